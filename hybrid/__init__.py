@@ -1,0 +1,1 @@
+"""Plan supply chains under uncertainty."""

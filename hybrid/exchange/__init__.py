@@ -1,0 +1,1 @@
+"""What passes between simulation and planner, and the database that carries it."""

@@ -1,0 +1,1 @@
+"""The outer loops: each takes a run and finds rules for it."""

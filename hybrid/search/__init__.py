@@ -1,0 +1,1 @@
+"""The interface between a noisy problem and a search."""

@@ -1,0 +1,1 @@
+"""One adapter for each model, so that the controller treats them all alike."""

@@ -1,0 +1,65 @@
+"""What the controller needs of a model: rules as tables, replications, and a space to search."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+from hybrid.search.variables import Point, Variable
+from sim_models.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Engine = Literal["simpy", "compiled"]
+Sense = Literal["min", "max"]
+AnyRules = Any  # each model has a type of its own
+
+
+@dataclass(frozen=True)
+class SearchSpace:
+    """A model's decisions as variables, whose `start`s stand for the starting rules."""
+
+    variables: Mapping[str, Variable]
+    rules_at: Callable[[Point], AnyRules]
+    repair: Callable[[Point], Point] | None = None
+
+
+class System(Protocol):
+    """A scenario's model behind one interface. It can be pickled, to travel to workers."""
+
+    @property
+    def loops(self) -> tuple[str, ...]:
+        """The built-in loops that apply; the first is the default."""
+
+    @property
+    def objectives(self) -> tuple[tuple[str, Sense], ...]:
+        """The measure to optimize, then the one that `nsga2` trades against it."""
+
+    @property
+    def engines(self) -> tuple[Engine, ...]:
+        """The engines that can run it."""
+
+    def seconds_per_replication(self, engine: Engine) -> float:
+        """A rough figure from the model's size, never a timing: it sets chunks and defaults."""
+
+    def prepare(self, engine: Engine, announce: Callable[[str], None]) -> None:
+        """Load the engine, and announce a compile if one is needed."""
+
+    def starting_rules(self) -> AnyRules:
+        """The scenario's own rules, else ones derived from its data."""
+
+    def rules_table(self, rules: AnyRules) -> "pd.DataFrame": ...
+
+    def read_rules(self, table: "pd.DataFrame") -> AnyRules:
+        """The inverse of `rules_table`. A faulty table raises ScenarioError."""
+
+    def measure(
+        self, candidates: Sequence[AnyRules], seed: int, replications: range, engine: Engine
+    ) -> dict[str, Floats]:
+        """Each measure as [candidate, replication], all candidates on the same draws."""
+
+    def search_space(self, around: AnyRules | None = None) -> SearchSpace:
+        """The variables to search; with `around`, changes to those rules."""
+
+    def details(self, rules: AnyRules, seed: int) -> dict[str, "pd.DataFrame"]:
+        """Tidy tables of what happens under the rules, to store, export and draw."""

@@ -1,0 +1,1 @@
+"""Planners: a deterministic planning problem in, a plan out."""

@@ -1,0 +1,1 @@
+"""Simulation models: a model and rules in, observations out."""

@@ -1,0 +1,1 @@
+"""The network model: stocks, and the routes that replenish them, period by period."""

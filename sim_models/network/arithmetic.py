@@ -1,0 +1,68 @@
+"""The rule and cost arithmetic. SimPy runs these functions as they are; the kernel compiles them.
+
+A blank cell is NaN, with which every comparison is false.
+"""
+
+import math
+
+DUST = 1e-4  # solvers leave amounts this small; they are never ordered or released
+
+
+def wanted(
+    position: float, reorder_point: float, order_up_to: float, max_order: float, quantity: float
+) -> float:
+    """What a rule asks for, before its share and the route's lot sizes."""
+    if position > reorder_point + DUST:
+        return 0.0
+    if not math.isnan(order_up_to):
+        gap = order_up_to - position
+        return max_order if gap > max_order else gap
+    if not quantity > 0:
+        return 0.0
+    if math.isnan(reorder_point):
+        return quantity
+    return ((reorder_point + DUST - position) // quantity + 1) * quantity
+
+
+def shaped(amount: float, min_order: float, multiple: float, round_down: bool) -> float:
+    """An order raised to the minimum and rounded to the multiple; 0 if it is dust."""
+    if amount < DUST:
+        return 0.0
+    amount = max(amount, min_order)
+    if multiple > 0:
+        return whole(amount, multiple) if round_down else lots(amount, multiple) * multiple
+    return amount
+
+
+def whole(amount: float, unit: float) -> float:
+    """The amount rounded down to whole units; unchanged if the unit is 0."""
+    return (amount + DUST) // unit * unit if unit > 0 else amount
+
+
+def lots(amount: float, unit: float) -> float:
+    """How many units (lots, or vehicles) it takes to hold the amount."""
+    return max(-((DUST - amount) // unit), 1.0)
+
+
+def bank_level(cover_periods: float, mean_demand: float) -> float:
+    return whole(cover_periods * mean_demand, 1.0)
+
+
+def trips(load: float, vehicle_size: float) -> float:
+    """How often a lane that ships in a period pays its fixed cost."""
+    return lots(load, vehicle_size) if vehicle_size > 0 else 1.0
+
+
+def whole_periods(delay: float, horizon: int) -> int:
+    """Halves round up. Whatever takes the whole horizon never arrives, so that is the most."""
+    return int(min(delay + 0.5 + 1e-9, horizon))
+
+
+def transit_closes(period: int, delay: int, horizon: int) -> int:
+    """The closes, inside the horizon, at which goods released in `period` are under way."""
+    return min(delay, horizon - period)
+
+
+def excess(amount: float, limit: float) -> float:
+    """Overtime, overflow, or a shortfall of closing stock."""
+    return max(amount - limit, 0.0)

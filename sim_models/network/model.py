@@ -1,0 +1,241 @@
+"""The static network. Stocks, lanes and resources are referred to by their index in it.
+
+Arrays over periods count from 0; users' periods count from 1.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from sim_models.arrays import Flags, Floats
+from sim_models.distributions import NOTHING, Distribution
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    capacity: float = math.inf
+    overflow_cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class Stock:
+    """One product at one site. A tuple over periods is empty where the stock has no such thing."""
+
+    site: str
+    product: str
+    initial: float = 0.0
+    holding_cost: float = 0.0
+    lost_sales: bool = False
+    shortage_cost: float = 0.0
+    final_stock: float = 0.0
+    final_shortage_cost: float = 0.0
+    fill_rate_target: float | None = None
+    size: float = 1.0
+    case: float | None = None
+    pallet: float | None = None
+    vendor: bool = False  # never runs out, holds nothing, and is paid supply_cost on release
+    supply: tuple[float, ...] = ()
+    supply_cost: tuple[float, ...] = ()
+    receipts: tuple[float, ...] = ()
+    demand: tuple[Distribution, ...] = ()
+    history: tuple[float, ...] = ()  # demand before the first period, oldest first
+
+
+@dataclass(frozen=True)
+class Lane:
+    """What the products on a lane share. Its four names together are unique."""
+
+    name: str
+    origin: str
+    destination: str
+    product: str | None = None
+    capacity: float = math.inf
+    fixed_cost: float = 0.0
+    vehicle_size: float = 0.0  # 0: the fixed cost is paid once in a period with shipments
+    full_vehicles: bool = False
+
+
+@dataclass(frozen=True)
+class Resource:
+    name: str
+    capacity: tuple[float, ...]
+    overtime: tuple[float, ...]
+    overtime_cost: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Route:
+    """A way to replenish a stock: one product on a lane, or else a process."""
+
+    name: str
+    stock: int
+    inputs: tuple[tuple[int, float], ...] = ()  # (stock drawn on, quantity for each unit)
+    lane: int | None = None
+    resource: int | None = None
+    lead_time: Distribution = NOTHING
+    lead_time_per_unit: float = 0.0
+    unit_cost: float = 0.0
+    transit_cost: float = 0.0
+    unit_time: float = 1.0
+    setup_time: float = 0.0
+    setup_cost: float = 0.0
+    min_order: float = 0.0
+    order_multiple: float = 0.0
+    round_down: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """`routes` stand in route order; `limited_sites` lists only the sites that have a limit."""
+
+    periods: int
+    stocks: tuple[Stock, ...]
+    routes: tuple[Route, ...] = ()
+    lanes: tuple[Lane, ...] = ()
+    resources: tuple[Resource, ...] = ()
+    limited_sites: tuple[Site, ...] = ()
+
+    @cached_property
+    def sites(self) -> tuple[Site, ...]:
+        """Every site that has a stock, in order of first appearance."""
+        limited = {site.name: site for site in self.limited_sites}
+        names = dict.fromkeys(stock.site for stock in self.stocks)
+        return tuple(limited.get(name, Site(name)) for name in names)
+
+    @cached_property
+    def stock_site(self) -> tuple[int, ...]:
+        index = {site.name: number for number, site in enumerate(self.sites)}
+        return tuple(index[stock.site] for stock in self.stocks)
+
+    @cached_property
+    def routes_into(self) -> tuple[tuple[int, ...], ...]:
+        return _grouped(len(self.stocks), [route.stock for route in self.routes])
+
+    @cached_property
+    def lane_routes(self) -> tuple[tuple[int, ...], ...]:
+        return _grouped(len(self.lanes), [route.lane for route in self.routes])
+
+    @cached_property
+    def resource_routes(self) -> tuple[tuple[int, ...], ...]:
+        return _grouped(len(self.resources), [route.resource for route in self.routes])
+
+    @cached_property
+    def route_depth(self) -> tuple[int, ...]:
+        """The deepest stock that each route draws on; a circle raises graphlib.CycleError.
+
+        The routes of a full-vehicle lane load together, so all take the depth of the deepest.
+        """
+        sources = [
+            {
+                source
+                for mate in (self.lane_routes[route.lane] if self._waits(route) else (number,))  # type: ignore[index]
+                for source, _ in self.routes[mate].inputs
+            }
+            for number, route in enumerate(self.routes)
+        ]
+        upstream = {
+            stock: set().union(*(sources[route] for route in routes))
+            for stock, routes in enumerate(self.routes_into)
+        }
+        depth: dict[int, int] = {}
+        for stock in TopologicalSorter(upstream).static_order():
+            deepest = max((depth[source] for source in upstream[stock]), default=0)
+            depth[stock] = deepest + 1 if self.routes_into[stock] else 0
+        return tuple(max((depth[source] for source in drawn), default=0) for drawn in sources)
+
+    @cached_property
+    def stock_depth(self) -> tuple[int, ...]:
+        return tuple(
+            max((self.route_depth[route] + 1 for route in routes), default=0)
+            for routes in self.routes_into
+        )
+
+    @cached_property
+    def ordering_sequence(self) -> tuple[int, ...]:
+        """The stocks that have routes, deepest first."""
+        replenished = (stock for stock, routes in enumerate(self.routes_into) if routes)
+        return tuple(sorted(replenished, key=lambda stock: -self.stock_depth[stock]))
+
+    @cached_property
+    def mean_demand(self) -> Floats:
+        """[stock, period]"""
+        return self._by_period([[each.expected for each in s.demand] for s in self.stocks])
+
+    @cached_property
+    def demand_sd(self) -> Floats:
+        """[stock, period]"""
+        return self._by_period([[each.sd * each.random for each in s.demand] for s in self.stocks])
+
+    @cached_property
+    def supply(self) -> Floats:
+        """[stock, period]"""
+        return self._by_period([stock.supply for stock in self.stocks])
+
+    @cached_property
+    def supply_cost(self) -> Floats:
+        """[stock, period]"""
+        return self._by_period([stock.supply_cost for stock in self.stocks])
+
+    @cached_property
+    def receipts(self) -> Floats:
+        """[stock, period]"""
+        return self._by_period([stock.receipts for stock in self.stocks])
+
+    @cached_property
+    def has_fixed_cost(self) -> Flags:
+        """[route]: whether a release costs money or time however small it is."""
+        return np.array(
+            [
+                route.setup_cost > 0 or (route.setup_time > 0 and route.resource is not None)
+                if route.lane is None
+                else self.lanes[route.lane].fixed_cost > 0
+                for route in self.routes
+            ],
+            dtype=bool,
+        )
+
+    @cached_property
+    def random(self) -> bool:
+        return bool(self.demand_sd.any()) or any(route.lead_time.random for route in self.routes)
+
+    @cached_property
+    def work(self) -> int:
+        """Stock-periods and link-periods: what the time of one replication grows with."""
+        links = sum(max(len(route.inputs), 1) for route in self.routes)
+        return (len(self.stocks) + links) * self.periods
+
+    def route_key(self, route: int) -> tuple[str, str, str]:
+        """Site, product and route: the names by which users know a route."""
+        stock = self.stocks[self.routes[route].stock]
+        return stock.site, stock.product, self.routes[route].name
+
+    def loading_unit(self, route: int) -> float:
+        """The pallet, if the route loads whole pallets on full vehicles; else 0."""
+        details = self.routes[route]
+        pallet = self.stocks[details.stock].pallet
+        if not (pallet and details.order_multiple and self._waits(details)):
+            return 0.0
+        pallets = details.order_multiple / pallet
+        return pallet if math.isclose(pallets, round(pallets)) else 0.0
+
+    def _waits(self, route: Route) -> bool:
+        return route.lane is not None and self.lanes[route.lane].full_vehicles
+
+    def _by_period(self, rows: list[list[float]] | list[tuple[float, ...]]) -> Floats:
+        table = np.zeros((len(self.stocks), self.periods))
+        for stock, row in enumerate(rows):
+            if row:
+                table[stock] = row
+        return table
+
+
+def _grouped(groups: int, group_of: list[int] | list[int | None]) -> tuple[tuple[int, ...], ...]:
+    members: list[list[int]] = [[] for _ in range(groups)]
+    for member, group in enumerate(group_of):
+        if group is not None:
+            members[group].append(member)
+    return tuple(map(tuple, members))

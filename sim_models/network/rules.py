@@ -1,0 +1,47 @@
+"""Ordering rules: the cells of a `rules` table, for every route and period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim_models.arrays import Floats
+from sim_models.network.model import Network
+
+COLUMNS = (
+    "reorder_point",
+    "order_up_to",
+    "max_order",
+    "quantity",
+    "share",
+    "cover_periods",
+    "average_periods",
+)
+REORDER_POINT, ORDER_UP_TO, MAX_ORDER, QUANTITY, SHARE, COVER_PERIODS, AVERAGE_PERIODS = range(7)
+
+
+def _column(index: int) -> property:
+    return property(lambda rules: rules.cells[:, :, index], doc="A writable [route, period] view.")
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """NaN is a blank cell. With no level, quantity or cover, a route orders nothing."""
+
+    cells: Floats  # [route, period, column]
+
+    reorder_point = _column(REORDER_POINT)
+    order_up_to = _column(ORDER_UP_TO)
+    max_order = _column(MAX_ORDER)
+    quantity = _column(QUANTITY)
+    share = _column(SHARE)
+    cover_periods = _column(COVER_PERIODS)
+    average_periods = _column(AVERAGE_PERIODS)
+
+    @classmethod
+    def blank(cls, network: Network) -> "Rules":
+        cells = np.full((len(network.routes), network.periods, len(COLUMNS)), np.nan)
+        cells[:, :, SHARE] = 1.0
+        return cls(cells)
+
+    def copy(self) -> "Rules":
+        return Rules(self.cells.copy())
