@@ -1,0 +1,1 @@
+"""A stored run as files: a folder of tables, or a workbook."""
