@@ -1,0 +1,45 @@
+# Every target makes the virtual environment and installs what it needs.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test lint constraints clean
+
+demo: $(VENV)/.installed
+	$(BIN)/hybrid run network --time-limit 20 --db demo/hybrid.db --out demo/tables
+	$(BIN)/hybrid export --db demo/hybrid.db --out demo/plan.xlsx
+	$(BIN)/hybrid report --db demo/hybrid.db --out demo/report.html
+
+test: $(VENV)/.installed-dev
+	$(BIN)/pytest -n 2 $(PYTEST_ARGS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Pin the newest versions that pyproject.toml allows.
+constraints:
+	$(PYTHON) -m venv --clear .venv-newest
+	.venv-newest/bin/python -m pip install --quiet -e '.[dev]'
+	.venv-newest/bin/python -m pip freeze --exclude-editable > constraints.txt
+	rm -rf .venv-newest
+
+clean:
+	rm -rf .venv demo build dist
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into $(VENV); the first time, this takes a minute or two."
+	$(INSTALL) -e .
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing into $(VENV); the first time, this takes a minute or two."
+	$(INSTALL) -e '.[dev]'
+	@touch $@ $(VENV)/.installed
