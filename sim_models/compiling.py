@@ -20,7 +20,7 @@ _COMPILING = "Compiling the simulation. This takes some seconds, and is cached f
 def share(*functions: Callable[..., Any]) -> None:
     """Let compiled code call these plain functions, which stay as they are in Python."""
     for function in functions:
-        register_jitable(forceinline=True, error_model="numpy")(function)
+        register_jitable(forceinline=True, error_model="numpy", no_cfunc_wrapper=True)(function)
 
 
 def step(function: Function) -> Function:

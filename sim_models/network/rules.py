@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sim_models.arrays import Floats
+from sim_models.arrays import Floats, Ints
 from sim_models.network.model import Network
 
 COLUMNS = (
@@ -45,3 +45,16 @@ class Rules:
 
     def copy(self) -> "Rules":
         return Rules(self.cells.copy())
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """Variants of one set of rules, which differ from it in the same few cells."""
+
+    cells: Ints  # into the flattened cells
+    values: Floats  # [variant, cell]
+
+    def variant(self, rules: Rules, number: int) -> Rules:
+        changed = rules.copy()
+        changed.cells.flat[self.cells] = self.values[number]
+        return changed

@@ -37,7 +37,7 @@ def test_the_hash_is_splitmix64():
 )
 def test_quantiles_agree_with_theory(distribution, theory):
     drawn = quantile_grid(distribution)
-    levels = np.array([0.01, 0.1, 0.37, 0.5, 0.8, 0.99])
+    levels = np.array([0.01, 0.1, 0.37, 0.51, 0.8, 0.99])
     assert np.all(np.diff(drawn) >= 0)
     assert drawn.mean() == pytest.approx(theory.mean(), rel=1e-4)
     assert drawn.std() == pytest.approx(theory.std(), rel=2e-3)

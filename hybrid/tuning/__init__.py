@@ -1,0 +1,1 @@
+"""Ordering rules from the data, and their tuning by simulation."""
