@@ -1,0 +1,71 @@
+"""Lanes on which only full vehicles leave, mixed across products, oldest orders first."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from sim_models.network.arithmetic import DUST, whole
+from sim_models.network.modules.carrier import NO_CAPACITY, VEHICLE_NOT_FULL, Order
+from sim_models.network.modules.inventory import Inventory
+from sim_models.network.modules.transport import Fleet, Transport
+
+
+@dataclass(slots=True)
+class Dock:
+    """Where a lane's orders wait until they fill a vehicle. They reserve nothing meanwhile."""
+
+    fleet: Fleet
+    waiting: list[tuple[Order, "DockedTransport"]] = field(default_factory=list)
+    loaded_in: int | None = None
+
+    def load(self, period: int) -> None:
+        """Fill as many vehicles as the waiting orders, the stock and the lane's capacity allow."""
+        if self.loaded_in == period:
+            return
+        self.loaded_in, lane = period, self.fleet.lane
+        self.waiting.sort(key=lambda entry: entry[0].turn)
+        takes = self._what_could_go(period)
+        ready = sum(transport.size * amount for _, transport, amount in takes)
+        room = whole(min(ready, lane.capacity), lane.vehicle_size)
+        for order, transport, amount in takes:
+            loaded = min(amount, room / transport.size)
+            if loaded >= DUST and room >= DUST:
+                transport.release(order, loaded, period)
+                room -= transport.size * loaded
+            if amount - loaded >= DUST:
+                could_fill_more = whole(ready, lane.vehicle_size) > lane.capacity + DUST
+                transport.holdups[period] = NO_CAPACITY if could_fill_more else VEHICLE_NOT_FULL
+        self.waiting = [entry for entry in self.waiting if entry[0].remaining]
+
+    def _what_could_go(self, period: int) -> list[tuple[Order, "DockedTransport", float]]:
+        """What each order could take from the stock that older orders leave."""
+        claimed: defaultdict[Inventory, float] = defaultdict(float)
+        takes = []
+        for order, transport in self.waiting:
+            [(origin, _)] = transport.inputs
+            amount = min(order.remaining, whole(origin.on_hand - claimed[origin], transport.unit))
+            if order.remaining - amount >= DUST:
+                transport.holdups[period] = origin.number
+            if amount >= DUST:
+                claimed[origin] += amount
+                takes.append((order, transport, amount))
+        return takes
+
+
+class DockedTransport(Transport):
+    """One product on such a lane. `unit` is its pallet if it loads whole pallets, else 0."""
+
+    __slots__ = ("dock", "unit")
+
+    def wait_at(self, dock: Dock, unit: float) -> "DockedTransport":
+        self.dock, self.unit = dock, unit
+        self.join(dock.fleet)
+        return self
+
+    def place(self, amount: float, period: int) -> Order:
+        order = super().place(amount, period)
+        self.dock.waiting.append((order, self))
+        return order
+
+    def serve(self, order: Order, period: int) -> None:
+        """The lane loads once in a period, when its oldest order has its turn."""
+        self.dock.load(period)

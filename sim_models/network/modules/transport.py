@@ -1,0 +1,46 @@
+"""Moving goods between sites."""
+
+from dataclasses import dataclass, field
+
+from sim_models.network.arithmetic import trips
+from sim_models.network.model import Lane
+from sim_models.network.modules.carrier import Carrier
+from sim_models.network.outcome import FIXED, SHIPPING
+
+
+@dataclass(slots=True)
+class Fleet:
+    """The capacity and the vehicles that a lane's products share."""
+
+    lane: Lane
+    loads: list[float]  # in size units, by period
+    transports: list["Transport"] = field(default_factory=list)
+
+    def pay(self, period: int) -> None:
+        """Each product bears the fixed cost in proportion to the room that it took."""
+        load = self.loads[period]
+        if load > 0:
+            rate = self.lane.fixed_cost * trips(load, self.lane.vehicle_size) / load
+            for transport in self.transports:
+                transport.costs[FIXED] += rate * transport.size * transport.released[period]
+
+
+class Transport(Carrier):
+    """One product on a lane."""
+
+    __slots__ = ("fleet", "size")
+
+    def join(self, fleet: Fleet) -> "Transport":
+        self.fleet, self.size = fleet, self.destination.stock.size
+        fleet.transports.append(self)
+        return self
+
+    def room(self, period: int) -> float:
+        return (self.fleet.lane.capacity - self.fleet.loads[period]) / self.size
+
+    def occupy(self, amount: float, period: int) -> None:
+        self.fleet.loads[period] += self.size * amount
+        self.costs[SHIPPING] += self.route.unit_cost * amount
+
+    def load(self, period: int) -> float:
+        return self.fleet.loads[period]
