@@ -1,0 +1,1 @@
+"""Retailer dispatch (Subramaniam and Gosavi): trucks tour from a warehouse round its retailers."""

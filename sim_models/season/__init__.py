@@ -1,0 +1,1 @@
+"""Seasonal sourcing (Joines, Gupta, Gokce, King and Kay): one store's season of a product line."""

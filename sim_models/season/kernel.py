@@ -1,0 +1,7 @@
+"""The store's season, compiled."""
+
+from sim_models.compiling import compiled, share
+from sim_models.season import customers, model, store
+
+share(store.reorder, store.volume_estimate, store.receive, store.sell, store.close)
+play = compiled(store.play, [customers, model], allocates=False)
