@@ -26,14 +26,14 @@ class Dock:
         takes = self._what_could_go(period)
         ready = sum(transport.size * amount for _, transport, amount in takes)
         room = whole(min(ready, lane.capacity), lane.vehicle_size)
+        lane_is_full = whole(ready, lane.vehicle_size) > room
         for order, transport, amount in takes:
-            loaded = min(amount, room / transport.size)
-            if loaded >= DUST and room >= DUST:
+            loaded = min(amount, transport.fitting(room)) if room >= DUST else 0.0
+            if loaded >= DUST:
                 transport.release(order, loaded, period)
                 room -= transport.size * loaded
             if amount - loaded >= DUST:
-                could_fill_more = whole(ready, lane.vehicle_size) > lane.capacity + DUST
-                transport.holdups[period] = NO_CAPACITY if could_fill_more else VEHICLE_NOT_FULL
+                transport.holdups[period] = NO_CAPACITY if lane_is_full else VEHICLE_NOT_FULL
         self.waiting = [entry for entry in self.waiting if entry[0].remaining]
 
     def _what_could_go(self, period: int) -> list[tuple[Order, "DockedTransport", float]]:

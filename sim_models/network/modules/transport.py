@@ -1,5 +1,6 @@
 """Moving goods between sites."""
 
+import math
 from dataclasses import dataclass, field
 
 from sim_models.network.arithmetic import trips
@@ -18,11 +19,15 @@ class Fleet:
 
     def pay(self, period: int) -> None:
         """Each product bears the fixed cost in proportion to the room that it took."""
-        load = self.loads[period]
+        lane, load = self.lane, self.loads[period]
         if load > 0:
-            rate = self.lane.fixed_cost * trips(load, self.lane.vehicle_size) / load
+            rate = lane.fixed_cost * trips(load, lane.vehicle_size) / load
             for transport in self.transports:
                 transport.costs[FIXED] += rate * transport.size * transport.released[period]
+        elif not lane.vehicle_size:  # goods of size 0 fill no vehicle, but they are a shipment
+            senders = [each for each in self.transports if each.released[period]]
+            for transport in senders:
+                transport.costs[FIXED] += lane.fixed_cost / len(senders)
 
 
 class Transport(Carrier):
@@ -36,7 +41,11 @@ class Transport(Carrier):
         return self
 
     def room(self, period: int) -> float:
-        return (self.fleet.lane.capacity - self.fleet.loads[period]) / self.size
+        return self.fitting(self.fleet.lane.capacity - self.fleet.loads[period])
+
+    def fitting(self, space: float) -> float:
+        """The quantity that fits in so many size units."""
+        return space / self.size if self.size > 0 else math.inf
 
     def occupy(self, amount: float, period: int) -> None:
         self.fleet.loads[period] += self.size * amount

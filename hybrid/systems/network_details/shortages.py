@@ -1,0 +1,70 @@
+"""The causes of unmet demand, ranked and put into words."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from sim_models.network.diagnosis import Cause, Kind, diagnose
+from sim_models.network.model import Network
+from sim_models.network.observations import Observations
+
+_SENTENCES = {
+    Kind.LANE_FULL: "The lane {culprit} was full",
+    Kind.RESOURCE_FULL: "The resource {culprit} had no time left",
+    Kind.TRUCK_FILLING: "Orders waited to fill a truck on {culprit}",
+    Kind.SLOW_DELIVERY: "Deliveries by {culprit} took longer than usual",
+    Kind.COMPONENT_EMPTY: "The component {product} ran out at {site}",
+    Kind.UPSTREAM_EMPTY: "{product} ran out upstream, at {site}",
+    Kind.DEMAND: "Demand outran what was in stock and had been ordered in time",
+}
+
+
+def shortages(network: Network, seen: Observations) -> pd.DataFrame:
+    found = diagnose(network, seen)
+    totals: defaultdict[int, float] = defaultdict(float)
+    for (stock, _), unmet in found.items():
+        totals[stock] += unmet.sum()
+    rows = []
+    for (stock, cause), unmet in sorted(found.items(), key=lambda item: -item[1].sum()):
+        periods = np.flatnonzero(unmet) + 1
+        rows.append(
+            {
+                "site": network.stocks[stock].site,
+                "product": network.stocks[stock].product,
+                "cause": cause.kind.value,
+                "culprit": _culprit(network, cause),
+                "culprit_site": network.stocks[cause.stock].site,
+                "culprit_product": network.stocks[cause.stock].product,
+                "quantity": unmet.sum(),
+                "share": unmet.sum() / totals[stock],
+                "first_period": periods[0],
+                "worst_period": unmet.argmax() + 1,
+                "last_period": periods[-1],
+                "explanation": _explanation(network, stock, cause),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _culprit(network: Network, cause: Cause) -> str | None:
+    if cause.route is None:
+        return None
+    route = network.routes[cause.route]
+    if cause.kind == Kind.RESOURCE_FULL and route.resource is not None:
+        return network.resources[route.resource].name
+    return route.name
+
+
+def _explanation(network: Network, stock: int, cause: Cause) -> str:
+    sentence, began = _SENTENCES[cause.kind], network.stocks[cause.stock]
+    if cause.route is None:
+        if not network.routes_into[cause.stock]:
+            sentence += ", and no route replenishes it"
+    else:
+        if cause.kind == Kind.SLOW_DELIVERY and network.routes[cause.route].lane is None:
+            sentence = "Batches of the process {culprit} took longer than usual"
+        if cause.stock != stock:
+            sentence += ", so {product} ran out at {site}"
+    names = {"culprit": _culprit(network, cause), "product": began.product, "site": began.site}
+    return sentence.format(**names) + "."

@@ -1,0 +1,190 @@
+"""Why was it late? Each unit of unmet demand is traced to its root cause.
+
+Goods are overdue if they would be in stock, had they left when ordered and taken their route's
+usual time. A stock's deficit is blamed on whatever delayed its overdue goods; where that was an
+empty stock, on that stock's causes in turn. What they don't explain was never ordered: either
+nothing more could have been had, or demand outran the buffer.
+"""
+
+from collections import defaultdict
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from sim_models.arrays import Flags, Floats, Ints
+from sim_models.network.arithmetic import DUST, whole_periods
+from sim_models.network.model import Network
+from sim_models.network.modules.carrier import NO_CAPACITY, VEHICLE_NOT_FULL
+from sim_models.network.observations import Observations
+
+
+class Kind(StrEnum):
+    LANE_FULL = "lane_full"
+    RESOURCE_FULL = "resource_full"
+    TRUCK_FILLING = "truck_filling"
+    SLOW_DELIVERY = "slow_delivery"
+    COMPONENT_EMPTY = "component_empty"
+    UPSTREAM_EMPTY = "upstream_empty"
+    DEMAND = "demand"
+
+
+class Cause(NamedTuple):
+    """`stock` is where the shortage began, and `route` the way into it that failed, if one did."""
+
+    kind: Kind
+    stock: int
+    route: int | None = None
+
+
+Blame = dict[Cause, float]  # shares that add up to 1
+_OPEN = -1  # in place of a bottleneck
+
+
+def diagnose(network: Network, seen: Observations) -> dict[tuple[int, Cause], Floats]:
+    """For each stock and cause, the mean demand that went unmet in each period."""
+    unmet = seen.paths.demand - seen.paths.served
+    found: dict[tuple[int, Cause], Floats] = defaultdict(lambda: np.zeros(network.periods))
+    for replication, short in enumerate(unmet):
+        if short.max() < DUST:
+            continue
+        blames = _Inquiry(network, seen, replication).blames()
+        for stock, period in np.argwhere(short >= DUST).tolist():
+            for cause, share in blames[stock, period].items():
+                found[stock, cause][period] += share * short[stock, period] / len(unmet)
+    return dict(found)
+
+
+class _Inquiry:
+    """One replication, gone through from the shallowest stocks to the deepest."""
+
+    def __init__(self, network: Network, seen: Observations, replication: int) -> None:
+        self.network, self.seen, self.replication = network, seen, replication
+        self.released = seen.paths.released[replication]
+        self.queued, self.holdups = seen.queued[replication], seen.holdups[replication]
+        self.empty = seen.paths.net_stock[replication] < DUST
+        self.found: dict[tuple[int, int], Blame] = {}
+        self.limits: list[Cause] = []
+        self.bottlenecks = np.full(self.empty.shape, _OPEN)  # [stock, period]: an index in limits
+
+    def blames(self) -> dict[tuple[int, int], Blame]:
+        """For each stock and period with a deficit."""
+        network, deficits = self.network, self._deficits()
+        for stock in sorted(range(len(network.stocks)), key=network.stock_depth.__getitem__):
+            if network.stocks[stock].vendor:
+                continue
+            usual = {route: self._usual_delay(route) for route in network.routes_into[stock]}
+            self.bottlenecks[stock] = self._bottleneck(stock, usual)
+            periods = np.flatnonzero(deficits[stock]).tolist()
+            slow = {route: self._slow(route, usual[route]) for route in usual} if periods else {}
+            for period in periods:
+                overdue: Blame = defaultdict(float)
+                for route, delay in usual.items():
+                    overdue[Cause(Kind.SLOW_DELIVERY, stock, route)] = slow[route][period]
+                    self._add_held_up(overdue, route, period - delay)
+                unexplained = deficits[stock, period] - sum(overdue.values())
+                overdue[self._why_not_ordered(stock, period)] += max(unexplained, 0.0)
+                self.found[stock, period] = _shares(overdue)
+        return self.found
+
+    def _deficits(self) -> Floats:
+        """[stock, period]: what customers and routes wanted of a stock and could not have."""
+        paths, number = self.seen.paths, self.replication
+        deficits = np.maximum(-paths.net_stock[number], paths.demand[number] - paths.served[number])
+        for route in np.flatnonzero((self.holdups >= 0).any(axis=1)):
+            quantities = dict(self.network.routes[route].inputs)
+            for period in np.flatnonzero(self.holdups[route] >= 0):
+                source = self.holdups[route, period]
+                deficits[source, period] += quantities[source] * self.queued[route, period]
+        return deficits
+
+    def _usual_delay(self, route: int) -> int:
+        details, released = self.network.routes[route], self.released[route]
+        batch = released.sum() / max(np.count_nonzero(released), 1)
+        delay = details.lead_time.expected + details.lead_time_per_unit * batch
+        return whole_periods(delay, self.network.periods)
+
+    def _slow(self, route: int, usual: int) -> Floats:
+        """[period]: the goods still under way, although their usual time has passed."""
+        late, delays = np.zeros(self.network.periods), self.seen.delays[self.replication, route]
+        for period in np.flatnonzero(delays > usual):
+            taken = whole_periods(delays[period], self.network.periods)
+            late[period + usual : period + taken] += self.released[route, period]
+        return late
+
+    def _add_held_up(self, overdue: Blame, route: int, period: int) -> None:
+        """Blame the orders that were left waiting in the last period that was early enough."""
+        if period < 0 or not self.queued[route, period]:
+            return
+        waiting, holdup = self.queued[route, period], int(self.holdups[route, period])
+        if holdup == NO_CAPACITY:
+            overdue[self._full(route)] += waiting
+        elif holdup == VEHICLE_NOT_FULL:
+            overdue[Cause(Kind.TRUCK_FILLING, self.network.routes[route].stock, route)] += waiting
+        else:
+            for cause, share in self.found[holdup, period].items():
+                overdue[self._seen_from(route, cause)] += share * waiting
+
+    def _why_not_ordered(self, stock: int, period: int) -> Cause:
+        limit = self.bottlenecks[stock, period]
+        return Cause(Kind.DEMAND, stock) if limit == _OPEN else self.limits[limit]
+
+    def _bottleneck(self, stock: int, usual: dict[int, int]) -> Ints | int:
+        """[period]: what would have stopped one more unit on every route, had it been ordered.
+
+        A plan never orders beyond capacity, so its shortages leave no waiting orders as evidence.
+        """
+        if not usual:
+            return self._limit(Cause(Kind.DEMAND, stock))
+        stopped = np.full((len(usual), self.network.periods), _OPEN)
+        for row, (route, delay) in zip(stopped, usual.items(), strict=True):
+            row[delay:] = self._stopper(route)[: len(row) - delay]
+        return stopped.min(axis=0)
+
+    def _stopper(self, route: int) -> Ints:
+        """[period of release]"""
+        sources = [source for source, _ in self.network.routes[route].inputs]
+        upstream = np.where(self.empty[sources], self.bottlenecks[sources], _OPEN)
+        stoppers = upstream.max(axis=0, initial=_OPEN)
+        for limit in set(stoppers.tolist()) - {_OPEN}:
+            stoppers[stoppers == limit] = self._limit(self._seen_from(route, self.limits[limit]))
+        return np.where(self._is_full(route), self._limit(self._full(route)), stoppers)
+
+    def _limit(self, cause: Cause) -> int:
+        self.limits.append(cause)
+        return len(self.limits) - 1
+
+    def _is_full(self, route: int) -> Flags | bool:
+        """[period]: whether the route's lane or resource had no room for more."""
+        details, seen = self.network.routes[route], self.seen
+        if details.lane is not None and self.network.stocks[details.stock].size > 0:
+            lane = self.network.lanes[details.lane]
+            least = lane.vehicle_size - DUST if lane.full_vehicles else DUST
+            return lane.capacity - seen.lane_load[self.replication, details.lane] < least
+        if details.resource is None:
+            return False
+        resource = self.network.resources[details.resource]
+        allowed = np.add(resource.capacity, resource.overtime)
+        left = allowed - seen.resource_time[self.replication, details.resource]
+        left -= details.setup_time * (self.released[route] == 0)
+        return left < (DUST if details.unit_time > 0 else -DUST)
+
+    def _full(self, route: int) -> Cause:
+        details = self.network.routes[route]
+        kind = Kind.RESOURCE_FULL if details.lane is None else Kind.LANE_FULL
+        return Cause(kind, details.stock, route)
+
+    def _seen_from(self, route: int, cause: Cause) -> Cause:
+        """To a route that draws on it, a stock whose buffer was outrun is just empty."""
+        if cause.kind != Kind.DEMAND:
+            return cause
+        made = self.network.routes[route].lane is None
+        return Cause(Kind.COMPONENT_EMPTY if made else Kind.UPSTREAM_EMPTY, cause.stock)
+
+
+def _shares(amounts: Blame) -> Blame:
+    """Causes that explain no more than dust are dropped, unless there is nothing else."""
+    least = min(DUST, max(amounts.values()))
+    kept = {cause: amount for cause, amount in amounts.items() if amount >= least}
+    total = sum(kept.values())
+    return {cause: amount / total for cause, amount in kept.items()}
