@@ -1,0 +1,174 @@
+"""One run from start to end: prepare the engine, run the loop, price its finding, store it."""
+
+from contextlib import suppress
+from typing import Any
+
+from hybrid.clock import Clock
+from hybrid.controller.job import Job, starting_label
+from hybrid.errors import HybridError
+from hybrid.exchange.store import RunRecord
+from hybrid.exchange.store.faults import StoreError
+from hybrid.loops.base import Finding, Run
+from hybrid.pricing import Pricing, is_random
+from hybrid.progress import Started
+from hybrid.simulator import Simulator
+from hybrid.systems import rules_table_name
+from hybrid.workers import Workers
+from lp_models import PlanningError
+
+_HASTY_SECONDS = 0.3  # for pricing after Ctrl-C
+_DETAIL_REPLICATIONS = 25  # of SimPy: about what the detail tables cost to make and store
+_MOST_DETAIL_SECONDS = 12.0
+_RESULT_TABLES = ("measures", "costs", "fill_rates", "replications")
+
+
+class Execution:
+    def __init__(self, job: Job, record: RunRecord, workers: Workers) -> None:
+        self._job = job
+        self._record = record
+        facts, options = record.facts(), job.options
+        self._method = facts["method"]
+        self._earlier_seconds = max(
+            facts["seconds"] or 0.0, sum(each.seconds or 0.0 for each in record.iterations())
+        )
+        self._limit = Clock(options.time_limit).limit
+        self._engine_ready = False
+        self._run = Run(
+            job.scenario,
+            job.system,
+            options,
+            job.hooks,
+            record,
+            Clock(options.time_limit and self._limit - self._closing_seconds()),
+            job.engine,
+            workers,
+            job.start_rules,
+        )
+
+    def carry_out(self) -> None:
+        """After Ctrl-C, too, it returns, and the database holds the best rules so far."""
+        try:
+            self._conclude(self._find())
+        except KeyboardInterrupt:
+            self._salvage()
+        except PlanningError as error:
+            self._fail(error)
+            raise HybridError(str(error)) from error
+        except Exception as error:
+            self._fail(error)
+            raise
+
+    def _find(self) -> Finding:
+        run = self._run
+        run.hooks.progress(Started(self._record.id, run.scenario.name, self._method))
+        with run.clock.paused():
+            loop = self._job.loop
+            run.simulator.prepare(run.notify)
+            self._engine_ready = True
+        finding = loop(run)
+        if not isinstance(finding, Finding):
+            raise HybridError(f"A loop must return a hybrid.Finding, not {finding!r}.")
+        run.offer(finding.rules, finding.winner, finding.iteration)
+        return finding
+
+    def _conclude(self, finding: Finding) -> None:
+        run, wanted = self._run, self._job.options.replications or 0
+        if finding.stopped == "interrupted":
+            raise KeyboardInterrupt
+        run.clock.limit = self._limit - self._detail_seconds()
+        start = run.system.starting_rules() if run.options.loop else None
+        pricing = Pricing(run, finding.rules, start)
+        pricing.simulate(wanted)
+        notes = list(finding.notes)
+        if pricing.count < wanted:
+            notes.append(
+                f"The time limit left room for {pricing.count:,} of {wanted:,} replications."
+            )
+        run.step("Storing the result")
+        details = run.system.details(finding.rules, run.options.seed)
+        stopped = finding.stopped if run.options.loop else None
+        with self._record.transaction():
+            for name, table in details.items():
+                self._record.write(name, table)
+            self._store_rules(finding, notes)
+            self._store_price(pricing)
+            self._record.update(status="finished", stopped=stopped, seconds=self._seconds())
+
+    def _salvage(self) -> None:
+        """Keep the best rules so far, and price them if that takes only a moment."""
+        run = self._run
+        finding = run.best_so_far or self._fallback()
+        with self._record.transaction():
+            for name in _RESULT_TABLES:
+                self._record.write(name, [])
+            self._store_rules(finding, [])
+            self._record.update(
+                status="interrupted", stopped="interrupted", seconds=self._seconds(), **_UNPRICED
+            )
+        engine = run.engine if self._engine_ready else "simpy"
+        run.simulator = Simulator(run.system, run.options.seed, engine, Workers())
+        affordable = int(_HASTY_SECONDS / run.simulator.seconds_each)
+        if affordable >= 2:
+            run.clock = Clock(_HASTY_SECONDS)
+            wanted = run.options.replications or 0
+            pricing = Pricing(run, finding.rules)
+            pricing.simulate(min(affordable, wanted) if is_random(run.system) else wanted)
+            self._store_price(pricing)
+
+    def _fail(self, error: Exception) -> None:
+        with suppress(StoreError), self._record.transaction():
+            if self._run.best_so_far is not None:
+                self._store_rules(self._run.best_so_far, [])
+            message = str(error) if isinstance(error, HybridError | PlanningError) else repr(error)
+            self._record.update(status="failed", error=message, seconds=self._seconds())
+
+    def _fallback(self) -> Finding:
+        """The rules of a run that was interrupted before it found any."""
+        run = self._run
+        kept = self._record.read(rules_table_name(run.scenario.kind))
+        if not kept.empty:  # given to price, or left by an earlier attempt
+            facts = self._record.facts()
+            rules = run.system.read_rules(kept)
+            return Finding(rules, winner=facts["winner"] or "", iteration=facts["best_iteration"])
+        if run.start_rules is not None:
+            return Finding(run.start_rules, winner="the rules to start from")
+        return Finding(run.system.starting_rules(), winner=starting_label(run.scenario))
+
+    def _store_rules(self, finding: Finding, notes: list[str]) -> None:
+        table = self._run.system.rules_table(finding.rules)
+        self._record.write(rules_table_name(self._run.scenario.kind), table)
+        self._record.write("notes", {"note": notes})
+        self._record.update(winner=finding.winner, best_iteration=finding.iteration)
+
+    def _store_price(self, pricing: Pricing) -> None:
+        estimates = pricing.estimates()
+        cost, fill_rate = estimates.get("cost"), estimates.get("fill_rate")
+        with self._record.transaction():
+            for name, table in pricing.tables().items():
+                self._record.write(name, table)
+            self._record.update(
+                engine=self._run.simulator.engine,
+                replications=pricing.count,
+                cost=cost and cost.mean,
+                half_width=cost and cost.half_width,
+                fill_rate=fill_rate and fill_rate.mean,
+            )
+
+    def _seconds(self) -> float:
+        return self._earlier_seconds + self._run.clock.elapsed
+
+    def _closing_seconds(self) -> float:
+        """What to hold back from a loop, for pricing and storing: at most half of the limit."""
+        job = self._job
+        replications = (job.options.replications or 0) if is_random(job.system) else 1
+        pricing = 2 * replications * job.system.seconds_per_replication(job.engine)
+        return min(1.5 * pricing + self._detail_seconds() + 0.01 * self._limit, self._limit / 2)
+
+    def _detail_seconds(self) -> float:
+        simulating = _DETAIL_REPLICATIONS * self._job.system.seconds_per_replication("simpy")
+        return min(0.2 + simulating, _MOST_DETAIL_SECONDS, self._limit / 3)
+
+
+_UNPRICED: dict[str, Any] = dict.fromkeys(
+    ("engine", "replications", "cost", "half_width", "fill_rate")
+)

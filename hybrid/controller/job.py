@@ -1,0 +1,167 @@
+"""A run that has been checked, and whose defaults are settled, before anything is stored."""
+
+import math
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from hybrid.errors import UsageError
+from hybrid.exchange.store import RunRecord, Store
+from hybrid.export.files import refuse_unwritable
+from hybrid.loops import PLANNING_LOOPS, find_loop, loop_name
+from hybrid.loops.base import Finding, Loop, Run
+from hybrid.options import Hooks, Options
+from hybrid.pricing import is_random
+from hybrid.scenario import Scenario
+from hybrid.systems import rules_table_name, system_for
+from hybrid.systems.base import AnyRules, Engine, System
+
+SIMULATE = "simulate"  # the method of a run that only prices rules
+
+DEFAULT_REPLICATIONS = 1000
+_FEWEST_REPLICATIONS = 10
+_PRICING_SECONDS = 10.0  # beyond which a large model gets fewer replications
+_PRICING_SHARE = 0.05  # of a time limit
+_WORTH_A_COMPILE = 2.0  # seconds of SimPy
+
+
+@dataclass(frozen=True)
+class Job:
+    scenario: Scenario
+    system: System
+    options: Options  # without a loop, it only prices rules
+    hooks: Hooks
+    engine: Engine
+    start_rules: AnyRules | None = None  # to price, or to search around
+
+    @classmethod
+    def to_price(
+        cls, scenario: Scenario, options: Options, hooks: Hooks, rules: pd.DataFrame | None = None
+    ) -> Self:
+        system = system_for(scenario, hooks.functions)
+        given = None if rules is None else system.read_rules(rules)
+        return cls._settled(scenario, system, replace(options, loop=None), hooks, given)
+
+    @classmethod
+    def to_run(cls, scenario: Scenario, options: Options, hooks: Hooks, store: Store) -> Self:
+        system = system_for(scenario, hooks.functions)
+        options = replace(options, loop=options.loop or system.loops[0])
+        find_loop(options, scenario.kind, system.loops)
+        if options.write_model:
+            refuse_unwritable(Path(options.write_model))
+        start = None if options.start is None else _rules_of(options.start, store, scenario, system)
+        return cls._settled(scenario, system, options, hooks, start)
+
+    @classmethod
+    def _settled(
+        cls, scenario: Scenario, system: System, options: Options, hooks: Hooks, start: AnyRules
+    ) -> Self:
+        engine = _engine(system, options)
+        replications = options.replications or _affordable_replications(system, engine, options)
+        options = replace(options, replications=replications)
+        return cls(scenario, system, options, hooks, engine, start)
+
+    @property
+    def plans(self) -> bool:
+        return self.options.loop in PLANNING_LOOPS
+
+    @property
+    def method(self) -> str:
+        if self.options.loop is None:
+            return SIMULATE
+        return loop_name(self.options.loop) + (f":{self.options.planner}" if self.plans else "")
+
+    @property
+    def loop(self) -> Loop:
+        if self.options.loop is None:
+            return _keep_rules
+        return find_loop(self.options, self.scenario.kind, self.system.loops)
+
+    def register(
+        self, store: Store, comparison: int | None = None, label: str | None = None
+    ) -> RunRecord:
+        """Store all that a resume needs, at one stroke."""
+        scenario, loop = self.scenario, self.options.loop
+        objective, sense = self.system.objectives[0]
+        with store.transaction():
+            record = store.create_run(
+                scenario=scenario.name,
+                source=scenario.source and str(scenario.source.absolute()),
+                model=scenario.kind,
+                method=label or self.method,
+                loop=loop and loop_name(loop),
+                planner=self.options.planner if self.plans else None,
+                seed=self.options.seed,
+                options=stored_options(self.options),
+                hooks=needed_again(self.options, self.hooks),
+                comparison=comparison,
+                objective=objective,
+                sense=sense,
+            )
+            record.keep_inputs(scenario.tables)
+            if loop is None and self.start_rules is not None:
+                table = self.system.rules_table(self.start_rules)
+                record.write(rules_table_name(scenario.kind), table)
+        return record
+
+
+def stored_options(options: Options) -> dict[str, Any]:
+    values = {each.name: getattr(options, each.name) for each in fields(options)}
+    return values | {"loop": options.loop and loop_name(options.loop)}
+
+
+def needed_again(options: Options, hooks: Hooks) -> list[str]:
+    """The caller's Python objects on which the result depends."""
+    names = [name for name in ("functions", "model_hook") if getattr(hooks, name) is not None]
+    return names + ["loop"] * callable(options.loop)
+
+
+def _keep_rules(run: Run) -> Finding:
+    if run.start_rules is not None:
+        return Finding(run.start_rules, winner="the rules given")
+    return Finding(run.system.starting_rules(), winner=starting_label(run.scenario))
+
+
+def starting_label(scenario: Scenario) -> str:
+    return "rules derived from the data" if scenario.rules is None else "the scenario's own rules"
+
+
+def _engine(system: System, options: Options) -> Engine:
+    """By the size of the job alone, so that the choice doesn't depend on the state of a cache."""
+    if options.engine == "compiled" and "compiled" not in system.engines:
+        raise UsageError(
+            "The compiled engine cannot run this: it runs neither a user's Python functions nor "
+            "the dispatch model. Use the engine `auto` or `simpy`."
+        )
+    if options.engine == "simpy" or "compiled" not in system.engines:
+        return "simpy"
+    if options.engine == "compiled" or options.loop not in (None, "paper", "once"):
+        return "compiled"
+    replications = (options.replications or DEFAULT_REPLICATIONS) if is_random(system) else 1
+    seconds = replications * system.seconds_per_replication("simpy")
+    allowed = min(_WORTH_A_COMPILE, (options.time_limit or math.inf) * _PRICING_SHARE)
+    return "simpy" if seconds <= allowed else "compiled"
+
+
+def _affordable_replications(system: System, engine: Engine, options: Options) -> int:
+    if not is_random(system):
+        return DEFAULT_REPLICATIONS
+    share = _PRICING_SHARE if options.loop else 0.5
+    seconds = min(_PRICING_SECONDS, (options.time_limit or math.inf) * share)
+    sets_of_rules = 2 if options.loop else 1  # the starting rules are priced too
+    affordable = seconds / system.seconds_per_replication(engine) / sets_of_rules
+    return min(max(int(affordable) // 10 * 10, _FEWEST_REPLICATIONS), DEFAULT_REPLICATIONS)
+
+
+def _rules_of(number: int, store: Store, scenario: Scenario, system: System) -> AnyRules:
+    if store.path is None:
+        raise UsageError("`start` names a stored run, so name its database with `db`.")
+    table = Store.existing(store.path) and store.run(number).read(rules_table_name(scenario.kind))
+    if table.empty:
+        raise UsageError(
+            f"Run {number} has no rules for a {scenario.kind} scenario to start from. "
+            "Name a finished run; `hybrid runs` lists them."
+        )
+    return system.read_rules(table)

@@ -1,0 +1,155 @@
+"""One run's rows in the database."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from sqlite_utils import Database
+
+from hybrid.exchange.store.faults import StoreError
+from hybrid.exchange.store.table import Table
+from hybrid.exchange.store.tables import TABLES
+from hybrid.options import require_choice
+from hybrid.progress import Iteration
+
+if TYPE_CHECKING:
+    from hybrid.exchange.store.database import Store
+
+Rows = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
+
+_OF_RUNS = {name: table for name, table in TABLES.items() if table.per}
+
+
+class RunRecord:
+    """Frames go in and come out without the column `run`. NaN and None are NULL."""
+
+    def __init__(self, store: "Store", number: int, attempt: int | None = None) -> None:
+        self.store = store
+        self.id = number
+        self._attempt = attempt
+
+    def facts(self) -> dict[str, Any]:
+        """Its row of `runs`, with the JSON columns decoded."""
+        facts = self.store.rows("SELECT * FROM runs WHERE id = ?", [self.id])[0]
+        return facts | {name: json.loads(facts[name]) for name in ("options", "hooks", "versions")}
+
+    def read(self, table: str, iteration: int | None = None) -> pd.DataFrame:
+        """In the order written. Without an iteration, the rows of all, with that column."""
+        frame = self.store.query(*self._selection(table, iteration))
+        reals = [each.name for each in _OF_RUNS[table].own_columns if each.type == "REAL"]
+        return frame.astype(dict.fromkeys(reals, float))  # also where all are NULL
+
+    def rows(self, table: str, iteration: int | None = None) -> list[dict[str, Any]]:
+        return self.store.rows(*self._selection(table, iteration))
+
+    def tables(self) -> list[str]:
+        """The tables in which it has rows."""
+        return [
+            name
+            for name in _OF_RUNS
+            if self.store.rows(f"SELECT 1 FROM {name} WHERE run = ? LIMIT 1", [self.id])
+        ]
+
+    def iterations(self) -> list[Iteration]:
+        rows = sorted(self.rows("iterations"), key=lambda row: row["iteration"])
+        return [Iteration(**row) for row in rows]
+
+    def inputs(self) -> dict[str, pd.DataFrame]:
+        """The scenario's tables, as `keep_inputs` was given them."""
+        return {
+            row["table_name"]: pd.DataFrame(
+                json.loads(row["rows"]), columns=json.loads(row["columns"]), dtype=object
+            )
+            for row in self.rows("inputs")
+        }
+
+    @contextmanager
+    def transaction(self) -> Iterator[Database]:
+        """Several writes, all or none. Never hold it over a solve or a simulation."""
+        with self.store.transaction() as db:
+            latest = db.execute("SELECT attempt FROM runs WHERE id = ?", [self.id]).fetchone()
+            if latest is None:
+                raise StoreError(f"Run {self.id} was deleted from the database while it ran.")
+            if self._attempt not in (None, latest[0]):
+                raise StoreError(
+                    f"Run {self.id} was resumed by another process, and goes on there."
+                )
+            yield db
+
+    def update(self, **facts: Any) -> None:
+        """Set columns of its row in `runs`."""
+        settings = ", ".join(f'"{name}" = ?' for name in facts)
+        with self.transaction() as db:
+            db.execute(f"UPDATE runs SET {settings} WHERE id = ?", [*facts.values(), self.id])
+
+    def write(self, table: str, rows: Rows, iteration: int | None = None) -> None:
+        """In place of the rows that the run, or that iteration of it, has in the table."""
+        where, values = self._where(iteration)
+        with self.transaction() as db:
+            db.execute(f"DELETE FROM {_OF_RUNS[table].name} WHERE {where}", values)
+            self.append(table, rows, iteration)
+
+    def append(self, table: str, rows: Rows, iteration: int | None = None) -> None:
+        frame = pd.DataFrame(rows)
+        owner = {"run": self.id} | ({} if iteration is None else {"iteration": iteration})
+        frame = frame.assign(**owner)
+        cells = [frame[name].to_numpy(dtype=object, na_value=None) for name in frame]
+        self._insert(_OF_RUNS[table], list(frame), zip(*cells, strict=True))
+
+    def add_iteration(self, iteration: Iteration) -> None:
+        self.write("iterations", [asdict(iteration)], iteration.iteration)
+
+    def keep_inputs(self, tables: Mapping[str, pd.DataFrame]) -> None:
+        self.write(
+            "inputs",
+            [
+                {
+                    "table_name": name,
+                    "columns": json.dumps(list(frame)),
+                    "rows": json.dumps(frame.to_numpy(dtype=object, na_value=None).tolist()),
+                }
+                for name, frame in tables.items()
+            ],
+        )
+
+    def take_over(self, options: Mapping[str, Any]) -> None:
+        """Begin another attempt, without what an unfinished iteration left behind."""
+        self._attempt = None
+        with self.transaction() as db:
+            attempt = self.facts()["attempt"] + 1
+            self.update(attempt=attempt, status="running", error=None, options=json.dumps(options))
+            last = max((each.iteration for each in self.iterations()), default=-1)
+            for name, table in _OF_RUNS.items():
+                if table.per == "iteration":
+                    db.execute(
+                        f"DELETE FROM {name} WHERE run = ? AND iteration > ?", [self.id, last]
+                    )
+        self._attempt = attempt
+
+    def copy_from(self, other: "RunRecord") -> None:
+        """Take all that a run in another database has found, as this run's."""
+        facts = other.facts()
+        own = ("id", "created", "method", "comparison", "attempt", "options", "hooks", "versions")
+        with self.transaction():
+            for name in other.tables():
+                self.write(name, other.read(name))
+            self.update(**{name: value for name, value in facts.items() if name not in own})
+
+    def _insert(self, table: Table, columns: list[str], rows: Iterable[Sequence[Any]]) -> None:
+        with self.transaction() as db:
+            db.conn.executemany(table.insert(columns), rows)
+
+    def _selection(self, table: str, iteration: int | None) -> tuple[str, list[int]]:
+        require_choice("table", table, _OF_RUNS)
+        columns = _OF_RUNS[table].columns[1 if iteration is None else 2 :]
+        names = ", ".join(f'"{column.name}"' for column in columns)
+        where, values = self._where(iteration)
+        return f"SELECT {names} FROM {table} WHERE {where} ORDER BY rowid", values
+
+    def _where(self, iteration: int | None) -> tuple[str, list[int]]:
+        if iteration is None:
+            return "run = ?", [self.id]
+        return "run = ? AND iteration = ?", [self.id, int(iteration)]

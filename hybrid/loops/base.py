@@ -1,0 +1,81 @@
+"""What a loop is given, and what it gives back."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+from hybrid.clock import Clock
+from hybrid.options import Hooks, Options
+from hybrid.progress import Iteration, Step
+from hybrid.simulator import Simulator
+from hybrid.systems.base import AnyRules, Engine, System
+from hybrid.workers import Workers
+from sim_models.arrays import Floats
+
+if TYPE_CHECKING:
+    from hybrid.exchange.store import RunRecord
+    from hybrid.scenario import Scenario
+
+Stopped = Literal["converged", "cycle", "iterations", "budget", "time", "interrupted"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A loop's answer. The controller prices it, on draws that the loop has not seen."""
+
+    rules: AnyRules
+    stopped: Stopped = "converged"
+    winner: str = ""  # which candidate the rules are, in a few words
+    iteration: int | None = None  # the iteration that gave them
+    notes: tuple[str, ...] = ()
+
+
+@dataclass
+class Run:
+    """A run under way. Its clock expires early enough to leave time for pricing and storing."""
+
+    scenario: "Scenario"
+    system: System
+    options: Options
+    hooks: Hooks
+    record: "RunRecord"
+    clock: Clock
+    engine: Engine  # for bulk work
+    workers: Workers = field(default_factory=Workers)
+    start_rules: AnyRules | None = None  # those of the run that `options.start` names
+    best_so_far: Finding | None = None
+
+    def __post_init__(self) -> None:
+        self._iteration_began = self.clock.elapsed
+
+    @cached_property
+    def simulator(self) -> Simulator:
+        return Simulator(self.system, self.options.seed, self.engine, self.workers)
+
+    def measure(self, candidates: Sequence[AnyRules], replications: range) -> dict[str, Floats]:
+        """Each measure as [candidate, replication], all candidates on the same draws."""
+        return self.simulator.measure(candidates, replications)
+
+    def offer(self, rules: AnyRules, label: str = "", iteration: int | None = None) -> None:
+        """Make these the rules that an interrupted run keeps. Don't change them afterwards."""
+        self.best_so_far = Finding(rules, "interrupted", label, iteration)
+
+    def finish_iteration(self, iteration: Iteration) -> None:
+        """Store it. From now on a resume keeps all that was written under its number."""
+        now = self.clock.elapsed
+        iteration = replace(iteration, seconds=now - self._iteration_began)
+        self._iteration_began = now
+        self.record.add_iteration(iteration)
+        self.hooks.progress(iteration)
+
+    def notify(self, text: str) -> None:
+        self.hooks.announce(text)
+
+    def step(
+        self, label: str, done: float = 0, total: float | None = None, best: float | None = None
+    ) -> None:
+        self.hooks.progress(Step(label, done, total, best))
+
+
+Loop = Callable[[Run], Finding]

@@ -1,0 +1,163 @@
+"""The bookkeeping of a fixed-point loop. All that it knows it reads from the database, so a
+resumed loop is the same loop, started later."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from hybrid.exchange.parameters import Parameters
+from hybrid.exchange.translate import plan_tables, planned_quantities
+from hybrid.export.files import replacing
+from hybrid.intervals import mean_of
+from hybrid.loops.base import Finding, Run, Stopped
+from hybrid.progress import Iteration
+from hybrid.replications import Block
+from hybrid.systems.network import NetworkSystem
+from lp_models import Plan, Planner, PlanningInterrupted, Problem
+from sim_models.network.observations import Observations
+from sim_models.network.outcome import Outcome
+from sim_models.network.rules import Rules
+from sim_models.network.simulation import observe
+
+OBSERVED_REPLICATIONS = 20  # as in the paper
+AGREEMENT = 0.01  # between planned and simulated cost, at which a loop has converged
+_OBSERVING_SECONDS = 3.0  # beyond which a large network gets fewer replications
+_GLANCE_SECONDS = 0.3
+
+
+class Exchange:
+    """One run's traffic between simulation and planner."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.system = cast(NetworkSystem, run.system)
+        self.network = self.system.network
+
+    @property
+    def history(self) -> list[Iteration]:
+        return self.run.record.iterations()
+
+    @property
+    def best(self) -> Iteration:
+        """The cheapest finished iteration; of equals, the last, as it has a plan."""
+        return min(reversed(self.history), key=lambda iteration: iteration.simulated)
+
+    def put_parameters(self, iteration: int, parameters: Parameters) -> None:
+        self.run.record.write("parameters", parameters.to_table(self.network), iteration)
+
+    def parameters(self, iteration: int) -> Parameters:
+        """What that iteration's simulation measured."""
+        return Parameters.from_table(self.network, self.run.record.read("parameters", iteration))
+
+    def put_plan(self, iteration: int, plan: Plan) -> None:
+        tables = plan_tables(self.network, plan)
+        with self.run.record.transaction():
+            for name, table in tables.items():
+                self.run.record.write(name, table, iteration)
+
+    def put_rules(self, iteration: int, rules: Rules) -> None:
+        self.run.record.write("rules", self.system.rules_table(rules), iteration)
+
+    def rules(self, iteration: int) -> Rules:
+        return self.system.read_rules(self.run.record.read("rules", iteration))
+
+    def planner(self, problem: Problem) -> Planner:
+        """With the user's constraints. Its model is written out, if the user asked for that."""
+        options = self.run.options
+        planner = Planner(problem, hook=self.run.hooks.model_hook)
+        if options.write_model:
+            with replacing(Path(options.write_model)) as draft:
+                planner.write(str(draft), integer=options.planner == "mip")
+        return planner
+
+    def solve(self, problem: Problem, share_of_time: float) -> Plan:
+        """The plain LP or MIP. On Ctrl-C, its incumbent competes with the best rules so far."""
+        self.run.step(f"Solving the {self.run.options.planner.upper()}")
+        planner = self.planner(problem)
+        solve: Callable[..., Plan]
+        solve = planner.solve_mip if self.run.options.planner == "mip" else planner.solve_lp
+        try:
+            return solve(seconds=self.run.clock.remaining * share_of_time)
+        except PlanningInterrupted as interruption:
+            if interruption.plan is not None:
+                self._offer_if_cheaper(planned_quantities(self.network, interruption.plan))
+            raise
+
+    @property
+    def observed_replications(self) -> range:
+        """The same in every iteration, so that equal rules give equal figures."""
+        seconds = min(_OBSERVING_SECONDS, (self.run.options.time_limit or math.inf) / 20)
+        affordable = int(seconds / self.system.seconds_per_replication("simpy"))
+        count = min(max(affordable, 2), OBSERVED_REPLICATIONS)
+        return Block.OBSERVING.take(count if self.system.random else 1)
+
+    def observe(self, rules: Rules) -> Observations:
+        self.run.step("Simulating")
+        seed, functions = self.run.options.seed, self.system.functions
+        return observe(self.network, rules, seed, self.observed_replications, functions=functions)
+
+    def finish(
+        self, iteration: int, label: str, outcome: Outcome, plan: Plan | None = None
+    ) -> None:
+        """End an iteration whose rules gave this outcome, and whose prediction is the plan's."""
+        cost, demand = mean_of(outcome.costs), outcome.demand.sum()
+        self.run.finish_iteration(
+            Iteration(
+                iteration,
+                cost.mean,
+                label,
+                objective=plan.objective if plan else None,
+                predicted=plan.objective if plan else None,
+                half_width=cost.half_width if self.system.random else 0.0,
+                fill_rate=float(outcome.served.sum() / demand) if demand > 0 else 1.0,
+                solver_status=plan.status if plan else None,
+                gap=plan.gap if plan else None,
+            )
+        )
+
+    def offer_best(self) -> None:
+        """Make the best iteration's rules those that an interrupted run keeps."""
+        best, offered = self.best, self.run.best_so_far
+        if offered is None or offered.iteration != best.iteration:
+            self.run.offer(self.rules(best.iteration), best.label, best.iteration)
+
+    def reason_to_stop(self, default_iterations: int) -> Stopped | None:
+        last = self.history[-1]
+        if last.predicted is not None and math.isclose(
+            last.predicted, last.simulated, rel_tol=AGREEMENT, abs_tol=1e-9
+        ):
+            return "time" if last.solver_status == "time_limit" else "converged"
+        if (twin := self._earlier_twin()) is not None:
+            return "converged" if twin == last.iteration - 1 else "cycle"
+        if last.iteration >= (self.run.options.iterations or default_iterations):
+            return "iterations"
+        return "time" if self.run.clock.remaining <= (last.seconds or 0.0) else None
+
+    def finding(self, stopped: Stopped, *notes: str) -> Finding:
+        """The best simulated iteration, which need not be the last."""
+        self.offer_best()
+        best = cast(Finding, self.run.best_so_far)
+        return Finding(best.rules, stopped, best.winner, best.iteration, notes)
+
+    def _earlier_twin(self) -> int | None:
+        """The latest earlier iteration with the last one's rules."""
+        *earlier, last = self.history
+        for other in reversed(earlier):
+            # On the same draws equal rules cost the same, which spares reading the others.
+            if math.isclose(other.simulated, last.simulated, rel_tol=1e-6):
+                cells = (self.rules(each.iteration).cells for each in (other, last))
+                if np.allclose(*cells, rtol=1e-6, atol=1e-6, equal_nan=True):
+                    return other.iteration
+        return None
+
+    def _offer_if_cheaper(self, rules: Rules) -> None:
+        replications = self.observed_replications
+        if self.history:
+            if len(replications) * self.run.simulator.seconds_each > _GLANCE_SECONDS:
+                return
+            if self.run.measure([rules], replications)["cost"].mean() >= self.best.simulated:
+                return
+        self.run.offer(rules, "the solver's plan when it was interrupted")

@@ -1,0 +1,50 @@
+"""What a run tells its caller as it goes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Started:
+    run: int
+    scenario: str
+    method: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+
+
+@dataclass(frozen=True)
+class Step:
+    """What is being done now, how far it has come, and the best objective so far."""
+
+    label: str
+    done: float = 0
+    total: float | None = None
+    best: float | None = None
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """A finished iteration: a row of the table `iterations`."""
+
+    iteration: int
+    simulated: float
+    label: str = ""
+    objective: float | None = None
+    predicted: float | None = None
+    half_width: float | None = None
+    fill_rate: float | None = None
+    seconds: float | None = None
+    solver_status: str | None = None
+    gap: float | None = None
+
+
+Event = Started | Notice | Step | Iteration
+Progress = Callable[[Event], None]
+
+
+def silent(event: Event) -> None:
+    """The progress of a caller who doesn't listen."""
