@@ -14,22 +14,30 @@ from numba.extending import register_jitable
 from sim_models import quantiles, sampling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_CALLEE = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _COMPILING = "Compiling the simulation. This takes some seconds, and is cached for later runs."
 
 
 def share(*functions: Callable[..., Any]) -> None:
     """Let compiled code call these plain functions, which stay as they are in Python."""
     for function in functions:
-        register_jitable(forceinline=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+        register_jitable(forceinline=True, **_CALLEE)(function)
 
 
 def step(function: Function) -> Function:
-    """A part of a compiled function: inlined, and with the options of its caller."""
+    """A part of a compiled function, which takes the options of its caller."""
+    register_jitable(**_CALLEE)(function)
+    return function
+
+
+def inlined(function: Function) -> Function:
+    """A step that is called so often that passing its arguments would cost more than its work."""
     share(function)
     return function
 
 
-share(sampling.split, sampling.rank, sampling.interpolate, sampling.draw)
+share(sampling.split, sampling.rank, sampling.interpolate)
+step(sampling.draw_each)
 
 
 class _Announcer(event.Listener):

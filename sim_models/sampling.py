@@ -64,9 +64,9 @@ def interpolate(knots: Floats, first: Numbers, at_rank: Numbers) -> Numbers:
     upper = at_rank >> 31
     tail = np.float64(2 * (at_rank ^ (upper * _ALL_BITS)) + 1).view(np.int64)
     knot = first + upper * quantiles.KNOTS_PER_TAIL
-    knot = knot + (tail >> _FRACTION_BITS) - (1023 << quantiles.SEGMENT_BITS)
+    knot = np.uint64(knot + (tail >> _FRACTION_BITS) - (1023 << quantiles.SEGMENT_BITS))
     fraction = (tail & ((1 << _FRACTION_BITS) - 1)) * 0.5**_FRACTION_BITS
-    return knots[knot] + fraction * (knots[knot + 1] - knots[knot])
+    return knots[knot] + fraction * (knots[knot + np.uint64(1)] - knots[knot])
 
 
 class Sampler(NamedTuple):
@@ -100,34 +100,40 @@ class Sampler(NamedTuple):
 
     def at(self, laws: Ints, ranks: Ints) -> Floats:
         """The draws at these ranks; `laws` is broadcast to their shape."""
-        laws = np.broadcast_to(laws, ranks.shape)
-        form, drawn = self.laws["form"][laws], self.laws["location"][laws]
-        smooth, discrete = form == SMOOTH, form == DISCRETE
-        law = self.laws[laws[smooth]]
-        standard = interpolate(self.knots, law["first"], ranks[smooth])
-        value = np.maximum(law["location"] + law["scale"] * standard, 0.0)
-        drawn[smooth] = np.where(law["whole"], np.rint(value), value)
-        step = np.searchsorted(self.steps, (laws[discrete] << 32) + ranks[discrete])
-        drawn[discrete] = self.values[step]
+        law = self.laws[laws]
+        drawn = np.broadcast_to(law["location"], ranks.shape).copy()
+        if (smooth := law["form"] == SMOOTH).any():
+            standard = interpolate(self.knots, law["first"] * smooth, ranks)
+            drawn = np.maximum(drawn + law["scale"] * standard, 0.0)
+            np.rint(drawn, out=drawn, where=law["whole"] > 0)
+        if (discrete := law["form"] == DISCRETE).any():
+            step = np.searchsorted(self.steps, (laws << 32) + ranks)
+            np.copyto(drawn, self.values.take(step, mode="clip"), where=discrete)
         return drawn
 
 
-def draw(sampler: Sampler, index: int, stream: np.uint64, period: int) -> float:
-    """One draw, for compiled code: the scalar twin of `Sampler.at`."""
+def draw_each(
+    drawn: Floats, sampler: Sampler, index: int, streams: np.ndarray, period: int
+) -> None:
+    """A draw from each stream: the twin of `Sampler.at` for compiled code."""
     law = sampler.laws[index]
-    if law["form"] == FIXED:
-        return law["location"]
-    at_rank = rank(stream, period)
+    first, location, scale = law["first"], law["location"], law["scale"]
+    for run in range(len(drawn)):
+        drawn[run] = location if law["form"] == FIXED else rank(streams[run], period)
     if law["form"] == SMOOTH:
-        standard = interpolate(sampler.knots, law["first"], at_rank)
-        value = max(law["location"] + law["scale"] * standard, 0.0)
-        return np.rint(value) if law["whole"] else value
-    step, count, sought = law["first"], law["end"] - law["first"], (index << 32) + at_rank
-    while count > 1:
-        half = count >> 1
-        step += half * (sampler.steps[step + half - 1] < sought)
-        count -= half
-    return sampler.values[step]
+        for run in range(len(drawn)):
+            drawn[run] = interpolate(sampler.knots, first, np.int64(drawn[run]))
+        for run in range(len(drawn)):
+            value = max(location + scale * drawn[run], 0.0)
+            drawn[run] = np.rint(value) if law["whole"] else value
+    elif law["form"] == DISCRETE:
+        for run in range(len(drawn)):
+            step, count, sought = first, law["end"] - first, (index << 32) + np.int64(drawn[run])
+            while count > 1:
+                half = count >> 1
+                step += half * (sampler.steps[np.uint64(step + half - 1)] < sought)
+                count -= half
+            drawn[run] = sampler.values[step]
 
 
 def ranks(seed: int, keys: np.ndarray, replications: range, count: int) -> Ints:

@@ -21,7 +21,7 @@ def wanted(
         return 0.0
     if math.isnan(reorder_point):
         return quantity
-    return ((reorder_point + DUST - position) // quantity + 1) * quantity
+    return (floor((reorder_point + DUST - position) / quantity) + 1) * quantity
 
 
 def shaped(amount: float, min_order: float, multiple: float, round_down: bool) -> float:
@@ -36,12 +36,12 @@ def shaped(amount: float, min_order: float, multiple: float, round_down: bool) -
 
 def whole(amount: float, unit: float) -> float:
     """The amount rounded down to whole units; unchanged if the unit is 0."""
-    return (amount + DUST) // unit * unit if unit > 0 else amount
+    return floor((amount + DUST) / unit) * unit if unit > 0 else amount
 
 
 def lots(amount: float, unit: float) -> float:
     """How many units (lots, or vehicles) it takes to hold the amount."""
-    return max(-((DUST - amount) // unit), 1.0)
+    return max(-floor((DUST - amount) / unit), 1.0)
 
 
 def bank_level(cover_periods: float, mean_demand: float) -> float:
@@ -66,3 +66,8 @@ def transit_closes(period: int, delay: int, horizon: int) -> int:
 def excess(amount: float, limit: float) -> float:
     """Overtime, overflow, or a shortfall of closing stock."""
     return max(amount - limit, 0.0)
+
+
+def floor(number: float) -> float:
+    """Stays a float, unlike math.floor. The kernel puts one instruction in its place."""
+    return number // 1.0

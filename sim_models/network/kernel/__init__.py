@@ -1,41 +1,28 @@
 """The compiled twin of the SimPy model: costs, stock and fill rates in bulk, and gradients."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from sim_models.arrays import Floats, Ints
-from sim_models.compiling import compiled, share
-from sim_models.network import arithmetic, outcome
-from sim_models.network import rules as rule_columns
-from sim_models.network.kernel import backward, costs, forward, layout, releasing
-from sim_models.network.kernel.backward import Adjoints, Shading, differentiate, new_adjoints
-from sim_models.network.kernel.costs import pay
-from sim_models.network.kernel.forward import replicate
-from sim_models.network.kernel.layout import Layout, State, lay_out, new_state
+from sim_models.network.kernel import passes
+from sim_models.network.kernel import state as rows
+from sim_models.network.kernel.backward import Shading
+from sim_models.network.kernel.layout import lay_out
+from sim_models.network.kernel.ordering import Policy
+from sim_models.network.kernel.state import State, new_state, with_room_for
 from sim_models.network.model import Network, Stock
 from sim_models.network.outcome import COST_KINDS, Outcome, Paths
-from sim_models.network.rules import Changes, Rules
+from sim_models.network.rules import COLUMNS, Changes, Rules
 from sim_models.sampling import seed_key
 
 __all__ = ["Gradient", "Kernel", "Shading", "prepare"]
 
-share(
-    arithmetic.bank_level,
-    arithmetic.excess,
-    arithmetic.lots,
-    arithmetic.shaped,
-    arithmetic.transit_closes,
-    arithmetic.trips,
-    arithmetic.wanted,
-    arithmetic.whole,
-    arithmetic.whole_periods,
-)
-_NO_SLOPES = np.zeros((0, 0, 0))
-_NO_CHANGES = Changes(np.zeros(0, np.int64), np.zeros((1, 0)))
+_WIDTHS = (64, 32, 16, 8, 1)  # of a batch of runs; wider is quicker, until memory runs short
+_MOST_CELLS = 4_000_000  # stock-periods and route-periods, over the runs of a batch
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,124 +42,134 @@ class Kernel:
         self.network = network
         self._layout = lay_out(network)
         self._unshaded = Shading(
-            np.zeros(len(network.stocks)),
-            np.zeros(len(network.lanes)),
-            np.zeros(len(network.routes)),
+            miss_price=np.zeros(len(network.stocks)),
+            lane_ramp=np.zeros(len(network.lanes)),
+            setup_ramp=np.zeros(len(network.routes)),
             smooth=False,
         )
-        self._scratch = threading.local()
+        cells = (len(network.stocks) + len(network.routes)) * network.periods
+        self.width = next((width for width in _WIDTHS if width * cells <= _MOST_CELLS), 1)
+        self._states = threading.local()
 
     def __reduce__(self) -> tuple[type, tuple[Network]]:
         return Kernel, (self.network,)
 
     def run(self, rules: Rules, seed: int, replications: range, paths: bool = False) -> Outcome:
+        numbers = _numbers(replications)
         if not paths:
-            return self._simulate(rules, seed, _numbers(replications))
-        recorded = ("net_stock", "demand", "served", "ordered", "released")
+            return self._replicate(self._state(rules, len(numbers)), rules, seed, numbers)
         parts, courses = [], []
-        for replication in replications:
-            parts.append(self.run(rules, seed, range(replication, replication + 1)))
-            courses.append([getattr(self._scratch.state, name).T.copy() for name in recorded])
-        return Outcome(
-            np.concatenate([part.costs for part in parts]),
-            np.concatenate([part.demand for part in parts]),
-            np.concatenate([part.served for part in parts]),
-            np.sum([part.site_costs for part in parts], axis=0),
-            Paths(*map(np.array, zip(*courses, strict=True))),
-        )
+        for batch in self._batches(numbers):
+            state = self._state(rules, len(numbers), recorded=True)
+            parts.append(self._replicate(state, rules, seed, batch))
+            courses.append(_paths(state, len(batch)))
+        return _joined(parts, Paths(*map(np.concatenate, zip(*courses, strict=True))))
 
     def gradient(
         self, rules: Rules, seed: int, replications: range, shading: Shading | None = None
     ) -> Gradient:
-        slopes = np.zeros(rules.cells.shape)
-        result = self._simulate(rules, seed, _numbers(replications), shading, slopes)
+        parts, slopes = [], np.zeros(rules.cells.shape)
+        for batch in self._batches(_numbers(replications)):
+            state = self._state(rules, len(replications), recorded=True)
+            part = self._replicate(state, rules, seed, batch)
+            if (releases := state.release_ends[-1]) >= len(state.releases):
+                state = self._state(rules, len(replications), True, room=2 * releases + 1)
+                self._replicate(state, rules, seed, batch)
+            passes.differentiate(*self._backward(state, rules, shading), len(batch), slopes)
+            parts.append(part)
         slopes /= len(replications)
-        return Gradient(result, Rules(slopes))
+        return Gradient(_joined(parts), Rules(slopes))
 
     def variants(self, rules: Rules, changes: Changes, seed: int, replications: Ints) -> Outcome:
         """Many variants of the rules in one call, each on its row of replications[variant, n]."""
-        return self._simulate(rules.copy(), seed, replications.ravel(), changes=changes)
+        state = self._state(rules, replications.size)
+        return self._replicate(state, rules, seed, replications.ravel(), changes)
 
-    def _simulate(
-        self, rules: Rules, seed: int, replications: Ints, *more: Any, **named: Any
-    ) -> Outcome:
-        arguments = self._arguments(rules, seed, replications, *more, **named)
-        _compiled_batch(*arguments)
+    def _batches(self, replications: Ints) -> Iterator[Ints]:
+        for first in range(0, len(replications), self.width):
+            yield replications[first : first + self.width]
+
+    def _state(self, rules: Rules, runs: int, recorded: bool = False, room: int = 0) -> State:
+        """This thread's state for such a job, made at its first use."""
+        network = self.network
+        if rules.cells.shape != (len(network.routes), network.periods, len(COLUMNS)):
+            raise ValueError("These rules were made for another network.")
+        width = min([self.width, *(width for width in _WIDTHS if width >= runs)])
+        kind = (width, recorded, not np.isnan(rules.cover_periods).all())
+        states = vars(self._states).setdefault("by_kind", {})
+        if kind not in states:
+            states[kind] = new_state(self._layout, *kind)
+        if room:
+            states[kind] = with_room_for(states[kind], room)
+        return states[kind]
+
+    def _replicate(self, *job: Any) -> Outcome:
+        arguments = self._forward(*job)
+        passes.replicate(*arguments)
         return Outcome(*arguments[-1])
 
-    def _arguments(
+    def _forward(
         self,
+        state: State,
         rules: Rules,
         seed: int,
         replications: Ints,
-        shading: Shading | None = None,
-        slopes: Floats = _NO_SLOPES,
-        changes: Changes = _NO_CHANGES,
+        changes: Changes | None = None,
     ) -> tuple[Any, ...]:
-        network, scratch, count = self.network, self._scratch, len(replications)
-        if rules.cells.shape != (len(network.routes), network.periods, len(rule_columns.COLUMNS)):
-            raise ValueError("These rules were made for another network.")
-        if not hasattr(scratch, "state"):
-            scratch.state = new_state(self._layout)
-            scratch.adjoints = new_adjoints(scratch.state)
+        network, count, width = self.network, len(replications), state.rule.shape[1]
+        policy = _policy(rules, changes, width)
+        padded = np.concatenate([replications, np.zeros(-count % width, np.int64)])
         results = (
-            np.empty(count),
-            np.empty((count, len(network.stocks))),
-            np.empty((count, len(network.stocks))),
+            np.zeros(count),
+            np.zeros((count, len(network.stocks))),
+            np.zeros((count, len(network.stocks))),
             np.zeros((len(network.sites), len(COST_KINDS))),
         )
-        return (
-            (self._layout, scratch.state, shading or self._unshaded, scratch.adjoints),
-            np.require(rules.cells, float, "CW"),
-            (np.require(changes.cells, np.int64, "C"), np.require(changes.values, float, "C")),
-            not np.isnan(rules.cover_periods).all(),
-            seed_key(seed),
-            replications,
-            slopes,
-            results,
-        )
+        draws = (seed_key(seed), padded, count // policy.values.shape[1])
+        return self._layout, state, policy, draws, results
+
+    def _backward(self, state: State, rules: Rules, shading: Shading | None) -> tuple[Any, ...]:
+        policy = _policy(rules, None, state.rule.shape[1])
+        return self._layout, state, policy, shading or self._unshaded
+
+
+def prepare(announce: Callable[[str], None] = lambda _: None, gradients: bool = False) -> None:
+    """Load the kernel, or announce that it has to be compiled first."""
+    kernel = Kernel(Network(1, (Stock("", ""),)))
+    rules = Rules.blank(kernel.network)
+    state = kernel._state(rules, 1)
+    passes.replicate.prepare(kernel._forward(state, rules, 0, _numbers(range(1))), announce)
+    if gradients:
+        arguments = (*kernel._backward(state, rules, None), 1, rules.cells)
+        passes.differentiate.prepare(arguments, announce)
 
 
 def _numbers(replications: range) -> Ints:
     return np.arange(replications.start, replications.stop, replications.step, dtype=np.int64)
 
 
-def prepare(announce: Callable[[str], None] = lambda _: None) -> None:
-    """Load the kernel, or announce that it has to be compiled first."""
-    kernel = Kernel(Network(1, (Stock("", ""),)))
-    arguments = kernel._arguments(Rules.blank(kernel.network), 0, _numbers(range(1)))
-    _compiled_batch.prepare(arguments, announce)
+def _policy(rules: Rules, changes: Changes | None, width: int) -> Policy:
+    cells, variants = np.require(rules.cells, float, "CW"), np.zeros(width, np.int64)
+    if changes is None:
+        return Policy(cells, variants[:0], variants[:0], np.zeros((0, 1)), variants)
+    order = np.argsort(changes.cells, kind="stable")
+    rule, column = np.divmod(changes.cells[order], len(COLUMNS))
+    starts = np.searchsorted(rule, np.arange(cells.size // len(COLUMNS) + 1))
+    return Policy(cells, starts, column, np.ascontiguousarray(changes.values.T[order]), variants)
 
 
-def _batch(
-    model: tuple[Layout, State, Shading, Adjoints],
-    cells: Floats,
-    changes: tuple[Ints, Floats],
-    banked: bool,
-    seed: np.uint64,
-    replications: Ints,
-    slopes: Floats,
-    results: tuple[Floats, Floats, Floats, Floats],
-) -> None:
-    network, state, shading, adjoints = model
-    totals, demand, served, site_costs = results
-    changed, values = changes
-    runs_each = len(replications) // len(values)
-    for index in range(len(replications)):
-        if index % runs_each == 0:
-            for cell in range(len(changed)):
-                cells.flat[changed[cell]] = values[index // runs_each, cell]
-        replicate(network, state, cells, banked, seed, replications[index])
-        totals[index] = pay(network, state, site_costs)
-        for stock in range(len(network.stocks)):
-            demand[index, stock] = state.stocks[stock]["demand"]
-            served[index, stock] = state.stocks[stock]["served"]
-        if slopes.size:
-            differentiate(network, state, cells, shading, adjoints, slopes)
+def _paths(state: State, runs: int) -> list[Floats]:
+    """The figures of `Paths`, in its order."""
+    by_stock = [state.stock_record[:, :, row] for row in (rows.NET_STOCK, rows.DEMAND, rows.SALES)]
+    by_route = [state.route_record[:, :, row] for row in (rows.ORDERED, rows.RELEASED)]
+    return [figure[:, :, :runs].T.copy() for figure in by_stock + by_route]
 
 
-_compiled_batch = compiled(
-    _batch,
-    [arithmetic, backward, costs, forward, layout, outcome, releasing, rule_columns],
-    allocates=False,
-)
+def _joined(parts: list[Outcome], paths: Paths | None = None) -> Outcome:
+    return Outcome(
+        np.concatenate([part.costs for part in parts]),
+        np.concatenate([part.demand for part in parts]),
+        np.concatenate([part.served for part in parts]),
+        np.sum([part.site_costs for part in parts], axis=0),
+        paths,
+    )

@@ -1,4 +1,4 @@
-"""The derivative of one replication's cost by every cell of the rules.
+"""The derivative of the replications' cost by every cell of the rules.
 
 With the draws fixed, a replication only adds amounts and picks minima. So its record, read from
 the last step to the first, tells what one more unit of each quantity would have cost: that
@@ -11,11 +11,31 @@ from typing import NamedTuple
 import numpy as np
 
 from sim_models.arrays import Floats
-from sim_models.compiling import step
-from sim_models.network.arithmetic import DUST, transit_closes, trips, wanted, whole_periods
-from sim_models.network.kernel.forward import level
-from sim_models.network.kernel.layout import BY_LANE, BY_ORDER, BY_RESOURCE, NONE, Layout, State
-from sim_models.network.rules import MAX_ORDER, ORDER_UP_TO, QUANTITY, REORDER_POINT, SHARE
+from sim_models.compiling import inlined, step
+from sim_models.network.arithmetic import DUST, transit_closes, trips, whole_periods
+from sim_models.network.kernel.layout import NONE, Layout
+from sim_models.network.kernel.ordering import Policy, asked, read_rule
+from sim_models.network.kernel.state import (
+    AMOUNT,
+    BY_LANE,
+    BY_ORDER,
+    BY_RESOURCE,
+    DELAY,
+    DEMAND,
+    NET_STOCK,
+    ON_HAND,
+    ORDERED,
+    POSITION,
+    POSITION_READ,
+    READ,
+    RELEASED,
+    ROOM,
+    SALES,
+    SENT,
+    State,
+)
+from sim_models.network.kernel.vectors import add, any_reach, copy, fill, total
+from sim_models.network.rules import MAX_ORDER, ORDER_UP_TO, QUANTITY, SHARE
 
 # A unit deep in backlog moves no fill rate, yet a search needs a slope to climb out by.
 _DEEP_BACKLOG = 0.25
@@ -30,182 +50,216 @@ class Shading(NamedTuple):
     smooth: bool  # see through minimum orders, and the rounding of delays that grow with a batch
 
 
-class Adjoints(NamedTuple):
-    on_hand: Floats  # [stock]
-    backlog: Floats  # [stock]
-    position: Floats  # [stock]
-    released: Floats  # [route], in the period at hand
-    load: Floats  # [lane], in the period at hand
-    time_used: Floats  # [resource], in the period at hand
-    due: Floats  # [period, stock]
-    waiting: Floats  # [period placed, route]
-
-
-def new_adjoints(state: State) -> Adjoints:
-    by_stock = (state.on_hand,) * 3
-    by_period = (state.released[0], state.load[0], state.time_used[0])
-    return Adjoints(*map(np.zeros_like, (*by_stock, *by_period, state.due, state.ordered)))
-
-
-@step
 def differentiate(
-    layout: Layout, state: State, cells: Floats, shading: Shading, adjoint: Adjoints, slopes: Floats
+    layout: Layout, state: State, policy: Policy, shading: Shading, runs: int, slopes: Floats
 ) -> None:
-    """Add the derivatives to slopes[route, period, column]."""
-    adjoint.on_hand.fill(0.0)
-    adjoint.backlog.fill(0.0)
-    adjoint.position.fill(0.0)
-    adjoint.waiting.fill(0.0)
-    depths = len(state.queue_ends)
-    for period in range(len(layout.inflows) - 1, -1, -1):
-        _unsell(layout, state, shading, adjoint, period)
-        _price_capacity(layout, state, shading, adjoint, period)
+    """Add the first runs' derivatives to slopes[route, period, column].
+
+    The record stays as it is. Every other array of the state comes to hold its own adjoint:
+    ON_HAND that of the net stock, SENT that of the period's release, `bills` those of its uses.
+    """
+    periods, depths = len(layout.inflows), len(state.queue_ends)
+    for stock in range(len(layout.stocks)):
+        fill(state.stocks[stock, ON_HAND], 0.0)
+        fill(state.stocks[stock, POSITION], 0.0)
+        fill(state.due[periods, stock], 0.0)
+    for turn in range(state.release_ends[-1]):
+        fill(state.waiting[state.releases[turn]["placed"], state.releases[turn]["route"]], 0.0)
+    for depth in range(depths):
+        for order in state.queue[layout.depth_starts[depth] * periods : state.queue_ends[depth]]:
+            fill(state.waiting[order["placed"], order["route"]], 0.0)
+    for period in range(periods - 1, -1, -1):
+        _price_uses(layout, state, shading, period)
+        _unsell(layout, state, shading, period)
         for depth in range(depths - 1, -1, -1):
             for index in range(layout.depth_starts[depth], layout.depth_starts[depth + 1]):
-                _unsend(layout, state, shading, adjoint, layout.releasing[index], period)
+                _unsend(layout, state, shading, layout.releasing[index], period)
             turn = period * depths + depth
             for index in range(state.release_ends[turn + 1] - 1, state.release_ends[turn] - 1, -1):
-                _untake(layout, adjoint, state.releases[index])
-        _unorder(layout, state, cells, shading, adjoint, slopes, period)
+                _untake(layout, state, state.releases[index], state.limits[index])
+        _unorder(layout, state, policy, shading, period, runs, slopes)
         for stock in range(len(layout.stocks)):
-            adjoint.due[period, stock] = adjoint.on_hand[stock]
+            copy(state.due[period, stock], state.stocks[stock, ON_HAND])
+    for period in range(periods):
+        for stock in range(len(layout.stocks)):
+            fill(state.due[period, stock], 0.0)
 
 
 @step
-def _unsell(layout: Layout, state: State, shading: Shading, adjoint: Adjoints, period: int) -> None:
-    for number in range(len(layout.stocks)):
-        stock, net = layout.stocks[number], state.net_stock[period, number]
-        served = state.served[period, number]
-        if stock["lost_sales"] and served < state.demand[period, number]:
-            slope = -stock["shortage_cost"] - shading.miss_price[number] - adjoint.position[number]
-        else:
-            if net < 0:
-                missed = shading.miss_price[number] * (1.0 if served > 0 else _DEEP_BACKLOG)
-                slope = -adjoint.backlog[number] - stock["shortage_cost"] - missed
-            else:
-                slope = adjoint.on_hand[number] + stock["holding_cost"]
-                if stock["limit"] != NONE:
-                    limit = layout.limits[stock["limit"]]
-                    if state.volume[period, stock["limit"]] > limit["capacity"]:
-                        slope += stock["size"] * limit["overflow_cost"]
-            if period == len(layout.inflows) - 1 and net < stock["final_stock"]:
-                slope -= stock["final_shortage_cost"]
-        adjoint.on_hand[number], adjoint.backlog[number] = slope, -slope
-
-
-@step
-def _price_capacity(
-    layout: Layout, state: State, shading: Shading, adjoint: Adjoints, period: int
-) -> None:
-    for number in range(len(layout.lanes)):
-        lane, load = layout.lanes[number], state.load[period, number]
-        adjoint.load[number] = 0.0
-        if load > 0 and shading.lane_ramp[number] > 0:
-            last_load = load - (trips(load, lane["vehicle_size"]) - 1) * lane["vehicle_size"]
-            adjoint.load[number] = _ramp(lane["fixed_cost"], last_load, shading.lane_ramp[number])
-    for number in range(layout.shifts.shape[1]):
-        shift = layout.shifts[period, number]
-        in_overtime = state.time_used[period, number] > shift["capacity"]
-        adjoint.time_used[number] = shift["overtime_cost"] if in_overtime else 0.0
-    adjoint.released.fill(0.0)
+def _price_uses(layout: Layout, state: State, shading: Shading, period: int) -> None:
+    uses, row = state.use_record[period], 0
+    for lane in layout.lanes:
+        load, slope, width = uses[row], state.bills[row], shading.lane_ramp[row]
+        fixed_cost, size = lane["fixed_cost"], lane["vehicle_size"]
+        for run in range(len(slope)):
+            slope[run] = _ramp(fixed_cost, load[run] - (trips(load[run], size) - 1) * size, width)
+        row += 1
+    for shift in layout.shifts[period]:
+        _price_excess(state.bills[row], shift["overtime_cost"], uses[row], shift["capacity"])
+        row += 1
+    for limit in layout.limits:
+        _price_excess(state.bills[row], limit["overflow_cost"], uses[row], limit["capacity"])
+        row += 1
+    for number in range(len(layout.routes)):
+        fill(state.routes[number, SENT], layout.routes[number]["unit_cost"])
     for purchase in layout.purchases:
-        price = layout.supply_cost[period, purchase["vendor"]]
-        adjoint.released[purchase["route"]] += purchase["quantity"] * price
+        price = purchase["quantity"] * layout.supply_cost[period, purchase["vendor"]]
+        slope = state.routes[purchase["route"], SENT]
+        fill(slope, slope[0] + price)
 
 
 @step
+def _price_excess(slope: Floats, rate: float, used: Floats, capacity: float) -> None:
+    for run in range(len(slope)):
+        slope[run] = rate if used[run] > capacity else 0.0
+
+
+@inlined
 def _ramp(fixed_cost: float, amount: float, width: float) -> float:
     """The slope of a step in cost that is spread over its first `width` units."""
-    return 2 * fixed_cost * (width - amount) / width**2 if amount < width else 0.0
+    return 2 * fixed_cost * (width - amount) / (width * width) if 0 < amount < width else 0.0
 
 
 @step
-def _unsend(
-    layout: Layout, state: State, shading: Shading, adjoint: Adjoints, number: int, period: int
-) -> None:
-    amount, route = state.released[period, number], layout.routes[number]
-    if amount == 0:
+def _unsell(layout: Layout, state: State, shading: Shading, period: int) -> None:
+    first_limit = len(layout.lanes) + layout.shifts.shape[1]
+    held = state.scratch[AMOUNT]
+    for number in range(len(layout.stocks)):
+        stock, record = layout.stocks[number], state.stock_record[period, number]
+        slope, position = state.stocks[number, ON_HAND], state.stocks[number, POSITION]
+        net, demand, sales = record[NET_STOCK], record[DEMAND], record[SALES]
+        fill(held, stock["holding_cost"])
+        if stock["limit"] != NONE:
+            add(held, stock["size"], state.bills[first_limit + stock["limit"]])
+        for run in range(len(net) if period == len(layout.inflows) - 1 else 0):
+            slope[run] -= stock["final_shortage_cost"] if net[run] < stock["final_stock"] else 0.0
+        shortage, price = stock["shortage_cost"], shading.miss_price[number]
+        if not stock["has_demand"]:
+            add(slope, 1.0, held)
+        elif stock["lost_sales"]:
+            for run in range(len(net)):
+                sold, kept = -shortage - price - position[run], slope[run] + held[run]
+                slope[run] = sold if sales[run] < demand[run] else kept
+        else:
+            for run in range(len(net)):
+                late, kept = (
+                    shortage + price * (1.0 if sales[run] > 0 else _DEEP_BACKLOG),
+                    held[run],
+                )
+                slope[run] += -late if net[run] < 0 else kept
+
+
+@inlined
+def _unsend(layout: Layout, state: State, shading: Shading, number: int, period: int) -> None:
+    route, record = layout.routes[number], state.route_record[period, number]
+    amount, delay, slope = record[RELEASED], record[DELAY], state.routes[number, SENT]
+    if not any_reach(amount, DUST):
         return
-    delay = min(state.delay[period, number], len(layout.inflows))
-    slope = _arrival(layout, adjoint, route, period, whole_periods(delay, len(layout.inflows)))
-    slope += route["unit_cost"] + _ramp(route["setup_cost"], amount, shading.setup_ramp[number])
-    if shading.smooth and route["lead_time_per_unit"] > 0:
-        early = int(delay)
-        lateness = _arrival(layout, adjoint, route, period, early + 1)
-        lateness -= _arrival(layout, adjoint, route, period, early)
-        nearness = 2 - 4 * abs(delay - early - 0.5)  # to the point at which the delay rounds up
-        slope += nearness * route["lead_time_per_unit"] * amount * lateness
-    adjoint.released[number] += slope
+    # With no delay, goods are due in this very period.
+    copy(state.due[period, route["stock"]], state.stocks[route["stock"], ON_HAND])
+    horizon, per_unit = len(layout.inflows), route["lead_time_per_unit"]
+    for run in range(len(slope)):
+        slope[run] += _arrival(state, route, period, whole_periods(delay[run], horizon), run)
+    setup_cost, width = route["setup_cost"], shading.setup_ramp[number]
+    for run in range(len(slope) if width else 0):
+        slope[run] += _ramp(setup_cost, amount[run], width)
+    for run in range(len(slope) if shading.smooth and per_unit else 0):
+        early = int(min(delay[run], horizon))
+        lateness = _arrival(state, route, period, early + 1, run)
+        lateness -= _arrival(state, route, period, early, run)
+        nearness = 2 - 4 * abs(delay[run] - early - 0.5)  # to the point where the delay rounds up
+        slope[run] += nearness * per_unit * amount[run] * lateness
 
 
-@step
-def _arrival(layout: Layout, adjoint: Adjoints, route: np.void, period: int, delay: int) -> float:
+@inlined
+def _arrival(state: State, route: np.void, period: int, delay: int, run: int) -> float:
     """What one more unit costs from the time that it is sent with this delay."""
-    if delay == 0:
-        return adjoint.on_hand[route["stock"]]
-    horizon = len(layout.inflows)
-    transit = route["transit_cost"] * transit_closes(period, delay, horizon)
-    return transit + (
-        adjoint.due[period + delay, route["stock"]] if period + delay < horizon else 0
+    closes = transit_closes(period, delay, len(state.waiting))
+    return (
+        route["transit_cost"] * closes + state.due[np.uint64(period + closes), route["stock"], run]
     )
 
 
-@step
-def _untake(layout: Layout, adjoint: Adjoints, record: np.void) -> None:
-    number, placed, limit = record["route"], record["placed"], record["limit"]
-    route = layout.routes[number]
-    slope = adjoint.released[number] - adjoint.waiting[placed, number]
+@inlined
+def _untake(layout: Layout, state: State, order: np.void, limit: np.ndarray) -> None:
+    route, waiting = layout.routes[order["route"]], state.waiting[order["placed"], order["route"]]
+    slope = state.scratch[AMOUNT]
+    copy(slope, state.routes[order["route"], SENT])
+    add(slope, -1.0, waiting)
     for index in range(route["first_link"], route["end_link"]):
         link = layout.links[index]
-        slope -= link["quantity"] * adjoint.on_hand[link["stock"]]
-    if route["lane"] != NONE:
-        slope += route["size"] * adjoint.load[route["lane"]]
-    elif route["resource"] != NONE:
-        slope += route["unit_time"] * adjoint.time_used[route["resource"]]
-    if limit == BY_ORDER:
-        adjoint.waiting[placed, number] += slope
-    elif limit == BY_LANE:
-        adjoint.load[route["lane"]] -= slope / route["size"]
-    elif limit == BY_RESOURCE:
-        adjoint.time_used[route["resource"]] -= slope / route["unit_time"]
-    else:
-        link = layout.links[limit]
-        adjoint.on_hand[link["stock"]] += slope / link["quantity"]
+        add(slope, -link["quantity"], state.stocks[link["stock"], ON_HAND])
+    if route["lane"] != NONE and route["size"] > 0:
+        load = state.bills[route["lane"]]
+        add(slope, route["size"], load)
+        _add_where(load, -1 / route["size"], slope, limit, BY_LANE)
+    elif route["resource"] != NONE and route["unit_time"] > 0:
+        used = state.bills[len(layout.lanes) + route["resource"]]
+        add(slope, route["unit_time"], used)
+        _add_where(used, -1 / route["unit_time"], slope, limit, BY_RESOURCE)
+    _add_where(waiting, 1.0, slope, limit, BY_ORDER)
+    for index in range(route["first_link"], route["end_link"]):
+        link = layout.links[index]
+        _add_where(state.stocks[link["stock"], ON_HAND], link["per_unit"], slope, limit, index)
+
+
+@step
+def _add_where(target: Floats, factor: float, slope: Floats, limit: np.ndarray, cause: int) -> None:
+    """Only what limited a release could have changed it."""
+    for run in range(len(target)):
+        change = factor * slope[run]
+        target[run] += change if limit[run] == cause else 0.0
 
 
 @step
 def _unorder(
     layout: Layout,
     state: State,
-    cells: Floats,
+    policy: Policy,
     shading: Shading,
-    adjoint: Adjoints,
-    slopes: Floats,
     period: int,
+    runs: int,
+    slopes: Floats,
 ) -> None:
-    stock, after_ordering = NONE, 0.0
+    stock, after_ordering = NONE, state.scratch[READ]
+    slope, amount, rule = state.scratch[AMOUNT], state.scratch[ROOM], state.rule
     for turn in range(len(layout.ordering) - 1, -1, -1):
         number = layout.ordering[turn]
-        route = layout.routes[number]
+        route, record = layout.routes[number], state.route_record[period, number]
         if route["stock"] != stock:
             stock = route["stock"]
-            after_ordering = adjoint.position[stock]
-        if state.ordered[period, number] < DUST:
+            copy(after_ordering, state.stocks[stock, POSITION])
+        if not any_reach(record[ORDERED], DUST):
             continue
-        slope = adjoint.waiting[period, number] + after_ordering
+        copy(slope, state.waiting[period, number])
+        add(slope, 1.0, after_ordering)
         for index in range(route["first_link"], route["end_link"]):
             link = layout.links[index]
-            slope -= link["quantity"] * adjoint.position[link["stock"]]
-        rule, position = cells[number, period], state.position_read[period, number]
-        up_to = level(layout, state, cells, number, period)
-        amount = wanted(position, rule[REORDER_POINT], up_to, rule[MAX_ORDER], rule[QUANTITY])
-        if amount * rule[SHARE] < route["min_order"] and not shading.smooth:
-            continue
-        slopes[number, period, SHARE] += slope * amount
-        if math.isnan(up_to):
-            slopes[number, period, QUANTITY] += slope * rule[SHARE] * amount / rule[QUANTITY]
-        elif amount == rule[MAX_ORDER]:
-            slopes[number, period, MAX_ORDER] += slope * rule[SHARE]
-        else:
-            slopes[number, period, ORDER_UP_TO] += slope * rule[SHARE]
-            adjoint.position[stock] -= slope * rule[SHARE]
+            add(slope, -link["quantity"], state.stocks[link["stock"], POSITION])
+        read_rule(layout, state, policy, number, period)
+        least = 0.0 if shading.smooth else route["min_order"]
+        for run in range(len(slope)):
+            amount[run] = asked(rule, record[POSITION_READ, run], run)
+            moves = (record[ORDERED, run] > 0) & (amount[run] * rule[SHARE, run] >= least)
+            slope[run] *= moves
+        _unwant(rule, amount, slope, state.stocks[stock, POSITION], runs, slopes[number, period])
+
+
+@step
+def _unwant(
+    rule: Floats, amount: Floats, slope: Floats, position: Floats, runs: int, by_cell: Floats
+) -> None:
+    """Pass the slope of an order on to the cells of its rule, and to the position."""
+    share, cap, scaled = rule[SHARE, 0], rule[MAX_ORDER, 0], 0.0
+    for run in range(runs):
+        scaled += slope[run] * amount[run]
+    by_cell[SHARE] += scaled
+    if math.isnan(rule[ORDER_UP_TO, 0]):
+        by_cell[QUANTITY] += share * scaled / rule[QUANTITY, 0]
+        return
+    for run in range(len(slope) if cap >= 0 else 0):
+        if amount[run] == cap:
+            by_cell[MAX_ORDER] += share * slope[run] * (run < runs)
+            slope[run] = 0.0
+    by_cell[ORDER_UP_TO] += share * total(slope, runs)
+    add(position, -share, slope)

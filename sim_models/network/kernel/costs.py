@@ -1,79 +1,85 @@
-"""What a finished replication costs."""
+"""What the replications cost. Most costs are a rate times a total, so they are settled last."""
 
 from sim_models.arrays import Floats
 from sim_models.compiling import step
 from sim_models.network import outcome
 from sim_models.network.arithmetic import excess, trips
-from sim_models.network.kernel.layout import NONE, Layout, State
+from sim_models.network.kernel.layout import NONE, Layout
+from sim_models.network.kernel.state import (
+    AMOUNT,
+    BATCHES,
+    CLOSES,
+    HELD,
+    NET_STOCK,
+    RELEASED,
+    SENT,
+    SHORT,
+    State,
+)
+from sim_models.network.kernel.vectors import add, fill, total
 
 
 @step
-def pay(layout: Layout, state: State, site_costs: Floats) -> float:
-    """Add the replication's costs to site_costs[site, kind], and return their total."""
-    total = _pay_for_stocks(layout, state, site_costs) + _pay_for_routes(layout, state, site_costs)
-    for site in range(len(layout.supply_bill)):
-        total += _charge(site_costs, site, outcome.SUPPLY, layout.supply_bill[site])
-    return total + _pay_for_capacity(layout, state, site_costs)
-
-
-@step
-def _charge(site_costs: Floats, site: int, kind: int, amount: float) -> float:
-    site_costs[site, kind] += amount
-    return amount
-
-
-@step
-def _pay_for_stocks(layout: Layout, state: State, site_costs: Floats) -> float:
-    total = 0.0
-    for number in range(len(layout.stocks)):
-        stock, now = layout.stocks[number], state.stocks[number]
-        site = stock["site"]
-        missing = excess(stock["final_stock"], state.net_stock[-1, number])
-        closing = stock["final_shortage_cost"] * missing
-        total += _charge(site_costs, site, outcome.HOLDING, stock["holding_cost"] * now["held"])
-        total += _charge(site_costs, site, outcome.SHORTAGE, stock["shortage_cost"] * now["short"])
-        total += _charge(site_costs, site, outcome.FINAL_SHORTAGE, closing)
-    return total
-
-
-@step
-def _pay_for_routes(layout: Layout, state: State, site_costs: Floats) -> float:
-    total = 0.0
-    for number in range(len(layout.routes)):
-        route, flow = layout.routes[number], state.routes[number]
-        site = route["site"]
-        kind = outcome.PRODUCTION if route["lane"] == NONE else outcome.SHIPPING
-        total += _charge(site_costs, site, kind, route["unit_cost"] * flow["released"])
-        total += _charge(site_costs, site, outcome.SETUP, route["setup_cost"] * flow["batches"])
-        total += _charge(site_costs, site, outcome.TRANSIT, route["transit_cost"] * flow["closes"])
+def pay_for_capacity(layout: Layout, state: State, period: int) -> None:
+    """Add to `state.bills` the costs that have to be worked out in each period."""
+    slot, row = period % len(state.use_record), 0
+    for lane in layout.lanes:
+        load, bill = state.use_record[slot, row], state.bills[row]
+        fixed_cost, vehicle_size = lane["fixed_cost"], lane["vehicle_size"]
+        for run in range(len(bill) if fixed_cost else 0):
+            bill[run] += fixed_cost * trips(load[run], vehicle_size) if load[run] > 0 else 0.0
+        row += 1
+    for shift in layout.shifts[period]:
+        used = state.use_record[slot, row]
+        _pay_for_excess(state.bills[row], shift["overtime_cost"], used, shift["capacity"])
+        row += 1
+    for limit in layout.limits:
+        volume = state.use_record[slot, row]
+        _pay_for_excess(state.bills[row], limit["overflow_cost"], volume, limit["capacity"])
+        row += 1
     for purchase in layout.purchases:
-        vendor, bill = purchase["vendor"], 0.0
-        for period in range(len(layout.inflows)):
-            bill += layout.supply_cost[period, vendor] * state.released[period, purchase["route"]]
-        site = layout.stocks[vendor]["site"]
-        total += _charge(site_costs, site, outcome.SUPPLY, purchase["quantity"] * bill)
-    return total
+        price = purchase["quantity"] * layout.supply_cost[period, purchase["vendor"]]
+        add(state.bills[row], price, state.route_record[slot, purchase["route"], RELEASED])
+        row += 1
 
 
 @step
-def _pay_for_capacity(layout: Layout, state: State, site_costs: Floats) -> float:
-    total, periods = 0.0, len(layout.inflows)
-    for number in range(len(layout.lanes)):
-        lane, count = layout.lanes[number], 0.0
-        for period in range(periods if lane["fixed_cost"] > 0 else 0):
-            if state.load[period, number] > 0:
-                count += trips(state.load[period, number], lane["vehicle_size"])
-        total += _charge(site_costs, lane["site"], outcome.FIXED, lane["fixed_cost"] * count)
-    for number in range(len(layout.limits)):
-        limit, over = layout.limits[number], 0.0
-        for period in range(periods):
-            over += excess(state.volume[period, number], limit["capacity"])
-        total += _charge(site_costs, limit["site"], outcome.OVERFLOW, limit["overflow_cost"] * over)
-    for number in range(layout.shifts.shape[1]):
-        bill = 0.0
-        for period in range(periods):
-            shift = layout.shifts[period, number]
-            overtime = excess(state.time_used[period, number], shift["capacity"])
-            bill += shift["overtime_cost"] * overtime
-        total += _charge(site_costs, layout.shifts[0, number]["site"], outcome.OVERTIME, bill)
-    return total
+def _pay_for_excess(bill: Floats, rate: float, used: Floats, capacity: float) -> None:
+    for run in range(len(bill) if rate else 0):
+        bill[run] += rate * excess(used[run], capacity)
+
+
+@step
+def settle(layout: Layout, state: State, costs: Floats, site_costs: Floats) -> None:
+    """Add each run's cost to `costs`, and the same money to site_costs[site, kind]."""
+    books, amount = (costs, site_costs), state.scratch[AMOUNT]
+    for number in range(len(layout.stocks)):
+        stock, totals = layout.stocks[number], state.stocks[number]
+        closing, site = state.stock_record[-1, number, NET_STOCK], stock["site"]
+        for run in range(len(amount)):
+            amount[run] = excess(stock["final_stock"], closing[run])
+        _charge(books, site, outcome.HOLDING, stock["holding_cost"], totals[HELD])
+        _charge(books, site, outcome.SHORTAGE, stock["shortage_cost"], totals[SHORT])
+        _charge(books, site, outcome.FINAL_SHORTAGE, stock["final_shortage_cost"], amount)
+    for number in range(len(layout.routes)):
+        route, totals = layout.routes[number], state.routes[number]
+        kind = outcome.PRODUCTION if route["lane"] == NONE else outcome.SHIPPING
+        _charge(books, route["site"], kind, route["unit_cost"], totals[SENT])
+        _charge(books, route["site"], outcome.SETUP, route["setup_cost"], totals[BATCHES])
+        _charge(books, route["site"], outcome.TRANSIT, route["transit_cost"], totals[CLOSES])
+    for row in range(len(state.bills)):
+        site, kind = layout.payers[row, 0], layout.payers[row, 1]
+        _charge(books, site, kind, 1.0, state.bills[row])
+    fill(amount, 1.0)
+    for site in range(len(layout.supply_bill)):
+        _charge(books, site, outcome.SUPPLY, layout.supply_bill[site], amount)
+
+
+@step
+def _charge(
+    books: tuple[Floats, Floats], site: int, kind: int, rate: float, amount: Floats
+) -> None:
+    costs, site_costs = books
+    if rate:
+        add(costs, rate, amount)
+        site_costs[site, kind] += rate * total(amount, len(costs))

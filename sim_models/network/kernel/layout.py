@@ -1,17 +1,16 @@
-"""The network and its running state as flat arrays, which is all that compiled code can read."""
+"""The static network as flat arrays, which is all that compiled code can read."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from sim_models.arrays import Floats, Ints
+from sim_models.network import outcome
 from sim_models.network.draws import Draws
 from sim_models.network.model import Network
 from sim_models.sampling import Sampler
 
 NONE = -1
-# What limited a release, unless it was a link, which is given by its index.
-BY_ORDER, BY_LANE, BY_RESOURCE = -1, -2, -3
 
 
 def _record(whole: str = "", real: str = "", bits: str = "") -> np.dtype:
@@ -30,20 +29,16 @@ ROUTE = _record(
     " min_order order_multiple loading_unit",
     "key",
 )
-LINK = _record("stock", "quantity")
+LINK = _record("stock", "quantity per_unit")
 PURCHASE = _record("route vendor", "quantity")
-LANE = _record("site", "capacity fixed_cost vehicle_size")
-LIMIT = _record("site", "capacity overflow_cost")
-SHIFT = _record("site", "capacity overtime overtime_cost")
+LANE = _record("", "capacity fixed_cost vehicle_size")
+LIMIT = _record("", "capacity overflow_cost")
+SHIFT = _record("", "capacity overtime overtime_cost")
 INFLOW = _record("demand_law", "supply arriving")
-STOCK_STATE = _record("", "backlog held short demand served", "stream")
-ROUTE_STATE = _record("blocked_in", "released batches closes", "stream")
-WAITING = _record("route placed", "amount")
-RELEASE = _record("route placed limit")
 
 
 class Layout(NamedTuple):
-    """The static network. Vendors never limit a release, so their links are `purchases`."""
+    """Vendors never limit a release, so their links are `purchases`."""
 
     stocks: np.ndarray
     routes: np.ndarray
@@ -54,40 +49,13 @@ class Layout(NamedTuple):
     shifts: np.ndarray  # [period, resource]
     inflows: np.ndarray  # [period, stock]
     supply_cost: Floats  # [period, stock]
+    payers: Ints  # [lane, then resource, limited site and purchase]: the site, and the kind of cost
     supply_bill: Floats  # [site]: for supply that appears whether wanted or not
     past_demand: Floats  # [past period, stock], cumulative
     ordering: Ints  # routes, those of the deepest stocks first
     releasing: Ints  # routes, the shallowest first
     depth_starts: Ints  # into `releasing`
     sampler: Sampler
-
-
-class State(NamedTuple):
-    """One replication: where it stands, and the record that the backward pass reads."""
-
-    on_hand: Floats  # [stock]
-    position: Floats  # [stock]
-    claimed: Floats  # [stock]: by the vehicle being loaded
-    stocks: np.ndarray
-    routes: np.ndarray
-    loaded_in: Ints  # [lane]: the last period in which a full-vehicle lane had its turn
-    queue: np.ndarray  # each depth has a stretch of it, oldest order first
-    queue_ends: Ints  # [depth]
-    due: Floats  # [period, stock]
-    cumulative_demand: Floats  # [past period or period, stock], for the bank rule
-    demand: Floats  # [period, stock]
-    served: Floats  # [period, stock]
-    net_stock: Floats  # [period, stock]
-    position_read: Floats  # [period, route]
-    ordered: Floats  # [period, route]
-    released: Floats  # [period, route]
-    delay: Floats  # [period, route], not rounded
-    load: Floats  # [period, lane]
-    time_used: Floats  # [period, resource]
-    volume: Floats  # [period, limited site]
-    releases: np.ndarray
-    release_count: Ints  # [1]
-    release_ends: Ints  # [period × depths + depth + 1], into `releases`
 
 
 def lay_out(network: Network) -> Layout:
@@ -100,12 +68,8 @@ def lay_out(network: Network) -> Layout:
     inflows["demand_law"] = draws.demand_laws.T
     inflows["supply"] = network.supply.T
     inflows["arriving"] = (network.supply + network.receipts).T
-    site_named = {site.name: number for number, site in enumerate(network.sites)}
-    lanes = [
-        (site_named[lane.destination], lane.capacity, lane.fixed_cost, lane.vehicle_size)
-        for lane in network.lanes
-    ]
-    limits = [(n, network.sites[n].capacity, network.sites[n].overflow_cost) for n in limited]
+    lanes = [(lane.capacity, lane.fixed_cost, lane.vehicle_size) for lane in network.lanes]
+    limits = [(network.sites[n].capacity, network.sites[n].overflow_cost) for n in limited]
     bills = (network.supply * network.supply_cost).sum(axis=1)
     ordering = [route for s in network.ordering_sequence for route in network.routes_into[s]]
     return Layout(
@@ -118,43 +82,13 @@ def lay_out(network: Network) -> Layout:
         shifts=_shifts(network),
         inflows=inflows,
         supply_cost=np.ascontiguousarray(network.supply_cost.T),
+        payers=_payers(network, limited, purchases),
         supply_bill=np.bincount(network.stock_site, bills, len(network.sites)),
         past_demand=_past_demand(network),
         ordering=np.array(ordering, np.int64),
         releasing=releasing,
         depth_starts=np.searchsorted(depths[releasing], np.arange(depths.max(initial=-1) + 2)),
         sampler=draws.sampler,
-    )
-
-
-def new_state(layout: Layout) -> State:
-    periods, stocks = layout.inflows.shape
-    routes, depths = len(layout.routes), len(layout.depth_starts) - 1
-    return State(
-        on_hand=np.zeros(stocks),
-        position=np.zeros(stocks),
-        claimed=np.zeros(stocks),
-        stocks=np.zeros(stocks, STOCK_STATE),
-        routes=np.zeros(routes, ROUTE_STATE),
-        loaded_in=np.zeros(len(layout.lanes), np.int64),
-        queue=np.zeros(periods * routes, WAITING),
-        queue_ends=np.zeros(depths, np.int64),
-        due=np.zeros((periods, stocks)),
-        cumulative_demand=np.vstack([layout.past_demand, np.zeros((periods, stocks))]),
-        demand=np.zeros((periods, stocks)),
-        served=np.zeros((periods, stocks)),
-        net_stock=np.zeros((periods, stocks)),
-        position_read=np.zeros((periods, routes)),
-        ordered=np.zeros((periods, routes)),
-        released=np.zeros((periods, routes)),
-        delay=np.zeros((periods, routes)),
-        load=np.zeros((periods, len(layout.lanes))),
-        time_used=np.zeros(layout.shifts.shape),
-        volume=np.zeros((periods, len(layout.limits))),
-        # A release either completes an order, or is its route's last of the period.
-        releases=np.zeros(2 * periods * routes, RELEASE),
-        release_count=np.zeros(1, np.int64),
-        release_ends=np.zeros(periods * depths + 1, np.int64),
     )
 
 
@@ -168,7 +102,7 @@ def _stocks(network: Network, draws: Draws, limited: list[int]) -> np.ndarray:
     limit_of = {site: limit for limit, site in enumerate(limited)}
     table["site"] = network.stock_site
     table["limit"] = [limit_of.get(site, NONE) for site in network.stock_site]
-    table["has_demand"] = [bool(stock.demand) for stock in network.stocks]
+    table["has_demand"] = [bool(stock.demand) or stock.initial < 0 for stock in network.stocks]
     table["known_history"] = [len(stock.history) for stock in network.stocks]
     table["position"] = table["initial"] + network.receipts.sum(axis=1)
     table["key"] = draws.demand_keys
@@ -190,7 +124,7 @@ def _routes(network: Network, draws: Draws) -> tuple[np.ndarray, np.ndarray, np.
     ]
     table["loading_unit"] = [network.loading_unit(route) for route in range(len(routes))]
     table["law"], table["key"] = draws.delay_laws, draws.delay_keys
-    links: list[tuple[int, float]] = []
+    links: list[tuple[int, float, float]] = []
     purchases = []
     for number, route in enumerate(routes):
         table["first_link"][number] = len(links)
@@ -198,7 +132,7 @@ def _routes(network: Network, draws: Draws) -> tuple[np.ndarray, np.ndarray, np.
             if stocks[source].vendor:
                 purchases.append((number, source, quantity))
             elif quantity > 0:
-                links.append((source, quantity))
+                links.append((source, quantity, 1 / quantity))
         table["end_link"][number] = len(links)
     return table, np.array(links, LINK), np.array(purchases, PURCHASE)
 
@@ -208,9 +142,18 @@ def _shifts(network: Network) -> np.ndarray:
     for number, resource in enumerate(network.resources):
         for name in ("capacity", "overtime", "overtime_cost"):
             table[name][:, number] = getattr(resource, name)
-        if users := network.resource_routes[number]:
-            table["site"][:, number] = network.stock_site[network.routes[users[0]].stock]
     return table
+
+
+def _payers(network: Network, limited: list[int], purchases: np.ndarray) -> Ints:
+    def first_site(routes: tuple[int, ...]) -> int:
+        return network.stock_site[network.routes[routes[0]].stock] if routes else 0
+
+    payers = [(first_site(routes), outcome.FIXED) for routes in network.lane_routes]
+    payers += [(first_site(routes), outcome.OVERTIME) for routes in network.resource_routes]
+    payers += [(site, outcome.OVERFLOW) for site in limited]
+    payers += [(network.stock_site[vendor], outcome.SUPPLY) for vendor in purchases["vendor"]]
+    return np.array(payers, np.int64).reshape(-1, 2)
 
 
 def _past_demand(network: Network) -> Floats:
