@@ -1,0 +1,135 @@
+"""How large quantities can get: tight big-M values, and the units that keep the solver accurate."""
+
+import numpy as np
+
+from lp_models.arrays import Floats
+from lp_models.problem import Problem, Route, Stock
+
+# HiGHS's tolerances are absolute. They suit quantities in this range, so others are rescaled.
+COMFORTABLE = (1.0, 2.0**12)
+
+
+def release_limits(problem: Problem) -> Floats:
+    """[route, period]: some optimal plan releases no more than this."""
+    return np.minimum(_possible(problem), _useful(problem))
+
+
+def _possible(problem: Problem) -> Floats:
+    """What capacity, and all the stock that could have arrived by then, allow."""
+    gathered = np.array(
+        [
+            np.cumsum(stock.supply + stock.receipts)
+            + (np.inf if stock.vendor else max(stock.initial, 0))
+            for stock in problem.stocks
+        ]
+    )
+    limits = np.zeros(problem.arrival.shape)
+    for number in problem.upstream_first:
+        route = problem.routes[number]
+        inputs = np.full(problem.periods, np.inf)
+        for stock, quantity in route.inputs:
+            if quantity > 0:
+                inputs = np.minimum(inputs, gathered[stock] / quantity)
+        limits[number] = np.minimum(_capacity(problem, route), inputs)
+        arriving = np.zeros(problem.periods + 1)
+        np.maximum.at(
+            arriving, problem.arrival[number], np.minimum(limits[number].cumsum(), inputs)
+        )
+        gathered[route.stock] += np.maximum.accumulate(arriving[:-1])
+    return limits
+
+
+def _capacity(problem: Problem, route: Route) -> Floats | float:
+    if route.lane is not None:
+        return problem.lanes[route.lane].capacity / problem.stocks[route.stock].size
+    if route.resource is None:
+        return np.inf
+    resource = problem.resources[route.resource]
+    left = resource.capacity + resource.overtime - route.setup_time
+    if route.unit_time > 0:
+        return np.maximum(left, 0) / route.unit_time
+    return np.where(left >= 0, np.inf, 0.0)
+
+
+def _useful(problem: Problem) -> Floats:
+    """All that is still wanted downstream, plus whatever can pay to move unwanted."""
+    unwanted = _unwanted(problem)
+    wanted = np.array([_own_need(stock) for stock in problem.stocks])
+    limits = np.zeros(problem.arrival.shape)
+    for number in reversed(problem.upstream_first):
+        route = problem.routes[number]
+        soonest = np.minimum.accumulate(problem.arrival[number, ::-1])[::-1]
+        limits[number] = wanted[route.stock, soonest] + unwanted[number]
+        for stock, quantity in route.inputs:
+            wanted[stock, :-1] += quantity * limits[number]
+    return limits
+
+
+def _own_need(stock: Stock) -> Floats:
+    """What arrivals from each period on can be needed for, with a last 0 for after the end."""
+    demand = np.cumsum(stock.demand[::-1])[::-1]
+    if stock.backlogs:
+        demand = np.full_like(demand, demand[0] - min(stock.initial, 0))
+    buffers = [
+        np.nanmax(each, initial=0) for each in (stock.errors, stock.floor) if each is not None
+    ]
+    return np.append(demand + stock.final_stock + sum(buffers), 0.0)
+
+
+def _unwanted(problem: Problem) -> Floats:
+    """[route]: stock that is there anyway may be cheaper to hold elsewhere, and lots overshoot."""
+    surplus = [
+        0.0 if stock.vendor else max(stock.initial, 0) + stock.supply.sum() + stock.receipts.sum()
+        for stock in problem.stocks
+    ]
+    unwanted = np.zeros(len(problem.routes))
+    for number in problem.upstream_first:
+        route = problem.routes[number]
+        pushed = [surplus[stock] / quantity for stock, quantity in route.inputs if quantity > 0]
+        unwanted[number] = max(pushed, default=0.0) + route.min_order + route.order_multiple
+        if route.lane is not None and (lane := problem.lanes[route.lane]).full_vehicles:
+            unwanted[number] += problem.periods * lane.vehicle_size / problem.route_size[number]
+        surplus[route.stock] += unwanted[number]
+    return unwanted
+
+
+def quantity_units(problem: Problem) -> dict[str, list[float]]:
+    """For each kind of owner, the power of two in which the solver counts each one's amounts."""
+    flow = _typical_flows(problem)
+    route_flow = flow[[route.stock for route in problem.routes]]
+    load = route_flow * problem.route_size
+    at_site: dict[str, float] = {}
+    for stock, amount in zip(problem.stocks, flow, strict=True):
+        at_site[stock.site] = at_site.get(stock.site, 0.0) + stock.size * amount
+    typical = {
+        "stock": flow,
+        "route": route_flow,
+        "lane": [load[routes].sum() for routes in problem.lane_routes],
+        "resource": [
+            sum(route_flow[route] * problem.routes[route].unit_time for route in routes)
+            for routes in problem.resource_routes
+        ],
+        "site": [at_site.get(site.name, 0.0) for site in problem.sites],
+    }
+    return {kind: _units(np.array(amounts, dtype=float)) for kind, amounts in typical.items()}
+
+
+def _typical_flows(problem: Problem) -> Floats:
+    """[stock]: the mean need in a period; where nothing is needed, what there is."""
+    flow = np.array(
+        [
+            (stock.demand.sum() + stock.final_stock - min(stock.initial, 0)) / problem.periods
+            for stock in problem.stocks
+        ]
+    )
+    for number in reversed(problem.upstream_first):
+        route = problem.routes[number]
+        for source, quantity in route.inputs:
+            flow[source] += quantity * flow[route.stock] / len(problem.routes_into[route.stock])
+    held = [abs(stock.initial) + (stock.supply + stock.receipts).mean() for stock in problem.stocks]
+    return np.where(flow > 0, flow, held)
+
+
+def _units(typical: Floats) -> list[float]:
+    typical = np.where(typical > 0, typical, 1.0)
+    return np.exp2(np.round(np.log2(typical / np.clip(typical, *COMFORTABLE)))).tolist()

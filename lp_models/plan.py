@@ -1,0 +1,56 @@
+"""What a planner hands back, or raises."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from lp_models.arrays import DUST, Flags, Floats
+
+Status = Literal["optimal", "feasible", "time_limit", "interrupted"]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Only `optimal` is a proof. A `feasible` plan is the best that the effort allowed found."""
+
+    release: Floats  # [route, period]
+    net_stock: Floats  # [stock, period]: on hand less backlog, at the close
+    lost: Floats  # [stock, period]: sales given up
+    position: Floats  # [stock, period]: just after ordering, so the level to order up to
+    resource_use: Floats  # [resource, period]: time, with setups and overtime
+    lane_load: Floats  # [lane, period]: in size units
+    resource_price: Floats  # [resource, period]: what one more unit of time would save
+    lane_price: Floats  # [lane, period]: what one more unit of capacity would save
+    site_price: Floats  # [site, period]: the same, for the sites of the problem
+    objective: float
+    floor_penalty: float  # the part of the objective that is paid for stock under its floor
+    bound: float | None  # no plan of this problem is cheaper
+    status: Status
+    runners_up: tuple["Plan", ...] = ()  # other good calendars, best first
+
+    @property
+    def calendar(self) -> Flags:
+        """[route, period]: where something is released."""
+        return self.release >= DUST
+
+    @property
+    def gap(self) -> float | None:
+        """The most by which the objective can be above the optimum, as a share of it."""
+        if self.bound is None:
+            return None
+        return max(self.objective - self.bound, 0.0) / abs(self.objective or 1.0)
+
+
+class PlanningError(Exception):
+    """No plan can be given; the message says why, in the scenario's terms."""
+
+
+class NoPlanInTime(PlanningError):
+    """The time ran out before there was any plan."""
+
+
+class PlanningInterrupted(KeyboardInterrupt):
+    """Ctrl-C, with the best plan found before it, if any."""
+
+    def __init__(self, plan: Plan | None = None) -> None:
+        super().__init__()
+        self.plan = plan

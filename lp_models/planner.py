@@ -1,0 +1,145 @@
+"""The planners' front door."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pyomo.common.gc_manager import PauseGC
+
+from lp_models.arrays import Flags
+from lp_models.calendar_lp import CalendarLP
+from lp_models.charges import Charges
+from lp_models.deadline import Deadline
+from lp_models.formulation import Formulation
+from lp_models.lp import linear_model
+from lp_models.lp_planner import LPPlanner
+from lp_models.matrix import Matrix
+from lp_models.mip import has_integers, integer_model
+from lp_models.mip_planner import MIPPlanner
+from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
+from lp_models.problem import Problem
+from lp_models.writing import write_model
+
+Hook = Callable[[Any], object]
+
+
+class Planner:
+    """Plans for one problem. Each Pyomo model is built when first needed, and `hook` is then called
+    with it, to add constraints. Without `seconds`, the same call gives the same plan."""
+
+    def __init__(self, problem: Problem, hook: Hook | None = None) -> None:
+        self.problem, self._hook = problem, hook
+
+    def solve_lp(self, seconds: float | None = None) -> Plan:
+        """The plain LP, which knows fixed charges and setup times only by the problem's estimates."""
+        with self._solving(seconds) as deadline:
+            lp = CalendarLP(self._plain, Charges.of(self.problem, counted=False))
+            return LPPlanner(lp, deadline).combine_lots(None, effort=0, seed=0)
+
+    def combine_lots(
+        self,
+        start: Plan | None = None,
+        effort: float = 1.0,
+        seconds: float | None = None,
+        seed: int = 0,
+    ) -> Plan:
+        """Searches for a calendar of setups and trips with LP solves, as many as `effort` buys."""
+        with self._solving(seconds) as deadline:
+            return LPPlanner(self._calendar_lp(), deadline).combine_lots(start, effort, seed)
+
+    def solve_on_calendar(self, calendar: Flags, seconds: float | None = None) -> Plan:
+        """The best quantities, with setups and trips only where calendar[route, period] has one."""
+        with self._solving(seconds) as deadline:
+            return LPPlanner(self._calendar_lp(), deadline).on_calendar(calendar)
+
+    def solve_mip(
+        self,
+        start: Plan | None = None,
+        effort: float = 1.0,
+        seconds: float | None = None,
+        seed: int = 0,
+    ) -> Plan:
+        """Ends at a proof, or when the `seconds` are up; given none, when `effort` is spent."""
+        with self._solving(seconds) as deadline:
+            if self._hook is None and not has_integers(self.problem):
+                return LPPlanner(self._calendar_lp(), deadline).combine_lots(None, 0, seed)
+            first = self._first_plan(start, min(effort, 1.0), deadline, seed)
+            return MIPPlanner(self._integer, deadline).solve(first, effort, seed)
+
+    def write(self, path: str | Path, integer: bool = False) -> None:
+        """Writes the plain LP, or the MIP, as an .lp or .mps file."""
+        write_model((self._integer if integer else self._plain).form.model, Path(path))
+
+    def _first_plan(
+        self, start: Plan | None, effort: float, deadline: Deadline, seed: int
+    ) -> Plan | None:
+        try:
+            return LPPlanner(self._calendar_lp(), deadline.portion(0.3)).combine_lots(
+                start, effort, seed
+            )
+        except PlanningError:
+            return start
+
+    def _calendar_lp(self) -> CalendarLP:
+        return CalendarLP(self._exact, Charges.of(self.problem))
+
+    @cached_property
+    def _plain(self) -> Matrix:
+        return self._linear(self.problem)
+
+    @cached_property
+    def _exact(self) -> Matrix:
+        problem = self.problem.without_estimates()
+        return self._plain if problem is self.problem else self._linear(problem)
+
+    @cached_property
+    def _integer(self) -> Matrix:
+        return self._compiled(integer_model, self.problem.without_estimates())
+
+    def _linear(self, problem: Problem) -> Matrix:
+        matrix = self._compiled(linear_model, problem)
+        if matrix.integer.any():
+            name = matrix.variables[matrix.integer.argmax()].name
+            raise PlanningError(
+                f"The model hook adds the integer variable {name}, which an LP cannot have. "
+                "Use the MIP planner."
+            )
+        return matrix
+
+    def _compiled(self, build: Callable[[Problem], Formulation], problem: Problem) -> Matrix:
+        with PauseGC():  # millions of small objects, and none of them garbage
+            form = build(problem)
+            form.set_objective()
+            self._call_hook(form.model)
+            return Matrix(form)
+
+    def _call_hook(self, model: Any) -> None:
+        try:
+            if self._hook is not None:
+                self._hook(model)
+        except Exception as error:
+            raise PlanningError(
+                f"The model hook failed with {type(error).__name__}: {error}. Variables are indexed "
+                "by names and a period from 1, as in model.release[site, product, route, period]; "
+                "setup, trips and lots are only in the MIP."
+            ) from error
+
+    @contextmanager
+    def _solving(self, seconds: float | None) -> Iterator[Deadline]:
+        try:
+            yield Deadline(seconds)
+        except NoPlanInTime:
+            size = f"{len(self.problem.routes):,} routes over {self.problem.periods:,} periods"
+            allowed = (
+                "the effort allowed" if Deadline(seconds).limited is False else f"{seconds:.3g} s"
+            )
+            raise NoPlanInTime(
+                f"The solver found no plan for {size} within {allowed}. "
+                "Give it a longer time limit, or plan fewer periods."
+            ) from None
+        except PlanningInterrupted:
+            raise
+        except KeyboardInterrupt:
+            raise PlanningInterrupted from None
