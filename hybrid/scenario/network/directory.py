@@ -1,0 +1,63 @@
+"""Looks up the stocks that rows refer to."""
+
+from collections.abc import Collection, Iterable
+
+from hybrid.scenario.spelling import Suggester, listed, quoted
+from hybrid.scenario.table import Row
+
+
+class Directory:
+    """`complete` is False if the stocks table has faults that may hide a name."""
+
+    def __init__(self, stocks: Iterable[tuple[str, str]], complete: bool = True) -> None:
+        self.keys = list(stocks)
+        self.complete = complete
+        self.suggest = Suggester()
+        self.at: dict[str, dict[str, int]] = {}  # site, product: stock
+        self.sites_of: dict[str, list[str]] = {}
+        for stock, (site, product) in enumerate(self.keys):
+            self.at.setdefault(site, {}).setdefault(product, stock)
+            self.sites_of.setdefault(product, []).append(site)
+
+    def find(self, site: str, product: str) -> int | None:
+        return self.at[site].get(product) if site in self.at else None
+
+    def stock(self, row: Row, site: str = "site", product: str = "product") -> int | None:
+        """The stock that these two columns name; a fault if there is none."""
+        found = self.find(row[site], row[product])
+        if found is None and all([self.has_site(row, site), self.has_product(row, product)]):
+            self.report_unstocked(row, product, row[site])
+        return found
+
+    def has_site(self, row: Row, column: str) -> bool:
+        return self._has(row, column, "site", self.at)
+
+    def has_product(self, row: Row, column: str) -> bool:
+        return self._has(row, column, "product", self.sites_of)
+
+    def report_unstocked(self, row: Row, column: str, site: str) -> None:
+        if self.complete:
+            elsewhere = listed(map(quoted, self.sites_of[row[column]][:100]), most=4)
+            problem = (
+                f"{quoted(row[column])} is not stocked at {quoted(site)}, only at {elsewhere}."
+            )
+            row.fault(column, problem, "Add that site and product to stocks, or correct the row.")
+
+    def label(self, stock: int) -> str:
+        site, product = self.keys[stock]
+        return f"{quoted(product)} at {quoted(site)}"
+
+    def report_unused(self, row: Row, column: str, unclaimed: set[str], problem: str) -> None:
+        """A row for something else is harmless, unless it misspells a name that lacks a row."""
+        if not self.complete:
+            return
+        if meant := self.suggest.slip(row[column], unclaimed):
+            row.fault(column, problem, f"Did you mean {quoted(meant)}? Correct or delete the row.")
+        else:
+            row.warn(column, problem, "The row has no effect; correct it or delete it.")
+
+    def _has(self, row: Row, column: str, noun: str, known: Collection[str]) -> bool:
+        if row[column] not in known and self.complete:
+            remedy = f"{self.suggest(row[column], known)}Correct it, or add it to stocks."
+            row.fault(column, f"There is no {noun} {quoted(row[column])} in stocks.", remedy)
+        return row[column] in known

@@ -1,0 +1,117 @@
+"""Processes, with their recipes and resources."""
+
+from collections import defaultdict
+
+from hybrid.scenario import limits
+from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.network.routes import Routes
+from hybrid.scenario.network.stocks import over_periods
+from hybrid.scenario.periods import Horizon
+from hybrid.scenario.spelling import listed, quoted
+from hybrid.scenario.table import Reading, Row, Table
+from sim_models.network.model import Resource
+
+_RecipeKey = tuple[str, str | None, str | None]  # product, site, process
+
+
+def read_resources(table: Table, horizon: Horizon) -> tuple[Resource, ...]:
+    rows: dict[str, dict[int | None, Row]] = {name: {} for name in table.column("resource")}
+    if len(rows) * horizon.periods > limits.STOCK_PERIODS:
+        problem = f"Resources × periods is over the limit of {limits.STOCK_PERIODS:,}."
+        table.fault(0, None, problem, "Plan fewer or longer periods, or delete idle resources.")
+        table.complete = False
+        return ()
+    first = {row["resource"]: row for row in reversed(list(table))}
+    dated = horizon.dated(table)
+    for row in dated:
+        rows[row["resource"]][row["period"]] = row
+    resources = []
+    for name, given in rows.items():
+        if None not in given and dated.complete and horizon.sure and "period" not in table.spoiled:
+            _check_coverage(first[name], given, horizon.periods)
+        figures = (
+            over_periods(
+                {period: row[column] for period, row in given.items()}, horizon.periods, 0.0
+            )
+            for column in ("capacity", "overtime", "overtime_cost")
+        )
+        resources.append(Resource(name, *figures))
+    return tuple(resources)
+
+
+def _check_coverage(row: Row, given: dict[int | None, Row], periods: int) -> None:
+    if gaps := [str(period) for period in range(1, periods + 1) if period not in given]:
+        problem = f"{quoted(row['resource'])} has no capacity for period {listed(gaps)}."
+        row.fault("period", problem, "Add a row without a period, or one for each of those.")
+
+
+def read_processes(
+    reading: Reading, directory: Directory, resources: tuple[Resource, ...], routes: Routes
+) -> None:
+    recipes = _Recipes(reading["bom"], directory)
+    index = {resource.name: number for number, resource in enumerate(resources)}
+    longest = [max(map(sum, zip(r.capacity, r.overtime, strict=True))) for r in resources]
+    for row in reading["production"]:
+        resource = None
+        if row.given("resource") and reading.refers(row, "resource", index, "resources"):
+            resource = index[row["resource"]]
+            if row["setup_time"] > longest[resource] and not reading.findings.failed:
+                problem = "The setup takes longer than the resource has in any period."
+                row.warn("setup_time", problem, "The process can never run; check the time units.")
+        if routes.too_many or (stock := directory.stock(row)) is None:
+            routes.complete = False
+            continue
+        columns = ("unit_time", "setup_time", "setup_cost", "lead_time_per_unit")
+        details = {column: row[column] for column in columns}
+        inputs = recipes.inputs(row)
+        routes.add(row, "process", row["process"], stock, inputs, resource=resource, **details)
+    if reading["production"].complete:
+        recipes.report_unused(reading["production"])
+
+
+class _Recipes:
+    def __init__(self, table: Table, directory: Directory) -> None:
+        self._directory = directory
+        self._rows: dict[_RecipeKey, list[Row]] = defaultdict(list)
+        self._matched: set[_RecipeKey] = set()
+        for row in table:
+            self._rows[row["product"], row["site"], row["process"]].append(row)
+
+    def inputs(self, process: Row) -> tuple[tuple[int, float], ...]:
+        """From the narrowest recipe that fits the process."""
+        product, site, name = process["product"], process["site"], process["process"]
+        keys = [(product, at, by) for by in (name, None) for at in (site, None)]
+        fitting = [key for key in keys if key in self._rows]
+        self._matched.update(fitting)
+        if fitting[:2] == keys[1:3]:
+            problem = "One recipe names this process, and another its site; the first is used."
+            process.warn("process", problem, "In bom, name both the site and the process.")
+        inputs = []
+        for row in self._rows[fitting[0]] if fitting else ():
+            source = self._directory.find(site, row["component"])
+            if source is None and self._directory.has_product(row, "component"):
+                self._directory.report_unstocked(row, "component", site)
+            if source is not None and row["quantity"]:
+                inputs.append((source, row["quantity"]))
+        return tuple(inputs)
+
+    def report_unused(self, production: Table) -> None:
+        directory = self._directory
+        made, processes = set(production.column("product")), {row["process"] for row in production}
+        unclaimed = made - {product for product, _, _ in self._rows}
+        for (product, site, process), (row, *_) in self._rows.items():
+            if (product, site, process) in self._matched:
+                continue
+            if product not in directory.sites_of:
+                problem = f"There is no product {quoted(product)} in stocks."
+                directory.report_unused(row, "product", made if site else unclaimed, problem)
+            elif site and not directory.has_site(row, "site"):
+                continue
+            elif process and process not in processes and product in made:
+                remedy = f"{directory.suggest(process, processes)}Correct it, or delete the recipe."
+                row.fault(
+                    "process", f"There is no process {quoted(process)} in production.", remedy
+                )
+            else:
+                problem = f"No process makes {quoted(product)} by this recipe."
+                row.warn("product", problem, "Add the process to production, or delete the recipe.")

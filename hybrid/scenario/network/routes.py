@@ -1,0 +1,141 @@
+"""What lanes and processes have in common: names, lead times, lot sizes, and no circles."""
+
+import math
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from hybrid.scenario import limits
+from hybrid.scenario.distributions import Distributions
+from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.periods import Horizon
+from hybrid.scenario.spelling import quoted
+from hybrid.scenario.table import Row
+from sim_models.distributions import Distribution
+from sim_models.network.model import Lane, Route, Stock
+
+_LONGEST_CIRCLE_SHOWN = 20
+
+
+class Routes:
+    """Gathers the routes in route order, each with the row that it came from."""
+
+    def __init__(
+        self, stocks: list[Stock], directory: Directory, named: Distributions, horizon: Horizon
+    ) -> None:
+        self.stocks = stocks
+        self.routes: list[Route] = []
+        self.rows: list[Row] = []
+        self.complete = True  # False if a fault may have cost a route
+        self.too_many = False
+        self._directory, self._named, self._horizon = directory, named, horizon
+        self._taken: dict[tuple[int, str], Row] = {}
+        self._links = 0
+
+    def add(
+        self,
+        row: Row,
+        name_column: str,
+        name: str,
+        stock: int,
+        inputs: tuple[tuple[int, float], ...],
+        **details: Any,
+    ) -> None:
+        if (other := self._taken.setdefault((stock, name), row)) is not row:
+            problem = (
+                f"Two routes into {self._directory.label(stock)} are called {quoted(name)}: "
+                f"this one, and that of {other.table.spec.name}, row {other.number}."
+            )
+            row.fault(name_column, problem, f"Name one in the column {name_column}, or delete it.")
+            return
+        self.rows.append(row)
+        self.routes.append(
+            Route(
+                name,
+                stock,
+                inputs,
+                lead_time=self._lead_time(row),
+                unit_cost=row["unit_cost"],
+                min_order=row["min_order"],
+                order_multiple=self._multiple(row, self.stocks[stock]),
+                round_down=row["rounding"] == "down",
+                **details,
+            )
+        )
+        self._links += max(len(inputs), 1)
+        self._check_count(row)
+
+    def check_circles(self, lanes: tuple[Lane, ...]) -> None:
+        upstream: dict[
+            Any, dict[Any, int]
+        ] = {}  # for each stock, its sources and a route from each
+        for number, route in enumerate(self.routes):
+            upstream.setdefault(route.stock, {}).update((at, number) for at, _ in route.inputs)
+        if self._report_circles(
+            upstream, "The routes form a circle", "Remove or narrow one of them."
+        ):
+            return
+        # The products on a lane of full vehicles load together, so each waits for all the others.
+        for number, route in enumerate(self.routes):
+            if route.lane is not None and lanes[route.lane].full_vehicles:
+                loading = ("lane", route.lane)
+                upstream[route.stock][loading] = number
+                upstream.setdefault(loading, {})[route.inputs[0][0]] = number
+        problem = "Products that share full vehicles wait for each other in a circle"
+        self._report_circles(upstream, problem, "Give those products lanes of their own.")
+
+    def _report_circles(self, upstream: dict[Any, dict[Any, int]], what: str, remedy: str) -> bool:
+        """Reports a circle, cuts it, and looks for the next."""
+        for found in range(10):
+            try:
+                TopologicalSorter(upstream).prepare()
+            except CycleError as error:
+                circle = error.args[1]
+            else:
+                return found > 0
+            steps = {upstream[to][at]: (at, to) for at, to in zip(circle, circle[1:], strict=False)}
+            source, stock = steps[max(steps)]
+            del upstream[stock][source]
+            stops = [self._directory.label(stop) for stop in circle if isinstance(stop, int)]
+            stops[_LONGEST_CIRCLE_SHOWN:-1] = ["…"] * (len(stops) > _LONGEST_CIRCLE_SHOWN + 1)
+            row = self.rows[max(steps)]
+            column = "destination" if self.routes[max(steps)].lane is not None else "product"
+            row.fault(column, f"{what}: {' → '.join(stops)}.", remedy)
+        return True
+
+    def _lead_time(self, row: Row) -> Distribution:
+        delay = self._named.of(row, "lead_time", "lead_time_sd", "lead_time_distribution")
+        if delay.values and delay.values[-1] > limits.PERIODS or delay.mean > limits.PERIODS:
+            problem = f"It gives lead times over the limit of {limits.PERIODS:,} periods."
+            row.fault("lead_time_distribution", problem, "Check its values and their unit.")
+        elif delay.mean + 0.5 >= self._horizon.periods and self._horizon.sure and row.sound:
+            problem = f"With a lead time of {delay.mean:g}, goods arrive after the last period."
+            row.warn("lead_time", problem, "Give lead times in periods, or plan more periods.")
+        return delay
+
+    def _multiple(self, row: Row, stock: Stock) -> float:
+        multiple = row["order_multiple"]
+        if multiple == "pallet":
+            multiple = stock.pallet or 0.0
+            if not multiple:
+                problem = f"Orders are in pallets, but {quoted(stock.product)} has no pallet."
+                row.fault("order_multiple", problem, "Give its pallet in the products table.")
+        if row["rounding"] == "down" and row.sound:
+            if not row["order_multiple"]:
+                problem = "There is no order_multiple to round down to."
+                row.warn("rounding", problem, "Give one, or clear this cell.")
+            elif multiple and abs(math.remainder(row["min_order"], multiple)) > 1e-9 * multiple:
+                problem = "Rounding down comes last, and can take an order under min_order."
+                row.warn("min_order", problem, "Make min_order a whole number of multiples.")
+        return float(multiple)
+
+    def _check_count(self, row: Row) -> None:
+        route_periods = len(self.routes) * self._horizon.periods
+        if not self.too_many and (
+            route_periods > limits.STOCK_PERIODS or self._links > limits.LINKS
+        ):
+            self.too_many, self.complete = True, False
+            problem = (
+                f"With this row the network passes its limits: {limits.STOCK_PERIODS:,} for routes "
+                f"× periods, and {limits.LINKS:,} links from a route to a stock that it draws on."
+            )
+            row.fault(None, problem, "Plan fewer or longer periods, or split the network.")

@@ -1,0 +1,112 @@
+"""From a `rules` table to Rules. Whole columns at a time: the loops do this in every iteration."""
+
+import numpy as np
+
+from hybrid.scenario.names import match_names
+from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.periods import Horizon
+from hybrid.scenario.spelling import listed, quoted
+from hybrid.scenario.table import Row, Table
+from sim_models.arrays import Floats, Ints
+from sim_models.network.model import Network
+from sim_models.network.rules import COLUMNS, SHARE, Rules
+
+_FORMS = (
+    ("quantity",),
+    ("reorder_point", "quantity"),
+    ("order_up_to",),
+    ("order_up_to", "max_order"),
+    ("reorder_point", "order_up_to"),
+    ("reorder_point", "order_up_to", "max_order"),
+    ("cover_periods", "average_periods"),
+    ("cover_periods", "average_periods", "max_order"),
+)
+_BITS = np.array([0 if column == "share" else 1 << at for at, column in enumerate(COLUMNS)])
+_VALID = [0, *(sum(1 << COLUMNS.index(column) for column in form) for form in _FORMS)]
+_LIKELY_PER_CENT = 10  # a share this large was probably meant as a percentage
+_NO_ROUTE = -1
+
+
+def build_rules(table: Table, network: Network, horizon: Horizon) -> Rules:
+    """Faults are left in the table's findings."""
+    table = horizon.dated(table)
+    cells = checked_cells(table)
+    routes = _routes(table, network)
+    periods = np.nan_to_num(np.array(table.column("period"), dtype=float)).astype(np.int64)
+    _check_repeats(table, routes, periods, network.periods)
+    rules = Rules.blank(network)
+    undated, dated = (routes != _NO_ROUTE) & (periods == 0), (routes != _NO_ROUTE) & (periods > 0)
+    rules.cells[routes[undated]] = cells[undated, np.newaxis]
+    rules.cells[routes[dated], periods[dated] - 1] = cells[dated]
+    return rules
+
+
+def checked_cells(table: Table) -> Floats:
+    """[row, column], after checking that each row's cells make a rule."""
+    cells = np.full((len(table), len(COLUMNS)), np.nan)
+    for at, column in enumerate(COLUMNS):
+        if column in table.columns:
+            cells[:, at] = np.array(table.columns[column], dtype=float)
+    cells[np.isnan(cells[:, SHARE]), SHARE] = 1.0
+    if table.spoiled & set(COLUMNS) - table.columns.keys():
+        return cells  # a misspelt column would make every row look wrong
+    filled = ~np.isnan(cells) @ _BITS
+    for index in np.flatnonzero(~np.isin(filled, _VALID)).tolist():
+        given = [name for name in COLUMNS if name != "share" and Row(table, index).given(name)]
+        table.fault(
+            index,
+            given[-1],
+            f"{listed(given)} {'together' if len(given) > 1 else 'alone'} is not a rule.",
+            "Fill quantity or order_up_to, with or without reorder_point; or cover_periods and "
+            "average_periods. max_order goes with any of these but quantity.",
+        )
+    for index in np.flatnonzero(filled == 0).tolist():
+        problem = "The row has no level or quantity, so it orders nothing."
+        table.warn(index, None, problem, "Fill in a rule, or a quantity of 0 if that is meant.")
+    for index in np.flatnonzero(cells[:, SHARE] >= _LIKELY_PER_CENT).tolist():
+        problem = f"A share of {cells[index, SHARE]:g} multiplies each order by that much."
+        table.warn(index, "share", problem, "For a percentage, write 60% or 0.6.")
+    return cells
+
+
+def _routes(table: Table, network: Network) -> Ints:
+    directory = Directory((stock.site, stock.product) for stock in network.stocks)
+    match_names(table, "site", set(directory.at))
+    match_names(table, "product", set(directory.sites_of))
+    match_names(table, "route", {route.name for route in network.routes})
+    known = {network.route_key(route): route for route in range(len(network.routes))}
+    known |= {
+        (*directory.keys[stock], None): routes[0]  # type: ignore[misc]
+        for stock, routes in enumerate(network.routes_into)
+        if len(routes) == 1
+    }
+    keys = zip(table.column("site"), table.column("product"), table.column("route"), strict=True)
+    routes = np.array([known.get(key, _NO_ROUTE) for key in keys], dtype=np.int64)
+    for index in np.flatnonzero(routes == _NO_ROUTE).tolist():
+        _report_no_route(Row(table, index), network, directory)
+    return routes
+
+
+def _report_no_route(row: Row, network: Network, directory: Directory) -> None:
+    if (stock := directory.stock(row)) is None:
+        return
+    names = [network.routes[route].name for route in network.routes_into[stock]]
+    offer = f"Write {listed(map(quoted, names), 'or')}."
+    if not names:
+        problem = f"No route leads into {directory.label(stock)}, so it can't order."
+        row.fault("product", problem, "Add a lane or a process for it, or delete the rule.")
+    elif row.given("route"):
+        problem = f"There is no route {quoted(row['route'])} into {directory.label(stock)}."
+        row.fault("route", problem, directory.suggest(row["route"], names) + offer)
+    elif "route" not in row.table.spoiled:
+        row.fault("route", f"{directory.label(stock)} has several routes.", offer)
+
+
+def _check_repeats(table: Table, routes: Ints, periods: Ints, horizon: int) -> None:
+    _, first, group = np.unique(
+        routes * (horizon + 1) + periods, return_index=True, return_inverse=True
+    )
+    repeats = (first[group] != np.arange(len(table))) & (routes != _NO_ROUTE)
+    for index in np.flatnonzero(repeats).tolist():
+        if Row(table, index).sound and "period" not in table.spoiled:
+            table.repeats(index, first[group[index]], ("site", "product", "route", "period"))

@@ -1,0 +1,100 @@
+"""Warnings about a network that is valid, but hardly what its author meant."""
+
+import math
+
+from hybrid.scenario.table import Reading, Row
+from sim_models.network.model import Network, Route, Stock
+
+
+def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> None:
+    most, cheapest = _reach(network)
+    for number, (stock, row) in enumerate(zip(network.stocks, reading["stocks"], strict=True)):
+        wanted = sum(each.mean for each in stock.demand) + max(-stock.initial, 0)
+        if stock.vendor:
+            if wanted:
+                problem = "This stock is an outside vendor, and has customers too."
+                row.warn(None, problem, "Give them a stock of their own, with a lane from here.")
+        elif wanted > most[number]:
+            _warn_unserved(row, wanted, most[number], bool(network.routes_into[number]))
+        elif wanted and network.routes_into[number] and stock.fill_rate_target is None:
+            _warn_if_shortage_is_cheap(row, stock, cheapest[number], network.periods)
+        _warn_of_idle_cells(row, stock)
+    for route, row in zip(network.routes, route_rows, strict=True):
+        if network.stocks[route.stock].vendor:
+            problem = "This route leads into an outside vendor, which needs nothing."
+            row.warn(None, problem, "Remove the route, or give the stock's supply a quantity.")
+    if not any(stock.demand for stock in network.stocks):
+        remedy = "Add rows to the demand table."
+        if len(reading["history"]):
+            remedy = "To resample the history, add demand rows with the distribution history."
+        reading.findings.warn("demand", None, None, "No stock has any demand.", remedy)
+
+
+def _reach(network: Network) -> tuple[list[float], list[float]]:
+    """For each stock, a bound on all that could ever reach it, and the least a new unit costs."""
+    most = [
+        math.inf
+        if stock.vendor
+        else max(stock.initial, 0) + sum(stock.supply) + sum(stock.receipts)
+        for stock in network.stocks
+    ]
+    cheapest = [0.0] * len(most)
+    for number in sorted(range(len(most)), key=network.stock_depth.__getitem__):
+        stock = network.stocks[number]
+        routes = [network.routes[route] for route in network.routes_into[number]]
+        routes = [route for route in routes if _is_open(network, route)]
+        if stock.vendor:
+            cheapest[number] = min(stock.supply_cost)
+        elif routes:
+            most[number] += sum(
+                min((most[source] / amount for source, amount in route.inputs), default=math.inf)
+                for route in routes
+            )
+            cheapest[number] = min(
+                route.unit_cost + sum(cheapest[source] * amount for source, amount in route.inputs)
+                for route in routes
+            )
+    return most, cheapest
+
+
+def _is_open(network: Network, route: Route) -> bool:
+    if route.lane is not None:
+        return network.lanes[route.lane].capacity > 0
+    if route.resource is None or not route.unit_time:
+        return True
+    resource = network.resources[route.resource]
+    return any(resource.capacity) or any(resource.overtime)
+
+
+def _warn_unserved(row: Row, wanted: float, most: float, has_routes: bool) -> None:
+    if has_routes:
+        cause = "Its routes are closed, or draw on stocks that get too little"
+        remedy = "Give the stocks upstream a supply or a route, and check the capacities."
+    else:
+        cause, remedy = "No route leads here", "Add a lane or a process into it, or a supply."
+    problem = f"{cause}: of a demand of {wanted:,.6g}, no more than {most:,.6g} can be served."
+    row.warn(None, problem, remedy)
+
+
+def _warn_if_shortage_is_cheap(row: Row, stock: Stock, unit_cost: float, periods: int) -> None:
+    worst = stock.shortage_cost
+    if not stock.lost_sales:
+        worst = stock.shortage_cost * periods + stock.final_shortage_cost
+    if worst <= unit_cost:
+        problem = (
+            f"Serving never pays: a unit that is never served costs at most {worst:,.6g}, "
+            f"and getting one here costs at least {unit_cost:,.6g}."
+        )
+        row.warn("shortage_cost", problem, "Raise the shortage_cost, or give a fill_rate_target.")
+
+
+def _warn_of_idle_cells(row: Row, stock: Stock) -> None:
+    if stock.final_stock and not stock.final_shortage_cost:
+        problem = "final_stock has no effect, as missing it costs nothing."
+        row.warn("final_shortage_cost", problem, "Give a final_shortage_cost.")
+    if stock.fill_rate_target and not stock.demand:
+        problem = "The target has no effect, as the stock has no customers."
+        row.warn("fill_rate_target", problem, "Put it on the stocks that have demand.")
+    elif stock.fill_rate_target == 1 and any(each.random for each in stock.demand):
+        problem = "With random demand, a fill rate of 100% may be out of reach at any cost."
+        row.warn("fill_rate_target", problem, "Aim a little lower, such as 99.5%.")

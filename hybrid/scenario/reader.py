@@ -1,0 +1,108 @@
+"""The one reader: from any source to checked tables, for every model."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hybrid.scenario import settings
+from hybrid.scenario.cells import read_cells
+from hybrid.scenario.conventions import Conventions
+from hybrid.scenario.findings import Findings, Unreadable
+from hybrid.scenario.frames import ROW_IN_FILE, frame_of
+from hybrid.scenario.layout import laid_out
+from hybrid.scenario.names import reconcile_names
+from hybrid.scenario.registry import model_spec
+from hybrid.scenario.schema import ModelSpec, TableSpec
+from hybrid.scenario.sources import Files, Frames, Source, find, report_extras
+from hybrid.scenario.table import Reading, Row, Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def read(source: Source, findings: Findings) -> tuple[ModelSpec, Reading]:
+    listing = _unread(source, settings.TABLE, findings)
+    declared = settings.first_look(listing)
+    if declared["model"] is None:
+        raise findings.error()
+    model = model_spec(declared["model"])
+    report_extras(source, [spec.name for spec in (settings.TABLE, *model.tables)], findings)
+    options = settings.as_one_row(
+        listing, (*model.settings, *settings.IDENTITY, *settings.READING_AIDS)
+    )
+    settings.report_unknown_and_missing(listing, options)
+    unread = [
+        _unread(source, spec, findings, model.tables, declared["encoding"]) for spec in model.tables
+    ]
+    conventions = Conventions([options, *unread], declared)
+    settings_row = Row(read_cells(options, conventions), 0)
+    tables = {table.spec.name: read_cells(table, conventions) for table in unread}
+    reconcile_names(tables.values())
+    for table in tables.values():
+        _check_key(table)
+    return model, Reading(findings, settings_row, tables)
+
+
+def read_frame(frame: Any, spec: TableSpec, findings: Findings) -> Table:
+    """One table on its own. Faults are left in `findings`."""
+    return _alone(Frames({spec.name: frame}), spec, findings)
+
+
+def read_table_file(
+    path: str | Path, table: str, kind: str = "network", findings: Findings | None = None
+) -> "DataFrame":
+    """One table from a CSV file of any name, or from a workbook, indexed by its rows' numbers."""
+    findings = findings or Findings()
+    (spec,) = (spec for spec in model_spec(kind).tables if spec.name == table)
+    path = Path(path)
+    if not path.is_file():
+        remedy = "Give the path of a CSV file or an .xlsx workbook."
+        findings.fault(table, None, None, f"There is no file {str(path)!r}.", remedy)
+        raise findings.error()
+    source = Files([path])
+    source.titles = {path.name: table}
+    found = _alone(source, spec, findings)
+    if findings.failed:
+        raise findings.error()
+    return frame_of(found.columns, spec).set_axis(found.numbers).rename_axis(ROW_IN_FILE)
+
+
+def _alone(source: Source, spec: TableSpec, findings: Findings) -> Table:
+    unread = _unread(source, spec, findings)
+    if not unread.columns and not findings.failed:
+        findings.fault(spec.name, None, None, "The table is empty.", "Give it a header and rows.")
+    table = read_cells(unread, Conventions([unread], {}))
+    _check_key(table)
+    return table
+
+
+def _unread(
+    source: Source,
+    spec: TableSpec,
+    findings: Findings,
+    others: Sequence[TableSpec] = (),
+    encoding: str | None = None,
+) -> Table:
+    try:
+        if (item := find(source, spec.name)) is None:
+            if not spec.required:
+                return Table(spec, findings)
+            remedy = f"Add a {source.noun} called {spec.name}, with {_required_columns(spec)}."
+            raise Unreadable("The table is missing.", remedy)
+        table = laid_out(source.grid(item, spec, findings, encoding), spec, findings, others)
+        if spec.required and table.complete and not len(table):
+            raise Unreadable("The table has no rows.", f"Fill in {_required_columns(spec)}.")
+    except Unreadable as error:
+        findings.refuse(spec.name, error)
+        return Table(spec, findings, complete=False)
+    return table
+
+
+def _required_columns(spec: TableSpec) -> str:
+    return "the columns " + ", ".join(column.name for column in spec.columns if column.required)
+
+
+def _check_key(table: Table) -> None:
+    """A key with a period in it is checked later, once dates have become periods."""
+    if table.spec.key and "period" not in table.spec.key:
+        table.check_key(table.spec.key)
