@@ -1,0 +1,49 @@
+"""Runs a search on a problem, from the start to the last round."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Literal
+
+from hybrid.clock import Clock
+from hybrid.search import finals
+from hybrid.search.evaluator import Evaluator, Search
+from hybrid.search.journal import Journal
+from hybrid.search.problem import Evaluation, Problem
+from hybrid.search.sampler import Exhausted, Sampler
+
+
+@dataclass(frozen=True)
+class Solution:
+    best: Evaluation
+    front: list[Evaluation]
+    spent: int
+    stopped: Literal["budget", "time", "converged", "iterations"]
+
+
+def solve(
+    problem: Problem,
+    search: Search,
+    *,
+    seed: int,
+    budget: int | None,
+    clock: Clock,
+    journal: Journal,
+    on_checkpoint: Callable[[Evaluator], None],
+) -> Solution:
+    """Whatever ends it, the evaluations so far are written."""
+    sampler = Sampler(problem, budget, clock, journal)
+    evaluator = Evaluator(sampler, seed, on_checkpoint)
+    stopped: Literal["budget", "converged", "iterations"] = "budget"
+    try:
+        with suppress(Exhausted):
+            evaluator._begin()
+            ended = search(evaluator) if problem.space.size else None
+            stopped = "iterations" if ended == "iterations" else "converged"
+        front = finals.front(evaluator, sampler) if problem.aim.front else []
+        best = finals.safest_best(problem.aim, front) if front else finals.winner(evaluator, sampler)
+    finally:
+        journal.flush()
+    allowance = sampler.allowance
+    timed_out = allowance.hurried and stopped == "budget"
+    return Solution(best, front, allowance.spent, "time" if timed_out else stopped)
