@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import SupportsFloat
+from decimal import Decimal
+from numbers import Real
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +68,7 @@ class Functions:
         answer = None if function is None else function(about)
         if answer is None:
             return default
-        number = float(answer) if isinstance(answer, SupportsFloat) else math.nan
+        number = float(answer) if isinstance(answer, Real | Decimal) else math.nan
         if math.isfinite(number) and (number >= 0 or name != "delay"):
             return number
         where = about.stock if isinstance(about, Review) else about

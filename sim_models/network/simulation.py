@@ -77,6 +77,8 @@ def _replicate(
     functions: Functions | None,
     tracing: bool = False,
 ) -> Iterator[Chain]:
+    if rules.cells.shape[:2] != (len(network.routes), network.periods):
+        raise ValueError("These rules were made for another network.")
     draws, plain_rules = Draws(network), [_plain(cells) for cells in rules.cells]
     step = max(_DRAWS_AT_ONCE // network.work, 1)
     for start in range(0, len(replications), step):

@@ -1,0 +1,76 @@
+import pandas as pd
+from pytest import approx
+
+from hybrid.exchange.store.tables.details import TABLES
+from hybrid.systems.network_details import details, trace_table
+from sim_models.distributions import Distribution
+from sim_models.network.kernel import Kernel
+from tests.generated import any_rules, generate
+from tests.small_networks import Sketch
+
+
+def bakery():
+    """Flour comes 6 a period down a full lane, so 6 of the 10 loaves wanted are baked."""
+    sketch = Sketch(2).vendor("Mill/Flour").stock("Bakery/Flour", pallet=4)
+    sketch.stock("Bakery/Bread", demand=10, lost_sales=True, shortage_cost=3, fill_rate_target=0.9)
+    sketch.lane("Mill/Flour", "Bakery/Flour", {"quantity": 10}, capacity=6, vehicle_size=4)
+    sketch.resource("Oven", 5, overtime=9, overtime_cost=1)
+    sketch.process("Bakery/Bread", {"Bakery/Flour": 1}, {"quantity": 10}, resource=0, setup_time=1)
+    return sketch.build()
+
+
+def rows(frame, *columns):
+    return list(frame[list(columns)].itertuples(index=False, name=None))
+
+
+def test_a_small_case_is_tabulated_as_worked_out_by_hand():
+    tables = details(*bakery(), 1)
+    assert rows(tables["orders_now"], "action", "product", "ordered", "released") == [
+        ("buy", "Flour", 10, 6),
+        ("make", "Bread", 10, 6),
+    ]
+    assert rows(tables["service"], "fill_rate", "short", "fill_rate_target") == [(0.6, 8, 0.9)]
+    assert rows(tables["site_costs"], "site", "kind", "cost") == [
+        ("Bakery", "shortage", 24),
+        ("Bakery", "overtime", 4),
+    ]
+    assert rows(tables["resource_use"], "used", "overtime", "utilization") == [(7, 2, 1.4)] * 2
+    assert rows(tables["lane_use"], "period", "vehicles", "utilization") == [(1, 2, 1), (2, 2, 1)]
+    assert rows(tables["manifest"], "truck", "left", "pallets") == [
+        *[(1, 1, 1), (2, 1, 0.5), (3, 2, 1), (4, 2, 0.5)]
+    ]
+    assert rows(tables["shortages"], "product", "quantity", "share", "explanation") == [
+        ("Bread", 8, 1, "The lane Mill>Bakery was full, so Flour ran out at Bakery.")
+    ]
+
+
+def test_the_trace_is_in_the_users_names():
+    first = trace_table(*bakery(), 1).iloc[0]
+    assert first.tolist() == [1, "order", "Bakery", "Bread", "make", 10]
+
+
+def test_bands_and_intervals_match_a_known_distribution():
+    sketch = Sketch(1).stock("Shop", initial=100, demand=Distribution("normal", 100, 10))
+    network, rules = sketch.build()
+    tables = details(network, rules, 1, kernel=Kernel(network))
+    [band] = rows(tables["stock_periods"], "stock_low", "stock", "stock_high")
+    assert band == approx((-12.8, 0, 12.8), abs=1.3)
+    [(fill_rate, half_width)] = rows(tables["service"], "fill_rate", "fill_rate_half_width")
+    assert fill_rate == approx(1 - 0.0399, abs=2 * half_width)  # the normal loss function at 0
+    assert half_width == approx(1.96 * 0.055 / 1000**0.5, rel=0.15)
+
+
+def test_without_randomness_the_engine_makes_no_difference():
+    network = generate(3, random=False)
+    rules = any_rules(network, 3)
+    with_kernel = details(network, rules, 1, kernel=Kernel(network))
+    for name, frame in details(network, rules, 1).items():
+        pd.testing.assert_frame_equal(frame, with_kernel[name], atol=1e-9)
+
+
+def test_a_lone_stock_gives_every_table_with_its_columns():
+    tables = details(*Sketch(2).stock("Shed").build(), 1)
+    assert {name: list(frame) for name, frame in tables.items()} == {
+        table.name: [column.name for column in table.own_columns] for table in TABLES
+    }
+    assert [name for name, frame in tables.items() if len(frame)] == ["stock_periods"]
