@@ -156,9 +156,9 @@ def _affordable_replications(system: System, engine: Engine, options: Options) -
 
 
 def _rules_of(number: int, store: Store, scenario: Scenario, system: System) -> AnyRules:
-    if store.path is None:
-        raise UsageError("`start` names a stored run, so name its database with `db`.")
-    table = Store.existing(store.path) and store.run(number).read(rules_table_name(scenario.kind))
+    if store.path is None or not store.path.exists():
+        raise UsageError(f"To start from run {number}, name the database that holds it.")
+    table = store.run(number).read(rules_table_name(scenario.kind))
     if table.empty:
         raise UsageError(
             f"Run {number} has no rules for a {scenario.kind} scenario to start from. "

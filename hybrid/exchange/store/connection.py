@@ -9,10 +9,12 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
+from hybrid.errors import UsageError
 from hybrid.exchange.store import faults, schema
 
 PATIENCE = 15.0  # seconds to wait for another writer
 _WAIT = 0.2  # SQLite's own wait is deaf to Ctrl-C, so it is short and repeated
+_TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _HEADER = b"SQLite format 3\0"
 
 
@@ -66,17 +68,18 @@ def patiently(db: Database, sql: str, values: object = ()) -> sqlite3.Cursor:
 
 def _refuse_other_files(path: Path) -> None:
     """SQLite itself would take a file of one byte for an empty database, and overwrite it."""
-    if path.exists() and not path.is_file():
+    size = path.stat().st_size if os.path.isfile(path) else 0
+    if (os.path.exists(path) and not os.path.isfile(path)) or 0 < size < len(_HEADER):
         raise faults.foreign_file(path)
-    if path.is_file() and 0 < path.stat().st_size < len(_HEADER):
-        raise faults.foreign_file(path)
+    if size == 0 and path.suffix.lower() in _TABLE_FILES:  # it could pass for a scenario's table
+        raise UsageError(f"'{path}' is a name for a table, not for a database. End it in .db.")
 
 
 def _address(path: Path | None) -> str:
     if path is None:
         return ":memory:"
     writable = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
-    if path.exists() and not writable and not Path(f"{path}-wal").exists():
+    if os.path.exists(path) and not writable and not os.path.exists(f"{path}-wal"):
         # To read a WAL database the usual way, SQLite must make two files beside it.
         return f"{path.as_uri()}?immutable=1"
     return path.as_uri()

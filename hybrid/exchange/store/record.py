@@ -1,16 +1,17 @@
 """One run's rows in the database."""
 
+import hashlib
 import json
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 from sqlite_utils import Database
 
 from hybrid.exchange.store.faults import StoreError
-from hybrid.exchange.store.table import Table
 from hybrid.exchange.store.tables import TABLES
 from hybrid.options import require_choice
 from hybrid.progress import Iteration
@@ -96,24 +97,25 @@ class RunRecord:
         frame = pd.DataFrame(rows)
         owner = {"run": self.id} | ({} if iteration is None else {"iteration": iteration})
         frame = frame.assign(**owner)
-        cells = [frame[name].to_numpy(dtype=object, na_value=None) for name in frame]
-        self._insert(_OF_RUNS[table], list(frame), zip(*cells, strict=True))
+        cells = _cells(frame).tolist()
+        with self.transaction() as db:
+            db.conn.executemany(_OF_RUNS[table].insert(list(frame)), cells)
 
     def add_iteration(self, iteration: Iteration) -> None:
         self.write("iterations", [asdict(iteration)], iteration.iteration)
 
     def keep_inputs(self, tables: Mapping[str, pd.DataFrame]) -> None:
-        self.write(
-            "inputs",
-            [
-                {
-                    "table_name": name,
-                    "columns": json.dumps(list(frame)),
-                    "rows": json.dumps(frame.to_numpy(dtype=object, na_value=None).tolist()),
-                }
-                for name, frame in tables.items()
-            ],
-        )
+        rows = [
+            {
+                "table_name": name,
+                "columns": json.dumps(list(frame)),
+                "rows": json.dumps(_cells(frame).tolist(), ensure_ascii=False),
+            }
+            for name, frame in tables.items()
+        ]
+        with self.transaction():
+            self.write("inputs", rows)
+            self.update(fingerprint=hashlib.sha256(repr(rows).encode()).hexdigest()[:16])
 
     def take_over(self, options: Mapping[str, Any]) -> None:
         """Begin another attempt, without what an unfinished iteration left behind."""
@@ -138,10 +140,6 @@ class RunRecord:
                 self.write(name, other.read(name))
             self.update(**{name: value for name, value in facts.items() if name not in own})
 
-    def _insert(self, table: Table, columns: list[str], rows: Iterable[Sequence[Any]]) -> None:
-        with self.transaction() as db:
-            db.conn.executemany(table.insert(columns), rows)
-
     def _selection(self, table: str, iteration: int | None) -> tuple[str, list[int]]:
         require_choice("table", table, _OF_RUNS)
         columns = _OF_RUNS[table].columns[1 if iteration is None else 2 :]
@@ -153,3 +151,8 @@ class RunRecord:
         if iteration is None:
             return "run = ?", [self.id]
         return "run = ? AND iteration = ?", [self.id, int(iteration)]
+
+
+def _cells(frame: pd.DataFrame) -> np.ndarray:
+    """As Python's own numbers, text and None, which SQLite and JSON know."""
+    return frame.astype(object).to_numpy(na_value=None)

@@ -28,5 +28,6 @@ def bring_up_to_date(db: Database, found: int) -> None:
         for migrate in MIGRATIONS[found - 1 :]:
             migrate(db)
     for view in VIEWS:
-        db.create_view(view.name, view.select, replace=True)
+        db.execute(f"DROP VIEW IF EXISTS {view.name}")
+        db.execute(view.statement())
     db.execute(f"PRAGMA user_version = {current_format()}")

@@ -19,6 +19,7 @@ TABLES = (
             text("created", "When it began, in UTC."),
             text("scenario", "The scenario's name."),
             text("source", "The folder or workbook that it was read from."),
+            text("fingerprint", "A hash of its tables: equal for runs on equal inputs."),
             text("model", "`network`, `dispatch`, `season`, or `function` for `hybrid.optimize`."),
             text(
                 "method", "Its label in a comparison: `loop[:planner]`, `simulate` or a scenario."
