@@ -1,5 +1,37 @@
-"""What a search tried."""
+"""What a search tried, and the front that it found."""
 
-from hybrid.exchange.store.table import Table
+from hybrid.exchange.store.table import Table, integer, real, text
 
-TABLES: tuple[Table, ...] = ()
+_VARIABLES = text("variables", "Each variable's value, as a JSON object.")
+
+TABLES = (
+    Table(
+        "evaluations",
+        "a point that a search simulated; a resume replays these",
+        (
+            integer("evaluation", "Its number, from 1."),
+            text("stage", "`search`; `checkpoint`, for the answer so far; `final`, the last round."),
+            integer("first_replication", "The first of its replications."),
+            integer("replications", "How many it had."),
+            integer("spent", "The replications spent so far, these included."),
+            real("expected", "The replications that the search then expected in all."),
+            real("progress", "How far the search had come, from 0 to 1."),
+            real("seconds", "The time since the run began or was resumed."),
+            real("objective", "The mean of what is optimized; on a front, of the first objective."),
+            integer("feasible", "1 if the means keep every constraint, else 0."),
+            _VARIABLES,
+            text("measures", "Each measure's mean, as a JSON object."),
+            text("standard_errors", "Each mean's standard error, as a JSON object."),
+        ),
+    ),
+    Table(
+        "front",
+        "a point of the Pareto front of `nsga2`, priced on draws that the search has not seen",
+        (
+            integer("point", "Its number, from 1 for the best in the first objective."),
+            _VARIABLES,
+            text("measures", "Each measure's `mean` and `half_width`, as JSON."),
+            text("rules", "The rows of its `rules` table, as JSON."),
+        ),
+    ),
+)
