@@ -162,7 +162,9 @@ def _paths(state: State, runs: int) -> list[Floats]:
     """The figures of `Paths`, in its order."""
     by_stock = [state.stock_record[:, :, row] for row in (rows.NET_STOCK, rows.DEMAND, rows.SALES)]
     by_route = [state.route_record[:, :, row] for row in (rows.ORDERED, rows.RELEASED)]
-    return [figure[:, :, :runs].T.copy() for figure in by_stock + by_route]
+    net_stock, *others = (figure[:, :, :runs].T.copy() for figure in by_stock + by_route)
+    net_stock[np.isinf(net_stock)] = 0.0  # a vendor never runs out, yet holds nothing
+    return [net_stock, *others]
 
 
 def _joined(parts: list[Outcome], paths: Paths | None = None) -> Outcome:

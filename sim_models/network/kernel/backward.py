@@ -17,6 +17,7 @@ from sim_models.network.kernel.layout import NONE, Layout
 from sim_models.network.kernel.ordering import Policy, asked, read_rule
 from sim_models.network.kernel.state import (
     AMOUNT,
+    BACKLOG,
     BY_LANE,
     BY_ORDER,
     BY_RESOURCE,
@@ -56,11 +57,12 @@ def differentiate(
     """Add the first runs' derivatives to slopes[route, period, column].
 
     The record stays as it is. Every other array of the state comes to hold its own adjoint:
-    ON_HAND that of the net stock, SENT that of the period's release, `bills` those of its uses.
+    SENT that of the period's release, and `bills` those of its uses.
     """
     periods, depths = len(layout.inflows), len(state.queue_ends)
     for stock in range(len(layout.stocks)):
         fill(state.stocks[stock, ON_HAND], 0.0)
+        fill(state.stocks[stock, BACKLOG], 0.0)
         fill(state.stocks[stock, POSITION], 0.0)
         fill(state.due[periods, stock], 0.0)
     for turn in range(state.release_ends[-1]):
@@ -127,12 +129,14 @@ def _unsell(layout: Layout, state: State, shading: Shading, period: int) -> None
     for number in range(len(layout.stocks)):
         stock, record = layout.stocks[number], state.stock_record[period, number]
         slope, position = state.stocks[number, ON_HAND], state.stocks[number, POSITION]
+        backlog = state.stocks[number, BACKLOG]  # routes draw on arrivals ahead of it
         net, demand, sales = record[NET_STOCK], record[DEMAND], record[SALES]
         fill(held, stock["holding_cost"])
         if stock["limit"] != NONE:
             add(held, stock["size"], state.bills[first_limit + stock["limit"]])
         for run in range(len(net) if period == len(layout.inflows) - 1 else 0):
-            slope[run] -= stock["final_shortage_cost"] if net[run] < stock["final_stock"] else 0.0
+            backlog[run] = stock["final_shortage_cost"] if net[run] < stock["final_stock"] else 0.0
+            slope[run] = -backlog[run]
         shortage, price = stock["shortage_cost"], shading.miss_price[number]
         if not stock["has_demand"]:
             add(slope, 1.0, held)
@@ -142,11 +146,11 @@ def _unsell(layout: Layout, state: State, shading: Shading, period: int) -> None
                 slope[run] = sold if sales[run] < demand[run] else kept
         else:
             for run in range(len(net)):
-                late, kept = (
-                    shortage + price * (1.0 if sales[run] > 0 else _DEEP_BACKLOG),
-                    held[run],
-                )
-                slope[run] += -late if net[run] < 0 else kept
+                late = backlog[run] + shortage + price * (1.0 if sales[run] > 0 else _DEEP_BACKLOG)
+                kept = slope[run] + held[run]
+                slope[run] = -late if net[run] < 0 else kept
+            for run in range(len(net)):
+                backlog[run] = -slope[run]
 
 
 @inlined

@@ -11,6 +11,7 @@ from sim_models.network.model import Network
 from sim_models.sampling import Sampler
 
 NONE = -1
+_TRACE = 1e-200  # a load that fills nothing, yet shows that the lane has shipped
 
 
 def _record(whole: str = "", real: str = "", bits: str = "") -> np.dtype:
@@ -25,7 +26,7 @@ STOCK = _record(
 )
 ROUTE = _record(
     "stock site lane resource first_link end_link law round_down waits_for_vehicle",
-    "size unit_cost transit_cost unit_time setup_time setup_cost lead_time_per_unit"
+    "size load unit_cost transit_cost unit_time setup_time setup_cost lead_time_per_unit"
     " min_order order_multiple loading_unit",
     "key",
 )
@@ -97,11 +98,13 @@ def _stocks(network: Network, draws: Draws, limited: list[int]) -> np.ndarray:
     copied = ("holding_cost", "shortage_cost", "final_stock", "final_shortage_cost", "initial")
     for name in (*copied, "size", "lost_sales"):
         table[name] = [getattr(stock, name) for stock in network.stocks]
+    vendors = [stock.vendor for stock in network.stocks]
     for name in copied:
-        table[name][[stock.vendor for stock in network.stocks]] = 0.0
+        table[name][vendors] = np.inf if name == "initial" else 0.0
     limit_of = {site: limit for limit, site in enumerate(limited)}
     table["site"] = network.stock_site
     table["limit"] = [limit_of.get(site, NONE) for site in network.stock_site]
+    table["limit"][vendors] = NONE
     table["has_demand"] = [bool(stock.demand) or stock.initial < 0 for stock in network.stocks]
     table["known_history"] = [len(stock.history) for stock in network.stocks]
     table["position"] = table["initial"] + network.receipts.sum(axis=1)
@@ -117,6 +120,8 @@ def _routes(network: Network, draws: Draws) -> tuple[np.ndarray, np.ndarray, np.
         table[name] = [getattr(route, name) for route in routes]
     table["site"] = [network.stock_site[route.stock] for route in routes]
     table["size"] = [stocks[route.stock].size for route in routes]
+    by_trip = [r.lane is not None and not network.lanes[r.lane].vehicle_size for r in routes]
+    table["load"] = np.maximum(table["size"], _TRACE * np.array(by_trip))
     table["lane"] = [NONE if route.lane is None else route.lane for route in routes]
     table["resource"] = [NONE if route.resource is None else route.resource for route in routes]
     table["waits_for_vehicle"] = [

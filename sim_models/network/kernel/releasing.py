@@ -146,7 +146,7 @@ def _take(layout: Layout, state: State, order: np.void, period: int) -> None:
         for run in range(len(amount)):
             on_hand[run] = max(on_hand[run] - quantity * amount[run], 0.0)
     if route["lane"] != NONE:
-        add(state.use_record[slot, route["lane"]], route["size"], amount)
+        add(state.use_record[slot, route["lane"]], route["load"], amount)
     elif route["resource"] != NONE:
         used = state.use_record[slot, len(layout.lanes) + route["resource"]]
         setup, unit_time = route["setup_time"], route["unit_time"]

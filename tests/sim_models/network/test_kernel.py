@@ -1,0 +1,114 @@
+"""What only the kernel does: gradients, and many variants of the rules in one call."""
+
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from pytest import approx
+from scipy.stats import norm
+
+from sim_models.distributions import Distribution
+from sim_models.network.kernel import Kernel, Shading
+from sim_models.network.rules import COLUMNS, Changes, Rules
+from sim_models.network.simulation import simulate
+from tests.generated import any_rules, generate
+from tests.small_networks import Sketch
+
+STEP = 1e-6
+
+
+def continuous(seed):
+    """A network and rules whose cost has no jumps: no fixed costs, lot sizes or reorder points."""
+    network, dice = generate(seed, further=False), np.random.default_rng(seed)
+    smooth = dict.fromkeys(
+        ("setup_cost", "setup_time", "min_order", "order_multiple", "lead_time_per_unit"), 0
+    )
+    network = replace(
+        network,
+        routes=tuple(replace(route, **smooth) for route in network.routes),
+        lanes=tuple(replace(lane, fixed_cost=0) for lane in network.lanes),
+    )
+    rules = any_rules(network, seed, further=False)
+    rules.reorder_point[:] = np.nan
+    rules.cells[:] *= dice.uniform(0.9, 1.1, rules.cells.shape)  # no ties, so no kinks
+    return network, rules
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_gradient_equals_finite_differences_in_every_cell(seed):
+    network, rules = continuous(seed)
+    kernel, replications = Kernel(network), range(3)
+    cells = np.flatnonzero(~np.isnan(rules.cells))
+    draws = np.tile(replications, (len(cells), 1))
+
+    def costs(step):
+        changes = Changes(cells, rules.cells.flat[cells] + step * np.eye(len(cells)))
+        return kernel.variants(rules, changes, seed, draws).costs.reshape(draws.shape).mean(axis=1)
+
+    differences = (costs(STEP) - costs(-STEP)) / (2 * STEP)
+    slopes = kernel.gradient(rules, seed, replications).by.cells.flat[cells]
+    assert differences.any()
+    assert_allclose(slopes, differences, rtol=1e-4, atol=1e-4)
+
+
+def newsvendor(level, **lane):
+    terms = {"demand": Distribution("normal", 100, 10), "holding_cost": 1, "shortage_cost": 9}
+    sketch = Sketch(1).vendor().stock("Shop", **terms)
+    network, rules = sketch.lane("Vendor", "Shop", {"order_up_to": level}, **lane).build()
+    return Kernel(network), rules
+
+
+@pytest.mark.parametrize("level", [90, 100, 112.8155])
+def test_the_newsvendors_slope_is_that_of_theory(level):
+    kernel, rules = newsvendor(level)
+    slope = kernel.gradient(rules, 1, range(20_000)).by.order_up_to[0, 0]
+    assert slope == approx(10 * norm.cdf(level, 100, 10) - 9, abs=0.1)
+
+
+def test_shading_prices_missed_demand_and_spreads_a_fixed_cost():
+    kernel, rules = newsvendor(10, fixed_cost=80)
+    shading = Shading(np.array([0.0, 5.0]), np.array([40.0]), np.zeros(1), smooth=False)
+    slope = kernel.gradient(rules, 1, range(8), shading).by.order_up_to[0, 0]
+    assert slope == approx(-9 - 5 + 2 * 80 * (40 - 10) / 40**2)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_gradient_is_finite_prices_the_rules_and_leaves_the_kernel_as_it_was(seed):
+    network = generate(seed)
+    kernel, rules, replications = Kernel(network), any_rules(network, seed), range(70)
+    first, again = (kernel.gradient(rules, seed, replications) for _ in range(2))
+    assert np.isfinite(first.by.cells).all()
+    assert (first.by.cells == again.by.cells).all()
+    assert (first.outcome.costs == kernel.run(rules, seed, replications).costs).all()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_each_variant_costs_what_simpy_says_of_those_rules_on_its_own_draws(seed):
+    network, dice = generate(seed), np.random.default_rng(seed)
+    rules = any_rules(network, seed)
+    cells = dice.permutation(np.flatnonzero(~np.isnan(rules.cells)))[:40]
+    cells = cells[cells % len(COLUMNS) != COLUMNS.index("average_periods")]
+    changes = Changes(cells, rules.cells.flat[cells] * dice.uniform(0.5, 2, (3, len(cells))))
+    costs = Kernel(network).variants(rules, changes, seed, np.arange(6).reshape(3, 2)).costs
+    for number, pair in enumerate(costs.reshape(3, 2)):
+        own = range(2 * number, 2 * number + 2)
+        assert pair == approx(simulate(network, changes.variant(rules, number), seed, own).costs)
+
+
+def test_results_are_the_same_in_any_batch_thread_or_copy():
+    network = generate(4)
+    kernel, rules = Kernel(network), any_rules(network, 4)
+    whole = kernel.run(rules, 1, range(150)).costs.tolist()
+    pieces = [range(1), range(1, 8), range(8, 38), range(38, 150)]
+    with ThreadPoolExecutor(4) as pool:
+        parts = pool.map(lambda piece: kernel.run(rules, 1, piece).costs, pieces)
+    assert np.concatenate(list(parts)).tolist() == whole
+    assert pickle.loads(pickle.dumps(kernel)).run(rules, 1, range(150)).costs.tolist() == whole
+
+
+def test_rules_made_for_another_network_are_refused():
+    with pytest.raises(ValueError, match="another network"):
+        Kernel(generate(1)).run(Rules(np.zeros((1, 1, len(COLUMNS)))), 1, range(1))

@@ -1,0 +1,62 @@
+"""The compile cache, tried on a function small enough to compile in a moment."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.paths import ROOT
+
+CALLEE = """
+from sim_models.compiling import step
+
+@step
+def scaled(number):
+    return {factor} * number
+"""
+CALLER = """
+import callee
+from callee import scaled
+from sim_models.compiling import compiled
+
+def plus_one(number):
+    return scaled(number) + 1
+
+function = compiled(plus_one, [callee])
+function.prepare([10], lambda message: print(message.split()[0]))
+print(function(10))
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    """What a new process prints."""
+    (tmp_path / "caller.py").write_text(CALLER)
+
+    def once(factor, **variables):
+        (tmp_path / "callee.py").write_text(CALLEE.format(factor=factor))
+        environment = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": ""} | variables
+        command = [sys.executable, "-B", "caller.py"]
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True)
+        assert not done.stderr
+        return done.stdout.decode().split()
+
+    return once
+
+
+def test_a_compile_is_announced_and_cached_until_a_callee_changes_or_is_damaged(run, tmp_path):
+    assert run(2) == ["Compiling", "21"]
+    assert run(2) == ["21"]
+    assert run(3) == ["Compiling", "31"]
+    for entry in tmp_path.glob("__pycache__/*.nb[ci]"):
+        entry.write_bytes(entry.read_bytes()[:50])
+    assert run(3) == ["Compiling", "31"]
+
+
+def test_having_nowhere_to_write_is_no_failure(run, tmp_path):
+    blocked = tmp_path / "__pycache__"
+    blocked.touch()  # not even the administrator can make a folder where a file is
+    places = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"), str(blocked))
+    assert run(2, **places) == ["Compiling", "21"]
+    assert not list(tmp_path.rglob("*.nbc"))
