@@ -15,7 +15,7 @@ from sim_models.arrays import Floats
 Answer = TypeVar("Answer")
 
 _CHUNK_SECONDS = 0.1  # short enough for Ctrl-C, long beside the cost of sending a task
-_CHUNK_REPLICATIONS = 20_000
+_CHUNK_REPLICATIONS = 2**14
 _WORTH_SENDING = 0.01  # seconds
 
 
@@ -37,6 +37,7 @@ class Simulator:
     def chunks(self, replications: range) -> Iterator[range]:
         """Their size depends on the model alone, so sums over them don't depend on the workers."""
         size = min(max(int(_CHUNK_SECONDS / self.seconds_each), 1), _CHUNK_REPLICATIONS)
+        size = 2 ** int(math.log2(size))  # a power of two fills the kernel's batches
         return (replications[at : at + size] for at in range(0, len(replications), size))
 
     def spread(

@@ -1,54 +1,73 @@
 """Several runs: one after another here, or each on a worker. Only this process writes."""
 
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 
 from hybrid.controller.execution import Execution
+from hybrid.controller.interrupts import insistent_interrupts
 from hybrid.controller.job import Job
+from hybrid.errors import HybridError
 from hybrid.exchange.store import RunRecord, Store
+from hybrid.exchange.store.faults import StoreError
 from hybrid.options import Hooks
 from hybrid.progress import Started, Step
 from hybrid.workers import Workers
 
+Runs = Sequence[tuple[Job, RunRecord]]
 
-def carry_out(runs: Sequence[tuple[Job, RunRecord]], workers: Workers) -> None:
-    """Ctrl-C ends them all; those not begun are left for a resume."""
+
+def carry_out(runs: Runs, workers: Workers) -> None:
+    """Ctrl-C, or the failure of one, ends them all; the unfinished are left for a resume."""
+    fresh = all(record.facts()["attempt"] == 1 for _, record in runs)
+    spread = workers.executor is not None and len(runs) > 1 and fresh
     try:
-        fresh = all(record.facts()["attempt"] == 1 for _, record in runs)
-        if workers.executor is not None and len(runs) > 1 and fresh:
-            _on_workers(runs, workers)
-        else:
-            _in_turn(runs, workers)
+        (_on_workers if spread else _in_turn)(runs, workers)
     except KeyboardInterrupt:
+        _leave_unfinished(runs)
+    except StoreError:
+        raise
+    except Exception:
+        _leave_unfinished(runs)
+        raise
+
+
+def _leave_unfinished(runs: Runs) -> None:
+    with suppress(StoreError):
         for _, record in runs:
             if record.facts()["status"] == "running":
                 record.update(status="interrupted", stopped="interrupted")
 
 
-def _in_turn(runs: Sequence[tuple[Job, RunRecord]], workers: Workers) -> None:
+def _in_turn(runs: Runs, workers: Workers) -> None:
     for job, record in runs:
         Execution(job, record, workers).carry_out()
         if record.facts()["status"] == "interrupted":
             raise KeyboardInterrupt
 
 
-def _on_workers(runs: Sequence[tuple[Job, RunRecord]], workers: Workers) -> None:
+def _on_workers(runs: Runs, workers: Workers) -> None:
     progress = runs[0][0].hooks.progress
-    for job, _ in runs:  # compile once, here
-        job.system.prepare(job.engine, job.hooks.announce)
-    travelling = (
-        replace(job, hooks=Hooks(job.hooks.functions, job.hooks.model_hook)) for job, _ in runs
-    )
-    with closing(workers.map(_alone, travelling)) as images:
-        for done, (job, record) in enumerate(runs):
-            progress(Started(record.id, job.scenario.name, record.facts()["method"]))
-            progress(Step("Running the methods on workers", done, len(runs)))
-            record.copy_from(Store.from_bytes(next(images)).run())
+    for job, record in runs:
+        progress(Started(record.id, job.scenario.name, record.facts()["method"]))
+        with insistent_interrupts():
+            job.system.prepare(job.engine, job.hooks.announce)  # compile once, here
+    jobs = [replace(job, hooks=Hooks(job.hooks.functions, job.hooks.model_hook)) for job, _ in runs]
+    label = "Running the methods on workers"
+    progress(Step(label, 0, len(runs)))
+    with closing(workers.as_they_end(_alone, jobs)) as answers:
+        for done, (place, (image, error)) in enumerate(answers, 1):
+            runs[place][1].copy_from(Store.from_bytes(image).run())
+            if error is not None:
+                raise error
+            progress(Step(label, done, len(runs)))
 
 
-def _alone(job: Job) -> bytes:
+def _alone(job: Job) -> tuple[bytes, HybridError | None]:
     """A worker's whole run, through a database in its memory, of which it sends back a copy."""
     store = Store()
-    Execution(job, job.register(store), Workers()).carry_out()
-    return store.to_bytes()
+    try:
+        Execution(job, job.register(store), Workers()).carry_out()
+    except HybridError as error:
+        return store.to_bytes(), error
+    return store.to_bytes(), None

@@ -1,9 +1,10 @@
 """One run from start to end: prepare the engine, run the loop, price its finding, store it."""
 
 from contextlib import suppress
-from typing import Any
+from importlib import import_module
 
 from hybrid.clock import Clock
+from hybrid.controller.interrupts import insistent_interrupts
 from hybrid.controller.job import Job, starting_label
 from hybrid.errors import HybridError
 from hybrid.exchange.store import RunRecord
@@ -17,9 +18,9 @@ from hybrid.workers import Workers
 from lp_models import PlanningError
 
 _HASTY_SECONDS = 0.3  # for pricing after Ctrl-C
-_DETAIL_REPLICATIONS = 25  # of SimPy: about what the detail tables cost to make and store
-_MOST_DETAIL_SECONDS = 12.0
-_RESULT_TABLES = ("measures", "costs", "fill_rates", "replications")
+_DETAIL_SHARE = 0.05  # of a time limit, for the simulations behind the detail tables
+_MOST_DETAIL_SECONDS = 4.0
+_DETAIL_REPLICATIONS = (6, 100)  # of SimPy: about the least and most that those tables cost
 
 
 class Execution:
@@ -48,9 +49,12 @@ class Execution:
     def carry_out(self) -> None:
         """After Ctrl-C, too, it returns, and the database holds the best rules so far."""
         try:
-            self._conclude(self._find())
+            with insistent_interrupts():
+                self._conclude(self._find())
         except KeyboardInterrupt:
             self._salvage()
+        except StoreError:
+            raise  # nothing can be noted; the run is left as a killed one is
         except PlanningError as error:
             self._fail(error)
             raise HybridError(str(error)) from error
@@ -63,6 +67,8 @@ class Execution:
         run.hooks.progress(Started(self._record.id, run.scenario.name, self._method))
         with run.clock.paused():
             loop = self._job.loop
+            if self._job.plans:
+                import_module("lp_models.planner")  # loading Pyomo is no part of the work
             run.simulator.prepare(run.notify)
             self._engine_ready = True
         finding = loop(run)
@@ -85,7 +91,7 @@ class Execution:
                 f"The time limit left room for {pricing.count:,} of {wanted:,} replications."
             )
         run.step("Storing the result")
-        details = run.system.details(finding.rules, run.options.seed)
+        details = run.system.details(finding.rules, run.options.seed, _DETAIL_SHARE * self._limit)
         stopped = finding.stopped if run.options.loop else None
         with self._record.transaction():
             for name, table in details.items():
@@ -99,12 +105,10 @@ class Execution:
         run = self._run
         finding = run.best_so_far or self._fallback()
         with self._record.transaction():
-            for name in _RESULT_TABLES:
-                self._record.write(name, [])
+            self._record.forget_price()
             self._store_rules(finding, [])
-            self._record.update(
-                status="interrupted", stopped="interrupted", seconds=self._seconds(), **_UNPRICED
-            )
+            seconds = self._seconds()
+            self._record.update(status="interrupted", stopped="interrupted", seconds=seconds)
         engine = run.engine if self._engine_ready else "simpy"
         run.simulator = Simulator(run.system, run.options.seed, engine, Workers())
         affordable = int(_HASTY_SECONDS / run.simulator.seconds_each)
@@ -165,10 +169,7 @@ class Execution:
         return min(1.5 * pricing + self._detail_seconds() + 0.01 * self._limit, self._limit / 2)
 
     def _detail_seconds(self) -> float:
-        simulating = _DETAIL_REPLICATIONS * self._job.system.seconds_per_replication("simpy")
-        return min(0.2 + simulating, _MOST_DETAIL_SECONDS, self._limit / 3)
-
-
-_UNPRICED: dict[str, Any] = dict.fromkeys(
-    ("engine", "replications", "cost", "half_width", "fill_rate")
-)
+        each = self._job.system.seconds_per_replication("simpy")
+        least, most = (count * each for count in _DETAIL_REPLICATIONS)
+        simulating = max(min(2 * _DETAIL_SHARE * self._limit, most, _MOST_DETAIL_SECONDS), least)
+        return min(0.2 + simulating, self._limit / 3)

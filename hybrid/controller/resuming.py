@@ -30,6 +30,10 @@ def reopen(record: RunRecord, arguments: Mapping[str, Any]) -> Job:
     facts = record.facts()
     given = {name: value for name, value in arguments.items() if value is not None}
     _refuse_changes(facts, given)
+    if process := record.busy_process():
+        raise UsageError(
+            f"Run {record.id} is still under way, in process {process}. Let it end, or stop it."
+        )
     kept = {name: value for name, value in facts["options"].items() if name not in _PLACE}
     options, hooks = sort_arguments(kept | given)
     if needed_again(options, hooks) != facts["hooks"]:

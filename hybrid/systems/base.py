@@ -61,5 +61,5 @@ class System(Protocol):
     def search_space(self, around: AnyRules | None = None) -> SearchSpace:
         """The variables to search; with `around`, changes to those rules."""
 
-    def details(self, rules: AnyRules, seed: int) -> dict[str, "pd.DataFrame"]:
-        """Tidy tables of what happens under the rules, to store, export and draw."""
+    def details(self, rules: AnyRules, seed: int, seconds: float) -> dict[str, "pd.DataFrame"]:
+        """Tidy tables of what happens under the rules, from about so many seconds' simulation."""

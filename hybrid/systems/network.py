@@ -123,7 +123,7 @@ class NetworkSystem:
         rules = self.starting_rules() if around is None else around
         return search_space(self.network, rules, around is not None)
 
-    def details(self, rules: Rules, seed: int) -> dict[str, pd.DataFrame]:
+    def details(self, rules: Rules, seed: int, seconds: float) -> dict[str, pd.DataFrame]:
         kernel = self.kernel if self._compiled else None
         return details(self.network, rules, seed, kernel=kernel, functions=self.functions)
 

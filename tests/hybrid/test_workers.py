@@ -99,7 +99,7 @@ def test_a_scheduler_excludes_local_workers():
 
 
 def test_a_silent_scheduler_is_explained(monkeypatch):
-    monkeypatch.setattr(hybrid.workers, "CLUSTER_PATIENCE", 0.2)
+    monkeypatch.setattr(hybrid.workers.cluster, "PATIENCE", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
@@ -108,7 +108,7 @@ def test_a_silent_scheduler_is_explained(monkeypatch):
 
 
 def test_a_scheduler_without_workers_is_explained(monkeypatch):
-    monkeypatch.setattr(hybrid.workers, "CLUSTER_PATIENCE", 2)
+    monkeypatch.setattr(hybrid.workers.cluster, "PATIENCE", 2)
     with (
         local_cluster(workers=0) as cluster,
         pytest.raises(HybridError, match="has no workers"),

@@ -16,7 +16,7 @@ import pandas as pd
 from sqlite_utils import Database
 
 from hybrid.errors import UsageError
-from hybrid.exchange.store import connection, faults
+from hybrid.exchange.store import connection, faults, writer
 from hybrid.exchange.store.record import RunRecord
 from hybrid.exchange.store.tables import TABLES
 
@@ -96,9 +96,10 @@ class Store:
         return RunRecord(self, self._number("runs", "run", number))
 
     def run_to_resume(self) -> RunRecord:
-        """The last run that is not finished; failing that, the last of all."""
-        rows = self.rows("SELECT max(id) AS id FROM runs WHERE status != 'finished'")
-        return self.run(rows[0]["id"])
+        """The last unfinished run that no process is at work on; failing that, the last of all."""
+        rows = self.rows("SELECT id FROM runs WHERE status != 'finished' ORDER BY id DESC")
+        unfinished = (RunRecord(self, row["id"]) for row in rows)
+        return next((each for each in unfinished if not each.busy_process()), None) or self.run()
 
     def comparison(self, number: int | None = None) -> list[RunRecord]:
         """The runs of the last comparison, unless one is named."""
@@ -115,8 +116,8 @@ class Store:
         """`facts` are further columns of `runs`."""
         as_json = {"options": dict(options), "hooks": list(hooks), "versions": _versions()}
         facts |= {name: json.dumps(value, default=_plain) for name, value in as_json.items()}
-        number = self._insert("runs", facts | {"status": "running", "attempt": 1})
-        return RunRecord(self, number, attempt=1)
+        facts |= {"status": "running", "attempt": 1, "process": writer.this_process()}
+        return RunRecord(self, self._insert("runs", facts), attempt=1)
 
     def _insert(self, table: str, row: dict[str, Any]) -> int:
         row["created"] = datetime.now(UTC).isoformat(sep=" ", timespec="seconds")[:-6]

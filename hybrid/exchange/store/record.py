@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 from sqlite_utils import Database
 
+from hybrid.exchange.store import writer
 from hybrid.exchange.store.faults import StoreError
-from hybrid.exchange.store.tables import TABLES
+from hybrid.exchange.store.tables import PRICED, TABLES
 from hybrid.options import require_choice
 from hybrid.progress import Iteration
 
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
 Rows = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 _OF_RUNS = {name: table for name, table in TABLES.items() if table.per}
+_PRICE = ("engine", "replications", "cost", "half_width", "fill_rate")
+_OF_THIS_DATABASE = ("id", "created", "method", "comparison", "attempt", "process")
+_AS_JSON = ("options", "hooks", "versions")
 
 
 class RunRecord:
@@ -35,7 +39,13 @@ class RunRecord:
     def facts(self) -> dict[str, Any]:
         """Its row of `runs`, with the JSON columns decoded."""
         facts = self.store.rows("SELECT * FROM runs WHERE id = ?", [self.id])[0]
-        return facts | {name: json.loads(facts[name]) for name in ("options", "hooks", "versions")}
+        return facts | {name: json.loads(facts[name]) for name in _AS_JSON}
+
+    def busy_process(self) -> int | None:
+        """The id of another process on this machine that is still at work on the run."""
+        facts = self.facts()
+        running = facts["status"] == "running"
+        return writer.other_living_process(facts["process"]) if running else None
 
     def read(self, table: str, iteration: int | None = None) -> pd.DataFrame:
         """In the order written. Without an iteration, the rows of all, with that column."""
@@ -94,6 +104,8 @@ class RunRecord:
             self.append(table, rows, iteration)
 
     def append(self, table: str, rows: Rows, iteration: int | None = None) -> None:
+        if not len(rows):
+            return
         frame = pd.DataFrame(rows)
         owner = {"run": self.id} | ({} if iteration is None else {"iteration": iteration})
         frame = frame.assign(**owner)
@@ -117,12 +129,20 @@ class RunRecord:
             self.write("inputs", rows)
             self.update(fingerprint=hashlib.sha256(repr(rows).encode()).hexdigest()[:16])
 
+    def forget_price(self) -> None:
+        with self.transaction():
+            for name in PRICED:
+                self.write(name, [])
+            self.update(**dict.fromkeys(_PRICE))
+
     def take_over(self, options: Mapping[str, Any]) -> None:
         """Begin another attempt, without what an unfinished iteration left behind."""
         self._attempt = None
         with self.transaction() as db:
             attempt = self.facts()["attempt"] + 1
-            self.update(attempt=attempt, status="running", error=None, options=json.dumps(options))
+            self.update(attempt=attempt, process=writer.this_process(), options=json.dumps(options))
+            self.update(status="running", stopped=None, error=None)
+            self.forget_price()
             last = max((each.iteration for each in self.iterations()), default=-1)
             for name, table in _OF_RUNS.items():
                 if table.per == "iteration":
@@ -134,7 +154,7 @@ class RunRecord:
     def copy_from(self, other: "RunRecord") -> None:
         """Take all that a run in another database has found, as this run's."""
         facts = other.facts()
-        own = ("id", "created", "method", "comparison", "attempt", "options", "hooks", "versions")
+        own = _OF_THIS_DATABASE + _AS_JSON
         with self.transaction():
             for name in other.tables():
                 self.write(name, other.read(name))

@@ -11,3 +11,9 @@ GROUPS = {
     "Seasonal sourcing": season.TABLES,
 }
 TABLES = {table.name: table for group in GROUPS.values() for table in group}
+
+# What pricing the final rules yields, and so what goes stale when they change.
+PRICED = (
+    *("measures", "costs", "fill_rates", "replications"),
+    *(table.name for table in details.TABLES + dispatch.TABLES + season.TABLES),
+)

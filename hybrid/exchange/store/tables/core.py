@@ -33,6 +33,7 @@ TABLES = (
             integer("comparison", "The comparison that it belongs to.", "comparisons"),
             text("status", "`running` (also if killed), `finished`, `interrupted` or `failed`."),
             integer("attempt", "1, and 1 more for each resume. Only the latest attempt may write."),
+            text("process", "That attempt's process: its id, `@`, and the time it began."),
             text("stopped", "Why the loop ended."),
             text("error", "What went wrong, if it failed."),
             text("winner", "Which candidate gave the final rules."),
