@@ -1,1 +1,52 @@
-"""The `hybrid` command."""
+"""The `hybrid` command. Each command imports what it needs, so that `--help` is instant."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from hybrid.errors import HybridError, ScenarioError, UsageError
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Carry out a command, and return its exit status."""
+    try:
+        return _explaining_failures(arguments)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _explaining_failures(arguments: Sequence[str] | None) -> int:
+    from hybrid.cli import terminal
+    from hybrid.cli.app import app
+
+    terminal.tolerate_any_character()
+    try:
+        app(arguments, prog_name="hybrid")
+    except SystemExit as exit_:
+        return exit_.code if isinstance(exit_.code, int) else FAILED
+    except ScenarioError as error:
+        terminal.faults(error.faults)
+        return BAD_INPUT
+    except HybridError as error:
+        terminal.error(str(error))
+        return BAD_INPUT if isinstance(error, UsageError) else FAILED
+    except Exception as error:
+        if os.environ.get("HYBRID_TRACEBACK"):
+            sys.excepthook = sys.__excepthook__
+            raise
+        terminal.error(_unexpected(error))
+        return FAILED
+    return DONE
+
+
+def _unexpected(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "There is not enough memory. Try fewer workers, periods or stocks."
+    if isinstance(error, OSError):
+        return f"{error}."
+    return (
+        f"{type(error).__name__}: {error}. This was not expected. To see where it arose, "
+        "set HYBRID_TRACEBACK=1 and repeat the command."
+    )

@@ -28,8 +28,10 @@ def filling(folder: Path) -> Iterator[Path]:
         return
     with _drafts(folder) as drafts:
         yield drafts
-        for file in sorted(drafts.iterdir()):
-            os.replace(file, folder / file.name)
+        for file in sorted(filter(Path.is_file, drafts.rglob("*"))):
+            target = folder / file.relative_to(drafts)
+            target.parent.mkdir(exist_ok=True)
+            os.replace(file, target)
 
 
 def refuse_overwriting(target: Path, inputs: Iterable[Path | None]) -> None:

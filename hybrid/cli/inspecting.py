@@ -1,0 +1,127 @@
+"""The commands that only read the database: `runs`, `show`, `export` and `report`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import hybrid
+from hybrid.cli import flags, terminal
+from hybrid.errors import UsageError
+
+if TYPE_CHECKING:
+    from hybrid import Comparison, Result
+
+_LISTED = (
+    *("id", "created", "scenario", "model", "method", "loop", "planner", "seed", "comparison"),
+    *("status", "stopped", "replications", "seconds", "cost", "half_width", "fill_rate"),
+)
+
+
+def runs(db: flags.Db = flags.DEFAULT_DB, as_json: flags.Json = False) -> None:
+    """List the stored runs."""
+    from hybrid.cli import views
+    from hybrid.display.listing import records
+
+    stored = hybrid.runs(db)[list(_LISTED)].astype({"comparison": "Int64", "replications": "Int64"})
+    rows = [{"run": row["id"]} | row for row in records(stored)]
+    if as_json:
+        terminal.print_json({"runs": rows})
+    else:
+        views.stored_runs(rows, db)
+
+
+def show(
+    run: flags.RunId = None,
+    iteration: Annotated[
+        int | None,
+        Option("--iteration", metavar="K", help="What went to the planner, and what came back."),
+    ] = None,
+    pick: flags.Pick = None,
+    comparison: flags.Comparison = None,
+    rows: Annotated[
+        int, Option("--rows", metavar="N", min=1, help="The most rows of each table.")
+    ] = 10,
+    db: flags.Db = flags.DEFAULT_DB,
+    as_json: flags.Json = False,
+) -> None:
+    """Show a run: its cost, its rules, and why demand was late."""
+    from hybrid.cli import views
+
+    _at_most_one({"--iteration": iteration, "--pick": pick or None, "--comparison": comparison})
+    opened = _opened(run, comparison, db)
+    if isinstance(opened, hybrid.Comparison):
+        terminal.print_json(opened.to_dict()) if as_json else views.comparison(opened, rows)
+    elif iteration is not None:
+        views.iteration(opened, iteration, rows, as_json)
+    elif pick:
+        views.point(opened, opened.pick(",".join(pick)), rows, as_json)
+    else:
+        views.full(opened, rows, as_json)
+
+
+def export(
+    out: Annotated[Path, Option("--out", metavar="PATH", help="A folder, or an .xlsx workbook.")],
+    run: flags.RunId = None,
+    pick: flags.Pick = None,
+    comparison: flags.Comparison = None,
+    db: flags.Db = flags.DEFAULT_DB,
+    as_json: flags.Json = False,
+) -> None:
+    """Write a run's tables, to a folder or a workbook."""
+    from hybrid.cli import views
+
+    _at_most_one({"--pick": pick or None, "--comparison": comparison})
+    opened = _opened(run, comparison, db)
+    if isinstance(opened, hybrid.Comparison):
+        files = opened.export(out)
+    else:
+        files = opened.export(out, ",".join(pick) if pick else None)
+    if as_json:
+        terminal.print_json(_number_of(opened) | {"files": list(map(str, files))})
+    else:
+        terminal.say(views.written(files, out))
+
+
+def report(
+    run: Annotated[
+        int | None,
+        Argument(metavar="[RUN]", help="By default the last run, with its comparison."),
+    ] = None,
+    out: Annotated[Path, Option("--out", metavar="FILE.html", help="The page to write.")] = Path(
+        "report.html"
+    ),
+    comparison: flags.Comparison = None,
+    db: flags.Db = flags.DEFAULT_DB,
+    as_json: flags.Json = False,
+) -> None:
+    """Write the report: one HTML file that works offline."""
+    from hybrid.report import write_report
+
+    opened = _opened(run, comparison, db)
+    if run is None and isinstance(opened, hybrid.Result) and opened.comparison is not None:
+        opened = hybrid.open_comparison(opened.comparison, db=db)
+    write_report(opened, out)
+    if as_json:
+        terminal.print_json(_number_of(opened) | {"files": [str(out)]})
+    else:
+        terminal.say(f"Wrote {out}. Open it in a browser.")
+
+
+def _opened(run: int | None, comparison: int | None, db: Path) -> "Result | Comparison":
+    _at_most_one({"a run": run, "--comparison": comparison})
+    if comparison is None:
+        return hybrid.open_run(run, db=db)
+    return hybrid.open_comparison(comparison, db=db)
+
+
+def _at_most_one(choices: dict[str, object]) -> None:
+    given = [name for name, value in choices.items() if value is not None]
+    if len(given) > 1:
+        raise UsageError(f"Give either {given[0]} or {given[1]}, not both.")
+
+
+def _number_of(opened: "Result | Comparison") -> dict[str, object]:
+    if isinstance(opened, hybrid.Comparison):
+        return {"comparison": opened.number}
+    return {"run": opened.run}

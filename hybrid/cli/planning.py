@@ -1,0 +1,201 @@
+"""The commands that do the work: `simulate`, `run`, `compare` and `resume`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+import hybrid
+from hybrid.cli import INTERRUPTED, flags, terminal
+from hybrid.errors import UsageError
+
+if TYPE_CHECKING:
+    from hybrid import Comparison, Result, Scenario
+
+_AS_THEY_ARE = (
+    *("loop", "planner", "seed", "replications", "iterations", "budget", "time_limit"),
+    *("engine", "workers", "scheduler", "start", "write_model", "db"),
+)
+_REPEATED = ("minimize", "maximize", "goals", "constraints")
+
+
+def simulate(
+    scenario: flags.Scenario,
+    rules: Annotated[
+        Path | None, Option("--rules", metavar="FILE", help="A rules table: CSV or a workbook.")
+    ] = None,
+    seed: flags.Seed = None,
+    replications: flags.Replications = None,
+    time_limit: flags.TimeLimit = None,
+    engine: flags.Engine = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    db: flags.Db = flags.DEFAULT_DB,
+    out: flags.Out = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Price rules: the file's, else the scenario's, else derived ones."""
+    arguments = _library_arguments(locals())
+    loaded = _load(scenario)
+    _check_out(out, [loaded.source, rules, db])
+    _finish(_watched(hybrid.simulate, loaded, rules, **arguments), out, as_json)
+
+
+def run(
+    scenario: flags.Scenario,
+    loop: flags.Loop = None,
+    planner: flags.Planner = None,
+    time_limit: flags.TimeLimit = None,
+    iterations: flags.Iterations = None,
+    budget: flags.Budget = None,
+    seed: flags.Seed = None,
+    replications: flags.Replications = None,
+    engine: flags.Engine = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    start: flags.Start = None,
+    minimize: flags.Minimize = None,
+    maximize: flags.Maximize = None,
+    goals: flags.Goals = None,
+    constraints: flags.Constraints = None,
+    loop_options: flags.LoopOptions = None,
+    write_model: Annotated[
+        str | None,
+        Option("--write-model", metavar="FILE", help="Write the planner's model: .lp or .mps."),
+    ] = None,
+    db: flags.Db = flags.DEFAULT_DB,
+    out: flags.Out = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Look for the best rules."""
+    arguments = _library_arguments(locals())
+    loaded = _load(scenario)
+    _check_out(out, [loaded.source, db])
+    _finish(_watched(hybrid.run, loaded, **arguments), out, as_json)
+
+
+def compare(
+    scenarios: Annotated[
+        list[str],
+        Argument(metavar="SCENARIO...", help="One scenario; or several, the base case first."),
+    ],
+    methods: Annotated[
+        str | None,
+        Option(
+            "--methods",
+            metavar="LOOP[:PLANNER],...",
+            help="Such as hybrid:lp,hybrid:mip,sa,simulate.  [default: the LP and the MIP]",
+        ),
+    ] = None,
+    loop: flags.Loop = None,
+    planner: flags.Planner = None,
+    time_limit: Annotated[
+        float | None, Option("--time-limit", metavar="SECONDS", help="For each run.")
+    ] = None,
+    iterations: flags.Iterations = None,
+    budget: flags.Budget = None,
+    seed: flags.Seed = None,
+    replications: flags.Replications = None,
+    engine: flags.Engine = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    start: flags.Start = None,
+    minimize: flags.Minimize = None,
+    maximize: flags.Maximize = None,
+    goals: flags.Goals = None,
+    constraints: flags.Constraints = None,
+    loop_options: flags.LoopOptions = None,
+    db: flags.Db = flags.DEFAULT_DB,
+    out: flags.Out = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Price several methods, or scenarios, on the same draws."""
+    arguments = _library_arguments(locals())
+    loaded = [_load(scenario, named=len(scenarios) > 1) for scenario in scenarios]
+    _check_out(out, [*(each.source for each in loaded), db])
+    _finish(_watched(hybrid.compare, loaded, methods, **arguments), out, as_json)
+
+
+def resume(
+    run: Annotated[
+        int | None,
+        Argument(metavar="[RUN]", help="By default the last unfinished run, with its comparison."),
+    ] = None,
+    time_limit: flags.TimeLimit = None,
+    iterations: flags.Iterations = None,
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
+    db: flags.Db = flags.DEFAULT_DB,
+    out: flags.Out = None,
+    as_json: flags.Json = False,
+) -> None:
+    """Go on with a run that was interrupted."""
+    arguments = _library_arguments(locals())
+    _check_out(out, [db])
+    outcome = _watched(hybrid.resume, run, **arguments)
+    if run is None and outcome.comparison is not None:
+        outcome = hybrid.open_comparison(outcome.comparison, db=db)
+    _finish(outcome, out, as_json)
+
+
+def _library_arguments(given: dict[str, Any]) -> dict[str, Any]:
+    """Those of a command's parameters that the library takes under the same names."""
+    arguments = {name: given.get(name) for name in _AS_THEY_ARE}
+    arguments |= {name: given.get(name) or None for name in _REPEATED}
+    arguments["loop_options"] = dict(map(_setting, given.get("loop_options") or ())) or None
+    return {name: value for name, value in arguments.items() if value is not None}
+
+
+def _setting(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise UsageError(f"Write --loop-option {text} as NAME=VALUE, such as presearch=no.")
+    return name.strip().replace("-", "_"), value.strip()
+
+
+def _load(name: str, *, named: bool = False) -> "Scenario":
+    try:
+        scenario = hybrid.load(name)
+    except hybrid.ScenarioError:
+        if named:
+            terminal.notice(f"In {name}:")
+        raise
+    where = f"{name}: " if named else ""
+    for notice in scenario.notices:
+        terminal.notice(f"Note: {where}{notice}")
+    for warning in scenario.warnings:
+        terminal.warning(f"{where}{warning}")
+    return scenario
+
+
+def _check_out(out: Path | None, inputs: Iterable[Path | None]) -> None:
+    """Before the work, so that none is wasted."""
+    if out is not None:
+        from hybrid.export.targets import check_target
+
+        check_target(out, inputs)
+
+
+def _watched(call: Any, *given: Any, **arguments: Any) -> Any:
+    from hybrid.cli.progress import watching
+
+    with watching() as progress:
+        return call(*given, **arguments, progress=progress)
+
+
+def _finish(outcome: "Result | Comparison", out: Path | None, as_json: bool) -> None:
+    from hybrid.cli import views
+
+    if as_json:
+        terminal.print_json(outcome.to_dict())
+    elif isinstance(outcome, hybrid.Comparison):
+        views.comparison(outcome)
+    else:
+        views.brief(outcome)
+    if out is not None:
+        terminal.notice(views.written(outcome.export(out), out))
+    results = outcome.results if isinstance(outcome, hybrid.Comparison) else [outcome]
+    if any(result.status == "interrupted" for result in results):
+        terminal.notice("Interrupted. `hybrid resume` goes on from here.")
+        raise Exit(INTERRUPTED)

@@ -1,0 +1,63 @@
+"""A run's progress on standard error: a bar on a terminal, plain lines in a log."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from hybrid import progress as events
+from hybrid.cli import terminal
+from hybrid.display.figures import interval, number
+
+
+class _Watcher:
+    def __init__(self, bar: Progress) -> None:
+        self._bar = bar
+        self._task = bar.add_task("Starting", total=None, best="")
+
+    def __call__(self, event: events.Event) -> None:
+        match event:
+            case events.Started():
+                self._line(f"Run {event.run}: {event.method} on {event.scenario}")
+                self._bar.update(self._task, best="")
+                self._step(events.Step("Starting"))
+            case events.Notice():
+                self._line(event.text)
+            case events.Step():
+                self._step(event)
+            case events.Iteration():
+                figure = interval(event.simulated, event.half_width)
+                if self._bar.disable:
+                    self._line(f"  iteration {event.iteration}: {figure}")
+                self._bar.update(self._task, best=f"iteration {event.iteration}: {figure}")
+
+    def _step(self, step: events.Step) -> None:
+        self._bar.tasks[0].total = step.total  # `update` takes None for no change
+        self._bar.tasks[0].finished_time = None
+        description = terminal.plain(step.label).plain
+        self._bar.update(self._task, description=description, completed=step.done)
+        if step.best is not None:
+            self._bar.update(self._task, best=f"best so far {number(step.best)}")
+
+    def _line(self, text: str) -> None:
+        self._bar.console.print(terminal.plain(text), soft_wrap=True)
+
+
+@contextmanager
+def watching() -> Iterator[events.Progress]:
+    """Meanwhile, whatever a user's own code prints goes to standard error too."""
+    console = terminal.console(stderr=True)
+    bar = Progress(
+        SpinnerColumn("line"),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(24),
+        TimeElapsedColumn(),
+        TextColumn("{task.fields[best]}", markup=False),
+        console=console,
+        transient=True,
+        refresh_per_second=4,
+        disable=not console.is_interactive,
+    )
+    with redirect_stdout(sys.stderr), bar:
+        yield _Watcher(bar)

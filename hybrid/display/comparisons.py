@@ -1,0 +1,55 @@
+"""The tables that describe a comparison."""
+
+from typing import TYPE_CHECKING, Any
+
+from hybrid.display.figures import Figure, difference, duration, label, measured
+from hybrid.display.listing import Listing, Row, first_rows, listing
+from hybrid.display.words import is_what_if, main_measures
+
+if TYPE_CHECKING:
+    from hybrid.comparison import Comparison
+
+
+def side_by_side(comparison: "Comparison") -> Listing:
+    what_if = is_what_if(comparison)
+    base = comparison.results[0] if what_if else comparison.best
+    names = main_measures(comparison.best) if comparison.best else []
+    rows = []
+    for entry in comparison.entries:
+        result, paired = entry.result, entry.changes if what_if else entry.differences
+        row: Row = {"scenario" if what_if else "method": entry.method, "run": result.run}
+        for name in names:
+            row[label(name)] = measured(name, result.measures.get(name))
+            if what_if or name == result.objective:
+                heading = f"{label(name)} change" if what_if else "difference"
+                row[heading] = Figure() if result is base else difference(name, paired.get(name))
+        ended = result.stopped if result.status == "finished" else result.status
+        rows.append(row | {"time": duration(result.seconds), "stopped": ended})
+    note = f"Differences are from {base.method}, paired on the same draws." if base else ""
+    marked = comparison.results.index(comparison.best) if comparison.best else None
+    return listing("Side by side", rows, note, marked)
+
+
+def costs(comparison: "Comparison") -> Listing:
+    priced = {result.method: result.cost.by_kind for result in comparison.results if result.cost}
+    kinds = dict.fromkeys(kind for each in priced.values() for kind in each if each[kind])
+    rows = (
+        {"kind": label(kind)} | {f"{name} ": each.get(kind, 0.0) for name, each in priced.items()}
+        for kind in kinds
+    )  # the space keeps a scenario called `kind` apart from that heading
+    return listing("Cost by kind", rows)
+
+
+def inputs(comparison: "Comparison", most: int) -> Listing:
+    def shown(row: Row) -> Row:
+        missing = "no such row" if row["column"] is None else "blank"
+        return row | {side: _as_typed(row[side], missing) for side in ("before", "after")}
+
+    return first_rows("Inputs that differ", comparison.inputs, most, shown)
+
+
+def _as_typed(cell: Any, missing: str) -> str:
+    """In full: rounding could hide the very difference that is listed."""
+    if cell is None:
+        return f"({missing})"
+    return f"{cell:,.12g}" if isinstance(cell, float) else str(cell)

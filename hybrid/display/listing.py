@@ -1,0 +1,73 @@
+"""A small table of text, ready to be shown anywhere."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from hybrid.display.figures import Figure, number
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Its cells are plain text. Whoever shows them escapes them."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    note: str = ""
+    marked: int | None = None  # the row to stress
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+    @property
+    def to_the_right(self) -> list[bool]:
+        columns = zip(*self.rows, strict=True)
+        return [any(isinstance(cell, Figure) for cell in column) for column in columns]
+
+
+def listing(
+    title: str, rows: Iterable[Mapping[str, Any]], note: str = "", marked: int | None = None
+) -> Listing:
+    """Each row maps headings to values. A column that is blank throughout is left out."""
+    cells = [{heading: _cell(value) for heading, value in row.items()} for row in rows]
+    headings = dict.fromkeys(heading for row in cells for heading in row)
+    header = tuple(heading for heading in headings if any(row.get(heading) for row in cells))
+    body = tuple(tuple(row.get(heading, "") for heading in header) for row in cells)
+    return Listing(title, header, body, note, marked)
+
+
+def first_rows(
+    title: str, frame: pd.DataFrame, most: int, shown: Callable[[Row], Row], note: str = ""
+) -> Listing:
+    """The head of a frame, saying how much is left out."""
+    more = f"The first {most:,} of {len(frame):,} rows." if len(frame) > most else ""
+    return listing(title, map(shown, records(frame.head(most))), f"{note} {more}".strip())
+
+
+def records(frame: pd.DataFrame) -> list[Row]:
+    """With Python's own values, and None for every gap."""
+    names = list(map(str, frame))
+    cells = frame.astype(object).to_numpy(na_value=None).tolist()
+    return [dict(zip(names, row, strict=True)) for row in cells]
+
+
+def spread(count: int, most: int, keep: Sequence[int] = ()) -> list[int]:
+    """About `most` evenly spaced places among `count`, with the first, the last and `keep`."""
+    if count <= most:
+        return list(range(count))
+    steps = max(most - 1, 1)
+    return sorted({round(step * (count - 1) / steps) for step in range(steps + 1)} | set(keep))
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return value
+    return number(value) if isinstance(value, Real) else str(value)  # type: ignore[arg-type]

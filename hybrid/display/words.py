@@ -1,0 +1,190 @@
+"""The answer in words."""
+
+from typing import TYPE_CHECKING
+
+from hybrid.display.figures import (
+    capitalized,
+    counted,
+    difference,
+    duration,
+    label,
+    measured,
+    percent,
+)
+from hybrid.intervals import Estimate
+
+if TYPE_CHECKING:
+    from hybrid.comparison import Comparison, Entry
+    from hybrid.results import Result
+
+_STOPPED = {
+    "converged": "it converged",
+    "cycle": "it came back to earlier rules",
+    "iterations": "it reached its limit of iterations",
+    "budget": "its budget of replications was spent",
+    "time": "its time was up",
+    "interrupted": "it was interrupted",
+}
+_SERVICE = ("fill_rate", "service_level")
+
+
+def title(result: "Result") -> str:
+    return f"Run {result.run}: {result.method} on {result.scenario_name}"
+
+
+def headline(result: "Result") -> str:
+    figures = [
+        f"{label(name)} {measured(name, result.measures[name])}" for name in main_measures(result)
+    ]
+    figures += [result.status] * (result.status != "finished")
+    return f"run {result.run}, {result.method!r} on {result.scenario_name!r}: {', '.join(figures)}"
+
+
+def main_measures(result: "Result") -> list[str]:
+    """What the run is after, then what it costs, then how well it serves."""
+    wanted = dict.fromkeys((result.objective, "cost", *_SERVICE))
+    return [name for name in wanted if name in result.measures] or list(result.measures)[:1]
+
+
+def answer(result: "Result") -> list[str]:
+    """A few sentences: what the rules achieve, and what they gain on the starting rules."""
+    sentences = [_achievement(result), _gain(result), trouble(result)]
+    return [sentence for sentence in sentences if sentence]
+
+
+def facts(result: "Result") -> dict[str, str]:
+    """The answer as labelled lines."""
+    lines: dict[str, str] = {
+        capitalized(label(name)): measured(name, result.measures[name])
+        for name in main_measures(result)
+    }
+    if result.saving is not None:
+        lines[gain_label(result)] = f"{gain_figure(result)} on the starting rules"
+    return lines | provenance(result)
+
+
+def provenance(result: "Result") -> dict[str, str]:
+    """Where the rules came from, and how they were priced."""
+    rules = result.winner or ""
+    if result.best_iteration is not None and "iteration" not in rules:
+        rules = f"{rules}, from iteration {result.best_iteration}".removeprefix(", ")
+    priced = ""
+    if result.replications:
+        engine = f", {result.engine} engine" if result.engine else ""
+        priced = f"{counted(result.replications, 'fresh replication')} (seed {result.seed}{engine})"
+    lines = {
+        "Rules": rules,
+        "Stopped": _STOPPED.get(result.stopped or "", result.stopped or ""),
+        "Priced on": priced,
+        "Time": duration(result.seconds),
+    }
+    return {name: text for name, text in lines.items() if text}
+
+
+def gain_label(result: "Result") -> str:
+    return "Saving" if result.objective == "cost" else "Gain"
+
+
+def gain_figure(result: "Result") -> str:
+    return f"{difference(result.objective, result.saving, signed=False)}{_gain_share(result)}"
+
+
+def trouble(result: "Result") -> str:
+    """What the reader must know of a run that is not finished."""
+    resume = f"`hybrid resume {result.run}` goes on with it."
+    return {
+        "interrupted": f"The run was interrupted, and keeps its best rules so far. {resume}",
+        "running": f"The run is still going, or was killed. If it was, {resume}",
+        "failed": f"The run failed: {result.error}",
+    }.get(result.status, "")
+
+
+def is_what_if(comparison: "Comparison") -> bool:
+    """Whether scenarios are compared, so that the first is the one to measure against."""
+    return not comparison.inputs.empty
+
+
+def comparison_title(comparison: "Comparison") -> str:
+    if is_what_if(comparison):
+        return f"Comparison {comparison.number}: what if the inputs change?"
+    return f"Comparison {comparison.number}: methods on {comparison.results[0].scenario_name}"
+
+
+def verdict(comparison: "Comparison") -> list[str]:
+    """Which entry is best and by how much; or, between scenarios, what the change does."""
+    best, priced = comparison.best, [entry for entry in comparison.entries if entry.differences]
+    unfinished = [
+        f"{result.method} has not finished ({result.status})."
+        for result in comparison.results
+        if result.status != "finished"
+    ]
+    if best is None:
+        return unfinished
+    first, *others = comparison.entries
+    if is_what_if(comparison) and first.result.measures:
+        return [_effect(entry, first) for entry in others if entry.changes] + unfinished
+    name = best.objective
+    word = "is the cheapest" if name == "cost" else f"has the best {label(name)}"
+    sentences = [f"{best.method} {word}, at {measured(name, best.measures[name])}."]
+    return sentences + [_behind(e) for e in priced if e.result is not best] + unfinished
+
+
+def is_clear(change: Estimate) -> bool:
+    """Whether its interval leaves out 0."""
+    return abs(change.mean) > max(change.half_width or 0.0, 1e-9)
+
+
+def _achievement(result: "Result") -> str:
+    figures = {name: measured(name, result.measures[name]) for name in main_measures(result)}
+    if not figures:
+        return "The run's rules have not been priced."
+    if result.model != "function" and set(figures) == {"cost", "fill_rate"}:
+        served = "on time" if result.model == "network" else "from stock"
+        return (
+            f"These rules cost {figures['cost']} over the horizon, and serve "
+            f"{percent(result.fill_rate)} of demand {served}."
+        )
+    listed = " and ".join(f"{label(name)} {figure}" for name, figure in figures.items())
+    return (
+        f"{'The best point gives' if result.model == 'function' else 'These rules give'} {listed}."
+    )
+
+
+def _gain(result: "Result") -> str:
+    if result.saving is None:
+        return ""
+    name, start = result.objective, measured(result.objective, result.start[result.objective])
+    starting = f"the starting rules, which {'cost' if name == 'cost' else 'give'} {start}"
+    if not is_clear(result.saving):
+        return f"That is no clear change from {starting}."
+    size = Estimate(abs(result.saving.mean), result.saving.half_width)
+    amount = difference(name, size, signed=False) + _gain_share(result).replace("-", "")
+    if name == "cost" and result.saving.mean > 0:
+        return f"They save {amount} against {starting}."
+    return f"That is {amount} {'better' if result.saving.mean > 0 else 'worse'} than {starting}."
+
+
+def _gain_share(result: "Result") -> str:
+    start = abs(result.start[result.objective].mean)
+    return f" ({result.saving.mean / start:.1%})" if result.saving and start else ""
+
+
+def _behind(entry: "Entry") -> str:
+    name, gap = entry.result.objective, entry.difference
+    if gap is None:
+        return f"{entry.method} could not be paired with it."
+    if not is_clear(gap):
+        return f"{entry.method} is level with it: the difference is {difference(name, gap)}."
+    size = difference(name, Estimate(abs(gap.mean), gap.half_width), signed=False)
+    return f"{entry.method} {f'costs {size} more' if name == 'cost' else f'is {size} behind'}."
+
+
+def _effect(entry: "Entry", base: "Entry") -> str:
+    effects = []
+    for name in main_measures(entry.result):
+        if (change := entry.changes.get(name)) is None:
+            continue
+        size = difference(name, Estimate(abs(change.mean), change.half_width), signed=False)
+        moves = f"{'rises' if change.mean > 0 else 'falls'} by {size}"
+        effects.append(f"{label(name)} {moves if is_clear(change) else 'shows no clear change'}")
+    return f"From {base.method} to {entry.method}, {' and '.join(effects)}."
