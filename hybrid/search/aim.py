@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from hybrid.errors import UsageError
 
@@ -20,6 +21,14 @@ class Objective:
     measure: str
     weight: float = 1.0
     goal: float | None = None
+
+    @classmethod
+    def of(cls, measure: str, sense: str) -> "Objective":
+        return cls(measure, 1.0 if sense == "min" else -1.0)
+
+    @property
+    def sense(self) -> str:
+        return "min" if self.weight > 0 else "max"
 
     def loss(self, means: Means) -> float:
         if self.goal is None:
@@ -62,11 +71,11 @@ class Aim:
 
     def loss(self, means: Means) -> float:
         """The one figure to minimize; on a front, the first objective."""
-        return sum(objective.loss(means) for objective in self._summed)
+        return sum(objective.loss(means) for objective in self.summed)
 
     def value(self, means: Means) -> float:
         """The loss as users know it: positive again, where all is to be maximized."""
-        maximized = all(objective.weight < 0 for objective in self._summed)
+        maximized = all(objective.weight < 0 for objective in self.summed)
         return -self.loss(means) if maximized else self.loss(means)
 
     def violation(self, means: Means) -> float:
@@ -87,16 +96,27 @@ class Aim:
                 )
 
     @property
-    def _summed(self) -> tuple[Objective, ...]:
+    def summed(self) -> tuple[Objective, ...]:
         return self.objectives[:1] if self.front else self.objectives
 
 
-def parse_objectives(minimize: Terms, maximize: Terms, goals: Terms) -> tuple[Objective, ...]:
-    return (
-        *(_weighted(text, 1.0) for text in as_texts(minimize)),
-        *(_weighted(text, -1.0) for text in as_texts(maximize)),
-        *map(_goal, as_texts(goals)),
-    )
+def parse_aim(options: Mapping[str, Any], usual: Sequence[tuple[str, str]], front: bool) -> Aim:
+    """From `minimize`, `maximize`, `goals` and `constraints`. The model's `usual` measures and
+    senses fill in for missing objectives: a front needs two."""
+    objectives = [
+        *(_weighted(text, 1.0) for text in as_texts(options["minimize"])),
+        *(_weighted(text, -1.0) for text in as_texts(options["maximize"])),
+        *map(_goal, as_texts(options["goals"])),
+    ]
+    if front and len(objectives) < 2 and len(usual) < 2:
+        raise UsageError(
+            "A front needs two objectives. Return a dict of outputs, and name two of them with "
+            "minimize= and maximize=."
+        )
+    for measure, sense in usual:
+        if len(objectives) < 1 + front and all(each.measure != measure for each in objectives):
+            objectives.append(Objective.of(measure, sense))
+    return Aim(tuple(objectives), parse_constraints(options["constraints"]), front)
 
 
 def parse_constraints(limits: Limits) -> tuple[Constraint, ...]:

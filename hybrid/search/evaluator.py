@@ -16,6 +16,7 @@ from sim_models.arrays import Floats
 Search = Callable[["Evaluator"], object]
 
 _CHECKPOINT_SHARE = 0.004  # of the replications, for each checkpoint
+_SEARCH_SHARE = 0.9  # what the checkpoints leave
 _NEIGHBOURS = 8
 _NEIGHBOURHOOD = 0.1
 
@@ -27,10 +28,12 @@ class Evaluator:
     same draws. They give the best so far, and teach `score` the price of each constraint.
     """
 
-    def __init__(self, sampler: Sampler, seed: int, on_checkpoint: Callable[["Evaluator"], None]) -> None:
+    def __init__(
+        self, sampler: Sampler, seed: int, on_checkpoint: Callable[["Evaluator"], None]
+    ) -> None:
         self.space = sampler.problem.space
         self.aim = sampler.problem.aim
-        self.random = np.random.default_rng(abs(seed))
+        self.random = np.random.default_rng(seed)
         self.checkpoints: list[Evaluation] = []
         self.recent: deque[Evaluation] = deque(maxlen=500)
         self._sampler = sampler
@@ -46,6 +49,11 @@ class Evaluator:
     def budget(self) -> int:
         """The replications that the search can expect in all; a forecast, under a time limit."""
         return int(self._allowance.size)
+
+    @property
+    def usable(self) -> int:
+        """The part of the budget that the checkpoints leave to the search."""
+        return self.replications_for(1)
 
     @property
     def spent(self) -> int:
@@ -75,7 +83,9 @@ class Evaluator:
         """Simulate each position on the same draws, which stay the same until `redraw`."""
         positions = self._checked(positions)
         if replications < 1 or replications % 1:
-            raise UsageError(f"The search asked for {replications} replications. Ask for 1 or more.")
+            raise UsageError(
+                f"The search asked for {replications} replications. Ask for 1 or more."
+            )
         if self.progress >= self._next_checkpoint:
             self._checkpoint()
         draws = Block.SEARCHING.take(int(replications), self._first)
@@ -83,6 +93,10 @@ class Evaluator:
         evaluations = self._sampler.sample(positions, draws, "search")
         self.recent.extend(evaluations)
         return evaluations
+
+    def replications_for(self, evaluations: float) -> int:
+        """What each evaluation can have, if the search is to make this many in all."""
+        return max(int(self.budget * _SEARCH_SHARE / evaluations), 1)
 
     def redraw(self) -> None:
         """Move on to draws that have not been used."""
@@ -96,8 +110,8 @@ class Evaluator:
         """Name the search's present answer: one position, or several with the best first."""
         self._recommended = self._checked(positions).clip(0.0, 1.0)
 
-    def _begin(self) -> None:
-        """Learn the pace, price the start, and find the scale of the constraints."""
+    def begin(self) -> None:
+        """Called before the search: learn the pace, price the start, scale the constraints."""
         count = 1
         while count == 1 or self.progress < _CHECKPOINT_SHARE / 4:
             draws = Block.SEARCHING.take(count)
@@ -106,7 +120,9 @@ class Evaluator:
             count *= 2
         self._unused = max(round(self.budget * _CHECKPOINT_SHARE), 1)
         self._reference = Block.SEARCHING.take(self._unused)
-        self.checkpoints[:] = self._sampler.sample(start.position[None], self._reference, "checkpoint")
+        self.checkpoints[:] = self._sampler.sample(
+            start.position[None], self._reference, "checkpoint"
+        )
         self._passed_checkpoint()
         if self.aim.constraints:
             moves = self.random.uniform(-1, 1, (_NEIGHBOURS, self.space.size)) * _NEIGHBOURHOOD

@@ -24,7 +24,7 @@ class Journal:
         self._written = time.monotonic()
         self._earlier: dict[tuple[bytes, int, int], list[Row]] = {}
         for row in reversed(earlier):
-            values = np.array(list(json.loads(row["variables"]).values()), dtype=float)
+            values = np.array(json.loads(row["variables"]), dtype=float)
             key = values.tobytes(), row["first_replication"], row["replications"]
             self._earlier.setdefault(key, []).append(row)
 

@@ -36,7 +36,10 @@ class Penalty:
         if not self._aim.constraints:
             return loss
         pull = np.maximum(self._prices + self._stiffness * self.excess(means), 0.0)
-        return loss + self._loss_unit * float(np.sum((pull**2 - self._prices**2) / self._stiffness)) / 2
+        return (
+            loss
+            + self._loss_unit * float(np.sum((pull**2 - self._prices**2) / self._stiffness)) / 2
+        )
 
     def learn(self, means: Means) -> None:
         """Move the prices by how the search's present answer stands to the limits."""

@@ -1,6 +1,7 @@
 """Finds a search by name, among ours and the user's, and sets its options."""
 
 import dataclasses
+import math
 import pkgutil
 from collections.abc import Mapping
 from importlib.metadata import entry_points
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from hybrid.errors import UsageError
 
 if TYPE_CHECKING:
+    from hybrid.options import Options
     from hybrid.search.evaluator import Search
 
 _OURS = {
@@ -24,24 +26,40 @@ _GROUP = "hybrid.searches"
 _SWITCH = {"yes": True, "true": True, "on": True, "no": False, "false": False, "off": False}
 
 
+def searches_led_by(default: str) -> tuple[str, ...]:
+    return (default, *(name for name in SEARCHES if name != default))
+
+
 def is_search(loop: object) -> bool:
     if not isinstance(loop, str):
         return callable(loop)
     return loop in SEARCHES or ":" in loop or loop in entry_points(group=_GROUP).names
 
 
-def find_search(loop: "str | Search", options: Mapping[str, object] | None = None) -> "Search":
-    """A search that is a dataclass has its fields as options."""
+def finds_a_front(search: object) -> bool:
+    return bool(getattr(search, "front", False))
+
+
+def chosen_search(options: "Options") -> "Search":
+    """A search that is a dataclass has its fields as options; `iterations` may be one."""
+    loop = options.loop
     search = _load(loop) if isinstance(loop, str) else loop
     if isinstance(search, type):
         search = search()
     if not callable(search):
         raise UsageError(f"The loop {loop!r} is not a function. A search takes an Evaluator.")
+    if not isinstance(options.loop_options, Mapping):
+        raise UsageError("Give loop_options as a dict, such as {'population': 60}.")
+    steps = {"iterations": options.iterations} if options.iterations else {}
+    return with_options(search, steps | dict(options.loop_options))
+
+
+def with_options(search: Any, options: Mapping[str, object]) -> Any:
     defaults = option_defaults(search)
-    for name in options or {}:
+    for name in options:
         if name not in defaults:
             known = f"Its options are: {', '.join(defaults)}." if defaults else "It has none."
-            raise UsageError(f"The loop {loop} has no option {name!r}. {known}")
+            raise UsageError(f"This loop has no option {name!r}. {known}")
     if not options:
         return search
     changes = {name: _converted(name, value, defaults[name]) for name, value in options.items()}
@@ -63,7 +81,9 @@ def _load(name: str) -> Any:
             "or give your own as module:function."
         )
     try:
-        return pkgutil.resolve_name(name) if ":" in name else entry_points(group=_GROUP)[name].load()
+        return (
+            pkgutil.resolve_name(name) if ":" in name else entry_points(group=_GROUP)[name].load()
+        )
     except Exception as error:
         raise UsageError(
             f"The loop {name} could not be loaded: {error}. Its module must be installed, "
@@ -79,12 +99,15 @@ def _converted(name: str, value: object, default: object) -> object:
             raise UsageError(f"The loop option {name} is {value!r}. Give yes or no.")
         return _SWITCH[text]
     if default is None or isinstance(default, int):
-        if not text.isdecimal() or (default is None and int(text) < 1):
+        if not text.isdecimal() or int(text) < 1:
             raise UsageError(f"The loop option {name} is {value!r}. Give a whole number above 0.")
         return int(text)
     if isinstance(default, float):
         try:
-            return float(text)
+            number = float(text)
         except ValueError:
-            raise UsageError(f"The loop option {name} is {value!r}. Give a number.") from None
+            number = math.nan
+        if not 0 < number < math.inf:
+            raise UsageError(f"The loop option {name} is {value!r}. Give a number above 0.")
+        return number
     return value

@@ -91,7 +91,7 @@ class Sampler:
                     "seconds": self._clock.elapsed,
                     "objective": aim.value(evaluation.means),
                     "feasible": int(not aim.violation(evaluation.means)),
-                    "variables": json.dumps(point),
+                    "variables": json.dumps(list(point.values())),
                     "measures": json.dumps(evaluation.means),
                     "standard_errors": json.dumps(evaluation.standard_errors),
                 }

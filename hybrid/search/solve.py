@@ -37,11 +37,13 @@ def solve(
     stopped: Literal["budget", "converged", "iterations"] = "budget"
     try:
         with suppress(Exhausted):
-            evaluator._begin()
+            evaluator.begin()
             ended = search(evaluator) if problem.space.size else None
             stopped = "iterations" if ended == "iterations" else "converged"
         front = finals.front(evaluator, sampler) if problem.aim.front else []
-        best = finals.safest_best(problem.aim, front) if front else finals.winner(evaluator, sampler)
+        best = (
+            finals.safest_best(problem.aim, front) if front else finals.winner(evaluator, sampler)
+        )
     finally:
         journal.flush()
     allowance = sampler.allowance

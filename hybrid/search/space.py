@@ -8,6 +8,8 @@ from hybrid.errors import UsageError
 from hybrid.search.variables import Integer, Point, Real, Variable
 from sim_models.arrays import Floats
 
+_DIGITS = 7  # of a variable's range. More would only swell the stored evaluations
+
 
 class Space:
     """One axis, from 0 to 1, for each variable whose bounds differ.
@@ -20,6 +22,7 @@ class Space:
         self, variables: Mapping[str, Variable], repair: Callable[[Point], Point] | None = None
     ) -> None:
         _check(variables)
+        self.variables = dict(variables)
         self.names = tuple(variables)
         self._repair = repair
         each = variables.values()
@@ -32,6 +35,7 @@ class Space:
         self._origin = self._valid(
             np.array([(v.low + v.high) / 2 if v.start is None else v.start for v in each], float)
         )
+        self._ticks = 10.0 ** (_DIGITS - np.floor(np.log10(self._width))).clip(0, 22)
         self.size = int(self._free.sum())
         self.grain = self._whole[self._free] / self._width
         self.start = (self._origin - self._low)[self._free] / self._width + self.grain / 2
@@ -40,7 +44,11 @@ class Space:
         """[position, variable]: within bounds, whole where they must be, and repaired."""
         values = np.tile(self._origin, (len(positions), 1))
         # Measured from the start, so that the start itself comes back exactly.
-        values[:, self._free] += (positions - self.start) * self._width
+        moves, origin = (positions - self.start) * self._width, self._origin[self._free]
+        shortened = np.round((origin + moves) * self._ticks) / self._ticks
+        values[:, self._free] = np.where(
+            (moves == 0) | (self._width < 1e-12), origin + moves, shortened
+        )
         values = self._valid(values)
         if self._repair is None:
             return values

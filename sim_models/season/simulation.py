@@ -24,6 +24,12 @@ class Tallies:
     by_sku: Floats  # [tally, replication, candidate, volume, sku]
     by_week: Floats  # [tally, replication, candidate, volume, week]
 
+    @classmethod
+    def joined(cls, batches: Sequence["Tallies"]) -> "Tallies":
+        by_sku = np.concatenate([batch.by_sku for batch in batches], axis=1)
+        by_week = np.concatenate([batch.by_week for batch in batches], axis=1)
+        return cls(batches[0].initial, by_sku, by_week)
+
 
 def simulate(
     season: Season, candidates: Sequence[Sourcing], seed: int, replications: range, compiled: bool

@@ -46,7 +46,9 @@ def _random(row: Row, column: str, named: Distributions) -> Distribution:
 
 
 def _stop(row: Row, named: Distributions) -> Stop:
-    return Stop(row["stop"], _random(row, "travel_time", named), _random(row, "service_time", named))
+    return Stop(
+        row["stop"], _random(row, "travel_time", named), _random(row, "service_time", named)
+    )
 
 
 def _retailer(row: Row, stop: Stop, named: Distributions) -> Retailer:
@@ -118,7 +120,9 @@ def _within_limits(reading: Reading, dispatch: Dispatch) -> bool:
     else:
         load = dispatch.tour_time * sum(retailer.demand_rate for retailer in dispatch.retailers)
         if not dispatch.visits(1) * (1 + load / dispatch.truck_capacity) <= MOST_VISITS:
-            problem = f"Trucks this small would make over {MOST_VISITS:,} calls, which is the limit."
+            problem = (
+                f"Trucks this small would make over {MOST_VISITS:,} calls, which is the limit."
+            )
             remedy = f"Give it in the same unit as demand, or shorten the {longer}."
             reading.setting_fault("truck_capacity", problem, remedy)
     return not reading.findings.failed
@@ -128,7 +132,9 @@ def _warn_of_oddities(reading: Reading, dispatch: Dispatch) -> None:
     if dispatch.horizon < FEWEST_TOURS * dispatch.tour_time:
         problem = f"The horizon holds under {FEWEST_TOURS} tours of {dispatch.tour_time:.4g}."
         remedy = "Lengthen it, and check that all times are in the same unit."
-        reading.findings.warn("settings", reading.setting_rows.get("horizon"), "value", problem, remedy)
+        reading.findings.warn(
+            "settings", reading.setting_rows.get("horizon"), "value", problem, remedy
+        )
     for row in reading["retailers"]:
         if row["shortage_cost"] == 0:
             problem = "Its lost sales cost nothing, so it is cheapest to send it nothing."

@@ -13,6 +13,7 @@ DECISIONS = (
     Decision("quantity", "what the fleet brings a retailer in one round.", each="retailer"),
 )
 _TRUCKS = Cell("trucks")
+_LARGEST_CUT = 0.05  # of a load; it lets a search settle on trucks that are exactly full
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,9 @@ class DispatchDecisions(Decisions[Deliveries]):
         haulage = tour_time * (dispatch.load_cost + dispatch.truck_cost / dispatch.truck_capacity)
         for retailer, mean in zip(dispatch.retailers, usual.quantity, strict=True):
             reach = max(mean / 4, 2 * _demand_sd(retailer, tour_time, tour_time_sd))
-            marginal = retailer.shortage_cost < 2 * (haulage + retailer.holding_cost * tour_time / 2)
+            marginal = retailer.shortage_cost < 2 * (
+                haulage + retailer.holding_cost * tour_time / 2
+            )
             low = 0.0 if marginal or too_few_trucks else max(mean - reach, 0.0)
             ranges[Cell("quantity", retailer.name)] = Range(low, mean + reach)
         return ranges
@@ -57,7 +60,9 @@ class DispatchDecisions(Decisions[Deliveries]):
                 f"The quantities add up to {load:,.10g}, "
                 f"and the trucks hold {rules.trucks} × {capacity:,.10g}."
             )
-            return Objection("trucks", problem, f"Allow {needed:,} trucks, or lower the quantities.")
+            return Objection(
+                "trucks", problem, f"Allow {needed:,} trucks, or lower the quantities."
+            )
         if rules.trucks > self.most_trucks:
             problem = f"{rules.trucks:,} trucks would make more than {MOST_VISITS:,} calls."
             remedy = f"Keep to {self.most_trucks:,} trucks, or shorten the horizon."
@@ -65,10 +70,12 @@ class DispatchDecisions(Decisions[Deliveries]):
         return None
 
     def repaired(self, rules: Deliveries) -> Deliveries:
-        """Too large a load is cut in proportion, though no quantity below its `low`."""
+        """A load well beyond the fleet gets more trucks. What is still too much is cut in
+        proportion, though no quantity below its `low`."""
         floors = [self.lows.get(Cell("quantity", item), 0.0) for item in self.items]
         least, load = math.fsum(floors), math.fsum(rules.quantity)
-        trucks = max(min(rules.trucks, self.most_trucks), self.dispatch.trucks_needed(least))
+        trucks = max(rules.trucks, self.dispatch.trucks_needed(load * (1 - _LARGEST_CUT)))
+        trucks = max(min(trucks, self.most_trucks), self.dispatch.trucks_needed(least))
         trucks = round(self.allowed(_TRUCKS).clip(trucks))
         if self.dispatch.trucks_needed(load) <= trucks or load <= least:
             return Deliveries(trucks, rules.quantity)

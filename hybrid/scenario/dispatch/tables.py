@@ -27,7 +27,9 @@ RETAILERS = TableSpec(
     "Each retailer, its customers and its costs.",
     (
         name("retailer", "Its name."),
-        amount("arrival_rate", "Customers per unit of time, as a Poisson stream.", None, positive=True),
+        amount(
+            "arrival_rate", "Customers per unit of time, as a Poisson stream.", None, positive=True
+        ),
         *_random(
             "interarrival_time", "Or, in its place, the mean time between customers.", None, "gamma"
         ),

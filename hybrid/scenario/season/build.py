@@ -103,7 +103,10 @@ def _attribute(reading: Reading, kind: str) -> Attribute:
 def _prices(row: Row) -> Prices:
     initial_cost = row["unit_cost"]
     prices = Prices(
-        row["price"], initial_cost, row["reorder_unit_cost"] or initial_cost, row["liquidation_price"]
+        row["price"],
+        initial_cost,
+        row["reorder_unit_cost"] or initial_cost,
+        row["liquidation_price"],
     )
     if row.sound and prices.retail <= initial_cost:
         row.warn("price", "It is no more than unit_cost, so no sale earns a margin.", "Check both.")
@@ -122,10 +125,17 @@ def _weeks(reading: Reading) -> tuple[Week, ...]:
         missing = set(range(1, rows[-1]["week"])) - {row["week"] for row in rows}
         if missing:
             remedy = "Number the weeks from 1, and give one without customers a share of 0."
-            reading.findings.fault("weeks", None, "week", f"Week {min(missing)} is missing.", remedy)
+            reading.findings.fault(
+                "weeks", None, "week", f"Week {min(missing)} is missing.", remedy
+            )
     usual = reading.settings["substitution"]
     return tuple(
-        Week(planned, actual, row["markdown"], row["substitution"] if row.given("substitution") else usual)
+        Week(
+            planned,
+            actual,
+            row["markdown"],
+            row["substitution"] if row.given("substitution") else usual,
+        )
         for row, planned, actual in zip(rows, *_planned_and_actual(rows), strict=True)
     )
 

@@ -12,7 +12,9 @@ DECISIONS = (
     Decision("initial_drop", "the percent of a SKU's planned units bought at the start.", "SKU"),
     Decision("reorders", "the number of reorders.", whole=True),
     Decision("reorder_start_week", "the week of the first.", whole=True, least=1, default=1),
-    Decision("min_order", "the fewest units of a SKU in a reorder.", whole=True, least=1, default=1),
+    Decision(
+        "min_order", "the fewest units of a SKU in a reorder.", whole=True, least=1, default=1
+    ),
     Decision("weeks_of_supply", "the spare stock that reorders aim for.", "SKU", default=0),
 )
 

@@ -39,7 +39,13 @@ SETTINGS = (
     *map(_mix_error, ("style", "color", "size")),
     _fraction("substitution", "The share who try another SKU when their first choice is out."),
     amount("price_elasticity", "Extra customers, as a multiple of the markdown.", maximum=100),
-    Column("lead_time", "Weeks from a reorder to its delivery.", Kind.WHOLE, default=0, maximum=MOST_WEEKS),
+    Column(
+        "lead_time",
+        "Weeks from a reorder to its delivery.",
+        Kind.WHOLE,
+        default=0,
+        maximum=MOST_WEEKS,
+    ),
     choice(
         "reorder_basis",
         "What reorders follow: each SKU's sales, the total volume of sales, or the plan.",
@@ -58,7 +64,9 @@ STYLES = _attribute(
     "The styles and their prices. Each comes in every color and size.",
     Column("price", "The retail price.", required=True, positive=True),
     Column("unit_cost", "The wholesale cost in the initial drop.", required=True, positive=True),
-    amount("reorder_unit_cost", "The wholesale cost in a reorder, if it differs.", None, positive=True),
+    amount(
+        "reorder_unit_cost", "The wholesale cost in a reorder, if it differs.", None, positive=True
+    ),
     amount("liquidation_price", "What a unit left at the end fetches."),
     required=True,
 )
