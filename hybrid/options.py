@@ -61,6 +61,8 @@ class Options:
                 object.__setattr__(self, name, _whole_number(name, value, least, most))
         if self.time_limit is not None:
             object.__setattr__(self, "time_limit", _seconds(self.time_limit))
+        if not isinstance(self.scheduler, str | None):
+            raise UsageError(f"Write the scheduler as tcp://HOST:PORT, not {self.scheduler!r}.")
         if self.write_model is not None:
             object.__setattr__(self, "write_model", _model_file(self.write_model))
 
@@ -78,6 +80,8 @@ class Hooks:
         for name in ("model_hook", "progress"):
             if (hook := getattr(self, name)) is not None and not callable(hook):
                 raise UsageError(f"{name} must be a function, not {hook!r}.")
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise UsageError(f"executor must be a concurrent.futures.Executor: {self.executor!r}.")
 
     def announce(self, text: str) -> None:
         self.progress(Notice(text))

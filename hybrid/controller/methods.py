@@ -18,13 +18,13 @@ def labelled_jobs(
     scenarios: Sequence[Scenario], methods: Any, options: Options, hooks: Hooks, store: Store
 ) -> dict[str, Job]:
     """Every method on every scenario, all with the same number of replications."""
-    if len({scenario.kind for scenario in scenarios}) != 1:
+    if len({scenario.kind for scenario in scenarios}) > 1:
         raise UsageError("Compare one scenario, or several of the same model.")
     if options.write_model:
         raise UsageError("A comparison has several models. To write one, run its method alone.")
     if isinstance(methods, str):
         methods = [method.strip() for method in methods.split(",") if method.strip()]
-    methods = list(methods or _default_methods(scenarios, options))
+    methods = list(methods or (scenarios and _default_methods(scenarios, options)))
     if len(scenarios) * len(methods) < 2:
         raise UsageError("A comparison needs at least two methods, or two scenarios.")
     jobs, labels = [], []

@@ -1,0 +1,58 @@
+"""Real processes that are killed in mid-run. They are forked from one that has loaded everything."""
+
+import multiprocessing
+import os
+import signal
+from importlib import import_module
+from itertools import count
+
+import hybrid
+from hybrid.exchange.store import connection
+from hybrid.search import journal
+from sim_models.network import kernel
+
+_CONTEXT = multiprocessing.get_context("forkserver")
+_CONTEXT.set_forkserver_preload(["tests.victim"])
+
+for _module in ("hybrid.api", "hybrid.systems.network", "lp_models.planner", "scipy.special"):
+    import_module(_module)
+kernel.prepare(gradients=True)
+
+
+def started(function, *arguments, **keywords):
+    process = _CONTEXT.Process(target=function, args=arguments, kwargs=keywords, daemon=True)
+    process.start()
+    return process
+
+
+def exit_code(function, *arguments, **keywords):
+    process = started(function, *arguments, **keywords)
+    process.join(300)
+    return process.exitcode
+
+
+def watch_commits(patch, before_commit):
+    """Calls `before_commit` with the number of each transaction, while it is still open."""
+    numbers, patiently = count(1), connection.patiently
+
+    def watched(db, sql, *values):
+        if sql == "COMMIT":
+            before_commit(next(numbers))
+        return patiently(db, sql, *values)
+
+    patch(connection, "patiently", watched)
+    patch(journal, "_SECONDS_BETWEEN_WRITES", -1)  # so that the commits don't depend on the clock
+
+
+def killed_at(commit, call, *arguments, **keywords):
+    def die(number):
+        if number == commit:
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    watch_commits(setattr, die)
+    getattr(hybrid, call)(*arguments, **keywords)
+
+
+def stalled(db, flag):
+    """A run that begins, says so by making the file `flag`, and goes no further."""
+    hybrid.run("tiny", "once", db=db, progress=lambda _: (flag.touch(), signal.pause()))
