@@ -2,7 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from hybrid.display.figures import Figure, difference, duration, label, measured
+import pandas as pd
+
+from hybrid.display.figures import Figure, difference, duration, label, measured, percent
 from hybrid.display.listing import Listing, Row, first_rows, listing
 from hybrid.display.words import is_what_if, main_measures
 
@@ -38,6 +40,24 @@ def costs(comparison: "Comparison") -> Listing:
         for kind in kinds
     )  # the space keeps a scenario called `kind` apart from that heading
     return listing("Cost by kind", rows)
+
+
+def service(comparison: "Comparison", most: int) -> Listing:
+    """Each customer's fill rate under each entry."""
+    rates = pd.DataFrame(
+        {
+            f"{result.method} ": result.fill_rates.set_index(["site", "product"])["fill_rate"]
+            for result in comparison.results
+            if not result.fill_rates.empty
+        }
+    )
+    widest_first = (rates.max(axis=1) - rates.min(axis=1)).sort_values(ascending=False).index
+
+    def shown(row: Row) -> Row:
+        return {name: percent(cell) if name in rates else cell for name, cell in row.items()}
+
+    rows = rates.loc[widest_first].reset_index()
+    return first_rows("Fill rates, widest gap first", rows, most, shown)
 
 
 def inputs(comparison: "Comparison", most: int) -> Listing:

@@ -1,0 +1,45 @@
+"""A page as HTML, with its scripts and data inside it."""
+
+import json
+import re
+from base64 import b64encode
+from hashlib import sha256
+from importlib import resources
+
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup, escape
+
+import hybrid
+from hybrid.report.parts import Chart, Page
+
+
+def render(page: Page) -> str:
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.tests["chart"] = lambda card: isinstance(card, Chart)
+    environment.filters |= {"drawings": _drawings, "with_commands": _with_commands}
+    plotly = (resources.files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
+    scripts = [plotly, _asset("page.js")]
+    return environment.from_string(_asset("page.html")).render(
+        page=page,
+        style=Markup(_asset("page.css")),
+        scripts=list(map(Markup, scripts)),
+        hashes=[b64encode(sha256(script.encode()).digest()).decode() for script in scripts],
+        version=hybrid.__version__,
+    )
+
+
+def _asset(name: str) -> str:
+    return (resources.files("hybrid.report") / "assets" / name).read_text("utf-8")
+
+
+def _drawings(chart: Chart) -> Markup:
+    """JSON with no `<` in it, so that no name can end the element that holds it."""
+    views = [{"data": v.traces, "layout": v.layout, "remark": v.remark} for v in chart.views]
+    content = json.dumps(views, separators=(",", ":"), allow_nan=False)
+    return Markup(content.replace("<", "\\u003c"))
+
+
+def _with_commands(sentence: str) -> Markup:
+    return Markup(re.sub(r"`(hybrid [\w .-]+)`", r"<code>\1</code>", str(escape(sentence))))
