@@ -192,7 +192,7 @@ class _ColumnReader:
         if isinstance(cell, str) and (label := PERIOD_LABEL.fullmatch(cell)):
             return int(label[1])
         number = self._number(cell)
-        if number is None:
+        if number is None or abs(number) > self.column.maximum:
             return self._date(cell)
         return compact_date(number) or self._whole(number)
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import deque
 from contextlib import suppress
 from itertools import islice
 
@@ -36,7 +37,7 @@ def csv_grid(text: str, spec: TableSpec, findings: Findings) -> Grid:
     if declared := _SEPARATOR_LINE.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = max(SEPARATORS, key=lambda each: _merit(text[:1_000_000], each, spec))
+        separator = _separator(text[:1_000_000], spec)
     check_size(max(text.count("\n"), text.count("\r")) - 1, text.count(separator))
     rows = _rows(text, separator)
     grid = grid_of(rows, spec, separator)
@@ -45,7 +46,15 @@ def csv_grid(text: str, spec: TableSpec, findings: Findings) -> Grid:
     return grid
 
 
+def _separator(text: str, spec: TableSpec) -> str:
+    merits = {separator: _merit(text, separator, spec) for separator in SEPARATORS}
+    if set(merits.values()) == {(1, 1)} and re.search(r"\d,\d", text):
+        return ";"  # a table of one column, whose commas stand inside its numbers
+    return max(merits, key=merits.__getitem__)
+
+
 def _merit(text: str, separator: str, spec: TableSpec) -> tuple[int, int]:
+    """The known names and all the cells in what would be the header."""
     merits = [(0, 0)]
     with suppress(csv.Error):
         lines = csv.reader(io.StringIO(text.lstrip(), ""), delimiter=separator)
@@ -60,23 +69,36 @@ def _rows(text: str, separator: str) -> list[list[str]]:
     tidied, rows = _Tidied().__getitem__, []
     open_quote = "A quotation mark opens a cell here and is never closed."
     remedy = "Close it, or delete it."
+    suspect = None
     try:
         for line in lines:
             rows.append(list(map(tidied, line)))
-            if lines.line_num > len(rows) and any(_holds_rows(cell, separator) for cell in line):
-                raise Unreadable(open_quote, remedy, len(rows))
+            if not suspect and lines.line_num > len(rows) and _holds_rows(line, separator):
+                suspect = len(rows)
     except csv.Error as error:
         problem = "A cell here is endless: a quotation mark is open, or this is not a text file."
         raise Unreadable(problem, "Close the quote, or save as CSV.", len(rows) + 1) from error
+    if suspect and not _well_quoted(text, separator):
+        raise Unreadable(open_quote, remedy, suspect)
     if rows.pop() != ["."]:
         raise Unreadable(open_quote, remedy, len(rows) + 1)
     return rows
 
 
-def _holds_rows(cell: str, separator: str) -> bool:
-    """Whether a cell has swallowed rows, up to a quotation mark that opens a later one."""
-    mark = re.escape(separator)
-    return bool(re.search(rf"[\r\n](?:[^\r\n{mark}]*{mark}(?! )){{2}}", cell))
+def _holds_rows(cells: list[str], separator: str) -> bool:
+    """Whether a cell may have swallowed rows, up to a quotation mark that opens a later one."""
+    return any(separator in line for cell in cells for line in cell.splitlines()[1:])
+
+
+def _well_quoted(text: str, separator: str) -> bool:
+    lines = csv.reader(
+        io.StringIO(text, ""), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    try:
+        deque(lines, maxlen=0)
+    except csv.Error:
+        return False
+    return True
 
 
 def _check_widths(rows: list[list[str]], grid: Grid, spec: TableSpec, findings: Findings) -> None:

@@ -36,7 +36,9 @@ def frame_grid(frame: Any, spec: TableSpec) -> Grid:
         frame = frame.rename_axis("period").reset_index()
     elif levels := [name for name in frame.index.names if name and name not in frame]:
         frame = frame.reset_index(levels)
-    columns = [_column(frame.iloc[:, index]) for index in range(frame.shape[1])]
+    columns = [
+        _column(series) for _, series in frame.set_axis(range(frame.shape[1]), axis=1).items()
+    ]
     return Grid([_cell(title) for title in frame.columns], columns, numbers, FRAME)
 
 
