@@ -1,4 +1,4 @@
-"""Real processes that are killed in mid-run. They are forked from one that has loaded everything."""
+"""Real processes that are killed in mid-run. They are forked from one that has loaded all."""
 
 import multiprocessing
 import os

@@ -61,12 +61,15 @@ class Run:
         """Make these the rules that an interrupted run keeps. Don't change them afterwards."""
         self.best_so_far = Finding(rules, "interrupted", label, iteration)
 
-    def finish_iteration(self, iteration: Iteration) -> None:
+    def finish_iteration(
+        self, iteration: Iteration, when_stored: Callable[[], None] = lambda: None
+    ) -> None:
         """Store it. From now on a resume keeps all that was written under its number."""
         now = self.clock.elapsed
         iteration = replace(iteration, seconds=now - self._iteration_began)
         self._iteration_began = now
         self.record.add_iteration(iteration)
+        when_stored()
         self.hooks.progress(iteration)
 
     def notify(self, text: str) -> None:

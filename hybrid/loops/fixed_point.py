@@ -115,7 +115,8 @@ class Exchange:
                 fill_rate=float(outcome.served.sum() / demand) if demand > 0 else 1.0,
                 solver_status=plan.status if plan else None,
                 gap=plan.gap if plan else None,
-            )
+            ),
+            when_stored=self.offer_best,
         )
 
     def offer_best(self) -> None:

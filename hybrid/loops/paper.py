@@ -20,8 +20,8 @@ def paper_loop(run: Run) -> Finding:
     if not exchange.history:
         exchange.put_rules(0, derived_rules(network))
         _simulate_and_aggregate(exchange, 0, "derived (s,S) rules")
+    exchange.offer_best()
     while not (stopped := exchange.reason_to_stop(ITERATIONS)):
-        exchange.offer_best()
         iteration = len(exchange.history)
         parameters = with_safe_lead_times(exchange.parameters(iteration - 1))
         try:

@@ -12,7 +12,9 @@ from hybrid.intervals import interval_factor
 from hybrid.loops import PLANNING_LOOPS
 from hybrid.scenario import Scenario
 from hybrid.scenario.rules_table import read_rules, rules_table
+from hybrid.search.aim import Constraint
 from hybrid.search.registry import SEARCHES
+from hybrid.systems import network_batch
 from hybrid.systems.base import Engine, SearchSpace, Sense
 from hybrid.systems.network_details import details
 from hybrid.tuning.textbook import derived_rules
@@ -52,6 +54,11 @@ class NetworkSystem:
         """Whether replications can differ. A user's functions may make them."""
         return self.network.random or self.functions is not None
 
+    @property
+    def targets(self) -> tuple[Constraint, ...]:
+        """The stocks' fill-rate targets, which a search has to meet."""
+        return tuple(target for target, _ in self._targets.values())
+
     @cached_property
     def kernel(self) -> "Kernel":
         from sim_models.network.kernel import Kernel
@@ -87,7 +94,11 @@ class NetworkSystem:
         self, candidates: Sequence[Rules], seed: int, replications: range, engine: Engine
     ) -> dict[str, Floats]:
         needed = replications if self.random else replications[:1]
-        each = [self._measures(self.outcome(rules, seed, needed, engine)) for rules in candidates]
+        if engine == "compiled":
+            outcomes = network_batch.outcomes(self.kernel, candidates, seed, needed)
+        else:
+            outcomes = [self.outcome(rules, seed, needed, engine) for rules in candidates]
+        each = [self._measures(outcome) | self._targeted_service(outcome) for outcome in outcomes]
         measures = {name: np.array([one[name] for one in each]) for name in each[0]}
         if len(needed) == len(replications):
             return measures
@@ -134,6 +145,22 @@ class NetworkSystem:
     @cached_property
     def _expected_demand(self) -> float:
         return float(self.network.mean_demand.sum())
+
+    @cached_property
+    def _targets(self) -> dict[int, tuple[Constraint, float]]:
+        """By stock: its target, and its expected demand."""
+        demands = self.network.mean_demand.sum(axis=1).tolist()
+        return {
+            number: (Constraint(f"fill_rate[{stock.site}/{stock.product}]", target, True), demand)
+            for number, (stock, demand) in enumerate(zip(self.network.stocks, demands, strict=True))
+            if (target := stock.fill_rate_target) and demand > 0
+        }
+
+    def _targeted_service(self, outcome: Outcome) -> dict[str, Floats]:
+        return {
+            target.measure: 1 - (outcome.demand[:, stock] - outcome.served[:, stock]) / expected
+            for stock, (target, expected) in self._targets.items()
+        }
 
     def _measures(self, outcome: Outcome) -> dict[str, Floats]:
         demand, served = outcome.demand.sum(axis=1), outcome.served.sum(axis=1)

@@ -8,19 +8,21 @@ from textwrap import dedent
 class View:
     name: str
     question: str
-    columns: dict[str, str]  # the meaning of each that its tables don't have
+    taken: str  # the columns that it has from its tables
+    columns: dict[str, str]  # the meaning of each other one
     select: str
 
     def statement(self) -> str:
         return f"CREATE VIEW {self.name} AS{dedent(self.select)}"
 
 
-_FIGURE = "run, parameter, site, product, route, origin, resource, period, quantile"
+_FIGURE = "parameter, site, product, route, origin, resource, period, quantile"
 
 VIEWS = (
     View(
         "convergence",
         "Did prediction and simulation come to agree?",
+        "run, scenario, method, iteration, label, objective, predicted, simulated",
         {
             "error": "(predicted − simulated) ÷ simulated.",
             "best_so_far": "The lowest simulated cost up to this iteration.",
@@ -38,22 +40,24 @@ VIEWS = (
     View(
         "parameter_changes",
         "How did each exchanged figure move?",
+        f"run, iteration, {_FIGURE}, value",
         {
             "previous": "Its value in the last earlier iteration that has it.",
             "change": "value − previous.",
         },
         f"""
-        SELECT run, iteration, {_FIGURE.removeprefix("run, ")}, value,
+        SELECT run, iteration, {_FIGURE}, value,
           lag(value) OVER figure AS previous,
           value - lag(value) OVER figure AS change
         FROM parameters
-        WINDOW figure AS (PARTITION BY {_FIGURE} ORDER BY iteration)
+        WINDOW figure AS (PARTITION BY run, {_FIGURE} ORDER BY iteration)
         """,
     ),
     # A union and a grouping, where a join would need an index on names for each large table.
     View(
         "plan_against_actual",
         "Does each route release what the chosen iteration planned?",
+        "run, site, product, route, period",
         {
             "planned": "The planned quantity.",
             "simulated": "The mean quantity released under the final rules.",
@@ -79,6 +83,7 @@ VIEWS = (
     View(
         "stock_against_plan",
         "Does each stock hold what the chosen iteration planned?",
+        "run, site, product, period",
         {
             "planned": "The planned stock less backlog, at the close.",
             "simulated": "Its mean under the final rules.",
@@ -102,6 +107,7 @@ VIEWS = (
     View(
         "lp_against_mip",
         "Was the MIP worth its time? It pairs finished runs of equal inputs, loop and seed.",
+        "scenario, loop",
         {
             "lp_run, mip_run": "The two runs.",
             "lp_cost, mip_cost": "Their costs.",

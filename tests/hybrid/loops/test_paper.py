@@ -101,7 +101,8 @@ def scripted(levels, predicted=None):
             cost = float(np.mean(exchange.observe(rules).costs))
             run.finish_iteration(Iteration(number, cost, predicted=predicted and predicted * cost))
             if stopped := exchange.reason_to_stop(len(levels) - 1):
-                return exchange.finding(stopped)
+                break
+        return exchange.finding(stopped)
 
     return loop
 
