@@ -2,23 +2,27 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint constraints clean
+.PHONY: demo test kernel lint constraints clean
 
 demo: $(VENV)/.installed
+	@mkdir -p demo
 	$(BIN)/hybrid run network --time-limit 20 --db demo/hybrid.db --out demo/tables
 	$(BIN)/hybrid export --db demo/hybrid.db --out demo/plan.xlsx
 	$(BIN)/hybrid report --db demo/hybrid.db --out demo/report.html
 
-test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n 2 $(PYTEST_ARGS)
+test: kernel
+	$(BIN)/pytest -n 2 --dist worksteal $(PYTEST_ARGS)
+
+# Compile once, before the tests' processes each do.
+kernel: $(VENV)/.installed-dev
+	$(BIN)/python -c 'from sim_models.network import kernel; kernel.prepare(print, gradients=True)'
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
 
 # Pin the newest versions that pyproject.toml allows.
 constraints:

@@ -20,7 +20,7 @@ from lp_models import PlanningError
 _HASTY_SECONDS = 0.3  # for pricing after Ctrl-C
 _DETAIL_SHARE = 0.05  # of a time limit, for the simulations behind the detail tables
 _MOST_DETAIL_SECONDS = 4.0
-_DETAIL_REPLICATIONS = (6, 100)  # of SimPy: about the least and most that those tables cost
+_DETAIL_REPLICATIONS = (6, 75)  # of SimPy: about the least and most that those tables cost
 
 
 class Execution:

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 # Seconds for a replication, and for each unit of Network.work in it.
 _SPEEDS = {"simpy": (2e-4, 4e-6), "compiled": (3e-7, 2e-8)}
+_DETAIL_SECONDS = 2.0  # at most, at full effort
 
 
 class NetworkSystem:
@@ -136,7 +137,10 @@ class NetworkSystem:
 
     def details(self, rules: Rules, seed: int, seconds: float) -> dict[str, pd.DataFrame]:
         kernel = self.kernel if self._compiled else None
-        return details(self.network, rules, seed, kernel=kernel, functions=self.functions)
+        effort = min(seconds / _DETAIL_SECONDS, 1.0)
+        return details(
+            self.network, rules, seed, kernel=kernel, functions=self.functions, effort=effort
+        )
 
     @cached_property
     def _customers(self) -> list[int]:
