@@ -37,6 +37,21 @@ DEFINITIONS = {
     "delay_variance": Definition("route", "Their variance."),
     "lead_time": Definition("route", "The delay to plan with, in periods."),
     "setup_time": Definition("resource", "The mean time that setups take of a period."),
+    "delay_p50": Definition("route", "The median of the observed delays, in periods."),
+    "delay_p80": Definition("route", "Their 0.8 quantile."),
+    "delay_p95": Definition("route", "Their 0.95 quantile."),
+    "stock_error": Definition(
+        "stock",
+        "Evenly spaced quantiles of planned less simulated net stock, where there are customers.",
+        by_period=True,
+        by_quantile=True,
+    ),
+    "stock_floor": Definition(
+        "stock", "The 0.7 quantile of that error upstream: the least to hold.", by_period=True
+    ),
+    "fill_rate": Definition("stock", "The simulated fill rate of a stock that has a target."),
+    "miss_price": Definition("stock", "The charge on a unit not served in time that meets it."),
+    "cost_left_out": Definition("run", "The simulated cost less the planner's objective."),
 }
 
 

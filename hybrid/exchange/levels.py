@@ -1,0 +1,33 @@
+"""From a plan to rules that react to demand."""
+
+import numpy as np
+
+from hybrid.tuning.flows import Flows
+from lp_models import Plan
+from sim_models.network.rules import Rules
+
+_CAP_SDS = 2.0
+
+
+def planned_levels(flows: Flows, plan: Plan, *, only_as_planned: bool = False) -> Rules:
+    """Order up to the planned position, in the planned shares.
+
+    A route with a fixed cost orders only when the plan does, and not much more than it does.
+    The others order in every period, unless they too are to order `only_as_planned`.
+    """
+    network, stock = flows.network, flows.stock
+    total = np.zeros(plan.position.shape)
+    np.add.at(total, stock, plan.release)
+    overall = total.sum(axis=1)[stock]
+    usual = np.divide(plan.release.sum(axis=1), overall, out=flows.share.copy(), where=overall > 0)
+    total = total[stock]
+    shares = np.where(total > 0, plan.release / np.where(total > 0, total, 1.0), usual[:, None])
+
+    scheduled = (network.has_fixed_cost | only_as_planned)[:, np.newaxis]
+    ordering = np.where(scheduled, plan.calendar, shares > 0)
+    rules = Rules.blank(network)
+    np.copyto(rules.order_up_to, plan.position[stock], where=ordering)
+    np.copyto(rules.share, shares, where=ordering)
+    caps = total + _CAP_SDS * flows.noise[stock, np.newaxis]
+    np.copyto(rules.max_order, caps, where=ordering & scheduled)
+    return rules

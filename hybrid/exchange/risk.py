@@ -1,0 +1,95 @@
+"""What randomness costs: measured in the simulation, and priced into the planner's problem."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from hybrid.exchange.parameters import Parameters
+from hybrid.exchange.problem import planning_problem
+from hybrid.tuning.flows import Flows
+from lp_models import Problem
+from sim_models.arrays import Floats
+from sim_models.network.model import Network
+from sim_models.network.observations import Observations
+from sim_models.network.outcome import Paths
+
+DELAY_QUANTILES = {"delay_p50": 0.5, "delay_p80": 0.8, "delay_p95": 0.95}
+_FEWEST_DELAYS = 20  # from fewer shipments, a high quantile is a guess
+_ERROR_QUANTILES = 12
+_MOST_ERRORS = 120_000  # beyond so many figures in all, each period gets fewer quantiles
+_FLOOR_QUANTILE = 0.7
+_FLOOR_PENALTY = 3.0  # times the holding cost
+
+
+def delay_quantiles(flows: Flows, seen: Observations, earlier: Parameters) -> Parameters:
+    """A route that hardly shipped keeps its earlier figures; at first, the scenario's."""
+    network, levels = flows.network, np.array(list(DELAY_QUANTILES.values()))
+    quantiles = flows.delay + ndtri(levels)[:, np.newaxis] * flows.delay_sd
+    quantiles = np.array([earlier.get(n, q) for n, q in zip(DELAY_QUANTILES, quantiles, strict=True)])
+    for number, route in enumerate(network.routes):
+        mates = [number] if route.lane is None else list(network.lane_routes[route.lane])
+        delays = np.fmax.reduce(seen.delays[:, mates], axis=1)  # a lane's products share a draw
+        delays = delays[~np.isnan(delays)]
+        if len(delays) >= (_FEWEST_DELAYS if len(seen.costs) > 1 else 1):
+            quantiles[:, number] = np.quantile(delays, levels)
+    return Parameters(zip(DELAY_QUANTILES, quantiles, strict=True))
+
+
+def stock_errors(network: Network, paths: Paths, lead_times: Floats) -> Parameters:
+    """How far net stock falls short of what a planner expects of the same orders."""
+    lost = np.array([stock.lost_sales for stock in network.stocks])[:, np.newaxis]
+    errors = _expected_stock(network, paths, lead_times) - paths.net_stock
+    errors += lost * (paths.demand - paths.served)
+
+    customers = network.mean_demand.any(axis=1)
+    count = int(np.clip(_MOST_ERRORS // max(customers.sum() * network.periods, 1), 4, _ERROR_QUANTILES))
+    quantiles = np.full((*errors.shape[1:], count), np.nan)
+    if customers.any():
+        levels = (np.arange(count) + 0.5) / count
+        quantiles[customers] = np.moveaxis(np.quantile(errors[:, customers], levels, axis=0), 0, -1)
+
+    floors = np.quantile(errors, _FLOOR_QUANTILE, axis=0)
+    drawn_on = {source for route in network.routes for source, _ in route.inputs}
+    upstream = [n in drawn_on and not stock.vendor for n, stock in enumerate(network.stocks)]
+    floored = (np.array(upstream) & ~customers)[:, np.newaxis] & (floors > 1e-6)
+    return Parameters(stock_error=quantiles, stock_floor=np.where(floored, floors, np.nan))
+
+
+def priced_problem(
+    network: Network, parameters: Parameters, lead_times: Floats | None, *, risk: bool
+) -> Problem:
+    """With unmet demand at the price that its fill rate target needs, and with the risk if asked."""
+    prices = np.nan_to_num(parameters.get("miss_price", np.zeros(len(network.stocks))))
+    errors = floors = None
+    if risk:
+        tables = parameters.get("stock_error", ())
+        errors = {stock: each for stock, each in enumerate(tables) if not np.isnan(each).all()}
+        floors = parameters.get("stock_floor")
+    holding = np.array([stock.holding_cost for stock in network.stocks])
+    problem = planning_problem(
+        network,
+        lead_times=lead_times,
+        errors=errors,
+        floors=floors,
+        floor_penalty=_FLOOR_PENALTY * holding,
+    )
+    stocks = zip(problem.stocks, prices.tolist(), strict=True)
+    priced = (replace(stock, shortage_cost=stock.shortage_cost + price) for stock, price in stocks)
+    return replace(problem, stocks=tuple(priced))
+
+
+def _expected_stock(network: Network, paths: Paths, lead_times: Floats) -> Floats:
+    """[stock, period]: the net stock if the mean releases took these times to arrive."""
+    lost = np.array([stock.lost_sales for stock in network.stocks])[:, np.newaxis]
+    sales = np.where(lost, paths.served.mean(axis=0), paths.demand.mean(axis=0))
+    gain = network.supply + network.receipts - sales
+    gain[:, 0] += [stock.initial for stock in network.stocks]
+    delays = np.minimum(lead_times + 0.5, network.periods).astype(int)
+    for route, released, delay in zip(
+        network.routes, paths.released.mean(axis=0), delays, strict=True
+    ):
+        gain[route.stock, delay:] += released[: network.periods - delay]
+        for source, quantity in route.inputs:
+            gain[source] -= quantity * released
+    return gain.cumsum(axis=1)

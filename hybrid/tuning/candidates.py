@@ -1,0 +1,105 @@
+"""Candidate rules, and the ways to choose among them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hybrid.tuning.bench import Bench
+from hybrid.tuning.budget import Budget
+from hybrid.tuning.descent import BOLD, FINE, descend
+from hybrid.tuning.targets import fill_rates
+from sim_models.arrays import Floats
+from sim_models.network.rules import Rules
+
+_CALIBRATION_ROUNDS = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    rules: Rules
+    label: str
+    source: int | None = None  # which of an iteration's plans it came from
+
+
+def ranked(bench: Bench, candidates: Sequence[Candidate], budget: Budget) -> list[Candidate]:
+    """By their scores on common draws, best first; equals keep their order."""
+    if len(candidates) < 2:
+        return list(candidates)
+    draws = bench.draws(bench.affordable(budget.remaining / len(candidates), 16, 2048))
+    scores = [bench.scores(candidate.rules, draws).mean() for candidate in candidates]
+    return [candidates[place] for place in np.argsort(scores, kind="stable")]
+
+
+def cheaper(bench: Bench, old: Rules, new: Rules, budget: Budget) -> Rules:
+    return ranked(bench, [Candidate(old, ""), Candidate(new, "")], budget)[0].rules
+
+
+def race(bench: Bench, candidates: Sequence[Candidate], budget: Budget) -> Candidate:
+    """Successive halving: tune them all briefly, drop the worse half, and go on."""
+    heats = max(math.ceil(math.log2(len(candidates))), 1)
+    for heat in range(heats):
+        this_heat, tuned = budget.portion(1 / (heats - heat)), []
+        for place, each in enumerate(candidates):
+            share = this_heat.portion(0.9 / (len(candidates) - 0.9 * place))
+            rules = descend(bench, each.rules, share, FINE if heat else BOLD)
+            tuned.append(replace(each, rules=rules))
+        candidates = ranked(bench, tuned, this_heat)[: math.ceil(len(tuned) / 2)]
+    return candidates[0]
+
+
+def best(bench: Bench, candidates: Sequence[Candidate], budget: Budget) -> Candidate:
+    """The cheapest of those that meet the targets or, failing that, come nearest to them."""
+    if not bench.targets or len(candidates) < 2:
+        return ranked(bench, candidates, budget)[0]
+    draws = bench.draws(bench.affordable(budget.remaining / len(candidates), 32, 4096))
+    outcomes = [bench.outcome(candidate.rules, draws) for candidate in candidates]
+    shortfalls = [bench.targets.shortfall(fill_rates(outcome)) for outcome in outcomes]
+    return candidates[leader(shortfalls, [outcome.costs.mean() for outcome in outcomes])]
+
+
+def leader(shortfalls: Sequence[float], costs: Sequence[float]) -> int:
+    """Where no candidate meets the targets, a hair's breadth of service isn't worth any price."""
+    allowed = min(shortfalls) + 0.002 if min(shortfalls) else 0.0
+    return min(
+        (place for place, shortfall in enumerate(shortfalls) if shortfall <= allowed),
+        key=costs.__getitem__,
+    )
+
+
+def calibrated(bench: Bench, rules: Rules, budget: Budget) -> Rules:
+    """With each target's levels shifted until its fill rate just meets it.
+
+    Prices bring the rules close; this takes out what error is left, by bisection on fixed draws.
+    A level is lowered only where that saves money, and not raised where that would be in vain.
+    """
+    targets = bench.targets
+    if not targets:
+        return rules
+    draws = bench.draws(bench.affordable(budget.remaining / (_CALIBRATION_ROUNDS + 3), 32, 8192))
+
+    def gaps_at(shifts: Floats) -> Floats:
+        return targets.gaps(fill_rates(bench.outcome(_shifted(bench, rules, shifts), draws)))
+
+    reach = np.full(len(targets), 3.0)
+    at_first, at_most = gaps_at(0 * reach), gaps_at(reach)
+    aim = np.maximum(at_most + 0.001, 0.0)
+    low, high = np.where(at_first > aim, 0.0, -reach), np.where(at_first > aim, reach, 0.0)
+    for _ in range(_CALIBRATION_ROUNDS):
+        middle = (low + high) / 2
+        short = gaps_at(middle) > aim
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    both = [_shifted(bench, rules, shifts) for shifts in (high, np.maximum(high, 0.0))]
+    return min(both, key=lambda each: bench.outcome(each, draws).costs.mean())
+
+
+def _shifted(bench: Bench, rules: Rules, shifts: Floats) -> Rules:
+    by_stock = np.zeros(len(bench.network.stocks))
+    by_stock[bench.targets.stocks] = shifts
+    change = (by_stock[bench.flows.stock] * bench.scale)[:, np.newaxis]
+    shifted = rules.copy()
+    shifted.order_up_to[:] += change
+    shifted.reorder_point[:] += change
+    shifted.max_order[:] += np.maximum(change, 0.0)
+    return shifted

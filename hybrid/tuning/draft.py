@@ -1,0 +1,127 @@
+"""Editing the calendar of tuned rules: lots are moved in the mean flows, and levels follow."""
+
+import numpy as np
+from scipy import sparse
+
+from hybrid.tuning.bench import Bench
+from sim_models.arrays import Floats, Ints
+from sim_models.network.arithmetic import DUST
+from sim_models.network.rules import SHARE, Rules
+
+_NEARBY = np.arange(-3, 4)  # the periods whose lowest stock shows a stock's buffer
+_SLACK = 0.2  # of a stock's swing: a dent in its buffer that tuning can mend
+
+
+class Wiring:
+    """How routes connect stocks, in the form that drafts need."""
+
+    def __init__(self, bench: Bench) -> None:
+        network, flows = bench.network, bench.flows
+        self.network, self.stock = network, flows.stock
+        shape = (len(network.stocks), len(network.routes))
+        links = [(s, n, q) for n, route in enumerate(network.routes) for s, q in route.inputs]
+        sources, routes, quantities = np.array(links).reshape(-1, 3).T
+        self.feeds = sparse.csr_array((np.ones(shape[1]), (self.stock, range(shape[1]))), shape)
+        self.draws = sparse.csr_array((quantities, (sources.astype(int), routes.astype(int))), shape)
+        self.routes_out = [row for row in self.draws.tolil().rows]
+        self.mates = [
+            np.array([number] if route.lane is None else network.lane_routes[route.lane])
+            for number, route in enumerate(network.routes)
+        ]
+        self.delay = np.ceil(flows.delay + 0.5 * flows.delay_sd - 0.5).astype(np.int64)
+        self.due = np.minimum(np.arange(network.periods) + self.delay[:, None], network.periods)
+        self.slack = _SLACK * (flows.need_sd + 0.3 * flows.need)
+
+
+class Averages:
+    """What happens on average under a set of rules."""
+
+    def __init__(self, bench: Bench, wiring: Wiring, rules: Rules) -> None:
+        network, paths = bench.network, bench.paths(rules)
+        self.wiring, self.rules = wiring, rules
+        self.open = ~np.isnan(rules.order_up_to)
+        self.orders = paths.ordered.mean(axis=0)
+        self.net_stock = paths.net_stock.mean(axis=0)
+        lost = np.array([stock.lost_sales for stock in network.stocks])[:, None]
+        sales = np.where(lost, paths.served.mean(axis=0), paths.demand.mean(axis=0))
+        gain = wiring.feeds @ self.orders - wiring.draws @ self.orders + network.supply - sales
+        self.position = gain.cumsum(axis=1) + sales  # after ordering, up to a constant
+
+        nearby = np.clip(np.arange(network.periods)[:, None] + _NEARBY, 0, network.periods - 1)
+        self.floor = self.net_stock[:, nearby].min(axis=2) - wiring.slack[:, None]
+        self.floor[[stock.vendor for stock in network.stocks]] = -np.inf
+        self.floor[[not routes for routes in wiring.routes_out]] = -np.inf
+        charged = np.argwhere(self.open & network.has_fixed_cost[:, None]).tolist()
+        self.lots = sorted({(int(wiring.mates[route][0]), period) for route, period in charged})
+
+
+class Draft:
+    def __init__(self, before: Averages) -> None:
+        self.before, self.wiring = before, before.wiring
+        self.periods = before.wiring.network.periods
+        self.orders, self.open = before.orders.copy(), before.open.copy()
+        self._model: dict[tuple[int, int], int] = {}  # the period whose rule a new lot copies
+
+    def move(self, routes: Ints, period: int, to: int, part: float | None = None) -> None:
+        """Move a part of what the routes order in a period, or else the lot itself.
+
+        Past the last period is nowhere: what is moved there is not ordered.
+        """
+        if to < 0 or to == period:
+            return
+        routes = routes[self.open[routes, period]]
+        moved = self.orders[routes, period] * (1.0 if part is None else part)
+        self.orders[routes, period] -= moved
+        if to < self.periods:
+            for route in routes[~self.open[routes, to]].tolist():
+                self._model[route, to] = self._model.get((route, period), period)
+            self.orders[routes, to] += moved
+            self.open[routes, to] = True
+        if part is None:
+            self.open[routes, period] = ~self.wiring.network.has_fixed_cost[routes]
+
+    def lot_before(self, routes: Ints, period: int) -> int:
+        """−1 if there is none."""
+        return int(np.flatnonzero(self.open[routes, : max(period, 0)].any(axis=0)).max(initial=-1))
+
+    def lot_after(self, routes: Ints, period: int) -> int:
+        """The number of periods if there is none."""
+        later = np.flatnonzero(self.open[routes, period + 1 :].any(axis=0)) + period + 1
+        return int(later.min(initial=self.periods))
+
+    def first_shortage(self) -> tuple[int, int, float] | None:
+        """The stock and period where the moves first eat into a buffer, and by how much."""
+        change, wiring = self.orders - self.before.orders, self.wiring
+        arriving = np.zeros((len(change), self.periods + 1))
+        arriving[np.arange(len(change))[:, None], wiring.due] = change
+        gain = (wiring.feeds @ arriving[:, :-1] - wiring.draws @ change).cumsum(axis=1)
+        lack = self.before.floor - self.before.net_stock - gain
+        periods, stocks = np.nonzero(lack.T > DUST)
+        if not len(stocks):
+            return None
+        stock, period = int(stocks[0]), int(periods[0])
+        return stock, period, float(lack[stock, period] + wiring.slack[stock])
+
+    def changed_periods(self) -> Ints:
+        changed = (self.open != self.before.open) | (abs(self.orders - self.before.orders) > DUST)
+        return np.flatnonzero(changed.any(axis=0))
+
+    def rules(self) -> Rules:
+        """Rules that order the new amounts on average, with the buffers that the old ones had."""
+        before, wiring, stock = self.before, self.wiring, self.wiring.stock
+        change = self.orders - before.orders
+        old_total, total = (wiring.feeds @ before.orders)[stock], (wiring.feeds @ self.orders)[stock]
+        rules = before.rules.copy()
+        for (route, period), model in self._model.items():
+            position = before.position[stock[route]]
+            rules.cells[route, period] = before.rules.cells[route, model]
+            rules.order_up_to[route, period] += position[period] - position[model]
+            rules.max_order[route, period] += old_total[route, period] - old_total[route, model]
+        lift: Floats = (wiring.feeds @ change - wiring.draws @ change).cumsum(axis=1)
+        rules.order_up_to[:] += lift[stock]
+        rules.max_order[:] = np.maximum(rules.max_order + total - old_total, 0.0)
+        shared_anew = ((wiring.feeds @ abs(change))[stock] > DUST) & (total > DUST)
+        np.divide(self.orders, total, out=rules.share, where=shared_anew)
+        rules.cells[~self.open, :SHARE] = np.nan
+        rules.share[~self.open] = 1.0
+        return rules

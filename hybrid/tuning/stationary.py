@@ -1,0 +1,69 @@
+"""The rival to the plans: the same levels in every period, tuned by simulation."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from hybrid.tuning.bench import Bench
+from hybrid.tuning.budget import Budget
+from hybrid.tuning.candidates import cheaper
+from hybrid.tuning.caps import with_caps
+from hybrid.tuning.descent import STATIONARY, Pace, descend
+from hybrid.tuning.flows import Flows
+from hybrid.tuning.textbook import safety_factors, stationary_rules
+from sim_models.network.rules import Rules
+
+_GENTLE = Pace(cell=0.0, route=0.1)
+
+
+def stationary_policy(bench: Bench, flows: Flows, budget: Budget) -> Rules:
+    """(s,S) on routes with a fixed cost and base stock on the others, capped where that pays."""
+    rules = _textbook_start(bench, flows, budget.portion(0.1))
+    tuned = descend(bench, rules, budget.portion(0.5), STATIONARY)
+    return refined(bench, cheaper(bench, rules, tuned, budget.portion(0.05)), budget)
+
+
+def refined(bench: Bench, rules: Rules, budget: Budget) -> Rules:
+    """Stationary rules, tuned further and still stationary."""
+    if bench.compiled and not np.isnan(rules.reorder_point).all():
+        # Only probing sees how far under its level a reorder point should be.
+        tuned = descend(bench, rules, budget.portion(0.6), STATIONARY, probing=True)
+        rules = cheaper(bench, rules, tuned, budget.portion(0.1))
+    probing = not np.isnan(rules.reorder_point).all()
+    capped = with_caps(bench, rules, stationary=True)
+    tuned = descend(bench, capped, budget.portion(0.85), _GENTLE, probing=probing)
+    return cheaper(bench, rules, tuned, budget)
+
+
+def is_stationary(rules: Rules) -> bool:
+    first = np.broadcast_to(rules.cells[:, :1], rules.cells.shape)
+    return np.array_equal(rules.cells, first, equal_nan=True)
+
+
+def _textbook_start(bench: Bench, flows: Flows, budget: Budget) -> Rules:
+    """A short search for the size of lots, and for one safety factor at each depth.
+
+    From too little stock, descent stalls on a deep network: no stock gains by holding more while
+    the others that its products need are empty.
+    """
+    network = bench.network
+    depth = np.array(network.stock_depth)
+    depths = np.unique(depth[depth > 0])
+    trials = 5 + 3 * len(depths) + 4 * bool(flows.lot.any())
+    draws = bench.draws(bench.affordable(budget.remaining / trials, 8, 128))
+    safety, lots = safety_factors(network), 1.0
+
+    def pick(values: Sequence[float], build: Callable[[float], Rules]) -> float:
+        if not budget.remaining:
+            return values[0]
+        return min(values, key=lambda value: bench.scores(build(value), draws).mean())
+
+    def more_safety(where: np.ndarray | bool, steps: Sequence[float]) -> float:
+        return pick(steps, lambda step: stationary_rules(flows, safety + step * where, lots))
+
+    safety = safety + more_safety(True, (0.0, -0.5, 0.5, 1.0, 2.0))
+    if flows.lot.any():
+        lots = pick((1.0, 0.5, 0.7, 1.4), lambda scale: stationary_rules(flows, safety, scale))
+    for level in depths:
+        safety = safety + (depth == level) * more_safety(depth == level, (0.0, -0.7, 0.7))
+    return stationary_rules(flows, safety, lots)
