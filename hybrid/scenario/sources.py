@@ -155,7 +155,8 @@ def _contents(path: Path) -> bytes:
             raise Unreadable("It is not an ordinary file.", "Save the table as a CSV file.")
         if size > limits.FILE_BYTES:
             raise Unreadable(
-                f"The file has {size / 1e6:,.0f} MB; the limit is {limits.FILE_BYTES / 1e6:.0f} MB.",
+                f"The file has {size / 1e6:,.0f} MB; "
+                f"the limit is {limits.FILE_BYTES / 1e6:.0f} MB.",
                 "Delete the rows and columns that the scenario doesn't need.",
             )
         return path.read_bytes()

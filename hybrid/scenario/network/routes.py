@@ -2,6 +2,7 @@
 
 import math
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import Any
 
 from hybrid.scenario import limits
@@ -65,9 +66,7 @@ class Routes:
         self._check_count(row)
 
     def check_circles(self, lanes: tuple[Lane, ...]) -> None:
-        upstream: dict[
-            Any, dict[Any, int]
-        ] = {}  # for each stock, its sources and a route from each
+        upstream: dict[Any, dict[Any, int]] = {}  # each stock's sources, and a route from each
         for number, route in enumerate(self.routes):
             upstream.setdefault(route.stock, {}).update((at, number) for at, _ in route.inputs)
         if self._report_circles(
@@ -92,7 +91,7 @@ class Routes:
                 circle = error.args[1]
             else:
                 return found > 0
-            steps = {upstream[to][at]: (at, to) for at, to in zip(circle, circle[1:], strict=False)}
+            steps = {upstream[to][at]: (at, to) for at, to in pairwise(circle)}
             source, stock = steps[max(steps)]
             del upstream[stock][source]
             stops = [self._directory.label(stop) for stop in circle if isinstance(stop, int)]
@@ -104,7 +103,7 @@ class Routes:
 
     def _lead_time(self, row: Row) -> Distribution:
         delay = self._named.of(row, "lead_time", "lead_time_sd", "lead_time_distribution")
-        if delay.values and delay.values[-1] > limits.PERIODS or delay.mean > limits.PERIODS:
+        if max(delay.values, default=delay.mean) > limits.PERIODS:
             problem = f"It gives lead times over the limit of {limits.PERIODS:,} periods."
             row.fault("lead_time_distribution", problem, "Check its values and their unit.")
         elif delay.mean + 0.5 >= self._horizon.periods and self._horizon.sure and row.sound:

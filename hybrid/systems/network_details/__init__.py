@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 __all__ = ["details", "trace_table"]
 
 # Time and memory stay bounded: a larger network gets fewer replications.
-_SIMPY_WORK, _SIMPY_REPLICATIONS = 500_000, (2, 200)  # in Network.work; fewest and most
+_SIMPY_WORK, _SIMPY_REPLICATIONS = 500_000, (2, 50)  # in Network.work; fewest and most
 _KERNEL_CELLS, _KERNEL_REPLICATIONS = 3_000_000, (10, 1000)  # in stock- and route-periods
 
 
@@ -35,14 +35,18 @@ def details(
     *,
     kernel: "Kernel | None" = None,
     functions: Functions | None = None,
+    effort: float = 1.0,
 ) -> dict[str, pd.DataFrame]:
-    """A kernel, if one is given, supplies further replications for stock, flows and service."""
-    few = _replications(network, _SIMPY_WORK // network.work, *_SIMPY_REPLICATIONS)
+    """A kernel, if one is given, supplies further replications for stock, flows and service.
+
+    An `effort` under 1 scales the replications down, for when time is short.
+    """
+    few = _replications(network, effort * _SIMPY_WORK / network.work, *_SIMPY_REPLICATIONS)
     seen = observe(network, rules, seed, few, functions=functions)
     outcome: Outcome = seen
     if kernel is not None and functions is None:
         cells = (len(network.stocks) + len(network.routes)) * network.periods
-        many = _replications(network, _KERNEL_CELLS // cells, *_KERNEL_REPLICATIONS)
+        many = _replications(network, effort * _KERNEL_CELLS / cells, *_KERNEL_REPLICATIONS)
         outcome = kernel.run(rules, seed, many, paths=True)
     paths = outcome.paths or seen.paths
     entries = ledger(network, rules, seed, few.start, functions=functions)
@@ -65,5 +69,5 @@ def details(
     }
 
 
-def _replications(network: Network, affordable: int, fewest: int, most: int) -> range:
-    return Block.PRICING.take(min(max(affordable, fewest), most) if network.random else 1)
+def _replications(network: Network, affordable: float, fewest: int, most: int) -> range:
+    return Block.PRICING.take(min(max(int(affordable), fewest), most) if network.random else 1)

@@ -107,10 +107,10 @@ for path in sys.argv[1:]:
 def inflating_workbook(path):
     """A few megabytes that unpack to 2 GB."""
     save_workbook(rows_of(BAKERY), path)
-    with zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("xl/worksheets/sheet99.xml", "w") as part:
-            for _ in range(200):
-                part.write(b" " * 10**7)
+    archive = zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1)
+    with archive, archive.open("xl/worksheets/sheet99.xml", "w") as part:
+        for _ in range(200):
+            part.write(b" " * 10**7)
     return path
 
 

@@ -1,0 +1,63 @@
+"""Time to read and check 1, 3 and 10 copies of a network, as a folder and as a workbook.
+
+python -m tests.benchmarks.reading_speed [FOLDER]
+"""
+
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import hybrid
+from tests.benchmarks.stopwatch import least_seconds
+from tests.paths import REAL
+from tests.tables import NUMBER, rows_of, save_folder, save_workbook
+
+NAMES = {"site", "origin", "destination", "product", "component", "resource", "distribution"}
+NAMES |= {"lead_time_distribution"}
+
+
+def copied(tables, copies):
+    """Each copy has names of its own."""
+    own = {"", "normal", "gamma", "lognormal", "uniform", "poisson", "negative_binomial", "history"}
+
+    def cell(column, text, copy):
+        if column in NAMES and text not in own:
+            return f"{text}/{copy}"
+        return float(text) if NUMBER.fullmatch(text) else text
+
+    return {
+        name: [
+            header,
+            *(
+                [cell(column, text, copy) for column, text in zip(header, row, strict=True)]
+                for copy in range(1 if name == "settings" else copies)
+                for row in rows
+            ),
+        ]
+        for name, (header, *rows) in tables.items()
+    }
+
+
+def main():
+    original = rows_of(Path(sys.argv[1]) if sys.argv[1:] else REAL / "willems-38")
+    print(
+        f"{'copies':>6}{'rows':>10}{'folder, s':>11}{'µs a row':>10}{'workbook, s':>13}{'µs a row':>10}"
+    )
+    for copies in (1, 3, 10):
+        tables = copied(original, copies)
+        rows = sum(map(len, tables.values()))
+        with tempfile.TemporaryDirectory() as scratch:
+            paths = (
+                save_folder(tables, Path(scratch)),
+                save_workbook(tables, Path(scratch, "a.xlsx")),
+            )
+            folder, book = (least_seconds(partial(hybrid.load, path), 2) for path in paths)
+        print(
+            f"{copies:6}{rows:10,}{folder:11.2f}{folder / rows * 1e6:10.1f}"
+            f"{book:13.2f}{book / rows * 1e6:10.1f}"
+        )
+
+
+if __name__ == "__main__":
+    main()
