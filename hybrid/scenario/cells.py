@@ -145,8 +145,8 @@ class _ColumnReader:
                 return squashed(cell)
             if column.unlimited and cell.casefold() in _UNLIMITED:
                 return None
-            if _DASH.fullmatch(cell) and not column.default and not column.fraction:
-                cell = 0.0 if column.default == 0 or column.name == "quantity" else cell
+            if _DASH.fullmatch(cell) and self._dash_is_zero():
+                cell = 0.0
         number = self._number(cell)
         if number is None:
             problem = f"{quoted(cell)} is not a number."
@@ -159,6 +159,13 @@ class _ColumnReader:
             return None
         self._check_range(number)
         return self._whole(number) if column.kind is Kind.WHOLE else number
+
+    def _dash_is_zero(self) -> bool:
+        """Not where it might as well mean a blank, and a blank is something else."""
+        column = self.column
+        if column.default is None:
+            return column.name == "quantity" and not column.unlimited
+        return column.default == 0
 
     def _number(self, cell: Any) -> float | None:
         if not isinstance(cell, str):

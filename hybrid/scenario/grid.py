@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
+import numpy as np
+
 from hybrid.scenario import limits
 from hybrid.scenario.findings import Unreadable
 from hybrid.scenario.schema import TableSpec
@@ -49,8 +51,13 @@ def header_index(rows: Sequence[Sequence[Any]], spec: TableSpec) -> int:
     top = rows[:HEADER_WITHIN]
     merit = [(known_headers(row, spec), len(row) - row.count("")) for row in top]
     named, _ = max(merit)
+    if named > 1:
+        return [count for count, _ in merit].index(named)
     # In a single match, as in `Date: 3 May` above a wide table, the fuller row is the header.
-    return merit.index(max(merit)) if named <= 1 else [count for count, _ in merit].index(named)
+    at = merit.index(max(merit))
+    # pandas leaves the first cell of a header blank.
+    cornered = at and not named and top[at - 1][:1] == [""] and merit[at - 1][1] == merit[at][1] - 1
+    return at - 1 if cornered else at
 
 
 def grid_of(rows: list[list[Any]], spec: TableSpec, dialect: str) -> Grid:
@@ -78,3 +85,9 @@ def check_size(rows: int, cells: int) -> None:
                 f"The table has {count:,} {things}; the limit is {limit:,}.",
                 "Delete what the scenario doesn't need, or sum the rows to periods first.",
             )
+
+
+def as_list(cells: Any) -> list[Any]:
+    if isinstance(cells, np.ndarray):
+        return ["" if cell != cell else cell for cell in cells.tolist()]
+    return list(cells)

@@ -7,7 +7,8 @@ from typing import Any
 from hybrid.scenario.cells import name_text, read_cells
 from hybrid.scenario.conventions import Conventions
 from hybrid.scenario.dates import DAY_FIRST, MONTH_FIRST
-from hybrid.scenario.layout import as_list, meant_column
+from hybrid.scenario.grid import as_list
+from hybrid.scenario.layout import meant_column
 from hybrid.scenario.numbers import COMMA, POINT
 from hybrid.scenario.registry import MODELS
 from hybrid.scenario.schema import Column, Kind, TableSpec, choice, name

@@ -41,9 +41,7 @@ def copied(tables, copies):
 
 def main():
     original = rows_of(Path(sys.argv[1]) if sys.argv[1:] else REAL / "willems-38")
-    print(
-        f"{'copies':>6}{'rows':>10}{'folder, s':>11}{'µs a row':>10}{'workbook, s':>13}{'µs a row':>10}"
-    )
+    print("copies      rows  folder, s  µs a row  workbook, s  µs a row")
     for copies in (1, 3, 10):
         tables = copied(original, copies)
         rows = sum(map(len, tables.values()))

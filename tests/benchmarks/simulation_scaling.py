@@ -39,8 +39,8 @@ def main():
         run = seconds_each(partial(kernel.run, rules, 1), first=64)
         gradient = seconds_each(partial(kernel.gradient, rules, 1), first=64)
         print(
-            f"{name:26}{len(network.stocks):7,}{network.periods:8}{simpy / network.work * 1e9:8,.0f}"
-            f"{run / network.work * 1e9:8.1f}{gradient / run:16.1f}"
+            f"{name:26}{len(network.stocks):7,}{network.periods:8}"
+            f"{simpy / network.work * 1e9:8,.0f}{run / network.work * 1e9:8.1f}{gradient / run:16.1f}"
         )
 
 

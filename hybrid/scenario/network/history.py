@@ -168,8 +168,8 @@ def _report_span(table: Table, dates: list[date], first: int, last: int) -> None
     if dates:
         table.findings.notice(
             "history",
-            f"Sales on {len(dates):,} dates from {dates[0]} to {dates[-1]} were summed to "
-            f"{last - first + 1:,} periods. A period without rows counts as 0.",
+            f"Sales from {dates[0]} to {dates[-1]} were summed to {last - first + 1:,} "
+            f"period{'s' * (last > first)}. A period without rows counts as 0.",
         )
     if last < 0:
         sentence = f"It ends with period {last}, not 0; the gap is skipped, not counted as 0."

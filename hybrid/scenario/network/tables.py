@@ -45,7 +45,10 @@ _ANY_PERIOD = _period("A period or a date. Blank: every period that has no row o
 _SD = ("std", "stdev", "std_dev", "sigma", "standard_deviation")
 _ROUTE = (
     amount(
-        "lead_time", "Mean periods from release to arrival.", maximum=PERIODS, mistaken=("lead",)
+        "lead_time",
+        "Mean periods from release to arrival.",
+        maximum=PERIODS,
+        mistaken=("lead", "transit_time", "delivery_time"),
     ),
     amount(
         "lead_time_sd",
@@ -74,7 +77,7 @@ STOCKS = TableSpec(
             "initial",
             "On hand at the start. Negative: an opening backlog.",
             minimum=-LARGEST_NUMBER,
-            mistaken=("on_hand", "opening_stock"),
+            mistaken=("on_hand", "opening_stock", "init"),
         ),
         amount("holding_cost", "Per unit on hand at the close of a period."),
         choice(
@@ -83,7 +86,7 @@ STOCKS = TableSpec(
         amount(
             "shortage_cost",
             "Per unit and period late, or per unit lost.",
-            mistaken=("backorder_cost", "stockout_cost"),
+            mistaken=("backorder_cost", "stockout_cost", "penalty_cost", "shortage_penalty"),
         ),
         amount("final_stock", "The stock wanted at the end of the last period."),
         amount(
@@ -137,6 +140,7 @@ SUPPLY = TableSpec(
             "Appears each period, wanted or not, and is paid for. Blank: the stock is an outside "
             "vendor, which never runs out and is paid for what is released from it.",
             None,
+            unlimited=True,
             mistaken=("qty",),
         ),
         amount("unit_cost", "The price of a unit.", mistaken=("cost", "price", "unit_price")),
@@ -179,14 +183,20 @@ HISTORY = TableSpec(
     "history",
     "Past demand. It starts the bank rule's average, and demand can resample it.",
     (
-        name("site", "The stock's site. Blank: the one site with demand for it.", required=False),
-        _STOCK[1],
+        name(
+            "site",
+            "The stock's site. Blank: the one site with demand for it.",
+            required=False,
+            mistaken=("store", "shop", "location", "warehouse", "branch", "plant", "depot"),
+        ),
+        name("product", "The stock's product.", mistaken=("sku", "item", "article", "material")),
         _period("0 for the period before the first, then -1, and so on; or a date.", required=True),
         Column(
             "quantity",
             "Demand in that period or on that day. Rows for one period add up.",
             required=True,
             minimum=-LARGEST_NUMBER,
+            mistaken=("qty", "units", "sales", "sold", "demand"),
         ),
     ),
     wide=("period", "product"),

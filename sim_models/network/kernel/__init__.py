@@ -22,7 +22,8 @@ from sim_models.sampling import seed_key
 __all__ = ["Gradient", "Kernel", "Shading", "prepare"]
 
 _WIDTHS = (64, 32, 16, 8, 1)  # of a batch of runs; wider is quicker, until memory runs short
-_MOST_CELLS = 4_000_000  # stock-periods and route-periods, over the runs of a batch
+_MOST_CELLS = 16_000_000  # stock-periods and route-periods, over the runs of a batch
+_RECORD = 4  # times as much memory, when every period is recorded
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class Kernel:
             smooth=False,
         )
         cells = (len(network.stocks) + len(network.routes)) * network.periods
-        self.width = next((width for width in _WIDTHS if width * cells <= _MOST_CELLS), 1)
+        self.width, self._recorded_width = _widest(cells), _widest(_RECORD * cells)
         self._states = threading.local()
 
     def __reduce__(self) -> tuple[type, tuple[Network]]:
@@ -86,15 +87,16 @@ class Kernel:
         return self._replicate(state, rules, seed, replications.ravel(), changes)
 
     def _batches(self, replications: Ints) -> Iterator[Ints]:
-        for first in range(0, len(replications), self.width):
-            yield replications[first : first + self.width]
+        for first in range(0, len(replications), self._recorded_width):
+            yield replications[first : first + self._recorded_width]
 
     def _state(self, rules: Rules, runs: int, recorded: bool = False, room: int = 0) -> State:
         """This thread's state for such a job, made at its first use."""
         network = self.network
         if rules.cells.shape != (len(network.routes), network.periods, len(COLUMNS)):
             raise ValueError("These rules were made for another network.")
-        width = min([self.width, *(width for width in _WIDTHS if width >= runs)])
+        widest = self._recorded_width if recorded else self.width
+        width = min([widest, *(width for width in _WIDTHS if width >= runs)])
         kind = (width, recorded, not np.isnan(rules.cover_periods).all())
         states = vars(self._states).setdefault("by_kind", {})
         if kind not in states:
@@ -142,6 +144,10 @@ def prepare(announce: Callable[[str], None] = lambda _: None, gradients: bool = 
     if gradients:
         arguments = (*kernel._backward(state, rules, None), 1, rules.cells)
         passes.differentiate.prepare(arguments, announce)
+
+
+def _widest(cells: int) -> int:
+    return next((width for width in _WIDTHS if width * cells <= _MOST_CELLS), 1)
 
 
 def _numbers(replications: range) -> Ints:
