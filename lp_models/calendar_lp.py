@@ -8,7 +8,7 @@ import numpy as np
 from lp_models.arrays import Floats, Ints
 from lp_models.charges import Charges
 from lp_models.deadline import Deadline
-from lp_models.matrix import Matrix
+from lp_models.matrix import Matrix, pick
 from lp_models.solver import Scaled, Simplex, Solution
 
 
@@ -51,6 +51,10 @@ class CalendarLP:
         loads = solution.values[self.load]
         counts = self.charges.counts(loads)
         return Priced(counts, loads, solution.objective + self.charges.total(counts), solution)
+
+    def time_price(self, solution: Solution) -> Floats:
+        """[resource, period]: what one more unit of time would save."""
+        return np.maximum(-pick(solution.duals, self.time_rows), 0.0)
 
     def room(self, counts: Ints) -> Floats:
         """[charge, period]: the load that the counts pay for."""

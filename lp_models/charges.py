@@ -55,3 +55,7 @@ class Charges:
 
     def total(self, counts: Ints) -> float:
         return float(self.cost @ counts.sum(axis=1))
+
+    def with_time_at(self, price: Floats) -> Floats:
+        """[charge, period]: the cost in money and time, at a price for each resource and period."""
+        return self.cost[:, np.newaxis] + self.setup_time.T @ price

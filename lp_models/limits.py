@@ -95,7 +95,7 @@ def _unwanted(problem: Problem) -> Floats:
 
 def quantity_units(problem: Problem) -> dict[str, list[float]]:
     """For each kind of owner, the power of two in which the solver counts each one's amounts."""
-    flow = _typical_flows(problem)
+    flow = typical_flows(problem)
     route_flow = flow[[route.stock for route in problem.routes]]
     load = route_flow * problem.route_size
     at_site: dict[str, float] = {}
@@ -114,7 +114,7 @@ def quantity_units(problem: Problem) -> dict[str, list[float]]:
     return {kind: _units(np.array(amounts, dtype=float)) for kind, amounts in typical.items()}
 
 
-def _typical_flows(problem: Problem) -> Floats:
+def typical_flows(problem: Problem) -> Floats:
     """[stock]: the mean need in a period; where nothing is needed, what there is."""
     flow = np.array(
         [

@@ -1,32 +1,91 @@
-"""A search for the cheapest calendar of setups and trips, with LP solves only."""
+"""A search for the cheapest calendar of setups and trips. Every calendar is priced by an LP.
+
+Annealing goes far, but sees only what a few lots can do for each other. Single moves are a
+thousand times slower, but each is priced with all quantities replanned. So one follows the other.
+"""
 
 import numpy as np
 
-from lp_models.arrays import Ints
+from lp_models.arrays import DUST, Ints
 from lp_models.calendar_lp import CalendarLP, Priced
 from lp_models.deadline import Deadline
+from lp_models.flows import Layout
+from lp_models.lot_moves import LotMoves
+from lp_models.matrix import pick
 
-WORK = 2_000_000  # solves × rows at an effort of 1
+KEPT = 4
+FEWEST_TO_ANNEAL = 50  # decisions; under this, single moves do as well and need no compiling
+CHANGES_PER_DECISION, MOST_CHANGES = 2_000, 500_000  # at an effort of 1
+CHANGES_AT_ONCE = 50_000  # between looks at the clock and at Ctrl-C
+STAGES = 40
+HOT, COLD = 0.25, 0.035  # as shares of a typical fixed charge
+WORK_PER_DECISION, MOST_WORK = 60_000, 40e6  # of the simplex method, at an effort of 1
+
+
+def anneals(decisions: int) -> bool:
+    return decisions >= FEWEST_TO_ANNEAL
 
 
 class LotSearch:
     def __init__(self, lp: CalendarLP, start: Priced, deadline: Deadline, seed: int) -> None:
         self.lp, self.deadline = lp, deadline
-        self.found = [start]
+        self.found = [start]  # cheapest first
         self._random = np.random.default_rng(seed)
 
     def run(self, effort: float) -> None:
-        periods = self.lp.problem.periods
-        for _ in range(int(effort * WORK / (len(self.lp.matrix.constraints) + 500))):
-            best = self.found[0]
-            if self.deadline.expired or not best.counts.any():
+        decisions = self.lp.load.size
+        if effort > 0 and anneals(decisions):
+            self._anneal(effort * min(CHANGES_PER_DECISION * decisions, MOST_CHANGES))
+        self._descend(effort * min(WORK_PER_DECISION * decisions, MOST_WORK), effort * decisions)
+
+    def _anneal(self, changes: float) -> None:
+        """Cools in stages, and after each has the LP put the quantities right."""
+        from lp_models.annealing import anneal  # Numba is slow to import
+
+        lp, current, deadline = self.lp, self.found[0], self.deadline.portion(0.7)
+        layout = Layout(lp.problem, lp.matrix.cost[lp.release], lp.matrix.upper[lp.release])
+        lost = lp.matrix.columns("lost")
+        charges = lp.charges.with_time_at(lp.time_price(current.solution))
+        typical = np.median(charges[current.counts > 0] if current.counts.any() else charges)
+        for stage, share in enumerate([*np.geomspace(HOT, COLD, STAGES - 1), COLD / 10]):
+            if stage == STAGES * 3 // 4:
+                current = self.found[0]
+            release = current.solution.values[lp.release]
+            flows = layout.flows(
+                release * (release > DUST / 2), pick(current.solution.values, lost)
+            )
+            left, turn = int(changes / STAGES), deadline.portion(1 / (STAGES - stage))
+            while left > 0 and not turn.expired:
+                now = min(left, CHANGES_AT_ONCE // 25 if turn.limited else CHANGES_AT_ONCE)
+                anneal(flows, now, share * typical, int(self._random.integers(2**31)))
+                left -= now
+            current = self._price(lp.charges.counts_for(flows.kept[: len(release)])) or current
+            if deadline.expired:
                 return
-            charge, period = self._random.choice(np.argwhere(best.counts))
-            counts: Ints = best.counts.copy()
-            counts[charge, period] -= 1
-            for other in period + self._random.integers(-2, 3, size=self._random.integers(3)):
-                if 0 <= other < periods:
-                    counts[charge, other] += 1
-            priced = self.lp.price(counts, self.deadline)
-            if priced and priced.cost < best.cost:
-                self.found = [priced]
+
+    def _descend(self, work: float, patience: float) -> None:
+        """Takes any move that saves, until the work is done or none has for a while."""
+        lp, moves = self.lp, LotMoves(self.lp, self._random)
+        end, failures, tried = lp.simplex.work + work, 0, set()
+        moves.start_from(self.found[0])
+        while lp.simplex.work < end and failures < 2 * patience and not self.deadline.expired:
+            best, counts, failures = self.found[0], moves.propose(), failures + 1
+            if (key := hash(counts.tobytes())) in tried:
+                continue
+            tried.add(key)
+            self._price(counts, best.cost - 1e-9 * abs(best.cost))
+            if self.found[0] is not best:
+                moves.start_from(self.found[0])
+                failures = 0
+
+    def _price(self, counts: Ints, cutoff: float = np.inf) -> Priced | None:
+        priced = self.lp.price(counts, self.deadline, cutoff)
+        if (
+            priced
+            and not np.array_equal(priced.counts, counts)
+            and self.lp.charges.setup_time.any()
+        ):
+            priced = self.lp.price(priced.counts, self.deadline) or priced  # with the time set free
+        if priced and not any(np.array_equal(priced.counts, each.counts) for each in self.found):
+            self.found = sorted([*self.found, priced], key=lambda each: each.cost)[:KEPT]
+        return priced

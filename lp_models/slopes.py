@@ -29,15 +29,16 @@ def slope_scaling(lp: CalendarLP, first: Solution, deadline: Deadline) -> Iterat
     lot = np.minimum(
         np.where(loads.any(axis=1), 2 * typical, np.inf)[:, np.newaxis], largest_loads(lp)
     )
-    seen = set()
+    seen, price = set(), lp.time_price(first)
     while (counts := lp.fitted(loads)).tobytes() not in seen:
         seen.add(counts.tobytes())
         if priced := lp.price(counts, deadline):
+            price = (price + lp.time_price(priced.solution)) / 2
             yield priced
         lot = np.where(counts > 0, loads / np.maximum(counts, 1), lot)
         taken = (charges.setup_time @ counts).mean(axis=1, keepdims=True)
         time = np.minimum(taken, lp.time_available)
-        lp.impose(np.full(lot.shape, np.inf), time, charges.cost[:, np.newaxis] / lot)
+        lp.impose(np.full(lot.shape, np.inf), time, charges.with_time_at(price) / lot)
         if (again := lp.simplex.solve(deadline)) is None:
             return
         loads = again.values[lp.load]

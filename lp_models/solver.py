@@ -12,11 +12,13 @@ from scipy.sparse import csr_array
 
 from lp_models.arrays import Flags, Floats, Ints
 from lp_models.deadline import Deadline
+from lp_models.inequalities import Cuts
 from lp_models.matrix import Matrix
 from lp_models.plan import NoPlanInTime, PlanningError, Status
 
 PROVEN_GAP = 1e-6  # a plan this close to the bound is called optimal
 QUICK_NONZEROS = 20_000  # a smaller LP ends too soon to need stopping
+PIVOTS_TO_START, ROWS_TO_START = 15, 100  # the overheads of a solve, and of a pivot
 PATIENCE = 0.7  # seconds that HiGHS gets to heed a request to stop
 
 _ONE_AT_A_TIME = threading.Lock()  # two threads inside HiGHS can hang
@@ -64,8 +66,8 @@ class Scaled:
         middle = math.sqrt(costs.min() * costs.max()) if costs.size else 1.0
         self.money = float(_power_of_two(np.array(middle)))
 
-    def load(self, lower: Floats, upper: Floats, rows: Flags, integer: bool) -> highspy.Highs:
-        matrix, entries = self.matrix, self.entries[rows]
+    def load(self, lower: Floats, upper: Floats, integer: bool) -> highspy.Highs:
+        matrix, entries = self.matrix, self.entries
         highs = highspy.Highs()
         _configure(highs, output_flag=False, threads=1, small_matrix_value=1e-12)
         status = highs.passModel(
@@ -78,8 +80,8 @@ class Scaled:
             matrix.cost * self.units / self.money,
             lower / self.units,
             upper / self.units,
-            (matrix.row_lower / self.row_units)[rows],
-            (matrix.row_upper / self.row_units)[rows],
+            matrix.row_lower / self.row_units,
+            matrix.row_upper / self.row_units,
             entries.indptr.astype(np.int32),
             entries.indices.astype(np.int32),
             entries.data,
@@ -89,22 +91,38 @@ class Scaled:
             raise _numerical_trouble("it refused the model")
         return highs
 
+    def add(self, highs: highspy.Highs, cuts: Cuts) -> None:
+        entries = csr_array(cuts.coefficients * self.units)
+        units = _power_of_two(_row_maxima(entries, ~self.matrix.integer))
+        highs.addRows(
+            len(cuts),
+            cuts.lower / units,
+            np.full(len(cuts), np.inf),
+            entries.nnz,
+            entries.indptr.astype(np.int32),
+            entries.indices.astype(np.int32),
+            entries.data / units.repeat(np.diff(entries.indptr)),
+        )
+
 
 class Simplex:
     """One LP that stays inside HiGHS, so that each solve starts from the last basis."""
 
-    def __init__(self, scaled: Scaled, rows: Flags | None = None) -> None:
+    def __init__(self, scaled: Scaled) -> None:
         matrix = scaled.matrix
         self._scaled = scaled
-        self._rows = np.ones(len(matrix.constraints), dtype=bool) if rows is None else rows
+        self._rows = len(matrix.constraints)
         self._cost, self._lower, self._upper = (
             matrix.cost.copy(),
             matrix.lower.copy(),
             matrix.upper.copy(),
         )
-        self._highs = scaled.load(self._lower, self._upper, self._rows, integer=False)
+        self._highs = scaled.load(self._lower, self._upper, integer=False)
         self._quick = scaled.entries.nnz < QUICK_NONZEROS
-        self.solves = 0
+        self.work = 0.0  # a measure of effort that is the same on every run
+
+    def add(self, cuts: Cuts) -> None:
+        self._scaled.add(self._highs, cuts)
 
     def set_costs(self, columns: Ints, costs: Floats) -> None:
         columns = columns[changed := costs != self._cost[columns]]
@@ -126,16 +144,15 @@ class Simplex:
     def solve(self, deadline: Deadline, cutoff: float = math.inf) -> Solution | None:
         """The optimum; None if there is no solution, or none that is cheaper than the cutoff."""
         scaled, highs = self._scaled, self._highs
-        self.solves += 1
         _configure(highs, objective_bound=cutoff / scaled.money)
         outcome = self._run(deadline)
         if outcome not in (Outcome.kOptimal, Outcome.kObjectiveBound, Outcome.kInfeasible):
             highs.clearSolver()  # a basis that has gone bad is the usual cause
             outcome = self._run(deadline)
+        pivots = highs.getInfoValue("simplex_iteration_count")[1]
+        self.work += (max(pivots, 0) + PIVOTS_TO_START) * (highs.getNumRow() + ROWS_TO_START)
         if outcome == Outcome.kModelEmpty:
-            return Solution(
-                scaled.matrix.offset, np.zeros(0), np.zeros(0), np.zeros(self._rows.size)
-            )
+            return Solution(scaled.matrix.offset, np.zeros(0), np.zeros(0), np.zeros(self._rows))
         if outcome == Outcome.kUnbounded:
             raise Unbounded
         if outcome == Outcome.kObjectiveBound or outcome in _INFEASIBLE:
@@ -147,11 +164,9 @@ class Simplex:
 
     def conflict(self) -> Floats:
         """[row]: nonzero for the rows that together prove the last solve infeasible."""
-        weights = np.zeros(self._rows.size)
         with _ONE_AT_A_TIME:
             _, found, ray = self._highs.getDualRay()
-        weights[self._rows] = ray if found else 0.0
-        return weights
+        return ray if found else np.zeros(self._rows)
 
     def escape(self) -> Floats:
         """[column]: a direction in which the last solve's cost falls without end."""
@@ -168,33 +183,33 @@ class Simplex:
         if stopped is None:
             return self._highs.getModelStatus()
         # HiGHS may still be busy with the old copy.
-        self._highs = self._scaled.load(self._lower, self._upper, self._rows, integer=False)
+        self._highs = self._scaled.load(self._lower, self._upper, integer=False)
         cost, self._cost = self._cost, self._scaled.matrix.cost.copy()
         self.set_costs(np.arange(cost.size), cost)
         raise KeyboardInterrupt if stopped == "interrupted" else NoPlanInTime
 
     def _solution(self, objective: float) -> Solution:
         scaled, found = self._scaled, self._highs.getSolution()
-        duals = np.zeros(self._rows.size)
-        duals[self._rows] = found.row_dual
         return Solution(
             objective,
             np.multiply(found.col_value, scaled.units),
             np.divide(found.col_dual, scaled.units) * scaled.money,
-            duals / scaled.row_units * scaled.money,
+            np.divide(found.row_dual[: self._rows], scaled.row_units) * scaled.money,
         )
 
 
 def branch_and_bound(
     scaled: Scaled,
     bounds: tuple[Floats, Floats],
-    rows: Flags,
+    cuts: Cuts | None,
     start: Floats | None,
     deadline: Deadline,
     **options: Any,
 ) -> Incumbent:
     """Solves the MIP within other bounds. Ctrl-C is not raised here: the status reports it."""
-    highs = scaled.load(*bounds, rows, integer=True)
+    highs = scaled.load(*bounds, integer=True)
+    if cuts:
+        scaled.add(highs, cuts)
     _configure(highs, **{"mip_rel_gap": PROVEN_GAP, "mip_abs_gap": 0.0, **options})
     _configure(highs, time_limit=deadline.remaining)
     if start is not None:

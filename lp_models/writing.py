@@ -15,6 +15,8 @@ def write_model(model: Any, path: Path) -> None:
         raise PlanningError(
             f"A model is written as .lp or .mps: give {path.name} one of these endings."
         )
+    import pyomo.environ  # noqa: F401  (registers the writers, and is slow to import)
+
     model.write(str(path), format=suffix[1:], io_options={"labeler": _Labels()})
 
 

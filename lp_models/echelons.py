@@ -1,0 +1,97 @@
+"""Echelons: stocks that are replenished together, with all the stock that only they can feed."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from lp_models.problem import Problem
+
+
+@dataclass(frozen=True)
+class Member:
+    """Each unit of this stock holds `weight` units, which left the echelon's head `lag` ago."""
+
+    stock: int
+    lag: int
+    weight: float
+
+
+@dataclass(frozen=True)
+class Echelon:
+    routes: list[int]  # all that can bring goods in
+    members: list[Member]
+    lot: float  # the most that one setup or trip can bring
+
+
+def echelons(problem: Problem) -> Iterator[Echelon]:
+    """Those into which nothing comes without a setup or a trip."""
+    seen = set()
+    for head in _heads(problem):
+        routes = [route for stock in head for route in problem.routes_into[stock]]
+        key = frozenset(head.items())
+        if routes and key not in seen and all(_switched(problem, route) for route in routes):
+            seen.add(key)
+            lot = max(_largest_lot(problem, r) * head[problem.routes[r].stock] for r in routes)
+            if lot > 0:
+                yield Echelon(routes, _members(problem, head), lot)
+
+
+def _heads(problem: Problem) -> Iterator[dict[int, float]]:
+    """Weighted stocks: each alone, those of one lane or resource, and one product's in a tier."""
+    routes, tiers = problem.routes, defaultdict(dict)
+    held = [number for number, route in enumerate(routes) if not problem.stocks[route.stock].vendor]
+    for number in held:
+        route = routes[number]
+        yield {route.stock: 1.0}
+        tiers["product", problem.stocks[route.stock].product, route.depth][route.stock] = 1.0
+        if route.lane is not None:
+            tiers["lane", route.lane][route.stock] = problem.route_size[number]
+        elif route.resource is not None and route.unit_time:
+            tiers["resource", route.resource][route.stock] = route.unit_time
+    yield from (head for head in tiers.values() if len(head) > 1)
+
+
+def _switched(problem: Problem, number: int) -> bool:
+    route = problem.routes[number]
+    if route.lane is None:
+        return route.has_setup
+    return problem.lanes[route.lane].fixed_cost > 0
+
+
+def _largest_lot(problem: Problem, number: int) -> float:
+    route = problem.routes[number]
+    if route.lane is not None:
+        lane = problem.lanes[route.lane]
+        return min(lane.capacity, lane.vehicle_size or np.inf) / problem.route_size[number]
+    if route.resource is None or not route.unit_time:
+        return np.inf
+    resource = problem.resources[route.resource]
+    return ((resource.capacity + resource.overtime).max() - route.setup_time) / route.unit_time
+
+
+def _members(problem: Problem, head: dict[int, float]) -> list[Member]:
+    """A stock joins if every route into it draws on the echelon, with one and the same lag."""
+    weights: dict[int, dict[int, float]] = {stock: {0: weight} for stock, weight in head.items()}
+    waiting = list(head)
+    for source in waiting:
+        for drawing, _ in problem.routes_out[source]:
+            stock = problem.routes[drawing].stock
+            if stock in weights or problem.stocks[stock].vendor:
+                continue
+            drawn = [_drawn(problem, route, weights) for route in problem.routes_into[stock]]
+            if lags := set.intersection(*map(set, drawn)):
+                weights[stock] = {lag: min(each[lag] for each in drawn) for lag in sorted(lags)}
+                waiting.append(stock)
+    return [Member(stock, *each) for stock, own in weights.items() for each in own.items()]
+
+
+def _drawn(problem: Problem, number: int, weights: dict[int, dict[int, float]]) -> dict[int, float]:
+    """How much of the echelon a unit of the route takes, by the lag with which it arrives."""
+    route, drawn = problem.routes[number], defaultdict[int, float](float)
+    if np.ptp(route.lead_time) == 0:
+        for source, quantity in route.inputs:
+            for lag, weight in weights.get(source, {}).items():
+                drawn[lag + int(route.lead_time[0])] += quantity * weight
+    return drawn
