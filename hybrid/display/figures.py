@@ -1,6 +1,7 @@
 """Numbers as people read them."""
 
 import math
+from collections.abc import Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING
 
@@ -11,9 +12,8 @@ SHARES = ("fill_rate", "service_level", "in_stock")  # the measures that are sho
 _LABELS = {
     "gmroi": "GMROI",
     "gmroi_service": "GMROI × service",
-    "gmroi_x_service": "GMROI × service",
     "sku": "SKU",
-    "cost_rate": "cost per unit of time",
+    "cost_per_time": "cost per unit of time",
 }
 
 
@@ -33,6 +33,18 @@ def number(value: float | None) -> Figure:
         return Figure(f"{value:,}")
     text = _fixed(value, _decimals(value))
     return Figure(text.rstrip("0").rstrip(".") if "." in text else text)
+
+
+def aligned(values: Sequence[float]) -> list[Figure]:
+    """With the same decimals, but for any so small that it would lose its digits."""
+    sizes = sorted(abs(value) for value in values if 1e-9 < abs(value) < math.inf)
+    decimals = max(_decimals(sizes[len(sizes) // 2]) - 1, 0) if sizes else 0
+    while decimals and all(abs(size - round(size, decimals - 1)) < 1e-9 for size in sizes):
+        decimals -= 1
+    return [
+        number(value) if 1e-9 < abs(value) < 10.0**-decimals else Figure(_fixed(value, decimals))
+        for value in values
+    ]
 
 
 def percent(share: float | None, decimals: int = 1) -> Figure:

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import pandas as pd
 
-from hybrid.display.figures import Figure, number
+from hybrid.display.figures import Figure, aligned, known
 
 Row = dict[str, Any]
 
@@ -21,6 +20,7 @@ class Listing:
     rows: tuple[tuple[str, ...], ...]
     note: str = ""
     marked: int | None = None  # the row to stress
+    ends_in_prose: bool = False  # the last column holds sentences
 
     def __bool__(self) -> bool:
         return bool(self.rows)
@@ -35,11 +35,11 @@ def listing(
     title: str, rows: Iterable[Mapping[str, Any]], note: str = "", marked: int | None = None
 ) -> Listing:
     """Each row maps headings to values. A column that is blank throughout is left out."""
-    cells = [{heading: _cell(value) for heading, value in row.items()} for row in rows]
-    headings = dict.fromkeys(heading for row in cells for heading in row)
-    header = tuple(heading for heading in headings if any(row.get(heading) for row in cells))
-    body = tuple(tuple(row.get(heading, "") for heading in header) for row in cells)
-    return Listing(title, header, body, note, marked)
+    rows = list(rows)
+    headings = dict.fromkeys(heading for row in rows for heading in row)
+    columns = {heading: _column([row.get(heading) for row in rows]) for heading in headings}
+    filled = {heading: cells for heading, cells in columns.items() if any(cells)}
+    return Listing(title, tuple(filled), tuple(zip(*filled.values(), strict=True)), note, marked)
 
 
 def first_rows(
@@ -65,9 +65,11 @@ def spread(count: int, most: int, keep: Sequence[int] = ()) -> list[int]:
     return sorted({round(step * (count - 1) / steps) for step in range(steps + 1)} | set(keep))
 
 
-def _cell(value: Any) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, str):
-        return value
-    return number(value) if isinstance(value, Real) else str(value)  # type: ignore[arg-type]
+def _column(values: Sequence[Any]) -> list[str]:
+    numbers = {p: v for p, v in enumerate(values) if isinstance(v, int | float) and known(v)}
+    figures = dict(zip(numbers, aligned(list(numbers.values())), strict=True))
+    return [figures.get(place) or _text(value) for place, value in enumerate(values)]
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else "" if pd.isna(value) else str(value)

@@ -1,5 +1,6 @@
 """The tables that describe one run."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -10,15 +11,26 @@ from hybrid.display.figures import (
     interval,
     label,
     measured,
+    number,
     percent,
     share_interval,
 )
 from hybrid.display.listing import Listing, Row, first_rows, listing, records, spread
-from hybrid.display.words import main_measures
+from hybrid.display.words import aim, main_measures
 from hybrid.intervals import Estimate
 
 if TYPE_CHECKING:
     from hybrid.results import Result
+
+_CAUSES = {
+    "demand": "demand above the buffer",
+    "lane_full": "full lanes",
+    "resource_full": "full resources",
+    "truck_filling": "trucks waiting to fill",
+    "slow_delivery": "slow deliveries",
+    "component_empty": "missing components",
+    "upstream_empty": "empty stocks upstream",
+}
 
 
 def iterations(result: "Result", most: int) -> Listing:
@@ -26,15 +38,14 @@ def iterations(result: "Result", most: int) -> Listing:
     chosen = [place for place, row in enumerate(rows) if row["iteration"] == result.best_iteration]
     places = spread(len(rows), most, chosen)
     searched = result.planner is None
+    simulated = aim(result) if searched else "simulated"
     shown = [
         {
             "#": row["iteration"],
             "after" if searched else "rules": row["label"],
             "objective": row["objective"] if row["objective"] != row["predicted"] else None,
             "predicted": row["predicted"],
-            "best so far" if searched else "simulated": interval(
-                row["simulated"], row["half_width"]
-            ),
+            simulated: interval(row["simulated"], row["half_width"]),
             "fill rate": percent(row["fill_rate"]),
             "time": duration(row["seconds"]),
             "solver": _solver(row),
@@ -97,12 +108,16 @@ def shortages(result: "Result", most: int) -> Listing:
             "what the simulation saw": row["explanation"],
         }
 
-    return first_rows("Why was it late?", result.table("shortages"), most, shown)
+    found = result.table("shortages")
+    causes = found.groupby("cause")["quantity"].sum().sort_values(ascending=False)
+    shares = [(_CAUSES.get(str(c), c), share) for c, share in (causes / causes.sum()).items()]
+    overall = ", ".join(f"{share:.0%} {cause}" for cause, share in shares if share >= 0.005)
+    note = f"Of all unmet demand: {overall}." if len(found) > 1 else ""
+    return replace(first_rows("Why was it late?", found, most, shown, note), ends_in_prose=True)
 
 
 def orders_now(result: "Result", most: int) -> Listing:
     def shown(row: Row) -> Row:
-        held_back = row["released"] < 0.999 * row["ordered"]
         return {
             "action": row["action"],
             "product": row["product"],
@@ -114,6 +129,7 @@ def orders_now(result: "Result", most: int) -> Listing:
         }
 
     largest_first = result.table("orders_now").sort_values("ordered", ascending=False)
+    held_back = (largest_first["released"] < 0.999 * largest_first["ordered"]).head(most).any()
     return first_rows("To order, make and ship now", largest_first, most, shown)
 
 
@@ -121,6 +137,9 @@ def rules(frame: pd.DataFrame, most: int, title: str = "Rules") -> Listing:
     """Of any model. Shares are left out where no route has to share."""
     if "share" in frame and frame["share"].fillna(1).eq(1).all():
         frame = frame.drop(columns="share")
+    if "item" in frame:  # decisions, each in a unit of its own; the general ones come first
+        frame = frame.sort_values("item", key=lambda items: items.fillna("").ne(""), kind="stable")
+        frame = frame.assign(value=pd.Series(map(number, frame["value"]), frame.index, object))
     return table(title, frame, most)
 
 
@@ -136,7 +155,8 @@ def table(title: str, frame: pd.DataFrame, most: int, note: str = "") -> Listing
 def front_axes(result: "Result") -> list[str]:
     from hybrid.search.front import axes
 
-    return [measure for measure, _ in axes(result.record.facts())]
+    with result.record.store:
+        return [measure for measure, _ in axes(result.record.facts())]
 
 
 def front(result: "Result", most: int) -> Listing:

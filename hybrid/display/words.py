@@ -12,6 +12,7 @@ from hybrid.display.figures import (
     percent,
 )
 from hybrid.intervals import Estimate
+from hybrid.search.aim import as_texts
 
 if TYPE_CHECKING:
     from hybrid.comparison import Comparison, Entry
@@ -42,8 +43,17 @@ def headline(result: "Result") -> str:
 
 def main_measures(result: "Result") -> list[str]:
     """What the run is after, then what it costs, then how well it serves."""
-    wanted = dict.fromkeys((result.objective, "cost", *_SERVICE))
+    wanted = dict.fromkeys((result.objective, "cost", "cost_per_time", *_SERVICE))
     return [name for name in wanted if name in result.measures] or list(result.measures)[:1]
+
+
+def aim(result: "Result") -> str:
+    """What a search's figure is: a measure's name, unless it is weighted, summed or a goal."""
+    with result.record.store:
+        options = result.record.facts()["options"]
+    terms = [*as_texts(options.get("minimize")), *as_texts(options.get("maximize"))]
+    mixed = options.get("goals") or (len(terms) > 1 and result.loop != "nsga2")
+    return "objective" if mixed or any("=" in term for term in terms) else label(result.objective)
 
 
 def answer(result: "Result") -> list[str]:
@@ -124,8 +134,9 @@ def verdict(comparison: "Comparison") -> list[str]:
     if is_what_if(comparison) and first.result.measures:
         return [_effect(entry, first) for entry in others if entry.changes] + unfinished
     name = best.objective
-    word = "is the cheapest" if name == "cost" else f"has the best {label(name)}"
-    sentences = [f"{best.method} {word}, at {measured(name, best.measures[name])}."]
+    leader = "The cheapest" if name == "cost" else f"The best in {label(name)}"
+    sentences = [f"{leader} is {best.method}, at {measured(name, best.measures[name])}."]
+    priced.sort(key=lambda entry: abs(entry.difference.mean) if entry.difference else 0.0)
     return sentences + [_behind(e) for e in priced if e.result is not best] + unfinished
 
 
@@ -138,7 +149,11 @@ def _achievement(result: "Result") -> str:
     figures = {name: measured(name, result.measures[name]) for name in main_measures(result)}
     if not figures:
         return "The run's rules have not been priced."
-    if result.model != "function" and set(figures) == {"cost", "fill_rate"}:
+    if (
+        result.model != "function"
+        and {"cost", "fill_rate"} <= set(figures)
+        and result.objective in ("cost", "fill_rate")
+    ):
         served = "on time" if result.model == "network" else "from stock"
         return (
             f"These rules cost {figures['cost']} over the horizon, and serve "
@@ -155,6 +170,8 @@ def _gain(result: "Result") -> str:
         return ""
     name, start = result.objective, measured(result.objective, result.start[result.objective])
     starting = f"the starting rules, which {'cost' if name == 'cost' else 'give'} {start}"
+    if not (result.saving.mean or result.saving.half_width):
+        return "Nothing was found that beats the starting rules."
     if not is_clear(result.saving):
         return f"That is no clear change from {starting}."
     size = Estimate(abs(result.saving.mean), result.saving.half_width)

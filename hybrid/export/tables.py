@@ -45,7 +45,8 @@ def planned_iteration(result: "Result") -> int | None:
 
 
 def calendar_of(result: "Result") -> Calendar | None:
-    settings = result.record.inputs().get("settings")
+    with result.record.store:
+        settings = result.record.inputs().get("settings")
     has_dates = settings is not None and "start_date" in set(settings["setting"])
     return result.scenario().calendar if has_dates else None
 

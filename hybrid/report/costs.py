@@ -10,6 +10,22 @@ from hybrid.report.parts import Chart, View
 from hybrid.results import Result
 
 _MOST_SITES = 12
+_SHADES = {  # a kind keeps its colour from chart to chart
+    "holding": plots.BLUE,
+    "overflow": "#9dbbdd",
+    "shortage": plots.RED,
+    "final shortage": "#e39b94",
+    "supply": plots.GREY,
+    "shipping": plots.GREEN,
+    "transit": "#93cdb9",
+    "fixed": plots.ORANGE,
+    "production": "#7c5cb0",
+    "setup": "#3fa7c4",
+    "overtime": "#b8a032",
+    "custom": "#7a5a44",
+    "truck": plots.ORANGE,
+    "load": plots.GREEN,
+}
 
 
 def by_site(result: Result) -> Chart:
@@ -78,5 +94,7 @@ def times(comparison: Comparison) -> Chart:
 
 def _stacked(costs: pd.DataFrame) -> View:
     largest_first = costs.sum().loc[lambda sums: sums != 0].sort_values(ascending=False).index
-    view = plots.ranking(list(costs.index), {label(k): costs[k] for k in largest_first}, "Cost")
+    view = plots.ranking(
+        list(costs.index), {label(k): costs[k] for k in largest_first}, "Cost", _SHADES
+    )
     return View(view.traces, {**view.layout, "showlegend": True})

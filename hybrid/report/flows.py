@@ -4,17 +4,27 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping
 from graphlib import CycleError, TopologicalSorter
 
+import numpy as np
 import pandas as pd
 
-from hybrid.display.figures import counted
+from hybrid.display.figures import capitalized, counted
+from hybrid.display.figures import number as figure
 from hybrid.report import plots
 from hybrid.report.parts import Chart, View
+from sim_models.arrays import Floats
 from sim_models.network.model import Network
 
 Node = tuple[Hashable, str]  # what tells it apart, and its label
-Flows = Mapping[tuple[int, int | None], float]  # from a stock to a stock, or to its customers
+# From a stock to a stock, or to its customers: the width to draw, and the units moved.
+Flows = Mapping[tuple[int, int | None], Floats]
 
 _CUSTOMERS: Node = (None, "Customers")
+_SHIPPED, _USED, _WANTED = "rgba(37,99,168,.22)", "rgba(217,130,43,.28)", "rgba(46,139,111,.28)"
+_KEY = {
+    _SHIPPED: "blue is shipped",
+    _USED: "orange goes into production",
+    _WANTED: "green is customers' demand",
+}
 _MOST_SITES = 24
 _MOST_IN_A_TIER = 9
 _MOST_NODES = 60
@@ -34,32 +44,41 @@ def network_chart(network: Network, flows: pd.DataFrame, service: pd.DataFrame) 
     return Chart(
         "Flows through the network",
         views,
-        "Mean units over the horizon. Blue is shipped, orange goes into production, "
-        "green is customers' demand.",
+        "Widths are in units of the end products; point at a flow for its own mean units.",
         picks="Detail",
-        height=min(170 + 36 * widest, 460),
-        least_width=min(130 * (deepest + 2), 1000),
+        height=min(170 + 36 * widest, 400),
+        least_width=min(110 * (deepest + 2), 1000),
     )
 
 
 def _between_stocks(network: Network, flows: pd.DataFrame, service: pd.DataFrame) -> Flows:
+    """Components share the width of what they go into. By count, screws would dwarf all else."""
     released = flows.groupby(["site", "product", "route"])["released"].sum().to_dict()
     demand = service.set_index(["site", "product"])["demand"].to_dict()
-    moved: defaultdict[tuple[int, int | None], float] = defaultdict(float)
-    for number, route in enumerate(network.routes):
-        for source, each in route.inputs:
-            moved[source, route.stock] += each * released.get(network.route_key(number), 0.0)
-    for number, stock in enumerate(network.stocks):
-        moved[number, None] = demand.get((stock.site, stock.product), 0.0)
-    return {ends: amount for ends, amount in moved.items() if amount > 0}
+    moved: defaultdict[tuple[int, int | None], Floats] = defaultdict(lambda: np.zeros(2))
+    leaving = np.zeros((len(network.stocks), 2))
+    for number in sorted(range(len(network.stocks)), key=lambda n: -network.stock_depth[n]):
+        stock = network.stocks[number]
+        moved[number, None] += demand.get((stock.site, stock.product), 0.0)
+        width, units = leaving[number] + moved[number, None]
+        scale = width / units if units else 1.0
+        for route in network.routes_into[number]:
+            inputs = network.routes[route].inputs
+            amount = released.get(network.route_key(route), 0.0)
+            parts = sum(each for _, each in inputs) or 1.0
+            for source, each in inputs:
+                flow = amount * each * np.array([scale / parts, 1.0])
+                moved[source, number] += flow
+                leaving[source] += flow
+    return {ends: flow for ends, flow in moved.items() if flow[0] > 0}
 
 
 def _stocks_by_tier(network: Network, moved: Flows) -> list[Node]:
     """Each stock's node: its own if it is among the busiest of its depth, else one for the rest."""
     throughput: defaultdict[int | None, float] = defaultdict(float)
-    for ends, amount in moved.items():
+    for ends, (width, _) in moved.items():
         for end in ends:
-            throughput[end] += amount
+            throughput[end] += width
     tiers: defaultdict[int, list[int]] = defaultdict(list)
     for number in sorted(range(len(network.stocks)), key=lambda n: -throughput[n]):
         tiers[network.stock_depth[number]].append(number)
@@ -90,23 +109,23 @@ def _runs_one_way(moved: Flows, nodes: list[Node]) -> bool:
 
 
 def _view(network: Network, moved: Flows, nodes: list[Node], label: str) -> View:
-    links: defaultdict[tuple[Node, Node, str], float] = defaultdict(float)
+    links: defaultdict[tuple[Node, Node, str], Floats] = defaultdict(lambda: np.zeros(2))
     for (source, target), amount in moved.items():
         if target is None:
-            links[nodes[source], _CUSTOMERS, "rgba(46,139,111,0.28)"] += amount
+            links[nodes[source], _CUSTOMERS, _WANTED] += amount
         elif nodes[source] != nodes[target]:
             made = network.stocks[source].site == network.stocks[target].site
-            shade = "rgba(217,130,43,0.28)" if made else "rgba(37,99,168,0.22)"
+            shade = _USED if made else _SHIPPED
             links[nodes[source], nodes[target], shade] += amount
     drawn = dict.fromkeys(node for link in links for node in link[:2])
     place = {node: number for number, node in enumerate(drawn)}
     trace = {
         "type": "sankey",
-        "valueformat": plots.AMOUNT,
         "textfont": {"size": 12, "shadow": "0 0 3px white, 0 0 3px white"},
         "node": {
             "label": [plots.text(name, 30) for _, name in place],
             "color": [plots.GREEN if node == _CUSTOMERS else "#1f3a5f" for node in place],
+            "hovertemplate": "%{label}<extra></extra>",
             "thickness": 10,
             "pad": 16,
             "line": {"width": 0},
@@ -115,8 +134,12 @@ def _view(network: Network, moved: Flows, nodes: list[Node], label: str) -> View
             "source": [place[source] for source, _, _ in links],
             "target": [place[target] for _, target, _ in links],
             "color": [shade for _, _, shade in links],
-            "value": plots.rounded(links.values()),
-            "hovertemplate": "%{source.label} → %{target.label}",
+            "value": [width for width, _ in links.values()],
+            "customdata": [figure(units) for _, units in links.values()],
+            "hovertemplate": "%{source.label} → %{target.label}<extra>%{customdata}</extra>",
         },
     }
-    return View([trace], {"margin": {"l": 4, "r": 4, "t": 12, "b": 12}}, label)
+    key = ", ".join(words for shade, words in _KEY.items() if any(shade in link for link in links))
+    return View(
+        [trace], {"margin": {"l": 4, "r": 4, "t": 12, "b": 12}}, label, f"{capitalized(key)}."
+    )

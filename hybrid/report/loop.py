@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from hybrid.display import runs
+from hybrid.display import runs, words
 from hybrid.display.exchange import meaning, subject
 from hybrid.display.figures import SHARES, capitalized, label
 from hybrid.display.listing import records, spread
@@ -32,7 +32,7 @@ def convergence(result: Result) -> Chart:
         point = plots.line("Chosen", plots.along(chosen["iteration"]), chosen["simulated"])
         traces.append(point | {"mode": "markers", "marker": ring, "hoverinfo": "skip"})
     view = View(traces, plots.over(plots.counting("Iteration"), "Cost"))
-    note = "On the loop's own draws, with 95% intervals. Iteration 0 is the starting rules."
+    note = "On the loop's own draws, with 95% intervals. Iteration 0 has no plan yet."
     return Chart("Predicted and simulated cost", [view], note)
 
 
@@ -59,7 +59,7 @@ def parameters(result: Result) -> Chart:
             remark += f" The {len(shown)} of {len(paths):,} that moved most."
         layout = plots.over(plots.counting("Measured in iteration"), capitalized(label(str(name))))
         views.append(View(traces, layout | {"showlegend": True}, str(name), remark))
-    note = f"`hybrid show {result.run} --iteration K` lists every figure."
+    note = f"`hybrid show {result.run} --iteration K` lists the figures of one iteration."
     return Chart("What the simulation told the planner", views, note, "Parameter", 380)
 
 
@@ -78,7 +78,10 @@ def search_progress(result: Result) -> Chart:
         ),
         _dots("Last round", rows[rows["stage"] == "final"], plots.ORANGE, 7),
     ]
-    layout = {"xaxis": plots.axis("Replications spent"), "yaxis": plots.axis("Objective")}
+    layout = {
+        "xaxis": plots.axis("Replications spent"),
+        "yaxis": plots.axis(plots.text(capitalized(words.aim(result)))),
+    }
     note = "Each point is a mean of few replications, on the search's own draws."
     if (limits := _without_outliers(tried["objective"], answers["objective"])) is not None:
         layout["yaxis"]["range"] = limits
@@ -103,7 +106,7 @@ def front(result: Result) -> Chart:
         if len(others) > 1:
             trace["mode"] = "markers"
         layout = {"xaxis": _measure_axis(other), "yaxis": _measure_axis(first)}
-        views.append(View([trace], layout, label(other)))
+        views.append(View([trace], layout, label(other) * (len(others) > 1)))
     note = "No point can gain in one aim without losing in another. Priced on fresh draws."
     return Chart("Pareto front", views, note, "Against", 380)
 

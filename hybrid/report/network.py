@@ -25,6 +25,8 @@ class Timelines:
         self._periods = range(1, scenario.model.periods + 1)
         self._place, self._axis = plots.periods(scenario.calendar)
         self._most = min(max(_MOST_POINTS // len(self._periods), 3), _MOST_VIEWS)
+        keys = map(scenario.model.route_key, range(len(scenario.model.routes)))
+        self._depths = dict(zip(keys, scenario.model.route_depth, strict=True))
         self._planned = planned_iteration(result)
 
     def stocks(self) -> Chart:
@@ -38,7 +40,7 @@ class Timelines:
         for key in ranked[: self._most]:
             rows = self._by_period(groups.get_group(key))
             traces = [
-                *plots.band("8 runs in 10", self._place, rows["stock_low"], rows["stock_high"]),
+                *plots.band("10–90% range", self._place, rows["stock_low"], rows["stock_high"]),
                 plots.line("Simulated mean", self._place, rows["stock"]),
             ]
             if key in plans.indices:
@@ -71,7 +73,14 @@ class Timelines:
             "Mean quantities. Each row is shaded against its own largest; point at a cell for it."
         )
         height = 80 + max(20 * rows, 50)
-        return Chart("Order and production calendar", drawn, note, "Show", height, 640)
+        return Chart(
+            "Order and production calendar",
+            drawn,
+            note,
+            "Show",
+            height,
+            min(180 + 5 * len(self._periods), 800),
+        )
 
     def capacity(self) -> Chart:
         plans = self._plan("plan_capacity").groupby(["kind", "name"], sort=False)
@@ -177,7 +186,10 @@ class Timelines:
         totals = rows.groupby(_ROUTE, sort=False)[column].sum()
         if (totals := totals[totals > 0]).empty:
             return None
-        shown = totals[totals.index.isin(totals.nlargest(_CALENDAR_ROWS).index)].index
+        places = totals.groupby(totals.index.map(self._depths)).rank(
+            method="first", ascending=False
+        )
+        shown = totals[totals.index.isin(places.nsmallest(_CALENDAR_ROWS).index)].index
         grid = rows.pivot_table(column, _ROUTE, "period", "sum").reindex(
             shown, columns=self._periods
         )
@@ -194,10 +206,15 @@ class Timelines:
             "customdata": list(map(plots.rounded, amounts)),
             "hovertemplate": f"%{{y}}<br>%{{x}}: %{{customdata:{plots.AMOUNT}}}<extra></extra>",
             "colorscale": [[0, "#f3f6fa"], [1, plots.BLUE]],
-            "zmin": 0, "zmax": 1, "showscale": False, "ygap": 2,
+            "zmin": 0,
+            "zmax": 1,
+            "showscale": False,
+            "ygap": 2,
             "xgap": 2 if len(self._periods) <= 120 else 0,
         }
-        remark = f"The largest {len(shown)} of {len(totals):,} routes." * (len(shown) < len(totals))
+        remark = f"{len(shown)} of {len(totals):,} routes: the largest at each stage." * (
+            len(shown) < len(totals)
+        )
         return View([trace], {"xaxis": self._axis, "yaxis": plots.named(names)}, label, remark)
 
     def _plan(self, table: str) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from hybrid.report import plots
 from hybrid.report.parts import Chart, View
 from hybrid.results import Result
 
-_RANGE = "9 runs in 10"
+_RANGE = "5–95% range"
 _MOST_RETAILERS = 200
 
 

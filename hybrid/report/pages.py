@@ -72,13 +72,14 @@ def _of_the_model(result: Result) -> tuple[list[Section], list[Section]]:
         return [], [service]
     scenario = result.scenario()
     over_time = Timelines(result, scenario)
+    banks = over_time.banks()
     flows = network_chart(scenario.model, result.table("flows"), result.table("service"))
     return [Section.of("Network", flows)], [
         service,
         Section.of("Stock", over_time.stocks()),
         Section.of("Orders", runs.orders_now(result, _MANY), over_time.calendar()),
         Section.of("Capacity", over_time.capacity()),
-        Section.of("Banks and trucks", over_time.banks(), over_time.loads()),
+        Section.of("Banks" if banks else "Loads", banks, over_time.loads()),
     ]
 
 

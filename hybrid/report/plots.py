@@ -103,7 +103,12 @@ def second_axis(title: str, **details: Any) -> dict[str, Any]:
     return {"yaxis2": axis(title, **right, **details)}
 
 
-def ranking(names: Sequence[object], parts: Mapping[str, Iterable[Any]], x_title: str) -> View:
+def ranking(
+    names: Sequence[object],
+    parts: Mapping[str, Iterable[Any]],
+    x_title: str,
+    shades: Mapping[str, str] | None = None,
+) -> View:
     """A bar for each name, stacked from the parts."""
     traces = [
         {
@@ -112,7 +117,7 @@ def ranking(names: Sequence[object], parts: Mapping[str, Iterable[Any]], x_title
             "name": part,
             "x": rounded(values),
             "y": list(range(len(names))),
-            "marker": {"color": colour(place)},
+            "marker": {"color": (shades or {}).get(part, colour(place))},
             "customdata": list(map(text, names)),
             "hovertemplate": f"%{{customdata}}<br>{part}: %{{x:{AMOUNT}}}<extra></extra>",
         }

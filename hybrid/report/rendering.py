@@ -42,4 +42,5 @@ def _drawings(chart: Chart) -> Markup:
 
 
 def _with_commands(sentence: str) -> Markup:
-    return Markup(re.sub(r"`(hybrid [\w .-]+)`", r"<code>\1</code>", str(escape(sentence))))
+    text = str(escape(sentence)).replace(" ± ", "&nbsp;±&nbsp;")
+    return Markup(re.sub(r"`(hybrid [\w .-]+)`", r"<code>\1</code>", text))

@@ -1,5 +1,7 @@
 "use strict";
 
+const NARROW = window.innerWidth < 600;
+
 const AXIS = {
   automargin: true,
   fixedrange: true, // so that a finger scrolls the page
@@ -8,12 +10,17 @@ const AXIS = {
   hoverformat: ",.5~r",
   exponentformat: "B",
   separatethousands: true,
+  ticklabelstandoff: 4,
   title: { standoff: 8 },
 };
 
 const STYLE = {
   layout: {
-    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#3b4857" },
+    font: {
+      family: getComputedStyle(document.body).fontFamily,
+      size: NARROW ? 10 : 12,
+      color: "#3b4857",
+    },
     margin: { l: 8, r: 8, t: 12, b: 8 },
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal" },
     hoverlabel: { namelength: -1 },
