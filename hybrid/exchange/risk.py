@@ -26,7 +26,9 @@ def delay_quantiles(flows: Flows, seen: Observations, earlier: Parameters) -> Pa
     """A route that hardly shipped keeps its earlier figures; at first, the scenario's."""
     network, levels = flows.network, np.array(list(DELAY_QUANTILES.values()))
     quantiles = flows.delay + ndtri(levels)[:, np.newaxis] * flows.delay_sd
-    quantiles = np.array([earlier.get(n, q) for n, q in zip(DELAY_QUANTILES, quantiles, strict=True)])
+    quantiles = np.array(
+        [earlier.get(n, q) for n, q in zip(DELAY_QUANTILES, quantiles, strict=True)]
+    )
     for number, route in enumerate(network.routes):
         mates = [number] if route.lane is None else list(network.lane_routes[route.lane])
         delays = np.fmax.reduce(seen.delays[:, mates], axis=1)  # a lane's products share a draw
@@ -43,7 +45,9 @@ def stock_errors(network: Network, paths: Paths, lead_times: Floats) -> Paramete
     errors += lost * (paths.demand - paths.served)
 
     customers = network.mean_demand.any(axis=1)
-    count = int(np.clip(_MOST_ERRORS // max(customers.sum() * network.periods, 1), 4, _ERROR_QUANTILES))
+    count = int(
+        np.clip(_MOST_ERRORS // max(customers.sum() * network.periods, 1), 4, _ERROR_QUANTILES)
+    )
     quantiles = np.full((*errors.shape[1:], count), np.nan)
     if customers.any():
         levels = (np.arange(count) + 0.5) / count

@@ -83,7 +83,7 @@ class Exchange:
             return solve(seconds=self.run.clock.remaining * share_of_time)
         except PlanningInterrupted as interruption:
             if interruption.plan is not None:
-                self._offer_if_cheaper(planned_quantities(self.network, interruption.plan))
+                self.offer_if_cheaper(planned_quantities(self.network, interruption.plan))
             raise
 
     @property
@@ -154,7 +154,7 @@ class Exchange:
                     return other.iteration
         return None
 
-    def _offer_if_cheaper(self, rules: Rules) -> None:
+    def offer_if_cheaper(self, rules: Rules) -> None:
         replications = self.observed_replications
         if self.history:
             if len(replications) * self.run.simulator.seconds_each > _GLANCE_SECONDS:

@@ -41,7 +41,9 @@ class Bench:
         clock: Clock,
         stream: int = 0,
         prices: Floats | None = None,
+        shading: bool = True,
     ) -> None:
+        self._ramp = _RAMP * shading
         self._simulator, self._clock = simulator, clock
         self.system = cast(NetworkSystem, simulator.system)
         self.network, self.flows = self.system.network, flows
@@ -101,7 +103,9 @@ class Bench:
         """Each variant on its own draws, one after the other in the outcome."""
         if self.compiled:
             self.count_work(2 * (self.run_seconds * sum(map(len, draws)) + _CALL))
-            return self.system.kernel.variants(rules, changes, self._simulator.seed, np.array(draws))
+            return self.system.kernel.variants(
+                rules, changes, self._simulator.seed, np.array(draws)
+            )
         jobs = [(changes.variant(rules, number), each) for number, each in enumerate(draws)]
         return _joined(self.outcomes(jobs))
 
@@ -132,7 +136,7 @@ class Bench:
         network = self.network
         room = self.swing * np.array([stock.size for stock in network.stocks])[self.flows.stock]
         lanes = [room[list(routes)].mean() if routes else 0.0 for routes in network.lane_routes]
-        return _RAMP * np.array(lanes), _RAMP * self.swing
+        return self._ramp * np.array(lanes), self._ramp * self.swing
 
 
 def _joined(parts: list[Outcome]) -> Outcome:

@@ -20,13 +20,16 @@ _DRAFT_SECONDS = 4e-4
 _FEWEST_ROUNDS = 4  # with time for fewer, it is better spent on the levels
 
 
+def follows_a_calendar(bench: Bench, rules: Rules) -> bool:
+    """Whether the periods of the lots are settled in advance."""
+    reactive = ~np.isnan(rules.reorder_point) | ~np.isnan(rules.cover_periods)
+    return bool(bench.network.has_fixed_cost.any() and not reactive.any())
+
+
 def worth_searching(bench: Bench, rules: Rules, budget: Budget) -> bool:
-    """Whether the rules follow a calendar, and there is time to try moves on it."""
-    lots = ~np.isnan(rules.order_up_to[bench.network.has_fixed_cost])
-    reactive = not np.isnan(rules.reorder_point).all() or not np.isnan(rules.quantity).all()
-    a_round = P["mended"] * (P["steps"] * P["batch"] * bench.gradient_seconds)
-    affordable = budget.remaining > _FEWEST_ROUNDS * a_round
-    return bench.compiled and bool(lots.any()) and not reactive and affordable
+    a_round = P["mended"] * P["steps"] * P["batch"] * bench.gradient_seconds
+    levels = follows_a_calendar(bench, rules) and bool(np.isnan(rules.quantity).all())
+    return bench.compiled and levels and budget.remaining > _FEWEST_ROUNDS * a_round
 
 
 def search_calendar(bench: Bench, rules: Rules, budget: Budget) -> Rules:

@@ -62,7 +62,9 @@ def descend(
     return knobs.set(np.divide(total, averaged) if averaged else values)
 
 
-def mend(bench: Bench, rules: Rules, periods: slice, steps: int, batch: int, pace: float = 0.12) -> Rules:
+def mend(
+    bench: Bench, rules: Rules, periods: slice, steps: int, batch: int, pace: float = 0.12
+) -> Rules:
     """A short descent on a few periods, after a change to their calendar."""
     knobs = Knobs(bench, rules, periods)
     adam, values = Adam(len(knobs), memory=0.6, long_memory=0.9), knobs.start
@@ -92,7 +94,9 @@ class _Derivative:
 
     def __init__(self, bench: Bench, knobs: Knobs, seconds: float) -> None:
         self._bench, self._knobs = bench, knobs
-        self._batch = bench.affordable(seconds * bench.run_seconds / bench.gradient_seconds, 16, 256)
+        self._batch = bench.affordable(
+            seconds * bench.run_seconds / bench.gradient_seconds, 16, 256
+        )
 
     def __call__(self, values: Floats, progress: float) -> tuple[Floats, Outcome]:
         gradient = self._bench.gradient(self._knobs.set(values), self._batch)

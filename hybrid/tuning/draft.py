@@ -22,7 +22,9 @@ class Wiring:
         links = [(s, n, q) for n, route in enumerate(network.routes) for s, q in route.inputs]
         sources, routes, quantities = np.array(links).reshape(-1, 3).T
         self.feeds = sparse.csr_array((np.ones(shape[1]), (self.stock, range(shape[1]))), shape)
-        self.draws = sparse.csr_array((quantities, (sources.astype(int), routes.astype(int))), shape)
+        self.draws = sparse.csr_array(
+            (quantities, (sources.astype(int), routes.astype(int))), shape
+        )
         self.routes_out = [row for row in self.draws.tolil().rows]
         self.mates = [
             np.array([number] if route.lane is None else network.lane_routes[route.lane])
@@ -110,7 +112,10 @@ class Draft:
         """Rules that order the new amounts on average, with the buffers that the old ones had."""
         before, wiring, stock = self.before, self.wiring, self.wiring.stock
         change = self.orders - before.orders
-        old_total, total = (wiring.feeds @ before.orders)[stock], (wiring.feeds @ self.orders)[stock]
+        old_total, total = (
+            (wiring.feeds @ before.orders)[stock],
+            (wiring.feeds @ self.orders)[stock],
+        )
         rules = before.rules.copy()
         for (route, period), model in self._model.items():
             position = before.position[stock[route]]
