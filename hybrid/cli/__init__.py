@@ -1,5 +1,7 @@
 """The `hybrid` command. Each command imports what it needs, so that `--help` is instant."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -11,6 +13,7 @@ DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Carry out a command, and return its exit status."""
+    atexit.register(gc.freeze)  # or Python spends half a second on garbage as it leaves
     try:
         return _explaining_failures(arguments)
     except KeyboardInterrupt:

@@ -103,7 +103,9 @@ def stored_runs(rows: Sequence[Row], db: Path) -> None:
             "fill rate": percent(row["fill_rate"]),
             "result": "" if row["cost"] is not None else _objective(open_run(row["run"], db=db)),
             "time": duration(row["seconds"]),
-            "status": row["status"],
+            "status": "finished"
+            if row["status"] == "finished"
+            else words.status(open_run(row["run"], db=db)),
             "comparison": row["comparison"],
         }
         for row in rows

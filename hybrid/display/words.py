@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from hybrid.display.figures import (
+    SHARES,
     capitalized,
     counted,
     difference,
@@ -92,11 +93,31 @@ def provenance(result: "Result") -> dict[str, str]:
 
 
 def gain_label(result: "Result") -> str:
-    return "Saving" if result.objective == "cost" else "Gain"
+    worse = result.saving is not None and result.saving.mean < 0
+    if result.objective == "cost":
+        return "Extra cost" if worse else "Saving"
+    return "Loss" if worse else "Gain"
 
 
 def gain_figure(result: "Result") -> str:
-    return f"{difference(result.objective, result.saving, signed=False)}{_gain_share(result)}"
+    """Its size alone: the label says which way it goes."""
+    if result.saving is None:
+        return ""
+    start = abs(result.start[result.objective].mean)
+    share = (
+        f" ({abs(result.saving.mean) / start:.1%})"
+        if start and result.objective not in SHARES
+        else ""
+    )
+    return _size(result.objective, result.saving) + share
+
+
+def status(result: "Result") -> str:
+    """The database cannot tell a killed run from one that is going; the processes can."""
+    if result.status != "running":
+        return result.status
+    with result.record.store:
+        return "killed" if result.record.busy_process() is None else "running"
 
 
 def trouble(result: "Result") -> str:
@@ -104,9 +125,10 @@ def trouble(result: "Result") -> str:
     resume = f"`hybrid resume {result.run}` goes on with it."
     return {
         "interrupted": f"The run was interrupted, and keeps its best rules so far. {resume}",
-        "running": f"The run is still going, or was killed. If it was, {resume}",
+        "running": "The run is still going.",
+        "killed": f"The run was killed, unless another machine is at work on it. {resume}",
         "failed": f"The run failed: {result.error}",
-    }.get(result.status, "")
+    }.get(status(result), "")
 
 
 def is_what_if(comparison: "Comparison") -> bool:
@@ -124,7 +146,7 @@ def verdict(comparison: "Comparison") -> list[str]:
     """Which entry is best and by how much; or, between scenarios, what the change does."""
     best, priced = comparison.best, [entry for entry in comparison.entries if entry.differences]
     unfinished = [
-        f"{result.method} has not finished ({result.status})."
+        f"{result.method} has not finished ({status(result)})."
         for result in comparison.results
         if result.status != "finished"
     ]
@@ -174,16 +196,14 @@ def _gain(result: "Result") -> str:
         return "Nothing was found that beats the starting rules."
     if not is_clear(result.saving):
         return f"That is no clear change from {starting}."
-    size = Estimate(abs(result.saving.mean), result.saving.half_width)
-    amount = difference(name, size, signed=False) + _gain_share(result).replace("-", "")
+    amount = gain_figure(result)
     if name == "cost" and result.saving.mean > 0:
         return f"They save {amount} against {starting}."
     return f"That is {amount} {'better' if result.saving.mean > 0 else 'worse'} than {starting}."
 
 
-def _gain_share(result: "Result") -> str:
-    start = abs(result.start[result.objective].mean)
-    return f" ({result.saving.mean / start:.1%})" if result.saving and start else ""
+def _size(name: str, change: Estimate) -> str:
+    return difference(name, Estimate(abs(change.mean), change.half_width), signed=False)
 
 
 def _behind(entry: "Entry") -> str:
@@ -192,7 +212,7 @@ def _behind(entry: "Entry") -> str:
         return f"{entry.method} could not be paired with it."
     if not is_clear(gap):
         return f"{entry.method} is level with it: the difference is {difference(name, gap)}."
-    size = difference(name, Estimate(abs(gap.mean), gap.half_width), signed=False)
+    size = _size(name, gap)
     return f"{entry.method} {f'costs {size} more' if name == 'cost' else f'is {size} behind'}."
 
 
@@ -201,7 +221,7 @@ def _effect(entry: "Entry", base: "Entry") -> str:
     for name in main_measures(entry.result):
         if (change := entry.changes.get(name)) is None:
             continue
-        size = difference(name, Estimate(abs(change.mean), change.half_width), signed=False)
+        size = _size(name, change)
         moves = f"{'rises' if change.mean > 0 else 'falls'} by {size}"
         effects.append(f"{label(name)} {moves if is_clear(change) else 'shows no clear change'}")
     return f"From {base.method} to {entry.method}, {' and '.join(effects)}."

@@ -103,7 +103,7 @@ def test_a_search_takes_its_aims_and_switches(command):
 
 def test_a_point_of_a_front_is_picked_and_exported(command):
     saved(shop_tables(sd=3, holding_cost=20), Path("shop"))
-    front = command(f"run shop --loop nsga2 --budget 300 --json {QUICK}").json["front"]
+    front = command("run shop --loop nsga2 --budget 3000 --replications 20 --json").json["front"]
     last = front[-1]
     limit = f"fill_rate>={last['measures']['fill_rate']['mean']}"
     assert command(f"show --pick {limit} --json").json["point"] == last["point"] > 1

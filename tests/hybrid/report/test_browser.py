@@ -36,7 +36,7 @@ def shop(**changes):
 KINDS = {
     "loop": (
         lambda: hybrid.run(shop(), loop="paper", iterations=2, **QUICK),
-        "Flows; Predicted; Where the money; Stock over; calendar; shadow prices; told the planner",
+        "Flows; Predicted; Cost by site; Stock over; calendar; shadow prices; told the planner",
     ),
     "comparison": (
         lambda: hybrid.compare(shop(), ["simulate", "once:mip"], **QUICK),
