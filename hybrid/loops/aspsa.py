@@ -7,14 +7,19 @@ import numpy as np
 from scipy.stats import qmc, rankdata
 
 from hybrid.search.evaluator import Evaluator
+from hybrid.search.race import race
 from sim_models.arrays import Floats
 
+_STRIDES = (-0.5, 0.5, 1.5, 4.0)
 P = dict(
-    gain=1.0,
-    ratio=0.5,
+    per=250,
+    doubt=0.03,
+    clip=2,
+    gain=0.7,
+    ratio=0.35,
     eta=0.3,
     steps=300,
-    decay=0.8,
+    decay=0.92,
     width=0.08,
     rounds=12,
     line=0.15,
@@ -40,45 +45,55 @@ class AugmentedSPSA:
     def __call__(self, evaluator: Evaluator) -> str | None:
         best = self._presearch(evaluator) if self.presearch else evaluator.space.start
         descent = _Descent(self, evaluator, best)
+        path: list[Floats] = []
         while descent.taken != self.iterations:
-            origin, path = descent.position, []
-            for _ in range(descent.steps_in_a_round()):
+            origin, steps = descent.position, descent.steps_in_a_round()
+            for _ in range(steps):
                 path.append(descent.step())
-                middle = np.mean(path[len(path) // 3 :], axis=0)  # averaging takes out the noise
-                evaluator.recommend([middle, best] if self.memory else descent.position)
-            rivals = [middle]
+                evaluator.recommend([_middle(path), best] if self.memory else path[-1])
+            latest = _middle(path[-steps:])
+            rivals = [_middle(path), latest]
             if self.line_search:
-                rivals += [middle + stride * (middle - origin) for stride in (-0.5, 0.5, 1.5, 4.0)]
+                rivals += [latest + stride * (latest - origin) for stride in _STRIDES]
             if self.memory:
                 rivals.append(best)
-            best = self._race(evaluator, np.clip(rivals, 0.0, 1.0), P["line"] / P["rounds"])
-            descent.position = best
-            evaluator.recommend([best, middle])
+            if not (self.line_search or self.memory):
+                continue
+            winner = self._race(evaluator, rivals, P["line"] / _rounds(evaluator), P["doubt"])
+            best = rivals[winner].clip(0.0, 1.0)
+            if winner > 1:  # the steps were too slow, or went astray
+                descent.position, path = best, []
+            elif winner:
+                path = path[-steps:]
+            evaluator.recommend(best)
         return "iterations"
 
     def _presearch(self, evaluator: Evaluator) -> Floats:
         """Race the start against points from very near it to anywhere."""
         start, size = evaluator.space.start, evaluator.space.size
-        count = min(max(int(evaluator.usable * P["pre"] / 4), 2), 64)
+        count = min(max(int(evaluator.usable * P["pre"] / 5), 2), 64)
         targets = qmc.LatinHypercube(size, seed=evaluator.random).random(count)
         # Some move all their variables the same way, as more or less stock everywhere does.
         targets[::3] = targets[::3, :1]
         reach = np.geomspace(1.0, 0.03, count)[:, None]
-        points = np.vstack([start, start + reach * (targets - start)])
-        return self._race(evaluator, points, P["pre"])
+        points = [start, *(start + reach * (targets - start))]
+        return points[self._race(evaluator, points, P["pre"], doubt=0.2)]
 
-    def _race(self, evaluator: Evaluator, points: Floats, share: float) -> Floats:
-        """The best point, for this share of the budget. Order shows much sooner than value, so
-        ordinal optimization drops the worse half after each short run."""
-        heats = math.ceil(math.log2(len(points))) if self.ordinal else min(len(points) - 1, 1)
-        totals = np.zeros(len(points))
-        for _ in range(heats):
-            replications = evaluator.replications_for(heats * len(points) / share)
+    def _race(self, evaluator: Evaluator, points: list[Floats], share: float, doubt: float) -> int:
+        def heat(positions: Floats, replications: int) -> Floats:
             evaluator.redraw()
-            totals += replications * evaluator.score(evaluator.evaluate(points, replications))
-            staying = np.argsort(totals, kind="stable")[: math.ceil(len(points) / 2)]
-            points, totals = points[staying], totals[staying]
-        return points[0]
+            return evaluator.score(evaluator.evaluate(positions, replications))
+
+        return race(np.array(points), share * evaluator.usable, heat, self.ordinal, doubt)
+
+
+def _middle(path: list[Floats]) -> Floats:
+    """The mean of a path's later part, which takes the noise out of its steps."""
+    return np.mean(path[len(path) // 3 :], axis=0)
+
+
+def _rounds(evaluator: Evaluator) -> int:
+    return min(max(evaluator.usable // P["per"], 2), P["rounds"])
 
 
 class _Descent:
@@ -89,14 +104,14 @@ class _Descent:
         self._options, self._evaluator = options, evaluator
         self._size = evaluator.space.size
         self._pairs = min(
-            round(P["pairs"] * (2 + math.sqrt(self._size))), max(evaluator.usable // 60, 2)
+            round(P["pairs"] * 1.25 * math.sqrt(self._size)), max(evaluator.usable // 60, 2)
         )
         self._width = P["width"]
         self._gains = np.ones(self._size)
         self._bend = self._slope = 0.0
 
     def steps_in_a_round(self) -> int:
-        steps = max(round(self._steps() / P["rounds"]), 2)
+        steps = max(round(self._steps() / _rounds(self._evaluator)), 2)
         return min(steps, (self._options.iterations or 2**62) - self.taken)
 
     def step(self) -> Floats:
@@ -115,7 +130,7 @@ class _Descent:
         if options.non_uniform_gain:
             self._learn_gains(nudges, bends)
         direction = slopes @ nudges / self._pairs / (self._slope or 1.0)
-        move = P["gain"] * (1 - P["decay"] * done) * widths * direction.clip(-2, 2)
+        move = P["gain"] * (1 - P["decay"] * done) * widths * direction.clip(-P["clip"], P["clip"])
         self.position = np.clip(self.position - move, 0.0, 1.0)
         self.taken += 1
         return self.position

@@ -1,6 +1,5 @@
 """The last round: the leading candidates meet on fresh draws, so that a lucky one doesn't win."""
 
-import math
 from contextlib import suppress
 
 import numpy as np
@@ -10,6 +9,7 @@ from hybrid.search.aim import Aim, Means
 from hybrid.search.evaluator import Evaluator
 from hybrid.search.front import undominated
 from hybrid.search.problem import Evaluation
+from hybrid.search.race import race
 from hybrid.search.sampler import Exhausted, Sampler
 from sim_models.arrays import Floats
 
@@ -21,7 +21,7 @@ def winner(evaluator: Evaluator, sampler: Sampler) -> Evaluation:
     leaders = _leaders(evaluator, sampler)
     if evaluator.aim.constraints:
         return _best_within_limits(evaluator, sampler, leaders)
-    return _best_by_halving(evaluator, sampler, leaders)
+    return _winner_of_a_race(evaluator, sampler, leaders)
 
 
 def front(evaluator: Evaluator, sampler: Sampler) -> list[Evaluation]:
@@ -74,21 +74,21 @@ def _room(sampler: Sampler) -> float:
     return min(room, in_time)
 
 
-def _best_by_halving(evaluator: Evaluator, sampler: Sampler, leaders: Floats) -> Evaluation:
-    """Each round has new draws and an equal share; the better half, on all draws so far, stays."""
+def _winner_of_a_race(evaluator: Evaluator, sampler: Sampler, leaders: Floats) -> Evaluation:
     room = _room(sampler)
-    leaders = leaders[: max(int(room / 3), 2)]
-    rounds = max(math.ceil(math.log2(len(leaders))), 1)
-    best, used, totals = evaluator.best, 0, np.zeros(len(leaders))
-    with suppress(Exhausted):
-        for _ in range(rounds):
-            count = max(int(room / rounds / len(leaders)), 1)
-            judged = sampler.sample(leaders, Block.JUDGING.take(count, used), "final")
-            used += count
-            totals += count * evaluator.score(judged)
-            staying = np.argsort(totals, kind="stable")[: math.ceil(len(leaders) / 2)]
-            best, leaders, totals = judged[staying[0]], leaders[staying], totals[staying]
-    return best
+    leaders = leaders[: max(int(room / 8), 2)]
+    judged: list[Evaluation] = []
+
+    def heat(positions: Floats, replications: int) -> Floats:
+        used = judged[-1].replications.stop - Block.JUDGING.take(0).start if judged else 0
+        judged.extend(sampler.sample(positions, Block.JUDGING.take(replications, used), "final"))
+        return evaluator.score(judged[-len(positions) :])
+
+    try:
+        place = race(leaders, room if len(leaders) > 1 else 1, heat)
+    except Exhausted:
+        return judged[0] if judged else evaluator.best
+    return judged[place]
 
 
 def _best_within_limits(evaluator: Evaluator, sampler: Sampler, leaders: Floats) -> Evaluation:

@@ -59,6 +59,8 @@ def optimize(
             arguments[sense] = VALUE if arguments[sense] else None
     options, hooks = sort_arguments(arguments | {"loop": loop})
     search, space = chosen_search(options), Space(variables, repair)
+    if not variables:
+        raise UsageError("There are no variables to search. Give at least one.")
     aim = parse_aim(vars(options), ((VALUE, "min"),), finds_a_front(search))
     named = bool(options.minimize or options.maximize or options.goals)
     with (

@@ -132,9 +132,7 @@ def _warn_of_oddities(reading: Reading, dispatch: Dispatch) -> None:
     if dispatch.horizon < FEWEST_TOURS * dispatch.tour_time:
         problem = f"The horizon holds under {FEWEST_TOURS} tours of {dispatch.tour_time:.4g}."
         remedy = "Lengthen it, and check that all times are in the same unit."
-        reading.findings.warn(
-            "settings", reading.setting_rows.get("horizon"), "value", problem, remedy
-        )
+        reading.settings_row.warn("horizon", problem, remedy)
     for row in reading["retailers"]:
         if row["shortage_cost"] == 0:
             problem = "Its lost sales cost nothing, so it is cheapest to send it nothing."

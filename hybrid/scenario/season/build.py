@@ -47,15 +47,11 @@ def build(reading: Reading) -> Built | None:
         return None
     if not season.last_order_week:
         problem = f"No reorder can arrive within the season's {len(weeks)} weeks."
-        _warn(reading, "lead_time", problem, "Give the lead time in weeks.")
+        reading.settings_row.warn("lead_time", problem, "Give the lead time in weeks.")
     decisions = SeasonDecisions(season, reading.settings["service_target"])
     rules = decisions.read_tables(reading)
     _warn_of_fractions(reading["rules"])
     return None if reading.findings.failed else Built(decisions, rules, _facts(decisions))
-
-
-def _warn(reading: Reading, setting: str, problem: str, remedy: str) -> None:
-    reading.findings.warn("settings", reading.setting_rows.get(setting), "value", problem, remedy)
 
 
 def _scaled(shares: Sequence[float]) -> tuple[float, ...]:
@@ -94,7 +90,7 @@ def _attribute(reading: Reading, kind: str) -> Attribute:
     error = reading.settings[setting]
     if error and len(rows) < 2 and not reading.findings.failed:
         problem = f"{setting} has no effect with a single {kind}."
-        _warn(reading, setting, problem, f"List the {kind}s, or clear it.")
+        reading.settings_row.warn(setting, problem, f"List the {kind}s, or clear it.")
     if not rows:
         return Attribute()
     return Attribute(tuple(row[kind] for row in rows), *_planned_and_actual(rows), error)
