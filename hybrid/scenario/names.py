@@ -29,6 +29,8 @@ def reconcile_names(tables: Iterable[Table]) -> None:
         defined = {name for table, column in homes for name in table.columns[column] if name}
         for table, column in places:
             match_names(table, column, defined)
+            if table.axis == column:
+                _match_headers(table, column, defined)
 
 
 def match_names(table: Table, column: str, known: set[str]) -> None:
@@ -38,6 +40,19 @@ def match_names(table: Table, column: str, known: set[str]) -> None:
         spellings = _by_value(known - used)
         twins = {name: spellings.get(_value(name), set()) for name in sorted(unknown)}
         _respell(table, column, {name: min(twin) for name, twin in twins.items() if len(twin) == 1})
+
+
+def _match_headers(table: Table, column: str, known: set[str]) -> None:
+    """A name that heads a column may, like any header, be in another letter case."""
+    used, spellings = set(table.columns[column]), defaultdict(list)
+    for name in known - used:
+        spellings[_as_header(name)].append(name)
+    twins = {name: spellings[_as_header(name)] for name in sorted(used - known)}
+    _respell(table, column, {name: twin[0] for name, twin in twins.items() if len(twin) == 1})
+
+
+def _as_header(name: str) -> str:
+    return name.casefold().replace("_", " ")
 
 
 def _restore_typed(places: list[_Place]) -> None:

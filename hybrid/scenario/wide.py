@@ -1,14 +1,18 @@
 """Wide tables, with a column for each period or product, and their rows and columns of totals."""
 
+import math
 import re
 from collections.abc import Mapping
 from datetime import date
 from difflib import SequenceMatcher
+from itertools import product
 from typing import Any
 
 from hybrid.scenario.cells import PERIOD_LABEL, name_text
 from hybrid.scenario.dates import date_readings, names_a_month
 from hybrid.scenario.grid import Grid, as_list, check_size
+from hybrid.scenario.numbers import COMMA, POINT, numeral
+from hybrid.scenario.schema import Kind
 from hybrid.scenario.spelling import quoted, squashed, words
 from hybrid.scenario.table import Table
 
@@ -129,7 +133,28 @@ def is_totals(cells: list[Any], table: Table, row: int) -> bool:
         return False
     required = [column.name for column in table.spec.columns if column.required]
     lacking = any(by_column.get(name) == "" for name in required if name != "quantity")
-    if lacking or squashed(by_column.get("period")) in _TOTALS:
+    if lacking or squashed(by_column.get("period")) in _TOTALS or _sums_up(table, row):
         table.findings.notice(table.spec.name, f"Row {table.numbers[row]}, of totals, is left out.")
         return True
     return False
+
+
+def _sums_up(table: Table, row: int) -> bool:
+    """Whether a last row names nothing else, and has the sum of a column in it."""
+    if row < len(table) - 1:
+        return False
+    columns = [as_list(cells) for cells in table.columns.values()]
+    names = {each.name for each in table.spec.columns if each.kind is Kind.NAME}
+    if sum(table.columns[name][row] != "" for name in names & table.columns.keys()) > 1:
+        return False
+    for cells, mark in product(columns, (POINT, COMMA)):
+        *above, last = (_readings(cell).get(mark, 0.0) for cell in cells)
+        if last and math.isclose(last, sum(above), rel_tol=0.01):
+            return True
+    return False
+
+
+def _readings(cell: Any) -> dict[str, float]:
+    if isinstance(cell, float):
+        return {POINT: cell, COMMA: cell}
+    return numeral(cell).values if isinstance(cell, str) else {}

@@ -26,7 +26,7 @@ def daily(first, sales):
         "site,product,-2,-1,0\nShop,Tea,7,,21",
         "Date;Product;Quantity;Customer\n10.02.2025;Tea;9;A\n14.02.2025;Tea;-2;A\n28.02.2025;Tea;21;B",
         daily("2025-02-10", [1] * 7 + [0] * 7 + [3] * 7),
-        "Order date,Tea,Total\n2025-02-10,7,7\n2025-02-17,0,0\n2025-02-24,21,21",
+        "Order date,TEA,Total\n2025-02-10,7,7\n2025-02-17,0,0\n2025-02-24,21,21",
         ",Tea\n2025-02-10,7\n2025-02-17,0\n2025-02-24,21",
     ],
     ids=["long", "by period", "order lines with a return", "by product", "weekly", "from pandas"],

@@ -109,3 +109,9 @@ def test_a_dated_rule_replaces_the_undated_one_whole(shop):
 )
 def test_demand_may_have_a_column_for_each_period(shop, table):
     assert means(shop(settings=WEEKS, demand=table)) == [5, 6, 0, 7]
+
+
+@pytest.mark.parametrize(("last", "names"), [(70, ["A", "B"]), (60, ["A", "B", "Total"])])
+def test_a_last_row_called_total_is_left_out_if_it_is_the_sum(shop, last, names):
+    network = shop(resources=f"resource,capacity\nA,30\nB,40\nTotal,{last}").model
+    assert [resource.name for resource in network.resources] == names
