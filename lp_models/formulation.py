@@ -44,6 +44,7 @@ class Formulation:
         self.constraints: dict[str, list[tuple[int, int, ConstraintData]]] = defaultdict(list)
         self.kind: dict[str, str] = {}
         self.units: dict[int, float] = {}  # by id: the unit in which the solver counts a variable
+        self.sums: dict[int, tuple[LinearExpression, Terms, float]] = {}  # by id, with their parts
         self.costs: Terms = []
         self.constant_cost = 0.0
         self._owner_units = quantity_units(problem)
@@ -91,7 +92,7 @@ class Formulation:
         detail: Key = (),
     ) -> None:
         """One more constraint of the family `name`: lower ≤ terms ≤ upper."""
-        body = _linear(terms)
+        body = self._sum(terms)
         relation = (
             (body, float(lower))
             if lower is not None and lower == upper
@@ -110,7 +111,14 @@ class Formulation:
         self.costs += [term for term in zip(rates, variables, strict=True) if term[0]]
 
     def set_objective(self) -> None:
-        self.model.cost = Objective(expr=_linear(self.costs) + float(self.constant_cost))
+        self.model.cost = Objective(expr=self._sum(self.costs, float(self.constant_cost)))
+
+    def _sum(self, terms: Terms, constant: float = 0.0) -> LinearExpression:
+        # Several times quicker than Pyomo's operators, which tells on a large network.
+        monomials = list(map(MonomialTermExpression, terms))
+        expression = LinearExpression([*monomials, constant] if constant else monomials)
+        self.sums[id(expression)] = expression, terms, constant
+        return expression
 
 
 def cap(variables: Sequence[VarData], upper: float | Floats) -> None:
@@ -122,8 +130,3 @@ def cap(variables: Sequence[VarData], upper: float | Floats) -> None:
 
 def scaled(factor: float, terms: Terms) -> Terms:
     return [(factor * coefficient, variable) for coefficient, variable in terms]
-
-
-def _linear(terms: Terms) -> LinearExpression:
-    # Several times quicker than Pyomo's operators, which tells on a large network.
-    return LinearExpression([MonomialTermExpression(term) for term in terms])

@@ -9,17 +9,16 @@ import numpy as np
 from lp_models.arrays import DUST, Ints
 from lp_models.calendar_lp import CalendarLP, Priced
 from lp_models.deadline import Deadline
-from lp_models.flows import Layout
 from lp_models.lot_moves import LotMoves
 from lp_models.matrix import pick
 
 KEPT = 4
 FEWEST_TO_ANNEAL = 50  # decisions; under this, single moves do as well and need no compiling
-CHANGES_PER_DECISION, MOST_CHANGES = 2_000, 500_000  # at an effort of 1
+CHANGES_PER_DECISION, MOST_CHANGES = 2_000, 400_000  # at an effort of 1
 CHANGES_AT_ONCE = 50_000  # between looks at the clock and at Ctrl-C
 STAGES = 40
-HOT, COLD = 0.25, 0.035  # as shares of a typical fixed charge
-WORK_PER_DECISION, MOST_WORK = 60_000, 40e6  # of the simplex method, at an effort of 1
+HOT, COLD = 0.22, 0.035  # as shares of a typical fixed charge
+WORK_PER_DECISION, MOST_WORK = 40_000, 30e6  # of the simplex method, at an effort of 1
 
 
 def anneals(decisions: int) -> bool:
@@ -40,8 +39,9 @@ class LotSearch:
 
     def _anneal(self, changes: float) -> None:
         """Cools in stages, and after each has the LP put the quantities right."""
-        from lp_models.annealing import anneal  # Numba is slow to import
+        from lp_models.annealing import Layout, annealer  # Numba is slow to import
 
+        anneal = annealer()
         lp, current, deadline = self.lp, self.found[0], self.deadline.portion(0.7)
         layout = Layout(lp.problem, lp.matrix.cost[lp.release], lp.matrix.upper[lp.release])
         lost = lp.matrix.columns("lost")

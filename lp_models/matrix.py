@@ -5,13 +5,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, Objective, Var, minimize
+from pyomo.core import Constraint, Objective, Reals, Var, minimize
 from pyomo.repn import generate_standard_repn
 from scipy.sparse import csr_array
 
 from lp_models.arrays import Floats, Ints
 from lp_models.formulation import Formulation
 from lp_models.plan import PlanningError
+
+_PLAIN = {int, float, type(None)}
 
 
 class Matrix:
@@ -24,9 +26,7 @@ class Matrix:
         self._column = {id(variable): j for j, variable in enumerate(self.variables)}
         self.units = np.array([form.units.get(key, 1.0) for key in self._column])
         self.integer = np.array([each.is_integer() for each in self.variables], dtype=bool)
-        self.lower, self.upper = _bounds(
-            (each.value, each.value) if each.fixed else each.bounds for each in self.variables
-        )
+        self.lower, self.upper = _bounds(map(_range, self.variables))
         self._compile_rows()
         self._compile_objective()
 
@@ -64,6 +64,8 @@ class Matrix:
             bounds.append((lower, upper))
         shape = (len(self.constraints), len(self.variables))
         self.coefficients = csr_array((np.array(values, dtype=float), columns, starts), shape=shape)
+        self.coefficients.sum_duplicates()
+        self.coefficients.eliminate_zeros()
         self.row_lower, self.row_upper = (side - np.array(constants) for side in _bounds(bounds))
 
     def _compile_objective(self) -> None:
@@ -75,9 +77,13 @@ class Matrix:
             )
         columns, values, self.offset = self._linear(active[0].expr, active[0])
         self.cost = np.zeros(len(self.variables))
-        self.cost[columns] = values
+        np.add.at(self.cost, np.array(columns, dtype=np.int64), values)
 
     def _linear(self, expression: Any, owner: Any) -> tuple[list[int], list[float], float]:
+        if built := self.form.sums.get(id(expression)):  # far quicker to read than any expression
+            _, terms, constant = built
+            columns = [self._column[id(variable)] for _, variable in terms]
+            return columns, [rate for rate, _ in terms], constant
         form = generate_standard_repn(expression, quadratic=False)
         if not form.is_linear():
             raise PlanningError(
@@ -97,6 +103,14 @@ def _members(model: Any, kind: type) -> list[Any]:
     return [
         each for family in model.component_objects(kind, active=True) for each in family.values()
     ]
+
+
+def _range(variable: Any) -> tuple[float | None, float | None]:
+    if variable.fixed:
+        return variable.value, variable.value
+    lower, upper = variable._lb, variable._ub  # `bounds` is general, and five times slower
+    plain = variable.domain is Reals and type(lower) in _PLAIN and type(upper) in _PLAIN
+    return (lower, upper) if plain else variable.bounds
 
 
 def _bounds(pairs: Iterable[tuple[float | None, float | None]]) -> tuple[Floats, Floats]:

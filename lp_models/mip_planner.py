@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from lp_models.arrays import DUST, Flags, Floats
+from lp_models.arrays import DUST, Floats
 from lp_models.deadline import Deadline
 from lp_models.diagnosis import explain_no_plan
 from lp_models.inequalities import Cuts, LotSizing
 from lp_models.matrix import Matrix
 from lp_models.neighbourhoods import Neighbourhoods
-from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted, Status
+from lp_models.plan import NoPlanInTime, Plan, PlanningInterrupted, Status
 from lp_models.reading import read_plan
 from lp_models.solver import (
     PROVEN_GAP,
@@ -25,14 +25,15 @@ from lp_models.solver import (
 )
 
 CUT_ROUNDS = 10
-WORK = 60_000  # simplex iterations at an effort of 1
+WORK = 50_000  # simplex iterations at an effort of 1
 WORK_TO_START = 300  # what setting up a piece costs, in the same measure
 FIRST_PIECE, SMALLEST_PIECE = 30, 12  # decisions
-EASY_PIECE = 1_500  # iterations; pieces grow while they take less, and shrink if they take more
+EASY_PIECE = 700  # iterations; pieces grow while they take less, and shrink if they take more
+
+PROVABLE_GAP = 0.02  # with less, the whole MIP is the better use of time once pieces stop helping
 
 # A piece starts from a good plan and is over in a moment: HiGHS's own heuristics only delay it.
-BRIEFLY = {
-    "mip_max_nodes": 300,
+BRIEFLY: dict[str, Any] = {
     "mip_rel_gap": 2e-5,
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
@@ -133,13 +134,12 @@ class MIPPlanner:
             lower, upper = (
                 np.where(fixed, before.values, each) for each in (matrix.lower, matrix.upper)
             )
-            nodes = int(BRIEFLY["mip_max_nodes"] * easy / EASY_PIECE)
-            work = self._branch(lower, upper, **BRIEFLY | {"mip_max_nodes": nodes}).work
+            work = self._branch(lower, upper, mip_max_nodes=int(easy / 3), **BRIEFLY).work
             size = max(size * (1.1 if work < easy else 0.9), SMALLEST_PIECE)
             fruitless = fruitless + size / len(pieces) if self.best is before else 0.0
-            if fruitless > 3:
+            if fruitless > 2:
                 easy, fruitless = 2 * easy, 0.0
-                if easy > 4 * EASY_PIECE:
+                if easy > 2 * EASY_PIECE and self._gap < PROVABLE_GAP:
                     return
 
     def _solve_whole(self, seed: int) -> None:
@@ -188,9 +188,14 @@ class MIPPlanner:
         return self._proven or self.deadline.expired or self._work_left <= 0
 
     @property
+    def _gap(self) -> float:
+        if self.best is None:
+            return math.inf
+        return (self.best.objective - self.bound) / max(abs(self.best.objective), 1e-9)
+
+    @property
     def _proven(self) -> bool:
-        best = self.best
-        return bool(best and best.objective - self.bound <= 2 * PROVEN_GAP * abs(best.objective))
+        return self._gap <= 2 * PROVEN_GAP
 
     def _plan(self, status: Status) -> Plan | None:
         if self.best is None:

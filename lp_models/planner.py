@@ -13,6 +13,7 @@ from lp_models.calendar_lp import CalendarLP
 from lp_models.charges import Charges
 from lp_models.deadline import Deadline
 from lp_models.formulation import Formulation
+from lp_models.lot_search import anneals
 from lp_models.lp import linear_model
 from lp_models.lp_planner import LPPlanner
 from lp_models.matrix import Matrix
@@ -23,6 +24,21 @@ from lp_models.problem import Problem
 from lp_models.writing import write_model
 
 Hook = Callable[[Any], object]
+
+SECONDS_AN_EFFORT = 6.0  # of the MIP's time, that buy an effort of 1 for its first plan
+MOST_FIRST_EFFORT = 10.0
+
+
+def prepare(problem: Problem, announce: Callable[[str], None] = lambda _: None) -> None:
+    """Loads the compiled code that `combine_lots` and `solve_mip` need for such a problem, so that
+    their `seconds` aren't spent on it. A compile is announced."""
+    if not anneals(len(Charges.of(problem)) * problem.periods):
+        return
+    from lp_models.annealing import annealer
+    from lp_models.annealing.compiling import announcing
+
+    with announcing(announce):
+        annealer()
 
 
 class Planner:
@@ -65,7 +81,7 @@ class Planner:
         with self._solving(seconds) as deadline:
             if self._hook is None and not has_integers(self.problem):
                 return LPPlanner(self._calendar_lp(), deadline).combine_lots(None, 0, seed)
-            first = self._first_plan(start, min(effort, 1.0), deadline, seed)
+            first = self._first_plan(start, effort, deadline, seed)
             return MIPPlanner(self._integer, deadline).solve(first, effort, seed)
 
     def write(self, path: str | Path, integer: bool = False) -> None:
@@ -75,9 +91,11 @@ class Planner:
     def _first_plan(
         self, start: Plan | None, effort: float, deadline: Deadline, seed: int
     ) -> Plan | None:
+        if deadline.limited:
+            effort = deadline.remaining / SECONDS_AN_EFFORT
         try:
             return LPPlanner(self._calendar_lp(), deadline.portion(0.3)).combine_lots(
-                start, effort, seed
+                start, min(effort, MOST_FIRST_EFFORT), seed
             )
         except PlanningError:
             return start

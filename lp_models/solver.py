@@ -18,6 +18,7 @@ from lp_models.plan import NoPlanInTime, PlanningError, Status
 
 PROVEN_GAP = 1e-6  # a plan this close to the bound is called optimal
 QUICK_NONZEROS = 20_000  # a smaller LP ends too soon to need stopping
+LARGE_NONZEROS, DEVEX = 200_000, 1  # in a larger LP, steepest edges cost more than they save
 PIVOTS_TO_START, ROWS_TO_START = 15, 100  # the overheads of a solve, and of a pivot
 PATIENCE = 0.7  # seconds that HiGHS gets to heed a request to stop
 
@@ -70,6 +71,8 @@ class Scaled:
         matrix, entries = self.matrix, self.entries
         highs = highspy.Highs()
         _configure(highs, output_flag=False, threads=1, small_matrix_value=1e-12)
+        if entries.nnz > LARGE_NONZEROS:
+            _configure(highs, simplex_dual_edge_weight_strategy=DEVEX)
         status = highs.passModel(
             entries.shape[1],
             entries.shape[0],

@@ -71,6 +71,13 @@ class Flows(NamedTuple):
     search: NDArray[Any]  # one record
 
 
+def no_flows() -> Flows:
+    """Empty, but of the types to compile for."""
+    rows, links, kinks, search = (np.zeros(0, each) for each in (ROW, LINK, KINK, SEARCH))
+    cells, level = np.zeros((0, 0), CELL), np.zeros((0, 0))
+    return Flows(rows, cells, links, kinks, level, level, np.zeros(0, np.int64), search)
+
+
 class Layout:
     """Rows stand in the order: routes, lost sales, stocks, lanes, resources, and no carrier."""
 
