@@ -20,7 +20,8 @@ class Estimate:
     half_width: float | None
 
     def __str__(self) -> str:
-        digits = 0 if abs(self.mean) >= 1000 else 2 if abs(self.mean) >= 1 else 4
+        size = abs(self.mean)
+        digits = 0 if size >= 1000 else 4 if 0 < size < 1 else 2
         spread = f" ± {self.half_width:,.{digits}f}" if self.half_width else ""
         return f"{self.mean:,.{digits}f}{spread}"
 

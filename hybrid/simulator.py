@@ -3,14 +3,18 @@
 import math
 import pickle
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from functools import cached_property, lru_cache, partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from hybrid.systems.base import AnyRules, Engine, System
 from hybrid.workers import Workers
 from sim_models.arrays import Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Answer = TypeVar("Answer")
 
@@ -45,6 +49,13 @@ class Simulator:
     ) -> Generator[Answer, None, None]:
         """`function(system, *task)` for each task, in order."""
         return self.workers.map(partial(_apply, function, self._parcel), tasks)
+
+    def details(
+        self, rules: AnyRules, seconds: float
+    ) -> AbstractContextManager[Callable[[], dict[str, "pd.DataFrame"]]]:
+        """The system's detail tables, which a worker makes while the others do something else."""
+        task = (rules, self.seed, seconds)
+        return self.workers.meanwhile(partial(_apply, _details, self._parcel), task)
 
     def measure(self, candidates: Sequence[AnyRules], replications: range) -> dict[str, Floats]:
         """Each measure as [candidate, replication], all candidates on the same draws."""
@@ -99,6 +110,10 @@ def _load(system: System, engine: Engine) -> None:
 
 def _measure(system: System, *task: Any) -> dict[str, Floats]:
     return system.measure(*task)
+
+
+def _details(system: System, *task: Any) -> dict[str, "pd.DataFrame"]:
+    return system.details(*task)
 
 
 def _slices(length: int, pieces: int) -> list[slice]:

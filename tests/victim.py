@@ -8,6 +8,7 @@ from itertools import count
 
 import hybrid
 from hybrid.exchange.store import connection
+from hybrid.loops import LOOPS
 from hybrid.search import journal
 from sim_models.network import kernel
 
@@ -16,6 +17,8 @@ _CONTEXT.set_forkserver_preload(["tests.victim"])
 
 for _module in ("hybrid.api", "hybrid.systems.network", "lp_models.planner", "scipy.special"):
     import_module(_module)
+for _loop in LOOPS:
+    import_module(f"hybrid.loops.{_loop}")
 kernel.prepare(gradients=True)
 
 

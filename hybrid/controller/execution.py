@@ -17,7 +17,7 @@ from hybrid.systems import rules_table_name
 from hybrid.workers import Workers
 from lp_models import PlanningError
 
-_HASTY_SECONDS = 0.3  # for pricing after Ctrl-C
+_HASTY_SECONDS = 0.2  # for pricing after Ctrl-C
 _DETAIL_SHARE = 0.05  # of a time limit, for the simulations behind the detail tables
 _MOST_DETAIL_SECONDS = 4.0
 _DETAIL_REPLICATIONS = (6, 75)  # of SimPy: about the least and most that those tables cost
@@ -84,14 +84,15 @@ class Execution:
         run.clock.limit = self._limit - self._detail_seconds()
         start = run.system.starting_rules() if run.options.loop else None
         pricing = Pricing(run, finding.rules, start)
-        pricing.simulate(wanted)
+        with run.simulator.details(finding.rules, _DETAIL_SHARE * self._limit) as tabulated:
+            pricing.simulate(wanted)
+            run.step("Storing the result")
+            details = tabulated()
         notes = list(finding.notes)
         if pricing.count < wanted:
             notes.append(
                 f"The time limit left room for {pricing.count:,} of {wanted:,} replications."
             )
-        run.step("Storing the result")
-        details = run.system.details(finding.rules, run.options.seed, _DETAIL_SHARE * self._limit)
         stopped = finding.stopped if run.options.loop else None
         with self._record.transaction():
             for name, table in details.items():

@@ -42,6 +42,19 @@ class Workers:
             while pending:
                 yield pending.popleft().result()
 
+    @contextmanager
+    def meanwhile(
+        self, function: Callable[[Item], Answer], item: Item
+    ) -> Iterator[Callable[[], Answer]]:
+        """Starts a task, and gives a call that waits for it; without workers, that does it."""
+        if self.executor is None:
+            yield lambda: function(item)
+            return
+        futures: list[Future[Answer]] = []
+        with self._watching(futures):
+            futures.append(self.executor.submit(function, item))
+            yield futures[0].result
+
     def as_they_end(
         self, function: Callable[[Item], Answer], items: Sequence[Item]
     ) -> Generator[tuple[int, Answer], None, None]:

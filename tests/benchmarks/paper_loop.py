@@ -12,7 +12,7 @@ OTHERS = ("scenarios/network", "real/pharma-1", "real/willems-03")
 
 
 def main():
-    print("| scenario | `paper` | ÷ best known | iterations | stopped | `once` ÷ best known |")
+    print("| scenario | `paper` | ÷ best known | best iteration | stopped | `once` ÷ best known |")
     print("|---|--:|--:|--:|---|--:|")
     ratios = []
     for name, known in references().items():
@@ -22,7 +22,8 @@ def main():
         ratios.append([result.cost.mean / known["best_known"] for result in (paper, once)])
         print(
             f"| {name.partition('/')[2]} | {paper.cost} | {ratios[-1][0]:.2f} "
-            f"| {len(paper.iterations) - 1} | {paper.stopped} | {ratios[-1][1]:.2f} |",
+            f"| {paper.best_iteration} of {len(paper.iterations) - 1} | {paper.stopped} "
+            f"| {ratios[-1][1]:.2f} |",
             flush=True,
         )
     paper, once = map(geometric_mean, zip(*ratios, strict=True))

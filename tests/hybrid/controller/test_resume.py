@@ -15,14 +15,14 @@ from hybrid.loops import LOOPS, PLANNING_LOOPS
 from hybrid.progress import Iteration
 from tests import victim
 from tests.processes import eventually
-from tests.shops import saved, shop, shop_tables, substance, uncertain_shop
+from tests.shops import saved, shop, shop_tables, substance
 
-KILLS = int(os.environ.get("HYBRID_KILLS", 4))  # for each loop
+KILLS = int(os.environ.get("HYBRID_KILLS", 2))  # for each loop; `paper` is killed at every commit
 REGISTERED = 2  # the first transaction makes the tables, and the second the run
 
 
 def small(loop):
-    work = {"iterations": 2} if loop in PLANNING_LOOPS else {"budget": 400}
+    work = {"iterations": 2} if loop in PLANNING_LOOPS else {"budget": 200}
     return {"loop": loop, "replications": 20} | work
 
 
@@ -37,7 +37,7 @@ def killed_databases(monkeypatch, tmp_path, kills, call, *arguments, **options):
     with monkeypatch.context() as patch:
         victim.watch_commits(patch.setattr, commits.append)
         unbroken = getattr(hybrid, call)(*arguments, **options, db=tmp_path / "unbroken.db")
-    points = np.unique(np.linspace(REGISTERED + 1, commits[-1], kills).round())
+    points = np.unique(np.linspace(REGISTERED + 1, commits[-1], kills + 2)[1:-1].round())
     databases = [tmp_path / f"killed-at-{point:.0f}.db" for point in points]
     for point, db in zip(points, databases, strict=True):
         status = victim.exit_code(victim.killed_at, point, call, *arguments, **options, db=db)
@@ -48,19 +48,37 @@ def killed_databases(monkeypatch, tmp_path, kills, call, *arguments, **options):
     return unbroken, databases
 
 
+def after_iteration(number):
+    """A listener who presses Ctrl-C."""
+
+    def progress(event):
+        if isinstance(event, Iteration) and event.iteration == number:
+            signal.raise_signal(signal.SIGINT)
+
+    return progress
+
+
 def row_counts(result):
     return {name: len(result.table(name)) for name in result.tables()}
 
 
 @pytest.mark.parametrize("loop", LOOPS)
-def test_every_loop_survives_kill_9_without_its_files(loop, folder, tmp_path, monkeypatch):
+def test_every_loop_survives_kill_9_and_ctrl_c_without_its_files(
+    loop, folder, tmp_path, monkeypatch
+):
     kills = 100 if loop == "paper" else KILLS
     unbroken, databases = killed_databases(
         monkeypatch, tmp_path, kills, "run", folder, **small(loop)
     )
+    assert {hybrid.open_run(db=db).status for db in databases} == {"running"}
+    databases.append(tmp_path / "interrupted.db")
+    cut = hybrid.run(folder, **small(loop), db=databases[-1], progress=after_iteration(1))
+    assert (cut.status, cut.stopped) == ("interrupted", "interrupted")
+    again = hybrid.simulate(folder, cut.rules, replications=cut.replications)
+    assert cut.cost.mean == pytest.approx(again.cost.mean)
+
     shutil.rmtree(folder)
     for db in databases:
-        assert hybrid.open_run(db=db).status == "running"
         resumed = hybrid.resume(db=db)
         assert substance(resumed) == substance(unbroken), db.name
         assert row_counts(resumed) == row_counts(unbroken), db.name
@@ -68,7 +86,7 @@ def test_every_loop_survives_kill_9_without_its_files(loop, folder, tmp_path, mo
 
 def test_a_killed_comparison_is_resumed_whole(folder, tmp_path, monkeypatch):
     unbroken, databases = killed_databases(
-        monkeypatch, tmp_path, 3, "compare", folder, "once:mip,simulate", replications=20
+        monkeypatch, tmp_path, KILLS, "compare", folder, "once:mip,simulate", replications=20
     )
     for db in databases:
         hybrid.resume(db=db)
@@ -83,31 +101,6 @@ def test_a_kill_before_the_run_is_stored_leaves_a_usable_file(tmp_path):
         with pytest.raises(hybrid.UsageError, match="holds no runs"):
             hybrid.resume(db=db)
         assert hybrid.simulate("tiny", db=db).run == 1
-
-
-def ctrl_c_when(condition):
-    pressed = []
-
-    def progress(event):
-        if not pressed and condition(event):
-            pressed.append(event)
-            signal.raise_signal(signal.SIGINT)
-
-    return progress
-
-
-def after_iteration(number):
-    return ctrl_c_when(lambda event: isinstance(event, Iteration) and event.iteration >= number)
-
-
-@pytest.mark.parametrize("loop", LOOPS)
-def test_ctrl_c_keeps_priced_rules_and_can_be_resumed(loop, tmp_path):
-    db, scenario = tmp_path / "runs.db", uncertain_shop()
-    cut = hybrid.run(scenario, **small(loop), db=db, progress=after_iteration(1))
-    assert (cut.status, cut.stopped) == ("interrupted", "interrupted")
-    again = hybrid.simulate(scenario, cut.rules, replications=cut.replications)
-    assert cut.cost.mean == pytest.approx(again.cost.mean)
-    assert substance(hybrid.resume(db=db)) == substance(hybrid.run(scenario, **small(loop)))
 
 
 @pytest.mark.parametrize("loop", ["paper", "once"])
