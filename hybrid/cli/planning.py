@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from shlex import quote
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
@@ -39,7 +40,7 @@ def simulate(
     arguments = _library_arguments(locals())
     loaded = _load(scenario)
     _check_out(out, [loaded.source, rules, db])
-    _finish(_watched(hybrid.simulate, loaded, rules, **arguments), out, as_json)
+    _finish(_watched(hybrid.simulate, loaded, rules, **arguments), db, out, as_json)
 
 
 def run(
@@ -72,7 +73,7 @@ def run(
     arguments = _library_arguments(locals())
     loaded = _load(scenario)
     _check_out(out, [loaded.source, db])
-    _finish(_watched(hybrid.run, loaded, **arguments), out, as_json)
+    _finish(_watched(hybrid.run, loaded, **arguments), db, out, as_json)
 
 
 def compare(
@@ -114,7 +115,7 @@ def compare(
     arguments = _library_arguments(locals())
     loaded = [_load(scenario, named=len(scenarios) > 1) for scenario in scenarios]
     _check_out(out, [*(each.source for each in loaded), db])
-    _finish(_watched(hybrid.compare, loaded, methods, **arguments), out, as_json)
+    _finish(_watched(hybrid.compare, loaded, methods, **arguments), db, out, as_json)
 
 
 def resume(
@@ -136,7 +137,7 @@ def resume(
     outcome = _watched(hybrid.resume, run, **arguments)
     if run is None and outcome.comparison is not None:
         outcome = hybrid.open_comparison(outcome.comparison, db=db)
-    _finish(outcome, out, as_json)
+    _finish(outcome, db, out, as_json)
 
 
 def _library_arguments(given: dict[str, Any]) -> dict[str, Any]:
@@ -184,7 +185,7 @@ def _watched(call: Any, *given: Any, **arguments: Any) -> Any:
         return call(*given, **arguments, progress=progress)
 
 
-def _finish(outcome: "Result | Comparison", out: Path | None, as_json: bool) -> None:
+def _finish(outcome: "Result | Comparison", db: Path, out: Path | None, as_json: bool) -> None:
     from hybrid.cli import views
 
     if as_json:
@@ -197,5 +198,6 @@ def _finish(outcome: "Result | Comparison", out: Path | None, as_json: bool) -> 
         terminal.notice(views.written(outcome.export(out), out))
     results = outcome.results if isinstance(outcome, hybrid.Comparison) else [outcome]
     if any(result.status == "interrupted" for result in results):
-        terminal.notice("Interrupted. `hybrid resume` goes on from here.")
+        elsewhere = "" if db == flags.DEFAULT_DB else f" --db {quote(str(db))}"
+        terminal.notice(f"Interrupted. To go on: hybrid resume{elsewhere}")
         raise Exit(INTERRUPTED)

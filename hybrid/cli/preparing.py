@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from pathlib import Path
+from shlex import quote
 from typing import Annotated
 
 from typer import Argument, Option
@@ -26,8 +27,6 @@ def new(
     as_json: flags.Json = False,
 ) -> None:
     """Copy an example to edit, as a folder or a workbook."""
-    from shlex import quote
-
     from hybrid.export.template import copy_example
 
     copy_example(example, path)

@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
@@ -77,7 +77,7 @@ def tables(*listings: "Listing") -> None:
     """Each that has rows, with a blank line after it."""
     for listing in filter(None, listings):
         say(listing.title, "bold")
-        console().print(_table(listing))
+        console().print(_table(listing.within(console().width)))
         if listing.note:
             say(listing.note, "dim")
         say()
@@ -95,8 +95,16 @@ def _visible(character: str) -> str:
 
 def _table(listing: "Listing") -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    widths = [max(map(len, cells)) for cells in zip(listing.header, *listing.rows, strict=True)]
+    whole = [w for w, right in zip(widths, listing.to_the_right, strict=True) if right]
+    words_give_way = (
+        sum(whole) + 2 * len(widths) + 10 * (len(widths) - len(whole)) <= console().width
+    )
     for name, right in zip(listing.header, listing.to_the_right, strict=True):
-        table.add_column(plain(name), justify="right" if right else "left", overflow="fold")
+        side: JustifyMethod = "right" if right else "left"
+        table.add_column(
+            plain(name), justify=side, overflow="fold", no_wrap=right and words_give_way
+        )
     for place, row in enumerate(listing.rows):
         table.add_row(*map(plain, row), style="bold green" if place == listing.marked else None)
     return table

@@ -1,13 +1,13 @@
 """What the commands print. The summary comes last, where the eye rests."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from hybrid.cli import terminal
 from hybrid.comparison import Comparison
 from hybrid.display import comparisons, runs, words
-from hybrid.display.figures import capitalized, duration, interval, label, measured, percent
+from hybrid.display.figures import Figure, capitalized, duration, interval, label, measured, percent
 from hybrid.display.listing import Row, listing, records
 from hybrid.results import Choice, Result
 from hybrid.stored import open_run
@@ -93,15 +93,16 @@ def comparison(compared: Comparison, most: int = _FEW_ROWS) -> None:
 
 
 def stored_runs(rows: Sequence[Row], db: Path) -> None:
+    heading = "result" if any(row["model"] in ("season", "function") for row in rows) else "cost"
     shown = (
         {
             "run": row["run"],
             "began (UTC)": row["created"][:16],
             "scenario": row["scenario"],
             "method": row["method"],
-            "cost": interval(row["cost"], row["half_width"]),
+            heading: interval(row["cost"], row["half_width"])
+            or Figure(_objective(open_run(row["run"], db=db))),
             "fill rate": percent(row["fill_rate"]),
-            "result": "" if row["cost"] is not None else _objective(open_run(row["run"], db=db)),
             "time": duration(row["seconds"]),
             "status": "finished"
             if row["status"] == "finished"
@@ -110,7 +111,8 @@ def stored_runs(rows: Sequence[Row], db: Path) -> None:
         }
         for row in rows
     )
-    terminal.tables(listing(f"Runs in {db}", shown))
+    optional = ("began (UTC)", "time", "fill rate", "comparison")
+    terminal.tables(replace(listing(f"Runs in {db}", shown), optional=optional))
     if not rows:
         terminal.say(f"{db} holds no runs yet.")
 

@@ -1,5 +1,6 @@
 """The tables that describe a comparison."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -29,7 +30,8 @@ def side_by_side(comparison: "Comparison") -> Listing:
         rows.append(row | {"time": duration(result.seconds), "stopped": ended})
     note = f"Differences are from {base.method}, paired on the same draws." if base else ""
     marked = comparison.results.index(comparison.best) if comparison.best else None
-    return listing("Side by side", rows, note, marked)
+    optional = (label("cost_per_time"), "stopped", "run", "time")
+    return replace(listing("Side by side", rows, note, marked), optional=optional)
 
 
 def costs(comparison: "Comparison") -> Listing:

@@ -111,7 +111,9 @@ class Handover:
 
         def shown(row: Row) -> Row:
             place = {"stock": stock_name(row), "route": row["route"], "period": row["period"]}
-            return place | {label(n): _was(row[n], row[f"previous_{n}"], compared) for n in cells}
+            new = all(row[f"previous_{name}"] is None for name in cells)
+            figures = {label(n): _was(row[n], row[f"previous_{n}"], not new) for n in cells}
+            return place | figures | {"": "new" if new and compared else ""}
 
         ranked, note = _ranked(self.rules, cells)
         title = "The rules simulated" if self.plan.empty else "From the planner: the rules"
@@ -166,12 +168,15 @@ def _rules_beside(now: pd.DataFrame, before: pd.DataFrame) -> pd.DataFrame:
 
 
 def _movement(frame: pd.DataFrame, columns: list[str]) -> np.ndarray:
-    """Each row's largest change, as a share of the larger figure. Noise counts as none."""
+    """Each row's largest change, against its own size and that of its kind. Noise is none."""
     now = frame[columns].to_numpy(dtype=float)
     before = frame[[f"previous_{name}" for name in columns]].to_numpy(dtype=float)
-    scale = np.fmax(np.fmax(np.abs(now), np.abs(before)), 1e-3)
-    moved = np.where(np.isnan(now) != np.isnan(before), 1.0, np.abs(now - before) / scale)
-    return np.where(moved > 1e-6, moved, 0.0).max(axis=1, initial=0.0)
+    sizes = pd.DataFrame(np.fmax(np.fmax(np.abs(now), np.abs(before)), 1e-3))
+    kinds = frame["parameter"].to_numpy() if "parameter" in frame else np.zeros(len(frame))
+    scale = (sizes + sizes.groupby(kinds).transform("mean")).to_numpy()
+    moved = np.abs(np.nan_to_num(now) - np.nan_to_num(before)) / scale
+    moved = np.where(moved > 1e-6, moved, 1e-6 * (np.isnan(now) != np.isnan(before)))
+    return moved.max(axis=1, initial=0.0)
 
 
 def _ranked(frame: pd.DataFrame, columns: list[str]) -> tuple[pd.DataFrame, str]:

@@ -1,7 +1,7 @@
 """A small table of text, ready to be shown anywhere."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -21,9 +21,19 @@ class Listing:
     note: str = ""
     marked: int | None = None  # the row to stress
     ends_in_prose: bool = False  # the last column holds sentences
+    optional: tuple[str, ...] = ()  # the headings to give up, in turn, where room is short
 
     def __bool__(self) -> bool:
         return bool(self.rows)
+
+    def within(self, width: int) -> "Listing":
+        """Without as many optional columns as it takes to fit so many characters."""
+        columns = {column[0]: column for column in zip(self.header, *self.rows, strict=True)}
+        for heading in self.optional:
+            if sum(max(map(len, column)) + 2 for column in columns.values()) - 2 > width:
+                columns.pop(heading, None)
+        header, *rows = zip(*columns.values(), strict=True)
+        return replace(self, header=header, rows=tuple(rows))
 
     @property
     def to_the_right(self) -> list[bool]:

@@ -53,7 +53,10 @@ def iterations(result: "Result", most: int) -> Listing:
         for row in (rows[place] for place in places)
     ]
     note = f"{len(places)} of {len(rows):,} iterations." if len(places) < len(rows) else ""
-    return listing("Iterations", shown, note, places.index(chosen[0]) if chosen else None)
+    marked = places.index(chosen[0]) if chosen else None
+    return replace(
+        listing("Iterations", shown, note, marked), optional=("objective", "time", "solver")
+    )
 
 
 def costs(result: "Result") -> Listing:
@@ -73,8 +76,8 @@ def measures(result: "Result") -> Listing:
     rows = (
         {
             "measure": label(name),
-            "these rules": measured(name, estimate),
-            "starting rules": measured(name, result.start.get(name)),
+            "mean": measured(name, estimate),
+            "at the start": measured(name, result.start.get(name)),
         }
         for name, estimate in result.measures.items()
     )

@@ -58,8 +58,8 @@ def comparison_page(comparison: Comparison) -> Page:
 def _of_the_model(result: Result) -> tuple[list[Section], list[Section]]:
     """Those that come before the iterations and the cost, and those that come after."""
     if result.model == "dispatch":
-        service = runs.table("Deliveries and service", result.table("retailer_service"), _MANY)
-        return [Section.of("Retailers", other_models.retailers(result), service)], []
+        deliveries = runs.table("Deliveries and service", result.table("retailer_service"), _MANY)
+        return [Section.of("Retailers", other_models.retailers(result), deliveries)], []
     if result.model == "season":
         skus = result.table("season_skus").drop(columns=["style", "color", "size"])
         table = runs.table("SKUs, worst served first", skus.sort_values("service_level"), _MANY)
