@@ -93,8 +93,8 @@ def compiled(
     """
     assert isinstance(function, FunctionType)
     digest = hashlib.sha256(Path(__file__).read_bytes())
-    for source in (function, sampling, quantiles, *sources):
-        digest.update(Path(inspect.getfile(source)).read_bytes())
+    for file in (inspect.getfile(function), *map(inspect.getfile, (sampling, quantiles, *sources))):
+        digest.update(Path(file).read_bytes())
     renamed = FunctionType(function.__code__, function.__globals__, None, function.__defaults__)
     renamed.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:16]}"
     return Compiled(renamed, {"error_model": "numpy", "nogil": True, "_nrt": allocates})

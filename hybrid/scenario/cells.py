@@ -84,8 +84,8 @@ class _ColumnReader:
         if refused:
             self.table.spoiled.add(self.column.name)
             for index, cell in enumerate(cells):
-                if error := refused.get(cell):
-                    self.table.fault(index, self.column.name, error.problem, error.remedy)
+                if why := refused.get(cell):
+                    self.table.fault(index, self.column.name, why.problem, why.remedy)
                     self.table.faulty.add(self.table.numbers[index])
         self._warn(cells, [cell for cell in values if cell not in refused])
         return [values[cell] for cell in cells]

@@ -98,8 +98,8 @@ class Conventions:
         """The convention, or None if the witnesses disagree or are silent; and who said so."""
         name = table.spec.name
         if (setting, name, column) not in self._settled:
-            declared = {self._declared.get(setting)} - {None}
-            witnesses = {
+            declared = {self._declared[setting]} if self._declared.get(setting) else set()
+            witnesses: dict[str, set[str]] = {
                 "the rest of the column": shown.get((name, column), set()),
                 "the rest of the table": _shown_in(shown, {name}),
                 "the settings": declared,

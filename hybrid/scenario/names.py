@@ -20,9 +20,9 @@ _Place = tuple[Table, str]
 def reconcile_names(tables: Iterable[Table]) -> None:
     domains: dict[str, list[_Place]] = defaultdict(list)
     for table in tables:
-        for column in table.spec.columns:
-            if column.kind is Kind.NAME and column.name in table.columns:
-                domains[column.names or column.name].append((table, column.name))
+        for spec in table.spec.columns:
+            if spec.kind is Kind.NAME and spec.name in table.columns:
+                domains[spec.names or spec.name].append((table, spec.name))
     for places in domains.values():
         _restore_typed(places)
         homes = [(table, column) for table, column in places if column in table.spec.defines]

@@ -23,9 +23,9 @@ from sim_models.network.rules import (
 def rules_table(network: Network, rules: Rules) -> pd.DataFrame:
     """One undated row for a route whose periods all agree; else a row for each that has a rule."""
     cells = rules.cells
-    has_rule = ~np.isnan(cells[:, :, [ORDER_UP_TO, QUANTITY, COVER_PERIODS]]).all(axis=2)
+    has_rule = (~np.isnan(cells[:, :, [ORDER_UP_TO, QUANTITY, COVER_PERIODS]])).sum(axis=2)
     steady = ((cells == cells[:, :1]) | (np.isnan(cells) & np.isnan(cells[:, :1]))).all(axis=(1, 2))
-    has_rule[steady, 1:] = False
+    has_rule[steady, 1:] = 0
     routes, periods = np.nonzero(has_rule)
     values = cells[routes, periods]
     # A solver may leave -1e-12, which a table may not hold; it orders nothing, just as 0 does.

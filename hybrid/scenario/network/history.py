@@ -94,7 +94,7 @@ def _stocks(reading: Reading, directory: Directory) -> list[int | None]:
     keys = list(zip(table.column("site"), table.column("product"), strict=True))
     unclaimed = set(directory.sites_of) - set(table.column("product"))
     found: dict[tuple[str | None, str], int | None] = {}
-    foreign = {}
+    foreign: dict[str, None] = {}
     for index, (site, product) in enumerate(keys):
         if (site, product) in found:
             continue

@@ -155,7 +155,7 @@ def _numbers(replications: range) -> Ints:
 
 
 def _policy(rules: Rules, changes: Changes | None, width: int) -> Policy:
-    cells, variants = np.require(rules.cells, float, "CW"), np.zeros(width, np.int64)
+    cells, variants = np.require(rules.cells, float, ["C", "W"]), np.zeros(width, np.int64)
     if changes is None:
         return Policy(cells, variants[:0], variants[:0], np.zeros((0, 1)), variants)
     order = np.argsort(changes.cells, kind="stable")

@@ -84,7 +84,7 @@ def lay_out(network: Network) -> Layout:
         inflows=inflows,
         supply_cost=np.ascontiguousarray(network.supply_cost.T),
         payers=_payers(network, limited, purchases),
-        supply_bill=np.bincount(network.stock_site, bills, len(network.sites)),
+        supply_bill=np.bincount(network.stock_site, bills, len(network.sites)).astype(float),
         past_demand=_past_demand(network),
         ordering=np.array(ordering, np.int64),
         releasing=releasing,

@@ -1,6 +1,9 @@
 """What both engines must do, step by step of a period. Every figure is worked out by hand."""
 
+import hashlib
+import json
 import math
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -218,3 +221,24 @@ def test_draws_belong_to_the_replication_whatever_the_rules_or_the_split(engine)
     assert list(outcome(40, range(4, 6)).costs) == list(whole.costs[4:])
     assert (outcome(5, range(6)).demand == whole.demand).all()
     assert not set(outcome(40, range(6), seed=8).costs) & set(whole.costs)
+
+
+def test_a_seed_keeps_its_draws_in_every_release(engine):
+    """The generator, written out again in whole numbers."""
+
+    def key(*names):
+        digest = hashlib.blake2b(json.dumps(names).encode(), digest_size=8).digest()
+        return int.from_bytes(digest, "little")
+
+    def splitmix(state, index):
+        bits = state + index * 0x9E3779B97F4A7C15
+        for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1):
+            bits %= 2**64
+            bits = (bits ^ bits >> shift) * factor
+        return bits
+
+    stream = splitmix(key("demand", "Shop", "Item") ^ key("seed", "7"), 3)
+    chances = [splitmix(stream, period) / 2**64 for period in range(5)]
+    sketch = Sketch(5).stock("Shop", demand=Distribution("normal", 100, 10))
+    drawn = engine(*sketch.build(), 7, range(3, 4), paths=True).paths.demand[0, 0]
+    assert drawn == approx([NormalDist(100, 10).inv_cdf(each) for each in chances], abs=0.01)

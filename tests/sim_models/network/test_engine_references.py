@@ -37,3 +37,24 @@ def test_a_long_run_costs_what_theory_says(name, per_period):
     scenario = Scenario.from_tables(**tables)
     costs = Kernel(scenario.model).run(scenario.rules, 1, range(200)).costs
     assert costs.mean() / 5000 == approx(per_period, rel=0.004)
+
+
+AMOUNTS = (
+    "initial final_stock quantity capacity overtime vehicle_size min_order order_multiple "
+    "setup_time reorder_point order_up_to max_order fixed_cost setup_cost"
+)
+
+
+@pytest.mark.parametrize("scale", [0.1, 1e7])
+@pytest.mark.parametrize("name", ["tangle-1", "tangle-2", "tangle-3"])
+def test_in_tiny_or_huge_units_a_network_costs_the_same(engine, name, scale):
+    scenario, reference = exact(name)
+    tables = {title: table.copy() for title, table in scenario.tables.items()}
+    for title in tables.keys() - {"bom"}:
+        for column in set(AMOUNTS.split()) & set(tables[title]):
+            tables[title][column] = tables[title][column].astype(float) * scale
+    if "lead_time_per_unit" in tables["production"]:
+        tables["production"]["lead_time_per_unit"] /= scale
+    scaled = Scenario.from_tables(**tables)
+    outcome = engine(scaled.model, scaled.rules, 1, range(1))
+    assert outcome.costs[0] / scale == approx(reference, rel=1e-6)
