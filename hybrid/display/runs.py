@@ -37,13 +37,14 @@ def iterations(result: "Result", most: int) -> Listing:
     rows = records(result.iterations)
     chosen = [place for place, row in enumerate(rows) if row["iteration"] == result.best_iteration]
     places = spread(len(rows), most, chosen)
+    corrected = any(row["objective"] != row["predicted"] for row in rows)
     searched = result.planner is None
     simulated = aim(result) if searched else "simulated"
     shown = [
         {
             "#": row["iteration"],
             "after" if searched else "rules": row["label"],
-            "objective": row["objective"] if row["objective"] != row["predicted"] else None,
+            "objective": row["objective"] if corrected else None,
             "predicted": row["predicted"],
             simulated: interval(row["simulated"], row["half_width"]),
             "fill rate": percent(row["fill_rate"]),

@@ -60,17 +60,12 @@ class Book:
         for column, heading in enumerate(map(str, frame)):
             cells = frame.iloc[:, column].astype(object).to_numpy(na_value=None).tolist()
             shape = formats.get(heading) or _number_format(cells)
-            side = "left" if shape == "General" else "right"
-            put(
-                sheet,
-                0,
-                column,
-                heading,
-                self.style(**HEADER, align=side, indent=2 * (side == "right")),
-            )
+            # The indent keeps a heading clear of its filter button.
+            side = {} if shape == "General" else {"align": "right", "indent": 2}
+            put(sheet, 0, column, heading, self.style(**HEADER, **side))
             if heading in notes:
                 annotate(sheet, 0, column, notes[heading])
-            style = self.style(num_format=shape)
+            style = self.style(num_format=shape, **side)
             for row, cell in enumerate(cells, 1):
                 put(sheet, row, column, cell, style)
             sheet.set_column(column, column, _width(heading, cells))
@@ -125,4 +120,4 @@ def _number_format(cells: Sequence[Any]) -> str:
 
 def _width(heading: str, cells: Sequence[Any]) -> int:
     shown = (f"{cell:,.2f}" if isinstance(cell, Real) else str(cell or "") for cell in set(cells))
-    return min(max(len(heading) + 5, *(len(text) + 2 for text in shown), 10), _WIDEST)
+    return min(max(len(heading) + 5, *(len(text) + 4 for text in shown), 10), _WIDEST)

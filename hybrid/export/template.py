@@ -21,6 +21,7 @@ from hybrid.scenario.sources import GUIDE_SHEET
 Rows = list[dict[str, str]]
 
 _OPTIONAL = {"bg_color": "#DCE6F1", "font_color": "#1F3A5F", "valign": "vcenter"}
+_GUIDE_WIDTH = 100
 _LAST_ROW = 1_048_575
 _HOW_TO = (
     "Each sheet is a table. Replace the example's rows with your own; a sheet that you don't need "
@@ -69,7 +70,7 @@ def _write_template(tables: dict[str, Rows], path: Path) -> None:
 def _guide(book: Book, model: ModelSpec) -> None:
     sheet = book.sheet(GUIDE_SHEET)
     sheet.hide_gridlines(2)
-    for column, width in enumerate((26, 95, 16)):
+    for column, width in enumerate((26, _GUIDE_WIDTH, 16)):
         sheet.set_column(column, column, width)
     put(sheet, 0, 0, f"A {model.name} scenario for hybrid-simopt", book.style(**TITLE))
     for row, sentence in enumerate(_HOW_TO, 1):
@@ -79,11 +80,11 @@ def _guide(book: Book, model: ModelSpec) -> None:
         row += 2
         for column, text in enumerate((spec.name, spec.about, "if blank")):
             put(sheet, row, column, text, book.style(**HEADER))
-        sheet.write_url(row, 0, f"internal:{spec.name}!A1", book.style(**HEADER), spec.name)
         for each in columns:
             row += 1
             put(sheet, row, 0, each.name, book.style(bold=each.required, valign="top"))
             put(sheet, row, 1, _about(each), book.style(**WRAPPED))
+            sheet.set_row(row, 15 * math.ceil(len(_about(each)) / _GUIDE_WIDTH))
             put(sheet, row, 2, _if_blank(each), book.style(valign="top"))
 
 

@@ -47,7 +47,7 @@ def network_chart(network: Network, flows: pd.DataFrame, service: pd.DataFrame) 
         "Widths are in units of the end products; point at a flow for its own mean units.",
         picks="Detail",
         height=min(170 + 36 * widest, 400),
-        least_width=min(110 * (deepest + 2), 1000),
+        least_width=min(0 if deepest < 5 else 90 * (deepest + 2), 1000),
     )
 
 
@@ -121,7 +121,7 @@ def _view(network: Network, moved: Flows, nodes: list[Node], label: str) -> View
     place = {node: number for number, node in enumerate(drawn)}
     trace = {
         "type": "sankey",
-        "textfont": {"size": 12, "shadow": "0 0 3px white, 0 0 3px white"},
+        "textfont": {"shadow": "0 0 3px white, 0 0 3px white"},
         "node": {
             "label": [plots.text(name, 30) for _, name in place],
             "color": [plots.GREEN if node == _CUSTOMERS else "#1f3a5f" for node in place],

@@ -35,9 +35,11 @@ class Timelines:
         groups = simulated.groupby(_STOCK, sort=False)
         totals = groups[["short", "demand", "stock"]].sum().round(6)
         ranked = totals.sort_values(["short", "demand", "stock"], ascending=False).index
+        worst = ranked[: self._most * 2 // 3]
+        fullest = totals.drop(worst).nlargest(self._most - len(worst), "stock").index
         plans = self._plan("plan_stocks").groupby(_STOCK, sort=False)
         views = []
-        for key in ranked[: self._most]:
+        for key in (*worst, *fullest):
             rows = self._by_period(groups.get_group(key))
             traces = [
                 *plots.band("10–90% range", self._place, rows["stock_low"], rows["stock_high"]),

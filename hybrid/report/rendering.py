@@ -10,7 +10,10 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup, escape
 
 import hybrid
+from hybrid.display.listing import Listing
 from hybrid.report.parts import Chart, Page
+
+_LONG = 36  # characters, beyond which a column wraps
 
 
 def render(page: Page) -> str:
@@ -18,7 +21,11 @@ def render(page: Page) -> str:
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.tests["chart"] = lambda card: isinstance(card, Chart)
-    environment.filters |= {"drawings": _drawings, "with_commands": _with_commands}
+    environment.filters |= {
+        "drawings": _drawings,
+        "column_classes": _column_classes,
+        "with_commands": _with_commands,
+    }
     plotly = (resources.files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
     scripts = [plotly, _asset("page.js")]
     return environment.from_string(_asset("page.html")).render(
@@ -39,6 +46,17 @@ def _drawings(chart: Chart) -> Markup:
     views = [{"data": v.traces, "layout": v.layout, "remark": v.remark} for v in chart.views]
     content = json.dumps(views, separators=(",", ":"), allow_nan=False)
     return Markup(content.replace("<", "\\u003c"))
+
+
+def _column_classes(listing: Listing) -> list[str]:
+    columns = zip(
+        listing.header, listing.to_the_right, zip(*listing.rows, strict=True), strict=True
+    )
+    return [
+        ("figure" if right else "long" if max(map(len, cells)) > _LONG else "name")
+        + " minor" * (heading in listing.optional)
+        for heading, right, cells in columns
+    ]
 
 
 def _with_commands(sentence: str) -> Markup:
