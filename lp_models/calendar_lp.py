@@ -68,7 +68,7 @@ class CalendarLP:
         self.simplex.set_costs(self.load, self._rates + slopes)
 
     def fitted(self, loads: Floats) -> Ints:
-        """The counts for these loads, less the smallest lots where setups alone overrun a period."""
+        """The counts for these loads, less the smallest lots where setups overrun a period."""
         counts, times = self.charges.counts(loads), self.charges.setup_time
         for resource, period in np.argwhere(times @ counts > self.time_available):
             users = np.flatnonzero(times[resource])

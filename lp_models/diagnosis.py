@@ -38,9 +38,9 @@ def explain_no_plan(matrix: Matrix, deadline: Deadline) -> PlanningError:
             matrix.variables[j].name for j in np.flatnonzero(simplex.escape() * matrix.cost < 0)
         ]
         return PlanningError(
-            f"The plan's cost can fall without end, as {_some(growing) or 'some quantity'} can grow "
-            "for ever at a profit. Give it an upper limit in the model hook, or take out the "
-            "negative cost."
+            f"The plan's cost can fall without end, as {_some(growing) or 'some quantity'} can "
+            "grow for ever at a profit. Give it an upper limit in the model hook, or take out "
+            "the negative cost."
         )
     added = _added_by_hook(matrix, range(len(matrix.constraints)))
     if relaxed is not None:

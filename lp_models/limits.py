@@ -9,9 +9,12 @@ from lp_models.problem import Problem, Route, Stock
 COMFORTABLE = (1.0, 2.0**12)
 
 
-def release_limits(problem: Problem) -> Floats:
-    """[route, period]: some optimal plan releases no more than this."""
-    return np.minimum(_possible(problem), _useful(problem))
+def release_limits(problem: Problem, forced: Floats | float = 0.0) -> Floats:
+    """[route, period]: some optimal plan releases no more than this.
+
+    `forced` is what a user's constraints may make each route release, of use or not.
+    """
+    return np.minimum(_possible(problem), _useful(problem) + np.reshape(forced, (-1, 1)))
 
 
 def _possible(problem: Problem) -> Floats:

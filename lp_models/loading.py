@@ -34,6 +34,7 @@ class Loader:
         self.release = np.zeros_like(planned)
         self.ceiling = np.full_like(planned, np.inf)
         self._sent = np.zeros(len(planned))
+        self._waiting = np.zeros(len(planned))  # the rest of an order that a full vehicle split
         self._time = time.copy()  # [resource, period]: what is left
         self._setup_time = charges.setup_time.sum(axis=0) @ charges.sizes
         self._counts = charges.counts_for(planned)
@@ -56,9 +57,9 @@ class Loader:
         groups = list(self._groups(self.problem.upstream_first))
         self._arriving[:, :-1] = [stock.supply + stock.receipts for stock in stocks]
         self._stock = np.array(
-            [np.inf if each.vendor else max(each.initial, 0.0) for each in stocks]
+            [np.inf if each.vendor else max(each.initial, 0) for each in stocks], dtype=float
         )
-        owed = np.array([max(-stock.initial, 0.0) for stock in stocks])
+        owed = np.array([max(-stock.initial, 0) for stock in stocks], dtype=float)
         demand = np.array([stock.demand for stock in stocks])
         waits = np.array([stock.backlogs for stock in stocks])
         for period in range(self.problem.periods):
@@ -102,6 +103,9 @@ class Loader:
         route, due = self.problem.routes[number], self.problem.arrival[number, period]
         self.release[number, period] = amount
         self._sent[number] += amount
+        new = amount - self._waiting[number]
+        rest = self._lot(number, new, math.inf) - new
+        self._waiting[number] = rest if rest >= DUST else 0.0
         for source, quantity in route.inputs:
             self._stock[source] -= quantity * amount
         if due == period:
@@ -152,11 +156,14 @@ class Loader:
         return [0.0] * len(routes)
 
     def _load(self, routes: list[int], period: int, room: float, fill: bool) -> list[float]:
-        """What is due; to fill the room, then what is due soonest, then what is cheapest to hold."""
+        """What waits, and what is due; to fill the room, then what is due soonest, and the rest."""
         size = self.problem.route_size
         amounts = dict.fromkeys(routes, 0.0)
-        most = {route: self._available(route, period) for route in routes}
-        behind = self.totals[routes] - self._sent[routes, np.newaxis]
+        available = np.array([self._available(route, period) for route in routes])
+        waiting = np.minimum(self._waiting[routes], available)
+        room -= size[routes] @ waiting
+        most = dict(zip(routes, available - waiting, strict=True))
+        behind = self.totals[routes] - (self._sent[routes] + waiting)[:, np.newaxis]
         for route, wanted in self._by_urgency(routes, behind, period, fill):
             if room < NOISE:
                 break
@@ -164,12 +171,21 @@ class Loader:
             lot = self._lot(route, wanted, min(most[route], taken + room / size[route]))
             amounts[route] = max(lot, taken)
             room -= (amounts[route] - taken) * size[route]
-        for route in routes if fill else ():
-            # No whole lot fits the rest of the vehicle: the last order is split, as it is in life.
-            split = amounts[route] + room / size[route]
-            if room >= NOISE and self._lot(route, split, most[route]) >= split:
-                amounts[route], room = split, 0.0
-        return list(amounts.values())
+        if fill and room >= NOISE:
+            self._split(amounts, most, room)
+        return (waiting + list(amounts.values())).tolist()
+
+    def _split(self, amounts: dict[int, float], most: dict[int, float], room: float) -> None:
+        """No whole lot fits the rest of the vehicle, so the order that loads last is split."""
+        for number in sorted(amounts, reverse=True):
+            route, size = self.problem.routes[number], self.problem.route_size[number]
+            part = amounts[number] + room / size
+            rest = (self._lot(number, part, most[number]) - part) * size
+            vehicle = self.problem.lanes[route.lane or 0].vehicle_size
+            if 0 <= rest < vehicle - DUST:
+                amounts[number] = part
+            if amounts[number]:
+                return
 
     def _by_urgency(
         self, routes: list[int], behind: Floats, period: int, fill: bool

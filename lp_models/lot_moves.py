@@ -32,15 +32,15 @@ class LotMoves:
         self._rivals = [sorted(each) for each in rivals]
 
     def start_from(self, priced: Priced) -> None:
-        """Small lots are likelier to go, and new ones to come where the LP would like to have one."""
+        """Small lots are likelier to go, and new ones to come where the LP would like one."""
         lp, self._counts = self._lp, priced.counts
         lots = np.maximum(priced.counts.sum(axis=1, keepdims=True), 1)
         typical = np.maximum(priced.loads.sum(axis=1, keepdims=True) / lots, DUST)
         last = priced.loads - lp.room(np.maximum(priced.counts - 1, 0))
-        self._to_drop = _odds((priced.counts > 0) / (last / typical + 0.2))
+        self._to_drop = np.cumsum((priced.counts > 0) / (last / typical + 0.2))
         gain = np.maximum(-priced.solution.reduced_costs[lp.load], 0.0) * typical
         cost = lp.charges.with_time_at(lp.time_price(priced.solution))
-        self._to_add = _odds(np.minimum(gain / np.maximum(cost, DUST), 3.0) + 0.02)
+        self._to_add = np.cumsum(np.minimum(gain / np.maximum(cost, DUST), 3.0) + 0.02)
 
     def propose(self) -> Ints:
         counts, chance = self._counts.copy(), self._random.random
@@ -103,10 +103,6 @@ class LotMoves:
         return divmod(
             int(odds.searchsorted(self._random.random() * odds[-1])), self._counts.shape[1]
         )
-
-
-def _odds(weights: Floats) -> Floats:
-    return weights.cumsum()
 
 
 def _paid(counts: Ints, charge: int, period: int) -> bool:

@@ -17,7 +17,7 @@ FEWEST_TO_ANNEAL = 50  # decisions; under this, single moves do as well and need
 CHANGES_PER_DECISION, MOST_CHANGES = 2_000, 400_000  # at an effort of 1
 CHANGES_AT_ONCE = 50_000  # between looks at the clock and at Ctrl-C
 STAGES = 40
-HOT, COLD = 0.22, 0.035  # as shares of a typical fixed charge
+HOT, COLD = 0.22, 0.025  # as shares of a typical fixed charge
 WORK_PER_DECISION, MOST_WORK = 40_000, 30e6  # of the simplex method, at an effort of 1
 
 
@@ -33,9 +33,18 @@ class LotSearch:
 
     def run(self, effort: float) -> None:
         decisions = self.lp.load.size
-        if effort > 0 and anneals(decisions):
+        work = effort * min(WORK_PER_DECISION * decisions, MOST_WORK)
+        if not anneals(decisions):
+            for share in np.geomspace(HOT, COLD, 4):
+                self._move_lots(work, effort * decisions * 4, share * self._typical_charge())
+        elif effort > 0:
             self._anneal(effort * min(CHANGES_PER_DECISION * decisions, MOST_CHANGES))
-        self._descend(effort * min(WORK_PER_DECISION * decisions, MOST_WORK), effort * decisions)
+        self._move_lots(work, effort * decisions * 4, 0.0)
+
+    def _typical_charge(self) -> float:
+        lp, best = self.lp, self.found[0]
+        charges = lp.charges.with_time_at(lp.time_price(best.solution))
+        return float(np.median(charges[best.counts > 0] if best.counts.any() else charges))
 
     def _anneal(self, changes: float) -> None:
         """Cools in stages, and after each has the LP put the quantities right."""
@@ -45,9 +54,8 @@ class LotSearch:
         lp, current, deadline = self.lp, self.found[0], self.deadline.portion(0.7)
         layout = Layout(lp.problem, lp.matrix.cost[lp.release], lp.matrix.upper[lp.release])
         lost = lp.matrix.columns("lost")
-        charges = lp.charges.with_time_at(lp.time_price(current.solution))
-        typical = np.median(charges[current.counts > 0] if current.counts.any() else charges)
-        for stage, share in enumerate([*np.geomspace(HOT, COLD, STAGES - 1), COLD / 10]):
+        typical = self._typical_charge()
+        for stage, share in enumerate([*np.geomspace(HOT, COLD, STAGES - 1), COLD / 5]):
             if stage == STAGES * 3 // 4:
                 current = self.found[0]
             release = current.solution.values[lp.release]
@@ -63,19 +71,21 @@ class LotSearch:
             if deadline.expired:
                 return
 
-    def _descend(self, work: float, patience: float) -> None:
-        """Takes any move that saves, until the work is done or none has for a while."""
-        lp, moves = self.lp, LotMoves(self.lp, self._random)
+    def _move_lots(self, work: float, patience: float, temperature: float) -> None:
+        """Tries single moves until the work is done, or none has found a new best for a while."""
+        lp, moves, current = self.lp, LotMoves(self.lp, self._random), self.found[0]
         end, failures, tried = lp.simplex.work + work, 0, set()
-        moves.start_from(self.found[0])
-        while lp.simplex.work < end and failures < 2 * patience and not self.deadline.expired:
+        moves.start_from(current)
+        while lp.simplex.work < end and failures < patience and not self.deadline.expired:
             best, counts, failures = self.found[0], moves.propose(), failures + 1
-            if (key := hash(counts.tobytes())) in tried:
+            if (key := counts.tobytes()) in tried:
                 continue
             tried.add(key)
-            self._price(counts, best.cost - 1e-9 * abs(best.cost))
+            cutoff = current.cost - 1e-9 * abs(current.cost)
+            if priced := self._price(counts, cutoff + temperature * self._random.exponential()):
+                moves.start_from(current := priced)
+                tried.clear()
             if self.found[0] is not best:
-                moves.start_from(self.found[0])
                 failures = 0
 
     def _price(self, counts: Ints, cutoff: float = np.inf) -> Priced | None:

@@ -8,13 +8,10 @@ from lp_models.limits import release_limits
 from lp_models.lp import linear_model
 from lp_models.problem import Problem, Stock
 
-# Each of these families only ties a release to its switch. Once that is on, they say nothing.
-GATES = {"needs_setup": "setup", "needs_trip": "trips", "load_needs_trip": "trips"}
 
-
-def integer_model(problem: Problem) -> Formulation:
+def integer_model(problem: Problem, forced: Floats | float = 0.0) -> Formulation:
     form = linear_model(problem)
-    limits = release_limits(problem)
+    limits = release_limits(problem, forced)
     _add_setups(form, limits)
     _add_setup_times(form)
     _add_trips(form, limits)

@@ -62,7 +62,6 @@ class MIPPlanner:
             self._work_left = effort * WORK
         try:
             if start is not None:
-                self.bound = -math.inf if start.bound is None else start.bound
                 self._begin_with(start)
             self._tighten()
             self._fix_and_optimize(seed)
@@ -109,7 +108,7 @@ class MIPPlanner:
         }
 
     def _tighten(self) -> None:
-        """Adds broken inequalities to the relaxation in rounds, and keeps those that end binding."""
+        """Adds broken inequalities to the relaxation in rounds, and keeps the binding ones."""
         if self._proven or self.deadline.expired:
             return
         deadline, simplex = self.deadline.portion(0.25), Simplex(self.scaled)

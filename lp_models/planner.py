@@ -1,14 +1,15 @@
 """The planners' front door."""
 
+import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cached_property
+from contextlib import contextmanager, suppress
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
 
-from lp_models.arrays import Flags
+from lp_models.arrays import Flags, Floats
 from lp_models.calendar_lp import CalendarLP
 from lp_models.charges import Charges
 from lp_models.deadline import Deadline
@@ -21,6 +22,7 @@ from lp_models.mip import has_integers, integer_model
 from lp_models.mip_planner import MIPPlanner
 from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
 from lp_models.problem import Problem
+from lp_models.slopes import relaxation
 from lp_models.writing import write_model
 
 Hook = Callable[[Any], object]
@@ -49,7 +51,7 @@ class Planner:
         self.problem, self._hook = problem, hook
 
     def solve_lp(self, seconds: float | None = None) -> Plan:
-        """The plain LP, which knows fixed charges and setup times only by the problem's estimates."""
+        """The plain LP, which knows fixed charges and setup times only as estimates."""
         with self._solving(seconds) as deadline:
             lp = CalendarLP(self._plain, Charges.of(self.problem, counted=False))
             return LPPlanner(lp, deadline).combine_lots(None, effort=0, seed=0)
@@ -114,7 +116,17 @@ class Planner:
 
     @cached_property
     def _integer(self) -> Matrix:
-        return self._compiled(integer_model, self.problem.without_estimates())
+        build = partial(integer_model, forced=self._forced_releases())
+        return self._compiled(build, self.problem.without_estimates())
+
+    def _forced_releases(self) -> Floats | float:
+        """[route]: a hook may ask for more than is of use, which the big-M values must allow."""
+        if self._hook is not None:
+            with suppress(PlanningError):  # the hook may be for the MIP alone
+                lp = self._calendar_lp()
+                if relaxed := relaxation(lp, Deadline()):
+                    return relaxed.values[lp.release].sum(axis=1)
+        return 0.0
 
     def _linear(self, problem: Problem) -> Matrix:
         matrix = self._compiled(linear_model, problem)
@@ -139,9 +151,10 @@ class Planner:
                 self._hook(model)
         except Exception as error:
             raise PlanningError(
-                f"The model hook failed with {type(error).__name__}: {error}. Variables are indexed "
-                "by names and a period from 1, as in model.release[site, product, route, period]; "
-                "setup, trips and lots are only in the MIP."
+                f"The model hook failed with {type(error).__name__}: {error}. Variables are "
+                "indexed by names and a period from 1, as in "
+                "model.release[site, product, route, period]; setup, trips and lots are only in "
+                "the MIP."
             ) from error
 
     @contextmanager
@@ -150,9 +163,8 @@ class Planner:
             yield Deadline(seconds)
         except NoPlanInTime:
             size = f"{len(self.problem.routes):,} routes over {self.problem.periods:,} periods"
-            allowed = (
-                "the effort allowed" if Deadline(seconds).limited is False else f"{seconds:.3g} s"
-            )
+            limited = seconds is not None and math.isfinite(seconds)
+            allowed = f"{seconds:.3g} s" if limited else "the effort allowed"
             raise NoPlanInTime(
                 f"The solver found no plan for {size} within {allowed}. "
                 "Give it a longer time limit, or plan fewer periods."

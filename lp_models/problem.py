@@ -1,4 +1,4 @@
-"""A deterministic planning problem. Its parts refer to each other by index; periods count from 0."""
+"""A deterministic planning problem. Its parts refer to each other by index; periods start at 0."""
 
 import math
 from dataclasses import dataclass, replace

@@ -17,7 +17,7 @@ def planned_quantities(network: Network, plan: Plan) -> Rules:
     """Rules that order what the plan releases, whatever happens."""
     rules = Rules.blank(network)
     for number, (route, release) in enumerate(zip(network.routes, plan.release, strict=True)):
-        orders = _orders(route, release) if route.order_multiple else release
+        orders = _orders(route, release) if route.order_multiple or route.min_order else release
         rules.quantity[number] = np.where(orders >= DUST, orders, np.nan)
     return rules
 

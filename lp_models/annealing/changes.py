@@ -1,4 +1,4 @@
-"""The changes that annealing tries: a lot is dropped, shifted or added, or gives goods to another."""
+"""The changes that are tried: a lot is dropped, shifted or added, or gives goods to another."""
 
 import math
 from random import random
@@ -51,7 +51,7 @@ def propose(flows: Flows) -> None:
 
 @compiled
 def _move_lot(flows: Flows, route: int, period: int, step: int) -> None:
-    """Takes away a setup or a vehicle, and sends its goods `step` periods later, if that isn't 0."""
+    """Takes away a setup or a vehicle, and sends its goods `step` periods later, unless 0."""
     gate, target = flows.rows[route].gate, period + step
     if step == 0 and random() < 0.4:
         target = next_open(flows, route, period, 1 if random() < 0.7 else -1)

@@ -84,7 +84,7 @@ def _cut(flows: Flows, stock: int, period: int, amount: float) -> None:
 def _fill(flows: Flows, stock: int, period: int, amount: float) -> bool:
     """Adds to the lot that looks cheapest of those that arrive in time and have room."""
     row, search = flows.rows[stock], flows.search[0]
-    prompt = search.prompt >> row.depth % 20 & 1
+    prompt = (search.prompt >> row.depth % 20) & 1 == 1
     cheapest, chosen, when, most = math.inf, -1, -1, 0.0
     for link in range(row.first, row.last):
         route = flows.links[link].row
@@ -96,11 +96,8 @@ def _fill(flows: Flows, stock: int, period: int, amount: float) -> bool:
             sent = flows.cells[route, due].departure
             if sent < 0 or flows.cells[gate, sent].emptied == search.change:
                 continue
-            room = (
-                room_for(flows, route, sent, prompt == 1)
-                if prompt or is_open(flows, route, sent)
-                else 0
-            )
+            usable = prompt or is_open(flows, route, sent)
+            room = room_for(flows, route, sent, prompt) if usable else 0.0
             if room <= row.noise and chosen < 0:
                 room, price = room_for(flows, route, sent, True), price + 1e30
             if room > row.noise and price < cheapest:

@@ -1,0 +1,78 @@
+"""Without randomness, a plan's rules cost in the simulation what the planner said they would."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from hybrid.exchange.problem import planning_problem
+from hybrid.exchange.translate import planned_quantities
+from hybrid.scenario import load
+from lp_models import Planner
+from sim_models.distributions import Distribution
+from sim_models.network.simulation import observe
+from tests.generated import generate
+from tests.paths import located, needs_real_data
+
+
+def followed(network, plan):
+    return observe(network, planned_quantities(network, plan), 1, range(1))
+
+
+def assert_comes_true(network, plan):
+    outcome = followed(network, plan)
+    assert outcome.paths.released[0] == approx(plan.release, abs=1e-3)
+    assert outcome.costs[0] == approx(plan.objective, rel=1e-6)
+
+
+@pytest.mark.parametrize("further", [False, True], ids=["plain", "pallets"])
+@pytest.mark.parametrize("seed", range(12))
+def test_the_mip_costs_its_objective(seed, further):
+    network = generate(seed, random=False, plannable=True, further=further)
+    planner = Planner(planning_problem(network))
+    plan = planner.solve_mip(effort=0.1)
+    assert_comes_true(network, plan)
+    assert plan.bound <= plan.objective
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_lps_calendar_costs_its_objective_and_no_vehicle_waits_to_fill(seed):
+    network = generate(seed, random=False, plannable=True)
+    assert_comes_true(network, Planner(planning_problem(network)).combine_lots(effort=0.1))
+
+
+@pytest.mark.parametrize("method", ["solve_lp", "combine_lots", "solve_mip"])
+def test_truckloads_are_planned_in_whole_pallets_and_full_trucks(method):
+    network = at_mean_demand(load("truckloads").model, periods=8)
+    effort = {} if method == "solve_lp" else {"effort": 0.02}
+    plan = getattr(Planner(planning_problem(network)), method)(**effort)
+    pallets = plan.release / [[network.stocks[route.stock].pallet] for route in network.routes]
+    trucks = plan.lane_load / [[lane.vehicle_size] for lane in network.lanes]
+    assert trucks.sum() > 10
+    assert pallets == approx(np.round(pallets), abs=1e-6)
+    assert trucks == approx(np.round(trucks), abs=1e-6)
+    assert followed(network, plan).paths.released[0] == approx(plan.release, abs=1e-3)
+
+
+@needs_real_data
+def test_trigeiro_g30_costs_its_published_optimum():
+    network = load(located("real/trigeiro-g30")).model
+    plan = Planner(planning_problem(network)).solve_mip(effort=5)
+    assert plan.status == "optimal"
+    assert plan.objective == approx(37_721)
+    assert_comes_true(network, plan)
+
+
+def at_mean_demand(network, periods):
+    stocks = [
+        replace(
+            stock,
+            demand=tuple(Distribution("normal", each.expected) for each in stock.demand[:periods]),
+            supply=stock.supply[:periods],
+            supply_cost=stock.supply_cost[:periods],
+            receipts=stock.receipts[:periods],
+        )
+        for stock in network.stocks
+    ]
+    return replace(network, periods=periods, stocks=tuple(stocks))

@@ -1,0 +1,167 @@
+"""Users' constraints, written models, time limits, Ctrl-C, and plans that cannot be made."""
+
+import os
+import signal
+import threading
+
+import highspy
+import pyomo.environ as pyo
+import pytest
+from pytest import approx
+
+from lp_models import NoPlanInTime, Planner, PlanningError, PlanningInterrupted, mip_planner
+from tests.lp_models.by_hand import DEMAND, cheapest_lots, planner, shop
+from tests.small_networks import Sketch
+
+METHODS = ["solve_lp", "combine_lots", "solve_mip"]
+
+
+def made(model, period):
+    return model.release["Shop", "Item", "make", period]
+
+
+def workshop(hook, **terms):
+    sketch = shop([5, 5, 5]).resource("Line", 10).process("Shop", {}, {}, resource=0, **terms)
+    return planner(sketch, hook)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_hooks_constraint_is_kept(method):
+    def hook(model):
+        model.holiday = pyo.Constraint(expr=made(model, 2) + made(model, 3) <= 6)
+
+    plan = getattr(workshop(hook, setup_cost=0.5), method)()
+    assert plan.release[0] == approx([9, 1, 5])
+
+
+def test_a_hook_can_add_costs_and_variables_and_fix_or_bound_others():
+    def hook(model):
+        model.peak = pyo.Var(domain=pyo.NonNegativeReals)
+        model.peaks = pyo.Constraint([1, 2], rule=lambda m, t: made(m, t) <= m.peak)
+        model.cost.expr += 10 * model.peak + 3
+        made(model, 3).fix(1)
+        made(model, 1).setub(8)
+
+    plan = workshop(hook).solve_lp()
+    assert plan.release[0] == approx([7, 7, 1])
+    assert plan.objective == approx(2 + 4 + 70 + 3)
+
+
+def test_a_hook_can_limit_the_mips_setups():
+    def hook(model):
+        model.few = pyo.Constraint(expr=sum(model.setup.values()) <= 2)
+
+    plan = workshop(hook, setup_cost=1).solve_mip()
+    assert (plan.calendar.sum(), plan.objective, plan.status) == (2, approx(2 + 5), "optimal")
+
+
+def test_a_hook_can_demand_more_than_is_of_any_use():
+    def hook(model):
+        model.contract = pyo.Constraint(expr=made(model, 1) >= 50)
+
+    sketch = shop([5, 5]).process("Shop", {}, {}, setup_cost=1)
+    assert planner(sketch, hook).solve_mip().release[0] == approx([50, 0])
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_infeasible_model_names_the_constraint_and_the_limit(method):
+    def hook(model):
+        model.promise = pyo.Constraint(expr=made(model, 1) + made(model, 2) >= 25)
+
+    with pytest.raises(PlanningError, match=r"promise.*resource Line in periods 1 to 2"):
+        getattr(workshop(hook), method)()
+
+
+def test_a_model_that_only_whole_lots_make_infeasible_says_so():
+    def hook(model):
+        model.odd = pyo.Constraint(expr=made(model, 1) == 3)
+
+    with pytest.raises(PlanningError, match=r"whole setups.*odd.*fractions would"):
+        workshop(hook, order_multiple=2).solve_mip()
+    with pytest.raises(PlanningError, match="Use the MIP planner"):
+        workshop(hook, order_multiple=2).solve_lp()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_an_unbounded_model_names_what_grows(method):
+    def hook(model):
+        model.resale = pyo.Var(domain=pyo.NonNegativeReals)
+        model.cost.expr -= model.resale
+
+    with pytest.raises(PlanningError, match=r"fall without end, as resale"):
+        getattr(workshop(hook, setup_cost=1), method)()
+
+
+@pytest.mark.parametrize(
+    ("hook", "message"),
+    [
+        (lambda m: m.release["Shop", 1], "hook failed with KeyError"),
+        (lambda m: m.add_component("c", pyo.Constraint(expr=made(m, 1) ** 2 <= 4)), "c nonlinear"),
+        (lambda m: m.add_component("b", pyo.Var(domain=pyo.Binary)), "integer variable b"),
+        (lambda m: m.cost.deactivate(), "one objective"),
+    ],
+)
+def test_a_faulty_hook_is_explained(hook, message):
+    with pytest.raises(PlanningError, match=message):
+        workshop(hook).solve_lp()
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+def test_a_written_model_has_the_same_optimum_even_where_names_collide(tmp_path, suffix):
+    sketch = Sketch(len(DEMAND))
+    for name in "Shop/a b", "Shop/a_b", "Shop/é":
+        sketch.stock(name, demand=DEMAND, holding_cost=1, shortage_cost=100, supply_cost=2)
+        sketch.process(name, {}, {}, setup_cost=100)
+    sketch.stock("Mine", supply=1, supply_cost=2)
+    path = tmp_path / f"model{suffix}"
+    planner(sketch).write(path, integer=True)
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.readModel(str(path))
+    highs.run()
+    assert highs.getObjectiveValue() == approx(3 * cheapest_lots(DEMAND, 100, 1) + 24, rel=1e-4)
+
+
+def test_another_kind_of_file_is_refused(tmp_path):
+    with pytest.raises(PlanningError, match=r"\.lp or \.mps"):
+        workshop(None).write(tmp_path / "model.txt")
+
+
+@pytest.mark.parametrize("method", ["combine_lots", "solve_mip"])
+def test_a_plan_cut_short_by_time_says_so(chain, method):
+    plan = getattr(Planner(chain), method)(effort=1000, seconds=0.5)
+    assert plan.status == "time_limit"
+    assert plan.gap > 0
+
+
+def test_finding_nothing_in_time_is_explained():
+    sketch = Sketch(100)
+    for number in range(80):
+        sketch.stock(f"Shop/{number}", demand=1, shortage_cost=1).process(f"Shop/{number}", {}, {})
+    with pytest.raises(NoPlanInTime, match=r"80 routes over 100 periods.*longer time limit"):
+        planner(sketch).solve_lp(seconds=1e-6)
+
+
+def test_ctrl_c_inside_highs_keeps_the_best_plan(chain, monkeypatch):
+    """The whole MIP would run for hours, so only the signal can end this test."""
+    monkeypatch.setattr(mip_planner.MIPPlanner, "_fix_and_optimize", lambda *_: timer.start())
+    timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
+    start = Planner(chain).combine_lots(effort=0.1)
+    monkeypatch.setattr(Planner, "_first_plan", lambda *_: start)
+    with pytest.raises(PlanningInterrupted) as interruption:
+        Planner(chain).solve_mip(seconds=300)
+    assert interruption.value.plan.status == "interrupted"
+    assert interruption.value.plan.objective <= start.objective + 1e-6
+    assert workshop(None).solve_lp().status == "optimal"
+
+
+def test_ctrl_c_in_the_search_for_a_first_plan_keeps_the_best_so_far(chain, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    rough = Planner(chain).combine_lots(effort=0)
+    monkeypatch.setattr("lp_models.lot_search.LotSearch._move_lots", interrupt)
+    with pytest.raises(PlanningInterrupted) as interruption:
+        Planner(chain).solve_mip(effort=0.1)
+    assert interruption.value.plan.objective < rough.objective
