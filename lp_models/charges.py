@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array, lil_array
 
 from lp_models.arrays import DUST, Floats, Ints
 from lp_models.problem import Problem
@@ -17,7 +18,7 @@ class Charges:
     processes: list[int]
     cost: Floats  # [charge]
     vehicle: Floats  # [charge]: the load that one payment covers, infinite without vehicles
-    sizes: Floats  # [charge, route]: the load of a unit released
+    sizes: csr_array  # [charge, route]: the load of a unit released
     setup_time: Floats  # [resource, charge]
 
     @classmethod
@@ -25,8 +26,8 @@ class Charges:
         """With `counted` false there are none: the plain LP knows them only as estimates."""
         lanes = [n for n, lane in enumerate(problem.lanes) if counted and lane.fixed_cost]
         processes = [n for n, route in enumerate(problem.routes) if counted and route.has_setup]
-        sizes = np.zeros((len(lanes) + len(processes), len(problem.routes)))
-        setup_time = np.zeros((len(problem.resources), len(sizes)))
+        sizes = lil_array((len(lanes) + len(processes), len(problem.routes)))
+        setup_time = np.zeros((len(problem.resources), sizes.shape[0]))
         for charge, lane in enumerate(lanes):
             sizes[charge, problem.lane_routes[lane]] = problem.route_size[problem.lane_routes[lane]]
         for charge, process in enumerate(processes, start=len(lanes)):
@@ -39,7 +40,12 @@ class Charges:
             processes
         )
         return cls(
-            lanes, processes, np.array(cost, dtype=float), np.array(vehicle), sizes, setup_time
+            lanes,
+            processes,
+            np.array(cost, dtype=float),
+            np.array(vehicle),
+            sizes.tocsr(),
+            setup_time,
         )
 
     def __len__(self) -> int:

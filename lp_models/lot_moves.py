@@ -13,7 +13,9 @@ class LotMoves:
 
     def __init__(self, lp: CalendarLP, random: np.random.Generator) -> None:
         self._lp, self._random, problem = lp, random, lp.problem
-        charge_of = {route: charge for charge, route in np.argwhere(lp.charges.sizes).tolist()}
+        charge_of = {
+            route: charge for charge, route in np.transpose(lp.charges.sizes.nonzero()).tolist()
+        }
         feeders: list[set[Link]] = [set() for _ in range(len(lp.charges))]
         fed: list[set[Link]] = [set() for _ in feeders]
         rivals: list[set[int]] = [set() for _ in feeders]

@@ -16,7 +16,7 @@ KEPT = 4
 FEWEST_TO_ANNEAL = 50  # decisions; under this, single moves do as well and need no compiling
 CHANGES_PER_DECISION, MOST_CHANGES = 2_000, 400_000  # at an effort of 1
 CHANGES_AT_ONCE = 50_000  # between looks at the clock and at Ctrl-C
-STAGES = 40
+FEWEST_STAGES, MOST_STAGES = 4, 40
 HOT, COLD = 0.22, 0.025  # as shares of a typical fixed charge
 WORK_PER_DECISION, MOST_WORK = 40_000, 30e6  # of the simplex method, at an effort of 1
 
@@ -29,6 +29,7 @@ class LotSearch:
     def __init__(self, lp: CalendarLP, start: Priced, deadline: Deadline, seed: int) -> None:
         self.lp, self.deadline = lp, deadline
         self.found = [start]  # cheapest first
+        self.hurried = False  # whether the clock cut the annealing short
         self._random = np.random.default_rng(seed)
 
     def run(self, effort: float) -> None:
@@ -55,18 +56,22 @@ class LotSearch:
         layout = Layout(lp.problem, lp.matrix.cost[lp.release], lp.matrix.upper[lp.release])
         lost = lp.matrix.columns("lost")
         typical = self._typical_charge()
-        for stage, share in enumerate([*np.geomspace(HOT, COLD, STAGES - 1), COLD / 5]):
-            if stage == STAGES * 3 // 4:
+        stages = int(
+            np.clip(changes / (4 * len(lp.matrix.constraints)), FEWEST_STAGES, MOST_STAGES)
+        )
+        for stage, share in enumerate([*np.geomspace(HOT, COLD, stages - 1), COLD / 5]):
+            if stage == stages * 3 // 4:
                 current = self.found[0]
             release = current.solution.values[lp.release]
             flows = layout.flows(
                 release * (release > DUST / 2), pick(current.solution.values, lost)
             )
-            left, turn = int(changes / STAGES), deadline.portion(1 / (STAGES - stage))
+            left, turn = int(changes / stages), deadline.portion(1 / (stages - stage))
             while left > 0 and not turn.expired:
                 now = min(left, CHANGES_AT_ONCE // 25 if turn.limited else CHANGES_AT_ONCE)
                 anneal(flows, now, share * typical, int(self._random.integers(2**31)))
                 left -= now
+            self.hurried |= left > 0
             current = self._price(lp.charges.counts_for(flows.kept[: len(release)])) or current
             if deadline.expired:
                 return

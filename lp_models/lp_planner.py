@@ -26,8 +26,9 @@ RUNNERS_UP = 3
 class LPPlanner:
     """One request for a plan. It keeps the best so far, for when time runs out or Ctrl-C comes."""
 
-    def __init__(self, lp: CalendarLP, deadline: Deadline) -> None:
-        self.lp, self.deadline = lp, deadline
+    def __init__(self, lp: CalendarLP, deadline: Deadline, share: float = 1.0) -> None:
+        """A first plan may take until the deadline, and better ones only that share of the time."""
+        self.lp, self.deadline, self._enough = lp, deadline, deadline.portion(share)
         self.finished: list[Priced] = []  # in whole lots, cheapest first
         self.bound: float | None = None
         self.status: Status = "feasible"
@@ -39,7 +40,7 @@ class LPPlanner:
             self._finish(calendars[0])
             finishing = (time.monotonic() - began) * (RUNNERS_UP + 2)
             if len(self.lp.charges) and not self._proven():
-                search = LotSearch(self.lp, calendars[0], self.deadline.less(finishing), seed)
+                search = LotSearch(self.lp, calendars[0], self._enough.less(finishing), seed)
                 self._search(search, effort)
         return self._plan()
 
@@ -76,7 +77,7 @@ class LPPlanner:
                 found += [given] if given else []
             for priced in islice(slope_scaling(lp, relaxed, self.deadline), SLOPE_SCALING_ROUNDS):
                 found.append(priced)
-                if self.deadline.expired:
+                if self._enough.expired:
                     break
         except NoPlanInTime:
             if not found:
@@ -97,11 +98,11 @@ class LPPlanner:
             with suppress(NoPlanInTime):
                 self._finish(search.found[0])
             raise
-        if search.deadline.expired:
+        if search.deadline.expired or search.hurried:
             self.status = "time_limit"
         for priced in search.found[: RUNNERS_UP + 1]:
             self._finish(priced)
-            if self.deadline.expired:
+            if self._enough.expired:
                 return
 
     def _finish(self, priced: Priced) -> None:

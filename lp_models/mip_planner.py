@@ -22,6 +22,7 @@ from lp_models.solver import (
     Solution,
     Unbounded,
     branch_and_bound,
+    busy,
 )
 
 CUT_ROUNDS = 10
@@ -72,7 +73,7 @@ class MIPPlanner:
             raise explain_no_plan(self.matrix, self.deadline) from None
         except KeyboardInterrupt:
             raise PlanningInterrupted(self._plan("interrupted")) from None
-        if plan := self._plan("time_limit" if self.deadline.limited else "feasible"):
+        if plan := self._plan("time_limit" if self.deadline.expired else "feasible"):
             return plan
         if self.bound == math.inf:
             raise explain_no_plan(self.matrix, self.deadline)
@@ -161,7 +162,11 @@ class MIPPlanner:
         )
         self._work_left -= found.work + WORK_TO_START
         if found.values is not None and found.objective < self._to_beat:
-            self._consider(found.values)
+            if busy():  # HiGHS is slow to stop, so the plan goes without its shadow prices
+                nothing = np.zeros_like(found.values), np.zeros(len(self.matrix.constraints))
+                self.best = Solution(found.objective, found.values, *nothing)
+            else:
+                self._consider(found.values)
         if found.status == "interrupted":
             raise KeyboardInterrupt
         return found

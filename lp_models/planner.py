@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -23,12 +24,14 @@ from lp_models.mip_planner import MIPPlanner
 from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
 from lp_models.problem import Problem
 from lp_models.slopes import relaxation
+from lp_models.solver import PROVEN_GAP
 from lp_models.writing import write_model
 
 Hook = Callable[[Any], object]
 
 SECONDS_AN_EFFORT = 6.0  # of the MIP's time, that buy an effort of 1 for its first plan
 MOST_FIRST_EFFORT = 10.0
+FIRST_SHARE = 0.3  # of the MIP's time, at most
 
 
 def prepare(problem: Problem, announce: Callable[[str], None] = lambda _: None) -> None:
@@ -84,7 +87,7 @@ class Planner:
             if self._hook is None and not has_integers(self.problem):
                 return LPPlanner(self._calendar_lp(), deadline).combine_lots(None, 0, seed)
             first = self._first_plan(start, effort, deadline, seed)
-            return MIPPlanner(self._integer, deadline).solve(first, effort, seed)
+            return self._improved(first, effort, deadline, seed)
 
     def write(self, path: str | Path, integer: bool = False) -> None:
         """Writes the plain LP, or the MIP, as an .lp or .mps file."""
@@ -96,11 +99,30 @@ class Planner:
         if deadline.limited:
             effort = deadline.remaining / SECONDS_AN_EFFORT
         try:
-            return LPPlanner(self._calendar_lp(), deadline.portion(0.3)).combine_lots(
-                start, min(effort, MOST_FIRST_EFFORT), seed
-            )
-        except PlanningError:
-            return start
+            planner = LPPlanner(self._calendar_lp(), deadline, FIRST_SHARE)
+            return planner.combine_lots(start, min(effort, MOST_FIRST_EFFORT), seed)
+        except NoPlanInTime:
+            raise
+        except PlanningError:  # the MIP may cope with the hook, or else explains why it cannot
+            return None
+
+    def _improved(self, first: Plan | None, effort: float, deadline: Deadline, seed: int) -> Plan:
+        """The MIP's plan. The LP's is a plan too, unless a hook told the two models apart."""
+        fallback = first if self._hook is None else None
+        try:
+            if fallback and deadline.expired:
+                raise NoPlanInTime
+            plan = MIPPlanner(self._integer, deadline).solve(first, effort, seed)
+        except NoPlanInTime:
+            if fallback is None:
+                raise
+            return replace(fallback, status="time_limit" if deadline.limited else "feasible")
+        except KeyboardInterrupt as interruption:
+            kept = getattr(interruption, "plan", None) or fallback
+            raise PlanningInterrupted(kept and replace(kept, status="interrupted")) from None
+        if fallback and fallback.objective < plan.objective - PROVEN_GAP * abs(plan.objective):
+            return fallback  # it splits an order between two full vehicles, which the MIP cannot
+        return plan
 
     def _calendar_lp(self) -> CalendarLP:
         return CalendarLP(self._exact, Charges.of(self.problem))

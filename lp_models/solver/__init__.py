@@ -1,0 +1,17 @@
+"""The only package that talks to HiGHS: scaling, time limits, Ctrl-C, and honest statuses."""
+
+from lp_models.solver.branching import PROVEN_GAP, Incumbent, branch_and_bound
+from lp_models.solver.running import Unbounded, busy
+from lp_models.solver.scaling import Scaled
+from lp_models.solver.simplex import Simplex, Solution
+
+__all__ = [
+    "PROVEN_GAP",
+    "Incumbent",
+    "Scaled",
+    "Simplex",
+    "Solution",
+    "Unbounded",
+    "branch_and_bound",
+    "busy",
+]

@@ -1,0 +1,86 @@
+"""Solves a MIP, and keeps its incumbent however the solve ends."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus as Outcome
+
+from lp_models.arrays import Floats
+from lp_models.deadline import Deadline
+from lp_models.inequalities import Cuts
+from lp_models.plan import Status
+from lp_models.solver.running import (
+    INFEASIBLE,
+    PATIENCE,
+    Unbounded,
+    configure,
+    run_watched,
+)
+from lp_models.solver.scaling import Scaled
+
+PROVEN_GAP = 1e-6  # a plan this close to the bound is called optimal
+
+
+@dataclass(frozen=True, eq=False)
+class Incumbent:
+    """What branch and bound ended with. An infeasible MIP has no values and an infinite bound."""
+
+    values: Floats | None
+    objective: float
+    bound: float
+    status: Status
+    work: int  # simplex iterations: a measure of effort that is the same on every run
+
+
+def branch_and_bound(
+    scaled: Scaled,
+    bounds: tuple[Floats, Floats],
+    cuts: Cuts | None,
+    start: Floats | None,
+    deadline: Deadline,
+    **options: Any,
+) -> Incumbent:
+    """Solves the MIP within other bounds. Ctrl-C is not raised here: the status reports it."""
+    highs = scaled.load(*bounds, integer=True)
+    if cuts:
+        scaled.add(highs, cuts)
+    configure(highs, **{"mip_rel_gap": PROVEN_GAP, "mip_abs_gap": 0.0, **options})
+    configure(highs, time_limit=deadline.remaining)
+    if start is not None:
+        highs.setSolution(start.size, np.arange(start.size, dtype=np.int32), start / scaled.units)
+    latest = [Incumbent(None, math.inf, -math.inf, "feasible", 0)]
+
+    def keep(event: Any) -> None:
+        found = event.data_out
+        values = np.multiply(found.mip_solution, scaled.units)
+        objective = found.objective_function_value * scaled.money
+        latest[0] = Incumbent(values, objective, -math.inf, "feasible", 0)
+
+    highs.cbMipImprovingSolution.subscribe(keep)
+    stopped = run_watched(highs, deadline.less(-PATIENCE / 2))
+    if stopped is not None:
+        return Incumbent(latest[0].values, latest[0].objective, -math.inf, stopped, 0)
+    return _incumbent(highs, scaled)
+
+
+def _incumbent(highs: highspy.Highs, scaled: Scaled) -> Incumbent:
+    outcome, info = highs.getModelStatus(), highs.getInfo()
+    work = max(info.simplex_iteration_count, 0)
+    if outcome == Outcome.kUnbounded:
+        raise Unbounded
+    if outcome in INFEASIBLE:
+        return Incumbent(None, math.inf, math.inf, "optimal", work)
+    statuses: dict[Outcome, Status] = {
+        Outcome.kOptimal: "optimal",
+        Outcome.kTimeLimit: "time_limit",
+    }
+    status = statuses.get(outcome, "feasible")
+    trusted = outcome in (*statuses, Outcome.kSolutionLimit)
+    bound = info.mip_dual_bound * scaled.money if trusted else -math.inf
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return Incumbent(None, math.inf, bound, status, work)
+    values = np.multiply(highs.getSolution().col_value, scaled.units)
+    return Incumbent(values, info.objective_function_value * scaled.money, bound, status, work)

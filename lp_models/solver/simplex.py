@@ -1,0 +1,127 @@
+"""Solves one LP again and again, as its costs and bounds change."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from highspy import HighsModelStatus as Outcome
+
+from lp_models.arrays import Floats, Ints
+from lp_models.deadline import Deadline
+from lp_models.inequalities import Cuts
+from lp_models.plan import NoPlanInTime
+from lp_models.solver.running import (
+    INFEASIBLE,
+    ONE_AT_A_TIME,
+    Unbounded,
+    configure,
+    numerical_trouble,
+    run_watched,
+)
+from lp_models.solver.scaling import Scaled
+
+QUICK_NONZEROS = 20_000  # a smaller LP ends too soon to need stopping
+PIVOTS_TO_START, ROWS_TO_START = 15, 100  # the overheads of a solve, and of a pivot
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """An LP's optimum, in the model's own units."""
+
+    objective: float
+    values: Floats
+    reduced_costs: Floats
+    duals: Floats
+
+
+class Simplex:
+    """One LP that stays inside HiGHS, so that each solve starts from the last basis."""
+
+    def __init__(self, scaled: Scaled) -> None:
+        matrix = scaled.matrix
+        self._scaled = scaled
+        self._rows = len(matrix.constraints)
+        self._cost, self._lower, self._upper = (
+            matrix.cost.copy(),
+            matrix.lower.copy(),
+            matrix.upper.copy(),
+        )
+        self._highs = scaled.load(self._lower, self._upper, integer=False)
+        self._quick = scaled.entries.nnz < QUICK_NONZEROS
+        self.work = 0.0  # a measure of effort that is the same on every run
+
+    def add(self, cuts: Cuts) -> None:
+        self._scaled.add(self._highs, cuts)
+
+    def set_costs(self, columns: Ints, costs: Floats) -> None:
+        columns = columns[changed := costs != self._cost[columns]]
+        if columns.size:
+            self._cost[columns] = costs = costs[changed]
+            factors = self._scaled.units[columns] / self._scaled.money
+            self._highs.changeColsCost(columns.size, columns, costs * factors)
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        changed = (lower != self._lower[columns]) | (upper != self._upper[columns])
+        if (columns := columns[changed]).size:
+            self._lower[columns], self._upper[columns] = lower, upper = (
+                lower[changed],
+                upper[changed],
+            )
+            units = self._scaled.units[columns]
+            self._highs.changeColsBounds(columns.size, columns, lower / units, upper / units)
+
+    def solve(self, deadline: Deadline, cutoff: float = math.inf) -> Solution | None:
+        """The optimum; None if there is no solution, or none that is cheaper than the cutoff."""
+        scaled, highs = self._scaled, self._highs
+        configure(highs, objective_bound=cutoff / scaled.money)
+        outcome = self._run(deadline)
+        if outcome not in (Outcome.kOptimal, Outcome.kObjectiveBound, Outcome.kInfeasible):
+            highs.clearSolver()  # a basis that has gone bad is the usual cause
+            outcome = self._run(deadline)
+        pivots = highs.getInfoValue("simplex_iteration_count")[1]
+        self.work += (max(pivots, 0) + PIVOTS_TO_START) * (highs.getNumRow() + ROWS_TO_START)
+        if outcome == Outcome.kModelEmpty:
+            return Solution(scaled.matrix.offset, np.zeros(0), np.zeros(0), np.zeros(self._rows))
+        if outcome == Outcome.kUnbounded:
+            raise Unbounded
+        if outcome == Outcome.kObjectiveBound or outcome in INFEASIBLE:
+            return None
+        if outcome != Outcome.kOptimal:
+            raise numerical_trouble(highs.modelStatusToString(outcome))
+        objective = highs.getObjectiveValue() * scaled.money
+        return self._solution(objective) if objective < cutoff else None
+
+    def conflict(self) -> Floats:
+        """[row]: nonzero for the rows that together prove the last solve infeasible."""
+        with ONE_AT_A_TIME:
+            _, found, ray = self._highs.getDualRay()
+        return ray if found else np.zeros(self._rows)
+
+    def escape(self) -> Floats:
+        """[column]: a direction in which the last solve's cost falls without end."""
+        with ONE_AT_A_TIME:
+            _, found, ray = self._highs.getPrimalRay()
+        return ray if found else np.zeros(self._cost.size)
+
+    def _run(self, deadline: Deadline) -> Outcome:
+        if self._quick:
+            with ONE_AT_A_TIME:
+                self._highs.run()
+            return self._highs.getModelStatus()
+        stopped = "time_limit" if deadline.expired else run_watched(self._highs, deadline)
+        if stopped is None:
+            return self._highs.getModelStatus()
+        # HiGHS may still be busy with the old copy.
+        self._highs = self._scaled.load(self._lower, self._upper, integer=False)
+        cost, self._cost = self._cost, self._scaled.matrix.cost.copy()
+        self.set_costs(np.arange(cost.size), cost)
+        raise KeyboardInterrupt if stopped == "interrupted" else NoPlanInTime
+
+    def _solution(self, objective: float) -> Solution:
+        scaled, found = self._scaled, self._highs.getSolution()
+        return Solution(
+            objective,
+            np.multiply(found.col_value, scaled.units),
+            np.divide(found.col_dual, scaled.units) * scaled.money,
+            np.divide(found.row_dual[: self._rows], scaled.row_units) * scaled.money,
+        )
