@@ -4,20 +4,22 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test kernel lint constraints clean
+.PHONY: demo test compile lint constraints clean
 
-demo: $(VENV)/.installed
+demo: compile
 	@mkdir -p demo
 	$(BIN)/hybrid run network --time-limit 20 --db demo/hybrid.db --out demo/tables
 	$(BIN)/hybrid export --db demo/hybrid.db --out demo/plan.xlsx
 	$(BIN)/hybrid report --db demo/hybrid.db --out demo/report.html
 
-test: kernel
+test: $(VENV)/.installed-dev compile
 	$(BIN)/pytest -n 2 --dist worksteal $(PYTEST_ARGS)
 
-# Compile once, before the tests' processes each do.
-kernel: $(VENV)/.installed-dev
-	$(BIN)/python -c 'from sim_models.network import kernel; kernel.prepare(print, gradients=True)'
+# Fill Numba's cache on two cores; else the first run does it on one, or each test process again.
+compile: $(VENV)/.installed
+	@$(BIN)/python -c 'from lp_models.annealing import annealer; annealer()' & \
+	$(BIN)/python -c 'from sim_models.network import kernel; kernel.prepare(print, gradients=True)' \
+	&& wait $$!
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -43,7 +45,6 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e .
 	@touch $@
 
-$(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing into $(VENV); the first time, this takes a minute or two."
+$(VENV)/.installed-dev: $(VENV)/.installed
 	$(INSTALL) -e '.[dev]'
-	@touch $@ $(VENV)/.installed
+	@touch $@

@@ -74,6 +74,12 @@ class Comparison:
 
         return export_comparison(self, Path(path))
 
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write the report, as one HTML file."""
+        from hybrid.report import write_report
+
+        return write_report(self, path)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {

@@ -58,7 +58,7 @@ class Options:
         require_choice("engine", self.engine, ENGINES)
         for name, (least, most) in _WHOLE_NUMBERS.items():
             if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, _whole_number(name, value, least, most))
+                object.__setattr__(self, name, whole_number(name, value, least, most))
         if self.time_limit is not None:
             object.__setattr__(self, "time_limit", _seconds(self.time_limit))
         if not isinstance(self.scheduler, str | None):
@@ -107,7 +107,7 @@ def require_choice(what: str, value: object, choices: Collection[str]) -> None:
     raise UsageError(f"There is no {what} {value!r}.{guess} Choose from {', '.join(choices)}.")
 
 
-def _whole_number(name: str, value: Any, least: int, most: int) -> int:
+def whole_number(name: str, value: Any, least: int, most: int) -> int:
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not whole or not least <= value <= most:
         raise UsageError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")

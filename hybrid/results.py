@@ -5,7 +5,7 @@ import math
 import os
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -13,8 +13,12 @@ from hybrid import display
 from hybrid.errors import UsageError
 from hybrid.exchange.store import RunRecord
 from hybrid.intervals import Estimate
+from hybrid.options import MOST_REPLICATIONS, whole_number
 from hybrid.scenario import Scenario
-from hybrid.systems import rules_table_name
+from hybrid.systems import rules_table_name, system_for
+
+if TYPE_CHECKING:
+    from sim_models.network.functions import Functions
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,7 @@ class Result:
         self.notes: tuple[str, ...] = tuple(row["note"] for row in record.rows("notes"))
         self.iterations = record.read("iterations").sort_values("iteration", ignore_index=True)
         self.fill_rates = record.read("fill_rates")
+        self._used_functions = "functions" in facts["hooks"]
         self._read_measures()
         self._read_rules()
         self._front = [_choice(row) for row in record.rows("front")]
@@ -108,11 +113,33 @@ class Result:
         with self.record.store:
             return stored_scenario(self.record)
 
+    def trace(self, replication: int = 0, functions: "Functions | None" = None) -> pd.DataFrame:
+        """Every event of one replication that priced a network's rules, simulated again.
+
+        A run that used `functions` needs the same ones.
+        """
+        from hybrid.systems.network_details import trace_table
+
+        if self.model != "network" or self.winner is None:
+            raise UsageError(f"Run {self.run} has no rules for a network, and so no trace.")
+        if functions is None and self._used_functions:
+            raise UsageError(f"Run {self.run} used Python functions. Pass them as `functions=`.")
+        number = whole_number("replication", replication, 0, MOST_REPLICATIONS)
+        scenario = self.scenario()
+        rules = system_for(scenario, functions).read_rules(self.rules)
+        return trace_table(scenario.model, rules, self.seed, number, functions)
+
     def export(self, path: str | os.PathLike[str], pick: int | str | None = None) -> list[Path]:
         """Write its tables to a folder, or to an .xlsx workbook."""
         from hybrid.export import export_run
 
         return export_run(self, Path(path), pick)
+
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write the report, as one HTML file."""
+        from hybrid.report import write_report
+
+        return write_report(self, path)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -1,7 +1,6 @@
 """One run from start to end: prepare the engine, run the loop, price its finding, store it."""
 
 from contextlib import suppress
-from importlib import import_module
 
 from hybrid.clock import Clock
 from hybrid.controller.interrupts import insistent_interrupts
@@ -66,9 +65,7 @@ class Execution:
         run = self._run
         run.hooks.progress(Started(self._record.id, run.scenario.name, self._method))
         with run.clock.paused():
-            loop = self._job.loop
-            if self._job.plans:
-                import_module("lp_models.planner")  # loading Pyomo is no part of the work
+            loop = self._job.loop  # importing it, and Pyomo with it, is no part of the work
             run.simulator.prepare(run.notify)
             self._engine_ready = True
         finding = loop(run)

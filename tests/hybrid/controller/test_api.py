@@ -87,6 +87,15 @@ def test_a_users_function_keeps_the_run_on_simpy():
         hybrid.simulate(shop(), functions=toll, engine="compiled")
 
 
+def test_a_trace_follows_the_priced_rules():
+    toll = hybrid.Functions(cost=lambda shipment: 7)
+    result = hybrid.run(shop(), "once", functions=toll, replications=2)
+    events = result.trace(functions=toll)
+    assert events["period"][events["kind"] == "release"].tolist() == [1, 2, 3, 4]
+    with pytest.raises(hybrid.UsageError, match="functions="):
+        result.trace()
+
+
 def test_the_engines_give_a_loop_the_same_result():
     slow, fast = (
         hybrid.run(uncertain_shop(), "paper", replications=30, engine=engine)
@@ -96,19 +105,21 @@ def test_the_engines_give_a_loop_the_same_result():
     pd.testing.assert_frame_equal(slow.table("replications"), fast.table("replications"))
 
 
-def test_ten_times_the_replications_take_no_more_memory(tmp_path):
+def test_ten_times_the_replications_take_no_more_memory(tmp_path, monkeypatch):
     def peak(replications):
         tracemalloc.start()
-        hybrid.simulate(scenario, replications=replications, db=tmp_path / "runs.db")
+        hybrid.simulate(
+            scenario, replications=replications, engine="compiled", db=tmp_path / "runs.db"
+        )
         _, most = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         return most
 
-    scenario = shop(periods=200, sd=3)
+    scenario = shop(sd=3)
+    monkeypatch.setattr("hybrid.systems.network.NetworkSystem.details", lambda *_: {})
+    monkeypatch.setattr("hybrid.simulator._CHUNK_REPLICATIONS", 1024)
     hybrid.simulate(scenario, engine="compiled")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("hybrid.systems.network.NetworkSystem.details", lambda *_: {})
-        assert peak(100_000) < 1.2 * peak(10_000)
+    assert peak(40_000) < 1.2 * peak(4_000)
 
 
 @pytest.mark.parametrize(

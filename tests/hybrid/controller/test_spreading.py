@@ -9,6 +9,7 @@ import pytest
 
 import hybrid
 from hybrid.progress import Step
+from hybrid.workers import open_workers
 from tests.processes import eventually, local_cluster
 from tests.shops import shop, substance, uncertain_shop
 
@@ -31,7 +32,9 @@ def alone():
 
 
 def test_local_processes(alone):
-    assert (priced(workers=2), compared(workers=2)) == alone
+    with open_workers(2) as workers:
+        where = {"executor": workers.executor}
+        assert (priced(**where), compared(**where)) == alone
 
 
 def test_a_users_executor(alone):
