@@ -63,7 +63,7 @@ def stock_errors(network: Network, paths: Paths, lead_times: Floats) -> Paramete
 def priced_problem(
     network: Network, parameters: Parameters, lead_times: Floats | None, *, risk: bool
 ) -> Problem:
-    """With unmet demand at the price that its fill rate target needs, and with the risk if asked."""
+    """With unmet demand at the price that its target needs, and with the risk if asked."""
     prices = np.nan_to_num(parameters.get("miss_price", np.zeros(len(network.stocks))))
     errors = floors = None
     if risk:

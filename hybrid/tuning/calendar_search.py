@@ -13,10 +13,15 @@ from hybrid.tuning.budget import Budget
 from hybrid.tuning.descent import mend
 from hybrid.tuning.draft import Averages, Draft, Wiring
 from hybrid.tuning.moves import random_draft
+from sim_models.arrays import Floats
 from sim_models.network.rules import Rules
 
-P = dict(drafts=24, mended=3, steps=16, batch=32, judge=256, before=5, after=3, near=0.004, z=1.0)
-_DRAFT_SECONDS = 4e-4
+_DRAFTS, _MENDED = 32, 3  # in a round
+_STEPS, _BATCH = 16, 32  # of mending
+_GLANCE, _TRIAL = 32, 256  # replications
+_BEFORE, _AFTER = 5, 3  # the periods around a change that are mended
+_NEAR = 0.004  # a draft that is only this much dearer gets a second mending
+_DRAFT_SECONDS = 6e-4
 _FEWEST_ROUNDS = 4  # with time for fewer, it is better spent on the levels
 
 
@@ -27,7 +32,7 @@ def follows_a_calendar(bench: Bench, rules: Rules) -> bool:
 
 
 def worth_searching(bench: Bench, rules: Rules, budget: Budget) -> bool:
-    a_round = P["mended"] * P["steps"] * P["batch"] * bench.gradient_seconds
+    a_round = _MENDED * _STEPS * _BATCH * bench.gradient_seconds
     levels = follows_a_calendar(bench, rules) and bool(np.isnan(rules.quantity).all())
     return bench.compiled and levels and budget.remaining > _FEWEST_ROUNDS * a_round
 
@@ -39,7 +44,7 @@ def search_calendar(bench: Bench, rules: Rules, budget: Budget) -> Rules:
         drafts = _promising(bench, averages, tried)
         if not drafts:
             tried.clear()
-        if better := _best_mended(bench, averages.rules, drafts):
+        if better := _clearly_better(bench, averages.rules, drafts):
             averages = Averages(bench, wiring, better)
     return averages.rules
 
@@ -47,37 +52,41 @@ def search_calendar(bench: Bench, rules: Rules, budget: Budget) -> Rules:
 def _promising(bench: Bench, averages: Averages, tried: set[bytes]) -> list[tuple[Rules, slice]]:
     """The untried drafts that cost least before any tuning, with the periods to tune."""
     drafts: dict[bytes, Draft] = {}
-    for _ in range(P["drafts"]):
+    for _ in range(_DRAFTS):
         draft = random_draft(averages, bench.random)
-        key = np.flatnonzero(draft.open != averages.open).tobytes()
-        key = key or draft.changed_periods().tobytes() + b"."
-        if key not in tried and len(draft.changed_periods()):
+        if len(draft.changed_periods()) and (key := draft.key()) not in tried:
             drafts[key] = draft
-    bench.count_work(P["drafts"] * _DRAFT_SECONDS)
-    draws = bench.draws(32)
+    bench.count_work(_DRAFTS * _DRAFT_SECONDS)
+    draws = bench.draws(_GLANCE)
     rules = {key: draft.rules() for key, draft in drafts.items()}
-    chosen = sorted(rules, key=lambda key: bench.scores(rules[key], draws).mean())[: P["mended"]]
+    chosen = sorted(rules, key=lambda key: bench.scores(rules[key], draws).mean())[:_MENDED]
     tried.update(chosen)
-    return [(rules[key], _around(drafts[key])) for key in chosen]
+    changed = {key: drafts[key].changed_periods() for key in chosen}
+    return [
+        (rules[key], slice(max(periods[0] - _BEFORE, 0), periods[-1] + _AFTER + 1))
+        for key, periods in changed.items()
+    ]
 
 
-def _around(draft: Draft) -> slice:
-    changed = draft.changed_periods()
-    return slice(max(changed[0] - P["before"], 0), changed[-1] + P["after"] + 1)
-
-
-def _best_mended(bench: Bench, rules: Rules, drafts: list[tuple[Rules, slice]]) -> Rules | None:
-    """The best draft after a short tuning, if it is clearly cheaper than the rules."""
-    draws = bench.draws(P["judge"])
-    standing = bench.scores(rules, draws)
-    best, saving = None, 0.0
+def _clearly_better(bench: Bench, rules: Rules, drafts: list[tuple[Rules, slice]]) -> Rules | None:
+    """The best draft, if on fresh draws it saves more than a standard error."""
+    trial, finalists = bench.draws(_TRIAL), []
+    bar = (1 + _NEAR) * bench.scores(rules, trial).mean()
     for draft, periods in drafts:
-        draft = mend(bench, draft, periods, P["steps"], P["batch"])
-        gain = standing - bench.scores(draft, draws)
-        if gain.mean() > -P["near"] * standing.mean():
-            draft = mend(bench, draft, periods, P["steps"], 2 * P["batch"], 0.05)
-            fresh = bench.draws(2 * P["judge"])
-            gain = bench.scores(rules, fresh) - bench.scores(draft, fresh)
-        if (sure := gain.mean() - P["z"] * gain.std() / math.sqrt(len(gain))) > saving:
-            best, saving = draft, sure
-    return best
+        mended = mend(bench, draft, periods, _STEPS, _BATCH, pace=0.12)
+        # With fixed demand a draft can empty its stocks exactly, which mending only spoils.
+        as_drafted, as_mended = (bench.scores(each, trial).mean() for each in (draft, mended))
+        if as_drafted < min(as_mended, bar):
+            finalists.append(draft)
+        elif as_mended < bar:
+            finalists.append(mend(bench, mended, periods, _STEPS, 2 * _BATCH, pace=0.05))
+    if not finalists:
+        return None
+    final = bench.draws(3 * _TRIAL)
+    standing = bench.scores(rules, final)
+    savings = [_sure_part(standing - bench.scores(each, final)) for each in finalists]
+    return finalists[int(np.argmax(savings))] if max(savings) > 1e-9 * bar else None
+
+
+def _sure_part(savings: Floats) -> float:
+    return float(savings.mean() - savings.std() / math.sqrt(len(savings)))

@@ -9,7 +9,7 @@ import numpy as np
 from hybrid.tuning.bench import Bench
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.descent import BOLD, FINE, descend
-from hybrid.tuning.targets import fill_rates
+from hybrid.tuning.targets import TOLERANCE, fill_rates
 from sim_models.arrays import Floats
 from sim_models.network.rules import Rules
 
@@ -29,7 +29,7 @@ def ranked(bench: Bench, candidates: Sequence[Candidate], budget: Budget) -> lis
         return list(candidates)
     draws = bench.draws(bench.affordable(budget.remaining / len(candidates), 16, 2048))
     scores = [bench.scores(candidate.rules, draws).mean() for candidate in candidates]
-    return [candidates[place] for place in np.argsort(scores, kind="stable")]
+    return [candidates[place] for place in np.argsort(_rounded(scores), kind="stable")]
 
 
 def cheaper(bench: Bench, old: Rules, new: Rules, budget: Budget) -> Rules:
@@ -43,8 +43,8 @@ def race(bench: Bench, candidates: Sequence[Candidate], budget: Budget) -> Candi
         this_heat, tuned = budget.portion(1 / (heats - heat)), []
         for place, each in enumerate(candidates):
             share = this_heat.portion(0.9 / (len(candidates) - 0.9 * place))
-            rules = descend(bench, each.rules, share, FINE if heat else BOLD)
-            tuned.append(replace(each, rules=rules))
+            rules = descend(bench, each.rules, share.portion(0.9), FINE if heat else BOLD)
+            tuned.append(replace(each, rules=cheaper(bench, each.rules, rules, share)))
         candidates = ranked(bench, tuned, this_heat)[: math.ceil(len(tuned) / 2)]
     return candidates[0]
 
@@ -61,10 +61,10 @@ def best(bench: Bench, candidates: Sequence[Candidate], budget: Budget) -> Candi
 
 def leader(shortfalls: Sequence[float], costs: Sequence[float]) -> int:
     """Where no candidate meets the targets, a hair's breadth of service isn't worth any price."""
-    allowed = min(shortfalls) + 0.002 if min(shortfalls) else 0.0
+    allowed = min(shortfalls) + 2 * TOLERANCE if min(shortfalls) else 0.0
     return min(
         (place for place, shortfall in enumerate(shortfalls) if shortfall <= allowed),
-        key=costs.__getitem__,
+        key=_rounded(costs).__getitem__,
     )
 
 
@@ -92,6 +92,11 @@ def calibrated(bench: Bench, rules: Rules, budget: Budget) -> Rules:
         low, high = np.where(short, middle, low), np.where(short, high, middle)
     both = [_shifted(bench, rules, shifts) for shifts in (high, np.maximum(high, 0.0))]
     return min(both, key=lambda each: bench.outcome(each, draws).costs.mean())
+
+
+def _rounded(costs: Sequence[float]) -> list[float]:
+    """So that the same orders, written in two ways, cost the same."""
+    return [float(f"{cost:.9g}") for cost in costs]
 
 
 def _shifted(bench: Bench, rules: Rules, shifts: Floats) -> Rules:

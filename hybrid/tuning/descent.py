@@ -1,6 +1,7 @@
 """Stochastic gradient descent on the levels, caps and shares of a set of rules."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,7 +53,7 @@ def descend(
         slope, outcome = slopes(values, progress)
         step = pace.route * by_route.step(np.bincount(knobs.group, slope))[knobs.group]
         if pace.cell:
-            step += pace.cell * by_cell.step(slope)
+            step += pace.cell * by_cell.step(slope, knobs.pooled)
         values = knobs.bounded(values - pace.last**progress * knobs.scale * step)
         prices.follow(outcome, progress)
         steps += 1
@@ -62,9 +63,7 @@ def descend(
     return knobs.set(np.divide(total, averaged) if averaged else values)
 
 
-def mend(
-    bench: Bench, rules: Rules, periods: slice, steps: int, batch: int, pace: float = 0.12
-) -> Rules:
+def mend(bench: Bench, rules: Rules, periods: slice, steps: int, batch: int, pace: float) -> Rules:
     """A short descent on a few periods, after a change to their calendar."""
     knobs = Knobs(bench, rules, periods)
     adam, values = Adam(len(knobs), memory=0.6, long_memory=0.9), knobs.start
@@ -77,16 +76,17 @@ def mend(
 class Adam:
     """Kingma and Ba's steps: about 1 long while a slope keeps its sign, and shorter in noise."""
 
-    def __init__(self, size: int, memory: float = 0.8, long_memory: float = 0.98) -> None:
+    def __init__(self, size: int, memory: float = 0.8, long_memory: float = 0.99) -> None:
         self._memory, self._long_memory = memory, long_memory
         self._mean, self._square, self._count = np.zeros(size), np.zeros(size), 0
 
-    def step(self, slope: Floats) -> Floats:
+    def step(self, slope: Floats, pool: Callable[[Floats], Floats] | None = None) -> Floats:
         self._count += 1
         self._mean += (1 - self._memory) * (slope - self._mean)
         self._square += (1 - self._long_memory) * (slope * slope - self._square)
         unbiased = math.sqrt(1 - self._long_memory**self._count) / (1 - self._memory**self._count)
-        return unbiased * self._mean / (np.sqrt(self._square) + 1e-12)
+        square = self._square if pool is None else pool(self._square)
+        return unbiased * self._mean / (np.sqrt(square) + 1e-12)
 
 
 class _Derivative:
@@ -110,7 +110,6 @@ class _Probe:
         self._bench, self._knobs = bench, knobs
         self._pairs = 32 if bench.compiled else 2 * bench.affordable(seconds, 1, 8)
         self._batch = bench.affordable(seconds / 4 / self._pairs, 1, 16)
-        self._members = np.bincount(knobs.group)
 
     def __call__(self, values: Floats, progress: float) -> tuple[Floats, Outcome]:
         bench, knobs = self._bench, self._knobs
@@ -121,7 +120,7 @@ class _Probe:
         draws = [bench.draws(self._batch) for _ in range(self._pairs)]
         outcome = bench.variants(knobs.rules, Changes(knobs.cells, cells), draws * 2)
         above, below = bench.targets.scores(outcome).reshape(2, self._pairs, -1).mean(axis=2)
-        return ((above - below) @ signs / width / self._members)[knobs.group], outcome
+        return ((above - below) @ signs / width / knobs.members)[knobs.group], outcome
 
 
 class _PriceControl:

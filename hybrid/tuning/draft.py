@@ -25,7 +25,7 @@ class Wiring:
         self.draws = sparse.csr_array(
             (quantities, (sources.astype(int), routes.astype(int))), shape
         )
-        self.routes_out = [row for row in self.draws.tolil().rows]
+        self.routes_out = list(self.draws.tolil().rows)
         self.mates = [
             np.array([number] if route.lane is None else network.lane_routes[route.lane])
             for number, route in enumerate(network.routes)
@@ -107,6 +107,11 @@ class Draft:
     def changed_periods(self) -> Ints:
         changed = (self.open != self.before.open) | (abs(self.orders - self.before.orders) > DUST)
         return np.flatnonzero(changed.any(axis=0))
+
+    def key(self) -> bytes:
+        """The same for drafts that open and close the same lots."""
+        lots = np.flatnonzero(self.open != self.before.open)
+        return (lots if len(lots) else -1 - self.changed_periods()).tobytes()
 
     def rules(self) -> Rules:
         """Rules that order the new amounts on average, with the buffers that the old ones had."""

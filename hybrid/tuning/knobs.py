@@ -36,7 +36,9 @@ class Knobs:
         self.cells = np.flatnonzero(filled)
         routes, _, self.columns = np.nonzero(filled)
         self.group = np.unique(routes * len(COLUMNS) + self.columns, return_inverse=True)[1]
-        self.groups = int(self.group.max(initial=-1)) + 1
+        self.members = np.bincount(self.group)
+        self.groups = len(self.members)
+        self._pooling = np.where(bench.network.has_fixed_cost[routes], 0.0, 0.5)
         self.scale = np.where(self.columns == SHARE, _SHARE_SCALE, bench.scale[routes])
         self._least = np.array([_LEAST[column] for column in range(SHARE + 1)])[self.columns]
         self._most = np.where(self.columns == SHARE, 1.0, np.inf)
@@ -45,6 +47,15 @@ class Knobs:
 
     def __len__(self) -> int:
         return len(self.cells)
+
+    def pooled(self, squares: Floats) -> Floats:
+        """Each knob's mean square slope, drawn toward its group's where the periods are alike.
+
+        A shortage is rare and dear. A knob that had not met one yet would take its small slope
+        for a large one, and drift down.
+        """
+        means = np.bincount(self.group, squares) / self.members
+        return squares + self._pooling * (means[self.group] - squares)
 
     def bounded(self, values: Floats) -> Floats:
         return np.minimum(np.maximum(values, self._least), self._most)

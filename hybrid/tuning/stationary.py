@@ -1,6 +1,7 @@
 """The rival to the plans: the same levels in every period, tuned by simulation."""
 
 from collections.abc import Callable, Sequence
+from itertools import cycle, product
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from hybrid.tuning.candidates import cheaper
 from hybrid.tuning.caps import with_caps
 from hybrid.tuning.descent import STATIONARY, Pace, descend
 from hybrid.tuning.flows import Flows
+from hybrid.tuning.knobs import Knobs
 from hybrid.tuning.textbook import safety_factors, stationary_rules
-from sim_models.network.rules import Rules
+from sim_models.arrays import Flags, Floats
+from sim_models.network.rules import SHARE, Rules
 
 _GENTLE = Pace(cell=0.0, route=0.1)
 
@@ -31,8 +34,32 @@ def refined(bench: Bench, rules: Rules, budget: Budget) -> Rules:
         rules = cheaper(bench, rules, tuned, budget.portion(0.1))
     probing = not np.isnan(rules.reorder_point).all()
     capped = with_caps(bench, rules, stationary=True)
-    tuned = descend(bench, capped, budget.portion(0.85), _GENTLE, probing=probing)
-    return cheaper(bench, rules, tuned, budget)
+    tuned = descend(bench, capped, budget.portion(0.7), _GENTLE, probing=probing)
+    rules = cheaper(bench, rules, tuned, budget.portion(0.3))
+    demand = bench.paths(rules, most=1).demand
+    return rules if (demand % 1).any() else _in_whole_units(bench, rules, budget)
+
+
+def _in_whole_units(bench: Bench, rules: Rules, budget: Budget) -> Rules:
+    """Whole demand makes cost a staircase, on which descent ends between two steps."""
+    knobs = Knobs(bench, rules)
+    groups = [knobs.group == group for group in np.unique(knobs.group[knobs.columns != SHARE])]
+    draws = bench.draws(bench.affordable(budget.remaining / (6 * len(groups) + 2), 32, 2048))
+
+    def score(cells: Floats) -> float:
+        knobs.rules.cells.put(knobs.cells, knobs.as_cells(knobs.bounded(knobs.as_cells(cells))))
+        return float(bench.scores(knobs.rules, draws).mean())
+
+    cells = rules.cells.take(knobs.cells)
+    cells = np.where(knobs.columns == SHARE, cells, cells.round())
+    least, fruitless = score(cells), 0
+    for group, step in cycle(product(groups, (1, -1))):
+        if fruitless == 2 * len(groups) or not budget.remaining:
+            break
+        fruitless += 1
+        if (trial := score(cells + step * group)) < least:
+            cells, least, fruitless = cells + step * group, trial, 0
+    return knobs.rules if score(cells) <= bench.scores(rules, draws).mean() else rules
 
 
 def is_stationary(rules: Rules) -> bool:
@@ -58,7 +85,7 @@ def _textbook_start(bench: Bench, flows: Flows, budget: Budget) -> Rules:
             return values[0]
         return min(values, key=lambda value: bench.scores(build(value), draws).mean())
 
-    def more_safety(where: np.ndarray | bool, steps: Sequence[float]) -> float:
+    def more_safety(where: Flags | bool, steps: Sequence[float]) -> float:
         return pick(steps, lambda step: stationary_rules(flows, safety + step * where, lots))
 
     safety = safety + more_safety(True, (0.0, -0.5, 0.5, 1.0, 2.0))

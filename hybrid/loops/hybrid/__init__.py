@@ -9,6 +9,7 @@ from hybrid.loops.hybrid.schedule import Schedule
 
 def hybrid_loop(run: Run) -> Finding:
     exchange = HybridExchange(run)
+    exchange.load_compiled_code()
     schedule = Schedule(exchange)
     if exchange.history:
         exchange.offer_best()

@@ -6,19 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid.exchange.parameters import Parameters
+from hybrid.exchange.problem import planning_problem
 from hybrid.exchange.risk import delay_quantiles, stock_errors
 from hybrid.intervals import mean_of
 from hybrid.loops.base import Finding, Run
 from hybrid.loops.fixed_point import Exchange
-from hybrid.tuning.ingredients import Ingredients
 from hybrid.loops.hybrid.unmet_targets import explain_unmet_targets
 from hybrid.progress import Iteration
 from hybrid.replications import Block
 from hybrid.tuning.bench import Bench
 from hybrid.tuning.candidates import Candidate, leader
 from hybrid.tuning.flows import Flows
+from hybrid.tuning.ingredients import Ingredients
 from hybrid.tuning.targets import Targets, fill_rates
 from lp_models import Plan
+from lp_models.planner import prepare
 from sim_models.arrays import Floats
 
 _SCORING_SECONDS = 0.3
@@ -48,6 +50,17 @@ class HybridExchange(Exchange):
         self._latest: dict[int, Parameters] = {}
         self._finishing_began = 0.0
 
+    def load_compiled_code(self) -> None:
+        """Off the clock, as a first compile would eat a short time limit."""
+        run = self.run
+        with run.clock.paused():
+            if run.engine == "compiled":
+                from sim_models.network import kernel
+
+                kernel.prepare(run.notify, gradients=True)
+            if self.network.has_fixed_cost.any():
+                prepare(planning_problem(self.network), run.notify)
+
     @property
     def hooked(self) -> bool:
         """Rules that come from no plan would ignore a user's constraints, so they don't compete."""
@@ -59,7 +72,7 @@ class HybridExchange(Exchange):
         history = self.history[::-1]
         history = [each for each in history if each.iteration or not self.hooked] or history
         shortfalls = [self.shortfall(each.iteration) for each in history]
-        return history[leader(shortfalls, [float(f"{each.simulated:.9g}") for each in history])]
+        return history[leader(shortfalls, [each.simulated for each in history])]
 
     def shortfall(self, iteration: int) -> float:
         """By how much an iteration's rules miss the fill rate targets."""

@@ -32,11 +32,6 @@ class Schedule:
             self._seconds = min(self._run.clock.limit, _LONGEST * default)
         self._has_calendars = bool(network.has_fixed_cost.any())
         self._generosity = self._seconds / default
-        if self._run.engine == "compiled":
-            from sim_models.network import kernel
-
-            with self._run.clock.paused():
-                kernel.prepare(self._run.notify, gradients=True)
 
     def explores(self, iteration: int) -> bool:
         return 0 < iteration <= self._counts()[0]
