@@ -91,7 +91,7 @@ def test_a_trace_follows_the_priced_rules():
     toll = hybrid.Functions(cost=lambda shipment: 7)
     result = hybrid.run(shop(), "once", functions=toll, replications=2)
     events = result.trace(functions=toll)
-    assert events["period"][events["kind"] == "release"].tolist() == [1, 2, 3, 4]
+    assert events["period"][events["event"] == "release"].tolist() == [1, 2, 3, 4]
     with pytest.raises(hybrid.UsageError, match="functions="):
         result.trace()
 

@@ -7,9 +7,15 @@ import pandas as pd
 import pytest
 
 import hybrid
+from hybrid.controller.job import Job
 from hybrid.exchange.store import Store
+from hybrid.options import Hooks, Options
 from hybrid.progress import Iteration
+from hybrid.results import stored_scenario
+from hybrid.scenario import examples
+from hybrid.systems import system_for
 from tests import database_page
+from tests.paths import SCENARIOS
 from tests.shops import shop, shop_tables
 
 MANUAL = database_page.PAGE.read_text(encoding="utf-8")
@@ -101,3 +107,16 @@ def test_names_come_back_as_typed(tmp_path, name):
     stored = hybrid.open_run(np.int64(1), db=tmp_path / "runs.db")
     assert set(pd.concat([stored.rules["site"], stored.plan["site"]])) == {name}
     assert hybrid.simulate(stored.scenario(), stored.rules).cost.mean == pytest.approx(90)
+
+
+@pytest.mark.parametrize(
+    "source", [*examples(), SCENARIOS / "bakery", SCENARIOS / "exact" / "tangle-1"]
+)
+def test_the_stored_copy_is_the_same_scenario(source):
+    given = hybrid.load(source)
+    record = Job.to_price(given, Options(), Hooks()).register(Store())
+    systems = [system_for(scenario) for scenario in (given, stored_scenario(record))]
+    first, second = (
+        each.measure([each.starting_rules()], 1, range(1), "simpy") for each in systems
+    )
+    np.testing.assert_equal(first, second)
