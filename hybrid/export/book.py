@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -88,7 +87,7 @@ def writing(path: Path) -> Iterator[Book]:
 def put(sheet: Worksheet, row: int, column: int, value: Any, style: Any = None) -> None:
     if value is None or value == "":
         return
-    if isinstance(value, Real) and math.isfinite(value):
+    if isinstance(value, int | float) and math.isfinite(value):
         sheet.write_number(row, column, value, style)
     elif isinstance(value, date):
         sheet.write_datetime(row, column, value, style)
@@ -119,5 +118,7 @@ def _number_format(cells: Sequence[Any]) -> str:
 
 
 def _width(heading: str, cells: Sequence[Any]) -> int:
-    shown = (f"{cell:,.2f}" if isinstance(cell, Real) else str(cell or "") for cell in set(cells))
+    shown = (
+        f"{cell:,.2f}" if isinstance(cell, int | float) else str(cell or "") for cell in set(cells)
+    )
     return min(max(len(heading) + 5, *(len(text) + 4 for text in shown), 10), _WIDEST)

@@ -6,7 +6,6 @@ import time
 from pathlib import Path
 
 import hybrid
-from hybrid.report import write_report
 from tests.paths import REAL
 
 
@@ -16,7 +15,7 @@ def main(loop=None):
         result = hybrid.simulate(scenario, replications=20)
     else:
         result = hybrid.run(scenario, loop=loop, iterations=2, replications=20)
-    writers = {"report.html": lambda path: write_report(result, path), "plan.xlsx": result.export}
+    writers = {"report.html": result.report, "plan.xlsx": result.export}
     with tempfile.TemporaryDirectory() as folder:
         for name, write in writers.items():
             began, path = time.process_time(), Path(folder, name)

@@ -109,7 +109,7 @@ def test_a_point_of_a_front_is_picked_and_exported(command):
     assert command(f"show --pick {limit} --json").json["point"] == last["point"] > 1
     assert "Rules" in command("show --pick 1").out
     for out, rules in (("point", "point/rules.csv"), ("point.xlsx", "point.xlsx")):
-        command(f"export --pick {limit} --out {out}")
+        assert command(f"export 1 --pick {limit} --out {out}").status == 0
         priced = command(f"simulate shop --rules {rules} --json {QUICK}").json
         assert priced["cost"]["mean"] == pytest.approx(last["measures"]["cost"]["mean"])
 

@@ -7,7 +7,6 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import hybrid
-from hybrid.report import write_report
 from tests.commands import PRODUCT, SITE, oddly_named
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -80,7 +79,7 @@ def opened(browser, tmp_path):
     page.on("request", lambda asked: asked.url.startswith("http") and troubles.append(asked.url))
 
     def open_(kind):
-        write_report(KINDS[kind][0](), path)
+        KINDS[kind][0]().report(path)
         page.goto(path.as_uri())
         page.wait_for_selector("body[data-drawn]")
         return page
