@@ -1,0 +1,100 @@
+"""What each loop's rules cost, against the reference costs.
+
+python -m tests.benchmarks.plan_quality SET [SCENARIO ...] [--jobs N]
+
+SET is one of those in SETS, or `without-` and an ingredient of the hybrid loop. Each run has a
+process of its own, and its rules are priced once more, on enough draws for about ±0.2%.
+"""
+
+import argparse
+import resource
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import fields
+from functools import partial
+from multiprocessing import get_context
+from statistics import median
+
+from scipy.stats import gmean
+
+import hybrid
+from hybrid.tuning.ingredients import Ingredients
+from tests.paths import located, references
+
+KNOWN = references()
+CHAINS = [name for name in KNOWN if "/chains/" in name] + ["scenarios/network"]
+REAL = [name for name in KNOWN if "pharma" in name or "willems" in name]
+TEXTBOOK = [name for name in KNOWN if "/exact/" in name and "best_known" in KNOWN[name]]
+ABLATED = [name for name in KNOWN if name.endswith(("04-high", "06-high", "12-low", "pharma-1"))]
+SETS = {
+    "default": (CHAINS, {}),
+    "mip": (CHAINS, {"planner": "mip", "time_limit": 90}),
+    "real": (REAL[:-1], {"time_limit": 120}),
+    "large": (REAL[-1:], {"time_limit": 600}),
+    "textbook": (TEXTBOOK, {}),
+    "paper": (CHAINS, {"loop": "paper"}),
+    "once": (CHAINS, {"loop": "once"}),
+    "paper-mip": (CHAINS, {"loop": "paper", "planner": "mip", "time_limit": 15}),
+    "once-mip": (CHAINS, {"loop": "once", "planner": "mip", "time_limit": 10}),
+    "whole": (ABLATED, {}),
+} | {
+    f"without-{each.name}": (ABLATED, {"loop_options": {each.name: False}})
+    for each in fields(Ingredients)
+}
+
+
+def measure(name, options):
+    tables = hybrid.load(located(name)).tables
+    scenario = hybrid.Scenario.from_tables(
+        **{k: table for k, table in tables.items() if k != "rules"}
+    )
+    result = hybrid.run(scenario, **options)
+    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    replications = min(max(100_000_000 // scenario.model.work, 500), 20_000)
+    cost = hybrid.simulate(
+        scenario, rules=result.rules, replications=replications, engine="compiled"
+    ).cost
+    last = result.iterations.iloc[-1]
+    return {
+        "best": cost.mean / KNOWN[name]["best_known"],
+        "interval": cost.half_width / KNOWN[name]["best_known"],
+        "mip": cost.mean / KNOWN[name].get("mip", float("nan")),
+        "seconds": result.seconds,
+        "predicted": (last["predicted"] or float("nan")) / last["simulated"] - 1,
+        "objective": (last["objective"] or float("nan")) / last["simulated"] - 1,
+        "gigabytes": gigabytes,
+        "winner": result.winner,
+    }
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("set", choices=SETS)
+    parser.add_argument("scenarios", nargs="*", help="ends of names; by default, all of the set")
+    parser.add_argument("--jobs", type=int, default=1)
+    arguments = parser.parse_args()
+    names, options = SETS[arguments.set]
+    if arguments.scenarios:
+        names = [name for name in KNOWN if name.endswith(tuple(arguments.scenarios))]
+    names, rows = [name for name in names if located(name).is_dir()], []
+    print("| scenario | ÷ best known | ÷ mip | seconds | predicted | objective | GB | winner |")
+    with ProcessPoolExecutor(arguments.jobs, get_context("spawn"), max_tasks_per_child=1) as pool:
+        for name, row in zip(
+            names, pool.map(partial(measure, options=options), names), strict=True
+        ):
+            rows.append(row)
+            print(
+                "| {} | {best:.3f} ± {interval:.3f} | {mip:.3f} | {seconds:.1f} | {predicted:+.1%} "
+                "| {objective:+.1%} | {gigabytes:.1f} | {winner} |".format(name, **row),
+                flush=True,
+            )
+    best, mip = (gmean([row[column] for row in rows]) for column in ("best", "mip"))
+    gaps = [median(abs(row[column]) for row in rows) for column in ("predicted", "objective")]
+    seconds = median(row["seconds"] for row in rows)
+    print(
+        f"| {arguments.set}: geometric means, medians | {best:.3f} | {mip:.3f} | {seconds:.1f} "
+        f"| {gaps[0]:.1%} | {gaps[1]:.1%} | | |"
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,156 @@
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import norm
+
+import hybrid
+from hybrid.exchange.parameters import DEFINITIONS
+from hybrid.loops.fixed_point import Exchange
+from hybrid.loops.hybrid import schedule
+from hybrid.progress import Iteration
+from tests.paths import located, references
+from tests.shops import shop, shop_tables, substance, uncertain_shop
+
+
+@pytest.fixture(autouse=True)
+def a_short_schedule(monkeypatch):
+    monkeypatch.setattr(schedule, "_USUAL_SECONDS", 1.0)
+    monkeypatch.setattr(schedule, "_LEAST_SECONDS", 1.0)
+
+
+def newsvendor(periods=8, capacity=None, **stock):
+    """Demand is 100 ± 20, and an order arrives at once: each period is a newsvendor's."""
+    tables = shop_tables(periods=periods, sd=20)
+    tables["demand"]["quantity"] = 100
+    tables["supply"]["unit_cost"] = 0
+    tables["lanes"] = tables["lanes"].assign(lead_time=0, capacity=capacity, lane="Ferry")
+    for column, value in ({"initial": 0} | stock).items():
+        tables["stocks"].loc[1, column] = value
+    return tables
+
+
+def run(tables, **options):
+    return hybrid.run(hybrid.Scenario.from_tables(**tables), **options)
+
+
+NEWSVENDOR_COST = (1 + 10) * 20 * norm.pdf(norm.ppf(10 / 11))  # a period
+
+
+@pytest.mark.parametrize("planner", ["lp", "mip"])
+def test_without_randomness_it_is_wagner_and_whitins_plan(planner):
+    # One trip costs 35 + 60 of holding, two cost 70 + 20, four cost 140.
+    result = hybrid.run(shop(fixed_cost=35), planner=planner)
+    assert result.cost.mean == pytest.approx(90 + 70 + 20)
+    assert result.stopped == "converged"
+
+
+def test_it_finds_the_newsvendors_cost():
+    result = run(newsvendor(), replications=20_000)
+    assert result.cost.mean == pytest.approx(8 * NEWSVENDOR_COST, rel=0.015)
+
+
+def test_a_users_cost_function_is_tuned_for_without_gradients():
+    """It makes holding as dear as shortage, so the best level falls from 127 to the median."""
+
+    functions = hybrid.Functions(stock_cost=lambda stock: 9 * stock.on_hand)
+    result = run(newsvendor(periods=4), functions=functions)
+    assert result.engine == "simpy"
+    assert result.cost.mean == pytest.approx(4 * 20 * 20 * norm.pdf(0), rel=0.12)
+
+
+def test_it_finds_the_optimal_reorder_point_and_level():
+    tables = hybrid.load(located("scenarios/exact/reorder-6")).tables
+    result = run({name: table for name, table in tables.items() if name != "rules"}, iterations=1)
+    best_known = references()["scenarios/exact/reorder-6"]["best_known"]
+    assert result.cost.mean < 1.015 * best_known
+    assert result.winner == "tuned stationary policy"
+
+
+def test_it_beats_both_the_mip_and_the_tuned_policy_on_a_chain(monkeypatch):
+    monkeypatch.setattr(schedule, "_USUAL_SECONDS", 2.0)
+    name = "scenarios/chains/06-high"
+    result, known = hybrid.run(located(name), iterations=1), references()[name]
+    assert result.cost.mean < 0.9 * min(known["mip"], known["policy"])
+    assert result.winner == "plan with tuned buffers"
+
+
+def test_the_scenarios_own_rules_win_where_nothing_beats_them():
+    tables = shop_tables()
+    tables["rules"] = pd.DataFrame({"site": "Shop", "product": "Tea", "period": [1, 2, 3, 4]})
+    tables["rules"]["quantity"] = 10
+    assert run(tables).iterations["label"][0] == "the scenario's own rules"
+
+
+def test_a_fill_rate_target_is_met_at_the_level_that_theory_gives():
+    # A fill rate of 95% leaves 5 = 20 × L(z) units unmet, so z = 0.345; 20 z + 5 are left over.
+    tables = newsvendor(shortage_cost=0, unmet="lost", fill_rate_target=0.95)
+    result = run(tables, replications=20_000)
+    assert result.fill_rate == pytest.approx(0.95, abs=0.005)
+    assert result.cost.mean == pytest.approx(8 * (20 * 0.345 + 5), rel=0.08)
+    assert not result.notes
+
+
+def test_cheap_rules_that_miss_the_target_do_not_compete():
+    tables = newsvendor(shortage_cost=0, fill_rate_target=0.9)
+    tables["rules"] = pd.DataFrame([{"site": "Shop", "product": "Tea", "order_up_to": 0}])
+    assert run(tables, iterations=1).fill_rate > 0.895
+
+
+def test_a_target_that_capacity_forbids_names_the_limit():
+    result = run(newsvendor(capacity=70, unmet="lost", fill_rate_target=0.95), iterations=1)
+    assert result.fill_rate == pytest.approx(0.7, abs=0.02)
+    assert "the capacity of the lane Ferry" in result.notes[0]
+
+
+def test_the_same_seed_gives_the_same_result():
+    first, second = (hybrid.run(uncertain_shop(), seed=4, iterations=2) for _ in range(2))
+    assert substance(first) == substance(second)
+
+
+def test_a_prediction_is_the_objective_plus_what_the_last_one_left_out():
+    result = hybrid.run(uncertain_shop())
+    steps = result.iterations.set_index("iteration")
+    left_out = (steps["simulated"] - steps["objective"]).shift().fillna(0)
+    np.testing.assert_allclose(steps["predicted"][1:], (steps["objective"] + left_out)[1:])
+    names = set(result.table("parameters", 2)["parameter"])
+    assert {"stock_error", "delay_p95", "lead_time", "cost_left_out"} <= names <= set(DEFINITIONS)
+
+
+def test_errors_altered_in_the_database_change_the_plan(tmp_path, monkeypatch):
+    db, planners = tmp_path / "runs.db", []
+    make = Exchange.planner
+    monkeypatch.setattr(Exchange, "planner", lambda *it: planners.append(make(*it)) or planners[-1])
+
+    def alter(event):
+        if isinstance(event, Iteration) and event.iteration == 0:
+            with closing(sqlite3.connect(db)) as other, other:
+                other.execute("UPDATE parameters SET value = 500 WHERE parameter = 'stock_error'")
+
+    run(newsvendor(), iterations=1, db=db, progress=alter)
+    assert planners[0].solve_lp().net_stock[1].tolist() == pytest.approx([500] * 8)
+
+
+def test_rules_keep_to_the_periods_that_a_hook_allows():
+    def closed_in_period_2(model):
+        model.release["Shop", "Tea", "Vendor>Shop", 2].setub(0)
+
+    result = hybrid.run(shop(sd=3), model_hook=closed_in_period_2)
+    assert result.rules["period"].notna().all()
+    assert (
+        2 not in result.rules.dropna(subset=["order_up_to", "quantity"], how="all")["period"].values
+    )
+    assert "hook" in result.notes[0]
+
+
+def test_a_time_limit_too_short_for_a_plan_still_gives_rules():
+    result = hybrid.run(uncertain_shop(), time_limit=0.01)
+    assert result.stopped == "time"
+    assert len(result.rules)
+
+
+def test_an_unknown_ingredient_is_refused():
+    with pytest.raises(hybrid.UsageError, match="Did you mean 'caps'"):
+        hybrid.run(shop(), loop_options={"cap": "no"})

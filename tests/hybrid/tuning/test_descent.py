@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from hybrid.tuning.candidates import leader
+from hybrid.tuning.descent import BOLD, STATIONARY, descend
+from hybrid.tuning.stationary import is_stationary
+from sim_models.distributions import Distribution
+from tests.small_networks import Sketch
+
+SAFETY = norm.ppf(9 / 10)
+
+
+def newsvendor(means, level):
+    demand = [Distribution("normal", mean, 20) for mean in means]
+    sketch = Sketch(len(means)).vendor()
+    sketch.stock("Shop", demand=demand, holding_cost=1, shortage_cost=9)
+    return sketch.lane("Vendor", "Shop", {"order_up_to": level}).build()
+
+
+@pytest.mark.parametrize(("engine", "seconds"), [("compiled", 0.15), ("simpy", 1.0)])
+def test_descent_finds_the_newsvendors_level(bench_for, engine, seconds):
+    network, rules = newsvendor([100] * 10, level=90)
+    bench = bench_for(network, engine)
+    tuned = descend(bench, rules, bench.budget(seconds), STATIONARY)
+    assert is_stationary(tuned)
+    assert tuned.order_up_to[0, 0] == pytest.approx(100 + 20 * SAFETY, abs=3)
+
+
+def test_gradients_find_a_level_for_each_period(bench_for):
+    means = np.array([100, 110, 130, 160])  # rising, so that no leftover stock is in the way
+    network, rules = newsvendor(means, level=130)
+    bench = bench_for(network)
+    tuned = descend(bench, rules, bench.budget(0.3), BOLD)
+    assert tuned.order_up_to[0] == pytest.approx(means + 20 * SAFETY, abs=2)
+
+
+def test_the_leader_is_the_cheapest_that_meets_the_targets():
+    assert leader([0.001, 0.0, 0.0], [1.0, 9.0, 5.0]) == 2
+
+
+def test_where_none_meets_them_a_hair_of_service_is_not_worth_any_price():
+    assert leader([0.100, 0.101, 0.2], [9.0, 5.0, 1.0]) == 1
