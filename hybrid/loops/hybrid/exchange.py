@@ -23,7 +23,6 @@ from lp_models import Plan
 from lp_models.planner import prepare
 from sim_models.arrays import Floats
 
-_SCORING_SECONDS = 0.3
 _HOOK_NOTE = (
     "The model hook's constraints bind the plan. The rules order only when and where it does, "
     "but their amounts react to demand."
@@ -46,6 +45,7 @@ class HybridExchange(Exchange):
         self.flows = Flows(self.network)
         self.targets = Targets(self.flows)
         self.finishing_seconds: float | None = None  # what storing and measuring last took
+        self.scoring_seconds = _scoring_seconds(run)
         self._shortfalls: dict[int, float] = {}
         self._latest: dict[int, Parameters] = {}
         self._finishing_began = 0.0
@@ -105,7 +105,7 @@ class HybridExchange(Exchange):
 
         seen = self.observe(rules)
         outcome, paths = seen, seen.paths
-        count = bench.affordable(_SCORING_SECONDS * (1 if bench.compiled else 3), 64, 4096)
+        count = bench.affordable(self.scoring_seconds, 32, 4096)
         if count > len(seen.costs):
             outcome = bench.outcome(rules, Block.OBSERVING.take(count))
         if bench.compiled:
@@ -163,3 +163,10 @@ class HybridExchange(Exchange):
         best = last.iteration == self.best.iteration
         parameters = self.best_parameters() if best else self.parameters(last.iteration)
         return float(parameters.get("cost_left_out", 0.0))
+
+
+def _scoring_seconds(run: Run) -> float:
+    """For an iteration's cost. It is the same for all, so that they meet the same draws."""
+    if limit := run.options.time_limit:
+        return min(limit / 100, 5.0)
+    return 0.3 if run.engine == "compiled" else 1.0

@@ -107,7 +107,7 @@ class Schedule:
         simpy = len(exchange.observed_replications) * exchange.system.seconds_per_replication(
             "simpy"
         )
-        return simpy + _STORING_A_UNIT * exchange.network.work + 0.1
+        return simpy + _STORING_A_UNIT * exchange.network.work + exchange.scoring_seconds + 0.05
 
 
 def _agree(planned: float | None, simulated: float, tolerance: float) -> bool:
