@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -25,6 +26,8 @@ SUFFIXES = (".xlsx", ".xlsm")
 
 _CELL = rb"<(?:\w+:)?c\s"
 _FILLED = re.compile(_CELL + rb"""[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
+_UNPLACED = re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^>]*\br=))")  # a cell that follows the one before
+_ROW = re.compile(rb"<(?:\w+:)?row[\s/>]")
 _ERROR_OR_FORMULA = re.compile(rb"""\st=["']e["']|<(?:\w+:)?f[\s/>]""")
 _WHOLE_CELL = re.compile(_CELL + rb"([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)")
@@ -80,15 +83,11 @@ class Workbook:
         return grid
 
     def _check_size(self, xml: bytes) -> None:
-        height, letters = 0, {b"A"}
-        for cell in _FILLED.finditer(xml):
-            letters.add(cell[1])
-            height = max(height, int(cell[2]))
-        last = max(letters, key=_column_index)
-        if height > limits.ROWS or height * (_column_index(last) + 1) > limits.CELLS:
+        height, width = _extent(xml)
+        if height > limits.ROWS or height * width > limits.CELLS:
             raise Unreadable(
-                f"The sheet reaches column {last.decode()} and row {height:,}; "
-                f"the limit is {limits.CELLS:,} cells.",
+                f"The sheet spans {height:,} rows and {width:,} columns; "
+                f"the limit is {limits.ROWS:,} rows, or {limits.CELLS:,} cells.",
                 "Delete the stray cells beyond the table.",
             )
         sizes = self._text_sizes
@@ -164,6 +163,23 @@ def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:
         for attribute, value in sheet.items()
         if attribute.endswith("}id") and value
     }
+
+
+def _extent(xml: bytes) -> tuple[int, int]:
+    """The rows and columns from A1 to a sheet's farthest cells."""
+    height, letters = 0, {b"A"}
+    for cell in _FILLED.finditer(xml):
+        letters.add(cell[1])
+        height = max(height, int(cell[2]))
+    width = max(map(_column_index, letters)) + 1
+    if _UNPLACED.search(xml):
+        starts = [row.start() for row in islice(_ROW.finditer(xml), limits.ROWS + 1)]
+        counts = (
+            xml.count(b"/c>", *span) + xml.count(b":c>", *span)
+            for span in pairwise([*starts, len(xml)])
+        )
+        return max(height, len(starts)), max(width, max(counts, default=0))
+    return height, width
 
 
 def _text_sizes(archive: zipfile.ZipFile) -> list[int]:

@@ -114,6 +114,18 @@ def inflating_workbook(path):
     return path
 
 
+def ragged_workbook(path):
+    """Cells without addresses, in one long row and many short ones."""
+    with zipfile.ZipFile(save_workbook({"settings": rows_of(BAKERY)["settings"]}, path)) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    rows = (b"<row>%b</row>" % (b"<c><v>1</v></c>" * n) for n in [16_000] + [1] * 100_000)
+    with zipfile.ZipFile(path, "w") as book:
+        more = b"".join(rows) + b"</sheetData>"
+        for name, data in parts.items():
+            book.writestr(name, data.replace(b"</sheetData>", more))
+    return path
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap on memory")
 def test_past_a_limit_refusal_is_clear_within_2_gb_and_20_seconds(tmp_path):
     many = "site,product\nVendor,Tea\nShop,Tea" + "".join(f"\nShop,P{n}" for n in range(998))
@@ -135,7 +147,8 @@ def test_past_a_limit_refusal_is_clear_within_2_gb_and_20_seconds(tmp_path):
         for number, (words, tables) in enumerate(folders.items())
     }
     cases["unpacks to 2,000 MB"] = inflating_workbook(tmp_path / "inflating.xlsx")
-    cases["column XFD and row 1,048,576"] = save_workbook(corner, tmp_path / "corner.xlsx")
+    cases["1,048,576 rows and 16,384 columns"] = save_workbook(corner, tmp_path / "corner.xlsx")
+    cases["100,006 rows and 16,000 columns"] = ragged_workbook(tmp_path / "ragged.xlsx")
     command = [sys.executable, "-X", "utf8", "-c", CAPPED, *cases.values()]
     done = subprocess.run(command, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
