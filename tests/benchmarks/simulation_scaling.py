@@ -40,7 +40,8 @@ def main():
         gradient = seconds_each(partial(kernel.gradient, rules, 1), first=64)
         print(
             f"{name:26}{len(network.stocks):7,}{network.periods:8}"
-            f"{simpy / network.work * 1e9:8,.0f}{run / network.work * 1e9:8.1f}{gradient / run:16.1f}"
+            f"{simpy / network.work * 1e9:8,.0f}{run / network.work * 1e9:8.1f}"
+            f"{gradient / run:16.1f}"
         )
 
 
