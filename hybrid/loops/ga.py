@@ -65,9 +65,12 @@ class GeneticAlgorithm:
         return "iterations"
 
     def _replications(self, evaluator: Evaluator, size: int) -> int:
-        generations = self.iterations or min(50 + 10 * evaluator.space.size, _MOST_GENERATIONS)
+        generations = self.iterations or min(self._generations(evaluator), _MOST_GENERATIONS)
         evaluations = size * generations * (1 + 1 / _GENERATIONS_A_DRAW)
         return self.replications or evaluator.replications_for(evaluations)
+
+    def _generations(self, evaluator: Evaluator) -> int:
+        return 50 + 10 * evaluator.space.size
 
     def _algorithm(self, **parts: Any) -> Any:
         return GA(**parts)

@@ -19,6 +19,10 @@ class NSGA2(GeneticAlgorithm):
 
     front: ClassVar[bool] = True
 
+    def _generations(self, evaluator: Evaluator) -> int:
+        """Few, with long runs: in a short one rare shortages vanish, and a front's end with them."""
+        return 10 + 5 * evaluator.space.size
+
     def _algorithm(self, **parts: Any) -> Any:
         return nsga2.NSGA2(**parts)
 

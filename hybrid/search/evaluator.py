@@ -16,6 +16,7 @@ from sim_models.arrays import Floats
 Search = Callable[["Evaluator"], object]
 
 _CHECKPOINT_SHARE = 0.004  # of the replications, for each checkpoint
+_LONGEST_CHECKPOINT = 200  # replications
 _SEARCH_SHARE = 0.9  # what the checkpoints leave
 _NEIGHBOURS = 8
 _NEIGHBOURHOOD = 0.1
@@ -118,7 +119,7 @@ class Evaluator:
             (start,) = self._sampler.sample(self.space.start[None], draws, "search")
             self.checkpoints[:] = [start]
             count *= 2
-        self._unused = max(round(self.budget * _CHECKPOINT_SHARE), 1)
+        self._unused = min(max(round(self.budget * _CHECKPOINT_SHARE), 1), _LONGEST_CHECKPOINT)
         self._reference = Block.SEARCHING.take(self._unused)
         self.checkpoints[:] = self._sampler.sample(
             start.position[None], self._reference, "checkpoint"

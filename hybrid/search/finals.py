@@ -15,6 +15,7 @@ from sim_models.arrays import Floats
 
 _ASSURANCE = 1.645  # standard errors by which a winner should keep each limit: 95%, one-sided
 _STEPS_TO_THE_LIMIT = 5
+_FEWEST_ON_A_FRONT = 2  # replications for each point, below which the front is thinned
 
 
 def winner(evaluator: Evaluator, sampler: Sampler) -> Evaluation:
@@ -28,8 +29,13 @@ def front(evaluator: Evaluator, sampler: Sampler) -> list[Evaluation]:
     """Those of the search's answers that are still feasible and undominated, best first."""
     aim, answers = evaluator.aim, _distinct(sampler, evaluator.answers)
     room = int(_room(sampler))
-    if len(answers) > room:
-        answers = answers[np.linspace(0, len(answers) - 1, max(room, 1)).round().astype(int)]
+    most = max(room // _FEWEST_ON_A_FRONT, 3)
+    if len(answers) > most:
+        answers = answers[np.linspace(0, len(answers) - 1, most).round().astype(int)]
+    # A population that fitted itself to its draws may have lost these, and be worse than they are.
+    answers = _distinct(
+        sampler, np.vstack([answers, evaluator.best.position, evaluator.space.start])
+    )
     judged = [evaluator.best]
     with suppress(Exhausted):
         judged = sampler.sample(answers, Block.JUDGING.take(max(room // len(answers), 1)), "final")
@@ -56,7 +62,7 @@ def _leaders(evaluator: Evaluator, sampler: Sampler) -> Floats:
     checkpoints = evaluator.checkpoints
     by_score = [checkpoints[index].position for index in np.argsort(evaluator.score(checkpoints))]
     answers = evaluator.answers
-    leaders = [answers[0], evaluator.best.position, evaluator.space.start, *answers[1:3]]
+    leaders = [answers[0], evaluator.best.position, *answers[1:3], evaluator.space.start]
     return _distinct(sampler, np.array(leaders + by_score[:3]))
 
 
@@ -68,7 +74,7 @@ def _distinct(sampler: Sampler, positions: Floats) -> Floats:
 def _room(sampler: Sampler) -> float:
     """A search that ended early leaves more than the last round has use for."""
     allowance = sampler.allowance
-    room = min(allowance.room(final=True), max(allowance.spent / 4, 20))
+    room = min(allowance.room(final=True), max(allowance.spent / 4, 100))
     in_time = 0.8 * allowance.affordable(final=True)
     allowance.hurried |= in_time < room
     return min(room, in_time)

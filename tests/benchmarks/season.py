@@ -46,7 +46,10 @@ if __name__ == "__main__":
         loop, changes = PARTS[part]
         began = time.process_time()
         result = hybrid.run(changed(**changes), loop, iterations=300, workers=arguments.workers)
-        print(f"{part}: {result.seconds:.0f} s, {time.process_time() - began:.0f} CPU s here")
+        print(
+            f"{part}: {result.seconds:.0f} s, {time.process_time() - began:.0f} CPU s here",
+            flush=True,
+        )
         print(
             f"  start: {shown(result.start)}\n  found: {shown(result.measures)}, {result.stopped}"
         )

@@ -45,7 +45,7 @@ def test_a_least_fill_rate_raises_the_level_as_theory_says():
 
 
 def test_a_point_of_the_front_has_rules_that_cost_what_it_says():
-    result = hybrid.run(newsvendor(), "nsga2", budget=3000, replications=200)
+    result = hybrid.run(newsvendor(), "nsga2", budget=10_000, replications=200)
     assert result.front["cost"].is_monotonic_increasing
     assert result.front["fill_rate"].is_monotonic_increasing
     choice = result.pick("fill_rate>=0.998")

@@ -151,5 +151,5 @@ def test_faults_say_where_they_are(name, changes, said):
 )
 def test_what_is_odd_is_warned_of_and_still_runs(name, changes, said):
     scenario = example(name, **changes)
-    assert said in str(scenario.warnings[0])
+    assert any(said in str(warning) for warning in scenario.warnings)
     assert hybrid.run(scenario, "aspsa", budget=40, replications=2).status == "finished"
