@@ -17,7 +17,7 @@ FEWEST_TO_ANNEAL = 50  # decisions; under this, single moves do as well and need
 CHANGES_PER_DECISION, MOST_CHANGES = 2_000, 400_000  # at an effort of 1
 CHANGES_AT_ONCE = 50_000  # between looks at the clock and at Ctrl-C
 FEWEST_STAGES, MOST_STAGES = 4, 40
-HOT, COLD = 0.22, 0.025  # as shares of a typical fixed charge
+HOT, COLD = 0.1, 0.025  # temperatures, as shares of a typical fixed charge
 WORK_PER_DECISION, MOST_WORK = 40_000, 30e6  # of the simplex method, at an effort of 1
 
 
@@ -36,7 +36,7 @@ class LotSearch:
         decisions = self.lp.load.size
         work = effort * min(WORK_PER_DECISION * decisions, MOST_WORK)
         if not anneals(decisions):
-            for share in np.geomspace(HOT, COLD, 4):
+            for share in np.geomspace(2 * HOT, COLD, 4):
                 self._move_lots(work, effort * decisions * 4, share * self._typical_charge())
         elif effort > 0:
             self._anneal(effort * min(CHANGES_PER_DECISION * decisions, MOST_CHANGES))
