@@ -20,7 +20,7 @@ class NSGA2(GeneticAlgorithm):
     front: ClassVar[bool] = True
 
     def _generations(self, evaluator: Evaluator) -> int:
-        """Few, with long runs: in a short one rare shortages vanish, and a front's end with them."""
+        """Few, with long runs: a short one hides rare shortages, and so the front's far end."""
         return 10 + 5 * evaluator.space.size
 
     def _algorithm(self, **parts: Any) -> Any:

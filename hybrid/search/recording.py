@@ -40,7 +40,8 @@ class Recording:
         journal = Journal(
             lambda rows: record.append("evaluations", rows), record.rows("evaluations")
         )
-        record.update(objective=first.measure, sense=first.sense)
+        if first.goal is None or not record.facts()["objective"]:
+            record.update(objective=first.measure, sense=first.sense)
         self._write_variables({})
         solution = solve(
             self._problem,

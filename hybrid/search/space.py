@@ -73,7 +73,7 @@ class Space:
             values = np.array([repaired[name] for name in self.names], dtype=float)
         except Exception as error:
             raise UsageError(
-                f"repair failed at {point} with {error!r}. It must return a number for each variable."
+                f"repair failed at {point} with {error!r}. It must give each variable a number."
             ) from error
         if not np.isfinite(values).all():
             raise UsageError(f"repair turned {point} into {repaired}. It must return numbers.")

@@ -29,4 +29,7 @@ def outcomes(
     parts = (
         np.split(all_, len(candidates)) for all_ in (joined.costs, joined.demand, joined.served)
     )
-    return [Outcome(*each, joined.site_costs[:0]) for each in zip(*parts, strict=True)]
+    return [
+        Outcome(costs, demand, served, joined.site_costs[:0])
+        for costs, demand, served in zip(*parts, strict=True)
+    ]

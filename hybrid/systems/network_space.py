@@ -12,7 +12,7 @@ from hybrid.search.variables import Integer, Point, Real, Variable
 from hybrid.systems.base import SearchSpace
 from hybrid.tuning.flows import Flows
 from hybrid.tuning.textbook import derived_rules, exposure
-from sim_models.arrays import Floats, Ints
+from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.model import Network
 from sim_models.network.rules import Rules
 
@@ -35,10 +35,10 @@ def search_space(network: Network, rules: Rules, around: bool) -> SearchSpace:
             variables[label + f" {route + 1}" * (label in variables)] = variable
             starts[kind, route] = variable.start
             places.append(kind * len(network.routes) + route)
-    return SearchSpace(variables, _Mover(base, starts, np.array(places, int), bounds.flows.stock))
+    return SearchSpace(variables, _Mover(base, starts, np.array(places, int)))
 
 
-def _ordering(rules: Rules) -> Floats:
+def _ordering(rules: Rules) -> Flags:
     """[route, period]: whether there is a rule."""
     return ~np.isnan(np.fmax(np.fmax(rules.order_up_to, rules.quantity), rules.cover_periods))
 
@@ -69,7 +69,6 @@ class _Bounds:
         found: dict[int, Variable] = {}
         if (level := _mean(np.where(np.isnan(reorder_point), up_to, reorder_point))) is not None:
             reach = _DEVIATIONS * self._exposure_sd[stock] + (need + lot) / 2
-            # Rules that are far too low must still be able to reach what their stock needs.
             found[_LEVEL] = self._real(level, max(reach, abs(level) / 2), least=-need)
         if (gap := _mean(up_to - reorder_point)) is not None:
             found[_LOT] = self._real(gap, max(gap, lot, need), least=0.0)
@@ -102,7 +101,6 @@ class _Mover:
     base: Rules
     starts: Floats  # [kind, route]
     places: Ints  # into the flattened starts
-    stock: Ints  # [route]
 
     def __call__(self, point: Point) -> Rules:
         values = self.starts.copy()

@@ -45,10 +45,11 @@ def report(label, scenario, loop, seeds, **options):
         mean(getattr(each, when)["cost_per_time"].mean for each in results)
         for when in ("start", "measures")
     )
+    seconds = (time.process_time() - began) / seeds
     spread = mean(each.saving.half_width / each.start["cost"].mean for each in results)
     print(
         f"{label}, {loop}: heuristic {start:,.1f}, found {end:,.1f} a unit of time, "
-        f"{1 - end / start:.1%} ± {spread:.1%} less, {(time.process_time() - began) / seeds:.0f} CPU s",
+        f"{1 - end / start:.1%} ± {spread:.1%} less, {seconds:.0f} CPU s",
         flush=True,
     )
 
