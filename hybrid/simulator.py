@@ -11,6 +11,7 @@ import numpy as np
 
 from hybrid.systems.base import AnyRules, Engine, System
 from hybrid.workers import Workers
+from hybrid.workers.pool import packed
 from sim_models.arrays import Floats
 
 if TYPE_CHECKING:
@@ -84,20 +85,15 @@ class _Parcel:
 
     @cached_property
     def _packed(self) -> bytes:
-        import cloudpickle
-
-        try:
-            return bytes(cloudpickle.dumps(self.system))
-        except TypeError as error:
-            raise pickle.PicklingError(str(error)) from error
+        return packed(self.system)
 
     def __reduce__(self) -> tuple[Callable[[bytes], "_Parcel"], tuple[bytes]]:
         return _unpack, (self._packed,)
 
 
 @lru_cache(maxsize=2)
-def _unpack(packed: bytes) -> _Parcel:
-    return _Parcel(pickle.loads(packed))
+def _unpack(system: bytes) -> _Parcel:
+    return _Parcel(pickle.loads(system))
 
 
 def _apply(function: Callable[..., Answer], parcel: _Parcel, task: tuple[Any, ...]) -> Answer:

@@ -10,9 +10,9 @@ import pandas as pd
 from hybrid.errors import UsageError
 from hybrid.exchange.store import RunRecord, Store
 from hybrid.export.files import refuse_unwritable
-from hybrid.loops import PLANNING_LOOPS, find_loop, loop_name
+from hybrid.loops import LOOPS, PLANNING_LOOPS, find_loop, loop_name
 from hybrid.loops.base import Finding, Loop, Run
-from hybrid.options import Hooks, Options
+from hybrid.options import PLANNERS, Hooks, Options
 from hybrid.pricing import is_random
 from hybrid.scenario import Scenario
 from hybrid.systems import rules_table_name, system_for
@@ -47,7 +47,7 @@ class Job:
     @classmethod
     def to_run(cls, scenario: Scenario, options: Options, hooks: Hooks, store: Store) -> Self:
         system = system_for(scenario, hooks.functions)
-        options = replace(options, loop=options.loop or system.loops[0])
+        options = _with_method(options, options.loop or system.loops[0])
         find_loop(options, scenario.kind, system.loops)
         if options.write_model:
             refuse_unwritable(Path(options.write_model))
@@ -116,6 +116,15 @@ def needed_again(options: Options, hooks: Hooks) -> list[str]:
     """The caller's Python objects on which the result depends."""
     names = [name for name in ("functions", "model_hook") if getattr(hooks, name) is not None]
     return names + ["loop"] * callable(options.loop)
+
+
+def _with_method(options: Options, method: Any) -> Options:
+    """A method is a loop, or `loop:planner`; any other colon marks `module:function`."""
+    if isinstance(method, str):
+        loop, colon, planner = method.partition(":")
+        if colon and (loop in LOOPS or planner in PLANNERS):
+            return replace(options, loop=loop, planner=planner)
+    return replace(options, loop=method)
 
 
 def _keep_rules(run: Run) -> Finding:

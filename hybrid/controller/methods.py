@@ -8,7 +8,7 @@ from typing import Any
 from hybrid.controller.job import SIMULATE, Job
 from hybrid.errors import UsageError
 from hybrid.exchange.store import Store
-from hybrid.loops import LOOPS, PLANNING_LOOPS
+from hybrid.loops import PLANNING_LOOPS
 from hybrid.options import PLANNERS, Hooks, Options
 from hybrid.scenario import Scenario
 from hybrid.systems import system_for
@@ -51,10 +51,6 @@ def _default_methods(scenarios: Sequence[Scenario], options: Options) -> list[An
 def _job(scenario: Scenario, method: Any, options: Options, hooks: Hooks, store: Store) -> Job:
     if method == SIMULATE:
         return Job.to_price(scenario, options, hooks)
-    if isinstance(method, str):
-        loop, colon, planner = method.partition(":")
-        if colon and (loop in LOOPS or planner in PLANNERS):  # else it is module:function
-            method, options = loop, replace(options, planner=planner)
     return Job.to_run(scenario, replace(options, loop=method), hooks, store)
 
 

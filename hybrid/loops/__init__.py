@@ -47,6 +47,8 @@ def _takes_a_run(function: Any) -> bool:
 
 def _refuse_search_options(options: Options) -> None:
     """To ignore one would answer another question than the one asked."""
+    if options.loop_options and options.loop != "hybrid":
+        raise UsageError(f"The loop {options.loop!r} has no loop options. Leave them out.")
     for name in ("minimize", "maximize", "goals", "constraints", "start"):
         if getattr(options, name):
             raise UsageError(

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from multiprocessing.connection import Connection
 from typing import Any
 
-from hybrid.workers.pool import Answer, Item, Workers
+from hybrid.workers.pool import Answer, Workers, unpack_and_call
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LAST_WORDS_SECONDS = 1.2
@@ -22,10 +22,8 @@ _interrupted = threading.Event()  # in a worker: the parent has passed Ctrl-C on
 class _Processes(Workers):
     interrupt: Callable[[], None] = field(kw_only=True)
 
-    def _submit_long(
-        self, executor: Executor, function: Callable[[Item], Answer], item: Item
-    ) -> Future[Answer]:
-        return executor.submit(_interruptibly, function, item)
+    def _submit_long(self, executor: Executor, call: bytes) -> Future[Any]:
+        return executor.submit(_interruptibly, call)
 
     def _last_words(self, futures: list[Future[Answer]]) -> list[Future[Answer]]:
         self.interrupt()
@@ -87,12 +85,12 @@ def _follow_parent(lifeline: Connection, alarm: Connection) -> None:
         threading.Thread(target=when_closed, args=watch, daemon=True).start()
 
 
-def _interruptibly(function: Callable[[Item], Answer], item: Item) -> Answer:
+def _interruptibly(call: bytes) -> Any:
     signal.signal(signal.SIGINT, _on_interrupt)
     try:
         if _interrupted.is_set():
             raise KeyboardInterrupt
-        return function(item)
+        return unpack_and_call(call)
     finally:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
 

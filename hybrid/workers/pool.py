@@ -5,7 +5,8 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pickle import PicklingError
+from functools import partial
+from pickle import PicklingError, loads
 from typing import Any, TypeVar
 
 from hybrid.errors import HybridError, UsageError
@@ -14,6 +15,20 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 _TASKS_PER_WORKER = 3  # under way at once: nobody idles, and memory stays bounded
+
+
+def packed(thing: object) -> bytes:
+    """A pickle that may hold a user's lambdas, which not every executor can send by itself."""
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(thing))
+    except TypeError as error:
+        raise PicklingError(str(error)) from error
+
+
+def unpack_and_call(call: bytes) -> Any:
+    return loads(call)()
 
 
 @dataclass(frozen=True)
@@ -65,7 +80,7 @@ class Workers:
         places: dict[Future[Answer], int] = {}
         with self._watching(places):
             for place, item in enumerate(items):
-                places[self._submit_long(self.executor, function, item)] = place
+                places[self._submit_long(self.executor, packed(partial(function, item)))] = place
             try:
                 for future in as_completed(list(places)):
                     yield places.pop(future), future.result()
@@ -74,10 +89,8 @@ class Workers:
                     yield places[future], future.result()
                 raise
 
-    def _submit_long(
-        self, executor: Executor, function: Callable[[Item], Answer], item: Item
-    ) -> Future[Answer]:
-        return executor.submit(function, item)
+    def _submit_long(self, executor: Executor, call: bytes) -> Future[Any]:
+        return executor.submit(unpack_and_call, call)
 
     def _last_words(self, futures: list[Future[Answer]]) -> list[Future[Answer]]:
         """The tasks that still answer after Ctrl-C. An executor has no way to pass it on."""
