@@ -14,6 +14,7 @@ _PROBES = 12
 _FIRST_ACCEPTANCE = 0.2  # of a typical worsening, in one variable
 _COOLING = 1e-3  # the last temperature, over the first
 _AIMED_ACCEPTANCE = 0.3
+_COLD = 0.5  # of the way
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Annealing:
         space, random = evaluator.space, evaluator.random
         position, steps = space.start, np.full(space.size, self.step)
         heat, phase = self._first_temperature(evaluator, steps), 0
+        settled: list[Floats] = []
         while phase != self.iterations:
             moves, replications = self._effort(evaluator)
             done = phase / self.iterations if self.iterations else evaluator.progress
@@ -45,8 +47,11 @@ class Annealing:
                 current = new if accepted else current
                 if new_score <= best_score:
                     best = new
-                evaluator.recommend([best.position, current.position])
+                # A phase's best is fitted to its draws. The mean of the cold phases' bests is not.
+                evaluator.recommend([np.mean([*settled, best.position], axis=0), best.position])
             position, phase = best.position, phase + 1
+            if done > _COLD:
+                settled.append(position)
         return "iterations"
 
     def _effort(self, evaluator: Evaluator) -> tuple[int, int]:
