@@ -31,6 +31,8 @@ _SERVICE = ("fill_rate", "service_level")
 
 
 def title(result: "Result") -> str:
+    if result.comparison and result.method.partition(" / ")[0] == result.scenario_name:
+        return f"Run {result.run}: {result.method}"  # a what-if names its runs by their scenarios
     return f"Run {result.run}: {result.method} on {result.scenario_name}"
 
 

@@ -123,9 +123,11 @@ def _view(network: Network, moved: Flows, nodes: list[Node], label: str) -> View
         "type": "sankey",
         "textfont": {"shadow": "0 0 3px white, 0 0 3px white"},
         "node": {
-            "label": [plots.text(name, 30) for _, name in place],
+            # The customers' label would stand to their left, on top of those of the last stocks.
+            "label": [plots.text(node[1], 30) * (node != _CUSTOMERS) for node in place],
+            "customdata": [plots.text(name) for _, name in place],
             "color": [plots.GREEN if node == _CUSTOMERS else "#1f3a5f" for node in place],
-            "hovertemplate": "%{label}<extra></extra>",
+            "hovertemplate": "%{customdata}<extra></extra>",
             "thickness": 10,
             "pad": 16,
             "line": {"width": 0},
@@ -136,7 +138,8 @@ def _view(network: Network, moved: Flows, nodes: list[Node], label: str) -> View
             "color": [shade for _, _, shade in links],
             "value": [width for width, _ in links.values()],
             "customdata": [figure(units) for _, units in links.values()],
-            "hovertemplate": "%{source.label} → %{target.label}<extra>%{customdata}</extra>",
+            "hovertemplate": "%{source.customdata} → %{target.customdata}<br>%{customdata} units"
+            "<extra></extra>",
         },
     }
     key = ", ".join(words for shade, words in _KEY.items() if any(shade in link for link in links))

@@ -50,7 +50,7 @@ class Timelines:
                 traces.append(plots.line("Plan", self._place, planned, plots.ORANGE, dash="dash"))
             short, demand = totals.loc[key, ["short", "demand"]]
             if short > 0:
-                traces.append(plots.columns("Unmet", self._place, rows["short"], plots.RED))
+                traces.append(plots.columns("Unmet", self._place, rows["short"], plots.PALE_RED))
             served = (
                 f"{percent(1 - short / demand)} of its demand is served on time." if demand else ""
             )

@@ -10,7 +10,7 @@ from hybrid.scenario import Calendar
 
 BLUE, ORANGE, GREEN, RED, GREY = "#2563a8", "#d9822b", "#2e8b6f", "#c0453b", "#8793a1"
 PALETTE = (BLUE, ORANGE, GREEN, RED, "#7c5cb0", "#3fa7c4", "#b8a032", "#c96f9e", "#7a5a44", GREY)
-PALE = "rgba(37,99,168,0.16)"
+PALE, PALE_RED = "rgba(37,99,168,0.16)", "rgba(192,69,59,0.65)"
 AMOUNT = ",.5~r"
 
 Place = Mapping[str, Any]  # where a trace's points lie along x
