@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hybrid.display.figures import capitalized, number, percent
+from hybrid.exchange.problem import lane_names
 from hybrid.export.tables import planned_iteration
 from hybrid.report import plots
 from hybrid.report.parts import Chart, View
@@ -27,6 +28,8 @@ class Timelines:
         self._most = min(max(_MOST_POINTS // len(self._periods), 3), _MOST_VIEWS)
         keys = map(scenario.model.route_key, range(len(scenario.model.routes)))
         self._depths = dict(zip(keys, scenario.model.route_depth, strict=True))
+        lanes = ((n.name, n.origin, n.destination, n.product or "") for n in scenario.model.lanes)
+        self._lane_names = dict(zip(lanes, lane_names(scenario.model), strict=True))
         self._planned = planned_iteration(result)
 
     def stocks(self) -> Chart:
@@ -88,23 +91,16 @@ class Timelines:
         plans = self._plan("plan_capacity").groupby(["kind", "name"], sort=False)
         prices = {key: self._by_period(rows) for key, rows in plans}
         lanes = self._result.table("lane_use").rename(columns={"load": "used"})
-        uses = [
-            ("resource", str(name), str(name), rows)
-            for name, rows in self._result.table("resource_use").groupby("resource", sort=False)
-        ]
-        for (name, _, _, product), rows in lanes.groupby(
-            ["lane", "origin", "destination", "product"], dropna=False, sort=False
-        ):
-            uses.append(("lane", name, name if pd.isna(product) else f"{name} ({product})", rows))
-        uses.sort(key=lambda use: (use[0] != "resource", -use[3]["utilization"].fillna(0).mean()))
+        resources = self._result.table("resource_use").groupby("resource", sort=False)
+        ends = lanes.fillna({"product": ""}).groupby(
+            ["lane", "origin", "destination", "product"], sort=False
+        )
+        uses = [("resource", str(name), rows) for name, rows in resources]
+        uses += [("lane", self._lane_names[key], rows) for key, rows in ends]
+        uses.sort(key=lambda use: (use[0] != "resource", -use[2]["utilization"].fillna(0).mean()))
         views = [
-            self._use(
-                kind,
-                label,
-                self._by_period(rows),
-                prices.get((kind, label), prices.get((kind, name))),
-            )
-            for kind, name, label, rows in uses[: self._most]
+            self._use(kind, name, self._by_period(rows), prices.get((kind, name)))
+            for kind, name, rows in uses[: self._most]
         ]
         views += [
             self._use(kind, name, None, rows)
