@@ -48,6 +48,7 @@ class Run:
 
     def __post_init__(self) -> None:
         self._iteration_began = self.clock.elapsed
+        self._told: set[str] = set()
 
     @cached_property
     def simulator(self) -> Simulator:
@@ -73,7 +74,10 @@ class Run:
         self.hooks.progress(iteration)
 
     def notify(self, text: str) -> None:
-        self.hooks.announce(text)
+        """Tell the user, once."""
+        if text not in self._told:
+            self._told.add(text)
+            self.hooks.announce(text)
 
     def step(
         self, label: str, done: float = 0, total: float | None = None, best: float | None = None
