@@ -51,7 +51,10 @@ DEFINITIONS = {
     ),
     "fill_rate": Definition("stock", "The simulated fill rate of a stock that has a target."),
     "miss_price": Definition("stock", "The charge on a unit not served in time that meets it."),
-    "cost_left_out": Definition("run", "The simulated cost less the planner's objective."),
+    "left_out_with_risk": Definition(
+        "run", "The simulated cost less the objective, for the last plan that priced risk."
+    ),
+    "left_out_without_risk": Definition("run", "The same for the last plan that did not."),
 }
 
 

@@ -38,6 +38,23 @@ def delay_quantiles(flows: Flows, seen: Observations, earlier: Parameters) -> Pa
     return Parameters(zip(DELAY_QUANTILES, quantiles, strict=True))
 
 
+def relied_on(flows: Flows, paths: Paths, planned: Floats, shortest: Floats) -> Floats:
+    """[route]: the planned lead times, less the padding that the tuned rules do without.
+
+    They do without it where they draw on goods before a plan would expect them.
+    """
+    network = flows.network
+    lead_times, shortest = np.floor(planned + 0.5), np.floor(shortest + 0.5)
+    while True:
+        overdrawn = _expected_stock(network, paths, lead_times).min(axis=1) < -0.5 * flows.need
+        padded = (overdrawn & ~network.mean_demand.any(axis=1))[flows.stock] & (
+            lead_times > shortest
+        )
+        if not padded.any():
+            return lead_times
+        lead_times = lead_times - padded
+
+
 def stock_errors(network: Network, paths: Paths, lead_times: Floats) -> Parameters:
     """How far net stock falls short of what a planner expects of the same orders."""
     lost = np.array([stock.lost_sales for stock in network.stocks])[:, np.newaxis]

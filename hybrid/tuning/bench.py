@@ -92,8 +92,8 @@ class Bench:
     def scores(self, rules: Rules, draws: range) -> Floats:
         return self.targets.scores(self.outcome(rules, draws))
 
-    def paths(self, rules: Rules, most: int = 128) -> Paths:
-        draws, seed = self.draws(self.affordable(0.1, 16, most)), self._simulator.seed
+    def paths(self, rules: Rules, draws: range | None = None) -> Paths:
+        draws, seed = draws or self.draws(self.affordable(0.1, 16, 128)), self._simulator.seed
         self.count_work(2 * (self.run_seconds * len(draws) + _CALL))
         if not self.compiled:
             return observe(self.network, rules, seed, draws, functions=self.system.functions).paths

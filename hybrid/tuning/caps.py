@@ -13,11 +13,13 @@ def with_caps(bench: Bench, rules: Rules, stationary: bool = False) -> Rules:
     """Caps that just begin to bind, since one that never does has no slope to be tuned by."""
     ordered = bench.paths(rules).ordered / np.maximum(rules.share, 1e-9)
     axes = (0, 2) if stationary else (0,)
-    count = np.maximum(np.count_nonzero(ordered, axis=axes), 1)
-    mean = ordered.sum(axis=axes) / count
-    sd = np.sqrt(np.maximum((ordered**2).sum(axis=axes) / count - mean**2, 0.0))
-    caps = (mean + _SDS * sd).reshape(len(mean), -1) + 0.05 * bench.scale[:, np.newaxis]
+    count, total, squares = (
+        each.sum(axis=axes, keepdims=True)[0] for each in (ordered > 0, ordered, ordered**2)
+    )
+    mean = total / np.maximum(count, 1)
+    sd = np.sqrt(np.maximum(squares / np.maximum(count, 1) - mean**2, 0.0))
+    caps = mean + _SDS * sd + 0.05 * bench.scale[:, np.newaxis]
     capped = rules.copy()
-    wanted = ~np.isnan(rules.order_up_to) & (mean > 0).reshape(len(mean), -1)
+    wanted = ~np.isnan(rules.order_up_to) & (mean > 0)
     np.copyto(capped.max_order, np.fmin(rules.max_order, caps), where=wanted)
     return capped

@@ -48,10 +48,10 @@ def descend(
     slopes = (_Probe if probing else _Derivative)(bench, knobs, budget.remaining / _STEPS)
     by_cell, by_route = Adam(len(knobs)), Adam(knobs.groups)
     prices = _PriceControl(bench)
-    values, total, averaged, steps = knobs.start, 0.0, 0, 0
+    values, total, averaged, steps = knobs.start, np.zeros(len(knobs)), 0, 0
     while (progress := max(budget.progress, steps / _MOST_STEPS)) < 1:
         slope, outcome = slopes(values, progress)
-        step = pace.route * by_route.step(np.bincount(knobs.group, slope))[knobs.group]
+        step = pace.route * by_route.step(knobs.totals(slope))[knobs.group]
         if pace.cell:
             step += pace.cell * by_cell.step(slope, knobs.pooled)
         values = knobs.bounded(values - pace.last**progress * knobs.scale * step)
@@ -60,7 +60,7 @@ def descend(
         if progress > 1 - _AVERAGED:
             total, averaged = total + values, averaged + 1
     prices.settle()
-    return knobs.set(np.divide(total, averaged) if averaged else values)
+    return knobs.set(total / averaged if averaged else values)
 
 
 def mend(bench: Bench, rules: Rules, periods: slice, steps: int, batch: int, pace: float) -> Rules:

@@ -48,13 +48,17 @@ class Knobs:
     def __len__(self) -> int:
         return len(self.cells)
 
+    def totals(self, figures: Floats) -> Floats:
+        """[group]"""
+        return np.bincount(self.group, figures).astype(float)
+
     def pooled(self, squares: Floats) -> Floats:
         """Each knob's mean square slope, drawn toward its group's where the periods are alike.
 
         A shortage is rare and dear. A knob that had not met one yet would take its small slope
         for a large one, and drift down.
         """
-        means = np.bincount(self.group, squares) / self.members
+        means = self.totals(squares) / self.members
         return squares + self._pooling * (means[self.group] - squares)
 
     def bounded(self, values: Floats) -> Floats:

@@ -84,7 +84,7 @@ def _supply_sooner(draft: Draft, stock: int, period: int, lack: float, random: G
     """Bring forward the next lot into the stock, or what is lacking of it."""
     wiring = draft.wiring
     coming = [
-        (int(wiring.due[route, placed]), route, placed)
+        (int(wiring.due[route, placed]), route, int(placed))
         for route in wiring.network.routes_into[stock]
         for placed in np.flatnonzero((draft.orders[route] > DUST) & (wiring.due[route] > period))
     ]

@@ -36,7 +36,7 @@ def refined(bench: Bench, rules: Rules, budget: Budget) -> Rules:
     capped = with_caps(bench, rules, stationary=True)
     tuned = descend(bench, capped, budget.portion(0.7), _GENTLE, probing=probing)
     rules = cheaper(bench, rules, tuned, budget.portion(0.3))
-    demand = bench.paths(rules, most=1).demand
+    demand = bench.paths(rules, bench.draws(1)).demand
     return rules if (demand % 1).any() else _in_whole_units(bench, rules, budget)
 
 

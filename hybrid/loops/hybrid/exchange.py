@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.problem import planning_problem
-from hybrid.exchange.risk import delay_quantiles, stock_errors
+from hybrid.exchange.risk import delay_quantiles, relied_on, stock_errors
 from hybrid.intervals import mean_of
 from hybrid.loops.base import Finding, Run
 from hybrid.loops.fixed_point import Exchange
@@ -22,7 +22,10 @@ from hybrid.tuning.targets import Targets, fill_rates
 from lp_models import Plan
 from lp_models.planner import prepare
 from sim_models.arrays import Floats
+from sim_models.network.observations import Observations
+from sim_models.network.rules import Rules
 
+_LEFT_OUT = {False: "left_out_without_risk", True: "left_out_with_risk"}
 _HOOK_NOTE = (
     "The model hook's constraints bind the plan. The rules order only when and where it does, "
     "but their amounts react to demand."
@@ -36,6 +39,7 @@ class Proposal:
     candidate: Candidate
     plan: Plan | None = None
     lead_times: Floats | None = None
+    risk: bool = False  # whether the plan priced it
 
 
 class HybridExchange(Exchange):
@@ -98,45 +102,37 @@ class HybridExchange(Exchange):
         self.put_rules(iteration, proposal.candidate.rules)
 
     def simulate_and_measure(self, iteration: int, proposal: Proposal, bench: Bench) -> None:
-        """SimPy observes the delays. Errors and the cost need more replications than it affords."""
-        rules, plan, earlier = self.rules(iteration), proposal.plan, self.best_parameters()
-        objective = plan and plan.objective
-        predicted = plan and plan.objective + self._correction(iteration)
+        """SimPy observes the delays. The cost needs more replications than it affords."""
+        rules, plan = self.rules(iteration), proposal.plan
+        corrections = self._corrections()
+        kind = _LEFT_OUT[proposal.risk]
+        predicted = plan.objective + float(corrections.get(kind, 0.0)) if plan else None
 
         seen = self.observe(rules)
-        outcome, paths = seen, seen.paths
         count = bench.affordable(self.scoring_seconds, 32, 4096)
-        if count > len(seen.costs):
-            outcome = bench.outcome(rules, Block.OBSERVING.take(count))
-        if bench.compiled:
-            paths = bench.paths(rules, most=256)
+        enough = count <= len(seen.costs)
+        outcome = seen if enough else bench.outcome(rules, Block.OBSERVING.take(count))
         cost, demand = mean_of(outcome.costs), outcome.demand.sum()
 
-        measured = delay_quantiles(self.flows, seen, earlier)
-        lead_times = measured["delay_p80"] if proposal.lead_times is None else proposal.lead_times
-        measured["lead_time"] = np.floor(lead_times + 0.5)
-        measured |= stock_errors(self.network, paths, measured["lead_time"])
-        if objective is not None:
-            measured["cost_left_out"] = np.array(cost.mean - objective)
+        measured = self._risk(bench, rules, seen, proposal.lead_times)
+        measured |= corrections | ({kind: np.array(cost.mean - plan.objective)} if plan else {})
         if self.targets:
             targeted = np.where(bench.targets.prices > 0, 1.0, np.nan)
             measured["fill_rate"] = targeted * fill_rates(outcome)
             measured["miss_price"] = targeted * bench.targets.prices
         self.put_parameters(iteration, measured)
-        self.run.finish_iteration(
-            Iteration(
-                iteration,
-                cost.mean,
-                proposal.candidate.label,
-                objective=objective,
-                predicted=predicted,
-                half_width=cost.half_width if self.system.random else 0.0,
-                fill_rate=float(outcome.served.sum() / demand) if demand > 0 else 1.0,
-                solver_status=plan and plan.status,
-                gap=plan and plan.gap,
-            ),
-            when_stored=self.offer_best,
+        finished = Iteration(
+            iteration,
+            cost.mean,
+            proposal.candidate.label,
+            objective=plan.objective if plan else None,
+            predicted=predicted,
+            half_width=cost.half_width if self.system.random else 0.0,
+            fill_rate=float(outcome.served.sum() / demand) if demand > 0 else 1.0,
+            solver_status=plan.status if plan else None,
+            gap=plan.gap if plan else None,
         )
+        self.run.finish_iteration(finished, when_stored=self.offer_best)
         self.finishing_seconds = time.monotonic() - self._finishing_began
 
     def unfinished(self, proposal: Proposal) -> Finding:
@@ -155,14 +151,25 @@ class HybridExchange(Exchange):
             notes += explain_unmet_targets(self.network, self.targets, rates, seen)
         return notes
 
-    def _correction(self, iteration: int) -> float:
-        """What the last plan's objective turned out to leave out."""
-        last = self.history[-1] if iteration else None
-        if last is None or last.objective is None:
-            return 0.0
-        best = last.iteration == self.best.iteration
-        parameters = self.best_parameters() if best else self.parameters(last.iteration)
-        return float(parameters.get("cost_left_out", 0.0))
+    def _risk(
+        self, bench: Bench, rules: Rules, seen: Observations, planned: Floats | None
+    ) -> Parameters:
+        paths = seen.paths
+        if bench.compiled:
+            paths = bench.paths(rules, Block.OBSERVING.take(bench.affordable(0.1, 32, 512)))
+        risk = delay_quantiles(self.flows, seen, self.best_parameters())
+        planned = risk["delay_p80"] if planned is None else planned
+        risk["lead_time"] = relied_on(self.flows, paths, planned, risk["delay_p50"])
+        risk |= stock_errors(self.network, paths, risk["lead_time"])
+        return risk
+
+    def _corrections(self) -> dict[str, Floats]:
+        """What the last plan of each kind turned out to leave out of its objective."""
+        if len(history := self.history) < 2:
+            return {}
+        last = history[-1].iteration
+        known = self.best_parameters() if last == self.best.iteration else self.parameters(last)
+        return {name: known[name] for name in _LEFT_OUT.values() if name in known}
 
 
 def _scoring_seconds(run: Run) -> float:

@@ -126,4 +126,6 @@ def _as_planned(bench: Bench, fixed: Candidate, plans: list[Planned]) -> bool:
 
 def _proposal(candidate: Candidate, plans: list[Planned]) -> Proposal:
     planned = plans[candidate.source or 0]
-    return Proposal(candidate, planned.plan, planned.assumptions.lead_times)
+    return Proposal(
+        candidate, planned.plan, planned.assumptions.lead_times, planned.assumptions.risk
+    )

@@ -16,7 +16,8 @@ from lp_models import NoPlanInTime, Plan, Planner, PlanningError, PlanningInterr
 from sim_models.arrays import Flags, Floats
 
 _LP_SECONDS_A_UNIT = 4e-5  # of Network.work, to build and solve an LP once
-_SECONDS_AN_EFFORT = {"lp": 1.5, "mip": 10.0}
+_SECONDS_AN_EFFORT = {"lp": 1.5, "mip": 15.0}
+_CHAIN_WORK = 600  # on a larger network, an effort takes the LP longer
 _MOST_LP_EFFORT = 4.0
 _REDRAWN = 0.4  # the chance that a lane or process is planned at another quantile
 
@@ -41,7 +42,7 @@ def new_plans(exchange: HybridExchange, bench: Bench, budget: Budget) -> list[Pl
     # The MIP's time is best spent once the lead times are known.
     integer = exchange.run.options.planner == "mip"
     integer = integer and (not first or len(wanted) == 1 or not bench.network.has_fixed_cost.any())
-    plans = []
+    plans: list[Planned] = []
     for place, assumptions in enumerate(wanted):
         share = budget.portion(1 / (len(wanted) - place))
         if _time_for_a_plan(exchange, 0.15 if plans else 0.6):
@@ -117,7 +118,8 @@ def _solve(
     integer = integer or (exchange.hooked and run.options.planner == "mip")
     run.step(f"Solving the {'MIP' if integer else 'LP'}")
     planner = _planner(exchange, parameters, assumptions)
-    effort = budget.remaining / _SECONDS_AN_EFFORT["mip" if integer else "lp"]
+    slowness = 1.0 if integer else min(max(bench.network.work / _CHAIN_WORK, 1.0), 4.0)
+    effort = budget.remaining / (slowness * _SECONDS_AN_EFFORT["mip" if integer else "lp"])
     seconds = _patience(exchange)
     if seconds is not None and (integer or bench.network.has_fixed_cost.any()):
         seconds = min(max(budget.remaining, 3 * _lp_seconds(exchange)), seconds)

@@ -12,6 +12,8 @@ _USUAL_SECONDS, _LEAST_SECONDS, _MOST_SECONDS = 20.0, 2.0, 400.0
 _USUAL_WORK = 500  # stock-periods and link-periods, under which a network needs less time
 _SECONDS_A_UNIT = 6e-4  # of work, for a network that needs more
 _LONGEST = 20  # times the default: more time than that finds nothing more
+# Parts of the time for settling. The short ones are needed only until the prediction holds.
+_SETTLING, _LONG_SETTLINGS = (0.7, 0.26, 0.02, 0.02), 2
 _OUTCLASSED = 1.04  # a first plan this much dearer than the stationary policy has no prospects
 _STORING_A_UNIT = 8e-6  # seconds for each unit of work, to write and read an iteration's tables
 
@@ -63,10 +65,11 @@ class Schedule:
         exact = not self._exchange.system.random and not self._exchange.shortfall(last.iteration)
         if exact and last.iteration == 1 and _agree(last.objective, last.simulated, 1e-6):
             return "time" if last.solver_status == "time_limit" else "converged"
-        if len(history) >= len(self._shares()):
-            settled = not self.explores(last.iteration)
-            if settled and _agree(last.predicted, last.simulated, AGREEMENT):
-                return "converged"
+        exploring, settling = self._counts()
+        settled = settling and last.iteration >= exploring + min(settling, _LONG_SETTLINGS)
+        if settled and _agree(last.predicted, last.simulated, AGREEMENT):
+            return "converged"
+        if last.iteration >= exploring + settling:
             return "time" if self._run.clock.remaining < self._finishing() * 2 else "iterations"
         return "time" if self._run.clock.remaining < 1.5 * self._finishing() else None
 
@@ -76,9 +79,10 @@ class Schedule:
         exploring = 1
         if self._has_calendars and exchange.system.random:
             exploring = min(max(round(3 * math.sqrt(self._generosity)), 1), 10)
-        settling = 2 if self._seconds > 20 * self._nominal_finishing() else 1
+        ample = self._seconds > 20 * self._nominal_finishing()
+        settling = len(_SETTLING) if ample else 1
         if (iterations := self._run.options.iterations) is not None:
-            settling = min(settling, iterations // 2)
+            settling = min(settling, _LONG_SETTLINGS, iterations // 2)
             exploring = iterations - settling
         elif len(history) > 1 and not exchange.hooked and not exchange.shortfall(0):
             exploring = (
@@ -95,7 +99,8 @@ class Schedule:
             first, explore, settle = 0.08, 0.6 if exploring > 1 else 0.2, 0.32
         else:
             first, explore, settle = 0.45, 0.25, 0.3
-        settles = [[], [settle], [0.7 * settle, 0.3 * settle]][settling]
+        parts = _SETTLING[:settling]
+        settles = [settle * part / sum(parts) for part in parts]
         return [first, *[explore / exploring] * exploring, *settles]
 
     def _finishing(self) -> float:

@@ -1,7 +1,6 @@
 import sqlite3
 from contextlib import closing
 
-import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import norm
@@ -113,10 +112,16 @@ def test_the_same_seed_gives_the_same_result():
 def test_a_prediction_is_the_objective_plus_what_the_last_one_left_out():
     result = hybrid.run(uncertain_shop())
     steps = result.iterations.set_index("iteration")
-    left_out = (steps["simulated"] - steps["objective"]).shift().fillna(0)
-    np.testing.assert_allclose(steps["predicted"][1:], (steps["objective"] + left_out)[1:])
-    names = set(result.table("parameters", 2)["parameter"])
-    assert {"stock_error", "delay_p95", "lead_time", "cost_left_out"} <= names <= set(DEFINITIONS)
+    before, last = steps.iloc[-2], steps.iloc[-1]
+    left_out = before["simulated"] - before["objective"]
+    assert last["predicted"] == pytest.approx(last["objective"] + left_out)
+    assert steps["predicted"][1] == steps["objective"][1]  # nothing had been learnt yet
+    names = set(result.table("parameters", 1)["parameter"])
+    assert (
+        {"stock_error", "delay_p95", "lead_time", "left_out_without_risk"}
+        <= names
+        <= set(DEFINITIONS)
+    )
 
 
 def test_errors_altered_in_the_database_change_the_plan(tmp_path, monkeypatch):
@@ -154,3 +159,8 @@ def test_a_time_limit_too_short_for_a_plan_still_gives_rules():
 def test_an_unknown_ingredient_is_refused():
     with pytest.raises(hybrid.UsageError, match="Did you mean 'caps'"):
         hybrid.run(shop(), loop_options={"cap": "no"})
+
+
+def test_a_network_without_routes_has_nothing_to_decide():
+    tables = {name: table for name, table in shop_tables(sd=2).items() if name != "lanes"}
+    assert run(tables).rules.empty
