@@ -32,10 +32,10 @@ def differing_inputs(records: Sequence[RunRecord]) -> pd.DataFrame:
         specs = {table.name: table for table in model_spec(facts["model"]).tables}
         before, after = first.inputs(), other.inputs()
         for table in dict.fromkeys([*before, *after]):
-            rows = (_rows(tables.get(table)) for tables in (before, after))
+            old, new = _rows(before.get(table)), _rows(after.get(table))
             found += [
                 (facts["method"].partition(" / ")[0], table, *difference)
-                for difference in _differences(*rows, key=_key(specs.get(table)))
+                for difference in _differences(old, new, _key(specs.get(table)))
                 if difference[0] != "setting=name"
             ]
     return pd.DataFrame(found, columns=COLUMNS, dtype=object)

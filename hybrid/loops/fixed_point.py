@@ -153,8 +153,8 @@ class Exchange:
         for other in reversed(earlier):
             # On the same draws equal rules cost the same, which spares reading the others.
             if math.isclose(other.simulated, last.simulated, rel_tol=1e-6):
-                cells = (self.rules(each.iteration).cells for each in (other, last))
-                if np.allclose(*cells, rtol=1e-6, atol=1e-6, equal_nan=True):
+                then, now = (self.rules(each.iteration).cells for each in (other, last))
+                if np.allclose(then, now, rtol=1e-6, atol=1e-6, equal_nan=True):
                     return other.iteration
         return None
 

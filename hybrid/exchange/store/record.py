@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from hybrid.progress import Iteration
 if TYPE_CHECKING:
     from hybrid.exchange.store.database import Store
 
-Rows = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
+Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 _OF_RUNS = {name: table for name, table in TABLES.items() if table.per}
 _PRICE = ("engine", "replications", "cost", "half_width", "fill_rate")
