@@ -40,7 +40,8 @@ def echelons(problem: Problem) -> Iterator[Echelon]:
 
 def _heads(problem: Problem) -> Iterator[dict[int, float]]:
     """Weighted stocks: each alone, those of one lane or resource, and one product's in a tier."""
-    routes, tiers = problem.routes, defaultdict(dict)
+    routes = problem.routes
+    tiers: dict[tuple[object, ...], dict[int, float]] = defaultdict(dict)
     held = [number for number, route in enumerate(routes) if not problem.stocks[route.stock].vendor]
     for number in held:
         route = routes[number]

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -60,7 +60,7 @@ class Formulation:
         return self.add_indexed(name, kind, dict.fromkeys(owners, periods), integer)
 
     def add_indexed(
-        self, name: str, kind: str, indices: dict[int, Sequence[Key]], integer: bool = False
+        self, name: str, kind: str, indices: Mapping[int, Sequence[Key]], integer: bool = False
     ) -> dict[int, list[VarData]]:
         """A non-negative variable for each owner and each of its own indices."""
         names = self.names[kind]

@@ -76,8 +76,8 @@ class LotSizing:
         later = np.cumsum(steps[:, ::-1], axis=1)[:, ::-1]
         sides = csr_array(
             self._stock[rows]
-            + self._spread(rows, 1.0 * (steps > 0)) @ self._short
-            + self._spread(rows, 1.0 * (later > 0)) @ self._lost
+            + self._spread(rows, np.sign(steps)) @ self._short
+            + self._spread(rows, np.sign(later)) @ self._lost
             + self._spread(rows, later) @ self._arrivals
         )
         constants = sides[:, [-1]].toarray().ravel()

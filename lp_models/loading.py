@@ -138,7 +138,7 @@ class Loader:
             vehicles = self._counts[self._charge_of_lane[number], period]
             room = min(room, max(vehicles, math.ceil(lot / lane.vehicle_size)) * lane.vehicle_size)
         mates = self.problem.lane_routes[number]
-        return room - size[mates] @ self.release[mates, period]
+        return room - float(size[mates] @ self.release[mates, period])
 
     def _full_vehicles(self, number: int, routes: list[int], period: int) -> list[float]:
         """As many vehicles as the due goods need, or else as many as can be filled."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lp_models.arrays import DUST, Floats, Ints
+from lp_models.arrays import DUST, Flags, Floats, Ints
 from lp_models.calendar_lp import CalendarLP, Priced
 
 Link = tuple[int, int]  # another charge, and the periods from this one's lot to that one's
@@ -96,7 +96,7 @@ class LotMoves:
             if wanted and not _paid(counts, feeder, period + offset):
                 self._add(counts, feeder, period + offset)
 
-    def _rival(self, charge: int, eligible: Ints) -> int:
+    def _rival(self, charge: int, eligible: Flags) -> int:
         """One that shares the resource, or replenishes the same stock; else the charge itself."""
         rivals = [each for each in self._rivals[charge] if eligible[each]] or [charge]
         return rivals[self._random.integers(len(rivals))]

@@ -1,7 +1,7 @@
 """A search for the cheapest calendar of setups and trips. Every calendar is priced by an LP.
 
-Annealing goes far, but sees only what a few lots can do for each other. Single moves are a
-thousand times slower, but each is priced with all quantities replanned. So one follows the other.
+Annealing goes far, but sees only what a few lots can do for each other. Single moves are far
+slower, but each is priced with all quantities replanned. So one follows the other.
 """
 
 import numpy as np
@@ -15,7 +15,7 @@ from lp_models.matrix import pick
 KEPT = 4
 FEWEST_TO_ANNEAL = 50  # decisions; under this, single moves do as well and need no compiling
 CHANGES_PER_DECISION, MOST_CHANGES = 2_000, 400_000  # at an effort of 1
-CHANGES_AT_ONCE = 50_000  # between looks at the clock and at Ctrl-C
+CHANGES_AT_ONCE = 2_500  # between looks at the clock and at Ctrl-C
 FEWEST_STAGES, MOST_STAGES = 4, 40
 HOT, COLD = 0.1, 0.025  # temperatures, as shares of a typical fixed charge
 WORK_PER_DECISION, MOST_WORK = 40_000, 30e6  # of the simplex method, at an effort of 1
@@ -34,47 +34,54 @@ class LotSearch:
 
     def run(self, effort: float) -> None:
         decisions = self.lp.load.size
+        changes = effort * min(CHANGES_PER_DECISION * decisions, MOST_CHANGES)
         work = effort * min(WORK_PER_DECISION * decisions, MOST_WORK)
         if not anneals(decisions):
             for share in np.geomspace(2 * HOT, COLD, 4):
                 self._move_lots(work, effort * decisions * 4, share * self._typical_charge())
-        elif effort > 0:
-            self._anneal(effort * min(CHANGES_PER_DECISION * decisions, MOST_CHANGES))
+        elif changes > 0 and not self._anneal(changes):
+            work *= 2
         self._move_lots(work, effort * decisions * 4, 0.0)
 
     def _typical_charge(self) -> float:
+        """In money and time."""
         lp, best = self.lp, self.found[0]
         charges = lp.charges.with_time_at(lp.time_price(best.solution))
         return float(np.median(charges[best.counts > 0] if best.counts.any() else charges))
 
-    def _anneal(self, changes: float) -> None:
-        """Cools in stages, and after each has the LP put the quantities right."""
+    def _anneal(self, changes: float) -> bool:
+        """Cools in stages, and after each has the LP put the quantities right.
+
+        Gives up, and says so, if it gains nothing where setups cost mostly time: only the LP
+        finds a use for the time that a move frees.
+        """
         from lp_models.annealing import Layout, annealer  # Numba is slow to import
 
-        anneal = annealer()
-        lp, current, deadline = self.lp, self.found[0], self.deadline.portion(0.7)
+        lp, anneal, deadline = self.lp, annealer(), self.deadline.portion(0.7)
         layout = Layout(lp.problem, lp.matrix.cost[lp.release], lp.matrix.upper[lp.release])
-        lost = lp.matrix.columns("lost")
-        typical = self._typical_charge()
-        stages = int(
-            np.clip(changes / (4 * len(lp.matrix.constraints)), FEWEST_STAGES, MOST_STAGES)
-        )
+        first, typical, lost = self.found[0], self._typical_charge(), lp.matrix.columns("lost")
+        mostly_time = typical > 2 * np.median(lp.charges.cost)
+        current, affordable = first, changes / (4 * len(lp.matrix.constraints))
+        stages = int(np.clip(affordable, FEWEST_STAGES, MOST_STAGES))
         for stage, share in enumerate([*np.geomspace(HOT, COLD, stages - 1), COLD / 5]):
+            if stage == stages // 4 and mostly_time and self.found[0].cost > 0.998 * first.cost:
+                return False
             if stage == stages * 3 // 4:
                 current = self.found[0]
-            release = current.solution.values[lp.release]
-            flows = layout.flows(
-                release * (release > DUST / 2), pick(current.solution.values, lost)
-            )
+            values = current.solution.values * (current.solution.values > DUST / 2)
+            flows = layout.flows(values[lp.release], pick(values, lost))
             left, turn = int(changes / stages), deadline.portion(1 / (stages - stage))
             while left > 0 and not turn.expired:
-                now = min(left, CHANGES_AT_ONCE // 25 if turn.limited else CHANGES_AT_ONCE)
-                anneal(flows, now, share * typical, int(self._random.integers(2**31)))
-                left -= now
+                anneal(flows, min(left, CHANGES_AT_ONCE), share * typical, self._draws())
+                left -= CHANGES_AT_ONCE
             self.hurried |= left > 0
-            current = self._price(lp.charges.counts_for(flows.kept[: len(release)])) or current
+            current = self._price(lp.charges.counts_for(flows.kept[: len(lp.release)])) or current
             if deadline.expired:
-                return
+                break
+        return True
+
+    def _draws(self) -> int:
+        return int(self._random.integers(2**31))
 
     def _move_lots(self, work: float, patience: float, temperature: float) -> None:
         """Tries single moves until the work is done, or none has found a new best for a while."""

@@ -49,7 +49,7 @@ def _add_stocks(form: Formulation) -> None:
     lost = form.add_variables("lost", "stock", (s for s in losing if stocks[s].demand.any()))
     for number in held:
         stock = stocks[number]
-        form.constant_cost += stock.supply @ stock.supply_cost
+        form.constant_cost += float(stock.supply @ stock.supply_cost)
         if stock.errors is None:  # else the price of risk takes the place of these two
             form.charge(on_hand[number], stock.holding_cost)
             form.charge(backlog.get(number, ()), stock.shortage_cost)

@@ -69,7 +69,7 @@ def _add_trips(form: Formulation, limits: Floats) -> None:
         lane, routes = problem.lanes[number], problem.lane_routes[number]
         most = np.minimum(problem.route_size[routes] @ limits[routes], lane.capacity)
         form.charge(trips, lane.fixed_cost)
-        cap(trips, np.ceil(most / lane.vehicle_size) if lane.vehicle_size else 1.0 * (most > 0))
+        cap(trips, np.ceil(most / lane.vehicle_size) if lane.vehicle_size else np.sign(most))
         for period, (trip, load) in enumerate(zip(trips, form["lane_load"][number], strict=True)):
             room = min(most[period], lane.vehicle_size or np.inf)
             if lane.vehicle_size:

@@ -12,14 +12,15 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_CALLEE: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
-    return cast(Function, njit(no_cpython_wrapper=True, **OPTIONS)(function))
+    return cast(Function, njit(**_CALLEE)(function))
 
 
 def inlined(function: Function) -> Function:
-    return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
+    return cast(Function, njit(forceinline=True, **_CALLEE)(function))
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from highspy import HighsModelStatus as Outcome
@@ -46,7 +47,7 @@ class Simplex:
             matrix.lower.copy(),
             matrix.upper.copy(),
         )
-        self._highs = scaled.load(self._lower, self._upper, integer=False)
+        self._highs: Any = scaled.load(self._lower, self._upper, integer=False)
         self._quick = scaled.entries.nnz < QUICK_NONZEROS
         self.work = 0.0  # a measure of effort that is the same on every run
 
