@@ -5,9 +5,11 @@ from hybrid.tuning.budget import Budget
 from hybrid.tuning.calendar_search import search_calendar, worth_searching
 from hybrid.tuning.candidates import calibrated, cheaper
 from hybrid.tuning.caps import with_caps
-from hybrid.tuning.descent import FINE, descend
+from hybrid.tuning.descent import FINE, Pace, descend
 from hybrid.tuning.ingredients import Ingredients
 from sim_models.network.rules import Rules
+
+_FINEST = Pace(cell=0.018, route=0.01, last=0.25)
 
 
 def polished(
@@ -18,15 +20,21 @@ def polished(
     keep_calendar: bool = False,
 ) -> Rules:
     """Each step is kept only if it is cheaper on draws that it has not seen."""
+    tuning = budget.portion(0.9 if bench.targets else 1.0)
+
+    def descended(start: Rules, pace: Pace, share: float) -> Rules:
+        step = tuning.portion(share)
+        return cheaper(bench, rules, descend(bench, start, step.portion(0.9), pace), step)
+
+    if not bench.compiled:
+        return calibrated(bench, descended(rules, FINE, 1.0), budget)
     searching = ingredients.calendar_search and not keep_calendar
-    if searching and worth_searching(bench, rules, share := budget.portion(0.8)):
-        rules = search_calendar(bench, rules, share)
-    elif ingredients.caps and bench.compiled:
-        rules = _descended(bench, rules, rules, budget.portion(0.5))
-    start = with_caps(bench, rules) if ingredients.caps and bench.compiled else rules
-    rules = _descended(bench, rules, start, budget.portion(0.8 if bench.targets else 1.0))
-    return calibrated(bench, rules, budget)
-
-
-def _descended(bench: Bench, rules: Rules, start: Rules, budget: Budget) -> Rules:
-    return cheaper(bench, rules, descend(bench, start, budget.portion(0.93), FINE), budget)
+    if searching and worth_searching(bench, rules, share := tuning.portion(0.8)):
+        rules, pace = search_calendar(bench, rules, share), FINE
+    else:
+        # Steps that add more noise than they take out show that the rules need shorter ones.
+        before, rules = rules, descended(rules, FINE, 0.25)
+        pace = _FINEST if rules is before else FINE
+    if ingredients.caps:
+        rules = descended(with_caps(bench, rules), pace, 0.6 if pace is FINE else 0.3)
+    return calibrated(bench, descended(rules, _FINEST, 1.0), budget)

@@ -16,7 +16,7 @@ from hybrid.tuning.textbook import safety_factors, stationary_rules
 from sim_models.arrays import Flags, Floats
 from sim_models.network.rules import SHARE, Rules
 
-_GENTLE = Pace(cell=0.0, route=0.1)
+_GENTLE = Pace(cell=0.0, route=0.07, last=0.15)
 
 
 def stationary_policy(bench: Bench, flows: Flows, budget: Budget) -> Rules:
@@ -28,11 +28,13 @@ def stationary_policy(bench: Bench, flows: Flows, budget: Budget) -> Rules:
 
 def refined(bench: Bench, rules: Rules, budget: Budget) -> Rules:
     """Stationary rules, tuned further and still stationary."""
-    if bench.compiled and not np.isnan(rules.reorder_point).all():
-        # Only probing sees how far under its level a reorder point should be.
-        tuned = descend(bench, rules, budget.portion(0.6), STATIONARY, probing=True)
-        rules = cheaper(bench, rules, tuned, budget.portion(0.1))
+    # Only probing sees how far under its level a reorder point should be.
     probing = not np.isnan(rules.reorder_point).all()
+    first = budget.portion(0.6 if probing else 0.4)
+    tuned = descend(
+        bench, rules, first.portion(0.9), STATIONARY if probing else _GENTLE, probing=probing
+    )
+    rules = cheaper(bench, rules, tuned, first)
     capped = with_caps(bench, rules, stationary=True)
     tuned = descend(bench, capped, budget.portion(0.7), _GENTLE, probing=probing)
     rules = cheaper(bench, rules, tuned, budget.portion(0.3))

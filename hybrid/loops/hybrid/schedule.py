@@ -70,7 +70,8 @@ class Schedule:
         if settled and _agree(last.predicted, last.simulated, AGREEMENT):
             return "converged"
         if last.iteration >= exploring + settling:
-            return "time" if self._run.clock.remaining < self._finishing() * 2 else "iterations"
+            limited = self._run.clock.limited and self._run.options.iterations is None
+            return "time" if limited and self._seconds == self._run.clock.limit else "iterations"
         return "time" if self._run.clock.remaining < 1.5 * self._finishing() else None
 
     def _counts(self) -> tuple[int, int]:
@@ -98,7 +99,7 @@ class Schedule:
         elif self._has_calendars:
             first, explore, settle = 0.08, 0.6 if exploring > 1 else 0.2, 0.32
         else:
-            first, explore, settle = 0.45, 0.25, 0.3
+            first, explore, settle = 0.45, 0.2, 0.35
         parts = _SETTLING[:settling]
         settles = [settle * part / sum(parts) for part in parts]
         return [first, *[explore / exploring] * exploring, *settles]
