@@ -58,7 +58,8 @@ def _capacities(network: Network, plan: Plan) -> pd.DataFrame:
     keys = [("resource", resource.name) for resource in network.resources]
     keys += [("lane", name) for name in lane_names(network)]
     keys += [("site", site.name) for site in sites]
-    limits = [each.capacity for each in (*network.resources, *network.lanes, *sites)]
+    limits: list[float | tuple[float, ...]] = [each.capacity for each in network.resources]
+    limits += [lane.capacity for lane in network.lanes] + [site.capacity for site in sites]
     room = [[each.size * (each.site == site.name) for each in network.stocks] for site in sites]
     held = np.reshape(room, (-1, len(network.stocks))) @ np.maximum(plan.net_stock, 0.0)
     table = _by_period(
