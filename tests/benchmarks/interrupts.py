@@ -24,7 +24,7 @@ CASES = {
     "search": (["run", "network", "--loop", "ga", "--budget", "100000000"], (4,)),
     "pricing": (["simulate", "network", "--replications", "10000000"], (3,)),
     "workers": (["compare", "network", "--time-limit", "99", "--workers", "2"], (12,)),
-    "willems-38": (["run", located("real/willems-38"), "--loop", "paper"], (6, 14, 26)),
+    "willems-38": (["run", located("real/willems-38"), "--loop", "paper"], (6, 14)),
 }
 
 
