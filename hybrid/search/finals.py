@@ -15,6 +15,7 @@ from sim_models.arrays import Floats
 
 _ASSURANCE = 1.645  # standard errors by which a winner should keep each limit: 95%, one-sided
 _STEPS_TO_THE_LIMIT = 5
+_MOST_REPLICATIONS = 25_000
 _FEWEST_ON_A_FRONT = 2  # replications for each point, below which the front is thinned
 
 
@@ -74,7 +75,7 @@ def _distinct(sampler: Sampler, positions: Floats) -> Floats:
 def _room(sampler: Sampler) -> float:
     """A search that ended early leaves more than the last round has use for."""
     allowance = sampler.allowance
-    room = min(allowance.room(final=True), max(allowance.spent / 4, 100))
+    room = min(allowance.room(final=True), max(allowance.spent / 4, 100), _MOST_REPLICATIONS)
     in_time = 0.8 * allowance.affordable(final=True)
     allowance.hurried |= in_time < room
     return min(room, in_time)
