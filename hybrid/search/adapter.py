@@ -62,7 +62,7 @@ def search_loop(run: Run) -> Finding:
         aim = replace(aim, constraints=aim.constraints + targets)
         best = finals.safest_best(aim, solution.front)
         winner = f"the front's best in {aim.objectives[0].measure}"
-        winner += f" with {aim.constraints[0]}" if len(aim.constraints) == 1 else ""
+        winner += f" with {targets[0]}" if len(targets) == 1 else ""
     rules = model.rules_at(space.point(best.values))
     return Finding(rules, solution.stopped, winner, notes=unmet_limits(aim, best.means))
 
@@ -73,8 +73,12 @@ def _aim(run: Run, front: bool) -> tuple[Aim, tuple[Constraint, ...]]:
     aim = parse_aim(vars(run.options), run.system.objectives, front)
     spoken_of = {each.measure for each in aim.constraints}
     spoken_of |= {each.measure for each in aim.objectives if each.goal is not None}
-    targets = tuple(c for c in getattr(run.system, "targets", ()) if c.measure not in spoken_of)
-    return (aim, targets) if front else (replace(aim, constraints=aim.constraints + targets), ())
+    targets, floors = (
+        tuple(each for each in getattr(run.system, kind, ()) if each.measure not in spoken_of)
+        for kind in ("targets", "front_floors")
+    )
+    aim = replace(aim, constraints=aim.constraints + (floors if front else targets))
+    return aim, targets if front else ()
 
 
 def _search_and_budget(run: Run) -> tuple[Search, int | None]:

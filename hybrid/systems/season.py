@@ -18,6 +18,7 @@ from sim_models.season.model import Season, Sourcing
 
 # Seconds for each customer, and for each week of a SKU. "simpy" is the uncompiled season.
 _SPEEDS = {"simpy": (1.2e-6, 8e-6), "compiled": (3e-9, 1.2e-8)}
+_FRONT_REACH = 0.15  # of service, below the target
 _DETAIL_REPLICATIONS, _DETAIL_SECONDS = 100, 1.0
 
 
@@ -30,7 +31,10 @@ class SeasonSystem(DecidedSystem[Sourcing]):
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario)
         self.season: Season = scenario.model.season
-        self.targets = (Constraint("service_level", scenario.model.service_target, at_least=True),)
+        target = scenario.model.service_target
+        self.targets = (Constraint("service_level", target, at_least=True),)
+        # GMROI soars for a store that buys next to nothing, and such points would fill the front.
+        self.front_floors = (Constraint("service_level", target - _FRONT_REACH, at_least=True),)
         self._engine: Engine = "simpy"
 
     def seconds_per_replication(self, engine: Engine) -> float:

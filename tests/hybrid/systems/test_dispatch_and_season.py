@@ -51,6 +51,7 @@ def test_the_papers_season_has_48_skus_and_51_variables():
     variables = result.table("variables")
     assert len(result.table("season_skus")) == 48
     assert (variables["low"] < variables["high"]).sum() == 51
+    assert result.front["service_level"].min() > 0.78
     assert result.front["gmroi"].is_monotonic_decreasing
     assert result.front["service_level"].is_monotonic_increasing
     assert (result.front["reorders"] + result.front["reorder_start_week"] <= 19).all()
