@@ -146,7 +146,9 @@ def _engine(system: System, options: Options) -> Engine:
         )
     if options.engine == "simpy" or "compiled" not in system.engines:
         return "simpy"
-    if options.engine == "compiled" or options.loop not in (None, "paper", "once"):
+    # The hybrid loop has little to tune where nothing is random.
+    light = (None, "paper", "once", *(() if is_random(system) else ("hybrid",)))
+    if options.engine == "compiled" or options.loop not in light:
         return "compiled"
     replications = (options.replications or DEFAULT_REPLICATIONS) if is_random(system) else 1
     seconds = replications * system.seconds_per_replication("simpy")

@@ -10,10 +10,7 @@ from hybrid.tuning.bench import Bench
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.descent import BOLD, FINE, descend
 from hybrid.tuning.targets import TOLERANCE, fill_rates
-from sim_models.arrays import Floats
 from sim_models.network.rules import Rules
-
-_CALIBRATION_ROUNDS = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,43 +65,6 @@ def leader(shortfalls: Sequence[float], costs: Sequence[float]) -> int:
     )
 
 
-def calibrated(bench: Bench, rules: Rules, budget: Budget) -> Rules:
-    """With each target's levels shifted until its fill rate just meets it.
-
-    Prices bring the rules close; this takes out what error is left, by bisection on fixed draws.
-    A level is lowered only where that saves money, and not raised where that would be in vain.
-    """
-    targets = bench.targets
-    if not targets:
-        return rules
-    draws = bench.draws(bench.affordable(budget.remaining / (_CALIBRATION_ROUNDS + 3), 32, 8192))
-
-    def gaps_at(shifts: Floats) -> Floats:
-        return targets.gaps(fill_rates(bench.outcome(_shifted(bench, rules, shifts), draws)))
-
-    reach = np.full(len(targets), 3.0)
-    at_first, at_most = gaps_at(0 * reach), gaps_at(reach)
-    aim = np.maximum(at_most + 0.001, 0.0)
-    low, high = np.where(at_first > aim, 0.0, -reach), np.where(at_first > aim, reach, 0.0)
-    for _ in range(_CALIBRATION_ROUNDS):
-        middle = (low + high) / 2
-        short = gaps_at(middle) > aim
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    both = [_shifted(bench, rules, shifts) for shifts in (high, np.maximum(high, 0.0))]
-    return min(both, key=lambda each: bench.outcome(each, draws).costs.mean())
-
-
 def _rounded(costs: Sequence[float]) -> list[float]:
     """So that the same orders, written in two ways, cost the same."""
     return [float(f"{cost:.9g}") for cost in costs]
-
-
-def _shifted(bench: Bench, rules: Rules, shifts: Floats) -> Rules:
-    by_stock = np.zeros(len(bench.network.stocks))
-    by_stock[bench.targets.stocks] = shifts
-    change = (by_stock[bench.flows.stock] * bench.scale)[:, np.newaxis]
-    shifted = rules.copy()
-    shifted.order_up_to[:] += change
-    shifted.reorder_point[:] += change
-    shifted.max_order[:] += np.maximum(change, 0.0)
-    return shifted

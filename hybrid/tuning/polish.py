@@ -3,7 +3,8 @@
 from hybrid.tuning.bench import Bench
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.calendar_search import search_calendar, worth_searching
-from hybrid.tuning.candidates import calibrated, cheaper
+from hybrid.tuning.calibration import calibrated
+from hybrid.tuning.candidates import cheaper
 from hybrid.tuning.caps import with_caps
 from hybrid.tuning.descent import FINE, Pace, descend
 from hybrid.tuning.ingredients import Ingredients
@@ -20,7 +21,7 @@ def polished(
     keep_calendar: bool = False,
 ) -> Rules:
     """Each step is kept only if it is cheaper on draws that it has not seen."""
-    tuning = budget.portion(0.9 if bench.targets else 1.0)
+    tuning = budget.portion(0.8 if bench.targets else 1.0)
 
     def descended(start: Rules, pace: Pace, share: float) -> Rules:
         step = tuning.portion(share)

@@ -6,7 +6,7 @@ from hybrid.tuning.flows import Flows
 from sim_models.arrays import Floats
 from sim_models.network.outcome import Outcome
 
-TOLERANCE = 0.0025  # half of the half point that is promised; the rest is for sampling error
+TOLERANCE = 0.003  # of the half point that is promised; the rest is for sampling error
 _LEAST_ALLOWANCE = 0.001  # a target of 100% is met by missing no more than this
 _PRICE_RANGE = 300.0  # a price stays within this factor of its first guess
 

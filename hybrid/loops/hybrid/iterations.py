@@ -12,7 +12,8 @@ from hybrid.loops.hybrid.planning import Planned, new_plans, plan_for_the_best
 from hybrid.tuning.bench import Bench
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.calendar_search import follows_a_calendar
-from hybrid.tuning.candidates import Candidate, best, calibrated, race, ranked
+from hybrid.tuning.calibration import calibrated
+from hybrid.tuning.candidates import Candidate, best, race, ranked
 from hybrid.tuning.polish import polished
 from hybrid.tuning.stationary import is_stationary, refined, stationary_policy
 from hybrid.tuning.targets import fill_rates
@@ -34,9 +35,12 @@ def without_a_plan(exchange: HybridExchange, bench: Bench, budget: Budget) -> Pr
         return Proposal(start)
     run.step("Tuning a stationary policy")
     with_lots = bench.network.has_fixed_cost.any()
-    rules = stationary_policy(bench, bench.flows, budget.portion(0.85 if with_lots else 0.45))
-    rivals = [start, Candidate(calibrated(bench, rules, budget.portion(0.1)), STATIONARY)]
-    leading = best(bench, rivals, budget.portion(0.05))
+    rules = stationary_policy(bench, bench.flows, budget.portion(0.8 if with_lots else 0.45))
+    rivals = [
+        start,
+        Candidate(calibrated(bench, rules, budget.portion(0.7 if with_lots else 0.1)), STATIONARY),
+    ]
+    leading = best(bench, rivals, budget.portion(1.0 if with_lots else 0.05))
     run.offer(leading.rules, leading.label)
     if with_lots:
         return Proposal(leading)
