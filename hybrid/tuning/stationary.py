@@ -16,13 +16,15 @@ from hybrid.tuning.textbook import safety_factors, stationary_rules
 from sim_models.arrays import Flags, Floats
 from sim_models.network.rules import SHARE, Rules
 
+# On a deep network, a product waits for the scarcest of many components, so noise is dear.
+_GENTLEST = Pace(cell=0.0, route=0.025, last=0.25)
 _GENTLE = Pace(cell=0.0, route=0.07, last=0.15)
 
 
 def stationary_policy(bench: Bench, flows: Flows, budget: Budget) -> Rules:
     """(s,S) on routes with a fixed cost and base stock on the others, capped where that pays."""
     rules = _textbook_start(bench, flows, budget.portion(0.1))
-    tuned = descend(bench, rules, budget.portion(0.5), STATIONARY)
+    tuned = descend(bench, rules, budget.portion(0.5), STATIONARY if flows.lot.any() else _GENTLE)
     return refined(bench, cheaper(bench, rules, tuned, budget.portion(0.05)), budget)
 
 
@@ -32,7 +34,7 @@ def refined(bench: Bench, rules: Rules, budget: Budget) -> Rules:
     probing = not np.isnan(rules.reorder_point).all()
     first = budget.portion(0.6 if probing else 0.4)
     tuned = descend(
-        bench, rules, first.portion(0.9), STATIONARY if probing else _GENTLE, probing=probing
+        bench, rules, first.portion(0.9), STATIONARY if probing else _GENTLEST, probing=probing
     )
     rules = cheaper(bench, rules, tuned, first)
     capped = with_caps(bench, rules, stationary=True)
