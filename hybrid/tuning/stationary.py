@@ -1,6 +1,6 @@
 """The rival to the plans: the same levels in every period, tuned by simulation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle, product
 
 import numpy as np
@@ -10,7 +10,6 @@ from hybrid.tuning.budget import Budget
 from hybrid.tuning.candidates import cheaper
 from hybrid.tuning.caps import with_caps
 from hybrid.tuning.descent import STATIONARY, Pace, descend
-from hybrid.tuning.flows import Flows
 from hybrid.tuning.knobs import Knobs
 from hybrid.tuning.textbook import safety_factors, stationary_rules
 from sim_models.arrays import Flags, Floats
@@ -21,11 +20,14 @@ _GENTLEST = Pace(cell=0.0, route=0.025, last=0.25)
 _GENTLE = Pace(cell=0.0, route=0.07, last=0.15)
 
 
-def stationary_policy(bench: Bench, flows: Flows, budget: Budget) -> Rules:
-    """(s,S) on routes with a fixed cost and base stock on the others, capped where that pays."""
-    rules = _textbook_start(bench, flows, budget.portion(0.1))
-    tuned = descend(bench, rules, budget.portion(0.5), STATIONARY if flows.lot.any() else _GENTLE)
-    return refined(bench, cheaper(bench, rules, tuned, budget.portion(0.05)), budget)
+def stationary_policies(bench: Bench, budget: Budget) -> Iterator[Rules]:
+    """Ever cheaper ones: (s,S) on routes with a fixed cost and base stock on the others, capped
+    where that pays."""
+    yield (rules := _textbook_start(bench, budget.portion(0.1)))
+    pace = STATIONARY if bench.flows.lot.any() else _GENTLE
+    tuned = descend(bench, rules, budget.portion(0.5), pace)
+    yield (rules := cheaper(bench, rules, tuned, budget.portion(0.05)))
+    yield refined(bench, rules, budget)
 
 
 def refined(bench: Bench, rules: Rules, budget: Budget) -> Rules:
@@ -71,13 +73,13 @@ def is_stationary(rules: Rules) -> bool:
     return np.array_equal(rules.cells, first, equal_nan=True)
 
 
-def _textbook_start(bench: Bench, flows: Flows, budget: Budget) -> Rules:
+def _textbook_start(bench: Bench, budget: Budget) -> Rules:
     """A short search for the size of lots, and for one safety factor at each depth.
 
     From too little stock, descent stalls on a deep network: no stock gains by holding more while
     the others that its products need are empty.
     """
-    network = bench.network
+    network, flows = bench.network, bench.flows
     depth = np.array(network.stock_depth)
     depths = np.unique(depth[depth > 0])
     trials = 5 + 3 * len(depths) + 4 * bool(flows.lot.any())

@@ -15,7 +15,7 @@ from hybrid.tuning.calendar_search import follows_a_calendar
 from hybrid.tuning.calibration import calibrated
 from hybrid.tuning.candidates import Candidate, best, race, ranked
 from hybrid.tuning.polish import polished
-from hybrid.tuning.stationary import is_stationary, refined, stationary_policy
+from hybrid.tuning.stationary import is_stationary, refined, stationary_policies
 from hybrid.tuning.targets import fill_rates
 
 OWN, DERIVED = "the scenario's own rules", "derived (s,S) rules"
@@ -35,13 +35,14 @@ def without_a_plan(exchange: HybridExchange, bench: Bench, budget: Budget) -> Pr
         return Proposal(start)
     run.step("Tuning a stationary policy")
     with_lots = bench.network.has_fixed_cost.any()
-    rules = stationary_policy(bench, bench.flows, budget.portion(0.8 if with_lots else 0.45))
-    rivals = [
-        start,
-        Candidate(calibrated(bench, rules, budget.portion(0.7 if with_lots else 0.1)), STATIONARY),
-    ]
-    leading = best(bench, rivals, budget.portion(1.0 if with_lots else 0.05))
-    run.offer(leading.rules, leading.label)
+    for rules in stationary_policies(bench, budget.portion(0.8 if with_lots else 0.5)):
+        leading = best(bench, [start, Candidate(rules, STATIONARY)], budget.portion(0.02))
+        run.offer(leading.rules, leading.label)
+    if bench.targets:
+        rules = calibrated(bench, rules, budget.portion(0.7 if with_lots else 0.1))
+    leading = best(
+        bench, [start, Candidate(rules, STATIONARY)], budget.portion(0.5 if with_lots else 0.03)
+    )
     if with_lots:
         return Proposal(leading)
     tuned = Candidate(polished(bench, rules, budget.portion(0.95), exchange.ingredients), BY_PERIOD)
@@ -51,7 +52,7 @@ def without_a_plan(exchange: HybridExchange, bench: Bench, budget: Budget) -> Pr
 def explore(exchange: HybridExchange, bench: Bench, budget: Budget) -> Proposal:
     """Make new plans, turn them into rules, and tune the most promising."""
     run, ingredients = exchange.run, exchange.ingredients
-    planning = (0.5 if run.options.planner == "mip" else 0.45) if bench.system.random else 0.95
+    planning = (0.55 if run.options.planner == "mip" else 0.45) if bench.system.random else 0.95
     plans = new_plans(exchange, bench, budget.portion(planning))
     if not plans:
         return Proposal(_tuned_further(exchange, bench, budget))

@@ -42,6 +42,8 @@ def new_plans(exchange: HybridExchange, bench: Bench, budget: Budget) -> list[Pl
     # The MIP's time is best spent once the lead times are known.
     integer = exchange.run.options.planner == "mip"
     integer = integer and (not first or len(wanted) == 1 or not bench.network.has_fixed_cost.any())
+    if integer and not first:  # one longer solve gains more than two short ones
+        wanted = [wanted[len(exchange.history) % len(wanted)]]
     plans: list[Planned] = []
     for place, assumptions in enumerate(wanted):
         share = budget.portion(1 / (len(wanted) - place))
