@@ -54,7 +54,9 @@ DEFINITIONS = {
     "left_out_with_risk": Definition(
         "run", "The simulated cost less the objective, for the last plan that priced risk."
     ),
-    "left_out_without_risk": Definition("run", "The same for the last plan that did not."),
+    "left_out_without_risk": Definition(
+        "run", "The simulated cost less the objective, for the last plan that did not price risk."
+    ),
 }
 
 

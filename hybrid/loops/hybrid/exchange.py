@@ -1,7 +1,7 @@
 """The hybrid loop's traffic through the database."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,9 +23,9 @@ from lp_models import Plan
 from lp_models.planner import prepare
 from sim_models.arrays import Floats
 from sim_models.network.observations import Observations
+from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Rules
 
-_LEFT_OUT = {False: "left_out_without_risk", True: "left_out_with_risk"}
 _HOOK_NOTE = (
     "The model hook's constraints bind the plan. The rules order only when and where it does, "
     "but their amounts react to demand."
@@ -48,11 +48,11 @@ class HybridExchange(Exchange):
         self.ingredients = Ingredients.of(run.options.loop_options)
         self.flows = Flows(self.network)
         self.targets = Targets(self.flows)
-        self.finishing_seconds: float | None = None  # what storing and measuring last took
         self.scoring_seconds = _scoring_seconds(run)
-        self._shortfalls: dict[int, float] = {}
-        self._latest: dict[int, Parameters] = {}
+        self.finishing_seconds: float | None = None  # what storing and measuring last took
         self._finishing_began = 0.0
+        self._shortfalls: dict[int, float] = {}
+        self._given = (-1, Parameters())
 
     def load_compiled_code(self) -> None:
         """Off the clock, as a first compile would eat a short time limit."""
@@ -72,11 +72,14 @@ class HybridExchange(Exchange):
 
     @property
     def best(self) -> Iteration:
-        """The cheapest iteration that meets the targets; of equals, the last, as it has a plan."""
-        history = self.history[::-1]
-        history = [each for each in history if each.iteration or not self.hooked] or history
-        shortfalls = [self.shortfall(each.iteration) for each in history]
-        return history[leader(shortfalls, [each.simulated for each in history])]
+        return self._best_of(self.history)
+
+    @property
+    def given(self) -> Parameters:
+        """What the last finished iteration handed on. A large table is read only once."""
+        if self._given[0] != (last := len(self.history) - 1):
+            self._given = (last, self.parameters(last))
+        return self._given[1]
 
     def shortfall(self, iteration: int) -> float:
         """By how much an iteration's rules miss the fill rate targets."""
@@ -85,16 +88,6 @@ class HybridExchange(Exchange):
             self._shortfalls[iteration] = self.targets.shortfall(rates)
         return self._shortfalls.get(iteration, 0.0)
 
-    def best_parameters(self) -> Parameters:
-        """What the simulation of the best rules so far measured. Large tables are read once."""
-        if not self.history:
-            return Parameters()
-        iteration = self.best.iteration
-        if iteration not in self._latest:
-            self._latest.clear()
-            self._latest[iteration] = self.parameters(iteration)
-        return self._latest[iteration]
-
     def hand_to_simulation(self, iteration: int, proposal: Proposal) -> None:
         self._finishing_began = time.monotonic()
         if proposal.plan is not None:
@@ -102,37 +95,35 @@ class HybridExchange(Exchange):
         self.put_rules(iteration, proposal.candidate.rules)
 
     def simulate_and_measure(self, iteration: int, proposal: Proposal, bench: Bench) -> None:
-        """SimPy observes the delays. The cost needs more replications than it affords."""
-        rules, plan = self.rules(iteration), proposal.plan
-        corrections = self._corrections()
-        kind = _LEFT_OUT[proposal.risk]
-        predicted = plan.objective + float(corrections.get(kind, 0.0)) if plan else None
-
+        """Only the best rules so far replace the errors: those of worse rules would mislead."""
+        rules, measured = self.rules(iteration), Parameters(self.given)
         seen = self.observe(rules)
         count = bench.affordable(self.scoring_seconds, 32, 4096)
         enough = count <= len(seen.costs)
         outcome = seen if enough else bench.outcome(rules, Block.OBSERVING.take(count))
-        cost, demand = mean_of(outcome.costs), outcome.demand.sum()
+        row = self._row(iteration, proposal.candidate.label, outcome)
 
-        measured = self._risk(bench, rules, seen, proposal.lead_times)
-        measured |= corrections | ({kind: np.array(cost.mean - plan.objective)} if plan else {})
+        if plan := proposal.plan:
+            left_out = "left_out_with_risk" if proposal.risk else "left_out_without_risk"
+            predicted = plan.objective + float(measured.get(left_out, 0.0))
+            row = replace(
+                row,
+                objective=plan.objective,
+                predicted=predicted,
+                solver_status=plan.status,
+                gap=plan.gap,
+            )
+            measured[left_out] = np.array(row.simulated - plan.objective)
         if self.targets:
             targeted = np.where(bench.targets.prices > 0, 1.0, np.nan)
             measured["fill_rate"] = targeted * fill_rates(outcome)
             measured["miss_price"] = targeted * bench.targets.prices
+            self._shortfalls[iteration] = self.targets.shortfall(measured["fill_rate"])
+        measured |= delay_quantiles(self.flows, seen, measured)
+        if self._best_of([*self.history, row]) is row:
+            measured |= self._errors(bench, rules, seen, proposal, measured)
         self.put_parameters(iteration, measured)
-        finished = Iteration(
-            iteration,
-            cost.mean,
-            proposal.candidate.label,
-            objective=plan.objective if plan else None,
-            predicted=predicted,
-            half_width=cost.half_width if self.system.random else 0.0,
-            fill_rate=float(outcome.served.sum() / demand) if demand > 0 else 1.0,
-            solver_status=plan.status if plan else None,
-            gap=plan.gap if plan else None,
-        )
-        self.run.finish_iteration(finished, when_stored=self.offer_best)
+        self.run.finish_iteration(row, when_stored=self.offer_best)
         self.finishing_seconds = time.monotonic() - self._finishing_began
 
     def unfinished(self, proposal: Proposal) -> Finding:
@@ -143,33 +134,39 @@ class HybridExchange(Exchange):
         return Finding(proposal.candidate.rules, "time", proposal.candidate.label, notes=(note,))
 
     def notes(self) -> list[str]:
-        best = self.best
-        notes = [_HOOK_NOTE] if self.hooked and best.iteration else []
-        if self.shortfall(best.iteration):
-            seen = self.observe(self.rules(best.iteration))
-            rates = self.best_parameters()["fill_rate"]
+        best = self.best.iteration
+        notes = [_HOOK_NOTE] if self.hooked and best else []
+        if self.shortfall(best):
+            rates, seen = self.parameters(best)["fill_rate"], self.observe(self.rules(best))
             notes += explain_unmet_targets(self.network, self.targets, rates, seen)
         return notes
 
-    def _risk(
-        self, bench: Bench, rules: Rules, seen: Observations, planned: Floats | None
+    def _best_of(self, iterations: list[Iteration]) -> Iteration:
+        """The cheapest that meets the targets; of equals, the last, as it has a plan."""
+        rivals = [each for each in iterations if each.iteration or not self.hooked] or iterations
+        rivals = rivals[::-1]
+        shortfalls = [self.shortfall(each.iteration) for each in rivals]
+        return rivals[leader(shortfalls, [each.simulated for each in rivals])]
+
+    def _row(self, iteration: int, label: str, outcome: Outcome) -> Iteration:
+        cost, demand = mean_of(outcome.costs), outcome.demand.sum()
+        return Iteration(
+            iteration,
+            cost.mean,
+            label,
+            half_width=cost.half_width if self.system.random else 0.0,
+            fill_rate=float(outcome.served.sum() / demand) if demand > 0 else 1.0,
+        )
+
+    def _errors(
+        self, bench: Bench, rules: Rules, seen: Observations, proposal: Proposal, delays: Parameters
     ) -> Parameters:
         paths = seen.paths
-        if bench.compiled:
+        if bench.compiled:  # quantiles need more replications than SimPy affords
             paths = bench.paths(rules, Block.OBSERVING.take(bench.affordable(0.1, 32, 512)))
-        risk = delay_quantiles(self.flows, seen, self.best_parameters())
-        planned = risk["delay_p80"] if planned is None else planned
-        risk["lead_time"] = relied_on(self.flows, paths, planned, risk["delay_p50"])
-        risk |= stock_errors(self.network, paths, risk["lead_time"])
-        return risk
-
-    def _corrections(self) -> dict[str, Floats]:
-        """What the last plan of each kind turned out to leave out of its objective."""
-        if len(history := self.history) < 2:
-            return {}
-        last = history[-1].iteration
-        known = self.best_parameters() if last == self.best.iteration else self.parameters(last)
-        return {name: known[name] for name in _LEFT_OUT.values() if name in known}
+        planned = delays["delay_p80"] if proposal.lead_times is None else proposal.lead_times
+        lead_times = relied_on(self.flows, paths, planned, delays["delay_p50"])
+        return Parameters(stock_errors(self.network, paths, lead_times), lead_time=lead_times)
 
 
 def _scoring_seconds(run: Run) -> float:

@@ -37,7 +37,7 @@ class Planned:
 
 def new_plans(exchange: HybridExchange, bench: Bench, budget: Budget) -> list[Planned]:
     """Under several assumptions, since which is best only the simulation can tell."""
-    parameters, first = exchange.best_parameters(), len(exchange.history) == 1
+    parameters, first = exchange.given, len(exchange.history) == 1
     wanted = _distinct((_first if first else _later)(exchange, bench, parameters))
     # The MIP's time is best spent once the lead times are known.
     integer = exchange.run.options.planner == "mip"
@@ -57,7 +57,7 @@ def plan_for_the_best(
     exchange: HybridExchange, bench: Bench, calendar: Flags | None, budget: Budget
 ) -> Planned | None:
     """The plan that goes with the best rules so far: on their calendar, with their errors."""
-    parameters = exchange.best_parameters()
+    parameters = exchange.given
     assumptions = Assumptions(_best_lead_times(bench, parameters), exchange.ingredients.risk)
     if not _time_for_a_plan(exchange, 0.4):
         return None

@@ -42,7 +42,7 @@ class Schedule:
 
     def begin(self, iteration: int) -> tuple[Bench, Budget]:
         exchange, run = self._exchange, self._run
-        prices = exchange.best_parameters().get("miss_price") if exchange.targets else None
+        prices = exchange.given.get("miss_price")
         shading = exchange.ingredients.shading
         bench = Bench(run.simulator, exchange.flows, run.clock, iteration, prices, shading)
         return bench, bench.budget(self._seconds_for(iteration))

@@ -110,7 +110,7 @@ def test_the_same_seed_gives_the_same_result():
 
 
 def test_a_prediction_is_the_objective_plus_what_the_last_one_left_out():
-    result = hybrid.run(uncertain_shop(), iterations=4)  # the last two plans both price risk
+    result = hybrid.run(uncertain_shop(), iterations=4, loop_options={"risk": "no"})
     steps = result.iterations.set_index("iteration")
     before, last = steps.iloc[-2], steps.iloc[-1]
     left_out = before["simulated"] - before["objective"]
