@@ -49,7 +49,7 @@ def test_heuristic_crossover_steps_past_the_better_parent_whichever_came_first(r
 
 
 @pytest.mark.parametrize(
-    ("mutation", "changed"), zip(operators.MUTATIONS, [1, 1, 1, 6], strict=True)
+    ("mutation", "changed"), list(zip(operators.MUTATIONS, [1, 1, 1, 6], strict=True))
 )
 def test_mutations_change_one_gene_or_all(mutation, changed, random):
     genes = mutation(WORSE, 0.0, random)
