@@ -2,8 +2,8 @@
 
 simoptlib needs an older NumPy, so give it an environment of its own:
 
-    python -m venv /tmp/simopt && /tmp/simopt/bin/pip install simoptlib==1.2.4 .
-    /tmp/simopt/bin/python -m tests.benchmarks.simopt_problems [SEEDS]
+    python -m venv .venv-simopt && .venv-simopt/bin/pip install simoptlib==1.2.4 .
+    .venv-simopt/bin/python -m tests.benchmarks.simopt_problems [SEEDS]
 """
 
 import sys
