@@ -38,8 +38,10 @@ class Targets:
         return 1 - fill_rates[self.stocks] - self.allowance
 
     def shortfall(self, fill_rates: Floats) -> float:
-        """0 if every target is met."""
-        return float(np.maximum(self.gaps(fill_rates) - TOLERANCE, 0.0).sum())
+        """The number of targets missed, plus by how much: one that can be met is never given up
+        to come nearer to one that cannot."""
+        missed = np.maximum(self.gaps(fill_rates) - TOLERANCE, 0.0)
+        return float(np.count_nonzero(missed) + missed.sum())
 
     def pressure(self, outcome: Outcome) -> Floats:
         """[target]: from −1, where nothing is missed, to 1 at twice the allowance or more."""
