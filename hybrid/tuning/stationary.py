@@ -35,9 +35,8 @@ def refined(bench: Bench, rules: Rules, budget: Budget) -> Rules:
     # Only probing sees how far under its level a reorder point should be.
     probing = not np.isnan(rules.reorder_point).all()
     first = budget.portion(0.6 if probing else 0.4)
-    tuned = descend(
-        bench, rules, first.portion(0.9), STATIONARY if probing else _GENTLEST, probing=probing
-    )
+    pace = STATIONARY if probing else _GENTLEST
+    tuned = descend(bench, rules, first.portion(0.9), pace, probing=probing)
     rules = cheaper(bench, rules, tuned, first)
     capped = with_caps(bench, rules, stationary=True)
     tuned = descend(bench, capped, budget.portion(0.7), _GENTLE, probing=probing)

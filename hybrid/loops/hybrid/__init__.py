@@ -20,7 +20,7 @@ def hybrid_loop(run: Run) -> Finding:
         if iteration == 0:
             proposal = without_a_plan(exchange, bench, budget)
         elif schedule.explores(iteration):
-            proposal = explore(exchange, bench, budget)
+            proposal = explore(exchange, bench, budget, schedule.uses_the_mip(iteration))
         else:
             proposal = settle(exchange, bench, budget)
         if not schedule.can_finish():

@@ -27,10 +27,8 @@ _STEPS_TO_TELL = 100  # of descent, before a plan shows what it is worth
 
 def without_a_plan(exchange: HybridExchange, bench: Bench, budget: Budget) -> Proposal:
     """What a planner could do without us: keep their rules, or tune stock levels."""
-    run = exchange.run
-    start = Candidate(
-        exchange.system.starting_rules(), DERIVED if run.scenario.rules is None else OWN
-    )
+    run, rules = exchange.run, exchange.system.starting_rules()
+    start = Candidate(rules, DERIVED if run.scenario.rules is None else OWN)
     if exchange.hooked:
         return Proposal(start)
     run.step("Tuning a stationary policy")
@@ -40,25 +38,23 @@ def without_a_plan(exchange: HybridExchange, bench: Bench, budget: Budget) -> Pr
         run.offer(leading.rules, leading.label)
     if bench.targets:
         rules = calibrated(bench, rules, budget.portion(0.7 if with_lots else 0.1))
-    leading = best(
-        bench, [start, Candidate(rules, STATIONARY)], budget.portion(0.5 if with_lots else 0.03)
-    )
+    rivals = [start, Candidate(rules, STATIONARY)]
+    leading = best(bench, rivals, budget.portion(0.5 if with_lots else 0.03))
     if with_lots:
         return Proposal(leading)
     tuned = Candidate(polished(bench, rules, budget.portion(0.95), exchange.ingredients), BY_PERIOD)
     return Proposal(best(bench, [leading, tuned], budget))
 
 
-def explore(exchange: HybridExchange, bench: Bench, budget: Budget) -> Proposal:
+def explore(exchange: HybridExchange, bench: Bench, budget: Budget, integer: bool) -> Proposal:
     """Make new plans, turn them into rules, and tune the most promising."""
     run, ingredients = exchange.run, exchange.ingredients
     planning = (0.55 if run.options.planner == "mip" else 0.45) if bench.system.random else 0.95
-    plans = new_plans(exchange, bench, budget.portion(planning))
+    plans = new_plans(exchange, bench, budget.portion(planning), integer)
     if not plans:
         return Proposal(_tuned_further(exchange, bench, budget))
-    fixed = best(
-        bench, [_quantities(bench, plans, n) for n in range(len(plans))], budget.portion(0.02)
-    )
+    quantities = [_quantities(bench, plans, number) for number in range(len(plans))]
+    fixed = best(bench, quantities, budget.portion(0.02))
     if _as_planned(bench, fixed, plans):
         return _proposal(fixed, plans)
 
@@ -121,16 +117,13 @@ def _as_planned(bench: Bench, fixed: Candidate, plans: list[Planned]) -> bool:
     """Whether nothing is random and the plan holds exactly, so that there is nothing to tune."""
     if bench.system.random:
         return False
-    outcome, objective = (
-        bench.outcome(fixed.rules, bench.draws(1)),
-        plans[fixed.source or 0].plan.objective,
-    )
+    outcome = bench.outcome(fixed.rules, bench.draws(1))
+    objective = plans[fixed.source or 0].plan.objective
     met = not bench.targets.shortfall(fill_rates(outcome))
     return met and math.isclose(outcome.costs[0], objective, rel_tol=1e-6, abs_tol=1e-9)
 
 
 def _proposal(candidate: Candidate, plans: list[Planned]) -> Proposal:
     planned = plans[candidate.source or 0]
-    return Proposal(
-        candidate, planned.plan, planned.assumptions.lead_times, planned.assumptions.risk
-    )
+    assumed = planned.assumptions
+    return Proposal(candidate, planned.plan, assumed.lead_times, assumed.risk)

@@ -35,13 +35,12 @@ class Planned:
     assumptions: Assumptions
 
 
-def new_plans(exchange: HybridExchange, bench: Bench, budget: Budget) -> list[Planned]:
+def new_plans(
+    exchange: HybridExchange, bench: Bench, budget: Budget, integer: bool
+) -> list[Planned]:
     """Under several assumptions, since which is best only the simulation can tell."""
     parameters, first = exchange.given, len(exchange.history) == 1
     wanted = _distinct((_first if first else _later)(exchange, bench, parameters))
-    # The MIP's time is best spent once the lead times are known.
-    integer = exchange.run.options.planner == "mip"
-    integer = integer and (not first or len(wanted) == 1 or not bench.network.has_fixed_cost.any())
     if integer and not first:  # one longer solve gains more than two short ones
         wanted = [wanted[len(exchange.history) % len(wanted)]]
     plans: list[Planned] = []

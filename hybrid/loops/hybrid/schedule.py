@@ -40,6 +40,10 @@ class Schedule:
     def explores(self, iteration: int) -> bool:
         return 0 < iteration <= self._counts()[0]
 
+    def uses_the_mip(self, iteration: int) -> bool:
+        """Its time is best spent once the LP's plans have shown which lead times to take."""
+        return self._run.options.planner == "mip" and (iteration > 1 or self._counts()[0] == 1)
+
     def begin(self, iteration: int) -> tuple[Bench, Budget]:
         exchange, run = self._exchange, self._run
         prices = exchange.given.get("miss_price")

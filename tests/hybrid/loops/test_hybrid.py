@@ -9,7 +9,7 @@ import hybrid
 from hybrid.exchange.parameters import DEFINITIONS
 from hybrid.loops.fixed_point import Exchange
 from hybrid.loops.hybrid import schedule
-from hybrid.progress import Iteration
+from hybrid.progress import Iteration, Step
 from tests.paths import located, references
 from tests.shops import shop, shop_tables, substance, uncertain_shop
 
@@ -164,3 +164,9 @@ def test_an_unknown_ingredient_is_refused():
 def test_a_network_without_routes_has_nothing_to_decide():
     tables = {name: table for name, table in shop_tables(sd=2).items() if name != "lanes"}
     assert run(tables).rules.empty
+
+
+def test_the_mip_plans_even_where_only_one_iteration_explores():
+    steps = []
+    hybrid.run(uncertain_shop(), planner="mip", iterations=1, progress=steps.append)
+    assert Step("Solving the MIP") in steps
