@@ -49,6 +49,9 @@ DEFINITIONS = {
     "stock_floor": Definition(
         "stock", "The 0.7 quantile of that error upstream: the least to hold.", by_period=True
     ),
+    "release_chance": Definition(
+        "route", "How often a route with a fixed cost released in that period.", by_period=True
+    ),
     "fill_rate": Definition("stock", "The simulated fill rate of a stock that has a target."),
     "miss_price": Definition("stock", "The charge on a unit not served in time that meets it."),
     "left_out_with_risk": Definition(

@@ -77,6 +77,12 @@ def stock_errors(network: Network, paths: Paths, lead_times: Floats) -> Paramete
     return Parameters(stock_error=quantiles, stock_floor=np.where(floored, floors, np.nan))
 
 
+def release_chances(network: Network, paths: Paths) -> Floats:
+    """[route, period]. An order that outruns capacity is released over several periods."""
+    chances = (paths.released > 0).mean(axis=0)
+    return np.where(network.has_fixed_cost[:, np.newaxis] & (chances > 0), chances, np.nan)
+
+
 def priced_problem(
     network: Network, parameters: Parameters, lead_times: Floats | None, *, risk: bool
 ) -> Problem:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.problem import planning_problem
-from hybrid.exchange.risk import delay_quantiles, relied_on, stock_errors
+from hybrid.exchange.risk import delay_quantiles, release_chances, relied_on, stock_errors
 from hybrid.intervals import mean_of
 from hybrid.loops.base import Finding, Run
 from hybrid.loops.fixed_point import Exchange
@@ -166,7 +166,9 @@ class HybridExchange(Exchange):
             paths = bench.paths(rules, Block.OBSERVING.take(bench.affordable(0.1, 32, 512)))
         planned = delays["delay_p80"] if proposal.lead_times is None else proposal.lead_times
         lead_times = relied_on(self.flows, paths, planned, delays["delay_p50"])
-        return Parameters(stock_errors(self.network, paths, lead_times), lead_time=lead_times)
+        errors = stock_errors(self.network, paths, lead_times)
+        chances = release_chances(self.network, paths)
+        return Parameters(errors, lead_time=lead_times, release_chance=chances)
 
 
 def _scoring_seconds(run: Run) -> float:

@@ -78,6 +78,7 @@ def settle(exchange: HybridExchange, bench: Bench, budget: Budget) -> Proposal:
     calendar = None
     if follows_a_calendar(bench, rules) or exchange.hooked:
         calendar = ~np.isnan(rules.order_up_to) | (rules.quantity > 0)
+        calendar |= exchange.given.get("release_chance", 0.0) > 0.5
     planned = plan_for_the_best(exchange, bench, calendar, budget.portion(0.1))
     candidate = _tuned_further(exchange, bench, budget.portion(0.97))
     if planned is None:
