@@ -19,7 +19,7 @@ from lp_models import PlanningError
 _HASTY_SECONDS = 0.2  # for pricing after Ctrl-C
 _DETAIL_SHARE = 0.05  # of a time limit, for the simulations behind the detail tables
 _MOST_DETAIL_SECONDS = 4.0
-_DETAIL_REPLICATIONS = (6, 75)  # of SimPy: about the least and most that those tables cost
+_DETAIL_REPLICATIONS = (6, 250)  # of SimPy: the least that those tables cost; the most, when busy
 
 
 class Execution:
@@ -81,7 +81,8 @@ class Execution:
         run.clock.limit = self._limit - self._detail_seconds()
         start = run.system.starting_rules() if run.options.loop else None
         pricing = Pricing(run, finding.rules, start)
-        with run.simulator.details(finding.rules, _DETAIL_SHARE * self._limit) as tabulated:
+        seconds = min(_DETAIL_SHARE * self._limit, 0.3 * max(self._limit - run.clock.elapsed, 0.0))
+        with run.simulator.details(finding.rules, seconds) as tabulated:
             pricing.simulate(wanted)
             run.step("Storing the result")
             details = tabulated()
