@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 Answer = TypeVar("Answer")
 
 _CHUNK_SECONDS = 0.1  # short enough for Ctrl-C, long beside the cost of sending a task
+_KERNEL_CAUTION = 4  # by about this factor, a compiled engine beats its stated speed
 _CHUNK_REPLICATIONS = 2**14
 _WORTH_SENDING = 0.01  # seconds
 
@@ -41,7 +42,8 @@ class Simulator:
 
     def chunks(self, replications: range) -> Iterator[range]:
         """Their size depends on the model alone, so sums over them don't depend on the workers."""
-        size = min(max(int(_CHUNK_SECONDS / self.seconds_each), 1), _CHUNK_REPLICATIONS)
+        seconds = _CHUNK_SECONDS * (_KERNEL_CAUTION if self.engine == "compiled" else 1)
+        size = min(max(int(seconds / self.seconds_each), 1), _CHUNK_REPLICATIONS)
         size = 2 ** int(math.log2(size))  # a power of two fills the kernel's batches
         return (replications[at : at + size] for at in range(0, len(replications), size))
 

@@ -39,7 +39,7 @@ def main(seconds=8.0):
     print("| engine | replications | one worker | two | ratio | ceiling |")
     for engine in ("simpy", "compiled"):
         count = int(seconds / system_for(scenario).seconds_per_replication(engine))
-        count *= 2 if engine == "compiled" else 1  # the figure is cautious for the kernel
+        count *= 4 if engine == "compiled" else 1  # the figure is cautious for the kernel
         price = partial(hybrid.simulate, scenario, engine=engine, replications=count)
         results = [price(workers=workers) for workers in (1, 2) * REPEATS]
         assert all(result.cost == results[0].cost for result in results)
