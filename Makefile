@@ -20,7 +20,7 @@ test: $(VENV)/.installed-dev compile
 # Fill Numba's cache on two cores; else the first run does it on one, or each test process again.
 compile: $(VENV)/.installed
 	@echo "Compiling; the first time, this takes half a minute."
-	@$(BIN)/python -c 'from lp_models.annealing import annealer; annealer()' & \
+	@$(BIN)/python -c 'from lp_models.lot_sizing.annealing import annealer; annealer()' & \
 	$(BIN)/python -c 'from sim_models.network import kernel; kernel.prepare(gradients=True)' \
 	&& wait $$!
 

@@ -7,17 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from hybrid.api import compare, resume, run, simulate
-    from hybrid.comparison import Comparison
-    from hybrid.errors import HybridError, ScenarioError, UsageError
-    from hybrid.intervals import Estimate
+    from hybrid.api.optimization import Found, optimize
+    from hybrid.api.result import Comparison, Result
+    from hybrid.api.runs import compare, resume, run, simulate
+    from hybrid.api.stored import open_comparison, open_run, runs
+    from hybrid.core.errors import HybridError, ScenarioError, UsageError
+    from hybrid.core.intervals import Estimate
     from hybrid.loops.base import Finding, Run
-    from hybrid.results import Result
     from hybrid.scenario import Scenario, load
-    from hybrid.search.evaluator import Evaluator
-    from hybrid.search.optimize import Found, optimize
-    from hybrid.search.variables import Integer, Real
-    from hybrid.stored import open_comparison, open_run, runs
+    from hybrid.search.evaluation.evaluator import Evaluator
+    from hybrid.search.problem.variables import Integer, Real
     from sim_models.network.functions import Functions, Review, Shipment, StockState
 
 __all__ = [
@@ -50,17 +49,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "hybrid.api": ("compare", "resume", "run", "simulate"),
-    "hybrid.comparison": ("Comparison",),
-    "hybrid.errors": ("HybridError", "ScenarioError", "UsageError"),
-    "hybrid.intervals": ("Estimate",),
+    "hybrid.api.runs": ("compare", "resume", "run", "simulate"),
+    "hybrid.core.errors": ("HybridError", "ScenarioError", "UsageError"),
+    "hybrid.core.intervals": ("Estimate",),
     "hybrid.loops.base": ("Finding", "Run"),
-    "hybrid.results": ("Result",),
+    "hybrid.api.result": ("Comparison", "Result"),
     "hybrid.scenario": ("Scenario", "load"),
-    "hybrid.search.evaluator": ("Evaluator",),
-    "hybrid.search.optimize": ("Found", "optimize"),
-    "hybrid.search.variables": ("Integer", "Real"),
-    "hybrid.stored": ("open_comparison", "open_run", "runs"),
+    "hybrid.search.evaluation.evaluator": ("Evaluator",),
+    "hybrid.api.optimization": ("Found", "optimize"),
+    "hybrid.search.problem.variables": ("Integer", "Real"),
+    "hybrid.api.stored": ("open_comparison", "open_run", "runs"),
     "sim_models.network.functions": ("Functions", "Review", "Shipment", "StockState"),
 }
 

@@ -11,21 +11,21 @@ from typing import Any
 from pyomo.common.gc_manager import PauseGC
 
 from lp_models.arrays import Flags, Floats
-from lp_models.calendar_lp import CalendarLP
-from lp_models.charges import Charges
 from lp_models.deadline import Deadline
-from lp_models.formulation import Formulation
-from lp_models.lot_search import anneals
-from lp_models.lp import linear_model
-from lp_models.lp_planner import LPPlanner
-from lp_models.matrix import Matrix
-from lp_models.mip import has_integers, integer_model
-from lp_models.mip_planner import MIPPlanner
+from lp_models.lot_sizing.lp_planner import LPPlanner
+from lp_models.lot_sizing.schedule_lp import CalendarLP
+from lp_models.lot_sizing.search import anneals
+from lp_models.lot_sizing.slope_scaling import relaxation
+from lp_models.mip_search.mip_planner import MIPPlanner
+from lp_models.model.charges import Charges
+from lp_models.model.formulation import Formulation
+from lp_models.model.lp import linear_model
+from lp_models.model.matrix import Matrix
+from lp_models.model.mip import has_integers, integer_model
+from lp_models.model.writing import write_model
 from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
 from lp_models.problem import Problem
-from lp_models.slopes import relaxation
 from lp_models.solver import PROVEN_GAP
-from lp_models.writing import write_model
 
 Hook = Callable[[Any], object]
 
@@ -39,8 +39,8 @@ def prepare(problem: Problem, announce: Callable[[str], None] = lambda _: None) 
     their `seconds` aren't spent on it. A compile is announced."""
     if not anneals(len(Charges.of(problem)) * problem.periods):
         return
-    from lp_models.annealing import annealer
-    from lp_models.annealing.compiling import announcing
+    from lp_models.lot_sizing.annealing import annealer
+    from lp_models.lot_sizing.annealing.compiling import announcing
 
     with announcing(announce):
         annealer()

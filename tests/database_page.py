@@ -4,8 +4,8 @@ Run `python -m tests.database_page` after changing one.
 """
 
 from hybrid.exchange.parameters import DEFINITIONS
-from hybrid.exchange.store.tables import GROUPS
-from hybrid.exchange.store.views import VIEWS
+from hybrid.store.tables import GROUPS
+from hybrid.store.views import VIEWS
 from tests.paths import ROOT
 
 PAGE = ROOT / "docs" / "database.md"

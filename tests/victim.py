@@ -7,18 +7,26 @@ from importlib import import_module
 from itertools import count
 
 import hybrid
-from hybrid.exchange.store import connection
-from hybrid.loops import LOOPS
-from hybrid.search import journal
+from hybrid.core.options import PLANNING_LOOPS
+from hybrid.search.evaluation import journal
+from hybrid.search.registry import SEARCHES
+from hybrid.store import connection
 from sim_models.network import kernel
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(["tests.victim"])
 
-for _module in ("hybrid.api", "hybrid.systems.network", "lp_models.planner", "scipy.special"):
+for _module in (
+    "hybrid.api.runs",
+    "hybrid.systems.network.system",
+    "lp_models.planner",
+    "scipy.special",
+):
     import_module(_module)
-for _loop in LOOPS:
+for _loop in PLANNING_LOOPS:
     import_module(f"hybrid.loops.{_loop}")
+for _search in SEARCHES:
+    import_module(f"hybrid.search.methods.{_search}")
 kernel.prepare(gradients=True)
 
 

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from hybrid.errors import HybridError, ScenarioError, UsageError
+from hybrid.core.errors import HybridError, ScenarioError, UsageError
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 

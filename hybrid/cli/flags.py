@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from hybrid import options
+from hybrid.core import options
 
 DEFAULT_DB = Path(options.DEFAULT_DB)
 

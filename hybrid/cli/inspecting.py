@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import hybrid
 from hybrid.cli import flags, terminal
-from hybrid.errors import UsageError
+from hybrid.core.errors import UsageError
 
 if TYPE_CHECKING:
     from hybrid import Comparison, Result
@@ -21,7 +21,7 @@ _LISTED = (
 def runs(db: flags.Db = flags.DEFAULT_DB, as_json: flags.Json = False) -> None:
     """List the stored runs."""
     from hybrid.cli import views
-    from hybrid.display.listing import records
+    from hybrid.output.text.listing import records
 
     stored = hybrid.runs(db)[list(_LISTED)].astype({"comparison": "Int64", "replications": "Int64"})
     rows = [{"run": row["id"]} | row for row in records(stored)]
@@ -96,7 +96,7 @@ def report(
     as_json: flags.Json = False,
 ) -> None:
     """Write the report: one HTML file that works offline."""
-    from hybrid.report import write_report
+    from hybrid.output.report import write_report
 
     opened = _opened(run, comparison, db)
     if run is None and isinstance(opened, hybrid.Result) and opened.comparison is not None:

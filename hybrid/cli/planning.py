@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 
 import hybrid
 from hybrid.cli import INTERRUPTED, flags, terminal
-from hybrid.errors import UsageError
+from hybrid.core.errors import UsageError
 
 if TYPE_CHECKING:
     from hybrid import Comparison, Result, Scenario
@@ -173,7 +173,7 @@ def _load(name: str, *, named: bool = False) -> "Scenario":
 def _check_out(out: Path | None, inputs: Iterable[Path | None]) -> None:
     """Before the work, so that none is wasted."""
     if out is not None:
-        from hybrid.export.targets import check_target
+        from hybrid.output.export.targets import check_target
 
         check_target(out, inputs)
 

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import hybrid
 from hybrid.cli import flags, terminal
-from hybrid.errors import ScenarioError
+from hybrid.core.errors import ScenarioError
 
 _MOST_HISTORIES = 20
 
@@ -27,7 +27,7 @@ def new(
     as_json: flags.Json = False,
 ) -> None:
     """Copy an example to edit, as a folder or a workbook."""
-    from hybrid.export.template import copy_example
+    from hybrid.output.export.template import copy_example
 
     copy_example(example, path)
     if as_json:
@@ -53,8 +53,8 @@ def check(scenario: flags.Scenario, as_json: flags.Json = False) -> None:
 
 
 def _understood(scenario: "hybrid.Scenario") -> None:
-    from hybrid.display.figures import capitalized, counted, label, number
-    from hybrid.display.listing import listing
+    from hybrid.output.text.figures import capitalized, counted, label, number
+    from hybrid.output.text.listing import listing
 
     summary = scenario.summary()
     lines = {

@@ -8,7 +8,7 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from hybrid import progress as events
 from hybrid.cli import terminal
-from hybrid.display.figures import interval, number
+from hybrid.output.text.figures import interval, number
 
 
 class _Watcher:

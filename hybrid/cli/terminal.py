@@ -14,10 +14,10 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
-from hybrid.errors import Fault
+from hybrid.core.errors import Fault
 
 if TYPE_CHECKING:
-    from hybrid.display.listing import Listing
+    from hybrid.output.text.listing import Listing
 
 _REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 _WIDTH_OF_A_FILE = 200

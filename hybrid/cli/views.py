@@ -4,13 +4,21 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from hybrid.api.result import Comparison, Result
+from hybrid.api.stored import open_run
 from hybrid.cli import terminal
-from hybrid.comparison import Comparison
-from hybrid.display import comparisons, runs, words
-from hybrid.display.figures import Figure, capitalized, duration, interval, label, measured, percent
-from hybrid.display.listing import Row, listing, records
-from hybrid.results import Choice, Result
-from hybrid.stored import open_run
+from hybrid.output.text import comparisons, runs, words
+from hybrid.output.text.figures import (
+    Figure,
+    capitalized,
+    duration,
+    interval,
+    label,
+    measured,
+    percent,
+)
+from hybrid.output.text.listing import Row, listing, records
+from hybrid.results.run import Choice
 
 _MOST_ITERATIONS = 15
 _FEW_ROWS = 10
@@ -52,7 +60,7 @@ def full(result: Result, most: int, as_json: bool) -> None:
 
 
 def iteration(result: Result, number: int, most: int, as_json: bool) -> None:
-    from hybrid.display.exchange import Handover
+    from hybrid.output.text.exchange import Handover
 
     handover = Handover.of(result, number)
     if as_json:

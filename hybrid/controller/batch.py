@@ -7,12 +7,12 @@ from dataclasses import replace
 from hybrid.controller.execution import Execution
 from hybrid.controller.interrupts import insistent_interrupts
 from hybrid.controller.job import Job
-from hybrid.errors import HybridError
-from hybrid.exchange.store import RunRecord, Store
-from hybrid.exchange.store.faults import StoreError
-from hybrid.options import Hooks
+from hybrid.core.errors import HybridError
+from hybrid.core.options import Hooks
+from hybrid.core.workers import Workers
 from hybrid.progress import Started, Step
-from hybrid.workers import Workers
+from hybrid.store import RunRecord, Store
+from hybrid.store.faults import StoreError
 
 Runs = Sequence[tuple[Job, RunRecord]]
 

@@ -2,18 +2,19 @@
 
 from contextlib import suppress
 
-from hybrid.clock import Clock
+from hybrid.controller.evaluation import Pricing
 from hybrid.controller.interrupts import insistent_interrupts
 from hybrid.controller.job import Job, starting_label
-from hybrid.errors import HybridError
-from hybrid.exchange.store import RunRecord
-from hybrid.exchange.store.faults import StoreError
+from hybrid.core.clock import Clock
+from hybrid.core.errors import HybridError
+from hybrid.core.workers import Workers
 from hybrid.loops.base import Finding, Run
-from hybrid.pricing import Pricing, is_random
 from hybrid.progress import Started
-from hybrid.simulator import Simulator
+from hybrid.store import RunRecord
+from hybrid.store.faults import StoreError
 from hybrid.systems import rules_table_name
-from hybrid.workers import Workers
+from hybrid.systems.base import is_random
+from hybrid.systems.simulator import Simulator
 from lp_models import PlanningError
 
 _HASTY_SECONDS = 0.2  # for pricing after Ctrl-C

@@ -7,16 +7,15 @@ from typing import Any, Self
 
 import pandas as pd
 
-from hybrid.errors import UsageError
-from hybrid.exchange.store import RunRecord, Store
-from hybrid.export.files import refuse_unwritable
-from hybrid.loops import LOOPS, PLANNING_LOOPS, find_loop, loop_name
+from hybrid.core.errors import UsageError
+from hybrid.core.files import refuse_unwritable
+from hybrid.core.options import PLANNERS, PLANNING_LOOPS, Hooks, Options
+from hybrid.loops import LOOPS, find_loop, loop_name
 from hybrid.loops.base import Finding, Loop, Run
-from hybrid.options import PLANNERS, Hooks, Options
-from hybrid.pricing import is_random
 from hybrid.scenario import Scenario
+from hybrid.store import RunRecord, Store
 from hybrid.systems import rules_table_name, system_for
-from hybrid.systems.base import AnyRules, Engine, System
+from hybrid.systems.base import AnyRules, Engine, System, is_random
 
 SIMULATE = "simulate"  # the method of a run that only prices rules
 

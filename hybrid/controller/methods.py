@@ -6,11 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from hybrid.controller.job import SIMULATE, Job
-from hybrid.errors import UsageError
-from hybrid.exchange.store import Store
-from hybrid.loops import PLANNING_LOOPS
-from hybrid.options import PLANNERS, Hooks, Options
+from hybrid.core.errors import UsageError
+from hybrid.core.options import PLANNERS, PLANNING_LOOPS, Hooks, Options
 from hybrid.scenario import Scenario
+from hybrid.store import Store
 from hybrid.systems import system_for
 
 

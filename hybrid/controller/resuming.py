@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from hybrid.controller.job import Job, needed_again, stored_options
-from hybrid.errors import UsageError
-from hybrid.exchange.store import RunRecord
-from hybrid.loops import PLANNING_LOOPS
-from hybrid.options import sort_arguments
-from hybrid.results import stored_scenario
+from hybrid.core.errors import UsageError
+from hybrid.core.options import PLANNING_LOOPS, sort_arguments
+from hybrid.results.run import stored_scenario
+from hybrid.store import RunRecord
 from hybrid.systems import rules_table_name
 
 _PLACE = ("workers", "scheduler", "executor")  # belong to the moment, not to the run

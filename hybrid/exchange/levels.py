@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid.tuning.flows import Flows
+from hybrid.policies.flows import Flows
 from lp_models import Plan
 from sim_models.network.rules import Rules
 

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from hybrid.errors import HybridError
+from hybrid.core.errors import HybridError
 from sim_models.arrays import Floats
 from sim_models.network.model import Network
 

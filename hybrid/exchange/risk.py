@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.problem import planning_problem
-from hybrid.tuning.flows import Flows
+from hybrid.policies.flows import Flows
 from lp_models import Problem
 from sim_models.arrays import Floats
 from sim_models.network.model import Network

@@ -4,14 +4,13 @@ import inspect
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hybrid.errors import UsageError
-from hybrid.options import Options, require_choice
+from hybrid.core.errors import UsageError
+from hybrid.core.options import PLANNING_LOOPS, Options, require_choice
 from hybrid.search.registry import SEARCHES, is_search
 
 if TYPE_CHECKING:
     from hybrid.loops.base import Loop
 
-PLANNING_LOOPS = ("hybrid", "paper", "once")
 LOOPS = (*PLANNING_LOOPS, *SEARCHES)
 
 
@@ -30,7 +29,7 @@ def find_loop(options: Options, model: str, applicable: tuple[str, ...]) -> "Loo
         return getattr(import_module(f"hybrid.loops.{loop}"), f"{loop}_loop")
     if not is_search(loop):
         require_choice("loop", loop, applicable)
-    from hybrid.search.adapter import check_options, search_loop
+    from hybrid.loops.search.adapter import check_options, search_loop
 
     check_options(options)
     return search_loop

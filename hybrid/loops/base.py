@@ -5,17 +5,17 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
-from hybrid.clock import Clock
-from hybrid.options import Hooks, Options
+from hybrid.core.clock import Clock
+from hybrid.core.options import Hooks, Options
+from hybrid.core.workers import Workers
 from hybrid.progress import Iteration, Step
-from hybrid.simulator import Simulator
 from hybrid.systems.base import AnyRules, Engine, System
-from hybrid.workers import Workers
+from hybrid.systems.simulator import Simulator
 from sim_models.arrays import Floats
 
 if TYPE_CHECKING:
-    from hybrid.exchange.store import RunRecord
     from hybrid.scenario import Scenario
+    from hybrid.store import RunRecord
 
 Stopped = Literal["converged", "cycle", "iterations", "budget", "time", "interrupted"]
 

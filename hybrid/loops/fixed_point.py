@@ -8,14 +8,14 @@ from typing import cast
 
 import numpy as np
 
+from hybrid.core.files import replacing
+from hybrid.core.intervals import mean_of
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.translate import plan_tables, planned_quantities
-from hybrid.export.files import replacing
-from hybrid.intervals import mean_of
 from hybrid.loops.base import Finding, Run, Stopped
 from hybrid.progress import Iteration
 from hybrid.replications import Block
-from hybrid.systems.network import NetworkSystem
+from hybrid.systems.network.system import NetworkSystem
 from lp_models import Plan, Planner, PlanningInterrupted, Problem
 from lp_models.planner import prepare
 from sim_models.network.observations import Observations

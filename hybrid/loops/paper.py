@@ -5,7 +5,7 @@ from hybrid.exchange.problem import planning_problem
 from hybrid.exchange.translate import planned_quantities
 from hybrid.loops.base import Finding, Run
 from hybrid.loops.fixed_point import Exchange
-from hybrid.tuning.textbook import derived_rules
+from hybrid.policies.textbook import derived_rules
 from lp_models import NoPlanInTime, Plan
 
 ITERATIONS = 10

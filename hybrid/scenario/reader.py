@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hybrid.scenario import settings
-from hybrid.scenario.cells import read_cells
-from hybrid.scenario.conventions import Conventions
-from hybrid.scenario.findings import Findings, Unreadable
-from hybrid.scenario.frames import ROW_IN_FILE, frame_of
-from hybrid.scenario.layout import laid_out
-from hybrid.scenario.names import reconcile_names
+from hybrid.scenario.io.frames import ROW_IN_FILE, frame_of
+from hybrid.scenario.io.sources import Files, Frames, Source, find, report_extras
+from hybrid.scenario.parsing.cells import read_cells
+from hybrid.scenario.parsing.conventions import Conventions
+from hybrid.scenario.parsing.layout import laid_out
+from hybrid.scenario.parsing.names import reconcile_names
 from hybrid.scenario.registry import model_spec
-from hybrid.scenario.schema import ModelSpec, TableSpec
-from hybrid.scenario.sources import Files, Frames, Source, find, report_extras
-from hybrid.scenario.table import Reading, Row, Table
+from hybrid.scenario.tables.findings import Findings, Unreadable
+from hybrid.scenario.tables.schema import ModelSpec, TableSpec
+from hybrid.scenario.tables.table import Reading, Row, Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame

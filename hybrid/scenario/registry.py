@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from hybrid.scenario.schema import ModelSpec
+from hybrid.scenario.tables.schema import ModelSpec
 
 MODELS = ("network", "dispatch", "season")
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from hybrid.scenario.dates import Calendar
-from hybrid.scenario.findings import Findings
+from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.rules import build_rules
 from hybrid.scenario.network.tables import RULES
-from hybrid.scenario.periods import Horizon
 from hybrid.scenario.reader import read_frame
+from hybrid.scenario.tables.dates import Calendar
+from hybrid.scenario.tables.findings import Findings
 from sim_models.network.model import Network
 from sim_models.network.rules import (
     COLUMNS,

@@ -6,18 +6,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hybrid.errors import Fault
+from hybrid.core.errors import Fault
 from hybrid.scenario import settings
 from hybrid.scenario.bundled import examples
-from hybrid.scenario.dates import Calendar
-from hybrid.scenario.findings import Findings, Unreadable
-from hybrid.scenario.frames import frame_of, plain
+from hybrid.scenario.io.frames import frame_of, plain
+from hybrid.scenario.io.sources import Frames, Source, open_source
 from hybrid.scenario.reader import read
 from hybrid.scenario.registry import model_spec
-from hybrid.scenario.schema import Built
-from hybrid.scenario.sources import Frames, Source, open_source
-from hybrid.scenario.spelling import Suggester, listed
-from hybrid.scenario.table import Reading
+from hybrid.scenario.tables.dates import Calendar
+from hybrid.scenario.tables.findings import Findings, Unreadable
+from hybrid.scenario.tables.schema import Built
+from hybrid.scenario.tables.spelling import Suggester, listed
+from hybrid.scenario.tables.table import Reading
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -4,16 +4,16 @@ import codecs
 from dataclasses import replace
 from typing import Any
 
-from hybrid.scenario.cells import name_text, read_cells
-from hybrid.scenario.conventions import Conventions
-from hybrid.scenario.dates import DAY_FIRST, MONTH_FIRST
-from hybrid.scenario.grid import as_list
-from hybrid.scenario.layout import meant_column
-from hybrid.scenario.numbers import COMMA, POINT
+from hybrid.scenario.io.grid import as_list
+from hybrid.scenario.parsing.cells import name_text, read_cells
+from hybrid.scenario.parsing.conventions import Conventions
+from hybrid.scenario.parsing.layout import meant_column
 from hybrid.scenario.registry import MODELS
-from hybrid.scenario.schema import Column, Kind, TableSpec, choice, name
-from hybrid.scenario.spelling import quoted, squashed
-from hybrid.scenario.table import Row, Table
+from hybrid.scenario.tables.dates import DAY_FIRST, MONTH_FIRST
+from hybrid.scenario.tables.numbers import COMMA, POINT
+from hybrid.scenario.tables.schema import Column, Kind, TableSpec, choice, name
+from hybrid.scenario.tables.spelling import quoted, squashed
+from hybrid.scenario.tables.table import Row, Table
 
 TABLE = TableSpec(
     "settings",

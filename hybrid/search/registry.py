@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from importlib.metadata import entry_points
 from typing import TYPE_CHECKING, Any
 
-from hybrid.errors import UsageError
+from hybrid.core.errors import UsageError
 
 if TYPE_CHECKING:
-    from hybrid.options import Options
-    from hybrid.search.evaluator import Search
+    from hybrid.core.options import Options
+    from hybrid.search.evaluation.evaluator import Search
 
 _OURS = {
     "sa": "Annealing",
@@ -74,7 +74,7 @@ def option_defaults(search: object) -> dict[str, object]:
 
 def _load(name: str) -> Any:
     if name in _OURS:
-        return pkgutil.resolve_name(f"hybrid.loops.{name}:{_OURS[name]}")
+        return pkgutil.resolve_name(f"hybrid.search.methods.{name}:{_OURS[name]}")
     if not is_search(name):
         raise UsageError(
             f"There is no search called {name!r}. Choose among {', '.join(SEARCHES)}, "

@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
-from hybrid.clock import Clock
-from hybrid.search import finals
-from hybrid.search.evaluator import Evaluator, Search
-from hybrid.search.journal import Journal
-from hybrid.search.problem import Evaluation, Problem
-from hybrid.search.sampler import Exhausted, Sampler
+from hybrid.core.clock import Clock
+from hybrid.search.evaluation.evaluator import Evaluator, Search
+from hybrid.search.evaluation.journal import Journal
+from hybrid.search.evaluation.sampler import Exhausted, Sampler
+from hybrid.search.problem.definition import Evaluation, Problem
+from hybrid.search.selection import final_round as finals
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,8 @@
 """One adapter for each model, so that the controller treats them all alike."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
-from hybrid.errors import UsageError
+from hybrid.core.errors import UsageError
 
 if TYPE_CHECKING:
     from hybrid.scenario import Scenario
@@ -13,12 +12,16 @@ if TYPE_CHECKING:
 
 def system_for(scenario: "Scenario", functions: "Functions | None" = None) -> "System":
     kind = scenario.kind
-    adapter = getattr(import_module(f"hybrid.systems.{kind}"), f"{kind.capitalize()}System")
-    if functions is None:
-        return adapter(scenario)
-    if kind != "network":
+    if kind == "network":
+        from hybrid.systems.network.system import NetworkSystem
+
+        return NetworkSystem(scenario, functions)
+    if functions is not None:
         raise UsageError(f"Only a network takes `functions`, and this is a {kind} scenario.")
-    return adapter(scenario, functions)
+    from hybrid.systems.dispatch import DispatchSystem
+    from hybrid.systems.season import SeasonSystem
+
+    return DispatchSystem(scenario) if kind == "dispatch" else SeasonSystem(scenario)
 
 
 def rules_table_name(model: str) -> str:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol, runtime_checkable
 
-from hybrid.search.variables import Point, Variable
+from hybrid.search.problem.variables import Point, Variable
 from sim_models.arrays import Floats
 
 if TYPE_CHECKING:
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 Engine = Literal["simpy", "compiled"]
 Sense = Literal["min", "max"]
+Arrays = dict[str, Floats]
 AnyRules = Any  # each model has a type of its own
 
 
@@ -63,3 +64,21 @@ class System(Protocol):
 
     def details(self, rules: AnyRules, seed: int, seconds: float) -> dict[str, "pd.DataFrame"]:
         """Tidy tables of what happens under the rules, from about so many seconds' simulation."""
+
+
+@runtime_checkable
+class Itemized(Protocol):
+    """A system that can say where its costs and shortages fall."""
+
+    @property
+    def random(self) -> bool: ...
+
+    def itemize(
+        self, rules: AnyRules, seed: int, replications: range, engine: Engine
+    ) -> tuple[Arrays, Arrays]: ...
+
+    def breakdown(self, sums: Arrays, count: int) -> dict[str, "pd.DataFrame"]: ...
+
+
+def is_random(system: System) -> bool:
+    return not isinstance(system, Itemized) or system.random

@@ -5,11 +5,11 @@ from typing import Generic
 import pandas as pd
 
 from hybrid.scenario import Scenario
-from hybrid.scenario.decisions import Decisions, Rules
-from hybrid.scenario.findings import Findings
+from hybrid.scenario.common.decisions import Decisions, Rules
 from hybrid.scenario.reader import read_frame
 from hybrid.scenario.registry import model_spec
-from hybrid.search.variables import Integer, Point, Real, Variable
+from hybrid.scenario.tables.findings import Findings
+from hybrid.search.problem.variables import Integer, Point, Real, Variable
 from hybrid.systems.base import SearchSpace
 
 _REACH_AROUND = 0.25  # of a decision's range, to either side of an earlier run's value

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hybrid.replications import Block
 from hybrid.scenario import Scenario
-from hybrid.search.aim import Constraint
+from hybrid.search.problem.objectives import Constraint
 from hybrid.search.registry import searches_led_by
 from hybrid.systems.base import Engine, Sense
 from hybrid.systems.decided import DecidedSystem

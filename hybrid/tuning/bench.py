@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from hybrid.clock import Clock
+from hybrid.core.clock import Clock
+from hybrid.policies.flows import Flows
+from hybrid.policies.textbook import exposure
 from hybrid.replications import Block
-from hybrid.simulator import Simulator
-from hybrid.systems.network import NetworkSystem
+from hybrid.systems.network.system import NetworkSystem
+from hybrid.systems.simulator import Simulator
 from hybrid.tuning.budget import Budget
-from hybrid.tuning.flows import Flows
 from hybrid.tuning.targets import Targets
-from hybrid.tuning.textbook import exposure
 from sim_models.arrays import Floats
 from sim_models.network.outcome import Outcome, Paths
 from sim_models.network.rules import Changes, Rules

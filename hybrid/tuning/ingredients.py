@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from hybrid.errors import UsageError
-from hybrid.options import require_choice
+from hybrid.core.errors import UsageError
+from hybrid.core.options import require_choice
 
 _ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 

@@ -5,13 +5,13 @@ from itertools import cycle, product
 
 import numpy as np
 
+from hybrid.policies.textbook import safety_factors, stationary_rules
 from hybrid.tuning.bench import Bench
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.candidates import cheaper
 from hybrid.tuning.caps import with_caps
 from hybrid.tuning.descent import STATIONARY, Pace, descend
 from hybrid.tuning.knobs import Knobs
-from hybrid.tuning.textbook import safety_factors, stationary_rules
 from sim_models.arrays import Flags, Floats
 from sim_models.network.rules import SHARE, Rules
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid.tuning.flows import Flows
+from hybrid.policies.flows import Flows
 from sim_models.arrays import Floats
 from sim_models.network.outcome import Outcome
 

@@ -10,15 +10,9 @@ from highspy import HighsModelStatus as Outcome
 
 from lp_models.arrays import Floats
 from lp_models.deadline import Deadline
-from lp_models.inequalities import Cuts
+from lp_models.model.inequalities import Cuts
 from lp_models.plan import Status
-from lp_models.solver.running import (
-    INFEASIBLE,
-    PATIENCE,
-    Unbounded,
-    configure,
-    run_watched,
-)
+from lp_models.solver.running import INFEASIBLE, PATIENCE, Unbounded, configure, run_watched
 from lp_models.solver.scaling import Scaled
 
 PROVEN_GAP = 1e-6  # a plan this close to the bound is called optimal

@@ -7,12 +7,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from lp_models.arrays import Flags, Floats
-from lp_models.inequalities import Cuts
-from lp_models.matrix import Matrix
-from lp_models.solver.running import (
-    configure,
-    numerical_trouble,
-)
+from lp_models.model.inequalities import Cuts
+from lp_models.model.matrix import Matrix
+from lp_models.solver.running import configure, numerical_trouble
 
 LARGE_NONZEROS, DEVEX = 200_000, 1  # in a larger LP, steepest edges cost more than they save
 

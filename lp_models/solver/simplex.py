@@ -9,7 +9,7 @@ from highspy import HighsModelStatus as Outcome
 
 from lp_models.arrays import Floats, Ints
 from lp_models.deadline import Deadline
-from lp_models.inequalities import Cuts
+from lp_models.model.inequalities import Cuts
 from lp_models.plan import NoPlanInTime
 from lp_models.solver.running import (
     INFEASIBLE,

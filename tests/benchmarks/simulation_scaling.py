@@ -6,7 +6,7 @@ python -m tests.benchmarks.simulation_scaling
 from functools import partial
 
 import hybrid
-from hybrid.tuning.textbook import derived_rules
+from hybrid.policies.textbook import derived_rules
 from sim_models.network.kernel import Kernel
 from sim_models.network.simulation import simulate
 from tests.benchmarks.stopwatch import seconds_each

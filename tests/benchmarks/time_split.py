@@ -10,9 +10,9 @@ from collections import Counter
 from functools import wraps
 
 import hybrid
-from hybrid.exchange.store import RunRecord
 from hybrid.loops.fixed_point import Exchange
-from hybrid.systems.network import NetworkSystem
+from hybrid.store import RunRecord
+from hybrid.systems.network.system import NetworkSystem
 from lp_models import Planner
 from sim_models.network.kernel import Kernel
 from tests.paths import located, references

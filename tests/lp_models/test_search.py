@@ -7,11 +7,12 @@ import pytest
 from pytest import approx
 
 from hybrid.exchange.problem import planning_problem
-from lp_models import Planner, mip
-from lp_models.annealing import Layout, annealer
+from lp_models import Planner
 from lp_models.deadline import Deadline
-from lp_models.inequalities import LotSizing
-from lp_models.matrix import Matrix
+from lp_models.lot_sizing.annealing import Layout, annealer
+from lp_models.model import mip
+from lp_models.model.inequalities import LotSizing
+from lp_models.model.matrix import Matrix
 from lp_models.solver import Scaled, Simplex, branch_and_bound
 from tests.generated import generate
 from tests.lp_models.by_hand import DEMAND, cheapest_lots, planner, shop

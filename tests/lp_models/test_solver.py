@@ -9,7 +9,8 @@ import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
-from lp_models import NoPlanInTime, Planner, PlanningError, PlanningInterrupted, mip_planner
+from lp_models import NoPlanInTime, Planner, PlanningError, PlanningInterrupted
+from lp_models.mip_search import mip_planner
 from tests.lp_models.by_hand import DEMAND, cheapest_lots, planner, shop
 from tests.small_networks import Sketch
 
@@ -161,7 +162,7 @@ def test_ctrl_c_in_the_search_for_a_first_plan_keeps_the_best_so_far(chain, monk
         raise KeyboardInterrupt
 
     rough = Planner(chain).combine_lots(effort=0)
-    monkeypatch.setattr("lp_models.lot_search.LotSearch._move_lots", interrupt)
+    monkeypatch.setattr("lp_models.lot_sizing.search.LotSearch._move_lots", interrupt)
     with pytest.raises(PlanningInterrupted) as interruption:
         Planner(chain).solve_mip(effort=0.1)
     assert interruption.value.plan.objective < rough.objective

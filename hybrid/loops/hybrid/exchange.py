@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hybrid.core.intervals import mean_of
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.problem import planning_problem
 from hybrid.exchange.risk import delay_quantiles, release_chances, relied_on, stock_errors
-from hybrid.intervals import mean_of
 from hybrid.loops.base import Finding, Run
 from hybrid.loops.fixed_point import Exchange
 from hybrid.loops.hybrid.unmet_targets import explain_unmet_targets
+from hybrid.policies.flows import Flows
 from hybrid.progress import Iteration
 from hybrid.replications import Block
 from hybrid.tuning.bench import Bench
 from hybrid.tuning.candidates import Candidate, leader
-from hybrid.tuning.flows import Flows
 from hybrid.tuning.ingredients import Ingredients
 from hybrid.tuning.targets import Targets, fill_rates
 from lp_models import Plan

@@ -2,6 +2,6 @@
 
 from hybrid.scenario.dispatch.build import build
 from hybrid.scenario.dispatch.tables import SETTINGS, TABLES
-from hybrid.scenario.schema import ModelSpec
+from hybrid.scenario.tables.schema import ModelSpec
 
 MODEL = ModelSpec("dispatch", SETTINGS, TABLES, build)

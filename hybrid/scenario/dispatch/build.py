@@ -2,11 +2,11 @@
 
 import math
 
+from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.dispatch.decisions import MOST_VISITS, DispatchDecisions
-from hybrid.scenario.distributions import Distributions
-from hybrid.scenario.schema import Built
-from hybrid.scenario.spelling import quoted
-from hybrid.scenario.table import Reading, Row
+from hybrid.scenario.tables.schema import Built
+from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.table import Reading, Row
 from sim_models.dispatch.model import Dispatch, Retailer, Stop
 from sim_models.distributions import Distribution
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from hybrid.scenario.decisions import Cell, Decision, Decisions, Objection, Range
+from hybrid.scenario.common.decisions import Cell, Decision, Decisions, Objection, Range
 from sim_models.dispatch.model import Deliveries, Dispatch, Retailer
 
 MOST_VISITS = 2_000_000  # in one replication

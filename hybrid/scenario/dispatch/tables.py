@@ -1,9 +1,9 @@
 """The columns of a dispatch scenario. All its times are in one unit, of the user's choice."""
 
-from hybrid.scenario import distributions
-from hybrid.scenario.decisions import table_specs
+from hybrid.scenario.common import distributions
+from hybrid.scenario.common.decisions import table_specs
 from hybrid.scenario.dispatch.decisions import DECISIONS
-from hybrid.scenario.schema import Column, TableSpec, amount, name
+from hybrid.scenario.tables.schema import Column, TableSpec, amount, name
 
 
 def _random(column: str, about: str, default: float | None, family: str) -> tuple[Column, ...]:

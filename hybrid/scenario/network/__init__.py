@@ -2,6 +2,6 @@
 
 from hybrid.scenario.network.build import build
 from hybrid.scenario.network.tables import SETTINGS, TABLES
-from hybrid.scenario.schema import ModelSpec
+from hybrid.scenario.tables.schema import ModelSpec
 
 MODEL = ModelSpec("network", SETTINGS, TABLES, build)

@@ -4,8 +4,8 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from hybrid.scenario import limits
-from hybrid.scenario.distributions import Distributions
+from hybrid.scenario.common.distributions import Distributions
+from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.demand import DemandReader
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.history import Past, read_history
@@ -15,9 +15,9 @@ from hybrid.scenario.network.routes import Routes
 from hybrid.scenario.network.rules import build_rules, checked_cells
 from hybrid.scenario.network.stocks import read_sites, read_stocks, rows_by_stock
 from hybrid.scenario.network.traps import warn_of_traps
-from hybrid.scenario.periods import Horizon
-from hybrid.scenario.schema import Built
-from hybrid.scenario.table import Reading
+from hybrid.scenario.tables import limits
+from hybrid.scenario.tables.schema import Built
+from hybrid.scenario.tables.table import Reading
 from sim_models.network.model import Network, Stock
 from sim_models.network.rules import Rules
 

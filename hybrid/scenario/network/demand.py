@@ -4,12 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from hybrid.scenario.distributions import Distributions
+from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.history import Past
 from hybrid.scenario.network.stocks import over_periods
-from hybrid.scenario.spelling import squashed
-from hybrid.scenario.table import Reading, Row
+from hybrid.scenario.tables.spelling import squashed
+from hybrid.scenario.tables.table import Reading, Row
 from sim_models.distributions import NOTHING, Distribution
 
 _LARGEST_EXACT_SUM = 10_000  # pairs of values

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable
 
-from hybrid.scenario.spelling import Suggester, listed, quoted
-from hybrid.scenario.table import Row
+from hybrid.scenario.tables.spelling import Suggester, listed, quoted
+from hybrid.scenario.tables.table import Row
 
 
 class Directory:

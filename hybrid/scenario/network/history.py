@@ -7,12 +7,12 @@ from datetime import date
 from functools import cached_property
 from itertools import pairwise
 
-from hybrid.scenario import limits
-from hybrid.scenario.dates import Calendar
+from hybrid.scenario.common.periods import Horizon, report_no_calendar
 from hybrid.scenario.network.directory import Directory
-from hybrid.scenario.periods import Horizon, report_no_calendar
-from hybrid.scenario.spelling import listed, quoted
-from hybrid.scenario.table import Reading, Row, Table
+from hybrid.scenario.tables import limits
+from hybrid.scenario.tables.dates import Calendar
+from hybrid.scenario.tables.spelling import listed, quoted
+from hybrid.scenario.tables.table import Reading, Row, Table
 from sim_models.distributions import Distribution
 
 

@@ -4,8 +4,8 @@ import math
 
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.routes import Routes
-from hybrid.scenario.spelling import quoted
-from hybrid.scenario.table import Row, Table
+from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.table import Row, Table
 from sim_models.network.model import Lane, Stock
 
 

@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 
-from hybrid.scenario import limits
+from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.routes import Routes
 from hybrid.scenario.network.stocks import over_periods
-from hybrid.scenario.periods import Horizon
-from hybrid.scenario.spelling import listed, quoted
-from hybrid.scenario.table import Reading, Row, Table
+from hybrid.scenario.tables import limits
+from hybrid.scenario.tables.spelling import listed, quoted
+from hybrid.scenario.tables.table import Reading, Row, Table
 from sim_models.network.model import Resource
 
 _RecipeKey = tuple[str, str | None, str | None]  # product, site, process

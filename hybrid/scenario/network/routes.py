@@ -5,12 +5,12 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
-from hybrid.scenario import limits
-from hybrid.scenario.distributions import Distributions
+from hybrid.scenario.common.distributions import Distributions
+from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
-from hybrid.scenario.periods import Horizon
-from hybrid.scenario.spelling import quoted
-from hybrid.scenario.table import Row
+from hybrid.scenario.tables import limits
+from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.table import Row
 from sim_models.distributions import Distribution
 from sim_models.network.model import Lane, Route, Stock
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from hybrid.scenario.names import match_names
+from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
-from hybrid.scenario.periods import Horizon
-from hybrid.scenario.spelling import listed, quoted
-from hybrid.scenario.table import Row, Table
+from hybrid.scenario.parsing.names import match_names
+from hybrid.scenario.tables.spelling import listed, quoted
+from hybrid.scenario.tables.table import Row, Table
 from sim_models.arrays import Floats, Ints
 from sim_models.network.model import Network
 from sim_models.network.rules import COLUMNS, SHARE, Rules

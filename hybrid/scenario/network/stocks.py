@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
-from hybrid.scenario.periods import Horizon
-from hybrid.scenario.spelling import quoted
-from hybrid.scenario.table import Reading, Row, Table
+from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.table import Reading, Row, Table
 from sim_models.network.model import Site, Stock
 
 T = TypeVar("T")

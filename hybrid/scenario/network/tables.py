@@ -4,9 +4,9 @@ import math
 import sys
 from typing import Any
 
-from hybrid.scenario import distributions
-from hybrid.scenario.limits import LARGEST_NUMBER, PERIODS
-from hybrid.scenario.schema import Column, Kind, TableSpec, amount, choice, name
+from hybrid.scenario.common import distributions
+from hybrid.scenario.tables.limits import LARGEST_NUMBER, PERIODS
+from hybrid.scenario.tables.schema import Column, Kind, TableSpec, amount, choice, name
 
 SETTINGS = (
     Column(

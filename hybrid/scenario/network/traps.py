@@ -2,7 +2,7 @@
 
 import math
 
-from hybrid.scenario.table import Reading, Row
+from hybrid.scenario.tables.table import Reading, Row
 from sim_models.network.model import Network, Route, Stock
 
 

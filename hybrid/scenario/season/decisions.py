@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from hybrid.scenario.decisions import Cell, Decision, Decisions, Objection, Range
+from hybrid.scenario.common.decisions import Cell, Decision, Decisions, Objection, Range
 from sim_models.season.model import Season, Sourcing
 
 USUAL_WEEKS_OF_SUPPLY = 2.0

@@ -1,8 +1,8 @@
 """The columns of a season scenario."""
 
-from hybrid.scenario.decisions import table_specs
-from hybrid.scenario.schema import Column, Kind, TableSpec, amount, choice, name
+from hybrid.scenario.common.decisions import table_specs
 from hybrid.scenario.season.decisions import DECISIONS
+from hybrid.scenario.tables.schema import Column, Kind, TableSpec, amount, choice, name
 
 MOST_WEEKS = 520
 

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import hybrid
-from hybrid.intervals import Moments, mean_of
+from hybrid.core.intervals import Moments, mean_of
 from tests.shops import shop, shop_tables, substance, uncertain_shop
 
 NO_ORDERS = pd.DataFrame({"site": ["Shop"], "product": "Tea", "quantity": 0})
@@ -116,8 +116,8 @@ def test_ten_times_the_replications_take_no_more_memory(tmp_path, monkeypatch):
         return most
 
     scenario = shop(sd=3)
-    monkeypatch.setattr("hybrid.systems.network.NetworkSystem.details", lambda *_: {})
-    monkeypatch.setattr("hybrid.simulator._CHUNK_REPLICATIONS", 1024)
+    monkeypatch.setattr("hybrid.systems.network.system.NetworkSystem.details", lambda *_: {})
+    monkeypatch.setattr("hybrid.systems.simulator._CHUNK_REPLICATIONS", 1024)
     hybrid.simulate(scenario, engine="compiled")
     assert peak(40_000) < 1.2 * peak(4_000)
 

@@ -11,7 +11,8 @@ import pytest
 
 import hybrid
 from hybrid.controller.interrupts import insistent_interrupts
-from hybrid.loops import LOOPS, PLANNING_LOOPS
+from hybrid.core.options import PLANNING_LOOPS
+from hybrid.loops import LOOPS
 from hybrid.progress import Iteration
 from tests import victim
 from tests.processes import eventually

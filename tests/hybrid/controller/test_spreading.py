@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import hybrid
+from hybrid.core.workers import open_workers
 from hybrid.progress import Step
-from hybrid.workers import open_workers
 from tests.processes import eventually, local_cluster
 from tests.shops import shop, substance, uncertain_shop
 
@@ -83,7 +83,7 @@ def test_ctrl_c_keeps_what_each_worker_has_found(tmp_path):
             helper.submit(interrupt)
 
     with ThreadPoolExecutor(1) as helper, pytest.MonkeyPatch.context() as patch:
-        patch.setattr("hybrid.workers.local._LAST_WORDS_SECONDS", 60)  # the machine may be busy
+        patch.setattr("hybrid.core.workers.local._LAST_WORDS_SECONDS", 60)  # if it is busy
         comparison = hybrid.compare(shop(), [stuck] * 3, workers=2, progress=progress)
     assert [result.status for result in comparison.results] == ["interrupted"] * 3
     assert [result.winner for result in comparison.results] == ["found on a worker"] * 2 + [None]

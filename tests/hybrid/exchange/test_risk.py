@@ -5,7 +5,7 @@ from hybrid.exchange.levels import planned_levels
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.problem import planning_problem
 from hybrid.exchange.risk import delay_quantiles, release_chances, stock_errors
-from hybrid.tuning.flows import Flows
+from hybrid.policies.flows import Flows
 from lp_models import Planner
 from sim_models.distributions import Distribution
 from sim_models.network.simulation import observe

@@ -11,7 +11,7 @@ import pytest
 from hybrid import Scenario, load
 from hybrid.scenario import examples
 from hybrid.scenario.registry import model_spec
-from hybrid.scenario.schema import Kind
+from hybrid.scenario.tables.schema import Kind
 from tests.tables import BAKERY, NUMBER, meaning, rows_of, save_folder, save_workbook
 
 FOLDERS = examples() | {"bakery": BAKERY}

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from hybrid import Scenario, load
 from hybrid.scenario import escape_cell, read_table_file
 from hybrid.scenario.rules_table import read_rules, rules_table
-from hybrid.scenario.spelling import tidy
+from hybrid.scenario.tables.spelling import tidy
 from tests.generated import any_rules, generate
 from tests.tables import BAKERY, SHOP, faults, meaning, rows_of, save_folder, save_workbook
 

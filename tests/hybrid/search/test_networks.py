@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import hybrid
-from hybrid.search.space import Space
+from hybrid.search.problem.space import Space
 from hybrid.systems import system_for
-from hybrid.systems.network_batch import outcomes
+from hybrid.systems.network.batch import outcomes
 from tests.paths import SCENARIOS
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hybrid
-from hybrid.search.optimize import FunctionError
+from hybrid.api.optimization import FunctionError
 
 X = {"x": hybrid.Real(0, 10, start=9)}
 

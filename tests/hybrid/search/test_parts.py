@@ -5,10 +5,10 @@ import pytest
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from hybrid.search import operators
-from hybrid.search.aim import Aim, Objective
-from hybrid.search.front import undominated
-from hybrid.search.race import race
+from hybrid.search.methods import operators
+from hybrid.search.problem.objectives import Aim, Objective
+from hybrid.search.selection.front import undominated
+from hybrid.search.selection.halving import race
 
 BETTER, WORSE = np.full(6, 0.6), np.full(6, 0.5)
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 
 from hybrid.scenario import load
-from hybrid.systems.network_details import details
+from hybrid.systems.network.details import details
 from sim_models.network.functions import Functions
 from sim_models.network.ledger import ledger
 from sim_models.network.manifest import manifest

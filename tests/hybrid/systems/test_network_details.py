@@ -1,8 +1,8 @@
 import pandas as pd
 from pytest import approx
 
-from hybrid.exchange.store.tables.details import TABLES
-from hybrid.systems.network_details import details, trace_table
+from hybrid.store.tables.details import TABLES
+from hybrid.systems.network.details import details, trace_table
 from sim_models.distributions import Distribution
 from sim_models.network.kernel import Kernel
 from tests.generated import any_rules, generate

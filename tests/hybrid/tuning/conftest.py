@@ -2,12 +2,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from hybrid.clock import Clock
-from hybrid.simulator import Simulator
-from hybrid.systems.network import NetworkSystem
+from hybrid.core.clock import Clock
+from hybrid.core.workers import Workers
+from hybrid.policies.flows import Flows
+from hybrid.systems.network.system import NetworkSystem
+from hybrid.systems.simulator import Simulator
 from hybrid.tuning.bench import Bench
-from hybrid.tuning.flows import Flows
-from hybrid.workers import Workers
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""The library's calls, and the results that they return."""

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, options, the clock, intervals, safe files and workers."""

@@ -1,0 +1,121 @@
+"""Tasks on any `concurrent.futures.Executor`, with its failures explained."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pickle import PicklingError, loads
+from typing import Any, TypeVar
+
+from hybrid.core.errors import HybridError, UsageError
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_TASKS_PER_WORKER = 3  # under way at once: nobody idles, and memory stays bounded
+
+
+def packed(thing: object) -> bytes:
+    """A pickle that may hold a user's lambdas, which not every executor can send by itself."""
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(thing))
+    except TypeError as error:
+        raise PicklingError(str(error)) from error
+
+
+def unpack_and_call(call: bytes) -> Any:
+    return loads(call)()
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`count` workers behind an executor. Without an executor, tasks run in this process."""
+
+    executor: Executor | None = None
+    count: int = 1
+
+    def map(
+        self, function: Callable[[Item], Answer], items: Iterable[Item]
+    ) -> Generator[Answer, None, None]:
+        """Answers in the order of `items`, which are taken only a few ahead of the reader.
+
+        Tasks not yet begun are cancelled when the reader stops early or is interrupted.
+        """
+        if self.executor is None:
+            yield from map(function, items)
+            return
+        pending: deque[Future[Answer]] = deque()
+        with self._watching(pending):
+            for item in items:
+                pending.append(self.executor.submit(function, item))
+                if len(pending) >= _TASKS_PER_WORKER * self.count:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+
+    @contextmanager
+    def meanwhile(
+        self, function: Callable[[Item], Answer], item: Item
+    ) -> Iterator[Callable[[], Answer]]:
+        """Starts a task, and gives a call that waits for it; without workers, that does it."""
+        if self.executor is None:
+            yield lambda: function(item)
+            return
+        futures: list[Future[Answer]] = []
+        with self._watching(futures):
+            futures.append(self.executor.submit(function, item))
+            yield futures[0].result
+
+    def as_they_end(
+        self, function: Callable[[Item], Answer], items: Sequence[Item]
+    ) -> Generator[tuple[int, Answer], None, None]:
+        """For a few long tasks: each item's place and its answer, as soon as there is one."""
+        if self.executor is None:
+            yield from enumerate(map(function, items))
+            return
+        places: dict[Future[Answer], int] = {}
+        with self._watching(places):
+            for place, item in enumerate(items):
+                places[self._submit_long(self.executor, packed(partial(function, item)))] = place
+            try:
+                for future in as_completed(list(places)):
+                    yield places.pop(future), future.result()
+            except KeyboardInterrupt:
+                for future in self._last_words(list(places)):
+                    yield places[future], future.result()
+                raise
+
+    def _submit_long(self, executor: Executor, call: bytes) -> Future[Any]:
+        return executor.submit(unpack_and_call, call)
+
+    def _last_words(self, futures: list[Future[Answer]]) -> list[Future[Answer]]:
+        """The tasks that still answer after Ctrl-C. An executor has no way to pass it on."""
+        return []
+
+    def _cancel(self, futures: Iterable[Future[Any]]) -> None:
+        for future in futures:
+            future.cancel()
+
+    @contextmanager
+    def _watching(self, futures: Iterable[Future[Any]]) -> Iterator[None]:
+        try:
+            yield
+        except BrokenExecutor as error:
+            raise HybridError(
+                "A worker process died, perhaps for lack of memory. Try fewer workers."
+            ) from error
+        except CancelledError as error:
+            raise HybridError(
+                "The cluster dropped a task. Check that its scheduler is up."
+            ) from error
+        except PicklingError as error:
+            raise UsageError(
+                "A function of yours cannot be sent to a worker, as it holds something like an "
+                "open file or a lock. Open that inside the function, or run without workers."
+            ) from error
+        finally:
+            self._cancel(futures)

@@ -1,6 +1,0 @@
-"""Results in words and small tables, which the terminal, the report and notebooks all share."""
-
-from hybrid.display.notebook import comparison_html, result_html
-from hybrid.display.words import headline
-
-__all__ = ["comparison_html", "headline", "result_html"]

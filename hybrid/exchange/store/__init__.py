@@ -1,6 +1,0 @@
-"""The SQLite database: the channel between simulation and planner, and the record of all runs."""
-
-from hybrid.exchange.store.database import Store
-from hybrid.exchange.store.record import RunRecord
-
-__all__ = ["RunRecord", "Store"]

@@ -1,0 +1,1 @@
+"""The black-box searches as outer loops, with their record in the database."""

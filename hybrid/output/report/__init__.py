@@ -1,0 +1,27 @@
+"""The report: one HTML file that works offline, built from the database alone."""
+
+import os
+from pathlib import Path
+
+from hybrid.core.errors import UsageError
+from hybrid.core.files import refuse_overwriting, replacing
+from hybrid.output.export.targets import inputs_of
+from hybrid.output.report.pages import comparison_page, run_page
+from hybrid.output.report.rendering import render
+from hybrid.results.comparison import StoredComparison
+from hybrid.results.run import StoredRun
+
+
+def write_report(subject: StoredRun | StoredComparison, path: str | os.PathLike[str]) -> Path:
+    path = Path(path).expanduser()
+    if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
+        raise UsageError(
+            f"The report is a web page: name a file such as report.html, not '{path}'."
+        )
+    refuse_overwriting(
+        path, inputs_of(subject.results if isinstance(subject, StoredComparison) else [subject])
+    )
+    page = comparison_page(subject) if isinstance(subject, StoredComparison) else run_page(subject)
+    with replacing(path) as draft:
+        draft.write_bytes(render(page).encode(errors="replace"))
+    return path

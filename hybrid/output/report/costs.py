@@ -1,0 +1,100 @@
+"""Where the money goes, and how the entries of a comparison differ."""
+
+import pandas as pd
+
+from hybrid.output.report import plots
+from hybrid.output.report.parts import Chart, View
+from hybrid.output.text import words
+from hybrid.output.text.figures import SHARES, capitalized, label
+from hybrid.results.comparison import StoredComparison
+from hybrid.results.run import StoredRun
+
+_MOST_SITES = 12
+_SHADES = {  # a kind keeps its colour from chart to chart
+    "holding": plots.BLUE,
+    "overflow": "#9dbbdd",
+    "shortage": plots.RED,
+    "final shortage": "#e39b94",
+    "supply": plots.GREY,
+    "shipping": plots.GREEN,
+    "transit": "#93cdb9",
+    "fixed": plots.ORANGE,
+    "production": "#7c5cb0",
+    "setup": "#3fa7c4",
+    "overtime": "#b8a032",
+    "custom": "#7a5a44",
+    "truck": plots.ORANGE,
+    "load": plots.GREEN,
+}
+
+
+def by_site(result: StoredRun) -> Chart:
+    rows = result.table("costs").query("cost != 0")
+    if rows["site"].nunique() < 2:
+        kinds = rows.groupby("kind")["cost"].sum().sort_values(ascending=False)
+        view = plots.ranking(list(map(label, kinds.index)), {"cost": kinds}, "Cost")
+        return Chart(
+            "Where the money goes", [view] * bool(len(kinds)), height=plots.height_for(len(kinds))
+        )
+    costs = rows.pivot_table("cost", "site", "kind", "sum").fillna(0)
+    costs = costs.loc[costs.sum(axis=1).sort_values(ascending=False).index]
+    if len(costs) > _MOST_SITES + 1:
+        rest = costs.iloc[_MOST_SITES:]
+        others = rest.sum().to_frame(f"{len(rest):,} other sites").T
+        costs = pd.concat([costs.iloc[:_MOST_SITES], others])
+    note = "A lane's costs fall to its destination."
+    return Chart(
+        "Cost by site and kind", [_stacked(costs)], note, height=plots.height_for(len(costs) + 1)
+    )
+
+
+def by_entry(comparison: StoredComparison) -> Chart:
+    kinds = {result.method: result.cost.by_kind for result in comparison.results if result.cost}
+    costs = pd.DataFrame(list(kinds.values()), list(kinds)).fillna(0)
+    views = [_stacked(costs)] if costs.to_numpy().any() else []
+    return Chart("Where the money goes", views, height=plots.height_for(len(costs) + 1, 36))
+
+
+def differences(comparison: StoredComparison) -> Chart:
+    """From the best method, or from the first scenario."""
+    what_if, best = words.is_what_if(comparison), comparison.best
+    base = comparison.results[0] if what_if else best
+    if best is None or base is None:
+        return Chart("", [])
+    views = []
+    for name in words.main_measures(best):
+        paired = {
+            entry.method: estimate
+            for entry in comparison.entries
+            if (estimate := (entry.changes if what_if else entry.differences).get(name))
+        }
+        trace = {
+            "x": plots.rounded(each.mean for each in paired.values()),
+            "y": list(range(len(paired))),
+            "mode": "markers",
+            "marker": {"size": 10, "color": plots.BLUE},
+            "error_x": plots.errors(each.half_width for each in paired.values()) | {"width": 6},
+            "hovertemplate": "%{y}: %{x}<extra></extra>",
+        }
+        shape = {"tickformat": "+.2~%", "hoverformat": "+.2%"} if name in SHARES else {}
+        x_axis = plots.axis(f"Difference in {plots.text(label(name))}", **shape)
+        layout = {"xaxis": x_axis, "yaxis": plots.named(list(paired))}
+        views += [View([trace], layout, capitalized(label(name)))] * bool(paired)
+    note = f"From {base.method}, with 95% intervals. One that crosses 0 shows no clear difference."
+    height = plots.height_for(len(comparison.entries), 36)
+    return Chart("Paired differences", views, note, "Measure", height)
+
+
+def times(comparison: StoredComparison) -> Chart:
+    names = [result.method for result in comparison.results]
+    view = plots.ranking(names, {"seconds": [r.seconds for r in comparison.results]}, "Seconds")
+    note = "Without starting Python or compiling."
+    return Chart("Time taken", [view], note, height=plots.height_for(len(names), 36))
+
+
+def _stacked(costs: pd.DataFrame) -> View:
+    largest_first = costs.sum().loc[lambda sums: sums != 0].sort_values(ascending=False).index
+    view = plots.ranking(
+        list(costs.index), {label(k): costs[k] for k in largest_first}, "Cost", _SHADES
+    )
+    return View(view.traces, {**view.layout, "showlegend": True})

@@ -1,0 +1,135 @@
+"""How a run came to its answer: iterations, exchanged parameters, a search's progress or front."""
+
+import pandas as pd
+
+from hybrid.exchange.parameters import KEY_COLUMNS
+from hybrid.output.report import plots
+from hybrid.output.report.parts import Chart, View
+from hybrid.output.text import runs, words
+from hybrid.output.text.exchange import meaning, subject
+from hybrid.output.text.figures import SHARES, capitalized, label
+from hybrid.output.text.listing import records, spread
+from hybrid.results.run import StoredRun
+
+_MOST_LINES = 6
+_MOST_DOTS = 2000
+
+
+def convergence(result: StoredRun) -> Chart:
+    rows = result.iterations
+    if result.planner is None or rows.empty:
+        return Chart("", [])
+    place = plots.along(rows["iteration"])
+    simulated = plots.line("Simulated", place, rows["simulated"], dots=True)
+    predicted = plots.line("Predicted", place, rows["predicted"], plots.ORANGE, dots=True)
+    traces = [simulated | {"error_y": plots.errors(rows["half_width"])}, predicted]
+    if (rows["objective"] - rows["predicted"]).abs().max() > 0:
+        traces.append(
+            plots.line("Planner's objective", place, rows["objective"], plots.GREY, dash="dot")
+        )
+    if len(chosen := rows[rows["iteration"] == result.best_iteration]):
+        ring = {"symbol": "circle-open", "size": 16, "color": plots.GREEN, "line": {"width": 2}}
+        point = plots.line("Chosen", plots.along(chosen["iteration"]), chosen["simulated"])
+        traces.append(point | {"mode": "markers", "marker": ring, "hoverinfo": "skip"})
+    view = View(traces, plots.over(plots.counting("Iteration"), "Cost"))
+    note = "On the loop's own draws, with 95% intervals. Iteration 0 has no plan yet."
+    return Chart("Predicted and simulated cost", [view], note)
+
+
+def parameters(result: StoredRun) -> Chart:
+    """For each parameter, the things whose figure moved most."""
+    rows = result.table("parameters").fillna(dict.fromkeys(KEY_COLUMNS, ""))
+    views = []
+    for name, each in rows.groupby("parameter", sort=False):
+        paths = each.groupby([*KEY_COLUMNS, "iteration"], sort=False)["value"].mean().unstack()
+        paths = paths.sort_index(axis=1)
+        size = paths.abs().max(axis=1)
+        moved = ((paths.max(axis=1) - paths.min(axis=1)) / (size + size.mean())).fillna(0)
+        shown = paths.loc[moved.nlargest(_MOST_LINES).index]
+        keys = records(shown.index.to_frame(index=False))
+        place = plots.along(paths.columns)
+        traces = [
+            plots.line(plots.text(subject(key), 56), place, path, plots.colour(order), dots=True)
+            for order, (key, path) in enumerate(zip(keys, shown.to_numpy(), strict=True))
+        ]
+        remark = meaning(str(name))
+        if each[["period", "quantile"]].notna().any(axis=None):
+            remark += " Averaged over periods or quantiles."
+        if len(shown) < len(paths):
+            remark += f" The {len(shown)} of {len(paths):,} that moved most."
+        layout = plots.over(plots.counting("Measured in iteration"), capitalized(label(str(name))))
+        views.append(View(traces, layout | {"showlegend": True}, str(name), remark))
+    note = f"`hybrid show {result.run} --iteration K` lists the figures of one iteration."
+    return Chart("What the simulation told the planner", views, note, "Parameter", 380)
+
+
+def search_progress(result: StoredRun) -> Chart:
+    rows = result.table("evaluations")
+    if rows.empty:
+        return Chart("", [])
+    tried = rows[rows["stage"] == "search"]
+    tried = tried.iloc[spread(len(tried), _MOST_DOTS)]
+    answers = rows[rows["stage"] == "checkpoint"]
+    traces = [
+        _dots("Tried", tried[tried["feasible"] != 0], "rgba(135,147,161,0.45)"),
+        _dots("Tried, outside a limit", tried[tried["feasible"] == 0], "rgba(192,69,59,0.35)"),
+        plots.line(
+            "The answer so far", plots.along(answers["spent"]), answers["objective"], dots=True
+        ),
+        _dots("Last round", rows[rows["stage"] == "final"], plots.ORANGE, 7),
+    ]
+    layout = {
+        "xaxis": plots.axis("Replications spent"),
+        "yaxis": plots.axis(plots.text(capitalized(words.aim(result)))),
+    }
+    note = "Each point is a mean of few replications, on the search's own draws."
+    if (limits := _without_outliers(tried["objective"], answers["objective"])) is not None:
+        layout["yaxis"]["range"] = limits
+        note += " The wildest tries are off the scale."
+    return Chart("The search's progress", [View([t for t in traces if t["y"]], layout)], note)
+
+
+def front(result: StoredRun) -> Chart:
+    points = result.front
+    if points.empty:
+        return Chart("", [])
+    first, *others = runs.front_axes(result)
+    views = []
+    for other in others:
+        rows = points.sort_values(other)
+        trace = plots.line("Front", plots.along(rows[other]), rows[first], dots=True, width=1) | {
+            "error_x": plots.errors(rows[f"{other}_half_width"], "#9dbbdd"),
+            "error_y": plots.errors(rows[f"{first}_half_width"], "#9dbbdd"),
+            "customdata": rows["point"].tolist(),
+            "hovertemplate": "Point %{customdata}: %{y} at %{x}<extra></extra>",
+        }
+        if len(others) > 1:
+            trace["mode"] = "markers"
+        layout = {"xaxis": _measure_axis(other), "yaxis": _measure_axis(first)}
+        views.append(View([trace], layout, label(other) * (len(others) > 1)))
+    note = "No point can gain in one aim without losing in another. Priced on fresh draws."
+    return Chart("Pareto front", views, note, "Against", 380)
+
+
+def _measure_axis(name: str) -> dict[str, object]:
+    shape = {"tickformat": ".1~%", "hoverformat": ".2%"} if name in SHARES else {}
+    return plots.axis(plots.text(capitalized(label(name))), **shape)
+
+
+def _dots(name: str, rows: pd.DataFrame, shade: str, size: int = 4) -> dict[str, object]:
+    trace = plots.line(name, plots.along(rows["spent"]), rows["objective"])
+    return trace | {"mode": "markers", "marker": {"color": shade, "size": size}}
+
+
+def _without_outliers(tried: pd.Series, answers: pd.Series) -> list[float | None] | None:
+    """A range for the answers and most of the tries, if the rest would flatten them."""
+    kept = pd.concat([tried.quantile([0.1, 0.8]), answers]).dropna()
+    span = kept.max() - kept.min()
+    if not tried.max() - tried.min() > 3 * span > 0:
+        return None
+    return plots.rounded(
+        [
+            max(kept.min() - span / 2, min(tried.min(), kept.min()) - span / 20),
+            kept.max() + span / 3,
+        ]
+    )

@@ -1,0 +1,236 @@
+"""A network over time: its stocks, its calendar, its capacity and its banks."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hybrid.exchange.problem import lane_names
+from hybrid.output.export.tables import planned_iteration
+from hybrid.output.report import plots
+from hybrid.output.report.parts import Chart, View
+from hybrid.output.text.figures import capitalized, number, percent
+from hybrid.results.run import StoredRun
+from hybrid.scenario import Scenario
+
+_STOCK = ["site", "product"]
+_ROUTE = [*_STOCK, "route"]
+_MOST_POINTS = 60_000  # periods × views in one picker
+_MOST_VIEWS = 300
+_CALENDAR_ROWS = 24
+
+
+class Timelines:
+    def __init__(self, result: StoredRun, scenario: Scenario) -> None:
+        self._result = result
+        self._periods = range(1, scenario.model.periods + 1)
+        self._place, self._axis = plots.periods(scenario.calendar)
+        self._most = min(max(_MOST_POINTS // len(self._periods), 3), _MOST_VIEWS)
+        keys = map(scenario.model.route_key, range(len(scenario.model.routes)))
+        self._depths = dict(zip(keys, scenario.model.route_depth, strict=True))
+        lanes = ((n.name, n.origin, n.destination, n.product or "") for n in scenario.model.lanes)
+        self._lane_names = dict(zip(lanes, lane_names(scenario.model), strict=True))
+        self._planned = planned_iteration(result)
+
+    def stocks(self) -> Chart:
+        simulated = self._result.table("stock_periods")
+        simulated["short"] = simulated["demand"] - simulated["served"]
+        groups = simulated.groupby(_STOCK, sort=False)
+        totals = groups[["short", "demand", "stock"]].sum().round(6)
+        ranked = totals.sort_values(["short", "demand", "stock"], ascending=False).index
+        worst = ranked[: self._most * 2 // 3]
+        fullest = totals.drop(worst).nlargest(self._most - len(worst), "stock").index
+        plans = self._plan("plan_stocks").groupby(_STOCK, sort=False)
+        views = []
+        for key in (*worst, *fullest):
+            rows = self._by_period(groups.get_group(key))
+            traces = [
+                *plots.band("10–90% range", self._place, rows["stock_low"], rows["stock_high"]),
+                plots.line("Simulated mean", self._place, rows["stock"]),
+            ]
+            if key in plans.indices:
+                planned = self._by_period(plans.get_group(key))["net_stock"]
+                traces.append(plots.line("Plan", self._place, planned, plots.ORANGE, dash="dash"))
+            short, demand = totals.loc[key, ["short", "demand"]]
+            if short > 0:
+                traces.append(plots.columns("Unmet", self._place, rows["short"], plots.PALE_RED))
+            served = (
+                f"{percent(1 - short / demand)} of its demand is served on time." if demand else ""
+            )
+            layout = self._layout("Stock less backlog")
+            views.append(View(traces, layout, f"{key[1]} at {key[0]}", served))
+        order = self._selection(len(views), len(ranked), "most unmet demand, then the most stock")
+        return Chart("Stock over time", views, order + self._whose_plan(), "Stock", 360)
+
+    def calendar(self) -> Chart:
+        flows = self._result.table("flows")
+        made = self._result.table("routes").query("kind == 'process'").set_index(_ROUTE).index
+        makes = flows.set_index(_ROUTE).index.isin(made)
+        views = [
+            self._heatmap("Orders placed", flows, "ordered"),
+            self._heatmap("Production started", flows[makes], "released"),
+            self._heatmap("Shipments leaving", flows[~makes], "released"),
+            self._heatmap("The planner's releases", self._plan("plan"), "quantity"),
+        ]
+        drawn = [view for view in views if view is not None]
+        rows = max((len(view.traces[0]["z"]) for view in drawn), default=0)
+        note = (
+            "Mean quantities. Each row is shaded against its own largest; point at a cell for it."
+        )
+        height = 80 + max(20 * rows, 50)
+        return Chart(
+            "Order and production calendar",
+            drawn,
+            note,
+            "Show",
+            height,
+            min(180 + 5 * len(self._periods), 800),
+        )
+
+    def capacity(self) -> Chart:
+        plans = self._plan("plan_capacity").groupby(["kind", "name"], sort=False)
+        prices = {key: self._by_period(rows) for key, rows in plans}
+        lanes = self._result.table("lane_use").rename(columns={"load": "used"})
+        resources = self._result.table("resource_use").groupby("resource", sort=False)
+        ends = lanes.fillna({"product": ""}).groupby(
+            ["lane", "origin", "destination", "product"], sort=False
+        )
+        uses = [("resource", str(name), rows) for name, rows in resources]
+        uses += [("lane", self._lane_names[key], rows) for key, rows in ends]
+        uses.sort(key=lambda use: (use[0] != "resource", -use[2]["utilization"].fillna(0).mean()))
+        views = [
+            self._use(kind, name, self._by_period(rows), prices.get((kind, name)))
+            for kind, name, rows in uses[: self._most]
+        ]
+        views += [
+            self._use(kind, name, None, rows)
+            for (kind, name), rows in prices.items()
+            if kind == "site"
+        ][: self._most]
+        note = self._selection(min(len(uses), self._most), len(uses), "highest use")
+        if prices:
+            note += "A shadow price is what one more unit of capacity would save the plan."
+        return Chart("Capacity and shadow prices", views, note, "Resource or lane")
+
+    def banks(self) -> Chart:
+        groups = list(self._result.table("ledger").groupby(_STOCK, sort=False))
+        views = []
+        for (site, product), ledger in groups[: self._most]:
+            rows = self._by_period(ledger)
+            traces = [
+                plots.columns("Ordered (REP)", self._place, rows["REP"], "#c5d3e3"),
+                plots.line("Closing stock (QE)", self._place, rows["QE"]),
+                plots.line("Available (AVAIL)", self._place, rows["AVAIL"], plots.GREEN, width=1),
+                plots.line("Bank", self._place, rows["BANK"], plots.ORANGE, dash="dash"),
+            ]
+            views.append(View(traces, self._layout("Units"), f"{product} at {site}"))
+        more = f" The first {len(views)} of {len(groups):,} stocks." * (len(views) < len(groups))
+        return Chart("The ledger's stock curve", views, f"One replication.{more}", "Stock")
+
+    def loads(self) -> Chart:
+        manifest = self._result.table("manifest")
+        in_pallets = manifest["pallets"].notna().all()
+        unit, title = ("pallets", "Pallets") if in_pallets else ("load", "Size units")
+        lanes = manifest.assign(
+            period=manifest["left"], amount=manifest[unit], name=manifest["lane"]
+        )
+        if manifest.empty:  # without trucks, what the banks receive
+            ledger, title = self._result.table("ledger"), "Units received"
+            names = ledger["product"].astype(str) + " at " + ledger["site"].astype(str)
+            lanes = ledger.assign(amount=ledger["REPADD"], name=names)
+        sums = lanes.pivot_table("amount", "period", "name", "sum").reindex(self._periods).fillna(0)
+        largest = sums.sum().nlargest(len(plots.PALETTE)).index if len(lanes) else []
+        traces = [
+            plots.line(plots.text(name, 36), self._place, sums[name].cumsum(), shade, shape="hv")
+            for name, shade in zip(largest, plots.PALETTE, strict=False)
+        ]
+        more = f" The largest {len(traces)} of {sums.shape[1]:,}." * (len(traces) < sums.shape[1])
+        views = [View(traces, self._layout(title) | {"showlegend": True})] if traces else []
+        return Chart("Cumulative loads", views, f"One replication.{more}", height=360)
+
+    def _use(
+        self, kind: str, name: str, simulated: pd.DataFrame | None, plan: pd.DataFrame | None
+    ) -> View:
+        layout, traces, remark = (
+            self._layout("Time" if kind == "resource" else "Size units"),
+            [],
+            "",
+        )
+        if simulated is not None:
+            traces.append(
+                plots.columns("Used, simulated", self._place, simulated["used"], "#9dbbdd")
+            )
+            if simulated["utilization"].notna().any():
+                limited = simulated["capacity"].notna().any()
+                share = percent(simulated["utilization"].mean(), 0)
+                remark = f"{'It is' if limited else 'Its vehicles are'} {share} full on average."
+        known = plan if simulated is None else simulated
+        if known is not None and known["capacity"].notna().any():
+            traces.append(
+                plots.line("Capacity", self._place, known["capacity"], "#1f3a5f", shape="hvh")
+            )
+        if plan is not None:
+            traces.append(plots.line("Plan", self._place, plan["used"], plots.ORANGE, dash="dash"))
+            if (highest := plan["shadow_price"].max()) > 1e-9:
+                price = plots.line("Shadow price", self._place, plan["shadow_price"], plots.RED)
+                traces.append(price | {"mode": "markers", "yaxis": "y2"})
+                layout |= plots.second_axis("Shadow price", rangemode="tozero")
+                remark += f" Its shadow price reaches {number(highest)}."
+            elif plan["shadow_price"].notna().any():
+                remark += " Its shadow price is 0 throughout."
+        return View(traces, layout, f"{capitalized(kind)} {name}", remark.strip())
+
+    def _heatmap(self, label: str, rows: pd.DataFrame, column: str) -> View | None:
+        totals = rows.groupby(_ROUTE, sort=False)[column].sum()
+        if (totals := totals[totals > 0]).empty:
+            return None
+        places = totals.groupby(totals.index.map(self._depths)).rank(
+            method="first", ascending=False
+        )
+        shown = totals[totals.index.isin(places.nsmallest(_CALENDAR_ROWS).index)].index
+        grid = rows.pivot_table(column, _ROUTE, "period", "sum").reindex(
+            shown, columns=self._periods
+        )
+        amounts = grid.fillna(0).to_numpy()
+        several = totals.groupby(level=_STOCK).size() > 1
+        names = [
+            f"{product}, {route}" if several[site, product] else f"{product} at {site}"
+            for site, product, route in shown
+        ]
+        trace = {
+            "type": "heatmap",
+            **self._place,
+            "z": np.round(amounts / amounts.max(axis=1, keepdims=True), 2).tolist(),
+            "customdata": list(map(plots.rounded, amounts)),
+            "hovertemplate": f"%{{y}}<br>%{{x}}: %{{customdata:{plots.AMOUNT}}}<extra></extra>",
+            "colorscale": [[0, "#f3f6fa"], [1, plots.BLUE]],
+            "zmin": 0,
+            "zmax": 1,
+            "showscale": False,
+            "ygap": 2,
+            "xgap": 2 if len(self._periods) <= 120 else 0,
+        }
+        remark = f"{len(shown)} of {len(totals):,} routes: the largest at each stage." * (
+            len(shown) < len(totals)
+        )
+        return View([trace], {"xaxis": self._axis, "yaxis": plots.named(names)}, label, remark)
+
+    def _plan(self, table: str) -> pd.DataFrame:
+        return self._result.table(table, -1 if self._planned is None else self._planned)
+
+    def _by_period(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows.drop_duplicates("period").set_index("period").reindex(self._periods)
+
+    def _layout(self, y_title: str) -> dict[str, Any]:
+        return plots.over(self._axis, y_title, rangemode="tozero")
+
+    def _whose_plan(self) -> str:
+        if self._planned is None or self._planned == self._result.best_iteration:
+            return ""
+        return f"The plan is iteration {self._planned}'s, which did not give the final rules."
+
+    @staticmethod
+    def _selection(shown: int, total: int, by: str) -> str:
+        if shown < total:
+            return f"The {shown:,} of {total:,} with the {by}. An export has them all. "
+        return f"Listed by the {by}. " if total > 1 else ""

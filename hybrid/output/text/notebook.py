@@ -1,0 +1,57 @@
+"""Results as a notebook shows them. Users' names are escaped, so they stay text."""
+
+from collections.abc import Iterable
+from html import escape
+from typing import TYPE_CHECKING
+
+from hybrid.output.text import comparisons, runs, words
+from hybrid.output.text.listing import Listing
+
+if TYPE_CHECKING:
+    from hybrid.results.comparison import StoredComparison
+    from hybrid.results.run import StoredRun
+
+_MOST_ROWS = 10
+
+
+def result_html(result: "StoredRun") -> str:
+    listings = [
+        runs.costs(result),
+        runs.measures(result),
+        runs.front(result, _MOST_ROWS),
+        runs.service(result, _MOST_ROWS),
+        runs.rules(result.rules, _MOST_ROWS),
+        runs.iterations(result, _MOST_ROWS),
+    ]
+    return _page(words.title(result), [*words.answer(result), *result.notes], listings)
+
+
+def comparison_html(comparison: "StoredComparison") -> str:
+    listings = [
+        comparisons.side_by_side(comparison),
+        comparisons.inputs(comparison, _MOST_ROWS),
+        comparisons.costs(comparison),
+    ]
+    return _page(words.comparison_title(comparison), words.verdict(comparison), listings)
+
+
+def _page(title: str, sentences: list[str], listings: Iterable[Listing]) -> str:
+    tables = "".join(_table(each) for each in listings if each)
+    text = f"<h4>{escape(title)}</h4><p>{escape(' '.join(sentences))}</p>"
+    # The classes keep a notebook from typesetting what stands between two dollar signs.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{text}{tables}</div>'
+
+
+def _table(listing: Listing) -> str:
+    sides = ["right" if right else "left" for right in listing.to_the_right]
+
+    def line(tag: str, cells: tuple[str, ...]) -> str:
+        pairs = zip(cells, sides, strict=True)
+        tagged = (f'<{tag} style="text-align:{side}">{escape(c)}</{tag}>' for c, side in pairs)
+        return f"<tr>{''.join(tagged)}</tr>"
+
+    body = "".join(line("td", row) for row in listing.rows)
+    return (
+        f"<p><b>{escape(listing.title)}</b> <small>{escape(listing.note)}</small></p>"
+        f"<table><thead>{line('th', listing.header)}</thead><tbody>{body}</tbody></table>"
+    )

@@ -1,0 +1,1 @@
+"""A network's mean flows, and the textbook rules that follow from them."""

@@ -1,0 +1,98 @@
+"""Runs side by side, with their differences paired replication by replication."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import pandas as pd
+
+from hybrid.core.intervals import Estimate, Moments, Series, measure_statistic
+from hybrid.results.run import StoredRun
+from hybrid.results.whatif import differing_inputs
+
+AnyRun = TypeVar("AnyRun", bound=StoredRun)
+
+
+@dataclass(frozen=True)
+class Entry(Generic[AnyRun]):
+    """`differences` are from the best entry and `changes` from the first, by measure."""
+
+    method: str
+    result: AnyRun
+    differences: dict[str, Estimate]
+    changes: dict[str, Estimate]
+
+    @property
+    def difference(self) -> Estimate | None:
+        """In the objective, from the best entry. None if this run was not priced."""
+        return self.differences.get(self.result.objective)
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.result.to_dict() | {
+            "difference": self.difference and asdict(self.difference),
+            "differences": {name: asdict(each) for name, each in self.differences.items()},
+            "changes": {name: asdict(each) for name, each in self.changes.items()},
+        }
+
+
+class StoredComparison(Generic[AnyRun]):
+    def __init__(self, results: Sequence[AnyRun]) -> None:
+        self.results = list(results)
+        self.number = self.results[0].comparison
+        priced = [result for result in self.results if result.measures]
+        sign = 1 if self.results[0].sense == "min" else -1
+        self.best = min(priced, key=lambda r: sign * r.measures[r.objective].mean, default=None)
+        self.entries = [
+            Entry(r.method, r, _paired(r, self.best), _paired(r, self.results[0]))
+            for r in self.results
+        ]
+        self.inputs = differing_inputs([result.record for result in self.results])
+
+    @property
+    def interrupted(self) -> bool:
+        return any(result.status == "interrupted" for result in self.results)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row for each entry: its objective and service, and their differences from the best."""
+        rows = []
+        for entry in self.entries:
+            row: dict[str, Any] = {"method": entry.method, "run": entry.result.run}
+            for name, difference in entry.differences.items():
+                row[name], row[f"{name}_half_width"] = _pair(entry.result.measures[name])
+                row[f"{name}_difference"], row[f"{name}_difference_half_width"] = _pair(difference)
+            rows.append(row | {"seconds": entry.result.seconds, "stopped": entry.result.stopped})
+        return pd.DataFrame(rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {
+            "comparison": self.number,
+            "methods": [entry.to_dict() for entry in self.entries],
+            "inputs": self.inputs.to_dict("records"),
+        }
+
+
+def _pair(estimate: Estimate) -> tuple[float, float | None]:
+    return estimate.mean, estimate.half_width
+
+
+def _paired(result: StoredRun, base: StoredRun | None) -> dict[str, Estimate]:
+    """`result` less `base`, on the replications that both have."""
+    if base is None or not (result.measures and base.measures):
+        return {}
+    count = min(result.replications or 0, base.replications or 0)
+    tables = [
+        each.record.read("replications").head(count).dropna(axis=1) for each in (result, base)
+    ]
+    moments: Moments[Series] = Moments()
+    moments.add({(n, name): t[name].to_numpy() for n, t in enumerate(tables) for name in t})
+    stored = {*tables[0], *["fill_rate"] * ("served" in tables[0])}
+    return {
+        name: moments.estimate(
+            measure_statistic(moments, 0, name) - measure_statistic(moments, 1, name)
+        )
+        for name in result.measures
+        if name in stored
+    }

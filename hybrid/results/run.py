@@ -1,0 +1,206 @@
+"""A run's result, as the database holds it."""
+
+import json
+import math
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from hybrid.core.errors import UsageError
+from hybrid.core.intervals import Estimate
+from hybrid.scenario import Scenario
+from hybrid.search.selection.front import pick
+from hybrid.store import RunRecord
+from hybrid.systems import rules_table_name
+
+if TYPE_CHECKING:
+    pass
+
+
+@dataclass(frozen=True)
+class Cost(Estimate):
+    """The total over the horizon."""
+
+    by_kind: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A point of a Pareto front, with the rules that it stands for."""
+
+    point: int
+    variables: dict[str, float]
+    measures: dict[str, Estimate]
+    rules: pd.DataFrame
+
+
+class StoredRun:
+    """Every figure is priced on draws that no search has seen.
+
+    A run that did not finish may have none: then `measures` is empty, and `cost` None.
+    """
+
+    def __init__(self, record: RunRecord) -> None:
+        self.record = record
+        facts = record.facts()
+        self.run: int = record.id
+        self.scenario_name: str = facts["scenario"]
+        self.source = Path(facts["source"]) if facts["source"] else None
+        self.model: str = facts["model"]
+        self.method: str = facts["method"]
+        self.loop: str | None = facts["loop"]
+        self.planner: str | None = facts["planner"]
+        self.seed: int = facts["seed"]
+        self.comparison: int | None = facts["comparison"]
+        self.status: str = facts["status"]
+        self.stopped: str | None = facts["stopped"]
+        self.error: str | None = facts["error"]
+        self.winner: str | None = facts["winner"]
+        self.best_iteration: int | None = facts["best_iteration"]
+        self.engine: str | None = facts["engine"]
+        self.replications: int | None = facts["replications"]
+        self.seconds: float | None = facts["seconds"]
+        self.objective: str = facts["objective"]
+        self.sense: str = facts["sense"]
+        self.notes: tuple[str, ...] = tuple(row["note"] for row in record.rows("notes"))
+        self.iterations = record.read("iterations").sort_values("iteration", ignore_index=True)
+        self.fill_rates = record.read("fill_rates")
+        self._used_functions = "functions" in facts["hooks"]
+        self._read_measures()
+        self._read_rules()
+        self.choices = [_choice(row) for row in record.rows("front")]
+
+    @property
+    def front(self) -> pd.DataFrame:
+        """`nsga2`'s points: each measure with its half width, then the variables."""
+        return pd.DataFrame(
+            {"point": choice.point}
+            | {name: estimate.mean for name, estimate in choice.measures.items()}
+            | {f"{name}_half_width": e.half_width for name, e in choice.measures.items()}
+            | choice.variables
+            for choice in self.choices
+        )
+
+    def pick(self, wanted: int | str | list[str]) -> Choice:
+        """A point of the front: by its number, or the best that meets, say, `fill_rate>=0.95`."""
+        if not self.choices:
+            raise UsageError(f"Run {self.run} has no front to pick from. The loop nsga2 makes one.")
+        if isinstance(wanted, str | list | tuple | dict):
+            return pick(self.choices, wanted, (self.objective, self.sense))
+        for choice in self.choices:
+            if choice.point == wanted:
+                return choice
+        raise UsageError(f"The front has points 1 to {len(self.choices)}, and no point {wanted}.")
+
+    def table(self, name: str, iteration: int | None = None) -> pd.DataFrame:
+        """This run's rows in a table of the database."""
+        with self.record.store:
+            return self.record.read(name, iteration)
+
+    def tables(self) -> list[str]:
+        """The names of the tables in which it has rows."""
+        with self.record.store:
+            return self.record.tables()
+
+    def scenario(self) -> Scenario:
+        """The scenario as it was then, from the database's copy."""
+        with self.record.store:
+            return stored_scenario(self.record)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        answer: dict[str, Any] = {
+            "run": self.run,
+            "scenario": self.scenario_name,
+            "method": self.method,
+            "status": self.status,
+            "seed": self.seed,
+            "replications": self.replications,
+            "seconds": self.seconds,
+            "engine": self.engine,
+        }
+        if self.cost is not None:
+            answer |= {"cost": asdict(self.cost), "fill_rate": self.fill_rate}
+        answer["measures"] = _as_dicts(self.measures)
+        if self.model == "network":
+            answer["fill_rates"] = _records(self.fill_rates)
+        if self.loop is not None:
+            answer |= {
+                "stopped": self.stopped,
+                "winner": self.winner,
+                "best_iteration": self.best_iteration,
+                "start": _as_dicts(self.start),
+                "saving": self.saving and asdict(self.saving),
+                "iterations": _records(self.iterations),
+            }
+        if self.choices:
+            answer["front"] = [
+                {"point": c.point, "variables": c.variables, "measures": _as_dicts(c.measures)}
+                for c in self.choices
+            ]
+        return answer | {"notes": list(self.notes)}
+
+    def _read_measures(self) -> None:
+        rows = {row["measure"]: row for row in self.record.rows("measures")}
+        self.measures = {name: Estimate(r["mean"], r["half_width"]) for name, r in rows.items()}
+        self.start = {
+            name: Estimate(row["start_mean"], row["start_half_width"])
+            for name, row in rows.items()
+            if row["start_mean"] is not None
+        }
+        self.saving: Estimate | None = None  # in the objective, on the starting rules
+        if self.objective in self.start:
+            row = rows[self.objective]
+            gain = (row["start_mean"] - row["mean"]) * (1 if self.sense == "min" else -1)
+            self.saving = Estimate(gain, row["change_half_width"])
+        self.fill_rate: float | None = rows["fill_rate"]["mean"] if "fill_rate" in rows else None
+        self.cost: Cost | None = None
+        if "cost" in rows:
+            by_kind = self.record.read("costs").groupby("kind", sort=False)["cost"].sum()
+            self.cost = Cost(rows["cost"]["mean"], rows["cost"]["half_width"], by_kind.to_dict())
+
+    def _read_rules(self) -> None:
+        self.rules = self.record.read(rules_table_name(self.model))
+        killed = self.winner is None and self.rules.empty and not self.iterations.empty
+        if killed and self.planner is not None:
+            best = self.iterations["simulated"].idxmin()
+            self.best_iteration = int(self.iterations["iteration"][best])
+            self.rules = self.record.read("rules", self.best_iteration)
+        if "period" in self.rules:
+            self.rules["period"] = self.rules["period"].astype("Int64")
+        planned = self.best_iteration is not None
+        self.plan = self.record.read("plan", self.best_iteration if planned else -1)
+
+
+def stored_scenario(record: RunRecord) -> Scenario:
+    tables, source = record.inputs(), record.facts()["source"]
+    if not tables:
+        raise UsageError(f"Run {record.id} optimized a Python function, and has no scenario.")
+    return replace(Scenario.from_tables(**tables), source=source and Path(source))
+
+
+def _choice(row: dict[str, Any]) -> Choice:
+    measures = json.loads(row["measures"]).items()
+    return Choice(
+        row["point"],
+        json.loads(row["variables"]),
+        {name: Estimate(each["mean"], each["half_width"]) for name, each in measures},
+        pd.DataFrame(json.loads(row["rules"] or "[]")),
+    )
+
+
+def _as_dicts(estimates: dict[str, Estimate]) -> dict[str, dict[str, Any]]:
+    return {name: asdict(estimate) for name, estimate in estimates.items()}
+
+
+def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """JSON has neither NaN nor infinity."""
+    return [
+        {
+            str(name): None if isinstance(value, float) and not math.isfinite(value) else value
+            for name, value in row.items()
+        }
+        for row in frame.to_dict("records")
+    ]

@@ -1,0 +1,117 @@
+"""Settles what 1.234 and 01/02/2024 mean, from the cells around them that can mean one thing only.
+
+The cell's own column speaks first, then its table, then the settings, then the other tables.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import date
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from hybrid.scenario.io.grid import FRAME, WORKBOOK
+from hybrid.scenario.tables.dates import DAY_FIRST, date_readings
+from hybrid.scenario.tables.findings import Unreadable
+from hybrid.scenario.tables.numbers import COMMA, POINT, numeral
+from hybrid.scenario.tables.schema import Kind
+from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.table import Table
+
+_Shown = dict[tuple[str, str], set[str]]  # by table and column
+
+
+class Conventions:
+    def __init__(self, tables: Iterable[Table], declared: Mapping[str, Any]) -> None:
+        self.numeral, self.date_readings = cache(numeral), cache(date_readings)
+        self._declared = declared
+        self._marks: _Shown = defaultdict(set)
+        self._orders: _Shown = defaultdict(set)
+        self._dialects: dict[str, str] = {}
+        self._settled: dict[tuple[str, str, str], tuple[str | None, str]] = {}
+        for table in tables:
+            self._dialects[table.spec.name] = table.dialect
+            self._survey(table)
+
+    def _survey(self, table: Table) -> None:
+        for column in table.spec.columns:
+            cells, place = table.columns.get(column.name, ()), (table.spec.name, column.name)
+            if isinstance(cells, np.ndarray):
+                continue
+            texts = (cell for cell in set(cells) if isinstance(cell, str))
+            if column.kind is Kind.NUMBER:
+                readings: list[Any] = [self.numeral(text).values for text in texts]
+                self._marks[place].update(*(each for each in readings if len(each) == 1))
+            elif column.kind in (Kind.PERIOD, Kind.DATE):
+                readings = [self.date_readings(text) for text in texts]
+                self._orders[place].update(*(each for each in readings if len(each) == 1))
+
+    def number(self, text: str, table: Table, column: str) -> float:
+        """The value of a number that has two."""
+        values = self.numeral(text).values
+        peers = [name for name, dialect in self._dialects.items() if dialect == table.dialect]
+        mark, basis = self._settle("decimal_mark", self._marks, table, column, peers)
+        plain = "." in text and table.dialect in (",", FRAME, WORKBOOK)
+        if basis == "nothing" and (plain or table.dialect == ","):
+            mark = POINT  # where commas part the cells, they are hardly decimal marks too
+        if basis == "the other tables" and mark == COMMA and plain:
+            mark = None  # this may be an export of ours among files from elsewhere
+        if mark is None:
+            low, high = sorted(values.values(), key=abs)
+            raise Unreadable(
+                f"{quoted(text)} may be {high:.0f}, or {low:g} with a decimal mark.",
+                "Write it without a thousands separator or with a fourth decimal, "
+                "or add the setting decimal_mark: point or comma.",
+            )
+        if ("," if mark == POINT else ".") in text and basis != "the settings":
+            separator = "Commas" if mark == POINT else "Points"
+            sentence = f"{separator} in {column} were read as thousands separators."
+            table.findings.notice(table.spec.name, sentence)
+        return values[mark]
+
+    def date(self, text: str, table: Table, column: str) -> date:
+        """The day of a date that has two."""
+        readings = self.date_readings(text)
+        order, basis = self._settle("date_order", self._orders, table, column, self._dialects)
+        if basis == "nothing" and text[:6].count(".") == 2:
+            order, basis = DAY_FIRST, "the points in them"
+        if order is None:
+            first, second = (f"{day.day} {day:%B %Y}" for day in readings.values())
+            raise Unreadable(
+                f"{quoted(text)} may be {first} or {second}.",
+                "Write dates as year-month-day, "
+                "or add the setting date_order: day_first or month_first.",
+            )
+        if basis != "the settings":
+            sentence = f"Dates were read {order.replace('_', ' ')}, going by {basis}."
+            table.findings.notice(table.spec.name, sentence)
+        return readings[order]
+
+    def mixed(self, table: Table, column: str) -> bool:
+        """Whether the column has dates that are day first and others that are month first."""
+        return len(self._orders.get((table.spec.name, column), ())) > 1
+
+    def _settle(
+        self, setting: str, shown: _Shown, table: Table, column: str, peers: Iterable[str]
+    ) -> tuple[str | None, str]:
+        """The convention, or None if the witnesses disagree or are silent; and who said so."""
+        name = table.spec.name
+        if (setting, name, column) not in self._settled:
+            declared = {self._declared[setting]} if self._declared.get(setting) else set()
+            witnesses: dict[str, set[str]] = {
+                "the rest of the column": shown.get((name, column), set()),
+                "the rest of the table": _shown_in(shown, {name}),
+                "the settings": declared,
+                "the other tables": _shown_in(shown, set(peers)),
+            }
+            basis = next((basis for basis, said in witnesses.items() if said), "nothing")
+            said = witnesses.get(basis, set())
+            if declared and (len(said) > 1 or said == declared):
+                basis, said = "the settings", declared
+            self._settled[setting, name, column] = (min(said) if len(said) == 1 else None, basis)
+        return self._settled[setting, name, column]
+
+
+def _shown_in(shown: _Shown, tables: set[str]) -> set[str]:
+    return set().union(*(said for (table, _), said in shown.items() if table in tables))

@@ -1,0 +1,164 @@
+"""From a grid to a table of unread cells: which column is which."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from hybrid.scenario.io.grid import SYNONYMS, Broken, Grid, as_list
+from hybrid.scenario.parsing.cells import name_text
+from hybrid.scenario.parsing.wide import REMARKS, columns_across, is_period, is_totals, lengthen
+from hybrid.scenario.tables.dates import date_readings
+from hybrid.scenario.tables.findings import Findings
+from hybrid.scenario.tables.numbers import CURRENCY
+from hybrid.scenario.tables.schema import Column, TableSpec
+from hybrid.scenario.tables.spelling import listed, misspelt, quoted, squashed, words
+from hybrid.scenario.tables.table import Table
+
+_HARMLESS_UNIT = re.compile(rf"[(\[] ?(?:{CURRENCY}|[Uu]nits?) ?[)\]]$")
+
+
+def laid_out(
+    grid: Grid, spec: TableSpec, findings: Findings, others: Sequence[TableSpec] = ()
+) -> Table:
+    table = Table(spec, findings, grid.numbers, dialect=grid.dialect, header_row=grid.header_row)
+    if not grid.header:
+        return _empty(table)
+    extras = _take_known(grid, table)
+    extras = _take_dates(grid, table, extras)
+    across = columns_across(grid, table, extras)
+    extras = [index for index in extras if index not in across]
+    mistaken = _report_extras(grid, table, extras, others)
+    if across:
+        lengthen(grid, table, across)
+    missing = [each for each in spec.columns if each.required and each.name not in table.columns]
+    for column in missing:
+        if column.name not in mistaken:
+            headers = listed(quoted(title) for title in grid.header if title != "")
+            remedy = f"Add it to the header, which has {headers or 'no names'}."
+            table.header_fault(column.name, f"The column {column.name} is missing.", remedy)
+    table.spoiled |= mistaken | {column.name for column in missing}
+    table.complete = not missing
+    return table if across else _without_idle_rows(table)
+
+
+def _empty(table: Table) -> Table:
+    """A failed export leaves an empty file; an unused sheet is ordinary."""
+    if len(table.dialect) == 1 and not table.spec.required:
+        remedy = "Export it again, or delete it."
+        table.findings.warn(table.spec.name, None, None, "The file is empty.", remedy)
+    return table
+
+
+def _take_known(grid: Grid, table: Table) -> list[int]:
+    """Moves the known columns into the table, and returns the others."""
+    known = {squashed(column.name): column.name for column in table.spec.columns}
+    titles = [squashed(_HARMLESS_UNIT.sub("", str(title))) for title in grid.header]
+    known |= {word: name for word, name in SYNONYMS.items() if name in known and name not in titles}
+    extras = []
+    for index, title in enumerate(titles):
+        if isinstance(cell := grid.header[index], Broken):
+            table.header_fault(None, cell.problem, cell.remedy)
+        elif title not in known:
+            extras.append(index)
+        elif known[title] in table.columns:
+            table.header_fault(known[title], "The column appears twice.", "Keep one of the two.")
+        else:
+            table.columns[known[title]] = grid.columns[index]
+    return extras
+
+
+def _take_dates(grid: Grid, table: Table, extras: list[int]) -> list[int]:
+    """A sales export may call its one column of dates anything: Day, Order date, or nothing."""
+    if "product" not in table.spec.wide or "period" in table.columns:
+        return extras
+    if "product" in table.columns and any(is_period(grid.header[index]) for index in extras):
+        return extras
+    dated = [index for index in extras if _holds_dates(as_list(grid.columns[index])[:1])]
+    if len(dated) != 1 or is_period(grid.header[dated[0]]):
+        return extras
+    table.columns["period"] = grid.columns[dated[0]]
+    title = quoted(grid.header[dated[0]]) if grid.header[dated[0]] else "without a header"
+    table.findings.notice(table.spec.name, f"The dates were taken from the column {title}.")
+    return [index for index in extras if index not in dated]
+
+
+def _holds_dates(cells: list[Any]) -> bool:
+    return any(isinstance(c, date) or (isinstance(c, str) and date_readings(c)) for c in cells)
+
+
+def _report_extras(
+    grid: Grid, table: Table, extras: list[int], others: Sequence[TableSpec]
+) -> set[str]:
+    """Says which columns are not read, and returns the known ones that seem to be meant."""
+    mistaken, ignored = set(), []
+    homes = {squashed(each.name): spec.name for spec in others[::-1] for each in spec.columns}
+    for index in extras:
+        title = name_text(grid.header[index])
+        if not title:
+            if any(cell != "" for cell in as_list(grid.columns[index])):
+                ignored.append(f"column {index + 1}, which has no header")
+        elif meant := meant_column(
+            title, table.spec.columns, table.columns, squashed(title) in homes
+        ):
+            mistaken.add(meant)
+            remedy = f"Did you mean {meant}? Rename it, or start its name with 'note' to skip it."
+            table.header_fault(title, f"{quoted(title)} looks like the column {meant}.", remedy)
+        elif (home := homes.get(squashed(title))) and any(
+            cell != "" for cell in as_list(grid.columns[index])
+        ):
+            problem = f"This table has no column {quoted(title)}, so it is not read."
+            remedy = f"If it should count, put it in the {home} table."
+            table.findings.warn(table.spec.name, table.header_row, title, problem, remedy)
+        else:
+            ignored.append(quoted(title))
+    if ignored:
+        table.findings.notice(table.spec.name, f"Columns not read: {listed(ignored)}.")
+    return mistaken
+
+
+def meant_column(
+    title: str, columns: Sequence[Column], present: Mapping[str, Any], known_elsewhere: bool = False
+) -> str | None:
+    """The column that an unknown header seems to mean, so that ignoring it would lose data."""
+    typed = set(words(title))
+    if typed & REMARKS:
+        return None
+    absent = [column for column in columns if column.name not in present]
+    for column in absent:
+        if squashed(title) in map(squashed, column.mistaken):
+            return column.name
+    if known_elsewhere:
+        return None
+    # Beside the real column, a short lookalike is more likely another word.
+    suspects = [column.name for column in columns if column in absent or len(column.name) > 8]
+    if meant := misspelt(re.sub(r"[(\[].*", "", title), suspects):
+        return meant
+    # `lead time (days)`, `initial stock`, `holding`
+    holders = [
+        column.name
+        for column in columns
+        if set(words(column.name)) <= typed
+        or (words(column.name) == [*words(title), "cost"] and typed != {"unit"})
+    ]
+    meant = max(holders, key=len, default=None)
+    return None if meant in present else meant
+
+
+def _without_idle_rows(table: Table) -> Table:
+    """Leaves out rows with nothing in the known columns, and a last row of totals."""
+    idle = np.ones(len(table), dtype=bool)
+    for cells in table.columns.values():
+        if not idle.any():
+            break
+        idle &= np.isnan(cells) if isinstance(cells, np.ndarray) else [c == "" for c in cells]
+    rows = np.flatnonzero(~idle).tolist()
+    if rows:
+        last = [as_list(cells[rows[-1] :][:1])[0] for cells in table.columns.values()]
+        rows = rows[:-1] if is_totals(last, table, rows[-1]) else rows
+    if len(rows) == len(table):
+        return table
+    table.columns = {name: as_list(cells) for name, cells in table.columns.items()}
+    return table.only(rows)

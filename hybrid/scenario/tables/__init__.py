@@ -1,0 +1,1 @@
+"""How tables are declared and held, and how their faults are collected."""

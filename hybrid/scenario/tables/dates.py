@@ -1,0 +1,110 @@
+"""Dates in their usual spellings, and the calendar that turns them into periods."""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from hybrid.scenario.tables.numbers import ascii_digits
+
+DAY_FIRST, MONTH_FIRST = "day_first", "month_first"
+
+_MONTH_NAMES = (  # English, German, French, Spanish
+    "january januar jänner janvier enero",
+    "february februar février febrero",
+    "march märz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august août agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember décembre diciembre",
+)
+_TIME = re.compile(
+    r"(?:t|,? +)\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+][\d:]+)?$"
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|de)\b|[年月日년월일]")
+_SERIAL_ZERO = date(1899, 12, 30)
+_SERIALS = range(20_000, 80_000)  # a spreadsheet's day numbers, from 1954 to 2119
+
+
+@dataclass(frozen=True)
+class Calendar:
+    start_date: date
+    period_days: float
+
+    def period_of(self, day: date) -> int:
+        return math.floor((day - self.start_date).days / self.period_days + 1e-9) + 1
+
+    def days_before(self, period: int) -> int:
+        """From the start date to the period's first day."""
+        return math.ceil((period - 1) * self.period_days - 1e-9)
+
+    def date_of(self, period: int) -> date:
+        """The period's first day. Periods count from 1."""
+        return self.start_date + timedelta(self.days_before(period))
+
+
+def date_readings(text: str) -> dict[str, date]:
+    """The date under each order of day and month that can read it; none if it is no date."""
+    if len(text) > 60:
+        return {}
+    text = _FILLER.sub(" ", _WEEKDAY.sub("", _TIME.sub("", ascii_digits(text).casefold())))
+    parts = re.findall(r"[0-9]+|[^\W\d_]+", text)
+    readings = {}
+    for order in (DAY_FIRST, MONTH_FIRST):
+        with suppress(ValueError, OverflowError):
+            readings[order] = _date(parts, order)
+    return readings
+
+
+def _date(parts: list[str], order: str) -> date:
+    match parts:
+        case [year, "w", week] if len(year) == 4:
+            return date.fromisocalendar(int(year), int(week), 1)
+        case [year, month, day] if len(year) == 4 and year.isdigit():
+            pass
+        case [month, day, year] if month.isalpha() or (order == MONTH_FIRST and day.isdigit()):
+            pass
+        case [day, month, year]:
+            pass
+        case _:
+            raise ValueError(parts)
+    if len(year) not in (2, 4):
+        raise ValueError(year)
+    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    return date(century + int(year), _month(month), int(day))
+
+
+def _month(word: str) -> int:
+    if word.isdigit():
+        return int(word)
+    (month,) = (
+        number
+        for number, names in enumerate(_MONTH_NAMES, 1)
+        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
+    )
+    return month
+
+
+def names_a_month(text: str) -> bool:
+    """`2024-03`, `Mar 2024`: a stretch of time that is neither a period nor a day."""
+    return bool(date_readings(f"1 {text}") or date_readings(f"{text} 1"))
+
+
+def compact_date(number: float) -> date | None:
+    """20240131 as a date."""
+    if 1900_01_01 <= number <= 2199_12_31 and number == int(number):
+        with suppress(ValueError):
+            return date.fromisoformat(str(int(number)))
+    return None
+
+
+def serial_date(number: float) -> date | None:
+    """The date for which a spreadsheet shows this number once the cell has lost its format."""
+    return _SERIAL_ZERO + timedelta(int(number)) if int(number) in _SERIALS else None

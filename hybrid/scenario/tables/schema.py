@@ -1,0 +1,87 @@
+"""How a model declares its tables. The reader, the template and the manual all follow these."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any
+
+from hybrid.scenario.tables.limits import LARGEST_NUMBER
+
+if TYPE_CHECKING:
+    from hybrid.scenario.tables.table import Reading
+
+
+class Kind(Enum):
+    """What a cell holds, and what it becomes."""
+
+    NUMBER = auto()  # float, or one of the column's words
+    WHOLE = auto()  # int
+    NAME = auto()  # str, as typed
+    WORD = auto()  # one of the column's words, in any letter case
+    FLAG = auto()  # bool, from yes or no
+    PERIOD = auto()  # int, from a number or a date
+    DATE = auto()  # datetime.date
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a table, or a row of `settings`. A blank cell becomes `default`."""
+
+    name: str
+    about: str
+    kind: Kind = Kind.NUMBER
+    required: bool = False
+    default: Any = None
+    minimum: float = 0.0
+    maximum: float = LARGEST_NUMBER
+    positive: bool = False  # 0 is refused too
+    fraction: bool = False  # 95% is a natural way to write it
+    unlimited: bool = False  # `unlimited` or `inf` means the same as a blank
+    words: tuple[str, ...] = ()
+    names: str = ""  # what a NAME names, if not its own column: an `origin` is a `site`
+    mistaken: tuple[str, ...] = ()  # headers that surely mean this column, and are refused
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    name: str
+    about: str
+    columns: tuple[Column, ...]
+    required: bool = False
+    key: tuple[str, ...] = ()  # no two rows may agree in all of these
+    defines: tuple[str, ...] = ()  # columns whose names the other tables refer to
+    wide: tuple[str, ...] = ()  # `period` or `product`: may run across, a `quantity` under each
+
+
+@dataclass(frozen=True)
+class Built:
+    """What a model makes of its tables. `facts` and `history` are what `hybrid check` shows."""
+
+    model: Any
+    rules: Any = None
+    facts: Mapping[str, float | str] = field(default_factory=dict)
+    history: tuple[Mapping[str, Any], ...] = ()
+
+
+@dataclass(frozen=True)
+class ModelSpec:
+    """`build` reports faults through the Reading; it may return None once there is one."""
+
+    name: str
+    settings: tuple[Column, ...]
+    tables: tuple[TableSpec, ...]
+    build: Callable[["Reading"], Built | None]
+
+
+def name(column: str, about: str, *, required: bool = True, **details: Any) -> Column:
+    return Column(column, about, Kind.NAME, required, **details)
+
+
+def amount(column: str, about: str, default: float | None = 0.0, **details: Any) -> Column:
+    """An optional number that is not negative, unless `minimum` says so."""
+    return Column(column, about, default=default, **details)
+
+
+def choice(column: str, about: str, *words: str) -> Column:
+    """One of the words; a blank is the first."""
+    return Column(column, about, Kind.WORD, default=words[0], words=words)

@@ -1,0 +1,148 @@
+"""Tables whose cells have been read, as a model's builder gets them."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from hybrid.scenario.tables.dates import Calendar
+from hybrid.scenario.tables.findings import Findings
+from hybrid.scenario.tables.schema import TableSpec
+from hybrid.scenario.tables.spelling import Suggester, listed, quoted
+
+
+@dataclass(eq=False)
+class Table:
+    """Values by column, None where blank. `numbers` are the rows as a spreadsheet shows them."""
+
+    spec: TableSpec
+    findings: Findings
+    numbers: Sequence[int] = ()
+    columns: dict[str, list[Any]] = field(default_factory=dict)
+    complete: bool = True  # False if a fault cost it rows: its names can't be relied on
+    faulty: set[int] = field(default_factory=set)  # rows in which a stand-in replaces a bad cell
+    spoiled: set[str] = field(default_factory=set)  # columns that are missing or have a bad cell
+    dialect: str = ""
+    header_row: int = 1
+    axis: str = ""  # the column that ran across a wide table,
+    across: Sequence[Any] = ()  # and the header over each row's quantity
+    setting_rows: dict[str, int] = field(default_factory=dict)  # settings are read as one row
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __iter__(self) -> Iterator["Row"]:
+        return (Row(self, index) for index in range(len(self)))
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        return {column.name: column.default for column in self.spec.columns}
+
+    def column(self, name: str) -> list[Any]:
+        return self.columns.get(name) or [None] * len(self)
+
+    def only(self, indices: Sequence[int]) -> "Table":
+        numbers = [self.numbers[index] for index in indices]
+        columns = {name: [cells[i] for i in indices] for name, cells in self.columns.items()}
+        across = self.across and [self.across[index] for index in indices]
+        return replace(self, numbers=numbers, columns=columns, across=across)
+
+    def fault(self, index: int, column: str | None, problem: str, remedy: str) -> None:
+        self.findings.fault(self.spec.name, *self._place(index, column), problem, remedy)
+
+    def warn(self, index: int, column: str | None, problem: str, remedy: str) -> None:
+        self.findings.warn(self.spec.name, *self._place(index, column), problem, remedy)
+
+    def header_fault(self, column: str | None, problem: str, remedy: str) -> None:
+        self.findings.fault(self.spec.name, self.header_row, _label(column), problem, remedy)
+
+    def check_key(self, key: Sequence[str]) -> None:
+        """Reports each row that repeats another in all of these columns."""
+        first: dict[tuple[Any, ...], int] = {}
+        for index, values in enumerate(zip(*map(self.column, key), strict=True)):
+            if first.setdefault(values, index) != index and Row(self, index).sound:
+                self.repeats(index, first[values], key)
+
+    def repeats(self, index: int, earlier: int, key: Sequence[str]) -> None:
+        given = [name for name in key if Row(self, index).given(name)]
+        same = listed(f"{name} {quoted(self.columns[name][index])}" for name in given)
+        problem = f"The row repeats row {self.numbers[earlier]}: both have {same}."
+        self.fault(index, given[-1], problem, "Keep one of the two, or merge them.")
+
+    def _place(self, index: int, column: str | None) -> tuple[int | None, str | None]:
+        """Where the user will find the cell."""
+        if self.setting_rows:
+            return self.setting_rows.get(column or ""), "value"
+        if self.axis and column in (self.axis, "quantity") and self.across[index] != "":
+            row = self.header_row if column == self.axis else self.numbers[index]
+            return row, _label(self.across[index])
+        return self.numbers[index], column
+
+
+def _label(header: Any) -> str | None:
+    return None if header is None else quoted(header)[1:-1]
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    table: Table
+    index: int
+
+    def __getitem__(self, column: str) -> Any:
+        """The cell's value, or the column's default."""
+        cells = self.table.columns.get(column)
+        value = None if cells is None else cells[self.index]
+        return self.table.defaults[column] if value is None else value
+
+    def given(self, column: str) -> bool:
+        cells = self.table.columns.get(column)
+        return cells is not None and cells[self.index] is not None
+
+    @property
+    def number(self) -> int:
+        return self.table.numbers[self.index]
+
+    @property
+    def sound(self) -> bool:
+        """Whether all its cells were read, so that comparing them makes sense."""
+        return self.number not in self.table.faulty
+
+    def fault(self, column: str | None, problem: str, remedy: str) -> None:
+        self.table.fault(self.index, column, problem, remedy)
+
+    def warn(self, column: str | None, problem: str, remedy: str) -> None:
+        self.table.warn(self.index, column, problem, remedy)
+
+
+@dataclass(eq=False)
+class Reading:
+    """A scenario's settings and tables. A table that the user left out is empty."""
+
+    findings: Findings
+    settings_row: Row
+    tables: dict[str, Table]
+    suggest: Suggester = field(default_factory=Suggester)
+
+    def __getitem__(self, table: str) -> Table:
+        return self.tables[table]
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        return {name: self.settings_row[name] for name in self.settings_row.table.defaults}
+
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        start, days = self.settings.get("start_date"), self.settings.get("period_days")
+        return Calendar(start, int(days) if days == int(days) else days) if start and days else None
+
+    def setting_fault(self, setting: str, problem: str, remedy: str) -> None:
+        self.settings_row.fault(setting, problem, remedy)
+
+    def refers(self, row: Row, column: str, known: Collection[str], home: str) -> bool:
+        """Whether the cell is one of the names known from the table `home`; a fault if not."""
+        if row[column] in known:
+            return True
+        if self[home].complete:
+            remedy = f"{self.suggest(row[column], known)}Correct it, or add it to {home}."
+            row.fault(column, f"{quoted(row[column])} is not in the {home} table.", remedy)
+        return False

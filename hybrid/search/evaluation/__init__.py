@@ -1,0 +1,1 @@
+"""Simulating points for a search, within its budget."""

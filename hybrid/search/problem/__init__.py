@@ -1,0 +1,1 @@
+"""What is searched: variables, objectives and constraints."""

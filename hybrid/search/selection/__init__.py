@@ -1,0 +1,1 @@
+"""Ranking and selection among the points that a search found."""

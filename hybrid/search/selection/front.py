@@ -1,0 +1,69 @@
+"""Pareto fronts: which points are on one, and which of them a user wants."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from hybrid.core.errors import UsageError
+from hybrid.core.intervals import Estimate
+from hybrid.search.problem.objectives import (
+    Aim,
+    Limits,
+    Means,
+    Objective,
+    parse_aim,
+    parse_constraints,
+)
+
+_SEASON_AXES = (("gmroi", "max"), ("service_level", "max"))
+_COST_AXES = (("cost", "min"), ("fill_rate", "max"))
+
+
+class _Measured(Protocol):
+    @property
+    def point(self) -> int: ...
+
+    @property
+    def measures(self) -> Mapping[str, Estimate]: ...
+
+
+Choice = TypeVar("Choice", bound=_Measured)
+
+
+def undominated(aim: Aim, points: Sequence[Means]) -> list[int]:
+    """The places of the points that no other beats. Of equal ones, the first stays."""
+    losses = np.array([[each.loss(means) for each in aim.objectives] for means in points])
+    no_worse = (losses[:, None] <= losses[None, :]).all(axis=2)
+    earlier = np.triu(np.ones_like(no_worse), 1)
+    return np.flatnonzero(~(no_worse & (~no_worse.T | earlier)).any(axis=0)).tolist()
+
+
+def axes(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The measures that a stored run's front trades, each with `min` or `max`."""
+    usual = _SEASON_AXES if facts["model"] == "season" else _COST_AXES
+    aim = parse_aim(facts["options"], usual, front=True)
+    return [(each.measure, each.sense) for each in aim.objectives]
+
+
+def pick(choices: Sequence[Choice], wanted: Limits, objective: tuple[str, str]) -> Choice:
+    """The point of that number, or the best in the objective among those within the limits."""
+    if isinstance(wanted, str) and wanted.strip().isdecimal():
+        if not 1 <= int(wanted) <= len(choices):
+            raise UsageError(f"The front has points 1 to {len(choices)}, and no point {wanted}.")
+        return choices[int(wanted) - 1]
+    if isinstance(wanted, str):
+        wanted = re.split(r",(?=[^<>]*[a-z_\]]\s*[<>]=)", wanted)
+    aim = Aim((Objective.of(*objective),), parse_constraints(wanted))
+    aim.check(choices[0].measures)
+    means = [{name: each.mean for name, each in choice.measures.items()} for choice in choices]
+    best = min(range(len(choices)), key=lambda place: aim.rank(means[place]))
+    if aim.violation(means[best]):
+        has = ", ".join(f"{c.measure} {means[best][c.measure]:.4g}" for c in aim.constraints)
+        raise UsageError(
+            f"No point of the front has {' and '.join(map(str, aim.constraints))}. The nearest is "
+            f"point {choices[best].point}, with {has}. Ease the limit, or search again with it as "
+            "a constraint."
+        )
+    return choices[best]

@@ -1,0 +1,178 @@
+"""One run's rows in the database."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from sqlite_utils import Database
+
+from hybrid.core.options import require_choice
+from hybrid.progress import Iteration
+from hybrid.store import writer
+from hybrid.store.faults import StoreError
+from hybrid.store.tables import PRICED, TABLES
+
+if TYPE_CHECKING:
+    from hybrid.store.database import Store
+
+Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
+
+_OF_RUNS = {name: table for name, table in TABLES.items() if table.per}
+_PRICE = ("engine", "replications", "cost", "half_width", "fill_rate")
+_OF_THIS_DATABASE = ("id", "created", "method", "comparison", "attempt", "process")
+_AS_JSON = ("options", "hooks", "versions")
+
+
+class RunRecord:
+    """Frames go in and come out without the column `run`. NaN and None are NULL."""
+
+    def __init__(self, store: "Store", number: int, attempt: int | None = None) -> None:
+        self.store = store
+        self.id = number
+        self._attempt = attempt
+
+    def facts(self) -> dict[str, Any]:
+        """Its row of `runs`, with the JSON columns decoded."""
+        facts = self.store.rows("SELECT * FROM runs WHERE id = ?", [self.id])[0]
+        return facts | {name: json.loads(facts[name]) for name in _AS_JSON}
+
+    def busy_process(self) -> int | None:
+        """The id of another process on this machine that is still at work on the run."""
+        facts = self.facts()
+        running = facts["status"] == "running"
+        return writer.other_living_process(facts["process"]) if running else None
+
+    def read(self, table: str, iteration: int | None = None) -> pd.DataFrame:
+        """In the order written. Without an iteration, the rows of all, with that column."""
+        frame = self.store.query(*self._selection(table, iteration))
+        reals = [each.name for each in _OF_RUNS[table].own_columns if each.type == "REAL"]
+        return frame.astype(dict.fromkeys(reals, float))  # also where all are NULL
+
+    def rows(self, table: str, iteration: int | None = None) -> list[dict[str, Any]]:
+        return self.store.rows(*self._selection(table, iteration))
+
+    def tables(self) -> list[str]:
+        """The tables in which it has rows."""
+        return [
+            name
+            for name in _OF_RUNS
+            if self.store.rows(f"SELECT 1 FROM {name} WHERE run = ? LIMIT 1", [self.id])
+        ]
+
+    def iterations(self) -> list[Iteration]:
+        rows = sorted(self.rows("iterations"), key=lambda row: row["iteration"])
+        return [Iteration(**row) for row in rows]
+
+    def inputs(self) -> dict[str, pd.DataFrame]:
+        """The scenario's tables, as `keep_inputs` was given them."""
+        return {
+            row["table_name"]: pd.DataFrame(
+                json.loads(row["rows"]), columns=json.loads(row["columns"]), dtype=object
+            )
+            for row in self.rows("inputs")
+        }
+
+    @contextmanager
+    def transaction(self) -> Iterator[Database]:
+        """Several writes, all or none. Never hold it over a solve or a simulation."""
+        with self.store.transaction() as db:
+            latest = db.execute("SELECT attempt FROM runs WHERE id = ?", [self.id]).fetchone()
+            if latest is None:
+                raise StoreError(f"Run {self.id} was deleted from the database while it ran.")
+            if self._attempt not in (None, latest[0]):
+                raise StoreError(
+                    f"Run {self.id} was resumed by another process, and goes on there."
+                )
+            yield db
+
+    def update(self, **facts: Any) -> None:
+        """Set columns of its row in `runs`."""
+        settings = ", ".join(f'"{name}" = ?' for name in facts)
+        with self.transaction() as db:
+            db.execute(f"UPDATE runs SET {settings} WHERE id = ?", [*facts.values(), self.id])
+
+    def write(self, table: str, rows: Rows, iteration: int | None = None) -> None:
+        """In place of the rows that the run, or that iteration of it, has in the table."""
+        where, values = self._where(iteration)
+        with self.transaction() as db:
+            db.execute(f"DELETE FROM {_OF_RUNS[table].name} WHERE {where}", values)
+            self.append(table, rows, iteration)
+
+    def append(self, table: str, rows: Rows, iteration: int | None = None) -> None:
+        if not len(rows):
+            return
+        frame = pd.DataFrame(rows)
+        owner = {"run": self.id} | ({} if iteration is None else {"iteration": iteration})
+        frame = frame.assign(**owner)
+        cells = _cells(frame).tolist()
+        with self.transaction() as db:
+            db.conn.executemany(_OF_RUNS[table].insert(list(frame)), cells)
+
+    def add_iteration(self, iteration: Iteration) -> None:
+        self.write("iterations", [asdict(iteration)], iteration.iteration)
+
+    def keep_inputs(self, tables: Mapping[str, pd.DataFrame]) -> None:
+        rows = [
+            {
+                "table_name": name,
+                "columns": json.dumps(list(frame)),
+                "rows": json.dumps(_cells(frame).tolist(), ensure_ascii=False),
+            }
+            for name, frame in tables.items()
+        ]
+        with self.transaction():
+            self.write("inputs", rows)
+            self.update(fingerprint=hashlib.sha256(repr(rows).encode()).hexdigest()[:16])
+
+    def forget_price(self) -> None:
+        with self.transaction():
+            for name in PRICED:
+                self.write(name, [])
+            self.update(**dict.fromkeys(_PRICE))
+
+    def take_over(self, options: Mapping[str, Any]) -> None:
+        """Begin another attempt, without what an unfinished iteration left behind."""
+        self._attempt = None
+        with self.transaction() as db:
+            attempt = self.facts()["attempt"] + 1
+            self.update(attempt=attempt, process=writer.this_process(), options=json.dumps(options))
+            self.update(status="running", stopped=None, error=None)
+            self.forget_price()
+            last = max((each.iteration for each in self.iterations()), default=-1)
+            for name, table in _OF_RUNS.items():
+                if table.per == "iteration":
+                    db.execute(
+                        f"DELETE FROM {name} WHERE run = ? AND iteration > ?", [self.id, last]
+                    )
+        self._attempt = attempt
+
+    def copy_from(self, other: "RunRecord") -> None:
+        """Take all that a run in another database has found, as this run's."""
+        facts = other.facts()
+        own = _OF_THIS_DATABASE + _AS_JSON
+        with self.transaction():
+            for name in other.tables():
+                self.write(name, other.read(name))
+            self.update(**{name: value for name, value in facts.items() if name not in own})
+
+    def _selection(self, table: str, iteration: int | None) -> tuple[str, list[int]]:
+        require_choice("table", table, _OF_RUNS)
+        columns = _OF_RUNS[table].columns[1 if iteration is None else 2 :]
+        names = ", ".join(f'"{column.name}"' for column in columns)
+        where, values = self._where(iteration)
+        return f"SELECT {names} FROM {table} WHERE {where} ORDER BY rowid", values
+
+    def _where(self, iteration: int | None) -> tuple[str, list[int]]:
+        if iteration is None:
+            return "run = ?", [self.id]
+        return "run = ? AND iteration = ?", [self.id, int(iteration)]
+
+
+def _cells(frame: pd.DataFrame) -> np.ndarray:
+    """As Python's own numbers, text and None, which SQLite and JSON know."""
+    return frame.astype(object).to_numpy(na_value=None)

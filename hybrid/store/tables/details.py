@@ -1,0 +1,168 @@
+"""What the simulation saw in a network under a run's final rules.
+
+Figures are means per replication, over the first of the replications that priced the run.
+"""
+
+from hybrid.store.table import PERIOD, PRODUCT, ROUTE, SITE, Column, Table, integer, real, text
+
+
+def _with_range(name: str, meaning: str) -> tuple[Column, ...]:
+    return (
+        real(name, meaning),
+        real(f"{name}_low", "One replication in ten is below this."),
+        real(f"{name}_high", "One replication in ten is above this."),
+    )
+
+
+_SOURCE = text("origin", "The site that a lane ships from; NULL for a process.")
+_LANE = (
+    text("lane", "The lane's name."),
+    text("origin", "The site that it ships from."),
+    text("destination", "The site that it ships to."),
+)
+_SERVICE = (
+    real("demand", "Customers' mean demand."),
+    real("served", "Of that demand, what was served in its own period."),
+    real("fill_rate", "Served ÷ demand; NULL without demand."),
+)
+
+TABLES = (
+    Table(
+        "stock_periods",
+        "a stock at the close of a period, as simulated; vendors are left out",
+        (SITE, PRODUCT, PERIOD, *_with_range("stock", "Mean on hand less backlog."), *_SERVICE),
+    ),
+    Table(
+        "flows",
+        "a route in a period, as simulated",
+        (
+            *(SITE, PRODUCT, ROUTE, PERIOD),
+            *_with_range("ordered", "The mean quantity ordered."),
+            *_with_range("released", "The mean quantity shipped, or put into production."),
+        ),
+    ),
+    Table(
+        "routes",
+        "a route over the whole horizon, as the SimPy model saw it",
+        (
+            *(SITE, PRODUCT, ROUTE),
+            text("kind", "`lane` or `process`."),
+            _SOURCE,
+            text("resource", "The resource that a process uses, if any."),
+            real("ordered", "The mean quantity ordered."),
+            real("released", "The mean quantity shipped, or put into production."),
+            real("shipments", "The mean number of periods with a release."),
+            real("delay", "The mean delay of a release, in periods, before rounding."),
+            real("delay_sd", "Its standard deviation."),
+            real("wait", "The mean periods that a unit waited between order and release."),
+            real("cost", "Its unit, transit, setup and custom costs, and its share of fixed ones."),
+            real("cost_per_unit", "That cost ÷ the quantity released."),
+        ),
+    ),
+    Table(
+        "orders_now",
+        "an order that the rules place in the first period",
+        (
+            text("action", "`buy` from a vendor, `ship` from another site, or `make`."),
+            *(SITE, PRODUCT, ROUTE),
+            _SOURCE,
+            real("ordered", "The quantity."),
+            real("released", "How much of it stock and capacity let go at once, on average."),
+            real("pallets", "The quantity ordered in pallets, if the product has them."),
+        ),
+    ),
+    Table(
+        "service",
+        "a stock with customers, over the whole horizon",
+        (
+            *(SITE, PRODUCT, *_SERVICE),
+            real("short", "Demand less served."),
+            real("fill_rate_half_width", "Half the width of the fill rate's 95% interval."),
+            real("fill_rate_target", "The scenario's target, if it has one."),
+            integer("worst_period", "The period with the most unmet demand, if any was unmet."),
+        ),
+    ),
+    Table(
+        "site_costs",
+        "one kind of cost at one site",
+        (SITE, text("kind", "The kind of cost."), real("cost", "Its mean over the horizon.")),
+    ),
+    Table(
+        "resource_use",
+        "a resource in a period",
+        (
+            text("resource", "The resource."),
+            PERIOD,
+            real("capacity", "Its regular time."),
+            real("used", "The mean time used, setups and overtime included."),
+            real("setup_time", "Of that, the time spent on setups."),
+            real("overtime", "Of that, the time above capacity."),
+            real("utilization", "Used ÷ capacity: above 1 with overtime, NULL in a shutdown."),
+        ),
+    ),
+    Table(
+        "lane_use",
+        "a lane that has a capacity or a vehicle size, in a period",
+        (
+            *_LANE,
+            text("product", "Its product, if it carries just the one that its row names."),
+            PERIOD,
+            real("capacity", "In size units; NULL if unlimited."),
+            real("load", "The mean size units shipped."),
+            real("vehicles", "The mean number of vehicles; NULL without a vehicle size."),
+            real("utilization", "Load ÷ capacity; if unlimited, load ÷ the room on its vehicles."),
+        ),
+    ),
+    Table(
+        "shortages",
+        "one root cause of the demand that a stock did not serve on time, worst first",
+        (
+            *(SITE, PRODUCT),
+            text(
+                "cause",
+                "`lane_full`, `resource_full`, `truck_filling`, `slow_delivery`, "
+                "`component_empty`, `upstream_empty`, or `demand` where it outran the buffer.",
+            ),
+            text("culprit", "The lane, resource or process at fault, if one was."),
+            text("culprit_site", "The site of the stock at which the shortage began."),
+            text("culprit_product", "That stock's product."),
+            real("quantity", "The mean demand that went unmet for this cause."),
+            real("share", "Its share of all this stock's unmet demand."),
+            integer("first_period", "The first period in which that was seen."),
+            integer("worst_period", "The period in which it was greatest."),
+            integer("last_period", "The last period in which it was seen."),
+            text("explanation", "The cause as a sentence."),
+        ),
+    ),
+    Table(
+        "ledger",
+        "a period of a stock under the bank rule, in one replication",
+        (
+            *(SITE, PRODUCT, PERIOD),
+            real("QB", "The stock at the beginning, with the period's arrivals."),
+            real("D", "The demand of its customers, and of routes that draw on it."),
+            real("QE", "The stock at the end, less what customers and routes are owed."),
+            real("DAVE", "The mean demand of the last average_periods, this one included."),
+            real("BANK", "cover_periods × DAVE, rounded down."),
+            real("AVAIL", "The position that the next order sees: on hand and on order."),
+            real("C", "What is missing to the bank: BANK − AVAIL, or 0."),
+            real("REP", "The order placed as the next period starts, after shares and rounding."),
+            real("REPADD", "What arrives for the next period."),
+        ),
+    ),
+    Table(
+        "manifest",
+        "one product on one truck, in one replication",
+        (
+            integer("truck", "The truck's number, in order of departure."),
+            *_LANE,
+            integer("left", "The period in which it left."),
+            integer("arrived", "The period in which it arrived, or is due if past the horizon."),
+            PRODUCT,
+            real("quantity", "The units on board."),
+            real("pallets", "The same in pallets, if the product has them."),
+            real("pieces", "The same in pieces, if the product has a case size."),
+            real("load", "The same in size units."),
+        ),
+    ),
+)

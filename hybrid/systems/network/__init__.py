@@ -1,0 +1,1 @@
+"""The network model, as the controller and the searches see it."""

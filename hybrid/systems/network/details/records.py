@@ -1,0 +1,68 @@
+"""The records of a single replication: the bank's ledger, the trucks' manifest and the trace."""
+
+import math
+
+import pandas as pd
+
+from hybrid.replications import Block
+from hybrid.systems.network.details.frames import stock_names
+from sim_models.network.functions import Functions
+from sim_models.network.ledger import Entry
+from sim_models.network.manifest import Cargo, manifest
+from sim_models.network.model import Network
+from sim_models.network.modules.world import Event
+from sim_models.network.observations import Observations
+from sim_models.network.rules import Rules
+from sim_models.network.simulation import trace
+
+_DECIMALS = 9  # pallets of 1/85 leave float error in what are whole numbers
+
+
+def ledger_table(network: Network, entries: list[Entry]) -> pd.DataFrame:
+    return _named(network, pd.DataFrame(entries, columns=Entry._fields).round(_DECIMALS))
+
+
+def manifest_table(network: Network, seen: Observations) -> pd.DataFrame:
+    rows = [_cargo_row(network, cargo) for cargo in manifest(network, seen)]
+    return pd.DataFrame(rows).round(_DECIMALS)
+
+
+def trace_table(
+    network: Network,
+    rules: Rules,
+    seed: int,
+    replication: int = 0,
+    functions: Functions | None = None,
+) -> pd.DataFrame:
+    """Every event in one of the replications that price the rules, in order."""
+    [number] = Block.PRICING.take(1, start=replication)
+    events = trace(network, rules, seed, number, functions=functions)
+    frame = _named(network, pd.DataFrame(events, columns=Event._fields)).assign(
+        route=[None if each.route is None else network.routes[each.route].name for each in events]
+    )
+    columns = ["period", "event", "site", "product", "route", "quantity"]
+    return frame.rename(columns={"kind": "event"})[columns]
+
+
+def _named(network: Network, frame: pd.DataFrame) -> pd.DataFrame:
+    """With the names of its stocks, and periods that count from 1."""
+    names = stock_names(network, frame["stock"].tolist())
+    return names.join(frame.drop(columns="stock").assign(period=frame["period"] + 1))
+
+
+def _cargo_row(network: Network, cargo: Cargo) -> dict[str, object]:
+    route = network.routes[cargo.route]
+    stock, source = network.stocks[route.stock], network.stocks[route.inputs[0][0]]
+    return {
+        "truck": cargo.truck,
+        "lane": route.name,
+        "origin": source.site,
+        "destination": stock.site,
+        "left": cargo.left + 1,
+        "arrived": cargo.arrived + 1,
+        "product": stock.product,
+        "quantity": cargo.quantity,
+        "pallets": cargo.quantity / (stock.pallet or math.nan),
+        "pieces": cargo.quantity * (stock.case or math.nan),
+        "load": cargo.quantity * stock.size,
+    }

@@ -1,0 +1,194 @@
+"""The network model behind the System interface."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from hybrid.core.errors import UsageError
+from hybrid.core.intervals import interval_factor
+from hybrid.core.options import PLANNING_LOOPS
+from hybrid.policies.textbook import derived_rules
+from hybrid.scenario import Scenario
+from hybrid.scenario.rules_table import read_rules, rules_table
+from hybrid.search.problem.objectives import Constraint
+from hybrid.search.registry import SEARCHES
+from hybrid.systems.base import Engine, SearchSpace, Sense
+from hybrid.systems.network import batch as network_batch
+from hybrid.systems.network.details import details
+from sim_models.arrays import Floats
+from sim_models.network.functions import Functions
+from sim_models.network.model import Network
+from sim_models.network.outcome import COST_KINDS, Outcome
+from sim_models.network.rules import Rules
+from sim_models.network.simulation import simulate
+
+if TYPE_CHECKING:
+    from sim_models.network.kernel import Kernel
+
+# Seconds for a replication, and for each unit of Network.work in it.
+_SPEEDS = {"simpy": (2e-4, 4e-6), "compiled": (3e-7, 2e-8)}
+_DETAIL_SECONDS = 2.0  # at most, at full effort
+
+
+class NetworkSystem:
+    loops: tuple[str, ...] = (*PLANNING_LOOPS, *SEARCHES)
+    objectives: tuple[tuple[str, Sense], ...] = (("cost", "min"), ("fill_rate", "max"))
+
+    def __init__(self, scenario: Scenario, functions: Functions | None = None) -> None:
+        if functions is not None and not isinstance(functions, Functions):
+            raise UsageError("Give `functions` as hybrid.Functions(delay=..., policy=...).")
+        self.network: Network = scenario.model
+        self.functions = functions
+        self._own_rules = scenario.rules
+        self._calendar = scenario.calendar
+        self._compiled = False
+
+    @property
+    def engines(self) -> tuple[Engine, ...]:
+        return ("simpy", "compiled") if self.functions is None else ("simpy",)
+
+    @property
+    def random(self) -> bool:
+        """Whether replications can differ. A user's functions may make them."""
+        return self.network.random or self.functions is not None
+
+    @property
+    def targets(self) -> tuple[Constraint, ...]:
+        """The stocks' fill-rate targets, which a search has to meet."""
+        return tuple(target for target, _ in self._targets.values())
+
+    @cached_property
+    def kernel(self) -> "Kernel":
+        from sim_models.network.kernel import Kernel
+
+        return Kernel(self.network)
+
+    def seconds_per_replication(self, engine: Engine) -> float:
+        fixed, per_work = _SPEEDS[engine]
+        return fixed + per_work * self.network.work
+
+    def prepare(self, engine: Engine, announce: Callable[[str], None]) -> None:
+        if engine == "compiled":
+            from sim_models.network import kernel
+
+            kernel.prepare(announce)
+            self._compiled = True
+
+    def starting_rules(self) -> Rules:
+        return derived_rules(self.network) if self._own_rules is None else self._own_rules.copy()
+
+    def rules_table(self, rules: Rules) -> pd.DataFrame:
+        return rules_table(self.network, rules)
+
+    def read_rules(self, table: pd.DataFrame) -> Rules:
+        return read_rules(self.network, table, self._calendar)
+
+    def outcome(self, rules: Rules, seed: int, replications: range, engine: Engine) -> Outcome:
+        if engine == "compiled":
+            return self.kernel.run(rules, seed, replications)
+        return simulate(self.network, rules, seed, replications, functions=self.functions)
+
+    def measure(
+        self, candidates: Sequence[Rules], seed: int, replications: range, engine: Engine
+    ) -> dict[str, Floats]:
+        needed = replications if self.random else replications[:1]
+        if engine == "compiled":
+            outcomes = network_batch.outcomes(self.kernel, candidates, seed, needed)
+        else:
+            outcomes = [self.outcome(rules, seed, needed, engine) for rules in candidates]
+        each = [self._measures(outcome) | self._targeted_service(outcome) for outcome in outcomes]
+        measures = {name: np.array([one[name] for one in each]) for name in each[0]}
+        if len(needed) == len(replications):
+            return measures
+        return {name: once.repeat(len(replications), axis=1) for name, once in measures.items()}
+
+    def itemize(
+        self, rules: Rules, seed: int, replications: range, engine: Engine
+    ) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """Each measure by replication, and the sums over them that `breakdown` needs."""
+        outcome = self.outcome(rules, seed, replications, engine)
+        demand = outcome.demand[:, self._customers]
+        short = demand - outcome.served[:, self._customers]
+        moments = [demand, short, demand * demand, demand * short, short * short]
+        service = np.array([moment.sum(axis=0) for moment in moments])
+        return self._measures(outcome), {"costs": outcome.site_costs, "service": service}
+
+    def breakdown(self, sums: dict[str, Floats], count: int) -> dict[str, pd.DataFrame]:
+        """The tables `costs` and `fill_rates`, from the sums over `count` replications."""
+        sites, kinds = np.nonzero(sums["costs"])
+        costs = {
+            "site": [self.network.sites[site].name for site in sites],
+            "kind": [COST_KINDS[kind] for kind in kinds],
+            "cost": sums["costs"][sites, kinds] / count,
+        }
+        return {
+            "costs": pd.DataFrame(costs),
+            "fill_rates": self._fill_rates(sums["service"], count),
+        }
+
+    def search_space(self, around: Rules | None = None) -> SearchSpace:
+        from hybrid.systems.network.space import search_space
+
+        rules = self.starting_rules() if around is None else around
+        return search_space(self.network, rules, around is not None)
+
+    def details(self, rules: Rules, seed: int, seconds: float) -> dict[str, pd.DataFrame]:
+        kernel = self.kernel if self._compiled else None
+        effort = min(seconds / _DETAIL_SECONDS, 1.0)
+        return details(
+            self.network, rules, seed, kernel=kernel, functions=self.functions, effort=effort
+        )
+
+    @cached_property
+    def _customers(self) -> list[int]:
+        return [number for number, stock in enumerate(self.network.stocks) if stock.demand]
+
+    @cached_property
+    def _expected_demand(self) -> float:
+        return float(self.network.mean_demand.sum())
+
+    @cached_property
+    def _targets(self) -> dict[int, tuple[Constraint, float]]:
+        """By stock: its target, and its expected demand."""
+        demands = self.network.mean_demand.sum(axis=1).tolist()
+        return {
+            number: (Constraint(f"fill_rate[{stock.site}/{stock.product}]", target, True), demand)
+            for number, (stock, demand) in enumerate(zip(self.network.stocks, demands, strict=True))
+            if (target := stock.fill_rate_target) and demand > 0
+        }
+
+    def _targeted_service(self, outcome: Outcome) -> dict[str, Floats]:
+        return {
+            target.measure: 1 - (outcome.demand[:, stock] - outcome.served[:, stock]) / expected
+            for stock, (target, expected) in self._targets.items()
+        }
+
+    def _measures(self, outcome: Outcome) -> dict[str, Floats]:
+        demand, served = outcome.demand.sum(axis=1), outcome.served.sum(axis=1)
+        # Over the expected demand, not its own, so that its mean estimates the ratio of totals.
+        fill_rate = 1 - (demand - served) / (self._expected_demand or 1.0)
+        return {"cost": outcome.costs, "fill_rate": fill_rate, "demand": demand, "served": served}
+
+    def _fill_rates(self, sums: Floats, count: int) -> pd.DataFrame:
+        demand, short, demand_squared, products, short_squared = sums
+        whole = np.where(demand > 0, demand, 1.0)
+        missed = short / whole
+        half_width = np.full(len(demand), np.nan if self.random else 0.0)
+        if self.random and count > 1:
+            squares = short_squared - 2 * missed * products + missed**2 * demand_squared
+            sd = np.sqrt(np.maximum(squares, 0.0) / (count - 1))
+            half_width = interval_factor(count) * sd / (whole / count)
+        stocks = [self.network.stocks[number] for number in self._customers]
+        return pd.DataFrame(
+            {
+                "site": [stock.site for stock in stocks],
+                "product": [stock.product for stock in stocks],
+                "demand": demand / count,
+                "fill_rate": 1 - missed,
+                "half_width": half_width,
+                "target": [stock.fill_rate_target for stock in stocks],
+            }
+        )

@@ -1,0 +1,1 @@
+"""The LP planner: setups, trips and whole lots, chosen around LP solves."""

@@ -1,0 +1,225 @@
+"""Rounds a plan to whole multiples, minimum orders and full vehicles, one period after another.
+
+It follows each route's running total: what one release gains or loses, the next makes up for.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lp_models.arrays import DUST, Floats
+from lp_models.model.charges import Charges
+from lp_models.problem import Problem
+
+NOISE = DUST / 10  # an overdraft this small is the solver's rounding
+
+
+def lumpy_routes(problem: Problem) -> list[int]:
+    """The routes that cannot release just any amount."""
+    return [
+        number
+        for number, route in enumerate(problem.routes)
+        if route.min_order
+        or route.order_multiple
+        or (route.lane is not None and problem.lanes[route.lane].fills_vehicles)
+    ]
+
+
+class Loader:
+    """One pass over the periods. `release` is rounded up wherever stock and capacity allow."""
+
+    def __init__(self, problem: Problem, charges: Charges, planned: Floats, time: Floats) -> None:
+        self.problem, self.planned, self.totals = problem, planned, planned.cumsum(axis=1)
+        self.release = np.zeros_like(planned)
+        self.ceiling = np.full_like(planned, np.inf)
+        self._sent = np.zeros(len(planned))
+        self._waiting = np.zeros(len(planned))  # the rest of an order that a full vehicle split
+        self._time = time.copy()  # [resource, period]: what is left
+        self._setup_time = charges.setup_time.sum(axis=0) @ charges.sizes
+        self._counts = charges.counts_for(planned)
+        self._charge_of_lane = {lane: charge for charge, lane in enumerate(charges.lanes)}
+        self._on_calendar = (charges.sizes.T @ (self._counts == 0)) == 0
+        self._stock = np.full(len(problem.stocks), np.inf)
+        self._arriving = np.zeros((len(problem.stocks), problem.periods + 1))
+
+    def wish(self, routes: list[int]) -> Floats:
+        """Rounds these routes only, as if the stocks they draw on had no end."""
+        groups = list(self._groups(routes))
+        for period in range(self.problem.periods):
+            for group in groups:
+                self._release(group, period)
+        return self.release
+
+    def fit(self) -> Floats:
+        """Rounds every route, within the stock that is there at the time."""
+        stocks = self.problem.stocks
+        groups = list(self._groups(self.problem.upstream_first))
+        self._arriving[:, :-1] = [stock.supply + stock.receipts for stock in stocks]
+        self._stock = np.array(
+            [np.inf if each.vendor else max(each.initial, 0) for each in stocks], dtype=float
+        )
+        owed = np.array([max(-stock.initial, 0) for stock in stocks], dtype=float)
+        demand = np.array([stock.demand for stock in stocks])
+        waits = np.array([stock.backlogs for stock in stocks])
+        for period in range(self.problem.periods):
+            self._stock += self._arriving[:, period]
+            for group in groups:
+                self._release(group, period)
+            owed += demand[:, period]
+            sold = np.clip(self._stock, 0, owed)
+            self._stock -= sold
+            owed = (owed - sold) * waits
+        return self.release
+
+    def _groups(self, routes: list[int]) -> Iterator[list[int]]:
+        """A lane's routes of one depth load together; a process goes alone."""
+        groups: dict[tuple[int | None, int], list[int]] = {}
+        for number in routes:
+            route = self.problem.routes[number]
+            key = (None, number) if route.lane is None else (route.lane, route.depth)
+            groups.setdefault(key, []).append(number)
+        yield from groups.values()
+
+    def _release(self, routes: list[int], period: int) -> None:
+        if not self._on_calendar[routes[0], period] and not self._fills(routes[0]):
+            return
+        lane = self.problem.routes[routes[0]].lane
+        if lane is None:
+            amounts = [self._batch(routes[0], period)]
+        elif self.problem.lanes[lane].fills_vehicles:
+            amounts = self._full_vehicles(lane, routes, period)
+        else:
+            amounts = self._load(routes, period, self._room(lane, routes, period), fill=False)
+        for number, amount in zip(routes, amounts, strict=True):
+            if amount:
+                self._send(number, period, amount)
+
+    def _fills(self, route: int) -> bool:
+        lane = self.problem.routes[route].lane
+        return lane is not None and self.problem.lanes[lane].fills_vehicles
+
+    def _send(self, number: int, period: int, amount: float) -> None:
+        route, due = self.problem.routes[number], self.problem.arrival[number, period]
+        self.release[number, period] = amount
+        self._sent[number] += amount
+        new = amount - self._waiting[number]
+        rest = self._lot(number, new, math.inf) - new
+        self._waiting[number] = rest if rest >= DUST else 0.0
+        for source, quantity in route.inputs:
+            self._stock[source] -= quantity * amount
+        if due == period:
+            self._stock[route.stock] += amount
+        else:
+            self._arriving[route.stock, due] += amount
+        if route.resource is not None:
+            self._time[route.resource, period] -= (
+                self._setup_time[number] + route.unit_time * amount
+            )
+
+    def _batch(self, number: int, period: int) -> float:
+        route, most = self.problem.routes[number], self._available(number, period)
+        if route.resource is not None:
+            left = self._time[route.resource, period] - self._setup_time[number]
+            if left < 0:
+                return 0.0
+            most = min(most, left / route.unit_time if route.unit_time else math.inf)
+        return self._lot(number, self.totals[number, period] - self._sent[number], most)
+
+    def _room(self, number: int, routes: list[int], period: int) -> float:
+        """The lane's room for these routes. Rounding up is no reason for one more vehicle."""
+        lane, size = self.problem.lanes[number], self.problem.route_size
+        room = lane.capacity
+        if lane.vehicle_size and number in self._charge_of_lane:
+            details = self.problem.routes
+            lot = max(
+                size[r] * self._lot(r, details[r].order_multiple or DUST, math.inf) for r in routes
+            )
+            vehicles = self._counts[self._charge_of_lane[number], period]
+            room = min(room, max(vehicles, math.ceil(lot / lane.vehicle_size)) * lane.vehicle_size)
+        mates = self.problem.lane_routes[number]
+        return room - float(size[mates] @ self.release[mates, period])
+
+    def _full_vehicles(self, number: int, routes: list[int], period: int) -> list[float]:
+        """As many vehicles as the due goods need, or else as many as can be filled."""
+        lane, size = self.problem.lanes[number], self.problem.route_size[routes]
+        due = size @ np.maximum(self.totals[routes, period] - self._sent[routes] - DUST, 0)
+        vehicles = math.floor(
+            min(math.ceil(due / lane.vehicle_size), lane.capacity / lane.vehicle_size + 1e-9)
+        )
+        while vehicles:
+            amounts = self._load(routes, period, vehicles * lane.vehicle_size, fill=True)
+            filled = math.floor((size @ amounts + NOISE) / lane.vehicle_size)
+            if filled >= vehicles:
+                return amounts
+            vehicles = filled
+        return [0.0] * len(routes)
+
+    def _load(self, routes: list[int], period: int, room: float, fill: bool) -> list[float]:
+        """What waits, and what is due; to fill the room, then what is due soonest, and the rest."""
+        size = self.problem.route_size
+        amounts = dict.fromkeys(routes, 0.0)
+        available = np.array([self._available(route, period) for route in routes])
+        waiting = np.minimum(self._waiting[routes], available)
+        room -= size[routes] @ waiting
+        most = dict(zip(routes, available - waiting, strict=True))
+        behind = self.totals[routes] - (self._sent[routes] + waiting)[:, np.newaxis]
+        for route, wanted in self._by_urgency(routes, behind, period, fill):
+            if room < NOISE:
+                break
+            taken = amounts[route]
+            lot = self._lot(route, wanted, min(most[route], taken + room / size[route]))
+            amounts[route] = max(lot, taken)
+            room -= (amounts[route] - taken) * size[route]
+        if fill and room >= NOISE:
+            self._split(amounts, most, room)
+        return (waiting + list(amounts.values())).tolist()
+
+    def _split(self, amounts: dict[int, float], most: dict[int, float], room: float) -> None:
+        """No whole lot fits the rest of the vehicle, so the order that loads last is split."""
+        for number in sorted(amounts, reverse=True):
+            route, size = self.problem.routes[number], self.problem.route_size[number]
+            part = amounts[number] + room / size
+            rest = (self._lot(number, part, most[number]) - part) * size
+            vehicle = self.problem.lanes[route.lane or 0].vehicle_size
+            if 0 <= rest < vehicle - DUST:
+                amounts[number] = part
+            if amounts[number]:
+                return
+
+    def _by_urgency(
+        self, routes: list[int], behind: Floats, period: int, fill: bool
+    ) -> Iterator[tuple[int, float]]:
+        """Routes with ever larger amounts to have loaded."""
+        for due in range(max(period - 1, 0), self.problem.periods if fill else period + 1):
+            for at in np.argsort(-behind[:, due] * self.problem.route_size[routes], kind="stable"):
+                yield routes[at], behind[at, due]
+        if fill:
+            for route in sorted(routes, key=self._cost_of_filling):
+                yield route, math.inf
+
+    def _cost_of_filling(self, number: int) -> float:
+        route = self.problem.routes[number]
+        stock = self.problem.stocks[route.stock]
+        price = sum(self.problem.stocks[source].supply_cost[-1] for source, _ in route.inputs)
+        return (stock.holding_cost + route.unit_cost + price) / stock.size
+
+    def _available(self, number: int, period: int) -> float:
+        route = self.problem.routes[number]
+        if self.problem.stocks[route.stock].vendor:
+            return 0.0
+        stock = (
+            self._stock[source] / quantity for source, quantity in route.inputs if quantity > 0
+        )
+        return max(min(self.ceiling[number, period], *stock, math.inf), 0.0)
+
+    def _lot(self, number: int, wanted: float, most: float) -> float:
+        """The least that the route can release to cover what is wanted, or else the most it can."""
+        route = self.problem.routes[number]
+        if wanted < DUST:
+            return 0.0
+        amount = min(max(wanted, route.min_order), most)
+        if multiple := route.order_multiple:
+            lots = max(math.ceil((amount - DUST) / multiple), 1)
+            amount = (lots - (lots * multiple > most + NOISE)) * multiple
+        return amount if amount >= max(route.min_order - NOISE, DUST) else 0.0

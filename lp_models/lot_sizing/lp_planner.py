@@ -1,0 +1,148 @@
+"""The ways to a plan that need nothing but LP solves."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from lp_models.arrays import Flags
+from lp_models.deadline import Deadline
+from lp_models.lot_sizing.rounding import in_whole_lots
+from lp_models.lot_sizing.schedule_lp import CalendarLP, Priced
+from lp_models.lot_sizing.search import LotSearch
+from lp_models.lot_sizing.slope_scaling import relaxation, slope_scaling
+from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted, Status
+from lp_models.solver import PROVEN_GAP, Unbounded
+from lp_models.solver.diagnosis import explain_no_plan
+from lp_models.solver.reading import read_plan
+
+SLOPE_SCALING_ROUNDS = 10
+RUNNERS_UP = 3
+
+
+class LPPlanner:
+    """One request for a plan. It keeps the best so far, for when time runs out or Ctrl-C comes."""
+
+    def __init__(self, lp: CalendarLP, deadline: Deadline, share: float = 1.0) -> None:
+        """A first plan may take until the deadline, and better ones only that share of the time."""
+        self.lp, self.deadline, self._enough = lp, deadline, deadline.portion(share)
+        self.finished: list[Priced] = []  # in whole lots, cheapest first
+        self.bound: float | None = None
+        self.status: Status = "feasible"
+
+    def combine_lots(self, start: Plan | None, effort: float, seed: int) -> Plan:
+        with self._keeping_the_best():
+            calendars = self._first_calendars(start)
+            began = time.monotonic()
+            self._finish(calendars[0])
+            finishing = (time.monotonic() - began) * (RUNNERS_UP + 2)
+            if len(self.lp.charges) and not self._proven():
+                search = LotSearch(self.lp, calendars[0], self._enough.less(finishing), seed)
+                self._search(search, effort)
+        return self._plan()
+
+    def on_calendar(self, calendar: Flags) -> Plan:
+        lp, charges = self.lp, self.lp.charges
+        with self._keeping_the_best():
+            counts = lp.fitted(1.0 * (charges.sizes @ calendar > 0))
+            slopes = (charges.cost / charges.vehicle)[:, np.newaxis]
+            lp.impose(np.where(counts, np.inf, 0.0), charges.setup_time @ counts, slopes)
+            if (solution := lp.simplex.solve(self.deadline)) is None:
+                raise PlanningError("No plan on this calendar meets the model hook's constraints.")
+            priced = lp.priced(solution)
+            self._finish(priced)
+            for charge, period in np.argwhere(priced.counts > 1):  # is the last vehicle worth it?
+                fewer = priced.counts.copy()
+                fewer[charge, period] = max(fewer[charge, period] - 1, 0)
+                priced = lp.price(fewer, self.deadline, priced.cost) or priced
+            self._finish(priced)
+        return self._plan()
+
+    def _first_calendars(self, start: Plan | None) -> list[Priced]:
+        """From slope scaling and the given plan, cheapest first."""
+        lp = self.lp
+        relaxed = relaxation(lp, self.deadline)
+        if relaxed is None:
+            raise explain_no_plan(lp.matrix, self.deadline)
+        self.bound = relaxed.objective
+        if not len(lp.charges):
+            return [lp.priced(relaxed)]
+        found = []
+        try:
+            if start is not None:
+                given = lp.price(lp.fitted(lp.charges.sizes @ start.release), self.deadline)
+                found += [given] if given else []
+            for priced in islice(slope_scaling(lp, relaxed, self.deadline), SLOPE_SCALING_ROUNDS):
+                found.append(priced)
+                if self._enough.expired:
+                    break
+        except NoPlanInTime:
+            if not found:
+                raise
+        if not found:
+            raise PlanningError(
+                "The LP found no calendar of setups that meets the model hook's constraints. "
+                "Use the MIP planner, or loosen the hook."
+            )
+        return sorted(found, key=lambda priced: priced.cost)
+
+    def _search(self, search: LotSearch, effort: float) -> None:
+        try:
+            with suppress(NoPlanInTime):
+                search.run(effort)
+        except KeyboardInterrupt:
+            self.deadline = Deadline(0.5)
+            with suppress(NoPlanInTime):
+                self._finish(search.found[0])
+            raise
+        if search.deadline.expired or search.hurried:
+            self.status = "time_limit"
+        for priced in search.found[: RUNNERS_UP + 1]:
+            self._finish(priced)
+            if self._enough.expired:
+                return
+
+    def _finish(self, priced: Priced) -> None:
+        if len(self.lp.charges):  # setups that were dropped last have left their time unused
+            priced = self.lp.price(priced.counts, self.deadline) or priced
+        if (rounded := in_whole_lots(self.lp, priced, self.deadline)) is None:
+            return
+        alike = [each for each in self.finished if np.array_equal(each.counts, rounded.counts)]
+        if all(rounded.cost < each.cost for each in alike):
+            kept = [each for each in self.finished if each not in alike]
+            self.finished = sorted([*kept, rounded], key=lambda each: each.cost)
+
+    @contextmanager
+    def _keeping_the_best(self) -> Iterator[None]:
+        try:
+            yield
+        except Unbounded:
+            raise explain_no_plan(self.lp.matrix, self.deadline) from None
+        except NoPlanInTime:
+            if not self.finished:
+                raise
+            self.status = "time_limit"
+        except KeyboardInterrupt:
+            self.status = "interrupted"
+            raise PlanningInterrupted(self._plan() if self.finished else None) from None
+
+    def _proven(self) -> bool:
+        if self.bound is None or not self.finished:
+            return False
+        return self.finished[0].cost - self.bound <= PROVEN_GAP * abs(self.bound)
+
+    def _plan(self) -> Plan:
+        if not self.finished:
+            raise PlanningError(
+                "The LP's plan breaks the model hook's constraints once it is rounded to whole "
+                "lots and full vehicles. Use the MIP planner, which plans those itself."
+            )
+        best, *others = (
+            read_plan(self.lp.matrix, each.solution, each.cost, self.bound, self.status)
+            for each in self.finished[: RUNNERS_UP + 1]
+        )
+        status: Status = "optimal" if self._proven() else self.status
+        return replace(best, status=status, runners_up=tuple(others))

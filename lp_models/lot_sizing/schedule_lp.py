@@ -1,0 +1,78 @@
+"""The LP with a calendar of setups and trips imposed on it, by bounds alone."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from lp_models.arrays import Floats, Ints
+from lp_models.deadline import Deadline
+from lp_models.model.charges import Charges
+from lp_models.model.matrix import Matrix, pick
+from lp_models.solver import Scaled, Simplex, Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Priced:
+    """A calendar, the best quantities for it, and their cost with the fixed charges."""
+
+    counts: Ints  # [charge, period]
+    loads: Floats  # [charge, period]
+    cost: float
+    solution: Solution
+
+
+class CalendarLP:
+    def __init__(self, matrix: Matrix, charges: Charges) -> None:
+        self.matrix, self.charges, self.problem = matrix, charges, matrix.form.problem
+        self.simplex = Simplex(Scaled(matrix))
+        self.release = matrix.columns("release")
+        self.load = np.vstack(
+            [matrix.columns("lane_load")[charges.lanes], self.release[charges.processes]]
+        )
+        self.setup_time = matrix.columns("setup_time")
+        self.time_rows = matrix.rows("resource_time")
+        self.time_available = np.reshape(
+            [each.capacity + each.overtime for each in self.problem.resources],
+            self.setup_time.shape,
+        )
+        self.estimated_time = matrix.lower[self.setup_time]
+        self.least, self.most = matrix.lower[self.load], matrix.upper[self.load]
+        self._rates = matrix.cost[self.load]
+        self._vehicle = charges.vehicle[:, np.newaxis]
+
+    def price(self, counts: Ints, deadline: Deadline, cutoff: float = math.inf) -> Priced | None:
+        """Lots that the LP leaves empty are dropped. The cutoff is on the cost before that."""
+        self.impose(self.room(counts), self.charges.setup_time @ counts)
+        solution = self.simplex.solve(deadline, cutoff - self.charges.total(counts))
+        return None if solution is None else self.priced(solution)
+
+    def priced(self, solution: Solution) -> Priced:
+        loads = solution.values[self.load]
+        counts = self.charges.counts(loads)
+        return Priced(counts, loads, solution.objective + self.charges.total(counts), solution)
+
+    def time_price(self, solution: Solution) -> Floats:
+        """[resource, period]: what one more unit of time would save."""
+        return np.maximum(-pick(solution.duals, self.time_rows), 0.0)
+
+    def room(self, counts: Ints) -> Floats:
+        """[charge, period]: the load that the counts pay for."""
+        return np.where(counts > 0, np.maximum(counts, 1) * self._vehicle, 0.0)
+
+    def impose(self, room: Floats, setup_time: Floats, slopes: Floats | float = 0.0) -> None:
+        """Limits each load, takes time from each resource, and adds a cost to each unit of load."""
+        self.simplex.set_bounds(self.load, self.least, np.minimum(room, self.most))
+        taken = setup_time + self.estimated_time
+        self.simplex.set_bounds(self.setup_time, taken, taken)
+        self.simplex.set_costs(self.load, self._rates + slopes)
+
+    def fitted(self, loads: Floats) -> Ints:
+        """The counts for these loads, less the smallest lots where setups overrun a period."""
+        counts, times = self.charges.counts(loads), self.charges.setup_time
+        for resource, period in np.argwhere(times @ counts > self.time_available):
+            users = np.flatnonzero(times[resource])
+            users = users[np.argsort(-loads[users, period], kind="stable")]
+            used = np.cumsum(times[resource, users] * counts[users, period])
+            counts[users[used > self.time_available[resource, period]], period] = 0
+        return counts

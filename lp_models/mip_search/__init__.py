@@ -1,0 +1,1 @@
+"""The MIP planner: fix-and-optimize, then branch and bound."""

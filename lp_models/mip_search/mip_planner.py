@@ -1,0 +1,209 @@
+"""Solves the MIP from the LP's calendar: piece by piece, then whole."""
+
+import math
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from lp_models.arrays import DUST, Floats
+from lp_models.deadline import Deadline
+from lp_models.mip_search.neighbourhoods import Neighbourhoods
+from lp_models.model.inequalities import Cuts, LotSizing
+from lp_models.model.matrix import Matrix
+from lp_models.plan import NoPlanInTime, Plan, PlanningInterrupted, Status
+from lp_models.solver import (
+    PROVEN_GAP,
+    Incumbent,
+    Scaled,
+    Simplex,
+    Solution,
+    Unbounded,
+    branch_and_bound,
+    busy,
+)
+from lp_models.solver.diagnosis import explain_no_plan
+from lp_models.solver.reading import read_plan
+
+CUT_ROUNDS = 10
+WORK = 50_000  # simplex iterations at an effort of 1
+WORK_TO_START = 300  # what setting up a piece costs, in the same measure
+FIRST_PIECE, SMALLEST_PIECE = 30, 12  # decisions
+EASY_PIECE = 700  # iterations; pieces grow while they take less, and shrink if they take more
+
+PROVABLE_GAP = 0.02  # with less, the whole MIP is the better use of time once pieces stop helping
+
+# A piece starts from a good plan and is over in a moment: HiGHS's own heuristics only delay it.
+BRIEFLY: dict[str, Any] = {
+    "mip_rel_gap": 2e-5,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+class MIPPlanner:
+    """One request for a plan. It keeps the best so far, for when time runs out or Ctrl-C comes."""
+
+    def __init__(self, matrix: Matrix, deadline: Deadline) -> None:
+        self.matrix, self.deadline, self.scaled = matrix, deadline, Scaled(matrix)
+        self.best: Solution | None = None
+        self.bound = -math.inf
+        self._cuts: Cuts | None = None
+        self._work_left = math.inf
+        self._fixed = Simplex(self.scaled)
+
+    def solve(self, start: Plan | None, effort: float, seed: int) -> Plan:
+        if not self.deadline.limited:
+            self._work_left = effort * WORK
+        try:
+            if start is not None:
+                self._begin_with(start)
+            self._tighten()
+            self._fix_and_optimize(seed)
+            self._solve_whole(seed)
+        except NoPlanInTime:
+            pass
+        except Unbounded:
+            raise explain_no_plan(self.matrix, self.deadline) from None
+        except KeyboardInterrupt:
+            raise PlanningInterrupted(self._plan("interrupted")) from None
+        if plan := self._plan("time_limit" if self.deadline.expired else "feasible"):
+            return plan
+        if self.bound == math.inf:
+            raise explain_no_plan(self.matrix, self.deadline)
+        raise NoPlanInTime
+
+    def _begin_with(self, plan: Plan) -> None:
+        matrix = self.matrix
+        values, known = np.zeros(len(matrix.cost)), np.zeros(len(matrix.cost), dtype=bool)
+        for name, counts in self._counts(plan.release).items():
+            columns = matrix.columns(name)
+            values[columns[columns >= 0]], known[columns[columns >= 0]] = counts[columns >= 0], True
+        values = np.clip(values, matrix.lower, matrix.upper)
+        if (known == matrix.integer).all():
+            self._consider(values)
+        upper = np.where(known, values, matrix.upper)
+        for lower in (np.where(known, values, matrix.lower), matrix.lower):
+            if self.best is None:
+                self._branch(lower, upper, mip_max_nodes=1)
+
+    def _counts(self, release: Floats) -> dict[str, Floats]:
+        """The fewest setups, trips and lots for these releases."""
+        problem = self.matrix.form.problem
+        multiple = np.array([route.order_multiple or np.inf for route in problem.routes])
+        vehicle = np.array([lane.vehicle_size or np.inf for lane in problem.lanes])
+        load = np.reshape(
+            [problem.route_size[r] @ release[r] for r in problem.lane_routes], (-1, problem.periods)
+        )
+        vehicles = np.ceil((load - DUST / 2) / vehicle[:, np.newaxis] * (1 - 1e-14))
+        return {
+            "setup": 1.0 * (release >= DUST / 2),
+            "trips": np.where(load >= DUST / 2, np.maximum(vehicles, 1), 0),
+            "lots": np.round(release / multiple[:, np.newaxis]),
+        }
+
+    def _tighten(self) -> None:
+        """Adds broken inequalities to the relaxation in rounds, and keeps the binding ones."""
+        if self._proven or self.deadline.expired:
+            return
+        deadline, simplex = self.deadline.portion(0.25), Simplex(self.scaled)
+        lot_sizing, cuts = LotSizing(self.matrix), None
+        with suppress(NoPlanInTime):
+            for _ in range(CUT_ROUNDS):
+                if (relaxed := simplex.solve(deadline)) is None:
+                    return
+                self.bound = max(self.bound, relaxed.objective)
+                self._cuts = cuts and cuts.binding(relaxed.values)
+                if deadline.expired or not (broken := lot_sizing.broken_by(relaxed.values)):
+                    return
+                simplex.add(broken)
+                cuts = broken if cuts is None else cuts + broken
+
+    def _fix_and_optimize(self, seed: int) -> None:
+        """Frees a few decisions at a time; more of them, the longer that brings nothing."""
+        pieces, matrix = Neighbourhoods(self.matrix, seed), self.matrix
+        size, easy, fruitless = float(FIRST_PIECE), float(EASY_PIECE), 0.0
+        while self.best is not None and size < 0.6 * len(pieces) and not self._over:
+            before, fixed = self.best, pieces.fixed(int(size))
+            lower, upper = (
+                np.where(fixed, before.values, each) for each in (matrix.lower, matrix.upper)
+            )
+            work = self._branch(lower, upper, mip_max_nodes=int(easy / 3), **BRIEFLY).work
+            size = max(size * (1.1 if work < easy else 0.9), SMALLEST_PIECE)
+            fruitless = fruitless + size / len(pieces) if self.best is before else 0.0
+            if fruitless > 2:
+                easy, fruitless = 2 * easy, 0.0
+                if easy > 2 * EASY_PIECE and self._gap < PROVABLE_GAP:
+                    return
+
+    def _solve_whole(self, seed: int) -> None:
+        if self._proven or self.deadline.expired or (self._work_left <= 0 and self.best):
+            return
+        found = self._branch(
+            self.matrix.lower, self.matrix.upper, random_seed=seed % 2**31, **self._limit()
+        )
+        self.bound = max(self.bound, found.bound)
+
+    def _limit(self) -> dict[str, int]:
+        if self.deadline.limited:
+            return {}
+        return {"mip_max_nodes": max(int(self._work_left / 100), 1)}
+
+    def _branch(self, lower: Floats, upper: Floats, **options: Any) -> Incumbent:
+        start = None if self.best is None else self.best.values
+        found = branch_and_bound(
+            self.scaled, (lower, upper), self._cuts, start, self.deadline, **options
+        )
+        self._work_left -= found.work + WORK_TO_START
+        if found.values is not None and found.objective < self._to_beat:
+            if busy():  # HiGHS is slow to stop, so the plan goes without its shadow prices
+                nothing = np.zeros_like(found.values), np.zeros(len(self.matrix.constraints))
+                self.best = Solution(found.objective, found.values, *nothing)
+            else:
+                self._consider(found.values)
+        if found.status == "interrupted":
+            raise KeyboardInterrupt
+        return found
+
+    def _consider(self, values: Floats) -> None:
+        """Makes the integers exactly whole and plans the rest again, so that nothing leaks through
+        a closed setup. This also gives the shadow prices."""
+        whole = np.flatnonzero(self.matrix.integer)
+        counts = np.round(values[whole])
+        self._fixed.set_bounds(whole, counts, counts)
+        exact = self._fixed.solve(Deadline())
+        if exact and exact.objective < self._to_beat:
+            self.best = exact
+
+    @property
+    def _to_beat(self) -> float:
+        return (
+            math.inf if self.best is None else self.best.objective - 1e-9 * abs(self.best.objective)
+        )
+
+    @property
+    def _over(self) -> bool:
+        return self._proven or self.deadline.expired or self._work_left <= 0
+
+    @property
+    def _gap(self) -> float:
+        if self.best is None:
+            return math.inf
+        return (self.best.objective - self.bound) / max(abs(self.best.objective), 1e-9)
+
+    @property
+    def _proven(self) -> bool:
+        return self._gap <= 2 * PROVEN_GAP
+
+    def _plan(self, status: Status) -> Plan | None:
+        if self.best is None:
+            return None
+        bound = self.bound if math.isfinite(self.bound) else None
+        status = "optimal" if self._proven else status
+        return read_plan(self.matrix, self.best, self.best.objective, bound, status)

@@ -1,0 +1,1 @@
+"""The LP and the MIP as written, in Pyomo, and their matrices."""

@@ -1,0 +1,225 @@
+"""The multi-period, multi-product, multi-level LP. docs/planners.md writes it out."""
+
+import math
+
+import numpy as np
+
+from lp_models.arrays import Floats
+from lp_models.model.formulation import Formulation, Terms, cap, scaled
+from lp_models.problem import Problem, Stock
+
+
+def linear_model(problem: Problem) -> Formulation:
+    form = Formulation(problem)
+    _add_releases(form)
+    _add_stocks(form)
+    _add_balances(form)
+    _add_backlog_limits(form)
+    _add_closing_stock(form)
+    _add_risk(form)
+    _add_floors(form)
+    _add_lanes(form)
+    _add_resources(form)
+    _add_sites(form)
+    return form
+
+
+def _add_releases(form: Formulation) -> None:
+    problem = form.problem
+    release = form.add_variables("release", "route", range(len(problem.routes)))
+    under_way = problem.arrival - np.arange(problem.periods)
+    for number, route in enumerate(problem.routes):
+        rates = route.unit_cost + route.transit_cost * under_way[number]
+        if route.estimated_cost is not None:
+            rates = np.full(problem.periods, route.estimated_cost)
+        for source, quantity in route.inputs:
+            if problem.stocks[source].vendor:
+                rates = rates + quantity * problem.stocks[source].supply_cost
+        form.charge(release[number], rates)
+        if problem.stocks[route.stock].vendor:
+            cap(release[number], 0.0)
+
+
+def _add_stocks(form: Formulation) -> None:
+    stocks = form.problem.stocks
+    held = [number for number, stock in enumerate(stocks) if not stock.vendor]
+    losing = [number for number in held if stocks[number].lost_sales]
+    on_hand = form.add_variables("on_hand", "stock", held)
+    backlog = form.add_variables("backlog", "stock", (s for s in held if stocks[s].backlogs))
+    lost = form.add_variables("lost", "stock", (s for s in losing if stocks[s].demand.any()))
+    for number in held:
+        stock = stocks[number]
+        form.constant_cost += float(stock.supply @ stock.supply_cost)
+        if stock.errors is None:  # else the price of risk takes the place of these two
+            form.charge(on_hand[number], stock.holding_cost)
+            form.charge(backlog.get(number, ()), stock.shortage_cost)
+        if number in lost:
+            form.charge(lost[number], stock.shortage_cost)
+            cap(lost[number], stock.demand)
+
+
+def net_stock(form: Formulation, stock: int, period: int) -> Terms:
+    terms = [(1.0, form["on_hand"][stock][period])]
+    if stock in form["backlog"]:
+        terms.append((-1.0, form["backlog"][stock][period]))
+    return terms
+
+
+def _add_balances(form: Formulation) -> None:
+    form.add_constraints("balance", "stock", "Net stock changes by what comes less what goes.")
+    problem, release = form.problem, form["release"]
+    for number in form["on_hand"]:
+        stock = problem.stocks[number]
+        arriving: list[Terms] = [[] for _ in range(problem.periods + 1)]
+        for route in problem.routes_into[number]:
+            for variable, due in zip(release[route], problem.arrival[route].tolist(), strict=True):
+                arriving[due].append((-1.0, variable))
+        given = stock.supply + stock.receipts - stock.demand
+        given[0] += stock.initial
+        for period in form.periods:
+            terms = net_stock(form, number, period) + arriving[period]
+            terms += [(each, release[route][period]) for route, each in problem.routes_out[number]]
+            if period:
+                terms += scaled(-1.0, net_stock(form, number, period - 1))
+            if number in form["lost"]:
+                terms.append((-1.0, form["lost"][number][period]))
+            form.require("balance", number, period, terms, given[period], given[period])
+
+
+def _add_backlog_limits(form: Formulation) -> None:
+    form.add_constraints("only_demand_waits", "stock", "Routes cannot draw on stock that is owed.")
+    for number, backlog in form["backlog"].items():
+        stock = form.problem.stocks[number]
+        if not form.problem.routes_out[number]:
+            continue
+        backlog[0].setub(float(stock.demand[0] - min(stock.initial, 0)))
+        for period in form.periods[1:]:
+            growth = [(1.0, backlog[period]), (-1.0, backlog[period - 1])]
+            form.require("only_demand_waits", number, period, growth, upper=stock.demand[period])
+
+
+def _add_closing_stock(form: Formulation) -> None:
+    form.add_constraints(
+        "closing_stock", "stock", "The last net stock is measured against its aim."
+    )
+    last, stocks = form.periods[-1], form.problem.stocks
+    aims = {number: _closing_aims(stocks[number]) for number in form["on_hand"]}
+    indices = {s: [(last + 1, k + 1) for k in range(len(each))] for s, each in aims.items() if each}
+    for number, shortfalls in form.add_indexed("shortfall", "stock", indices).items():
+        form.charge(shortfalls, stocks[number].final_shortage_cost / len(shortfalls))
+        for k, (shortfall, aim) in enumerate(zip(shortfalls, aims[number], strict=True)):
+            terms = [*net_stock(form, number, last), (1.0, shortfall)]
+            form.require("closing_stock", number, last, terms, lower=aim, detail=(k + 1,))
+
+
+def _closing_aims(stock: Stock) -> list[float]:
+    """The closing stock to plan for under each error; none if it cannot be missed, or for free."""
+    if not (stock.final_shortage_cost and (stock.backlogs or stock.final_stock > 0)):
+        return []
+    return (
+        [stock.final_stock] if stock.errors is None else list(stock.final_stock + stock.errors[-1])
+    )
+
+
+def _add_risk(form: Formulation) -> None:
+    form.add_constraints("risk", "stock", "Net stock is split into pieces of rising expected cost.")
+    stocks = form.problem.stocks
+    curves = {
+        number: [_risk_curve(stocks[number], each) for each in errors]
+        for number in form["on_hand"]
+        if (errors := stocks[number].errors) is not None
+    }
+    indices = {
+        number: [(t + 1, k + 1) for t, curve in enumerate(each) for k in range(len(curve[2]))]
+        for number, each in curves.items()
+    }
+    for number, variables in form.add_indexed("piece", "stock", indices).items():
+        unused = iter(variables)
+        for period, (cheapest, cost, pieces) in enumerate(curves[number]):
+            terms = net_stock(form, number, period)
+            for (width, slope, side), variable in zip(pieces, unused, strict=False):
+                if math.isfinite(width):
+                    variable.setub(width)
+                form.costs.append((slope, variable))
+                terms.append((-side, variable))
+            form.constant_cost += cost
+            form.require("risk", number, period, terms, cheapest, cheapest)
+
+
+def _risk_curve(
+    stock: Stock, errors: Floats
+) -> tuple[float, float, list[tuple[float, float, float]]]:
+    """The mean of h·(z − e)⁺ + p·(e − z)⁺: its lowest point, the cost there, and its pieces.
+
+    Each piece has a width, a cost for each unit, and a side: 1 above that point, −1 below.
+    """
+    errors, count = np.sort(errors), len(errors)
+    holding, shortage = stock.holding_cost, stock.shortage_cost
+    edges = [-math.inf, *errors.tolist(), math.inf]
+    slopes = [(holding * k - shortage * (count - k)) / count for k in range(count + 1)]
+    turn = next(k for k in range(1, count + 1) if slopes[k] >= 0)
+    pieces = [
+        (edges[k + 1] - edges[k], abs(slope), 1.0 if k >= turn else -1.0)
+        for k, slope in enumerate(slopes)
+        if edges[k + 1] > edges[k]
+    ]
+    above = edges[turn] - errors
+    return edges[turn], np.maximum(holding * above, -shortage * above).sum() / count, pieces
+
+
+def _add_floors(form: Formulation) -> None:
+    form.add_constraints("floor", "stock", "Net stock under its floor is paid for.")
+    stocks = form.problem.stocks
+    floors = {
+        number: floor
+        for number in form["on_hand"]
+        if (floor := stocks[number].floor) is not None and stocks[number].floor_penalty > 0
+    }
+    for number, under in form.add_variables("under_floor", "stock", floors).items():
+        form.charge(under, stocks[number].floor_penalty)
+        for period in np.flatnonzero(floors[number] > 0).tolist():
+            terms = [*net_stock(form, number, period), (1.0, under[period])]
+            form.require("floor", number, period, terms, lower=floors[number][period])
+
+
+def _add_lanes(form: Formulation) -> None:
+    form.add_constraints("loading", "lane", "A lane's load is the room that its releases take.")
+    problem, release = form.problem, form["release"]
+    for number, load in form.add_variables("lane_load", "lane", range(len(problem.lanes))).items():
+        cap(load, problem.lanes[number].capacity)
+        sizes = [(float(problem.route_size[r]), r) for r in problem.lane_routes[number]]
+        for period in form.periods:
+            terms = [(size, release[route][period]) for size, route in sizes]
+            form.require("loading", number, period, [*terms, (-1.0, load[period])], 0.0, 0.0)
+
+
+def _add_resources(form: Formulation) -> None:
+    form.add_constraints("resource_time", "resource", "Work and setups fit in time and overtime.")
+    problem, release = form.problem, form["release"]
+    overtime = form.add_variables("overtime", "resource", range(len(problem.resources)))
+    setup_time = form.add_variables("setup_time", "resource", range(len(problem.resources)))
+    for number, resource in enumerate(problem.resources):
+        cap(overtime[number], resource.overtime)
+        form.charge(overtime[number], resource.overtime_cost)
+        rates = [(problem.routes[r].unit_time, r) for r in problem.resource_routes[number]]
+        for period in form.periods:
+            lost = min(resource.estimated_setup_time, float(resource.capacity[period]))
+            setup_time[number][period].bounds = (lost, lost)
+            terms = [(rate, release[route][period]) for rate, route in rates if rate]
+            terms += [(1.0, setup_time[number][period]), (-1.0, overtime[number][period])]
+            form.require("resource_time", number, period, terms, upper=resource.capacity[period])
+
+
+def _add_sites(form: Formulation) -> None:
+    form.add_constraints("site_room", "site", "Stock above a site's capacity is overflow.")
+    problem = form.problem
+    held: dict[str, list[int]] = {site.name: [] for site in problem.sites}
+    for number in form["on_hand"]:
+        held.get(problem.stocks[number].site, []).append(number)
+    for number, overflow in form.add_variables("overflow", "site", range(len(held))).items():
+        site = problem.sites[number]
+        form.charge(overflow, site.overflow_cost)
+        for period in form.periods:
+            terms = [(problem.stocks[s].size, form["on_hand"][s][period]) for s in held[site.name]]
+            terms.append((-1.0, overflow[period]))
+            form.require("site_room", number, period, terms, upper=site.capacity)

@@ -1,0 +1,121 @@
+"""The MIP: the LP with setups, trips, whole vehicles, minimum orders and multiples."""
+
+import numpy as np
+
+from lp_models.arrays import DUST, Floats
+from lp_models.model.formulation import Formulation, cap
+from lp_models.model.limits import release_limits
+from lp_models.model.lp import linear_model
+from lp_models.problem import Problem, Stock
+
+
+def integer_model(problem: Problem, forced: Floats | float = 0.0) -> Formulation:
+    form = linear_model(problem)
+    limits = release_limits(problem, forced)
+    _add_setups(form, limits)
+    _add_setup_times(form)
+    _add_trips(form, limits)
+    _add_multiples(form, limits)
+    _add_selling_first(form, limits)
+    return form
+
+
+def has_integers(problem: Problem) -> bool:
+    """If not, the MIP is the LP."""
+    return (
+        any(route.has_setup or route.min_order or route.order_multiple for route in problem.routes)
+        or any(lane.fixed_cost or lane.fills_vehicles for lane in problem.lanes)
+        or any(stock.lost_sales and _would_withhold(stock) for stock in problem.stocks)
+    )
+
+
+def _add_setups(form: Formulation, limits: Floats) -> None:
+    form.add_constraints("needs_setup", "route", "Nothing is released without a setup.")
+    form.add_constraints("min_order", "route", "A release is at least the minimum order.")
+    routes = form.problem.routes
+    switched = (n for n, r in enumerate(routes) if r.has_setup or r.min_order > r.order_multiple)
+    for number, setups in form.add_variables("setup", "route", switched, integer=True).items():
+        route = routes[number]
+        form.charge(setups, route.setup_cost)
+        cap(setups, 1.0 * (limits[number] >= max(route.min_order - DUST, DUST)))
+        for period, (setup, release) in enumerate(
+            zip(setups, form["release"][number], strict=True)
+        ):
+            gate = [(1.0, release), (-limits[number, period], setup)]
+            form.require("needs_setup", number, period, gate, upper=0.0)
+            if route.min_order:
+                least = [(1.0, release), (-route.min_order, setup)]
+                form.require("min_order", number, period, least, lower=0.0)
+
+
+def _add_setup_times(form: Formulation) -> None:
+    form.add_constraints("setting_up", "resource", "Each setup takes its time.")
+    routes = form.problem.routes
+    for number, users in enumerate(form.problem.resource_routes):
+        timed = [route for route in users if routes[route].setup_time]
+        for period, total in enumerate(form["setup_time"][number]):
+            total.bounds = (0, None)
+            terms = [(routes[route].setup_time, form["setup"][route][period]) for route in timed]
+            form.require("setting_up", number, period, [*terms, (-1.0, total)], 0.0, 0.0)
+
+
+def _add_trips(form: Formulation, limits: Floats) -> None:
+    form.add_constraints("needs_trip", "route", "Nothing is shipped without a trip.")
+    form.add_constraints("load_needs_trip", "lane", "The same, for the whole load.")
+    form.add_constraints("vehicles", "lane", "The load fits its vehicles, or fills them.")
+    problem = form.problem
+    counted = (n for n, lane in enumerate(problem.lanes) if lane.fixed_cost or lane.fills_vehicles)
+    for number, trips in form.add_variables("trips", "lane", counted, integer=True).items():
+        lane, routes = problem.lanes[number], problem.lane_routes[number]
+        most = np.minimum(problem.route_size[routes] @ limits[routes], lane.capacity)
+        form.charge(trips, lane.fixed_cost)
+        cap(trips, np.ceil(most / lane.vehicle_size) if lane.vehicle_size else np.sign(most))
+        for period, (trip, load) in enumerate(zip(trips, form["lane_load"][number], strict=True)):
+            room = min(most[period], lane.vehicle_size or np.inf)
+            if lane.vehicle_size:
+                terms = [(1.0, load), (-lane.vehicle_size, trip)]
+                form.require(
+                    "vehicles", number, period, terms, 0 if lane.full_vehicles else None, 0
+                )
+            if room != lane.vehicle_size or not room:
+                form.require(
+                    "load_needs_trip", number, period, [(1.0, load), (-room, trip)], upper=0
+                )
+            for route in routes:
+                if limits[route, period] * problem.route_size[route] < room:
+                    gate = [(1.0, form["release"][route][period]), (-limits[route, period], trip)]
+                    form.require("needs_trip", route, period, gate, upper=0.0)
+
+
+def _add_multiples(form: Formulation, limits: Floats) -> None:
+    form.add_constraints("whole_lots", "route", "A release is a whole number of multiples.")
+    routes = form.problem.routes
+    rounded = (number for number, route in enumerate(routes) if route.order_multiple)
+    for number, lots in form.add_variables("lots", "route", rounded, integer=True).items():
+        multiple = routes[number].order_multiple
+        cap(lots, np.floor((limits[number] + DUST) / multiple))
+        for period, (count, release) in enumerate(zip(lots, form["release"][number], strict=True)):
+            form.require("whole_lots", number, period, [(1.0, release), (-multiple, count)], 0, 0)
+
+
+def _add_selling_first(form: Formulation, limits: Floats) -> None:
+    """Where closing stock is worth more than a sale, the LP would turn customers away for it."""
+    form.add_constraints("lost_if_sold_out", "stock", "Sales are lost only when sold out.")
+    form.add_constraints("empty_if_sold_out", "stock", "What is sold out holds nothing.")
+    problem = form.problem
+    tempted = (number for number in form["lost"] if _would_withhold(problem.stocks[number]))
+    for number, flags in form.add_variables("sold_out", "stock", tempted, integer=True).items():
+        stock = problem.stocks[number]
+        inflow = stock.supply + stock.receipts + limits[problem.routes_into[number]].sum(axis=0)
+        most = stock.initial + inflow.cumsum()
+        cap(flags, 1.0)
+        for period, sold_out in enumerate(flags):
+            lost = [(1.0, form["lost"][number][period]), (-stock.demand[period], sold_out)]
+            form.require("lost_if_sold_out", number, period, lost, upper=0.0)
+            held = [(1.0, form["on_hand"][number][period]), (most[period], sold_out)]
+            form.require("empty_if_sold_out", number, period, held, upper=most[period])
+
+
+def _would_withhold(stock: Stock) -> bool:
+    gain = stock.final_shortage_cost - stock.shortage_cost - stock.holding_cost
+    return stock.errors is None and stock.final_stock > 0 and gain > 0

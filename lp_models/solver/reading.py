@@ -1,0 +1,76 @@
+"""Reads a Plan out of a solution."""
+
+import numpy as np
+
+from lp_models.arrays import DUST, Floats
+from lp_models.model.matrix import Matrix, pick
+from lp_models.plan import Plan, Status
+from lp_models.problem import Problem
+from lp_models.solver import Solution
+
+
+def read_plan(
+    matrix: Matrix, solution: Solution, objective: float, bound: float | None, status: Status
+) -> Plan:
+    problem = matrix.form.problem
+
+    def values(name: str) -> Floats:
+        return pick(solution.values, matrix.columns(name))
+
+    def prices(name: str) -> Floats:
+        return np.maximum(-pick(solution.duals, matrix.rows(name)), 0.0) + 0.0
+
+    release = _clean(problem, values("release"))
+    net_stock, lost, load = (
+        values("on_hand") - values("backlog"),
+        values("lost"),
+        values("lane_load"),
+    )
+    capacity = np.array([lane.capacity for lane in problem.lanes]).reshape(-1, 1)
+    lane_price = np.maximum(-pick(solution.reduced_costs, matrix.columns("lane_load")), 0.0)
+    penalties = np.array([stock.floor_penalty for stock in problem.stocks])
+    return Plan(
+        release=release,
+        net_stock=net_stock,
+        lost=lost,
+        position=_position(problem, release, net_stock - lost),
+        resource_use=values("setup_time") + _work(problem, release),
+        lane_load=load,
+        resource_price=prices("resource_time"),
+        lane_price=np.where(load >= capacity - DUST, lane_price, 0.0),
+        site_price=prices("site_room"),
+        objective=objective,
+        floor_penalty=float(penalties @ values("under_floor").sum(axis=1)),
+        bound=None if bound is None else min(bound, objective),
+        status=status,
+    )
+
+
+def _clean(problem: Problem, release: Floats) -> Floats:
+    """Without dust, and with whole lots exactly whole."""
+    for number, route in enumerate(problem.routes):
+        if route.order_multiple:
+            whole = np.round(release[number] / route.order_multiple) * route.order_multiple
+            close = np.isclose(release[number], whole, rtol=1e-9, atol=DUST)
+            release[number, close] = whole[close]
+    return np.where(release >= DUST, release, 0.0)
+
+
+def _work(problem: Problem, release: Floats) -> Floats:
+    work = np.zeros((len(problem.resources), problem.periods))
+    for route, amounts in zip(problem.routes, release, strict=True):
+        if route.resource is not None:
+            work[route.resource] += route.unit_time * amounts
+    return work
+
+
+def _position(problem: Problem, release: Floats, net_before_losses: Floats) -> Floats:
+    """Just after ordering, the period's demand is yet to come and all that is under way counts."""
+    position = net_before_losses.copy()
+    for number, stock in enumerate(problem.stocks):
+        if not stock.vendor:
+            position[number] += stock.demand + stock.receipts.sum() - stock.receipts.cumsum()
+    for route, amounts, due in zip(problem.routes, release, problem.arrival, strict=True):
+        arrived = np.bincount(due, amounts, minlength=problem.periods + 1)[:-1]
+        position[route.stock] += np.cumsum(amounts - arrived)
+    return position

@@ -1,0 +1,117 @@
+import itertools
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import hybrid.core.workers
+from hybrid.core.errors import HybridError, UsageError
+from hybrid.core.workers import open_workers
+from tests.processes import eventually, has_ended, local_cluster
+
+# Two workers that would sleep for minutes. Each leaves a file named after its process.
+SLEEPERS = """
+import os, pathlib, sys, time
+from hybrid.core.workers import open_workers
+
+def sleep(_):
+    pathlib.Path(str(os.getpid())).touch()
+    time.sleep(300)
+
+try:
+    with open_workers(2) as workers:
+        list(workers.map(sleep, range(9)))
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_answers_keep_their_order_though_the_first_is_slowest(count):
+    with open_workers(count) as workers:
+        answers = workers.map(lambda n: time.sleep(0.1 * (n == 0)) or n * n, range(9))
+        assert list(answers) == [0, 1, 4, 9, 16, 25, 36, 49, 64]
+
+
+def test_items_are_taken_only_a_few_ahead_and_the_users_executor_stays_open():
+    endless = itertools.count()
+    with ThreadPoolExecutor(2) as executor:
+        with open_workers(2, executor=executor) as workers:
+            assert list(itertools.islice(workers.map(abs, endless), 100)) == list(range(100))
+        assert next(endless) < 110
+        assert executor.submit(abs, -1).result() == 1
+
+
+def test_a_tasks_own_error_arrives_as_it_is():
+    with open_workers(2) as workers, pytest.raises(ZeroDivisionError):
+        list(workers.map(lambda n: 1 / n, [1, 0]))
+
+
+def test_a_dead_worker_is_explained():
+    with open_workers(2) as workers, pytest.raises(HybridError, match="worker process died"):
+        list(workers.map(os._exit, [1]))
+
+
+def test_a_function_that_cannot_travel_is_explained():
+    lock = threading.Lock()
+    with open_workers(2) as workers, pytest.raises(UsageError, match="cannot be sent"):
+        list(workers.map(lambda _: lock.locked(), [1]))
+
+
+@pytest.fixture
+def sleepers(tmp_path):
+    with subprocess.Popen(
+        [sys.executable, "-c", SLEEPERS],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+    ) as parent:
+        try:
+            assert eventually(lambda: len(os.listdir(tmp_path)) == 2)
+            yield parent, [int(name) for name in os.listdir(tmp_path)]
+        finally:
+            parent.kill()
+
+
+def test_workers_end_with_a_killed_parent(sleepers):
+    parent, workers = sleepers
+    parent.kill()
+    assert eventually(lambda: all(map(has_ended, workers)))
+
+
+def test_ctrl_c_does_not_wait_for_busy_workers(sleepers):
+    parent, workers = sleepers
+    os.killpg(parent.pid, signal.SIGINT)  # a terminal signals the whole group
+    assert parent.wait(60) == 130
+    assert all(map(has_ended, workers))
+    assert parent.stderr.read() == b""
+
+
+def test_a_scheduler_excludes_local_workers():
+    with pytest.raises(UsageError, match="not both"), open_workers(2, "tcp://127.0.0.1:0"):
+        pass
+
+
+def test_a_silent_scheduler_is_explained(monkeypatch):
+    monkeypatch.setattr(hybrid.core.workers.cluster, "PATIENCE", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(HybridError, match="No Dask scheduler"), open_workers(1, address):
+            pass
+
+
+def test_a_scheduler_without_workers_is_explained(monkeypatch):
+    monkeypatch.setattr(hybrid.core.workers.cluster, "PATIENCE", 2)
+    with (
+        local_cluster(workers=0) as cluster,
+        pytest.raises(HybridError, match="has no workers"),
+        open_workers(scheduler=cluster.scheduler_address),
+    ):
+        pass

@@ -1,0 +1,163 @@
+"""A database that cannot be used gets a clear error, and comes to no harm."""
+
+import os
+import resource
+import shutil
+import sqlite3
+import tempfile
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import pytest
+
+import hybrid
+from hybrid.progress import Iteration
+from hybrid.store import Store, connection, schema
+from tests.shops import shop, substance
+
+NOBODY = 65534
+CALLS = [
+    lambda db: hybrid.simulate("tiny", db=db),
+    lambda db: hybrid.resume(db=db),
+    lambda db: hybrid.open_run(db=db),
+    hybrid.runs,
+]
+
+
+@pytest.fixture
+def db(tmp_path):
+    hybrid.simulate("tiny", db=tmp_path / "runs.db")
+    return tmp_path / "runs.db"
+
+
+def execute(db, script):
+    with closing(sqlite3.connect(db)) as other:
+        other.executescript(script)
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+def assert_refused(db, message):
+    before = contents(db.parent)
+    for call in CALLS:
+        with pytest.raises(hybrid.HybridError, match=message):
+            call(db)
+    assert contents(db.parent) == before
+
+
+@pytest.mark.parametrize("content", [b"x", b"site,product\nShop,Tea\n" * 99, bytes(4096)], ids=len)
+def test_a_file_that_is_no_database(tmp_path, content):
+    (tmp_path / "notes.db").write_bytes(content)
+    assert_refused(tmp_path / "notes.db", "not a database of hybrid-simopt")
+
+
+@pytest.mark.parametrize("journal", ["DELETE", "WAL"])
+def test_another_programs_database(tmp_path, journal):
+    execute(tmp_path / "their.db", f"PRAGMA journal_mode = {journal}; CREATE TABLE runs (id)")
+    assert_refused(tmp_path / "their.db", "not a database of hybrid-simopt")
+
+
+def test_a_database_from_a_newer_version(db):
+    execute(db, f"PRAGMA user_version = {schema.current_format() + 1}")
+    assert_refused(db, "newer version.*Upgrade")
+
+
+def test_a_database_that_was_cut_short(db):
+    os.truncate(db, 6000)
+    assert_refused(db, "is damaged")
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [(".", "not a database"), ("absent/runs.db", "folder exists"), ("demand.csv", "End it in .db")],
+)
+def test_a_path_that_cannot_be_a_database(tmp_path, name, message):
+    with pytest.raises(hybrid.HybridError, match=message):
+        hybrid.simulate("tiny", db=tmp_path / name)
+    assert contents(tmp_path) == {}
+
+
+def test_reading_makes_no_database(tmp_path):
+    for call in CALLS[1:]:
+        with pytest.raises(hybrid.UsageError, match="There is no database"):
+            call(tmp_path / "runs.db")
+    assert contents(tmp_path) == {}
+
+
+def test_a_path_with_the_marks_of_an_address(tmp_path):
+    db = tmp_path / "plan 100% #1?mode=ro é.db"
+    hybrid.simulate("tiny", db=db)
+    assert list(contents(tmp_path)) == [db.name]
+
+
+def test_a_locked_database_can_be_read_but_not_written(db, monkeypatch):
+    monkeypatch.setattr(connection, "PATIENCE", 0.1)
+    with closing(sqlite3.connect(db, isolation_level=None)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(hybrid.HybridError, match="locked by another program"):
+            hybrid.simulate("tiny", db=db)
+        assert hybrid.open_run(db=db).cost.mean == 290
+    assert hybrid.simulate("tiny", db=db).run == 2
+
+
+@contextmanager
+def without_privilege():
+    """Root may write to any file."""
+    root = os.geteuid() == 0
+    if root:
+        os.setresuid(NOBODY, NOBODY, 0)
+    try:
+        yield
+    finally:
+        if root:
+            os.setresuid(0, 0, 0)
+
+
+@pytest.mark.parametrize(("file", "folder"), [(0o444, 0o777), (0o444, 0o555), (0o666, 0o555)])
+def test_a_read_only_database_can_be_read_but_not_written(db, file, folder):
+    scenario = hybrid.load("tiny")
+    with tempfile.TemporaryDirectory() as shelf:
+        copy = Path(shutil.copy(db, shelf))
+        copy.chmod(file)
+        copy.parent.chmod(folder)
+        with without_privilege():
+            with pytest.raises(hybrid.HybridError, match="is read-only"):
+                hybrid.simulate(scenario, db=copy)
+            assert hybrid.open_run(db=copy).cost.mean == 290
+        assert contents(copy.parent) == {db.name: db.read_bytes()}
+
+
+def test_a_disk_that_fills_in_mid_run_loses_nothing(db):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+
+    def fill(event):
+        if isinstance(event, Iteration):
+            resource.setrlimit(resource.RLIMIT_FSIZE, (os.path.getsize(f"{db}-wal"), limits[1]))
+
+    try:
+        with pytest.raises(hybrid.HybridError, match=r"disk may be full.*resume"):
+            hybrid.run(shop(), "paper", db=db, progress=fill)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert hybrid.open_run(1, db=db).cost.mean == 290
+    assert len(hybrid.open_run(2, db=db).iterations) == 1
+    assert substance(hybrid.resume(db=db)) == substance(hybrid.run(shop(), "paper"))
+
+
+def test_a_write_that_finds_no_room_is_undone_whole(db):
+    with Store(db) as store:
+        store.query("PRAGMA max_page_count = 1")  # no more pages than it has
+        with pytest.raises(hybrid.HybridError, match="the disk is full"):
+            store.run().write("replications", {"replication": range(50_000)})
+    assert len(hybrid.open_run(db=db).table("replications")) == 1000
+
+
+def test_only_the_latest_attempt_may_write(db):
+    with Store(db) as here, Store(db) as elsewhere:
+        earlier, later = here.run(), elsewhere.run()
+        earlier.take_over({})
+        later.take_over({})
+        with pytest.raises(hybrid.HybridError, match="resumed by another process"):
+            earlier.update(status="finished")
