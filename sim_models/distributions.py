@@ -5,14 +5,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 
+from sim_models.arrays import Floats
+
 FAMILIES = ("normal", "gamma", "lognormal", "uniform", "negative_binomial", "poisson")
+
+
+@dataclass(frozen=True, eq=False)
+class ForecastErrors:
+    """Equally likely values of actual ÷ forecast, in rising order, with a mean of 1."""
+
+    ratios: Floats
+    whole: bool = False  # whether a draw is rounded at random to a whole number
 
 
 @dataclass(frozen=True, slots=True)
 class Distribution:
-    """One of FAMILIES, or `empirical`. Negative draws become 0.
+    """One of FAMILIES, `empirical`, or `forecast`: the mean times one of its `errors`.
 
-    A negative binomial whose variance is not above its mean is drawn as its limit, the Poisson.
+    Negative draws become 0. A negative binomial whose variance is not above its mean is drawn as
+    its limit, the Poisson.
     """
 
     family: str = "normal"
@@ -20,6 +31,7 @@ class Distribution:
     sd: float = 0.0
     values: tuple[float, ...] = ()
     weights: tuple[float, ...] = ()
+    errors: ForecastErrors | None = None
 
     @classmethod
     def of(cls, family: str, mean: float, sd: float = 0.0) -> "Distribution":

@@ -7,6 +7,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
+from typing import Literal
 
 import numpy as np
 
@@ -43,6 +44,13 @@ class Stock:
     receipts: tuple[float, ...] = ()
     demand: tuple[Distribution, ...] = ()
     history: tuple[float, ...] = ()  # demand before the first period, oldest first
+    in_stock: tuple[bool, ...] = ()  # beside `history`; empty if the shelf was never empty
+    group: str | None = None  # of products whose seasons are alike
+    persistence: float = 0.0  # the correlation of its forecast errors from one period to the next
+    booked: tuple[float, ...] = ()  # customers' orders: demand is the larger of them and the draw
+    later_receipts: float = 0.0  # under way, and due after the last period
+    pack: float | None = None
+    fair_share: bool = False  # how it serves its routes when it is short
 
 
 @dataclass(frozen=True)
@@ -86,6 +94,19 @@ class Route:
     min_order: float = 0.0
     order_multiple: float = 0.0
     round_down: bool = False
+    waiting: tuple[float, ...] = ()  # unreleased orders of each earlier period, oldest first
+
+
+@dataclass(frozen=True)
+class Outage:
+    """While it is down, its routes release nothing. It has `closed` periods, or fails by chance."""
+
+    kind: Literal["site", "lane", "resource"]
+    name: str
+    routes: tuple[int, ...]
+    closed: tuple[int, ...] = ()
+    chance: float = 0.0  # of failing in a period
+    duration: float = 1.0  # the mean, in periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +119,15 @@ class Network:
     lanes: tuple[Lane, ...] = ()
     resources: tuple[Resource, ...] = ()
     limited_sites: tuple[Site, ...] = ()
+    outages: tuple[Outage, ...] = ()
+    whole_units: bool = False
+    continues: bool = False  # the business goes on, so the change in its stock's value is a cost
+    run_out: int = 0  # so many last periods are planned, but lie past the horizon
+
+    @property
+    def horizon(self) -> int:
+        """The periods that are reported. `final_stock` is due at their close."""
+        return self.periods - self.run_out
 
     @cached_property
     def sites(self) -> tuple[Site, ...]:
