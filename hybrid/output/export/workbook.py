@@ -68,7 +68,7 @@ def write_run(result: "StoredRun", path: Path, choice: "Choice | None" = None) -
     return [path]
 
 
-def write_comparison(comparison: "Comparison", path: Path) -> list[Path]:
+def write_comparison(comparison: "StoredComparison", path: Path) -> list[Path]:
     """The comparison, then the best entry's sheets."""
     best, sentences = comparison.best, words.verdict(comparison)
     about = "Each entry's measures, and their paired differences from the best."

@@ -38,7 +38,7 @@ def run_page(result: StoredRun) -> Page:
 def comparison_page(comparison: StoredComparison) -> Page:
     """Then one entry in full: the best method, or the last of the changed scenarios."""
     section = Section.of(
-        "StoredComparison",
+        "Comparison",
         comparisons.inputs(comparison, _MANY),
         comparisons.side_by_side(comparison),
         (costs.differences(comparison), costs.times(comparison)),
