@@ -10,20 +10,19 @@ from hybrid.scenario.reader import read_frame
 from hybrid.scenario.tables.dates import Calendar
 from hybrid.scenario.tables.findings import Findings
 from sim_models.network.model import Network
-from sim_models.network.rules import (
-    COLUMNS,
-    COVER_PERIODS,
-    MAX_ORDER,
-    ORDER_UP_TO,
-    QUANTITY,
-    Rules,
-)
+from sim_models.network.rules import COLUMNS, MAX_ORDER, QUANTITY, Rules
+
+_ORDERING = [  # a route that has none of these orders nothing
+    at
+    for at, column in enumerate(COLUMNS)
+    if column in ("order_up_to", "quantity", "cover_periods", "fill_level")
+]
 
 
 def rules_table(network: Network, rules: Rules) -> pd.DataFrame:
     """One undated row for a route whose periods all agree; else a row for each that has a rule."""
     cells = rules.cells
-    has_rule = (~np.isnan(cells[:, :, [ORDER_UP_TO, QUANTITY, COVER_PERIODS]])).sum(axis=2)
+    has_rule = (~np.isnan(cells[:, :, _ORDERING])).sum(axis=2)
     steady = ((cells == cells[:, :1]) | (np.isnan(cells) & np.isnan(cells[:, :1]))).all(axis=(1, 2))
     has_rule[steady, 1:] = 0
     routes, periods = np.nonzero(has_rule)

@@ -51,6 +51,16 @@ class Scenario:
         """The rules of its `rules` table, or None."""
         return self._built.rules
 
+    @property
+    def planning_model(self) -> Any:
+        """What the loops optimize: `model`, with a run-out if the business goes on."""
+        return self._built.model
+
+    @property
+    def planning_rules(self) -> Any:
+        """Its own rules on `planning_model`, or None."""
+        return self._built.rules
+
     @cached_property
     def tables(self) -> dict[str, "DataFrame"]:
         """The tables as understood. `from_tables` makes the same scenario of them."""

@@ -21,8 +21,8 @@ _FORMS = (
     ("cover_periods", "average_periods"),
     ("cover_periods", "average_periods", "max_order"),
 )
-_BITS = np.array([0 if column == "share" else 1 << at for at, column in enumerate(COLUMNS)])
-_VALID = [0, *(sum(1 << COLUMNS.index(column) for column in form) for form in _FORMS)]
+_FORM_COLUMNS = tuple(dict.fromkeys(column for form in _FORMS for column in form))
+_VALID = [0, *(sum(1 << _FORM_COLUMNS.index(column) for column in form) for form in _FORMS)]
 _LIKELY_PER_CENT = 10  # a share this large was probably meant as a percentage
 _NO_ROUTE = -1
 
@@ -50,9 +50,11 @@ def checked_cells(table: Table) -> Floats:
     cells[np.isnan(cells[:, SHARE]), SHARE] = 1.0
     if table.spoiled & set(COLUMNS) - table.columns.keys():
         return cells  # a misspelt column would make every row look wrong
-    filled = ~np.isnan(cells) @ _BITS
+    has = {column: ~np.isnan(cells[:, at]) for at, column in enumerate(COLUMNS)}
+    blank = np.zeros(len(table), dtype=bool)
+    filled = np.sum([has[column] * (1 << at) for at, column in enumerate(_FORM_COLUMNS)], axis=0)
     for index in np.flatnonzero(~np.isin(filled, _VALID)).tolist():
-        given = [name for name in COLUMNS if name != "share" and Row(table, index).given(name)]
+        given = [name for name in COLUMNS if name in _FORM_COLUMNS and has[name][index]]
         table.fault(
             index,
             given[-1],
@@ -60,7 +62,13 @@ def checked_cells(table: Table) -> Floats:
             "Fill quantity or order_up_to, with or without reorder_point; or cover_periods and "
             "average_periods. max_order goes with any of these but quantity.",
         )
-    for index in np.flatnonzero(filled == 0).tolist():
+    fills = has.get("fill_level", blank)
+    can_join = fills | (has["reorder_point"] & has["order_up_to"])
+    for index in np.flatnonzero(has.get("can_order_point", blank) & ~can_join).tolist():
+        problem = "can_order_point has no level to order up to."
+        remedy = "Give reorder_point and order_up_to, or fill_level; or clear this cell."
+        table.fault(index, "can_order_point", problem, remedy)
+    for index in np.flatnonzero((filled == 0) & ~fills).tolist():
         problem = "The row has no level or quantity, so it orders nothing."
         table.warn(index, None, problem, "Fill in a rule, or a quantity of 0 if that is meant.")
     for index in np.flatnonzero(cells[:, SHARE] >= _LIKELY_PER_CENT).tolist():

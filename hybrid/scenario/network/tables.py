@@ -292,6 +292,22 @@ RULES = TableSpec(
             minimum=1,
             maximum=PERIODS,
         ),
+        Column(
+            "due_within",
+            "The position counts only the goods that are due within this many periods.",
+            Kind.WHOLE,
+            maximum=PERIODS,
+        ),
+        _rule(
+            "can_order_point",
+            "At or under this, join an order that another product on the lane has set off.",
+            minimum=-sys.float_info.max,
+        ),
+        _rule(
+            "fill_level",
+            "Spare room in the lane's last vehicle is filled towards this position.",
+            minimum=-sys.float_info.max,
+        ),
     ),
 )
 
