@@ -1,6 +1,6 @@
 """What a planner hands back, or raises."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from lp_models.arrays import DUST, Flags, Floats
@@ -26,6 +26,8 @@ class Plan:
     bound: float | None  # no plan of this problem is cheaper
     status: Status
     runners_up: tuple["Plan", ...] = ()  # other good calendars, best first
+    # The objective, by the simulation's kinds that are not 0; priced risk and floors are `risk`.
+    costs_by_kind: dict[str, float] = field(default_factory=dict)
 
     @property
     def calendar(self) -> Flags:

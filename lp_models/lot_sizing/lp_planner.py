@@ -141,7 +141,13 @@ class LPPlanner:
                 "lots and full vehicles. Use the MIP planner, which plans those itself."
             )
         best, *others = (
-            read_plan(self.lp.matrix, each.solution, each.cost, self.bound, self.status)
+            read_plan(
+                self.lp.matrix,
+                each.solution,
+                self.lp.charges.by_kind(each.counts),
+                self.bound,
+                self.status,
+            )
             for each in self.finished[: RUNNERS_UP + 1]
         )
         status: Status = "optimal" if self._proven() else self.status

@@ -206,4 +206,4 @@ class MIPPlanner:
             return None
         bound = self.bound if math.isfinite(self.bound) else None
         status = "optimal" if self._proven else status
-        return read_plan(self.matrix, self.best, self.best.objective, bound, status)
+        return read_plan(self.matrix, self.best, {}, bound, status)

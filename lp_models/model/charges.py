@@ -62,6 +62,10 @@ class Charges:
     def total(self, counts: Ints) -> float:
         return float(self.cost @ counts.sum(axis=1))
 
+    def by_kind(self, counts: Ints) -> dict[str, float]:
+        trips, setups = np.split(self.cost * counts.sum(axis=1), [len(self.lanes)])
+        return {"fixed": float(trips.sum()), "setup": float(setups.sum())}
+
     def with_time_at(self, price: Floats) -> Floats:
         """[charge, period]: the cost in money and time, at a price for each resource and period."""
         return self.cost[:, np.newaxis] + self.setup_time.T @ price

@@ -18,6 +18,7 @@ from lp_models.problem import Problem
 
 Terms = list[tuple[float, VarData]]
 Key = tuple[Any, ...]
+Rates = Mapping[str, float | Floats]  # by kind of cost: one for all the variables, or one for each
 
 
 class Formulation:
@@ -45,8 +46,8 @@ class Formulation:
         self.kind: dict[str, str] = {}
         self.units: dict[int, float] = {}  # by id: the unit in which the solver counts a variable
         self.sums: dict[int, tuple[LinearExpression, Terms, float]] = {}  # by id, with their parts
-        self.costs: Terms = []
-        self.constant_cost = 0.0
+        self.rates: list[tuple[Sequence[VarData], Rates]] = []
+        self.constant_costs: dict[str, float] = defaultdict(float)
         self._owner_units = quantity_units(problem)
 
     def __getitem__(self, name: str) -> dict[int, list[VarData]]:
@@ -105,13 +106,16 @@ class Formulation:
         key = (*self.names[self.kind[name]][owner], period + 1, *detail)
         self.constraints[name].append((owner, period, getattr(self.model, name).add(key, relation)))
 
-    def charge(self, variables: Sequence[VarData], rate: float | Floats) -> None:
-        """Adds to the objective: one rate for all the variables, or one for each."""
-        rates = np.broadcast_to(rate, len(variables)).tolist()
-        self.costs += [term for term in zip(rates, variables, strict=True) if term[0]]
+    def charge(self, variables: Sequence[VarData], rates: Rates) -> None:
+        self.rates.append((variables, rates))
 
     def set_objective(self) -> None:
-        self.model.cost = Objective(expr=self._sum(self.costs, float(self.constant_cost)))
+        terms: Terms = []
+        for variables, rates in self.rates:
+            total = sum(rates.values(), np.zeros(len(variables)))
+            total[abs(total) < 1e-12 * sum(map(abs, rates.values()))] = 0  # they cancel
+            terms += [term for term in zip(total.tolist(), variables, strict=True) if term[0]]
+        self.model.cost = Objective(expr=self._sum(terms, sum(self.constant_costs.values(), 0.0)))
 
     def _sum(self, terms: Terms, constant: float = 0.0) -> LinearExpression:
         # Several times quicker than Pyomo's operators, which tells on a large network.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lp_models.arrays import Floats
-from lp_models.model.formulation import Formulation, Terms, cap, scaled
+from lp_models.model.formulation import Formulation, Rates, Terms, cap, scaled
 from lp_models.problem import Problem, Stock
 
 
@@ -27,17 +27,25 @@ def linear_model(problem: Problem) -> Formulation:
 def _add_releases(form: Formulation) -> None:
     problem = form.problem
     release = form.add_variables("release", "route", range(len(problem.routes)))
-    under_way = problem.arrival - np.arange(problem.periods)
     for number, route in enumerate(problem.routes):
-        rates = route.unit_cost + route.transit_cost * under_way[number]
-        if route.estimated_cost is not None:
-            rates = np.full(problem.periods, route.estimated_cost)
-        for source, quantity in route.inputs:
-            if problem.stocks[source].vendor:
-                rates = rates + quantity * problem.stocks[source].supply_cost
-        form.charge(release[number], rates)
+        form.charge(release[number], _release_rates(problem, number))
         if problem.stocks[route.stock].vendor:
             cap(release[number], 0.0)
+
+
+def _release_rates(problem: Problem, number: int) -> Rates:
+    route = problem.routes[number]
+    per_unit, per_lot = ("production", "setup") if route.lane is None else ("shipping", "fixed")
+    transit = route.transit_cost * (problem.arrival[number] - np.arange(problem.periods))
+    bought = [(problem.stocks[source], quantity) for source, quantity in route.inputs]
+    rates: dict[str, float | Floats] = {
+        per_unit: route.unit_cost,
+        "transit": transit,
+        "supply": sum(quantity * stock.supply_cost for stock, quantity in bought if stock.vendor),
+    }
+    if route.estimated_cost is not None:
+        rates[per_lot] = route.estimated_cost - route.unit_cost - transit
+    return rates
 
 
 def _add_stocks(form: Formulation) -> None:
@@ -49,12 +57,14 @@ def _add_stocks(form: Formulation) -> None:
     lost = form.add_variables("lost", "stock", (s for s in losing if stocks[s].demand.any()))
     for number in held:
         stock = stocks[number]
-        form.constant_cost += float(stock.supply @ stock.supply_cost)
-        if stock.errors is None:  # else the price of risk takes the place of these two
-            form.charge(on_hand[number], stock.holding_cost)
-            form.charge(backlog.get(number, ()), stock.shortage_cost)
+        form.constant_costs["supply"] += float(stock.supply @ stock.supply_cost)
+        for variables, kind, rate in (
+            (on_hand[number], "holding", stock.holding_cost),
+            (backlog.get(number, []), "shortage", stock.shortage_cost),
+        ):  # the curve of priced risk includes these two, so they count as risk only beyond that
+            form.charge(variables, {kind: rate, "risk": 0 if stock.errors is None else -rate})
         if number in lost:
-            form.charge(lost[number], stock.shortage_cost)
+            form.charge(lost[number], {"shortage": stock.shortage_cost})
             cap(lost[number], stock.demand)
 
 
@@ -106,7 +116,8 @@ def _add_closing_stock(form: Formulation) -> None:
     aims = {number: _closing_aims(stocks[number]) for number in form["on_hand"]}
     indices = {s: [(last + 1, k + 1) for k in range(len(each))] for s, each in aims.items() if each}
     for number, shortfalls in form.add_indexed("shortfall", "stock", indices).items():
-        form.charge(shortfalls, stocks[number].final_shortage_cost / len(shortfalls))
+        rate = stocks[number].final_shortage_cost / len(shortfalls)
+        form.charge(shortfalls, {"final_shortage": rate})
         for k, (shortfall, aim) in enumerate(zip(shortfalls, aims[number], strict=True)):
             terms = [*net_stock(form, number, last), (1.0, shortfall)]
             form.require("closing_stock", number, last, terms, lower=aim, detail=(k + 1,))
@@ -134,15 +145,16 @@ def _add_risk(form: Formulation) -> None:
         for number, each in curves.items()
     }
     for number, variables in form.add_indexed("piece", "stock", indices).items():
+        slopes = [slope for _, _, pieces in curves[number] for _, slope, _ in pieces]
+        form.charge(variables, {"risk": np.array(slopes)})
         unused = iter(variables)
         for period, (cheapest, cost, pieces) in enumerate(curves[number]):
             terms = net_stock(form, number, period)
-            for (width, slope, side), variable in zip(pieces, unused, strict=False):
+            for (width, _, side), variable in zip(pieces, unused, strict=False):
                 if math.isfinite(width):
                     variable.setub(width)
-                form.costs.append((slope, variable))
                 terms.append((-side, variable))
-            form.constant_cost += cost
+            form.constant_costs["risk"] += float(cost)
             form.require("risk", number, period, terms, cheapest, cheapest)
 
 
@@ -176,7 +188,7 @@ def _add_floors(form: Formulation) -> None:
         if (floor := stocks[number].floor) is not None and stocks[number].floor_penalty > 0
     }
     for number, under in form.add_variables("under_floor", "stock", floors).items():
-        form.charge(under, stocks[number].floor_penalty)
+        form.charge(under, {"risk": stocks[number].floor_penalty})
         for period in np.flatnonzero(floors[number] > 0).tolist():
             terms = [*net_stock(form, number, period), (1.0, under[period])]
             form.require("floor", number, period, terms, lower=floors[number][period])
@@ -200,7 +212,7 @@ def _add_resources(form: Formulation) -> None:
     setup_time = form.add_variables("setup_time", "resource", range(len(problem.resources)))
     for number, resource in enumerate(problem.resources):
         cap(overtime[number], resource.overtime)
-        form.charge(overtime[number], resource.overtime_cost)
+        form.charge(overtime[number], {"overtime": resource.overtime_cost})
         rates = [(problem.routes[r].unit_time, r) for r in problem.resource_routes[number]]
         for period in form.periods:
             lost = min(resource.estimated_setup_time, float(resource.capacity[period]))
@@ -218,7 +230,7 @@ def _add_sites(form: Formulation) -> None:
         held.get(problem.stocks[number].site, []).append(number)
     for number, overflow in form.add_variables("overflow", "site", range(len(held))).items():
         site = problem.sites[number]
-        form.charge(overflow, site.overflow_cost)
+        form.charge(overflow, {"overflow": site.overflow_cost})
         for period in form.periods:
             terms = [(problem.stocks[s].size, form["on_hand"][s][period]) for s in held[site.name]]
             terms.append((-1.0, overflow[period]))

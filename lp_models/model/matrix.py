@@ -1,5 +1,6 @@
 """A Pyomo model compiled to arrays, once, so that it can be solved again and again by vector."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -43,6 +44,17 @@ class Matrix:
         for owner, period, constraint in self.form.constraints[name]:
             table[owner, period] = self._row.get(id(constraint), -1)
         return table
+
+    def costs_by_kind(self, values: Floats) -> dict[str, float]:
+        """What a hook added to the objective is `custom`."""
+        costs = defaultdict(float, self.form.constant_costs)
+        for variables, rates in self.form.rates:
+            amounts = values[[self._column[id(variable)] for variable in variables]]
+            for kind, rate in rates.items():
+                costs[kind] += float((rate * amounts).sum())
+        costs["custom"] = float(self.cost @ values) + self.offset - sum(costs.values())
+        noise = 1e-10 * sum(map(abs, costs.values()))
+        return {kind: cost for kind, cost in costs.items() if abs(cost) > noise}
 
     def _blank(self, name: str) -> Ints:
         owners = self.form.names[self.form.kind[name]]

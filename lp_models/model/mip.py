@@ -36,7 +36,7 @@ def _add_setups(form: Formulation, limits: Floats) -> None:
     switched = (n for n, r in enumerate(routes) if r.has_setup or r.min_order > r.order_multiple)
     for number, setups in form.add_variables("setup", "route", switched, integer=True).items():
         route = routes[number]
-        form.charge(setups, route.setup_cost)
+        form.charge(setups, {"setup": route.setup_cost})
         cap(setups, 1.0 * (limits[number] >= max(route.min_order - DUST, DUST)))
         for period, (setup, release) in enumerate(
             zip(setups, form["release"][number], strict=True)
@@ -68,7 +68,7 @@ def _add_trips(form: Formulation, limits: Floats) -> None:
     for number, trips in form.add_variables("trips", "lane", counted, integer=True).items():
         lane, routes = problem.lanes[number], problem.lane_routes[number]
         most = np.minimum(problem.route_size[routes] @ limits[routes], lane.capacity)
-        form.charge(trips, lane.fixed_cost)
+        form.charge(trips, {"fixed": lane.fixed_cost})
         cap(trips, np.ceil(most / lane.vehicle_size) if lane.vehicle_size else np.sign(most))
         for period, (trip, load) in enumerate(zip(trips, form["lane_load"][number], strict=True)):
             room = min(most[period], lane.vehicle_size or np.inf)

@@ -10,9 +10,16 @@ from lp_models.solver import Solution
 
 
 def read_plan(
-    matrix: Matrix, solution: Solution, objective: float, bound: float | None, status: Status
+    matrix: Matrix,
+    solution: Solution,
+    charges: dict[str, float],
+    bound: float | None,
+    status: Status,
 ) -> Plan:
+    """`charges` are the fixed charges that the model leaves out, by kind."""
     problem = matrix.form.problem
+    objective = solution.objective + sum(charges.values())
+    costs = matrix.costs_by_kind(solution.values) | {k: cost for k, cost in charges.items() if cost}
 
     def values(name: str) -> Floats:
         return pick(solution.values, matrix.columns(name))
@@ -43,6 +50,7 @@ def read_plan(
         floor_penalty=float(penalties @ values("under_floor").sum(axis=1)),
         bound=None if bound is None else min(bound, objective),
         status=status,
+        costs_by_kind=costs,
     )
 
 

@@ -11,6 +11,7 @@ from hybrid.exchange.translate import planned_quantities
 from hybrid.scenario import load
 from lp_models import Planner
 from sim_models.distributions import Distribution
+from sim_models.network.outcome import COST_KINDS
 from sim_models.network.simulation import observe
 from tests.generated import generate
 from tests.paths import located, needs_real_data
@@ -24,6 +25,8 @@ def assert_comes_true(network, plan):
     outcome = followed(network, plan)
     assert outcome.paths.released[0] == approx(plan.release, abs=1e-3)
     assert outcome.costs[0] == approx(plan.objective, rel=1e-6)
+    planned = [plan.costs_by_kind.get(kind, 0) for kind in COST_KINDS]
+    assert outcome.site_costs.sum(axis=0) == approx(planned, abs=1e-6 * abs(plan.objective))
 
 
 @pytest.mark.parametrize("further", [False, True], ids=["plain", "pallets"])

@@ -68,6 +68,7 @@ def test_priced_risk_gives_the_newsvendors_quantile():
     plan = planner(sketch, errors={0: np.array([[-3.0, -1, 1, 3]])}).solve_lp()
     assert plan.net_stock[0, 0] == approx(3)  # the first error at or above the 0.8 quantile
     assert plan.objective == approx((6 + 4 + 2 + 0) / 4)
+    assert plan.costs_by_kind == approx({"holding": 3})
 
 
 @pytest.mark.parametrize(("penalty", "held"), [(0.5, 0), (2, 4)])
@@ -76,6 +77,7 @@ def test_a_floor_is_kept_if_its_penalty_is_above_the_holding_cost(penalty, held)
     plan = planner(shop([10]).process("Shop", {}, {}), **floor).solve_lp()
     assert plan.net_stock[0, 0] == approx(held)
     assert plan.floor_penalty == approx(penalty * (4 - held))
+    assert plan.costs_by_kind.get("risk", 0) == approx(plan.floor_penalty)
 
 
 def test_only_the_plain_lp_uses_the_simulations_estimates():

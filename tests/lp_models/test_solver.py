@@ -46,6 +46,7 @@ def test_a_hook_can_add_costs_and_variables_and_fix_or_bound_others():
     plan = workshop(hook).solve_lp()
     assert plan.release[0] == approx([7, 7, 1])
     assert plan.objective == approx(2 + 4 + 70 + 3)
+    assert plan.costs_by_kind == approx({"holding": 2 + 4, "custom": 70 + 3})
 
 
 def test_a_hook_can_limit_the_mips_setups():
