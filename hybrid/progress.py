@@ -40,6 +40,8 @@ class Iteration:
     seconds: float | None = None
     solver_status: str | None = None
     gap: float | None = None
+    simpy_cost: float | None = None
+    kernel_cost: float | None = None
 
 
 Event = Started | Notice | Step | Iteration

@@ -98,7 +98,7 @@ def resume(run: int | None = None, *, db: PathLike = DEFAULT_DB, **arguments: An
             hooks.announce(f"Run {record.id} is finished already.")
             return Result(record)
         with _workers(options, hooks) as workers:
-            carry_out([(reopen(each, arguments), each) for each in records], workers)
+            carry_out([(reopen(store, each, arguments), each) for each in records], workers)
         return Result(record)
 
 

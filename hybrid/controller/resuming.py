@@ -7,7 +7,7 @@ from hybrid.controller.job import Job, needed_again, stored_options
 from hybrid.core.errors import UsageError
 from hybrid.core.options import PLANNING_LOOPS, sort_arguments
 from hybrid.results.run import stored_scenario
-from hybrid.store import RunRecord
+from hybrid.store import RunRecord, Store
 from hybrid.systems import rules_table_name
 
 _PLACE = ("workers", "scheduler", "executor")  # belong to the moment, not to the run
@@ -24,7 +24,7 @@ def has_more_to_do(record: RunRecord, arguments: Mapping[str, Any]) -> bool:
     )
 
 
-def reopen(record: RunRecord, arguments: Mapping[str, Any]) -> Job:
+def reopen(store: Store, record: RunRecord, arguments: Mapping[str, Any]) -> Job:
     """Check the request, and only then make this process the run's writer."""
     facts = record.facts()
     given = {name: value for name, value in arguments.items() if value is not None}
@@ -42,7 +42,7 @@ def reopen(record: RunRecord, arguments: Mapping[str, Any]) -> Job:
         rules = record.read(rules_table_name(scenario.kind))
         job = Job.to_price(scenario, options, hooks, None if rules.empty else rules)
     else:
-        job = Job.to_run(scenario, options, hooks, record.store)
+        job = Job.to_run(scenario, options, hooks, store)
     record.take_over(stored_options(job.options))
     return job
 

@@ -3,35 +3,26 @@
 import json
 import os
 import platform
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 from importlib import metadata
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sqlite_utils import Database
 
 from hybrid.core.errors import UsageError
-from hybrid.store import connection, faults, writer
+from hybrid.store import schema, writer
+from hybrid.store.connection import Connection
 from hybrid.store.record import RunRecord
 from hybrid.store.tables import TABLES
 
 _LIBRARIES = ("hybrid-simopt", "numpy", "pandas", "simpy", "numba", "pyomo", "highspy", "pymoo")
 
 
-class Store:
-    """In memory without a path. A file is opened when it is first used, and again after `close`."""
-
-    def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
-        in_memory = path is None or path == ":memory:"
-        self.path = None if in_memory else Path(path or "").expanduser().absolute()
-        self._name = "in memory" if in_memory else path
-        self._db: Database | None = None
-
+class Store(Connection):
     @classmethod
     def existing(cls, path: str | os.PathLike[str]) -> Self:
         store = cls(path)
@@ -54,39 +45,6 @@ class Store:
     def to_bytes(self) -> bytes:
         with self.opened() as db:
             return bytes(db.conn.serialize())
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        """Let go of the file. A database in memory lives as long as this object."""
-        if self.path is not None and self._db is not None:
-            self._db.close()
-            self._db = None
-
-    @contextmanager
-    def opened(self) -> Iterator[Database]:
-        with faults.explained(self._name):
-            self._db = self._db or connection.connect(self.path)
-            yield self._db
-
-    @contextmanager
-    def transaction(self) -> Iterator[Database]:
-        with self.opened() as db, connection.writing(db):
-            yield db
-
-    def query(self, sql: str, values: Sequence[Any] | Mapping[str, Any] = ()) -> pd.DataFrame:
-        columns, rows = self._select(sql, values)
-        return pd.DataFrame.from_records(rows, columns=columns)
-
-    def rows(
-        self, sql: str, values: Sequence[Any] | Mapping[str, Any] = ()
-    ) -> list[dict[str, Any]]:
-        columns, rows = self._select(sql, values)
-        return [dict(zip(columns, row, strict=True)) for row in rows]
 
     def runs(self) -> pd.DataFrame:
         return self.query("SELECT * FROM runs ORDER BY id")
@@ -117,6 +75,7 @@ class Store:
         as_json = {"options": dict(options), "hooks": list(hooks), "versions": _versions()}
         facts |= {name: json.dumps(value, default=_plain) for name, value in as_json.items()}
         facts |= {"status": "running", "attempt": 1, "process": writer.this_process()}
+        facts["format"] = schema.FORMAT
         return RunRecord(self, self._insert("runs", facts), attempt=1)
 
     def _insert(self, table: str, row: dict[str, Any]) -> int:
@@ -128,30 +87,13 @@ class Store:
     def _number(self, table: str, noun: str, wanted: int | None) -> int:
         numbers = [row["id"] for row in self.rows(f"SELECT id FROM {table} ORDER BY id")]
         if not numbers:
-            raise UsageError(f"The database '{self._name}' holds no {table} yet.")
+            raise UsageError(f"The database '{self.name}' holds no {table} yet.")
         if wanted is not None and wanted not in numbers:
             raise UsageError(
-                f"The database '{self._name}' has no {noun} {wanted}; its last is {numbers[-1]}. "
+                f"The database '{self.name}' has no {noun} {wanted}; its last is {numbers[-1]}. "
                 "`hybrid runs` lists them."
             )
         return int(numbers[-1] if wanted is None else wanted)
-
-    def _select(
-        self, sql: str, values: Sequence[Any] | Mapping[str, Any]
-    ) -> tuple[list[str], list[Any]]:
-        # A NumPy integer would be bound as a blob, and match nothing.
-        bound: Any = (
-            {name: _native(value) for name, value in values.items()}
-            if isinstance(values, Mapping)
-            else [_native(value) for value in values]
-        )
-        with self.opened() as db:
-            cursor = connection.patiently(db, sql, bound)
-            return [column[0] for column in cursor.description or ()], cursor.fetchall()
-
-
-def _native(value: Any) -> Any:
-    return value.item() if isinstance(value, np.generic) else value
 
 
 def _plain(value: Any) -> Any:

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,24 +14,22 @@ from sqlite_utils import Database
 from hybrid.core.options import require_choice
 from hybrid.progress import Iteration
 from hybrid.store import writer
+from hybrid.store.connection import Connection
 from hybrid.store.faults import StoreError
 from hybrid.store.tables import PRICED, TABLES
-
-if TYPE_CHECKING:
-    from hybrid.store.database import Store
 
 Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 _OF_RUNS = {name: table for name, table in TABLES.items() if table.per}
 _PRICE = ("engine", "replications", "cost", "half_width", "fill_rate")
-_OF_THIS_DATABASE = ("id", "created", "method", "comparison", "attempt", "process")
+_OF_THIS_DATABASE = ("id", "created", "method", "comparison", "attempt", "process", "format")
 _AS_JSON = ("options", "hooks", "versions")
 
 
 class RunRecord:
     """Frames go in and come out without the column `run`. NaN and None are NULL."""
 
-    def __init__(self, store: "Store", number: int, attempt: int | None = None) -> None:
+    def __init__(self, store: Connection, number: int, attempt: int | None = None) -> None:
         self.store = store
         self.id = number
         self._attempt = attempt

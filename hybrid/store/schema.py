@@ -1,33 +1,62 @@
-"""The database's format, and the steps that bring an older file up to it."""
+"""The database's format. A file of an older one lacks some declared tables and columns.
 
-from collections.abc import Callable
+So a new format is made by declaring them, and raising FORMAT. Nothing is ever dropped or renamed.
+"""
+
+from collections import defaultdict
 
 from sqlite_utils import Database
 
+from hybrid.store.table import Column
 from hybrid.store.tables import TABLES
 from hybrid.store.views import VIEWS
 
 APPLICATION_ID = int.from_bytes(b"HYSO")  # in the file's header: tells our files from others
-
-# Step n turns format n into format n + 1. A released format changes only by a new step.
-MIGRATIONS: tuple[Callable[[Database], None], ...] = ()
+FORMAT = 2
 
 
-def current_format() -> int:
-    return 1 + len(MIGRATIONS)
+def missing_columns(db: Database) -> dict[str, list[Column]]:
+    """For each table that the file lacks, in whole or in part."""
+    present = defaultdict(set)
+    for table, column in db.execute(
+        "SELECT t.name, c.name FROM main.sqlite_master AS t, "
+        "pragma_table_info(t.name, 'main') AS c WHERE t.type = 'table'"
+    ):
+        present[table].add(column)
+    return {
+        name: missing
+        for name, table in TABLES.items()
+        if (missing := [each for each in table.columns if each.name not in present[name]])
+    }
 
 
-def bring_up_to_date(db: Database, found: int) -> None:
-    """From the format `found`, which is 0 for an empty file. The caller holds a transaction."""
-    if found == 0:
-        for table in TABLES.values():
-            for statement in table.statements():
-                db.execute(statement)
-        db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-    else:
-        for migrate in MIGRATIONS[found - 1 :]:
-            migrate(db)
+def migrate(db: Database) -> None:
+    """Bring an older or empty file up to this format. The caller holds a transaction."""
+    for name, missing in missing_columns(db).items():
+        table = TABLES[name]
+        absent = len(missing) == len(table.columns)
+        for statement in table.statements() if absent else map(table.addition, missing):
+            db.execute(statement)
     for view in VIEWS:
         db.execute(f"DROP VIEW IF EXISTS {view.name}")
         db.execute(view.statement())
-    db.execute(f"PRAGMA user_version = {current_format()}")
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    db.execute(f"PRAGMA user_version = {FORMAT}")
+
+
+def overlay(db: Database) -> None:
+    """Make an older file read as this format, with its new tables empty and new columns NULL.
+
+    The file is not written: temporary views, which SQLite finds first, stand in for its tables.
+    """
+    db.execute("PRAGMA temp_store = MEMORY")
+    for name, missing in missing_columns(db).items():
+        table = TABLES[name]
+        cells = [f'{"NULL AS " * (each in missing)}"{each.name}"' for each in table.columns]
+        absent = len(missing) == len(table.columns)
+        if table.per:  # a run's rows are read in the order written
+            cells.append("NULL AS rowid" if absent else "rowid")
+        source = "WHERE 0" if absent else f"FROM main.{name}"
+        db.execute(f"CREATE TEMP VIEW {name} AS SELECT {', '.join(cells)} {source}")
+    for view in VIEWS:
+        db.execute(view.statement().replace("CREATE", "CREATE TEMP", 1))

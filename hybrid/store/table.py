@@ -53,6 +53,9 @@ class Table:
             if (names := [column.name for column in columns])
         ]
 
+    def addition(self, column: Column) -> str:
+        return f"ALTER TABLE {self.name} ADD COLUMN {self._definition(column)}"
+
     def insert(self, columns: Collection[str]) -> str:
         names = ", ".join(f'"{name}"' for name in columns)
         return f"INSERT INTO {self.name} ({names}) VALUES ({', '.join('?' * len(columns))})"

@@ -46,6 +46,8 @@ TABLES = (
             real("cost", "The final rules' mean cost, on draws that no search has seen."),
             _HALF_WIDTH,
             real("fill_rate", "The share of all demand that they serve in its own period."),
+            text("baseline", "Whose the starting rules are: the scenario's `own`, or `derived`."),
+            integer("format", "The database format in which it began; NULL is 1."),
         ),
         per=None,
     ),
@@ -59,6 +61,17 @@ TABLES = (
         ),
     ),
     Table("notes", "something that the reader of a result should know", (text("note", "What."),)),
+    Table(
+        "warnings",
+        "a warning about the run's input",
+        (
+            text("table_name", "The table."),
+            integer("row", "The row, as a spreadsheet numbers it, if there is one."),
+            text("column", "The column, if there is one."),
+            text("problem", "What is doubtful."),
+            text("remedy", "What to do about it."),
+        ),
+    ),
     Table(
         "measures",
         "an output of the final rules, beside that of the starting rules on the same draws",

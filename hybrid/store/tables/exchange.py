@@ -14,6 +14,9 @@ _RULE = (
     real("share", "The route's share of the order; NULL is 1."),
     real("cover_periods", "The bank rule's periods of cover."),
     real("average_periods", "The periods over which the bank rule averages demand."),
+    real("due_within", "The position counts only goods due within so many periods."),
+    real("can_order_point", "At or below this, it joins another route's order on its lane."),
+    real("fill_level", "The position towards which spare room on a vehicle is filled."),
 )
 
 TABLES = (
@@ -30,6 +33,18 @@ TABLES = (
             real("seconds", "How long the iteration took."),
             text("solver_status", "How the solve ended; only `optimal` is proven."),
             real("gap", "How far above the optimum the objective can be, as a share of it."),
+            real("simpy_cost", "SimPy's mean cost, on the replications that both engines ran."),
+            real("kernel_cost", "The compiled kernel's, on the same replications."),
+        ),
+        per="iteration",
+    ),
+    Table(
+        "iteration_costs",
+        "one kind of cost in an iteration that has a plan",
+        (
+            text("kind", "`holding`, `shortage`, `setup`, ...; `risk` is the planner's alone."),
+            real("planned", "Its part of the planner's objective."),
+            real("simulated", "Its mean in the simulation."),
         ),
         per="iteration",
     ),

@@ -1,6 +1,8 @@
 """What the planner answered in each iteration."""
 
-from hybrid.store.table import PERIOD, PRODUCT, ROUTE, SITE, Table, real, text
+from hybrid.store.table import PERIOD, PRODUCT, ROUTE, SITE, Table, integer, real, text
+
+_TRIAL = integer("trial", "The trial's number within its iteration.")
 
 TABLES: tuple[Table, ...] = (
     Table(
@@ -33,5 +35,37 @@ TABLES: tuple[Table, ...] = (
             real("shadow_price", "What one more unit would save, with the same setups and trips."),
         ),
         per="iteration",
+    ),
+    Table(
+        "trials",
+        "a plan that the default loop tried, whether or not it won",
+        (
+            _TRIAL,
+            text("label", "The kind of plan."),
+            text("planner", "`lp` or `mip`."),
+            real("objective", "The planner's own objective."),
+            real("cost_before", "The mean simulated cost of its rules, as the plan gave them."),
+            real("cost_after", "The same after tuning."),
+            integer("chosen", "1 if the iteration's rules came from it, else 0."),
+        ),
+        per="iteration",
+    ),
+    Table(
+        "trial_plans",
+        "what a tried plan means a route to release in a period",
+        (_TRIAL, SITE, PRODUCT, ROUTE, PERIOD, real("quantity", "The planned quantity.")),
+        per="iteration",
+    ),
+    Table(
+        "parts",
+        "a stock, with the independent part of the network that it belongs to",
+        (
+            integer("part", "The part: stocks that share nothing with those of other parts."),
+            SITE,
+            PRODUCT,
+            integer("planned", "1 if a planner was asked about the part, else 0."),
+            text("reason", "Why not."),
+            text("winner", "Which candidate gave the part's final rules."),
+        ),
     ),
 )

@@ -60,7 +60,7 @@ def test_another_programs_database(tmp_path, journal):
 
 
 def test_a_database_from_a_newer_version(db):
-    execute(db, f"PRAGMA user_version = {schema.current_format() + 1}")
+    execute(db, f"PRAGMA user_version = {schema.FORMAT + 1}")
     assert_refused(db, "newer version.*Upgrade")
 
 

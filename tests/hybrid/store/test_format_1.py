@@ -1,7 +1,7 @@
-"""A database of format 1, which every later version must open. Never make it anew: when a table
-changes, add a step to `schema.MIGRATIONS`."""
+"""A database of format 1, which every later version must open. Never make it anew."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -24,8 +24,9 @@ def layout(store):
     )
 
 
-def test_once_opened_it_has_the_tables_of_a_new_one(db):
+def test_once_written_to_it_has_the_tables_of_a_new_one(db):
     with Store(db) as old:
+        old.create_comparison()
         assert layout(old) == layout(Store())
 
 
@@ -44,17 +45,23 @@ def test_a_seed_keeps_its_draws(db):
     assert len(then.front)
 
 
-def test_an_upgrade_is_made_whole_or_not_at_all(db, monkeypatch):
-    def add_a_column(database):
-        database.execute("ALTER TABLE runs ADD COLUMN remark TEXT")
+def test_reading_leaves_it_as_it_is(db, tmp_path):
+    before = Path(db).read_bytes()
+    result = hybrid.open_run(1, db=db)
+    assert result.table("trials").empty
+    assert result.iterations["kernel_cost"].isna().all()
+    assert hybrid.runs(db)["format"].tolist() == [None] * 4
+    result.export(tmp_path / "tables")
+    result.report(tmp_path / "report.html")
+    assert Path(db).read_bytes() == before
 
-    def fail(database):
-        database.execute("no statement")
 
-    steps = schema.MIGRATIONS
-    monkeypatch.setattr(schema, "MIGRATIONS", (*steps, add_a_column, fail))
-    with pytest.raises(hybrid.HybridError):
-        hybrid.runs(db)
-    monkeypatch.setattr(schema, "MIGRATIONS", (*steps, add_a_column))
-    for _ in range(2):  # the step is taken once
-        assert hybrid.runs(db)["remark"].tolist() == [None] * 4
+def test_a_migration_is_made_whole_or_not_at_all(db, monkeypatch):
+    before = Path(db).read_bytes()
+    monkeypatch.setattr(schema, "VIEWS", (*schema.VIEWS, replace(schema.VIEWS[0], select=" no")))
+    with pytest.raises(hybrid.HybridError, match="refused a statement"):
+        hybrid.simulate("tiny", db=db)
+    assert Path(db).read_bytes() == before
+    monkeypatch.undo()
+    hybrid.simulate("tiny", db=db)
+    assert hybrid.runs(db)["format"].fillna(1).tolist() == [1, 1, 1, 1, 2]
