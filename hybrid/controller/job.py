@@ -122,7 +122,7 @@ def _with_method(options: Options, method: Any) -> Options:
     if isinstance(method, str):
         loop, colon, planner = method.partition(":")
         if colon and (loop in LOOPS or planner in PLANNERS):
-            return replace(options, loop=loop, planner=planner)
+            return replace(options, loop=loop, planner=planner, always_plan=True)
     return replace(options, loop=method)
 
 

@@ -53,6 +53,7 @@ class Options:
     constraints: Any = None
     loop_options: Mapping[str, Any] = field(default_factory=dict)
     write_model: str | None = None  # an .lp or .mps file for the planner's model
+    always_plan: bool = False  # even where it can add nothing: set by naming the planner
 
     def __post_init__(self) -> None:
         require_choice("planner", self.planner, PLANNERS)
@@ -94,6 +95,7 @@ def sort_arguments(arguments: Mapping[str, Any]) -> tuple[Options, Hooks]:
     for name in arguments:
         require_choice("option", name, options + hooks)
     given = {name: value for name, value in arguments.items() if value is not None}
+    given.setdefault("always_plan", "planner" in given)
     return (
         Options(**{name: given[name] for name in options if name in given}),
         Hooks(**{name: given[name] for name in hooks if name in given}),

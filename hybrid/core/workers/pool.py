@@ -1,11 +1,20 @@
 """Tasks on any `concurrent.futures.Executor`, with its failures explained."""
 
+import os
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, as_completed
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    as_completed,
+)
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pickle import PicklingError, loads
 from typing import Any, TypeVar
 
@@ -14,6 +23,7 @@ from hybrid.core.errors import HybridError, UsageError
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+_THREAD_NAME = "hybrid-kernel"
 _TASKS_PER_WORKER = 3  # under way at once: nobody idles, and memory stays bounded
 
 
@@ -31,12 +41,28 @@ def unpack_and_call(call: bytes) -> Any:
     return loads(call)()
 
 
+@cache
+def _thread_pool(threads: int, process: int) -> Executor:
+    """One for each process, as a forked child has none of its parent's threads."""
+    return ThreadPoolExecutor(threads, _THREAD_NAME)
+
+
 @dataclass(frozen=True)
 class Workers:
     """`count` workers behind an executor. Without an executor, tasks run in this process."""
 
     executor: Executor | None = None
     count: int = 1
+    threads: int = 1  # of this process, for work that releases the interpreter lock
+
+    def on_threads(
+        self, function: Callable[[Item], Answer], items: Iterable[Item]
+    ) -> Generator[Answer, None, None]:
+        """As `map`, on this process's threads. Ctrl-C doesn't wait for the tasks under way."""
+        nested = threading.current_thread().name.startswith(_THREAD_NAME)
+        if self.threads == 1 or nested:
+            return Workers().map(function, items)
+        return Workers(_thread_pool(self.threads, os.getpid()), self.threads).map(function, items)
 
     def map(
         self, function: Callable[[Item], Answer], items: Iterable[Item]

@@ -66,6 +66,7 @@ TABLES: tuple[Table, ...] = (
             integer("planned", "1 if a planner was asked about the part, else 0."),
             text("reason", "Why not."),
             text("winner", "Which candidate gave the part's final rules."),
+            integer("plan_iteration", "The iteration whose plan is behind them, if one is."),
         ),
     ),
 )
