@@ -2,16 +2,21 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
 class Clock:
-    """Counts from its creation. Without a limit it never expires."""
+    """Counts from its creation. Without a limit it never expires.
 
-    def __init__(self, limit: float | None = None) -> None:
-        self.limit = math.inf if limit is None else limit
-        self._started = time.monotonic()
+    Its `watch` may count work done in place of time, which makes a run repeat on any machine.
+    """
+
+    def __init__(
+        self, limit: float | None = None, watch: Callable[[], float] = time.monotonic
+    ) -> None:
+        self.limit = math.inf if limit is None else max(limit, 0.0)
+        self._watch, self._started = watch, watch()
 
     @property
     def limited(self) -> bool:
@@ -19,7 +24,7 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return self._watch() - self._started
 
     @property
     def remaining(self) -> float:
@@ -29,15 +34,20 @@ class Clock:
     def expired(self) -> bool:
         return self.elapsed >= self.limit
 
+    @property
+    def progress(self) -> float:
+        """From 0 to 1."""
+        return min(self.elapsed / self.limit, 1.0) if self.limit else 1.0
+
     def portion(self, fraction: float) -> "Clock":
         """A clock for one step, which gets this fraction of what is left."""
-        return Clock(self.remaining * fraction if self.limited else None)
+        return Clock(self.remaining * fraction if self.limited else None, self._watch)
 
     @contextmanager
     def paused(self) -> Iterator[None]:
         """Time spent inside is not counted."""
-        before = time.monotonic()
+        before = self._watch()
         try:
             yield
         finally:
-            self._started += time.monotonic() - before
+            self._started += self._watch() - before

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hybrid.tuning.bench import Bench
-from hybrid.tuning.budget import Budget
-from hybrid.tuning.candidates import Candidate, best
+from hybrid.core.clock import Clock
+from hybrid.tuning.objective import SampleObjective
+from hybrid.tuning.selection import Candidate, best
 from hybrid.tuning.targets import TOLERANCE, fill_rates
 from sim_models.arrays import Floats
 from sim_models.network.rules import Rules
@@ -15,19 +15,19 @@ _UPSTREAM = 0.5  # of a rise, which the stocks behind it must supply
 _MARGIN = 0.0005  # above the target, against sampling error
 
 
-def calibrated(bench: Bench, rules: Rules, budget: Budget) -> Rules:
+def calibrated(objective: SampleObjective, rules: Rules, budget: Clock) -> Rules:
     """With each target's levels shifted until its fill rate just meets it, by Robbins and Monro's
     method. Stocks compete for goods and capacity, so they are all shifted together."""
-    targets = bench.targets
+    targets = objective.targets
     if not targets:
         return rules
-    batch = bench.affordable(0.6 * budget.remaining / _STEPS, 16, 512)
+    batch = objective.affordable(0.6 * budget.remaining / _STEPS, 16, 512)
     # Where the shortage cost alone asks for more service than the target, less would cost more.
-    shortage = np.array([bench.network.stocks[stock].shortage_cost for stock in targets.stocks])
+    shortage = np.array([objective.network.stocks[stock].shortage_cost for stock in targets.stocks])
     lowest = np.where(targets.prices[targets.stocks] > 0.2 * shortage, -_REACH, 0.0)
     shifts, tried, gaps = np.zeros(len(targets)), [], []
     for step in range(_STEPS):
-        outcome = bench.outcome(_shifted(bench, rules, shifts), bench.draws(batch))
+        outcome = objective.outcome(_shifted(objective, rules, shifts), objective.draws(batch))
         gaps.append(targets.gaps(fill_rates(outcome)))
         pressure = np.minimum((gaps[-1] + _MARGIN) / targets.allowance, 1.0)
         shifts = np.clip(shifts + 0.6 / np.sqrt(1 + step / 2) * pressure, lowest, _REACH)
@@ -36,21 +36,21 @@ def calibrated(bench: Bench, rules: Rules, budget: Budget) -> Rules:
             break
     shifts, left = (np.mean(each[len(each) // 2 :], axis=0) for each in (tried, gaps))
     in_vain = (left > 2 * TOLERANCE) & (left > gaps[0] - TOLERANCE)
-    shifted = _shifted(bench, rules, np.where(in_vain, 0.0, shifts))
-    return best(bench, [Candidate(shifted, ""), Candidate(rules, "")], budget).rules
+    shifted = _shifted(objective, rules, np.where(in_vain, 0.0, shifts))
+    return best(objective, [Candidate(shifted, ""), Candidate(rules, "")], budget).rules
 
 
-def _shifted(bench: Bench, rules: Rules, shifts: Floats) -> Rules:
-    network = bench.network
+def _shifted(objective: SampleObjective, rules: Rules, shifts: Floats) -> Rules:
+    network = objective.network
     rise = np.zeros(len(network.stocks))
-    rise[bench.targets.stocks] = np.maximum(shifts, 0.0)
+    rise[objective.targets.stocks] = np.maximum(shifts, 0.0)
     for stock in network.ordering_sequence:
         for route in network.routes_into[stock]:
             for source, _ in network.routes[route].inputs:
                 rise[source] = max(rise[source], _UPSTREAM * rise[stock])
     by_stock = rise.copy()
-    by_stock[bench.targets.stocks] += np.minimum(shifts, 0.0)
-    change = (by_stock[bench.flows.stock] * bench.scale)[:, np.newaxis]
+    by_stock[objective.targets.stocks] += np.minimum(shifts, 0.0)
+    change = (by_stock[objective.flows.stock] * objective.scale)[:, np.newaxis]
     shifted = rules.copy()
     shifted.order_up_to[:] += change
     shifted.reorder_point[:] += change

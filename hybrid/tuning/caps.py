@@ -3,22 +3,22 @@ take, so that the stock behind it needs no buffer for the rare large order."""
 
 import numpy as np
 
-from hybrid.tuning.bench import Bench
+from hybrid.tuning.objective import SampleObjective
 from sim_models.network.rules import Rules
 
 _SDS = 1.5
 
 
-def with_caps(bench: Bench, rules: Rules, stationary: bool = False) -> Rules:
+def with_caps(objective: SampleObjective, rules: Rules, stationary: bool = False) -> Rules:
     """Caps that just begin to bind, since one that never does has no slope to be tuned by."""
-    ordered = bench.paths(rules).ordered / np.maximum(rules.share, 1e-9)
+    ordered = objective.paths(rules).ordered / np.maximum(rules.share, 1e-9)
     axes = (0, 2) if stationary else (0,)
     count, total, squares = (
         each.sum(axis=axes, keepdims=True)[0] for each in (ordered > 0, ordered, ordered**2)
     )
     mean = total / np.maximum(count, 1)
     sd = np.sqrt(np.maximum(squares / np.maximum(count, 1) - mean**2, 0.0))
-    caps = mean + _SDS * sd + 0.05 * bench.scale[:, np.newaxis]
+    caps = mean + _SDS * sd + 0.05 * objective.scale[:, np.newaxis]
     capped = rules.copy()
     wanted = ~np.isnan(rules.order_up_to) & (mean > 0)
     np.copyto(capped.max_order, np.fmin(rules.max_order, caps), where=wanted)

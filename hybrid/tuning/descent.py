@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid.tuning.bench import Bench
-from hybrid.tuning.budget import Budget
-from hybrid.tuning.knobs import Knobs
+from hybrid.core.clock import Clock
+from hybrid.tuning.objective import SampleObjective
+from hybrid.tuning.parameters import PolicyParameters
 from sim_models.arrays import Floats
 from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Changes, Rules
@@ -16,61 +16,70 @@ from sim_models.network.rules import Changes, Rules
 _AVERAGED = 0.2  # the answer is the mean of this last part of the walk
 _STEPS = 500  # beyond which time goes into larger batches
 _MOST_STEPS = 3000
-_PROBE_WIDTH = 0.4  # of a knob's scale, at first
+_PROBE_WIDTH = 0.4  # of a parameter's scale, at first
 _PRICE_RATE, _PRICE_DAMPING = 0.04, 1.0
 
 
 @dataclass(frozen=True)
-class Pace:
-    """First steps in units of a knob's scale, for a cell alone and for its route's whole column."""
+class StepSchedule:
+    """First steps in units of a parameter's scale, for a cell alone and for its route's whole column."""
 
     cell: float
     route: float
     last: float = 0.05  # of the first step
 
 
-STATIONARY = Pace(cell=0.0, route=0.2)
-BOLD = Pace(cell=0.15, route=0.15)
-FINE = Pace(cell=0.06, route=0.02, last=0.1)
+STATIONARY = StepSchedule(cell=0.0, route=0.2)
+BOLD = StepSchedule(cell=0.15, route=0.15)
+FINE = StepSchedule(cell=0.06, route=0.02, last=0.1)
 
 
 def descend(
-    bench: Bench, rules: Rules, budget: Budget, pace: Pace, *, probing: bool = False
+    objective: SampleObjective,
+    rules: Rules,
+    budget: Clock,
+    pace: StepSchedule,
+    *,
+    probing: bool = False,
 ) -> Rules:
     """With gradients where the engine has them. Probing needs none, and sees jumps such as a
     reorder point crossed, but it can only afford to move whole columns."""
-    knobs = Knobs(bench, rules)
-    if not len(knobs) or not budget.remaining:
+    parameters = PolicyParameters(objective, rules)
+    if not len(parameters) or not budget.remaining:
         return rules
-    probing = probing or not bench.compiled
+    probing = probing or not objective.compiled
     if probing:
-        pace = Pace(0.0, max(pace.route, pace.cell), last=0.1)
-    slopes = (_Probe if probing else _Derivative)(bench, knobs, budget.remaining / _STEPS)
-    by_cell, by_route = Adam(len(knobs)), Adam(knobs.groups)
-    prices = _PriceControl(bench)
-    values, total, averaged, steps = knobs.start, np.zeros(len(knobs)), 0, 0
+        pace = StepSchedule(0.0, max(pace.route, pace.cell), last=0.1)
+    slopes = (_Probe if probing else _Derivative)(objective, parameters, budget.remaining / _STEPS)
+    by_cell, by_route = Adam(len(parameters)), Adam(parameters.groups)
+    prices = _PriceControl(objective)
+    values, total, averaged, steps = parameters.start, np.zeros(len(parameters)), 0, 0
     while (progress := max(budget.progress, steps / _MOST_STEPS)) < 1:
         slope, outcome = slopes(values, progress)
-        step = pace.route * by_route.step(knobs.totals(slope))[knobs.group]
+        step = pace.route * by_route.step(parameters.totals(slope))[parameters.group]
         if pace.cell:
-            step += pace.cell * by_cell.step(slope, knobs.pooled)
-        values = knobs.bounded(values - pace.last**progress * knobs.scale * step)
+            step += pace.cell * by_cell.step(slope, parameters.pooled)
+        values = parameters.bounded(values - pace.last**progress * parameters.scale * step)
         prices.follow(outcome, progress)
         steps += 1
         if progress > 1 - _AVERAGED:
             total, averaged = total + values, averaged + 1
     prices.settle()
-    return knobs.set(total / averaged if averaged else values)
+    return parameters.set(total / averaged if averaged else values)
 
 
-def mend(bench: Bench, rules: Rules, periods: slice, steps: int, batch: int, pace: float) -> Rules:
+def mend(
+    objective: SampleObjective, rules: Rules, periods: slice, steps: int, batch: int, pace: float
+) -> Rules:
     """A short descent on a few periods, after a change to their calendar."""
-    knobs = Knobs(bench, rules, periods)
-    adam, values = Adam(len(knobs), memory=0.6, long_memory=0.9), knobs.start
+    parameters = PolicyParameters(objective, rules, periods)
+    adam, values = Adam(len(parameters), memory=0.6, long_memory=0.9), parameters.start
     for step in range(steps):
-        slope = bench.gradient(knobs.set(values), batch).by.cells.take(knobs.cells)
-        values = knobs.bounded(values - pace * (1 - step / steps) * knobs.scale * adam.step(slope))
-    return knobs.set(values)
+        slope = objective.gradient(parameters.set(values), batch).by.cells.take(parameters.cells)
+        values = parameters.bounded(
+            values - pace * (1 - step / steps) * parameters.scale * adam.step(slope)
+        )
+    return parameters.set(values)
 
 
 class Adam:
@@ -92,10 +101,12 @@ class Adam:
 class _Derivative:
     """The kernel's pathwise derivative."""
 
-    def __init__(self, bench: Bench, knobs: Knobs, seconds: float) -> None:
-        self._bench, self._knobs = bench, knobs
-        self._batch = bench.affordable(
-            seconds * bench.run_seconds / bench.gradient_seconds, 16, 256
+    def __init__(
+        self, objective: SampleObjective, parameters: PolicyParameters, seconds: float
+    ) -> None:
+        self._bench, self._knobs = objective, parameters
+        self._batch = objective.affordable(
+            seconds * objective.run_seconds / objective.gradient_seconds, 16, 256
         )
 
     def __call__(self, values: Floats, progress: float) -> tuple[Floats, Outcome]:
@@ -106,21 +117,23 @@ class _Derivative:
 class _Probe:
     """Simultaneous perturbation: pairs of opposite nudges to every group, each on common draws."""
 
-    def __init__(self, bench: Bench, knobs: Knobs, seconds: float) -> None:
-        self._bench, self._knobs = bench, knobs
-        self._pairs = 32 if bench.compiled else 2 * bench.affordable(seconds, 1, 8)
-        self._batch = bench.affordable(seconds / 4 / self._pairs, 1, 16)
+    def __init__(
+        self, objective: SampleObjective, parameters: PolicyParameters, seconds: float
+    ) -> None:
+        self._bench, self._knobs = objective, parameters
+        self._pairs = 32 if objective.compiled else 2 * objective.affordable(seconds, 1, 8)
+        self._batch = objective.affordable(seconds / 4 / self._pairs, 1, 16)
 
     def __call__(self, values: Floats, progress: float) -> tuple[Floats, Outcome]:
-        bench, knobs = self._bench, self._knobs
-        signs = bench.random.choice([-1.0, 1.0], (self._pairs, knobs.groups))
+        objective, parameters = self._bench, self._knobs
+        signs = objective.random.choice([-1.0, 1.0], (self._pairs, parameters.groups))
         width = _PROBE_WIDTH * 0.3**progress
-        nudges = width * knobs.scale * signs[:, knobs.group]
-        cells = knobs.as_cells(knobs.bounded(values + np.vstack([nudges, -nudges])))
-        draws = [bench.draws(self._batch) for _ in range(self._pairs)]
-        outcome = bench.variants(knobs.rules, Changes(knobs.cells, cells), draws * 2)
-        above, below = bench.targets.scores(outcome).reshape(2, self._pairs, -1).mean(axis=2)
-        return ((above - below) @ signs / width / knobs.members)[knobs.group], outcome
+        nudges = width * parameters.scale * signs[:, parameters.group]
+        cells = parameters.as_cells(parameters.bounded(values + np.vstack([nudges, -nudges])))
+        draws = [objective.draws(self._batch) for _ in range(self._pairs)]
+        outcome = objective.variants(parameters.rules, Changes(parameters.cells, cells), draws * 2)
+        above, below = objective.targets.scores(outcome).reshape(2, self._pairs, -1).mean(axis=2)
+        return ((above - below) @ signs / width / parameters.members)[parameters.group], outcome
 
 
 class _PriceControl:
@@ -129,9 +142,9 @@ class _PriceControl:
     Levels follow prices with a lag, so a part of each change is soon taken back, against swings.
     """
 
-    def __init__(self, bench: Bench) -> None:
-        self._targets = bench.targets
-        self._pressure = np.zeros(len(bench.targets))
+    def __init__(self, objective: SampleObjective) -> None:
+        self._targets = objective.targets
+        self._pressure = np.zeros(len(objective.targets))
 
     def follow(self, outcome: Outcome, progress: float) -> None:
         if self._targets:

@@ -16,15 +16,15 @@ def hybrid_loop(run: Run) -> Finding:
 
     while not (stopped := schedule.reason_to_stop()):
         iteration = len(exchange.history)
-        bench, budget = schedule.begin(iteration)
+        objective, budget = schedule.begin(iteration)
         if iteration == 0:
-            proposal = without_a_plan(exchange, bench, budget)
+            proposal = without_a_plan(exchange, objective, budget)
         elif schedule.explores(iteration):
-            proposal = explore(exchange, bench, budget, schedule.uses_the_mip(iteration))
+            proposal = explore(exchange, objective, budget, schedule.uses_the_mip(iteration))
         else:
-            proposal = settle(exchange, bench, budget)
+            proposal = settle(exchange, objective, budget)
         if not schedule.can_finish():
             return exchange.unfinished(proposal)
         exchange.hand_to_simulation(iteration, proposal)
-        exchange.simulate_and_measure(iteration, proposal, bench)
+        exchange.simulate_and_measure(iteration, proposal, objective)
     return exchange.finding(stopped, *exchange.notes())

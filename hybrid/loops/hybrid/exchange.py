@@ -15,9 +15,9 @@ from hybrid.loops.hybrid.unmet_targets import explain_unmet_targets
 from hybrid.policies.flows import Flows
 from hybrid.progress import Iteration
 from hybrid.replications import Block
-from hybrid.tuning.bench import Bench
-from hybrid.tuning.candidates import Candidate, leader
 from hybrid.tuning.ingredients import Ingredients
+from hybrid.tuning.objective import SampleObjective
+from hybrid.tuning.selection import Candidate, leader
 from hybrid.tuning.targets import Targets, fill_rates
 from lp_models import Plan
 from lp_models.planner import prepare
@@ -94,13 +94,15 @@ class HybridExchange(Exchange):
             self.put_plan(iteration, proposal.plan)
         self.put_rules(iteration, proposal.candidate.rules)
 
-    def simulate_and_measure(self, iteration: int, proposal: Proposal, bench: Bench) -> None:
+    def simulate_and_measure(
+        self, iteration: int, proposal: Proposal, objective: SampleObjective
+    ) -> None:
         """Only the best rules so far replace the errors: those of worse rules would mislead."""
         rules, measured = self.rules(iteration), Parameters(self.given)
         seen = self.observe(rules)
-        count = bench.affordable(self.scoring_seconds, 32, 4096)
+        count = objective.affordable(self.scoring_seconds, 32, 4096)
         enough = count <= len(seen.costs)
-        outcome = seen if enough else bench.outcome(rules, Block.OBSERVING.take(count))
+        outcome = seen if enough else objective.outcome(rules, Block.OBSERVING.take(count))
         row = self._row(iteration, proposal.candidate.label, outcome)
 
         if plan := proposal.plan:
@@ -115,13 +117,13 @@ class HybridExchange(Exchange):
             )
             measured[left_out] = np.array(row.simulated - plan.objective)
         if self.targets:
-            targeted = np.where(bench.targets.prices > 0, 1.0, np.nan)
+            targeted = np.where(objective.targets.prices > 0, 1.0, np.nan)
             measured["fill_rate"] = targeted * fill_rates(outcome)
-            measured["miss_price"] = targeted * bench.targets.prices
+            measured["miss_price"] = targeted * objective.targets.prices
             self._shortfalls[iteration] = self.targets.shortfall(measured["fill_rate"])
         measured |= delay_quantiles(self.flows, seen, measured)
         if self._best_of([*self.history, row]) is row:
-            measured |= self._errors(bench, rules, seen, proposal, measured)
+            measured |= self._errors(objective, rules, seen, proposal, measured)
         self.put_parameters(iteration, measured)
         self.run.finish_iteration(row, when_stored=self.offer_best)
         self.finishing_seconds = time.monotonic() - self._finishing_began
@@ -159,11 +161,16 @@ class HybridExchange(Exchange):
         )
 
     def _errors(
-        self, bench: Bench, rules: Rules, seen: Observations, proposal: Proposal, delays: Parameters
+        self,
+        objective: SampleObjective,
+        rules: Rules,
+        seen: Observations,
+        proposal: Proposal,
+        delays: Parameters,
     ) -> Parameters:
         paths = seen.paths
-        if bench.compiled:  # quantiles need more replications than SimPy affords
-            paths = bench.paths(rules, Block.OBSERVING.take(bench.affordable(0.1, 32, 512)))
+        if objective.compiled:  # quantiles need more replications than SimPy affords
+            paths = objective.paths(rules, Block.OBSERVING.take(objective.affordable(0.1, 32, 512)))
         planned = delays["delay_p80"] if proposal.lead_times is None else proposal.lead_times
         lead_times = relied_on(self.flows, paths, planned, delays["delay_p50"])
         errors = stock_errors(self.network, paths, lead_times)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hybrid.core.clock import Clock
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.risk import DELAY_QUANTILES, priced_problem
 from hybrid.exchange.translate import planned_quantities
 from hybrid.loops.hybrid.exchange import HybridExchange
-from hybrid.tuning.bench import Bench
-from hybrid.tuning.budget import Budget
+from hybrid.tuning.objective import SampleObjective
 from lp_models import NoPlanInTime, Plan, Planner, PlanningError, PlanningInterrupted
 from sim_models.arrays import Flags, Floats
 
@@ -36,11 +36,11 @@ class Planned:
 
 
 def new_plans(
-    exchange: HybridExchange, bench: Bench, budget: Budget, integer: bool
+    exchange: HybridExchange, objective: SampleObjective, budget: Clock, integer: bool
 ) -> list[Planned]:
     """Under several assumptions, since which is best only the simulation can tell."""
     parameters, first = exchange.given, len(exchange.history) == 1
-    wanted = _distinct((_first if first else _later)(exchange, bench, parameters))
+    wanted = _distinct((_first if first else _later)(exchange, objective, parameters))
     if integer and not first:  # one longer solve gains more than two short ones
         wanted = [wanted[len(exchange.history) % len(wanted)]]
     plans: list[Planned] = []
@@ -48,16 +48,16 @@ def new_plans(
         share = budget.portion(1 / (len(wanted) - place))
         if _time_for_a_plan(exchange, 0.15 if plans else 0.6):
             with suppress(NoPlanInTime):
-                plans += _solve(exchange, bench, parameters, assumptions, share, integer)
+                plans += _solve(exchange, objective, parameters, assumptions, share, integer)
     return plans
 
 
 def plan_for_the_best(
-    exchange: HybridExchange, bench: Bench, calendar: Flags | None, budget: Budget
+    exchange: HybridExchange, objective: SampleObjective, calendar: Flags | None, budget: Clock
 ) -> Planned | None:
     """The plan that goes with the best rules so far: on their calendar, with their errors."""
     parameters = exchange.given
-    assumptions = Assumptions(_best_lead_times(bench, parameters), exchange.ingredients.risk)
+    assumptions = Assumptions(_best_lead_times(objective, parameters), exchange.ingredients.risk)
     if not _time_for_a_plan(exchange, 0.4):
         return None
     if calendar is not None:
@@ -66,13 +66,15 @@ def plan_for_the_best(
             plan = planner.solve_on_calendar(calendar, _patience(exchange))
             return Planned(plan, assumptions)
     with suppress(NoPlanInTime):
-        return _solve(exchange, bench, parameters, assumptions, budget, integer=False)[0]
+        return _solve(exchange, objective, parameters, assumptions, budget, integer=False)[0]
     return None
 
 
-def _first(exchange: HybridExchange, bench: Bench, given: Parameters) -> Iterator[Assumptions]:
-    network, ingredients = bench.network, exchange.ingredients
-    quantile = {name: _whole(given.get(name, bench.flows.delay)) for name in DELAY_QUANTILES}
+def _first(
+    exchange: HybridExchange, objective: SampleObjective, given: Parameters
+) -> Iterator[Assumptions]:
+    network, ingredients = objective.network, exchange.ingredients
+    quantile = {name: _whole(given.get(name, objective.flows.delay)) for name in DELAY_QUANTILES}
     # The errors of (s,S) rules are their own cycles, which a plan with a calendar doesn't have.
     if exchange.system.random:
         yield Assumptions(
@@ -86,9 +88,11 @@ def _first(exchange: HybridExchange, bench: Bench, given: Parameters) -> Iterato
     yield Assumptions(_whole(means), risk=False, plain=True)
 
 
-def _later(exchange: HybridExchange, bench: Bench, given: Parameters) -> Iterator[Assumptions]:
+def _later(
+    exchange: HybridExchange, objective: SampleObjective, given: Parameters
+) -> Iterator[Assumptions]:
     """The best rules' lead times, and a variation with a quantile of its own for each route."""
-    network, lead_times = bench.network, _best_lead_times(bench, given)
+    network, lead_times = objective.network, _best_lead_times(objective, given)
     yield Assumptions(lead_times, exchange.ingredients.risk)
     if exchange.ingredients.lead_times and len(lead_times):
         options = _whole(np.array([given[name] for name in DELAY_QUANTILES]))
@@ -96,8 +100,8 @@ def _later(exchange: HybridExchange, bench: Bench, given: Parameters) -> Iterato
             varied = lead_times.copy()
             alone = [(n,) for n, route in enumerate(network.routes) if route.lane is None]
             for routes in map(list, [*network.lane_routes, *alone]):
-                if bench.random.random() < _REDRAWN:
-                    varied[routes] = options[bench.random.choice([0, 1, 1, 2, 2]), routes]
+                if objective.random.random() < _REDRAWN:
+                    varied[routes] = options[objective.random.choice([0, 1, 1, 2, 2]), routes]
             if (varied != lead_times).any():
                 break
         yield Assumptions(varied, risk=False)
@@ -109,20 +113,20 @@ def _distinct(wanted: Iterator[Assumptions]) -> list[Assumptions]:
 
 def _solve(
     exchange: HybridExchange,
-    bench: Bench,
+    objective: SampleObjective,
     parameters: Parameters,
     assumptions: Assumptions,
-    budget: Budget,
+    budget: Clock,
     integer: bool,
 ) -> list[Planned]:
-    run, seed = exchange.run, int(bench.random.integers(2**31))
+    run, seed = exchange.run, int(objective.random.integers(2**31))
     integer = integer or (exchange.hooked and run.options.planner == "mip")
     run.step(f"Solving the {'MIP' if integer else 'LP'}")
     planner = _planner(exchange, parameters, assumptions)
-    slowness = 1.0 if integer else min(max(bench.network.work / _CHAIN_WORK, 1.0), 4.0)
+    slowness = 1.0 if integer else min(max(objective.network.work / _CHAIN_WORK, 1.0), 4.0)
     effort = budget.remaining / (slowness * _SECONDS_AN_EFFORT["mip" if integer else "lp"])
     seconds = _patience(exchange)
-    if seconds is not None and (integer or bench.network.has_fixed_cost.any()):
+    if seconds is not None and (integer or objective.network.has_fixed_cost.any()):
         seconds = min(max(budget.remaining, 3 * _lp_seconds(exchange)), seconds)
     solve: Callable[..., Plan] = planner.solve_mip if integer else planner.combine_lots
     try:
@@ -130,14 +134,14 @@ def _solve(
             return [Planned(planner.solve_lp(_patience(exchange)), assumptions)]
         effort = effort if integer else min(effort, _MOST_LP_EFFORT)
         plans = [solve(effort=effort, seconds=seconds, seed=seed)]
-        if assumptions.plain and bench.network.has_fixed_cost.any() and not integer:
+        if assumptions.plain and objective.network.has_fixed_cost.any() and not integer:
             with suppress(NoPlanInTime):
                 plans.append(planner.solve_lp(seconds))
     except PlanningInterrupted as interruption:
         if interruption.plan is not None:
-            exchange.offer_if_cheaper(planned_quantities(bench.network, interruption.plan))
+            exchange.offer_if_cheaper(planned_quantities(objective.network, interruption.plan))
         raise
-    bench.count_work(budget.remaining)
+    objective.count_work(budget.remaining)
     return [Planned(plan, assumptions) for plan in plans]
 
 
@@ -146,8 +150,8 @@ def _planner(exchange: HybridExchange, given: Parameters, assumptions: Assumptio
     return exchange.planner(priced_problem(network, given, lead_times, risk=assumptions.risk))
 
 
-def _best_lead_times(bench: Bench, parameters: Parameters) -> Floats:
-    return parameters.get("lead_time", _whole(bench.flows.delay))
+def _best_lead_times(objective: SampleObjective, parameters: Parameters) -> Floats:
+    return parameters.get("lead_time", _whole(objective.flows.delay))
 
 
 def _whole(delays: Floats) -> Floats:

@@ -2,11 +2,11 @@
 
 import math
 
+from hybrid.core.clock import Clock
 from hybrid.loops.base import Stopped
 from hybrid.loops.fixed_point import AGREEMENT
 from hybrid.loops.hybrid.exchange import HybridExchange
-from hybrid.tuning.bench import Bench
-from hybrid.tuning.budget import Budget
+from hybrid.tuning.objective import SampleObjective
 
 _USUAL_SECONDS, _LEAST_SECONDS, _MOST_SECONDS = 22.0, 2.0, 400.0
 _USUAL_WORK = 500  # stock-periods and link-periods, under which a network needs less time
@@ -44,12 +44,14 @@ class Schedule:
         """Its time is best spent once the LP's plans have shown which lead times to take."""
         return self._run.options.planner == "mip" and (iteration > 1 or self._counts()[0] == 1)
 
-    def begin(self, iteration: int) -> tuple[Bench, Budget]:
+    def begin(self, iteration: int) -> tuple[SampleObjective, Clock]:
         exchange, run = self._exchange, self._run
         prices = exchange.given.get("miss_price")
         shading = exchange.ingredients.shading
-        bench = Bench(run.simulator, exchange.flows, run.clock, iteration, prices, shading)
-        return bench, bench.budget(self._seconds_for(iteration))
+        objective = SampleObjective(
+            run.simulator, exchange.flows, run.clock, iteration, prices, shading
+        )
+        return objective, objective.budget(self._seconds_for(iteration))
 
     def can_finish(self) -> bool:
         """Whether there is time to store an iteration, and to simulate it in SimPy."""

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from hybrid.tuning.candidates import leader
 from hybrid.tuning.descent import BOLD, STATIONARY, descend
+from hybrid.tuning.selection import leader
 from hybrid.tuning.stationary import is_stationary
 from sim_models.distributions import Distribution
 from tests.small_networks import Sketch
@@ -19,19 +19,19 @@ def newsvendor(means, level):
 
 
 @pytest.mark.parametrize(("engine", "seconds"), [("compiled", 0.15), ("simpy", 1.0)])
-def test_descent_finds_the_newsvendors_level(bench_for, engine, seconds):
+def test_descent_finds_the_newsvendors_level(objective_for, engine, seconds):
     network, rules = newsvendor([100] * 10, level=90)
-    bench = bench_for(network, engine)
-    tuned = descend(bench, rules, bench.budget(seconds), STATIONARY)
+    objective = objective_for(network, engine)
+    tuned = descend(objective, rules, objective.budget(seconds), STATIONARY)
     assert is_stationary(tuned)
     assert tuned.order_up_to[0, 0] == pytest.approx(100 + 20 * SAFETY, abs=3)
 
 
-def test_gradients_find_a_level_for_each_period(bench_for):
+def test_gradients_find_a_level_for_each_period(objective_for):
     means = np.array([100, 110, 130, 160])  # rising, so that no leftover stock is in the way
     network, rules = newsvendor(means, level=130)
-    bench = bench_for(network)
-    tuned = descend(bench, rules, bench.budget(0.3), BOLD)
+    objective = objective_for(network)
+    tuned = descend(objective, rules, objective.budget(0.3), BOLD)
     assert tuned.order_up_to[0] == pytest.approx(means + 20 * SAFETY, abs=2)
 
 

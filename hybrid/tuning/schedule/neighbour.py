@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from hybrid.tuning.bench import Bench
+from hybrid.tuning.objective import SampleObjective
 from sim_models.arrays import Floats, Ints
 from sim_models.network.arithmetic import DUST
 from sim_models.network.rules import SHARE, Rules
@@ -13,10 +13,10 @@ _SLACK = 0.2  # of a stock's swing: a dent in its buffer that tuning can mend
 
 
 class Wiring:
-    """How routes connect stocks, in the form that drafts need."""
+    """How routes connect stocks, in the form that neighbours need."""
 
-    def __init__(self, bench: Bench) -> None:
-        network, flows = bench.network, bench.flows
+    def __init__(self, objective: SampleObjective) -> None:
+        network, flows = objective.network, objective.flows
         self.network, self.stock = network, flows.stock
         shape = (len(network.stocks), len(network.routes))
         links = [(s, n, q) for n, route in enumerate(network.routes) for s, q in route.inputs]
@@ -38,8 +38,8 @@ class Wiring:
 class Averages:
     """What happens on average under a set of rules."""
 
-    def __init__(self, bench: Bench, wiring: Wiring, rules: Rules) -> None:
-        network, paths = bench.network, bench.paths(rules)
+    def __init__(self, objective: SampleObjective, wiring: Wiring, rules: Rules) -> None:
+        network, paths = objective.network, objective.paths(rules)
         self.wiring, self.rules = wiring, rules
         self.open = ~np.isnan(rules.order_up_to)
         self.orders = paths.ordered.mean(axis=0)
@@ -57,7 +57,7 @@ class Averages:
         self.lots = sorted({(int(wiring.mates[route][0]), period) for route, period in charged})
 
 
-class Draft:
+class Neighbour:
     def __init__(self, before: Averages) -> None:
         self.before, self.wiring = before, before.wiring
         self.periods = before.wiring.network.periods
@@ -109,7 +109,7 @@ class Draft:
         return np.flatnonzero(changed.any(axis=0))
 
     def key(self) -> bytes:
-        """The same for drafts that open and close the same lots."""
+        """The same for neighbours that open and close the same lots."""
         lots = np.flatnonzero(self.open != self.before.open)
         return (lots if len(lots) else -1 - self.changed_periods()).tobytes()
 

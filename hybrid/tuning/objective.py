@@ -13,7 +13,6 @@ from hybrid.policies.textbook import exposure
 from hybrid.replications import Block
 from hybrid.systems.network.system import NetworkSystem
 from hybrid.systems.simulator import Simulator
-from hybrid.tuning.budget import Budget
 from hybrid.tuning.targets import Targets
 from sim_models.arrays import Floats
 from sim_models.network.outcome import Outcome, Paths
@@ -31,7 +30,7 @@ _WORTH_SENDING = 0.02  # seconds, of a task for a worker
 _DRAWS_A_STREAM = 1 << 36
 
 
-class Bench:
+class SampleObjective:
     """Each `stream` has draws and random choices of its own, and repeats them exactly."""
 
     def __init__(
@@ -55,9 +54,9 @@ class Bench:
         self._drawn = stream * _DRAWS_A_STREAM % (1 << 47)
         self._worked = 0.0
 
-    def budget(self, seconds: float) -> Budget:
+    def budget(self, seconds: float) -> Clock:
         clock = self._clock
-        return Budget(seconds, (lambda: clock.elapsed) if clock.limited else (lambda: self._worked))
+        return Clock(seconds, (lambda: clock.elapsed) if clock.limited else (lambda: self._worked))
 
     def count_work(self, seconds: float) -> None:
         self._worked += seconds

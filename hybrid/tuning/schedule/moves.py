@@ -1,0 +1,123 @@
+"""Random changes to a calendar. Each acts on one lot: a setup, or a lane's trip in a period."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+
+from hybrid.tuning.schedule.neighbour import Averages, Neighbour
+from sim_models.arrays import Ints
+from sim_models.network.arithmetic import DUST
+
+_MOST_REPAIRS = 5
+
+
+def random_neighbour(before: Averages, random: Generator) -> Neighbour:
+    """One move, and those that it takes to keep the stocks around it supplied."""
+    neighbour = Neighbour(before)
+    route, period = before.lots[random.integers(len(before.lots))]
+    _MOVES[random.integers(len(_MOVES))](neighbour, before.wiring.mates[route], period, random)
+    for _ in range(_MOST_REPAIRS):
+        if (shortage := neighbour.first_shortage()) is None:
+            break
+        if random.random() < 0.25 or not _supply_sooner(neighbour, *shortage, random):
+            _draw_later(neighbour, *shortage, random)
+    return neighbour
+
+
+def _shift(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:
+    neighbour.move(routes, period, period + (-1, 1, -1, 1, -2, 2)[random.integers(6)])
+
+
+def _drop(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:
+    earlier = neighbour.lot_before(routes, period)
+    postponed = earlier < 0 or random.random() < 0.3
+    neighbour.move(routes, period, neighbour.lot_after(routes, period) if postponed else earlier)
+
+
+def _merge(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:
+    """Three lots become two, evenly spaced."""
+    first, third = neighbour.lot_before(routes, period), neighbour.lot_after(routes, period)
+    if first >= 0 and third < neighbour.periods:
+        middle = (first + neighbour.lot_after(routes, third) + int(random.integers(2))) // 2
+        middle = min(max(middle, period), third)
+        neighbour.move(routes, period, first, (middle - period) / (third - period))
+        neighbour.move(routes, period, middle)
+        neighbour.move(routes, third, middle)
+
+
+def _split(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:
+    following = neighbour.lot_after(routes, period)
+    if following - period > 1:
+        new = int(random.integers(period + 1, following))
+        neighbour.move(routes, period, new, (following - new) / (following - period))
+
+
+def _spread(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:
+    """Two lots become three, evenly spaced."""
+    second = neighbour.lot_after(routes, period)
+    end = neighbour.lot_after(routes, second)
+    early, late = (period + round(thirds * (end - period) / 3) for thirds in (1, 2))
+    if period < early < second < late < end:
+        neighbour.move(routes, period, early, (second - early) / (second - period))
+        neighbour.move(routes, second, early, (late - second) / (end - second))
+        neighbour.move(routes, second, late)
+
+
+def _reload(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:
+    """One product changes to the trip before or after."""
+    other = (neighbour.lot_before if random.random() < 0.5 else neighbour.lot_after)(routes, period)
+    neighbour.move(random.choice(routes, 1), period, other, (0.5, 1.0)[random.integers(2)])
+
+
+_MOVES: tuple[Callable[[Neighbour, Ints, int, Generator], None], ...] = (
+    *(_shift,) * 3,
+    _drop,
+    _merge,
+    _split,
+    _spread,
+    _reload,
+)
+
+
+def _supply_sooner(
+    neighbour: Neighbour, stock: int, period: int, lack: float, random: Generator
+) -> bool:
+    """Bring forward the next lot into the stock, or what is lacking of it."""
+    wiring = neighbour.wiring
+    coming = [
+        (int(wiring.due[route, placed]), route, int(placed))
+        for route in wiring.network.routes_into[stock]
+        for placed in np.flatnonzero(
+            (neighbour.orders[route] > DUST) & (wiring.due[route] > period)
+        )
+    ]
+    if not coming:
+        return False
+    due, route, placed = min(coming)
+    if due - period <= 2 and random.random() < 0.55:
+        neighbour.move(wiring.mates[route], placed, placed - (due - period))
+    else:
+        alone = np.array([route])
+        in_time = neighbour.lot_before(alone, period - wiring.delay[route] + 1)
+        neighbour.move(alone, placed, in_time, min(lack / neighbour.orders[route, placed], 1.0))
+    return True
+
+
+def _draw_later(
+    neighbour: Neighbour, stock: int, period: int, lack: float, random: Generator
+) -> None:
+    """Put off a lot that draws on the stock, or what is lacking of it."""
+    wiring = neighbour.wiring
+    drawing = [
+        route for route in wiring.routes_out[stock] if neighbour.orders[route, period] > DUST
+    ]
+    if not drawing:
+        return
+    route = drawing[random.integers(len(drawing))]
+    if random.random() < 0.5:
+        neighbour.move(wiring.mates[route], period, period + 1)
+    else:
+        needed = dict(wiring.network.routes[route].inputs)[stock] * neighbour.orders[route, period]
+        alone = np.array([route])
+        neighbour.move(alone, period, neighbour.lot_after(alone, period), min(lack / needed, 1.0))
