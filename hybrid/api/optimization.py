@@ -18,9 +18,9 @@ from hybrid.loops.search.recording import Estimates, Recording, unmet_limits
 from hybrid.progress import Iteration, Started
 from hybrid.replications import Block
 from hybrid.search.evaluation.evaluator import Search
-from hybrid.search.problem.definition import Problem
+from hybrid.search.problem.definition import SearchProblem
 from hybrid.search.problem.function import VALUE, Function, FunctionError, FunctionSimulator
-from hybrid.search.problem.objectives import parse_aim
+from hybrid.search.problem.objectives import parse_objectives
 from hybrid.search.problem.space import Space
 from hybrid.search.problem.variables import Point, Variable
 from hybrid.search.registry import chosen_search, finds_a_front
@@ -29,7 +29,7 @@ from hybrid.store import RunRecord, Store
 __all__ = ["Found", "FunctionError", "optimize"]
 
 USUAL_BUDGET = 1000
-_PRICING_SHARE, _FRONT_PRICING_SHARE = 0.04, 0.1  # of the budget and of the time
+_REPORT_SHARE, _FRONT_REPORT_SHARE = 0.04, 0.1  # of the budget and of the time
 _ONLY_FOR_SCENARIOS = ("planner", "engine", "start", "write_model", "functions", "model_hook")
 _MAY_CHANGE = ("workers", "scheduler", "time_limit")  # in a resume
 
@@ -47,7 +47,7 @@ def optimize(
     """Minimize the mean of `function(point, replication)`, which seeds itself by `replication`.
 
     It takes the options of `hybrid.run` that concern searches. `budget` counts every call, unless
-    `replications` asks for that many more, to price the answer. Ctrl-C returns the best so far.
+    `replications` asks for that many more, to evaluate the answer. Ctrl-C returns the best so far.
     """
     if not callable(function):
         raise UsageError(f"Give a function of (point, replication) to optimize, not {function!r}.")
@@ -61,7 +61,7 @@ def optimize(
     search, space = chosen_search(options), Space(variables, repair)
     if not variables:
         raise UsageError("There are no variables to search. Give at least one.")
-    aim = parse_aim(vars(options), ((VALUE, "min"),), finds_a_front(search))
+    objectives = parse_objectives(vars(options), ((VALUE, "min"),), finds_a_front(search))
     named = bool(options.minimize or options.maximize or options.goals)
     with (
         Store(db) as store,
@@ -70,7 +70,9 @@ def optimize(
         name = getattr(function, "__name__", type(function).__name__)
         record = _record(store, name, options, space, resume)
         hooks.progress(Started(record.id, name, record.facts()["method"]))
-        problem = Problem(space, aim, FunctionSimulator(function, options.seed, workers, named))
+        problem = SearchProblem(
+            space, objectives, FunctionSimulator(function, options.seed, workers, named)
+        )
         return _Optimization(problem, options, hooks, record).carry_out(search)
 
 
@@ -107,7 +109,7 @@ def _differ(given: Any, stored: Any) -> bool:
 
 @dataclass
 class _Optimization:
-    problem: Problem
+    problem: SearchProblem
     options: Options
     hooks: Hooks
     record: RunRecord
@@ -116,12 +118,12 @@ class _Optimization:
         space = self.problem.space
         self._best = space.point(space.values(space.start[None])[0])
         self._clock = Clock(self.options.time_limit)
-        self._priced = 0
+        self._reported_calls = 0
 
     def carry_out(self, search: Search) -> Found:
         record = self.record
         try:
-            self._search_and_price(search)
+            self._search_and_evaluate(search)
         except KeyboardInterrupt:
             record.update(status="interrupted", stopped="interrupted")
         except Exception as error:
@@ -138,11 +140,11 @@ class _Optimization:
             )
             record.update(seconds=self._clock.elapsed)
         searched = int(record.read("evaluations")["replications"].sum())
-        return Found(record, self._best, searched + self._priced)
+        return Found(record, self._best, searched + self._reported_calls)
 
-    def _search_and_price(self, search: Search) -> None:
-        options, space, aim = self.options, self.problem.space, self.problem.aim
-        share = _FRONT_PRICING_SHARE if aim.front else _PRICING_SHARE
+    def _search_and_evaluate(self, search: Search) -> None:
+        options, space, objectives = self.options, self.problem.space, self.problem.objectives
+        share = _FRONT_REPORT_SHARE if objectives.front else _REPORT_SHARE
         budget = options.budget or (None if options.time_limit else USUAL_BUDGET)
         kept = min(max(int(budget * share), 2), budget - 1) if budget else 0
         if budget and not options.replications:
@@ -164,17 +166,17 @@ class _Optimization:
         points = [self._best, *others]
         count = options.replications or kept // len(points)
         if count:
-            prices = self._prices(points, count)
-            rows = [{"measure": name, **asdict(each)} for name, each in prices[0].items()]
+            estimates = self._estimates(points, count)
+            rows = [{"measure": name, **asdict(each)} for name, each in estimates[0].items()]
             self.record.write("measures", rows)
-            if aim.front:
-                recording.write_front(points, prices)
-        self.record.write("notes", {"note": unmet_limits(aim, solution.best.means)})
+            if objectives.front:
+                recording.write_front(points, estimates)
+        self.record.write("notes", {"note": unmet_limits(objectives, solution.best.means)})
         self.record.update(status="finished", stopped=solution.stopped, replications=count)
 
-    def _prices(self, points: list[Point], count: int) -> list[Estimates]:
+    def _estimates(self, points: list[Point], count: int) -> list[Estimates]:
         measures = self.problem.simulate(points, Block.PRICING.take(count))
-        self._priced = len(points) * count
+        self._reported_calls = len(points) * count
         return [
             {name: mean_of(values[place]) for name, values in measures.items()}
             for place in range(len(points))

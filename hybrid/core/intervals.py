@@ -36,6 +36,26 @@ def interval_factor(count: int) -> float:
     return float(stdtrit(count - 1, 0.975)) / math.sqrt(count)
 
 
+def ratio_sums(part: Floats, whole: Floats) -> Floats:
+    """From two [replication, ...] samples, what `ratio_half_width` needs. Chunks add up."""
+    return np.sum([whole, part, whole * whole, whole * part, part * part], axis=1)
+
+
+def ratio_half_width(sums: Floats, count: int) -> Floats:
+    """Of total part over total whole, by the delta method. NaN after a single replication."""
+    whole, part, whole_squared, products, part_squared = sums
+    if count < 2:
+        return np.full_like(whole, np.nan)
+    whole = np.where(whole > 0, whole, 1.0)
+    ratio = part / whole
+    squares = part_squared - 2 * ratio * products + ratio**2 * whole_squared
+    return _half_width(squares, count) / (whole / count)
+
+
+def _half_width(squared_deviations: Floats, count: int) -> Floats:
+    return interval_factor(count) * np.sqrt(np.maximum(squared_deviations, 0.0) / (count - 1))
+
+
 def mean_of(sample: Floats) -> Estimate:
     moments: Moments[str] = Moments()
     moments.add({"sample": sample})
@@ -92,8 +112,7 @@ class Moments(Generic[Key]):
             return Estimate(statistic.value, None)
         slopes = np.array([statistic.slopes.get(key, 0.0) for key in self.places])
         squares = slopes @ self._products @ slopes - (slopes @ self._sums) ** 2 / self.count
-        sd = math.sqrt(max(squares, 0.0) / (self.count - 1))
-        return Estimate(statistic.value, sd * interval_factor(self.count))
+        return Estimate(statistic.value, float(_half_width(squares, self.count)))
 
 
 def measure_statistic(moments: Moments[Series], rules: int, measure: str) -> Statistic[Series]:

@@ -9,8 +9,8 @@ from hybrid.core.clock import Clock
 from hybrid.search.evaluation.evaluator import Evaluator, Search
 from hybrid.search.evaluation.journal import Journal
 from hybrid.search.evaluation.sampler import Exhausted, Sampler
-from hybrid.search.problem.definition import Evaluation, Problem
-from hybrid.search.selection import final_round as finals
+from hybrid.search.problem.definition import Evaluation, SearchProblem
+from hybrid.search.selection import final_round
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Solution:
 
 
 def solve(
-    problem: Problem,
+    problem: SearchProblem,
     search: Search,
     *,
     seed: int,
@@ -40,12 +40,12 @@ def solve(
             evaluator.begin()
             ended = search(evaluator) if problem.space.size else None
             stopped = "iterations" if ended == "iterations" else "converged"
-        front = finals.front(evaluator, sampler) if problem.aim.front else []
-        best = (
-            finals.safest_best(problem.aim, front) if front else finals.winner(evaluator, sampler)
-        )
+        front = final_round.front(evaluator, sampler) if problem.objectives.front else []
+        if front:
+            best = final_round.safest_best(problem.objectives, front)
+        else:
+            best = final_round.winner(evaluator, sampler)
     finally:
         journal.flush()
-    allowance = sampler.allowance
-    timed_out = allowance.hurried and stopped == "budget"
-    return Solution(best, front, allowance.spent, "time" if timed_out else stopped)
+    timed_out = sampler.budget.cut_by_time and stopped == "budget"
+    return Solution(best, front, sampler.budget.spent, "time" if timed_out else stopped)

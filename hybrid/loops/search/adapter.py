@@ -9,19 +9,19 @@ from hybrid.loops.base import Finding, Run
 from hybrid.loops.search.recording import Recording, unmet_limits
 from hybrid.replications import Block
 from hybrid.search.evaluation.evaluator import Search
-from hybrid.search.problem.definition import Problem
-from hybrid.search.problem.objectives import Aim, Constraint, parse_aim
+from hybrid.search.problem.definition import SearchProblem
+from hybrid.search.problem.objectives import Constraint, Objectives, parse_objectives
 from hybrid.search.problem.space import Space
 from hybrid.search.problem.variables import Point
 from hybrid.search.registry import chosen_search, finds_a_front, option_defaults, with_options
-from hybrid.search.selection import final_round as finals
+from hybrid.search.selection import final_round
 from hybrid.systems.base import AnyRules, is_random
 from sim_models.arrays import Floats
 
 _USUAL_SECONDS = 20.0  # of simulation, which set the budget if there is no limit
 _USUAL_BUDGETS = (1_000, 50_000)
 _BREEDING_SECONDS = 150.0  # beyond which a model's own settings for ga and nsga2 are too dear
-_FRONT_SECONDS = 10.0  # for pricing a front
+_FRONT_SECONDS = 10.0  # for evaluating a front
 _FRONT_SHARE = 0.1  # of a time limit, for the same
 _BEST_SO_FAR = "the search's best checkpoint"
 
@@ -29,13 +29,13 @@ _BEST_SO_FAR = "the search's best checkpoint"
 def check_options(options: Options) -> None:
     """Raise what can be known to be wrong before a run is stored."""
     chosen_search(options)
-    parse_aim(vars(options), (("cost", "min"),), front=False)
+    parse_objectives(vars(options), (("cost", "min"),), front=False)
 
 
 def search_loop(run: Run) -> Finding:
     search, budget = _search_and_budget(run)
     model = run.system.search_space(run.start_rules)
-    aim, targets = _aim(run, finds_a_front(search))
+    objectives, targets = _objectives(run, finds_a_front(search))
 
     def simulate(points: Sequence[Point], replications: range) -> dict[str, Floats]:
         return run.measure([model.rules_at(point) for point in points], replications)
@@ -49,35 +49,39 @@ def search_loop(run: Run) -> Finding:
 
     space = Space(model.variables, model.repair)
     recording = Recording(
-        Problem(space, aim, simulate), run.record, run.hooks.progress, run.finish_iteration, offer
+        SearchProblem(space, objectives, simulate),
+        run.record,
+        run.hooks.progress,
+        run.finish_iteration,
+        offer,
     )
-    clock = run.clock.portion(1 - _FRONT_SHARE * aim.front)
+    clock = run.clock.portion(1 - _FRONT_SHARE * objectives.front)
     solution = recording.solve(search, run.options.seed, budget, clock)
     best, winner = solution.best, "the best of the search's last round"
-    if aim.front:
+    if objectives.front:
         points = [space.point(each.values) for each in solution.front]
-        prices = _priced(run, [model.rules_at(point) for point in points])
-        recording.write_front(points, prices, rules_as_json)
-        aim = replace(aim, constraints=aim.constraints + targets)
-        best = finals.safest_best(aim, solution.front)
-        winner = f"the front's best in {aim.objectives[0].measure}"
+        estimates = _evaluated(run, [model.rules_at(point) for point in points])
+        recording.write_front(points, estimates, rules_as_json)
+        objectives = replace(objectives, constraints=objectives.constraints + targets)
+        best = final_round.safest_best(objectives, solution.front)
+        winner = f"the front's best in {objectives.terms[0].measure}"
         winner += f" with {targets[0]}" if len(targets) == 1 else ""
     rules = model.rules_at(space.point(best.values))
-    return Finding(rules, solution.stopped, winner, notes=unmet_limits(aim, best.means))
+    return Finding(rules, solution.stopped, winner, notes=unmet_limits(objectives, best.means))
 
 
-def _aim(run: Run, front: bool) -> tuple[Aim, tuple[Constraint, ...]]:
+def _objectives(run: Run, front: bool) -> tuple[Objectives, tuple[Constraint, ...]]:
     """The scenario's service targets bind too, unless the options speak of their measure.
     A front spans them, so there they are returned apart, to choose the run's own rules."""
-    aim = parse_aim(vars(run.options), run.system.objectives, front)
-    spoken_of = {each.measure for each in aim.constraints}
-    spoken_of |= {each.measure for each in aim.objectives if each.goal is not None}
+    objectives = parse_objectives(vars(run.options), run.system.objectives, front)
+    spoken_of = {each.measure for each in objectives.constraints}
+    spoken_of |= {each.measure for each in objectives.terms if each.goal is not None}
     targets, floors = (
         tuple(each for each in getattr(run.system, kind, ()) if each.measure not in spoken_of)
         for kind in ("targets", "front_floors")
     )
-    aim = replace(aim, constraints=aim.constraints + (floors if front else targets))
-    return aim, targets if front else ()
+    constraints = objectives.constraints + (floors if front else targets)
+    return replace(objectives, constraints=constraints), targets if front else ()
 
 
 def _search_and_budget(run: Run) -> tuple[Search, int | None]:
@@ -96,20 +100,22 @@ def _search_and_budget(run: Run) -> tuple[Search, int | None]:
     return search, min(max(int(_USUAL_SECONDS / seconds_each), least), most)
 
 
-def _priced(run: Run, candidates: list[AnyRules]) -> list[dict[str, Estimate]]:
-    """On the draws that price the run's own rules, as many of them as there is time for."""
+def _evaluated(run: Run, candidates: list[AnyRules]) -> list[dict[str, Estimate]]:
+    """On the draws that evaluate the run's own rules, as many of them as there is time for."""
     seconds = min(_FRONT_SECONDS, run.clock.remaining / 2)
     affordable = int(seconds / run.simulator.seconds_each / len(candidates))
     count = min(max(affordable, 2), run.options.replications or 2)
-    run.step("Pricing the front")
+    run.step("Evaluating the front")
     measures = run.measure(candidates, Block.PRICING.take(count))
     names = [name for name in measures if name not in ("demand", "served")]
-    prices = []
+    estimates = []
     for place in range(len(candidates)):
         moments: Moments[tuple[int, str]] = Moments()
         moments.add({(0, name): values[place] for name, values in measures.items()})
-        price = {name: moments.estimate(measure_statistic(moments, 0, name)) for name in names}
+        each_measure = {
+            name: moments.estimate(measure_statistic(moments, 0, name)) for name in names
+        }
         if not is_random(run.system):
-            price = {name: Estimate(each.mean, 0.0) for name, each in price.items()}
-        prices.append(price)
-    return prices
+            each_measure = {name: Estimate(each.mean, 0.0) for name, each in each_measure.items()}
+        estimates.append(each_measure)
+    return estimates

@@ -10,8 +10,8 @@ from hybrid.core.intervals import Estimate, interval_factor
 from hybrid.progress import Iteration, Progress, Step
 from hybrid.search.evaluation.evaluator import Evaluator, Search
 from hybrid.search.evaluation.journal import Journal
-from hybrid.search.problem.definition import Evaluation, Problem
-from hybrid.search.problem.objectives import Aim
+from hybrid.search.problem.definition import Evaluation, SearchProblem
+from hybrid.search.problem.objectives import Objectives
 from hybrid.search.problem.variables import Point
 from hybrid.search.selection.front import undominated
 from hybrid.search.solve import Solution, solve
@@ -25,7 +25,7 @@ class Recording:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: SearchProblem,
         record: RunRecord,
         progress: Progress,
         finish_iteration: Callable[[Iteration], None],
@@ -36,7 +36,7 @@ class Recording:
         self._stored_checkpoints = len(record.iterations())
 
     def solve(self, search: Search, seed: int, budget: int | None, clock: Clock) -> Solution:
-        record, first = self._record, self._problem.aim.objectives[0]
+        record, first = self._record, self._problem.objectives.terms[0]
         journal = Journal(
             lambda rows: record.append("evaluations", rows), record.rows("evaluations")
         )
@@ -58,18 +58,18 @@ class Recording:
     def write_front(
         self,
         points: Sequence[Point],
-        prices: Sequence[Estimates],
+        estimates: Sequence[Estimates],
         rules_at: Callable[[Point], str] | None = None,
     ) -> None:
-        """Those that are still undominated at their fresh prices, best first."""
-        aim = self._problem.aim
-        means = [{name: each.mean for name, each in price.items()} for price in prices]
-        kept = sorted(undominated(aim, means), key=lambda place: aim.loss(means[place]))
+        """Those that are still undominated on fresh draws, best first."""
+        objectives = self._problem.objectives
+        means = [{name: each.mean for name, each in point.items()} for point in estimates]
+        kept = sorted(undominated(objectives, means), key=lambda at: objectives.loss(means[at]))
         rows = [
             {
                 "point": number,
                 "variables": json.dumps(points[place]),
-                "measures": json.dumps({name: asdict(e) for name, e in prices[place].items()}),
+                "measures": json.dumps({name: asdict(e) for name, e in estimates[place].items()}),
                 "rules": rules_at and rules_at(points[place]),
             }
             for number, place in enumerate(kept, 1)
@@ -87,34 +87,36 @@ class Recording:
         self._record.write("variables", rows)
 
     def _passed_checkpoint(self, evaluator: Evaluator) -> None:
-        aim, best, latest = evaluator.aim, evaluator.best, evaluator.checkpoints[-1]
+        objectives, best, latest = evaluator.objectives, evaluator.best, evaluator.checkpoints[-1]
         self._offer(evaluator.space.point(best.values))
-        self._progress(Step("Searching", evaluator.spent, evaluator.budget, aim.value(best.means)))
+        self._progress(
+            Step("Searching", evaluator.spent, evaluator.budget, objectives.value(best.means))
+        )
         if len(evaluator.checkpoints) > self._stored_checkpoints:
             self._finish_iteration(
                 Iteration(
                     len(evaluator.checkpoints) - 1,
-                    aim.value(latest.means),
+                    objectives.value(latest.means),
                     f"{evaluator.spent:,} replications",
-                    half_width=_half_width(aim, latest),
+                    half_width=_half_width(objectives, latest),
                     fill_rate=latest.means.get("fill_rate"),
                 )
             )
 
 
-def _half_width(aim: Aim, evaluation: Evaluation) -> float | None:
-    """Known only where the aim is one measure: the errors of several are correlated."""
-    count, (first, *others) = len(evaluation.replications), aim.summed
+def _half_width(objectives: Objectives, evaluation: Evaluation) -> float | None:
+    """Known only for a single measure: the errors of several are correlated."""
+    count, (first, *others) = len(evaluation.replications), objectives.summed
     if count < 2 or others or first.goal is not None:
         return None
     sd = evaluation.standard_errors[first.measure] * count**0.5
     return abs(first.weight) * sd * interval_factor(count)
 
 
-def unmet_limits(aim: Aim, means: Mapping[str, float]) -> tuple[str, ...]:
+def unmet_limits(objectives: Objectives, means: Mapping[str, float]) -> tuple[str, ...]:
     return tuple(
         f"The search found nothing with {each}: its answer has {means[each.measure]:.4g}. "
         "Ease the limit, or give it a larger budget."
-        for each in aim.constraints
+        for each in objectives.constraints
         if each.excess(means) > 0
     )

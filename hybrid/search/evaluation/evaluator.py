@@ -10,7 +10,7 @@ from hybrid.core.errors import UsageError
 from hybrid.replications import Block
 from hybrid.search.evaluation.sampler import Sampler
 from hybrid.search.problem.definition import Evaluation
-from hybrid.search.problem.penalty import Penalty
+from hybrid.search.problem.penalty import AugmentedLagrangian
 from sim_models.arrays import Floats
 
 Search = Callable[["Evaluator"], object]
@@ -23,24 +23,24 @@ _NEIGHBOURHOOD = 0.1
 
 
 class Evaluator:
-    """Evaluates positions in the unit cube, on common random numbers, until the allowance ends.
+    """Evaluates positions in the unit cube, on common random numbers, until the budget ends.
 
-    At checkpoints, about twenty in a run, it prices the search's present answer, always on the
-    same draws. They give the best so far, and teach `score` the price of each constraint.
+    At checkpoints, about twenty in a run, it evaluates the search's present answer, always on the
+    same draws. They give the best so far, and teach `score` each constraint's multiplier.
     """
 
     def __init__(
         self, sampler: Sampler, seed: int, on_checkpoint: Callable[["Evaluator"], None]
     ) -> None:
         self.space = sampler.problem.space
-        self.aim = sampler.problem.aim
+        self.objectives = sampler.problem.objectives
         self.random = np.random.default_rng(seed)
         self.checkpoints: list[Evaluation] = []
         self.recent: deque[Evaluation] = deque(maxlen=500)
         self._sampler = sampler
-        self._allowance = sampler.allowance
+        self._budget = sampler.budget
         self._on_checkpoint = on_checkpoint
-        self._penalty = Penalty(self.aim)
+        self._lagrangian = AugmentedLagrangian(self.objectives)
         self._recommended: Floats | None = None
         self._reference = Block.SEARCHING.take(1)
         self._next_checkpoint = 0.0
@@ -49,7 +49,7 @@ class Evaluator:
     @property
     def budget(self) -> int:
         """The replications that the search can expect in all; a forecast, under a time limit."""
-        return int(self._allowance.size)
+        return int(self._budget.size)
 
     @property
     def usable(self) -> int:
@@ -58,17 +58,17 @@ class Evaluator:
 
     @property
     def spent(self) -> int:
-        return self._allowance.spent
+        return self._budget.spent
 
     @property
     def progress(self) -> float:
         """From 0 to 1, by budget or by time. Schedule by this, never by a clock of your own."""
-        return self._allowance.progress
+        return self._budget.progress
 
     @property
     def best(self) -> Evaluation:
         """The best checkpoint so far."""
-        return min(self.checkpoints, key=lambda each: self.aim.rank(each.means))
+        return min(self.checkpoints, key=lambda each: self.objectives.rank(each.means))
 
     @property
     def answers(self) -> Floats:
@@ -78,7 +78,7 @@ class Evaluator:
         longest = max((len(each.replications) for each in self.recent), default=0)
         seen = [each for each in self.recent if len(each.replications) == longest]
         ranked = [seen[index].position for index in np.argsort(self.score(seen), kind="stable")]
-        return np.array(ranked[: None if self.aim.front else 3] or [self.space.start])
+        return np.array(ranked[: None if self.objectives.front else 3] or [self.space.start])
 
     def evaluate(self, positions: ArrayLike, replications: int) -> list[Evaluation]:
         """Simulate each position on the same draws, which stay the same until `redraw`."""
@@ -105,14 +105,14 @@ class Evaluator:
 
     def score(self, evaluations: Iterable[Evaluation]) -> Floats:
         """The figures to minimize. With constraints they shift at checkpoints: don't keep them."""
-        return np.array([self._penalty.score(each.means) for each in evaluations])
+        return np.array([self._lagrangian.score(each.means) for each in evaluations])
 
     def recommend(self, positions: ArrayLike) -> None:
         """Name the search's present answer: one position, or several with the best first."""
         self._recommended = self._checked(positions).clip(0.0, 1.0)
 
     def begin(self) -> None:
-        """Called before the search: learn the pace, price the start, scale the constraints."""
+        """Called before the search: learn the pace, evaluate the start, scale the constraints."""
         count = 1
         while count == 1 or self.progress < _CHECKPOINT_SHARE / 4:
             draws = Block.SEARCHING.take(count)
@@ -125,15 +125,15 @@ class Evaluator:
             start.position[None], self._reference, "checkpoint"
         )
         self._passed_checkpoint()
-        if self.aim.constraints:
+        if self.objectives.constraints:
             moves = self.random.uniform(-1, 1, (_NEIGHBOURS, self.space.size)) * _NEIGHBOURHOOD
             nearby = self.evaluate(self.space.start + moves, max(len(self._reference) // 4, 1))
-            self._penalty.calibrate([each.means for each in nearby])
+            self._lagrangian.calibrate([each.means for each in nearby])
         self.redraw()
 
     def _checkpoint(self) -> None:
         self.checkpoints += self._sampler.sample(self.answers[:1], self._reference, "checkpoint")
-        self._penalty.learn(self.checkpoints[-1].means)
+        self._lagrangian.learn(self.checkpoints[-1].means)
         self._passed_checkpoint()
 
     def _passed_checkpoint(self) -> None:

@@ -1,12 +1,12 @@
 """Keeps every evaluation, and hands stored ones back to a search that is replayed."""
 
 import json
-import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from hybrid.core.clock import Clock
 from sim_models.arrays import Floats
 
 Row = dict[str, Any]  # a row of the `evaluations` table
@@ -21,7 +21,7 @@ class Journal:
         self._write = write
         self._count = len(earlier)
         self._waiting: list[Row] = []
-        self._written = time.monotonic()
+        self._until_write = Clock(_SECONDS_BETWEEN_WRITES)
         self._earlier: dict[tuple[bytes, int, int], list[Row]] = {}
         for row in reversed(earlier):
             values = np.array(json.loads(row["variables"]), dtype=float)
@@ -37,11 +37,11 @@ class Journal:
     def add(self, row: Row) -> None:
         self._count += 1
         self._waiting.append({"evaluation": self._count, **row})
-        if time.monotonic() - self._written > _SECONDS_BETWEEN_WRITES:
+        if self._until_write.expired:
             self.flush()
 
     def flush(self) -> None:
         rows, self._waiting = self._waiting, []
         if rows:
             self._write(rows)
-        self._written = time.monotonic()
+        self._until_write = Clock(_SECONDS_BETWEEN_WRITES)

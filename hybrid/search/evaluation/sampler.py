@@ -1,4 +1,4 @@
-"""Simulates batches of points within the allowance, and stores or replays each evaluation."""
+"""Simulates batches of points within the budget, and stores or replays each evaluation."""
 
 import json
 import math
@@ -9,9 +9,9 @@ import numpy as np
 
 from hybrid.core.clock import Clock
 from hybrid.core.errors import HybridError
-from hybrid.search.evaluation.budget import Allowance
+from hybrid.search.evaluation.budget import EvaluationBudget
 from hybrid.search.evaluation.journal import Journal, Row
-from hybrid.search.problem.definition import Evaluation, Problem
+from hybrid.search.problem.definition import Evaluation, SearchProblem
 from sim_models.arrays import Floats
 
 Stage = Literal["search", "checkpoint", "final"]
@@ -24,17 +24,17 @@ class Exhausted(Exception):
 
 class Sampler:
     def __init__(
-        self, problem: Problem, budget: int | None, clock: Clock, journal: Journal
+        self, problem: SearchProblem, budget: int | None, clock: Clock, journal: Journal
     ) -> None:
         self.problem = problem
-        self.allowance = Allowance(budget, clock)
+        self.budget = EvaluationBudget(budget, clock)
         self._clock = clock
         self._journal = journal
 
     def sample(self, positions: Floats, replications: range, stage: Stage) -> list[Evaluation]:
         """Raises Exhausted, before any work, if the budget does not cover every position."""
-        allowance, space = self.allowance, self.problem.space
-        if len(positions) * len(replications) > allowance.room(stage == "final"):
+        budget, space = self.budget, self.problem.space
+        if len(positions) * len(replications) > budget.remaining(stage == "final"):
             raise Exhausted
         values = space.values(positions)
         done: list[Evaluation] = []
@@ -48,25 +48,25 @@ class Sampler:
         return done
 
     def _batch_size(self, replications: int, stage: Stage) -> int:
-        affordable = self.allowance.affordable(stage == "final")
+        affordable = self.budget.affordable(stage == "final")
         if affordable < replications:
-            self.allowance.hurried = True
+            self.budget.cut_by_time = True
             raise Exhausted
-        return max(int(min(self.allowance.pace * _SECONDS_A_BATCH, affordable) / replications), 1)
+        return max(int(min(self.budget.pace * _SECONDS_A_BATCH, affordable) / replications), 1)
 
     def _replay(self, row: Row, values: Floats, replications: range) -> Evaluation:
-        self.allowance.spent += len(replications)
-        self.allowance.progress, self.allowance.size = row["progress"], row["expected"]
+        self.budget.spent += len(replications)
+        self.budget.progress, self.budget.size = row["progress"], row["expected"]
         position = self.problem.space.positions(values[None])[0]
         means, errors = json.loads(row["measures"]), json.loads(row["standard_errors"])
-        self.problem.aim.check(means)
+        self.problem.objectives.check(means)
         return Evaluation(position, values, replications, means, errors)
 
     def _simulate(self, values: Floats, replications: range, stage: Stage) -> list[Evaluation]:
-        space, aim, allowance = self.problem.space, self.problem.aim, self.allowance
+        space, objectives, budget = self.problem.space, self.problem.objectives, self.budget
         points = [space.point(row) for row in values]
         measures = self.problem.simulate(points, replications)
-        aim.check(measures)
+        objectives.check(measures)
         evaluations = [
             Evaluation(position, row, replications, means, errors)
             for position, row, (means, errors) in zip(
@@ -74,11 +74,10 @@ class Sampler:
             )
         ]
         for point, evaluation in zip(points, evaluations, strict=True):
-            if not math.isfinite(sum(aim.rank(evaluation.means))):
+            if not math.isfinite(sum(objectives.rank(evaluation.means))):
                 raise HybridError(f"The simulation gave {evaluation.means} at {point}.")
-        before = allowance.spent
-        allowance.spend(len(points) * len(replications))
-        allowance.forecast()
+        before = budget.spent
+        budget.spend(len(points) * len(replications))
         for number, (point, evaluation) in enumerate(zip(points, evaluations, strict=True), 1):
             self._journal.add(
                 {
@@ -86,11 +85,11 @@ class Sampler:
                     "first_replication": replications.start,
                     "replications": len(replications),
                     "spent": before + number * len(replications),
-                    "expected": allowance.size,
-                    "progress": allowance.progress,
+                    "expected": budget.size,
+                    "progress": budget.progress,
                     "seconds": self._clock.elapsed,
-                    "objective": aim.value(evaluation.means),
-                    "feasible": int(not aim.violation(evaluation.means)),
+                    "objective": objectives.value(evaluation.means),
+                    "feasible": int(not objectives.violation(evaluation.means)),
                     "variables": json.dumps(list(point.values())),
                     "measures": json.dumps(evaluation.means),
                     "standard_errors": json.dumps(evaluation.standard_errors),

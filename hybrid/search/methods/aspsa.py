@@ -7,19 +7,19 @@ import numpy as np
 from scipy.stats import qmc
 
 from hybrid.search.evaluation.evaluator import Evaluator
-from hybrid.search.methods.descent import Descent
-from hybrid.search.selection.halving import race
+from hybrid.search.methods.adaptive_steps import AdaptiveSteps
+from hybrid.search.selection.halving import select
 from sim_models.arrays import Floats
 
 _STRIDES = (-0.5, 0.5, 1.5, 4.0)  # the line search's, in lengths of the last round's way
-_PRESEARCH_SHARE, _RACING_SHARE = 0.08, 0.1  # of the budget
-_PRESEARCH_DOUBT, _RACING_DOUBT = 0.2, 0.02  # the start has less of a claim than many steps have
+_PRESEARCH_SHARE, _SELECTION_SHARE = 0.08, 0.1  # of the budget
+_PRESEARCH_SIGNIFICANCE, _SELECTION_SIGNIFICANCE = 0.2, 0.02  # the start has the weaker claim
 _MOST_ROUNDS, _SHORTEST_ROUND = 12, 250  # the second in replications
 
 
 @dataclass(frozen=True)
 class AugmentedSPSA:
-    """Rounds of gradient steps. A race ends each round, and its winner begins the next."""
+    """Rounds of gradient steps. The best of several points on a round's way begins the next."""
 
     iterations: int | None = None  # gradient steps
     replications: int | None = None  # for each evaluation in a step
@@ -31,7 +31,9 @@ class AugmentedSPSA:
 
     def __call__(self, evaluator: Evaluator) -> str | None:
         best = self._presearch(evaluator) if self.presearch else evaluator.space.start
-        descent = Descent(evaluator, self.iterations, self.replications, self.non_uniform_gain)
+        descent = AdaptiveSteps(
+            evaluator, self.iterations, self.replications, self.non_uniform_gain
+        )
         descent.position = best
         path: list[Floats] = []
         while descent.taken != self.iterations:
@@ -48,8 +50,8 @@ class AugmentedSPSA:
                 rivals.append(best)
             if not (self.line_search or self.memory):
                 continue
-            winner = self._race(
-                evaluator, rivals, _RACING_SHARE / _rounds(evaluator), _RACING_DOUBT
+            winner = self._select(
+                evaluator, rivals, _SELECTION_SHARE / _rounds(evaluator), _SELECTION_SIGNIFICANCE
             )
             best = rivals[winner].clip(0.0, 1.0)
             if winner > 1:  # the steps were too slow, or went astray
@@ -60,7 +62,7 @@ class AugmentedSPSA:
         return "iterations"
 
     def _presearch(self, evaluator: Evaluator) -> Floats:
-        """Race the start against points from very near it to anywhere."""
+        """Compare the start with points from very near it to anywhere."""
         start, size = evaluator.space.start, evaluator.space.size
         count = min(max(int(evaluator.usable * _PRESEARCH_SHARE / 5), 2), 64)
         targets = qmc.LatinHypercube(size, seed=evaluator.random).random(count)
@@ -68,14 +70,18 @@ class AugmentedSPSA:
         targets[::3] = targets[::3, :1]
         reach = np.geomspace(1.0, 0.03, count)[:, None]
         points = [start, *(start + reach * (targets - start))]
-        return points[self._race(evaluator, points, _PRESEARCH_SHARE, _PRESEARCH_DOUBT)]
+        return points[self._select(evaluator, points, _PRESEARCH_SHARE, _PRESEARCH_SIGNIFICANCE)]
 
-    def _race(self, evaluator: Evaluator, points: list[Floats], share: float, doubt: float) -> int:
-        def heat(positions: Floats, replications: int) -> Floats:
+    def _select(
+        self, evaluator: Evaluator, points: list[Floats], share: float, significance: float
+    ) -> int:
+        def sample(positions: Floats, replications: int) -> Floats:
             evaluator.redraw()
             return evaluator.score(evaluator.evaluate(positions, replications))
 
-        return race(np.array(points), share * evaluator.usable, heat, self.ordinal, doubt)
+        return select(
+            np.array(points), share * evaluator.usable, sample, self.ordinal, significance
+        )
 
 
 def _middle(path: list[Floats]) -> Floats:

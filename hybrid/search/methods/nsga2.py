@@ -27,10 +27,10 @@ class NSGA2(GeneticAlgorithm):
         return nsga2.NSGA2(**parts)
 
     def _problem(self, evaluator: Evaluator) -> Problem:
-        objectives = len(evaluator.aim.objectives)
+        objectives = len(evaluator.objectives.terms)
         return Problem(n_var=evaluator.space.size, n_obj=objectives, n_ieq_constr=1, xl=0.0, xu=1.0)
 
     def _fitness(self, evaluator: Evaluator, evaluation: Evaluation) -> tuple[Floats, Floats]:
-        aim, means = evaluator.aim, evaluation.means
-        losses = [objective.loss(means) for objective in aim.objectives]
-        return np.array(losses), np.array([aim.violation(means)])
+        objectives, means = evaluator.objectives, evaluation.means
+        losses = [objective.loss(means) for objective in objectives.terms]
+        return np.array(losses), np.array([objectives.violation(means)])

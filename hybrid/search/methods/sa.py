@@ -10,7 +10,7 @@ from hybrid.search.problem.definition import Evaluation
 from sim_models.arrays import Floats
 
 _USUAL_PHASES = 20
-_PROBES = 12
+_TRIAL_MOVES = 12
 _FIRST_ACCEPTANCE = 0.2  # of a typical worsening, in one variable
 _COOLING = 1e-3  # the last temperature, over the first
 _AIMED_ACCEPTANCE = 0.3
@@ -28,12 +28,12 @@ class Annealing:
     def __call__(self, evaluator: Evaluator) -> str | None:
         space, random = evaluator.space, evaluator.random
         position, steps = space.start, np.full(space.size, self.step)
-        heat, phase = self._first_temperature(evaluator, steps), 0
+        first_temperature, phase = self._first_temperature(evaluator, steps), 0
         settled: list[Floats] = []
         while phase != self.iterations:
             moves, replications = self._effort(evaluator)
             done = phase / self.iterations if self.iterations else evaluator.progress
-            temperature = heat * _COOLING**done
+            temperature = first_temperature * _COOLING**done
             evaluator.redraw()
             current = best = evaluator.evaluate(position, replications)[0]
             for _ in range(moves):
@@ -59,14 +59,14 @@ class Annealing:
         phases = self.iterations or _USUAL_PHASES
         evaluations = min(max(150 * evaluator.space.size, 500, 5 * phases), max(4000, 5 * phases))
         replications = self.replications or evaluator.replications_for(evaluations)
-        moves = (evaluator.usable // replications - _PROBES) // phases - 1
+        moves = (evaluator.usable // replications - _TRIAL_MOVES) // phases - 1
         return max(moves, 4), replications
 
     def _first_temperature(self, evaluator: Evaluator, steps: Floats) -> float:
         """With many variables every one is a little off at once, so each is allowed less."""
-        start, count = evaluator.space.start, min(_PROBES, evaluator.usable // 10 + 1)
-        probes = [start, *(start + _move(evaluator, steps) for _ in range(count))]
-        evaluations: list[Evaluation] = evaluator.evaluate(probes, self._effort(evaluator)[1])
+        start, count = evaluator.space.start, min(_TRIAL_MOVES, evaluator.usable // 10 + 1)
+        trials = [start, *(start + _move(evaluator, steps) for _ in range(count))]
+        evaluations: list[Evaluation] = evaluator.evaluate(trials, self._effort(evaluator)[1])
         scores = evaluator.score(evaluations)
         typical = float(np.median(np.abs(scores[1:] - scores[0])))
         return typical / -math.log(_FIRST_ACCEPTANCE) / math.sqrt(evaluator.space.size)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid.search.evaluation.evaluator import Evaluator
+from hybrid.search.perturbation import spsa_estimate
 from sim_models.arrays import Floats
 
 _GAIN_DECAY, _PERTURBATION_DECAY = 0.602, 0.101  # Spall's exponents
@@ -47,10 +48,12 @@ class SPSA:
     def _gradient(self, evaluator: Evaluator, position: Floats, step: int) -> Floats:
         # Half a cell to either side is the least that changes a whole number.
         width = np.maximum(self.perturbation / step**_PERTURBATION_DECAY, evaluator.space.grain / 2)
-        nudge = width * evaluator.random.choice([-1.0, 1.0], evaluator.space.size)
+        signs = evaluator.random.choice([-1.0, 1.0], (1, evaluator.space.size))
         evaluations = 2 * (self._steps(evaluator) + _CALIBRATIONS)
         replications = self.replications or evaluator.replications_for(evaluations)
         evaluator.redraw()
-        pair = evaluator.evaluate([position + nudge, position - nudge], replications)
-        above, below = evaluator.score(pair)
-        return (above - below) / (2 * nudge)
+
+        def scores_at(moves: Floats) -> Floats:
+            return evaluator.score(evaluator.evaluate(position + width * moves, replications))
+
+        return spsa_estimate(scores_at, signs).gradient / width

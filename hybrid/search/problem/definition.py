@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from hybrid.search.problem.objectives import Aim
+from hybrid.search.problem.objectives import Objectives
 from hybrid.search.problem.space import Space
 from hybrid.search.problem.variables import Point
 from sim_models.arrays import Floats
@@ -13,9 +13,9 @@ Simulate = Callable[[Sequence[Point], range], Mapping[str, Floats]]
 
 
 @dataclass(frozen=True)
-class Problem:
+class SearchProblem:
     space: Space
-    aim: Aim
+    objectives: Objectives
     simulate: Simulate
 
 

@@ -62,10 +62,10 @@ class Constraint:
 
 
 @dataclass(frozen=True)
-class Aim:
-    """The objectives are summed, unless a search is to find the `front` between them."""
+class Objectives:
+    """The terms are summed, unless a search is to find the `front` between them."""
 
-    objectives: tuple[Objective, ...]
+    terms: tuple[Objective, ...]
     constraints: tuple[Constraint, ...] = ()
     front: bool = False
 
@@ -88,7 +88,7 @@ class Aim:
         return self.violation(means), self.loss(means)
 
     def check(self, measures: Collection[str]) -> None:
-        named = [each.measure for each in self.objectives]
+        named = [each.measure for each in self.terms]
         for name in named + [each.measure for each in self.constraints]:
             if name not in measures:
                 raise UsageError(
@@ -97,10 +97,12 @@ class Aim:
 
     @property
     def summed(self) -> tuple[Objective, ...]:
-        return self.objectives[:1] if self.front else self.objectives
+        return self.terms[:1] if self.front else self.terms
 
 
-def parse_aim(options: Mapping[str, Any], usual: Sequence[tuple[str, str]], front: bool) -> Aim:
+def parse_objectives(
+    options: Mapping[str, Any], usual: Sequence[tuple[str, str]], front: bool
+) -> Objectives:
     """From `minimize`, `maximize`, `goals` and `constraints`. The model's `usual` measures and
     senses fill in for missing objectives: a front needs two."""
     objectives = [
@@ -116,7 +118,7 @@ def parse_aim(options: Mapping[str, Any], usual: Sequence[tuple[str, str]], fron
     for measure, sense in usual:
         if len(objectives) < 1 + front and all(each.measure != measure for each in objectives):
             objectives.append(Objective.of(measure, sense))
-    return Aim(tuple(objectives), parse_constraints(options["constraints"]), front)
+    return Objectives(tuple(objectives), parse_constraints(options["constraints"]), front)
 
 
 def parse_constraints(limits: Limits) -> tuple[Constraint, ...]:

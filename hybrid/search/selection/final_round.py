@@ -1,4 +1,4 @@
-"""The last round: the leading candidates meet on fresh draws, so that a lucky one doesn't win."""
+"""Ranking and selection: the leaders meet on fresh draws, so that a lucky one doesn't win."""
 
 from contextlib import suppress
 
@@ -8,9 +8,9 @@ from hybrid.replications import Block
 from hybrid.search.evaluation.evaluator import Evaluator
 from hybrid.search.evaluation.sampler import Exhausted, Sampler
 from hybrid.search.problem.definition import Evaluation
-from hybrid.search.problem.objectives import Aim, Means
+from hybrid.search.problem.objectives import Means, Objectives
 from hybrid.search.selection.front import undominated
-from hybrid.search.selection.halving import race
+from hybrid.search.selection.halving import select
 from sim_models.arrays import Floats
 
 _ASSURANCE = 1.645  # standard errors by which a winner should keep each limit: 95%, one-sided
@@ -21,14 +21,14 @@ _FEWEST_ON_A_FRONT = 2  # replications for each point, below which the front is 
 
 def winner(evaluator: Evaluator, sampler: Sampler) -> Evaluation:
     leaders = _leaders(evaluator, sampler)
-    if evaluator.aim.constraints:
+    if evaluator.objectives.constraints:
         return _best_within_limits(evaluator, sampler, leaders)
-    return _winner_of_a_race(evaluator, sampler, leaders)
+    return _best_by_halving(evaluator, sampler, leaders)
 
 
 def front(evaluator: Evaluator, sampler: Sampler) -> list[Evaluation]:
     """Those of the search's answers that are still feasible and undominated, best first."""
-    aim, answers = evaluator.aim, _distinct(sampler, evaluator.answers)
+    objectives, answers = evaluator.objectives, _distinct(sampler, evaluator.answers)
     room = int(_room(sampler))
     most = max(room // _FEWEST_ON_A_FRONT, 3)
     if len(answers) > most:
@@ -40,23 +40,26 @@ def front(evaluator: Evaluator, sampler: Sampler) -> list[Evaluation]:
     judged = [evaluator.best]
     with suppress(Exhausted):
         judged = sampler.sample(answers, Block.JUDGING.take(max(room // len(answers), 1)), "final")
-    judged.sort(key=lambda each: aim.rank(each.means))
-    feasible = [each for each in judged if not aim.violation(each.means)] or judged[:1]
-    return [feasible[index] for index in undominated(aim, [each.means for each in feasible])]
+    judged.sort(key=lambda each: objectives.rank(each.means))
+    feasible = [each for each in judged if not objectives.violation(each.means)] or judged[:1]
+    return [feasible[index] for index in undominated(objectives, [each.means for each in feasible])]
 
 
-def assured(aim: Aim, evaluation: Evaluation) -> Means:
+def assured(objectives: Objectives, evaluation: Evaluation) -> Means:
     """The means, with each constrained one moved toward its limit by its margin of error."""
     means = dict(evaluation.means)
-    for each in aim.constraints:
+    for each in objectives.constraints:
         margin = _ASSURANCE * evaluation.standard_errors[each.measure]
         means[each.measure] += -margin if each.at_least else margin
     return means
 
 
-def safest_best(aim: Aim, evaluations: list[Evaluation]) -> Evaluation:
+def safest_best(objectives: Objectives, evaluations: list[Evaluation]) -> Evaluation:
     """The best of those that keep the limits with assurance, else the one nearest to that."""
-    return min(evaluations, key=lambda e: (aim.violation(assured(aim, e)), aim.loss(e.means)))
+    return min(
+        evaluations,
+        key=lambda e: (objectives.violation(assured(objectives, e)), objectives.loss(e.means)),
+    )
 
 
 def _leaders(evaluator: Evaluator, sampler: Sampler) -> Floats:
@@ -74,25 +77,25 @@ def _distinct(sampler: Sampler, positions: Floats) -> Floats:
 
 def _room(sampler: Sampler) -> float:
     """A search that ended early leaves more than the last round has use for."""
-    allowance = sampler.allowance
-    room = min(allowance.room(final=True), max(allowance.spent / 4, 100), _MOST_REPLICATIONS)
-    in_time = 0.8 * allowance.affordable(final=True)
-    allowance.hurried |= in_time < room
+    budget = sampler.budget
+    room = min(budget.remaining(final=True), max(budget.spent / 4, 100), _MOST_REPLICATIONS)
+    in_time = 0.8 * budget.affordable(final=True)
+    budget.cut_by_time |= in_time < room
     return min(room, in_time)
 
 
-def _winner_of_a_race(evaluator: Evaluator, sampler: Sampler, leaders: Floats) -> Evaluation:
+def _best_by_halving(evaluator: Evaluator, sampler: Sampler, leaders: Floats) -> Evaluation:
     room = _room(sampler)
     leaders = leaders[: max(int(room / 8), 2)]
     judged: list[Evaluation] = []
 
-    def heat(positions: Floats, replications: int) -> Floats:
+    def sample(positions: Floats, replications: int) -> Floats:
         used = judged[-1].replications.stop - Block.JUDGING.take(0).start if judged else 0
         judged.extend(sampler.sample(positions, Block.JUDGING.take(replications, used), "final"))
         return evaluator.score(judged[-len(positions) :])
 
     try:
-        place = race(leaders, room if len(leaders) > 1 else 1, heat)
+        place = select(leaders, room if len(leaders) > 1 else 1, sample)
     except Exhausted:
         return judged[0] if judged else evaluator.best
     return judged[place]
@@ -107,19 +110,20 @@ def _best_within_limits(evaluator: Evaluator, sampler: Sampler, leaders: Floats)
     with suppress(Exhausted):
         judged += sampler.sample(leaders, draws, "final")
         origin = judged[int(np.argmin(evaluator.score(judged)))]
-        aim = evaluator.aim
+        objectives = evaluator.objectives
         tightest = max(
-            aim.constraints, key=lambda c: c.excess(assured(aim, origin)) / (abs(c.limit) or 1.0)
+            objectives.constraints,
+            key=lambda c: c.excess(assured(objectives, origin)) / (abs(c.limit) or 1.0),
         )
         slope = _direction(evaluator, tightest.measure) * (-1 if tightest.at_least else 1)
         # Aiming a little inside the limit lets the last steps land on its right side.
         inside = max(origin.standard_errors[tightest.measure] / 5, 1e-6 * abs(tightest.limit))
-        tried = [(0.0, tightest.excess(assured(aim, origin)) + inside)]
+        tried = [(0.0, tightest.excess(assured(objectives, origin)) + inside)]
         for _ in range(_STEPS_TO_THE_LIMIT):
             step = _next_step(tried)
             judged += sampler.sample((origin.position + step * slope)[None], draws, "final")
-            tried.append((step, tightest.excess(assured(aim, judged[-1])) + inside))
-    return safest_best(evaluator.aim, judged) if judged else evaluator.best
+            tried.append((step, tightest.excess(assured(objectives, judged[-1])) + inside))
+    return safest_best(evaluator.objectives, judged) if judged else evaluator.best
 
 
 def _direction(evaluator: Evaluator, measure: str) -> Floats:

@@ -9,12 +9,12 @@ import numpy as np
 from hybrid.core.errors import UsageError
 from hybrid.core.intervals import Estimate
 from hybrid.search.problem.objectives import (
-    Aim,
     Limits,
     Means,
     Objective,
-    parse_aim,
+    Objectives,
     parse_constraints,
+    parse_objectives,
 )
 
 _SEASON_AXES = (("gmroi", "max"), ("service_level", "max"))
@@ -32,9 +32,9 @@ class _Measured(Protocol):
 Choice = TypeVar("Choice", bound=_Measured)
 
 
-def undominated(aim: Aim, points: Sequence[Means]) -> list[int]:
+def undominated(objectives: Objectives, points: Sequence[Means]) -> list[int]:
     """The places of the points that no other beats. Of equal ones, the first stays."""
-    losses = np.array([[each.loss(means) for each in aim.objectives] for means in points])
+    losses = np.array([[each.loss(means) for each in objectives.terms] for means in points])
     no_worse = (losses[:, None] <= losses[None, :]).all(axis=2)
     earlier = np.triu(np.ones_like(no_worse), 1)
     return np.flatnonzero(~(no_worse & (~no_worse.T | earlier)).any(axis=0)).tolist()
@@ -43,8 +43,8 @@ def undominated(aim: Aim, points: Sequence[Means]) -> list[int]:
 def axes(facts: Mapping[str, Any]) -> list[tuple[str, str]]:
     """The measures that a stored run's front trades, each with `min` or `max`."""
     usual = _SEASON_AXES if facts["model"] == "season" else _COST_AXES
-    aim = parse_aim(facts["options"], usual, front=True)
-    return [(each.measure, each.sense) for each in aim.objectives]
+    objectives = parse_objectives(facts["options"], usual, front=True)
+    return [(each.measure, each.sense) for each in objectives.terms]
 
 
 def pick(choices: Sequence[Choice], wanted: Limits, objective: tuple[str, str]) -> Choice:
@@ -55,14 +55,15 @@ def pick(choices: Sequence[Choice], wanted: Limits, objective: tuple[str, str]) 
         return choices[int(wanted) - 1]
     if isinstance(wanted, str):
         wanted = re.split(r",(?=[^<>]*[a-z_\]]\s*[<>]=)", wanted)
-    aim = Aim((Objective.of(*objective),), parse_constraints(wanted))
-    aim.check(choices[0].measures)
+    limits = parse_constraints(wanted)
+    objectives = Objectives((Objective.of(*objective),), limits)
+    objectives.check(choices[0].measures)
     means = [{name: each.mean for name, each in choice.measures.items()} for choice in choices]
-    best = min(range(len(choices)), key=lambda place: aim.rank(means[place]))
-    if aim.violation(means[best]):
-        has = ", ".join(f"{c.measure} {means[best][c.measure]:.4g}" for c in aim.constraints)
+    best = min(range(len(choices)), key=lambda place: objectives.rank(means[place]))
+    if objectives.violation(means[best]):
+        has = ", ".join(f"{c.measure} {means[best][c.measure]:.4g}" for c in limits)
         raise UsageError(
-            f"No point of the front has {' and '.join(map(str, aim.constraints))}. The nearest is "
+            f"No point of the front has {' and '.join(map(str, limits))}. The nearest is "
             f"point {choices[best].point}, with {has}. Ease the limit, or search again with it as "
             "a constraint."
         )

@@ -1,48 +1,67 @@
-"""Chooses among noisy candidates, and gives the first of them the benefit of the doubt."""
+"""Successive halving, and ranking and selection against an incumbent by it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from scipy.special import stdtrit
 
 from sim_models.arrays import Floats
 
-_MOST_HEATS = 12
-
-# The scores of some positions, on new draws that they share: this many replications of each.
-Heat = Callable[[Floats, int], Floats]
+Candidate = TypeVar("Candidate")
+_MOST_ROUNDS = 12
 
 
-def race(
-    positions: Floats, replications: float, heat: Heat, ordinal: bool = True, doubt: float = 0.03
+def successive_halving(
+    candidates: Sequence[Candidate],
+    rounds: int,
+    rank: Callable[[Sequence[Candidate], int], Sequence[Candidate]],
+    kept: float = 0.5,
+) -> Sequence[Candidate]:
+    """The survivors, best first. In each round, `rank(survivors, round)` spends that round's
+    effort on them and sorts them, and the better part is kept."""
+    for number in range(rounds):
+        candidates = rank(candidates, number)[: math.ceil(kept * len(candidates))]
+    return candidates
+
+
+def select(
+    positions: Floats,
+    replications: float,
+    sample: Callable[[Floats, int], Floats],
+    halving: bool = True,
+    significance: float = 0.03,
 ) -> int:
-    """The place of the winner, for about this many replications in all.
+    """The place of the best position, for about this many replications in all.
 
-    Order shows much sooner than value, so an `ordinal` race drops the worse half of the
-    challengers after each heat. The best that is left must then beat the first position by a
-    lead that luck gives with a chance below `doubt`.
+    `sample(positions, replications)` scores them on new common draws. The first position is the
+    incumbent: it is in every round, and yields only to a lead that a paired t-test confirms.
     """
-    fields = _fields(len(positions), replications, ordinal)
-    each = max(int(replications / sum(fields)), 1)
-    running, scores = np.arange(len(positions)), np.zeros((0, len(positions)))
-    for field in [*fields, 2]:
-        staying = np.r_[0, 1 + np.argsort(scores[:, 1:].sum(axis=0), kind="stable")[: field - 1]]
-        running, scores = running[staying], scores[:, staying]
-        if len(scores) < len(fields):
-            scores = np.vstack([scores, heat(positions[running], each)])
-    leads = scores[:, 0] - scores[:, -1]
+    kept = 0.5 if halving else 1.0
+    sizes = _round_sizes(len(positions), replications, kept)
+    each = max(int(replications / sum(sizes)), 1)
+    scores = np.zeros((len(sizes), len(positions)))
+
+    def rank(challengers: Sequence[int], number: int) -> list[int]:
+        places = [0, *challengers]
+        scores[number, places] = sample(positions[places], each)
+        return sorted(challengers, key=lambda place: scores[:, place].sum())
+
+    survivors = successive_halving(range(1, len(positions)), len(sizes), rank, kept)
+    best = survivors[0] if survivors else 0
+    leads = scores[:, 0] - scores[:, best]
     freedom = max(len(leads) - 1, 1)
-    needed = stdtrit(freedom, 1 - doubt) * leads.std() / math.sqrt(freedom)
-    return int(running[-1]) if leads.mean() > needed else 0
+    needed = stdtrit(freedom, 1 - significance) * leads.std() / math.sqrt(freedom)
+    return best if leads.mean() > needed else 0
 
 
-def _fields(count: int, replications: float, ordinal: bool) -> list[int]:
-    """How many run in each heat: as many heats as there is room for, and at least one."""
-    fields = [count]
-    while len(fields) < _MOST_HEATS:
-        following = 1 + math.ceil((fields[-1] - 1) / 2) if ordinal else count
-        if sum(fields) + following > replications:
+def _round_sizes(count: int, replications: float, kept: float) -> list[int]:
+    """As many rounds as there is room for, and at least one."""
+    sizes = [count]
+    while len(sizes) < _MOST_ROUNDS:
+        following = 1 + math.ceil(kept * (sizes[-1] - 1))
+        if sum(sizes) + following > replications:
             break
-        fields.append(following)
-    return fields
+        sizes.append(following)
+    return sizes

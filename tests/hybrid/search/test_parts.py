@@ -1,4 +1,4 @@
-"""The genetic operators, the race, and dominance."""
+"""The genetic operators, selection, and dominance."""
 
 import numpy as np
 import pytest
@@ -6,9 +6,9 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from hybrid.search.methods import operators
-from hybrid.search.problem.objectives import Aim, Objective
+from hybrid.search.problem.objectives import Objective, Objectives
 from hybrid.search.selection.front import undominated
-from hybrid.search.selection.halving import race
+from hybrid.search.selection.halving import select
 
 BETTER, WORSE = np.full(6, 0.6), np.full(6, 0.5)
 
@@ -62,25 +62,25 @@ def test_non_uniform_moves_shrink_to_nothing(random):
 
 
 @pytest.mark.parametrize("ordinal", [True, False])
-def test_a_race_finds_a_clear_winner_within_its_budget(random, ordinal):
+def test_selection_finds_a_clear_winner_within_its_budget(random, ordinal):
     spent = []
 
-    def heat(positions, replications):
+    def sample(positions, replications):
         spent.append(len(positions) * replications)
         return positions[:, 0] + random.normal(0, replications**-0.5, len(positions))
 
-    assert race(np.array([[3.0], [4], [5], [1], [3], [6]]), 300, heat, ordinal) == 3
+    assert select(np.array([[3.0], [4], [5], [1], [3], [6]]), 300, sample, ordinal) == 3
     assert 250 < sum(spent) <= 300
 
 
-def test_luck_alone_seldom_beats_the_first_in_a_race(random):
-    def heat(positions, _):
+def test_luck_alone_seldom_beats_the_incumbent(random):
+    def sample(positions, _):
         return random.normal(size=len(positions))
 
-    assert np.mean([race(np.zeros((4, 1)), 100, heat) > 0 for _ in range(200)]) < 0.1
+    assert np.mean([select(np.zeros((4, 1)), 100, sample) > 0 for _ in range(200)]) < 0.1
 
 
 def test_dominated_and_repeated_points_leave_the_front():
-    aim = Aim((Objective("cost"), Objective("service", -1)))
+    objectives = Objectives((Objective("cost"), Objective("service", -1)))
     points = [(1, 0.5), (2, 0.5), (2, 0.9), (1, 0.5), (3, 0.8)]
-    assert undominated(aim, [{"cost": c, "service": s} for c, s in points]) == [0, 2]
+    assert undominated(objectives, [{"cost": c, "service": s} for c, s in points]) == [0, 2]

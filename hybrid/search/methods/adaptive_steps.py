@@ -6,23 +6,27 @@ import numpy as np
 from scipy.stats import rankdata
 
 from hybrid.search.evaluation.evaluator import Evaluator
+from hybrid.search.perturbation import spsa_estimate
 from sim_models.arrays import Floats
 
 _FIRST_WIDTH, _WIDEST, _NARROWEST = 0.08, 0.2, 1e-6  # of a variable's range
 _FIRST_GAIN, _LAST_GAIN = 0.8, 0.1  # in widths, for a slope of the usual size
-_FIRST_BEND, _LAST_BEND = 0.4, 0.1  # the bend over the slope, at which the width is right
+_FIRST_CURVATURE, _LAST_CURVATURE = (
+    0.4,
+    0.1,
+)  # curvature over the slope, at which the width is right
 _WIDTH_RATE = 0.08
 _SHAPE_RATES, _SHAPE_STEPS = (0.3, 1.0), 40  # a search of few steps has to learn faster
 _MOST_STRETCH = 2.0  # the logarithm of one variable's width over the common one
-_REMEMBERED = 33  # replications, over which the usual slope and bend are averaged
+_REMEMBERED = 33  # replications, over which the usual slope and curvature are averaged
 _STEPS, _STEPS_A_VARIABLE = 30, 8  # past these, a larger budget buys longer runs
-_SHARE = 0.75  # of the budget; races take the rest
+_SHARE = 0.75  # of the budget; selection takes the rest
 
 
-class Descent:
+class AdaptiveSteps:
     """Each step averages a few pairs of opposite perturbations, all on the same draws.
 
-    Half a pair's difference is the slope along it. Its mean, less the centre, is the bend.
+    Half a pair's difference is the slope along it. Its mean, less the centre, is the curvature.
     """
 
     def __init__(
@@ -34,7 +38,7 @@ class Descent:
         self._size = evaluator.space.size
         self._pairs = min(round(1.25 * math.sqrt(self._size)), max(evaluator.usable // 60, 2))
         self._width, self._shape = _FIRST_WIDTH, np.ones(self._size)
-        self._bend = self._squared_slope = 0.0
+        self._curvature = self._squared_slope = 0.0
 
     @property
     def steps(self) -> int:
@@ -47,24 +51,27 @@ class Descent:
         done = max(evaluator.progress, self.taken / (self._given_steps or math.inf))
         # Half a cell to either side is the least that changes a whole number.
         widths = np.maximum(self._width * self._shape, evaluator.space.grain / 2)
-        nudges = evaluator.random.choice([-1.0, 1.0], (self._pairs, self._size))
-        if self._shaped:  # only nudges of unequal size show which variables bend the cost
-            nudges *= evaluator.random.uniform(0.2, 1.6, nudges.shape)
-        points = self.position + widths * np.vstack([nudges, -nudges, np.zeros(self._size)])
+        directions = evaluator.random.choice([-1.0, 1.0], (self._pairs, self._size))
+        if self._shaped:  # only unequal moves show in which variables the cost curves
+            directions *= evaluator.random.uniform(0.2, 1.6, directions.shape)
+
+        def rise_at(moves: Floats) -> Floats:
+            points = self.position + widths * np.vstack([moves, np.zeros(self._size)])
+            scores = evaluator.score(evaluator.evaluate(points, self._replications))
+            return scores[:-1] - scores[-1]
+
         evaluator.redraw()
-        scores = evaluator.score(evaluator.evaluate(points, self._replications))
-        above, below = np.split(scores[:-1] - scores[-1], 2)
-        slopes, bends = (above - below) / 2, (above + below) / 2
+        gradient, slopes, curvatures = spsa_estimate(rise_at, directions)
         # The scale comes from earlier steps: one that knew this step would mute rare, large slopes.
         scale = math.sqrt(self._squared_slope or np.mean(slopes**2)) or 1.0
         gain = np.interp(done, [0, 1], [_FIRST_GAIN, _LAST_GAIN])
         gain *= 1 + 2 / max(self._size, 2)  # the fewer the variables, the truer the direction
-        move = np.clip(gain * slopes @ nudges / self._pairs / scale, -1.0, 1.0)
+        move = np.clip(gain * gradient / scale, -1.0, 1.0)
         self.position = np.clip(self.position - widths * move, 0.0, 1.0)
         self.taken += 1
-        self._learn_width(slopes, bends, done)
+        self._learn_width(slopes, curvatures, done)
         if self._shaped:
-            self._learn_shape(nudges, bends)
+            self._learn_shape(directions, curvatures)
         return self.position
 
     @property
@@ -73,19 +80,19 @@ class Descent:
         evaluations = steps * (2 * self._pairs + 1) / _SHARE
         return self._given_replications or self._evaluator.replications_for(evaluations)
 
-    def _learn_width(self, slopes: Floats, bends: Floats, done: float) -> None:
-        """Much bend means that the perturbations straddle the optimum; little, that it is far."""
+    def _learn_width(self, slopes: Floats, curvatures: Floats, done: float) -> None:
+        """Much curvature means that the pairs straddle the optimum; little, that it is far."""
         weight = max(min(self._pairs * self._replications / _REMEMBERED, 0.2), 1 / self.taken)
         self._squared_slope += weight * (float(np.mean(slopes**2)) - self._squared_slope)
-        self._bend += weight * (float(bends.mean()) - self._bend)
-        right = np.interp(done, [0, 1], [_FIRST_BEND, _LAST_BEND]) * self._size**0.3
+        self._curvature += weight * (float(curvatures.mean()) - self._curvature)
+        right = np.interp(done, [0, 1], [_FIRST_CURVATURE, _LAST_CURVATURE]) * self._size**0.3
         right *= math.sqrt(self._squared_slope)
-        excess = np.clip(self._bend / right - 1, -1, 2) if right else -1.0
+        excess = np.clip(self._curvature / right - 1, -1, 2) if right else -1.0
         self._width = min(max(self._width * math.exp(-_WIDTH_RATE * excess), _NARROWEST), _WIDEST)
 
-    def _learn_shape(self, nudges: Floats, bends: Floats) -> None:
-        """Narrow the variables that were nudged far in the pairs that bent most."""
-        ranks = rankdata(bends) / (len(bends) + 1) - 0.5
+    def _learn_shape(self, directions: Floats, curvatures: Floats) -> None:
+        """Narrow the variables that were moved far in the pairs that bent most."""
+        ranks = rankdata(curvatures) / (len(curvatures) + 1) - 0.5
         rate = np.clip(_SHAPE_STEPS / max(self.steps, 1), *_SHAPE_RATES)
-        logs = np.log(self._shape) - rate * ranks @ nudges**2 / len(bends)
+        logs = np.log(self._shape) - rate * ranks @ directions**2 / len(curvatures)
         self._shape = np.exp((logs - logs.mean()).clip(-_MOST_STRETCH, _MOST_STRETCH))
