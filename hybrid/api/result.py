@@ -1,35 +1,33 @@
-"""What the library's calls return: stored runs that can also show and export themselves."""
+"""What the library's calls return: stored runs that can also show and export themselves.
+
+The writers are imported when they are called, as most runs need neither.
+"""
 
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from hybrid.core.errors import UsageError
 from hybrid.core.options import MOST_REPLICATIONS, whole_number
-from hybrid.output import text as display
-from hybrid.output.export import export_comparison, export_run
+from hybrid.output.text import notebook, words
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.run import StoredRun
 from hybrid.store import RunRecord
 from hybrid.systems import system_for
-
-if TYPE_CHECKING:
-    from sim_models.network.functions import Functions
+from hybrid.systems.network.details import trace_table
+from sim_models.network.functions import Functions
 
 
 class Result(StoredRun):
     """A run. Every figure comes from draws that no search has seen."""
 
-    def trace(self, replication: int = 0, functions: "Functions | None" = None) -> pd.DataFrame:
-        """Every event of one replication that priced a network's rules, simulated again.
+    def trace(self, replication: int = 0, functions: Functions | None = None) -> pd.DataFrame:
+        """Every event of one replication that evaluated a network's rules, simulated again.
 
         A run that used `functions` needs the same ones.
         """
-        from hybrid.systems.network.details import trace_table
-
         if self.model != "network" or self.winner is None:
             raise UsageError(f"Run {self.run} has no rules for a network, and so no trace.")
         if functions is None and self._used_functions:
@@ -41,6 +39,8 @@ class Result(StoredRun):
 
     def export(self, path: str | os.PathLike[str], pick: int | str | None = None) -> list[Path]:
         """Write its tables to a folder, or to an .xlsx workbook."""
+        from hybrid.output.export import export_run
+
         return export_run(self, Path(path), pick)
 
     def report(self, path: str | os.PathLike[str]) -> Path:
@@ -50,10 +50,10 @@ class Result(StoredRun):
         return write_report(self, path)
 
     def __repr__(self) -> str:
-        return f"<Result {display.headline(self)}>"
+        return f"<Result {words.headline(self)}>"
 
     def _repr_html_(self) -> str:
-        return display.result_html(self)
+        return notebook.result_html(self)
 
 
 class Comparison(StoredComparison[Result]):
@@ -64,6 +64,8 @@ class Comparison(StoredComparison[Result]):
 
     def export(self, path: str | os.PathLike[str]) -> list[Path]:
         """Write its tables to a folder, or to an .xlsx workbook."""
+        from hybrid.output.export import export_comparison
+
         return export_comparison(self, Path(path))
 
     def report(self, path: str | os.PathLike[str]) -> Path:
@@ -73,8 +75,8 @@ class Comparison(StoredComparison[Result]):
         return write_report(self, path)
 
     def __repr__(self) -> str:
-        lines = "".join(f"\n  {display.headline(result)}" for result in self.results)
+        lines = "".join(f"\n  {words.headline(result)}" for result in self.results)
         return f"<Comparison {self.number}{lines}>"
 
     def _repr_html_(self) -> str:
-        return display.comparison_html(self)
+        return notebook.comparison_html(self)

@@ -1,16 +1,13 @@
 """The commands that only read the database: `runs`, `show`, `export` and `report`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
 import hybrid
 from hybrid.cli import flags, terminal
 from hybrid.core.errors import UsageError
-
-if TYPE_CHECKING:
-    from hybrid import Comparison, Result
 
 _LISTED = (
     *("id", "created", "scenario", "model", "method", "loop", "planner", "seed", "comparison"),
@@ -21,7 +18,7 @@ _LISTED = (
 def runs(db: flags.Db = flags.DEFAULT_DB, as_json: flags.Json = False) -> None:
     """List the stored runs."""
     from hybrid.cli import views
-    from hybrid.output.text.listing import records
+    from hybrid.results.frames import records
 
     stored = hybrid.runs(db)[list(_LISTED)].astype({"comparison": "Int64", "replications": "Int64"})
     rows = [{"run": row["id"]} | row for row in records(stored)]
@@ -96,19 +93,19 @@ def report(
     as_json: flags.Json = False,
 ) -> None:
     """Write the report: one HTML file that works offline."""
-    from hybrid.output.report import write_report
-
     opened = _opened(run, comparison, db)
     if run is None and isinstance(opened, hybrid.Result) and opened.comparison is not None:
         opened = hybrid.open_comparison(opened.comparison, db=db)
-    write_report(opened, out)
+    opened.report(out)
     if as_json:
         terminal.print_json(_number_of(opened) | {"files": [str(out)]})
     else:
         terminal.say(f"Wrote {out}. Open it in a browser.")
 
 
-def _opened(run: int | None, comparison: int | None, db: Path) -> "Result | Comparison":
+def _opened(
+    run: int | None, comparison: int | None, db: Path
+) -> "hybrid.Result | hybrid.Comparison":
     _at_most_one({"a run": run, "--comparison": comparison})
     if comparison is None:
         return hybrid.open_run(run, db=db)
@@ -121,7 +118,7 @@ def _at_most_one(choices: dict[str, object]) -> None:
         raise UsageError(f"Give either {given[0]} or {given[1]}, not both.")
 
 
-def _number_of(opened: "Result | Comparison") -> dict[str, object]:
+def _number_of(opened: "hybrid.Result | hybrid.Comparison") -> dict[str, object]:
     if isinstance(opened, hybrid.Comparison):
         return {"comparison": opened.number}
     return {"run": opened.run}

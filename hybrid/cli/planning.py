@@ -3,16 +3,13 @@
 from collections.abc import Iterable
 from pathlib import Path
 from shlex import quote
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import hybrid
 from hybrid.cli import INTERRUPTED, flags, terminal
 from hybrid.core.errors import UsageError
-
-if TYPE_CHECKING:
-    from hybrid import Comparison, Result, Scenario
 
 _AS_THEY_ARE = (
     *("loop", "planner", "seed", "replications", "iterations", "budget", "time_limit"),
@@ -155,7 +152,7 @@ def _setting(text: str) -> tuple[str, str]:
     return name.strip().replace("-", "_"), value.strip()
 
 
-def _load(name: str, *, named: bool = False) -> "Scenario":
+def _load(name: str, *, named: bool = False) -> "hybrid.Scenario":
     try:
         scenario = hybrid.load(name)
     except hybrid.ScenarioError:
@@ -185,7 +182,9 @@ def _watched(call: Any, *given: Any, **arguments: Any) -> Any:
         return call(*given, **arguments, progress=progress)
 
 
-def _finish(outcome: "Result | Comparison", db: Path, out: Path | None, as_json: bool) -> None:
+def _finish(
+    outcome: "hybrid.Result | hybrid.Comparison", db: Path, out: Path | None, as_json: bool
+) -> None:
     from hybrid.cli import views
 
     if as_json:

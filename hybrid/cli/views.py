@@ -8,6 +8,7 @@ from hybrid.api.result import Comparison, Result
 from hybrid.api.stored import open_run
 from hybrid.cli import terminal
 from hybrid.output.text import comparisons, runs, words
+from hybrid.output.text.exchange import Handover
 from hybrid.output.text.figures import (
     Figure,
     capitalized,
@@ -17,7 +18,8 @@ from hybrid.output.text.figures import (
     measured,
     percent,
 )
-from hybrid.output.text.listing import Row, listing, records
+from hybrid.output.text.listing import listing
+from hybrid.results.frames import Row, records
 from hybrid.results.run import Choice
 
 _MOST_ITERATIONS = 15
@@ -60,8 +62,6 @@ def full(result: Result, most: int, as_json: bool) -> None:
 
 
 def iteration(result: Result, number: int, most: int, as_json: bool) -> None:
-    from hybrid.output.text.exchange import Handover
-
     handover = Handover.of(result, number)
     if as_json:
         terminal.print_json(handover.to_dict())
@@ -114,7 +114,7 @@ def stored_runs(rows: Sequence[Row], db: Path) -> None:
             "time": duration(row["seconds"]),
             "status": "finished"
             if row["status"] == "finished"
-            else words.status(open_run(row["run"], db=db)),
+            else open_run(row["run"], db=db).live_status,
             "comparison": row["comparison"],
         }
         for row in rows

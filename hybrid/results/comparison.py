@@ -1,7 +1,7 @@
 """Runs side by side, with their differences paired replication by replication."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -25,7 +25,7 @@ class Entry(Generic[AnyRun]):
 
     @property
     def difference(self) -> Estimate | None:
-        """In the objective, from the best entry. None if this run was not priced."""
+        """In the objective, from the best entry. None if this run was not evaluated."""
         return self.differences.get(self.result.objective)
 
     def to_dict(self) -> dict[str, Any]:
@@ -40,14 +40,17 @@ class StoredComparison(Generic[AnyRun]):
     def __init__(self, results: Sequence[AnyRun]) -> None:
         self.results = list(results)
         self.number = self.results[0].comparison
-        priced = [result for result in self.results if result.measures]
+        evaluated = [result for result in self.results if result.measures]
         sign = 1 if self.results[0].sense == "min" else -1
-        self.best = min(priced, key=lambda r: sign * r.measures[r.objective].mean, default=None)
+        self.best = min(evaluated, key=lambda r: sign * r.measures[r.objective].mean, default=None)
         self.entries = [
             Entry(r.method, r, _paired(r, self.best), _paired(r, self.results[0]))
             for r in self.results
         ]
         self.inputs = differing_inputs([result.record for result in self.results])
+        self.is_what_if = not self.inputs.empty  # scenarios are compared, and not only methods
+        self.base = self.results[0] if self.is_what_if else self.best  # to measure the others by
+        self.input_paths = [path for result in self.results for path in result.input_paths]
 
     @property
     def interrupted(self) -> bool:
@@ -60,8 +63,10 @@ class StoredComparison(Generic[AnyRun]):
         for entry in self.entries:
             row: dict[str, Any] = {"method": entry.method, "run": entry.result.run}
             for name, difference in entry.differences.items():
-                row[name], row[f"{name}_half_width"] = _pair(entry.result.measures[name])
-                row[f"{name}_difference"], row[f"{name}_difference_half_width"] = _pair(difference)
+                row[name], row[f"{name}_half_width"] = astuple(entry.result.measures[name])
+                row[f"{name}_difference"], row[f"{name}_difference_half_width"] = astuple(
+                    difference
+                )
             rows.append(row | {"seconds": entry.result.seconds, "stopped": entry.result.stopped})
         return pd.DataFrame(rows)
 
@@ -72,10 +77,6 @@ class StoredComparison(Generic[AnyRun]):
             "methods": [entry.to_dict() for entry in self.entries],
             "inputs": self.inputs.to_dict("records"),
         }
-
-
-def _pair(estimate: Estimate) -> tuple[float, float | None]:
-    return estimate.mean, estimate.half_width
 
 
 def _paired(result: StoredRun, base: StoredRun | None) -> dict[str, Estimate]:

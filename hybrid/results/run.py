@@ -3,20 +3,19 @@
 import json
 import math
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from hybrid.core.errors import UsageError
 from hybrid.core.intervals import Estimate
-from hybrid.scenario import Scenario
-from hybrid.search.selection.front import pick
+from hybrid.results.frames import records
+from hybrid.scenario import Calendar, Scenario
+from hybrid.search.selection.front import axes, pick
 from hybrid.store import RunRecord
 from hybrid.systems import rules_table_name
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Choice:
 
 
 class StoredRun:
-    """Every figure is priced on draws that no search has seen.
+    """Every figure is evaluated on draws that no search has seen.
 
     A run that did not finish may have none: then `measures` is empty, and `cost` None.
     """
@@ -48,6 +47,8 @@ class StoredRun:
         self.run: int = record.id
         self.scenario_name: str = facts["scenario"]
         self.source = Path(facts["source"]) if facts["source"] else None
+        self.input_paths = [self.source, record.store.path]  # which no output may replace
+        self.options: dict[str, Any] = facts["options"]
         self.model: str = facts["model"]
         self.method: str = facts["method"]
         self.loop: str | None = facts["loop"]
@@ -71,6 +72,33 @@ class StoredRun:
         self._read_measures()
         self._read_rules()
         self.choices = [_choice(row) for row in record.rows("front")]
+
+    @property
+    def front_axes(self) -> list[str]:
+        return [measure for measure, _ in axes({"model": self.model, "options": self.options})]
+
+    @property
+    def live_status(self) -> str:
+        """As `status`, or `killed`: the database cannot tell that from a run that is going."""
+        if self.status != "running":
+            return self.status
+        with self.record.store:
+            return "killed" if self.record.busy_process() is None else "running"
+
+    @property
+    def planned_iteration(self) -> int | None:
+        """The iteration that gave the final rules; if that had no plan, the best one that had."""
+        costs = self.iterations.dropna(subset="objective").set_index("iteration")["simulated"]
+        if self.planner is None or costs.empty:
+            return None
+        return self.best_iteration if self.best_iteration in costs else int(costs.idxmin())
+
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        with self.record.store:
+            settings = self.record.inputs().get("settings")
+        has_dates = settings is not None and "start_date" in set(settings["setting"])
+        return self.scenario().calendar if has_dates else None
 
     @property
     def front(self) -> pd.DataFrame:
@@ -125,7 +153,7 @@ class StoredRun:
             answer |= {"cost": asdict(self.cost), "fill_rate": self.fill_rate}
         answer["measures"] = _as_dicts(self.measures)
         if self.model == "network":
-            answer["fill_rates"] = _records(self.fill_rates)
+            answer["fill_rates"] = records(self.fill_rates)
         if self.loop is not None:
             answer |= {
                 "stopped": self.stopped,
@@ -133,7 +161,7 @@ class StoredRun:
                 "best_iteration": self.best_iteration,
                 "start": _as_dicts(self.start),
                 "saving": self.saving and asdict(self.saving),
-                "iterations": _records(self.iterations),
+                "iterations": records(self.iterations.replace(math.inf, math.nan)),
             }
         if self.choices:
             answer["front"] = [
@@ -193,14 +221,3 @@ def _choice(row: dict[str, Any]) -> Choice:
 
 def _as_dicts(estimates: dict[str, Estimate]) -> dict[str, dict[str, Any]]:
     return {name: asdict(estimate) for name, estimate in estimates.items()}
-
-
-def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
-    """JSON has neither NaN nor infinity."""
-    return [
-        {
-            str(name): None if isinstance(value, float) and not math.isfinite(value) else value
-            for name, value in row.items()
-        }
-        for row in frame.to_dict("records")
-    ]

@@ -8,21 +8,19 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from hybrid.core.files import filling
 from hybrid.output.export import targets
 from hybrid.output.export.tables import run_tables
+from hybrid.results.comparison import StoredComparison
+from hybrid.results.run import Choice, StoredRun
 from hybrid.scenario import escape_cell
 
-if TYPE_CHECKING:
-    from hybrid.results.comparison import StoredComparison
-    from hybrid.results.run import Choice, StoredRun
 
-
-def write_run(result: "StoredRun", folder: Path, choice: "Choice | None" = None) -> list[Path]:
+def write_run(result: StoredRun, folder: Path, choice: Choice | None = None) -> list[Path]:
     about = result.to_dict()
     if choice is not None:
         measures = {name: asdict(estimate) for name, estimate in choice.measures.items()}
@@ -30,7 +28,7 @@ def write_run(result: "StoredRun", folder: Path, choice: "Choice | None" = None)
     return _write(folder, run_tables(result, choice), about)
 
 
-def write_comparison(comparison: "StoredComparison", folder: Path) -> list[Path]:
+def write_comparison(comparison: StoredComparison, folder: Path) -> list[Path]:
     """A folder for each run, and the best one's rules at the top."""
     tables = {"comparison": comparison.summary}
     if not comparison.inputs.empty:

@@ -1,18 +1,14 @@
 """The tables that a run exports."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
+from hybrid.results.run import Choice, StoredRun
 from hybrid.scenario import Calendar
 from hybrid.store.tables.plan import TABLES as PLAN_TABLES
 from hybrid.systems import rules_table_name
 
-if TYPE_CHECKING:
-    from hybrid.results.run import Choice, StoredRun
 
-
-def run_tables(result: "StoredRun", choice: "Choice | None" = None) -> dict[str, pd.DataFrame]:
+def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.DataFrame]:
     """`rules` is the answer. The other tables describe it, so a picked point has none of them."""
     if choice is not None:
         measures = [(name, e.mean, e.half_width) for name, e in choice.measures.items()]
@@ -22,8 +18,8 @@ def run_tables(result: "StoredRun", choice: "Choice | None" = None) -> dict[str,
             "measures": pd.DataFrame(measures, columns=["measure", "mean", "half_width"]),
             "front": result.front,
         }
-    tables, calendar = {}, calendar_of(result)
-    plans, planned = [table.name for table in PLAN_TABLES], planned_iteration(result)
+    tables, calendar = {}, result.calendar
+    plans, planned = [table.name for table in PLAN_TABLES], result.planned_iteration
     for name in result.tables():
         if name == "rules":
             tables["iteration_rules"] = result.table(name).astype({"period": "Int64"})
@@ -34,21 +30,6 @@ def run_tables(result: "StoredRun", choice: "Choice | None" = None) -> dict[str,
         elif name not in ("inputs", rules_table_name(result.model), *plans):
             tables[name] = dated(result.table(name), calendar)
     return {"rules": result.rules} | tables
-
-
-def planned_iteration(result: "StoredRun") -> int | None:
-    """The iteration that gave the final rules; if that had no plan, the best one that had."""
-    planned = result.iterations.dropna(subset="objective").set_index("iteration")["simulated"]
-    if result.planner is None or planned.empty:
-        return None
-    return result.best_iteration if result.best_iteration in planned else int(planned.idxmin())
-
-
-def calendar_of(result: "StoredRun") -> Calendar | None:
-    with result.record.store:
-        settings = result.record.inputs().get("settings")
-    has_dates = settings is not None and "start_date" in set(settings["setting"])
-    return result.scenario().calendar if has_dates else None
 
 
 def dated(frame: pd.DataFrame, calendar: Calendar | None) -> pd.DataFrame:

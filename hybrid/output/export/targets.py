@@ -1,9 +1,8 @@
 """Where an export may go: never onto a scenario, a database, or tables that are not our own."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from hybrid.core.errors import UsageError
 from hybrid.core.files import refuse_overwriting, refuse_unwritable
@@ -13,9 +12,6 @@ from hybrid.scenario.tables.findings import Unreadable
 from hybrid.scenario.tables.spelling import squashed
 from hybrid.store.tables import TABLES
 
-if TYPE_CHECKING:
-    from hybrid.results.run import StoredRun
-
 INDEX = "export.json"  # lists a folder's exported files, which the next export may replace
 _NOT_FOLDERS = (".csv", ".db", ".htm", ".html", ".json", ".ods", ".tsv", ".txt", ".xls", ".xlsm")
 
@@ -24,17 +20,14 @@ def is_workbook(path: Path) -> bool:
     return path.suffix.lower() == ".xlsx"
 
 
-def inputs_of(results: Sequence["StoredRun"]) -> list[Path | None]:
-    return [path for result in results for path in (result.source, result.record.store.path)]
-
-
-def check_target(path: Path, inputs: Iterable[Path | None]) -> None:
+def check_target(path: Path, inputs: Iterable[Path | None]) -> Path:
     path, inputs = path.expanduser(), list(inputs)
     if is_workbook(path):
         _check_workbook(path, inputs)
     else:
         _check_folder(path, inputs)
     refuse_unwritable(path)
+    return path
 
 
 def refuse_other_than_folder(path: Path) -> None:

@@ -4,20 +4,18 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from hybrid.core.intervals import Estimate
 from hybrid.output.export.book import HEADER, PERCENT, TITLE, WRAPPED, Book, put, writing
-from hybrid.output.export.tables import calendar_of, dated, run_tables
+from hybrid.output.export.tables import dated, run_tables
 from hybrid.output.text import words
 from hybrid.output.text.figures import SHARES, capitalized, label
+from hybrid.results.comparison import StoredComparison
+from hybrid.results.run import Choice, StoredRun
 from hybrid.store.tables import TABLES
-
-if TYPE_CHECKING:
-    from hybrid.results.comparison import StoredComparison
-    from hybrid.results.run import Choice, StoredRun
 
 _PERCENTS = (*SHARES, "share", "target", "utilization", "markdown", "volume_error")
 _HEADINGS = {"origin": "From", "half_width": "±", "released": "Leaves or starts"}
@@ -47,7 +45,7 @@ class _Sheet:
     percents: Sequence[str] = field(default=())
 
 
-def write_run(result: "StoredRun", path: Path, choice: "Choice | None" = None) -> list[Path]:
+def write_run(result: StoredRun, path: Path, choice: Choice | None = None) -> list[Path]:
     if choice is None:
         sheets = list(_sheets(result))
         sentences, facts = [*words.answer(result), *result.notes], words.provenance(result)
@@ -68,7 +66,7 @@ def write_run(result: "StoredRun", path: Path, choice: "Choice | None" = None) -
     return [path]
 
 
-def write_comparison(comparison: "StoredComparison", path: Path) -> list[Path]:
+def write_comparison(comparison: StoredComparison, path: Path) -> list[Path]:
     """The comparison, then the best entry's sheets."""
     best, sentences = comparison.best, words.verdict(comparison)
     about = "Each entry's measures, and their paired differences from the best."
@@ -83,8 +81,8 @@ def write_comparison(comparison: "StoredComparison", path: Path) -> list[Path]:
     return [path]
 
 
-def _sheets(result: "StoredRun") -> Iterator[_Sheet]:
-    calendar, stored = calendar_of(result), result.tables()
+def _sheets(result: StoredRun) -> Iterator[_Sheet]:
+    calendar, stored = result.calendar, result.tables()
     if "flows" in stored:
         now = result.table("orders_now").assign(period=1)
         now = now[["action", "product", "origin", "site", "route", "period", *now.columns[5:-1]]]
@@ -104,7 +102,7 @@ def _sheets(result: "StoredRun") -> Iterator[_Sheet]:
             yield _Sheet(name, about, dated(result.table(table), calendar), table)
 
 
-def _later(result: "StoredRun") -> pd.DataFrame:
+def _later(result: StoredRun) -> pd.DataFrame:
     flows, key = result.table("flows"), ["site", "product", "route"]
     flows = flows[(flows["period"] > 1) & (flows["ordered"] + flows["released"] > 0)]
     flows = flows.merge(result.table("routes")[[*key, "origin"]], on=key, how="left")

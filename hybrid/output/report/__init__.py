@@ -5,7 +5,6 @@ from pathlib import Path
 
 from hybrid.core.errors import UsageError
 from hybrid.core.files import refuse_overwriting, replacing
-from hybrid.output.export.targets import inputs_of
 from hybrid.output.report.pages import comparison_page, run_page
 from hybrid.output.report.rendering import render
 from hybrid.results.comparison import StoredComparison
@@ -18,9 +17,7 @@ def write_report(subject: StoredRun | StoredComparison, path: str | os.PathLike[
         raise UsageError(
             f"The report is a web page: name a file such as report.html, not '{path}'."
         )
-    refuse_overwriting(
-        path, inputs_of(subject.results if isinstance(subject, StoredComparison) else [subject])
-    )
+    refuse_overwriting(path, subject.input_paths)
     page = comparison_page(subject) if isinstance(subject, StoredComparison) else run_page(subject)
     with replacing(path) as draft:
         draft.write_bytes(render(page).encode(errors="replace"))

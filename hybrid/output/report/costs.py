@@ -3,7 +3,7 @@
 import pandas as pd
 
 from hybrid.output.report import plots
-from hybrid.output.report.parts import Chart, View
+from hybrid.output.report.elements import Chart, Drawing
 from hybrid.output.text import words
 from hybrid.output.text.figures import SHARES, capitalized, label
 from hybrid.results.comparison import StoredComparison
@@ -57,8 +57,7 @@ def by_entry(comparison: StoredComparison) -> Chart:
 
 def differences(comparison: StoredComparison) -> Chart:
     """From the best method, or from the first scenario."""
-    what_if, best = words.is_what_if(comparison), comparison.best
-    base = comparison.results[0] if what_if else best
+    what_if, best, base = comparison.is_what_if, comparison.best, comparison.base
     if best is None or base is None:
         return Chart("", [])
     views = []
@@ -79,7 +78,7 @@ def differences(comparison: StoredComparison) -> Chart:
         shape = {"tickformat": "+.2~%", "hoverformat": "+.2%"} if name in SHARES else {}
         x_axis = plots.axis(f"Difference in {plots.text(label(name))}", **shape)
         layout = {"xaxis": x_axis, "yaxis": plots.named(list(paired))}
-        views += [View([trace], layout, capitalized(label(name)))] * bool(paired)
+        views += [Drawing([trace], layout, capitalized(label(name)))] * bool(paired)
     note = f"From {base.method}, with 95% intervals. One that crosses 0 shows no clear difference."
     height = plots.height_for(len(comparison.entries), 36)
     return Chart("Paired differences", views, note, "Measure", height)
@@ -92,9 +91,9 @@ def times(comparison: StoredComparison) -> Chart:
     return Chart("Time taken", [view], note, height=plots.height_for(len(names), 36))
 
 
-def _stacked(costs: pd.DataFrame) -> View:
+def _stacked(costs: pd.DataFrame) -> Drawing:
     largest_first = costs.sum().loc[lambda sums: sums != 0].sort_values(ascending=False).index
     view = plots.ranking(
         list(costs.index), {label(k): costs[k] for k in largest_first}, "Cost", _SHADES
     )
-    return View(view.traces, {**view.layout, "showlegend": True})
+    return Drawing(view.traces, {**view.layout, "showlegend": True})

@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 
 from hybrid.output.report import plots
-from hybrid.output.report.parts import Chart, View
-from hybrid.output.text.figures import capitalized, counted
-from hybrid.output.text.figures import number as figure
+from hybrid.output.report.elements import Chart, Drawing
+from hybrid.output.text.figures import capitalized, counted, number
 from sim_models.arrays import Floats
 from sim_models.network.model import Network
 
 Node = tuple[Hashable, str]  # what tells it apart, and its label
 # From a stock to a stock, or to its customers: the width to draw, and the units moved.
-Flows = Mapping[tuple[int, int | None], Floats]
+Links = Mapping[tuple[int, int | None], Floats]
 
 _CUSTOMERS: Node = (None, "Customers")
 _SHIPPED, _USED, _WANTED = "rgba(37,99,168,.22)", "rgba(217,130,43,.28)", "rgba(46,139,111,.28)"
@@ -51,51 +50,51 @@ def network_chart(network: Network, flows: pd.DataFrame, service: pd.DataFrame) 
     )
 
 
-def _between_stocks(network: Network, flows: pd.DataFrame, service: pd.DataFrame) -> Flows:
+def _between_stocks(network: Network, flows: pd.DataFrame, service: pd.DataFrame) -> Links:
     """Components share the width of what they go into. By count, screws would dwarf all else."""
     released = flows.groupby(["site", "product", "route"])["released"].sum().to_dict()
     demand = service.set_index(["site", "product"])["demand"].to_dict()
     moved: defaultdict[tuple[int, int | None], Floats] = defaultdict(lambda: np.zeros(2))
     leaving = np.zeros((len(network.stocks), 2))
-    for number in sorted(range(len(network.stocks)), key=lambda n: -network.stock_depth[n]):
-        stock = network.stocks[number]
-        moved[number, None] += demand.get((stock.site, stock.product), 0.0)
-        width, units = leaving[number] + moved[number, None]
+    for index in sorted(range(len(network.stocks)), key=lambda n: -network.stock_depth[n]):
+        stock = network.stocks[index]
+        moved[index, None] += demand.get((stock.site, stock.product), 0.0)
+        width, units = leaving[index] + moved[index, None]
         scale = width / units if units else 1.0
-        for route in network.routes_into[number]:
+        for route in network.routes_into[index]:
             inputs = network.routes[route].inputs
             amount = released.get(network.route_key(route), 0.0)
             parts = sum(each for _, each in inputs) or 1.0
             for source, each in inputs:
                 flow = amount * each * np.array([scale / parts, 1.0])
-                moved[source, number] += flow
+                moved[source, index] += flow
                 leaving[source] += flow
     return {ends: flow for ends, flow in moved.items() if flow[0] > 0}
 
 
-def _stocks_by_tier(network: Network, moved: Flows) -> list[Node]:
+def _stocks_by_tier(network: Network, moved: Links) -> list[Node]:
     """Each stock's node: its own if it is among the busiest of its depth, else one for the rest."""
     throughput: defaultdict[int | None, float] = defaultdict(float)
     for ends, (width, _) in moved.items():
         for end in ends:
             throughput[end] += width
     tiers: defaultdict[int, list[int]] = defaultdict(list)
-    for number in sorted(range(len(network.stocks)), key=lambda n: -throughput[n]):
-        tiers[network.stock_depth[number]].append(number)
+    for index in sorted(range(len(network.stocks)), key=lambda n: -throughput[n]):
+        tiers[network.stock_depth[index]].append(index)
     room = max(min(_MOST_IN_A_TIER, _MOST_NODES // len(tiers)), 2)
     nodes: dict[int, Node] = {}
     for depth, members in tiers.items():
         own = len(members) if len(members) <= room else room // 2
-        for number in members[:own]:
-            stock = network.stocks[number]
+        for index in members[:own]:
+            stock = network.stocks[index]
             where = f" at {stock.site}" if len(network.sites) > 1 else ""
-            nodes[number] = (number, stock.product + where)
+            nodes[index] = (index, stock.product + where)
         rest = (("rest", depth), counted(len(members) - own, "other stock"))
         nodes |= dict.fromkeys(members[own:], rest)
-    return [nodes[number] for number in range(len(network.stocks))]
+    return [nodes[index] for index in range(len(network.stocks))]
 
 
-def _runs_one_way(moved: Flows, nodes: list[Node]) -> bool:
+def _runs_one_way(moved: Links, nodes: list[Node]) -> bool:
     """Sites that supply each other can't be drawn from left to right."""
     order: TopologicalSorter[Node] = TopologicalSorter()
     for source, target in moved:
@@ -108,7 +107,7 @@ def _runs_one_way(moved: Flows, nodes: list[Node]) -> bool:
     return True
 
 
-def _view(network: Network, moved: Flows, nodes: list[Node], label: str) -> View:
+def _view(network: Network, moved: Links, nodes: list[Node], label: str) -> Drawing:
     links: defaultdict[tuple[Node, Node, str], Floats] = defaultdict(lambda: np.zeros(2))
     for (source, target), amount in moved.items():
         if target is None:
@@ -118,7 +117,7 @@ def _view(network: Network, moved: Flows, nodes: list[Node], label: str) -> View
             shade = _USED if made else _SHIPPED
             links[nodes[source], nodes[target], shade] += amount
     drawn = dict.fromkeys(node for link in links for node in link[:2])
-    place = {node: number for number, node in enumerate(drawn)}
+    place = {node: index for index, node in enumerate(drawn)}
     trace = {
         "type": "sankey",
         "textfont": {"shadow": "0 0 3px white, 0 0 3px white"},
@@ -137,12 +136,12 @@ def _view(network: Network, moved: Flows, nodes: list[Node], label: str) -> View
             "target": [place[target] for _, target, _ in links],
             "color": [shade for _, _, shade in links],
             "value": [width for width, _ in links.values()],
-            "customdata": [figure(units) for _, units in links.values()],
+            "customdata": [number(units) for _, units in links.values()],
             "hovertemplate": "%{source.customdata} → %{target.customdata}<br>%{customdata} units"
             "<extra></extra>",
         },
     }
     key = ", ".join(words for shade, words in _KEY.items() if any(shade in link for link in links))
-    return View(
+    return Drawing(
         [trace], {"margin": {"l": 4, "r": 4, "t": 12, "b": 12}}, label, f"{capitalized(key)}."
     )

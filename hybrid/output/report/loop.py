@@ -4,11 +4,12 @@ import pandas as pd
 
 from hybrid.exchange.parameters import KEY_COLUMNS
 from hybrid.output.report import plots
-from hybrid.output.report.parts import Chart, View
-from hybrid.output.text import runs, words
+from hybrid.output.report.elements import Chart, Drawing
+from hybrid.output.text import words
 from hybrid.output.text.exchange import meaning, subject
 from hybrid.output.text.figures import SHARES, capitalized, label
-from hybrid.output.text.listing import records, spread
+from hybrid.output.text.listing import spread
+from hybrid.results.frames import records
 from hybrid.results.run import StoredRun
 
 _MOST_LINES = 6
@@ -31,7 +32,7 @@ def convergence(result: StoredRun) -> Chart:
         ring = {"symbol": "circle-open", "size": 16, "color": plots.GREEN, "line": {"width": 2}}
         point = plots.line("Chosen", plots.along(chosen["iteration"]), chosen["simulated"])
         traces.append(point | {"mode": "markers", "marker": ring, "hoverinfo": "skip"})
-    view = View(traces, plots.over(plots.counting("Iteration"), "Cost"))
+    view = Drawing(traces, plots.over(plots.counting("Iteration"), "Cost"))
     note = "On the loop's own draws, with 95% intervals. Iteration 0 has no plan yet."
     return Chart("Predicted and simulated cost", [view], note)
 
@@ -58,7 +59,7 @@ def parameters(result: StoredRun) -> Chart:
         if len(shown) < len(paths):
             remark += f" The {len(shown)} of {len(paths):,} that moved most."
         layout = plots.over(plots.counting("Measured in iteration"), capitalized(label(str(name))))
-        views.append(View(traces, layout | {"showlegend": True}, str(name), remark))
+        views.append(Drawing(traces, layout | {"showlegend": True}, str(name), remark))
     note = f"`hybrid show {result.run} --iteration K` lists the figures of one iteration."
     return Chart("What the simulation told the planner", views, note, "Parameter", 380)
 
@@ -86,14 +87,14 @@ def search_progress(result: StoredRun) -> Chart:
     if (limits := _without_outliers(tried["objective"], answers["objective"])) is not None:
         layout["yaxis"]["range"] = limits
         note += " The wildest tries are off the scale."
-    return Chart("The search's progress", [View([t for t in traces if t["y"]], layout)], note)
+    return Chart("The search's progress", [Drawing([t for t in traces if t["y"]], layout)], note)
 
 
 def front(result: StoredRun) -> Chart:
     points = result.front
     if points.empty:
         return Chart("", [])
-    first, *others = runs.front_axes(result)
+    first, *others = result.front_axes
     views = []
     for other in others:
         rows = points.sort_values(other)
@@ -106,7 +107,7 @@ def front(result: StoredRun) -> Chart:
         if len(others) > 1:
             trace["mode"] = "markers"
         layout = {"xaxis": _measure_axis(other), "yaxis": _measure_axis(first)}
-        views.append(View([trace], layout, label(other) * (len(others) > 1)))
+        views.append(Drawing([trace], layout, label(other) * (len(others) > 1)))
     note = "No point can gain in one aim without losing in another. Priced on fresh draws."
     return Chart("Pareto front", views, note, "Against", 380)
 

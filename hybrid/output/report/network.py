@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from hybrid.exchange.problem import lane_names
-from hybrid.output.export.tables import planned_iteration
 from hybrid.output.report import plots
-from hybrid.output.report.parts import Chart, View
+from hybrid.output.report.elements import Chart, Drawing
 from hybrid.output.text.figures import capitalized, number, percent
 from hybrid.results.run import StoredRun
 from hybrid.scenario import Scenario
@@ -30,7 +29,7 @@ class Timelines:
         self._depths = dict(zip(keys, scenario.model.route_depth, strict=True))
         lanes = ((n.name, n.origin, n.destination, n.product or "") for n in scenario.model.lanes)
         self._lane_names = dict(zip(lanes, lane_names(scenario.model), strict=True))
-        self._planned = planned_iteration(result)
+        self._planned = result.planned_iteration
 
     def stocks(self) -> Chart:
         simulated = self._result.table("stock_periods")
@@ -58,7 +57,7 @@ class Timelines:
                 f"{percent(1 - short / demand)} of its demand is served on time." if demand else ""
             )
             layout = self._layout("Stock less backlog")
-            views.append(View(traces, layout, f"{key[1]} at {key[0]}", served))
+            views.append(Drawing(traces, layout, f"{key[1]} at {key[0]}", served))
         order = self._selection(len(views), len(ranked), "most unmet demand, then the most stock")
         return Chart("Stock over time", views, order + self._whose_plan(), "Stock", 360)
 
@@ -123,7 +122,7 @@ class Timelines:
                 plots.line("Available (AVAIL)", self._place, rows["AVAIL"], plots.GREEN, width=1),
                 plots.line("Bank", self._place, rows["BANK"], plots.ORANGE, dash="dash"),
             ]
-            views.append(View(traces, self._layout("Units"), f"{product} at {site}"))
+            views.append(Drawing(traces, self._layout("Units"), f"{product} at {site}"))
         more = f" The first {len(views)} of {len(groups):,} stocks." * (len(views) < len(groups))
         return Chart("The ledger's stock curve", views, f"One replication.{more}", "Stock")
 
@@ -145,12 +144,12 @@ class Timelines:
             for name, shade in zip(largest, plots.PALETTE, strict=False)
         ]
         more = f" The largest {len(traces)} of {sums.shape[1]:,}." * (len(traces) < sums.shape[1])
-        views = [View(traces, self._layout(title) | {"showlegend": True})] if traces else []
+        views = [Drawing(traces, self._layout(title) | {"showlegend": True})] if traces else []
         return Chart("Cumulative loads", views, f"One replication.{more}", height=360)
 
     def _use(
         self, kind: str, name: str, simulated: pd.DataFrame | None, plan: pd.DataFrame | None
-    ) -> View:
+    ) -> Drawing:
         layout, traces, remark = (
             self._layout("Time" if kind == "resource" else "Size units"),
             [],
@@ -178,9 +177,9 @@ class Timelines:
                 remark += f" Its shadow price reaches {number(highest)}."
             elif plan["shadow_price"].notna().any():
                 remark += " Its shadow price is 0 throughout."
-        return View(traces, layout, f"{capitalized(kind)} {name}", remark.strip())
+        return Drawing(traces, layout, f"{capitalized(kind)} {name}", remark.strip())
 
-    def _heatmap(self, label: str, rows: pd.DataFrame, column: str) -> View | None:
+    def _heatmap(self, label: str, rows: pd.DataFrame, column: str) -> Drawing | None:
         totals = rows.groupby(_ROUTE, sort=False)[column].sum()
         if (totals := totals[totals > 0]).empty:
             return None
@@ -213,7 +212,7 @@ class Timelines:
         remark = f"{len(shown)} of {len(totals):,} routes: the largest at each stage." * (
             len(shown) < len(totals)
         )
-        return View([trace], {"xaxis": self._axis, "yaxis": plots.named(names)}, label, remark)
+        return Drawing([trace], {"xaxis": self._axis, "yaxis": plots.named(names)}, label, remark)
 
     def _plan(self, table: str) -> pd.DataFrame:
         return self._result.table(table, -1 if self._planned is None else self._planned)

@@ -1,7 +1,7 @@
 """The pictures of the dispatch and season models."""
 
 from hybrid.output.report import plots
-from hybrid.output.report.parts import Chart, View
+from hybrid.output.report.elements import Chart, Drawing
 from hybrid.results.run import StoredRun
 
 _RANGE = "5–95% range"
@@ -18,7 +18,7 @@ def retailers(result: StoredRun) -> Chart:
             plots.line("Mean", place, rows["mean"]),
         ]
         layout = plots.over(plots.axis("Time", showgrid=False), "Stock", rangemode="tozero")
-        views.append(View(traces, layout, str(retailer)))
+        views.append(Drawing(traces, layout, str(retailer)))
     note = f"The first {_MOST_RETAILERS} of {len(views):,}." * (len(views) > _MOST_RETAILERS)
     return Chart("Retailers' stock", views[:_MOST_RETAILERS], note, "Retailer", 360)
 
@@ -38,8 +38,8 @@ def season_weeks(result: StoredRun) -> tuple[Chart, Chart]:
         plots.line("Closing stock", place, rows["stock"]),
     ]
     return (
-        Chart("The season's sales", [View(sales, layout)] if len(rows) else []),
-        Chart("The season's stock", [View(stock, layout)] if len(rows) else []),
+        Chart("The season's sales", [Drawing(sales, layout)] if len(rows) else []),
+        Chart("The season's stock", [Drawing(stock, layout)] if len(rows) else []),
     )
 
 
@@ -51,4 +51,4 @@ def season_volumes(result: StoredRun) -> Chart:
     errors = plots.axis("Customers against the plan", tickformat="+.0%", hoverformat="+.0%")
     layout = plots.over(errors, "GMROI")
     layout |= plots.second_axis("Service level", tickformat=".1~%", hoverformat=".1%")
-    return Chart("If the forecast is off", [View(traces, layout)] if len(rows) > 1 else [])
+    return Chart("If the forecast is off", [Drawing(traces, layout)] if len(rows) > 1 else [])

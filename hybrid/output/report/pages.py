@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from hybrid.output.report import costs, loop, other_models
+from hybrid.output.report.elements import Chapter, Page, Section, Tile
 from hybrid.output.report.flows import network_chart
 from hybrid.output.report.network import Timelines
-from hybrid.output.report.parts import Page, Part, Section, Tile
 from hybrid.output.text import comparisons, runs, words
 from hybrid.output.text.figures import capitalized, label, measured
 from hybrid.results.comparison import StoredComparison
@@ -32,7 +32,7 @@ def run_page(result: StoredRun) -> Page:
         Section.of("Rules", runs.rules(result.rules, _MANY, "The rules that were priced")),
     ]
     answer, facts = words.answer(result), words.provenance(result)
-    return [Part(words.title(result), answer, sections, _tiles(result), facts, result.notes)]
+    return [Chapter(words.title(result), answer, sections, _tiles(result), facts, result.notes)]
 
 
 def comparison_page(comparison: StoredComparison) -> Page:
@@ -46,10 +46,10 @@ def comparison_page(comparison: StoredComparison) -> Page:
         comparisons.service(comparison, _FEW),
     )
     note = "`hybrid report RUN` gives any of these runs in full."
-    top = Part(
+    top = Chapter(
         words.comparison_title(comparison), words.verdict(comparison), [section], notes=[note]
     )
-    focus = comparison.results[-1] if words.is_what_if(comparison) else comparison.best
+    focus = comparison.results[-1] if comparison.is_what_if else comparison.best
     if focus is None:
         return [top]
     return [top, *(replace(part, title=f"In detail. {part.title}") for part in run_page(focus))]

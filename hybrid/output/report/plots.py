@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from hybrid.output.report.parts import Trace, View
+from hybrid.output.report.elements import Drawing, Trace
 from hybrid.scenario import Calendar
 
 BLUE, ORANGE, GREEN, RED, GREY = "#2563a8", "#d9822b", "#2e8b6f", "#c0453b", "#8793a1"
@@ -108,7 +108,7 @@ def ranking(
     parts: Mapping[str, Iterable[Any]],
     x_title: str,
     shades: Mapping[str, str] | None = None,
-) -> View:
+) -> Drawing:
     """A bar for each name, stacked from the parts."""
     traces = [
         {
@@ -123,7 +123,7 @@ def ranking(
         }
         for place, (part, values) in enumerate(parts.items())
     ]
-    return View(traces, {"barmode": "stack", "xaxis": axis(x_title), "yaxis": named(names)})
+    return Drawing(traces, {"barmode": "stack", "xaxis": axis(x_title), "yaxis": named(names)})
 
 
 def height_for(rows: int, each: int = 28) -> int:

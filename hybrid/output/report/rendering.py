@@ -10,7 +10,7 @@ from importlib.metadata import version
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup, escape
 
-from hybrid.output.report.parts import Chart, Page
+from hybrid.output.report.elements import Chart, Page
 from hybrid.output.text.listing import Listing
 
 _LONG = 36  # characters, beyond which a column wraps

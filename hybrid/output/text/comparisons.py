@@ -1,21 +1,20 @@
 """The tables that describe a comparison."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from hybrid.output.text.figures import Figure, difference, duration, label, measured, percent
-from hybrid.output.text.listing import Listing, Row, first_rows, listing
-from hybrid.output.text.words import is_what_if, main_measures
+from hybrid.output.text.listing import Listing, first_rows, listing
+from hybrid.output.text.words import main_measures
+from hybrid.results.comparison import StoredComparison
+from hybrid.results.frames import Row
 
-if TYPE_CHECKING:
-    from hybrid.results.comparison import StoredComparison
 
-
-def side_by_side(comparison: "StoredComparison") -> Listing:
-    what_if = is_what_if(comparison)
-    base = comparison.results[0] if what_if else comparison.best
+def side_by_side(comparison: StoredComparison) -> Listing:
+    what_if = comparison.is_what_if
+    base = comparison.base
     names = main_measures(comparison.best) if comparison.best else []
     rows = []
     for entry in comparison.entries:
@@ -34,7 +33,7 @@ def side_by_side(comparison: "StoredComparison") -> Listing:
     return replace(listing("Side by side", rows, note, marked), optional=optional)
 
 
-def costs(comparison: "StoredComparison") -> Listing:
+def costs(comparison: StoredComparison) -> Listing:
     priced = {result.method: result.cost.by_kind for result in comparison.results if result.cost}
     kinds = dict.fromkeys(kind for each in priced.values() for kind in each if each[kind])
     rows = (
@@ -44,7 +43,7 @@ def costs(comparison: "StoredComparison") -> Listing:
     return listing("Cost by kind", rows)
 
 
-def service(comparison: "StoredComparison", most: int) -> Listing:
+def service(comparison: StoredComparison, most: int) -> Listing:
     """Each customer's fill rate under each entry."""
     rates = pd.DataFrame(
         {
@@ -62,7 +61,7 @@ def service(comparison: "StoredComparison", most: int) -> Listing:
     return first_rows("Fill rates, widest gap first", rows, most, shown)
 
 
-def inputs(comparison: "StoredComparison", most: int) -> Listing:
+def inputs(comparison: StoredComparison, most: int) -> Listing:
     def shown(row: Row) -> Row:
         missing = "no such row" if row["column"] is None else "blank"
         return row | {side: _as_typed(row[side], missing) for side in ("before", "after")}

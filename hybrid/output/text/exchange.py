@@ -1,7 +1,7 @@
 """One iteration of the exchange: what went to the planner, what came back, and what changed."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,11 +9,10 @@ import pandas as pd
 from hybrid.core.errors import UsageError
 from hybrid.exchange.parameters import DEFINITIONS, KEY_COLUMNS
 from hybrid.output.text.figures import Figure, duration, interval, label, number, percent
-from hybrid.output.text.listing import Listing, Row, first_rows, listing, records
+from hybrid.output.text.listing import Listing, first_rows, listing
 from hybrid.output.text.runs import stock_name
-
-if TYPE_CHECKING:
-    from hybrid.results.run import StoredRun
+from hybrid.results.frames import Row, records
+from hybrid.results.run import StoredRun
 
 _ROUTE = ["site", "product", "route"]
 _KEYS = {
@@ -34,7 +33,7 @@ class Handover:
     rules: pd.DataFrame
 
     @classmethod
-    def of(cls, result: "StoredRun", iteration: int) -> "Handover":
+    def of(cls, result: StoredRun, iteration: int) -> "Handover":
         rows = {row["iteration"]: row for row in records(result.iterations)}
         if iteration not in rows:
             held = f"Choose from {min(rows)} to {max(rows)}." if rows else "It has none at all."
@@ -142,7 +141,7 @@ def _was(value: float | None, before: float | None, gaps_count: bool = False) ->
     return Figure(f"{now or 'none'} (was {then or 'none'})" if changed else now)
 
 
-def _beside_previous(result: "StoredRun", table: str, iteration: int) -> pd.DataFrame:
+def _beside_previous(result: StoredRun, table: str, iteration: int) -> pd.DataFrame:
     key = _KEYS[table]
     counts = {name: "Int64" for name in key if name in ("period", "quantile")}
     now, before = (

@@ -3,10 +3,8 @@
 import math
 from collections.abc import Sequence
 from numbers import Integral
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from hybrid.core.intervals import Estimate
+from hybrid.core.intervals import Estimate
 
 SHARES = ("fill_rate", "service_level", "in_stock")  # the measures that are shown in percent
 _LABELS = {
@@ -68,7 +66,7 @@ def interval(mean: float | None, half_width: float | None, *, signed: bool = Fal
     return Figure(f"{sign}{_fixed(mean, decimals)} ± {_fixed(half_width, decimals)}")
 
 
-def measured(name: str, estimate: "Estimate | None") -> Figure:
+def measured(name: str, estimate: Estimate | None) -> Figure:
     if estimate is None:
         return Figure()
     if name not in SHARES:
@@ -84,7 +82,7 @@ def share_interval(share: float | None, half_width: float | None) -> Figure:
     return Figure(f"{percent(share, decimals)} ± {spread:.{decimals}f}")
 
 
-def difference(name: str, estimate: "Estimate | None", *, signed: bool = True) -> Figure:
+def difference(name: str, estimate: Estimate | None, *, signed: bool = True) -> Figure:
     """That of two shares is in percentage points."""
     if estimate is None:
         return Figure()

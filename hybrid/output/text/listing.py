@@ -7,8 +7,7 @@ from typing import Any
 import pandas as pd
 
 from hybrid.output.text.figures import Figure, aligned, known
-
-Row = dict[str, Any]
+from hybrid.results.frames import Row, records
 
 
 @dataclass(frozen=True)
@@ -58,13 +57,6 @@ def first_rows(
     """The head of a frame, saying how much is left out."""
     more = f"The first {most:,} of {len(frame):,} rows." if len(frame) > most else ""
     return listing(title, map(shown, records(frame.head(most))), f"{note} {more}".strip())
-
-
-def records(frame: pd.DataFrame) -> list[Row]:
-    """With Python's own values, and None for every gap."""
-    names = list(map(str, frame))
-    cells = frame.astype(object).to_numpy(na_value=None).tolist()
-    return [dict(zip(names, row, strict=True)) for row in cells]
 
 
 def spread(count: int, most: int, keep: Sequence[int] = ()) -> list[int]:

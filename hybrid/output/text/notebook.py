@@ -2,19 +2,16 @@
 
 from collections.abc import Iterable
 from html import escape
-from typing import TYPE_CHECKING
 
 from hybrid.output.text import comparisons, runs, words
 from hybrid.output.text.listing import Listing
-
-if TYPE_CHECKING:
-    from hybrid.results.comparison import StoredComparison
-    from hybrid.results.run import StoredRun
+from hybrid.results.comparison import StoredComparison
+from hybrid.results.run import StoredRun
 
 _MOST_ROWS = 10
 
 
-def result_html(result: "StoredRun") -> str:
+def result_html(result: StoredRun) -> str:
     listings = [
         runs.costs(result),
         runs.measures(result),
@@ -26,7 +23,7 @@ def result_html(result: "StoredRun") -> str:
     return _page(words.title(result), [*words.answer(result), *result.notes], listings)
 
 
-def comparison_html(comparison: "StoredComparison") -> str:
+def comparison_html(comparison: StoredComparison) -> str:
     listings = [
         comparisons.side_by_side(comparison),
         comparisons.inputs(comparison, _MOST_ROWS),

@@ -1,7 +1,6 @@
 """The tables that describe one run."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -16,11 +15,10 @@ from hybrid.output.text.figures import (
     percent,
     share_interval,
 )
-from hybrid.output.text.listing import Listing, Row, first_rows, listing, records, spread
+from hybrid.output.text.listing import Listing, first_rows, listing, spread
 from hybrid.output.text.words import aim, main_measures
-
-if TYPE_CHECKING:
-    from hybrid.results.run import StoredRun
+from hybrid.results.frames import Row, records
+from hybrid.results.run import StoredRun
 
 _CAUSES = {
     "demand": "demand above the buffer",
@@ -33,7 +31,7 @@ _CAUSES = {
 }
 
 
-def iterations(result: "StoredRun", most: int) -> Listing:
+def iterations(result: StoredRun, most: int) -> Listing:
     rows = records(result.iterations)
     chosen = [place for place, row in enumerate(rows) if row["iteration"] == result.best_iteration]
     places = spread(len(rows), most, chosen)
@@ -60,7 +58,7 @@ def iterations(result: "StoredRun", most: int) -> Listing:
     )
 
 
-def costs(result: "StoredRun") -> Listing:
+def costs(result: StoredRun) -> Listing:
     kinds = sorted(result.cost.by_kind.items(), key=lambda kind: -kind[1]) if result.cost else []
     total = sum(cost for _, cost in kinds)
     rows = (
@@ -71,7 +69,7 @@ def costs(result: "StoredRun") -> Listing:
     return listing("Cost by kind", rows)
 
 
-def measures(result: "StoredRun") -> Listing:
+def measures(result: StoredRun) -> Listing:
     """Empty where the summary already has them all."""
     others = set(result.measures) - set(main_measures(result))
     rows = (
@@ -85,7 +83,7 @@ def measures(result: "StoredRun") -> Listing:
     return listing("Measures", rows if others and result.model != "network" else ())
 
 
-def service(result: "StoredRun", most: int) -> Listing:
+def service(result: StoredRun, most: int) -> Listing:
     def shown(row: Row) -> Row:
         missed = row["target"] is not None and row["fill_rate"] < row["target"]
         return {
@@ -101,7 +99,7 @@ def service(result: "StoredRun", most: int) -> Listing:
     return first_rows("Service, worst first", worst_first, most, shown)
 
 
-def shortages(result: "StoredRun", most: int) -> Listing:
+def shortages(result: StoredRun, most: int) -> Listing:
     def shown(row: Row) -> Row:
         first, last = row["first_period"], row["last_period"]
         periods = f"{first}–{last}, most in {row['worst_period']}" if last > first else str(first)
@@ -120,7 +118,7 @@ def shortages(result: "StoredRun", most: int) -> Listing:
     return replace(first_rows("Why was it late?", found, most, shown, note), ends_in_prose=True)
 
 
-def orders_now(result: "StoredRun", most: int) -> Listing:
+def orders_now(result: StoredRun, most: int) -> Listing:
     def shown(row: Row) -> Row:
         return {
             "action": row["action"],
@@ -156,18 +154,11 @@ def table(title: str, frame: pd.DataFrame, most: int, note: str = "") -> Listing
     return first_rows(title, frame, most, shown, note)
 
 
-def front_axes(result: "StoredRun") -> list[str]:
-    from hybrid.search.selection.front import axes
-
-    with result.record.store:
-        return [measure for measure, _ in axes(result.record.facts())]
-
-
-def front(result: "StoredRun", most: int) -> Listing:
+def front(result: StoredRun, most: int) -> Listing:
     points = records(result.front)
     if not points:
         return listing("Pareto front", ())
-    places, names = spread(len(points), most), front_axes(result)
+    places, names = spread(len(points), most), result.front_axes
     rows = (
         {"point": point["point"]}
         | {label(n): measured(n, Estimate(point[n], point[f"{n}_half_width"])) for n in names}

@@ -1,7 +1,5 @@
 """The answer in words."""
 
-from typing import TYPE_CHECKING
-
 from hybrid.core.intervals import Estimate
 from hybrid.output.text.figures import (
     SHARES,
@@ -13,11 +11,9 @@ from hybrid.output.text.figures import (
     measured,
     percent,
 )
+from hybrid.results.comparison import Entry, StoredComparison
+from hybrid.results.run import StoredRun
 from hybrid.search.problem.objectives import as_texts
-
-if TYPE_CHECKING:
-    from hybrid.results.comparison import Entry, StoredComparison
-    from hybrid.results.run import StoredRun
 
 _STOPPED = {
     "converged": "it converged",
@@ -30,13 +26,13 @@ _STOPPED = {
 _SERVICE = ("fill_rate", "service_level")
 
 
-def title(result: "StoredRun") -> str:
+def title(result: StoredRun) -> str:
     if result.comparison and result.method.partition(" / ")[0] == result.scenario_name:
         return f"Run {result.run}: {result.method}"  # a what-if names its runs by their scenarios
     return f"Run {result.run}: {result.method} on {result.scenario_name}"
 
 
-def headline(result: "StoredRun") -> str:
+def headline(result: StoredRun) -> str:
     figures = [
         f"{label(name)} {measured(name, result.measures[name])}" for name in main_measures(result)
     ]
@@ -44,28 +40,27 @@ def headline(result: "StoredRun") -> str:
     return f"run {result.run}, {result.method!r} on {result.scenario_name!r}: {', '.join(figures)}"
 
 
-def main_measures(result: "StoredRun") -> list[str]:
+def main_measures(result: StoredRun) -> list[str]:
     """What the run is after, then what it costs, then how well it serves."""
     wanted = dict.fromkeys((result.objective, "cost", "cost_per_time", *_SERVICE))
     return [name for name in wanted if name in result.measures] or list(result.measures)[:1]
 
 
-def aim(result: "StoredRun") -> str:
+def aim(result: StoredRun) -> str:
     """What a search's figure is: a measure's name, unless it is weighted, summed or a goal."""
-    with result.record.store:
-        options = result.record.facts()["options"]
+    options = result.options
     terms = [*as_texts(options.get("minimize")), *as_texts(options.get("maximize"))]
     mixed = options.get("goals") or (len(terms) > 1 and result.loop != "nsga2")
     return "objective" if mixed or any("=" in term for term in terms) else label(result.objective)
 
 
-def answer(result: "StoredRun") -> list[str]:
+def answer(result: StoredRun) -> list[str]:
     """A few sentences: what the rules achieve, and what they gain on the starting rules."""
     sentences = [_achievement(result), _gain(result), trouble(result)]
     return [sentence for sentence in sentences if sentence]
 
 
-def facts(result: "StoredRun") -> dict[str, str]:
+def facts(result: StoredRun) -> dict[str, str]:
     """The answer as labelled lines."""
     lines: dict[str, str] = {
         capitalized(label(name)): measured(name, result.measures[name])
@@ -76,7 +71,7 @@ def facts(result: "StoredRun") -> dict[str, str]:
     return lines | provenance(result)
 
 
-def provenance(result: "StoredRun") -> dict[str, str]:
+def provenance(result: StoredRun) -> dict[str, str]:
     """Where the rules came from, and how they were priced."""
     rules = result.winner or ""
     if result.best_iteration is not None and "iteration" not in rules:
@@ -94,14 +89,14 @@ def provenance(result: "StoredRun") -> dict[str, str]:
     return {name: text for name, text in lines.items() if text}
 
 
-def gain_label(result: "StoredRun") -> str:
+def gain_label(result: StoredRun) -> str:
     worse = result.saving is not None and result.saving.mean < 0
     if result.objective == "cost":
         return "Extra cost" if worse else "Saving"
     return "Loss" if worse else "Gain"
 
 
-def gain_figure(result: "StoredRun") -> str:
+def gain_figure(result: StoredRun) -> str:
     """Its size alone: the label says which way it goes."""
     if result.saving is None:
         return ""
@@ -114,15 +109,7 @@ def gain_figure(result: "StoredRun") -> str:
     return _size(result.objective, result.saving) + share
 
 
-def status(result: "StoredRun") -> str:
-    """The database cannot tell a killed run from one that is going; the processes can."""
-    if result.status != "running":
-        return result.status
-    with result.record.store:
-        return "killed" if result.record.busy_process() is None else "running"
-
-
-def trouble(result: "StoredRun") -> str:
+def trouble(result: StoredRun) -> str:
     """What the reader must know of a run that is not finished."""
     resume = f"`hybrid resume {result.run}` goes on with it."
     return {
@@ -130,32 +117,27 @@ def trouble(result: "StoredRun") -> str:
         "running": "The run is still going.",
         "killed": f"The run was killed, unless another machine is at work on it. {resume}",
         "failed": f"The run failed: {result.error}",
-    }.get(status(result), "")
+    }.get(result.live_status, "")
 
 
-def is_what_if(comparison: "StoredComparison") -> bool:
-    """Whether scenarios are compared, so that the first is the one to measure against."""
-    return not comparison.inputs.empty
-
-
-def comparison_title(comparison: "StoredComparison") -> str:
-    if is_what_if(comparison):
+def comparison_title(comparison: StoredComparison) -> str:
+    if comparison.is_what_if:
         return f"Comparison {comparison.number}: what if the inputs change?"
     return f"Comparison {comparison.number}: methods on {comparison.results[0].scenario_name}"
 
 
-def verdict(comparison: "StoredComparison") -> list[str]:
+def verdict(comparison: StoredComparison) -> list[str]:
     """Which entry is best and by how much; or, between scenarios, what the change does."""
     best, priced = comparison.best, [entry for entry in comparison.entries if entry.differences]
     unfinished = [
-        f"{result.method} has not finished ({status(result)})."
+        f"{result.method} has not finished ({result.live_status})."
         for result in comparison.results
         if result.status != "finished"
     ]
     if best is None:
         return unfinished
     first, *others = comparison.entries
-    if is_what_if(comparison) and first.result.measures:
+    if comparison.is_what_if and first.result.measures:
         return [_effect(entry, first) for entry in others if entry.changes] + unfinished
     name = best.objective
     leader = "The cheapest" if name == "cost" else f"The best in {label(name)}"
@@ -169,7 +151,7 @@ def is_clear(change: Estimate) -> bool:
     return abs(change.mean) > max(change.half_width or 0.0, 1e-9)
 
 
-def _achievement(result: "StoredRun") -> str:
+def _achievement(result: StoredRun) -> str:
     figures = {name: measured(name, result.measures[name]) for name in main_measures(result)}
     if not figures:
         return "The run's rules have not been priced."
@@ -189,7 +171,7 @@ def _achievement(result: "StoredRun") -> str:
     )
 
 
-def _gain(result: "StoredRun") -> str:
+def _gain(result: StoredRun) -> str:
     if result.saving is None:
         return ""
     name, start = result.objective, measured(result.objective, result.start[result.objective])
@@ -208,7 +190,7 @@ def _size(name: str, change: Estimate) -> str:
     return difference(name, Estimate(abs(change.mean), change.half_width), signed=False)
 
 
-def _behind(entry: "Entry") -> str:
+def _behind(entry: Entry) -> str:
     name, gap = entry.result.objective, entry.difference
     if gap is None:
         return f"{entry.method} could not be paired with it."
@@ -218,7 +200,7 @@ def _behind(entry: "Entry") -> str:
     return f"{entry.method} {f'costs {size} more' if name == 'cost' else f'is {size} behind'}."
 
 
-def _effect(entry: "Entry", base: "Entry") -> str:
+def _effect(entry: Entry, base: Entry) -> str:
     effects = []
     for name in main_measures(entry.result):
         if (change := entry.changes.get(name)) is None:

@@ -10,7 +10,7 @@ Trace = dict[str, Any]  # as Plotly takes it
 
 
 @dataclass(frozen=True)
-class View:
+class Drawing:
     """One drawing. Its label and remark are plain text; text in its traces is Plotly's markup."""
 
     traces: Sequence[Trace]
@@ -24,7 +24,7 @@ class Chart:
     """With several views it has a picker, which `picks` names."""
 
     title: str
-    views: Sequence[View]
+    views: Sequence[Drawing]
     note: str = ""
     picks: str = ""
     height: int = 320
@@ -59,7 +59,7 @@ class Tile:
 
 
 @dataclass(frozen=True)
-class Part:
+class Chapter:
     """An answer in words and figures, then the sections behind it."""
 
     title: str
@@ -70,4 +70,4 @@ class Part:
     notes: Sequence[str] = ()
 
 
-Page = Sequence[Part]
+Page = Sequence[Chapter]
