@@ -80,7 +80,7 @@ class Connection:
         else:
             values = [_native(value) for value in values]
         with self.opened() as db:
-            cursor = _patiently(db, sql, values)
+            cursor = patiently(db, sql, values)
             return [column[0] for column in cursor.description or ()], cursor.fetchall()
 
 
@@ -99,14 +99,14 @@ def _open(path: Path | None, to_write: bool) -> tuple[Database, bool]:
         db = Database(raw, execute_plugins=False)
         outdated = _is_outdated(db, path)
         if outdated and to_write:
-            _patiently(db, "PRAGMA journal_mode = WAL")
+            patiently(db, "PRAGMA journal_mode = WAL")
             with _writing(db):
                 if _is_outdated(db, path):  # another process may have got here first
                     schema.migrate(db)
         elif outdated:
             schema.overlay(db)
         db.execute("PRAGMA foreign_keys = ON")
-        _patiently(db, "PRAGMA synchronous = NORMAL")  # with WAL, a crash still leaves it whole
+        patiently(db, "PRAGMA synchronous = NORMAL")  # with WAL, a crash still leaves it whole
     except BaseException:
         raw.close()
         raise
@@ -120,15 +120,15 @@ def _writing(db: Database) -> Iterator[None]:
         yield
         return
     try:
-        _patiently(db, "BEGIN IMMEDIATE")
+        patiently(db, "BEGIN IMMEDIATE")
         yield
-        _patiently(db, "COMMIT")
+        patiently(db, "COMMIT")
     except BaseException:
         db.conn.rollback()
         raise
 
 
-def _patiently(db: Database, sql: str, values: Values = ()) -> sqlite3.Cursor:
+def patiently(db: Database, sql: str, values: Values = ()) -> sqlite3.Cursor:
     deadline = time.monotonic() + PATIENCE
     while True:
         try:
@@ -160,7 +160,7 @@ def _address(path: Path | None) -> str:
 
 def _is_outdated(db: Database, path: Path | None) -> bool:
     """An empty database is. One that is not ours to change raises."""
-    application, found, objects = _patiently(
+    application, found, objects = patiently(
         db,
         "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
         "FROM pragma_application_id, pragma_user_version",
