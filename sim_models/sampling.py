@@ -156,5 +156,11 @@ def sample(
     return Sampler.of([distribution]).at(np.zeros(1, np.int64), at_ranks)
 
 
+def even_quantiles(distribution: Distribution, count: int) -> Floats:
+    """Equally likely values that stand for a distribution, in rising order."""
+    at_ranks = ((np.arange(count) + 0.5) * (2**32 / count)).astype(np.int64)
+    return Sampler.of([distribution]).at(np.zeros(1, np.int64), at_ranks)
+
+
 def _entity_ranks(seed: int, entity: Entity, replications: range, count: int) -> Ints:
     return ranks(seed, np.array([name_key(entity)], np.uint64), replications, count)[:, 0]

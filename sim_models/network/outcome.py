@@ -1,6 +1,9 @@
 """What every engine reports of a batch of replications."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+
+import numpy as np
 
 from sim_models.arrays import Floats
 
@@ -17,6 +20,7 @@ COST_KINDS = (
     "setup",
     "overtime",
     "custom",
+    "stock change",
 )
 (
     HOLDING,
@@ -31,6 +35,7 @@ COST_KINDS = (
     SETUP,
     OVERTIME,
     CUSTOM,
+    STOCK_CHANGE,
 ) = range(len(COST_KINDS))
 
 
@@ -55,3 +60,24 @@ class Outcome:
     served: Floats  # [replication, stock]: of that demand, in its own period
     site_costs: Floats  # [site, kind], summed over the replications
     paths: Paths | None = None
+    # [replication, part], by Network.parts
+    part_costs: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+
+
+def joined(batches: Sequence[Outcome]) -> Outcome:
+    """The replications of several outcomes, one after the other."""
+    if len(batches) == 1:
+        return batches[0]
+    courses = [batch.paths for batch in batches if batch.paths]
+
+    def stacked(parts: Sequence[Outcome | Paths], name: str) -> Floats:
+        return np.concatenate([getattr(part, name) for part in parts])
+
+    return Outcome(
+        costs=stacked(batches, "costs"),
+        demand=stacked(batches, "demand"),
+        served=stacked(batches, "served"),
+        site_costs=np.sum([batch.site_costs for batch in batches], axis=0),
+        paths=Paths(*(stacked(courses, each.name) for each in fields(Paths))) if courses else None,
+        part_costs=stacked(batches, "part_costs"),
+    )

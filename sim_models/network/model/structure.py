@@ -1,116 +1,21 @@
-"""The static network. Stocks, lanes and resources are referred to by their index in it.
-
-Arrays over periods count from 0; users' periods count from 1.
-"""
+"""A network's elements, and how they are connected."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import Literal
+from typing import TypeVar
 
 import numpy as np
 
 from sim_models.arrays import Flags, Floats
-from sim_models.distributions import NOTHING, Distribution
+from sim_models.network.model.elements import Lane, Outage, Resource, Route, Site, Stock
 
-
-@dataclass(frozen=True)
-class Site:
-    name: str
-    capacity: float = math.inf
-    overflow_cost: float = 0.0
-
-
-@dataclass(frozen=True)
-class Stock:
-    """One product at one site. A tuple over periods is empty where the stock has no such thing."""
-
-    site: str
-    product: str
-    initial: float = 0.0
-    holding_cost: float = 0.0
-    lost_sales: bool = False
-    shortage_cost: float = 0.0
-    final_stock: float = 0.0
-    final_shortage_cost: float = 0.0
-    fill_rate_target: float | None = None
-    size: float = 1.0
-    case: float | None = None
-    pallet: float | None = None
-    vendor: bool = False  # never runs out, holds nothing, and is paid supply_cost on release
-    supply: tuple[float, ...] = ()
-    supply_cost: tuple[float, ...] = ()
-    receipts: tuple[float, ...] = ()
-    demand: tuple[Distribution, ...] = ()
-    history: tuple[float, ...] = ()  # demand before the first period, oldest first
-    in_stock: tuple[bool, ...] = ()  # beside `history`; empty if the shelf was never empty
-    group: str | None = None  # of products whose seasons are alike
-    persistence: float = 0.0  # the correlation of its forecast errors from one period to the next
-    booked: tuple[float, ...] = ()  # customers' orders: demand is the larger of them and the draw
-    later_receipts: float = 0.0  # under way, and due after the last period
-    pack: float | None = None
-    fair_share: bool = False  # how it serves its routes when it is short
-
-
-@dataclass(frozen=True)
-class Lane:
-    """What the products on a lane share. Its four names together are unique."""
-
-    name: str
-    origin: str
-    destination: str
-    product: str | None = None
-    capacity: float = math.inf
-    fixed_cost: float = 0.0
-    vehicle_size: float = 0.0  # 0: the fixed cost is paid once in a period with shipments
-    full_vehicles: bool = False
-
-
-@dataclass(frozen=True)
-class Resource:
-    name: str
-    capacity: tuple[float, ...]
-    overtime: tuple[float, ...]
-    overtime_cost: tuple[float, ...]
-
-
-@dataclass(frozen=True)
-class Route:
-    """A way to replenish a stock: one product on a lane, or else a process."""
-
-    name: str
-    stock: int
-    inputs: tuple[tuple[int, float], ...] = ()  # (stock drawn on, quantity for each unit)
-    lane: int | None = None
-    resource: int | None = None
-    lead_time: Distribution = NOTHING
-    lead_time_per_unit: float = 0.0
-    unit_cost: float = 0.0
-    transit_cost: float = 0.0
-    unit_time: float = 1.0
-    setup_time: float = 0.0
-    setup_cost: float = 0.0
-    min_order: float = 0.0
-    order_multiple: float = 0.0
-    round_down: bool = False
-    waiting: tuple[float, ...] = ()  # unreleased orders of each earlier period, oldest first
-
-
-@dataclass(frozen=True)
-class Outage:
-    """While it is down, its routes release nothing. It has `closed` periods, or fails by chance."""
-
-    kind: Literal["site", "lane", "resource"]
-    name: str
-    routes: tuple[int, ...]
-    closed: tuple[int, ...] = ()
-    chance: float = 0.0  # of failing in a period
-    duration: float = 1.0  # the mean, in periods
+AnyNetwork = TypeVar("AnyNetwork", bound="Structure")
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Structure:
     """`routes` stand in route order; `limited_sites` lists only the sites that have a limit."""
 
     periods: int
@@ -191,29 +96,41 @@ class Network:
         return tuple(sorted(replenished, key=lambda stock: -self.stock_depth[stock]))
 
     @cached_property
-    def mean_demand(self) -> Floats:
-        """[stock, period]"""
-        return self._by_period([[each.expected for each in s.demand] for s in self.stocks])
-
-    @cached_property
-    def demand_sd(self) -> Floats:
-        """[stock, period]"""
-        return self._by_period([[each.sd * each.random for each in s.demand] for s in self.stocks])
-
-    @cached_property
     def supply(self) -> Floats:
         """[stock, period]"""
-        return self._by_period([stock.supply for stock in self.stocks])
+        return self.by_period([stock.supply for stock in self.stocks])
 
     @cached_property
     def supply_cost(self) -> Floats:
         """[stock, period]"""
-        return self._by_period([stock.supply_cost for stock in self.stocks])
+        return self.by_period([stock.supply_cost for stock in self.stocks])
 
     @cached_property
     def receipts(self) -> Floats:
         """[stock, period]"""
-        return self._by_period([stock.receipts for stock in self.stocks])
+        return self.by_period([stock.receipts for stock in self.stocks])
+
+    @cached_property
+    def booked(self) -> Floats:
+        """[stock, period]"""
+        return self.by_period([stock.booked for stock in self.stocks])
+
+    @cached_property
+    def closed(self) -> Flags:
+        """[route, period]: the dated closures."""
+        closed = np.zeros((len(self.routes), self.periods), dtype=bool)
+        for outage in self.outages:
+            periods = [period for period in outage.closed if period < self.periods]
+            closed[np.ix_(list(outage.routes), periods)] = True
+        return closed
+
+    @cached_property
+    def random(self) -> bool:
+        return (
+            any(each.random for stock in self.stocks for each in stock.demand)
+            or any(route.lead_time.random for route in self.routes)
+            or any(outage.chance > 0 for outage in self.outages)
+        )
 
     @cached_property
     def has_fixed_cost(self) -> Flags:
@@ -227,10 +144,6 @@ class Network:
             ],
             dtype=bool,
         )
-
-    @cached_property
-    def random(self) -> bool:
-        return bool(self.demand_sd.any()) or any(route.lead_time.random for route in self.routes)
 
     @cached_property
     def work(self) -> int:
@@ -252,10 +165,15 @@ class Network:
         pallets = details.order_multiple / pallet
         return pallet if math.isclose(pallets, round(pallets)) else 0.0
 
+    def order_unit(self, route: int) -> float:
+        """What the route's orders are a multiple of; 0 if they may be any amount."""
+        return self.routes[route].order_multiple or float(self.whole_units)
+
     def _waits(self, route: Route) -> bool:
         return route.lane is not None and self.lanes[route.lane].full_vehicles
 
-    def _by_period(self, rows: list[list[float]] | list[tuple[float, ...]]) -> Floats:
+    def by_period(self, rows: list[list[float]] | list[tuple[float, ...]]) -> Floats:
+        """A row for each stock as [stock, period]; an empty row stands for zeros."""
         table = np.zeros((len(self.stocks), self.periods))
         for stock, row in enumerate(rows):
             if row:

@@ -1,0 +1,101 @@
+"""What a network is made of. Stocks, routes, lanes and resources go by their index in it."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from sim_models.distributions import NOTHING, Distribution
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str
+    capacity: float = math.inf
+    overflow_cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class Stock:
+    """One product at one site. A tuple over periods is empty where the stock has no such thing."""
+
+    site: str
+    product: str
+    initial: float = 0.0
+    holding_cost: float = 0.0
+    lost_sales: bool = False
+    shortage_cost: float = 0.0
+    final_stock: float = 0.0
+    final_shortage_cost: float = 0.0
+    fill_rate_target: float | None = None
+    size: float = 1.0
+    case: float | None = None
+    pallet: float | None = None
+    vendor: bool = False  # never runs out, holds nothing, and is paid supply_cost on release
+    supply: tuple[float, ...] = ()
+    supply_cost: tuple[float, ...] = ()
+    receipts: tuple[float, ...] = ()
+    demand: tuple[Distribution, ...] = ()
+    history: tuple[float, ...] = ()  # demand before the first period, oldest first
+    in_stock: tuple[bool, ...] = ()  # beside `history`; empty if the shelf was never empty
+    group: str | None = None  # of products whose seasons are alike
+    persistence: float = 0.0  # the correlation of its forecast errors from one period to the next
+    booked: tuple[float, ...] = ()  # customers' orders: demand is the larger of them and the draw
+    later_receipts: float = 0.0  # under way, and due after the last period
+    pack: float | None = None
+    fair_share: bool = False  # how it serves its routes when it is short
+
+
+@dataclass(frozen=True)
+class Lane:
+    """What the products on a lane share. Its four names together are unique."""
+
+    name: str
+    origin: str
+    destination: str
+    product: str | None = None
+    capacity: float = math.inf
+    fixed_cost: float = 0.0
+    vehicle_size: float = 0.0  # 0: the fixed cost is paid once in a period with shipments
+    full_vehicles: bool = False
+
+
+@dataclass(frozen=True)
+class Resource:
+    name: str
+    capacity: tuple[float, ...]
+    overtime: tuple[float, ...]
+    overtime_cost: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Route:
+    """A way to replenish a stock: one product on a lane, or else a process."""
+
+    name: str
+    stock: int
+    inputs: tuple[tuple[int, float], ...] = ()  # (stock drawn on, quantity for each unit)
+    lane: int | None = None
+    resource: int | None = None
+    lead_time: Distribution = NOTHING
+    lead_time_per_unit: float = 0.0
+    unit_cost: float = 0.0
+    transit_cost: float = 0.0
+    unit_time: float = 1.0
+    setup_time: float = 0.0
+    setup_cost: float = 0.0
+    min_order: float = 0.0
+    order_multiple: float = 0.0
+    round_down: bool = False
+    waiting: tuple[float, ...] = ()  # unreleased orders of each earlier period, oldest first
+
+
+@dataclass(frozen=True)
+class Outage:
+    """While it is down, its routes release nothing. It has `closed` periods, or fails by chance."""
+
+    kind: Literal["site", "lane", "resource"]
+    name: str
+    routes: tuple[int, ...]
+    closed: tuple[int, ...] = ()
+    chance: float = 0.0  # of failing in a period
+    duration: float = 1.0  # the mean, in periods
