@@ -9,12 +9,13 @@ from hybrid.scenario.io.frames import ROW_IN_FILE, frame_of
 from hybrid.scenario.io.sources import Files, Frames, Source, find, report_extras
 from hybrid.scenario.parsing.cells import read_cells
 from hybrid.scenario.parsing.conventions import Conventions
-from hybrid.scenario.parsing.layout import laid_out
+from hybrid.scenario.parsing.headers import match_headers
 from hybrid.scenario.parsing.names import reconcile_names
 from hybrid.scenario.registry import model_spec
 from hybrid.scenario.tables.findings import Findings, Unreadable
+from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.schema import ModelSpec, TableSpec
-from hybrid.scenario.tables.table import Reading, Row, Table
+from hybrid.scenario.tables.table import Row, Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -53,7 +54,7 @@ def read_table_file(
 ) -> "DataFrame":
     """One table from a CSV file of any name, or from a workbook, indexed by its rows' numbers."""
     findings = findings or Findings()
-    (spec,) = (spec for spec in model_spec(kind).tables if spec.name == table)
+    spec = model_spec(kind).table(table)
     path = Path(path)
     if not path.is_file():
         remedy = "Give the path of a CSV file or an .xlsx workbook."
@@ -89,7 +90,7 @@ def _unread(
                 return Table(spec, findings)
             remedy = f"Add a {source.noun} called {spec.name}, with {_required_columns(spec)}."
             raise Unreadable("The table is missing.", remedy)
-        table = laid_out(source.grid(item, spec, findings, encoding), spec, findings, others)
+        table = match_headers(source.grid(item, spec, findings, encoding), spec, findings, others)
         if spec.required and table.complete and not len(table):
             raise Unreadable("The table has no rows.", f"Fill in {_required_columns(spec)}.")
     except Unreadable as error:

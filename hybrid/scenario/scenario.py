@@ -12,12 +12,11 @@ from hybrid.scenario.bundled import examples
 from hybrid.scenario.io.frames import frame_of, plain
 from hybrid.scenario.io.sources import Frames, Source, open_source
 from hybrid.scenario.reader import read
-from hybrid.scenario.registry import model_spec
+from hybrid.scenario.registry import BUILDERS, model_spec
 from hybrid.scenario.tables.dates import Calendar
 from hybrid.scenario.tables.findings import Findings, Unreadable
-from hybrid.scenario.tables.schema import Built
+from hybrid.scenario.tables.reading import Built, Reading
 from hybrid.scenario.tables.spelling import Suggester, listed
-from hybrid.scenario.tables.table import Reading
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -115,7 +114,7 @@ def _located(given: str) -> Path:
 def _scenario(source: Source, path: Path | None) -> Scenario:
     findings = Findings()
     model, reading = read(source, findings)
-    built = model.build(reading)
+    built = BUILDERS[model.name](reading)
     if built is None or findings.failed:
         raise findings.error()
     fallback = "scenario" if path is None else path.name if path.is_dir() else path.stem

@@ -7,7 +7,7 @@ from typing import Any
 from hybrid.scenario.io.grid import as_list
 from hybrid.scenario.parsing.cells import name_text, read_cells
 from hybrid.scenario.parsing.conventions import Conventions
-from hybrid.scenario.parsing.layout import meant_column
+from hybrid.scenario.parsing.headers import meant_column
 from hybrid.scenario.registry import MODELS
 from hybrid.scenario.tables.dates import DAY_FIRST, MONTH_FIRST
 from hybrid.scenario.tables.numbers import COMMA, POINT

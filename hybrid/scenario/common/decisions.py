@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.schema import Column, Kind, TableSpec, amount, name
 from hybrid.scenario.tables.spelling import Suggester, quoted
-from hybrid.scenario.tables.table import Reading, Row, Table
+from hybrid.scenario.tables.table import Row, Table
 
 Rules = TypeVar("Rules")  # a dataclass with a field for each decision
 LARGEST_VALUE = 1e12

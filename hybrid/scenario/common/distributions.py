@@ -3,9 +3,10 @@
 import math
 from collections import defaultdict
 
+from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.schema import Column, TableSpec, amount, name
 from hybrid.scenario.tables.spelling import listed, quoted, squashed
-from hybrid.scenario.tables.table import Reading, Row
+from hybrid.scenario.tables.table import Row
 from sim_models.distributions import FAMILIES, Distribution
 
 TABLE = TableSpec(

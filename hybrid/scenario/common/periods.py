@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from hybrid.scenario.tables.dates import Calendar, serial_date
-from hybrid.scenario.tables.table import Reading, Table
+from hybrid.scenario.tables.reading import Reading
+from hybrid.scenario.tables.table import Table
 
 
 @dataclass(frozen=True)

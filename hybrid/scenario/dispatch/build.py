@@ -4,9 +4,9 @@ import math
 
 from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.dispatch.decisions import MOST_VISITS, DispatchDecisions
-from hybrid.scenario.tables.schema import Built
+from hybrid.scenario.tables.reading import Built, Reading
 from hybrid.scenario.tables.spelling import quoted
-from hybrid.scenario.tables.table import Reading, Row
+from hybrid.scenario.tables.table import Row
 from sim_models.dispatch.model import Dispatch, Retailer, Stop
 from sim_models.distributions import Distribution
 

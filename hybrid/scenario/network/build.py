@@ -16,8 +16,7 @@ from hybrid.scenario.network.rules import build_rules, checked_cells
 from hybrid.scenario.network.stocks import read_sites, read_stocks, rows_by_stock
 from hybrid.scenario.network.traps import warn_of_traps
 from hybrid.scenario.tables import limits
-from hybrid.scenario.tables.schema import Built
-from hybrid.scenario.tables.table import Reading
+from hybrid.scenario.tables.reading import Built, Reading
 from sim_models.network.model import Network, Stock
 from sim_models.network.rules import Rules
 

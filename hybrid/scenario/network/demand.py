@@ -8,8 +8,9 @@ from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.history import Past
 from hybrid.scenario.network.stocks import over_periods
+from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import squashed
-from hybrid.scenario.tables.table import Reading, Row
+from hybrid.scenario.tables.table import Row
 from sim_models.distributions import NOTHING, Distribution
 
 _LARGEST_EXACT_SUM = 10_000  # pairs of values

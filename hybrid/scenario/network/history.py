@@ -11,8 +11,9 @@ from hybrid.scenario.common.periods import Horizon, report_no_calendar
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.dates import Calendar
+from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import listed, quoted
-from hybrid.scenario.tables.table import Reading, Row, Table
+from hybrid.scenario.tables.table import Row, Table
 from sim_models.distributions import Distribution
 
 

@@ -15,19 +15,9 @@ def read_lanes(table: Table, directory: Directory, routes: Routes) -> tuple[Lane
         if routes.too_many or not (carried := _carried(row, directory)):
             routes.complete &= not table.findings.failed
             continue
-        lane = Lane(
-            row["lane"] or f"{row['origin']}>{row['destination']}",
-            row["origin"],
-            row["destination"],
-            row["product"],
-            row["capacity"],
-            row["fixed_cost"],
-            row["vehicle_size"],
-            row["full_vehicles"],
-        )
+        lane = Lane(row["lane"] or f"{row['origin']}>{row['destination']}", **row.fields(Lane))
         for source, stock in carried:
-            details = {"lane": len(lanes), "transit_cost": row["transit_cost"]}
-            routes.add(row, "lane", lane.name, stock, ((source, 1.0),), **details)
+            routes.add(row, "lane", lane.name, stock, ((source, 1.0),), lane=len(lanes))
         if lane.full_vehicles and row.sound:
             _check_full_vehicles(row, lane, [routes.stocks[stock] for _, stock in carried])
         lanes.append(lane)

@@ -7,8 +7,9 @@ from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.routes import Routes
 from hybrid.scenario.network.stocks import over_periods
 from hybrid.scenario.tables import limits
+from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import listed, quoted
-from hybrid.scenario.tables.table import Reading, Row, Table
+from hybrid.scenario.tables.table import Row, Table
 from sim_models.network.model import Resource
 
 _RecipeKey = tuple[str, str | None, str | None]  # product, site, process
@@ -61,10 +62,7 @@ def read_processes(
         if routes.too_many or (stock := directory.stock(row)) is None:
             routes.complete = False
             continue
-        columns = ("unit_time", "setup_time", "setup_cost", "lead_time_per_unit")
-        details = {column: row[column] for column in columns}
-        inputs = recipes.inputs(row)
-        routes.add(row, "process", row["process"], stock, inputs, resource=resource, **details)
+        routes.add(row, "process", row["process"], stock, recipes.inputs(row), resource=resource)
     if reading["production"].complete:
         recipes.report_unused(reading["production"])
 

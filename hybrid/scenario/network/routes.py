@@ -49,19 +49,9 @@ class Routes:
             row.fault(name_column, problem, f"Name one in the column {name_column}, or delete it.")
             return
         self.rows.append(row)
-        self.routes.append(
-            Route(
-                name,
-                stock,
-                inputs,
-                lead_time=self._lead_time(row),
-                unit_cost=row["unit_cost"],
-                min_order=row["min_order"],
-                order_multiple=self._multiple(row, self.stocks[stock]),
-                round_down=row["rounding"] == "down",
-                **details,
-            )
-        )
+        details["lead_time"] = self._lead_time(row)
+        details["order_multiple"] = self._multiple(row, self.stocks[stock])
+        self.routes.append(Route(name, stock, inputs, **row.fields(Route) | details))
         self._links += max(len(inputs), 1)
         self._check_count(row)
 

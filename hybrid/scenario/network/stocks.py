@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import quoted
-from hybrid.scenario.tables.table import Reading, Row, Table
+from hybrid.scenario.tables.table import Row, Table
 from sim_models.network.model import Site, Stock
 
 T = TypeVar("T")
@@ -39,15 +40,7 @@ def read_stocks(reading: Reading, directory: Directory, horizon: Horizon) -> lis
     stocks = []
     for number, row in enumerate(reading["stocks"]):
         stock = Stock(
-            row["site"],
-            row["product"],
-            initial=row["initial"],
-            holding_cost=row["holding_cost"],
-            lost_sales=row["unmet"] == "lost",
-            shortage_cost=row["shortage_cost"],
-            final_stock=row["final_stock"],
-            final_shortage_cost=row["final_shortage_cost"],
-            fill_rate_target=row["fill_rate_target"] or None,
+            **row.fields(Stock) | {"fill_rate_target": row["fill_rate_target"] or None},
             receipts=_receipts(receipts.get(number, []), horizon.periods),
             **_packing(products.get(row["product"])),
             **_supply(supply.get(number, []), horizon),
@@ -83,7 +76,9 @@ def _packing(row: Row | None) -> dict[str, Any]:
     if row is None:
         return {}
     size = row["size"] if row.given("size") else 1 / max(row["pallet"] or 1, 1e-15)
-    return {"size": size, "case": row["case"] or None, "pallet": row["pallet"] or None}
+    given = {name: value for name, value in row.fields(Stock).items() if value}
+    del given["product"]
+    return given | {"size": size}
 
 
 def _receipts(rows: list[Row], periods: int) -> tuple[float, ...]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from hybrid.scenario.common import distributions
 from hybrid.scenario.tables.limits import LARGEST_NUMBER, PERIODS
-from hybrid.scenario.tables.schema import Column, Kind, TableSpec, amount, choice, name
+from hybrid.scenario.tables.schema import Column, Kind, TableSpec, amount, name, switch
 
 SETTINGS = (
     Column(
@@ -64,7 +64,7 @@ _ROUTE = (
         words=("pallet",),
         mistaken=("multiple", "lot_size", "batch_size"),
     ),
-    choice("rounding", "Which way orders are rounded to the multiple.", "up", "down"),
+    switch("rounding", "Which way orders are rounded to the multiple.", "up", "down", "round_down"),
 )
 
 STOCKS = TableSpec(
@@ -80,8 +80,12 @@ STOCKS = TableSpec(
             mistaken=("on_hand", "opening_stock", "init"),
         ),
         amount("holding_cost", "Per unit on hand at the close of a period."),
-        choice(
-            "unmet", "Whether demand that can't be served waits or is lost.", "backorder", "lost"
+        switch(
+            "unmet",
+            "Whether demand that can't be served waits or is lost.",
+            "backorder",
+            "lost",
+            "lost_sales",
         ),
         amount(
             "shortage_cost",

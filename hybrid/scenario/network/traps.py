@@ -2,7 +2,8 @@
 
 import math
 
-from hybrid.scenario.tables.table import Reading, Row
+from hybrid.scenario.tables.reading import Reading
+from hybrid.scenario.tables.table import Row
 from sim_models.network.model import Network, Route, Stock
 
 

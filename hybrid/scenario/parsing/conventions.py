@@ -1,4 +1,4 @@
-"""Settles what 1.234 and 01/02/2024 mean, from the cells around them that can mean one thing only.
+"""Decides what 1.234 and 01/02/2024 mean, from the cells around them that can mean one thing only.
 
 The cell's own column speaks first, then its table, then the settings, then the other tables.
 """
@@ -29,7 +29,7 @@ class Conventions:
         self._marks: _Shown = defaultdict(set)
         self._orders: _Shown = defaultdict(set)
         self._dialects: dict[str, str] = {}
-        self._settled: dict[tuple[str, str, str], tuple[str | None, str]] = {}
+        self._decided: dict[tuple[str, str, str], tuple[str | None, str]] = {}
         for table in tables:
             self._dialects[table.spec.name] = table.dialect
             self._survey(table)
@@ -51,7 +51,7 @@ class Conventions:
         """The value of a number that has two."""
         values = self.numeral(text).values
         peers = [name for name, dialect in self._dialects.items() if dialect == table.dialect]
-        mark, basis = self._settle("decimal_mark", self._marks, table, column, peers)
+        mark, basis = self._decide("decimal_mark", self._marks, table, column, peers)
         plain = "." in text and table.dialect in (",", FRAME, WORKBOOK)
         if basis == "nothing" and (plain or table.dialect == ","):
             mark = POINT  # where commas part the cells, they are hardly decimal marks too
@@ -73,7 +73,7 @@ class Conventions:
     def date(self, text: str, table: Table, column: str) -> date:
         """The day of a date that has two."""
         readings = self.date_readings(text)
-        order, basis = self._settle("date_order", self._orders, table, column, self._dialects)
+        order, basis = self._decide("date_order", self._orders, table, column, self._dialects)
         if basis == "nothing" and text[:6].count(".") == 2:
             order, basis = DAY_FIRST, "the points in them"
         if order is None:
@@ -92,12 +92,12 @@ class Conventions:
         """Whether the column has dates that are day first and others that are month first."""
         return len(self._orders.get((table.spec.name, column), ())) > 1
 
-    def _settle(
+    def _decide(
         self, setting: str, shown: _Shown, table: Table, column: str, peers: Iterable[str]
     ) -> tuple[str | None, str]:
         """The convention, or None if the witnesses disagree or are silent; and who said so."""
         name = table.spec.name
-        if (setting, name, column) not in self._settled:
+        if (setting, name, column) not in self._decided:
             declared = {self._declared[setting]} if self._declared.get(setting) else set()
             witnesses: dict[str, set[str]] = {
                 "the rest of the column": shown.get((name, column), set()),
@@ -109,8 +109,8 @@ class Conventions:
             said = witnesses.get(basis, set())
             if declared and (len(said) > 1 or said == declared):
                 basis, said = "the settings", declared
-            self._settled[setting, name, column] = (min(said) if len(said) == 1 else None, basis)
-        return self._settled[setting, name, column]
+            self._decided[setting, name, column] = (min(said) if len(said) == 1 else None, basis)
+        return self._decided[setting, name, column]
 
 
 def _shown_in(shown: _Shown, tables: set[str]) -> set[str]:

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 
 from hybrid.scenario.season.decisions import SeasonDecisions
-from hybrid.scenario.tables.schema import Built
+from hybrid.scenario.tables.reading import Built, Reading
 from hybrid.scenario.tables.spelling import quoted
-from hybrid.scenario.tables.table import Reading, Row, Table
+from hybrid.scenario.tables.table import Row, Table
 from sim_models.season.model import Attribute, Prices, Season, Week
 
 MOST_SKUS = 20_000

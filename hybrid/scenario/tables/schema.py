@@ -1,14 +1,10 @@
 """How a model declares its tables. The reader, the template and the manual all follow these."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from hybrid.scenario.tables.limits import LARGEST_NUMBER
-
-if TYPE_CHECKING:
-    from hybrid.scenario.tables.table import Reading
 
 
 class Kind(Enum):
@@ -32,6 +28,7 @@ class Column:
     kind: Kind = Kind.NUMBER
     required: bool = False
     default: Any = None
+    field: str = ""  # the model's flag that the second of two words sets
     minimum: float = 0.0
     maximum: float = LARGEST_NUMBER
     positive: bool = False  # 0 is refused too
@@ -54,23 +51,13 @@ class TableSpec:
 
 
 @dataclass(frozen=True)
-class Built:
-    """What a model makes of its tables. `facts` and `history` are what `hybrid check` shows."""
-
-    model: Any
-    rules: Any = None
-    facts: Mapping[str, float | str] = field(default_factory=dict)
-    history: tuple[Mapping[str, Any], ...] = ()
-
-
-@dataclass(frozen=True)
 class ModelSpec:
-    """`build` reports faults through the Reading; it may return None once there is one."""
-
     name: str
     settings: tuple[Column, ...]
     tables: tuple[TableSpec, ...]
-    build: Callable[["Reading"], Built | None]
+
+    def table(self, name: str) -> TableSpec:
+        return next(spec for spec in self.tables if spec.name == name)
 
 
 def name(column: str, about: str, *, required: bool = True, **details: Any) -> Column:
@@ -85,3 +72,8 @@ def amount(column: str, about: str, default: float | None = 0.0, **details: Any)
 def choice(column: str, about: str, *words: str) -> Column:
     """One of the words; a blank is the first."""
     return Column(column, about, Kind.WORD, default=words[0], words=words)
+
+
+def switch(column: str, about: str, off: str, on: str, field: str) -> Column:
+    """A choice of two words, which sets a flag of the model."""
+    return Column(column, about, Kind.WORD, default=off, field=field, words=(off, on))

@@ -1,14 +1,13 @@
 """Tables whose cells have been read, as a model's builder gets them."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from hybrid.scenario.tables.dates import Calendar
 from hybrid.scenario.tables.findings import Findings
 from hybrid.scenario.tables.schema import TableSpec
-from hybrid.scenario.tables.spelling import Suggester, listed, quoted
+from hybrid.scenario.tables.spelling import listed, quoted
 
 
 @dataclass(eq=False)
@@ -98,6 +97,17 @@ class Row:
         cells = self.table.columns.get(column)
         return cells is not None and cells[self.index] is not None
 
+    def fields(self, target: type) -> dict[str, Any]:
+        """Its values for the fields of a dataclass, so that no column is copied by hand."""
+        wanted = target.__dataclass_fields__  # type: ignore[attr-defined]
+        return {
+            each.field or each.name: self[each.name] == each.words[1]
+            if each.field
+            else self[each.name]
+            for each in self.table.spec.columns
+            if (each.field or each.name) in wanted
+        }
+
     @property
     def number(self) -> int:
         return self.table.numbers[self.index]
@@ -112,37 +122,3 @@ class Row:
 
     def warn(self, column: str | None, problem: str, remedy: str) -> None:
         self.table.warn(self.index, column, problem, remedy)
-
-
-@dataclass(eq=False)
-class Reading:
-    """A scenario's settings and tables. A table that the user left out is empty."""
-
-    findings: Findings
-    settings_row: Row
-    tables: dict[str, Table]
-    suggest: Suggester = field(default_factory=Suggester)
-
-    def __getitem__(self, table: str) -> Table:
-        return self.tables[table]
-
-    @cached_property
-    def settings(self) -> dict[str, Any]:
-        return {name: self.settings_row[name] for name in self.settings_row.table.defaults}
-
-    @cached_property
-    def calendar(self) -> Calendar | None:
-        start, days = self.settings.get("start_date"), self.settings.get("period_days")
-        return Calendar(start, int(days) if days == int(days) else days) if start and days else None
-
-    def setting_fault(self, setting: str, problem: str, remedy: str) -> None:
-        self.settings_row.fault(setting, problem, remedy)
-
-    def refers(self, row: Row, column: str, known: Collection[str], home: str) -> bool:
-        """Whether the cell is one of the names known from the table `home`; a fault if not."""
-        if row[column] in known:
-            return True
-        if self[home].complete:
-            remedy = f"{self.suggest(row[column], known)}Correct it, or add it to {home}."
-            row.fault(column, f"{quoted(row[column])} is not in the {home} table.", remedy)
-        return False

@@ -3,7 +3,7 @@
 import re
 
 from hybrid import load
-from hybrid.scenario.network import MODEL
+from hybrid.scenario.network.tables import TABLES
 from sim_models.network.simulation import simulate
 from tests.paths import ROOT
 from tests.tables import save_folder
@@ -15,7 +15,7 @@ def page(name):
 
 def test_every_column_is_in_the_manual():
     sections = dict(re.findall(r"### (.+)\n([^#]*(?:#\w[^#]*)*)", page("scenarios.md")))
-    for table in MODEL.tables:
+    for table in TABLES:
         text = sections[table.name] + sections["Route columns"]
         for column in table.columns:
             assert f"| `{column.name}` |" in text

@@ -20,7 +20,7 @@ from hybrid.scenario.tables.table import Table
 _HARMLESS_UNIT = re.compile(rf"[(\[] ?(?:{CURRENCY}|[Uu]nits?) ?[)\]]$")
 
 
-def laid_out(
+def match_headers(
     grid: Grid, spec: TableSpec, findings: Findings, others: Sequence[TableSpec] = ()
 ) -> Table:
     table = Table(spec, findings, grid.numbers, dialect=grid.dialect, header_row=grid.header_row)
