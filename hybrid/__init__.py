@@ -3,7 +3,6 @@
 Each name is imported when it is first used, so that importing the package is instant.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -48,28 +47,39 @@ __all__ = [
     "simulate",
 ]
 
-_HOMES = {
-    "hybrid.api.runs": ("compare", "resume", "run", "simulate"),
-    "hybrid.core.errors": ("HybridError", "ScenarioError", "UsageError"),
-    "hybrid.core.intervals": ("Estimate",),
-    "hybrid.loops.base": ("Finding", "Run"),
-    "hybrid.api.result": ("Comparison", "Result"),
-    "hybrid.scenario": ("Scenario", "load"),
-    "hybrid.search.evaluation.evaluator": ("Evaluator",),
-    "hybrid.api.optimization": ("Found", "optimize"),
-    "hybrid.search.problem.variables": ("Integer", "Real"),
-    "hybrid.api.stored": ("open_comparison", "open_run", "runs"),
-    "sim_models.network.functions": ("Functions", "Review", "Shipment", "StockState"),
-}
-
 
 def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return import_module("importlib.metadata").version("hybrid-simopt")
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(home), name)
-    raise AttributeError(f"module 'hybrid' has no attribute {name!r}")
+    home: Any
+    match name:
+        case "compare" | "resume" | "run" | "simulate":
+            import hybrid.api.runs as home
+        case "open_comparison" | "open_run" | "runs":
+            import hybrid.api.stored as home
+        case "Comparison" | "Result":
+            import hybrid.api.result as home
+        case "Found" | "optimize":
+            import hybrid.api.optimization as home
+        case "HybridError" | "ScenarioError" | "UsageError":
+            import hybrid.core.errors as home
+        case "Estimate":
+            import hybrid.core.intervals as home
+        case "Finding" | "Run":
+            import hybrid.loops.base as home
+        case "Scenario" | "load":
+            import hybrid.scenario as home
+        case "Evaluator":
+            import hybrid.search.evaluation.evaluator as home
+        case "Integer" | "Real":
+            import hybrid.search.problem.variables as home
+        case "Functions" | "Review" | "Shipment" | "StockState":
+            import sim_models.network.functions as home
+        case "__version__":
+            from importlib.metadata import version
+
+            return version("hybrid-simopt")
+        case _:
+            raise AttributeError(f"module 'hybrid' has no attribute {name!r}")
+    return getattr(home, name)
 
 
 def __dir__() -> list[str]:

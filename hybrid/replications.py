@@ -7,7 +7,8 @@ _BLOCK = 1 << 48
 
 
 class Block(IntEnum):
-    PRICING = 0  # the reported cost, and nothing else
+    EVALUATION = 0  # the reported cost, and nothing else
+    PRICING = 0  # its earlier name
     OBSERVING = 1  # a fixed-point loop's simulation runs
     SEARCHING = 2  # tuning and searches
     JUDGING = 3  # choosing among candidates that were tuned elsewhere

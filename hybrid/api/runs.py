@@ -1,10 +1,11 @@
-"""The library's calls. Each takes, by keyword, the fields of `Options` and `Hooks`."""
+"""The library's calls that do the work. For any option, None stands for its default."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -16,24 +17,74 @@ from hybrid.controller.resuming import has_more_to_do, reopen
 from hybrid.core.errors import UsageError
 from hybrid.core.options import DEFAULT_DB, Hooks, Options, sort_arguments
 from hybrid.core.workers import Workers, open_workers
+from hybrid.progress import Progress
 from hybrid.scenario import Scenario, load, read_table_file
 from hybrid.store import Store
+
+if TYPE_CHECKING:
+    from sim_models.network.functions import Functions
 
 PathLike = str | os.PathLike[str]
 ScenarioLike = Scenario | PathLike
 
-_FOR_PRICING = ("seed", "replications", "time_limit", "engine", "workers", "scheduler")
-_FOR_PRICING_HOOKS = ("functions", "executor", "progress")
-
 
 def run(
-    scenario: ScenarioLike, loop: Any = None, *, db: PathLike | None = None, **arguments: Any
+    scenario: ScenarioLike,
+    loop: str | Callable[..., Any] | None = None,
+    *,
+    planner: str | None = None,
+    iterations: int | None = None,
+    budget: int | None = None,
+    start: int | None = None,
+    minimize: Any = None,
+    maximize: Any = None,
+    goals: Any = None,
+    constraints: Any = None,
+    loop_options: Mapping[str, Any] | None = None,
+    model_hook: Callable[..., None] | None = None,
+    write_model: PathLike | None = None,
+    seed: int = 1,
+    replications: int | None = None,
+    time_limit: float | None = None,
+    engine: str = "auto",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    functions: "Functions | None" = None,
+    progress: Progress | None = None,
+    db: PathLike | None = None,
+    **unknown: Any,
 ) -> Result:
-    """Look for the best rules, and price them on draws that the loop has not seen.
+    """Look for the best rules, and evaluate them on draws that the loop has not seen.
 
-    Without `db`, the database is kept in memory. Ctrl-C returns the best rules so far.
+    Ctrl-C returns the best rules so far, with the status `interrupted`.
+
+    Args:
+        scenario: A Scenario, a folder, a workbook, or the name of a bundled example.
+        loop: `hybrid` (a network's default), `paper` or `once`; a search: `sa`, `spsa`, `aspsa`,
+            `ga`, `nsga2` or `nrs`; or a function of your own.
+        planner: `lp` (the default) or `mip`.
+        iterations: The most iterations.
+        budget: The replications that a search may spend.
+        start: An earlier run in `db`, from whose rules to start.
+        minimize, maximize: What a search optimizes: a measure, or a dict of their weights.
+        goals: Targets for a search to come near, by measure.
+        constraints: Limits for a search to keep, such as `["fill_rate>=0.95"]`.
+        loop_options: The loop's own settings, such as `{"population": 60}`.
+        model_hook: Called with each Pyomo model, to add to it before it is solved.
+        write_model: An .lp or .mps file for the planner's model.
+        seed: The seed of all draws. It decides the result, unless a time limit cuts the work.
+        replications: For the reported cost. By default 1,000, or fewer for a large model.
+        time_limit: Seconds for the whole run.
+        engine: What simulates: `auto`, `simpy` or `compiled`.
+        workers: How many local processes share the work. It never changes the result.
+        scheduler: The address of a Dask scheduler, whose workers share the work.
+        executor: A `concurrent.futures.Executor` to share the work, `workers` wide.
+        functions: Your own delays, costs and ordering policy, for the SimPy model.
+        progress: Called with each event of `hybrid.progress`.
+        db: The SQLite file that keeps the run. Without one, it is kept in memory.
     """
-    options, hooks = sort_arguments(arguments | {"loop": loop})
+    options, hooks = sort_arguments(_options_among(locals()))
     with Store(db) as store:
         return _result(Job.to_run(_loaded(scenario), options, hooks, store), store)
 
@@ -42,35 +93,69 @@ def simulate(
     scenario: ScenarioLike,
     rules: pd.DataFrame | PathLike | None = None,
     *,
+    seed: int = 1,
+    replications: int | None = None,
+    time_limit: float | None = None,
+    engine: str = "auto",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    functions: "Functions | None" = None,
+    progress: Progress | None = None,
     db: PathLike | None = None,
-    **arguments: Any,
+    **unknown: Any,
 ) -> Result:
-    """Price rules: those given, else the scenario's own, else ones derived from its data."""
-    options, hooks = sort_arguments(arguments)
-    for name, value in arguments.items():
-        if value is not None and name not in _FOR_PRICING + _FOR_PRICING_HOOKS:
-            raise UsageError(f"`simulate` only prices rules; `{name}` is an option of `run`.")
+    """Evaluate rules: those given, else the scenario's own, else ones derived from its data.
+
+    `rules` is a `rules` table, such as `result.rules`, or its file. The options are as in `run`.
+    """
+    options, hooks = sort_arguments(_options_among(locals()))
+    for name, value in unknown.items():
+        if value is not None:
+            raise UsageError(f"`simulate` only evaluates rules; `{name}` is an option of `run`.")
     scenario = _loaded(scenario)
     if isinstance(rules, str | os.PathLike):
         rules = read_table_file(Path(rules), "rules", scenario.kind)
     elif rules is not None and not isinstance(rules, pd.DataFrame):
         raise UsageError("Give `rules` as a DataFrame, such as `result.rules`, or as a file.")
     with Store(db) as store:
-        return _result(Job.to_price(scenario, options, hooks, rules), store)
+        return _result(Job.to_evaluate(scenario, options, hooks, rules), store)
 
 
 def compare(
     scenarios: ScenarioLike | Sequence[ScenarioLike],
     methods: Sequence[Any] | str | None = None,
     *,
+    loop: str | Callable[..., Any] | None = None,
+    planner: str | None = None,
+    iterations: int | None = None,
+    budget: int | None = None,
+    start: int | None = None,
+    minimize: Any = None,
+    maximize: Any = None,
+    goals: Any = None,
+    constraints: Any = None,
+    loop_options: Mapping[str, Any] | None = None,
+    model_hook: Callable[..., None] | None = None,
+    seed: int = 1,
+    replications: int | None = None,
+    time_limit: float | None = None,
+    engine: str = "auto",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    functions: "Functions | None" = None,
+    progress: Progress | None = None,
     db: PathLike | None = None,
-    **arguments: Any,
+    **unknown: Any,
 ) -> Comparison:
-    """Run each `loop[:planner]` method on each scenario, and price all on the same draws.
+    """Run each method on each scenario, and evaluate all on the same draws.
 
-    The methods are by default the LP and the MIP; for several scenarios, the default loop.
+    A method is `loop[:planner]`, or `simulate` for the starting rules. By default the methods are
+    `loop` with the LP and with the MIP; for several scenarios, `loop` alone. The options are as in
+    `run`, and hold for each run.
     """
-    options, hooks = sort_arguments(arguments)
+    options, hooks = sort_arguments(_options_among(locals()))
     several = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
     with Store(db) as store:
         jobs = labelled_jobs([_loaded(each) for each in several], methods, options, hooks, store)
@@ -82,12 +167,28 @@ def compare(
         return Comparison(store.comparison(number))
 
 
-def resume(run: int | None = None, *, db: PathLike = DEFAULT_DB, **arguments: Any) -> Result:
+def resume(
+    run: int | None = None,
+    *,
+    db: PathLike = DEFAULT_DB,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    loop: Callable[..., Any] | None = None,
+    functions: "Functions | None" = None,
+    model_hook: Callable[..., None] | None = None,
+    progress: Progress | None = None,
+    **unknown: Any,
+) -> Result:
     """Go on with a run, to the result that it would have reached unbroken.
 
-    By default, the last unfinished one, and with it the rest of its comparison. Pass again any
-    Python functions that it used. A finished run is returned as it is.
+    By default, the last unfinished one, and with it the rest of its comparison. Python objects are
+    not stored: pass again any `loop`, `functions` and `model_hook` of your own. A finished run is
+    returned as it is, unless `iterations` lifts the limit at which it stopped.
     """
+    arguments = _options_among(locals())
     options, hooks = sort_arguments(arguments)
     with Store.existing(db) as store:
         record = store.run_to_resume() if run is None else store.run(run)
@@ -100,6 +201,13 @@ def resume(run: int | None = None, *, db: PathLike = DEFAULT_DB, **arguments: An
         with _workers(options, hooks) as workers:
             carry_out([(reopen(store, each, arguments), each) for each in records], workers)
         return Result(record)
+
+
+def _options_among(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Unknown keywords too, so that each gets an error that says what was probably meant."""
+    others = ("scenario", "scenarios", "rules", "methods", "run", "db", "unknown")
+    known = {name: value for name, value in parameters.items() if name not in others}
+    return known | parameters["unknown"]
 
 
 def _loaded(scenario: Any) -> Scenario:

@@ -1,1 +1,1 @@
-"""Takes a run from a caller's request to a priced result in the database."""
+"""Takes a run from a caller's request to an evaluated result in the database."""

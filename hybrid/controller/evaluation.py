@@ -37,8 +37,8 @@ class _Chunk:
         )
 
 
-class Pricing:
-    """Prices the final rules, and beside them any starting rules, on the same draws."""
+class Evaluation:
+    """Evaluates the final rules, and beside them any starting rules, on the same draws."""
 
     def __init__(self, run: Run, rules: AnyRules, start: AnyRules | None = None) -> None:
         self._run = run
@@ -54,12 +54,12 @@ class Pricing:
         """That many, or fewer if the run's clock expires; each is stored as it comes."""
         run = self._run
         run.record.write("replications", [])
-        with closing(self._chunks(Block.PRICING.take(replications))) as chunks:
+        with closing(self._chunks(Block.EVALUATION.take(replications))) as chunks:
             for chunk in chunks:
                 run.record.append("replications", self._replication_rows(chunk))
                 self._moments.add(chunk.series)
                 self._sums = {name: self._sums.get(name, 0) + s for name, s in chunk.sums.items()}
-                run.step("Pricing the rules", self.count, replications)
+                run.step("Evaluating the rules", self.count, replications)
                 if run.clock.expired and self.count > 1 and is_random(run.system):
                     break
 

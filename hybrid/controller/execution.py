@@ -1,8 +1,8 @@
-"""One run from start to end: prepare the engine, run the loop, price its finding, store it."""
+"""One run from start to end: prepare the engine, run the loop, evaluate its finding, store it."""
 
 from contextlib import suppress
 
-from hybrid.controller.evaluation import Pricing
+from hybrid.controller.evaluation import Evaluation
 from hybrid.controller.interrupts import insistent_interrupts
 from hybrid.controller.job import Job, starting_label
 from hybrid.core.clock import Clock
@@ -17,7 +17,7 @@ from hybrid.systems.base import is_random
 from hybrid.systems.simulator import Simulator
 from lp_models import PlanningError
 
-_HASTY_SECONDS = 0.2  # for pricing after Ctrl-C
+_HASTY_SECONDS = 0.2  # for evaluation after Ctrl-C
 _DETAIL_SHARE = 0.05  # of a time limit, for the simulations behind the detail tables
 _MOST_DETAIL_SECONDS = 4.0
 _DETAIL_REPLICATIONS = (6, 250)  # of SimPy: the least that those tables cost; the most, when busy
@@ -81,31 +81,31 @@ class Execution:
             raise KeyboardInterrupt
         run.clock.limit = self._limit - self._detail_seconds()
         start = run.system.starting_rules() if run.options.loop else None
-        pricing = Pricing(run, finding.rules, start)
+        evaluation = Evaluation(run, finding.rules, start)
         seconds = min(_DETAIL_SHARE * self._limit, 0.3 * max(self._limit - run.clock.elapsed, 0.0))
         with run.simulator.details(finding.rules, seconds) as tabulated:
-            pricing.simulate(wanted)
+            evaluation.simulate(wanted)
             run.step("Storing the result")
             details = tabulated()
         notes = list(finding.notes)
-        if pricing.count < wanted:
+        if evaluation.count < wanted:
             notes.append(
-                f"The time limit left room for {pricing.count:,} of {wanted:,} replications."
+                f"The time limit left room for {evaluation.count:,} of {wanted:,} replications."
             )
         stopped = finding.stopped if run.options.loop else None
         with self._record.transaction():
             for name, table in details.items():
                 self._record.write(name, table)
             self._store_rules(finding, notes)
-            self._store_price(pricing)
+            self._store_evaluation(evaluation)
             self._record.update(status="finished", stopped=stopped, seconds=self._seconds())
 
     def _salvage(self) -> None:
-        """Keep the best rules so far, and price them if that takes only a moment."""
+        """Keep the best rules so far, and evaluate them if that takes only a moment."""
         run = self._run
         finding = run.best_so_far or self._fallback()
         with self._record.transaction():
-            self._record.forget_price()
+            self._record.forget_evaluation()
             self._store_rules(finding, [])
             seconds = self._seconds()
             self._record.update(status="interrupted", stopped="interrupted", seconds=seconds)
@@ -115,9 +115,9 @@ class Execution:
         if affordable >= 2:
             run.clock = Clock(_HASTY_SECONDS)
             wanted = run.options.replications or 0
-            pricing = Pricing(run, finding.rules)
-            pricing.simulate(min(affordable, wanted) if is_random(run.system) else wanted)
-            self._store_price(pricing)
+            evaluation = Evaluation(run, finding.rules)
+            evaluation.simulate(min(affordable, wanted) if is_random(run.system) else wanted)
+            self._store_evaluation(evaluation)
 
     def _fail(self, error: Exception) -> None:
         with suppress(StoreError), self._record.transaction():
@@ -130,7 +130,7 @@ class Execution:
         """The rules of a run that was interrupted before it found any."""
         run = self._run
         kept = self._record.read(rules_table_name(run.scenario.kind))
-        if not kept.empty:  # given to price, or left by an earlier attempt
+        if not kept.empty:  # given to evaluate, or left by an earlier attempt
             facts = self._record.facts()
             rules = run.system.read_rules(kept)
             return Finding(rules, winner=facts["winner"] or "", iteration=facts["best_iteration"])
@@ -144,15 +144,15 @@ class Execution:
         self._record.write("notes", {"note": notes})
         self._record.update(winner=finding.winner, best_iteration=finding.iteration)
 
-    def _store_price(self, pricing: Pricing) -> None:
-        estimates = pricing.estimates()
+    def _store_evaluation(self, evaluation: Evaluation) -> None:
+        estimates = evaluation.estimates()
         cost, fill_rate = estimates.get("cost"), estimates.get("fill_rate")
         with self._record.transaction():
-            for name, table in pricing.tables().items():
+            for name, table in evaluation.tables().items():
                 self._record.write(name, table)
             self._record.update(
                 engine=self._run.simulator.engine,
-                replications=pricing.count,
+                replications=evaluation.count,
                 cost=cost and cost.mean,
                 half_width=cost and cost.half_width,
                 fill_rate=fill_rate and fill_rate.mean,
@@ -162,11 +162,11 @@ class Execution:
         return self._earlier_seconds + self._run.clock.elapsed
 
     def _closing_seconds(self) -> float:
-        """What to hold back from a loop, for pricing and storing: at most half of the limit."""
+        """What to hold back from a loop, for evaluation and storing: at most half of the limit."""
         job = self._job
         replications = (job.options.replications or 0) if is_random(job.system) else 1
-        pricing = 2 * replications * job.system.seconds_per_replication(job.engine)
-        return min(1.5 * pricing + self._detail_seconds() + 0.01 * self._limit, self._limit / 2)
+        evaluation = 2 * replications * job.system.seconds_per_replication(job.engine)
+        return min(1.5 * evaluation + self._detail_seconds() + 0.01 * self._limit, self._limit / 2)
 
     def _detail_seconds(self) -> float:
         each = self._job.system.seconds_per_replication("simpy")

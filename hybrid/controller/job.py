@@ -17,12 +17,12 @@ from hybrid.store import RunRecord, Store
 from hybrid.systems import rules_table_name, system_for
 from hybrid.systems.base import AnyRules, Engine, System, is_random
 
-SIMULATE = "simulate"  # the method of a run that only prices rules
+SIMULATE = "simulate"  # the method of a run that only evaluates rules
 
 DEFAULT_REPLICATIONS = 1000
 _FEWEST_REPLICATIONS = 10
-_PRICING_SECONDS = 10.0  # beyond which a large model gets fewer replications
-_PRICING_SHARE = 0.05  # of a time limit
+_EVALUATION_SECONDS = 10.0  # beyond which a large model gets fewer replications
+_EVALUATION_SHARE = 0.05  # of a time limit
 _WORTH_A_COMPILE = 2.0  # seconds of SimPy
 
 
@@ -30,13 +30,13 @@ _WORTH_A_COMPILE = 2.0  # seconds of SimPy
 class Job:
     scenario: Scenario
     system: System
-    options: Options  # without a loop, it only prices rules
+    options: Options  # without a loop, it only evaluates rules
     hooks: Hooks
     engine: Engine
-    start_rules: AnyRules | None = None  # to price, or to search around
+    start_rules: AnyRules | None = None  # to evaluate, or to search around
 
     @classmethod
-    def to_price(
+    def to_evaluate(
         cls, scenario: Scenario, options: Options, hooks: Hooks, rules: pd.DataFrame | None = None
     ) -> Self:
         system = system_for(scenario, hooks.functions)
@@ -108,6 +108,8 @@ class Job:
 
 def stored_options(options: Options) -> dict[str, Any]:
     values = {each.name: getattr(options, each.name) for each in fields(options)}
+    if options.loop not in PLANNING_LOOPS:
+        del values["always_plan"]
     return values | {"loop": options.loop and loop_name(options.loop)}
 
 
@@ -151,16 +153,16 @@ def _engine(system: System, options: Options) -> Engine:
         return "compiled"
     replications = (options.replications or DEFAULT_REPLICATIONS) if is_random(system) else 1
     seconds = replications * system.seconds_per_replication("simpy")
-    allowed = min(_WORTH_A_COMPILE, (options.time_limit or math.inf) * _PRICING_SHARE)
+    allowed = min(_WORTH_A_COMPILE, (options.time_limit or math.inf) * _EVALUATION_SHARE)
     return "simpy" if seconds <= allowed else "compiled"
 
 
 def _affordable_replications(system: System, engine: Engine, options: Options) -> int:
     if not is_random(system):
         return DEFAULT_REPLICATIONS
-    share = _PRICING_SHARE if options.loop else 0.5
-    seconds = min(_PRICING_SECONDS, (options.time_limit or math.inf) * share)
-    sets_of_rules = 2 if options.loop else 1  # the starting rules are priced too
+    share = _EVALUATION_SHARE if options.loop else 0.5
+    seconds = min(_EVALUATION_SECONDS, (options.time_limit or math.inf) * share)
+    sets_of_rules = 2 if options.loop else 1  # the starting rules are evaluated too
     affordable = seconds / system.seconds_per_replication(engine) / sets_of_rules
     return min(max(int(affordable) // 10 * 10, _FEWEST_REPLICATIONS), DEFAULT_REPLICATIONS)
 

@@ -49,7 +49,7 @@ def _default_methods(scenarios: Sequence[Scenario], options: Options) -> list[An
 
 def _job(scenario: Scenario, method: Any, options: Options, hooks: Hooks, store: Store) -> Job:
     if method == SIMULATE:
-        return Job.to_price(scenario, options, hooks)
+        return Job.to_evaluate(scenario, options, hooks)
     return Job.to_run(scenario, replace(options, loop=method, always_plan=True), hooks, store)
 
 

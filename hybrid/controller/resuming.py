@@ -40,7 +40,7 @@ def reopen(store: Store, record: RunRecord, arguments: Mapping[str, Any]) -> Job
     scenario = stored_scenario(record)
     if options.loop is None:
         rules = record.read(rules_table_name(scenario.kind))
-        job = Job.to_price(scenario, options, hooks, None if rules.empty else rules)
+        job = Job.to_evaluate(scenario, options, hooks, None if rules.empty else rules)
     else:
         job = Job.to_run(scenario, options, hooks, store)
     record.take_over(stored_options(job.options))

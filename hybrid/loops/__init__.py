@@ -1,7 +1,6 @@
 """The outer loops: each takes a run and finds rules for it. Only the chosen one is imported."""
 
 import inspect
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from hybrid.core.errors import UsageError
@@ -26,7 +25,7 @@ def find_loop(options: Options, model: str, applicable: tuple[str, ...]) -> "Loo
         )
     if loop in PLANNING_LOOPS:
         _refuse_search_options(options)
-        return getattr(import_module(f"hybrid.loops.{loop}"), f"{loop}_loop")
+        return _planning_loop(loop)
     if not is_search(loop):
         require_choice("loop", loop, applicable)
     from hybrid.loops.search.adapter import check_options, search_loop
@@ -37,6 +36,17 @@ def find_loop(options: Options, model: str, applicable: tuple[str, ...]) -> "Loo
 
 def loop_name(loop: Any) -> str:
     return loop if isinstance(loop, str) else getattr(loop, "__name__", type(loop).__name__)
+
+
+def _planning_loop(name: str) -> "Loop":
+    if name == "hybrid":
+        from hybrid.loops.hybrid import hybrid_loop
+
+        return hybrid_loop
+    from hybrid.loops.once import once_loop
+    from hybrid.loops.paper import paper_loop
+
+    return paper_loop if name == "paper" else once_loop
 
 
 def _takes_a_run(function: Any) -> bool:

@@ -22,7 +22,7 @@ Stopped = Literal["converged", "cycle", "iterations", "budget", "time", "interru
 
 @dataclass(frozen=True)
 class Finding:
-    """A loop's answer. The controller prices it, on draws that the loop has not seen."""
+    """A loop's answer. The controller evaluates it, on draws that the loop has not seen."""
 
     rules: AnyRules
     stopped: Stopped = "converged"
@@ -33,7 +33,7 @@ class Finding:
 
 @dataclass
 class Run:
-    """A run under way. Its clock expires early enough to leave time for pricing and storing."""
+    """A run under way. Its clock expires early enough to leave time for evaluation and storing."""
 
     scenario: "Scenario"
     system: System

@@ -16,12 +16,12 @@ from hybrid.progress import Iteration
 from hybrid.store import writer
 from hybrid.store.connection import Connection
 from hybrid.store.faults import StoreError
-from hybrid.store.tables import PRICED, TABLES
+from hybrid.store.tables import EVALUATED, TABLES
 
 Rows: TypeAlias = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 _OF_RUNS = {name: table for name, table in TABLES.items() if table.per}
-_PRICE = ("engine", "replications", "cost", "half_width", "fill_rate")
+_EVALUATION = ("engine", "replications", "cost", "half_width", "fill_rate")
 _OF_THIS_DATABASE = ("id", "created", "method", "comparison", "attempt", "process", "format")
 _AS_JSON = ("options", "hooks", "versions")
 
@@ -127,11 +127,11 @@ class RunRecord:
             self.write("inputs", rows)
             self.update(fingerprint=hashlib.sha256(repr(rows).encode()).hexdigest()[:16])
 
-    def forget_price(self) -> None:
+    def forget_evaluation(self) -> None:
         with self.transaction():
-            for name in PRICED:
+            for name in EVALUATED:
                 self.write(name, [])
-            self.update(**dict.fromkeys(_PRICE))
+            self.update(**dict.fromkeys(_EVALUATION))
 
     def take_over(self, options: Mapping[str, Any]) -> None:
         """Begin another attempt, without what an unfinished iteration left behind."""
@@ -140,7 +140,7 @@ class RunRecord:
             attempt = self.facts()["attempt"] + 1
             self.update(attempt=attempt, process=writer.this_process(), options=json.dumps(options))
             self.update(status="running", stopped=None, error=None)
-            self.forget_price()
+            self.forget_evaluation()
             last = max((each.iteration for each in self.iterations()), default=-1)
             for name, table in _OF_RUNS.items():
                 if table.per == "iteration":

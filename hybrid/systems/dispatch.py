@@ -48,7 +48,7 @@ class DispatchSystem(DecidedSystem[Deliveries]):
 
     def details(self, rules: Deliveries, seed: int, seconds: float) -> dict[str, pd.DataFrame]:
         affordable = int(min(seconds / 2, _DETAIL_SECONDS) / self.seconds_per_replication("simpy"))
-        replications = Block.PRICING.take(min(max(affordable, 2), _DETAIL_REPLICATIONS))
+        replications = Block.EVALUATION.take(min(max(affordable, 2), _DETAIL_REPLICATIONS))
         return {
             "retailer_stock": self._stock(rules, seed, replications),
             "retailer_service": self._service(rules, seed, replications),

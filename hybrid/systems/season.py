@@ -62,7 +62,7 @@ class SeasonSystem(DecidedSystem[Sourcing]):
 
     def details(self, rules: Sourcing, seed: int, seconds: float) -> dict[str, pd.DataFrame]:
         affordable = int(min(seconds, _DETAIL_SECONDS) / self.seconds_per_replication(self._engine))
-        replications = Block.PRICING.take(min(max(affordable, 1), _DETAIL_REPLICATIONS))
+        replications = Block.EVALUATION.take(min(max(affordable, 1), _DETAIL_REPLICATIONS))
         compiled = self._engine == "compiled"
         batches = simulation.simulate(self.season, [rules], seed, replications, compiled)
         return details(self.season, simulation.Tallies.joined(list(batches)))

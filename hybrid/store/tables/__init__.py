@@ -12,8 +12,8 @@ GROUPS = {
 }
 TABLES = {table.name: table for group in GROUPS.values() for table in group}
 
-# What pricing the final rules yields, and so what goes stale when they change.
-PRICED = (
+# What evaluating the final rules yields, and so what goes stale when they change.
+EVALUATED = (
     *("measures", "costs", "fill_rates", "replications"),
     *(table.name for table in details.TABLES + dispatch.TABLES + season.TABLES),
 )

@@ -24,7 +24,7 @@ TABLES = (
             text(
                 "method", "Its label in a comparison: `loop[:planner]`, `simulate` or a scenario."
             ),
-            text("loop", "The outer loop; NULL if rules were only priced."),
+            text("loop", "The outer loop; NULL if rules were only evaluated."),
             text("planner", "`lp` or `mip`, if the loop plans."),
             integer("seed", "The seed of all its draws."),
             text("options", "Its options, as JSON."),
@@ -38,8 +38,8 @@ TABLES = (
             text("error", "What went wrong, if it failed."),
             text("winner", "Which candidate gave the final rules."),
             integer("best_iteration", "The iteration that gave them."),
-            text("engine", "The engine that priced them: `simpy` or `compiled`."),
-            integer("replications", "How many replications priced them."),
+            text("engine", "The engine that evaluated them: `simpy` or `compiled`."),
+            integer("replications", "How many replications evaluated them."),
             real("seconds", "The time of the work, without starting Python or compiling."),
             text("objective", "The measure that decides which rules are best."),
             text("sense", "Whether it is minimized (`min`) or maximized (`max`)."),
@@ -109,7 +109,7 @@ TABLES = (
     ),
     Table(
         "replications",
-        "one of the replications that priced the final rules",
+        "one of the replications that evaluated the final rules",
         (
             integer("replication", "Its number, from 0. Equal seeds and numbers mean equal draws."),
             real("cost", "Its cost."),

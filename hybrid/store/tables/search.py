@@ -37,7 +37,7 @@ TABLES = (
     ),
     Table(
         "front",
-        "a point of the Pareto front of `nsga2`, priced on draws that the search has not seen",
+        "a point of the Pareto front of `nsga2`, evaluated on draws that the search has not seen",
         (
             integer("point", "Its number, from 1 for the best in the first objective."),
             text("variables", "Each variable's value, as a JSON object."),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hybrid.core.errors import UsageError
-from hybrid.core.intervals import interval_factor
+from hybrid.core.intervals import ratio_half_width, ratio_sums
 from hybrid.core.options import PLANNING_LOOPS
 from hybrid.policies.textbook import derived_rules
 from hybrid.scenario import Scenario
@@ -112,8 +112,7 @@ class NetworkSystem:
         outcome = self.outcome(rules, seed, replications, engine)
         demand = outcome.demand[:, self._customers]
         short = demand - outcome.served[:, self._customers]
-        moments = [demand, short, demand * demand, demand * short, short * short]
-        service = np.array([moment.sum(axis=0) for moment in moments])
+        service = ratio_sums(short, demand)
         return self._measures(outcome), {"costs": outcome.site_costs, "service": service}
 
     def breakdown(self, sums: dict[str, Floats], count: int) -> dict[str, pd.DataFrame]:
@@ -173,22 +172,15 @@ class NetworkSystem:
         return {"cost": outcome.costs, "fill_rate": fill_rate, "demand": demand, "served": served}
 
     def _fill_rates(self, sums: Floats, count: int) -> pd.DataFrame:
-        demand, short, demand_squared, products, short_squared = sums
-        whole = np.where(demand > 0, demand, 1.0)
-        missed = short / whole
-        half_width = np.full(len(demand), np.nan if self.random else 0.0)
-        if self.random and count > 1:
-            squares = short_squared - 2 * missed * products + missed**2 * demand_squared
-            sd = np.sqrt(np.maximum(squares, 0.0) / (count - 1))
-            half_width = interval_factor(count) * sd / (whole / count)
+        demand, short = sums[:2]
         stocks = [self.network.stocks[number] for number in self._customers]
         return pd.DataFrame(
             {
                 "site": [stock.site for stock in stocks],
                 "product": [stock.product for stock in stocks],
                 "demand": demand / count,
-                "fill_rate": 1 - missed,
-                "half_width": half_width,
+                "fill_rate": 1 - short / np.where(demand > 0, demand, 1.0),
+                "half_width": ratio_half_width(sums, count) if self.random else 0.0,
                 "target": [stock.fill_rate_target for stock in stocks],
             }
         )

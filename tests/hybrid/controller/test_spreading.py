@@ -17,7 +17,7 @@ MANY = {"replications": 20_000, "engine": "compiled"}
 METHODS = ["paper:lp", "once:mip", "simulate"]
 
 
-def priced(**where):
+def evaluated(**where):
     return substance(hybrid.simulate(shop(periods=100, sd=3), **MANY, **where))
 
 
@@ -28,18 +28,18 @@ def compared(**where):
 
 @pytest.fixture(scope="module")
 def alone():
-    return priced(), compared()
+    return evaluated(), compared()
 
 
 def test_local_processes(alone):
     with open_workers(2) as workers:
         where = {"executor": workers.executor}
-        assert (priced(**where), compared(**where)) == alone
+        assert (evaluated(**where), compared(**where)) == alone
 
 
 def test_a_users_executor(alone):
     with ThreadPoolExecutor(3) as threads:
-        assert (priced(executor=threads), compared(executor=threads)) == alone
+        assert (evaluated(executor=threads), compared(executor=threads)) == alone
 
 
 def test_a_dask_cluster_that_loses_a_worker(alone, tmp_path):
@@ -57,7 +57,7 @@ def test_a_dask_cluster_that_loses_a_worker(alone, tmp_path):
     job = {"functions": hybrid.Functions(cost=toll), "replications": 300}
     with local_cluster(2) as cluster:
         where = {"scheduler": cluster.scheduler_address}
-        assert (priced(**where), compared(**where)) == alone
+        assert (evaluated(**where), compared(**where)) == alone
         disturbed = hybrid.simulate(scenario, **job, **where)
     assert (tmp_path / "killed").exists()
     assert substance(disturbed) == substance(hybrid.simulate(scenario, **job))

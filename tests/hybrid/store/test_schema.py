@@ -114,7 +114,7 @@ def test_names_come_back_as_typed(tmp_path, name):
 )
 def test_the_stored_copy_is_the_same_scenario(source):
     given = hybrid.load(source)
-    record = Job.to_price(given, Options(), Hooks()).register(Store())
+    record = Job.to_evaluate(given, Options(), Hooks()).register(Store())
     systems = [system_for(scenario) for scenario in (given, stored_scenario(record))]
     first, second = (
         each.measure([each.starting_rules()], 1, range(1), "simpy") for each in systems

@@ -56,14 +56,14 @@ def test_a_seed_decides_the_result():
 
 
 def test_results_are_json_with_the_agreed_keys():
-    priced = hybrid.simulate(uncertain_shop(), replications=1).to_dict()
+    evaluated = hybrid.simulate(uncertain_shop(), replications=1).to_dict()
     planned = hybrid.run(uncertain_shop(), "paper", replications=10).to_dict()
     common = {"run", "replications", "seconds", "engine", "cost", "fill_rate", "measures"}
-    assert common <= priced.keys() and not {"iterations", "stopped"} & priced.keys()
+    assert common <= evaluated.keys() and not {"iterations", "stopped"} & evaluated.keys()
     assert common | {"iterations", "stopped"} <= planned.keys()
     assert planned["iterations"][0]["objective"] is None
     assert sum(planned["cost"]["by_kind"].values()) == pytest.approx(planned["cost"]["mean"])
-    for answer in (priced, planned):
+    for answer in (evaluated, planned):
         assert json.loads(json.dumps(answer, allow_nan=False)) == answer
 
 
@@ -87,7 +87,7 @@ def test_a_users_function_keeps_the_run_on_simpy():
         hybrid.simulate(shop(), functions=toll, engine="compiled")
 
 
-def test_a_trace_follows_the_priced_rules():
+def test_a_trace_follows_the_evaluated_rules():
     toll = hybrid.Functions(cost=lambda shipment: 7)
     result = hybrid.run(shop(), "once", functions=toll, replications=2)
     events = result.trace(functions=toll)
