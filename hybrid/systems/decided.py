@@ -31,7 +31,7 @@ class DecidedSystem(Generic[Rules]):
         return pd.DataFrame(rows, columns=["decision", "item", "value"])
 
     def read_rules(self, table: pd.DataFrame) -> Rules:
-        (spec,) = (spec for spec in model_spec(self._kind).tables if spec.name == "rules")
+        spec = model_spec(self._kind).table("rules")
         findings = Findings()
         rules = self.decisions.read_rules(read_frame(table, spec, findings))
         if rules is None:
