@@ -159,11 +159,11 @@ def compare(
     several = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
     with Store(db) as store:
         jobs = labelled_jobs([_loaded(each) for each in several], methods, options, hooks, store)
-        with _workers(options, hooks) as workers:
+        with _workers(options, hooks) as pool:
             with store.transaction():
                 number = store.create_comparison()
                 runs = [(job, job.register(store, number, label)) for label, job in jobs.items()]
-            carry_out(runs, workers)
+            carry_out(runs, pool)
         return Comparison(store.comparison(number))
 
 
@@ -198,8 +198,8 @@ def resume(
         if not records:
             hooks.announce(f"Run {record.id} is finished already.")
             return Result(record)
-        with _workers(options, hooks) as workers:
-            carry_out([(reopen(store, each, arguments), each) for each in records], workers)
+        with _workers(options, hooks) as pool:
+            carry_out([(reopen(store, each, arguments), each) for each in records], pool)
         return Result(record)
 
 
@@ -226,7 +226,7 @@ def _workers(options: Options, hooks: Hooks) -> AbstractContextManager[Workers]:
 
 
 def _result(job: Job, store: Store) -> Result:
-    with _workers(job.options, job.hooks) as workers:
+    with _workers(job.options, job.hooks) as pool:
         record = job.register(store)
-        carry_out([(job, record)], workers)
+        carry_out([(job, record)], pool)
     return Result(record)
