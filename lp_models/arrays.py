@@ -7,4 +7,4 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-DUST = 1e-4  # a release under this never happens, and a load this much over needs no vehicle
+TOLERANCE = 1e-4  # a release under this never happens, and a load this much over needs no vehicle

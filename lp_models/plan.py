@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from lp_models.arrays import DUST, Flags, Floats
+from lp_models.arrays import TOLERANCE, Flags, Floats
 
 Status = Literal["optimal", "feasible", "time_limit", "interrupted"]
 
@@ -25,14 +25,14 @@ class Plan:
     floor_penalty: float  # the part of the objective that is paid for stock under its floor
     bound: float | None  # no plan of this problem is cheaper
     status: Status
-    runners_up: tuple["Plan", ...] = ()  # other good calendars, best first
+    runners_up: tuple["Plan", ...] = ()  # other good setup schedules, best first
     # The objective, by the simulation's kinds that are not 0; priced risk and floors are `risk`.
     costs_by_kind: dict[str, float] = field(default_factory=dict)
 
     @property
     def calendar(self) -> Flags:
         """[route, period]: where something is released."""
-        return self.release >= DUST
+        return self.release >= TOLERANCE
 
     @property
     def gap(self) -> float | None:

@@ -6,15 +6,15 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
+from threading import Event, RLock
+from time import monotonic
 from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
 
 from lp_models.arrays import Flags, Floats
-from lp_models.deadline import Deadline
 from lp_models.lot_sizing.lp_planner import LPPlanner
-from lp_models.lot_sizing.schedule_lp import CalendarLP
-from lp_models.lot_sizing.search import anneals
+from lp_models.lot_sizing.schedule_lp import ScheduleLP
 from lp_models.lot_sizing.slope_scaling import relaxation
 from lp_models.mip_search.mip_planner import MIPPlanner
 from lp_models.model.charges import Charges
@@ -26,38 +26,35 @@ from lp_models.model.writing import write_model
 from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
 from lp_models.problem import Problem
 from lp_models.solver import PROVEN_GAP
+from lp_models.stopping import Stop
 
 Hook = Callable[[Any], object]
 
 SECONDS_AN_EFFORT = 6.0  # of the MIP's time, that buy an effort of 1 for its first plan
 MOST_FIRST_EFFORT = 10.0
 FIRST_SHARE = 0.3  # of the MIP's time, at most
+_BUILDING = RLock()  # neither PauseGC nor a user's hook is safe on two threads at once
 
 
 def prepare(problem: Problem, announce: Callable[[str], None] = lambda _: None) -> None:
-    """Loads the compiled code that `combine_lots` and `solve_mip` need for such a problem, so that
-    their `seconds` aren't spent on it. A compile is announced."""
-    if not anneals(len(Charges.of(problem)) * problem.periods):
-        return
-    from lp_models.lot_sizing.annealing import annealer
-    from lp_models.lot_sizing.annealing.compiling import announcing
-
-    with announcing(announce):
-        annealer()
+    """There is nothing to compile any more."""
 
 
 class Planner:
     """Plans for one problem. Each Pyomo model is built when first needed, and `hook` is then called
     with it, to add constraints. Without `seconds`, the same call gives the same plan."""
 
-    def __init__(self, problem: Problem, hook: Hook | None = None) -> None:
-        self.problem, self._hook = problem, hook
+    def __init__(
+        self, problem: Problem, hook: Hook | None = None, *, stop: Event | None = None
+    ) -> None:
+        """Setting `stop` does to a solve on another thread what Ctrl-C does on the main one."""
+        self.problem, self._hook, self._request = problem, hook, stop
 
     def solve_lp(self, seconds: float | None = None) -> Plan:
         """The plain LP, which knows fixed charges and setup times only as estimates."""
-        with self._solving(seconds) as deadline:
-            lp = CalendarLP(self._plain, Charges.of(self.problem, counted=False))
-            return LPPlanner(lp, deadline).combine_lots(None, effort=0, seed=0)
+        with self._solving(seconds) as stop:
+            lp = ScheduleLP(self._plain, Charges.of(self.problem, counted=False))
+            return LPPlanner(lp, stop).combine_lots(None, effort=0, seed=0)
 
     def combine_lots(
         self,
@@ -66,14 +63,14 @@ class Planner:
         seconds: float | None = None,
         seed: int = 0,
     ) -> Plan:
-        """Searches for a calendar of setups and trips with LP solves, as many as `effort` buys."""
-        with self._solving(seconds) as deadline:
-            return LPPlanner(self._calendar_lp(), deadline).combine_lots(start, effort, seed)
+        """Searches for a schedule of setups and trips with LP solves, as many as `effort` buys."""
+        with self._solving(seconds) as stop:
+            return LPPlanner(self._schedule_lp(), stop).combine_lots(start, effort, seed)
 
     def solve_on_calendar(self, calendar: Flags, seconds: float | None = None) -> Plan:
         """The best quantities, with setups and trips only where calendar[route, period] has one."""
-        with self._solving(seconds) as deadline:
-            return LPPlanner(self._calendar_lp(), deadline).on_calendar(calendar)
+        with self._solving(seconds) as stop:
+            return LPPlanner(self._schedule_lp(), stop).on_calendar(calendar)
 
     def solve_mip(
         self,
@@ -83,40 +80,40 @@ class Planner:
         seed: int = 0,
     ) -> Plan:
         """Ends at a proof, or when the `seconds` are up; given none, when `effort` is spent."""
-        with self._solving(seconds) as deadline:
+        with self._solving(seconds) as stop:
             if self._hook is None and not has_integers(self.problem):
-                return LPPlanner(self._calendar_lp(), deadline).combine_lots(None, 0, seed)
-            first = self._first_plan(start, effort, deadline, seed)
-            return self._improved(first, effort, deadline, seed)
+                return LPPlanner(self._schedule_lp(), stop).combine_lots(None, 0, seed)
+            first = self._first_plan(start, effort, stop, seed)
+            return self._improved(first, effort, stop, seed)
 
     def write(self, path: str | Path, integer: bool = False) -> None:
         """Writes the plain LP, or the MIP, as an .lp or .mps file."""
         write_model((self._integer if integer else self._plain).form.model, Path(path))
 
-    def _first_plan(
-        self, start: Plan | None, effort: float, deadline: Deadline, seed: int
-    ) -> Plan | None:
-        if deadline.limited:
-            effort = deadline.remaining / SECONDS_AN_EFFORT
+    def _first_plan(self, start: Plan | None, effort: float, stop: Stop, seed: int) -> Plan | None:
+        if stop.deadline < math.inf:
+            effort = stop.seconds_left / SECONDS_AN_EFFORT
         try:
-            planner = LPPlanner(self._calendar_lp(), deadline, FIRST_SHARE)
+            planner = LPPlanner(self._schedule_lp(), stop, FIRST_SHARE)
             return planner.combine_lots(start, min(effort, MOST_FIRST_EFFORT), seed)
         except NoPlanInTime:
             raise
         except PlanningError:  # the MIP may cope with the hook, or else explains why it cannot
             return None
 
-    def _improved(self, first: Plan | None, effort: float, deadline: Deadline, seed: int) -> Plan:
+    def _improved(self, first: Plan | None, effort: float, stop: Stop, seed: int) -> Plan:
         """The MIP's plan. The LP's is a plan too, unless a hook told the two models apart."""
         fallback = first if self._hook is None else None
         try:
-            if fallback and deadline.expired:
+            if fallback and stop.due:
                 raise NoPlanInTime
-            plan = MIPPlanner(self._integer, deadline).solve(first, effort, seed)
+            plan = MIPPlanner(self._integer, stop).solve(first, effort, seed)
         except NoPlanInTime:
             if fallback is None:
                 raise
-            return replace(fallback, status="time_limit" if deadline.limited else "feasible")
+            return replace(
+                fallback, status="time_limit" if stop.deadline < math.inf else "feasible"
+            )
         except KeyboardInterrupt as interruption:
             kept = getattr(interruption, "plan", None) or fallback
             raise PlanningInterrupted(kept and replace(kept, status="interrupted")) from None
@@ -124,8 +121,8 @@ class Planner:
             return fallback  # it splits an order between two full vehicles, which the MIP cannot
         return plan
 
-    def _calendar_lp(self) -> CalendarLP:
-        return CalendarLP(self._exact, Charges.of(self.problem))
+    def _schedule_lp(self) -> ScheduleLP:
+        return ScheduleLP(self._exact, Charges.of(self.problem))
 
     @cached_property
     def _plain(self) -> Matrix:
@@ -145,8 +142,8 @@ class Planner:
         """[route]: a hook may ask for more than is of use, which the big-M values must allow."""
         if self._hook is not None:
             with suppress(PlanningError):  # the hook may be for the MIP alone
-                lp = self._calendar_lp()
-                if relaxed := relaxation(lp, Deadline()):
+                lp = self._schedule_lp()
+                if relaxed := relaxation(lp, Stop()):
                     return relaxed.values[lp.release].sum(axis=1)
         return 0.0
 
@@ -161,7 +158,7 @@ class Planner:
         return matrix
 
     def _compiled(self, build: Callable[[Problem], Formulation], problem: Problem) -> Matrix:
-        with PauseGC():  # millions of small objects, and none of them garbage
+        with _BUILDING, PauseGC():  # millions of small objects, and none of them garbage
             form = build(problem)
             form.set_objective()
             self._call_hook(form.model)
@@ -180,9 +177,9 @@ class Planner:
             ) from error
 
     @contextmanager
-    def _solving(self, seconds: float | None) -> Iterator[Deadline]:
+    def _solving(self, seconds: float | None) -> Iterator[Stop]:
         try:
-            yield Deadline(seconds)
+            yield Stop(math.inf if seconds is None else monotonic() + seconds, self._request)
         except NoPlanInTime:
             size = f"{len(self.problem.routes):,} routes over {self.problem.periods:,} periods"
             limited = seconds is not None and math.isfinite(seconds)

@@ -54,7 +54,9 @@ class Route:
     setup_cost: float = 0.0
     min_order: float = 0.0
     order_multiple: float = 0.0
-    estimated_cost: float | None = None  # the plain LP's stand-in for unit, transit and fixed costs
+    # The plain LP's stand-in for unit, transit and fixed costs: one figure, or one for each period.
+    estimated_cost: float | Floats | None = None
+    risk_cost: float = 0.0  # for each unit: what randomness adds to its cost, or takes off
 
     @property
     def has_setup(self) -> bool:

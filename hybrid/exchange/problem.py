@@ -31,6 +31,9 @@ def planning_problem(
     demand = network.mean_demand if demand is None else demand
     lead_times = parameters.get("lead_time") if lead_times is None else lead_times
     costs = parameters.get("unit_cost", np.full(len(network.routes), np.nan))
+    if "period_premium" in parameters:
+        costs = costs[:, np.newaxis] + np.nan_to_num(parameters["period_premium"])
+    risk_costs = np.nan_to_num(parameters.get("risk_cost", np.zeros(len(network.routes))))
     setup_time = np.nan_to_num(parameters.get("setup_time", np.zeros(len(network.resources))))
     penalties = np.zeros(len(network.stocks)) if floor_penalty is None else floor_penalty
     return lp_models.Problem(
@@ -40,7 +43,7 @@ def planning_problem(
             for number, penalty in enumerate(penalties.tolist())
         ),
         tuple(
-            _route(network, number, periods, float(costs[number]))
+            _route(network, number, periods, costs[number], float(risk_costs[number]))
             for number, periods in enumerate(_whole_lead_times(network, lead_times))
         ),
         tuple(
@@ -126,7 +129,9 @@ def _stock(
     )
 
 
-def _route(network: Network, number: int, lead_time: Ints, cost: float) -> lp_models.Route:
+def _route(
+    network: Network, number: int, lead_time: Ints, cost: float | Floats, risk_cost: float
+) -> lp_models.Route:
     route = network.routes[number]
     return lp_models.Route(
         route.name,
@@ -143,5 +148,6 @@ def _route(network: Network, number: int, lead_time: Ints, cost: float) -> lp_mo
         setup_cost=route.setup_cost,
         min_order=least_order(route),
         order_multiple=route.order_multiple,
-        estimated_cost=None if np.isnan(cost) else cost,
+        estimated_cost=None if np.isnan(cost).any() else cost,
+        risk_cost=risk_cost,
     )

@@ -8,14 +8,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lp_models.arrays import DUST, Floats
-from lp_models.model.charges import Charges
+from lp_models.arrays import TOLERANCE, Floats
+from lp_models.lot_sizing.schedule_lp import ScheduleLP
 from lp_models.problem import Problem
 
-NOISE = DUST / 10  # an overdraft this small is the solver's rounding
+NOISE = TOLERANCE / 10  # an overdraft this small is the solver's rounding
 
 
-def lumpy_routes(problem: Problem) -> list[int]:
+def lot_sized_routes(problem: Problem) -> list[int]:
     """The routes that cannot release just any amount."""
     return [
         number
@@ -29,19 +29,20 @@ def lumpy_routes(problem: Problem) -> list[int]:
 class Loader:
     """One pass over the periods. `release` is rounded up wherever stock and capacity allow."""
 
-    def __init__(self, problem: Problem, charges: Charges, planned: Floats, time: Floats) -> None:
-        self.problem, self.planned, self.totals = problem, planned, planned.cumsum(axis=1)
+    def __init__(self, lp: ScheduleLP, planned: Floats) -> None:
+        self.problem, self._balance, charges = lp.problem, lp.matrix.form.balance, lp.charges
+        self.totals = planned.cumsum(axis=1)
         self.release = np.zeros_like(planned)
         self.ceiling = np.full_like(planned, np.inf)
         self._sent = np.zeros(len(planned))
         self._waiting = np.zeros(len(planned))  # the rest of an order that a full vehicle split
-        self._time = time.copy()  # [resource, period]: what is left
+        self._time = lp.time_available - lp.estimated_time  # [resource, period]: what is left
         self._setup_time = charges.setup_time.sum(axis=0) @ charges.sizes
         self._counts = charges.counts_for(planned)
         self._charge_of_lane = {lane: charge for charge, lane in enumerate(charges.lanes)}
-        self._on_calendar = (charges.sizes.T @ (self._counts == 0)) == 0
-        self._stock = np.full(len(problem.stocks), np.inf)
-        self._arriving = np.zeros((len(problem.stocks), problem.periods + 1))
+        self._scheduled = (charges.sizes.T @ (self._counts == 0)) == 0
+        self._opening = np.full(len(lp.problem.stocks), np.inf)  # on hand, as the period begins
+        self._inflow = self._balance.inflow(self.release)
 
     def wish(self, routes: list[int]) -> Floats:
         """Rounds these routes only, as if the stocks they draw on had no end."""
@@ -53,23 +54,13 @@ class Loader:
 
     def fit(self) -> Floats:
         """Rounds every route, within the stock that is there at the time."""
-        stocks = self.problem.stocks
         groups = list(self._groups(self.problem.upstream_first))
-        self._arriving[:, :-1] = [stock.supply + stock.receipts for stock in stocks]
-        self._stock = np.array(
-            [np.inf if each.vendor else max(each.initial, 0) for each in stocks], dtype=float
-        )
-        owed = np.array([max(-stock.initial, 0) for stock in stocks], dtype=float)
-        demand = np.array([stock.demand for stock in stocks])
-        waits = np.array([stock.backlogs for stock in stocks])
+        vendors, net_stock = [each.vendor for each in self.problem.stocks], self._balance.initial
         for period in range(self.problem.periods):
-            self._stock += self._arriving[:, period]
+            self._opening = np.where(vendors, np.inf, np.maximum(net_stock, 0.0))
             for group in groups:
                 self._release(group, period)
-            owed += demand[:, period]
-            sold = np.clip(self._stock, 0, owed)
-            self._stock -= sold
-            owed = (owed - sold) * waits
+            net_stock, _ = self._balance.close(net_stock, self._inflow, period)
         return self.release
 
     def _groups(self, routes: list[int]) -> Iterator[list[int]]:
@@ -82,7 +73,7 @@ class Loader:
         yield from groups.values()
 
     def _release(self, routes: list[int], period: int) -> None:
-        if not self._on_calendar[routes[0], period] and not self._fills(routes[0]):
+        if not self._scheduled[routes[0], period] and not self._fills(routes[0]):
             return
         lane = self.problem.routes[routes[0]].lane
         if lane is None:
@@ -100,18 +91,13 @@ class Loader:
         return lane is not None and self.problem.lanes[lane].fills_vehicles
 
     def _send(self, number: int, period: int, amount: float) -> None:
-        route, due = self.problem.routes[number], self.problem.arrival[number, period]
+        route = self.problem.routes[number]
         self.release[number, period] = amount
         self._sent[number] += amount
         new = amount - self._waiting[number]
         rest = self._lot(number, new, math.inf) - new
-        self._waiting[number] = rest if rest >= DUST else 0.0
-        for source, quantity in route.inputs:
-            self._stock[source] -= quantity * amount
-        if due == period:
-            self._stock[route.stock] += amount
-        else:
-            self._arriving[route.stock, due] += amount
+        self._waiting[number] = rest if rest >= TOLERANCE else 0.0
+        self._balance.book(self._inflow, number, period, amount)
         if route.resource is not None:
             self._time[route.resource, period] -= (
                 self._setup_time[number] + route.unit_time * amount
@@ -133,7 +119,8 @@ class Loader:
         if lane.vehicle_size and number in self._charge_of_lane:
             details = self.problem.routes
             lot = max(
-                size[r] * self._lot(r, details[r].order_multiple or DUST, math.inf) for r in routes
+                size[r] * self._lot(r, details[r].order_multiple or TOLERANCE, math.inf)
+                for r in routes
             )
             vehicles = self._counts[self._charge_of_lane[number], period]
             room = min(room, max(vehicles, math.ceil(lot / lane.vehicle_size)) * lane.vehicle_size)
@@ -143,7 +130,7 @@ class Loader:
     def _full_vehicles(self, number: int, routes: list[int], period: int) -> list[float]:
         """As many vehicles as the due goods need, or else as many as can be filled."""
         lane, size = self.problem.lanes[number], self.problem.route_size[routes]
-        due = size @ np.maximum(self.totals[routes, period] - self._sent[routes] - DUST, 0)
+        due = size @ np.maximum(self.totals[routes, period] - self._sent[routes] - TOLERANCE, 0)
         vehicles = math.floor(
             min(math.ceil(due / lane.vehicle_size), lane.capacity / lane.vehicle_size + 1e-9)
         )
@@ -182,7 +169,7 @@ class Loader:
             part = amounts[number] + room / size
             rest = (self._lot(number, part, most[number]) - part) * size
             vehicle = self.problem.lanes[route.lane or 0].vehicle_size
-            if 0 <= rest < vehicle - DUST:
+            if 0 <= rest < vehicle - TOLERANCE:
                 amounts[number] = part
             if amounts[number]:
                 return
@@ -208,18 +195,16 @@ class Loader:
         route = self.problem.routes[number]
         if self.problem.stocks[route.stock].vendor:
             return 0.0
-        stock = (
-            self._stock[source] / quantity for source, quantity in route.inputs if quantity > 0
-        )
+        stock = ((self._opening[s] + self._inflow[s, period]) / q for s, q in route.inputs if q > 0)
         return max(min(self.ceiling[number, period], *stock, math.inf), 0.0)
 
     def _lot(self, number: int, wanted: float, most: float) -> float:
         """The least that the route can release to cover what is wanted, or else the most it can."""
         route = self.problem.routes[number]
-        if wanted < DUST:
+        if wanted < TOLERANCE:
             return 0.0
         amount = min(max(wanted, route.min_order), most)
         if multiple := route.order_multiple:
-            lots = max(math.ceil((amount - DUST) / multiple), 1)
+            lots = max(math.ceil((amount - TOLERANCE) / multiple), 1)
             amount = (lots - (lots * multiple > most + NOISE)) * multiple
-        return amount if amount >= max(route.min_order - NOISE, DUST) else 0.0
+        return amount if amount >= max(route.min_order - NOISE, TOLERANCE) else 0.0

@@ -9,15 +9,15 @@ from itertools import islice
 import numpy as np
 
 from lp_models.arrays import Flags
-from lp_models.deadline import Deadline
 from lp_models.lot_sizing.rounding import in_whole_lots
-from lp_models.lot_sizing.schedule_lp import CalendarLP, Priced
+from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
 from lp_models.lot_sizing.search import LotSearch
 from lp_models.lot_sizing.slope_scaling import relaxation, slope_scaling
 from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted, Status
+from lp_models.reading import read_plan
 from lp_models.solver import PROVEN_GAP, Unbounded
 from lp_models.solver.diagnosis import explain_no_plan
-from lp_models.solver.reading import read_plan
+from lp_models.stopping import Stop
 
 SLOPE_SCALING_ROUNDS = 10
 RUNNERS_UP = 3
@@ -26,21 +26,22 @@ RUNNERS_UP = 3
 class LPPlanner:
     """One request for a plan. It keeps the best so far, for when time runs out or Ctrl-C comes."""
 
-    def __init__(self, lp: CalendarLP, deadline: Deadline, share: float = 1.0) -> None:
+    def __init__(self, lp: ScheduleLP, stop: Stop, share: float = 1.0) -> None:
         """A first plan may take until the deadline, and better ones only that share of the time."""
-        self.lp, self.deadline, self._enough = lp, deadline, deadline.portion(share)
-        self.finished: list[Priced] = []  # in whole lots, cheapest first
+        self.lp, self.stop, self._enough = lp, stop, stop.after(share * stop.seconds_left)
+        self.finished: list[Schedule] = []  # in whole lots, cheapest first
         self.bound: float | None = None
         self.status: Status = "feasible"
 
     def combine_lots(self, start: Plan | None, effort: float, seed: int) -> Plan:
         with self._keeping_the_best():
-            calendars = self._first_calendars(start)
+            schedules = self._first_schedules(start)
             began = time.monotonic()
-            self._finish(calendars[0])
+            self._finish(schedules[0])
             finishing = (time.monotonic() - began) * (RUNNERS_UP + 2)
             if len(self.lp.charges) and not self._proven():
-                search = LotSearch(self.lp, calendars[0], self._enough.less(finishing), seed)
+                stop = self._enough.after(self._enough.seconds_left - finishing)
+                search = LotSearch(self.lp, schedules[0], stop, seed)
                 self._search(search, effort)
         return self._plan()
 
@@ -50,65 +51,65 @@ class LPPlanner:
             counts = lp.fitted(1.0 * (charges.sizes @ calendar > 0))
             slopes = (charges.cost / charges.vehicle)[:, np.newaxis]
             lp.impose(np.where(counts, np.inf, 0.0), charges.setup_time @ counts, slopes)
-            if (solution := lp.simplex.solve(self.deadline)) is None:
+            if (solution := lp.simplex.solve(self.stop)) is None:
                 raise PlanningError("No plan on this calendar meets the model hook's constraints.")
-            priced = lp.priced(solution)
-            self._finish(priced)
-            for charge, period in np.argwhere(priced.counts > 1):  # is the last vehicle worth it?
-                fewer = priced.counts.copy()
+            schedule = lp.schedule_of(solution)
+            self._finish(schedule)
+            for charge, period in np.argwhere(schedule.counts > 1):  # is the last vehicle worth it?
+                fewer = schedule.counts.copy()
                 fewer[charge, period] = max(fewer[charge, period] - 1, 0)
-                priced = lp.price(fewer, self.deadline, priced.cost) or priced
-            self._finish(priced)
+                schedule = lp.evaluate(fewer, self.stop, schedule.cost) or schedule
+            self._finish(schedule)
         return self._plan()
 
-    def _first_calendars(self, start: Plan | None) -> list[Priced]:
+    def _first_schedules(self, start: Plan | None) -> list[Schedule]:
         """From slope scaling and the given plan, cheapest first."""
         lp = self.lp
-        relaxed = relaxation(lp, self.deadline)
+        relaxed = relaxation(lp, self.stop)
         if relaxed is None:
-            raise explain_no_plan(lp.matrix, self.deadline)
+            raise explain_no_plan(lp.matrix, self.stop)
         self.bound = relaxed.objective
         if not len(lp.charges):
-            return [lp.priced(relaxed)]
+            return [lp.schedule_of(relaxed)]
         found = []
         try:
             if start is not None:
-                given = lp.price(lp.fitted(lp.charges.sizes @ start.release), self.deadline)
+                given = lp.evaluate(lp.fitted(lp.charges.sizes @ start.release), self.stop)
                 found += [given] if given else []
-            for priced in islice(slope_scaling(lp, relaxed, self.deadline), SLOPE_SCALING_ROUNDS):
-                found.append(priced)
-                if self._enough.expired:
+            for schedule in islice(slope_scaling(lp, relaxed, self.stop), SLOPE_SCALING_ROUNDS):
+                found.append(schedule)
+                if self._enough.due:
                     break
         except NoPlanInTime:
             if not found:
                 raise
         if not found:
             raise PlanningError(
-                "The LP found no calendar of setups that meets the model hook's constraints. "
+                "The LP found no schedule of setups that meets the model hook's constraints. "
                 "Use the MIP planner, or loosen the hook."
             )
-        return sorted(found, key=lambda priced: priced.cost)
+        return sorted(found, key=lambda schedule: schedule.cost)
 
     def _search(self, search: LotSearch, effort: float) -> None:
         try:
             with suppress(NoPlanInTime):
                 search.run(effort)
         except KeyboardInterrupt:
-            self.deadline = Deadline(0.5)
+            self.stop = Stop().after(0.5)
             with suppress(NoPlanInTime):
                 self._finish(search.found[0])
             raise
-        if search.deadline.expired or search.hurried:
+        if search.stop.due:
             self.status = "time_limit"
-        for priced in search.found[: RUNNERS_UP + 1]:
-            self._finish(priced)
-            if self._enough.expired:
+        for schedule in search.found[: RUNNERS_UP + 1]:
+            self._finish(schedule)
+            if self._enough.due:
                 return
 
-    def _finish(self, priced: Priced) -> None:
+    def _finish(self, schedule: Schedule) -> None:
         if len(self.lp.charges):  # setups that were dropped last have left their time unused
-            priced = self.lp.price(priced.counts, self.deadline) or priced
-        if (rounded := in_whole_lots(self.lp, priced, self.deadline)) is None:
+            schedule = self.lp.evaluate(schedule.counts, self.stop) or schedule
+        if (rounded := in_whole_lots(self.lp, schedule, self.stop)) is None:
             return
         alike = [each for each in self.finished if np.array_equal(each.counts, rounded.counts)]
         if all(rounded.cost < each.cost for each in alike):
@@ -120,7 +121,7 @@ class LPPlanner:
         try:
             yield
         except Unbounded:
-            raise explain_no_plan(self.lp.matrix, self.deadline) from None
+            raise explain_no_plan(self.lp.matrix, self.stop) from None
         except NoPlanInTime:
             if not self.finished:
                 raise

@@ -1,9 +1,9 @@
-"""Small changes to a calendar, for the LP to price: drop, add, shift, merge and swap lots."""
+"""Small changes to a setup schedule, for the LP to judge: drop, add, shift, merge and swap lots."""
 
 import numpy as np
 
-from lp_models.arrays import DUST, Flags, Floats, Ints
-from lp_models.lot_sizing.schedule_lp import CalendarLP, Priced
+from lp_models.arrays import TOLERANCE, Flags, Floats, Ints
+from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
 
 Link = tuple[int, int]  # another charge, and the periods from this one's lot to that one's
 
@@ -11,7 +11,7 @@ Link = tuple[int, int]  # another charge, and the periods from this one's lot to
 class LotMoves:
     """A lot takes along those that exist only to feed it."""
 
-    def __init__(self, lp: CalendarLP, random: np.random.Generator) -> None:
+    def __init__(self, lp: ScheduleLP, random: np.random.Generator) -> None:
         self._lp, self._random, problem = lp, random, lp.problem
         charge_of = {
             route: charge for charge, route in np.transpose(lp.charges.sizes.nonzero()).tolist()
@@ -33,16 +33,16 @@ class LotMoves:
         self._feeders, self._fed = ([sorted(each) for each in links] for links in (feeders, fed))
         self._rivals = [sorted(each) for each in rivals]
 
-    def start_from(self, priced: Priced) -> None:
+    def start_from(self, schedule: Schedule) -> None:
         """Small lots are likelier to go, and new ones to come where the LP would like one."""
-        lp, self._counts = self._lp, priced.counts
-        lots = np.maximum(priced.counts.sum(axis=1, keepdims=True), 1)
-        typical = np.maximum(priced.loads.sum(axis=1, keepdims=True) / lots, DUST)
-        last = priced.loads - lp.room(np.maximum(priced.counts - 1, 0))
-        self._to_drop = np.cumsum((priced.counts > 0) / (last / typical + 0.2))
-        gain = np.maximum(-priced.solution.reduced_costs[lp.load], 0.0) * typical
-        cost = lp.charges.with_time_at(lp.time_price(priced.solution))
-        self._to_add = np.cumsum(np.minimum(gain / np.maximum(cost, DUST), 3.0) + 0.02)
+        lp, self._counts = self._lp, schedule.counts
+        lots = np.maximum(schedule.counts.sum(axis=1, keepdims=True), 1)
+        typical = np.maximum(schedule.loads.sum(axis=1, keepdims=True) / lots, TOLERANCE)
+        last = schedule.loads - lp.room(np.maximum(schedule.counts - 1, 0))
+        self._to_drop = np.cumsum((schedule.counts > 0) / (last / typical + 0.2))
+        gain = np.maximum(-schedule.solution.reduced_costs[lp.load], 0.0) * typical
+        cost = lp.charges.with_time_at(lp.time_price(schedule.solution))
+        self._to_add = np.cumsum(np.minimum(gain / np.maximum(cost, TOLERANCE), 3.0) + 0.02)
 
     def propose(self) -> Ints:
         counts, chance = self._counts.copy(), self._random.random

@@ -1,4 +1,4 @@
-"""The LP with a calendar of setups and trips imposed on it, by bounds alone."""
+"""The LP with a schedule of setups and trips imposed on it, by bounds alone."""
 
 import math
 from dataclasses import dataclass
@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from lp_models.arrays import Floats, Ints
-from lp_models.deadline import Deadline
 from lp_models.model.charges import Charges
 from lp_models.model.matrix import Matrix, pick
 from lp_models.solver import Scaled, Simplex, Solution
+from lp_models.stopping import Stop
 
 
 @dataclass(frozen=True, eq=False)
-class Priced:
-    """A calendar, the best quantities for it, and their cost with the fixed charges."""
+class Schedule:
+    """A setup schedule, the best quantities for it, and their cost with the fixed charges."""
 
     counts: Ints  # [charge, period]
     loads: Floats  # [charge, period]
@@ -22,7 +22,7 @@ class Priced:
     solution: Solution
 
 
-class CalendarLP:
+class ScheduleLP:
     def __init__(self, matrix: Matrix, charges: Charges) -> None:
         self.matrix, self.charges, self.problem = matrix, charges, matrix.form.problem
         self.simplex = Simplex(Scaled(matrix))
@@ -41,16 +41,16 @@ class CalendarLP:
         self._rates = matrix.cost[self.load]
         self._vehicle = charges.vehicle[:, np.newaxis]
 
-    def price(self, counts: Ints, deadline: Deadline, cutoff: float = math.inf) -> Priced | None:
+    def evaluate(self, counts: Ints, stop: Stop, cutoff: float = math.inf) -> Schedule | None:
         """Lots that the LP leaves empty are dropped. The cutoff is on the cost before that."""
         self.impose(self.room(counts), self.charges.setup_time @ counts)
-        solution = self.simplex.solve(deadline, cutoff - self.charges.total(counts))
-        return None if solution is None else self.priced(solution)
+        solution = self.simplex.solve(stop, cutoff - self.charges.total(counts))
+        return None if solution is None else self.schedule_of(solution)
 
-    def priced(self, solution: Solution) -> Priced:
+    def schedule_of(self, solution: Solution) -> Schedule:
         loads = solution.values[self.load]
         counts = self.charges.counts(loads)
-        return Priced(counts, loads, solution.objective + self.charges.total(counts), solution)
+        return Schedule(counts, loads, solution.objective + self.charges.total(counts), solution)
 
     def time_price(self, solution: Solution) -> Floats:
         """[resource, period]: what one more unit of time would save."""

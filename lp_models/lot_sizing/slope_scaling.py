@@ -4,41 +4,43 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lp_models.arrays import DUST, Floats
-from lp_models.deadline import Deadline
-from lp_models.lot_sizing.schedule_lp import CalendarLP, Priced
+from lp_models.arrays import TOLERANCE, Floats
+from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
 from lp_models.solver import Solution
+from lp_models.stopping import Stop
 
 
-def relaxation(lp: CalendarLP, deadline: Deadline) -> Solution | None:
+def relaxation(lp: ScheduleLP, stop: Stop) -> Solution | None:
     """Each charge is spread over the largest load it can cover, so no plan is cheaper than this."""
     slopes = lp.charges.cost[:, np.newaxis] / largest_loads(lp)
     lp.impose(np.full(lp.load.shape, np.inf), np.zeros(lp.setup_time.shape), slopes)
-    return lp.simplex.solve(deadline)
+    return lp.simplex.solve(stop)
 
 
-def largest_loads(lp: CalendarLP) -> Floats:
-    return np.maximum(np.minimum(lp.most, lp.charges.vehicle[:, np.newaxis]), DUST)
+def largest_loads(lp: ScheduleLP) -> Floats:
+    return np.maximum(np.minimum(lp.most, lp.charges.vehicle[:, np.newaxis]), TOLERANCE)
 
 
-def slope_scaling(lp: CalendarLP, first: Solution, deadline: Deadline) -> Iterator[Priced]:
-    """The calendar of each solve, priced, until one comes round again."""
+def slope_scaling(lp: ScheduleLP, first: Solution, stop: Stop) -> Iterator[Schedule]:
+    """The schedule of each solve, with its true cost, until one comes round again."""
     charges, solution = lp.charges, first
     loads = solution.values[lp.load]
-    typical = np.maximum(loads.sum(axis=1) / np.maximum((loads > DUST).sum(axis=1), 1), DUST)
+    typical = np.maximum(
+        loads.sum(axis=1) / np.maximum((loads > TOLERANCE).sum(axis=1), 1), TOLERANCE
+    )
     lot = np.minimum(
         np.where(loads.any(axis=1), 2 * typical, np.inf)[:, np.newaxis], largest_loads(lp)
     )
     seen, price = set(), lp.time_price(first)
     while (counts := lp.fitted(loads)).tobytes() not in seen:
         seen.add(counts.tobytes())
-        if priced := lp.price(counts, deadline):
-            price = (price + lp.time_price(priced.solution)) / 2
-            yield priced
+        if schedule := lp.evaluate(counts, stop):
+            price = (price + lp.time_price(schedule.solution)) / 2
+            yield schedule
         lot = np.where(counts > 0, loads / np.maximum(counts, 1), lot)
         taken = (charges.setup_time @ counts).mean(axis=1, keepdims=True)
         time = np.minimum(taken, lp.time_available)
         lp.impose(np.full(lot.shape, np.inf), time, charges.with_time_at(price) / lot)
-        if (again := lp.simplex.solve(deadline)) is None:
+        if (again := lp.simplex.solve(stop)) is None:
             return
         loads = again.values[lp.load]

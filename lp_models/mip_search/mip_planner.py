@@ -1,4 +1,4 @@
-"""Solves the MIP from the LP's calendar: piece by piece, then whole."""
+"""Solves the MIP from the LP's setup schedule: piece by piece, then whole."""
 
 import math
 from contextlib import suppress
@@ -6,24 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from lp_models.arrays import DUST, Floats
-from lp_models.deadline import Deadline
+from lp_models.arrays import TOLERANCE, Floats
 from lp_models.mip_search.neighbourhoods import Neighbourhoods
 from lp_models.model.inequalities import Cuts, LotSizing
 from lp_models.model.matrix import Matrix
 from lp_models.plan import NoPlanInTime, Plan, PlanningInterrupted, Status
+from lp_models.reading import read_plan
 from lp_models.solver import (
     PROVEN_GAP,
     Incumbent,
     Scaled,
     Simplex,
     Solution,
+    SolverFailure,
     Unbounded,
     branch_and_bound,
-    busy,
 )
 from lp_models.solver.diagnosis import explain_no_plan
-from lp_models.solver.reading import read_plan
+from lp_models.stopping import Stop
 
 CUT_ROUNDS = 10
 WORK = 50_000  # simplex iterations at an effort of 1
@@ -50,8 +50,8 @@ BRIEFLY: dict[str, Any] = {
 class MIPPlanner:
     """One request for a plan. It keeps the best so far, for when time runs out or Ctrl-C comes."""
 
-    def __init__(self, matrix: Matrix, deadline: Deadline) -> None:
-        self.matrix, self.deadline, self.scaled = matrix, deadline, Scaled(matrix)
+    def __init__(self, matrix: Matrix, stop: Stop) -> None:
+        self.matrix, self.stop, self.scaled = matrix, stop, Scaled(matrix)
         self.best: Solution | None = None
         self.bound = -math.inf
         self._cuts: Cuts | None = None
@@ -59,7 +59,7 @@ class MIPPlanner:
         self._fixed = Simplex(self.scaled)
 
     def solve(self, start: Plan | None, effort: float, seed: int) -> Plan:
-        if not self.deadline.limited:
+        if self.stop.deadline == math.inf:
             self._work_left = effort * WORK
         try:
             if start is not None:
@@ -69,14 +69,17 @@ class MIPPlanner:
             self._solve_whole(seed)
         except NoPlanInTime:
             pass
+        except SolverFailure:
+            if self.best is None:
+                raise
         except Unbounded:
-            raise explain_no_plan(self.matrix, self.deadline) from None
+            raise explain_no_plan(self.matrix, self.stop) from None
         except KeyboardInterrupt:
             raise PlanningInterrupted(self._plan("interrupted")) from None
-        if plan := self._plan("time_limit" if self.deadline.expired else "feasible"):
+        if plan := self._plan("time_limit" if self.stop.due else "feasible"):
             return plan
         if self.bound == math.inf:
-            raise explain_no_plan(self.matrix, self.deadline)
+            raise explain_no_plan(self.matrix, self.stop)
         raise NoPlanInTime
 
     def _begin_with(self, plan: Plan) -> None:
@@ -101,26 +104,26 @@ class MIPPlanner:
         load = np.reshape(
             [problem.route_size[r] @ release[r] for r in problem.lane_routes], (-1, problem.periods)
         )
-        vehicles = np.ceil((load - DUST / 2) / vehicle[:, np.newaxis] * (1 - 1e-14))
+        vehicles = np.ceil((load - TOLERANCE / 2) / vehicle[:, np.newaxis] * (1 - 1e-14))
         return {
-            "setup": 1.0 * (release >= DUST / 2),
-            "trips": np.where(load >= DUST / 2, np.maximum(vehicles, 1), 0),
+            "setup": 1.0 * (release >= TOLERANCE / 2),
+            "trips": np.where(load >= TOLERANCE / 2, np.maximum(vehicles, 1), 0),
             "lots": np.round(release / multiple[:, np.newaxis]),
         }
 
     def _tighten(self) -> None:
         """Adds broken inequalities to the relaxation in rounds, and keeps the binding ones."""
-        if self._proven or self.deadline.expired:
+        if self._proven or self.stop.due:
             return
-        deadline, simplex = self.deadline.portion(0.25), Simplex(self.scaled)
+        stop, simplex = self.stop.after(self.stop.seconds_left / 4), Simplex(self.scaled)
         lot_sizing, cuts = LotSizing(self.matrix), None
         with suppress(NoPlanInTime):
             for _ in range(CUT_ROUNDS):
-                if (relaxed := simplex.solve(deadline)) is None:
+                if (relaxed := simplex.solve(stop)) is None:
                     return
                 self.bound = max(self.bound, relaxed.objective)
                 self._cuts = cuts and cuts.binding(relaxed.values)
-                if deadline.expired or not (broken := lot_sizing.broken_by(relaxed.values)):
+                if stop.due or not (broken := lot_sizing.broken_by(relaxed.values)):
                     return
                 simplex.add(broken)
                 cuts = broken if cuts is None else cuts + broken
@@ -143,7 +146,7 @@ class MIPPlanner:
                     return
 
     def _solve_whole(self, seed: int) -> None:
-        if self._proven or self.deadline.expired or (self._work_left <= 0 and self.best):
+        if self._proven or self.stop.due or (self._work_left <= 0 and self.best):
             return
         found = self._branch(
             self.matrix.lower, self.matrix.upper, random_seed=seed % 2**31, **self._limit()
@@ -151,22 +154,18 @@ class MIPPlanner:
         self.bound = max(self.bound, found.bound)
 
     def _limit(self) -> dict[str, int]:
-        if self.deadline.limited:
+        if self.stop.deadline < math.inf:
             return {}
         return {"mip_max_nodes": max(int(self._work_left / 100), 1)}
 
     def _branch(self, lower: Floats, upper: Floats, **options: Any) -> Incumbent:
         start = None if self.best is None else self.best.values
         found = branch_and_bound(
-            self.scaled, (lower, upper), self._cuts, start, self.deadline, **options
+            self.scaled, (lower, upper), self._cuts, start, self.stop, **options
         )
         self._work_left -= found.work + WORK_TO_START
         if found.values is not None and found.objective < self._to_beat:
-            if busy():  # HiGHS is slow to stop, so the plan goes without its shadow prices
-                nothing = np.zeros_like(found.values), np.zeros(len(self.matrix.constraints))
-                self.best = Solution(found.objective, found.values, *nothing)
-            else:
-                self._consider(found.values)
+            self._consider(found.values)
         if found.status == "interrupted":
             raise KeyboardInterrupt
         return found
@@ -177,7 +176,7 @@ class MIPPlanner:
         whole = np.flatnonzero(self.matrix.integer)
         counts = np.round(values[whole])
         self._fixed.set_bounds(whole, counts, counts)
-        exact = self._fixed.solve(Deadline())
+        exact = self._fixed.solve(Stop())
         if exact and exact.objective < self._to_beat:
             self.best = exact
 
@@ -189,7 +188,7 @@ class MIPPlanner:
 
     @property
     def _over(self) -> bool:
-        return self._proven or self.deadline.expired or self._work_left <= 0
+        return self._proven or self.stop.due or self._work_left <= 0
 
     @property
     def _gap(self) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, lil_array
 
-from lp_models.arrays import DUST, Floats, Ints
+from lp_models.arrays import TOLERANCE, Floats, Ints
 from lp_models.problem import Problem
 
 
@@ -53,8 +53,8 @@ class Charges:
 
     def counts(self, loads: Floats) -> Ints:
         """The fewest payments that cover the loads."""
-        vehicles = np.ceil((loads - DUST / 2) / self.vehicle[:, np.newaxis] * (1 - 1e-14))
-        return np.where(loads >= DUST / 2, np.maximum(vehicles, 1), 0).astype(np.int64)
+        vehicles = np.ceil((loads - TOLERANCE / 2) / self.vehicle[:, np.newaxis] * (1 - 1e-14))
+        return np.where(loads >= TOLERANCE / 2, np.maximum(vehicles, 1), 0).astype(np.int64)
 
     def counts_for(self, release: Floats) -> Ints:
         return self.counts(self.sizes @ release)

@@ -13,6 +13,7 @@ from pyomo.core.base.var import VarData
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from lp_models.arrays import Floats
+from lp_models.model.balance import Balance
 from lp_models.model.limits import quantity_units
 from lp_models.problem import Problem
 
@@ -32,6 +33,7 @@ class Formulation:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.model = ConcreteModel("plan")
+        self.balance = Balance(problem)
         self.periods = range(problem.periods)
         stocks = [(stock.site, stock.product) for stock in problem.stocks]
         self.names: dict[str, list[Key]] = {

@@ -140,11 +140,10 @@ class _Stocks:
     """
 
     def __init__(self, matrix: Matrix, buffered: bool) -> None:
-        self._matrix, stocks = matrix, matrix.form.problem.stocks
+        self._matrix = matrix
         self.above, self.below = self._variables("on_hand"), self._variables("backlog")
         self.lost = self._variables("lost")
-        need = np.cumsum([s.demand - s.supply - s.receipts for s in stocks], axis=1)
-        need -= np.array([[stock.initial] for stock in stocks])
+        need = -matrix.form.balance.without_releases.cumsum(axis=1)
         if buffered:
             need += self._aim_at_buffers().reshape(need.shape)
         self.need = np.pad(need, ((0, 0), (1, 0)))  # [stock, periods passed]

@@ -41,6 +41,7 @@ def _release_rates(problem: Problem, number: int) -> Rates:
     rates: dict[str, float | Floats] = {
         per_unit: route.unit_cost,
         "transit": transit,
+        "risk": route.risk_cost,
         "supply": sum(quantity * stock.supply_cost for stock, quantity in bought if stock.vendor),
     }
     if route.estimated_cost is not None:
@@ -77,18 +78,16 @@ def net_stock(form: Formulation, stock: int, period: int) -> Terms:
 
 def _add_balances(form: Formulation) -> None:
     form.add_constraints("balance", "stock", "Net stock changes by what comes less what goes.")
-    problem, release = form.problem, form["release"]
+    releases = [variable for each in form["release"].values() for variable in each]
+    moves, change = form.balance.moves.tocsr(), form.balance.without_releases
+    taken = [(-q, releases[j]) for q, j in zip(moves.data.tolist(), moves.indices, strict=True)]
     for number in form["on_hand"]:
-        stock = problem.stocks[number]
-        arriving: list[Terms] = [[] for _ in range(problem.periods + 1)]
-        for route in problem.routes_into[number]:
-            for variable, due in zip(release[route], problem.arrival[route].tolist(), strict=True):
-                arriving[due].append((-1.0, variable))
-        given = stock.supply + stock.receipts - stock.demand
-        given[0] += stock.initial
+        given = change[number].tolist()
         for period in form.periods:
-            terms = net_stock(form, number, period) + arriving[period]
-            terms += [(each, release[route][period]) for route, each in problem.routes_out[number]]
+            row = number * len(form.periods) + period
+            terms = (
+                net_stock(form, number, period) + taken[moves.indptr[row] : moves.indptr[row + 1]]
+            )
             if period:
                 terms += scaled(-1.0, net_stock(form, number, period - 1))
             if number in form["lost"]:

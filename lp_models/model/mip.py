@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lp_models.arrays import DUST, Floats
+from lp_models.arrays import TOLERANCE, Floats
 from lp_models.model.formulation import Formulation, cap
 from lp_models.model.limits import release_limits
 from lp_models.model.lp import linear_model
@@ -37,7 +37,7 @@ def _add_setups(form: Formulation, limits: Floats) -> None:
     for number, setups in form.add_variables("setup", "route", switched, integer=True).items():
         route = routes[number]
         form.charge(setups, {"setup": route.setup_cost})
-        cap(setups, 1.0 * (limits[number] >= max(route.min_order - DUST, DUST)))
+        cap(setups, 1.0 * (limits[number] >= max(route.min_order - TOLERANCE, TOLERANCE)))
         for period, (setup, release) in enumerate(
             zip(setups, form["release"][number], strict=True)
         ):
@@ -93,7 +93,7 @@ def _add_multiples(form: Formulation, limits: Floats) -> None:
     rounded = (number for number, route in enumerate(routes) if route.order_multiple)
     for number, lots in form.add_variables("lots", "route", rounded, integer=True).items():
         multiple = routes[number].order_multiple
-        cap(lots, np.floor((limits[number] + DUST) / multiple))
+        cap(lots, np.floor((limits[number] + TOLERANCE) / multiple))
         for period, (count, release) in enumerate(zip(lots, form["release"][number], strict=True)):
             form.require("whole_lots", number, period, [(1.0, release), (-multiple, count)], 0, 0)
 

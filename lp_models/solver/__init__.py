@@ -1,7 +1,7 @@
 """The only package that talks to HiGHS: scaling, time limits, Ctrl-C, and honest statuses."""
 
 from lp_models.solver.branching import PROVEN_GAP, Incumbent, branch_and_bound
-from lp_models.solver.running import Unbounded, busy
+from lp_models.solver.running import SolverFailure, Unbounded
 from lp_models.solver.scaling import Scaled
 from lp_models.solver.simplex import Simplex, Solution
 
@@ -11,7 +11,7 @@ __all__ = [
     "Scaled",
     "Simplex",
     "Solution",
+    "SolverFailure",
     "Unbounded",
     "branch_and_bound",
-    "busy",
 ]

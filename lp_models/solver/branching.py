@@ -9,11 +9,11 @@ import numpy as np
 from highspy import HighsModelStatus as Outcome
 
 from lp_models.arrays import Floats
-from lp_models.deadline import Deadline
 from lp_models.model.inequalities import Cuts
 from lp_models.plan import Status
-from lp_models.solver.running import INFEASIBLE, PATIENCE, Unbounded, configure, run_watched
+from lp_models.solver.running import INFEASIBLE, PATIENCE, Unbounded, check, configure, failure, run
 from lp_models.solver.scaling import Scaled
+from lp_models.stopping import Stop
 
 PROVEN_GAP = 1e-6  # a plan this close to the bound is called optimal
 
@@ -34,7 +34,7 @@ def branch_and_bound(
     bounds: tuple[Floats, Floats],
     cuts: Cuts | None,
     start: Floats | None,
-    deadline: Deadline,
+    stop: Stop,
     **options: Any,
 ) -> Incumbent:
     """Solves the MIP within other bounds. Ctrl-C is not raised here: the status reports it."""
@@ -42,9 +42,11 @@ def branch_and_bound(
     if cuts:
         scaled.add(highs, cuts)
     configure(highs, **{"mip_rel_gap": PROVEN_GAP, "mip_abs_gap": 0.0, **options})
-    configure(highs, time_limit=deadline.remaining)
+    configure(highs, time_limit=stop.seconds_left)
     if start is not None:
-        highs.setSolution(start.size, np.arange(start.size, dtype=np.int32), start / scaled.units)
+        columns = np.arange(start.size, dtype=np.int32)
+        within = np.clip(start, *bounds) / scaled.units
+        check(highs.setSolution(start.size, columns, within), "a first plan")
     latest = [Incumbent(None, math.inf, -math.inf, "feasible", 0)]
 
     def keep(event: Any) -> None:
@@ -54,7 +56,7 @@ def branch_and_bound(
         latest[0] = Incumbent(values, objective, -math.inf, "feasible", 0)
 
     highs.cbMipImprovingSolution.subscribe(keep)
-    stopped = run_watched(highs, deadline.less(-PATIENCE / 2))
+    stopped = run(highs, stop.after(stop.seconds_left + PATIENCE / 2))
     if stopped is not None:
         return Incumbent(latest[0].values, latest[0].objective, -math.inf, stopped, 0)
     return _incumbent(highs, scaled)
@@ -70,10 +72,11 @@ def _incumbent(highs: highspy.Highs, scaled: Scaled) -> Incumbent:
     statuses: dict[Outcome, Status] = {
         Outcome.kOptimal: "optimal",
         Outcome.kTimeLimit: "time_limit",
+        Outcome.kSolutionLimit: "feasible",  # the limit on nodes
     }
-    status = statuses.get(outcome, "feasible")
-    trusted = outcome in (*statuses, Outcome.kSolutionLimit)
-    bound = info.mip_dual_bound * scaled.money if trusted else -math.inf
+    if outcome not in statuses:
+        raise failure(highs)
+    status, bound = statuses[outcome], info.mip_dual_bound * scaled.money
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
         return Incumbent(None, math.inf, bound, status, work)
     values = np.multiply(highs.getSolution().col_value, scaled.units)

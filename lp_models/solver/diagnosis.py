@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from lp_models.deadline import Deadline
 from lp_models.model.matrix import Matrix
 from lp_models.plan import PlanningError
 from lp_models.solver import Scaled, Simplex, Unbounded
+from lp_models.stopping import Stop
 
 LISTED = 4
 _LIMITS = {
@@ -28,11 +28,11 @@ _LIMITS = {
 }
 
 
-def explain_no_plan(matrix: Matrix, deadline: Deadline) -> PlanningError:
+def explain_no_plan(matrix: Matrix, stop: Stop) -> PlanningError:
     """Looks at the relaxation of a model for which the solver found no optimum."""
     simplex = Simplex(Scaled(matrix))
     try:
-        relaxed = simplex.solve(deadline)
+        relaxed = simplex.solve(stop)
     except Unbounded:
         growing = [
             matrix.variables[j].name for j in np.flatnonzero(simplex.escape() * matrix.cost < 0)

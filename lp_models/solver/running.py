@@ -1,74 +1,111 @@
-"""Runs HiGHS so that a deadline or Ctrl-C can stop it."""
+"""Runs HiGHS so that a deadline or Ctrl-C can stop it, and says what its failures mean."""
 
+import os
 import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import highspy
 from highspy import HighsModelStatus as Outcome
 
-from lp_models.deadline import Deadline
 from lp_models.plan import PlanningError, Status
+from lp_models.stopping import Stop
 
 PATIENCE = 0.7  # seconds that HiGHS gets to heed a request to stop
 
-ONE_AT_A_TIME = threading.Lock()  # two threads inside HiGHS can hang
 INFEASIBLE = (Outcome.kInfeasible, Outcome.kUnboundedOrInfeasible)
+_NUMERICAL = (
+    Outcome.kUnknown,
+    Outcome.kSolveError,
+    Outcome.kPresolveError,
+    Outcome.kPostsolveError,
+)
+_own = threading.local()
 
 
 class Unbounded(PlanningError):
     """The cost can fall for ever."""
 
 
-def run_watched(highs: highspy.Highs, deadline: Deadline) -> Status | None:
-    """Solves in another thread, so that this one can hear Ctrl-C. Says why, if it cut that short.
+class SolverFailure(PlanningError):
+    """HiGHS gave up, or refused a request."""
+
+
+def solver_thread() -> ThreadPoolExecutor:
+    """Each caller has one. HiGHS fixes a thread's number of workers at its first solve there, so a
+    solve on the caller's thread would clash with the user's own, before or after."""
+    if getattr(_own, "process", None) != os.getpid():  # threads don't survive a fork
+        _own.process, _own.thread = os.getpid(), ThreadPoolExecutor(1, "HiGHS")
+    return _own.thread
+
+
+def run(highs: highspy.Highs, stop: Stop, quick: bool = False) -> Status | None:
+    """Solves, and says why if that was cut short. A `quick` solve is left to finish.
 
     HiGHS looks at requests to stop only now and then. If it is slow to, it is left to end alone.
     """
-    stop, done = threading.Event(), threading.Event()
-    callbacks = (highs.cbSimplexInterrupt, highs.cbMipInterrupt)
+    if stop.requested:
+        return "interrupted"
+    callbacks = () if quick else (highs.cbSimplexInterrupt, highs.cbMipInterrupt)
+    leaving = False
 
     def heed(event: Any) -> None:
-        if stop.is_set():
+        if leaving:
             event.interrupt()
 
-    def work() -> None:
+    def work() -> highspy.HighsStatus | None:
         try:
-            with ONE_AT_A_TIME:
-                highs.run()
+            return highs.run()
         finally:
             for callback in callbacks:
                 callback.clear()
-            done.set()
 
     for callback in callbacks:
         callback.subscribe(heed)
+    solving = []
     try:
-        threading.Thread(target=work, name="HiGHS").start()
-        while not done.wait(min(deadline.remaining, 0.1)):
-            if deadline.expired:
-                return "time_limit"
-        return None
+        solving.append(solver_thread().submit(work))
+        while not wait(solving, 0.1 if quick else min(stop.seconds_left, 0.1)).done:
+            if stop.requested or (stop.due and not quick):
+                return "interrupted" if stop.requested else "time_limit"
     except KeyboardInterrupt:
         return "interrupted"
     finally:
-        stop.set()
-        done.wait(PATIENCE)
+        leaving = True
+        if not (solving and (solving[0].done() or wait(solving, PATIENCE).done)):
+            _own.process = None  # the next solve gets another thread
+    if (
+        solving[0].result() == highspy.HighsStatus.kError
+        and highs.getModelStatus() not in _NUMERICAL
+    ):
+        raise failure(highs)
+    return None
 
 
 def configure(highs: highspy.Highs, **options: Any) -> None:
     for name, value in options.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise ValueError(f"HiGHS has no option {name} = {value!r}.")
+        check(highs.setOptionValue(name, value), f"the option {name} = {value!r}")
 
 
-def busy() -> bool:
-    """Whether a solve that was told to stop is still running."""
-    return ONE_AT_A_TIME.locked()
+def check(status: highspy.HighsStatus, request: str) -> None:
+    """A warning is of a tiny coefficient or of crossed bounds, which the solve deals with."""
+    if status == highspy.HighsStatus.kError:
+        advice = _UPGRADE if request.startswith("the option") else _RESCALE
+        raise SolverFailure(f"The solver refused {request}. {advice}")
 
 
-def numerical_trouble(symptom: str) -> PlanningError:
-    return PlanningError(
-        f"The solver could not finish the plan ({symptom}). This comes of figures that differ by "
-        "very many digits: look for a huge capacity or cost that stands for 'no limit', and leave "
-        "it blank or make it smaller."
-    )
+def failure(highs: highspy.Highs) -> SolverFailure:
+    """For a solve that ended with neither an answer nor a limit of ours."""
+    outcome = highs.getModelStatus()
+    advice = _RESCALE if outcome in _NUMERICAL else _UPGRADE
+    if outcome == Outcome.kMemoryLimit:
+        advice = "Plan fewer periods or products at a time."
+    symptom = highs.modelStatusToString(outcome)
+    return SolverFailure(f"The solver could not finish the plan ({symptom}). {advice}")
+
+
+_RESCALE = (
+    "This comes of figures that differ by very many digits: look for a huge capacity or cost that "
+    "stands for 'no limit', and leave it blank or make it smaller."
+)
+_UPGRADE = "Try a newer one: pip install --upgrade highspy."

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from lp_models.arrays import Flags, Floats
 from lp_models.model.inequalities import Cuts
 from lp_models.model.matrix import Matrix
-from lp_models.solver.running import configure, numerical_trouble
+from lp_models.solver.running import check, configure
 
 LARGE_NONZEROS, DEVEX = 200_000, 1  # in a larger LP, steepest edges cost more than they save
 
@@ -53,14 +53,13 @@ class Scaled:
             entries.data,
             (matrix.integer & integer).astype(np.int32),
         )
-        if status == highspy.HighsStatus.kError:
-            raise numerical_trouble("it refused the model")
+        check(status, "the model")
         return highs
 
     def add(self, highs: highspy.Highs, cuts: Cuts) -> None:
         entries = csr_array(cuts.coefficients * self.units)
         units = _power_of_two(_row_maxima(entries, ~self.matrix.integer))
-        highs.addRows(
+        status = highs.addRows(
             len(cuts),
             cuts.lower / units,
             np.full(len(cuts), np.inf),
@@ -69,6 +68,7 @@ class Scaled:
             entries.indices.astype(np.int32),
             entries.data / units.repeat(np.diff(entries.indptr)),
         )
+        check(status, "an inequality")
 
 
 def _row_maxima(entries: csr_array, columns: Flags) -> Floats:

@@ -1,25 +1,28 @@
 """Solves one LP again and again, as its costs and bounds change."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from highspy import HighsModelStatus as Outcome
+from highspy import HighsStatus
 
 from lp_models.arrays import Floats, Ints
-from lp_models.deadline import Deadline
 from lp_models.model.inequalities import Cuts
 from lp_models.plan import NoPlanInTime
 from lp_models.solver.running import (
     INFEASIBLE,
-    ONE_AT_A_TIME,
     Unbounded,
+    check,
     configure,
-    numerical_trouble,
-    run_watched,
+    failure,
+    run,
+    solver_thread,
 )
 from lp_models.solver.scaling import Scaled
+from lp_models.stopping import Stop
 
 QUICK_NONZEROS = 20_000  # a smaller LP ends too soon to need stopping
 PIVOTS_TO_START, ROWS_TO_START = 15, 100  # the overheads of a solve, and of a pivot
@@ -59,7 +62,7 @@ class Simplex:
         if columns.size:
             self._cost[columns] = costs = costs[changed]
             factors = self._scaled.units[columns] / self._scaled.money
-            self._highs.changeColsCost(columns.size, columns, costs * factors)
+            check(self._highs.changeColsCost(columns.size, columns, costs * factors), "a cost")
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         changed = (lower != self._lower[columns]) | (upper != self._upper[columns])
@@ -69,17 +72,20 @@ class Simplex:
                 upper[changed],
             )
             units = self._scaled.units[columns]
-            self._highs.changeColsBounds(columns.size, columns, lower / units, upper / units)
+            status = self._highs.changeColsBounds(
+                columns.size, columns, lower / units, upper / units
+            )
+            check(status, "a limit")
 
-    def solve(self, deadline: Deadline, cutoff: float = math.inf) -> Solution | None:
+    def solve(self, stop: Stop, cutoff: float = math.inf) -> Solution | None:
         """The optimum; None if there is no solution, or none that is cheaper than the cutoff."""
         scaled, highs = self._scaled, self._highs
         configure(highs, objective_bound=cutoff / scaled.money)
-        outcome = self._run(deadline)
+        outcome = self._run(stop)
         if outcome not in (Outcome.kOptimal, Outcome.kObjectiveBound, Outcome.kInfeasible):
-            highs.clearSolver()  # a basis that has gone bad is the usual cause
-            outcome = self._run(deadline)
-        pivots = highs.getInfoValue("simplex_iteration_count")[1]
+            check(highs.clearSolver(), "to start again")  # a bad basis is the usual cause
+            outcome = self._run(stop)
+        pivots = highs.getInfo().simplex_iteration_count
         self.work += (max(pivots, 0) + PIVOTS_TO_START) * (highs.getNumRow() + ROWS_TO_START)
         if outcome == Outcome.kModelEmpty:
             return Solution(scaled.matrix.offset, np.zeros(0), np.zeros(0), np.zeros(self._rows))
@@ -88,28 +94,21 @@ class Simplex:
         if outcome == Outcome.kObjectiveBound or outcome in INFEASIBLE:
             return None
         if outcome != Outcome.kOptimal:
-            raise numerical_trouble(highs.modelStatusToString(outcome))
+            raise failure(highs)
         objective = highs.getObjectiveValue() * scaled.money
         return self._solution(objective) if objective < cutoff else None
 
     def conflict(self) -> Floats:
         """[row]: nonzero for the rows that together prove the last solve infeasible."""
-        with ONE_AT_A_TIME:
-            _, found, ray = self._highs.getDualRay()
-        return ray if found else np.zeros(self._rows)
+        return _ray(self._highs.getDualRay, self._rows)
 
     def escape(self) -> Floats:
         """[column]: a direction in which the last solve's cost falls without end."""
-        with ONE_AT_A_TIME:
-            _, found, ray = self._highs.getPrimalRay()
-        return ray if found else np.zeros(self._cost.size)
+        return _ray(self._highs.getPrimalRay, self._cost.size)
 
-    def _run(self, deadline: Deadline) -> Outcome:
-        if self._quick:
-            with ONE_AT_A_TIME:
-                self._highs.run()
-            return self._highs.getModelStatus()
-        stopped = "time_limit" if deadline.expired else run_watched(self._highs, deadline)
+    def _run(self, stop: Stop) -> Outcome:
+        late = stop.due and not self._quick
+        stopped = "time_limit" if late else run(self._highs, stop, self._quick)
         if stopped is None:
             return self._highs.getModelStatus()
         # HiGHS may still be busy with the old copy.
@@ -126,3 +125,8 @@ class Simplex:
             np.divide(found.col_dual, scaled.units) * scaled.money,
             np.divide(found.row_dual[: self._rows], scaled.row_units) * scaled.money,
         )
+
+
+def _ray(find: Callable[[], tuple[HighsStatus, bool, Floats]], size: int) -> Floats:
+    status, found, ray = solver_thread().submit(find).result()  # it may solve again
+    return ray if found and status != HighsStatus.kError else np.zeros(size)

@@ -13,7 +13,7 @@ from scipy.stats import norm
 
 from hybrid.exchange.problem import planning_problem
 from hybrid.scenario import load
-from lp_models.planner import Planner, prepare
+from lp_models.planner import Planner
 from tests.paths import located, references
 
 WITH_FIXED_CHARGES = ("scenarios/chains", "scenarios/network", "real/pharma")
@@ -28,8 +28,7 @@ def quality(names):
     print("Per cent above the cheapest of the three plans, and processor seconds")
     print(f"{'':26}{'cheapest':>10}{'slopes':>13}{'LP':>13}{'MIP':>13}{'MIP gap':>9}")
     for name in filter(lambda name: located(name).is_dir(), names):
-        planner = Planner(problem := planning_problem(load(located(name)).model))
-        prepare(problem)
+        planner = Planner(planning_problem(load(located(name)).model))
         runs = [
             timed(planner.combine_lots, effort=0),
             timed(planner.combine_lots),

@@ -1,4 +1,4 @@
-"""The searches for a calendar, and the inequalities and limits that speed the MIP."""
+"""The searches for a setup schedule, and the inequalities and limits that speed the MIP."""
 
 from dataclasses import replace
 
@@ -8,18 +8,17 @@ from pytest import approx
 
 from hybrid.exchange.problem import planning_problem
 from lp_models import Planner
-from lp_models.deadline import Deadline
-from lp_models.lot_sizing.annealing import Layout, annealer
 from lp_models.model import mip
 from lp_models.model.inequalities import LotSizing
 from lp_models.model.matrix import Matrix
 from lp_models.solver import Scaled, Simplex, branch_and_bound
+from lp_models.stopping import Stop
 from tests.generated import generate
 from tests.lp_models.by_hand import DEMAND, cheapest_lots, planner, shop
 
 
 def generated(seed, risk):
-    """Without lot sizes, which make proofs slow and which the annealing leaves to the LP."""
+    """Without lot sizes, which make proofs slow."""
     network = generate(seed, random=False, plannable=True, further=False)
     routes = tuple(replace(route, min_order=0, order_multiple=0) for route in network.routes)
     network, random = replace(network, routes=routes), np.random.default_rng(seed)
@@ -41,13 +40,13 @@ def integer_matrix(problem):
 
 
 def optimum(matrix):
-    return branch_and_bound(Scaled(matrix), (matrix.lower, matrix.upper), None, None, Deadline())
+    return branch_and_bound(Scaled(matrix), (matrix.lower, matrix.upper), None, None, Stop())
 
 
 def tightened(matrix):
     """The relaxation's optimum once no inequality is broken, and all that were added."""
     simplex, lot_sizing, added = Simplex(Scaled(matrix)), LotSizing(matrix), []
-    while cuts := lot_sizing.broken_by((relaxed := simplex.solve(Deadline())).values):
+    while cuts := lot_sizing.broken_by((relaxed := simplex.solve(Stop())).values):
         simplex.add(cuts)
         added.append(cuts)
     return relaxed.objective, added
@@ -69,22 +68,7 @@ def test_the_inequalities_close_the_gap_of_one_product():
     assert tightened(matrix)[0] == approx(cheapest_lots(DEMAND, 100, 1), rel=0.002)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_annealing_keeps_its_books_and_overdraws_nothing(seed):
-    problem = generated(seed, risk=seed % 2)
-    plan, shape = Planner(problem).combine_lots(effort=0), problem.arrival.shape
-    layout = Layout(problem, np.ones(shape), np.full(shape, np.inf))
-    flows = layout.flows(plan.release, plan.lost)
-    annealer()(flows, 2000, 20.0, seed)
-    release, lost = flows.kept[: shape[0]], np.zeros_like(plan.lost)
-    lost[layout.losing] = flows.kept[shape[0] : layout.stocks]
-    assert not np.allclose(release, plan.release)
-    assert flows.kept == approx(layout.flows(release, lost).kept, abs=1e-4)
-    assert (flows.kept >= flows.cells["least"] - 1e-4).all()
-    assert (flows.kept <= flows.cells["most"] + 1e-4).all()
-
-
-def test_annealing_comes_near_wagner_and_whitins_lots_over_a_long_horizon():
+def test_the_search_comes_near_wagner_and_whitins_lots_over_a_long_horizon():
     demand = DEMAND * 5
     plan = planner(shop(demand).process("Shop", {}, {}, setup_cost=300)).combine_lots()
     assert plan.objective == approx(cheapest_lots(demand, 300, 1), rel=0.01)

@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 
 from lp_models import NoPlanInTime, Planner, PlanningError, PlanningInterrupted
+from lp_models.lot_sizing.search import LotSearch
 from lp_models.mip_search import mip_planner
 from tests.lp_models.by_hand import DEMAND, cheapest_lots, planner, shop
 from tests.small_networks import Sketch
@@ -159,11 +160,12 @@ def test_ctrl_c_inside_highs_keeps_the_best_plan(chain, monkeypatch):
 
 
 def test_ctrl_c_in_the_search_for_a_first_plan_keeps_the_best_so_far(chain, monkeypatch):
-    def interrupt(*_):
+    def interrupt(*stage, first_stage=LotSearch._move_lots):
+        first_stage(*stage)
         raise KeyboardInterrupt
 
     rough = Planner(chain).combine_lots(effort=0)
-    monkeypatch.setattr("lp_models.lot_sizing.search.LotSearch._move_lots", interrupt)
+    monkeypatch.setattr(LotSearch, "_move_lots", interrupt)
     with pytest.raises(PlanningInterrupted) as interruption:
         Planner(chain).solve_mip(effort=0.1)
     assert interruption.value.plan.objective < rough.objective

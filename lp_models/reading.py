@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lp_models.arrays import DUST, Floats
+from lp_models.arrays import TOLERANCE, Floats
 from lp_models.model.matrix import Matrix, pick
 from lp_models.plan import Plan, Status
 from lp_models.problem import Problem
@@ -44,7 +44,7 @@ def read_plan(
         resource_use=values("setup_time") + _work(problem, release),
         lane_load=load,
         resource_price=prices("resource_time"),
-        lane_price=np.where(load >= capacity - DUST, lane_price, 0.0),
+        lane_price=np.where(load >= capacity - TOLERANCE, lane_price, 0.0),
         site_price=prices("site_room"),
         objective=objective,
         floor_penalty=float(penalties @ values("under_floor").sum(axis=1)),
@@ -59,9 +59,9 @@ def _clean(problem: Problem, release: Floats) -> Floats:
     for number, route in enumerate(problem.routes):
         if route.order_multiple:
             whole = np.round(release[number] / route.order_multiple) * route.order_multiple
-            close = np.isclose(release[number], whole, rtol=1e-9, atol=DUST)
+            close = np.isclose(release[number], whole, rtol=1e-9, atol=TOLERANCE)
             release[number, close] = whole[close]
-    return np.where(release >= DUST, release, 0.0)
+    return np.where(release >= TOLERANCE, release, 0.0)
 
 
 def _work(problem: Problem, release: Floats) -> Floats:
