@@ -114,8 +114,11 @@ class Formulation:
     def set_objective(self) -> None:
         terms: Terms = []
         for variables, rates in self.rates:
-            total = sum(rates.values(), np.zeros(len(variables)))
-            total[abs(total) < 1e-12 * sum(map(abs, rates.values()))] = 0  # they cancel
+            total, size = np.zeros((2, len(variables)))
+            for rate in rates.values():
+                total += rate
+                size += abs(rate)
+            total[abs(total) < 1e-12 * size] = 0  # rates that cancel
             terms += [term for term in zip(total.tolist(), variables, strict=True) if term[0]]
         self.model.cost = Objective(expr=self._sum(terms, sum(self.constant_costs.values(), 0.0)))
 
