@@ -22,7 +22,7 @@ _PRICE_RATE, _PRICE_DAMPING = 0.04, 1.0
 
 @dataclass(frozen=True)
 class StepSchedule:
-    """First steps in units of a parameter's scale, for a cell alone and for its route's whole column."""
+    """First steps in units of a parameter's scale, for a cell and for its whole route."""
 
     cell: float
     route: float

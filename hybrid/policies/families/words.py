@@ -1,0 +1,56 @@
+"""A rule of any family, as a buyer would say it."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from sim_models.network.rules import COLUMNS
+
+
+def describe(rule: Mapping[str, Any]) -> str:
+    """`rule` is a row of a `rules` table."""
+    filled = {name: float(rule[name]) for name in COLUMNS if not _is_blank(rule.get(name))}
+    cell = {name: _figure(value) for name, value in filled.items()}
+    sentences = [_order(cell)]
+    if filled.get("share", 1.0) != 1:
+        sentences.append(f"This route takes {filled['share']:.0%} of that.")
+    if "due_within" in cell:
+        soon = f"within {cell['due_within']} periods" if filled["due_within"] else "now"
+        sentences.append(f"Count only the stock on hand and what is due {soon}.")
+    if "fill_level" in cell:
+        low = f", if at or under {cell['can_order_point']}" if "can_order_point" in cell else ""
+        sentences.append(
+            f"When the lane ships{low}, share the vehicle's spare room, first to the product "
+            f"furthest under its fill level; this one's is {cell['fill_level']}."
+        )
+    elif "can_order_point" in cell:
+        sentences.append(
+            f"Do so already at {cell['can_order_point']} when another product orders on the lane."
+        )
+    return " ".join(sentences)
+
+
+def _order(cell: Mapping[str, str]) -> str:
+    cap = f", at most {cell['max_order']} at a time" if "max_order" in cell else ""
+    when = f"When the stock position is at or under {cell.get('reorder_point')}"
+    if "cover_periods" in cell:
+        return (
+            f"Order up to {cell['cover_periods']} periods of cover, by the mean demand of the "
+            f"last {cell['average_periods']}{cap}."
+        )
+    if "order_up_to" in cell:
+        opening = f"{when}, order" if "reorder_point" in cell else "Order"
+        return f"{opening} up to {cell['order_up_to']}{cap}."
+    if "quantity" not in cell:
+        return "Place no order of its own."
+    if "reorder_point" in cell:
+        return f"{when}, order as many lots of {cell['quantity']} as lift it above."
+    return f"Order {cell['quantity']}."
+
+
+def _is_blank(value: Any) -> bool:
+    return value is None or math.isnan(value)
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
