@@ -23,6 +23,7 @@ def demand_moments(network: Structure) -> tuple[Floats, Floats]:
             mean[stock, period], sd[stock, period] = outcomes.mean(), outcomes.std()
         else:
             mean[stock, period] = max(mean[stock, period], booked)
+    mean[:, 0] += [stock.overdue for stock in network.stocks]
     return mean, sd
 
 

@@ -40,6 +40,7 @@ class Stock:
     group: str | None = None  # of products whose seasons are alike
     persistence: float = 0.0  # the correlation of its forecast errors from one period to the next
     booked: tuple[float, ...] = ()  # customers' orders: demand is the larger of them and the draw
+    overdue: float = 0.0  # late customers' orders, which add to the first period's demand
     later_receipts: float = 0.0  # under way, and due after the last period
     pack: float | None = None
     fair_share: bool = False  # how it serves its routes when it is short

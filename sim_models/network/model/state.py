@@ -64,6 +64,7 @@ def starting_from(network: AnyNetwork, state: State) -> AnyNetwork:
             later_receipts=later,
             history=past,
             in_stock=in_stock,
+            overdue=0.0,
         )
         stocks.append(stock if stock.vendor else started)
     routes = (
