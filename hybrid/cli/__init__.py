@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from hybrid.cli import streams
 from hybrid.core.errors import HybridError, ScenarioError, UsageError
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -15,7 +16,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Carry out a command, and return its exit status."""
     atexit.register(gc.freeze)  # or Python spends half a second on garbage as it leaves
     try:
-        return _explaining_failures(arguments)
+        with streams.tolerant():
+            return _explaining_failures(arguments)
     except KeyboardInterrupt:
         return INTERRUPTED
 
@@ -24,7 +26,6 @@ def _explaining_failures(arguments: Sequence[str] | None) -> int:
     from hybrid.cli import terminal
     from hybrid.cli.app import app
 
-    terminal.tolerate_any_character()
     try:
         app(arguments, prog_name="hybrid")
     except SystemExit as exit_:

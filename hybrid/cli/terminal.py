@@ -1,9 +1,7 @@
 """Printing. Whatever a user typed is shown as text, never read as markup or as an escape."""
 
-import io
 import json
 import math
-import sys
 import unicodedata
 from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
@@ -28,12 +26,6 @@ def console(*, stderr: bool = False) -> Console:
     if not made.is_terminal:
         made.width = _WIDTH_OF_A_FILE
     return made
-
-
-def tolerate_any_character() -> None:
-    """A terminal that lacks a name's script shows its escape, and the command goes on."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def plain(value: object, style: str = "") -> Text:
@@ -85,7 +77,7 @@ def tables(*listings: "Listing") -> None:
 
 def print_json(content: Mapping[str, Any]) -> None:
     """One strict JSON object, in ASCII: a number that is not finite becomes null."""
-    print(json.dumps(_strict(content), allow_nan=False))
+    print(json.dumps(_strict(content), allow_nan=False), flush=True)
 
 
 def _visible(character: str) -> str:

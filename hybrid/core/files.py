@@ -1,37 +1,64 @@
-"""Outputs appear whole or not at all, and never in place of an input."""
+"""Outputs appear whole or not at all, and never in place of an input.
+
+A file that is replaced keeps its permissions, and a symbolic link keeps pointing to it.
+"""
 
 import os
-import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+import secrets
+import shutil
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 from hybrid.core.errors import HybridError, UsageError
 
+Undo = Callable[[], object]
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A draft to write, file or folder, which takes the name `path` once it is complete."""
-    with _drafts(path) as drafts:
-        yield drafts / path.name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        os.replace(drafts / path.name, path)
+    """A draft to write, file or folder, which takes the place of `path` once it is complete."""
+    with _scratch(path) as scratch:
+        yield scratch / path.name
+        target = _followed(path)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        _put_in_place(scratch / path.name, target)
 
 
 @contextmanager
-def filling(folder: Path) -> Iterator[Path]:
-    """A draft folder, whose files move into `folder` once all of them are complete."""
+def filling(folder: Path, outdated: Iterable[Path] = (), first: str = "") -> Iterator[Path]:
+    """A draft folder, whose files all move into `folder`, or else none does.
+
+    The `outdated` files go before any arrives, and the one named `first` arrives before the rest.
+    """
     if not folder.is_dir():
         with replacing(folder) as draft:
             draft.mkdir()
             yield draft
         return
-    with _drafts(folder) as drafts:
-        yield drafts
-        for file in sorted(filter(Path.is_file, drafts.rglob("*"))):
-            target = folder / file.relative_to(drafts)
-            target.parent.mkdir(exist_ok=True)
-            os.replace(file, target)
+    outdated = [file for file in outdated if os.path.lexists(file) and not file.is_dir()]
+    with _scratch(folder) as scratch, ExitStack() as scratches:
+        draft = scratch / "new"
+        draft.mkdir()
+        yield draft
+        names = [file.relative_to(draft) for file in draft.rglob("*") if file.is_file()]
+        # A link may lead to another disk, so each file has a scratch folder of its own.
+        beside = {name: scratches.enter_context(_scratch(folder / name)) for name in names}
+        with _undone_on_failure() as undo:
+            for number, file in enumerate(outdated):
+                with _explained(file):
+                    os.replace(file, scratch / str(number))
+                undo.append(partial(os.replace, scratch / str(number), file))
+            for name in sorted(names, key=lambda name: (str(name) != first, name)):
+                if not (parent := (folder / name).parent).exists():
+                    parent.mkdir()
+                    undo.append(parent.rmdir)
+                with _explained(folder / name):
+                    undo.append(_swap(draft / name, _followed(folder / name), beside[name]))
+    for emptied in {file.parent for file in outdated} - {folder}:
+        with suppress(OSError):
+            emptied.rmdir()
 
 
 def refuse_overwriting(target: Path, inputs: Iterable[Path | None]) -> None:
@@ -45,20 +72,77 @@ def refuse_overwriting(target: Path, inputs: Iterable[Path | None]) -> None:
 
 def refuse_unwritable(target: Path) -> None:
     """Raise now, not after a long run, if nothing can be written at `target`."""
-    with _drafts(target):
+    with _scratch(target):
         pass
 
 
+def _swap(draft: Path, target: Path, scratch: Path) -> Undo:
+    """The old file is never moved: if it is locked, it simply stays."""
+    new, old = scratch / "new", scratch / "old"
+    shutil.move(draft, new)
+    if existed := target.exists():
+        try:
+            os.link(target, old)
+        except OSError:  # this file system has no hard links
+            shutil.copy2(target, old)
+    _put_in_place(new, target)
+    return partial(os.replace, old, target) if existed else target.unlink
+
+
+def _put_in_place(draft: Path, target: Path) -> None:
+    if target.exists():
+        if hasattr(os, "chown"):
+            with suppress(OSError):
+                os.chown(draft, -1, target.stat().st_gid)
+                os.chown(draft, target.stat().st_uid, -1)
+        with suppress(PermissionError):  # some shared drives have no modes
+            shutil.copymode(target, draft)
+    os.replace(draft, target)
+
+
 @contextmanager
-def _drafts(target: Path) -> Iterator[Path]:
-    """A scratch folder on the target's own file system, so that moving out of it is atomic."""
-    target = target.absolute()
+def _undone_on_failure() -> Iterator[list[Undo]]:
+    steps: list[Undo] = []
     try:
-        nearest = target if target.is_dir() else next(filter(Path.exists, target.parents))
-        with tempfile.TemporaryDirectory(prefix=".hybrid-", dir=nearest) as drafts:
-            yield Path(drafts)
+        yield steps
+    except BaseException:
+        with suppress(OSError):  # to stop here leaves a state that the way forward passed through
+            for step in reversed(steps):
+                step()
+        raise
+
+
+def _followed(path: Path) -> Path:
+    target = Path(os.path.realpath(path))
+    if os.path.lexists(target) and not (target.is_file() or target.is_dir()):
+        raise UsageError(f"'{path}' is neither a file nor a folder. Choose another path.")
+    return target
+
+
+@contextmanager
+def _scratch(path: Path) -> Iterator[Path]:
+    """A folder on the same file system as `path`, so that moving out of it is atomic.
+
+    Not from `tempfile`: on Windows that tries a denied folder without end, and its owner-only
+    access list would stay with the files that move out.
+    """
+    with _explained(path):
+        target = _followed(path)
+        nearest = target if target.is_dir() else next(filter(Path.exists, target.parents), target)
+        scratch = nearest / f".hybrid-{secrets.token_hex(6)}"
+        scratch.mkdir(0o777 if os.name == "nt" else 0o700)
+        try:
+            yield scratch
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise HybridError(
-            f"Cannot write '{target}': {error.strerror or error}. Check that the place is "
+            f"Cannot write '{path.absolute()}': {error.strerror or error}. Check that the place is "
             "writable, has room and is not open in another program, or choose another path."
         ) from error

@@ -5,7 +5,6 @@ import io
 import json
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -45,17 +44,13 @@ def _write(folder: Path, tables: Mapping[str, pd.DataFrame], about: dict[str, An
     names = [f"{name}.csv" for name in tables]
     files = [folder / name for name in (*names, targets.INDEX)]
     targets.refuse_strangers(files, folder)
-    outdated = targets.exported_earlier(folder) - set(files)
-    with filling(folder) as draft:
+    outdated = targets.exported_earlier(folder) - set(files)  # they would pass for this run's
+    # The index comes first, so that even after a kill it lists every file that is ours to replace.
+    with filling(folder, sorted(outdated), first=targets.INDEX) as draft:
         for name, frame in zip(names, tables.values(), strict=True):
             (draft / name).parent.mkdir(exist_ok=True)
             _write_csv(frame, draft / name)
         (draft / targets.INDEX).write_text(json.dumps(about | {"files": names}, indent=1))
-    for file in outdated:  # they would pass for this run's
-        with suppress(OSError):
-            file.unlink()
-            if file.parent != folder:
-                file.parent.rmdir()
     return files
 
 

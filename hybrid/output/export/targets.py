@@ -1,6 +1,7 @@
 """Where an export may go: never onto a scenario, a database, or tables that are not our own."""
 
 import json
+import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -42,7 +43,7 @@ def exported_earlier(folder: Path) -> set[Path]:
         files = {folder / name for name in (*names, INDEX)}
     except (OSError, ValueError, LookupError, TypeError):
         return set()
-    return {file for file in files if folder.resolve() in file.resolve().parents}
+    return {file for file in files if file.parent.resolve().is_relative_to(folder.resolve())}
 
 
 def refuse_strangers(files: Iterable[Path], folder: Path) -> None:
@@ -53,6 +54,11 @@ def refuse_strangers(files: Iterable[Path], folder: Path) -> None:
                 f"'{file}' is not from an export, and would be overwritten. "
                 "Move it, or choose another folder."
             )
+        if file.is_symlink() and _holds_a_scenario(file.resolve().parent):
+            raise UsageError(
+                f"'{file}' is a link into a scenario, which the export would change. "
+                "Remove the link, or choose another folder."
+            )
 
 
 def _check_workbook(path: Path, inputs: list[Path | None]) -> None:
@@ -62,10 +68,11 @@ def _check_workbook(path: Path, inputs: list[Path | None]) -> None:
     if _holds_a_scenario(path):
         raise UsageError(f"'{path}' is a scenario, and would be overwritten. Choose another path.")
     tables = {squashed(table.name) for model in MODELS for table in model_spec(model).tables}
-    if squashed(path.stem) in {*tables, "settings"} and _holds_a_scenario(path.parent):
-        raise UsageError(
-            f"'{path}' would be read as a table of the scenario beside it. Choose another name."
-        )
+    for each in (path, Path(os.path.realpath(path))):
+        if squashed(each.stem) in {*tables, "settings"} and _holds_a_scenario(each.parent):
+            raise UsageError(
+                f"'{each}' would be read as a table of the scenario beside it. Choose another name."
+            )
 
 
 def _check_folder(path: Path, inputs: list[Path | None]) -> None:

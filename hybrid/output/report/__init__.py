@@ -13,7 +13,8 @@ from hybrid.results.run import StoredRun
 
 def write_report(subject: StoredRun | StoredComparison, path: str | os.PathLike[str]) -> Path:
     path = Path(path).expanduser()
-    if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
+    suffixes = {each.suffix.lower() for each in (path, Path(os.path.realpath(path)))}
+    if not suffixes <= {".html", ".htm"} or path.is_dir():
         raise UsageError(
             f"The report is a web page: name a file such as report.html, not '{path}'."
         )

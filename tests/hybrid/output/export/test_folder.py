@@ -3,6 +3,9 @@
 import csv
 import errno
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -126,3 +129,106 @@ def test_a_full_disk_leaves_no_half_written_file(command, monkeypatch, line, ear
     said = command(line)
     assert (said.status, "No space left" in said.err) == (1, True)
     assert (contents(), set(Path().iterdir())) == (before, entries)
+
+
+def locking(monkeypatch, name):
+    """As Windows does while Excel has the file open: it can be read, but not moved or replaced."""
+    replace = os.replace
+
+    def refuse(source, target):
+        if Path("out", name).resolve() in (Path(source).resolve(), Path(target).resolve()):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", refuse)
+
+
+@pytest.mark.parametrize("locked", ["rules.csv", "ledger.csv", "export.json"])
+def test_a_locked_file_leaves_the_old_export_whole_and_a_retry_works(command, monkeypatch, locked):
+    command("simulate bank-ledger --out out")
+    command(f"compare tiny --methods simulate,simulate {QUICK}")
+    before, entries = contents(), set(Path().rglob("*"))
+    with monkeypatch.context() as patch:
+        locking(patch, locked)
+        said = command("export --comparison 1 --out out")
+    assert (said.status, locked in said.err) == (1, True)
+    assert (contents(), set(Path().rglob("*"))) == (before, entries)
+    assert command("export --comparison 1 --out out").status == 0
+    assert not Path("out/ledger.csv").exists()
+
+
+@pytest.mark.parametrize("moves", [0, 1, 2, 9])
+def test_an_export_that_is_cut_off_at_any_point_can_be_repeated(command, monkeypatch, moves):
+    command("simulate tiny --out out")
+    command("simulate bank-ledger")
+    replace, left = os.replace, iter(range(moves))
+
+    def fail_for_good(source, target):  # so that nothing can be undone either
+        if next(left, None) is None:
+            raise OSError(errno.EIO, "The network drive has gone")
+        replace(source, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", fail_for_good)
+        assert command("export --out out").status == 1
+    assert command("export --out out").status == 0
+    assert Path("out/ledger.csv").exists()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has other permissions")
+@pytest.mark.parametrize(
+    ("line", "file"),
+    [
+        ("export --out out", "out/rules.csv"),
+        ("export --out plan.xlsx", "plan.xlsx"),
+        ("report", "report.html"),
+    ],
+)
+def test_a_replaced_file_keeps_its_mode_and_a_link_its_target(command, line, file):
+    command("simulate tiny")
+    command(line)
+    link, target = Path(file), Path("shared", Path(file).name).absolute()
+    target.parent.mkdir()
+    link.rename(target).chmod(0o600)
+    link.symlink_to(target)
+    before = target.read_bytes()
+    command("simulate bank-ledger")
+    assert command(line).status == 0
+    assert link.is_symlink()
+    assert target.read_bytes() != before
+    assert target.stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize("link", ["out/rules.csv", "plan.xlsx", "report.html"])
+def test_no_link_is_followed_into_a_scenario(command, link):
+    command("new shop --example tiny")
+    command("simulate shop --out out")
+    Path(link).unlink(missing_ok=True)
+    Path(link).symlink_to(Path("shop/rules.csv").absolute())
+    before = contents()
+    line = "report" if link == "report.html" else f"export --out {Path(link).parts[0]}"
+    assert command(line).status == 2
+    assert contents() == before
+
+
+def test_a_denied_folder_is_tried_once(command, monkeypatch):
+    command("simulate tiny")
+    tries = []
+
+    def deny(path, *_):
+        tries.append(path)
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    monkeypatch.setattr(os, "mkdir", deny)
+    said = command("export --out out")
+    assert (said.status, "Access is denied" in said.err, len(tries)) == (1, True, 1)
+
+
+def test_a_reader_that_leaves_does_not_stop_the_export(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = [sys.executable, "-m", "hybrid", "simulate", "tiny", "--out", "out"]
+    status = subprocess.run(line, cwd=tmp_path, stdout=writer, stderr=writer, check=False)
+    os.close(writer)
+    assert status.returncode == 0
+    assert "Shop,Tea" in (tmp_path / "out" / "rules.csv").read_text()
