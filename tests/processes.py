@@ -23,12 +23,14 @@ def has_ended(pid):
 
 
 @contextmanager
-def local_cluster(workers):
+def local_cluster(workers, processes=True):
     from distributed import LocalCluster
 
     with LocalCluster(
         n_workers=workers,
         threads_per_worker=1,
+        processes=processes,
+        protocol="tcp://",
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0", "dashboard": False},

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,12 +10,13 @@ import pandas as pd
 
 from hybrid.api.result import Comparison, Result
 from hybrid.controller.batch import carry_out
-from hybrid.controller.job import Job
+from hybrid.controller.job import Job, stored_options
 from hybrid.controller.methods import labelled_jobs
-from hybrid.controller.resuming import has_more_to_do, reopen
+from hybrid.controller.resuming import has_more_to_do, job_to_resume
+from hybrid.controller.spreading import workers_for
+from hybrid.core.clock import Clock
 from hybrid.core.errors import UsageError
-from hybrid.core.options import DEFAULT_DB, Hooks, Options, sort_arguments
-from hybrid.core.workers import Workers, open_workers
+from hybrid.core.options import DEFAULT_DB, sort_arguments
 from hybrid.progress import Progress
 from hybrid.scenario import Scenario, load, read_table_file
 from hybrid.store import Store
@@ -77,7 +77,8 @@ def run(
         replications: For the reported cost. By default 1,000, or fewer for a large model.
         time_limit: Seconds for the whole run.
         engine: What simulates: `auto`, `simpy` or `compiled`.
-        workers: How many local processes share the work. It never changes the result.
+        workers: How many local processes share the work. By default every core is used, and your
+            own functions stay in this process. It never changes the result.
         scheduler: The address of a Dask scheduler, whose workers share the work.
         executor: A `concurrent.futures.Executor` to share the work, `workers` wide.
         functions: Your own delays, costs and ordering policy, for the SimPy model.
@@ -159,7 +160,7 @@ def compare(
     several = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
     with Store(db) as store:
         jobs = labelled_jobs([_loaded(each) for each in several], methods, options, hooks, store)
-        with _workers(options, hooks) as pool:
+        with workers_for(list(jobs.values())) as pool:
             with store.transaction():
                 number = store.create_comparison()
                 runs = [(job, job.register(store, number, label)) for label, job in jobs.items()]
@@ -189,7 +190,7 @@ def resume(
     returned as it is, unless `iterations` lifts the limit at which it stopped.
     """
     arguments = _options_among(locals())
-    options, hooks = sort_arguments(arguments)
+    _, hooks = sort_arguments(arguments)
     with Store.existing(db) as store:
         record = store.run_to_resume() if run is None else store.run(run)
         comparison = record.facts()["comparison"]
@@ -198,8 +199,11 @@ def resume(
         if not records:
             hooks.announce(f"Run {record.id} is finished already.")
             return Result(record)
-        with _workers(options, hooks) as pool:
-            carry_out([(reopen(store, each, arguments), each) for each in records], pool)
+        jobs = [job_to_resume(store, each, arguments) for each in records]
+        with workers_for(jobs) as pool:
+            for job, each in zip(jobs, records, strict=True):
+                each.take_over(stored_options(job.options))
+            carry_out(list(zip(jobs, records, strict=True)), pool)
         return Result(record)
 
 
@@ -221,12 +225,9 @@ def _loaded(scenario: Any) -> Scenario:
     return load(scenario)
 
 
-def _workers(options: Options, hooks: Hooks) -> AbstractContextManager[Workers]:
-    return open_workers(options.workers, options.scheduler, hooks.executor)
-
-
 def _result(job: Job, store: Store) -> Result:
-    with _workers(job.options, job.hooks) as pool:
+    with workers_for([job]) as pool:
+        clock = Clock()
         record = job.register(store)
-        carry_out([(job, record)], pool)
+        carry_out([(job, record)], pool, clock.elapsed)
     return Result(record)

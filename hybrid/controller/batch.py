@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
+from functools import partial
 
 from hybrid.controller.execution import Execution
 from hybrid.controller.interrupts import insistent_interrupts
@@ -17,12 +18,18 @@ from hybrid.store.faults import StoreError
 Runs = Sequence[tuple[Job, RunRecord]]
 
 
-def carry_out(runs: Runs, workers: Workers) -> None:
-    """Ctrl-C, or the failure of one, ends them all; the unfinished are left for a resume."""
+def carry_out(runs: Runs, workers: Workers, spent: float = 0.0) -> None:
+    """Ctrl-C, or the failure of one, ends them all; the unfinished are left for a resume.
+
+    `spent` are the seconds that each has taken already.
+    """
     fresh = all(record.facts()["attempt"] == 1 for _, record in runs)
     spread = workers.executor is not None and len(runs) > 1 and fresh
     try:
-        (_on_workers if spread else _in_turn)(runs, workers)
+        if spread:
+            _on_workers(runs, workers)
+        else:
+            _in_turn(runs, workers, spent)
     except KeyboardInterrupt:
         _leave_unfinished(runs)
     except StoreError:
@@ -39,9 +46,9 @@ def _leave_unfinished(runs: Runs) -> None:
                 record.update(status="interrupted", stopped="interrupted")
 
 
-def _in_turn(runs: Runs, workers: Workers) -> None:
+def _in_turn(runs: Runs, workers: Workers, spent: float) -> None:
     for job, record in runs:
-        Execution(job, record, workers).carry_out()
+        Execution(job, record, workers, spent).carry_out()
         if record.facts()["status"] == "interrupted":
             raise KeyboardInterrupt
 
@@ -55,7 +62,8 @@ def _on_workers(runs: Runs, workers: Workers) -> None:
     jobs = [replace(job, hooks=Hooks(job.hooks.functions, job.hooks.model_hook)) for job, _ in runs]
     label = "Running the methods on workers"
     progress(Step(label, 0, len(runs)))
-    with closing(workers.as_they_end(_alone, jobs)) as answers:
+    alone = partial(_alone, threads=workers.threads_for_each(len(jobs)))
+    with closing(workers.as_they_end(alone, jobs)) as answers:
         for done, (place, (image, error)) in enumerate(answers, 1):
             runs[place][1].copy_from(Store.from_bytes(image).run())
             if error is not None:
@@ -63,11 +71,11 @@ def _on_workers(runs: Runs, workers: Workers) -> None:
             progress(Step(label, done, len(runs)))
 
 
-def _alone(job: Job) -> tuple[bytes, HybridError | None]:
+def _alone(job: Job, threads: int) -> tuple[bytes, HybridError | None]:
     """A worker's whole run, through a database in its memory, of which it sends back a copy."""
     store = Store()
     try:
-        Execution(job, job.register(store), Workers()).carry_out()
+        Execution(job, job.register(store), Workers(threads=threads)).carry_out()
     except HybridError as error:
         return store.to_bytes(), error
     return store.to_bytes(), None

@@ -41,7 +41,7 @@ class Evaluation:
     """Evaluates the final rules, and beside them any starting rules, on the same draws."""
 
     def __init__(self, run: Run, rules: AnyRules, start: AnyRules | None = None) -> None:
-        self._run = run
+        self._run, self._system = run, run.reported.system
         self._candidates = [rules] if start is None else [rules, start]
         self._moments: Moments[Series] = Moments()
         self._sums: Arrays = {}
@@ -60,7 +60,7 @@ class Evaluation:
                 self._moments.add(chunk.series)
                 self._sums = {name: self._sums.get(name, 0) + s for name, s in chunk.sums.items()}
                 run.step("Evaluating the rules", self.count, replications)
-                if run.clock.expired and self.count > 1 and is_random(run.system):
+                if run.clock.expired and self.count > 1 and is_random(self._system):
                     break
 
     def estimates(self) -> dict[str, Estimate]:
@@ -68,15 +68,15 @@ class Evaluation:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"measures": pd.DataFrame([self._measure_row(name) for name in self._names()])}
-        if isinstance(self._run.system, Itemized):
-            return tables | self._run.system.breakdown(self._sums, self.count)
+        if isinstance(self._system, Itemized):
+            return tables | self._system.breakdown(self._sums, self.count)
         estimates = self.estimates()
         kinds = [name for name in estimates if name.endswith("_cost") and "cost" in estimates]
         costs = [{"kind": n.removesuffix("_cost"), "cost": estimates[n].mean} for n in kinds]
         return tables | {"costs": pd.DataFrame(costs)}
 
     def _chunks(self, replications: range) -> Generator[_Chunk, None, None]:
-        simulator = self._run.simulator
+        simulator = self._run.reported
         task = (self._candidates, simulator.seed, simulator.engine)
         if is_random(simulator.system):
             tasks = ((*task, chunk) for chunk in simulator.chunks(replications))
@@ -88,7 +88,7 @@ class Evaluation:
 
     def _replication_rows(self, chunk: _Chunk) -> dict[str, Any]:
         final = {name: values for (rules, name), values in chunk.series.items() if rules == _FINAL}
-        objectives = [name for name, _ in self._run.system.objectives]
+        objectives = [name for name, _ in self._system.objectives]
         if "served" in final:
             objectives[1:] = PARTS_OF_FILL_RATE
         numbers = np.arange(self.count, self.count + len(final[objectives[0]]))
@@ -103,7 +103,7 @@ class Evaluation:
 
     def _estimate(self, statistic: Statistic[Series]) -> Estimate:
         estimate = self._moments.estimate(statistic)
-        return estimate if is_random(self._run.system) else replace(estimate, half_width=0.0)
+        return estimate if is_random(self._system) else replace(estimate, half_width=0.0)
 
     def _measure_row(self, name: str) -> dict[str, Any]:
         final = self._statistic(_FINAL, name)

@@ -1,6 +1,11 @@
 """One run from start to end: prepare the engine, run the loop, evaluate its finding, store it."""
 
+import math
+import traceback
+from collections.abc import Sequence
 from contextlib import suppress
+
+import pandas as pd
 
 from hybrid.controller.evaluation import Evaluation
 from hybrid.controller.interrupts import insistent_interrupts
@@ -18,25 +23,29 @@ from hybrid.systems.simulator import Simulator
 from lp_models import PlanningError
 
 _HASTY_SECONDS = 0.2  # for evaluation after Ctrl-C
-_DETAIL_SHARE = 0.05  # of a time limit, for the simulations behind the detail tables
-_MOST_DETAIL_SECONDS = 4.0
-_DETAIL_REPLICATIONS = (6, 250)  # of SimPy: the least that those tables cost; the most, when busy
+_DETAIL_SHARE, _MOST_DETAIL_SECONDS = 0.1, 0.5  # of a time limit, held back for the detail tables
+_SECONDS_A_ROW = 5e-6  # to store the final rules
+_OUT_OF_MEMORY = (
+    "The run ran out of memory. Use fewer or longer periods, split the scenario, or try "
+    "--workers 1. All finished iterations are stored."
+)
 
 
 class Execution:
-    def __init__(self, job: Job, record: RunRecord, workers: Workers) -> None:
+    def __init__(self, job: Job, record: RunRecord, workers: Workers, spent: float = 0.0) -> None:
+        """`spent` are the seconds that the run has taken already, to store its inputs."""
         self._job = job
         self._record = record
         facts, options = record.facts(), job.options
         self._method = facts["method"]
-        self._earlier_seconds = max(
+        self._earlier_seconds = spent + max(
             facts["seconds"] or 0.0, sum(each.seconds or 0.0 for each in record.iterations())
         )
-        self._limit = Clock(options.time_limit).limit
+        self._limit = max((options.time_limit or math.inf) - spent, 0.0)
         self._engine_ready = False
         self._run = Run(
             job.scenario,
-            job.system,
+            job.planning_system,
             options,
             job.hooks,
             record,
@@ -44,6 +53,7 @@ class Execution:
             job.engine,
             workers,
             job.start_rules,
+            job.system,
         )
 
     def carry_out(self) -> None:
@@ -55,11 +65,15 @@ class Execution:
             self._salvage()
         except StoreError:
             raise  # nothing can be noted; the run is left as a killed one is
+        except MemoryError as error:
+            traceback.clear_frames(error.__traceback__)  # they hold what filled the memory
+            self._fail(_OUT_OF_MEMORY)
+            raise HybridError(_OUT_OF_MEMORY) from error
         except PlanningError as error:
-            self._fail(error)
+            self._fail(str(error))
             raise HybridError(str(error)) from error
         except Exception as error:
-            self._fail(error)
+            self._fail(str(error) if isinstance(error, HybridError) else repr(error))
             raise
 
     def _find(self) -> Finding:
@@ -68,6 +82,8 @@ class Execution:
         with run.clock.paused():
             loop = self._job.loop  # importing it, and Pyomo with it, is no part of the work
             run.simulator.prepare(run.notify)
+            if run.system is not self._job.system:
+                self._job.system.prepare(run.engine, run.notify)
             self._engine_ready = True
         finding = loop(run)
         if not isinstance(finding, Finding):
@@ -76,18 +92,19 @@ class Execution:
         return finding
 
     def _conclude(self, finding: Finding) -> None:
-        run, wanted = self._run, self._job.options.replications or 0
         if finding.stopped == "interrupted":
             raise KeyboardInterrupt
-        run.clock.limit = self._limit - self._detail_seconds()
-        start = run.system.starting_rules() if run.options.loop else None
-        evaluation = Evaluation(run, finding.rules, start)
-        seconds = min(_DETAIL_SHARE * self._limit, 0.3 * max(self._limit - run.clock.elapsed, 0.0))
-        with run.simulator.details(finding.rules, seconds) as tabulated:
-            evaluation.simulate(wanted)
-            run.step("Storing the result")
-            details = tabulated()
-        notes = list(finding.notes)
+        run, system, wanted = self._run, self._job.system, self._job.options.replications or 0
+        rules = system.within_horizon(finding.rules)
+        rules_table = system.rules_table(rules)
+        storing = _SECONDS_A_ROW * len(rules_table)
+        run.clock.limit = self._limit - storing - self._detail_seconds()
+        evaluation = Evaluation(run, rules, system.starting_rules() if run.options.loop else None)
+        evaluation.simulate(wanted)
+        run.step("Storing the result")
+        run.clock.limit = self._limit - storing
+        details = system.details(rules, run.options.seed, run.clock.remaining / 2)
+        notes = [*self._job.notes, *finding.notes]
         if evaluation.count < wanted:
             notes.append(
                 f"The time limit left room for {evaluation.count:,} of {wanted:,} replications."
@@ -96,53 +113,57 @@ class Execution:
         with self._record.transaction():
             for name, table in details.items():
                 self._record.write(name, table)
-            self._store_rules(finding, notes)
+            self._store_rules(finding, rules_table, notes)
             self._store_evaluation(evaluation)
             self._record.update(status="finished", stopped=stopped, seconds=self._seconds())
 
     def _salvage(self) -> None:
         """Keep the best rules so far, and evaluate them if that takes only a moment."""
-        run = self._run
+        run, system = self._run, self._job.system
         finding = run.best_so_far or self._fallback()
+        rules = system.within_horizon(finding.rules)
         with self._record.transaction():
             self._record.forget_evaluation()
-            self._store_rules(finding, [])
+            self._store_rules(finding, system.rules_table(rules))
             seconds = self._seconds()
             self._record.update(status="interrupted", stopped="interrupted", seconds=seconds)
         engine = run.engine if self._engine_ready else "simpy"
-        run.simulator = Simulator(run.system, run.options.seed, engine, Workers())
-        affordable = int(_HASTY_SECONDS / run.simulator.seconds_each)
+        run.reported = Simulator(system, run.options.seed, engine, Workers())
+        affordable = int(_HASTY_SECONDS / run.reported.seconds_each)
         if affordable >= 2:
             run.clock = Clock(_HASTY_SECONDS)
             wanted = run.options.replications or 0
-            evaluation = Evaluation(run, finding.rules)
-            evaluation.simulate(min(affordable, wanted) if is_random(run.system) else wanted)
+            evaluation = Evaluation(run, rules)
+            evaluation.simulate(min(affordable, wanted) if is_random(system) else wanted)
             self._store_evaluation(evaluation)
 
-    def _fail(self, error: Exception) -> None:
-        with suppress(StoreError), self._record.transaction():
-            if self._run.best_so_far is not None:
-                self._store_rules(self._run.best_so_far, [])
-            message = str(error) if isinstance(error, HybridError | PlanningError) else repr(error)
+    def _fail(self, message: str) -> None:
+        """The status first: it takes no memory, and the rules may take too much."""
+        best, system = self._run.best_so_far, self._job.system
+        with suppress(StoreError, MemoryError):
             self._record.update(status="failed", error=message, seconds=self._seconds())
+            if best is not None:
+                self._store_rules(best, system.rules_table(system.within_horizon(best.rules)))
 
     def _fallback(self) -> Finding:
         """The rules of a run that was interrupted before it found any."""
-        run = self._run
-        kept = self._record.read(rules_table_name(run.scenario.kind))
+        job = self._job
+        kept = self._record.read(rules_table_name(job.scenario.kind))
         if not kept.empty:  # given to evaluate, or left by an earlier attempt
             facts = self._record.facts()
-            rules = run.system.read_rules(kept)
+            rules = job.system.read_rules(kept)
             return Finding(rules, winner=facts["winner"] or "", iteration=facts["best_iteration"])
-        if run.start_rules is not None:
-            return Finding(run.start_rules, winner="the rules to start from")
-        return Finding(run.system.starting_rules(), winner=starting_label(run.scenario))
+        if job.start_rules is not None:
+            return Finding(job.start_rules, winner="the rules to start from")
+        return Finding(job.system.starting_rules(), winner=starting_label(job.scenario))
 
-    def _store_rules(self, finding: Finding, notes: list[str]) -> None:
-        table = self._run.system.rules_table(finding.rules)
-        self._record.write(rules_table_name(self._run.scenario.kind), table)
-        self._record.write("notes", {"note": notes})
-        self._record.update(winner=finding.winner, best_iteration=finding.iteration)
+    def _store_rules(
+        self, finding: Finding, table: pd.DataFrame, notes: Sequence[str] = ()
+    ) -> None:
+        with self._record.transaction():
+            self._record.write(rules_table_name(self._job.scenario.kind), table)
+            self._record.write("notes", {"note": list(notes)})
+            self._record.update(winner=finding.winner, best_iteration=finding.iteration)
 
     def _store_evaluation(self, evaluation: Evaluation) -> None:
         estimates = evaluation.estimates()
@@ -151,7 +172,7 @@ class Execution:
             for name, table in evaluation.tables().items():
                 self._record.write(name, table)
             self._record.update(
-                engine=self._run.simulator.engine,
+                engine=self._run.reported.engine,
                 replications=evaluation.count,
                 cost=cost and cost.mean,
                 half_width=cost and cost.half_width,
@@ -169,7 +190,4 @@ class Execution:
         return min(1.5 * evaluation + self._detail_seconds() + 0.01 * self._limit, self._limit / 2)
 
     def _detail_seconds(self) -> float:
-        each = self._job.system.seconds_per_replication("simpy")
-        least, most = (count * each for count in _DETAIL_REPLICATIONS)
-        simulating = max(min(2 * _DETAIL_SHARE * self._limit, most, _MOST_DETAIL_SECONDS), least)
-        return min(0.2 + simulating, self._limit / 3)
+        return min(_DETAIL_SHARE * self._limit, _MOST_DETAIL_SECONDS)

@@ -2,19 +2,20 @@
 
 import math
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
 import pandas as pd
 
-from hybrid.core.errors import UsageError
+from hybrid.core.errors import Fault, UsageError
 from hybrid.core.files import refuse_unwritable
 from hybrid.core.options import PLANNERS, PLANNING_LOOPS, Hooks, Options
 from hybrid.loops import LOOPS, find_loop, loop_name
 from hybrid.loops.base import Finding, Loop, Run
 from hybrid.scenario import Scenario
 from hybrid.store import RunRecord, Store
-from hybrid.systems import rules_table_name, system_for
+from hybrid.systems import planning_system, rules_table_name, system_for
 from hybrid.systems.base import AnyRules, Engine, System, is_random
 
 SIMULATE = "simulate"  # the method of a run that only evaluates rules
@@ -29,11 +30,13 @@ _WORTH_A_COMPILE = 2.0  # seconds of SimPy
 @dataclass(frozen=True)
 class Job:
     scenario: Scenario
-    system: System
+    system: System  # on the horizon, where rules are evaluated
     options: Options  # without a loop, it only evaluates rules
     hooks: Hooks
     engine: Engine
-    start_rules: AnyRules | None = None  # to evaluate, or to search around
+    start_rules: AnyRules | None = None  # to evaluate, or to start from
+    rules_warnings: tuple[Fault, ...] = ()  # about a file of rules to evaluate
+    notes: tuple[str, ...] = ()  # for the reader of the result
 
     @classmethod
     def to_evaluate(
@@ -61,6 +64,11 @@ class Job:
         replications = options.replications or _affordable_replications(system, engine, options)
         options = replace(options, replications=replications)
         return cls(scenario, system, options, hooks, engine, start)
+
+    @cached_property
+    def planning_system(self) -> System:
+        """What the loop works on."""
+        return planning_system(self.scenario, self.system) if self.options.loop else self.system
 
     @property
     def plans(self) -> bool:
@@ -98,7 +106,10 @@ class Job:
                 comparison=comparison,
                 objective=objective,
                 sense=sense,
+                baseline="derived" if scenario.rules is None else "own",
+                periods=scenario.model.periods if scenario.kind == "network" else None,
             )
+            record.keep_warnings(scenario.warnings + self.rules_warnings)
             record.keep_inputs(scenario.tables)
             if loop is None and self.start_rules is not None:
                 table = self.system.rules_table(self.start_rules)
@@ -147,8 +158,8 @@ def _engine(system: System, options: Options) -> Engine:
         )
     if options.engine == "simpy" or "compiled" not in system.engines:
         return "simpy"
-    # The hybrid loop has little to tune where nothing is random.
-    light = (None, "paper", "once", *(() if is_random(system) else ("hybrid",)))
+    # The fixed-point loops need few replications where nothing is random.
+    light = (None, "once") if is_random(system) else (None, *PLANNING_LOOPS)
     if options.engine == "compiled" or options.loop not in light:
         return "compiled"
     replications = (options.replications or DEFAULT_REPLICATIONS) if is_random(system) else 1

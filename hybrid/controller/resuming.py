@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hybrid.controller.job import Job, needed_again, stored_options
+from hybrid.controller.job import Job, needed_again
 from hybrid.core.errors import UsageError
 from hybrid.core.options import PLANNING_LOOPS, sort_arguments
 from hybrid.results.run import stored_scenario
@@ -24,8 +24,8 @@ def has_more_to_do(record: RunRecord, arguments: Mapping[str, Any]) -> bool:
     )
 
 
-def reopen(store: Store, record: RunRecord, arguments: Mapping[str, Any]) -> Job:
-    """Check the request, and only then make this process the run's writer."""
+def job_to_resume(store: Store, record: RunRecord, arguments: Mapping[str, Any]) -> Job:
+    """It checks the request, and changes nothing."""
     facts = record.facts()
     given = {name: value for name, value in arguments.items() if value is not None}
     _refuse_changes(facts, given)
@@ -40,11 +40,8 @@ def reopen(store: Store, record: RunRecord, arguments: Mapping[str, Any]) -> Job
     scenario = stored_scenario(record)
     if options.loop is None:
         rules = record.read(rules_table_name(scenario.kind))
-        job = Job.to_evaluate(scenario, options, hooks, None if rules.empty else rules)
-    else:
-        job = Job.to_run(scenario, options, hooks, store)
-    record.take_over(stored_options(job.options))
-    return job
+        return Job.to_evaluate(scenario, options, hooks, None if rules.empty else rules)
+    return Job.to_run(scenario, options, hooks, store)
 
 
 def _refuse_changes(facts: Mapping[str, Any], given: Mapping[str, Any]) -> None:

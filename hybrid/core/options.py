@@ -44,9 +44,9 @@ class Options:
     budget: int | None = None  # replications that a search may spend
     time_limit: float | None = None  # seconds for the whole run
     engine: str = "auto"
-    workers: int = 1
+    workers: int | None = None  # processes; without any, a thread for each core
     scheduler: str | None = None
-    start: int | None = None  # an earlier run, around whose rules to search
+    start: int | None = None  # an earlier run, from whose rules to start
     minimize: Any = None
     maximize: Any = None
     goals: Any = None

@@ -58,7 +58,12 @@ def _refuse_search_options(options: Options) -> None:
     """To ignore one would answer another question than the one asked."""
     if options.loop_options and options.loop != "hybrid":
         raise UsageError(f"The loop {options.loop!r} has no loop options. Leave them out.")
-    for name in ("minimize", "maximize", "goals", "constraints", "start"):
+    if options.start and options.loop != "hybrid":
+        raise UsageError(
+            f"`start` is for the searches and the default loop. The loop {options.loop!r} "
+            "plans from the scenario alone."
+        )
+    for name in ("minimize", "maximize", "goals", "constraints"):
         if getattr(options, name):
             raise UsageError(
                 f"`{name}` is for the searches ({', '.join(SEARCHES)}). The loop "

@@ -33,7 +33,11 @@ class Finding:
 
 @dataclass
 class Run:
-    """A run under way. Its clock expires early enough to leave time for evaluation and storing."""
+    """A run under way. Its clock expires early enough to leave time for evaluation and storing.
+
+    Where the business goes on after the horizon, `system` has a run-out too. Rules are then cut to
+    the horizon, and evaluated on `reported`.
+    """
 
     scenario: "Scenario"
     system: System
@@ -43,7 +47,8 @@ class Run:
     clock: Clock
     engine: Engine  # for bulk work
     workers: Workers = field(default_factory=Workers)
-    start_rules: AnyRules | None = None  # those of the run that `options.start` names
+    start_rules: AnyRules | None = None  # of the run that `options.start` names, on these dates
+    reported_system: System | None = None  # by default, `system`
     best_so_far: Finding | None = None
 
     def __post_init__(self) -> None:
@@ -53,6 +58,11 @@ class Run:
     @cached_property
     def simulator(self) -> Simulator:
         return Simulator(self.system, self.options.seed, self.engine, self.workers)
+
+    @cached_property
+    def reported(self) -> Simulator:
+        system = self.reported_system or self.system
+        return Simulator(system, self.options.seed, self.engine, self.workers)
 
     def measure(self, candidates: Sequence[AnyRules], replications: range) -> dict[str, Floats]:
         """Each measure as [candidate, replication], all candidates on the same draws."""

@@ -5,7 +5,7 @@ import sqlite3
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, Self
 
 import numpy as np
@@ -20,6 +20,8 @@ Values = Sequence[Any] | Mapping[str, Any]
 PATIENCE = 15.0  # seconds to wait for another writer
 _WAIT = 0.2  # SQLite's own wait is deaf to Ctrl-C, so it is short and repeated
 _TABLE_FILES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_SHARE = "file:////"
+_NO_ROOM = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
 _HEADER = b"SQLite format 3\0"
 
 
@@ -34,7 +36,7 @@ class Connection:
         self.path = None if in_memory else Path(path or "").expanduser().absolute()
         self.name = "in memory" if in_memory else path
         self._db: Database | None = None
-        self._outdated = False
+        self._only_reads = False
 
     def __enter__(self) -> Self:
         return self
@@ -52,18 +54,28 @@ class Connection:
     def opened(self) -> Iterator[Database]:
         with faults.explained(self.name):
             if self._db is None:
-                self._db, self._outdated = _open(self.path, to_write=self.path is None)
+                self._db, self._only_reads = _open(self.path, to_write=self.path is None)
             yield self._db
 
     @contextmanager
     def transaction(self) -> Iterator[Database]:
         with faults.explained(self.name):
-            if self._outdated:
+            if self._only_reads:
                 self.close()
             if self._db is None:
-                self._db, self._outdated = _open(self.path, to_write=True)
+                self._db, self._only_reads = _open(self.path, to_write=True)
             with _writing(self._db):
                 yield self._db
+
+    def can_write_at_once(self) -> bool:
+        """Whether a write would neither migrate the file nor have to wait."""
+        with self.opened() as db:
+            try:
+                if not self._only_reads:
+                    db.conn.executescript("BEGIN IMMEDIATE; ROLLBACK")
+            except sqlite3.OperationalError:
+                return False
+        return not self._only_reads
 
     def query(self, sql: str, values: Values = ()) -> pd.DataFrame:
         columns, rows = self._select(sql, values)
@@ -89,24 +101,47 @@ def _native(value: Any) -> Any:
 
 
 def _open(path: Path | None, to_write: bool) -> tuple[Database, bool]:
-    """The database, and whether it is of an older format and was left so."""
-    if path is not None:
-        _refuse_other_files(path)
+    """The database, and whether it has to be opened anew for a write."""
+    if path is None:
+        return _connect(":memory:", path, to_write)
+    _refuse_other_files(path)
+    writable = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+    if writable or not os.path.exists(path) or os.path.exists(f"{path}-wal"):
+        try:
+            return _connect(address(path), path, to_write)
+        except sqlite3.OperationalError as error:
+            if to_write or faults.primary_code(error) not in _NO_ROOM or not path.exists():
+                raise
+    # The usual way to read a WAL database takes two more files beside it, and here there is no
+    # right or no room to make them. With a lock of its own, a reader needs only the log.
+    logged = os.path.exists(f"{path}-wal") and os.path.getsize(f"{path}-wal") > 0
+    uri = address(path) + ("" if logged else "?immutable=1")
+    return _connect(uri, path, to_write, alone=logged)[0], not to_write
+
+
+def _connect(
+    uri: str, path: Path | None, to_write: bool, alone: bool = False
+) -> tuple[Database, bool]:
     raw = sqlite3.connect(
-        _address(path), uri=True, timeout=_WAIT, isolation_level=None, check_same_thread=False
+        uri, uri=True, timeout=_WAIT, isolation_level=None, check_same_thread=False
     )
     try:
+        if alone:
+            raw.execute("PRAGMA locking_mode = EXCLUSIVE")
         db = Database(raw, execute_plugins=False)
+        db.execute("PRAGMA temp_store = MEMORY")
         outdated = _is_outdated(db, path)
         if outdated and to_write:
-            patiently(db, "PRAGMA journal_mode = WAL")
+            if not uri.startswith(_SHARE):  # WAL needs shared memory, which a share cannot give
+                patiently(db, "PRAGMA journal_mode = WAL")
             with _writing(db):
                 if _is_outdated(db, path):  # another process may have got here first
                     schema.migrate(db)
         elif outdated:
             schema.overlay(db)
         db.execute("PRAGMA foreign_keys = ON")
-        patiently(db, "PRAGMA synchronous = NORMAL")  # with WAL, a crash still leaves it whole
+        if not uri.startswith(_SHARE):
+            patiently(db, "PRAGMA synchronous = NORMAL")  # with WAL, a crash still leaves it whole
     except BaseException:
         raw.close()
         raise
@@ -148,14 +183,10 @@ def _refuse_other_files(path: Path) -> None:
         raise UsageError(f"'{path}' is a name for a table, not for a database. End it in .db.")
 
 
-def _address(path: Path | None) -> str:
-    if path is None:
-        return ":memory:"
-    writable = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
-    if os.path.exists(path) and not writable and not os.path.exists(f"{path}-wal"):
-        # To read a WAL database the usual way, SQLite must make two files beside it.
-        return f"{path.as_uri()}?immutable=1"
-    return path.as_uri()
+def address(path: PurePath) -> str:
+    """SQLite refuses a URI that names a host, so a UNC path's server goes into the URI's path."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else _SHARE + uri.removeprefix("file://")
 
 
 def _is_outdated(db: Database, path: Path | None) -> bool:

@@ -3,14 +3,14 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import asdict
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, astuple
 from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 from sqlite_utils import Database
 
+from hybrid.core.errors import Fault
 from hybrid.core.options import require_choice
 from hybrid.progress import Iteration
 from hybrid.store import writer
@@ -105,11 +105,21 @@ class RunRecord:
         if not len(rows):
             return
         frame = pd.DataFrame(rows)
-        owner = {"run": self.id} | ({} if iteration is None else {"iteration": iteration})
-        frame = frame.assign(**owner)
-        cells = _cells(frame).tolist()
+        owner = {"run": self.id} | ({} if iteration is None else {"iteration": int(iteration)})
+        # Binding a cell is most of the cost, so columns that are all NULL are left out.
+        columns = {name: _cells(column) for name, column in frame.items() if column.notna().any()}
+        columns |= {name: [number] * len(frame) for name, number in owner.items()}
         with self.transaction() as db:
-            db.conn.executemany(_OF_RUNS[table].insert(list(frame)), cells)
+            insert = _OF_RUNS[table].insert(columns)
+            db.conn.executemany(insert, zip(*columns.values(), strict=True))
+
+    def keep_if_possible(self, tables: Mapping[str, pd.DataFrame]) -> None:
+        """Store tables that can be made again, unless that would migrate the file, wait or fail."""
+        with suppress(StoreError):
+            if self.store.can_write_at_once():
+                with self.transaction():
+                    for name, table in tables.items():
+                        self.write(name, table)
 
     def add_iteration(self, iteration: Iteration) -> None:
         self.write("iterations", [asdict(iteration)], iteration.iteration)
@@ -119,13 +129,19 @@ class RunRecord:
             {
                 "table_name": name,
                 "columns": json.dumps(list(frame)),
-                "rows": json.dumps(_cells(frame).tolist(), ensure_ascii=False),
+                "rows": json.dumps(
+                    [*zip(*(_cells(frame[n]) for n in frame), strict=True)], ensure_ascii=False
+                ),
             }
             for name, frame in tables.items()
         ]
         with self.transaction():
             self.write("inputs", rows)
             self.update(fingerprint=hashlib.sha256(repr(rows).encode()).hexdigest()[:16])
+
+    def keep_warnings(self, warnings: Sequence[Fault]) -> None:
+        names = [column.name for column in TABLES["warnings"].own_columns]
+        self.write("warnings", [dict(zip(names, astuple(each), strict=True)) for each in warnings])
 
     def forget_evaluation(self) -> None:
         with self.transaction():
@@ -171,6 +187,8 @@ class RunRecord:
         return "run = ? AND iteration = ?", [self.id, int(iteration)]
 
 
-def _cells(frame: pd.DataFrame) -> np.ndarray:
+def _cells(column: pd.Series) -> list[Any]:
     """As Python's own numbers, text and None, which SQLite and JSON know."""
-    return frame.astype(object).to_numpy(na_value=None)
+    cells = column.to_numpy(object, copy=True)
+    cells[column.isna().to_numpy()] = None
+    return list(cells.tolist())

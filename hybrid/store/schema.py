@@ -49,7 +49,6 @@ def overlay(db: Database) -> None:
 
     The file is not written: temporary views, which SQLite finds first, stand in for its tables.
     """
-    db.execute("PRAGMA temp_store = MEMORY")
     for name, missing in missing_columns(db).items():
         table = TABLES[name]
         cells = [f'{"NULL AS " * (each in missing)}"{each.name}"' for each in table.columns]

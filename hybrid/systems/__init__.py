@@ -1,6 +1,6 @@
 """One adapter for each model, so that the controller treats them all alike."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from hybrid.core.errors import UsageError
 
@@ -22,6 +22,15 @@ def system_for(scenario: "Scenario", functions: "Functions | None" = None) -> "S
     from hybrid.systems.season import SeasonSystem
 
     return DispatchSystem(scenario) if kind == "dispatch" else SeasonSystem(scenario)
+
+
+def planning_system(scenario: "Scenario", system: "System") -> "System":
+    """What loops optimize: the system itself, or its horizon with a run-out after it."""
+    if scenario.planning_model is scenario.model:
+        return system
+    from hybrid.systems.network.system import NetworkSystem
+
+    return NetworkSystem(scenario, cast(NetworkSystem, system).functions, planning=True)
 
 
 def rules_table_name(model: str) -> str:

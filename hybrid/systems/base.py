@@ -49,6 +49,9 @@ class System(Protocol):
     def starting_rules(self) -> AnyRules:
         """The scenario's own rules, else ones derived from its data."""
 
+    def within_horizon(self, rules: AnyRules) -> AnyRules:
+        """Rules that may reach into a run-out, cut to this system's periods."""
+
     def rules_table(self, rules: AnyRules) -> "pd.DataFrame": ...
 
     def read_rules(self, table: "pd.DataFrame") -> AnyRules:
@@ -63,7 +66,7 @@ class System(Protocol):
         """The variables to search; with `around`, changes to those rules."""
 
     def details(self, rules: AnyRules, seed: int, seconds: float) -> dict[str, "pd.DataFrame"]:
-        """Tidy tables of what happens under the rules, from about so many seconds' simulation."""
+        """Tidy tables of what happens under the rules, as far as so many seconds allow."""
 
 
 @runtime_checkable

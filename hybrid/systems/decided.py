@@ -25,6 +25,9 @@ class DecidedSystem(Generic[Rules]):
     def starting_rules(self) -> Rules:
         return self._own_rules or self.decisions.derived()
 
+    def within_horizon(self, rules: Rules) -> Rules:
+        return rules
+
     def rules_table(self, rules: Rules) -> pd.DataFrame:
         values = self.decisions.values_of(rules).items()
         rows = [(cell.decision, cell.item or None, float(value)) for cell, value in values]

@@ -3,9 +3,8 @@
 import math
 import pickle
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
 from functools import cached_property, lru_cache, partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,14 +13,13 @@ from hybrid.core.workers.pool import packed
 from hybrid.systems.base import AnyRules, Engine, System
 from sim_models.arrays import Floats
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 Answer = TypeVar("Answer")
 
 _CHUNK_SECONDS = 0.1  # short enough for Ctrl-C, long beside the cost of sending a task
 _KERNEL_CAUTION = 4  # by about this factor, a compiled engine beats its stated speed
 _CHUNK_REPLICATIONS = 2**14
+_CHUNKS_TO_SHARE = 8  # at least, for several cores, if each is then worth sending
+_BATCH = 64  # replications that the kernel runs side by side
 _WORTH_SENDING = 0.01  # seconds
 
 
@@ -33,6 +31,9 @@ class Simulator:
         self.workers = workers
         self.seconds_each = system.seconds_per_replication(engine)
         self._parcel = _Parcel(system)
+        # Only compiled code releases the interpreter lock, and it calls no function of a user's.
+        self._threaded = engine == "compiled" and workers.executor is None
+        self._width = workers.threads if self._threaded else workers.count
 
     def prepare(self, announce: Callable[[str], None]) -> None:
         """Load the engine: here first, so that the workers find it compiled."""
@@ -41,31 +42,27 @@ class Simulator:
             list(self.spread(_load, [(self.engine,)] * self.workers.count))
 
     def chunks(self, replications: range) -> Iterator[range]:
-        """Their size depends on the model alone, so sums over them don't depend on the workers."""
+        """Their size depends on the job alone, so sums over them don't depend on the workers."""
         seconds = _CHUNK_SECONDS * (_KERNEL_CAUTION if self.engine == "compiled" else 1)
-        size = min(max(int(seconds / self.seconds_each), 1), _CHUNK_REPLICATIONS)
-        size = 2 ** int(math.log2(size))  # a power of two fills the kernel's batches
+        largest = min(seconds / self.seconds_each, _CHUNK_REPLICATIONS)
+        shared = max(len(replications) / _CHUNKS_TO_SHARE, _WORTH_SENDING / self.seconds_each)
+        size = min(largest, max(shared, _BATCH))
+        size = 2 ** int(math.log2(max(size, 1)))  # a power of two fills the kernel's batches
         return (replications[at : at + size] for at in range(0, len(replications), size))
 
     def spread(
         self, function: Callable[..., Answer], tasks: Iterable[tuple[Any, ...]]
     ) -> Generator[Answer, None, None]:
         """`function(system, *task)` for each task, in order."""
-        return self.workers.map(partial(_apply, function, self._parcel), tasks)
-
-    def details(
-        self, rules: AnyRules, seconds: float
-    ) -> AbstractContextManager[Callable[[], dict[str, "pd.DataFrame"]]]:
-        """The system's detail tables, which a worker makes while the others do something else."""
-        task = (rules, self.seed, seconds)
-        return self.workers.meanwhile(partial(_apply, _details, self._parcel), task)
+        task_map = self.workers.on_threads if self._threaded else self.workers.map
+        return task_map(partial(_apply, function, self._parcel), tasks)
 
     def measure(self, candidates: Sequence[AnyRules], replications: range) -> dict[str, Floats]:
         """Each measure as [candidate, replication], all candidates on the same draws."""
         seconds = len(candidates) * len(replications) * self.seconds_each
         if seconds < _WORTH_SENDING:
             return self.system.measure(candidates, self.seed, replications, self.engine)
-        pieces = math.ceil(seconds / _CHUNK_SECONDS / self.workers.count) * self.workers.count
+        pieces = math.ceil(seconds / _CHUNK_SECONDS / self._width) * self._width
         groups = _slices(len(candidates), pieces)
         spans = _slices(len(replications), math.ceil(pieces / len(groups)))
         blocks = [(group, span) for group in groups for span in spans]
@@ -108,10 +105,6 @@ def _load(system: System, engine: Engine) -> None:
 
 def _measure(system: System, *task: Any) -> dict[str, Floats]:
     return system.measure(*task)
-
-
-def _details(system: System, *task: Any) -> dict[str, "pd.DataFrame"]:
-    return system.details(*task)
 
 
 def _slices(length: int, pieces: int) -> list[slice]:

@@ -5,13 +5,14 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Executor, Future, wait
+from concurrent.futures import Executor, Future
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cache
 from multiprocessing.connection import Connection
 from typing import Any
 
-from hybrid.core.workers.pool import Answer, Workers, unpack_and_call
+from hybrid.core.workers.pool import Workers, unpack_and_call
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LAST_WORDS_SECONDS = 1.2
@@ -22,16 +23,26 @@ _interrupted = threading.Event()  # in a worker: the parent has passed Ctrl-C on
 class _Processes(Workers):
     interrupt: Callable[[], None] = field(kw_only=True)
 
+    def threads_for_each(self, tasks: int) -> int:
+        return max(cores() // min(self.count, tasks), 1)
+
     def _submit_long(self, executor: Executor, call: bytes) -> Future[Any]:
         return executor.submit(_interruptibly, call)
 
-    def _last_words(self, futures: list[Future[Answer]]) -> list[Future[Answer]]:
+    def _pass_on_interrupt(self) -> float:
         self.interrupt()
-        done, _ = wait(futures, _LAST_WORDS_SECONDS)
-        return [future for future in done if future.exception() is None]
+        return _LAST_WORDS_SECONDS
 
     def _cancel(self, futures: Iterable[Future[Any]]) -> None:
         """loky's shutdown trips over a cancelled task, and kills the rest anyway."""
+
+
+@cache
+def cores() -> int:
+    """Those that this process may use, within a container's CPU quota."""
+    import loky
+
+    return int(loky.cpu_count())
 
 
 @contextmanager

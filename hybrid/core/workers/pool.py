@@ -3,14 +3,15 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import (
+    FIRST_COMPLETED,
     BrokenExecutor,
     CancelledError,
     Executor,
     Future,
     ThreadPoolExecutor,
-    as_completed,
+    wait,
 )
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 _THREAD_NAME = "hybrid-kernel"
+_SPELL_SECONDS = 0.25
 _TASKS_PER_WORKER = 3  # under way at once: nobody idles, and memory stays bounded
 
 
@@ -79,22 +81,9 @@ class Workers:
             for item in items:
                 pending.append(self.executor.submit(function, item))
                 if len(pending) >= _TASKS_PER_WORKER * self.count:
-                    yield pending.popleft().result()
+                    yield self._next(pending)
             while pending:
-                yield pending.popleft().result()
-
-    @contextmanager
-    def meanwhile(
-        self, function: Callable[[Item], Answer], item: Item
-    ) -> Iterator[Callable[[], Answer]]:
-        """Starts a task, and gives a call that waits for it; without workers, that does it."""
-        if self.executor is None:
-            yield lambda: function(item)
-            return
-        futures: list[Future[Answer]] = []
-        with self._watching(futures):
-            futures.append(self.executor.submit(function, item))
-            yield futures[0].result
+                yield self._next(pending)
 
     def as_they_end(
         self, function: Callable[[Item], Answer], items: Sequence[Item]
@@ -108,19 +97,43 @@ class Workers:
             for place, item in enumerate(items):
                 places[self._submit_long(self.executor, packed(partial(function, item)))] = place
             try:
-                for future in as_completed(list(places)):
+                while places:
+                    future = self._first_done(places)
                     yield places.pop(future), future.result()
             except KeyboardInterrupt:
                 for future in self._last_words(list(places)):
                     yield places[future], future.result()
                 raise
 
+    def threads_for_each(self, tasks: int) -> int:
+        """How many threads each of so many long tasks may use, on whatever machine it runs."""
+        return 1
+
+    def _next(self, pending: deque[Future[Answer]]) -> Answer:
+        self._first_done([pending[0]])
+        return pending.popleft().result()
+
+    def _first_done(self, futures: Collection[Future[Answer]]) -> Future[Answer]:
+        """It waits in short spells, as on Windows Ctrl-C cannot break a wait."""
+        while not (done := [future for future in futures if future.done()]):
+            if not wait(futures, _SPELL_SECONDS, FIRST_COMPLETED).done:
+                self._check_alive()
+        return done[0]
+
+    def _check_alive(self) -> None:
+        """Raise if no answer can come any more. Most executors do that by themselves."""
+
     def _submit_long(self, executor: Executor, call: bytes) -> Future[Any]:
         return executor.submit(unpack_and_call, call)
 
     def _last_words(self, futures: list[Future[Answer]]) -> list[Future[Answer]]:
-        """The tasks that still answer after Ctrl-C. An executor has no way to pass it on."""
-        return []
+        """The tasks that still answer after Ctrl-C."""
+        done, _ = wait(futures, self._pass_on_interrupt())
+        return [each for each in done if not each.cancelled() and each.exception() is None]
+
+    def _pass_on_interrupt(self) -> float:
+        """Gives the seconds to wait for answers. A plain executor has no way to pass it on."""
+        return 0.0
 
     def _cancel(self, futures: Iterable[Future[Any]]) -> None:
         for future in futures:

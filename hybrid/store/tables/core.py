@@ -48,6 +48,7 @@ TABLES = (
             real("fill_rate", "The share of all demand that they serve in its own period."),
             text("baseline", "Whose the starting rules are: the scenario's `own`, or `derived`."),
             integer("format", "The database format in which it began; NULL is 1."),
+            integer("periods", "A network's horizon. An iteration's later periods are a run-out."),
         ),
         per=None,
     ),

@@ -37,12 +37,16 @@ class NetworkSystem:
     loops: tuple[str, ...] = (*PLANNING_LOOPS, *SEARCHES)
     objectives: tuple[tuple[str, Sense], ...] = (("cost", "min"), ("fill_rate", "max"))
 
-    def __init__(self, scenario: Scenario, functions: Functions | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, functions: Functions | None = None, planning: bool = False
+    ) -> None:
+        """On the scenario's horizon; for `planning`, with any run-out after it."""
         if functions is not None and not isinstance(functions, Functions):
             raise UsageError("Give `functions` as hybrid.Functions(delay=..., policy=...).")
-        self.network: Network = scenario.model
+        self.network: Network = scenario.planning_model if planning else scenario.model
         self.functions = functions
-        self._own_rules = scenario.rules
+        self._planning_network = scenario.planning_model
+        self._own_rules = scenario.planning_rules if planning else scenario.rules
         self._calendar = scenario.calendar
         self._compiled = False
 
@@ -78,7 +82,10 @@ class NetworkSystem:
             self._compiled = True
 
     def starting_rules(self) -> Rules:
-        return derived_rules(self.network) if self._own_rules is None else self._own_rules.copy()
+        return self._starting_rules.copy()
+
+    def within_horizon(self, rules: Rules) -> Rules:
+        return Rules(np.ascontiguousarray(rules.cells[:, : self.network.periods]))
 
     def rules_table(self, rules: Rules) -> pd.DataFrame:
         return rules_table(self.network, rules)
@@ -140,6 +147,10 @@ class NetworkSystem:
         return details(
             self.network, rules, seed, kernel=kernel, functions=self.functions, effort=effort
         )
+
+    @cached_property
+    def _starting_rules(self) -> Rules:
+        return self._own_rules or self.within_horizon(derived_rules(self._planning_network))
 
     @cached_property
     def _customers(self) -> list[int]:

@@ -108,9 +108,8 @@ def test_the_engines_give_a_loop_the_same_result():
 def test_ten_times_the_replications_take_no_more_memory(tmp_path, monkeypatch):
     def peak(replications):
         tracemalloc.start()
-        hybrid.simulate(
-            scenario, replications=replications, engine="compiled", db=tmp_path / "runs.db"
-        )
+        options = {"engine": "compiled", "workers": 1}  # each thread holds a few chunks more
+        hybrid.simulate(scenario, replications=replications, **options, db=tmp_path / "runs.db")
         _, most = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         return most
@@ -159,3 +158,23 @@ def test_importing_the_package_loads_no_heavy_library():
 @pytest.mark.parametrize("name", hybrid.__all__)
 def test_every_public_name_resolves(name):
     assert getattr(hybrid, name).__name__ == name
+
+
+def test_a_run_that_exhausts_the_memory_is_marked_as_failed(tmp_path, monkeypatch):
+    def exhausted(*_):
+        raise MemoryError
+
+    monkeypatch.setattr("hybrid.systems.network.system.NetworkSystem.rules_table", exhausted)
+    with pytest.raises(hybrid.HybridError, match="ran out of memory"):
+        hybrid.simulate("tiny", db=tmp_path / "runs.db")
+    assert hybrid.open_run(db=tmp_path / "runs.db").status == "failed"
+
+
+def test_a_run_keeps_its_inputs_warnings_and_whose_the_starting_rules_are():
+    tables = shop_tables()
+    tables["stocks"]["shortage_cost"] = 0
+    scenario = hybrid.Scenario.from_tables(**tables)
+    derived, own = hybrid.simulate(scenario), hybrid.simulate("tiny")
+    assert scenario.warnings
+    assert derived.table("warnings")["problem"].tolist() == [w.problem for w in scenario.warnings]
+    assert [each.record.facts()["baseline"] for each in (derived, own)] == ["derived", "own"]

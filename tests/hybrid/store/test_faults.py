@@ -6,8 +6,9 @@ import shutil
 import sqlite3
 import tempfile
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
+import pandas as pd
 import pytest
 
 import hybrid
@@ -144,6 +145,49 @@ def test_a_disk_that_fills_in_mid_run_loses_nothing(db):
     assert hybrid.open_run(1, db=db).cost.mean == 290
     assert len(hybrid.open_run(2, db=db).iterations) == 1
     assert substance(hybrid.resume(db=db)) == substance(hybrid.run(shop(), "paper"))
+
+
+@pytest.mark.parametrize("killed", [False, True])
+def test_a_database_on_a_full_disk_can_be_read(db, tmp_path, killed):
+    copy = tmp_path / "copy.db"
+    with Store(db) as store:
+        store.run().update(winner="the latest write")
+        if killed:  # that write is still in the log
+            shutil.copy(f"{db}-wal", f"{copy}-wal")
+            shutil.copy(db, copy)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, limits[1]))
+    try:
+        result = hybrid.open_run(db=copy if killed else db)
+        result.record.keep_if_possible({"notes": pd.DataFrame({"note": ["no room"]})})
+        notes = result.table("notes")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (result.cost.mean, result.winner, len(notes)) == (290, "the latest write", 0)
+
+
+def test_tables_made_on_demand_are_kept_unless_the_file_is_locked(db):
+    notes = {"notes": pd.DataFrame({"note": ["kept"]})}
+    with Store(db) as store:
+        with closing(sqlite3.connect(db, isolation_level=None)) as other:
+            other.execute("BEGIN IMMEDIATE")
+            store.run().keep_if_possible(notes)
+        assert store.run().read("notes").empty
+        store.run().keep_if_possible(notes)
+    assert hybrid.open_run(db=db).notes == ("kept",)
+
+
+def test_the_address_of_a_windows_share_names_no_host(tmp_path):
+    share = PureWindowsPath(r"\\server\plans\week 1.db")
+    assert connection.address(share) == "file:////server/plans/week%201.db"
+    assert connection.address(PureWindowsPath(r"C:\plans\a.db")) == "file:///C:/plans/a.db"
+
+
+def test_a_database_on_a_share_does_without_wal(tmp_path):
+    db = f"/{tmp_path}/runs.db"  # POSIX reads two slashes as one
+    assert hybrid.simulate("tiny", db=db).cost.mean == 290
+    with Store(db) as store:
+        assert store.rows("PRAGMA journal_mode") == [{"journal_mode": "delete"}]
 
 
 def test_a_write_that_finds_no_room_is_undone_whole(db):

@@ -1,0 +1,69 @@
+"""Which workers a call gets. Threads cost nothing to start, and processes take seconds."""
+
+import math
+import multiprocessing
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+
+from hybrid.controller.job import Job
+from hybrid.core.options import PLANNING_LOOPS, Options
+from hybrid.core.workers import Workers, cores, open_workers
+from hybrid.loops import LOOPS
+from hybrid.systems.base import is_random
+
+_SECONDS_A_PROCESS = 5.0  # of work on one core, for which it pays to start one
+_MOST_PROCESSES = 8  # unasked, as each holds a copy of the libraries and the scenario
+_FEWEST_RUNS = 4  # fewer run in turn, on threads, and show their iterations as they go
+_MIP_TO_SIMPY = 2_000  # the time of a run with a MIP, in SimPy replications of its network
+_USUAL_SECONDS = 20.0  # of a search without a budget, or of a run with a MIP
+
+
+def workers_for(jobs: Sequence[Job]) -> AbstractContextManager[Workers]:
+    """Those asked for; else processes where they pay, and otherwise threads."""
+    options, executor = jobs[0].options, jobs[0].hooks.executor
+    count = options.workers
+    if (count, options.scheduler, executor) == (None, None, None):
+        count = paying_processes(jobs)
+    return open_workers(count, options.scheduler, executor, options.time_limit)
+
+
+def paying_processes(jobs: Sequence[Job]) -> int | None:
+    """For work that threads cannot share: SimPy's replications, and the solves of many runs."""
+    if multiprocessing.current_process().daemon or any(map(_calls_users_code, jobs)):
+        return None
+    if len(jobs) == 1:
+        seconds, tasks = _simpy_seconds(jobs[0]), _MOST_PROCESSES
+    elif len(jobs) >= _FEWEST_RUNS:
+        seconds = sum(_simpy_seconds(job) + _solving_seconds(job) for job in jobs)
+        tasks = len(jobs)
+    else:
+        return None
+    count = min(cores(), tasks, _MOST_PROCESSES, int(seconds / _SECONDS_A_PROCESS))
+    return count if count > 1 else None
+
+
+def _calls_users_code(job: Job) -> bool:
+    """It stays in the caller's process, where it may keep state or hold a connection."""
+    own_loop = job.options.loop not in (None, *LOOPS)
+    return own_loop or job.hooks.functions is not None or job.hooks.model_hook is not None
+
+
+def _simpy_seconds(job: Job) -> float:
+    if job.engine != "simpy" or not is_random(job.system):
+        return 0.0
+    options, each = job.options, job.system.seconds_per_replication("simpy")
+    seconds = each * (options.replications or 0)
+    if options.loop not in (None, *PLANNING_LOOPS):
+        seconds += each * options.budget if options.budget else options.time_limit or _USUAL_SECONDS
+    return _within_limit(seconds, options)
+
+
+def _solving_seconds(job: Job) -> float:
+    if not (job.plans and job.options.planner == "mip"):
+        return 0.0
+    size = job.system.seconds_per_replication("simpy")
+    return _within_limit(min(_MIP_TO_SIMPY * size, _USUAL_SECONDS), job.options)
+
+
+def _within_limit(seconds: float, options: Options) -> float:
+    return min(seconds, options.time_limit or math.inf)
