@@ -6,23 +6,27 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-versi
 # The install skips compiling to bytecode, so Python must be free to keep what it compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test compile lint constraints clean
+.PHONY: demo test test-lowest compile lint constraints clean
 
 demo: compile
-	@mkdir -p demo
-	$(BIN)/hybrid run network --time-limit 20 --db demo/hybrid.db --out demo/tables
-	$(BIN)/hybrid export --db demo/hybrid.db --out demo/plan.xlsx
-	$(BIN)/hybrid report --db demo/hybrid.db --out demo/report.html
+	$(BIN)/python docs/demo.py
 
 test: $(VENV)/.installed-dev compile
 	$(BIN)/pytest -n 2 --dist worksteal $(PYTEST_ARGS)
 
-# Fill Numba's cache on two cores; else the first run does it on one, or each test process again.
+# The tests on the oldest version of each library that pyproject.toml allows. The project's own
+# checks and the browser are left out, as their tools need newer libraries.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n '/^dependencies/,/^dev/s/.*"\([a-z0-9-]*\)[^"]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet -c .venv-lowest/lowest.txt -e '.[cluster]' \
+		hypothesis openpyxl pytest pytest-xdist
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba .venv-lowest/bin/pytest -n 2 --dist worksteal \
+		--ignore tests/test_project.py --ignore-glob '*/test_browser.py' $(PYTEST_ARGS)
+
+# Fill Numba's cache once; else each test process would compile for itself.
 compile: $(VENV)/.installed
-	@echo "Compiling; the first time, this takes half a minute."
-	@$(BIN)/python -c 'from lp_models.lot_sizing.annealing import annealer; annealer()' & \
-	$(BIN)/python -c 'from sim_models.network import kernel; kernel.prepare(gradients=True)' \
-	&& wait $$!
+	@$(BIN)/python -c 'from sim_models.network import kernel; kernel.prepare(print, gradients=True)'
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -37,7 +41,7 @@ constraints:
 	rm -rf .venv-newest
 
 clean:
-	rm -rf .venv demo build dist
+	rm -rf .venv .venv-lowest demo site build dist
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.11")'

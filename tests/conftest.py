@@ -1,12 +1,21 @@
 """Settings for every test."""
 
 import os
+import sys
 
 from hypothesis import HealthCheck, settings
 
 # The tests run side by side, so a numerical library's own threads would only compete with them.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+
+if sys.platform == "win32":  # these kill, signal or limit processes, as only POSIX can
+    collect_ignore = [
+        "hybrid/controller/test_resume.py",
+        "hybrid/controller/test_spreading.py",
+        "hybrid/core/test_workers.py",
+        "hybrid/store/test_faults.py",
+    ]
 
 settings.register_profile(
     "seeded",

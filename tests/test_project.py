@@ -56,7 +56,8 @@ def test_an_installed_copy_runs_its_examples_from_any_folder(source, tmp_path):
 
     assert python("-c", "import hybrid; print(hybrid.__file__)").startswith(bytes(site))
     assert sorted(os.listdir(site / "hybrid" / "data")) == sorted(os.listdir(ROOT / "data"))
-    answer = json.loads(python(site / "bin" / "hybrid", "simulate", "tiny", "--json"))
+    command = ["-m", "hybrid"] if os.name == "nt" else [site / "bin" / "hybrid"]
+    answer = json.loads(python(*command, "simulate", "tiny", "--json"))
     assert answer["cost"]["mean"] == 290
     if source is wheel:  # the report's templates are shipped too
         python("-m", "hybrid", "report", "--out", "report.html")
