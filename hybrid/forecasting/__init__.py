@@ -1,0 +1,12 @@
+"""Sales history in, a distribution of demand for each series and future period out.
+
+`cleaning` turns sales into demand, `season` finds what repeats, `models` forecast the mean,
+`holdout` tries them on the last periods, and `spread` turns their errors there into distributions.
+"""
+
+from hybrid.forecasting.forecast import Forecast
+from hybrid.forecasting.forecaster import Forecaster, fit
+from hybrid.forecasting.history import History
+from hybrid.forecasting.notices import misleading
+
+__all__ = ["Forecast", "Forecaster", "History", "fit", "misleading"]

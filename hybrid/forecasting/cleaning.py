@@ -1,0 +1,151 @@
+"""From sales to demand: what a product's life and an empty shelf do to the figures."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from hybrid.forecasting.averages import moving_average, ratio, window_sums
+from hybrid.forecasting.history import History
+from sim_models.arrays import Flags, Floats
+
+RECENT = 13  # periods that show what is usual for a series
+LAUNCH_CHANCE = 0.01  # an opening run of zeros that is less likely than this precedes a launch
+END_CHANCE = 1e-4  # a closing one that is less likely than this follows the product's end
+END_YEARS = 0.11  # and lasts at least this long: six weeks
+SPIKE_FACTOR = 2.0  # times the series' ordinary maximum
+SPIKE_RARITY = 50  # periods for each spike; more frequent ones are the nature of the demand
+
+
+class Event(StrEnum):
+    NEVER_SOLD = "never sold"
+    LAUNCHED = "launched"
+    ENDED = "ended"
+    EMPTY_SHELF = "empty shelf"
+    CANCELLED = "cancelled order"
+    SPIKE = "lone spike"
+
+
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    demand: Floats  # [series, period]; NaN where the sales say nothing about it
+    events: dict[Event, Flags]  # [series]
+
+    @property
+    def selling(self) -> Flags:
+        return ~(self.events[Event.NEVER_SOLD] | self.events[Event.ENDED])
+
+
+def clean(history: History) -> Cleaned:
+    # One unknown period stands in for none, so that every series has a last period.
+    demand = history.sales.copy() if history.length else np.full((len(history.names), 1), np.nan)
+    events = {Event.CANCELLED: _net_cancellations(demand)}
+    events[Event.NEVER_SOLD] = ~(demand > 0).any(axis=1)
+    demand[events[Event.NEVER_SOLD]] = np.nan
+
+    empty = _censored(demand, history.in_stock if history.length else None)
+    events[Event.EMPTY_SHELF] = (empty & (np.cumsum(demand > 0, axis=1) > 0)).any(axis=1)
+    demand[empty] = np.nan
+
+    unlaunched = _before_launch(demand)
+    demand[unlaunched] = np.nan
+    life = (~unlaunched).sum(axis=1)
+    events[Event.LAUNCHED] = unlaunched.any(axis=1) & (life < history.year)
+
+    spikes = _lone_spikes(demand, history.year)
+    demand[spikes] = np.nan
+    events[Event.SPIKE] = spikes.any(axis=1)
+    events[Event.ENDED] = _ended(demand, history.year)
+    return Cleaned(demand, {event: events[event] for event in Event})
+
+
+def _net_cancellations(sales: Floats) -> Flags:
+    """Nets each negative period against the order that it undoes, in place.
+
+    Returns the series in which that order stood out. A return without such an order hides its
+    period's demand.
+    """
+    cancelled = np.zeros(len(sales), dtype=bool)
+    for series, period in np.argwhere(sales < 0):
+        row = sales[series]
+        start = max(period - 2 * RECENT, 0)
+        nearby = row[start : period + RECENT]
+        usual = np.median(nearby[nearby >= 0]) if (nearby >= 0).any() else 0.0
+        returned = usual - row[period]
+        mismatch = np.nan_to_num(np.abs(row[start:period] - usual - returned), nan=np.inf)
+        if period == 0 or mismatch.min() > returned / 2:
+            row[period] = np.nan
+            continue
+        order = period - 1 - np.argmin(mismatch[::-1])
+        row[[order, period]] = max(row[order] + row[period], 0) / 2
+        cancelled[series] |= returned > 1
+    return cancelled
+
+
+def _censored(sales: Floats, in_stock: Flags | None) -> Flags:
+    """Periods with an empty shelf, but for those that sold more than usual before it emptied."""
+    if in_stock is None:
+        return np.zeros(sales.shape, dtype=bool)
+    stocked = np.where(in_stock, sales, np.nan)
+    so_far = np.cumsum(~np.isnan(stocked), axis=1) > 0
+    later = moving_average(stocked[:, ::-1], RECENT)[:, ::-1]
+    usual = np.where(so_far, moving_average(stocked, RECENT), later)
+    return ~in_stock & ~(sales > usual)
+
+
+def _chance_of_zero(demand: Floats, among: Flags) -> Floats:
+    zeros, known = (among & (demand == 0)).sum(axis=1), (among & (demand >= 0)).sum(axis=1)
+    return (zeros + 0.5) / (known + 1)
+
+
+def _before_launch(demand: Floats) -> Flags:
+    """The periods before the first sale, unless the series often sells nothing for as long."""
+    before = np.cumsum(demand > 0, axis=1) == 0
+    zeros = (before & (demand == 0)).sum(axis=1)
+    launched = (_chance_of_zero(demand, ~before) ** zeros < LAUNCH_CHANCE) | (zeros == 0)
+    before &= (launched & ~before[:, -1])[:, None]
+    for series in np.flatnonzero(before[:, 0]):
+        first = before[series].sum()
+        following = demand[series, first + 1 : first + 4]
+        if len(following) > 1 and demand[series, first] < 0.6 * following.min():
+            before[series, first] = True  # on sale for only a part of that period
+    return before
+
+
+def _ended(demand: Floats, year: float) -> Flags:
+    """Series whose closing run of zeros is neither chance nor a pause such as they had before."""
+    sold = demand > 0
+    zeros = np.cumsum(demand == 0, axis=1)
+    runs = zeros - np.maximum.accumulate(np.where(sold, zeros, 0), axis=1)
+    alive = np.cumsum(sold[:, ::-1], axis=1)[:, ::-1] > 0
+    closing, longest_pause = runs[:, -1], np.where(alive, runs, 0).max(axis=1)
+    return (
+        (closing >= max(END_YEARS * year, 3))
+        & (closing > 1.5 * longest_pause)
+        & (_chance_of_zero(demand, alive) ** closing < END_CHANCE)
+    )
+
+
+def _lone_spikes(demand: Floats, year: float) -> Flags:
+    """Periods far above all others, which neither other series nor other years share."""
+    spikes = np.zeros(demand.shape, dtype=bool)
+    known, values = ~np.isnan(demand), np.nan_to_num(demand)
+    counts, selling = known.sum(axis=1), (values > 0).sum(axis=1)
+    falling = -np.sort(-values, axis=1)
+    rows, last = np.arange(len(demand)), demand.shape[1] - 1
+    ordinary = falling[rows, np.minimum(1 + counts // SPIKE_RARITY, last)]
+    median = falling[rows, np.minimum(selling // 2, last)]
+    limit = np.maximum(SPIKE_FACTOR * ordinary, ordinary + 3 * (ordinary - median) + 3)
+
+    relative = ratio(values, ratio(values.sum(axis=1), counts)[:, None])
+    of_others = ratio(relative.sum(axis=0) - relative, known.sum(axis=0) - known)
+    candidates = (values > limit[:, None] * np.maximum(of_others, 1)) & (selling >= 6)[:, None]
+    candidates &= window_sums(values > limit[:, None], 1, 1) == 1
+    slack = round(year / 52)  # feasts move by a week
+    for series, period in np.argwhere(candidates):
+        distance = np.abs(np.arange(last + 1) - period)
+        years = np.round(distance / year)
+        anniversaries = (years > 0) & (np.abs(distance - years * year) <= slack + 0.5)
+        excess = values[series] - median[series]
+        spikes[series, period] = not (excess[anniversaries] > excess[period] / 3).any()
+    return spikes

@@ -1,0 +1,43 @@
+"""What a forecast starts from."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sim_models.arrays import Flags, Floats, Ints
+
+YEAR_DAYS = 365.25
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Net sales of several series, oldest first, up to period 0. NaN is unknown."""
+
+    names: tuple[tuple[str, str], ...]  # site and product
+    sales: Floats  # [series, period]
+    in_stock: Flags | None = None  # [series, period]
+    groups: tuple[str | None, ...] = ()  # of series whose seasons are alike
+    period_days: float | None = None
+
+    @property
+    def length(self) -> int:
+        return self.sales.shape[1]
+
+    @property
+    def year(self) -> float:
+        """In periods, which are taken for weeks where their length is not given."""
+        return YEAR_DAYS / (self.period_days or 7)
+
+    def until(self, length: int) -> "History":
+        """The first `length` periods."""
+        in_stock = None if self.in_stock is None else self.in_stock[:, :length]
+        return replace(self, sales=self.sales[:, :length], in_stock=in_stock)
+
+    def only(self, series: Ints) -> "History":
+        return History(
+            tuple(self.names[i] for i in series),
+            np.ascontiguousarray(self.sales[series], dtype=float),
+            None if self.in_stock is None else self.in_stock[series],
+            tuple(self.groups[i] for i in series) if self.groups else (),
+            self.period_days,
+        )

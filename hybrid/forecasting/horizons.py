@@ -1,0 +1,55 @@
+"""How the held-out errors of a series grow with the horizon, and persist from period to period."""
+
+import numpy as np
+
+from hybrid.forecasting.averages import ratio
+from hybrid.forecasting.holdout import HORIZONS, Holdout
+from sim_models.arrays import Floats, Ints
+
+GROWTH_POWER = 0.75  # a random walk's variance grows with 1; a level that also reverts, with less
+LEAST_GROWTH = 0.02  # no level is known to stand still
+RUN = 4  # periods over which the persistence gives the errors' sum its observed variance
+OWN_PERIODS = 50  # with as many held out, a series' own errors count as much as its peers'
+
+
+def variance_factor(growth: Floats, horizons: Ints) -> Floats:
+    """[series, horizon]: the variance of the error, as a multiple of the next period's."""
+    return 1 + growth[:, None] * (horizons - 1) ** GROWTH_POWER
+
+
+def error_growth(holdout: Holdout) -> Floats:
+    errors = _errors(holdout)
+    both = ~np.isnan(errors) & ~np.isnan(errors[0])
+    later, first = (np.where(both, values**2, 0).sum(axis=2) for values in (errors, errors[0]))
+    reach = (HORIZONS[:, None] - 1) ** GROWTH_POWER
+    growth = ratio((later - first).sum(axis=0), (first * reach).sum(axis=0))
+    return np.maximum(_credible(np.clip(growth, -0.2, 2), holdout), LEAST_GROWTH)
+
+
+def persistence(holdout: Holdout) -> Floats:
+    """The correlation from each period to the next, among the errors of one forecast."""
+    errors = _errors(holdout)
+    origins = max(errors.shape[2] - RUN + 1, 0)
+    runs = np.array([errors[step, :, step : step + origins] for step in range(RUN)])
+    runs = np.where(np.isnan(runs).any(axis=0), 0, runs)
+    inflation = ratio((runs.sum(axis=0) ** 2).sum(axis=1), (runs**2).sum(axis=(0, 2)), 1.0)
+    correlations = np.linspace(0, 0.95, 96)
+    implied = 1 + 2 * sum((1 - lag / RUN) * correlations**lag for lag in range(1, RUN))
+    return np.interp(1 + _credible(inflation - 1, holdout), implied, correlations)
+
+
+def _errors(holdout: Holdout) -> Floats:
+    """[horizon, series, period], scaled so that a peak or a spike doesn't decide alone."""
+    scale = np.sqrt(2 * holdout.forecast + holdout.actual)
+    return (holdout.actual - holdout.forecast) / np.maximum(scale, 1e-9)
+
+
+def _credible(own: Floats, holdout: Holdout) -> Floats:
+    """Draws each series' figure toward that of the series of its size, and theirs toward 0."""
+    periods = (holdout.forecast[RUN - 1] > 0).sum(axis=1)
+    mean = ratio(np.nansum(holdout.forecast[RUN - 1], axis=1), periods)
+    _, size = np.unique(np.log(np.clip(mean, 0.3, 30)).round(), return_inverse=True)
+    peers = np.bincount(size, periods * own) / (np.bincount(size, periods) + OWN_PERIODS / 4)
+    overall = (periods * own).sum() / (periods.sum() + OWN_PERIODS / 4)
+    trust = periods / (periods + OWN_PERIODS)
+    return trust * own + (1 - trust) * np.where(periods > 0, peers[size], overall)

@@ -1,0 +1,61 @@
+"""What a model learns from, and what it is asked."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from hybrid.forecasting.averages import discounted, ratio
+from sim_models.arrays import Flags, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Cleaned history. Arrays are [series, period]."""
+
+    demand: Floats  # NaN where unknown
+    season: Floats
+    unseen_season: Floats  # as it could have been foreseen, without that period's own cycle
+    year: float  # in periods
+
+    @property
+    def known(self) -> Flags:
+        return ~np.isnan(self.demand)
+
+    @property
+    def sales(self) -> Floats:
+        return np.nan_to_num(self.demand)
+
+    @property
+    def exposure(self) -> Floats:
+        """How much a period says about the level: nothing if it is unknown, or a closing day."""
+        return self.season * self.known
+
+    def until(self, length: int) -> "Panel":
+        arrays = (self.demand, self.season, self.unseen_season)
+        demand, season, unseen_season = (values[:, :length] for values in arrays)
+        return Panel(demand, season, unseen_season, self.year)
+
+    def decay(self, alpha: float) -> Floats:
+        """Only known periods age the earlier ones."""
+        return np.where(self.exposure > 0, 1 - alpha, 1.0)
+
+    def level(self, alpha: float) -> Floats:
+        """The exponential average of demand out of season, up to each period."""
+        decay = self.decay(alpha)
+        return ratio(discounted(self.sales, decay), discounted(self.exposure, decay))
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """Forecasts to make, one for each element."""
+
+    series: Ints
+    origin: Ints  # the last period that the forecast may use
+    horizon: Ints  # 1 is the next period
+    season: Floats  # the index of the period that is forecast
+
+
+class Model(Protocol):
+    def predict(self, panel: Panel, cases: Cases) -> Floats:
+        """Mean demand. The panel has the series that the model was fitted to, and may be longer."""

@@ -1,0 +1,198 @@
+"""Seasonal indexes, as far as one year's pattern foretells another's (or one week's, for weekdays).
+
+An index is built in stages, from the pattern of all series down to a series' own, and from broad
+waves down to single periods. Each stage finds a pattern in what the earlier ones left. A series
+follows it by the slope of its sales on the pattern of the *other* cycles, so noise counts for nothing.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybrid.forecasting.averages import ratio, totals_by, window_sums
+from hybrid.forecasting.history import History
+from sim_models.arrays import Floats, Ints
+
+LEAST_CYCLES = 1.125  # with less, a season can't be told from a trend
+USUAL_CYCLES = (7, 12, 52)  # tried where the length of a period is not given
+EVIDENCE = 2.0  # standard errors by which a slope must differ from that of the wider pool
+STRONGEST = 2.0  # a series swings at most this much more than its pool
+
+
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    length: float  # in periods
+    start: int  # a period in which the first slot falls
+    indexes: Floats  # [series, slot], with a mean of 1
+
+    def at(self, periods: Ints) -> Floats:
+        slots = np.floor((periods - self.start + 0.5) % self.length).astype(int)
+        return self.indexes[:, np.minimum(slots, self.indexes.shape[1] - 1)]
+
+
+@dataclass(frozen=True, eq=False)
+class Season:
+    cycles: tuple[Cycle, ...]
+    unseen: Floats  # [series, period]: each past period's index, from the other cycles alone
+
+    def at(self, periods: Ints) -> Floats:
+        index = np.ones((len(self.unseen), len(periods)))
+        for cycle in self.cycles:
+            index *= cycle.at(periods)
+        return index
+
+
+def fit_season(history: History, demand: Floats) -> Season:
+    periods = np.arange(demand.shape[1])
+    season = Season((), np.ones(demand.shape))
+    for length in _cycle_lengths(history):
+        cycle, unseen = _fit_cycle(history, demand, season.at(periods), length)
+        if np.ptp(cycle.indexes) > 0:
+            season = Season((*season.cycles, cycle), season.unseen * unseen)
+    return season
+
+
+def _cycle_lengths(history: History) -> list[float]:
+    if history.period_days is None:
+        return [length for length in USUAL_CYCLES if history.length >= 2 * length]
+    week, lengths = 7 / history.period_days, []
+    if 2 <= week <= history.length / 2 and abs(week - round(week)) < 0.01:
+        lengths.append(float(round(week)))
+    if 2 <= history.year <= history.length / LEAST_CYCLES:
+        lengths.append(round(history.year, 2))
+    return lengths
+
+
+def _fit_cycle(
+    history: History, demand: Floats, earlier: Floats, length: float
+) -> tuple[Cycle, Floats]:
+    count, end = demand.shape
+    slots, cycles = int(length), int(np.ceil(end / length))
+    # Cycles count back from the end, so that the coming periods line up best with the last year.
+    starts = end - np.round(length * np.arange(cycles, 0, -1)).astype(int)
+    periods = starts[:, None] + np.arange(slots)  # [cycle, slot]
+    known = ~np.isnan(demand)
+    sales, exposure = np.nan_to_num(demand), earlier * known
+
+    trend = _trend(sales, exposure, slots)
+    # Large series tell more, but must not drown the others; old years tell less.
+    weight = ratio(1.0, np.sqrt(trend)) * 0.7 ** ((end - np.arange(end)) / history.year)
+    actual, base = (
+        np.where(periods >= 0, (values * weight)[:, np.maximum(periods, 0)], 0.0)
+        for values in (sales, trend * exposure)
+    )  # [series, cycle, slot]
+
+    everything, groups, products, each = _pools(history)
+    indexes, unseen = np.ones((count, 1, slots)), np.ones(actual.shape)
+    all_actual, all_base = actual.sum(axis=1, keepdims=True), base.sum(axis=1, keepdims=True)
+    followers = _distinct([everything, groups, each])
+    for pool in _distinct([everything, groups, products, each]):
+        for width in _widths(slots):
+            full = np.nan_to_num(_pattern(all_actual, all_base * indexes, pool, width))
+            others = _pattern(all_actual - actual, (all_base - base) * unseen, pool, width)
+            if cycles <= 2:
+                peers = _pattern_of_peers(actual, base * unseen, pool, width)
+                others = np.where(np.isnan(others), peers, others)
+            others = np.nan_to_num(others)
+            slope = _slopes(actual, base * unseen, others, followers, width)
+            indexes = indexes * np.maximum(1 + slope * full, 0)
+            unseen = unseen * np.maximum(1 + slope * others, 0)
+
+    scale = indexes.mean(axis=2, keepdims=True)
+    cycle = Cycle(length, end, ratio(indexes, scale, 1.0)[:, 0])
+    by_period = cycle.at(np.arange(end))
+    by_period[:, periods[periods >= 0]] = ratio(unseen, scale, 1.0)[:, periods >= 0]
+    return cycle, by_period
+
+
+def _widths(slots: int) -> list[int]:
+    """Half-widths of the smoothing: about a month, a week where periods are days, and none."""
+    return sorted({round(slots / 18) if slots >= 12 else 0, slots // 120, 0}, reverse=True)
+
+
+def _pools(history: History) -> tuple[Ints, Ints, Ints, Ints]:
+    """Each series' label among all series, its group, its product, and alone."""
+    count = len(history.names)
+    groups = [group or "" for group in history.groups or [None] * count]
+    products = [product for _, product in history.names]
+    return (
+        np.zeros(count, dtype=np.int64),
+        np.unique(groups, return_inverse=True)[1],
+        np.unique(products, return_inverse=True)[1],
+        np.arange(count),
+    )
+
+
+def _distinct(pools: Sequence[Ints]) -> list[Ints]:
+    return list({labels.max(): labels for labels in pools}.values())
+
+
+def _trend(sales: Floats, exposure: Floats, slots: int) -> Floats:
+    """The centred mean over one cycle, continued in a line to both ends of each series' life.
+
+    It is 0 for a series that has not lived through a cycle.
+    """
+    before, after = slots // 2, (slots - 1) // 2
+    centred = ratio(window_sums(sales, before, after), window_sums(exposure, before, after))
+    periods, lived = np.arange(sales.shape[1]), exposure > 0
+    first = lived.argmax(axis=1)[:, None] + before
+    last = periods[-1] - lived[:, ::-1].argmax(axis=1)[:, None] - after
+
+    def at(where: Ints) -> Floats:
+        return np.take_along_axis(centred, np.clip(where, 0, periods[-1]), axis=1)
+
+    reach = np.clip(last - first, 1, slots)
+    opening, closing = (
+        (at(first + reach) - at(first)) / reach,
+        (at(last) - at(last - reach)) / reach,
+    )
+    nearest = np.clip(periods, first, last)
+    level = at(nearest)
+    line = level + np.where(periods < first, opening, closing) * (periods - nearest)
+    return np.where(last > first, np.clip(line, level / 3, level * 3), 0.0)
+
+
+def _smoothed(values: Floats, width: int) -> Floats:
+    """A triangular mean around the cycle."""
+    if width == 0:
+        return values
+    shape = values.shape
+    values = values.reshape(-1, shape[-1])
+    for _ in range(2):
+        wrapped = np.concatenate([values[:, -width:], values, values[:, :width]], axis=1)
+        values = window_sums(wrapped, width, width)[:, width:-width] / (2 * width + 1)
+    return values.reshape(shape)
+
+
+def _pattern(actual: Floats, expected: Floats, pool: Ints, width: int) -> Floats:
+    """The share by which each series' pool outsells what is expected; NaN where nothing is."""
+    sold, due = (totals_by(pool, _smoothed(values, width)) for values in (actual, expected))
+    return ratio(sold, np.where(due > 1e-9, due, 0), np.nan) - 1
+
+
+def _pattern_of_peers(actual: Floats, expected: Floats, pool: Ints, width: int) -> Floats:
+    """The same without the series itself. It stands in for a slot that no other cycle has."""
+    sold, due = _smoothed(actual, width), _smoothed(expected, width)
+    sold, due = totals_by(pool, sold) - sold, totals_by(pool, due) - due
+    return ratio(sold, np.where(due > 1e-9, due, 0), 1.0) - 1
+
+
+def _slopes(
+    actual: Floats, expected: Floats, pattern: Floats, pools: Sequence[Ints], width: int
+) -> Floats:
+    """How strongly each series follows the pattern: as its pool does, unless it clearly differs."""
+    slope = np.zeros((len(actual), 1, 1))
+    gain, information = (actual - expected) * pattern, expected * pattern**2
+    for pool in pools:
+        pool_gain, pool_information = totals_by(pool, gain), totals_by(pool, information)
+        total = pool_information.sum(axis=(1, 2), keepdims=True)
+        own = ratio(pool_gain.sum(axis=(1, 2), keepdims=True), total, slope)
+        # Series share their shocks, and neighbouring periods theirs, so scores are summed first.
+        scores = _smoothed(pool_gain - own * pool_information, width)
+        variance = (
+            2 * (3 * width + 1) * ratio((scores**2).sum(axis=(1, 2), keepdims=True), total**2)
+        )
+        difference = own - slope
+        slope = slope + difference * np.maximum(1 - ratio(EVIDENCE**2 * variance, difference**2), 0)
+    return np.clip(slope, 0, STRONGEST)

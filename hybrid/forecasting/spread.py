@@ -1,0 +1,145 @@
+"""The spread around a forecast: actual ÷ forecast in held-out cases like it.
+
+Cases are alike in the size of their forecast and in how noisy their series had been. A normal or a
+negative binomial of the same variance would let rare spikes raise every order; only where like
+cases are few does a gamma fill in.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammainc, gammaincinv, gammaln
+
+from hybrid.forecasting.averages import discounted, ratio
+from hybrid.forecasting.holdout import Holdout
+from hybrid.forecasting.models.base import Panel
+from sim_models.arrays import Flags, Floats, Ints
+
+POINTS = 200  # equally likely values in a distribution
+SIZE_STEP, NOISE_STEP, DRIFT_STEP = 0.25, 0.15, 0.04  # between classes, in logarithms
+SIZE_REACH, NOISE_REACH = 0.5, 0.4  # beyond which a case is not alike
+LARGE = 20.0  # above this mean, whole numbers hardly shape the distribution
+FORMULA_CASES = 25  # the gamma counts as so many like cases
+MOST_CASES = 60_000
+LEAST_NOISE = 1e-3  # demand with a smaller coefficient of variation is certain
+FIRST_GUESS, GUESSED_PERIODS = 0.3, 6  # the mean relative error of a series with few periods
+
+_VARIATIONS = np.geomspace(LEAST_NOISE / 2, 10, 200)
+_SHAPES = _VARIATIONS**-2
+# E|X − 1| of a gamma with mean 1 and that coefficient of variation.
+_DEVIATIONS = 2 * np.exp((_SHAPES - 1) * np.log(_SHAPES) - _SHAPES - gammaln(_SHAPES))
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """How noisy each series has been up to each period."""
+
+    variation: Floats  # [series, period]: its coefficient of variation
+    usual: Floats  # at this mean
+
+    @classmethod
+    def of(cls, panel: Panel, forecast: Floats) -> "Noise":
+        """From the forecasts [series, period] made one period earlier, by their absolute errors."""
+        scored = panel.known & (forecast > 0)
+        decay = np.where(scored, 0.5 ** (1 / 26), 1.0)
+        middle = np.where(scored, (forecast + panel.sales) / 2, 0)
+        errors = discounted(np.where(scored, np.abs(panel.sales - forecast), 0), decay)
+        volume = discounted(middle, decay)
+        usual = ratio(volume, discounted(scored, decay), panel.level(0.0))
+        guess = np.hypot(FIRST_GUESS, np.minimum(ratio(0.8, np.sqrt(usual)), 1))
+        doubt = np.maximum(1 - np.cumsum(scored, axis=1) / GUESSED_PERIODS, 0)
+        deviation = doubt * guess + (1 - doubt) * ratio(errors, volume)
+        return cls(np.interp(deviation, _DEVIATIONS, _VARIATIONS), usual)
+
+    def at(self, periods: Ints, mean: Floats) -> Floats:
+        """For other means, by Taylor's law: the variance grows as the mean to the power 1.5."""
+        change = np.clip(ratio(self.usual[:, periods], mean, 1.0), 1 / 16, 16)
+        variation = self.variation[:, periods]
+        return np.where(variation < LEAST_NOISE, 0, np.minimum(variation * change**0.25, 10))
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """Held-out cases, one period ahead, in rising order of actual ÷ forecast."""
+
+    ratios: Floats
+    sizes: Floats
+    noises: Floats  # the logarithm of the coefficient of variation that was expected
+
+    @classmethod
+    def of(cls, holdout: Holdout, noise: Noise, whole: Flags) -> "Spread":
+        forecast = np.nan_to_num(holdout.forecast[0])
+        variation = noise.at(holdout.start - 1 + np.arange(forecast.shape[1]), forecast)
+        usable = (forecast > 1e-9) & (variation > 0)
+        ratios = holdout.actual[usable] / forecast[usable]
+        order = np.argsort(ratios, kind="stable")
+        step = 1 + len(order) // MOST_CASES
+        order = order[step // 2 :: step]
+        sizes = _size(forecast, whole)[usable]
+        return cls(ratios[order], sizes[order], np.log(variation[usable])[order])
+
+    def errors(
+        self, mean: Floats, variation: Floats, growth: Floats, whole: Flags
+    ) -> tuple[list[Floats], Ints]:
+        """The sets of ratios, and the set of each [series, period]: −1 where demand is certain.
+
+        `growth` is the factor by which the variance exceeds that of the next period.
+        """
+        random = (mean > 0) & (variation > 0)
+        variance = variation**2
+        drift = np.log1p((growth - 1) * variance / (1 + variance))  # of the level, in logarithms
+        classes = np.column_stack(
+            [
+                np.broadcast_to(whole[:, None], mean.shape)[random],
+                _size(mean, whole)[random] / SIZE_STEP,
+                np.log(variation[random]) / NOISE_STEP,
+                np.log1p(drift[random] / np.log1p(variance[random])) / (2 * DRIFT_STEP),
+            ]
+        )
+        distinct, members = np.unique(classes.round().astype(int), axis=0, return_inverse=True)
+        sets, pools = [], {}
+        for _, size, noise, widening in distinct.tolist():
+            if (size, noise) not in pools:
+                pools[size, noise] = self._like(size * SIZE_STEP, noise * NOISE_STEP)
+            own = np.log1p(np.exp(2 * noise * NOISE_STEP))
+            sets.append(_widened(pools[size, noise], own * np.expm1(2 * DRIFT_STEP * widening)))
+        chosen = np.full(mean.shape, -1)
+        chosen[random] = members.ravel()
+        return sets, chosen
+
+    def _like(self, size: float, noise: float) -> Floats:
+        distance = ((self.sizes - size) / SIZE_REACH) ** 2 + (
+            (self.noises - noise) / NOISE_REACH
+        ) ** 2
+        near = distance < 1
+        values = np.concatenate([self.ratios[near], _gamma(np.exp(2 * noise), POINTS)])
+        weights = np.concatenate([1 - distance[near], np.full(POINTS, FORMULA_CASES / POINTS)])
+        return _condensed(values, weights)
+
+
+def _size(mean: Floats, whole: Flags) -> Floats:
+    """0 for large means and for goods sold by weight; it grows as single units come to matter."""
+    return whole[:, None] * np.log1p(LARGE / np.maximum(mean, 0.01))
+
+
+def _gamma(variance: float, points: int) -> Floats:
+    """The means of equally likely slices of a gamma with mean 1."""
+    shape = 1 / variance
+    return points * np.diff(gammainc(shape + 1, gammaincinv(shape, np.linspace(0, 1, points + 1))))
+
+
+def _widened(ratios: Floats, drift: float) -> Floats:
+    """Times an independent factor, by which the level may have moved."""
+    if drift == 0:
+        return ratios
+    values = np.outer(_gamma(np.expm1(drift), 16), ratios).ravel()
+    return _condensed(values, np.ones(len(values)))
+
+
+def _condensed(values: Floats, weights: Floats) -> Floats:
+    """The means of POINTS equally likely slices, scaled to a mean of 1."""
+    order = np.argsort(values, kind="stable")
+    chances = np.cumsum(np.append(0, weights[order]))
+    totals = np.cumsum(np.append(0, (values * weights)[order]))
+    slices = np.diff(np.interp(np.linspace(0, chances[-1], POINTS + 1), chances, totals))
+    return np.sort(slices / slices.mean())
