@@ -94,7 +94,8 @@ def fit(history: History) -> Forecaster:
 def _panel(history: History, demand: Floats, season: Season) -> Panel:
     index = season.at(np.arange(demand.shape[1]))
     unseen = np.hstack([season.unseen, index[:, season.unseen.shape[1] :]])
-    return Panel(demand, index, unseen[:, : demand.shape[1]], history.year)
+    peers = history.sites, history.products
+    return Panel(demand, index, unseen[:, : demand.shape[1]], history.year, peers)
 
 
 def _noise(panel: Panel, smoothing: Smoothing) -> Noise:

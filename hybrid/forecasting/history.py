@@ -28,6 +28,15 @@ class History:
         """In periods, which are taken for weeks where their length is not given."""
         return YEAR_DAYS / (self.period_days or 7)
 
+    @property
+    def sites(self) -> Ints:
+        """A number for each series' site."""
+        return np.unique([site for site, _ in self.names], return_inverse=True)[1]
+
+    @property
+    def products(self) -> Ints:
+        return np.unique([product for _, product in self.names], return_inverse=True)[1]
+
     def until(self, length: int) -> "History":
         """The first `length` periods."""
         in_stock = None if self.in_stock is None else self.in_stock[:, :length]

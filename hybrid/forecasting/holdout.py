@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid.forecasting.averages import ratio
 from hybrid.forecasting.models.base import Cases, Model, Panel
 from hybrid.forecasting.models.boosting import fit_boosting
 from hybrid.forecasting.models.smoothing import fit_smoothing
@@ -16,6 +15,7 @@ MODELS: dict[str, Callable[[Panel], Model | None]] = {
     "gradient boosting": fit_boosting,
 }
 HORIZONS = np.array([1, 2, 3, 4, 8, 13])
+CLEAR_GAIN = 0.02  # of the deviance, for which an even blend gives way to a single model
 HELD_OUT = (52, 104)  # a year, but within these numbers of periods, and at most half the history
 
 
@@ -51,16 +51,16 @@ def hold_out(panel: Panel) -> Holdout:
 
 
 def _blend(tried: dict[str, Floats], actual: Floats, cases: Cases) -> dict[str, float]:
-    """Each further model gets the share, in quarters, that errs least."""
-    first, *further = tried or list(MODELS)[:1]
-    weights = {first: 1.0}
-    for name in further:
-        blend = sum(weight * tried[member] for member, weight in weights.items())
-        shares = np.linspace(0, 1, 5)
-        # The squared error in roots: a spike or a best seller counts, but doesn't decide alone.
-        scale = ratio(1.0, (blend + tried[name] + actual) * cases.horizon)
-        losses = [(scale * (actual - blend - s * (tried[name] - blend)) ** 2).sum() for s in shares]
-        share = float(shares[np.argmin(losses)])
-        weights = {member: weight * (1 - share) for member, weight in weights.items()}
-        weights[name] = share
-    return {name: weight for name, weight in weights.items() if weight > 0}
+    """The mean of the models, which is hard to beat, unless one alone was clearly better."""
+    if len(tried) < 2:
+        return {next(iter(MODELS)): 1.0}
+
+    def deviance(forecast: Floats) -> float:
+        """Poisson's, in which a best seller counts but doesn't decide alone; near periods most."""
+        sold, expected = actual + 0.1, forecast + 0.1
+        return ((sold * np.log(sold / expected) - sold + expected) / cases.horizon).sum()
+
+    best = min(tried, key=lambda name: deviance(tried[name]))
+    if deviance(tried[best]) < (1 - CLEAR_GAIN) * deviance(np.mean(list(tried.values()), axis=0)):
+        return {best: 1.0}
+    return dict.fromkeys(tried, 1 / len(tried))

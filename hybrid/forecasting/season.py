@@ -1,12 +1,13 @@
 """Seasonal indexes, as far as one year's pattern foretells another's (or one week's, for weekdays).
 
-An index is built in stages, from the pattern of all series down to a series' own, and from broad
-waves down to single periods. Each stage finds a pattern in what the earlier ones left. A series
+An index is built in stages, from the pattern of all series down to a series' own, for broad
+waves and for single periods. Each stage finds a pattern in what the earlier ones left. A series
 follows it by the slope of its sales on the pattern of the *other* cycles, so noise counts for nothing.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,9 @@ from sim_models.arrays import Floats, Ints
 
 LEAST_CYCLES = 1.125  # with less, a season can't be told from a trend
 USUAL_CYCLES = (7, 12, 52)  # tried where the length of a period is not given
-EVIDENCE = 2.0  # standard errors by which a slope must differ from that of the wider pool
+# The standard errors by which a slope must differ from the wider pool's. Narrow pools are many.
+EVIDENCE = (2.0, 3.0, 3.0)
+ROUNDING = 0.4  # a year is no whole number of weeks; a near tie stays with 52
 STRONGEST = 2.0  # a series swings at most this much more than its pool
 
 
@@ -27,7 +30,7 @@ class Cycle:
     indexes: Floats  # [series, slot], with a mean of 1
 
     def at(self, periods: Ints) -> Floats:
-        slots = np.floor((periods - self.start + 0.5) % self.length).astype(int)
+        slots = np.floor((periods - self.start + ROUNDING) % self.length).astype(int)
         return self.indexes[:, np.minimum(slots, self.indexes.shape[1] - 1)]
 
 
@@ -64,16 +67,46 @@ def _cycle_lengths(history: History) -> list[float]:
     return lengths
 
 
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """A cycle's indexes, part of the way. Arrays are [series, cycle, slot]."""
+
+    actual: Floats
+    base: Floats  # what would have been sold without this cycle
+    indexes: Floats  # from all cycles, so that axis has length 1
+    unseen: Floats  # from all cycles but each
+
+    @cached_property
+    def loss(self) -> float:
+        return ratio((self.actual - self.base * self.unseen) ** 2, self.base).sum()
+
+    def refined(self, pool: Ints, width: int, followers: Sequence[Ints]) -> "_Fit":
+        actual, base, expected = self.actual, self.base, self.base * self.unseen
+        all_actual, all_base = actual.sum(axis=1, keepdims=True), base.sum(axis=1, keepdims=True)
+        full = np.nan_to_num(_pattern(all_actual, all_base * self.indexes, pool, width))
+        others = _pattern(all_actual - actual, (all_base - base) * self.unseen, pool, width)
+        if actual.shape[1] <= 2:
+            peers = _pattern_of_peers(actual, expected, pool, width)
+            others = np.where(np.isnan(others), peers, others)
+        others = np.nan_to_num(others)
+        slope = _slopes(actual, expected, others, followers)
+        return replace(
+            self,
+            indexes=self.indexes * np.maximum(1 + slope * full, 0),
+            unseen=self.unseen * np.maximum(1 + slope * others, 0),
+        )
+
+
 def _fit_cycle(
     history: History, demand: Floats, earlier: Floats, length: float
 ) -> tuple[Cycle, Floats]:
+    """The cycle, and its unseen index for each past period."""
     count, end = demand.shape
     slots, cycles = int(length), int(np.ceil(end / length))
     # Cycles count back from the end, so that the coming periods line up best with the last year.
-    starts = end - np.round(length * np.arange(cycles, 0, -1)).astype(int)
+    starts = end - np.floor(length * np.arange(cycles, 0, -1) + ROUNDING).astype(int)
     periods = starts[:, None] + np.arange(slots)  # [cycle, slot]
-    known = ~np.isnan(demand)
-    sales, exposure = np.nan_to_num(demand), earlier * known
+    sales, exposure = np.nan_to_num(demand), earlier * ~np.isnan(demand)
 
     trend = _trend(sales, exposure, slots)
     # Large series tell more, but must not drown the others; old years tell less.
@@ -81,45 +114,39 @@ def _fit_cycle(
     actual, base = (
         np.where(periods >= 0, (values * weight)[:, np.maximum(periods, 0)], 0.0)
         for values in (sales, trend * exposure)
-    )  # [series, cycle, slot]
-
+    )
+    fit = _Fit(actual, base, np.ones((count, 1, slots)), np.ones(actual.shape))
     everything, groups, products, each = _pools(history)
-    indexes, unseen = np.ones((count, 1, slots)), np.ones(actual.shape)
-    all_actual, all_base = actual.sum(axis=1, keepdims=True), base.sum(axis=1, keepdims=True)
     followers = _distinct([everything, groups, each])
     for pool in _distinct([everything, groups, products, each]):
-        for width in _widths(slots):
-            full = np.nan_to_num(_pattern(all_actual, all_base * indexes, pool, width))
-            others = _pattern(all_actual - actual, (all_base - base) * unseen, pool, width)
-            if cycles <= 2:
-                peers = _pattern_of_peers(actual, base * unseen, pool, width)
-                others = np.where(np.isnan(others), peers, others)
-            others = np.nan_to_num(others)
-            slope = _slopes(actual, base * unseen, others, followers, width)
-            indexes = indexes * np.maximum(1 + slope * full, 0)
-            unseen = unseen * np.maximum(1 + slope * others, 0)
+        # The width that foretells best goes first: a broad one would smear a sharp peak.
+        tried = {width: fit.refined(pool, width, followers) for width in _widths(slots)}
+        first, *rest = sorted(tried, key=lambda width: tried[width].loss)
+        if tried[first].loss < fit.loss:
+            fit = tried[first]
+            for width in rest:
+                fit = min(fit, fit.refined(pool, width, followers), key=lambda each: each.loss)
 
-    scale = indexes.mean(axis=2, keepdims=True)
-    cycle = Cycle(length, end, ratio(indexes, scale, 1.0)[:, 0])
-    by_period = cycle.at(np.arange(end))
-    by_period[:, periods[periods >= 0]] = ratio(unseen, scale, 1.0)[:, periods >= 0]
-    return cycle, by_period
+    scale = fit.indexes.mean(axis=2, keepdims=True)
+    cycle = Cycle(length, end, ratio(fit.indexes, scale, 1.0)[:, 0])
+    unseen = cycle.at(np.arange(end))
+    unseen[:, periods[periods >= 0]] = ratio(fit.unseen, scale, 1.0)[:, periods >= 0]
+    return cycle, unseen
 
 
 def _widths(slots: int) -> list[int]:
-    """Half-widths of the smoothing: about a month, a week where periods are days, and none."""
-    return sorted({round(slots / 18) if slots >= 12 else 0, slots // 120, 0}, reverse=True)
+    """Half-widths of the smoothing: in a year, about three weeks, one week, and none."""
+    return sorted({round(slots / 18), round(slots / 52), 0}, reverse=True)
 
 
 def _pools(history: History) -> tuple[Ints, Ints, Ints, Ints]:
     """Each series' label among all series, its group, its product, and alone."""
     count = len(history.names)
     groups = [group or "" for group in history.groups or [None] * count]
-    products = [product for _, product in history.names]
     return (
         np.zeros(count, dtype=np.int64),
         np.unique(groups, return_inverse=True)[1],
-        np.unique(products, return_inverse=True)[1],
+        history.products,
         np.arange(count),
     )
 
@@ -178,21 +205,26 @@ def _pattern_of_peers(actual: Floats, expected: Floats, pool: Ints, width: int) 
     return ratio(sold, np.where(due > 1e-9, due, 0), 1.0) - 1
 
 
-def _slopes(
-    actual: Floats, expected: Floats, pattern: Floats, pools: Sequence[Ints], width: int
-) -> Floats:
+def _slopes(actual: Floats, expected: Floats, pattern: Floats, pools: Sequence[Ints]) -> Floats:
     """How strongly each series follows the pattern: as its pool does, unless it clearly differs."""
+
+    def summed(values: Floats) -> Floats:
+        return values.sum(axis=(1, 2), keepdims=True)
+
     slope = np.zeros((len(actual), 1, 1))
-    gain, information = (actual - expected) * pattern, expected * pattern**2
-    for pool in pools:
-        pool_gain, pool_information = totals_by(pool, gain), totals_by(pool, information)
-        total = pool_information.sum(axis=(1, 2), keepdims=True)
-        own = ratio(pool_gain.sum(axis=(1, 2), keepdims=True), total, slope)
+    reach = actual.shape[2] // 12
+    gains, weights = (actual - expected) * pattern, expected * pattern**2
+    for pool, evidence in zip(pools, EVIDENCE, strict=False):
+        gain, weight = totals_by(pool, gains), totals_by(pool, weights)
+        own = ratio(summed(gain), summed(weight), slope)
         # Series share their shocks, and neighbouring periods theirs, so scores are summed first.
-        scores = _smoothed(pool_gain - own * pool_information, width)
-        variance = (
-            2 * (3 * width + 1) * ratio((scores**2).sum(axis=(1, 2), keepdims=True), total**2)
-        )
-        difference = own - slope
-        slope = slope + difference * np.maximum(1 - ratio(EVIDENCE**2 * variance, difference**2), 0)
+        # Each pair of cycles is met twice, once from either side.
+        scores = _smoothed(gain - own * weight, reach)
+        variance = 2 * (3 * reach + 1) * summed(scores**2)
+        # Those scores flatter a fit that rests on a few peaks; the series' usual noise doesn't.
+        residuals = actual - expected * (1 + own * pattern)
+        noise = ratio(summed(residuals**2), summed(expected))
+        variance = np.maximum(variance, 2 * totals_by(pool, noise * summed(weights)))
+        doubt = ratio(evidence**2 * variance, ((own - slope) * summed(weight)) ** 2)
+        slope = slope + (own - slope) * np.maximum(1 - doubt, 0)
     return np.clip(slope, 0, STRONGEST)

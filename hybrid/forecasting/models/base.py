@@ -1,6 +1,7 @@
 """What a model learns from, and what it is asked."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -17,16 +18,17 @@ class Panel:
     season: Floats
     unseen_season: Floats  # as it could have been foreseen, without that period's own cycle
     year: float  # in periods
+    peers: tuple[Ints, ...]  # labels [series] that may move together: the site, the product
 
-    @property
+    @cached_property
     def known(self) -> Flags:
         return ~np.isnan(self.demand)
 
-    @property
+    @cached_property
     def sales(self) -> Floats:
         return np.nan_to_num(self.demand)
 
-    @property
+    @cached_property
     def exposure(self) -> Floats:
         """How much a period says about the level: nothing if it is unknown, or a closing day."""
         return self.season * self.known
@@ -34,7 +36,7 @@ class Panel:
     def until(self, length: int) -> "Panel":
         arrays = (self.demand, self.season, self.unseen_season)
         demand, season, unseen_season = (values[:, :length] for values in arrays)
-        return Panel(demand, season, unseen_season, self.year)
+        return Panel(demand, season, unseen_season, self.year, self.peers)
 
     def decay(self, alpha: float) -> Floats:
         """Only known periods age the earlier ones."""

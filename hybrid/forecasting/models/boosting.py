@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from hybrid.forecasting.averages import discounted, ratio, window_sums
+from hybrid.forecasting.averages import discounted, ratio, totals_by
 from hybrid.forecasting.models.base import Cases, Panel
-from sim_models.arrays import Floats
+from sim_models.arrays import Flags, Floats, Ints
 
 FEWEST_CASES, MOST_CASES = 3_000, 60_000
 LONGEST_HORIZON = 13  # later periods depart from the level as this one does
-BASE_ALPHA = 0.1
-ALPHAS = (0.02, 0.05, 0.2, 0.4)
+BASE_ALPHA = 0.07
+ALPHAS = (0.02, 0.15, 0.4, 0.999)
 TREES = {
-    "max_iter": 50,
-    "learning_rate": 0.1,
+    "max_iter": 30,
+    "learning_rate": 0.13,
     "max_leaf_nodes": 15,
     "min_samples_leaf": 100,
     "max_bins": 63,
@@ -68,24 +68,28 @@ def _training_cases(panel: Panel) -> Cases:
 
 def _features(panel: Panel, cases: Cases) -> tuple[Floats, Floats]:
     """The features [case, feature], and the level by which they are scaled."""
-    at = cases.series, cases.origin
-    known, sales, exposure = panel.known, panel.sales, panel.exposure
     # The long-run part keeps a series that has paused from being scaled by next to nothing.
-    base = np.maximum(0.9 * panel.level(BASE_ALPHA)[at] + 0.1 * panel.level(0.0)[at], 1e-9)
-
-    def recent_share(flags: Any) -> Floats:
-        return discounted(flags, 1 - BASE_ALPHA)[at] * BASE_ALPHA
-
-    year_ago = cases.origin + cases.horizon - round(panel.year)
-    seen = (year_ago >= 0) & (year_ago + 2 <= cases.origin)
-    around = ratio(window_sums(sales, 2, 2), window_sums(exposure, 2, 2), -1.0)
-    last_year = np.where(seen, around[cases.series, np.where(seen, year_ago, 0)], -1.0)
-    columns = [
-        *(panel.level(alpha)[at] / base for alpha in (*ALPHAS, 0.999)),
-        np.where(last_year < 0, -1.0, last_year / base),
-        recent_share(panel.demand == 0),
-        recent_share(~known),
+    base = np.maximum(0.9 * panel.level(BASE_ALPHA) + 0.1 * panel.level(0.0), 1e-9)
+    by_period = [
+        *(panel.level(alpha) / base for alpha in ALPHAS),
+        *(_rise_of_peers(panel, base, labels) for labels in panel.peers),
+        _recent_share(panel.demand == 0),
+        _recent_share(~panel.known),
         np.log(base),
-        np.minimum(cases.horizon, LONGEST_HORIZON),
     ]
-    return np.column_stack(columns), base
+    at = cases.series, cases.origin
+    horizon = np.minimum(cases.horizon, LONGEST_HORIZON)
+    return np.column_stack([*(values[at] for values in by_period), horizon]), base[at]
+
+
+def _recent_share(flags: Flags) -> Floats:
+    return 0.1 * discounted(flags, 0.9)
+
+
+def _rise_of_peers(panel: Panel, base: Floats, labels: Ints) -> Floats:
+    """What the other series with the same label have lately sold, against their levels."""
+    sold, expected = (
+        discounted(totals_by(labels, values) - values, 0.8)
+        for values in (panel.sales / np.sqrt(base), panel.exposure * np.sqrt(base))
+    )
+    return ratio(sold + 1, expected + 1)

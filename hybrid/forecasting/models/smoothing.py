@@ -39,7 +39,8 @@ def fit_smoothing(panel: Panel) -> Smoothing:
     age = np.arange(panel.demand.shape[1])[::-1]
     recency = scored * 0.5 ** (age / max(panel.year, 52))
     # Errors grow with the level, so that a busy stretch would otherwise decide alone.
-    importance = recency * ratio(1.0, panel.level(0.04) * np.maximum(panel.unseen_season, 1))
+    level = np.roll(panel.level(0.1), 1, axis=1) + panel.level(0.0)[:, -1:]
+    importance = recency * ratio(1.0, level * np.maximum(panel.unseen_season, 1))
     losses = np.array([_loss(panel, importance, *variant) for variant in VARIANTS])
     regret = np.log(ratio(losses + 1e-12, losses.min(axis=0) + 1e-12))
 
