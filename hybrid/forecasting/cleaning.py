@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Cleaned:
 def clean(history: History) -> Cleaned:
     # One unknown period stands in for none, so that every series has a last period.
     demand = history.sales.copy() if history.length else np.full((len(history.names), 1), np.nan)
-    events = {Event.CANCELLED: _net_cancellations(demand)}
+    events: dict[Event, Any] = {Event.CANCELLED: _net_cancellations(demand)}
     events[Event.NEVER_SOLD] = ~(demand > 0).any(axis=1)
     demand[events[Event.NEVER_SOLD]] = np.nan
 

@@ -1,7 +1,7 @@
 """A forecast: a distribution of demand for each series and period."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -166,8 +166,8 @@ class Forecast:
             if n >= 0
         }
 
-    def _outcomes(self) -> Any:
-        """For each set of errors: its cells, their equally likely demands, and if they are whole."""
+    def _outcomes(self) -> Iterator[tuple[tuple[Ints, ...], Floats, bool]]:
+        """By set of errors: its cells, their equally likely demands, and if those are whole."""
         order = np.argsort(self.error_set, axis=None, kind="stable")
         sets, starts = np.unique(self.error_set.flat[order], return_index=True)
         for chosen, members in zip(sets.tolist(), np.split(order, starts[1:]), strict=True):

@@ -19,7 +19,7 @@ from sim_models.arrays import Flags, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
-    """Made by `fit`. Its arrays follow `order`, so that the order of a table's rows has no effect."""
+    """Made by `fit`. Its arrays follow `order`, so that the order of rows has no effect."""
 
     order: Ints
     season: Season
@@ -108,4 +108,4 @@ def _noise(panel: Panel, smoothing: Smoothing) -> Noise:
 
 def _whole(history: History) -> Flags:
     """The series that sell in whole units."""
-    return ~(np.abs(history.sales - history.sales.round()) > 1e-6).any(axis=1)
+    return (np.abs(history.sales - history.sales.round()) > 1e-6).sum(axis=1) == 0

@@ -1,8 +1,8 @@
-"""Seasonal indexes, as far as one year's pattern foretells another's (or one week's, for weekdays).
+"""Seasonal indexes, as far as one year foretells another (or one week, for weekdays).
 
-An index is built in stages, from the pattern of all series down to a series' own, for broad
-waves and for single periods. Each stage finds a pattern in what the earlier ones left. A series
-follows it by the slope of its sales on the pattern of the *other* cycles, so noise counts for nothing.
+An index is built in stages, from the pattern of all series down to a series' own, for broad waves
+and for single periods. Each stage finds a pattern in what the earlier ones left. A series follows
+it by the slope of its sales on the pattern of the *other* cycles, so noise counts for nothing.
 """
 
 from collections.abc import Sequence

@@ -119,7 +119,7 @@ class Spread:
 
 def _size(mean: Floats, whole: Flags) -> Floats:
     """0 for large means and for goods sold by weight; it grows as single units come to matter."""
-    return whole[:, None] * np.log1p(LARGE / np.maximum(mean, 0.01))
+    return np.where(whole[:, None], np.log1p(LARGE / np.maximum(mean, 0.01)), 0.0)
 
 
 def _gamma(variance: float, points: int) -> Floats:

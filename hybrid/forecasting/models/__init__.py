@@ -1,1 +1,1 @@
-"""Models of mean demand. Each is a function from a Panel to a Model, or None if it can't be fitted."""
+"""Models of mean demand. Each is fitted by a function from a Panel to a Model, or to None."""
