@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from sim_models.network.model import Network
 from tests.paths import SCENARIOS
 
 BAKERY = SCENARIOS / "bakery"  # has every table, dates, accents, and names that look like numbers
+CASES = SCENARIOS / "cases"
 NUMBER = re.compile(r"-?\d+(\.\d+)?")
 SHOP = {
     "settings": "setting,value\nperiods,4",
@@ -65,7 +67,15 @@ def meaning(scenario):
     model, rules = scenario.model, scenario.rules
     if not isinstance(model, Network):
         return repr(model), repr(rules)
-    parts = model.periods, model.stocks, model.routes, model.lanes, model.resources, model.sites
+    # Forecast errors compare by identity; the mean and sd beside them tell forecasts apart.
+    stocks = [
+        replace(
+            s, demand=[replace(each, errors=None) if each.errors else each for each in s.demand]
+        )
+        for s in model.stocks
+    ]
+    parts = model.periods, stocks, model.routes, model.lanes, model.resources, model.sites
+    parts += model.outages, model.whole_units, model.continues
     return parts, rules and np.nan_to_num(rules.cells, nan=-1e99).tolist()
 
 
@@ -73,3 +83,13 @@ def faults(path):
     with pytest.raises(ScenarioError) as raised:
         load(path)
     return raised.value.faults
+
+
+def said(scenario):
+    """Its warnings and its notices, each as one text."""
+    return "\n".join(map(str, scenario.warnings)), "\n".join(scenario.notices)
+
+
+def case(name, folder, **tables):
+    """One of the cases, with some of its tables replaced."""
+    return load(save_folder(rows_of(CASES / name) | tables, folder))

@@ -1,6 +1,6 @@
 """The one reader: from any source to checked tables, for every model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -41,16 +41,20 @@ def read(source: Source, findings: Findings) -> tuple[ModelSpec, Reading]:
     reconcile_names(tables.values())
     for table in tables.values():
         _check_key(table)
-    return model, Reading(findings, settings_row, tables)
+    return model, Reading(findings, settings_row, tables, declared | conventions.shown())
 
 
 def read_frame(frame: Any, spec: TableSpec, findings: Findings) -> Table:
     """One table on its own. Faults are left in `findings`."""
-    return _alone(Frames({spec.name: frame}), spec, findings)
+    return _alone(Frames({spec.name: frame}), spec, findings, {})
 
 
 def read_table_file(
-    path: str | Path, table: str, kind: str = "network", findings: Findings | None = None
+    path: str | Path,
+    table: str,
+    kind: str = "network",
+    findings: Findings | None = None,
+    declared: Mapping[str, Any] | None = None,
 ) -> "DataFrame":
     """One table from a CSV file of any name, or from a workbook, indexed by its rows' numbers."""
     findings = findings or Findings()
@@ -62,17 +66,19 @@ def read_table_file(
         raise findings.error()
     source = Files([path])
     source.titles = {path.name: table}
-    found = _alone(source, spec, findings)
+    found = _alone(source, spec, findings, declared or {})
     if findings.failed:
         raise findings.error()
     return frame_of(found.columns, spec).set_axis(found.numbers).rename_axis(ROW_IN_FILE)
 
 
-def _alone(source: Source, spec: TableSpec, findings: Findings) -> Table:
-    unread = _unread(source, spec, findings)
+def _alone(
+    source: Source, spec: TableSpec, findings: Findings, declared: Mapping[str, Any]
+) -> Table:
+    unread = _unread(source, spec, findings, encoding=declared.get("encoding"))
     if not unread.columns and not findings.failed:
         findings.fault(spec.name, None, None, "The table is empty.", "Give it a header and rows.")
-    table = read_cells(unread, Conventions([unread], {}))
+    table = read_cells(unread, Conventions([unread], declared))
     _check_key(table)
     return table
 

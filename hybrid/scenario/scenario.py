@@ -1,25 +1,32 @@
 """A scenario: read, checked and built."""
 
 import os
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hybrid.core.errors import Fault
 from hybrid.scenario import settings
-from hybrid.scenario.bundled import examples
+from hybrid.scenario.bundled import located, members_of
+from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.io.frames import frame_of, plain
 from hybrid.scenario.io.sources import Frames, Source, open_source
-from hybrid.scenario.reader import read
+from hybrid.scenario.network.rules import build_rules
+from hybrid.scenario.network.tables import RULES
+from hybrid.scenario.reader import read, read_frame, read_table_file
 from hybrid.scenario.registry import BUILDERS, model_spec
-from hybrid.scenario.tables.dates import Calendar
+from hybrid.scenario.tables.dates import CALENDAR_SETTINGS, Calendar
 from hybrid.scenario.tables.findings import Findings, Unreadable
 from hybrid.scenario.tables.reading import Built, Reading
-from hybrid.scenario.tables.spelling import Suggester, listed
+from sim_models.network.model import Network
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+    from hybrid.forecasting import Forecast, History
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +41,7 @@ class Scenario:
     source: Path | None
     _built: Built
     _cells: dict[str, dict[str, list[Any]]] = field(default_factory=dict)
+    _declared: dict[str, Any] = field(default_factory=dict)  # the settings that say how to read
 
     @classmethod
     def from_tables(cls, /, **tables: Any) -> "Scenario":
@@ -53,18 +61,62 @@ class Scenario:
     @property
     def planning_model(self) -> Any:
         """What the loops optimize: `model`, with a run-out if the business goes on."""
-        return self._built.model
+        return self._built.planning_model or self.model
 
     @property
     def planning_rules(self) -> Any:
         """Its own rules on `planning_model`, or None."""
-        return self._built.rules
+        return self._built.planning_rules or self.rules
+
+    @property
+    def forecast(self) -> "Forecast | None":
+        """Of the stocks whose distribution is `forecast`, over the periods of `planning_model`."""
+        return self._built.forecast
+
+    @property
+    def forecast_stocks(self) -> tuple[int, ...]:
+        """The index of the stock that each series of `forecast` belongs to."""
+        return self._built.forecast_stocks
+
+    @property
+    def resampled(self) -> tuple[int, ...]:
+        """The indexes of the stocks whose distribution is `history`."""
+        return self._built.resampled
+
+    @cached_property
+    def sales(self) -> "History | None":
+        """The net sales of each stock that has demand, up to the last period of `history`."""
+        return self._built.sales() if self._built.sales else None
+
+    @property
+    def sales_end(self) -> int:
+        """The last period of `sales`: 0, or less where the export ends early."""
+        return self._built.sales_end
+
+    def with_model(self, planning_model: Network) -> "Scenario":
+        """A copy with another network, and no rules of its own. Its `tables` stay as they are."""
+        model = planning_model.within_horizon() if planning_model.run_out else planning_model
+        built = replace(self._built, model=model, planning_model=planning_model)
+        return replace(self, _built=replace(built, rules=None, planning_rules=None))
 
     @cached_property
     def tables(self) -> dict[str, "DataFrame"]:
         """The tables as understood. `from_tables` makes the same scenario of them."""
         specs = {spec.name: spec for spec in (settings.TABLE, *model_spec(self.kind).tables)}
         return {name: frame_of(columns, specs[name]) for name, columns in self._cells.items()}
+
+    def read_rules_file(
+        self, path: str | Path
+    ) -> tuple["DataFrame", tuple[Fault, ...], tuple[str, ...]]:
+        """A `rules` table, read as the scenario's own files are; with its warnings and notices."""
+        findings = Findings()
+        frame = read_table_file(path, "rules", self.kind, findings, self._declared)
+        if self.kind == "network":
+            table = read_frame(frame, RULES, findings)
+            build_rules(table, self.model, Horizon(self.model.periods, self.calendar))
+        if findings.failed:
+            raise findings.error()
+        return frame, findings.warnings, findings.notices
 
     def summary(self) -> dict[str, Any]:
         """What was understood, as plain data."""
@@ -85,8 +137,14 @@ class Scenario:
 def load(scenario: str | os.PathLike[str]) -> Scenario:
     """Reads a folder of CSV files, a workbook, or the bundled example of that name."""
     try:
-        path = _located(os.fspath(scenario))
+        path = located(os.fspath(scenario))
         source = open_source(path)
+        if members := members_of(path):
+            one = os.path.join(os.fspath(scenario), members[0])
+            problem = f"{os.fspath(scenario)!r} holds several scenarios."
+            raise Unreadable(
+                problem, f"Name one, such as {one!r}; `hybrid compare` takes them all."
+            )
         if not source.titles:
             remedy = "Give a folder with settings.csv in it; `hybrid new` makes one to start from."
             raise Unreadable(f"There are no tables in {str(path)!r}.", remedy)
@@ -97,24 +155,30 @@ def load(scenario: str | os.PathLike[str]) -> Scenario:
     return _scenario(source, path.resolve())
 
 
-def _located(given: str) -> Path:
-    """A path comes before an example of its name, unless it holds no scenario: `--out tiny`."""
-    path, bundled = Path(os.path.expanduser(given)), examples()
-    if given in bundled and not (os.path.isdir(path) and any(path.glob("[sS][eE][tT]*"))):
-        return bundled[given]
-    if os.path.exists(path):
-        return path
-    raise Unreadable(
-        f"There is no folder, workbook or example {given!r}.",
-        f"{Suggester()(given, bundled)}Check the path, or name an example: "
-        f"{listed(bundled, 'or', 20)}.",
-    )
+def restore(
+    tables: Mapping[str, "DataFrame"],
+    *,
+    format: int | None = 2,
+    forecaster: "Callable[[History, int], Forecast] | None" = None,
+) -> Scenario:
+    """A stored run's scenario, read as it was in the `format` that the run was written in.
+
+    `forecaster` is given the history and a number of periods, and replaces a fit.
+    """
+    return _scenario(Frames(tables), None, exact_codes=(format or 1) < 2, forecaster=forecaster)
 
 
-def _scenario(source: Source, path: Path | None) -> Scenario:
+def calendar_of(stored_settings: "DataFrame") -> Calendar | None:
+    """The calendar in the `settings` of `Scenario.tables`, without building the rest."""
+    values = dict(zip(stored_settings["setting"], stored_settings["value"], strict=True))
+    start, days, length = map(values.get, CALENDAR_SETTINGS)
+    return Calendar.of(start and date.fromisoformat(start), days and float(days), length)
+
+
+def _scenario(source: Source, path: Path | None, **options: Any) -> Scenario:
     findings = Findings()
     model, reading = read(source, findings)
-    built = BUILDERS[model.name](reading)
+    built = BUILDERS[model.name](replace(reading, **options))
     if built is None or findings.failed:
         raise findings.error()
     fallback = "scenario" if path is None else path.name if path.is_dir() else path.stem
@@ -122,7 +186,15 @@ def _scenario(source: Source, path: Path | None) -> Scenario:
     cells = {"settings": _settings_cells(reading, name)}
     cells |= {title: table.columns for title, table in reading.tables.items() if len(table)}
     return Scenario(
-        name, model.name, findings.warnings, findings.notices, reading.calendar, path, built, cells
+        name,
+        model.name,
+        findings.warnings,
+        findings.notices,
+        reading.calendar,
+        path,
+        built,
+        cells,
+        reading.declared,
     )
 
 

@@ -66,6 +66,8 @@ def first_look(listing: Table) -> dict[str, Any]:
     """The settings that must be known before anything else is read; `model` is None if faulty."""
     table = read_cells(as_one_row(listing, IDENTITY + READING_AIDS), Conventions([], {}))
     found = {column.name: Row(table, 0)[column.name] for column in table.spec.columns}
+    lengths = (value for title, value in _entries(listing) if squashed(title) == "periodlength")
+    found["period_length"] = squashed(next(lengths, ""))  # it is checked with the model's settings
     if found["encoding"] and not _is_encoding(found["encoding"]):
         problem = f"{quoted(found['encoding'])} is not an encoding."
         table.fault(0, "encoding", problem, "Write a code page such as cp1252, or nothing.")

@@ -1,11 +1,23 @@
-"""Turns the dates in a table's period column into periods."""
+"""The periods that are planned, and which of them a table's rows hold for."""
 
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import pairwise
+from typing import TypeVar
 
-from hybrid.scenario.tables.dates import Calendar, serial_date
+from hybrid.scenario.tables.dates import (
+    CALENDAR_SETTINGS,
+    PERIOD_DAYS,
+    Calendar,
+    month_number,
+    serial_date,
+)
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.table import Table
+
+T = TypeVar("T")
+RECENT = 13  # the last periods of the horizon, which carry on where the run-out has no rows
 
 
 @dataclass(frozen=True)
@@ -15,24 +27,57 @@ class Horizon:
     periods: int
     calendar: Calendar | None
     sure: bool = True
+    period_days: float | None = None  # it may be known without a start date
+    continues: bool = False  # so rows past the last period count
+    run_out: int = 0
 
     @classmethod
     def of(cls, reading: Reading) -> "Horizon":
-        faulty = reading.settings_row.table.spoiled & {"periods", "start_date", "period_days"}
-        return cls(reading.settings["periods"], reading.calendar, not faulty)
+        settings = reading.settings
+        faulty = reading.settings_row.table.spoiled & {"periods", *CALENDAR_SETTINGS}
+        days = PERIOD_DAYS.get(settings["period_length"], settings["period_days"])
+        continues = settings["after_horizon"] == "continue"
+        return cls(settings["periods"], reading.calendar, not faulty, days or None, continues)
 
-    def dated(self, table: Table) -> Table:
-        """The table's rows inside the horizon, with a period's number or None in each."""
+    @property
+    def planned(self) -> int:
+        return self.periods + self.run_out
+
+    def spread(
+        self,
+        given: Mapping[int | None, T],
+        otherwise: T,
+        carry_on: Callable[[Sequence[T]], T] | None = None,
+    ) -> tuple[T, ...]:
+        """A value for each planned period: its own, else that of None, else `otherwise`.
+
+        In the run-out, what `carry_on` makes of the recent periods replaces `otherwise`.
+        """
+        values = [given.get(None, otherwise)] * self.planned
+        if carry_on and self.run_out and None not in given:
+            recent = range(1, self.periods + 1)[-RECENT:]
+            later = carry_on([given.get(period, otherwise) for period in recent])
+            values[self.periods :] = [later] * self.run_out
+        for period, value in given.items():
+            if period is not None and 1 <= period <= self.planned:
+                values[period - 1] = value
+        return tuple(values)
+
+    def dated(self, table: Table, with_past: bool = False) -> Table:
+        """The table's rows that count, with a period's number or None in each.
+
+        Rows before period 1 are faults, unless they are wanted `with_past`.
+        """
         cells = table.column("period")
         if not self.sure:
             table.faulty.update(table.numbers)
             numbers = [None if cell is None else 1 for cell in cells]
             return replace(table, columns=table.columns | {"period": numbers})
-        period_of = {cell: self._period(cell, table) for cell in set(cells) - {None}}
-        numbers = [period_of.get(cell) for cell in cells]
+        period_of = {cell: self.period(cell, table) for cell in set(cells) - {None}}
+        numbers = list(map(period_of.get, cells))
         table = replace(table, columns=table.columns | {"period": numbers})
         if not all(1 <= period <= self.periods for period in period_of.values()):
-            table = self._inside(table, cells)
+            table = self._inside(table, cells, with_past)
         if table.spec.key:
             table.check_key(table.spec.key)
         return table
@@ -43,17 +88,32 @@ class Horizon:
             return cell
         day = serial_date(cell) if cell > self.periods else None
         if day and self.calendar:
-            sentence = "Periods with five digits were read as a spreadsheet's dates."
-            table.findings.notice(table.spec.name, sentence)
+            table.notice("Periods with five digits were read as a spreadsheet's dates.")
         return day
 
-    def _period(self, cell: int | date, table: Table) -> int:
+    def period(self, cell: int | date, table: Table) -> int:
         day = self.day(cell, table)
         if day and self.calendar:
             return self.calendar.period_of(day)
         return 0 if isinstance(cell, date) else cell
 
-    def _inside(self, table: Table, cells: list[int | date | None]) -> Table:
+    def misfit(self, days: Iterable[date]) -> tuple[str, str] | None:
+        """The problem and remedy, if these dates are months and the periods are not."""
+        calendar, dates = self.calendar, sorted(days)
+        if not calendar or calendar.monthly or len(dates) < 2:
+            return None
+        firsts = all(day.day == 1 for day in dates)
+        alike = len({day.day for day in dates}) == 1 or all(day.day >= 28 for day in dates)
+        steps = {month_number(later) - month_number(day) for day, later in pairwise(dates)}
+        if not (firsts or (alike and len(dates) > 2 and steps == {1})):
+            return None
+        return (
+            f"The figures are by calendar month, and the periods last {calendar.period_days:g} "
+            "days, so the months fall into them unevenly.",
+            "Make the setting period_length month, in place of period_days; or give finer figures.",
+        )
+
+    def _inside(self, table: Table, cells: list[int | date | None], with_past: bool) -> Table:
         kept, late = [], []
         for index, period in enumerate(table.columns["period"]):
             if period is None or 1 <= period <= self.periods:
@@ -62,13 +122,15 @@ class Horizon:
                 late.append(index)
             elif isinstance(cells[index], date) and not self.calendar:
                 report_no_calendar(table, index, cells[index])
+            elif with_past:
+                kept.append(index)
             else:
                 table.fault(index, "period", *self._too_early(cells[index], table))
         if len(kept) + len(late) < len(table):
             table.complete = False
         if late:
             self._report_late(table, late)
-        return table.only(kept)
+        return table.only(sorted(kept + late) if self.continues else kept)
 
     def _too_early(self, cell: int | date | None, table: Table) -> tuple[str, str]:
         if self.calendar and cell and (day := self.day(cell, table)):
@@ -77,16 +139,19 @@ class Horizon:
         return f"There is no period {cell}.", "Count periods from 1. Past sales go in history."
 
     def _report_late(self, table: Table, late: list[int]) -> None:
-        rows = f"{len(late):,} rows are" if len(late) > 1 else "1 row is"
-        table.findings.notice(
-            table.spec.name,
-            f"{rows} dated past the last period, {self.periods}, and left out "
-            f"(first: row {table.numbers[late[0]]}).",
-        )
+        if not self.continues:
+            table.notice(
+                f"{rows_are(len(late))} dated past the last period, {self.periods}, and left out "
+                f"(first: row {table.numbers[late[0]]})."
+            )
         period = table.columns["period"][late[0]]
         if not self.calendar and (day := serial_date(period)):
             problem = f"Period {period} looks like a spreadsheet's number for {day}."
             table.warn(late[0], "period", problem, "For dates, set start_date and period_days.")
+
+
+def rows_are(count: int) -> str:
+    return f"{count:,} rows are" if count > 1 else "1 row is"
 
 
 def report_no_calendar(table: Table, index: int, day: object) -> None:

@@ -1,100 +1,158 @@
 """From checked tables to a Network and its rules."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from functools import partial
 from typing import Any
 
 from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.common.periods import Horizon
-from hybrid.scenario.network.demand import DemandReader
+from hybrid.scenario.network import forecasts
+from hybrid.scenario.network.demand import Demand
 from hybrid.scenario.network.directory import Directory
-from hybrid.scenario.network.history import Past, read_history
+from hybrid.scenario.network.duplicates import warn_of_duplicates
+from hybrid.scenario.network.history import Sales, read_history
+from hybrid.scenario.network.horizon import read_horizon
 from hybrid.scenario.network.lanes import read_lanes
+from hybrid.scenario.network.outages import read_outages
 from hybrid.scenario.network.production import read_processes, read_resources
 from hybrid.scenario.network.routes import Routes
 from hybrid.scenario.network.rules import build_rules, checked_cells
-from hybrid.scenario.network.stocks import read_sites, read_stocks, rows_by_stock
+from hybrid.scenario.network.run_out import run_out_length
+from hybrid.scenario.network.stocks import read_sites, read_stocks
 from hybrid.scenario.network.traps import warn_of_traps
-from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.reading import Built, Reading
 from sim_models.network.model import Network, Stock
 from sim_models.network.rules import Rules
 
+_BY_STOCK = ("supply", "receipts", "demand", "customer_orders", "history", "in_stock", "production")
+
 
 def build(reading: Reading) -> Built | None:
-    horizon = _horizon(reading)
-    table = reading["stocks"]
-    keys = zip(table.column("site"), table.column("product"), strict=True)
-    directory = Directory(keys, table.complete)
-    named = Distributions(reading)
-
+    horizon, directory, named = read_horizon(reading), _directory(reading), Distributions(reading)
     stocks = read_stocks(reading, directory, horizon)
-    past = read_history(reading, directory, horizon)
-    customers = DemandReader(reading, directory, named, past)
-    for stock, rows in rows_by_stock(horizon.dated(reading["demand"]), directory).items():
-        stocks[stock] = replace(
-            stocks[stock], demand=customers.demand(stock, rows, horizon.periods)
-        )
-    for stock in past:
-        stocks[stock] = replace(stocks[stock], history=past[stock].sales)
+    warn_of_duplicates(reading["customer_orders"])
+    sales = read_history(reading, directory, horizon)
+    demand = Demand(reading, directory, named, sales, horizon)
+    predict = None
+    if demand.forecast and sales.series:
+        predict = forecasts.fitted(reading, sales, stocks, demand.forecast, horizon.period_days)
+    forecast = predict(horizon.periods) if predict else None
+    stocks = list(demand.added_to(stocks, horizon, forecast))
 
-    routes = Routes(stocks, directory, named, horizon)
+    routes = Routes(stocks, directory, named, horizon, reading.settings["whole_units"])
     lanes = read_lanes(reading["lanes"], directory, routes)
     resources = read_resources(reading["resources"], horizon)
     read_processes(reading, directory, resources, routes)
     routes.check_circles(lanes)
+    network = Network(
+        stocks=tuple(stocks),
+        routes=tuple(routes.routes),
+        lanes=lanes,
+        resources=resources,
+        limited_sites=read_sites(reading, directory),
+        **reading.settings_row.fields(Network, periods=horizon.periods),
+    )
+    all_routes = routes.complete and all(
+        reading[name].complete for name in ("stocks", "lanes", "production")
+    )
+    network = planning = replace(
+        network, outages=read_outages(reading, network, horizon, all_routes)
+    )
 
-    sites = read_sites(reading, directory)
-    network = Network(horizon.periods, tuple(stocks), tuple(routes.routes), lanes, resources, sites)
-    rules = _rules(reading, network, horizon, routes.complete)
+    if horizon.continues and not reading.findings.failed:
+        horizon = replace(horizon, run_out=run_out_length(network))
+        with reading.findings.muted():  # the same rows, over more periods
+            forecast = predict(horizon.planned) if predict else None
+            planning = replace(
+                network,
+                periods=horizon.planned,
+                run_out=horizon.run_out,
+                stocks=demand.added_to(read_stocks(reading, directory, horizon), horizon, forecast),
+                resources=read_resources(reading["resources"], horizon),
+                outages=read_outages(reading, network, horizon),
+            )
+    rules = _rules(reading, planning, horizon, all_routes)
     if reading.findings.failed:
         return None
     warn_of_traps(reading, network, routes.rows)
-    history = tuple(
-        _described(stocks[stock], past[stock], stock in customers.resampled) for stock in past
+    _warn_of_history(reading, sales, stocks, demand, horizon)
+    selling = [number for number, stock in enumerate(stocks) if stock.demand]
+    return Built(
+        model=network,
+        rules=Rules(rules.cells[:, : horizon.periods].copy())
+        if rules and horizon.run_out
+        else rules,
+        facts=_facts(network, horizon, demand),
+        history=_described(stocks, sales, demand),
+        planning_model=planning,
+        planning_rules=rules,
+        forecast=forecast,
+        forecast_stocks=tuple(demand.forecast),
+        sales_end=sales.last,
+        resampled=tuple(demand.resampled),
+        sales=partial(forecasts.history_of, sales, sales.net, stocks, selling, horizon.period_days),
     )
-    return Built(network, rules, _facts(network, horizon), history)
 
 
-def _horizon(reading: Reading) -> Horizon:
-    horizon = Horizon.of(reading)
-    size = len(reading["stocks"]) * horizon.periods
-    if size > limits.STOCK_PERIODS:
-        problem = f"Stocks × periods is {size:,}; the limit is {limits.STOCK_PERIODS:,}."
-        reading.setting_fault("periods", problem, "Plan fewer or longer periods, or fewer stocks.")
-        return Horizon(1, None, sure=False)
-    calendar = horizon.calendar
-    if calendar and calendar.period_days < 1e-3:
-        problem = "A period must last at least a thousandth of a day."
-        reading.setting_fault("period_days", problem, "Write 1 for days, or 7 for weeks.")
-        return Horizon(1, None, sure=False)
-    if (
-        calendar
-        and calendar.days_before(horizon.periods + 1) > (date.max - calendar.start_date).days
-    ):
-        problem = "The last period would end after the year 9999."
-        reading.setting_fault("period_days", problem, "Check start_date, periods and period_days.")
-    if reading.settings["start_date"] and not calendar and horizon.sure:
-        problem = "start_date has no effect without period_days."
-        reading.settings_row.warn("start_date", problem, "Add the setting period_days.")
-    return horizon
+def _directory(reading: Reading) -> Directory:
+    table = reading["stocks"]
+    keys = zip(table.column("site"), table.column("product"), strict=True)
+    directory = Directory(keys, table.complete)
+    if reading.exact_codes:
+        return directory
+    for name in _BY_STOCK:
+        directory.respell(reading[name], "site", "product")
+    for name, column in ("lanes", "origin"), ("lanes", "destination"), ("outages", "site"):
+        directory.respell(reading[name], column, None)
+    for name, column in ("lanes", "product"), ("bom", "component"):
+        directory.respell(reading[name], None, column)
+    # These may list more than is stocked, such as both 007 and 7.
+    directory.respell(reading["sites"], "site", None, merge=False)
+    for name in "products", "bom":
+        directory.respell(reading[name], None, "product", merge=False)
+    return directory
 
 
 def _rules(reading: Reading, network: Network, horizon: Horizon, all_routes: bool) -> Rules | None:
     table = reading["rules"]
     if not len(table):
         return None
-    if all_routes and all(reading[name].complete for name in ("stocks", "lanes", "production")):
+    if all_routes:
         return build_rules(table, network, horizon)
     checked_cells(table)  # its routes can't be checked until those tables are mended
     return None
 
 
-def _facts(network: Network, horizon: Horizon) -> dict[str, float | str]:
+def _warn_of_history(
+    reading: Reading, sales: Sales, stocks: Sequence[Stock], demand: Demand, horizon: Horizon
+) -> None:
+    as_they_stand = [sales.series[stock] for stock in sales.series.keys() - set(demand.forecast)]
+    if (sales.net[as_they_stand] < 0).any():
+        problem = "In some periods, returns exceed sales."
+        reading.findings.warn("history", None, "quantity", problem, "Those periods count as 0.")
+    if demand.resampled:
+        forecasts.warn_if_misleading(reading, sales, stocks, demand.resampled, horizon.period_days)
+    if len(reading["in_stock"]) and not sales.series:
+        problem = "The table has no effect without past sales."
+        reading.findings.warn("in_stock", None, None, problem, "Add the history table.")
+
+
+def _facts(network: Network, horizon: Horizon, demand: Demand) -> dict[str, float | str]:
     facts: dict[str, float | str] = {"periods": network.periods}
     if calendar := horizon.calendar:
-        facts |= {"start_date": str(calendar.start_date), "period_days": calendar.period_days}
+        facts["start_date"] = str(calendar.start_date)
+        facts |= (
+            {"period_length": "month"}
+            if calendar.monthly
+            else {"period_days": calendar.period_days}
+        )
     stocks = network.stocks
+    if_any = {
+        "run_out_periods": horizon.run_out,
+        "forecasts": len(demand.forecast),
+        "outages": len(network.outages),
+    }
     return facts | {
         "sites": len(network.sites),
         "products": len({stock.product for stock in stocks}),
@@ -106,15 +164,21 @@ def _facts(network: Network, horizon: Horizon) -> dict[str, float | str]:
         "routes": len(network.routes),
         "resources": len(network.resources),
         "mean_demand_per_period": round(float(network.mean_demand.sum()) / network.periods, 4),
+        **{fact: count for fact, count in if_any.items() if count},
     }
 
 
-def _described(stock: Stock, past: Past, resampled: bool) -> dict[str, Any]:
-    return {
-        "site": stock.site,
-        "product": stock.product,
-        "periods": past.quiet_start + len(past.sales),
-        "mean": past.distribution.mean,
-        "sd": past.distribution.sd,
-        "resampled": resampled,
-    }
+def _described(stocks: Sequence[Stock], sales: Sales, demand: Demand) -> tuple[dict[str, Any], ...]:
+    resampled, forecast = set(demand.resampled), set(demand.forecast)
+    return tuple(
+        {
+            "site": stocks[stock].site,
+            "product": stocks[stock].product,
+            "periods": len(known := sales.known(stock)),
+            "mean": float(known.mean()),
+            "sd": float(known.std()),
+            "resampled": stock in resampled,
+            "forecast": stock in forecast,
+        }
+        for stock in sales.series
+    )

@@ -2,46 +2,112 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from functools import cache
+from itertools import pairwise
+from statistics import fmean
+from typing import TYPE_CHECKING
 
 from hybrid.scenario.common.distributions import Distributions
+from hybrid.scenario.common.periods import RECENT, Horizon
 from hybrid.scenario.network.directory import Directory
-from hybrid.scenario.network.history import Past
-from hybrid.scenario.network.stocks import over_periods
+from hybrid.scenario.network.history import Sales
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import squashed
-from hybrid.scenario.tables.table import Row
-from sim_models.distributions import NOTHING, Distribution
+from hybrid.scenario.tables.table import Row, Table
+from sim_models.distributions import FAMILIES, NOTHING, Distribution
+from sim_models.network.model import Stock
+
+if TYPE_CHECKING:
+    from hybrid.forecasting import Forecast
 
 _LARGEST_EXACT_SUM = 10_000  # pairs of values
 
 
-class DemandReader:
-    def __init__(
-        self, reading: Reading, directory: Directory, named: Distributions, past: Mapping[int, Past]
-    ) -> None:
-        self._reading, self._directory, self._named, self._past = reading, directory, named, past
-        self.resampled: set[int] = set()
+class Demand:
+    """`forecast` and `resampled` list the stocks that draw on their history in those two ways."""
 
-    def demand(self, stock: int, rows: list[Row], periods: int) -> tuple[Distribution, ...]:
+    def __init__(
+        self,
+        reading: Reading,
+        directory: Directory,
+        named: Distributions,
+        sales: Sales,
+        horizon: Horizon,
+    ) -> None:
+        self._history, self._directory = reading["history"], directory
+        self._named, self._sales = named, sales
+        self._resample = cache(sales.resampled)
+        table = horizon.dated(reading["demand"])
+        self._words = {  # a distribution of the user's own wins over these
+            title: squashed(title)
+            for title in set(table.column("distribution")) - {None, *named.named}
+        }
+        self._rows = directory.rows_by_stock(table)
+        self.forecast, self.resampled = self._using("forecast"), self._using("history")
+        _warn_if_coarse(reading["demand"], horizon)
+
+    def added_to(
+        self, stocks: Sequence[Stock], horizon: Horizon, forecast: "Forecast | None"
+    ) -> tuple[Stock, ...]:
+        series = {stock: number for number, stock in enumerate(self.forecast)}
+        found = []
+        for number, stock in enumerate(stocks):
+            fields = self._sales.fields(number)
+            predicted: Sequence[Distribution] = ()
+            if forecast and number in series:
+                predicted = forecast.demand(series[number])
+                fields["persistence"] = float(forecast.persistence[series[number]])
+            if number in self._rows:
+                fields["demand"] = self._by_period(number, horizon, predicted)
+            elif stock.booked:  # with no other demand, orders like those on the books keep coming
+                booked = stock.booked[: horizon.periods][-RECENT:]
+                later = (Distribution(mean=fmean(booked)),) * horizon.run_out
+                fields["demand"] = (NOTHING,) * horizon.periods + later
+            found.append(replace(stock, **fields) if fields else stock)
+        return tuple(found)
+
+    def _word(self, row: Row) -> str | None:
+        return self._words.get(row["distribution"])
+
+    def _using(self, word: str) -> list[int]:
+        if word not in self._words.values():
+            return []
+        return sorted(stock for stock, rows in self._rows.items() if word in map(self._word, rows))
+
+    def _by_period(
+        self, stock: int, horizon: Horizon, predicted: Sequence[Distribution]
+    ) -> tuple[Distribution, ...]:
         lines: dict[int | None, list[Row]] = defaultdict(list)
-        for row in rows:
+        for row in self._rows[stock]:
             lines[row["period"]].append(row)
-        for row in lines.get(None, [])[1:]:
-            row.table.repeats(row.index, lines[None][0].index, ("site", "product"))
+        undated = lines.get(None, [])
+        for row in undated[1:]:
+            row.table.repeats(row.index, undated[0].index, ("site", "product"))
+        forecasts: dict[int | None, Distribution] = dict(enumerate(predicted, 1))
         given = {
-            period: _sum([self._line(stock, row) for row in same], same[-1])
+            period: _sum(
+                [self._line(stock, row, forecasts.get(period, NOTHING)) for row in same], same[-1]
+            )
             for period, same in lines.items()
         }
-        return over_periods(given, periods, NOTHING)
+        if undated and self._word(undated[0]) == "forecast":
+            given = forecasts | given
+        return horizon.spread(given, NOTHING, _typical)
 
-    def _line(self, stock: int, row: Row) -> Distribution:
-        title = row["distribution"]
-        if row.given("distribution") and title in self._named.named:
-            return self._named.of(row, "quantity", "sd", "distribution")
-        if title not in ("normal", "gamma") and squashed(title) == "history":
-            return self._resample(stock, row)
-        if not row.given("quantity") and "quantity" not in row.table.spoiled:
+    def _line(self, stock: int, row: Row, predicted: Distribution) -> Distribution:
+        if (word := self._word(row)) in ("forecast", "history"):
+            for column in ("quantity", "sd"):
+                if row[column]:
+                    problem = f"The {word} decides alone, so {column} is not used."
+                    row.warn(column, problem, "Clear the cell, or choose another distribution.")
+            if not self._has_history(stock, row, word):
+                return NOTHING
+            return predicted if word == "forecast" else self._resample(stock)
+        own = row.given("distribution") and row["distribution"] in self._named.named
+        if not (own or row.given("quantity") or "quantity" in row.table.spoiled):
             if "quantity" in row.table.columns:
                 row.fault("quantity", "quantity is blank.", "Give the mean demand, or 0.")
             else:
@@ -49,19 +115,62 @@ class DemandReader:
                 row.table.header_fault("quantity", "The column quantity is missing.", remedy)
         return self._named.of(row, "quantity", "sd", "distribution")
 
-    def _resample(self, stock: int, row: Row) -> Distribution:
-        if stock not in self._past:
-            if self._reading["history"].complete:
-                problem = f"There is no history for {self._directory.label(stock)}."
-                remedy = "Add its past sales to the history table, or give a quantity instead."
-                row.fault("distribution", problem, remedy)
-            return NOTHING
-        self.resampled.add(stock)
-        for column in ("quantity", "sd"):
-            if row[column]:
-                problem = f"The history decides alone, so {column} is not used."
-                row.warn(column, problem, "Clear the cell, or choose another distribution.")
-        return self._past[stock].distribution
+    def _has_history(self, stock: int, row: Row, word: str) -> bool:
+        """Among others that sold, a product that never did has a forecast too."""
+        if stock in self._sales.series or (word == "forecast" and self._sales.series):
+            return True
+        if self._history.complete:
+            remedy = "Add its past sales to the history table, or give a quantity instead."
+            if self._sales.series:
+                remedy += " The distribution forecast takes a product that never sold for 0."
+            row.fault(
+                "distribution", f"There is no history for {self._directory.label(stock)}.", remedy
+            )
+        return False
+
+
+def _warn_if_coarse(table: Table, horizon: Horizon) -> None:
+    """A month's figure on its first day would all be wanted in that day's period."""
+    if not horizon.calendar:
+        return
+    days: dict[tuple[str, str], dict[date | int | None, int]] = defaultdict(dict)
+    keys = zip(table.column("site"), table.column("product"), strict=True)
+    for index, (key, cell) in enumerate(zip(keys, table.column("period"), strict=True)):
+        days[key].setdefault(cell, index)
+    seen = set()
+    for rows in days.values():
+        if (cells := frozenset(rows)) in seen:
+            continue
+        seen.add(cells)
+        dates = sorted(day for cell in rows if cell and (day := horizon.day(cell, table)))
+        gaps = [(later - day).days for day, later in pairwise(dates)]
+        misfit = horizon.misfit(dates)
+        # Irregular dates are orders; beside an undated row, regular ones are promotions.
+        regular = len(gaps) > 1 and len(set(gaps)) == 1 and None not in rows
+        if regular and not misfit and gaps[0] > math.ceil(horizon.calendar.period_days):
+            misfit = (
+                f"The dates are {gaps[0]} days apart, so the periods between them get no demand.",
+                "If each figure is for all those days, divide it among them, or plan in longer "
+                "periods with period_length or period_days.",
+            )
+        if misfit:
+            table.warn(min(rows.values()), "period", *misfit)
+            return
+
+
+def _typical(recent: Sequence[Distribution]) -> Distribution:
+    """Their mean and their mean variance, in their family if they share one."""
+    if len(set(recent)) == 1:
+        return recent[0]
+    mean, variance = fmean(each.mean for each in recent), fmean(each.sd**2 for each in recent)
+    family, *others = {each.family for each in recent if each.sd} or {"normal"}
+    if (
+        others
+        or family not in FAMILIES
+        or (family == "poisson" and not math.isclose(mean, variance))
+    ):
+        family = "gamma"
+    return Distribution(family, mean, math.sqrt(variance))
 
 
 def _sum(lines: Sequence[Distribution], row: Row) -> Distribution:
@@ -75,7 +184,7 @@ def _sum(lines: Sequence[Distribution], row: Row) -> Distribution:
     if families == {"empirical"}:
         if exact := _convolved(lines):
             return exact
-    elif len(families) == 1 and not (firm and families == {"poisson"}):
+    elif len(families) == 1 and families <= {*FAMILIES} and not (firm and families == {"poisson"}):
         return Distribution(families.pop(), mean, sd)
     problem = "The rows for this stock and period have distributions that don't add up to one kind."
     row.warn("distribution", problem, "A gamma with their total mean and variance is used.")

@@ -1,9 +1,13 @@
 """Looks up the stocks that rows refer to."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
+from functools import cached_property
 
 from hybrid.scenario.tables.spelling import Suggester, listed, quoted
-from hybrid.scenario.tables.table import Row
+from hybrid.scenario.tables.table import Row, Table
+
+_Key = tuple[str | None, str | None]  # a site, a product, or both
 
 
 class Directory:
@@ -22,12 +26,59 @@ class Directory:
     def find(self, site: str, product: str) -> int | None:
         return self.at[site].get(product) if site in self.at else None
 
+    def respell(
+        self, table: Table, site: str | None, product: str | None, merge: bool = True
+    ) -> None:
+        """Mends the codes that differ from one stock's only in leading zeros or letter case.
+
+        Without `merge`, no code becomes one that another row of the table has.
+        """
+        sites, products = table.column(site or ""), table.column(product or "")
+        used = dict.fromkeys(zip(sites, products, strict=True))
+        mended: dict[_Key, _Key] = {}
+        for key in used:
+            fitting = self._spellings.get(_folded(key), ())
+            if (
+                len(fitting) == 1
+                and key not in fitting
+                and (merge or used.keys().isdisjoint(fitting))
+            ):
+                (mended[key],) = fitting
+        if not mended:
+            return
+        keys = [mended.get(key, key) for key in zip(sites, products, strict=True)]
+        for at, column in enumerate((site, product)):
+            if column in table.columns:
+                table.columns[column] = [key[at] for key in keys]
+                pairs = dict.fromkeys((old[at], new[at]) for old, new in mended.items())
+                if taken := [
+                    f"{quoted(old)} for {quoted(new)}" for old, new in pairs if old != new
+                ]:
+                    table.notice(
+                        f"In {column}, codes were taken for those in stocks: {listed(taken)}."
+                    )
+
+    @cached_property
+    def _spellings(self) -> dict[_Key, set[_Key]]:
+        spellings: dict[_Key, set[_Key]] = defaultdict(set)
+        for site, product in self.keys:
+            for key in (site, product), (site, None), (None, product):
+                spellings[_folded(key)].add(key)
+        return spellings
+
     def stock(self, row: Row, site: str = "site", product: str = "product") -> int | None:
         """The stock that these two columns name; a fault if there is none."""
         found = self.find(row[site], row[product])
         if found is None and all([self.has_site(row, site), self.has_product(row, product)]):
             self.report_unstocked(row, product, row[site])
         return found
+
+    def rows_by_stock(self, table: Table) -> dict[int, list[Row]]:
+        grouped = defaultdict(list)
+        for row in table:
+            if (stock := self.stock(row)) is not None:
+                grouped[stock].append(row)
+        return grouped
 
     def has_site(self, row: Row, column: str) -> bool:
         return self._has(row, column, "site", self.at)
@@ -61,3 +112,8 @@ class Directory:
             remedy = f"{self.suggest(row[column], known)}Correct it, or add it to stocks."
             row.fault(column, f"There is no {noun} {quoted(row[column])} in stocks.", remedy)
         return row[column] in known
+
+
+def _folded(key: _Key) -> _Key:
+    site, product = (code and (code.casefold().lstrip("0") or "0") for code in key)
+    return site, product

@@ -1,11 +1,11 @@
 """Processes, with their recipes and resources."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from statistics import fmean
 
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.routes import Routes
-from hybrid.scenario.network.stocks import over_periods
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import listed, quoted
@@ -31,9 +31,7 @@ def read_resources(table: Table, horizon: Horizon) -> tuple[Resource, ...]:
         if None not in given and dated.complete and horizon.sure and "period" not in table.spoiled:
             _check_coverage(first[name], given, horizon.periods)
         figures = (
-            over_periods(
-                {period: row[column] for period, row in given.items()}, horizon.periods, 0.0
-            )
+            horizon.spread({period: row[column] for period, row in given.items()}, 0.0, fmean)
             for column in ("capacity", "overtime", "overtime_cost")
         )
         resources.append(Resource(name, *figures))
@@ -74,6 +72,14 @@ class _Recipes:
         self._matched: set[_RecipeKey] = set()
         for row in table:
             self._rows[row["product"], row["site"], row["process"]].append(row)
+        repeated = dict.fromkeys(
+            f"{quoted(component)} in {quoted(product)}"
+            for (product, _, _), rows in self._rows.items()
+            for component, count in Counter(row["component"] for row in rows).items()
+            if count > 1
+        )
+        if repeated:
+            table.notice(f"A component's repeated rows were added up: {listed(repeated)}.")
 
     def inputs(self, process: Row) -> tuple[tuple[int, float], ...]:
         """From the narrowest recipe that fits the process."""
@@ -84,14 +90,14 @@ class _Recipes:
         if fitting[:2] == keys[1:3]:
             problem = "One recipe names this process, and another its site; the first is used."
             process.warn("process", problem, "In bom, name both the site and the process.")
-        inputs = []
+        inputs: dict[int, float] = {}
         for row in self._rows[fitting[0]] if fitting else ():
             source = self._directory.find(site, row["component"])
             if source is None and self._directory.has_product(row, "component"):
                 self._directory.report_unstocked(row, "component", site)
             if source is not None and row["quantity"]:
-                inputs.append((source, row["quantity"]))
-        return tuple(inputs)
+                inputs[source] = inputs.get(source, 0.0) + row["quantity"]
+        return tuple(inputs.items())
 
     def report_unused(self, production: Table) -> None:
         directory = self._directory

@@ -8,10 +8,10 @@ from typing import Any
 from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.network.lead_times import lead_time
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.spelling import quoted
 from hybrid.scenario.tables.table import Row
-from sim_models.distributions import Distribution
 from sim_models.network.model import Lane, Route, Stock
 
 _LONGEST_CIRCLE_SHOWN = 20
@@ -21,7 +21,12 @@ class Routes:
     """Gathers the routes in route order, each with the row that it came from."""
 
     def __init__(
-        self, stocks: list[Stock], directory: Directory, named: Distributions, horizon: Horizon
+        self,
+        stocks: list[Stock],
+        directory: Directory,
+        named: Distributions,
+        horizon: Horizon,
+        whole_units: bool,
     ) -> None:
         self.stocks = stocks
         self.routes: list[Route] = []
@@ -31,6 +36,7 @@ class Routes:
         self._directory, self._named, self._horizon = directory, named, horizon
         self._taken: dict[tuple[int, str], Row] = {}
         self._links = 0
+        self._whole_units = whole_units
 
     def add(
         self,
@@ -49,9 +55,9 @@ class Routes:
             row.fault(name_column, problem, f"Name one in the column {name_column}, or delete it.")
             return
         self.rows.append(row)
-        details["lead_time"] = self._lead_time(row)
+        details["lead_time"] = lead_time(row, self._named, self._horizon)
         details["order_multiple"] = self._multiple(row, self.stocks[stock])
-        self.routes.append(Route(name, stock, inputs, **row.fields(Route) | details))
+        self.routes.append(Route(name, stock, inputs, **row.fields(Route, **details)))
         self._links += max(len(inputs), 1)
         self._check_count(row)
 
@@ -91,23 +97,16 @@ class Routes:
             row.fault(column, f"{what}: {' → '.join(stops)}.", remedy)
         return True
 
-    def _lead_time(self, row: Row) -> Distribution:
-        delay = self._named.of(row, "lead_time", "lead_time_sd", "lead_time_distribution")
-        if max(delay.values, default=delay.mean) > limits.PERIODS:
-            problem = f"It gives lead times over the limit of {limits.PERIODS:,} periods."
-            row.fault("lead_time_distribution", problem, "Check its values and their unit.")
-        elif delay.mean + 0.5 >= self._horizon.periods and self._horizon.sure and row.sound:
-            problem = f"With a lead time of {delay.mean:g}, goods arrive after the last period."
-            row.warn("lead_time", problem, "Give lead times in periods, or plan more periods.")
-        return delay
-
     def _multiple(self, row: Row, stock: Stock) -> float:
         multiple = row["order_multiple"]
-        if multiple == "pallet":
-            multiple = stock.pallet or 0.0
+        if isinstance(packing := multiple, str):
+            multiple = getattr(stock, packing) or 0.0
             if not multiple:
-                problem = f"Orders are in pallets, but {quoted(stock.product)} has no pallet."
-                row.fault("order_multiple", problem, "Give its pallet in the products table.")
+                problem = f"Orders are in {packing}s, but {quoted(stock.product)} has no {packing}."
+                row.fault("order_multiple", problem, f"Give its {packing} in the products table.")
+        if self._whole_units and multiple % 1:
+            problem = f"Orders of {quoted(stock.product)} are whole, yet multiples of {multiple:g}."
+            row.fault("order_multiple", problem, "Give a whole multiple, or make whole_units no.")
         if row["rounding"] == "down" and row.sound:
             if not row["order_multiple"]:
                 problem = "There is no order_multiple to round down to."

@@ -1,9 +1,12 @@
 """From a `rules` table to Rules. Whole columns at a time: the loops do this in every iteration."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.network.later_rules import carried_on
 from hybrid.scenario.parsing.names import match_names
 from hybrid.scenario.tables.spelling import listed, quoted
 from hybrid.scenario.tables.table import Row, Table
@@ -29,16 +32,48 @@ _NO_ROUTE = -1
 
 def build_rules(table: Table, network: Network, horizon: Horizon) -> Rules:
     """Faults are left in the table's findings."""
-    table = horizon.dated(table)
+    directory = Directory((stock.site, stock.product) for stock in network.stocks)
+    match_names(table, "site", set(directory.at))
+    match_names(table, "product", set(directory.sites_of))
+    match_names(table, "route", {route.name for route in network.routes})
+    table = horizon.dated(_with_dates(table, horizon))
     cells = checked_cells(table)
-    routes = _routes(table, network)
+    routes = _routes(table, network, directory)
     periods = np.nan_to_num(np.array(table.column("period"), dtype=float)).astype(np.int64)
-    _check_repeats(table, routes, periods, network.periods)
+    _check_repeats(table, routes, np.unique(periods, return_inverse=True)[1])
     rules = Rules.blank(network)
-    undated, dated = (routes != _NO_ROUTE) & (periods == 0), (routes != _NO_ROUTE) & (periods > 0)
+    undated = (routes != _NO_ROUTE) & (periods == 0)
+    dated = (routes != _NO_ROUTE) & (periods > 0) & (periods <= network.periods)
     rules.cells[routes[undated]] = cells[undated, np.newaxis]
     rules.cells[routes[dated], periods[dated] - 1] = cells[dated]
+    if horizon.run_out:
+        silent = np.ones(rules.cells.shape[:2], dtype=bool)
+        silent[routes[undated]] = silent[routes[dated], periods[dated] - 1] = False
+        reported = Rules(rules.cells[:, : horizon.periods])
+        rules.cells[silent] = carried_on(reported, network.periods).cells[silent]
     return rules
+
+
+def _with_dates(table: Table, horizon: Horizon) -> Table:
+    """A date beside a period must lie in it. One that stands alone gives the period."""
+    if "date" not in table.columns:
+        return table
+    pairs = list(zip(table.column("period"), table.column("date"), strict=True))
+    for cell, day in dict.fromkeys(pairs) if horizon.calendar and horizon.sure else ():
+        if cell is None or day is None or table.spoiled & {"period", "date"}:
+            continue
+        if (period := horizon.period(cell, table)) != (found := horizon.period(day, table)):
+            place = f"in period {found} here" if found > 0 else "before the start_date"
+            table.fault(
+                pairs.index((cell, day)),
+                "date",
+                f"The rules are for other dates: {day} is in their period {period}, but {place}.",
+                "To move a run's rules to these dates, use `hybrid run --start RUN`. To apply "
+                "them by their period numbers all the same, delete the column date.",
+            )
+            break
+    periods = [day if cell is None else cell for cell, day in pairs]
+    return replace(table, columns=table.columns | {"period": periods})
 
 
 def checked_cells(table: Table) -> Floats:
@@ -77,19 +112,21 @@ def checked_cells(table: Table) -> Floats:
     return cells
 
 
-def _routes(table: Table, network: Network) -> Ints:
-    directory = Directory((stock.site, stock.product) for stock in network.stocks)
-    match_names(table, "site", set(directory.at))
-    match_names(table, "product", set(directory.sites_of))
-    match_names(table, "route", {route.name for route in network.routes})
+def _routes(table: Table, network: Network, directory: Directory) -> Ints:
     known = {network.route_key(route): route for route in range(len(network.routes))}
     known |= {
         (*directory.keys[stock], None): routes[0]  # type: ignore[misc]
         for stock, routes in enumerate(network.routes_into)
         if len(routes) == 1
     }
-    keys = zip(table.column("site"), table.column("product"), table.column("route"), strict=True)
-    routes = np.array([known.get(key, _NO_ROUTE) for key in keys], dtype=np.int64)
+
+    def looked_up() -> Ints:
+        keys = zip(*map(table.column, ("site", "product", "route")), strict=True)
+        return np.array([known.get(key, _NO_ROUTE) for key in keys], dtype=np.int64)
+
+    if _NO_ROUTE in (routes := looked_up()):
+        directory.respell(table, "site", "product")
+        routes = looked_up()
     for index in np.flatnonzero(routes == _NO_ROUTE).tolist():
         _report_no_route(Row(table, index), network, directory)
     return routes
@@ -110,10 +147,9 @@ def _report_no_route(row: Row, network: Network, directory: Directory) -> None:
         row.fault("route", f"{directory.label(stock)} has several routes.", offer)
 
 
-def _check_repeats(table: Table, routes: Ints, periods: Ints, horizon: int) -> None:
-    _, first, group = np.unique(
-        routes * (horizon + 1) + periods, return_index=True, return_inverse=True
-    )
+def _check_repeats(table: Table, routes: Ints, period_ranks: Ints) -> None:
+    keys = routes * len(table) + period_ranks
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
     repeats = (first[group] != np.arange(len(table))) & (routes != _NO_ROUTE)
     for index in np.flatnonzero(repeats).tolist():
         if Row(table, index).sound and "period" not in table.spoiled:

@@ -1,54 +1,49 @@
-"""Stocks and sites, with what enters them from outside."""
+"""Stocks and sites, with what enters them from outside and what is on their books."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from statistics import fmean
+from typing import Any
 
-from hybrid.scenario.common.periods import Horizon
+from hybrid.scenario.common.periods import Horizon, rows_are
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import quoted
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.network.model import Site, Stock
 
-T = TypeVar("T")
+_OVERDUE = 0  # the period of all that was due before the first
 
-
-def over_periods(given: Mapping[int | None, T], periods: int, otherwise: T) -> tuple[T, ...]:
-    """The entry for None holds for every period that has none of its own."""
-    values = [given.get(None, otherwise)] * periods
-    for period, value in given.items():
-        if period is not None:
-            values[period - 1] = value
-    return tuple(values)
-
-
-def rows_by_stock(table: Table, directory: Directory) -> dict[int, list[Row]]:
-    grouped = defaultdict(list)
-    for row in table:
-        if (stock := directory.stock(row)) is not None:
-            grouped[stock].append(row)
-    return grouped
+_Due = dict[int | None, float]
 
 
 def read_stocks(reading: Reading, directory: Directory, horizon: Horizon) -> list[Stock]:
-    """The stocks, as yet without demand."""
+    """The stocks, as yet without demand and history."""
     products = _described(reading["products"], "product", set(directory.sites_of), directory)
-    supply = rows_by_stock(horizon.dated(reading["supply"]), directory)
-    receipts = rows_by_stock(horizon.dated(reading["receipts"]), directory)
+    supply = directory.rows_by_stock(horizon.dated(reading["supply"]))
+    receipts = _due(reading["receipts"], directory, horizon, "taken to arrive in period 1")
+    owed = "taken as an opening backlog, or as demand in period 1 where sales are lost"
+    orders = _due(reading["customer_orders"], directory, horizon, owed)
     stocks = []
     for number, row in enumerate(reading["stocks"]):
         stock = Stock(
-            **row.fields(Stock) | {"fill_rate_target": row["fill_rate_target"] or None},
-            receipts=_receipts(receipts.get(number, []), horizon.periods),
+            **row.fields(Stock, fill_rate_target=row["fill_rate_target"] or None),
+            **_receipts(receipts.get(number), horizon),
             **_packing(products.get(row["product"])),
             **_supply(supply.get(number, []), horizon),
         )
-        if stock.initial < 0 and stock.lost_sales:
-            problem = "There is an opening backlog, but unmet demand is lost here."
-            row.fault("initial", problem, "Write 0 or more, or make unmet backorder.")
-        stocks.append(_as_vendor(stock, row) if stock.vendor else stock)
+        if stock.vendor:
+            stock = _as_vendor(stock, row)
+        elif stock.initial < 0 and stock.lost_sales:
+            problem = (
+                f"The stock is {stock.initial:g}, but no backlog waits here. It starts from 0."
+            )
+            row.warn(
+                "initial", problem, "Count it again; or make unmet backorder, if customers wait."
+            )
+            stock = replace(stock, initial=0.0)
+        stocks.append(_with_orders(stock, orders[number], horizon) if number in orders else stock)
     return stocks
 
 
@@ -81,11 +76,34 @@ def _packing(row: Row | None) -> dict[str, Any]:
     return given | {"size": size}
 
 
-def _receipts(rows: list[Row], periods: int) -> tuple[float, ...]:
-    due: dict[int | None, float] = defaultdict(float)
-    for row in rows:
-        due[row["period"]] += row["quantity"]
-    return over_periods(due, periods, 0.0) if due else ()
+def _due(table: Table, directory: Directory, horizon: Horizon, if_overdue: str) -> dict[int, _Due]:
+    """For each stock, the sum of its rows in each period."""
+    due: dict[int, _Due] = defaultdict(lambda: defaultdict(float))
+    overdue = []
+    for stock, rows in directory.rows_by_stock(horizon.dated(table, with_past=True)).items():
+        for row in rows:
+            due[stock][max(row["period"], _OVERDUE)] += row["quantity"]
+        overdue += [row.number for row in rows if row["period"] <= _OVERDUE]
+    if overdue:
+        table.notice(
+            f"{rows_are(len(overdue))} overdue, and {if_overdue} (first: row {min(overdue)})."
+        )
+    return due
+
+
+def _receipts(due: _Due | None, horizon: Horizon) -> dict[str, Any]:
+    if not due:
+        return {}
+    due[1] += due.pop(_OVERDUE, 0.0)
+    later = sum((due[period] for period in due if period and period > horizon.planned), 0.0)
+    return {"receipts": horizon.spread(due, 0.0), "later_receipts": later}
+
+
+def _with_orders(stock: Stock, due: _Due, horizon: Horizon) -> Stock:
+    stock = replace(stock, booked=horizon.spread(due, 0.0))
+    if stock.lost_sales:
+        return replace(stock, overdue=due[_OVERDUE])
+    return replace(stock, initial=stock.initial - due[_OVERDUE])
 
 
 def _supply(rows: list[Row], horizon: Horizon) -> dict[str, Any]:
@@ -101,20 +119,26 @@ def _supply(rows: list[Row], horizon: Horizon) -> dict[str, Any]:
                 "Give a quantity in all of its rows (0 for no supply), or in none.",
             )
     costs = {row["period"]: row["unit_cost"] for row in rows}
-    if vendor and None not in costs and len(costs) < horizon.periods and horizon.sure:
+    priced = None in costs or all(period in costs for period in range(1, horizon.periods + 1))
+    if vendor and not priced and horizon.sure:
         problem = "In the periods that have no row, this vendor supplies for nothing."
         rows[0].warn("period", problem, "Add a row without a period, with the usual unit_cost.")
     amounts = {row["period"]: row["quantity"] or 0.0 for row in rows}
     return {
         "vendor": vendor,
-        "supply": () if vendor else over_periods(amounts, horizon.periods, 0.0),
-        "supply_cost": over_periods(costs, horizon.periods, 0.0),
+        "supply": () if vendor else horizon.spread(amounts, 0.0, fmean),
+        "supply_cost": horizon.spread(costs, 0.0, _latest_price),
     }
 
 
+def _latest_price(recent: Sequence[float]) -> float:
+    return next((price for price in reversed(recent) if price), 0.0)
+
+
 def _as_vendor(stock: Stock, row: Row) -> Stock:
-    held = {"initial": stock.initial, "final_stock": stock.final_stock, None: any(stock.receipts)}
+    receipts = sum(stock.receipts) + stock.later_receipts
+    held = {"initial": stock.initial, "final_stock": stock.final_stock, None: receipts}
     for column in (column for column, amount in held.items() if amount):
         problem = f"An outside vendor holds nothing: its {column or 'receipts'} will be ignored."
         row.warn(column, problem, "Clear that, or give the stock's supply a quantity.")
-    return replace(stock, initial=0.0, final_stock=0.0, receipts=())
+    return replace(stock, initial=0.0, final_stock=0.0, receipts=(), later_receipts=0.0)

@@ -1,6 +1,7 @@
 """Warnings about a network that is valid, but hardly what its author meant."""
 
 import math
+from itertools import zip_longest
 
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.table import Row
@@ -10,7 +11,8 @@ from sim_models.network.model import Network, Route, Stock
 def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> None:
     most, cheapest = _reach(network)
     for number, (stock, row) in enumerate(zip(network.stocks, reading["stocks"], strict=True)):
-        wanted = sum(each.mean for each in stock.demand) + max(-stock.initial, 0)
+        means = zip_longest((each.mean for each in stock.demand), stock.booked, fillvalue=0.0)
+        wanted = sum(map(max, means)) + stock.overdue + max(-stock.initial, 0)
         if stock.vendor:
             if wanted:
                 problem = "This stock is an outside vendor, and has customers too."
@@ -18,7 +20,7 @@ def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> 
         elif wanted > most[number]:
             _warn_unserved(row, wanted, most[number], bool(network.routes_into[number]))
         elif wanted and network.routes_into[number] and stock.fill_rate_target is None:
-            _warn_if_shortage_is_cheap(row, stock, cheapest[number], network.periods)
+            _warn_if_shortage_is_cheap(row, stock, cheapest[number], network)
         _warn_of_idle_cells(row, stock)
     for route, row in zip(network.routes, route_rows, strict=True):
         if network.stocks[route.stock].vendor:
@@ -27,7 +29,7 @@ def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> 
     if not any(stock.demand for stock in network.stocks):
         remedy = "Add rows to the demand table."
         if len(reading["history"]):
-            remedy = "To resample the history, add demand rows with the distribution history."
+            remedy = "To use the history, add demand rows with the distribution forecast."
         reading.findings.warn("demand", None, None, "No stock has any demand.", remedy)
 
 
@@ -77,16 +79,20 @@ def _warn_unserved(row: Row, wanted: float, most: float, has_routes: bool) -> No
     row.warn(None, problem, remedy)
 
 
-def _warn_if_shortage_is_cheap(row: Row, stock: Stock, unit_cost: float, periods: int) -> None:
+def _warn_if_shortage_is_cheap(row: Row, stock: Stock, unit_cost: float, network: Network) -> None:
     worst = stock.shortage_cost
     if not stock.lost_sales:
-        worst = stock.shortage_cost * periods + stock.final_shortage_cost
+        worst = stock.shortage_cost * network.periods + stock.final_shortage_cost
+        worst += unit_cost * network.continues  # a closing backlog is still owed
     if worst <= unit_cost:
         problem = (
             f"Serving never pays: a unit that is never served costs at most {worst:,.6g}, "
             f"and getting one here costs at least {unit_cost:,.6g}."
         )
-        row.warn("shortage_cost", problem, "Raise the shortage_cost, or give a fill_rate_target.")
+        remedy = "Raise the shortage_cost, or give a fill_rate_target."
+        if stock.lost_sales and stock.shortage_cost:
+            remedy += " Where purchases are paid for, a lost sale costs its price, not its margin."
+        row.warn("shortage_cost", problem, remedy)
 
 
 def _warn_of_idle_cells(row: Row, stock: Stock) -> None:

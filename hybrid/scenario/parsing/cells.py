@@ -11,7 +11,7 @@ import numpy as np
 from hybrid.scenario.io.grid import FRAME, Broken
 from hybrid.scenario.io.workbook import error_cell
 from hybrid.scenario.parsing.conventions import Conventions
-from hybrid.scenario.tables.dates import compact_date, names_a_month, serial_date
+from hybrid.scenario.tables.dates import compact_date, month_named, serial_date
 from hybrid.scenario.tables.findings import Unreadable
 from hybrid.scenario.tables.numbers import CURRENCY
 from hybrid.scenario.tables.schema import Column, Kind
@@ -25,8 +25,9 @@ _ERROR = re.compile(
 )
 _DASH = re.compile(rf"{CURRENCY}? *[-–—] *{CURRENCY}?")  # zero, in accounting formats
 _UNLIMITED = ("unlimited", "inf", "infinity", "infinite", "∞")
-_FLAGS = dict.fromkeys(("yes", "y", "true", "1"), True)
-_FLAGS |= dict.fromkeys(("no", "n", "false", "0"), False)
+# Spreadsheets write TRUE and FALSE in their own language.
+FLAGS = dict.fromkeys(("yes", "y", "true", "1", "wahr", "vrai", "verdadero"), True)
+FLAGS |= dict.fromkeys(("no", "n", "false", "0", "falsch", "faux", "falso"), False)
 
 
 class Converted(str):
@@ -108,7 +109,8 @@ class _ColumnReader:
             case Kind.WORD:
                 return self._word(cell, {squashed(word): word for word in self.column.words})
             case Kind.FLAG:
-                return self._word(cell, _FLAGS)
+                number = self._number(cell)
+                return bool(number) if number in (0, 1) else self._word(cell, FLAGS)
             case Kind.PERIOD:
                 return self._period(cell)
             case Kind.DATE:
@@ -152,7 +154,8 @@ class _ColumnReader:
             problem = f"{quoted(cell)} is not a number."
             if isinstance(cell, date):
                 problem = f"The number has been turned into the date {cell}."
-            offered = ["a number without a unit", *column.words]
+            plain = f"a plain number ({column.unit})" if column.unit else "a number without a unit"
+            offered = [plain, *column.words]
             offered += [] if column.required else ["nothing"]
             raise Unreadable(problem, f"Write {listed(offered, 'or')}.")
         if column.unlimited and number > column.maximum:
@@ -206,6 +209,8 @@ class _ColumnReader:
     def _date(self, cell: Any) -> date:
         if isinstance(cell, date):
             return cell
+        if squashed(cell) == "today" and "today" in self.column.words:
+            return date.today()
         if (number := self._number(cell)) and math.isfinite(number):
             if day := compact_date(number) or serial_date(number):
                 return day
@@ -213,11 +218,12 @@ class _ColumnReader:
             if len(days) == 1:
                 return days.pop()
             return self.conventions.date(cell, self.table, self.column.name)
-        elif isinstance(cell, str) and names_a_month(cell):
+        elif isinstance(cell, str) and (month := month_named(cell)):
+            if self.conventions.monthly:
+                return month
             raise Unreadable(
                 f"{quoted(cell)} lacks a day or a year.",
-                "Write a whole date. For calendar months, which differ in length, "
-                "number the periods instead.",
+                "Write a whole date. For calendar months, make the setting period_length month.",
             )
         offered = "a period's number, or a date" if self.column.kind is Kind.PERIOD else "a date"
         raise Unreadable(f"{quoted(cell)} is not a date.", f"Write {offered} like 2025-01-31.")

@@ -26,6 +26,7 @@ class Conventions:
     def __init__(self, tables: Iterable[Table], declared: Mapping[str, Any]) -> None:
         self.numeral, self.date_readings = cache(numeral), cache(date_readings)
         self._declared = declared
+        self.monthly = declared.get("period_length") == "month"  # so that Mar 2025 is a period
         self._marks: _Shown = defaultdict(set)
         self._orders: _Shown = defaultdict(set)
         self._dialects: dict[str, str] = {}
@@ -67,7 +68,7 @@ class Conventions:
         if ("," if mark == POINT else ".") in text and basis != "the settings":
             separator = "Commas" if mark == POINT else "Points"
             sentence = f"{separator} in {column} were read as thousands separators."
-            table.findings.notice(table.spec.name, sentence)
+            table.notice(sentence)
         return values[mark]
 
     def date(self, text: str, table: Table, column: str) -> date:
@@ -85,8 +86,17 @@ class Conventions:
             )
         if basis != "the settings":
             sentence = f"Dates were read {order.replace('_', ' ')}, going by {basis}."
-            table.findings.notice(table.spec.name, sentence)
+            table.notice(sentence)
         return readings[order]
+
+    def shown(self) -> dict[str, str]:
+        """The order of dates, if no setting gives it and all the tables agree on it."""
+        orders = _shown_in(self._orders, set(self._dialects))
+        return (
+            {}
+            if self._declared.get("date_order") or len(orders) != 1
+            else {"date_order": min(orders)}
+        )
 
     def mixed(self, table: Table, column: str) -> bool:
         """Whether the column has dates that are day first and others that are month first."""

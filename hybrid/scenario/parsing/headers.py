@@ -13,11 +13,13 @@ from hybrid.scenario.parsing.wide import REMARKS, columns_across, is_period, is_
 from hybrid.scenario.tables.dates import date_readings
 from hybrid.scenario.tables.findings import Findings
 from hybrid.scenario.tables.numbers import CURRENCY
-from hybrid.scenario.tables.schema import Column, TableSpec
+from hybrid.scenario.tables.schema import Column, Kind, TableSpec
 from hybrid.scenario.tables.spelling import listed, misspelt, quoted, squashed, words
 from hybrid.scenario.tables.table import Table
 
 _HARMLESS_UNIT = re.compile(rf"[(\[] ?(?:{CURRENCY}|[Uu]nits?) ?[)\]]$")
+_SUFFIXES = ("id", "code", "no", "nr", "number", "name")
+_OFTEN_MONEY = ("sales",)  # so Units beside it is the quantity
 
 
 def match_headers(
@@ -27,12 +29,15 @@ def match_headers(
     if not grid.header:
         return _empty(table)
     extras = _take_known(grid, table)
+    extras = _take_usual(grid, table, extras)
     extras = _take_dates(grid, table, extras)
     across = columns_across(grid, table, extras)
     extras = [index for index in extras if index not in across]
-    mistaken = _report_extras(grid, table, extras, others)
+    mistaken = table.spoiled | _report_extras(grid, table, extras, others)
     if across:
         lengthen(grid, table, across)
+    else:
+        table.unread = [as_list(grid.columns[index]) for index in extras]
     missing = [each for each in spec.columns if each.required and each.name not in table.columns]
     for column in missing:
         if column.name not in mistaken:
@@ -55,7 +60,7 @@ def _empty(table: Table) -> Table:
 def _take_known(grid: Grid, table: Table) -> list[int]:
     """Moves the known columns into the table, and returns the others."""
     known = {squashed(column.name): column.name for column in table.spec.columns}
-    titles = [squashed(_HARMLESS_UNIT.sub("", str(title))) for title in grid.header]
+    titles = list(map(_bare, grid.header))
     known |= {word: name for word, name in SYNONYMS.items() if name in known and name not in titles}
     extras = []
     for index, title in enumerate(titles):
@@ -70,6 +75,37 @@ def _take_known(grid: Grid, table: Table) -> list[int]:
     return extras
 
 
+def _bare(title: Any) -> str:
+    return squashed(_HARMLESS_UNIT.sub("", str(title)))
+
+
+def _take_usual(grid: Grid, table: Table, extras: list[int]) -> list[int]:
+    """Takes Store for site and SKU for product, where a column is missing and one header fits."""
+    titles = {index: _bare(grid.header[index]) for index in extras}
+    absent = [each for each in table.spec.columns if each.usual and each.name not in table.columns]
+    # Store ID beside our own headers is a remark; beside SKU it is the site.
+    foreign = any(each.required and _fitting(each, titles, _SUFFIXES) for each in absent)
+    for column in absent:
+        fitting = _fitting(column, titles, _SUFFIXES if foreign else ())
+        headers = [quoted(grid.header[index]) for index in fitting]
+        if len(fitting) == 1:
+            table.columns[column.name] = grid.columns[fitting[0]]
+            table.notice(f"The column {headers[0]} was taken for {column.name}.")
+        elif fitting:
+            table.spoiled.add(column.name)
+            problem = f"{column.name} may be the column {listed(headers, 'or')}."
+            table.header_fault(column.name, problem, f"Rename the right one {column.name}.")
+        titles = {index: title for index, title in titles.items() if index not in fitting}
+    return list(titles)
+
+
+def _fitting(column: Column, titles: Mapping[int, str], suffixes: Sequence[str]) -> list[int]:
+    endings = ("", *suffixes) if column.kind is Kind.NAME else ("",)
+    usual = {squashed(word) + end for word in (column.name, *column.usual) for end in endings}
+    fitting = [index for index, title in titles.items() if title in usual]
+    return [index for index in fitting if titles[index] not in _OFTEN_MONEY] or fitting
+
+
 def _take_dates(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     """A sales export may call its one column of dates anything: Day, Order date, or nothing."""
     if "product" not in table.spec.wide or "period" in table.columns:
@@ -81,7 +117,7 @@ def _take_dates(grid: Grid, table: Table, extras: list[int]) -> list[int]:
         return extras
     table.columns["period"] = grid.columns[dated[0]]
     title = quoted(grid.header[dated[0]]) if grid.header[dated[0]] else "without a header"
-    table.findings.notice(table.spec.name, f"The dates were taken from the column {title}.")
+    table.notice(f"The dates were taken from the column {title}.")
     return [index for index in extras if index not in dated]
 
 
@@ -95,6 +131,7 @@ def _report_extras(
     """Says which columns are not read, and returns the known ones that seem to be meant."""
     mistaken, ignored = set(), []
     homes = {squashed(each.name): spec.name for spec in others[::-1] for each in spec.columns}
+    homes = {name: home for name, home in homes.items() if name not in SYNONYMS}
     for index in extras:
         title = name_text(grid.header[index])
         if not title:
@@ -115,7 +152,7 @@ def _report_extras(
         else:
             ignored.append(quoted(title))
     if ignored:
-        table.findings.notice(table.spec.name, f"Columns not read: {listed(ignored)}.")
+        table.notice(f"Columns not read: {listed(ignored)}.")
     return mistaken
 
 

@@ -57,6 +57,8 @@ def _as_header(name: str) -> str:
 
 def _restore_typed(places: list[_Place]) -> None:
     """A name stored as a number takes the spelling that it has where it was kept as text."""
+    if not any(Converted in set(map(type, table.columns[column])) for table, column in places):
+        return
     typed = {
         name for table, column in places for name in table.columns[column] if type(name) is str
     }
@@ -83,7 +85,7 @@ def _respell(table: Table, column: str, spelling: dict[str, str]) -> None:
 
 
 def _notice(table: Table, column: str, old: str, new: str) -> None:
-    table.findings.notice(table.spec.name, f"The {column} {old} was taken for {quoted(new)}.")
+    table.notice(f"The {column} {old} was taken for {quoted(new)}.")
 
 
 def _by_value(names: Iterable[str]) -> dict[Decimal | None, set[str]]:

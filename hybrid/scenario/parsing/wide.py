@@ -9,8 +9,8 @@ from itertools import product
 from typing import Any
 
 from hybrid.scenario.io.grid import Grid, as_list, check_size
-from hybrid.scenario.parsing.cells import PERIOD_LABEL, name_text
-from hybrid.scenario.tables.dates import date_readings, names_a_month
+from hybrid.scenario.parsing.cells import FLAGS, PERIOD_LABEL, name_text
+from hybrid.scenario.tables.dates import date_readings, month_named
 from hybrid.scenario.tables.numbers import COMMA, POINT, numeral
 from hybrid.scenario.tables.schema import Kind
 from hybrid.scenario.tables.spelling import quoted, squashed, words
@@ -26,25 +26,25 @@ def columns_across(grid: Grid, table: Table, extras: list[int]) -> dict[int, str
     titled = [index for index in extras if grid.header[index] != ""]
     if "period" in table.spec.wide and "period" not in table.columns:
         periods = [index for index in titled if is_period(grid.header[index])]
-        return dict.fromkeys(_with_misspelt(grid, periods, titled), "period")
+        return dict.fromkeys(_with_misspelt(grid, table, periods, titled), "period")
     named = {*table.columns, *(squashed(grid.header[index]) for index in titled)}
     long = {
         squashed(word)
         for column in table.spec.columns
-        if column.name in ("product", "quantity")
-        for word in (column.name, *column.mistaken)
+        if column.name in ("product", table.spec.cell)
+        for word in (column.name, *column.usual)
     }
     if "product" in table.spec.wide and not named & long:
         return {
             index: "product"
             for index in titled
             if squashed(grid.header[index]) not in _TOTALS | REMARKS
-            and _has_figures(grid.columns[index])
+            and _has_figures(grid.columns[index], table)
         }
     return {}
 
 
-def _with_misspelt(grid: Grid, periods: list[int], titled: list[int]) -> list[int]:
+def _with_misspelt(grid: Grid, table: Table, periods: list[int], titled: list[int]) -> list[int]:
     """Figures among the periods are meant for one, so their header must get a fault if it is none.
 
     Left out, they would pass for a period without demand.
@@ -56,7 +56,7 @@ def _with_misspelt(grid: Grid, periods: list[int], titled: list[int]) -> list[in
         for index in set(titled) - set(periods)
         if (periods[0] < index < periods[-1] or _alike(grid, index, periods))
         and not set(words(grid.header[index])) & (_TOTALS | REMARKS)
-        and _has_figures(grid.columns[index])
+        and _has_figures(grid.columns[index], table)
     ]
     return sorted(periods + suspects)
 
@@ -72,12 +72,17 @@ def is_period(title: Any) -> bool:
         return True
     if PERIOD_LABEL.fullmatch(title) or re.fullmatch(r"[-−]?\d[\d\s./-]*", title):
         return True
-    return bool(date_readings(title)) or names_a_month(title)
+    return bool(date_readings(title) or month_named(title))
 
 
-def _has_figures(cells: Any) -> bool:
+def _has_figures(cells: Any, table: Table) -> bool:
     """Whether the column holds quantities, not words such as the weekday or a customer."""
     filled = [cell for cell in as_list(cells) if cell != ""]
+    flags = any(
+        each.name == table.spec.cell and each.kind is Kind.FLAG for each in table.spec.columns
+    )
+    if flags and any(squashed(cell) in FLAGS for cell in set(filled)):
+        return True
     return not filled or any(
         not isinstance(cell, str) or re.match(r"#|\W*\w{0,3}\W*\d", cell) for cell in filled
     )
@@ -87,7 +92,7 @@ def lengthen(grid: Grid, table: Table, across: Mapping[int, str]) -> None:
     """One row for each filled cell. A row that fills none, or fills `quantity`, stays as it is."""
     (axis,) = set(across.values())
     kept = {name: as_list(cells) for name, cells in table.columns.items()}
-    own = kept.get("quantity", [""] * len(table))
+    own = kept.get(table.spec.cell, [""] * len(table))
     wide = [(grid.header[index], as_list(grid.columns[index])) for index in across]
     check_size(sum(len(cells) - cells.count("") for _, cells in wide), 0)
     entries: list[tuple[int, Any, Any]] = []
@@ -100,7 +105,7 @@ def lengthen(grid: Grid, table: Table, across: Mapping[int, str]) -> None:
     _report_wide(table, axis, [title for title, _ in wide], own)
     table.columns = {name: [cells[row] for row, _, _ in entries] for name, cells in kept.items()}
     table.columns[axis] = [title for _, title, _ in entries]
-    table.columns["quantity"] = [quantity for _, _, quantity in entries]
+    table.columns[table.spec.cell] = [quantity for _, _, quantity in entries]
     table.numbers = [table.numbers[row] for row, _, _ in entries]
     table.axis, table.across = axis, table.columns[axis]
 
@@ -108,7 +113,7 @@ def lengthen(grid: Grid, table: Table, across: Mapping[int, str]) -> None:
 def _report_wide(table: Table, axis: str, titles: list[Any], own: list[Any]) -> None:
     labels = [name_text(title) for title in titles]
     span = " to ".join(dict.fromkeys(map(quoted, (labels[0], labels[-1]))))
-    table.findings.notice(table.spec.name, f"Read with a column for each {axis}: {span}.")
+    table.notice(f"Read with a column for each {axis}: {span}.")
     seen = set()
     for label in labels:
         if label in seen:
@@ -118,8 +123,8 @@ def _report_wide(table: Table, axis: str, titles: list[Any], own: list[Any]) -> 
         table.findings.warn(
             table.spec.name,
             table.header_row,
-            "quantity",
-            "Beside columns for periods, quantity holds for each period that has no figure.",
+            table.spec.cell,
+            f"Beside columns for periods, {table.spec.cell} holds wherever they have no figure.",
             "If it is a total, rename it total.",
         )
 
@@ -134,7 +139,7 @@ def is_totals(cells: list[Any], table: Table, row: int) -> bool:
     required = [column.name for column in table.spec.columns if column.required]
     lacking = any(by_column.get(name) == "" for name in required if name != "quantity")
     if lacking or squashed(by_column.get("period")) in _TOTALS or _sums_up(table, row):
-        table.findings.notice(table.spec.name, f"Row {table.numbers[row]}, of totals, is left out.")
+        table.notice(f"Row {table.numbers[row]}, of totals, is left out.")
         return True
     return False
 

@@ -69,7 +69,7 @@ def _shares(rows: Sequence[Row], column: str) -> tuple[float, ...]:
             table.findings.fault(table.spec.name, None, column, problem, remedy)
         elif not any(math.isclose(total, whole, rel_tol=1e-3) for whole in (1, 100)):
             sentence = f"{column} adds up to {total:g}, so each is taken as a part of that."
-            table.findings.notice(table.spec.name, sentence)
+            table.notice(sentence)
     return _scaled(shares)
 
 

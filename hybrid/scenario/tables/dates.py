@@ -9,6 +9,8 @@ from datetime import date, timedelta
 from hybrid.scenario.tables.numbers import ascii_digits
 
 DAY_FIRST, MONTH_FIRST = "day_first", "month_first"
+CALENDAR_SETTINGS = ("start_date", "period_days", "period_length")
+PERIOD_DAYS: dict[str | None, float] = {"day": 1, "week": 7, "month": 365.25 / 12}
 
 _MONTH_NAMES = (  # English, German, French, Spanish
     "january januar jänner janvier enero",
@@ -35,19 +37,41 @@ _SERIALS = range(20_000, 80_000)  # a spreadsheet's day numbers, from 1954 to 21
 
 @dataclass(frozen=True)
 class Calendar:
+    """Where it is `monthly`, periods are calendar months, and `period_days` is their mean."""
+
     start_date: date
     period_days: float
+    monthly: bool = False
+
+    @classmethod
+    def of(cls, start: date | None, days: float | None, length: str | None) -> "Calendar | None":
+        """From the settings start_date, period_days and period_length."""
+        if start and length == "month":
+            return cls(start.replace(day=1), PERIOD_DAYS[length], monthly=True)
+        days = PERIOD_DAYS.get(length, days)
+        return cls(start, int(days) if days == int(days) else days) if start and days else None
 
     def period_of(self, day: date) -> int:
+        if self.monthly:
+            return month_number(day) - month_number(self.start_date) + 1
         return math.floor((day - self.start_date).days / self.period_days + 1e-9) + 1
 
     def days_before(self, period: int) -> int:
         """From the start date to the period's first day."""
+        if self.monthly:
+            return (self.date_of(period) - self.start_date).days
         return math.ceil((period - 1) * self.period_days - 1e-9)
 
     def date_of(self, period: int) -> date:
         """The period's first day. Periods count from 1."""
+        if self.monthly:
+            year, month = divmod(month_number(self.start_date) + period - 1, 12)
+            return date(year, month + 1, 1)
         return self.start_date + timedelta(self.days_before(period))
+
+
+def month_number(day: date) -> int:
+    return 12 * day.year + day.month - 1
 
 
 def date_readings(text: str) -> dict[str, date]:
@@ -92,9 +116,9 @@ def _month(word: str) -> int:
     return month
 
 
-def names_a_month(text: str) -> bool:
-    """`2024-03`, `Mar 2024`: a stretch of time that is neither a period nor a day."""
-    return bool(date_readings(f"1 {text}") or date_readings(f"{text} 1"))
+def month_named(text: str) -> date | None:
+    """The first day of `2024-03` or `Mar 2024`, which name neither a period nor a day."""
+    return (date_readings(f"1 {text}") or date_readings(f"{text} 1")).get(DAY_FIRST)
 
 
 def compact_date(number: float) -> date | None:

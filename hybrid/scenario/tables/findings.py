@@ -1,6 +1,8 @@
 """Collects faults, warnings and notices, so that all of them can be shown at once."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from hybrid.core.errors import Fault, ScenarioError
@@ -49,6 +51,15 @@ class Findings:
         self._faults = _Capped(FAULTS_OF_A_KIND)
         self._warnings = _Capped(WARNINGS_OF_A_KIND)
         self._notices: dict[str, None] = {}
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        """While rows that have been checked are read once more."""
+        warnings, self._warnings = self._warnings, _Capped(0)
+        try:
+            yield
+        finally:
+            self._warnings = warnings
 
     def fault(
         self, table: str, row: int | None, column: str | None, problem: str, remedy: str

@@ -1,11 +1,11 @@
 """What a model's builder is given, and what it gives back."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from hybrid.scenario.tables.dates import Calendar
+from hybrid.scenario.tables.dates import CALENDAR_SETTINGS, Calendar
 from hybrid.scenario.tables.findings import Findings
 from hybrid.scenario.tables.spelling import Suggester, quoted
 from hybrid.scenario.tables.table import Row, Table
@@ -18,7 +18,10 @@ class Reading:
     findings: Findings
     settings_row: Row
     tables: dict[str, Table]
+    declared: dict[str, Any]  # the settings that say how files are read
     suggest: Suggester = field(default_factory=Suggester)
+    exact_codes: bool = False  # as in runs of format 1, whose history matches only as it is spelt
+    forecaster: Callable[[Any, int], Any] | None = None  # in place of a fit to the history
 
     def __getitem__(self, table: str) -> Table:
         return self.tables[table]
@@ -29,8 +32,7 @@ class Reading:
 
     @cached_property
     def calendar(self) -> Calendar | None:
-        start, days = self.settings.get("start_date"), self.settings.get("period_days")
-        return Calendar(start, int(days) if days == int(days) else days) if start and days else None
+        return Calendar.of(*map(self.settings.get, CALENDAR_SETTINGS))
 
     def setting_fault(self, setting: str, problem: str, remedy: str) -> None:
         self.settings_row.fault(setting, problem, remedy)
@@ -53,3 +55,10 @@ class Built:
     rules: Any = None
     facts: Mapping[str, float | str] = field(default_factory=dict)
     history: tuple[Mapping[str, Any], ...] = ()
+    planning_model: Any = None  # if it is not `model`
+    planning_rules: Any = None
+    forecast: Any = None
+    forecast_stocks: tuple[int, ...] = ()
+    resampled: tuple[int, ...] = ()
+    sales: Callable[[], Any] | None = None
+    sales_end: int = 0

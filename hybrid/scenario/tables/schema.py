@@ -28,6 +28,7 @@ class Column:
     kind: Kind = Kind.NUMBER
     required: bool = False
     default: Any = None
+    unit: str = ""
     field: str = ""  # the model's flag that the second of two words sets
     minimum: float = 0.0
     maximum: float = LARGEST_NUMBER
@@ -36,7 +37,8 @@ class Column:
     unlimited: bool = False  # `unlimited` or `inf` means the same as a blank
     words: tuple[str, ...] = ()
     names: str = ""  # what a NAME names, if not its own column: an `origin` is a `site`
-    mistaken: tuple[str, ...] = ()  # headers that surely mean this column, and are refused
+    usual: tuple[str, ...] = ()  # headers that are taken for this column where it is missing
+    mistaken: tuple[str, ...] = ()  # headers that may mean this column, and are refused
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,8 @@ class TableSpec:
     required: bool = False
     key: tuple[str, ...] = ()  # no two rows may agree in all of these
     defines: tuple[str, ...] = ()  # columns whose names the other tables refer to
-    wide: tuple[str, ...] = ()  # `period` or `product`: may run across, a `quantity` under each
+    wide: tuple[str, ...] = ()  # `period` or `product`: may run across the header,
+    cell: str = "quantity"  # with this column under each
 
 
 @dataclass(frozen=True)

@@ -100,3 +100,7 @@ class Suggester:
     def _afford(self, known: Collection[str]) -> bool:
         self._budget -= len(known)
         return self._budget > 0
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -26,6 +26,7 @@ class Table:
     axis: str = ""  # the column that ran across a wide table,
     across: Sequence[Any] = ()  # and the header over each row's quantity
     setting_rows: dict[str, int] = field(default_factory=dict)  # settings are read as one row
+    unread: Sequence[Any] = ()  # the cells of its other columns, which may tell rows apart
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -44,13 +45,17 @@ class Table:
         numbers = [self.numbers[index] for index in indices]
         columns = {name: [cells[i] for i in indices] for name, cells in self.columns.items()}
         across = self.across and [self.across[index] for index in indices]
-        return replace(self, numbers=numbers, columns=columns, across=across)
+        unread = [[cells[index] for index in indices] for cells in self.unread]
+        return replace(self, numbers=numbers, columns=columns, across=across, unread=unread)
 
     def fault(self, index: int, column: str | None, problem: str, remedy: str) -> None:
         self.findings.fault(self.spec.name, *self._place(index, column), problem, remedy)
 
     def warn(self, index: int, column: str | None, problem: str, remedy: str) -> None:
         self.findings.warn(self.spec.name, *self._place(index, column), problem, remedy)
+
+    def notice(self, sentence: str) -> None:
+        self.findings.notice(self.spec.name, sentence)
 
     def header_fault(self, column: str | None, problem: str, remedy: str) -> None:
         self.findings.fault(self.spec.name, self.header_row, _label(column), problem, remedy)
@@ -72,7 +77,7 @@ class Table:
         """Where the user will find the cell."""
         if self.setting_rows:
             return self.setting_rows.get(column or ""), "value"
-        if self.axis and column in (self.axis, "quantity") and self.across[index] != "":
+        if self.axis and column in (self.axis, self.spec.cell) and self.across[index] != "":
             row = self.header_row if column == self.axis else self.numbers[index]
             return row, _label(self.across[index])
         return self.numbers[index], column
@@ -97,7 +102,7 @@ class Row:
         cells = self.table.columns.get(column)
         return cells is not None and cells[self.index] is not None
 
-    def fields(self, target: type) -> dict[str, Any]:
+    def fields(self, target: type, **instead: Any) -> dict[str, Any]:
         """Its values for the fields of a dataclass, so that no column is copied by hand."""
         wanted = target.__dataclass_fields__  # type: ignore[attr-defined]
         return {
@@ -106,7 +111,7 @@ class Row:
             else self[each.name]
             for each in self.table.spec.columns
             if (each.field or each.name) in wanted
-        }
+        } | instead
 
     @property
     def number(self) -> int:

@@ -3,8 +3,8 @@
 import re
 
 from hybrid import load
-from hybrid.scenario.network.tables import TABLES
 from sim_models.network.simulation import simulate
+from tests import scenario_page
 from tests.paths import ROOT
 from tests.tables import save_folder
 
@@ -14,12 +14,7 @@ def page(name):
 
 
 def test_every_column_is_in_the_manual():
-    sections = dict(re.findall(r"### (.+)\n([^#]*(?:#\w[^#]*)*)", page("scenarios.md")))
-    for table in TABLES:
-        text = sections[table.name] + sections["Route columns"]
-        for column in table.columns:
-            assert f"| `{column.name}` |" in text
-            assert column.about in text
+    assert page("scenarios.md") == scenario_page.page(), "Run python -m tests.scenario_page"
 
 
 def test_the_tables_that_set_up_an_inventory_bank_load(tmp_path):

@@ -1,0 +1,79 @@
+"""Hands past sales to the forecaster, and passes on what it has to say of them."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from hybrid.forecasting import Forecast, History, fit, misleading
+from hybrid.scenario.network.history import Sales
+from hybrid.scenario.tables import limits
+from hybrid.scenario.tables.reading import Reading
+from sim_models.arrays import Floats
+from sim_models.network.model import Stock
+
+
+def history_of(
+    sales: Sales,
+    figures: Floats,
+    stocks: Sequence[Stock],
+    chosen: Sequence[int],
+    period_days: float | None,
+    gap: int = 0,
+) -> History:
+    """The chosen stocks' `figures`, then `gap` periods that the export doesn't reach."""
+    length = figures.shape[1]
+    known = np.full((len(chosen), length + gap), np.nan)
+    in_stock = np.ones(known.shape, dtype=bool)
+    for at, stock in enumerate(chosen):
+        if (series := sales.series.get(stock)) is not None:
+            start = 0 if sales.dated else sales.starts[series]
+            known[at, start:length] = figures[series, start:]
+            in_stock[at, :length] = sales.in_stock[series]
+    names = tuple((stocks[stock].site, stocks[stock].product) for stock in chosen)
+    groups = tuple(stocks[stock].group for stock in chosen)
+    return History(names, known, None if in_stock.all() else in_stock, groups, period_days)
+
+
+def fitted(
+    reading: Reading,
+    sales: Sales,
+    stocks: Sequence[Stock],
+    chosen: Sequence[int],
+    period_days: float | None,
+) -> Callable[[int], Forecast] | None:
+    """What forecasts the chosen stocks for any number of periods; None after a fault."""
+    findings, length = reading.findings, sales.net.shape[1] - sales.last
+    if len(chosen) * length > limits.STOCK_PERIODS:
+        problem = (
+            f"The history goes back {length:,} periods for {len(chosen):,} forecasts; "
+            f"the limit for their product is {limits.STOCK_PERIODS:,}."
+        )
+        findings.fault(
+            "history", None, "period", problem, "Check the start_date, or delete the oldest rows."
+        )
+    if findings.failed:
+        return None
+    history = history_of(sales, sales.demand, stocks, chosen, period_days, -sales.last)
+    predict = reading.forecaster or fit(history).predict
+
+    def over(periods: int) -> Forecast:
+        forecast: Forecast = predict(history, periods)
+        for sentence in forecast.notices:
+            findings.notice("history", sentence)
+        for problem, remedy in forecast.warnings:
+            findings.warn("history", None, None, problem, remedy)
+        return forecast
+
+    return over
+
+
+def warn_if_misleading(
+    reading: Reading,
+    sales: Sales,
+    stocks: Sequence[Stock],
+    resampled: Sequence[int],
+    period_days: float | None,
+) -> None:
+    history = history_of(sales, sales.net, stocks, resampled, period_days)
+    for problem, remedy in misleading(history):
+        reading.findings.warn("history", None, None, problem, remedy)

@@ -1,0 +1,53 @@
+"""The periods that are planned past the horizon, where the business goes on."""
+
+import numpy as np
+
+from hybrid.scenario.tables import limits
+from sim_models.arrays import Floats
+from sim_models.network.model import Network
+
+LONGEST_CYCLE = 52  # periods
+LONGEST_RUN_OUT = 520
+# The cycle is long enough for this share of the cost of lots: one slow mover doesn't lengthen it.
+CYCLE_COVERS = 0.9
+
+
+def run_out_length(network: Network) -> int:
+    """The longest chain of lead times, and one order cycle; shorter if that passes a limit."""
+    from hybrid.policies.flows import Flows
+
+    flows = Flows(network)
+    holding = np.array([stock.holding_cost for stock in network.stocks])[flows.stock]
+    # The economic lot in `flows` is cut to the horizon, on which the run-out must not depend.
+    economic = np.sqrt(2 * flows.fixed_cost * flows.mean / np.maximum(holding, 1e-12))
+    lots = np.max([flows.lot, economic, _smallest_lots(network, flows.mean)], axis=0)
+    cycles = np.clip(lots / np.maximum(flows.mean, 1e-12), 1, LONGEST_CYCLE)
+    lots = cycles * flows.mean
+    at_stake = (holding * lots / 2 + flows.fixed_cost / cycles) * (flows.mean > 0)
+    cycle = 1.0
+    if at_stake.any():
+        cycle = float(np.quantile(cycles, CYCLE_COVERS, weights=at_stake, method="inverted_cdf"))
+    length = _longest_chain(network, lots) + int(np.ceil(cycle - 1e-6))
+    widest = max(len(network.stocks), len(network.routes), len(network.resources))
+    return max(1, min(length, LONGEST_RUN_OUT, limits.STOCK_PERIODS // widest - network.periods))
+
+
+def _smallest_lots(network: Network, mean_flow: Floats) -> Floats:
+    lots = np.array([max(route.min_order, route.order_multiple) for route in network.routes])
+    sizes = np.array([network.stocks[route.stock].size for route in network.routes])
+    for lane, members in zip(network.lanes, network.lane_routes, strict=True):
+        routes = list(members)
+        if lane.full_vehicles and (load := mean_flow[routes] @ sizes[routes]) > 0:
+            lots[routes] = np.maximum(lots[routes], mean_flow[routes] * lane.vehicle_size / load)
+    return lots
+
+
+def _longest_chain(network: Network, lots: Floats) -> int:
+    chain = [0] * len(network.stocks)
+    for stock in reversed(network.ordering_sequence):
+        for number in network.routes_into[stock]:
+            route = network.routes[number]
+            delay = route.lead_time.expected + route.lead_time_per_unit * lots[number]
+            before = max((chain[source] for source, _ in route.inputs), default=0)
+            chain[stock] = max(chain[stock], before + int(np.ceil(delay - 1e-6)))
+    return max(chain)
