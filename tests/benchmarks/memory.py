@@ -1,4 +1,4 @@
-"""Processor time and peak memory of pricing, as the replications grow tenfold.
+"""Processor time and peak memory of an evaluation, as the replications grow tenfold.
 
 python -m tests.benchmarks.memory
 """

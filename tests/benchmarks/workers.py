@@ -36,17 +36,17 @@ def ceiling(engine, count):
 
 def main(seconds=8.0):
     scenario = hybrid.load(located("scenarios/exact/serial-3"))
-    print("| engine | replications | one worker | two | ratio | ceiling |")
+    print("| engine | replications | one worker | two | ratio | ceiling | by default |")
     for engine in ("simpy", "compiled"):
         count = int(seconds / system_for(scenario).seconds_per_replication(engine))
         count *= 4 if engine == "compiled" else 1  # the figure is cautious for the kernel
-        price = partial(hybrid.simulate, scenario, engine=engine, replications=count)
-        results = [price(workers=workers) for workers in (1, 2) * REPEATS]
+        evaluate = partial(hybrid.simulate, scenario, engine=engine, replications=count)
+        results = [evaluate(workers=workers) for workers in (1, 2, None) * REPEATS]
         assert all(result.cost == results[0].cost for result in results)
-        one, two = (min(result.seconds for result in results[first::2]) for first in (0, 1))
+        one, two, usual = (min(each.seconds for each in results[n::3]) for n in range(3))
         print(
             f"| {engine} | {count:,} | {one:.1f} s | {two:.1f} s | {one / two:.2f} "
-            f"| {ceiling(engine, count // 3):.2f} |",
+            f"| {ceiling(engine, count // 3):.2f} | {usual:.1f} s |",
             flush=True,
         )
 
