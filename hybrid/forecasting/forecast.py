@@ -139,7 +139,7 @@ class Forecast:
         def column(name: str) -> Floats:
             return np.array(series[name], dtype=float)[by_series]
 
-        notes = [(series["notes"][row] or "").split(", ") for row in by_series]
+        notes = [str(series["notes"][row]).split(", ") for row in by_series]
         found = sorted(zip(parts["kind"], parts["name"], parts["value"], strict=True))
         return cls(
             history,

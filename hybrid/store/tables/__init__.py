@@ -1,11 +1,12 @@
 """Every table of the database, grouped as the manual lists them."""
 
-from hybrid.store.tables import core, details, dispatch, exchange, plan, search, season
+from hybrid.store.tables import core, details, dispatch, exchange, forecast, plan, search, season
 
 GROUPS = {
     "Runs and their results": core.TABLES,
     "The exchange": exchange.TABLES + plan.TABLES,
     "Searches": search.TABLES,
+    "The forecast": forecast.TABLES,
     "What happens in a network": details.TABLES,
     "Retailer dispatch": dispatch.TABLES,
     "Seasonal sourcing": season.TABLES,
