@@ -3,11 +3,13 @@ resumed loop is the same loop, started later."""
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
 import numpy as np
 
+from hybrid.core.errors import HybridError
 from hybrid.core.files import replacing
 from hybrid.core.intervals import mean_of
 from hybrid.exchange.parameters import Parameters
@@ -19,7 +21,7 @@ from hybrid.systems.network.system import NetworkSystem
 from lp_models import Plan, Planner, PlanningInterrupted, Problem
 from lp_models.planner import prepare
 from sim_models.network.observations import Observations
-from sim_models.network.outcome import Outcome
+from sim_models.network.outcome import COST_KINDS, Outcome
 from sim_models.network.rules import Rules
 from sim_models.network.simulation import observe
 
@@ -27,6 +29,7 @@ OBSERVED_REPLICATIONS = 20  # as in the paper
 AGREEMENT = 0.01  # between planned and simulated cost, at which a loop has converged
 _OBSERVING_SECONDS = 3.0  # beyond which a large network gets fewer replications
 _GLANCE_SECONDS = 0.3
+_ENGINE_TOLERANCE = 1e-6  # the engines add up the same figures, in another order
 
 
 class Exchange:
@@ -104,24 +107,38 @@ class Exchange:
         return observe(self.network, rules, seed, self.observed_replications, functions=functions)
 
     def finish(
-        self, iteration: int, label: str, outcome: Outcome, plan: Plan | None = None
+        self,
+        iteration: int,
+        label: str,
+        seen: Observations,
+        plan: Plan | None = None,
+        *,
+        bulk: Outcome | None = None,
+        predicted: float | None = None,
     ) -> None:
-        """End an iteration whose rules gave this outcome, and whose prediction is the plan's."""
+        """End an iteration: check the engines against each other, and store what it cost.
+
+        `seen` is SimPy's run of its rules, and `bulk` a longer one by the run's engine. Both begin
+        at the first observed replication. The prediction is by default the plan's objective.
+        """
+        outcome = seen if bulk is None or len(bulk.costs) < len(seen.costs) else bulk
         cost, demand = mean_of(outcome.costs), outcome.demand.sum()
-        self.run.finish_iteration(
-            Iteration(
-                iteration,
-                cost.mean,
-                label,
-                objective=plan.objective if plan else None,
-                predicted=plan.objective if plan else None,
-                half_width=cost.half_width if self.system.random else 0.0,
-                fill_rate=float(outcome.served.sum() / demand) if demand > 0 else 1.0,
-                solver_status=plan.status if plan else None,
-                gap=plan.gap if plan else None,
-            ),
-            when_stored=self.offer_best,
+        row = Iteration(
+            iteration,
+            cost.mean,
+            label,
+            half_width=cost.half_width if self.system.random else 0.0,
+            fill_rate=float(outcome.served.sum() / demand) if demand > 0 else 1.0,
         )
+        if bulk is not None and bulk is not seen and self.run.engine == "compiled":
+            simpy_cost, kernel_cost = _agreed_costs(iteration, seen, bulk)
+            row = replace(row, simpy_cost=simpy_cost, kernel_cost=kernel_cost)
+        if plan is not None:
+            predicted = plan.objective if predicted is None else predicted
+            row = replace(row, objective=plan.objective, predicted=predicted)
+            row = replace(row, solver_status=plan.status, gap=plan.gap)
+            self.run.record.write("iteration_costs", _costs_by_kind(plan, outcome), iteration)
+        self.run.finish_iteration(row, when_stored=self.offer_best)
 
     def offer_best(self) -> None:
         """Make the best iteration's rules those that an interrupted run keeps."""
@@ -166,3 +183,29 @@ class Exchange:
             if self.run.measure([rules], replications)["cost"].mean() >= self.best.simulated:
                 return
         self.run.offer(rules, "the solver's plan when it was interrupted")
+
+
+def _agreed_costs(iteration: int, simpy: Outcome, kernel: Outcome) -> tuple[float, float]:
+    """Each engine's mean cost on the replications that both ran, which must agree one by one."""
+    shared = min(len(simpy.costs), len(kernel.costs))
+    by_simpy, by_kernel = simpy.costs[:shared], kernel.costs[:shared]
+    agree = np.isclose(by_kernel, by_simpy, rtol=_ENGINE_TOLERANCE, atol=_ENGINE_TOLERANCE)
+    if not agree.all():
+        first = int(agree.argmin())
+        raise HybridError(
+            f"The two engines differ on the rules of iteration {iteration}: on the same draws, "
+            f"SimPy gives a cost of {by_simpy[first]:,.10g} and the compiled kernel "
+            f"{by_kernel[first]:,.10g}. That is a fault of this program: please report it, with "
+            "the database. Until then, run with the engine `simpy`."
+        )
+    return float(by_simpy.mean()), float(by_kernel.mean())
+
+
+def _costs_by_kind(plan: Plan, outcome: Outcome) -> list[dict[str, str | float]]:
+    means = outcome.site_costs.sum(axis=0) / len(outcome.costs)
+    planned, simulated = plan.costs_by_kind, dict(zip(COST_KINDS, means.tolist(), strict=True))
+    return [
+        {"kind": kind, "planned": planned.get(kind, 0.0), "simulated": simulated.get(kind, 0.0)}
+        for kind in simulated | planned
+        if planned.get(kind) or simulated.get(kind)
+    ]
