@@ -33,6 +33,16 @@ class Definition:
 
 DEFINITIONS = {
     "unit_cost": Definition("route", "The mean cost of a unit released, fixed charges included."),
+    "period_premium": Definition(
+        "route", "What a unit costs beyond that mean, by the size of its lot.", by_period=True
+    ),
+    "risk_cost": Definition(
+        "route", "The holding and shortage that the plan did not foresee, for each unit released."
+    ),
+    "safety_stock": Definition(
+        "stock", "The net stock to plan for, against errors in demand.", by_period=True
+    ),
+    "delay_margin": Definition("route", "The standard deviations to add to the mean delay."),
     "delay_mean": Definition("route", "The mean of the observed delays, in periods."),
     "delay_variance": Definition("route", "Their variance."),
     "lead_time": Definition("route", "The delay to plan with, in periods."),

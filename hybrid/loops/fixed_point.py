@@ -2,10 +2,10 @@
 resumed loop is the same loop, started later."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import cast
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -21,15 +21,38 @@ from hybrid.systems.network.system import NetworkSystem
 from lp_models import Plan, Planner, PlanningInterrupted, Problem
 from lp_models.planner import prepare
 from sim_models.network.observations import Observations
-from sim_models.network.outcome import COST_KINDS, Outcome
+from sim_models.network.outcome import COST_KINDS, Outcome, Paths
 from sim_models.network.rules import Rules
 from sim_models.network.simulation import observe
 
 OBSERVED_REPLICATIONS = 20  # as in the paper
 AGREEMENT = 0.01  # between planned and simulated cost, at which a loop has converged
 _OBSERVING_SECONDS = 3.0  # beyond which a large network gets fewer replications
+_BULK_SECONDS, _MOST_IN_BULK = 1.0, 16_384
+_MOST_PATHS, _MOST_PATH_CELLS = 512, 2_000_000
 _GLANCE_SECONDS = 0.3
 _ENGINE_TOLERANCE = 1e-6  # the engines add up the same figures, in another order
+
+
+class Planned(Protocol):
+    """What an iteration records of its plan, or of several plans together."""
+
+    @property
+    def objective(self) -> float: ...
+    @property
+    def status(self) -> str: ...
+    @property
+    def gap(self) -> float | None: ...
+    @property
+    def costs_by_kind(self) -> Mapping[str, float]: ...
+
+
+def agrees(iteration: Iteration) -> bool:
+    """Whether the planner's prediction met the simulated cost."""
+    if iteration.predicted is None:
+        return False
+    gap = abs(iteration.predicted - iteration.simulated)
+    return gap <= AGREEMENT * abs(iteration.simulated) + 1e-9
 
 
 class Exchange:
@@ -106,20 +129,45 @@ class Exchange:
         seed, functions = self.run.options.seed, self.system.functions
         return observe(self.network, rules, seed, self.observed_replications, functions=functions)
 
+    @property
+    def bulk_replications(self) -> range:
+        """The observed replications and more, so that a gap of 1% is not lost in their noise."""
+        seconds = min(_BULK_SECONDS, (self.run.options.time_limit or math.inf) / 40)
+        affordable = min(int(seconds / self.run.simulator.seconds_each), _MOST_IN_BULK)
+        count = max(affordable * self.system.random, len(self.observed_replications))
+        return Block.OBSERVING.take(count)
+
+    def simulate_in_bulk(self, rules: Rules, seen: Observations) -> Outcome:
+        """By the kernel, where the run has it; else SimPy's observations have to do."""
+        if self.run.engine != "compiled":
+            return seen
+        return self.system.kernel.run(rules, self.run.options.seed, self.bulk_replications)
+
+    def paths(self, rules: Rules, seen: Observations) -> Paths:
+        """Of as many of those replications as memory allows."""
+        count = min(_MOST_PATH_CELLS // self.network.work, _MOST_PATHS)
+        replications = self.bulk_replications[:count]
+        if self.run.engine != "compiled" or len(replications) <= len(seen.costs):
+            return seen.paths
+        outcome = self.system.kernel.run(rules, self.run.options.seed, replications, paths=True)
+        return cast(Paths, outcome.paths)
+
     def finish(
         self,
         iteration: int,
         label: str,
         seen: Observations,
-        plan: Plan | None = None,
+        plan: Planned | None = None,
         *,
         bulk: Outcome | None = None,
+        planned_parts: Outcome | None = None,
         predicted: float | None = None,
     ) -> None:
         """End an iteration: check the engines against each other, and store what it cost.
 
         `seen` is SimPy's run of its rules, and `bulk` a longer one by the run's engine. Both begin
         at the first observed replication. The prediction is by default the plan's objective.
+        If the plan is for a part of the network, `planned_parts` is that part's outcome.
         """
         outcome = seen if bulk is None or len(bulk.costs) < len(seen.costs) else bulk
         cost, demand = mean_of(outcome.costs), outcome.demand.sum()
@@ -137,7 +185,8 @@ class Exchange:
             predicted = plan.objective if predicted is None else predicted
             row = replace(row, objective=plan.objective, predicted=predicted)
             row = replace(row, solver_status=plan.status, gap=plan.gap)
-            self.run.record.write("iteration_costs", _costs_by_kind(plan, outcome), iteration)
+            by_kind = _costs_by_kind(plan, planned_parts or outcome)
+            self.run.record.write("iteration_costs", by_kind, iteration)
         self.run.finish_iteration(row, when_stored=self.offer_best)
 
     def offer_best(self) -> None:
@@ -148,12 +197,11 @@ class Exchange:
 
     def reason_to_stop(self, default_iterations: int) -> Stopped | None:
         last = self.history[-1]
-        if last.predicted is not None and math.isclose(
-            last.predicted, last.simulated, rel_tol=AGREEMENT, abs_tol=1e-9
-        ):
+        if agrees(last):
             return "time" if last.solver_status == "time_limit" else "converged"
         if (twin := self._earlier_twin()) is not None:
-            return "converged" if twin == last.iteration - 1 else "cycle"
+            settled = twin == last.iteration - 1 and last.predicted is None
+            return "converged" if settled else "cycle"
         if last.iteration >= (self.run.options.iterations or default_iterations):
             return "iterations"
         return "time" if self.run.clock.remaining <= (last.seconds or 0.0) else None
@@ -201,7 +249,7 @@ def _agreed_costs(iteration: int, simpy: Outcome, kernel: Outcome) -> tuple[floa
     return float(by_simpy.mean()), float(by_kernel.mean())
 
 
-def _costs_by_kind(plan: Plan, outcome: Outcome) -> list[dict[str, str | float]]:
+def _costs_by_kind(plan: Planned, outcome: Outcome) -> list[dict[str, str | float]]:
     means = outcome.site_costs.sum(axis=0) / len(outcome.costs)
     planned, simulated = plan.costs_by_kind, dict(zip(COST_KINDS, means.tolist(), strict=True))
     return [

@@ -16,5 +16,7 @@ def once_loop(run: Run) -> Finding:
         run.offer(rules, _LABEL)
         exchange.put_plan(1, plan)
         exchange.put_rules(1, rules)
-        exchange.finish(1, _LABEL, exchange.observe(exchange.rules(1)), plan)
+        rules = exchange.rules(1)
+        seen = exchange.observe(rules)
+        exchange.finish(1, _LABEL, seen, plan, bulk=exchange.simulate_in_bulk(rules, seen))
     return exchange.finding("time" if exchange.best.solver_status == "time_limit" else "iterations")
