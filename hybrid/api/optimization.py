@@ -175,7 +175,7 @@ class _Optimization:
         self.record.update(status="finished", stopped=solution.stopped, replications=count)
 
     def _estimates(self, points: list[Point], count: int) -> list[Estimates]:
-        measures = self.problem.simulate(points, Block.PRICING.take(count))
+        measures = self.problem.simulate(points, Block.EVALUATION.take(count))
         self._reported_calls = len(points) * count
         return [
             {name: mean_of(values[place]) for name, values in measures.items()}

@@ -106,7 +106,7 @@ def _evaluated(run: Run, candidates: list[AnyRules]) -> list[dict[str, Estimate]
     affordable = int(seconds / run.simulator.seconds_each / len(candidates))
     count = min(max(affordable, 2), run.options.replications or 2)
     run.step("Evaluating the front")
-    measures = run.measure(candidates, Block.PRICING.take(count))
+    measures = run.measure(candidates, Block.EVALUATION.take(count))
     names = [name for name in measures if name not in ("demand", "served")]
     estimates = []
     for place in range(len(candidates)):
