@@ -43,10 +43,10 @@ def risk_costs(
     target = np.array([route.stock for route in network.routes], dtype=int)
     flow = plan.release.sum(axis=1)
     inflow = np.bincount(target, flow, len(network.stocks))
-    simulated = _stock_costs(network, paths.net_stock, paths.demand - paths.served).mean(axis=0)
+    simulated = stock_costs(network, paths.net_stock, paths.demand - paths.served).mean(axis=0)
     floors = used["safety_stock"]
     under_floor = np.where(floors > 0, floors - plan.net_stock, 0.0).clip(min=0).sum(axis=1)
-    planned = _stock_costs(network, plan.net_stock, plan.lost)
+    planned = stock_costs(network, plan.net_stock, plan.lost)
     planned += safety_stock_penalty(network) * under_floor
     weights = np.nan_to_num(ratio((simulated - planned).clip(min=0), inflow))[target]
     if not weights @ flow > 1e-6 * abs(unforeseen):  # it arose elsewhere, as overtime does
@@ -69,7 +69,7 @@ def _fixed_charges(network: Network, released: Floats) -> Floats:
     return charges
 
 
-def _stock_costs(network: Network, net_stock: Floats, unserved: Floats) -> Floats:
+def stock_costs(network: Network, net_stock: Floats, unserved: Floats) -> Floats:
     """[..., stock]: of holding and shortage, from figures by [..., stock, period]."""
     holding, shortage, final_stock, final_shortage, lost_sales = np.transpose(
         [

@@ -13,7 +13,7 @@ _PASSED_ON = 0.3  # of a delay upstream, the share that the next stage's own mar
 _WIDEST_MARGIN = 0.98  # as a quantile; beyond it, plans expect shortages that never happen
 _SAFETY_SHARE = 0.5  # of the newsvendor's safety stock, as early goods and lots give the rest
 _SHORTAGE_CHANCE = 0.3  # that a unit missing from the safety stock is wanted
-_DAMPING, _UNDAMPED_ITERATIONS = 0.3, 2
+_DAMPING, _UNDAMPED_ITERATIONS = 0.1, 2
 
 
 def blend(earlier: Floats, seen: Floats, iteration: int) -> Floats:

@@ -19,7 +19,6 @@ from hybrid.progress import Iteration
 from hybrid.replications import Block
 from hybrid.systems.network.system import NetworkSystem
 from lp_models import Plan, Planner, PlanningInterrupted, Problem
-from lp_models.planner import prepare
 from sim_models.network.observations import Observations
 from sim_models.network.outcome import COST_KINDS, Outcome, Paths
 from sim_models.network.rules import Rules
@@ -102,9 +101,6 @@ class Exchange:
 
     def solve(self, problem: Problem, share_of_time: float) -> Plan:
         """The plain LP or MIP. On Ctrl-C, its incumbent competes with the best rules so far."""
-        if self.run.options.planner == "mip":
-            with self.run.clock.paused():
-                prepare(problem, self.run.notify)
         self.run.step(f"Solving the {self.run.options.planner.upper()}")
         planner = self.planner(problem)
         solve: Callable[..., Plan]

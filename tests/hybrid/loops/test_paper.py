@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,8 @@ import pytest
 import hybrid
 from hybrid.loops.fixed_point import Exchange
 from hybrid.progress import Iteration
+from sim_models.network.kernel import Kernel
+from tests.paths import SCENARIOS
 from tests.shops import shop, uncertain_shop
 
 
@@ -47,10 +50,11 @@ def test_the_lp_is_told_the_fixed_cost_per_unit_that_was_seen():
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [("delay_mean", 3.0), ("delay_variance", (0.51 / 0.84) ** 2)]
+    ("name", "value"), [("delay_mean", 3.0), ("delay_variance", (0.51 / 1.335) ** 2)]
 )
 def test_a_parameter_altered_between_the_halves_changes_the_plan(tmp_path, name, value):
-    """The delay is taken at its mean + 0.84 sd, so either edit makes it three periods."""
+    """Late costs 10 and early 1, so the delay is taken at its 10/11 quantile: the mean + 1.34 sd.
+    Either edit makes that three periods."""
     db = tmp_path / "runs.db"
 
     def alter(event):
@@ -60,6 +64,73 @@ def test_a_parameter_altered_between_the_halves_changes_the_plan(tmp_path, name,
 
     altered = hybrid.run(shop(), "paper", iterations=1, db=db, progress=alter)
     assert releases(altered, 1) == {1: 20, 2: 10, 3: 10}
+
+
+def altered_run(db, statement, iterations=1):
+    """The statement is run after every iteration, before the next one plans."""
+
+    def alter(event):
+        if isinstance(event, Iteration):
+            with closing(sqlite3.connect(db)) as other, other:
+                other.execute(statement)
+
+    return hybrid.run(shop(), "paper", iterations=iterations, db=db, progress=alter)
+
+
+@pytest.mark.parametrize(
+    ("value", "which", "plan"),
+    [
+        # Ordering a period sooner costs 1 to hold, and saves the premium of 3.
+        (3, "'period_premium' AND period = 2", {1: 20, 3: 10, 4: 10}),
+        # A unit costs 2 + 15: more than it does to owe it for the last period, but not for two.
+        (15, "'risk_cost'", {1: 10, 2: 10, 3: 10}),
+        # Going without costs 3 a period: more than to order 4 a period sooner, and hold them.
+        (4, "'safety_stock' AND site = 'Shop' AND period = 5", {1: 10, 2: 10, 3: 14, 4: 6}),
+    ],
+)
+def test_the_plan_answers_to_each_stored_factor(tmp_path, value, which, plan):
+    statement = f"UPDATE parameters SET value = {value} WHERE parameter = {which}"
+    assert releases(altered_run(tmp_path / "runs.db", statement), 1) == plan
+
+
+def test_a_plan_that_repeats_with_a_gap_has_not_converged(tmp_path):
+    """The planner is always told of a charge of 1 on its 40 units, which is never paid."""
+    statement = "UPDATE parameters SET value = 1 WHERE parameter = 'risk_cost'"
+    result = altered_run(tmp_path / "runs.db", statement, iterations=5)
+    assert (result.stopped, len(result.iterations)) == ("cycle", 3)
+    assert "still 44.4% over" in result.notes[0]  # 130 against 90
+    costs = result.table("iteration_costs", 2).set_index("kind").T.to_dict("list")
+    assert costs == {"holding": [10, 10], "supply": [80, 80], "risk": [40, 0]}
+
+
+@pytest.mark.parametrize("name", ["02-high", "12-low"])
+def test_the_bare_objective_predicts_the_cost_on_fresh_draws(name):
+    """As the paper reports. The objective is known before its plan is ever simulated."""
+    scenario = hybrid.load(SCENARIOS / "chains" / name)
+    result = hybrid.run(scenario, "paper", replications=10)
+    first, last = (result.iterations.iloc[at] for at in (1, -1))
+    assert result.stopped == "converged" and last["iteration"] <= 6
+    rules = result.table("rules", last["iteration"])
+    fresh = hybrid.simulate(scenario, rules, replications=10_000, seed=99, engine="compiled")
+    assert last["objective"] == pytest.approx(fresh.cost.mean, rel=0.02)
+    assert first["objective"] < 0.9 * first["simulated"]  # so there was something to learn
+    said = any("The answer is iteration" in note for note in result.notes)
+    assert said == (result.best_iteration != last["iteration"])
+
+
+@pytest.mark.parametrize("loop", ["paper", "once"])
+def test_engines_that_differ_stop_the_loop(loop, monkeypatch):
+    last = hybrid.run(uncertain_shop(), loop, iterations=1, engine="compiled").iterations.iloc[-1]
+    assert last["kernel_cost"] == pytest.approx(last["simpy_cost"])
+    run = Kernel.run
+
+    def slightly_off(*arguments, **options):
+        outcome = run(*arguments, **options)
+        return replace(outcome, costs=outcome.costs * 1.001)
+
+    monkeypatch.setattr(Kernel, "run", slightly_off)
+    with pytest.raises(hybrid.HybridError, match="engines differ"):
+        hybrid.run(uncertain_shop(), loop, engine="compiled")
 
 
 def test_rules_altered_between_the_halves_change_the_simulation(tmp_path):
@@ -112,6 +183,7 @@ def scripted(levels, predicted=None):
     [
         ([30, 40, 40, 50, 60], None, "converged", 3),
         ([30, 40, 50, 40, 60], None, "cycle", 4),
+        ([30, 40, 40, 50, 60], 0.9, "cycle", 3),
         ([30, 40, 50], 1.02, "iterations", 3),
         ([30, 40, 50], 1.009, "converged", 1),
     ],
