@@ -18,8 +18,10 @@ def spsa_estimate(scores_at: Callable[[Floats], Floats], directions: Floats) -> 
     """The mean over pairs of opposite perturbations, along `directions[pair, variable]`.
 
     `scores_at` gets the directions and then their opposites, and gives a score for each row.
+    Variables of independent parts may each have their own score, as [row, variable].
     It should simulate the two of a pair on common random numbers.
     """
     above, below = np.split(scores_at(np.vstack([directions, -directions])), 2)
     slopes = (above - below) / 2
-    return Differences(slopes @ directions / len(directions), slopes, (above + below) / 2)
+    gradient = (slopes.reshape(len(directions), -1) * directions).mean(axis=0)
+    return Differences(gradient, slopes, (above + below) / 2)
