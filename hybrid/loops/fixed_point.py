@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from threading import Event
 from typing import Protocol, cast
 
 import numpy as np
@@ -90,10 +91,10 @@ class Exchange:
     def rules(self, iteration: int) -> Rules:
         return self.system.read_rules(self.run.record.read("rules", iteration))
 
-    def planner(self, problem: Problem) -> Planner:
+    def planner(self, problem: Problem, stop: Event | None = None) -> Planner:
         """With the user's constraints. Its model is written out, if the user asked for that."""
         options = self.run.options
-        planner = Planner(problem, hook=self.run.hooks.model_hook)
+        planner = Planner(problem, hook=self.run.hooks.model_hook, stop=stop)
         if options.write_model:
             with replacing(Path(options.write_model)) as draft:
                 planner.write(str(draft), integer=options.planner == "mip")
@@ -250,6 +251,6 @@ def _costs_by_kind(plan: Planned, outcome: Outcome) -> list[dict[str, str | floa
     planned, simulated = plan.costs_by_kind, dict(zip(COST_KINDS, means.tolist(), strict=True))
     return [
         {"kind": kind, "planned": planned.get(kind, 0.0), "simulated": simulated.get(kind, 0.0)}
-        for kind in simulated | planned
+        for kind in {**simulated, **planned}
         if planned.get(kind) or simulated.get(kind)
     ]

@@ -79,7 +79,8 @@ class PaperExchange(Exchange):
 
     def verdict(self, stopped: Stopped) -> list[str]:
         """Where plan and simulation still differ, or the answer is not the plan that agrees."""
-        last, best, notes = self.history[-1], self.best, []
+        last, best = self.history[-1], self.best
+        notes: list[str] = []
         if last.objective is None:
             return notes
         if not agrees(last):

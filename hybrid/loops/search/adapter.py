@@ -43,8 +43,11 @@ def search_loop(run: Run) -> Finding:
     def offer(point: Point) -> None:
         run.offer(model.rules_at(point), _BEST_SO_FAR)
 
+    def reported_rules(point: Point) -> AnyRules:
+        return run.reported.system.within_horizon(model.rules_at(point))
+
     def rules_as_json(point: Point) -> str:
-        table = run.system.rules_table(model.rules_at(point))
+        table = run.reported.system.rules_table(reported_rules(point))
         return table.to_json(orient="records", double_precision=15)
 
     space = Space(model.variables, model.repair)
@@ -60,7 +63,7 @@ def search_loop(run: Run) -> Finding:
     best, winner = solution.best, "the best of the search's last round"
     if objectives.front:
         points = [space.point(each.values) for each in solution.front]
-        estimates = _evaluated(run, [model.rules_at(point) for point in points])
+        estimates = _evaluated(run, [reported_rules(point) for point in points])
         recording.write_front(points, estimates, rules_as_json)
         objectives = replace(objectives, constraints=objectives.constraints + targets)
         best = final_round.safest_best(objectives, solution.front)
@@ -106,7 +109,7 @@ def _evaluated(run: Run, candidates: list[AnyRules]) -> list[dict[str, Estimate]
     affordable = int(seconds / run.simulator.seconds_each / len(candidates))
     count = min(max(affordable, 2), run.options.replications or 2)
     run.step("Evaluating the front")
-    measures = run.measure(candidates, Block.EVALUATION.take(count))
+    measures = run.reported.measure(candidates, Block.EVALUATION.take(count))
     names = [name for name in measures if name not in ("demand", "served")]
     estimates = []
     for place in range(len(candidates)):

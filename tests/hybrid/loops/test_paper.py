@@ -155,7 +155,7 @@ def test_the_best_iteration_is_returned_and_priced_on_other_draws():
         result.rules, result.table("rules", result.best_iteration), check_dtype=False
     )
     assert result.cost.mean != simulated.min()
-    again = hybrid.simulate(uncertain_shop(), result.rules, replications=20)
+    again = hybrid.simulate(uncertain_shop(), result.rules, replications=20, engine=result.engine)
     assert again.cost == result.cost
 
 
