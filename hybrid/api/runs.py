@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,10 +16,10 @@ from hybrid.controller.methods import labelled_jobs
 from hybrid.controller.resuming import has_more_to_do, job_to_resume
 from hybrid.controller.spreading import workers_for
 from hybrid.core.clock import Clock
-from hybrid.core.errors import UsageError
+from hybrid.core.errors import Fault, UsageError
 from hybrid.core.options import DEFAULT_DB, sort_arguments
 from hybrid.progress import Progress
-from hybrid.scenario import Scenario, load, read_table_file
+from hybrid.scenario import Scenario, expand, load
 from hybrid.store import Store
 
 if TYPE_CHECKING:
@@ -115,12 +116,16 @@ def simulate(
         if value is not None:
             raise UsageError(f"`simulate` only evaluates rules; `{name}` is an option of `run`.")
     scenario = _loaded(scenario)
+    warnings: tuple[Fault, ...] = ()
     if isinstance(rules, str | os.PathLike):
-        rules = read_table_file(Path(rules), "rules", scenario.kind)
+        rules, warnings, notices = scenario.read_rules_file(Path(rules))
+        for text in (*notices, *(f"Warning: {warning}" for warning in warnings)):
+            hooks.announce(text)
     elif rules is not None and not isinstance(rules, pd.DataFrame):
         raise UsageError("Give `rules` as a DataFrame, such as `result.rules`, or as a file.")
+    job = replace(Job.to_evaluate(scenario, options, hooks, rules), rules_warnings=warnings)
     with Store(db) as store:
-        return _result(Job.to_evaluate(scenario, options, hooks, rules), store)
+        return _result(job, store)
 
 
 def compare(
@@ -154,10 +159,11 @@ def compare(
 
     A method is `loop[:planner]`, or `simulate` for the starting rules. By default the methods are
     `loop` with the LP and with the MIP; for several scenarios, `loop` alone. The options are as in
-    `run`, and hold for each run.
+    `run`, and hold for each run. A folder of scenarios, or the set `chains`, stands for them all.
     """
     options, hooks = sort_arguments(_options_among(locals()))
-    several = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
+    given = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
+    several = [member for each in given for member in _members(each)]
     with Store(db) as store:
         jobs = labelled_jobs([_loaded(each) for each in several], methods, options, hooks, store)
         with workers_for(list(jobs.values())) as pool:
@@ -212,6 +218,10 @@ def _options_among(parameters: Mapping[str, Any]) -> dict[str, Any]:
     others = ("scenario", "scenarios", "rules", "methods", "run", "db", "unknown")
     known = {name: value for name, value in parameters.items() if name not in others}
     return known | parameters["unknown"]
+
+
+def _members(scenario: Any) -> list[Any]:
+    return expand(scenario) if isinstance(scenario, str | os.PathLike) else [scenario]
 
 
 def _loaded(scenario: Any) -> Scenario:

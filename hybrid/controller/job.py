@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import pandas as pd
 
+from hybrid.controller.starting import earlier_rules
 from hybrid.core.errors import Fault, UsageError
 from hybrid.core.files import refuse_unwritable
 from hybrid.core.options import PLANNERS, PLANNING_LOOPS, Hooks, Options
@@ -15,6 +16,7 @@ from hybrid.loops import LOOPS, find_loop, loop_name
 from hybrid.loops.base import Finding, Loop, Run
 from hybrid.scenario import Scenario
 from hybrid.store import RunRecord, Store
+from hybrid.store.forecast import keep_forecast
 from hybrid.systems import planning_system, rules_table_name, system_for
 from hybrid.systems.base import AnyRules, Engine, System, is_random
 
@@ -53,8 +55,11 @@ class Job:
         find_loop(options, scenario.kind, system.loops)
         if options.write_model:
             refuse_unwritable(Path(options.write_model))
-        start = None if options.start is None else _rules_of(options.start, store, scenario, system)
-        return cls._settled(scenario, system, options, hooks, start)
+        job = cls._settled(scenario, system, options, hooks, None)
+        if options.start is None:
+            return job
+        rules, notes = earlier_rules(options.start, store, scenario, job.planning_system)
+        return replace(job, start_rules=rules, notes=notes)
 
     @classmethod
     def _settled(
@@ -111,6 +116,7 @@ class Job:
             )
             record.keep_warnings(scenario.warnings + self.rules_warnings)
             record.keep_inputs(scenario.tables)
+            keep_forecast(record, scenario.forecast)
             if loop is None and self.start_rules is not None:
                 table = self.system.rules_table(self.start_rules)
                 record.write(rules_table_name(scenario.kind), table)
@@ -176,15 +182,3 @@ def _affordable_replications(system: System, engine: Engine, options: Options) -
     sets_of_rules = 2 if options.loop else 1  # the starting rules are evaluated too
     affordable = seconds / system.seconds_per_replication(engine) / sets_of_rules
     return min(max(int(affordable) // 10 * 10, _FEWEST_REPLICATIONS), DEFAULT_REPLICATIONS)
-
-
-def _rules_of(number: int, store: Store, scenario: Scenario, system: System) -> AnyRules:
-    if store.path is None or not store.path.exists():
-        raise UsageError(f"To start from run {number}, name the database that holds it.")
-    table = store.run(number).read(rules_table_name(scenario.kind))
-    if table.empty:
-        raise UsageError(
-            f"Run {number} has no rules for a {scenario.kind} scenario to start from. "
-            "Name a finished run; `hybrid runs` lists them."
-        )
-    return system.read_rules(table)
