@@ -88,7 +88,7 @@ def run(
     """
     options, hooks = sort_arguments(_options_among(locals()))
     with Store(db) as store:
-        return _result(Job.to_run(_loaded(scenario), options, hooks, store), store)
+        return _result(Job.to_run(loaded(scenario), options, hooks, store), store)
 
 
 def simulate(
@@ -115,7 +115,7 @@ def simulate(
     for name, value in unknown.items():
         if value is not None:
             raise UsageError(f"`simulate` only evaluates rules; `{name}` is an option of `run`.")
-    scenario = _loaded(scenario)
+    scenario = loaded(scenario)
     warnings: tuple[Fault, ...] = ()
     if isinstance(rules, str | os.PathLike):
         rules, warnings, notices = scenario.read_rules_file(Path(rules))
@@ -165,7 +165,7 @@ def compare(
     given = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
     several = [member for each in given for member in _members(each)]
     with Store(db) as store:
-        jobs = labelled_jobs([_loaded(each) for each in several], methods, options, hooks, store)
+        jobs = labelled_jobs([loaded(each) for each in several], methods, options, hooks, store)
         with workers_for(list(jobs.values())) as pool:
             with store.transaction():
                 number = store.create_comparison()
@@ -224,7 +224,7 @@ def _members(scenario: Any) -> list[Any]:
     return expand(scenario) if isinstance(scenario, str | os.PathLike) else [scenario]
 
 
-def _loaded(scenario: Any) -> Scenario:
+def loaded(scenario: Any) -> Scenario:
     if isinstance(scenario, Scenario):
         return scenario
     if not isinstance(scenario, str | os.PathLike):
