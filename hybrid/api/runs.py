@@ -86,7 +86,7 @@ def run(
         progress: Called with each event of `hybrid.progress`.
         db: The SQLite file that keeps the run. Without one, it is kept in memory.
     """
-    options, hooks = sort_arguments(_options_among(locals()))
+    options, hooks = sort_arguments(options_among(locals()))
     with Store(db) as store:
         return _result(Job.to_run(loaded(scenario), options, hooks, store), store)
 
@@ -111,7 +111,7 @@ def simulate(
 
     `rules` is a `rules` table, such as `result.rules`, or its file. The options are as in `run`.
     """
-    options, hooks = sort_arguments(_options_among(locals()))
+    options, hooks = sort_arguments(options_among(locals()))
     for name, value in unknown.items():
         if value is not None:
             raise UsageError(f"`simulate` only evaluates rules; `{name}` is an option of `run`.")
@@ -161,7 +161,7 @@ def compare(
     `loop` with the LP and with the MIP; for several scenarios, `loop` alone. The options are as in
     `run`, and hold for each run. A folder of scenarios, or the set `chains`, stands for them all.
     """
-    options, hooks = sort_arguments(_options_among(locals()))
+    options, hooks = sort_arguments(options_among(locals()))
     given = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
     several = [member for each in given for member in _members(each)]
     with Store(db) as store:
@@ -195,7 +195,7 @@ def resume(
     not stored: pass again any `loop`, `functions` and `model_hook` of your own. A finished run is
     returned as it is, unless `iterations` lifts the limit at which it stopped.
     """
-    arguments = _options_among(locals())
+    arguments = options_among(locals())
     _, hooks = sort_arguments(arguments)
     with Store.existing(db) as store:
         record = store.run_to_resume() if run is None else store.run(run)
@@ -213,7 +213,7 @@ def resume(
         return Result(record)
 
 
-def _options_among(parameters: Mapping[str, Any]) -> dict[str, Any]:
+def options_among(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """Unknown keywords too, so that each gets an error that says what was probably meant."""
     others = ("scenario", "scenarios", "rules", "methods", "run", "db", "unknown")
     known = {name: value for name, value in parameters.items() if name not in others}

@@ -59,7 +59,7 @@ def test_a_run_starts_from_last_weeks_rules_on_their_dates(tmp_path):
 
 
 def test_the_warnings_about_a_rules_file_are_told_and_stored(tmp_path):
-    quantities(*[10] * 6).assign(share=60).to_csv(tmp_path / "rules.csv", index=False)
+    quantities(10).assign(share=60).to_csv(tmp_path / "rules.csv", index=False)
     events = []
     result = hybrid.simulate(scenario(), tmp_path / "rules.csv", progress=events.append)
     [warning] = result.table("warnings").query("table_name == 'rules'")["problem"]
