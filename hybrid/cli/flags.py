@@ -60,12 +60,17 @@ TimeLimit = Annotated[float | None, _option("--time-limit", "SECONDS", "For the 
 Engine = Annotated[
     str | None, _option("--engine", "auto|simpy|compiled", "What simulates.  [default: auto]")
 ]
-Workers = Annotated[int | None, _option("--workers", "N", "Local processes.  [default: 1]")]
+Workers = Annotated[
+    int | None, _option("--workers", "N", "Local processes.  [default: every core, as threads]")
+]
 Scheduler = Annotated[
     str | None, _option("--scheduler", "ADDRESS", "A Dask scheduler, whose workers simulate.")
 ]
 
-Start = Annotated[int | None, _option("--start", "RUN", "Search around an earlier run's rules.")]
+Start = Annotated[
+    int | None,
+    _option("--start", "RUN", "Start from an earlier run's rules, moved to the new dates."),
+]
 Minimize = Annotated[
     list[str] | None,
     _option("--minimize", "MEASURE[=WEIGHT]", "What a search lowers. Repeat for a weighted sum."),

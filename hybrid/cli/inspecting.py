@@ -42,7 +42,7 @@ def show(
     db: flags.Db = flags.DEFAULT_DB,
     as_json: flags.Json = False,
 ) -> None:
-    """Show a run: its cost, its rules, and why demand was late."""
+    """Show a run: what to order, its rules and cost, and why demand was late."""
     from hybrid.cli import views
 
     _at_most_one({"--iteration": iteration, "--pick": pick or None, "--comparison": comparison})
@@ -54,6 +54,7 @@ def show(
     elif pick:
         views.point(opened, opened.pick(",".join(pick)), rows, as_json)
     else:
+        _announce_details(opened)
         views.full(opened, rows, as_json)
 
 
@@ -70,6 +71,7 @@ def export(
 
     _at_most_one({"--pick": pick or None, "--comparison": comparison})
     opened = _opened(run, comparison, db)
+    _announce_details(opened)
     if isinstance(opened, hybrid.Comparison):
         files = opened.export(out)
     else:
@@ -96,6 +98,7 @@ def report(
     opened = _opened(run, comparison, db)
     if run is None and isinstance(opened, hybrid.Result) and opened.comparison is not None:
         opened = hybrid.open_comparison(opened.comparison, db=db)
+    _announce_details(opened)
     opened.report(out)
     if as_json:
         terminal.print_json(_number_of(opened) | {"files": [str(out)]})
@@ -110,6 +113,12 @@ def _opened(
     if comparison is None:
         return hybrid.open_run(run, db=db)
     return hybrid.open_comparison(comparison, db=db)
+
+
+def _announce_details(opened: "hybrid.Result | hybrid.Comparison") -> None:
+    results = opened.results if isinstance(opened, hybrid.Comparison) else [opened]
+    if any(result.details.missing for result in results):
+        terminal.notice("Simulating the details that the run left out.")
 
 
 def _at_most_one(choices: dict[str, object]) -> None:

@@ -1,6 +1,5 @@
 """The commands that do the work: `simulate`, `run`, `compare` and `resume`."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from shlex import quote
 from typing import Annotated, Any
@@ -9,6 +8,7 @@ from typer import Argument, Exit, Option
 
 import hybrid
 from hybrid.cli import INTERRUPTED, flags, terminal
+from hybrid.cli.steps import check_out, load, watched
 from hybrid.core.errors import UsageError
 
 _AS_THEY_ARE = (
@@ -33,11 +33,11 @@ def simulate(
     out: flags.Out = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Price rules: the file's, else the scenario's, else derived ones."""
+    """Evaluate rules: the file's, else the scenario's, else derived ones."""
     arguments = _library_arguments(locals())
-    loaded = _load(scenario)
-    _check_out(out, [loaded.source, rules, db])
-    _finish(_watched(hybrid.simulate, loaded, rules, **arguments), db, out, as_json)
+    loaded = load(scenario)
+    check_out(out, [loaded.source, rules, db])
+    _finish(watched(hybrid.simulate, loaded, rules, **arguments), db, out, as_json)
 
 
 def run(
@@ -68,15 +68,18 @@ def run(
 ) -> None:
     """Look for the best rules."""
     arguments = _library_arguments(locals())
-    loaded = _load(scenario)
-    _check_out(out, [loaded.source, db])
-    _finish(_watched(hybrid.run, loaded, **arguments), db, out, as_json)
+    loaded = load(scenario)
+    check_out(out, [loaded.source, db])
+    _finish(watched(hybrid.run, loaded, **arguments), db, out, as_json)
 
 
 def compare(
     scenarios: Annotated[
         list[str],
-        Argument(metavar="SCENARIO...", help="One scenario; or several, the base case first."),
+        Argument(
+            metavar="SCENARIO...",
+            help="One; or several, the base case first; or a folder of them, such as `chains`.",
+        ),
     ],
     methods: Annotated[
         str | None,
@@ -108,11 +111,14 @@ def compare(
     out: flags.Out = None,
     as_json: flags.Json = False,
 ) -> None:
-    """Price several methods, or scenarios, on the same draws."""
+    """Evaluate several methods, or scenarios, on the same draws."""
     arguments = _library_arguments(locals())
-    loaded = [_load(scenario, named=len(scenarios) > 1) for scenario in scenarios]
-    _check_out(out, [*(each.source for each in loaded), db])
-    _finish(_watched(hybrid.compare, loaded, methods, **arguments), db, out, as_json)
+    from hybrid.scenario import expand
+
+    names = [name for given in scenarios for name in expand(given)]
+    loaded = [load(name, named=len(names) > 1) for name in names]
+    check_out(out, [*(each.source for each in loaded), db])
+    _finish(watched(hybrid.compare, loaded, methods, **arguments), db, out, as_json)
 
 
 def resume(
@@ -130,8 +136,8 @@ def resume(
 ) -> None:
     """Go on with a run that was interrupted."""
     arguments = _library_arguments(locals())
-    _check_out(out, [db])
-    outcome = _watched(hybrid.resume, run, **arguments)
+    check_out(out, [db])
+    outcome = watched(hybrid.resume, run, **arguments)
     if run is None and outcome.comparison is not None:
         outcome = hybrid.open_comparison(outcome.comparison, db=db)
     _finish(outcome, db, out, as_json)
@@ -152,34 +158,11 @@ def _setting(text: str) -> tuple[str, str]:
     return name.strip().replace("-", "_"), value.strip()
 
 
-def _load(name: str, *, named: bool = False) -> "hybrid.Scenario":
-    try:
-        scenario = hybrid.load(name)
-    except hybrid.ScenarioError:
-        if named:
-            terminal.notice(f"In {name}:")
-        raise
-    where = f"{name}: " if named else ""
-    for notice in scenario.notices:
-        terminal.notice(f"Note: {where}{notice}")
-    for warning in scenario.warnings:
-        terminal.warning(f"{where}{warning}")
-    return scenario
-
-
-def _check_out(out: Path | None, inputs: Iterable[Path | None]) -> None:
-    """Before the work, so that none is wasted."""
-    if out is not None:
-        from hybrid.output.export.targets import check_target
-
-        check_target(out, inputs)
-
-
-def _watched(call: Any, *given: Any, **arguments: Any) -> Any:
-    from hybrid.cli.progress import watching
-
-    with watching() as progress:
-        return call(*given, **arguments, progress=progress)
+def _forgo_details_in_haste(results: "list[hybrid.Result]") -> None:
+    """A time limit, or Ctrl-C, holds for the export too."""
+    hurried = [each for each in results if each.options["time_limit"] or each.status != "finished"]
+    if [each for each in hurried if each.details.forgo()]:
+        terminal.notice("To save time, detail tables are left out. `hybrid export` makes them.")
 
 
 def _finish(
@@ -187,15 +170,18 @@ def _finish(
 ) -> None:
     from hybrid.cli import views
 
-    if as_json:
-        terminal.print_json(outcome.to_dict())
-    elif isinstance(outcome, hybrid.Comparison):
-        views.comparison(outcome)
-    else:
-        views.brief(outcome)
-    if out is not None:
-        terminal.notice(views.written(outcome.export(out), out))
     results = outcome.results if isinstance(outcome, hybrid.Comparison) else [outcome]
+    try:
+        if as_json:
+            terminal.print_json(views.as_json_object(outcome))
+        elif isinstance(outcome, hybrid.Comparison):
+            views.comparison(outcome)
+        else:
+            views.brief(outcome)
+    finally:  # even if the result could not be printed
+        if out is not None:
+            _forgo_details_in_haste(results)
+            terminal.notice(views.written(outcome.export(out), out))
     if any(result.status == "interrupted" for result in results):
         elsewhere = "" if db == flags.DEFAULT_DB else f" --db {quote(str(db))}"
         terminal.notice(f"Interrupted. To go on: hybrid resume{elsewhere}")

@@ -12,6 +12,7 @@ from hybrid.cli import flags, terminal
 from hybrid.core.errors import ScenarioError
 
 _MOST_HISTORIES = 20
+_USES = ("forecast", "resampled")  # of a history, as demand
 
 
 def new(
@@ -21,7 +22,7 @@ def new(
         Option(
             "--example",
             metavar="NAME",
-            help="tiny, chain, network, bank-ledger, truckloads, dispatch or season.",
+            help="tiny, shops, chain, network, bank-ledger, truckloads, dispatch or season.",
         ),
     ] = "chain",
     as_json: flags.Json = False,
@@ -65,8 +66,8 @@ def _understood(scenario: "hybrid.Scenario") -> None:
     terminal.facts(f"{scenario.name}: a {scenario.kind} scenario", lines | {"Rows read": rows})
     terminal.say()
     histories = [
-        {name: value for name, value in each.items() if name != "resampled"}
-        | {"used as demand": "yes" if each["resampled"] else "no"}
+        {name: value for name, value in each.items() if name not in _USES}
+        | {"used": next((use for use in _USES if each[use]), "no")}
         for each in summary["history"]
     ]
     more = f"The first {_MOST_HISTORIES} of {len(histories):,}; --json lists all."

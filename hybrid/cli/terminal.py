@@ -98,7 +98,9 @@ def _table(listing: "Listing") -> Table:
             plain(name), justify=side, overflow="fold", no_wrap=right and words_give_way
         )
     for place, row in enumerate(listing.rows):
-        table.add_row(*map(plain, row), style="bold green" if place == listing.marked else None)
+        is_total = listing.ends_in_total and place == len(listing.rows) - 1
+        style = "bold green" if place == listing.marked else "bold" if is_total else None
+        table.add_row(*map(plain, row), style=style)
     return table
 
 

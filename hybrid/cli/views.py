@@ -7,7 +7,7 @@ from pathlib import Path
 from hybrid.api.result import Comparison, Result
 from hybrid.api.stored import open_run
 from hybrid.cli import terminal
-from hybrid.output.text import comparisons, runs, words
+from hybrid.output.text import comparisons, loop, orders, runs, verdict, words
 from hybrid.output.text.exchange import Handover
 from hybrid.output.text.figures import (
     Figure,
@@ -20,17 +20,29 @@ from hybrid.output.text.figures import (
 )
 from hybrid.output.text.listing import listing
 from hybrid.results.frames import Row, records
+from hybrid.results.orders import order_changes
 from hybrid.results.run import Choice
 
 _MOST_ITERATIONS = 15
 _FEW_ROWS = 10
+_FEW_GROUPS = 4
+_IN_JSON = ("orders_now", "shortages", "trials", "parts")
+
+
+def as_json_object(outcome: Result | Comparison) -> Row:
+    answer = outcome.to_dict()
+    if isinstance(outcome, Result) and (changes := order_changes(outcome)):
+        answer["changed_orders"] = records(changes.lines)
+    return answer
 
 
 def brief(result: Result) -> None:
     """As a run ends."""
     decisions = result.rules if result.model != "network" else result.rules.head(0)
     terminal.tables(
-        runs.iterations(result, _MOST_ITERATIONS),
+        *orders.sheet(result, _FEW_ROWS, _FEW_GROUPS),
+        orders.changes(result, _FEW_ROWS),
+        loop.iterations(result, _MOST_ITERATIONS),
         runs.front(result, _FEW_ROWS),
         runs.rules(decisions, _FEW_ROWS),
         runs.costs(result),
@@ -40,19 +52,24 @@ def brief(result: Result) -> None:
 
 def full(result: Result, most: int, as_json: bool) -> None:
     if as_json:
-        late = (
-            {"shortages": records(result.table("shortages"))} if result.model == "network" else {}
-        )
-        terminal.print_json(result.to_dict() | late)
+        names = _IN_JSON if result.model == "network" else ()
+        terminal.print_json(as_json_object(result) | {n: records(result.table(n)) for n in names})
         return
+    if to_order := orders.sentence(result):
+        terminal.say(f"{to_order}\n", "bold")
     terminal.tables(
-        runs.iterations(result, max(most, _MOST_ITERATIONS)),
+        *orders.sheet(result, most, most),
+        orders.changes(result, most),
+        orders.levels(result, most),
+        runs.rules(result.rules, most, result.calendar),
         runs.front(result, most),
-        runs.rules(result.rules, most),
-        runs.orders_now(result, most),
         runs.service(result, most),
         runs.table("Retailers", result.table("retailer_service"), most),
         runs.shortages(result, most),
+        loop.iterations(result, max(most, _MOST_ITERATIONS)),
+        loop.cost_gaps(result, most),
+        loop.trials(result, most),
+        loop.parts(result, most),
         runs.measures(result),
         runs.costs(result),
     )
@@ -66,7 +83,7 @@ def iteration(result: Result, number: int, most: int, as_json: bool) -> None:
     if as_json:
         terminal.print_json(handover.to_dict())
         return
-    terminal.tables(*handover.listings(most))
+    terminal.tables(*handover.listings(most), loop.trials(result, most, number))
     terminal.facts(f"Run {result.run}, iteration {number}", handover.facts())
     if result.planner is None:
         terminal.say("\nA search has no planner. What it tried is in the table `evaluations`.")
@@ -87,17 +104,15 @@ def point(result: Result, choice: Choice, most: int, as_json: bool) -> None:
 
 
 def comparison(compared: Comparison, most: int = _FEW_ROWS) -> None:
-    terminal.tables(
-        comparisons.inputs(compared, most),
-        comparisons.costs(compared),
-        comparisons.side_by_side(compared),
-    )
-    terminal.say(words.comparison_title(compared), "bold")
-    for sentence in words.verdict(compared):
+    terminal.tables(comparisons.inputs(compared, most), *comparisons.overview(compared))
+    terminal.say(verdict.title(compared), "bold")
+    for sentence in verdict.sentences(compared):
         terminal.say(f"  {sentence}")
-    for result in compared.results:
-        for note in result.notes:
-            terminal.say(f"  Note on {result.method}: {note}")
+    cautions = verdict.cautions(compared)
+    for caution in cautions[:most]:
+        terminal.say(f"  {caution}", "yellow")
+    if len(cautions) > most:
+        terminal.say(f"  And {len(cautions) - most:,} more: `hybrid show RUN` has each run's.")
 
 
 def stored_runs(rows: Sequence[Row], db: Path) -> None:
@@ -131,7 +146,7 @@ def written(files: Sequence[Path], out: Path) -> str:
 
 def _summary(result: Result) -> None:
     terminal.facts(words.title(result), words.facts(result))
-    for note in filter(None, (*result.notes, words.trouble(result))):
+    for note in filter(None, (*words.cautions(result), words.trouble(result))):
         terminal.say(f"  {note}", "yellow")
 
 

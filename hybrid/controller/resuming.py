@@ -6,7 +6,7 @@ from typing import Any
 from hybrid.controller.job import Job, needed_again
 from hybrid.core.errors import UsageError
 from hybrid.core.options import PLANNING_LOOPS, sort_arguments
-from hybrid.results.run import stored_scenario
+from hybrid.results.inputs import stored_scenario
 from hybrid.store import RunRecord, Store
 from hybrid.systems import rules_table_name
 

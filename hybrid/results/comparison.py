@@ -7,7 +7,9 @@ from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
-from hybrid.core.intervals import Estimate, Moments, Series, measure_statistic
+from hybrid.core.intervals import Estimate
+from hybrid.results.grid import grid_of
+from hybrid.results.pairing import paired
 from hybrid.results.run import StoredRun
 from hybrid.results.whatif import differing_inputs
 
@@ -30,6 +32,7 @@ class Entry(Generic[AnyRun]):
 
     def to_dict(self) -> dict[str, Any]:
         return self.result.to_dict() | {
+            "solver_gap": self.result.solver_gap,
             "difference": self.difference and asdict(self.difference),
             "differences": {name: asdict(each) for name, each in self.differences.items()},
             "changes": {name: asdict(each) for name, each in self.changes.items()},
@@ -43,13 +46,15 @@ class StoredComparison(Generic[AnyRun]):
         evaluated = [result for result in self.results if result.measures]
         sign = 1 if self.results[0].sense == "min" else -1
         self.best = min(evaluated, key=lambda r: sign * r.measures[r.objective].mean, default=None)
+        best = [self.best] if self.best else []
         self.entries = [
-            Entry(r.method, r, _paired(r, self.best), _paired(r, self.results[0]))
+            Entry(r.method, r, paired([r], best), paired([r], self.results[:1]))
             for r in self.results
         ]
         self.inputs = differing_inputs([result.record for result in self.results])
         self.is_what_if = not self.inputs.empty  # scenarios are compared, and not only methods
         self.base = self.results[0] if self.is_what_if else self.best  # to measure the others by
+        self.grid = grid_of(self.results)
         self.input_paths = [path for result in self.results for path in result.input_paths]
 
     @property
@@ -67,7 +72,8 @@ class StoredComparison(Generic[AnyRun]):
                 row[f"{name}_difference"], row[f"{name}_difference_half_width"] = astuple(
                     difference
                 )
-            rows.append(row | {"seconds": entry.result.seconds, "stopped": entry.result.stopped})
+            ending = ("seconds", "stopped", "winner", "solver_gap")
+            rows.append(row | {name: getattr(entry.result, name) for name in ending})
         return pd.DataFrame(rows)
 
     def to_dict(self) -> dict[str, Any]:
@@ -76,24 +82,4 @@ class StoredComparison(Generic[AnyRun]):
             "comparison": self.number,
             "methods": [entry.to_dict() for entry in self.entries],
             "inputs": self.inputs.to_dict("records"),
-        }
-
-
-def _paired(result: StoredRun, base: StoredRun | None) -> dict[str, Estimate]:
-    """`result` less `base`, on the replications that both have."""
-    if base is None or not (result.measures and base.measures):
-        return {}
-    count = min(result.replications or 0, base.replications or 0)
-    tables = [
-        each.record.read("replications").head(count).dropna(axis=1) for each in (result, base)
-    ]
-    moments: Moments[Series] = Moments()
-    moments.add({(n, name): t[name].to_numpy() for n, t in enumerate(tables) for name in t})
-    stored = {*tables[0], *["fill_rate"] * ("served" in tables[0])}
-    return {
-        name: moments.estimate(
-            measure_statistic(moments, 0, name) - measure_statistic(moments, 1, name)
-        )
-        for name in result.measures
-        if name in stored
-    }
+        } | (self.grid.to_dict() if self.grid else {})

@@ -2,17 +2,19 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from hybrid.core.errors import UsageError
+from hybrid.core.errors import Fault, UsageError
 from hybrid.core.intervals import Estimate
-from hybrid.results.frames import records
-from hybrid.scenario import Calendar, Scenario
+from hybrid.results.details import LateDetails
+from hybrid.results.frames import Row, records
+from hybrid.results.inputs import stored_scenario
+from hybrid.scenario import Calendar, Scenario, calendar_of
 from hybrid.search.selection.front import axes, pick
 from hybrid.store import RunRecord
 from hybrid.systems import rules_table_name
@@ -68,9 +70,15 @@ class StoredRun:
         self.notes: tuple[str, ...] = tuple(row["note"] for row in record.rows("notes"))
         self.iterations = record.read("iterations").sort_values("iteration", ignore_index=True)
         self.fill_rates = record.read("fill_rates")
+        self.iteration_costs = record.read("iteration_costs")
+        self.warnings = tuple(Fault(*row.values()) for row in record.rows("warnings"))
+        self.details = LateDetails(record)
+        self._horizon: int | None = facts["periods"]
+        self._baseline: str | None = facts["baseline"]
         self._used_functions = "functions" in facts["hooks"]
         self._read_measures()
         self._read_rules()
+        self.plan = self.planned("plan", self.best_iteration)
         self.choices = [_choice(row) for row in record.rows("front")]
 
     @property
@@ -93,12 +101,38 @@ class StoredRun:
             return None
         return self.best_iteration if self.best_iteration in costs else int(costs.idxmin())
 
+    @property
+    def seeks_agreement(self) -> bool:
+        """Whether its plans predict its cost. The default loop's are only places to start from."""
+        return self.planner is not None and self.loop != "hybrid"
+
+    @property
+    def solver_gap(self) -> float | None:
+        """How far above the optimum its plan can be, if the solver stopped before proving it."""
+        rows = self.iterations.query("iteration == @self.planned_iteration")
+        gaps = rows["gap"][rows["solver_status"] != "optimal"].dropna()
+        return float(gaps.iloc[0]) if len(gaps) and math.isfinite(gaps.iloc[0]) else None
+
+    @property
+    def has_orders(self) -> bool:
+        """Whether `orders_now` is known: an empty one then means that nothing is to be ordered."""
+        known = self.status == "finished" or not self._used_functions
+        return self.model == "network" and self.winner is not None and known
+
+    @cached_property
+    def baseline(self) -> str:
+        """Whose the starting rules are: `own` or `derived`. Early runs did not store it."""
+        if self._baseline is not None:
+            return self._baseline
+        with self.record.store:
+            inputs = self.record.inputs()
+        return "own" if not inputs or "rules" in inputs else "derived"
+
     @cached_property
     def calendar(self) -> Calendar | None:
         with self.record.store:
             settings = self.record.inputs().get("settings")
-        has_dates = settings is not None and "start_date" in set(settings["setting"])
-        return self.scenario().calendar if has_dates else None
+        return None if settings is None else calendar_of(settings)
 
     @property
     def front(self) -> pd.DataFrame:
@@ -123,14 +157,40 @@ class StoredRun:
         raise UsageError(f"The front has points 1 to {len(self.choices)}, and no point {wanted}.")
 
     def table(self, name: str, iteration: int | None = None) -> pd.DataFrame:
-        """This run's rows in a table of the database."""
+        """This run's rows in a table of the database. Details that it left out are made now."""
         with self.record.store:
+            self.details.make([name])
+            if name in self.details.made:
+                return self.details.made[name].copy()
             return self.record.read(name, iteration)
 
     def tables(self) -> list[str]:
         """The names of the tables in which it has rows."""
         with self.record.store:
-            return self.record.tables()
+            self.details.make()
+            made = [name for name, frame in self.details.made.items() if len(frame)]
+            return list(dict.fromkeys([*self.record.tables(), *made]))
+
+    def planned(self, table: str, otherwise: int | None = None) -> pd.DataFrame:
+        """Over the horizon, a table of the plan behind the final rules, or else of `otherwise`.
+
+        Each independent part may have its rules from another iteration's plan, or from none.
+        """
+        parts = self.table("parts").rename(columns={"plan_iteration": "iteration"})
+        parts = parts[["iteration", "site", "product"]].dropna().astype({"iteration": int})
+        if parts.empty:
+            rows = self.table(table, -1 if otherwise is None else otherwise)
+        elif table == "plan_capacity":
+            rows = self.table(table, parts["iteration"].mode()[0])
+        else:
+            rows = self.table(table).merge(parts).drop(columns="iteration")
+        return self._within_horizon(rows)
+
+    def started_from(self) -> "StoredRun | None":
+        """The run of its option `start`, if the database still has it."""
+        with self.record.store as store:
+            known = store.rows("SELECT id FROM runs WHERE id = ?", [self.options.get("start")])
+            return StoredRun(RunRecord(store, known[0]["id"])) if known else None
 
     def scenario(self) -> Scenario:
         """The scenario as it was then, from the database's copy."""
@@ -159,16 +219,17 @@ class StoredRun:
                 "stopped": self.stopped,
                 "winner": self.winner,
                 "best_iteration": self.best_iteration,
+                "baseline": self.baseline,
                 "start": _as_dicts(self.start),
                 "saving": self.saving and asdict(self.saving),
-                "iterations": records(self.iterations.replace(math.inf, math.nan)),
+                "iterations": self._iteration_dicts(),
             }
         if self.choices:
             answer["front"] = [
                 {"point": c.point, "variables": c.variables, "measures": _as_dicts(c.measures)}
                 for c in self.choices
             ]
-        return answer | {"notes": list(self.notes)}
+        return answer | {"notes": list(self.notes), "warnings": list(map(asdict, self.warnings))}
 
     def _read_measures(self) -> None:
         rows = {row["measure"]: row for row in self.record.rows("measures")}
@@ -195,18 +256,22 @@ class StoredRun:
         if killed and self.planner is not None:
             best = self.iterations["simulated"].idxmin()
             self.best_iteration = int(self.iterations["iteration"][best])
-            self.rules = self.record.read("rules", self.best_iteration)
+            self.rules = self._within_horizon(self.record.read("rules", self.best_iteration))
         if "period" in self.rules:
             self.rules["period"] = self.rules["period"].astype("Int64")
-        planned = self.best_iteration is not None
-        self.plan = self.record.read("plan", self.best_iteration if planned else -1)
 
+    def _within_horizon(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """An iteration's tables reach into the run-out."""
+        if self._horizon is None:
+            return rows
+        return rows[~(rows["period"].astype(float) > self._horizon)].reset_index(drop=True)
 
-def stored_scenario(record: RunRecord) -> Scenario:
-    tables, source = record.inputs(), record.facts()["source"]
-    if not tables:
-        raise UsageError(f"Run {record.id} optimized a Python function, and has no scenario.")
-    return replace(Scenario.from_tables(**tables), source=source and Path(source))
+    def _iteration_dicts(self) -> list[Row]:
+        rows = {row["iteration"]: row for row in records(self.iterations.replace(math.inf, None))}
+        for cost in records(self.iteration_costs.fillna(0.0)):
+            kinds = rows[cost["iteration"]].setdefault("by_kind", {})
+            kinds[cost["kind"]] = {"planned": cost["planned"], "simulated": cost["simulated"]}
+        return list(rows.values())
 
 
 def _choice(row: dict[str, Any]) -> Choice:

@@ -20,6 +20,7 @@ HEADER = {"bold": True, "font_color": "white", "bg_color": "#1F3A5F", "valign": 
 WRAPPED = {"text_wrap": True, "valign": "top"}
 PERCENT = "0.0%"
 
+_TOTAL = {"bold": True, "bg_color": "#E9EEF4", "top": 1, "top_color": "#B9C3CF"}
 _MOST_ROWS = 1_048_575
 _WIDEST = 70
 _DATE = "yyyy-mm-dd"
@@ -48,8 +49,9 @@ class Book:
         frame: pd.DataFrame,
         formats: Mapping[str, str],
         notes: Mapping[str, str],
-    ) -> None:
-        """A sheet with a frozen header. `formats` and `notes` are by heading."""
+        totals: Sequence[int] = (),
+    ) -> Worksheet:
+        """A sheet with a frozen header. `formats` and `notes` are by heading; `totals` are rows."""
         if len(frame) > _MOST_ROWS:
             raise UsageError(
                 f"The sheet {name} would have {len(frame):,} rows, more than a workbook holds. "
@@ -67,11 +69,16 @@ class Book:
             style = self.style(num_format=shape, **side)
             for row, cell in enumerate(cells, 1):
                 put(sheet, row, column, cell, style)
+            total = self.style(num_format=shape, **side, **_TOTAL)
+            for row in totals:
+                sheet.write_blank(row + 1, column, None, total)
+                put(sheet, row + 1, column, cells[row], total)
             sheet.set_column(column, column, _width(heading, cells))
         sheet.set_row(0, 20)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(frame), max(frame.shape[1] - 1, 0))
+        return sheet
 
 
 @contextmanager

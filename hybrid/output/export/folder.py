@@ -14,6 +14,7 @@ import pandas as pd
 from hybrid.core.files import filling
 from hybrid.output.export import targets
 from hybrid.output.export.tables import run_tables
+from hybrid.output.text.dates import dated
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.run import Choice, StoredRun
 from hybrid.scenario import escape_cell
@@ -24,7 +25,7 @@ def write_run(result: StoredRun, folder: Path, choice: Choice | None = None) -> 
     if choice is not None:
         measures = {name: asdict(estimate) for name, estimate in choice.measures.items()}
         about = {"run": result.run, "point": choice.point, "measures": measures}
-    return _write(folder, run_tables(result, choice), about)
+    return write_tables(folder, run_tables(result, choice), about)
 
 
 def write_comparison(comparison: StoredComparison, folder: Path) -> list[Path]:
@@ -32,15 +33,19 @@ def write_comparison(comparison: StoredComparison, folder: Path) -> list[Path]:
     tables = {"comparison": comparison.summary}
     if not comparison.inputs.empty:
         tables["differing_inputs"] = comparison.inputs
+    if comparison.grid is not None:
+        tables["by_scenario"] = comparison.grid.summary
     if comparison.best is not None:
-        tables["rules"] = comparison.best.rules
+        tables["rules"] = dated(comparison.best.rules, comparison.best.calendar)
     for result in comparison.results:
         name = re.sub(r"\W+", "-", f"{result.run} {result.method}")[:60].rstrip("-")
         tables |= {f"{name}/{table}": frame for table, frame in run_tables(result).items()}
-    return _write(folder, tables, comparison.to_dict())
+    return write_tables(folder, tables, comparison.to_dict())
 
 
-def _write(folder: Path, tables: Mapping[str, pd.DataFrame], about: dict[str, Any]) -> list[Path]:
+def write_tables(
+    folder: Path, tables: Mapping[str, pd.DataFrame], about: dict[str, Any]
+) -> list[Path]:
     names = [f"{name}.csv" for name in tables]
     files = [folder / name for name in (*names, targets.INDEX)]
     targets.refuse_strangers(files, folder)

@@ -2,10 +2,14 @@
 
 import pandas as pd
 
+from hybrid.output.text.dates import dated
+from hybrid.results.orders import order_changes, order_groups
 from hybrid.results.run import Choice, StoredRun
-from hybrid.scenario import Calendar
-from hybrid.store.tables.plan import TABLES as PLAN_TABLES
+from hybrid.store.tables import forecast
 from hybrid.systems import rules_table_name
+
+_ONLY_TO_REBUILD_IT = ("inputs", *(table.name for table in forecast.TABLES))
+_OF_THE_PLAN = ("plan", "plan_stocks", "plan_capacity")
 
 
 def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.DataFrame]:
@@ -14,29 +18,25 @@ def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.
         measures = [(name, e.mean, e.half_width) for name, e in choice.measures.items()]
         variables = pd.DataFrame(choice.variables.items(), columns=["decision", "value"])
         return {
-            "rules": variables if result.model == "function" else choice.rules,
+            "rules": variables
+            if result.model == "function"
+            else dated(choice.rules, result.calendar),
             "measures": pd.DataFrame(measures, columns=["measure", "mean", "half_width"]),
             "front": result.front,
         }
-    tables, calendar = {}, result.calendar
-    plans, planned = [table.name for table in PLAN_TABLES], result.planned_iteration
+    tables = {"rules": result.rules}
     for name in result.tables():
         if name == "rules":
             tables["iteration_rules"] = result.table(name).astype({"period": "Int64"})
         elif name == "front":
             tables[name] = result.front
-        elif name in plans and planned is not None:
-            tables[name] = dated(result.table(name, planned), calendar)
-        elif name not in ("inputs", rules_table_name(result.model), *plans):
-            tables[name] = dated(result.table(name), calendar)
-    return {"rules": result.rules} | tables
-
-
-def dated(frame: pd.DataFrame, calendar: Calendar | None) -> pd.DataFrame:
-    """With each period's first day beside it, where there is a calendar."""
-    if calendar is None or "period" not in frame:
-        return frame
-    days = {period: calendar.date_of(int(period)) for period in frame["period"].dropna().unique()}
-    frame = frame.copy()
-    frame.insert(list(frame).index("period") + 1, "date", frame["period"].map(days))
-    return frame
+        elif name in _OF_THE_PLAN:
+            tables[name] = result.planned(name, result.planned_iteration)
+        elif name not in (*_ONLY_TO_REBUILD_IT, rules_table_name(result.model)):
+            tables[name] = result.table(name)
+    if result.model == "network":
+        groups = [group.lines for group in order_groups(result)]
+        tables["orders_now"] = pd.concat(groups or [result.table("orders_now")])
+    if changes := order_changes(result):
+        tables["changed_orders"] = changes.lines
+    return {name: dated(frame, result.calendar) for name, frame in tables.items()}

@@ -1,23 +1,33 @@
 """The workbook to hand to a colleague: what to do now, what to expect, and under which rules."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
+from xlsxwriter.worksheet import Worksheet
 
-from hybrid.core.intervals import Estimate
-from hybrid.output.export.book import HEADER, PERCENT, TITLE, WRAPPED, Book, put, writing
-from hybrid.output.export.tables import dated, run_tables
-from hybrid.output.text import words
+from hybrid.output.export.book import PERCENT, Book, put, writing
+from hybrid.output.export.summary import Summary
+from hybrid.output.export.tables import run_tables
+from hybrid.output.text import orders, verdict, words
+from hybrid.output.text.dates import dated
 from hybrid.output.text.figures import SHARES, capitalized, label
+from hybrid.output.text.runs import CAUSES
+from hybrid.policies.families import describe
 from hybrid.results.comparison import StoredComparison
+from hybrid.results.frames import Row, records
+from hybrid.results.orders import order_changes, order_groups
 from hybrid.results.run import Choice, StoredRun
 from hybrid.store.tables import TABLES
 
-_PERCENTS = (*SHARES, "share", "target", "utilization", "markdown", "volume_error")
+_PERCENTS = (*SHARES, "share", "target", "utilization", "markdown", "volume_error", "solver_gap")
+_ROUTE = ["site", "product", "route"]
+_ORDER_COLUMNS = [
+    *("action", "origin", "site", "product", "route", "on_hand", "on_order", "ordered", "packs"),
+    *("pallets", "cover", "period", "due", "value", "released"),
+]
+_ORDER_FORMATS = {"cover": "#,##0.0", "value": "#,##0.00"}
 _HEADINGS = {"origin": "From", "half_width": "±", "released": "Leaves or starts"}
 _HEADINGS |= {"released_low": "Leaves or starts, low", "released_high": "Leaves or starts, high"}
 _AS_STORED = {
@@ -32,7 +42,7 @@ _AS_STORED = {
     "season_skus": ("SKUs", "What to buy of each SKU, and how it sells."),
     "season_volumes": ("Volume errors", "The results if the forecast is off."),
 }
-_RULES = "The rules that were priced. `hybrid simulate --rules` reads this sheet."
+_RULES = "The rules that were evaluated. `hybrid simulate --rules` reads this sheet."
 _FRONT = "The Pareto front: no point is beaten by another in every aim."
 
 
@@ -46,51 +56,81 @@ class _Sheet:
 
 
 def write_run(result: StoredRun, path: Path, choice: Choice | None = None) -> list[Path]:
-    if choice is None:
-        sheets = list(_sheets(result))
-        sentences, facts = [*words.answer(result), *result.notes], words.provenance(result)
-    else:
-        tables = run_tables(result, choice)
-        sheets = [_Sheet("Rules", _RULES, tables["rules"]), _Sheet("Front", _FRONT, result.front)]
-        sentences, facts = [f"These are the rules of point {choice.point} of the front."], {}
     with writing(path) as book:
-        summary = _Summary(book, words.title(result), sentences)
-        if choice is None:
-            summary.measures(result.measures, result.start)
-            kinds = result.cost.by_kind if result.cost else {}
-            summary.block(["Cost by kind", "Mean"], [(label(k), c) for k, c in kinds.items() if c])
-        else:
+        if choice is not None:
+            about = f"These are the rules of point {choice.point} of the front."
+            summary = Summary(book, words.title(result), [about])
             summary.measures(choice.measures, {})
-        summary.block(["The run", ""], list(facts.items()))
-        _add(book, summary, sheets)
+            rules = _Sheet("Rules", _RULES, run_tables(result, choice)["rules"])
+            _add(book, summary, [rules, _Sheet("Front", _FRONT, result.front)])
+            return [path]
+        _order_now(book, result)
+        answer = [*words.answer(result), *filter(None, [orders.sentence(result)])]
+        summary = Summary(book, words.title(result), answer, words.cautions(result))
+        summary.measures(result.measures, result.start if result.baseline == "own" else {})
+        kinds = result.cost.by_kind if result.cost else {}
+        summary.block(["Cost by kind", "Mean"], [(label(k), c) for k, c in kinds.items() if c])
+        summary.block(["The run", ""], list(words.provenance(result).items()))
+        _add(book, summary, list(_sheets(result)))
     return [path]
 
 
 def write_comparison(comparison: StoredComparison, path: Path) -> list[Path]:
     """The comparison, then the best entry's sheets."""
-    best, sentences = comparison.best, words.verdict(comparison)
+    best, sentences = comparison.best, verdict.sentences(comparison)
     about = "Each entry's measures, and their paired differences from the best."
     sheets = [_Sheet("Comparison", about, comparison.summary)]
+    if comparison.grid is not None:
+        about = "The methods on each scenario, and their paired differences from the first."
+        sheets.insert(0, _Sheet("By scenario", about, comparison.grid.summary))
     if not comparison.inputs.empty:
         sheets.append(_Sheet("Inputs that differ", "From the first scenario.", comparison.inputs))
     if best is not None:
-        sheets += _sheets(best)
-        sentences.append(f"The sheets of rules, orders and service are those of {best.method}.")
+        sentences.append(f"The sheets of orders, rules and service are those of {best.method}.")
     with writing(path) as book:
-        _add(book, _Summary(book, words.comparison_title(comparison), sentences), sheets)
+        summary = Summary(book, verdict.title(comparison), sentences, verdict.cautions(comparison))
+        for sheet in sheets:
+            _write(book, sheet)
+        of_the_best = list(_sheets(best)) if best else []
+        if best is not None:
+            _order_now(book, best)
+        _add(book, summary, of_the_best, listed_too=sheets)
     return [path]
+
+
+def _order_now(book: Book, result: StoredRun) -> None:
+    """One line for each order, and a total under each vendor or site that has several."""
+    if not result.has_orders:
+        return
+    rows: list[Row] = []
+    totals = []
+    for group in order_groups(result):
+        rows += records(group.lines.assign(period=1))
+        if len(group.lines) > 1:
+            totals.append(len(rows))
+            sums = {name: group.total(name) for name in ("packs", "pallets", "value")}
+            site = "site" if group.action == "make" else "origin"
+            rows.append({"action": "Total", site: group.site} | sums)
+    frame = dated(pd.DataFrame(rows, columns=_ORDER_COLUMNS), result.calendar)
+    if not frame.duplicated(["origin", "site", "product"]).drop(totals).any():
+        frame = frame.drop(columns="route")
+    sheet = _write(book, _Sheet("Order now", "", frame, "orders_now"), totals)
+    if not rows:
+        put(sheet, 1, 0, orders.sentence(result), book.style(bold=True))
 
 
 def _sheets(result: StoredRun) -> Iterator[_Sheet]:
     calendar, stored = result.calendar, result.tables()
+    if changes := order_changes(result):
+        about = f"Since run {changes.earlier_run}. {orders.changes_note(changes)}"
+        yield _Sheet("Changed orders", about, changes.lines)
+    if "min_max" in stored:
+        about = "Min, max and safety stock for each stock, to key into an ERP."
+        yield _Sheet("Min and max", about, dated(_min_max(result), calendar), "min_max")
     if "flows" in stored:
-        now = result.table("orders_now").assign(period=1)
-        now = now[["action", "product", "origin", "site", "route", "period", *now.columns[5:-1]]]
-        about = "What to buy, make and ship in the first period, under the rules that were priced."
-        yield _Sheet("Order now", about, dated(now, calendar), "orders_now")
         about = "Expected orders, which will follow demand. Low to high holds 8 times in 10."
         yield _Sheet("Later periods", about, dated(_later(result), calendar), "flows")
-    yield _Sheet("Rules", _RULES, result.rules)
+    yield _Sheet("Rules", _RULES, dated(result.rules, calendar))
     if not result.fill_rates.empty:
         about = "The share of each customer's demand that is served on time, worst first."
         worst_first = result.fill_rates.sort_values("fill_rate", kind="stable")
@@ -99,79 +139,73 @@ def _sheets(result: StoredRun) -> Iterator[_Sheet]:
         yield _Sheet("Front", _FRONT, result.front)
     for table, (name, about) in _AS_STORED.items():
         if table in stored:
-            yield _Sheet(name, about, dated(result.table(table), calendar), table)
+            frame = _why_late(result) if table == "shortages" else result.table(table)
+            yield _Sheet(name, about, dated(frame, calendar), table)
+
+
+def _min_max(result: StoredRun) -> pd.DataFrame:
+    """With each rule in words, as some have more to them than a min and a max."""
+    levels = result.table("min_max")
+    rules = {tuple(row[name] for name in (*_ROUTE, "period")): row for row in records(result.rules)}
+    firsts = (
+        rules.get((*route, period)) or rules[*route, None]
+        for *route, period in levels[[*_ROUTE, "period"]].itertuples(index=False)
+    )
+    figures = ["min", "max", "safety_stock", "quantity", "lead_time", "lead_time_demand"]
+    shown = levels[["site", "product", "origin", *figures, "period", "last_period"]]
+    return shown.assign(rule=list(map(describe, firsts)))
+
+
+def _why_late(result: StoredRun) -> pd.DataFrame:
+    causes = result.table("shortages").rename(columns={"quantity": "units_short"})
+    periods = ["first_period", "worst_period", "last_period"]
+    shown = causes[["site", "product", "units_short", "share", "cause", "explanation", *periods]]
+    return shown.assign(cause=shown["cause"].replace(CAUSES))
 
 
 def _later(result: StoredRun) -> pd.DataFrame:
-    flows, key = result.table("flows"), ["site", "product", "route"]
+    flows = result.table("flows")
     flows = flows[(flows["period"] > 1) & (flows["ordered"] + flows["released"] > 0)]
-    flows = flows.merge(result.table("routes")[[*key, "origin"]], on=key, how="left")
+    flows = flows.merge(result.table("routes")[[*_ROUTE, "origin"]], on=_ROUTE, how="left")
     first = ["period", "product", "origin", "site", "route"]
     ordered = flows.sort_values("period", kind="stable")
     return ordered[[*first, *(name for name in flows if name not in first)]]
 
 
-def _add(book: Book, summary: "_Summary", sheets: Sequence[_Sheet]) -> None:
-    summary.block(["Sheets", ""], [(sheet.name, sheet.about) for sheet in sheets])
+def _add(
+    book: Book, summary: Summary, sheets: Sequence[_Sheet], listed_too: Sequence[_Sheet] = ()
+) -> None:
+    summary.block(["Sheets", ""], [(sheet.name, sheet.about) for sheet in (*listed_too, *sheets)])
     for sheet in sheets:
-        frame = sheet.frame.dropna(axis=1, how="all") if len(sheet.frame) else sheet.frame
-        verbatim = sheet.name == "Rules"  # its names are those that the reader knows
-        heading = {name: name if verbatim else _heading(name) for name in frame}
-        shares = [n for n in frame if n in sheet.percents or n in _PERCENTS or n.startswith(SHARES)]
-        columns = TABLES[sheet.table].columns if sheet.table else ()
-        book.table(
-            sheet.name,
-            frame.rename(columns=heading),
-            {heading[name]: PERCENT for name in shares},
-            {heading[each.name]: each.meaning for each in columns if each.name in heading},
-        )
+        _write(book, sheet)
+
+
+def _write(book: Book, sheet: _Sheet, totals: Sequence[int] = ()) -> Worksheet:
+    frame = sheet.frame.dropna(axis=1, how="all") if len(sheet.frame) else sheet.frame
+    verbatim = sheet.name == "Rules"  # its names are those that the reader knows
+    heading = {name: name if verbatim else _heading(name) for name in frame}
+    shares = [n for n in frame if n in sheet.percents or n in _PERCENTS or n.startswith(SHARES)]
+    formats = dict.fromkeys(shares, PERCENT) | (
+        _ORDER_FORMATS if sheet.table == "orders_now" else {}
+    )
+    columns = TABLES[sheet.table].columns if sheet.table else ()
+    return book.table(
+        sheet.name,
+        frame.rename(columns=heading),
+        {heading[name]: shape for name, shape in formats.items() if name in heading},
+        {
+            heading[each.name]: each.meaning.replace("NULL", "blank")
+            for each in columns
+            if each.name in heading
+        },
+        totals,
+    )
 
 
 def _heading(name: str) -> str:
-    if "[" in name:  # a search's variable, which has the user's names in it
+    if "[" in name or ":" in name:  # a search's variable, or a method: as the user knows it
         return name
     for suffix, shown in (("_low", ", low"), ("_high", ", high"), ("_half_width", " ±")):
         if name not in _HEADINGS and name.endswith(suffix):
             return _heading(name.removesuffix(suffix)) + shown
     return _HEADINGS.get(name) or capitalized(label(name))
-
-
-class _Summary:
-    """The first sheet, written from top to bottom."""
-
-    _COLUMNS = 5
-    _CHARACTERS = 100  # that fit across them
-
-    def __init__(self, book: Book, title: str, sentences: Sequence[str]) -> None:
-        self._book, self._sheet = book, book.sheet("Summary")
-        self._sheet.hide_gridlines(2)
-        self._sheet.set_column(0, 0, 26)
-        self._sheet.set_column(1, self._COLUMNS - 1, 20)
-        self._sheet.freeze_panes(1, 0)
-        put(self._sheet, 0, 0, title, book.style(**TITLE))
-        for row, sentence in enumerate(sentences, 1):
-            self._sheet.merge_range(row, 0, row, self._COLUMNS - 1, "", book.style(**WRAPPED))
-            put(self._sheet, row, 0, sentence, book.style(**WRAPPED))
-            self._sheet.set_row(row, 16 * math.ceil(len(sentence) / self._CHARACTERS))
-        self._row = len(sentences) + 2
-
-    def measures(self, final: Mapping[str, Estimate], start: Mapping[str, Estimate]) -> None:
-        rows = [
-            (label(name), each.mean, each.half_width, start[name].mean if name in start else None)
-            for name, each in final.items()
-        ]
-        self.block(["Measure", "Mean", "± (95%)", *["Starting rules"] * bool(start)], rows)
-
-    def block(self, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-        if not rows:
-            return
-        for column in range(self._COLUMNS):
-            style = self._book.style(**HEADER, align="right" if column else "left")
-            text = header[column] if column < len(header) else ""
-            self._sheet.write_string(self._row, column, text, style)
-        for row, (name, *cells) in enumerate(rows, self._row + 1):
-            put(self._sheet, row, 0, capitalized(name))
-            shape = "0.00%" if name in map(label, SHARES) else "#,##0.00"
-            for column, cell in enumerate(cells, 1):
-                put(self._sheet, row, column, cell, self._book.style(num_format=shape))
-        self._row += len(rows) + 2

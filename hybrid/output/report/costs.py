@@ -2,11 +2,13 @@
 
 import pandas as pd
 
+from hybrid.core.intervals import Estimate
 from hybrid.output.report import plots
 from hybrid.output.report.elements import Chart, Drawing
-from hybrid.output.text import words
+from hybrid.output.text import loop, words
 from hybrid.output.text.figures import SHARES, capitalized, label
 from hybrid.results.comparison import StoredComparison
+from hybrid.results.grid import Grid
 from hybrid.results.run import StoredRun
 
 _MOST_SITES = 12
@@ -22,6 +24,8 @@ _SHADES = {  # a kind keeps its colour from chart to chart
     "production": "#7c5cb0",
     "setup": "#3fa7c4",
     "overtime": "#b8a032",
+    "stock change": "#1f3a5f",
+    "risk": "#c96f9e",
     "custom": "#7a5a44",
     "truck": plots.ORANGE,
     "load": plots.GREEN,
@@ -67,21 +71,47 @@ def differences(comparison: StoredComparison) -> Chart:
             for entry in comparison.entries
             if (estimate := (entry.changes if what_if else entry.differences).get(name))
         }
-        trace = {
-            "x": plots.rounded(each.mean for each in paired.values()),
-            "y": list(range(len(paired))),
-            "mode": "markers",
-            "marker": {"size": 10, "color": plots.BLUE},
-            "error_x": plots.errors(each.half_width for each in paired.values()) | {"width": 6},
-            "hovertemplate": "%{y}: %{x}<extra></extra>",
-        }
-        shape = {"tickformat": "+.2~%", "hoverformat": "+.2%"} if name in SHARES else {}
-        x_axis = plots.axis(f"Difference in {plots.text(label(name))}", **shape)
-        layout = {"xaxis": x_axis, "yaxis": plots.named(list(paired))}
-        views += [Drawing([trace], layout, capitalized(label(name)))] * bool(paired)
+        title = f"Difference in {plots.text(label(name))}"
+        view = _intervals(paired, title, as_shares=name in SHARES, name=capitalized(label(name)))
+        views += [view] * bool(paired)
     note = f"From {base.method}, with 95% intervals. One that crosses 0 shows no clear difference."
     height = plots.height_for(len(comparison.entries), 36)
     return Chart("Paired differences", views, note, "Measure", height)
+
+
+def by_scenario(grid: Grid) -> Chart:
+    """Each method's difference from the first, as a share of the first's figure."""
+    first, *others = grid.methods
+    views = []
+    for method in others:
+        rows = [
+            (name, gap, abs(base))
+            for name, cells in grid.rows
+            if (gap := cells[method].difference) and (base := cells[first].mean)
+        ]
+        shares = {name: Estimate(g.mean / b, (g.half_width or 0.0) / b) for name, g, b in rows}
+        title = plots.text(f"{method} against {first}")
+        views += [_intervals(shares, title, as_shares=True, name=method)] * bool(shares)
+    note = "With 95% intervals. One that crosses 0 shows no clear difference."
+    return Chart("Paired differences", views, note, "Method", plots.height_for(len(grid.rows), 24))
+
+
+def planned_against_simulated(result: StoredRun) -> Chart:
+    """The iteration that gave the final rules comes first."""
+    costs = result.iteration_costs
+    kinds, views = loop.kinds_by_size(costs), {}
+    for number, rows in costs.groupby("iteration"):
+        sides = rows.set_index("kind")[["planned", "simulated"]].reindex(kinds).fillna(0)
+        shades = {"planned": plots.ORANGE, "simulated": plots.BLUE}
+        bars = plots.ranking(list(map(label, kinds)), dict(sides), "Cost", shades)
+        views[number] = Drawing(bars.traces, {**bars.layout, "barmode": "group"}, str(number))
+    order = sorted(views, key=lambda number: number != result.planned_iteration)
+    return Chart(
+        "Where plan and simulation differ",
+        [views[number] for number in order] if kinds else [],
+        picks="Iteration",
+        height=plots.height_for(len(kinds), 36),
+    )
 
 
 def times(comparison: StoredComparison) -> Chart:
@@ -89,6 +119,20 @@ def times(comparison: StoredComparison) -> Chart:
     view = plots.ranking(names, {"seconds": [r.seconds for r in comparison.results]}, "Seconds")
     note = "Without starting Python or compiling."
     return Chart("Time taken", [view], note, height=plots.height_for(len(names), 36))
+
+
+def _intervals(rows: dict[str, Estimate], x_title: str, *, as_shares: bool, name: str) -> Drawing:
+    trace = {
+        "x": plots.rounded(each.mean for each in rows.values()),
+        "y": list(range(len(rows))),
+        "mode": "markers",
+        "marker": {"size": 10, "color": plots.BLUE},
+        "error_x": plots.errors(each.half_width for each in rows.values()) | {"width": 6},
+        "hovertemplate": "%{y}: %{x}<extra></extra>",
+    }
+    shape = {"tickformat": "+.2~%", "hoverformat": "+.2%"} if as_shares else {}
+    layout = {"xaxis": plots.axis(x_title, **shape), "yaxis": plots.named(list(rows))}
+    return Drawing([trace], layout, name)
 
 
 def _stacked(costs: pd.DataFrame) -> Drawing:

@@ -43,12 +43,16 @@ class Section:
 
     title: str
     rows: Sequence[Sequence[Card]]
+    lead: str = ""  # a sentence before the cards
 
     @classmethod
-    def of(cls, title: str, *rows: Card | Sequence[Card]) -> "Section":
+    def of(cls, title: str, *rows: Card | Sequence[Card], lead: str = "") -> "Section":
         """Without the cards that have nothing to show."""
         kept = ([*filter(None, row if isinstance(row, Sequence) else [row])] for row in rows)
-        return cls(title, [row for row in kept if row])
+        return cls(title, [row for row in kept if row], lead)
+
+    def __bool__(self) -> bool:
+        return bool(self.rows or self.lead)
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,8 @@ class Chapter:
     sections: Sequence[Section]
     tiles: Sequence[Tile] = ()
     facts: Mapping[str, str] = field(default_factory=dict)
-    notes: Sequence[str] = ()
+    cautions: Sequence[str] = ()
+    note: str = ""
 
 
 Page = Sequence[Chapter]

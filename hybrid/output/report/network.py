@@ -23,7 +23,7 @@ class Timelines:
     def __init__(self, result: StoredRun, scenario: Scenario) -> None:
         self._result = result
         self._periods = range(1, scenario.model.periods + 1)
-        self._place, self._axis = plots.periods(scenario.calendar)
+        self._place, self._axis = plots.periods(scenario.model.periods, scenario.calendar)
         self._most = min(max(_MOST_POINTS // len(self._periods), 3), _MOST_VIEWS)
         keys = map(scenario.model.route_key, range(len(scenario.model.routes)))
         self._depths = dict(zip(keys, scenario.model.route_depth, strict=True))
@@ -215,7 +215,7 @@ class Timelines:
         return Drawing([trace], {"xaxis": self._axis, "yaxis": plots.named(names)}, label, remark)
 
     def _plan(self, table: str) -> pd.DataFrame:
-        return self._result.table(table, -1 if self._planned is None else self._planned)
+        return self._result.planned(table, self._planned)
 
     def _by_period(self, rows: pd.DataFrame) -> pd.DataFrame:
         return rows.drop_duplicates("period").set_index("period").reindex(self._periods)
@@ -224,7 +224,7 @@ class Timelines:
         return plots.over(self._axis, y_title, rangemode="tozero")
 
     def _whose_plan(self) -> str:
-        if self._planned is None or self._planned == self._result.best_iteration:
+        if self._planned is None or not self._result.plan.empty:
             return ""
         return f"The plan is iteration {self._planned}'s, which did not give the final rules."
 

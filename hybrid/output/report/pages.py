@@ -1,38 +1,53 @@
 """Which sections a report has, and in what order."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from hybrid.output.report import costs, loop, other_models
-from hybrid.output.report.elements import Chapter, Page, Section, Tile
+from hybrid.output.report import costs, other_models, progress
+from hybrid.output.report.elements import Card, Chapter, Page, Section, Tile
 from hybrid.output.report.flows import network_chart
 from hybrid.output.report.network import Timelines
-from hybrid.output.text import comparisons, runs, words
+from hybrid.output.text import comparisons, loop, orders, runs, verdict, words
 from hybrid.output.text.figures import capitalized, label, measured
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.run import StoredRun
 
 _FEW, _MANY = 12, 100  # rows of a table
+_MOST_ORDER_LISTS = 30
 
 
 def run_page(result: StoredRun) -> Page:
     first, later = _of_the_model(result)
     sections = [
-        Section.of("Trade-off", (loop.front(result), runs.front(result, _MANY))),
+        Section.of("Trade-off", (progress.front(result), runs.front(result, _MANY))),
         *first,
-        Section.of(
-            "Iterations",
-            loop.convergence(result),
-            loop.search_progress(result),
-            runs.iterations(result, _MANY),
-        ),
         Section.of("Cost", (costs.by_site(result), runs.costs(result))),
         Section.of("Measures", runs.measures(result)),
         *later,
-        Section.of("Exchange", loop.parameters(result)),
-        Section.of("Rules", runs.rules(result.rules, _MANY, "The rules that were priced")),
+        Section.of(
+            "Rules",
+            runs.rules_in_words(result, _FEW),
+            orders.levels(result, _MANY),
+            runs.rules(result.rules, _MANY, result.calendar),
+        ),
+        Section.of(
+            "Iterations",
+            progress.convergence(result),
+            progress.search_progress(result),
+            loop.iterations(result, _MANY),
+            costs.planned_against_simulated(result),
+            loop.cost_gaps(result, _FEW),
+            loop.trials(result, _MANY),
+            loop.parts(result, _FEW),
+        ),
+        Section.of("Exchange", progress.parameters(result)),
     ]
     answer, facts = words.answer(result), words.provenance(result)
-    return [Chapter(words.title(result), answer, sections, _tiles(result), facts, result.notes)]
+    return [
+        Chapter(
+            words.title(result), answer, sections, _tiles(result), facts, words.cautions(result)
+        )
+    ]
 
 
 def comparison_page(comparison: StoredComparison) -> Page:
@@ -40,23 +55,31 @@ def comparison_page(comparison: StoredComparison) -> Page:
     section = Section.of(
         "Comparison",
         comparisons.inputs(comparison, _MANY),
-        comparisons.side_by_side(comparison),
-        (costs.differences(comparison), costs.times(comparison)),
-        (costs.by_entry(comparison), comparisons.costs(comparison)),
-        comparisons.service(comparison, _FEW),
+        *_side_by_side(comparison),
     )
     note = "`hybrid report RUN` gives any of these runs in full."
-    top = Chapter(
-        words.comparison_title(comparison), words.verdict(comparison), [section], notes=[note]
-    )
+    answer, cautions = verdict.sentences(comparison), verdict.cautions(comparison)
+    top = Chapter(verdict.title(comparison), answer, [section], cautions=cautions, note=note)
     focus = comparison.results[-1] if comparison.is_what_if else comparison.best
-    if focus is None:
+    if focus is None or comparison.grid:
         return [top]
     return [top, *(replace(part, title=f"In detail. {part.title}") for part in run_page(focus))]
 
 
+def _side_by_side(comparison: StoredComparison) -> list[Card | Sequence[Card]]:
+    other, main = comparisons.overview(comparison)
+    if comparison.grid:
+        return [main, costs.by_scenario(comparison.grid), other, costs.by_entry(comparison)]
+    return [
+        main,
+        (costs.differences(comparison), costs.times(comparison)),
+        (costs.by_entry(comparison), other),
+        comparisons.service(comparison, _FEW),
+    ]
+
+
 def _of_the_model(result: StoredRun) -> tuple[list[Section], list[Section]]:
-    """Those that come before the iterations and the cost, and those that come after."""
+    """Those that come before the cost, and those that come after."""
     if result.model == "dispatch":
         deliveries = runs.table("Deliveries and service", result.table("retailer_service"), _MANY)
         return [Section.of("Retailers", other_models.retailers(result), deliveries)], []
@@ -68,31 +91,28 @@ def _of_the_model(result: StoredRun) -> tuple[list[Section], list[Section]]:
     if result.model != "network":
         return [], []
     service = Section.of("Service", runs.shortages(result, _FEW), runs.service(result, _MANY))
-    if "stock_periods" not in result.tables():  # the run did not finish
+    if "stock_periods" not in result.tables():  # the run has no rules
         return [], [service]
     scenario = result.scenario()
     over_time = Timelines(result, scenario)
     banks = over_time.banks()
     flows = network_chart(scenario.model, result.table("flows"), result.table("service"))
-    return [Section.of("Network", flows)], [
-        service,
+    to_order = (*orders.sheet(result, _MANY, _MOST_ORDER_LISTS), orders.changes(result, _MANY))
+    first = Section.of("Orders", *to_order, over_time.calendar(), lead=orders.sentence(result))
+    return [first, service], [
+        Section.of("Network", flows),
         Section.of("Stock", over_time.stocks()),
-        Section.of("Orders", runs.orders_now(result, _MANY), over_time.calendar()),
         Section.of("Capacity", over_time.capacity()),
         Section.of("Banks" if banks else "Loads", banks, over_time.loads()),
     ]
 
 
 def _tiles(result: StoredRun) -> list[Tile]:
-    tiles = []
+    tiles, own = [], result.start if result.baseline == "own" else {}
     for name in words.main_measures(result):
-        before = (
-            f"{measured(name, result.start[name])} at the start" if name in result.start else ""
-        )
+        before = f"{measured(name, own[name])} under your own rules" if name in own else ""
         tiles.append(Tile(capitalized(label(name)), measured(name, result.measures[name]), before))
-    if result.saving is not None:
+    if words.saves_on_own_rules(result):
         figure, _, share = words.gain_figure(result).removesuffix(")").partition(" (")
-        tiles.append(
-            Tile(words.gain_label(result), figure, f"{share} on the starting rules".strip())
-        )
+        tiles.append(Tile(words.gain_label(result), figure, f"{share} on your own rules".strip()))
     return tiles

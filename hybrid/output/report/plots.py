@@ -41,12 +41,15 @@ def along(values: Iterable[Any]) -> Place:
     return {"x": rounded(values)}
 
 
-def periods(calendar: Calendar | None) -> tuple[Place, dict[str, Any]]:
+def periods(count: int, calendar: Calendar | None) -> tuple[Place, dict[str, Any]]:
     """Where a series that starts in period 1 lies, and the axis for it."""
     if calendar is None:
         return {"x0": 1, "dx": 1}, counting("Period")
+    dates = {"type": "date", "showgrid": False}
+    if calendar.monthly:
+        return {"x": [str(calendar.date_of(each + 1)) for each in range(count)]}, dates
     step = calendar.period_days * _MILLISECONDS_A_DAY
-    return {"x0": str(calendar.start_date), "dx": step}, {"type": "date", "showgrid": False}
+    return {"x0": str(calendar.start_date), "dx": step}, dates
 
 
 def axis(title: str, **details: Any) -> dict[str, Any]:
@@ -123,7 +126,7 @@ def ranking(
         }
         for place, (part, values) in enumerate(parts.items())
     ]
-    return Drawing(traces, {"barmode": "stack", "xaxis": axis(x_title), "yaxis": named(names)})
+    return Drawing(traces, {"barmode": "relative", "xaxis": axis(x_title), "yaxis": named(names)})
 
 
 def height_for(rows: int, each: int = 28) -> int:

@@ -1,15 +1,66 @@
 """The tables that describe a comparison."""
 
 from dataclasses import replace
+from itertools import starmap
 from typing import Any
 
 import pandas as pd
 
-from hybrid.output.text.figures import Figure, difference, duration, label, measured, percent
+from hybrid.output.text.figures import (
+    Figure,
+    capitalized,
+    difference,
+    duration,
+    label,
+    measured,
+    percent,
+    signed_percent,
+)
 from hybrid.output.text.listing import Listing, first_rows, listing
 from hybrid.output.text.words import main_measures
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.frames import Row
+from hybrid.results.grid import Cells, Grid
+from hybrid.results.run import StoredRun
+
+
+def overview(comparison: StoredComparison) -> list[Listing]:
+    """The tables that set the entries side by side, the main one last."""
+    if comparison.grid is None:
+        return [costs(comparison), side_by_side(comparison)]
+    return [
+        _winners(comparison.grid),
+        _by_scenario(comparison.grid, comparison.results[0].objective),
+    ]
+
+
+def _by_scenario(grid: Grid, name: str) -> Listing:
+    def row(heading: str, cells: Cells) -> Row:
+        first, *others = grid.methods
+        shown: Row = {"scenario": heading} | {f"{m} ": cell.mean for m, cell in cells.items()}
+        for method in others:
+            which = "difference" if len(others) == 1 else f"{method} difference"
+            gap, base = cells[method].difference, cells[first].mean
+            shown[which] = difference(name, gap)
+            shown[f"{which} %"] = signed_percent(gap.mean / abs(base)) if gap and base else ""
+        return shown | {f"{m} time": duration(cell.seconds) for m, cell in cells.items()}
+
+    note = f"Differences are from {grid.methods[0]}, paired on the same draws."
+    shown = listing(f"{capitalized(label(name))} by scenario", starmap(row, grid.rows), note)
+    shares = tuple(heading for heading in shown.header if heading.endswith("%"))
+    return replace(shown, optional=shares, ends_in_total=True)
+
+
+def _winners(grid: Grid) -> Listing:
+    def won(result: StoredRun) -> str:
+        gap = result.solver_gap
+        return (result.winner or result.live_status) + (f" (solver's gap {gap:.1%})" if gap else "")
+
+    rows = (
+        {"scenario": name} | {f"{method} ": won(cell.runs[0]) for method, cell in cells.items()}
+        for name, cells in grid.scenarios.items()
+    )
+    return listing("Where each method's rules came from", rows)
 
 
 def side_by_side(comparison: StoredComparison) -> Listing:
@@ -26,7 +77,8 @@ def side_by_side(comparison: StoredComparison) -> Listing:
                 heading = f"{label(name)} change" if what_if else "difference"
                 row[heading] = Figure() if result is base else difference(name, paired.get(name))
         ended = result.stopped if result.status == "finished" else result.status
-        rows.append(row | {"time": duration(result.seconds), "stopped": ended})
+        row |= {"time": duration(result.seconds), "stopped": ended}
+        rows.append(row | {"rules": result.winner, "solver's gap": percent(result.solver_gap)})
     note = f"Differences are from {base.method}, paired on the same draws." if base else ""
     marked = comparison.results.index(comparison.best) if comparison.best else None
     optional = (label("cost_per_time"), "stopped", "run", "time")
@@ -34,10 +86,11 @@ def side_by_side(comparison: StoredComparison) -> Listing:
 
 
 def costs(comparison: StoredComparison) -> Listing:
-    priced = {result.method: result.cost.by_kind for result in comparison.results if result.cost}
-    kinds = dict.fromkeys(kind for each in priced.values() for kind in each if each[kind])
+    evaluated = {result.method: result.cost.by_kind for result in comparison.results if result.cost}
+    kinds = dict.fromkeys(kind for each in evaluated.values() for kind in each if each[kind])
     rows = (
-        {"kind": label(kind)} | {f"{name} ": each.get(kind, 0.0) for name, each in priced.items()}
+        {"kind": label(kind)}
+        | {f"{name} ": each.get(kind, 0.0) for name, each in evaluated.items()}
         for kind in kinds
     )  # the space keeps a scenario called `kind` apart from that heading
     return listing("Cost by kind", rows)
@@ -66,7 +119,8 @@ def inputs(comparison: StoredComparison, most: int) -> Listing:
         missing = "no such row" if row["column"] is None else "blank"
         return row | {side: _as_typed(row[side], missing) for side in ("before", "after")}
 
-    return first_rows("Inputs that differ", comparison.inputs, most, shown)
+    survey = comparison.grid is not None and len(comparison.grid.scenarios) > 2
+    return first_rows("Inputs that differ", comparison.inputs, 0 if survey else most, shown)
 
 
 def _as_typed(cell: Any, missing: str) -> str:

@@ -10,6 +10,7 @@ from hybrid.core.errors import UsageError
 from hybrid.exchange.parameters import DEFINITIONS, KEY_COLUMNS
 from hybrid.output.text.figures import Figure, duration, interval, label, number, percent
 from hybrid.output.text.listing import Listing, first_rows, listing
+from hybrid.output.text.loop import solver
 from hybrid.output.text.runs import stock_name
 from hybrid.results.frames import Row, records
 from hybrid.results.run import StoredRun
@@ -31,6 +32,8 @@ class Handover:
     parameters: pd.DataFrame
     plan: pd.DataFrame
     rules: pd.DataFrame
+    costs: pd.DataFrame
+    predicts: bool
 
     @classmethod
     def of(cls, result: StoredRun, iteration: int) -> "Handover":
@@ -45,27 +48,41 @@ class Handover:
             _beside_previous(result, "parameters", iteration - 1),
             _beside_previous(result, "plan", iteration),
             _beside_previous(result, "rules", iteration),
+            result.table("iteration_costs", iteration).fillna(0.0),
+            result.seeks_agreement,
         )
 
     def to_dict(self) -> dict[str, Any]:
         tables = {name: records(getattr(self, name)) for name in _KEYS}
-        return {"run": self.run} | self.figures | tables
+        return {"run": self.run} | self.figures | tables | {"by_kind": self._by_kind()}
 
     def facts(self) -> dict[str, str]:
         row = self.figures
         lines = {
             "Rules": row["label"],
             "Planner's objective": number(row["objective"]),
-            "Predicted": number(row["predicted"]),
+            "Predicted": number(row["predicted"]) if self.predicts else "",
             "Simulated": interval(row["simulated"], row["half_width"]),
             "Fill rate": percent(row["fill_rate"]),
-            "Solver": row["solver_status"],
+            "Solver": solver(row["solver_status"], row["gap"]),
             "Time": duration(row["seconds"]),
         }
         return {name: text for name, text in lines.items() if text}
 
     def listings(self, most: int) -> list[Listing]:
-        return [self._overview(), self._parameters(most), self._plan(most), self._rules(most)]
+        handed = [self._overview(), self._parameters(most), self._plan(most), self._rules(most)]
+        return [*handed, self._costs()]
+
+    def _by_kind(self) -> dict[Any, Any]:
+        return self.costs.set_index("kind").to_dict("index")
+
+    def _costs(self) -> Listing:
+        rows = (
+            {"kind": label(kind), **cost, "gap": cost["simulated"] - cost["planned"]}
+            for kind, cost in self._by_kind().items()
+            if any(cost.values())
+        )
+        return listing("Planned against simulated cost", sorted(rows, key=lambda r: -abs(r["gap"])))
 
     def _overview(self) -> Listing:
         rows = []

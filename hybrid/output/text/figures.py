@@ -92,6 +92,14 @@ def difference(name: str, estimate: Estimate | None, *, signed: bool = True) -> 
     return Figure(f"{interval(100 * estimate.mean, half_width, signed=signed)} points")
 
 
+def signed_percent(share: float) -> Figure:
+    return Figure(f"{round(100 * share, 1) + 0.0:+,.1f}%")
+
+
+def money(amount: float | None) -> Figure:
+    return Figure(_fixed(amount, 2)) if amount is not None and known(amount) else Figure()
+
+
 def duration(seconds: float | None) -> Figure:
     if seconds is None or not known(seconds):
         return Figure()

@@ -20,6 +20,7 @@ class Listing:
     note: str = ""
     marked: int | None = None  # the row to stress
     ends_in_prose: bool = False  # the last column holds sentences
+    ends_in_total: bool = False  # the last row sums the others
     optional: tuple[str, ...] = ()  # the headings to give up, in turn, where room is short
 
     def __bool__(self) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-from hybrid.output.text import comparisons, runs, words
+from hybrid.output.text import comparisons, loop, orders, runs, verdict, words
 from hybrid.output.text.listing import Listing
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.run import StoredRun
@@ -13,26 +13,34 @@ _MOST_ROWS = 10
 
 def result_html(result: StoredRun) -> str:
     listings = [
+        *orders.sheet(result, _MOST_ROWS, _MOST_ROWS),
         runs.costs(result),
         runs.measures(result),
         runs.front(result, _MOST_ROWS),
         runs.service(result, _MOST_ROWS),
         runs.rules(result.rules, _MOST_ROWS),
-        runs.iterations(result, _MOST_ROWS),
+        loop.iterations(result, _MOST_ROWS),
     ]
-    return _page(words.title(result), [*words.answer(result), *result.notes], listings)
+    return page(
+        words.title(result),
+        [*words.answer(result), orders.sentence(result), *words.cautions(result)],
+        listings,
+    )
 
 
 def comparison_html(comparison: StoredComparison) -> str:
     listings = [
-        comparisons.side_by_side(comparison),
+        *reversed(comparisons.overview(comparison)),
         comparisons.inputs(comparison, _MOST_ROWS),
-        comparisons.costs(comparison),
     ]
-    return _page(words.comparison_title(comparison), words.verdict(comparison), listings)
+    return page(
+        verdict.title(comparison),
+        [*verdict.sentences(comparison), *verdict.cautions(comparison)],
+        listings,
+    )
 
 
-def _page(title: str, sentences: list[str], listings: Iterable[Listing]) -> str:
+def page(title: str, sentences: list[str], listings: Iterable[Listing]) -> str:
     tables = "".join(_table(each) for each in listings if each)
     text = f"<h4>{escape(title)}</h4><p>{escape(' '.join(sentences))}</p>"
     # The classes keep a notebook from typesetting what stands between two dollar signs.

@@ -5,10 +5,9 @@ from dataclasses import replace
 import pandas as pd
 
 from hybrid.core.intervals import Estimate
+from hybrid.output.text.dates import dated, when
 from hybrid.output.text.figures import (
     SHARES,
-    duration,
-    interval,
     label,
     measured,
     number,
@@ -16,57 +15,36 @@ from hybrid.output.text.figures import (
     share_interval,
 )
 from hybrid.output.text.listing import Listing, first_rows, listing, spread
-from hybrid.output.text.words import aim, main_measures
+from hybrid.output.text.words import main_measures
+from hybrid.policies.families import describe
 from hybrid.results.frames import Row, records
 from hybrid.results.run import StoredRun
+from hybrid.scenario import Calendar
 
-_CAUSES = {
-    "demand": "demand above the buffer",
+_ROUTE = ["site", "product", "route"]
+_STOCK_CHANGE = "Stock change is the opening stock's value less the closing stock's."
+CAUSES = {
+    "demand": "demand above the safety stock",
     "lane_full": "full lanes",
     "resource_full": "full resources",
     "truck_filling": "trucks waiting to fill",
     "slow_delivery": "slow deliveries",
     "component_empty": "missing components",
     "upstream_empty": "empty stocks upstream",
+    "outage": "outages",
 }
-
-
-def iterations(result: StoredRun, most: int) -> Listing:
-    rows = records(result.iterations)
-    chosen = [place for place, row in enumerate(rows) if row["iteration"] == result.best_iteration]
-    places = spread(len(rows), most, chosen)
-    corrected = any(row["objective"] != row["predicted"] for row in rows)
-    searched = result.planner is None
-    simulated = aim(result) if searched else "simulated"
-    shown = [
-        {
-            "#": row["iteration"],
-            "after" if searched else "rules": row["label"],
-            "objective": row["objective"] if corrected else None,
-            "predicted": row["predicted"],
-            simulated: interval(row["simulated"], row["half_width"]),
-            "fill rate": percent(row["fill_rate"]),
-            "time": duration(row["seconds"]),
-            "solver": _solver(row),
-        }
-        for row in (rows[place] for place in places)
-    ]
-    note = f"{len(places)} of {len(rows):,} iterations." if len(places) < len(rows) else ""
-    marked = places.index(chosen[0]) if chosen else None
-    return replace(
-        listing("Iterations", shown, note, marked), optional=("objective", "time", "solver")
-    )
 
 
 def costs(result: StoredRun) -> Listing:
     kinds = sorted(result.cost.by_kind.items(), key=lambda kind: -kind[1]) if result.cost else []
-    total = sum(cost for _, cost in kinds)
+    spent = sum(cost for _, cost in kinds if cost > 0)  # a stock change may be a credit
     rows = (
-        {"kind": label(kind), "cost": cost, "share": percent(cost / total if total else None)}
+        {"kind": label(kind), "cost": cost, "share": percent(cost / spent if cost > 0 else None)}
         for kind, cost in kinds
         if cost
     )
-    return listing("Cost by kind", rows)
+    note = _STOCK_CHANGE if dict(kinds).get("stock change") else ""
+    return listing("Cost by kind", rows, note)
 
 
 def measures(result: StoredRun) -> Listing:
@@ -101,48 +79,51 @@ def service(result: StoredRun, most: int) -> Listing:
 
 def shortages(result: StoredRun, most: int) -> Listing:
     def shown(row: Row) -> Row:
-        first, last = row["first_period"], row["last_period"]
-        periods = f"{first}–{last}, most in {row['worst_period']}" if last > first else str(first)
         return {
             "stock": stock_name(row),
             "units short": row["quantity"],
-            "periods": periods,
+            "worst in": when(row["worst_period"], result.calendar),
             "what the simulation saw": row["explanation"],
         }
 
     found = result.table("shortages")
     causes = found.groupby("cause")["quantity"].sum().sort_values(ascending=False)
-    shares = [(_CAUSES.get(str(c), c), share) for c, share in (causes / causes.sum()).items()]
+    shares = [(CAUSES.get(str(c), c), share) for c, share in (causes / causes.sum()).items()]
     overall = ", ".join(f"{share:.0%} {cause}" for cause, share in shares if share >= 0.005)
     note = f"Of all unmet demand: {overall}." if len(found) > 1 else ""
     return replace(first_rows("Why was it late?", found, most, shown, note), ends_in_prose=True)
 
 
-def orders_now(result: StoredRun, most: int) -> Listing:
-    def shown(row: Row) -> Row:
-        return {
-            "action": row["action"],
-            "product": row["product"],
-            "from": row["origin"],
-            "to or at": row["site"],
-            "quantity": row["ordered"],
-            "pallets": row["pallets"],
-            "leaves at once": row["released"] if held_back else None,
-        }
-
-    largest_first = result.table("orders_now").sort_values("ordered", ascending=False)
-    held_back = (largest_first["released"] < 0.999 * largest_first["ordered"]).head(most).any()
-    return first_rows("To order, make and ship now", largest_first, most, shown)
-
-
-def rules(frame: pd.DataFrame, most: int, title: str = "Rules") -> Listing:
+def rules(frame: pd.DataFrame, most: int, calendar: Calendar | None = None) -> Listing:
     """Of any model. Shares are left out where no route has to share."""
     if "share" in frame and frame["share"].fillna(1).eq(1).all():
         frame = frame.drop(columns="share")
     if "item" in frame:  # decisions, each in a unit of its own; the general ones come first
         frame = frame.sort_values("item", key=lambda items: items.fillna("").ne(""), kind="stable")
         frame = frame.assign(value=pd.Series(map(number, frame["value"]), frame.index, object))
-    return table(title, frame, most)
+    if calendar and "period" in frame:
+        frame = dated(frame, calendar)
+    return table("Rules", frame, most)
+
+
+def rules_in_words(result: StoredRun, most: int) -> Listing:
+    """One example of each kind of rule that a network's answer has."""
+    if result.model != "network":
+        return listing("", ())
+    rules = result.rules[result.rules["quantity"] != 0]
+    cells = rules.drop(columns=[*_ROUTE, "period", "share"]).notna()
+    kinds = rules.groupby([cells[name] for name in cells], sort=False)
+    rows: list[Row] = [
+        {
+            "routes": len(each.drop_duplicates(_ROUTE)),
+            "such as": stock_name(first := records(each.head(1))[0]),
+            "in": when(first["period"], result.calendar),
+            "its rule": describe(first),
+        }
+        for _, each in kinds
+    ]
+    rows.sort(key=lambda row: -row["routes"])
+    return replace(listing("The kinds of rule, in words", rows[:most]), ends_in_prose=True)
 
 
 def table(title: str, frame: pd.DataFrame, most: int, note: str = "") -> Listing:
@@ -171,8 +152,3 @@ def front(result: StoredRun, most: int) -> Listing:
 
 def stock_name(row: Row) -> str:
     return f"{row['product']} at {row['site']}"
-
-
-def _solver(row: Row) -> str:
-    status = label(row["solver_status"] or "")
-    return f"{status}, gap {row['gap']:.1%}" if (row["gap"] or 0) >= 0.0005 else status

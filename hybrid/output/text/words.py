@@ -1,6 +1,7 @@
 """The answer in words."""
 
 from hybrid.core.intervals import Estimate
+from hybrid.output.text import orders
 from hybrid.output.text.figures import (
     SHARES,
     capitalized,
@@ -9,9 +10,10 @@ from hybrid.output.text.figures import (
     duration,
     label,
     measured,
+    number,
     percent,
 )
-from hybrid.results.comparison import Entry, StoredComparison
+from hybrid.results.frames import records
 from hybrid.results.run import StoredRun
 from hybrid.search.problem.objectives import as_texts
 
@@ -23,6 +25,11 @@ _STOPPED = {
     "time": "its time was up",
     "interrupted": "it was interrupted",
 }
+_STOPPED_BY_DEFAULT_LOOP = {
+    "converged": "more work no longer paid",
+    "budget": "its default effort was spent while it still gained; a --time-limit buys more",
+}
+_RUN_DOWN = 0.1  # a larger fall in the stock is worth a caution
 _SERVICE = ("fill_rate", "service_level")
 
 
@@ -55,9 +62,20 @@ def aim(result: StoredRun) -> str:
 
 
 def answer(result: StoredRun) -> list[str]:
-    """A few sentences: what the rules achieve, and what they gain on the starting rules."""
-    sentences = [_achievement(result), _gain(result), trouble(result)]
-    return [sentence for sentence in sentences if sentence]
+    """A few sentences: what the rules achieve, and what they gain on the user's own."""
+    gain = _gain(result) if saves_on_own_rules(result) else ""
+    return [sentence for sentence in (_achievement(result), gain, trouble(result)) if sentence]
+
+
+def cautions(result: StoredRun) -> list[str]:
+    """What must stand beside the answer, wherever that is shown."""
+    warnings = [f"Warning: {warning}" for warning in result.warnings]
+    return [*warnings, *filter(None, [_run_down(result)]), *result.notes]
+
+
+def saves_on_own_rules(result: StoredRun) -> bool:
+    """A gain on rules that we derived ourselves is no saving: nobody orders by them today."""
+    return result.saving is not None and result.baseline == "own"
 
 
 def facts(result: StoredRun) -> dict[str, str]:
@@ -66,24 +84,29 @@ def facts(result: StoredRun) -> dict[str, str]:
         capitalized(label(name)): measured(name, result.measures[name])
         for name in main_measures(result)
     }
-    if result.saving is not None:
-        lines[gain_label(result)] = f"{gain_figure(result)} on the starting rules"
+    if saves_on_own_rules(result):
+        lines[gain_label(result)] = f"{gain_figure(result)} on your own rules"
+    if result.has_orders:
+        lines["Order now"] = orders.in_brief(result)
+        lines |= {"Changed": changed} if (changed := orders.changes_in_brief(result)) else {}
     return lines | provenance(result)
 
 
 def provenance(result: StoredRun) -> dict[str, str]:
-    """Where the rules came from, and how they were priced."""
+    """Where the rules came from, and how they were evaluated."""
     rules = result.winner or ""
     if result.best_iteration is not None and "iteration" not in rules:
         rules = f"{rules}, from iteration {result.best_iteration}".removeprefix(", ")
-    priced = ""
+    evaluated = ""
     if result.replications:
         engine = f", {result.engine} engine" if result.engine else ""
-        priced = f"{counted(result.replications, 'fresh replication')} (seed {result.seed}{engine})"
+        count = counted(result.replications, "fresh replication")
+        evaluated = f"{count} (seed {result.seed}{engine})"
     lines = {
         "Rules": rules,
-        "Stopped": _STOPPED.get(result.stopped or "", result.stopped or ""),
-        "Priced on": priced,
+        "Stopped": _stopped(result),
+        "Yardstick": _yardstick(result),
+        "Evaluated on": evaluated,
         "Time": duration(result.seconds),
     }
     return {name: text for name, text in lines.items() if text}
@@ -106,7 +129,7 @@ def gain_figure(result: StoredRun) -> str:
         if start and result.objective not in SHARES
         else ""
     )
-    return _size(result.objective, result.saving) + share
+    return size_of(result.objective, result.saving) + share
 
 
 def trouble(result: StoredRun) -> str:
@@ -120,41 +143,47 @@ def trouble(result: StoredRun) -> str:
     }.get(result.live_status, "")
 
 
-def comparison_title(comparison: StoredComparison) -> str:
-    if comparison.is_what_if:
-        return f"Comparison {comparison.number}: what if the inputs change?"
-    return f"Comparison {comparison.number}: methods on {comparison.results[0].scenario_name}"
-
-
-def verdict(comparison: StoredComparison) -> list[str]:
-    """Which entry is best and by how much; or, between scenarios, what the change does."""
-    best, priced = comparison.best, [entry for entry in comparison.entries if entry.differences]
-    unfinished = [
-        f"{result.method} has not finished ({result.live_status})."
-        for result in comparison.results
-        if result.status != "finished"
-    ]
-    if best is None:
-        return unfinished
-    first, *others = comparison.entries
-    if comparison.is_what_if and first.result.measures:
-        return [_effect(entry, first) for entry in others if entry.changes] + unfinished
-    name = best.objective
-    leader = "The cheapest" if name == "cost" else f"The best in {label(name)}"
-    sentences = [f"{leader} is {best.method}, at {measured(name, best.measures[name])}."]
-    priced.sort(key=lambda entry: abs(entry.difference.mean) if entry.difference else 0.0)
-    return sentences + [_behind(e) for e in priced if e.result is not best] + unfinished
-
-
 def is_clear(change: Estimate) -> bool:
     """Whether its interval leaves out 0."""
     return abs(change.mean) > max(change.half_width or 0.0, 1e-9)
 
 
+def _stopped(result: StoredRun) -> str:
+    reasons = _STOPPED | (_STOPPED_BY_DEFAULT_LOOP if result.loop == "hybrid" else {})
+    return reasons.get(result.stopped or "", result.stopped or "")
+
+
+def _yardstick(result: StoredRun) -> str:
+    if result.saving is None or result.baseline == "own":
+        return ""
+    name = result.objective
+    gives = "cost" if name == "cost" else f"give {label(name)}"
+    return (
+        f"simple rules that we derived from the data {gives} {measured(name, result.start[name])}"
+    )
+
+
+def _run_down(result: StoredRun) -> str:
+    for stock in records(result.table("stock_value")):
+        opening, closing = stock["opening_value"], stock["closing_value"]
+        before, after = (opening, closing) if opening > 0 else (stock["opening"], stock["closing"])
+        if before > 0 and after < (1 - _RUN_DOWN) * before:
+            units = f"from {number(stock['opening'])} units to {number(stock['closing'])}"
+            worth = (
+                f" That uses up {number(opening - closing)} of value, which the cost leaves out."
+            )
+            return (
+                f"These rules run the stock down, {units} by the last period."
+                f"{worth if opening > closing else ''} If the business goes on, set "
+                "after_horizon to continue in the settings."
+            )
+    return ""
+
+
 def _achievement(result: StoredRun) -> str:
     figures = {name: measured(name, result.measures[name]) for name in main_measures(result)}
     if not figures:
-        return "The run's rules have not been priced."
+        return "The run's rules have not been evaluated."
     if (
         result.model != "function"
         and {"cost", "fill_rate"} <= set(figures)
@@ -175,9 +204,9 @@ def _gain(result: StoredRun) -> str:
     if result.saving is None:
         return ""
     name, start = result.objective, measured(result.objective, result.start[result.objective])
-    starting = f"the starting rules, which {'cost' if name == 'cost' else 'give'} {start}"
+    starting = f"your own rules, which {'cost' if name == 'cost' else 'give'} {start}"
     if not (result.saving.mean or result.saving.half_width):
-        return "Nothing was found that beats the starting rules."
+        return "Nothing was found that beats your own rules."
     if not is_clear(result.saving):
         return f"That is no clear change from {starting}."
     amount = gain_figure(result)
@@ -186,26 +215,5 @@ def _gain(result: StoredRun) -> str:
     return f"That is {amount} {'better' if result.saving.mean > 0 else 'worse'} than {starting}."
 
 
-def _size(name: str, change: Estimate) -> str:
+def size_of(name: str, change: Estimate) -> str:
     return difference(name, Estimate(abs(change.mean), change.half_width), signed=False)
-
-
-def _behind(entry: Entry) -> str:
-    name, gap = entry.result.objective, entry.difference
-    if gap is None:
-        return f"{entry.method} could not be paired with it."
-    if not is_clear(gap):
-        return f"{entry.method} is level with it: the difference is {difference(name, gap)}."
-    size = _size(name, gap)
-    return f"{entry.method} {f'costs {size} more' if name == 'cost' else f'is {size} behind'}."
-
-
-def _effect(entry: Entry, base: Entry) -> str:
-    effects = []
-    for name in main_measures(entry.result):
-        if (change := entry.changes.get(name)) is None:
-            continue
-        size = _size(name, change)
-        moves = f"{'rises' if change.mean > 0 else 'falls'} by {size}"
-        effects.append(f"{label(name)} {moves if is_clear(change) else 'shows no clear change'}")
-    return f"From {base.method} to {entry.method}, {' and '.join(effects)}."

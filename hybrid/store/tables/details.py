@@ -1,6 +1,6 @@
 """What the simulation saw in a network under a run's final rules.
 
-Figures are means per replication, over the first of the replications that priced the run.
+Figures are means per replication, over the first of the replications that evaluated the run.
 """
 
 from hybrid.store.table import PERIOD, PRODUCT, ROUTE, SITE, Column, Table, integer, real, text
@@ -14,7 +14,7 @@ def _with_range(name: str, meaning: str) -> tuple[Column, ...]:
     )
 
 
-_SOURCE = text("origin", "The site that a lane ships from; NULL for a process.")
+_SOURCE = text("origin", "The vendor or site that ships it; blank for production.")
 _LANE = (
     text("lane", "The lane's name."),
     text("origin", "The site that it ships from."),
@@ -23,10 +23,61 @@ _LANE = (
 _SERVICE = (
     real("demand", "Customers' mean demand."),
     real("served", "Of that demand, what was served in its own period."),
-    real("fill_rate", "Served ÷ demand; NULL without demand."),
+    real("fill_rate", "Served ÷ demand; blank without demand."),
 )
 
-TABLES = (
+Group = tuple[Table, ...]  # tables that are made together
+
+# Every finished run stores these.
+ORDERS: Group = (
+    Table(
+        "orders_now",
+        "an order that the rules place in the first period",
+        (
+            text("action", "`buy` from a vendor, `ship` from another site, or `make`."),
+            *(SITE, PRODUCT, ROUTE),
+            _SOURCE,
+            real("ordered", "The quantity."),
+            real("released", "How much of it stock and capacity let go at once, on average."),
+            real("pallets", "The quantity ordered in pallets, if the product has them."),
+            real("on_hand", "The stock as period 1 begins; a backlog is negative."),
+            real("on_order", "What was ordered earlier, and has yet to be received."),
+            real("cover", "On hand, on order and today's orders, in periods of mean demand."),
+            integer("due", "When it should arrive, by its planned lead time and known closures."),
+            real("packs", "The quantity ordered in case packs, if the product has them."),
+            real("value", "At the vendor's price; a transfer or a batch at its cost so far."),
+        ),
+    ),
+    Table(
+        "min_max",
+        "the first rule of a route that orders, as an ERP would take it",
+        (
+            *(SITE, PRODUCT, ROUTE),
+            _SOURCE,
+            integer("period", "The first period in which these levels hold."),
+            integer("last_period", "The last, before they change."),
+            real("min", "Order when stock on hand and on order, less what is owed, is this low."),
+            real("max", "Order up to this. A fixed plan and the bank rule have no min or max."),
+            real("safety_stock", "Min less lead-time demand, or 0."),
+            real("quantity", "The lot, or the fixed quantity, if the rule has one."),
+            integer("lead_time", "The planned lead time, in periods."),
+            real("lead_time_demand", "Mean demand in that time; of customers, one period more."),
+        ),
+    ),
+    Table(
+        "stock_value",
+        "all stock on hand or under way, less backlog, where the business stops with the horizon",
+        (
+            real("opening", "Its units as period 1 begins."),
+            real("closing", "Its mean units at the last period's close."),
+            real("opening_value", "The opening units, at their cheapest route's cost so far."),
+            real("closing_value", "The closing units, valued likewise."),
+        ),
+    ),
+)
+
+# From either engine; a row for each period makes them long.
+COURSE: Group = (
     Table(
         "stock_periods",
         "a stock at the close of a period, as simulated; vendors are left out",
@@ -41,6 +92,26 @@ TABLES = (
             *_with_range("released", "The mean quantity shipped, or put into production."),
         ),
     ),
+    Table(
+        "service",
+        "a stock with customers, over the whole horizon",
+        (
+            *(SITE, PRODUCT, *_SERVICE),
+            real("short", "Demand less served."),
+            real("fill_rate_half_width", "Half the width of the fill rate's 95% interval."),
+            real("fill_rate_target", "The scenario's target, if it has one."),
+            integer("worst_period", "The period with the most unmet demand, if any was unmet."),
+        ),
+    ),
+    Table(
+        "site_costs",
+        "one kind of cost at one site",
+        (SITE, text("kind", "The kind of cost."), real("cost", "Its mean over the horizon.")),
+    ),
+)
+
+# What only the SimPy model sees.
+WORKINGS: Group = (
     Table(
         "routes",
         "a route over the whole horizon, as the SimPy model saw it",
@@ -60,34 +131,6 @@ TABLES = (
         ),
     ),
     Table(
-        "orders_now",
-        "an order that the rules place in the first period",
-        (
-            text("action", "`buy` from a vendor, `ship` from another site, or `make`."),
-            *(SITE, PRODUCT, ROUTE),
-            _SOURCE,
-            real("ordered", "The quantity."),
-            real("released", "How much of it stock and capacity let go at once, on average."),
-            real("pallets", "The quantity ordered in pallets, if the product has them."),
-        ),
-    ),
-    Table(
-        "service",
-        "a stock with customers, over the whole horizon",
-        (
-            *(SITE, PRODUCT, *_SERVICE),
-            real("short", "Demand less served."),
-            real("fill_rate_half_width", "Half the width of the fill rate's 95% interval."),
-            real("fill_rate_target", "The scenario's target, if it has one."),
-            integer("worst_period", "The period with the most unmet demand, if any was unmet."),
-        ),
-    ),
-    Table(
-        "site_costs",
-        "one kind of cost at one site",
-        (SITE, text("kind", "The kind of cost."), real("cost", "Its mean over the horizon.")),
-    ),
-    Table(
         "resource_use",
         "a resource in a period",
         (
@@ -97,7 +140,7 @@ TABLES = (
             real("used", "The mean time used, setups and overtime included."),
             real("setup_time", "Of that, the time spent on setups."),
             real("overtime", "Of that, the time above capacity."),
-            real("utilization", "Used ÷ capacity: above 1 with overtime, NULL in a shutdown."),
+            real("utilization", "Used ÷ capacity: above 1 with overtime, blank in a shutdown."),
         ),
     ),
     Table(
@@ -107,9 +150,9 @@ TABLES = (
             *_LANE,
             text("product", "Its product, if it carries just the one that its row names."),
             PERIOD,
-            real("capacity", "In size units; NULL if unlimited."),
+            real("capacity", "In size units; blank if unlimited."),
             real("load", "The mean size units shipped."),
-            real("vehicles", "The mean number of vehicles; NULL without a vehicle size."),
+            real("vehicles", "The mean number of vehicles; blank without a vehicle size."),
             real("utilization", "Load ÷ capacity; if unlimited, load ÷ the room on its vehicles."),
         ),
     ),
@@ -123,7 +166,7 @@ TABLES = (
                 "`lane_full`, `resource_full`, `truck_filling`, `slow_delivery`, "
                 "`component_empty`, `upstream_empty`, or `demand` where it outran the buffer.",
             ),
-            text("culprit", "The lane, resource or process at fault, if one was."),
+            text("culprit", "The lane, resource or process that held it up, if one did."),
             text("culprit_site", "The site of the stock at which the shortage began."),
             text("culprit_product", "That stock's product."),
             real("quantity", "The mean demand that went unmet for this cause."),
@@ -166,3 +209,5 @@ TABLES = (
         ),
     ),
 )
+
+TABLES = ORDERS + COURSE + WORKINGS

@@ -30,7 +30,6 @@ if TYPE_CHECKING:
 
 # Seconds for a replication, and for each unit of Network.work in it.
 _SPEEDS = {"simpy": (2e-4, 4e-6), "compiled": (3e-7, 2e-8)}
-_DETAIL_SECONDS = 2.0  # at most, at full effort
 
 
 class NetworkSystem:
@@ -143,9 +142,8 @@ class NetworkSystem:
 
     def details(self, rules: Rules, seed: int, seconds: float) -> dict[str, pd.DataFrame]:
         kernel = self.kernel if self._compiled else None
-        effort = min(seconds / _DETAIL_SECONDS, 1.0)
         return details(
-            self.network, rules, seed, kernel=kernel, functions=self.functions, effort=effort
+            self.network, rules, seed, kernel=kernel, functions=self.functions, seconds=seconds
         )
 
     @cached_property

@@ -10,7 +10,7 @@ import hybrid
 from hybrid.controller.job import Job
 from hybrid.core.options import Hooks, Options
 from hybrid.progress import Iteration
-from hybrid.results.run import stored_scenario
+from hybrid.results.inputs import stored_scenario
 from hybrid.scenario import examples
 from hybrid.store import Store
 from hybrid.systems import system_for

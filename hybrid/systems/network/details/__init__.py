@@ -1,31 +1,41 @@
 """Tidy tables of what happens in a network under some rules, keyed by the user's own names.
 
-The store declares their columns. The same network, rules, seed and engine give the same tables.
+They come in three groups of rising cost. A run stores those that are quick to make, and the rest
+are made when someone asks for them. The store declares their columns.
 """
 
+import math
+from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from hybrid.replications import Block
-from hybrid.store.tables.details import TABLES
-from hybrid.systems.network.details import capacity, records, routes, shortages, stocks
+from hybrid.store.tables.details import COURSE, ORDERS, WORKINGS, Group
+from hybrid.systems.network.details import capacity, orders, records, routes, shortages, stocks
 from hybrid.systems.network.details.records import trace_table
 from sim_models.network.functions import Functions
 from sim_models.network.ledger import ledger
 from sim_models.network.model import Network
-from sim_models.network.outcome import Outcome
+from sim_models.network.observations import Observations
+from sim_models.network.outcome import Outcome, Paths
 from sim_models.network.rules import Rules
 from sim_models.network.simulation import observe
 
 if TYPE_CHECKING:
-    from sim_models.network.kernel import Kernel
+    from sim_models.network.kernel import Kernel  # Numba is slow to import
 
-__all__ = ["details", "trace_table"]
+__all__ = ["Details", "details", "trace_table"]
 
-# Time and memory stay bounded: a larger network gets fewer replications.
-_SIMPY_WORK, _SIMPY_REPLICATIONS = 500_000, (2, 50)  # in Network.work; fewest and most
-_KERNEL_CELLS, _KERNEL_REPLICATIONS = 3_000_000, (10, 1000)  # in stock- and route-periods
+Frames = Mapping[str, pd.DataFrame]
+
+# Estimates in seconds. Sample sizes follow from them and not from a clock, so they can be repeated.
+_SIMPY_PER_WORK = 1e-5  # with the diagnosis
+_KERNEL_PER_CELL = 2e-7  # a cell is a stock or a route in a period, in one replication
+_STORING_PER_CELL = 4e-6
+_QUICK, _THOROUGH = 0.3, 2.0  # for a group: as a run on the kernel ends; otherwise
+_MOST_SIMPY, _MOST_KERNEL = 50, 1000  # replications
 
 
 def details(
@@ -35,39 +45,95 @@ def details(
     *,
     kernel: "Kernel | None" = None,
     functions: Functions | None = None,
-    effort: float = 1.0,
+    seconds: float = math.inf,
 ) -> dict[str, pd.DataFrame]:
-    """A kernel, if one is given, supplies further replications for stock, flows and service.
+    """The tables that a run stores: the orders, and each further group that fits the time.
 
-    An `effort` under 1 scales the replications down, for when time is short.
+    A user's functions cannot be had again later, so with them nothing is left out.
     """
-    few = _replications(network, effort * _SIMPY_WORK / network.work, *_SIMPY_REPLICATIONS)
-    seen = observe(network, rules, seed, few, functions=functions)
-    outcome: Outcome = seen
-    if kernel is not None and functions is None:
-        cells = (len(network.stocks) + len(network.routes)) * network.periods
-        many = _replications(network, effort * _KERNEL_CELLS / cells, *_KERNEL_REPLICATIONS)
-        outcome = kernel.run(rules, seed, many, paths=True)
-    paths = outcome.paths or seen.paths
-    entries = ledger(network, rules, seed, few.start, functions=functions)
-    frames = {
-        "stock_periods": stocks.stock_periods(network, paths),
-        "service": stocks.service(network, paths),
-        "site_costs": stocks.site_costs(network, outcome),
-        "flows": routes.flows(network, paths),
-        "routes": routes.summary(network, seen),
-        "orders_now": routes.orders_now(network, paths),
-        "resource_use": capacity.resource_use(network, seen),
-        "lane_use": capacity.lane_use(network, seen),
-        "shortages": shortages.shortages(network, seen),
-        "ledger": records.ledger_table(network, entries),
-        "manifest": records.manifest_table(network, seen),
-    }
-    return {
-        table.name: frames[table.name].reindex(columns=[each.name for each in table.own_columns])
-        for table in TABLES
-    }
+    seconds = min(seconds, _THOROUGH if kernel is None else _QUICK)
+    made = Details(network, rules, seed, kernel, functions, seconds)
+    groups = [ORDERS]
+    if functions is not None or made.cells * _STORING_PER_CELL <= seconds:
+        groups.append(COURSE)
+    simpy_runs_anyway = functions is not None or kernel is None
+    if simpy_runs_anyway or 2 * network.work * _SIMPY_PER_WORK <= seconds:
+        groups.append(WORKINGS)
+    return {name: frame for group in groups for name, frame in made.tables(group).items()}
 
 
-def _replications(network: Network, affordable: float, fewest: int, most: int) -> range:
-    return Block.PRICING.take(min(max(int(affordable), fewest), most) if network.random else 1)
+class Details:
+    """Each sample is drawn when it is first needed, and is as large as `seconds` allow."""
+
+    def __init__(
+        self,
+        network: Network,
+        rules: Rules,
+        seed: int,
+        kernel: "Kernel | None" = None,
+        functions: Functions | None = None,
+        seconds: float = _THOROUGH,
+    ) -> None:
+        self.cells = (len(network.stocks) + len(network.routes)) * network.periods
+        self._network, self._rules, self._seed = network, rules, seed
+        self._kernel = kernel if functions is None else None
+        self._functions = functions
+        self._seconds = seconds
+
+    def tables(self, group: Group) -> dict[str, pd.DataFrame]:
+        makers: dict[Group, Callable[[], Frames]]
+        makers = {ORDERS: self._orders, COURSE: self._course, WORKINGS: self._workings}
+        frames = makers[group]()
+        return {
+            table.name: frames[table.name].reindex(columns=[c.name for c in table.own_columns])
+            for table in group
+        }
+
+    def _orders(self) -> Frames:
+        return {
+            "orders_now": orders.orders_now(self._network, self._paths),
+            "min_max": orders.min_max(self._network, self._rules),
+            "stock_value": stocks.stock_value(self._network, self._paths),
+        }
+
+    def _course(self) -> Frames:
+        return {
+            "stock_periods": stocks.stock_periods(self._network, self._paths),
+            "flows": routes.flows(self._network, self._paths),
+            "service": stocks.service(self._network, self._paths),
+            "site_costs": stocks.site_costs(self._network, self._outcome),
+        }
+
+    def _workings(self) -> Frames:
+        network, seen = self._network, self._observed
+        [first] = Block.EVALUATION.take(1)
+        entries = ledger(network, self._rules, self._seed, first, functions=self._functions)
+        return {
+            "routes": routes.summary(network, seen),
+            "resource_use": capacity.resource_use(network, seen),
+            "lane_use": capacity.lane_use(network, seen),
+            "shortages": shortages.shortages(network, seen, self._paths),
+            "ledger": records.ledger_table(network, entries),
+            "manifest": records.manifest_table(network, seen),
+        }
+
+    @cached_property
+    def _observed(self) -> Observations:
+        few = self._replications(self._network.work * _SIMPY_PER_WORK, _MOST_SIMPY)
+        return observe(self._network, self._rules, self._seed, few, functions=self._functions)
+
+    @cached_property
+    def _outcome(self) -> Outcome:
+        if self._kernel is None:
+            return self._observed
+        many = self._replications(self.cells * _KERNEL_PER_CELL, _MOST_KERNEL)
+        return self._kernel.run(self._rules, self._seed, many, paths=True)
+
+    @property
+    def _paths(self) -> Paths:
+        return self._outcome.paths or self._observed.paths
+
+    def _replications(self, seconds_each: float, most: int) -> range:
+        affordable = min(max(int(self._seconds / seconds_each), 1), most)
+        random = self._network.random or self._functions is not None
+        return Block.EVALUATION.take(affordable if random else 1)

@@ -21,6 +21,11 @@ def route_names(network: Network) -> pd.DataFrame:
     return pd.DataFrame(names, columns=["site", "product", "route"])
 
 
+def origins(network: Network) -> list[str | None]:
+    """By route: the site that it ships from, or None for a process."""
+    return [None if r.lane is None else network.lanes[r.lane].origin for r in network.routes]
+
+
 def by_period(names: pd.DataFrame, periods: int, **figures: Floats) -> pd.DataFrame:
     """A row for each row of `names` and each period; the figures are [row, period]."""
     frame = names.loc[names.index.repeat(periods)].reset_index(drop=True)

@@ -34,8 +34,8 @@ def trace_table(
     replication: int = 0,
     functions: Functions | None = None,
 ) -> pd.DataFrame:
-    """Every event in one of the replications that price the rules, in order."""
-    [number] = Block.PRICING.take(1, start=replication)
+    """Every event in one of the replications that evaluate the rules, in order."""
+    [number] = Block.EVALUATION.take(1, start=replication)
     events = trace(network, rules, seed, number, functions=functions)
     frame = _named(network, pd.DataFrame(events, columns=Event._fields)).assign(
         route=[None if each.route is None else network.routes[each.route].name for each in events]

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from hybrid.systems.network.details.frames import by_period, mean, route_names, with_range
-from sim_models.network.model import Network, Route
+from hybrid.systems.network.details.frames import by_period, mean, origins, route_names, with_range
+from sim_models.network.model import Network
 from sim_models.network.observations import Observations
 from sim_models.network.outcome import Paths
 
@@ -22,7 +22,7 @@ def summary(network: Network, seen: Observations) -> pd.DataFrame:
     count = len(seen.costs)
     return route_names(network).assign(
         kind=["process" if route.lane is None else "lane" for route in network.routes],
-        origin=_origins(network),
+        origin=origins(network),
         resource=[
             None if route.resource is None else network.resources[route.resource].name
             for route in network.routes
@@ -36,26 +36,3 @@ def summary(network: Network, seen: Observations) -> pd.DataFrame:
         cost=seen.route_costs.sum(axis=1) / count,
         cost_per_unit=seen.cost_per_unit,
     )
-
-
-def orders_now(network: Network, paths: Paths) -> pd.DataFrame:
-    ordered = mean(paths.ordered[:, :, 0])
-    pallet = np.array([network.stocks[route.stock].pallet for route in network.routes], float)
-    frame = route_names(network).assign(
-        action=[_action(network, route) for route in network.routes],
-        origin=_origins(network),
-        ordered=ordered,
-        released=mean(paths.released[:, :, 0]),
-        pallets=ordered / pallet,
-    )
-    return frame[ordered > 0].reset_index(drop=True)
-
-
-def _origins(network: Network) -> list[str | None]:
-    return [None if r.lane is None else network.lanes[r.lane].origin for r in network.routes]
-
-
-def _action(network: Network, route: Route) -> str:
-    if route.lane is None:
-        return "make"
-    return "buy" if network.stocks[route.inputs[0][0]].vendor else "ship"

@@ -1,13 +1,16 @@
 """The causes of unmet demand, ranked and put into words."""
 
 from collections import defaultdict
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hybrid.systems.network.details.frames import mean
 from sim_models.network.diagnosis import Cause, Kind, diagnose
 from sim_models.network.model import Network
 from sim_models.network.observations import Observations
+from sim_models.network.outcome import Paths
 
 _SENTENCES = {
     Kind.LANE_FULL: "The lane {culprit} was full",
@@ -20,13 +23,15 @@ _SENTENCES = {
 }
 
 
-def shortages(network: Network, seen: Observations) -> pd.DataFrame:
+def shortages(network: Network, seen: Observations, paths: Paths) -> pd.DataFrame:
+    """The causes' shares are those `seen`; how much went unmet is from the larger `paths`."""
+    short = mean((paths.demand - paths.served).sum(axis=2))
     found = diagnose(network, seen)
     totals: defaultdict[int, float] = defaultdict(float)
     for (stock, _), unmet in found.items():
         totals[stock] += unmet.sum()
-    rows = []
-    for (stock, cause), unmet in sorted(found.items(), key=lambda item: -item[1].sum()):
+    rows: list[dict[str, Any]] = []
+    for (stock, cause), unmet in found.items():
         periods = np.flatnonzero(unmet) + 1
         rows.append(
             {
@@ -36,7 +41,7 @@ def shortages(network: Network, seen: Observations) -> pd.DataFrame:
                 "culprit": _culprit(network, cause),
                 "culprit_site": network.stocks[cause.stock].site,
                 "culprit_product": network.stocks[cause.stock].product,
-                "quantity": unmet.sum(),
+                "quantity": short[stock] * unmet.sum() / totals[stock],
                 "share": unmet.sum() / totals[stock],
                 "first_period": periods[0],
                 "worst_period": unmet.argmax() + 1,
@@ -44,7 +49,7 @@ def shortages(network: Network, seen: Observations) -> pd.DataFrame:
                 "explanation": _explanation(network, stock, cause),
             }
         )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(sorted(rows, key=lambda row: -row["quantity"]))
 
 
 def _culprit(network: Network, cause: Cause) -> str | None:

@@ -2,10 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
+from hybrid.core.intervals import ratio_half_width, ratio_sums
 from hybrid.systems.network.details.frames import by_period, mean, stock_names, with_range
-from sim_models.arrays import Floats
 from sim_models.network.arithmetic import DUST
 from sim_models.network.model import Network
 from sim_models.network.observations import ratio
@@ -35,7 +34,9 @@ def service(network: Network, paths: Paths) -> pd.DataFrame:
         served=mean(served),
         fill_rate=ratio(mean(served), mean(demand)),
         short=mean(demand - served),
-        fill_rate_half_width=_half_width(served, demand),
+        fill_rate_half_width=(
+            ratio_half_width(ratio_sums(served, demand), len(demand)) if network.random else 0.0
+        ),
         fill_rate_target=np.array([network.stocks[s].fill_rate_target for s in selling], float),
         worst_period=worst,
     )
@@ -50,11 +51,24 @@ def site_costs(network: Network, outcome: Outcome) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["site", "kind", "cost"])
 
 
-def _half_width(served: Floats, demand: Floats) -> Floats:
-    """Of a ratio of means, by the delta method."""
-    count = len(demand)
-    if count == 1:
-        return np.zeros(demand.shape[1])
-    residuals = served - ratio(mean(served), mean(demand)) * demand
-    error = ratio(residuals.std(axis=0, ddof=1), mean(demand)) / np.sqrt(count)
-    return stdtrit(count - 1, 0.975) * error
+def stock_value(network: Network, paths: Paths) -> pd.DataFrame:
+    """Goods under way count, and paths don't show them: so the close follows from the flows."""
+    if network.continues:  # the change is one of its costs
+        return pd.DataFrame()
+    stocks = network.stocks
+    opening = network.receipts.sum(axis=1) + [s.initial + s.later_receipts for s in stocks]
+    demand, served = mean(paths.demand.sum(axis=2)), mean(paths.served.sum(axis=2))
+    sold = np.where([stock.lost_sales for stock in stocks], served, demand)
+    closing = opening + network.supply.sum(axis=1) - sold
+    for route, released in zip(network.routes, mean(paths.released.sum(axis=2)), strict=True):
+        closing[route.stock] += released
+        for source, each in route.inputs:
+            closing[source] -= each * released
+    held = np.array([not stock.vendor for stock in stocks])
+    figures = {
+        "opening": opening[held].sum(),
+        "closing": closing[held].sum(),
+        "opening_value": opening[held] @ network.unit_values[held],
+        "closing_value": closing[held] @ network.unit_values[held],
+    }
+    return pd.DataFrame([figures])

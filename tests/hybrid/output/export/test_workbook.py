@@ -42,7 +42,7 @@ def test_later_periods_have_dates_amounts_and_ranges(plan):
 
 def test_the_summary_opens_with_the_answer(plan):
     # 80 are bought at 2, and the closing stocks are 10, 0, 20, 20, 20 and 20.
-    assert "cost 250 over the horizon, and serve 100.0%" in plan.worksheets[0]["A2"].value
+    assert "cost 250 over the horizon, and serve 100.0%" in plan["Summary"]["A2"].value
     assert rows(plan["Service"])[0]["Fill rate"] == 1
     assert rows(plan["Rules"])[0]["order_up_to"] == 50
 

@@ -1,3 +1,5 @@
+import math
+
 import pandas as pd
 from pytest import approx
 
@@ -73,4 +75,48 @@ def test_a_lone_stock_gives_every_table_with_its_columns():
     assert {name: list(frame) for name, frame in tables.items()} == {
         table.name: [column.name for column in table.own_columns] for table in TABLES
     }
-    assert [name for name, frame in tables.items() if len(frame)] == ["stock_periods"]
+    assert [name for name, frame in tables.items() if len(frame)] == [
+        "stock_value",
+        "stock_periods",
+    ]
+
+
+def test_an_order_line_has_what_a_buyer_checks():
+    sketch = Sketch(6).vendor(supply_cost=2)
+    sketch.stock("Shop", initial=20, receipts=[0, 5, 0, 0, 0, 0], demand=10, pack=6)
+    sketch.lane("Vendor", "Shop", {"order_up_to": 50}, lead_time=2, order_multiple=6, unit_cost=1)
+    line = details(*sketch.build(), 1)["orders_now"]
+    # 25 are missing to the level: five packs. With them, 55 last 5.5 periods.
+    columns = ("on_hand", "on_order", "ordered", "packs", "cover", "due", "value")
+    assert rows(line, *columns) == [(20, 5, 30, 5, 5.5, 3, 60)]
+
+
+def test_min_max_and_safety_stock_follow_each_kind_of_rule():
+    sketch = Sketch(4).vendor().stock("Depot").stock("A", demand=10).stock("B", demand=4)
+    sketch.lane("Vendor", "Depot", {"reorder_point": 50, "quantity": 100}, lead_time=3)
+    sketch.lane("Depot", "A", {"reorder_point": 27, "order_up_to": [60, 60, 50, 50]}, lead_time=1)
+    sketch.lane("Depot", "B", {"order_up_to": [math.nan, 5, 5, 5]}, lead_time=1)
+    levels = details(*sketch.build(), 1)["min_max"]
+    # The depot ships 14 a period for three periods; a shop sells for its lead time and one more.
+    assert rows(levels, "site", "min", "max", "safety_stock", "period", "last_period") == [
+        ("Depot", 50, 150, 50 - 42, 1, 4),
+        ("A", 27, 60, 27 - 20, 1, 2),
+        ("B", 5, 5, 0, 2, 4),
+    ]
+
+
+def test_goods_under_way_count_in_the_closing_stock():
+    sketch = Sketch(3).vendor(supply_cost=2).stock("Shop", initial=40, demand=10)
+    sketch.lane("Vendor", "Shop", {"quantity": [0, 0, 7]}, lead_time=2, unit_cost=1)
+    stock = details(*sketch.build(), 1)["stock_value"]
+    assert rows(stock, "opening", "closing", "opening_value", "closing_value") == [
+        (40, 17, 120, 51)
+    ]
+
+
+def test_without_time_a_run_on_the_kernel_makes_only_the_orders(monkeypatch):
+    monkeypatch.setattr("hybrid.systems.network.details.observe", None)
+    network, rules = bakery()
+    tables = details(network, rules, 1, kernel=Kernel(network), seconds=0)
+    assert set(tables) == {"orders_now", "min_max", "stock_value"}
+    assert list(tables["orders_now"]["ordered"]) == [10, 10]

@@ -22,9 +22,12 @@ def convergence(result: StoredRun) -> Chart:
         return Chart("", [])
     place = plots.along(rows["iteration"])
     simulated = plots.line("Simulated", place, rows["simulated"], dots=True)
-    predicted = plots.line("Predicted", place, rows["predicted"], plots.ORANGE, dots=True)
-    traces = [simulated | {"error_y": plots.errors(rows["half_width"])}, predicted]
-    if (rows["objective"] - rows["predicted"]).abs().max() > 0:
+    predicts = result.seeks_agreement
+    name, column = ("Predicted", "predicted") if predicts else ("Planned", "objective")
+    predicted = plots.line(name, place, rows[column], plots.ORANGE, dots=True)
+    traces = [simulated | {"error_y": plots.errors(rows["half_width"])}]
+    traces += [predicted] * bool(rows[column].notna().any())
+    if predicts and (rows["objective"] - rows["predicted"]).abs().max() > 0:
         traces.append(
             plots.line("Planner's objective", place, rows["objective"], plots.GREY, dash="dot")
         )
@@ -33,8 +36,9 @@ def convergence(result: StoredRun) -> Chart:
         point = plots.line("Chosen", plots.along(chosen["iteration"]), chosen["simulated"])
         traces.append(point | {"mode": "markers", "marker": ring, "hoverinfo": "skip"})
     view = Drawing(traces, plots.over(plots.counting("Iteration"), "Cost"))
-    note = "On the loop's own draws, with 95% intervals. Iteration 0 has no plan yet."
-    return Chart("Predicted and simulated cost", [view], note)
+    note = "On the loop's own draws, with 95% intervals. Not every iteration has a plan."
+    title = "Predicted and simulated cost" if predicts else "Cost by iteration"
+    return Chart(title, [view], note)
 
 
 def parameters(result: StoredRun) -> Chart:
@@ -108,7 +112,7 @@ def front(result: StoredRun) -> Chart:
             trace["mode"] = "markers"
         layout = {"xaxis": _measure_axis(other), "yaxis": _measure_axis(first)}
         views.append(Drawing([trace], layout, label(other) * (len(others) > 1)))
-    note = "No point can gain in one aim without losing in another. Priced on fresh draws."
+    note = "No point can gain in one aim without losing in another. Evaluated on fresh draws."
     return Chart("Pareto front", views, note, "Against", 380)
 
 

@@ -1,0 +1,38 @@
+"""What every command that does work begins with."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import hybrid
+from hybrid.cli import terminal
+
+
+def load(name: str, *, named: bool = False) -> "hybrid.Scenario":
+    try:
+        scenario = hybrid.load(name)
+    except hybrid.ScenarioError:
+        if named:
+            terminal.notice(f"In {name}:")
+        raise
+    where = f"{name}: " if named else ""
+    for notice in scenario.notices:
+        terminal.notice(f"Note: {where}{notice}")
+    for warning in scenario.warnings:
+        terminal.warning(f"{where}{warning}")
+    return scenario
+
+
+def check_out(out: Path | None, inputs: Iterable[Path | None]) -> None:
+    """Before the work, so that none is wasted."""
+    if out is not None:
+        from hybrid.output.export.targets import check_target
+
+        check_target(out, inputs)
+
+
+def watched(call: Any, *given: Any, **arguments: Any) -> Any:
+    from hybrid.cli.progress import watching
+
+    with watching() as progress:
+        return call(*given, **arguments, progress=progress)
