@@ -164,18 +164,16 @@ def _yardstick(result: StoredRun) -> str:
 
 
 def _run_down(result: StoredRun) -> str:
+    """By value, or by count where the stock cost nothing."""
     for stock in records(result.table("stock_value")):
-        opening, closing = stock["opening_value"], stock["closing_value"]
-        before, after = (opening, closing) if opening > 0 else (stock["opening"], stock["closing"])
+        valued = stock["opening_value"] > 0
+        before, after = (stock[f"{end}_value" if valued else end] for end in ("opening", "closing"))
         if before > 0 and after < (1 - _RUN_DOWN) * before:
-            units = f"from {number(stock['opening'])} units to {number(stock['closing'])}"
-            worth = (
-                f" That uses up {number(opening - closing)} of value, which the cost leaves out."
-            )
+            fall = f"from {number(before)} to {number(after)} {'in value' if valued else 'units'}"
+            used = f" The cost leaves out the {number(before - after)} that this uses up." * valued
             return (
-                f"These rules run the stock down, {units} by the last period."
-                f"{worth if opening > closing else ''} If the business goes on, set "
-                "after_horizon to continue in the settings."
+                f"These rules run the stock down, {fall} by the last period.{used} "
+                "If the business goes on, set after_horizon to continue in the settings."
             )
     return ""
 

@@ -46,8 +46,8 @@ def test_warnings_and_a_stock_run_down_stand_beside_the_result(command):
     assert (warning["table"], warning["column"]) == ("stocks", "shortage_cost")
     for text in everywhere(command):
         assert "Warning: stocks, row 3, column shortage_cost" in text
-        assert "run the stock down, from 20 units to 0 by the last period" in text
-        assert "That uses up 40 of value" in text
+        assert "run the stock down, from 40 to 0 in value by the last period" in text
+        assert "leaves out the 40 that this uses up" in text
 
 
 def test_a_business_that_goes_on_has_a_stock_change_and_no_such_caution(command):
