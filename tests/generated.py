@@ -4,8 +4,10 @@ import math
 from dataclasses import replace
 from random import Random
 
-from sim_models.distributions import FAMILIES, Distribution
-from sim_models.network.model import Lane, Network, Resource, Route, Site, Stock
+import numpy as np
+
+from sim_models.distributions import FAMILIES, Distribution, ForecastErrors
+from sim_models.network.model import Lane, Network, Outage, Resource, Route, Site, Stock
 from sim_models.network.rules import Rules
 
 
@@ -28,6 +30,67 @@ def any_rules(network, seed, further=True):
         for period in range(network.periods):
             for column, value in (steady or _rule(dice, further)).items():
                 getattr(rules, column)[route, period] = value
+    return rules
+
+
+def elaborated(network, seed):
+    """The network with some of: whole units, fair shares, outages, forecasts, customers' orders,
+    waiting orders, a run-out, and a business that goes on."""
+    dice, periods = Random(f"elaborated {seed}"), network.periods
+    whole_units = dice.random() < 0.5
+
+    def sometimes(value, otherwise, chance=0.3):
+        return value if dice.random() < chance else otherwise
+
+    def amounts(count):
+        return tuple(sometimes(dice.randint(1, 12), 0.0, 0.6) for _ in range(count))
+
+    def stock(plain):
+        if plain.vendor:
+            return plain
+        if plain.demand and dice.random() < 0.4:
+            errors = ForecastErrors(np.array([0, 0.5, 1, 1.1, 2.4]), whole_units)
+            means = [each.mean for each in plain.demand]
+            demand = tuple(Distribution("forecast", m, 0.8 * m, errors=errors) for m in means)
+            plain = replace(plain, demand=demand, persistence=dice.choice([0, 0.6]))
+        if plain.demand:
+            plain = replace(plain, booked=sometimes(amounts(periods), ()), overdue=sometimes(4, 0))
+        return replace(plain, fair_share=dice.random() < 0.8, later_receipts=sometimes(6, 0))
+
+    groups = [("lane", routes) for routes in network.lane_routes]
+    groups += [("resource", routes) for routes in network.resource_routes]
+    outages = [
+        Outage(kind, str(number), routes, **terms)
+        for number, (kind, routes) in enumerate(groups)
+        for terms in ({"closed": (1, 2, periods - 1)}, {"chance": 0.2, "duration": 2.5})
+        if dice.random() < 0.2
+    ]
+    return replace(
+        network,
+        stocks=tuple(map(stock, network.stocks)),
+        routes=tuple(
+            replace(route, waiting=sometimes(amounts(dice.randint(1, 3)), ()))
+            for route in network.routes
+        ),
+        outages=tuple(outages),
+        whole_units=whole_units,
+        continues=dice.random() < 0.5,
+        run_out=sometimes(2, 0),
+    )
+
+
+def rules_of_every_family(network, seed):
+    """As `any_rules`, and some have a due_within, a can_order_point or a fill_level."""
+    dice, rules = Random(f"families {seed}"), any_rules(network, seed)
+    for route in range(len(network.routes)):
+        periods = slice(dice.choice([0, 0, 3]), None)
+        if dice.random() < 0.35:
+            rules.due_within[route, periods] = dice.choice([0, 1, 2])
+        if dice.random() < 0.4:
+            rules.reorder_point[route, periods] = rules.order_up_to[route, periods] - 14
+            rules.can_order_point[route, periods] = rules.order_up_to[route, periods] - 3
+        if dice.random() < 0.35:
+            rules.fill_level[route, periods] = dice.uniform(30, 90)
     return rules
 
 

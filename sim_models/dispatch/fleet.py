@@ -8,7 +8,7 @@ import simpy
 
 from sim_models.arrays import Floats
 from sim_models.dispatch.model import Dispatch
-from sim_models.sampling import Sampler, name_key, ranks
+from sim_models.sampling import Sampler, name_key, variates
 
 
 class Roads:
@@ -27,8 +27,8 @@ class Roads:
         done = 0
         for doubling in count():
             wanted = expected << doubling
-            at_ranks = ranks(seed, self._keys, range(replication, replication + 1), wanted)[0]
-            times = self._sampler.at(np.arange(len(self._keys))[:, None], at_ranks[:, done:])
+            uniform = variates(seed, self._keys, range(replication, replication + 1), wanted)[0]
+            times = self._sampler.at(np.arange(len(self._keys))[:, None], uniform[:, done:])
             home, loading, travel, unloading = times[0], times[1], times[2::2], times[3::2]
             yield from np.vstack([loading, travel + unloading, home]).T.tolist()
             done = wanted

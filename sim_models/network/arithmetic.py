@@ -5,14 +5,16 @@ A blank cell is NaN, with which every comparison is false.
 
 import math
 
-DUST = 1e-4  # solvers leave amounts this small; they are never ordered or released
+TOLERANCE = 1e-4  # solvers leave amounts this small; they are never ordered or released
+DUST = TOLERANCE  # its former name
+LONGEST_DELAY = 1_000_000  # periods: longer than any horizon
 
 
 def wanted(
     position: float, reorder_point: float, order_up_to: float, max_order: float, quantity: float
 ) -> float:
     """What a rule asks for, before its share and the route's lot sizes."""
-    if position > reorder_point + DUST:
+    if position > reorder_point + TOLERANCE:
         return 0.0
     if not math.isnan(order_up_to):
         gap = order_up_to - position
@@ -21,12 +23,12 @@ def wanted(
         return 0.0
     if math.isnan(reorder_point):
         return quantity
-    return (floor((reorder_point + DUST - position) / quantity) + 1) * quantity
+    return (floor((reorder_point + TOLERANCE - position) / quantity) + 1) * quantity
 
 
 def shaped(amount: float, min_order: float, multiple: float, round_down: bool) -> float:
-    """An order raised to the minimum and rounded to the multiple; 0 if it is dust."""
-    if amount < DUST:
+    """An order raised to the minimum and rounded to the multiple; 0 if it is under TOLERANCE."""
+    if amount < TOLERANCE:
         return 0.0
     amount = max(amount, min_order)
     if multiple > 0:
@@ -36,12 +38,12 @@ def shaped(amount: float, min_order: float, multiple: float, round_down: bool) -
 
 def whole(amount: float, unit: float) -> float:
     """The amount rounded down to whole units; unchanged if the unit is 0."""
-    return floor((amount + DUST) / unit) * unit if unit > 0 else amount
+    return floor((amount + TOLERANCE) / unit) * unit if unit > 0 else amount
 
 
 def lots(amount: float, unit: float) -> float:
     """How many units (lots, or vehicles) it takes to hold the amount."""
-    return max(-floor((DUST - amount) / unit), 1.0)
+    return max(-floor((TOLERANCE - amount) / unit), 1.0)
 
 
 def bank_level(cover_periods: float, mean_demand: float) -> float:
@@ -51,6 +53,21 @@ def bank_level(cover_periods: float, mean_demand: float) -> float:
 def trips(load: float, vehicle_size: float) -> float:
     """How often a lane that ships in a period pays its fixed cost."""
     return lots(load, vehicle_size) if vehicle_size > 0 else 1.0
+
+
+def spare_room(load: float, vehicle_size: float, capacity: float) -> float:
+    """What more a lane could take without paying its fixed cost again."""
+    paid_for = lots(load, vehicle_size) * vehicle_size if vehicle_size > 0 else capacity
+    return max(min(paid_for, capacity) - load, 0.0)
+
+
+def top_up(
+    position: float, has_ordered: bool, fill_level: float, can_order_point: float, multiple: float
+) -> float:
+    """The most that a route would add to its order, to fill a vehicle."""
+    if not fill_level > position or (position > can_order_point + TOLERANCE and not has_ordered):
+        return 0.0
+    return whole(fill_level - position, multiple)
 
 
 def whole_periods(delay: float, horizon: int) -> int:

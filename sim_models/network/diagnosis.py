@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sim_models.arrays import Flags, Floats, Ints
-from sim_models.network.arithmetic import DUST, whole_periods
+from sim_models.network.arithmetic import TOLERANCE, whole_periods
 from sim_models.network.model import Network
-from sim_models.network.modules.carrier import NO_CAPACITY, VEHICLE_NOT_FULL
+from sim_models.network.modules.carrier import NO_CAPACITY, OUTAGE, VEHICLE_NOT_FULL
 from sim_models.network.observations import Observations
 
 
@@ -27,6 +27,7 @@ class Kind(StrEnum):
     COMPONENT_EMPTY = "component_empty"
     UPSTREAM_EMPTY = "upstream_empty"
     DEMAND = "demand"
+    OUTAGE = "outage"
 
 
 class Cause(NamedTuple):
@@ -35,6 +36,7 @@ class Cause(NamedTuple):
     kind: Kind
     stock: int
     route: int | None = None
+    outage: int | None = None  # in Network.outages
 
 
 Blame = dict[Cause, float]  # shares that add up to 1
@@ -46,10 +48,10 @@ def diagnose(network: Network, seen: Observations) -> dict[tuple[int, Cause], Fl
     unmet = seen.paths.demand - seen.paths.served
     found: dict[tuple[int, Cause], Floats] = defaultdict(lambda: np.zeros(network.periods))
     for replication, short in enumerate(unmet):
-        if short.max() < DUST:
+        if short.max() < TOLERANCE:
             continue
         blames = _Inquiry(network, seen, replication).blames()
-        for stock, period in np.argwhere(short >= DUST).tolist():
+        for stock, period in np.argwhere(short >= TOLERANCE).tolist():
             for cause, share in blames[stock, period].items():
                 found[stock, cause][period] += share * short[stock, period] / len(unmet)
     return dict(found)
@@ -62,7 +64,7 @@ class _Inquiry:
         self.network, self.seen, self.replication = network, seen, replication
         self.released = seen.paths.released[replication]
         self.queued, self.holdups = seen.queued[replication], seen.holdups[replication]
-        self.empty = seen.paths.net_stock[replication] < DUST
+        self.empty = seen.paths.net_stock[replication] < TOLERANCE
         self.found: dict[tuple[int, int], Blame] = {}
         self.limits: list[Cause] = []
         self.bottlenecks = np.full(self.empty.shape, _OPEN)  # [stock, period]: an index in limits
@@ -119,6 +121,10 @@ class _Inquiry:
         waiting, holdup = self.queued[route, period], int(self.holdups[route, period])
         if holdup == NO_CAPACITY:
             overdue[self._full(route)] += waiting
+        elif holdup == OUTAGE:
+            down = [cause for cause, when in self._outages(route) if when[period]]
+            for cause in down:
+                overdue[cause] += waiting / len(down)
         elif holdup == VEHICLE_NOT_FULL:
             overdue[Cause(Kind.TRUCK_FILLING, self.network.routes[route].stock, route)] += waiting
         else:
@@ -148,7 +154,16 @@ class _Inquiry:
         stoppers = upstream.max(axis=0, initial=_OPEN)
         for limit in set(stoppers.tolist()) - {_OPEN}:
             stoppers[stoppers == limit] = self._limit(self._seen_from(route, self.limits[limit]))
-        return np.where(self._is_full(route), self._limit(self._full(route)), stoppers)
+        stoppers[self._is_full(route)] = self._limit(self._full(route))
+        for cause, down in self._outages(route):
+            stoppers[down] = self._limit(cause)
+        return stoppers
+
+    def _outages(self, route: int) -> list[tuple[Cause, Flags]]:
+        """Each outage that can stop the route, and in which periods it did."""
+        stock, down = self.network.routes[route].stock, self.seen.down[self.replication]
+        outages = self.network.route_outages[route]
+        return [(Cause(Kind.OUTAGE, stock, route, outage), down[outage]) for outage in outages]
 
     def _limit(self, cause: Cause) -> int:
         self.limits.append(cause)
@@ -159,7 +174,7 @@ class _Inquiry:
         details, seen = self.network.routes[route], self.seen
         if details.lane is not None and self.network.stocks[details.stock].size > 0:
             lane = self.network.lanes[details.lane]
-            least = lane.vehicle_size - DUST if lane.full_vehicles else DUST
+            least = lane.vehicle_size - TOLERANCE if lane.full_vehicles else TOLERANCE
             return lane.capacity - seen.lane_load[self.replication, details.lane] < least
         if details.resource is None:
             return False
@@ -167,7 +182,7 @@ class _Inquiry:
         allowed = np.add(resource.capacity, resource.overtime)
         left = allowed - seen.resource_time[self.replication, details.resource]
         left -= details.setup_time * (self.released[route] == 0)
-        return left < (DUST if details.unit_time > 0 else -DUST)
+        return left < (TOLERANCE if details.unit_time > 0 else -TOLERANCE)
 
     def _full(self, route: int) -> Cause:
         details = self.network.routes[route]
@@ -184,7 +199,7 @@ class _Inquiry:
 
 def _shares(amounts: Blame) -> Blame:
     """Causes that explain no more than dust are dropped, unless there is nothing else."""
-    least = min(DUST, max(amounts.values()))
+    least = min(TOLERANCE, max(amounts.values()))
     kept = {cause: amount for cause, amount in amounts.items() if amount >= least}
     total = sum(kept.values())
     return {cause: amount / total for cause, amount in kept.items()}

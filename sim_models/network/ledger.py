@@ -6,7 +6,7 @@ simulation runs one period past the horizon, under the last period's rules, to f
 
 import math
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,6 @@ from sim_models.network.modules.policy import recent_mean
 from sim_models.network.observations import Observations
 from sim_models.network.rules import Rules
 from sim_models.network.simulation import observe
-
-Cell = TypeVar("Cell")
 
 
 class Entry(NamedTuple):
@@ -129,31 +127,7 @@ def _arrivals(network: Network, seen: Observations) -> Floats:
 
 
 def _one_period_longer(network: Network, rules: Rules) -> tuple[Network, Rules]:
-    """The last period is repeated, without its receipts."""
-
-    def repeated(series: tuple[Cell, ...]) -> tuple[Cell, ...]:
-        return series + series[-1:]
-
-    stocks = tuple(
-        replace(
-            stock,
-            supply=repeated(stock.supply),
-            supply_cost=repeated(stock.supply_cost),
-            demand=repeated(stock.demand),
-            receipts=stock.receipts and (*stock.receipts, 0.0),
-        )
-        for stock in network.stocks
-    )
-    resources = tuple(
-        replace(
-            resource,
-            capacity=repeated(resource.capacity),
-            overtime=repeated(resource.overtime),
-            overtime_cost=repeated(resource.overtime_cost),
-        )
-        for resource in network.resources
-    )
-    longer = replace(network, periods=network.periods + 1, stocks=stocks, resources=resources)
+    longer = replace(network.with_periods(network.periods + 1), run_out=network.run_out + 1)
     return longer, Rules(np.concatenate([rules.cells, rules.cells[:, -1:]], axis=1))
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sim_models.arrays import Floats, Ints
+from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.outcome import Outcome, Paths
 
 
@@ -19,6 +19,7 @@ class Observations(Outcome):
     waits: Floats  # [replication, route, period]: how long it had queued, on average
     queued: Floats  # [replication, route, period]: ordered and still waiting at the close
     holdups: Ints  # [replication, route, period]: why, as in modules.carrier
+    down: Flags  # [replication, outage, period]
     route_costs: Floats  # [route, kind], summed over the replications; no overtime or supply
     lane_load: Floats  # [replication, lane, period], in size units
     resource_time: Floats  # [replication, resource, period], setups included

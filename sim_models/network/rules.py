@@ -15,8 +15,12 @@ COLUMNS = (
     "share",
     "cover_periods",
     "average_periods",
+    "due_within",
+    "can_order_point",
+    "fill_level",
 )
 REORDER_POINT, ORDER_UP_TO, MAX_ORDER, QUANTITY, SHARE, COVER_PERIODS, AVERAGE_PERIODS = range(7)
+DUE_WITHIN, CAN_ORDER_POINT, FILL_LEVEL = range(7, len(COLUMNS))
 
 
 def _column(index: int) -> property:
@@ -36,6 +40,9 @@ class Rules:
     share = _column(SHARE)
     cover_periods = _column(COVER_PERIODS)
     average_periods = _column(AVERAGE_PERIODS)
+    due_within = _column(DUE_WITHIN)
+    can_order_point = _column(CAN_ORDER_POINT)
+    fill_level = _column(FILL_LEVEL)
 
     @classmethod
     def blank(cls, network: Network) -> "Rules":
@@ -45,6 +52,10 @@ class Rules:
 
     def copy(self) -> "Rules":
         return Rules(self.cells.copy())
+
+    def check_fit(self, network: Network) -> None:
+        if self.cells.shape != (len(network.routes), network.periods, len(COLUMNS)):
+            raise ValueError("These rules were made for another network.")
 
 
 @dataclass(frozen=True, eq=False)

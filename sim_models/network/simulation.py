@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from sim_models.arrays import Floats
-from sim_models.network.draws import Draws
 from sim_models.network.functions import Functions
-from sim_models.network.model import Network
+from sim_models.network.model import Network, State
 from sim_models.network.modules.carrier import NO_HOLDUP
 from sim_models.network.modules.chain import Chain
-from sim_models.network.modules.policy import Rule
-from sim_models.network.modules.world import Event, World
+from sim_models.network.modules.policy import RouteRules
+from sim_models.network.modules.world import Event, Series, World
 from sim_models.network.observations import Observations, ratio
 from sim_models.network.outcome import Outcome, Paths
 from sim_models.network.rules import Rules
+from sim_models.network.sample_paths import SamplePaths, path_source
 
-_DRAWS_AT_ONCE = 100_000
+_DRAWS_AT_ONCE = 1_000_000
 _SUMMED = ("site_costs", "route_costs")  # over the replications; every other figure is stacked
 
 Figures = dict[str, Any]
@@ -69,6 +69,28 @@ def trace(
     return chain.world.events or []
 
 
+def advance(
+    network: Network,
+    rules: Rules,
+    sample: SamplePaths,
+    state: State,
+    periods: range,
+    *,
+    functions: Functions | None = None,
+) -> tuple[Outcome, State]:
+    """Carry out these periods of the sample's first replication, from one state to the next.
+
+    The state stands in for the network's own opening stock, receipts, waiting orders and history.
+    The outcome and its paths cover these periods only, so that two calls in a row add up to one.
+    """
+    if not periods or periods.step != 1 or periods.start < 0 or periods.stop > network.periods:
+        raise ValueError(f"{periods} is not a run of this network's {network.periods} periods.")
+    world = World(network, periods, state, sample, 0, functions)
+    chain = Chain(world, _by_route(network, rules)).run()
+    totals, course = _collect([chain], 1, [_totals, _course])
+    return Outcome(**totals, paths=Paths(**course)), chain.closing_state()
+
+
 def _replicate(
     network: Network,
     rules: Rules,
@@ -77,22 +99,17 @@ def _replicate(
     functions: Functions | None,
     tracing: bool = False,
 ) -> Iterator[Chain]:
-    if rules.cells.shape[:2] != (len(network.routes), network.periods):
-        raise ValueError("These rules were made for another network.")
-    draws, plain_rules = Draws(network), [_plain(cells) for cells in rules.cells]
-    step = max(_DRAWS_AT_ONCE // network.work, 1)
-    for start in range(0, len(replications), step):
-        chunk = replications[start : start + step]
-        for replication, demand, delays in zip(chunk, *draws.take(seed, chunk), strict=True):
-            world = World(network.periods, seed, replication, functions or Functions(), tracing)
-            yield Chain(world, network, plain_rules, demand, delays).run()
+    source, by_route = path_source(network), _by_route(network, rules)
+    size = max(_DRAWS_AT_ONCE // max(source.rows * network.periods, 1), 1)
+    start = network, range(network.periods), network.opening_state
+    for sample in source.batches(seed, replications, size):
+        for index in range(len(sample)):
+            yield Chain(World(*start, sample, index, functions, tracing), by_route).run()
 
 
-def _plain(cells: Floats) -> list[Rule]:
-    """Python floats, which are quicker than NumPy's one by one. A steady rule is kept once."""
-    if cells[1:].tobytes() == cells[:-1].tobytes():
-        return [cells[0].tolist()] * len(cells)
-    return cells.tolist()
+def _by_route(network: Network, rules: Rules) -> list[RouteRules]:
+    rules.check_fit(network)
+    return [RouteRules(cells) for cells in rules.cells]
 
 
 def _collect(
@@ -115,19 +132,20 @@ def _collect(
 
 
 def _totals(chain: Chain) -> Figures:
-    site_costs = chain.site_costs()
+    site_costs, part_costs = chain.site_and_part_costs()
     return {
         "costs": site_costs.sum(),
-        "demand": chain.demand.sum(axis=1),
+        "demand": _table(chain, chain.world.demand).sum(axis=1),
         "served": _served(chain).sum(axis=1),
         "site_costs": site_costs,
+        "part_costs": part_costs,
     }
 
 
 def _course(chain: Chain) -> Figures:
     return {
-        "net_stock": _by_stock(chain, {each.number: each.closings for each in chain.held}),
-        "demand": chain.demand,
+        "net_stock": _table(chain, [each.closings for each in chain.inventories]),
+        "demand": _table(chain, chain.world.demand),
         "served": _served(chain),
         "ordered": _table(chain, [each.ordered for each in chain.carriers]),
         "released": _table(chain, [each.released for each in chain.carriers]),
@@ -136,16 +154,18 @@ def _course(chain: Chain) -> Figures:
 
 def _workings(chain: Chain) -> Figures:
     carriers = chain.carriers
-    ordered = _table(chain, [each.ordered for each in carriers])
     released = _table(chain, [each.released for each in carriers])
+    queued = (_table(chain, [each.ordered for each in carriers]) - released).cumsum(axis=1)
+    queued += np.array([sum(waiting) for waiting in chain.world.opening.waiting])[:, None]
     holdups = _table(chain, [each.holdups for each in carriers]).astype(np.int64)
-    positions = {each.number: each.positions for each in chain.held if each.positions}
+    positions = _table(chain, [each.positions for each in chain.inventories])
     return {
-        "positions": _by_stock(chain, positions),
+        "positions": np.where(np.isinf(positions), 0.0, positions),
         "delays": _table(chain, [each.delays for each in carriers]),
         "waits": ratio(_table(chain, [each.waited for each in carriers]), released),
-        "queued": np.where(holdups == NO_HOLDUP, 0.0, (ordered - released).cumsum(axis=1)),
+        "queued": np.where(holdups == NO_HOLDUP, 0.0, queued),
         "holdups": holdups,
+        "down": chain.world.down,
         "route_costs": chain.route_costs(),
         "lane_load": _table(chain, [each.loads for each in chain.fleets]),
         "resource_time": _table(chain, [each.time_used for each in chain.machines]),
@@ -154,14 +174,13 @@ def _workings(chain: Chain) -> Figures:
 
 
 def _served(chain: Chain) -> Floats:
-    return _by_stock(chain, {each.inventory.number: each.served for each in chain.customers})
+    served = np.zeros_like(chain.world.demand)
+    for customer in chain.customers:
+        served[customer.inventory.number] = customer.served
+    return _table(chain, served)
 
 
-def _by_stock(chain: Chain, rows: dict[int, list[float]]) -> Floats:
-    table = np.zeros_like(chain.demand)
-    table[list(rows)] = _table(chain, list(rows.values()))
-    return table
-
-
-def _table(chain: Chain, rows: list[list[float]] | list[list[int]]) -> Floats:
-    return np.array(rows, dtype=float).reshape(-1, chain.network.periods)
+def _table(chain: Chain, rows: list[Series] | Floats) -> Floats:
+    """[row, period], for the periods that were run."""
+    periods = chain.world.periods
+    return np.asarray(rows).reshape(-1, chain.network.periods)[:, periods.start : periods.stop]

@@ -6,7 +6,7 @@ import numpy as np
 
 from sim_models.arrays import Floats, Ints
 from sim_models.distributions import Distribution
-from sim_models.sampling import Sampler, name_key, ranks, uniforms
+from sim_models.sampling import Sampler, name_key, uniforms, variates
 from sim_models.season.model import Attribute, Season
 
 NOTHING_ELSE = -1
@@ -35,7 +35,7 @@ class Market:
         one = range(replication, replication + 1)
         weeks = np.arange(len(season.weeks))
         key = np.array([name_key(("arrivals",))], np.uint64)
-        arrivals = self._arrivals.at(weeks, ranks(self._seed, key, one, len(weeks))[0, 0])
+        arrivals = self._arrivals.at(weeks, variates(self._seed, key, one, len(weeks))[0, 0])
         week = np.repeat(weeks, arrivals.astype(np.int64))
         present, look_draw, size_draw, willing, other_draw = (
             uniforms(self._seed, ("customer", name), one, len(week))[0]

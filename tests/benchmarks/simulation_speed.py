@@ -11,15 +11,10 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-import numba
-import numpy as np
-
 import hybrid
 from sim_models.distributions import Distribution
-from sim_models.network.draws import Draws
 from sim_models.network.kernel import Kernel
 from sim_models.network.simulation import simulate
-from sim_models.sampling import draw_each, split
 from tests.benchmarks.stopwatch import seconds_each
 from tests.paths import SCENARIOS
 from tests.small_networks import Sketch
@@ -63,24 +58,9 @@ def time_peers(python, network, rules, stockpyl_instance):
     return {name: seconds * network.periods for name, seconds in per_period.items()}
 
 
-@numba.njit(error_model="numpy")
-def _draw_all(sampler, keys, laws, count):
-    drawn, streams, total = np.zeros(64), np.zeros(64, np.uint64), 0.0
-    for first in range(0, count, 64):
-        for stock in range(len(keys)):
-            for run in range(64):
-                streams[run] = split(keys[stock], first + run)
-            for period in range(laws.shape[1]):
-                draw_each(drawn, sampler, laws[stock, period], streams, period)
-                total += drawn[0]
-    return total
-
-
-def draws_alone(network):
-    """The kernel's own code for drawing demand, with nothing around it."""
-    draws, selling = Draws(network), network.demand_sd.any(axis=1)
-    parts = draws.sampler, draws.demand_keys[selling], draws.demand_laws[selling]
-    return lambda replications: _draw_all(*parts, len(replications))
+def _draw(kernel, replications):
+    for first in range(0, len(replications), kernel.width):
+        kernel.draw(1, replications[first : first + kernel.width])
 
 
 def main():
@@ -93,7 +73,7 @@ def main():
         seconds = time_peers(peers, network, rules, instance) if peers else {}
         seconds["SimPy model"] = seconds_each(partial(simulate, network, rules, 1))
         seconds["kernel"] = seconds_each(partial(Kernel(network).run, rules, 1), first=64)
-        seconds["draws alone"] = seconds_each(draws_alone(network), first=64)
+        seconds["draws alone"] = seconds_each(partial(_draw, Kernel(network)), first=64)
         stocks = sum(not stock.vendor for stock in network.stocks)
         print(f"{name}: {stocks} stocks, {network.periods} periods")
         for engine, each in seconds.items():

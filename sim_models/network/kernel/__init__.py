@@ -1,36 +1,48 @@
 """The compiled twin of the SimPy model: costs, stock and fill rates in bulk, and gradients."""
 
 import threading
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sim_models.arrays import Floats, Ints
+from sim_models.arrays import Ints
+from sim_models.compiling import announcing
+from sim_models.network.kernel import batch as rows
 from sim_models.network.kernel import passes
-from sim_models.network.kernel import state as rows
-from sim_models.network.kernel.backward import Shading
-from sim_models.network.kernel.layout import lay_out
-from sim_models.network.kernel.ordering import Policy
-from sim_models.network.kernel.state import State, new_state, with_room_for
+from sim_models.network.kernel.backward import Smoothing
+from sim_models.network.kernel.batch import Batch, new_batch
+from sim_models.network.kernel.drawing import COMPILED
+from sim_models.network.kernel.flat import flatten
 from sim_models.network.model import Network, Stock
-from sim_models.network.outcome import COST_KINDS, Outcome, Paths
-from sim_models.network.rules import COLUMNS, Changes, Rules
-from sim_models.sampling import seed_key
+from sim_models.network.outcome import COST_KINDS, Outcome, Paths, joined
+from sim_models.network.rules import (
+    CAN_ORDER_POINT,
+    COLUMNS,
+    COVER_PERIODS,
+    DUE_WITHIN,
+    FILL_LEVEL,
+    Changes,
+    Rules,
+)
+from sim_models.network.sample_paths import SamplePaths, path_source
 
-__all__ = ["Gradient", "Kernel", "Shading", "prepare"]
+__all__ = ["Gradient", "Kernel", "Shading", "Smoothing", "prepare"]
+
+Shading = Smoothing  # its former name
 
 _WIDTHS = (64, 32, 16, 8, 1)  # of a batch of runs; wider is quicker, until memory runs short
 _MOST_CELLS = 16_000_000  # stock-periods and route-periods, over the runs of a batch
 _RECORD = 4  # times as much memory, when every period is recorded
+_DRAWS_AT_ONCE = 1 << 16  # so many stay in the processor's cache until they are used
+_NO_DERIVATIVE = {DUE_WITHIN, CAN_ORDER_POINT, FILL_LEVEL}
 
 
 @dataclass(frozen=True, eq=False)
 class Gradient:
     """The mean pathwise derivative of cost by each cell of the rules.
 
-    It is blind to jumps, such as a fixed cost or a reorder point crossed, unless they are shaded.
+    It is blind to jumps, such as a fixed cost or a reorder point crossed, unless they are smoothed.
     The bank rule's level stands under order_up_to.
     """
 
@@ -39,145 +51,193 @@ class Gradient:
 
 
 class Kernel:
+    """Any number of threads may use one at once.
+
+    `run`, `gradient` and `variants` draw their own sample paths. Their twins that end in `_on`
+    take paths that were drawn before, by `draw` or by `source`.
+    """
+
     def __init__(self, network: Network) -> None:
-        self.network = network
-        self._layout = lay_out(network)
-        self._unshaded = Shading(
-            miss_price=np.zeros(len(network.stocks)),
-            lane_ramp=np.zeros(len(network.lanes)),
-            setup_ramp=np.zeros(len(network.routes)),
-            smooth=False,
-        )
-        cells = (len(network.stocks) + len(network.routes)) * network.periods
+        self.network, self.source = network, path_source(network)
+        self._flat = flatten(network, self.source)
+        sizes = len(network.stocks), len(network.lanes), len(network.routes)
+        self._unsmoothed = Smoothing(*map(np.zeros, sizes), smooth=False)
+        cells = (len(network.stocks) + len(network.routes) + len(network.outages)) * network.periods
         self.width, self._recorded_width = _widest(cells), _widest(_RECORD * cells)
-        self._states = threading.local()
+        draws = max(self.source.rows, 1) * network.periods * self.width
+        self._drawn_at_once = max(_DRAWS_AT_ONCE // draws, 1) * self.width
+        self._batches = threading.local()
 
     def __reduce__(self) -> tuple[type, tuple[Network]]:
         return Kernel, (self.network,)
 
+    def draw(self, seed: int, replications: range | Ints) -> SamplePaths:
+        return self.source.draw(seed, replications, COMPILED)
+
     def run(self, rules: Rules, seed: int, replications: range, paths: bool = False) -> Outcome:
-        numbers = _numbers(replications)
-        if not paths:
-            return self._replicate(self._state(rules, len(numbers)), rules, seed, numbers)
-        parts, courses = [], []
-        for batch in self._batches(numbers):
-            state = self._state(rules, len(numbers), recorded=True)
-            parts.append(self._replicate(state, rules, seed, batch))
-            courses.append(_paths(state, len(batch)))
-        return _joined(parts, Paths(*map(np.concatenate, zip(*courses, strict=True))))
+        return self._run(rules, self._samples(seed, replications), len(replications), paths)
+
+    def run_on(self, rules: Rules, sample: SamplePaths, paths: bool = False) -> Outcome:
+        return self._run(rules, [sample], len(sample), paths)
+
+    def differentiates(self, rules: Rules) -> bool:
+        """Whether `gradient` takes these rules: all but due_within, can_order_point, fill_level."""
+        return not _rare_columns(rules) & _NO_DERIVATIVE
 
     def gradient(
-        self, rules: Rules, seed: int, replications: range, shading: Shading | None = None
+        self, rules: Rules, seed: int, replications: range, shading: Smoothing | None = None
     ) -> Gradient:
-        parts, slopes = [], np.zeros(rules.cells.shape)
-        for batch in self._batches(_numbers(replications)):
-            state = self._state(rules, len(replications), recorded=True)
-            part = self._replicate(state, rules, seed, batch)
-            if (releases := state.release_ends[-1]) >= len(state.releases):
-                state = self._state(rules, len(replications), True, room=2 * releases + 1)
-                self._replicate(state, rules, seed, batch)
-            passes.differentiate(*self._backward(state, rules, shading), len(batch), slopes)
-            parts.append(part)
-        slopes /= len(replications)
-        return Gradient(_joined(parts), Rules(slopes))
+        return self._gradient(rules, self._samples(seed, replications), len(replications), shading)
+
+    def gradient_on(
+        self, rules: Rules, sample: SamplePaths, smoothing: Smoothing | None = None
+    ) -> Gradient:
+        return self._gradient(rules, [sample], len(sample), smoothing)
 
     def variants(self, rules: Rules, changes: Changes, seed: int, replications: Ints) -> Outcome:
         """Many variants of the rules in one call, each on its row of replications[variant, n]."""
-        state = self._state(rules, replications.size)
-        return self._replicate(state, rules, seed, replications.ravel(), changes)
+        batch, outcomes = self._batch(rules, replications.size, changes=changes), []
+        variants = np.arange(len(changes.values)).repeat(replications.size // len(changes.values))
+        for sample in self._samples(seed, replications.ravel()):
+            now, variants = variants[: len(sample)], variants[len(sample) :]
+            outcomes.append(self._replicate(batch, sample, np.arange(len(sample)), now))
+        return joined(outcomes)
 
-    def _batches(self, replications: Ints) -> Iterator[Ints]:
-        for first in range(0, len(replications), self._recorded_width):
-            yield replications[first : first + self._recorded_width]
+    def variants_on(self, rules: Rules, changes: Changes, sample: SamplePaths) -> Outcome:
+        """Each variant on every one of the paths, one variant after the other."""
+        variants, chosen = np.divmod(np.arange(len(changes.values) * len(sample)), len(sample))
+        batch = self._batch(rules, len(chosen), changes=changes)
+        return self._replicate(batch, sample, chosen, variants)
 
-    def _state(self, rules: Rules, runs: int, recorded: bool = False, room: int = 0) -> State:
-        """This thread's state for such a job, made at its first use."""
-        network = self.network
-        if rules.cells.shape != (len(network.routes), network.periods, len(COLUMNS)):
-            raise ValueError("These rules were made for another network.")
+    def _samples(self, seed: int, replications: range | Ints) -> Iterator[SamplePaths]:
+        if len(replications) == 0:
+            raise ValueError("At least one replication is needed.")
+        return self.source.batches(seed, replications, self._drawn_at_once, COMPILED)
+
+    def _run(self, rules: Rules, samples: Iterable[SamplePaths], runs: int, paths: bool) -> Outcome:
+        batch = self._batch(rules, runs, recorded=paths)
+        if not paths:
+            return joined([self._replicate(batch, one, np.arange(len(one))) for one in samples])
+        outcomes = []
+        for sample, chosen in _batchfuls(batch, samples):
+            outcome = self._replicate(batch, sample, chosen)
+            outcomes.append(replace(outcome, paths=_paths(batch, len(chosen))))
+        return joined(outcomes)
+
+    def _gradient(
+        self, rules: Rules, samples: Iterable[SamplePaths], runs: int, smoothing: Smoothing | None
+    ) -> Gradient:
+        batch = self._batch(rules, runs, recorded=True)
+        if batch.reads_due_dates or batch.orders_jointly:
+            raise ValueError("There is no gradient for due_within, can_order_point or fill_level.")
+        if self.network.claimants:
+            passes.unshare.prepare(self._flat, batch)
+        outcomes, gradient = [], np.zeros(rules.cells.shape)
+        for sample, chosen in _batchfuls(batch, samples):
+            outcomes.append(self._replicate(batch, sample, chosen))
+            if (releases := batch.release_ends[-1]) >= len(batch.releases):
+                batch.make_room_for(2 * releases)
+                self._replicate(batch, sample, chosen)
+            passes.differentiate(
+                self._flat, batch, smoothing or self._unsmoothed, len(chosen), gradient
+            )
+        gradient /= runs
+        return Gradient(joined(outcomes), Rules(gradient))
+
+    def _batch(
+        self, rules: Rules, runs: int, recorded: bool = False, changes: Changes | None = None
+    ) -> Batch:
+        """This thread's batch for such a job, made at its first use, and given the rules."""
+        rules.check_fit(self.network)
+        rare = _rare_columns(rules, changes)
+        recorded = recorded or DUE_WITHIN in rare  # which looks back at earlier shipments
         widest = self._recorded_width if recorded else self.width
         width = min([widest, *(width for width in _WIDTHS if width >= runs)])
-        kind = (width, recorded, not np.isnan(rules.cover_periods).all())
-        states = vars(self._states).setdefault("by_kind", {})
-        if kind not in states:
-            states[kind] = new_state(self._layout, *kind)
-        if room:
-            states[kind] = with_room_for(states[kind], room)
-        return states[kind]
+        kind = width, recorded, COVER_PERIODS in rare
+        batches = vars(self._batches).setdefault("by_kind", {})
+        if kind not in batches:
+            batches[kind] = new_batch(self._flat, *kind)
+            self._prepare_steps(batches[kind])
+        batch = batches[kind]
+        batch.take_rules(rules, changes)
+        batch.reads_due_dates = DUE_WITHIN in rare
+        batch.orders_jointly = CAN_ORDER_POINT in rare or FILL_LEVEL in rare
+        if batch.reads_due_dates:
+            passes.order_by_due_dates.prepare(self._flat, batch)
+        if batch.orders_jointly:
+            passes.order_jointly.prepare(self._flat, batch)
+        return batch
 
-    def _replicate(self, *job: Any) -> Outcome:
-        arguments = self._forward(*job)
-        passes.replicate(*arguments)
-        return Outcome(*arguments[-1])
+    def _prepare_steps(self, batch: Batch) -> None:
+        if self.network.claimants:
+            passes.share_out.prepare(self._flat, batch)
+        if any(lane.full_vehicles for lane in self.network.lanes):
+            passes.load_full_vehicles.prepare(self._flat, batch)
+        if len(batch.cumulative_demand):
+            passes.set_bank_level.prepare(self._flat, batch)
+            passes.remember_demand.prepare(self._flat, batch)
 
-    def _forward(
-        self,
-        state: State,
-        rules: Rules,
-        seed: int,
-        replications: Ints,
-        changes: Changes | None = None,
-    ) -> tuple[Any, ...]:
-        network, count, width = self.network, len(replications), state.rule.shape[1]
-        policy = _policy(rules, changes, width)
-        padded = np.concatenate([replications, np.zeros(-count % width, np.int64)])
-        results = (
-            np.zeros(count),
-            np.zeros((count, len(network.stocks))),
-            np.zeros((count, len(network.stocks))),
-            np.zeros((len(network.sites), len(COST_KINDS))),
+    def _replicate(
+        self, batch: Batch, sample: SamplePaths, chosen: Ints, variants: Ints | None = None
+    ) -> Outcome:
+        """Run the chosen replications of the sample."""
+        network, runs = self.network, len(chosen)
+        if sample.table.shape[:2] != (network.periods, self.source.rows):
+            raise ValueError("These sample paths were drawn for another network.")
+        batch.paths = sample.table
+        costs, part_costs = np.empty(runs), np.empty((runs, network.parts.count))
+        demand, served = np.zeros((2, runs, len(network.stocks)))
+        site_costs = np.zeros((len(network.sites), len(COST_KINDS)))
+        variants = np.zeros(runs, np.int64) if variants is None else variants
+        passes.replicate(
+            self._flat, batch, chosen, variants, costs, demand, served, site_costs, part_costs
         )
-        draws = (seed_key(seed), padded, count // policy.values.shape[1])
-        return self._layout, state, policy, draws, results
-
-    def _backward(self, state: State, rules: Rules, shading: Shading | None) -> tuple[Any, ...]:
-        policy = _policy(rules, None, state.rule.shape[1])
-        return self._layout, state, policy, shading or self._unshaded
+        return Outcome(costs, demand, served, site_costs, part_costs=part_costs)
 
 
-def prepare(announce: Callable[[str], None] = lambda _: None, gradients: bool = False) -> None:
-    """Load the kernel, or announce that it has to be compiled first."""
+def prepare(
+    announce: Callable[[str], None] = lambda _: None,
+    gradients: bool = False,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> None:
+    """Load the kernel. If it has to be compiled first, announce that, and tell of the progress."""
     kernel = Kernel(Network(1, (Stock("", ""),)))
     rules = Rules.blank(kernel.network)
-    state = kernel._state(rules, 1)
-    passes.replicate.prepare(kernel._forward(state, rules, 0, _numbers(range(1))), announce)
-    if gradients:
-        arguments = (*kernel._backward(state, rules, None), 1, rules.cells)
-        passes.differentiate.prepare(arguments, announce)
+    entry_points = [passes.replicate, passes.differentiate][: 1 + gradients]
+    with announcing(entry_points, announce, progress):
+        if gradients:
+            kernel.gradient(rules, 0, range(1))
+        else:
+            kernel.run(rules, 0, range(1))
 
 
 def _widest(cells: int) -> int:
     return next((width for width in _WIDTHS if width * cells <= _MOST_CELLS), 1)
 
 
-def _numbers(replications: range) -> Ints:
-    return np.arange(replications.start, replications.stop, replications.step, dtype=np.int64)
+def _rare_columns(rules: Rules, changes: Changes | None = None) -> set[int]:
+    """Which of the columns from cover_periods on are filled anywhere."""
+    blank = np.isnan(rules.cells.reshape(-1, len(COLUMNS)).T[COVER_PERIODS:], order="C").all(axis=1)
+    filled = {
+        column for column, is_blank in enumerate(blank.tolist(), COVER_PERIODS) if not is_blank
+    }
+    if changes is not None:
+        changed = changes.cells[~np.isnan(changes.values).all(axis=0)] % len(COLUMNS)
+        filled.update(changed[changed >= COVER_PERIODS].tolist())
+    return filled
 
 
-def _policy(rules: Rules, changes: Changes | None, width: int) -> Policy:
-    cells, variants = np.require(rules.cells, float, ["C", "W"]), np.zeros(width, np.int64)
-    if changes is None:
-        return Policy(cells, variants[:0], variants[:0], np.zeros((0, 1)), variants)
-    order = np.argsort(changes.cells, kind="stable")
-    rule, column = np.divmod(changes.cells[order], len(COLUMNS))
-    starts = np.searchsorted(rule, np.arange(cells.size // len(COLUMNS) + 1))
-    return Policy(cells, starts, column, np.ascontiguousarray(changes.values.T[order]), variants)
+def _batchfuls(batch: Batch, samples: Iterable[SamplePaths]) -> Iterator[tuple[SamplePaths, Ints]]:
+    """The replications in groups whose record a batch can hold."""
+    width = len(batch.variant)
+    for sample in samples:
+        for first in range(0, len(sample), width):
+            yield sample, np.arange(first, min(first + width, len(sample)))
 
 
-def _paths(state: State, runs: int) -> list[Floats]:
-    """The figures of `Paths`, in its order."""
-    by_stock = [state.stock_record[:, :, row] for row in (rows.NET_STOCK, rows.DEMAND, rows.SALES)]
-    by_route = [state.route_record[:, :, row] for row in (rows.ORDERED, rows.RELEASED)]
+def _paths(batch: Batch, runs: int) -> Paths:
+    by_stock = [batch.stock_record[:, :, row] for row in (rows.NET_STOCK, rows.DEMAND, rows.SALES)]
+    by_route = [batch.route_record[:, :, row] for row in (rows.ORDERED, rows.RELEASED)]
     net_stock, *others = (figure[:, :, :runs].T.copy() for figure in by_stock + by_route)
     net_stock[np.isinf(net_stock)] = 0.0  # a vendor never runs out, yet holds nothing
-    return [net_stock, *others]
-
-
-def _joined(parts: list[Outcome], paths: Paths | None = None) -> Outcome:
-    return Outcome(
-        np.concatenate([part.costs for part in parts]),
-        np.concatenate([part.demand for part in parts]),
-        np.concatenate([part.served for part in parts]),
-        np.sum([part.site_costs for part in parts], axis=0),
-        paths,
-    )
+    return Paths(net_stock, *others)

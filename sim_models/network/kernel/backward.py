@@ -2,7 +2,7 @@
 
 With the draws fixed, a replication only adds amounts and picks minima. So its record, read from
 the last step to the first, tells what one more unit of each quantity would have cost: that
-quantity's adjoint. Rounding to lots counts as the identity.
+quantity's adjoint, here `d_` and its name. Rounding to lots or whole units counts as the identity.
 """
 
 import math
@@ -11,16 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from sim_models.arrays import Floats
-from sim_models.compiling import inlined, step
-from sim_models.network.arithmetic import DUST, transit_closes, trips, whole_periods
-from sim_models.network.kernel.layout import NONE, Layout
-from sim_models.network.kernel.ordering import Policy, asked, read_rule
-from sim_models.network.kernel.state import (
+from sim_models.compiling import inlined, never_inline, step
+from sim_models.network.arithmetic import TOLERANCE, transit_closes, trips, whole_periods
+from sim_models.network.kernel.batch import (
     AMOUNT,
     BACKLOG,
+    BINDING,
     BY_LANE,
     BY_ORDER,
     BY_RESOURCE,
+    CLAIM_ADJOINT,
     DELAY,
     DEMAND,
     NET_STOCK,
@@ -33,8 +33,13 @@ from sim_models.network.kernel.state import (
     ROOM,
     SALES,
     SENT,
-    State,
+    SHARED_OUT,
+    TOTAL,
+    Batch,
 )
+from sim_models.network.kernel.fair_share import unshare
+from sim_models.network.kernel.flat import NONE, FlatNetwork
+from sim_models.network.kernel.ordering import asked, read_rule
 from sim_models.network.kernel.vectors import add, any_reach, copy, fill, total
 from sim_models.network.rules import MAX_ORDER, ORDER_UP_TO, QUANTITY, SHARE
 
@@ -42,8 +47,8 @@ from sim_models.network.rules import MAX_ORDER, ORDER_UP_TO, QUANTITY, SHARE
 _DEEP_BACKLOG = 0.25
 
 
-class Shading(NamedTuple):
-    """What the derivative sees beside the smooth part of the cost."""
+class Smoothing(NamedTuple):
+    """What the derivative sees beside the continuous part of the cost."""
 
     miss_price: Floats  # [stock]: for each unit of demand not served in its period
     lane_ramp: Floats  # [lane]: a fixed cost is spread over this much load; 0 leaves it out
@@ -52,68 +57,92 @@ class Shading(NamedTuple):
 
 
 def differentiate(
-    layout: Layout, state: State, policy: Policy, shading: Shading, runs: int, slopes: Floats
+    network: FlatNetwork, batch: Batch, smoothing: Smoothing, runs: int, gradient: Floats
 ) -> None:
-    """Add the first runs' derivatives to slopes[route, period, column].
+    """Add the first runs' derivatives to gradient[route, period, column].
 
-    The record stays as it is. Every other array of the state comes to hold its own adjoint:
-    SENT that of the period's release, and `bills` those of its uses.
+    The record stays as it is. Every array of the state comes to hold its own adjoint: SENT that
+    of the period's release, and `bills` those of its uses.
     """
-    periods, depths = len(layout.inflows), len(state.queue_ends)
-    for stock in range(len(layout.stocks)):
-        fill(state.stocks[stock, ON_HAND], 0.0)
-        fill(state.stocks[stock, BACKLOG], 0.0)
-        fill(state.stocks[stock, POSITION], 0.0)
-        fill(state.due[periods, stock], 0.0)
-    for turn in range(state.release_ends[-1]):
-        fill(state.waiting[state.releases[turn]["placed"], state.releases[turn]["route"]], 0.0)
-    for depth in range(depths):
-        for order in state.queue[layout.depth_starts[depth] * periods : state.queue_ends[depth]]:
-            fill(state.waiting[order["placed"], order["route"]], 0.0)
-    for period in range(periods - 1, -1, -1):
-        _price_uses(layout, state, shading, period)
-        _unsell(layout, state, shading, period)
+    depths = len(batch.queue_ends)
+    _start_from_the_close(network, batch)
+    for period in range(network.periods - 1, -1, -1):
+        _unpay(network, batch, period, smoothing.lane_ramp)
+        _unsell(network, batch, period, smoothing.miss_price)
         for depth in range(depths - 1, -1, -1):
-            for index in range(layout.depth_starts[depth], layout.depth_starts[depth + 1]):
-                _unsend(layout, state, shading, layout.releasing[index], period)
+            for index in range(network.depth_starts[depth], network.depth_starts[depth + 1]):
+                route = network.releasing[index]
+                _unsend(
+                    network, batch, period, route, smoothing.setup_ramp[route], smoothing.smooth
+                )
             turn = period * depths + depth
-            for index in range(state.release_ends[turn + 1] - 1, state.release_ends[turn] - 1, -1):
-                _untake(layout, state, state.releases[index], state.limits[index])
-        _unorder(layout, state, policy, shading, period, runs, slopes)
-        for stock in range(len(layout.stocks)):
-            copy(state.due[period, stock], state.stocks[stock, ON_HAND])
-    for period in range(periods):
-        for stock in range(len(layout.stocks)):
-            fill(state.due[period, stock], 0.0)
+            for index in range(batch.release_ends[turn + 1] - 1, batch.release_ends[turn] - 1, -1):
+                if batch.releases[index]["route"] == SHARED_OUT:
+                    unshare(network, batch, depth)
+                else:
+                    _untake(network, batch, index)
+        _unorder(network, batch, period, smoothing.smooth, runs, gradient)
+        for stock in network.held:
+            copy(batch.due[period, stock], batch.stocks[stock, ON_HAND])
+    for period in range(network.periods):
+        for stock in network.held:
+            fill(batch.due[period, stock], 0.0)
 
 
 @step
-def _price_uses(layout: Layout, state: State, shading: Shading, period: int) -> None:
-    uses, row = state.use_record[period], 0
-    for lane in layout.lanes:
-        load, slope, width = uses[row], state.bills[row], shading.lane_ramp[row]
+def _start_from_the_close(network: FlatNetwork, batch: Batch) -> None:
+    """All that is left to gain from then is the value of what is on hand or under way."""
+    for stock in network.held:
+        value = network.stocks[stock]["value"]
+        fill(batch.stocks[stock, ON_HAND], -value)
+        fill(batch.due[network.periods, stock], -value)
+        fill(batch.stocks[stock, BACKLOG], value)
+        fill(batch.stocks[stock, POSITION], 0.0)
+    for claim in range(len(batch.claims)):
+        fill(batch.stocks[len(network.stocks) + claim, ON_HAND], 0.0)
+        fill(batch.claims[claim, BINDING], 0.0)
+        fill(batch.claims[claim, CLAIM_ADJOINT], 0.0)
+    for index in range(batch.release_ends[-1]):
+        order = batch.releases[index]
+        if order["route"] != SHARED_OUT:
+            fill(batch.waiting[order["placed"], order["route"]], 0.0)
+    for depth in range(len(batch.queue_ends)):
+        for index in range(batch.queue_starts[depth], batch.queue_ends[depth]):
+            fill(batch.waiting[batch.queue[index]["placed"], batch.queue[index]["route"]], 0.0)
+
+
+@step
+def _unpay(network: FlatNetwork, batch: Batch, period: int, lane_ramp: Floats) -> None:
+    uses, row = batch.use_record[period], 0
+    for lane in network.lanes:
+        load, d_load, width = uses[row], batch.bills[row], lane_ramp[row]
         fixed_cost, size = lane["fixed_cost"], lane["vehicle_size"]
-        for run in range(len(slope)):
-            slope[run] = _ramp(fixed_cost, load[run] - (trips(load[run], size) - 1) * size, width)
+        if fixed_cost and width:
+            for run in range(len(d_load)):
+                on_last_vehicle = load[run] - (trips(load[run], size) - 1) * size
+                d_load[run] = _ramp(fixed_cost, on_last_vehicle, width)
+        else:
+            fill(d_load, 0.0)
         row += 1
-    for shift in layout.shifts[period]:
-        _price_excess(state.bills[row], shift["overtime_cost"], uses[row], shift["capacity"])
+    for shift in network.shifts[period]:
+        _unpay_excess(batch.bills[row], shift["overtime_cost"], uses[row], shift["capacity"])
         row += 1
-    for limit in layout.limits:
-        _price_excess(state.bills[row], limit["overflow_cost"], uses[row], limit["capacity"])
+    for limit in network.limits:
+        _unpay_excess(batch.bills[row], limit["overflow_cost"], uses[row], limit["capacity"])
         row += 1
-    for number in range(len(layout.routes)):
-        fill(state.routes[number, SENT], layout.routes[number]["unit_cost"])
-    for purchase in layout.purchases:
-        price = purchase["quantity"] * layout.supply_cost[period, purchase["vendor"]]
-        slope = state.routes[purchase["route"], SENT]
-        fill(slope, slope[0] + price)
+    for number in range(len(network.routes)):
+        fill(batch.routes[number, SENT], network.routes[number]["unit_cost"])
+    for purchase in network.purchases:
+        price = purchase["quantity"] * network.supply_cost[period, purchase["vendor"]]
+        d_sent = batch.routes[purchase["route"], SENT]
+        fill(d_sent, d_sent[0] + price)
 
 
 @step
-def _price_excess(slope: Floats, rate: float, used: Floats, capacity: float) -> None:
-    for run in range(len(slope)):
-        slope[run] = rate if used[run] > capacity else 0.0
+def _unpay_excess(d_used: Floats, rate: float, used: Floats, capacity: float) -> None:
+    never_inline()
+    for run in range(len(d_used)):
+        d_used[run] = rate if used[run] > capacity else 0.0
 
 
 @inlined
@@ -123,147 +152,161 @@ def _ramp(fixed_cost: float, amount: float, width: float) -> float:
 
 
 @step
-def _unsell(layout: Layout, state: State, shading: Shading, period: int) -> None:
-    first_limit = len(layout.lanes) + layout.shifts.shape[1]
-    held = state.scratch[AMOUNT]
-    for number in range(len(layout.stocks)):
-        stock, record = layout.stocks[number], state.stock_record[period, number]
-        slope, position = state.stocks[number, ON_HAND], state.stocks[number, POSITION]
-        backlog = state.stocks[number, BACKLOG]  # routes draw on arrivals ahead of it
+def _unsell(network: FlatNetwork, batch: Batch, period: int, miss_price: Floats) -> None:
+    first_limit = len(network.lanes) + network.shifts.shape[1]
+    final = batch.scratch[AMOUNT]
+    for number in network.held:
+        stock, record = network.stocks[number], batch.stock_record[period, number]
+        d_on_hand, d_position = batch.stocks[number, ON_HAND], batch.stocks[number, POSITION]
+        d_backlog = batch.stocks[number, BACKLOG]  # its own, as routes draw on arrivals ahead of it
         net, demand, sales = record[NET_STOCK], record[DEMAND], record[SALES]
-        fill(held, stock["holding_cost"])
         if stock["limit"] != NONE:
-            add(held, stock["size"], state.bills[first_limit + stock["limit"]])
-        for run in range(len(net) if period == len(layout.inflows) - 1 else 0):
-            backlog[run] = stock["final_shortage_cost"] if net[run] < stock["final_stock"] else 0.0
-            slope[run] = -backlog[run]
-        shortage, price = stock["shortage_cost"], shading.miss_price[number]
+            add(d_on_hand, stock["size"], batch.bills[first_limit + stock["limit"]])
+        if period == network.horizon - 1:
+            rate, target = stock["final_shortage_cost"], stock["final_stock"]
+            for run in range(len(net)):
+                final[run] = rate if net[run] < target else 0.0
+            add(d_on_hand, -1.0, final)
+            add(d_backlog, 1.0, final)
+        holding, shortage, price = stock["holding_cost"], stock["shortage_cost"], miss_price[number]
         if not stock["has_demand"]:
-            add(slope, 1.0, held)
+            for run in range(len(net)):
+                d_on_hand[run] += holding
         elif stock["lost_sales"]:
             for run in range(len(net)):
-                sold, kept = -shortage - price - position[run], slope[run] + held[run]
-                slope[run] = sold if sales[run] < demand[run] else kept
+                sold, kept = -shortage - price - d_position[run], d_on_hand[run] + holding
+                d_on_hand[run] = sold if sales[run] < demand[run] else kept
         else:
             for run in range(len(net)):
-                late = backlog[run] + shortage + price * (1.0 if sales[run] > 0 else _DEEP_BACKLOG)
-                kept = slope[run] + held[run]
-                slope[run] = -late if net[run] < 0 else kept
-            for run in range(len(net)):
-                backlog[run] = -slope[run]
-
-
-@inlined
-def _unsend(layout: Layout, state: State, shading: Shading, number: int, period: int) -> None:
-    route, record = layout.routes[number], state.route_record[period, number]
-    amount, delay, slope = record[RELEASED], record[DELAY], state.routes[number, SENT]
-    if not any_reach(amount, DUST):
-        return
-    # With no delay, goods are due in this very period.
-    copy(state.due[period, route["stock"]], state.stocks[route["stock"], ON_HAND])
-    horizon, per_unit = len(layout.inflows), route["lead_time_per_unit"]
-    for run in range(len(slope)):
-        slope[run] += _arrival(state, route, period, whole_periods(delay[run], horizon), run)
-    setup_cost, width = route["setup_cost"], shading.setup_ramp[number]
-    for run in range(len(slope) if width else 0):
-        slope[run] += _ramp(setup_cost, amount[run], width)
-    for run in range(len(slope) if shading.smooth and per_unit else 0):
-        early = int(min(delay[run], horizon))
-        lateness = _arrival(state, route, period, early + 1, run)
-        lateness -= _arrival(state, route, period, early, run)
-        nearness = 2 - 4 * abs(delay[run] - early - 0.5)  # to the point where the delay rounds up
-        slope[run] += nearness * per_unit * amount[run] * lateness
-
-
-@inlined
-def _arrival(state: State, route: np.void, period: int, delay: int, run: int) -> float:
-    """What one more unit costs from the time that it is sent with this delay."""
-    closes = transit_closes(period, delay, len(state.waiting))
-    return (
-        route["transit_cost"] * closes + state.due[np.uint64(period + closes), route["stock"], run]
-    )
-
-
-@inlined
-def _untake(layout: Layout, state: State, order: np.void, limit: np.ndarray) -> None:
-    route, waiting = layout.routes[order["route"]], state.waiting[order["placed"], order["route"]]
-    slope = state.scratch[AMOUNT]
-    copy(slope, state.routes[order["route"], SENT])
-    add(slope, -1.0, waiting)
-    for index in range(route["first_link"], route["end_link"]):
-        link = layout.links[index]
-        add(slope, -link["quantity"], state.stocks[link["stock"], ON_HAND])
-    if route["lane"] != NONE and route["size"] > 0:
-        load = state.bills[route["lane"]]
-        add(slope, route["size"], load)
-        _add_where(load, -1 / route["size"], slope, limit, BY_LANE)
-    elif route["resource"] != NONE and route["unit_time"] > 0:
-        used = state.bills[len(layout.lanes) + route["resource"]]
-        add(slope, route["unit_time"], used)
-        _add_where(used, -1 / route["unit_time"], slope, limit, BY_RESOURCE)
-    _add_where(waiting, 1.0, slope, limit, BY_ORDER)
-    for index in range(route["first_link"], route["end_link"]):
-        link = layout.links[index]
-        _add_where(state.stocks[link["stock"], ON_HAND], link["per_unit"], slope, limit, index)
+                missed = price * (1.0 if sales[run] > 0 else _DEEP_BACKLOG)
+                late, kept = d_backlog[run] + shortage + missed, d_on_hand[run] + holding
+                d_on_hand[run] = -late if net[run] < 0 else kept
+            fill(d_backlog, 0.0)
+            add(d_backlog, -1.0, d_on_hand)
 
 
 @step
-def _add_where(target: Floats, factor: float, slope: Floats, limit: np.ndarray, cause: int) -> None:
+def _unsend(
+    network: FlatNetwork, batch: Batch, period: int, number: int, setup_ramp: float, smooth: bool
+) -> None:
+    route, record = network.routes[number], batch.route_record[period, number]
+    amount, delay, d_sent = record[RELEASED], record[DELAY], batch.routes[number, SENT]
+    if not any_reach(amount, TOLERANCE):
+        return
+    # With no delay, goods are due in this very period.
+    copy(batch.due[period, route["stock"]], batch.stocks[route["stock"], ON_HAND])
+    periods, per_unit = network.periods, route["lead_time_per_unit"]
+    if route["delay_row"] == NONE and not per_unit and not route["transit_cost"]:
+        closes = transit_closes(period, whole_periods(route["lead_time"], periods), periods)
+        add(d_sent, 1.0, batch.due[period + closes, route["stock"]])
+    else:
+        for run in range(len(d_sent)):
+            d_sent[run] += _arrival(batch, route, period, whole_periods(delay[run], periods), run)
+    setup_cost = route["setup_cost"]
+    if setup_cost and setup_ramp:
+        for run in range(len(d_sent)):
+            d_sent[run] += _ramp(setup_cost, amount[run], setup_ramp)
+    if smooth and per_unit:
+        for run in range(len(d_sent)):
+            early = int(min(delay[run], periods))
+            lateness = _arrival(batch, route, period, early + 1, run)
+            lateness -= _arrival(batch, route, period, early, run)
+            nearness = 2 - 4 * abs(delay[run] - early - 0.5)  # to where the delay rounds up
+            d_sent[run] += nearness * per_unit * amount[run] * lateness
+
+
+@inlined
+def _arrival(batch: Batch, route: np.void, period: int, delay: int, run: int) -> float:
+    """What one more unit costs from the time that it is sent with this delay."""
+    closes = transit_closes(period, delay, len(batch.due) - 1)
+    d_due = batch.due[np.uint64(period + closes), route["stock"], run]
+    return route["transit_cost"] * closes + d_due
+
+
+@step
+def _untake(network: FlatNetwork, batch: Batch, release: int) -> None:
+    order, limit = batch.releases[release], batch.limits[release]
+    route, d_waiting = (
+        network.routes[order["route"]],
+        batch.waiting[order["placed"], order["route"]],
+    )
+    d_amount = batch.scratch[AMOUNT]
+    copy(d_amount, batch.routes[order["route"], SENT])
+    add(d_amount, -1.0, d_waiting)
+    for index in range(route["first_link"], route["end_link"]):
+        link = network.links[index]
+        add(d_amount, -link["quantity"], batch.stocks[link["stock"], ON_HAND])
+        if link["pool"] != link["stock"]:
+            claim, ones = batch.claims[link["pool"] - len(network.stocks)], batch.scratch[TOTAL]
+            add(d_amount, -link["quantity"], batch.stocks[link["pool"], ON_HAND])
+            add(d_amount, -1.0, claim[CLAIM_ADJOINT])
+            fill(ones, 1.0)
+            _add_where(claim[BINDING], 1.0, ones, limit, index)
+    if route["lane"] != NONE and route["size"] > 0:
+        d_load = batch.bills[route["lane"]]
+        add(d_amount, route["size"], d_load)
+        _add_where(d_load, -1 / route["size"], d_amount, limit, BY_LANE)
+    elif route["resource"] != NONE and route["unit_time"] > 0:
+        d_used = batch.bills[len(network.lanes) + route["resource"]]
+        add(d_amount, route["unit_time"], d_used)
+        _add_where(d_used, -1 / route["unit_time"], d_amount, limit, BY_RESOURCE)
+    _add_where(d_waiting, 1.0, d_amount, limit, BY_ORDER)
+    for index in range(route["first_link"], route["end_link"]):
+        link = network.links[index]
+        _add_where(batch.stocks[link["pool"], ON_HAND], link["per_unit"], d_amount, limit, index)
+
+
+@step
+def _add_where(
+    target: Floats, factor: float, source: Floats, limit: np.ndarray, cause: int
+) -> None:
     """Only what limited a release could have changed it."""
+    never_inline()
     for run in range(len(target)):
-        change = factor * slope[run]
+        change = factor * source[run]
         target[run] += change if limit[run] == cause else 0.0
 
 
 @step
 def _unorder(
-    layout: Layout,
-    state: State,
-    policy: Policy,
-    shading: Shading,
-    period: int,
-    runs: int,
-    slopes: Floats,
+    network: FlatNetwork, batch: Batch, period: int, smooth: bool, runs: int, gradient: Floats
 ) -> None:
-    stock, after_ordering = NONE, state.scratch[READ]
-    slope, amount, rule = state.scratch[AMOUNT], state.scratch[ROOM], state.rule
-    for turn in range(len(layout.ordering) - 1, -1, -1):
-        number = layout.ordering[turn]
-        route, record = layout.routes[number], state.route_record[period, number]
+    stock, d_position_after = NONE, batch.scratch[READ]
+    d_order, amount, rule = batch.scratch[AMOUNT], batch.scratch[ROOM], batch.rule
+    for turn in range(len(network.ordering) - 1, -1, -1):
+        number = network.ordering[turn]
+        route, record = network.routes[number], batch.route_record[period, number]
         if route["stock"] != stock:
             stock = route["stock"]
-            copy(after_ordering, state.stocks[stock, POSITION])
-        if not any_reach(record[ORDERED], DUST):
+            copy(d_position_after, batch.stocks[stock, POSITION])
+        ordered, position = record[ORDERED], record[POSITION_READ]
+        if not any_reach(ordered, TOLERANCE):
             continue
-        copy(slope, state.waiting[period, number])
-        add(slope, 1.0, after_ordering)
+        copy(d_order, batch.waiting[network.earlier + period, number])
+        add(d_order, 1.0, d_position_after)
         for index in range(route["first_link"], route["end_link"]):
-            link = layout.links[index]
-            add(slope, -link["quantity"], state.stocks[link["stock"], POSITION])
-        read_rule(layout, state, policy, number, period)
-        least = 0.0 if shading.smooth else route["min_order"]
-        for run in range(len(slope)):
-            amount[run] = asked(rule, record[POSITION_READ, run], run)
-            moves = (record[ORDERED, run] > 0) & (amount[run] * rule[SHARE, run] >= least)
-            slope[run] *= moves
-        _unwant(rule, amount, slope, state.stocks[stock, POSITION], runs, slopes[number, period])
-
-
-@step
-def _unwant(
-    rule: Floats, amount: Floats, slope: Floats, position: Floats, runs: int, by_cell: Floats
-) -> None:
-    """Pass the slope of an order on to the cells of its rule, and to the position."""
-    share, cap, scaled = rule[SHARE, 0], rule[MAX_ORDER, 0], 0.0
-    for run in range(runs):
-        scaled += slope[run] * amount[run]
-    by_cell[SHARE] += scaled
-    if math.isnan(rule[ORDER_UP_TO, 0]):
-        by_cell[QUANTITY] += share * scaled / rule[QUANTITY, 0]
-        return
-    for run in range(len(slope) if cap >= 0 else 0):
-        if amount[run] == cap:
-            by_cell[MAX_ORDER] += share * slope[run] * (run < runs)
-            slope[run] = 0.0
-    by_cell[ORDER_UP_TO] += share * total(slope, runs)
-    add(position, -share, slope)
+            link = network.links[index]
+            add(d_order, -link["quantity"], batch.stocks[link["stock"], POSITION])
+            if link["pool"] != link["stock"]:
+                add(d_order, 1.0, batch.claims[link["pool"] - len(network.stocks), CLAIM_ADJOINT])
+        read_rule(network, batch, period, number)
+        least = 0.0 if smooth else route["min_order"]
+        for run in range(len(d_order)):
+            amount[run] = asked(rule, position[run], run)
+        share, cap, by_cell = rule[SHARE, 0], rule[MAX_ORDER, 0], gradient[number, period]
+        for run in range(len(d_order)):
+            d_order[run] *= (ordered[run] > 0) & (amount[run] * share >= least)
+        scaled = 0.0
+        for run in range(runs):
+            scaled += d_order[run] * amount[run]
+        by_cell[SHARE] += scaled
+        if math.isnan(rule[ORDER_UP_TO, 0]):
+            by_cell[QUANTITY] += share * scaled / rule[QUANTITY, 0]
+            continue
+        if cap >= 0:
+            for run in range(runs):
+                if amount[run] == cap:
+                    by_cell[MAX_ORDER] += share * d_order[run]
+                    d_order[run] = 0.0
+        by_cell[ORDER_UP_TO] += share * total(d_order, runs)
+        add(batch.stocks[stock, POSITION], -share, d_order)

@@ -1,120 +1,173 @@
 """Replications, in the steps of a period: arrive, order, release, sell, pay."""
 
-import numpy as np
-
 from sim_models.arrays import Floats, Ints
 from sim_models.compiling import step
-from sim_models.network.kernel.costs import pay_for_capacity, settle
-from sim_models.network.kernel.layout import NONE, Layout
-from sim_models.network.kernel.ordering import Policy, order, remember_demand
-from sim_models.network.kernel.releasing import release
-from sim_models.network.kernel.state import (
+from sim_models.network.arithmetic import excess
+from sim_models.network.kernel.bank_rule import remember_demand
+from sim_models.network.kernel.batch import (
     BACKLOG,
     DEMAND,
     DEMANDED,
     HELD,
+    MISSING,
     NET_STOCK,
     ON_HAND,
     POSITION,
     SALES,
     SERVED,
     SHORT,
-    State,
+    TOTAL,
+    Batch,
 )
-from sim_models.network.kernel.vectors import add, copy, fill
-from sim_models.sampling import draw_each, split
+from sim_models.network.kernel.costs import add_up_costs, pay_for_capacity
+from sim_models.network.kernel.dual_index import order_by_due_dates
+from sim_models.network.kernel.fair_share import share_out
+from sim_models.network.kernel.flat import NONE, FlatNetwork
+from sim_models.network.kernel.full_vehicles import load_full_vehicles
+from sim_models.network.kernel.joint_orders import order_jointly
+from sim_models.network.kernel.ordering import clear_orders, order
+from sim_models.network.kernel.releasing import (
+    allow,
+    can_try,
+    enqueue,
+    enqueue_orders,
+    send,
+    still_waits,
+    take,
+)
+from sim_models.network.kernel.vectors import add, copy, fill, gather
 
 
 def replicate(
-    layout: Layout,
-    state: State,
-    policy: Policy,
-    draws: tuple[np.uint64, Ints, int],
-    results: tuple[Floats, Floats, Floats, Floats],
+    network: FlatNetwork,
+    batch: Batch,
+    replications: Ints,
+    variants: Ints,
+    costs: Floats,
+    demand: Floats,
+    served: Floats,
+    site_costs: Floats,
+    part_costs: Floats,
 ) -> None:
-    """Fill in the figures of an Outcome. The replications are padded to whole batches."""
-    seed, replications, runs_per_variant = draws
-    costs, demand, served, site_costs = results
-    width = len(policy.variants)
+    """Fill in the figures of an Outcome, for runs on these replications of `batch.paths`."""
+    width = len(batch.variant)
     for first in range(0, len(costs), width):
         runs = min(width, len(costs) - first)
-        for run in range(width):
-            policy.variants[run] = (first + min(run, runs - 1)) // runs_per_variant
-        _reset(layout, state, seed, replications[first : first + width])
-        for period in range(len(layout.inflows)):
-            _arrive(layout, state, period)
-            order(layout, state, policy, period)
-            release(layout, state, period)
-            _sell(layout, state, period)
-            pay_for_capacity(layout, state, period)
-            if len(state.cumulative_demand):
-                remember_demand(layout, state, period)
-        settle(layout, state, costs[first : first + runs], site_costs)
-        for stock in range(len(layout.stocks)):
-            for run in range(runs if layout.stocks[stock]["has_demand"] else 0):
-                demand[first + run, stock] = state.stocks[stock, DEMANDED, run]
-                served[first + run, stock] = state.stocks[stock, SERVED, run]
+        for run in range(width):  # the last run is repeated to fill the batch
+            batch.replication[run] = replications[first + min(run, runs - 1)]
+            batch.variant[run] = variants[first + min(run, runs - 1)]
+        _reset(network, batch)
+        for period in range(network.periods):
+            _arrive(network, batch, period)
+            clear_orders(batch, period)
+            for level in range(len(network.level_starts) - 1):
+                if batch.reads_due_dates:
+                    order_by_due_dates(network, batch, period, level)
+                order(network, batch, period, level)
+                if batch.orders_jointly:
+                    order_jointly(network, batch, period, level)
+            enqueue_orders(network, batch, period)
+            for depth in range(len(batch.queue_ends)):
+                if network.shared_starts[depth] == network.shared_starts[depth + 1]:
+                    _serve_queue(network, batch, period, depth)
+                else:
+                    rounds = 0
+                    while share_out(network, batch, period, depth, rounds):
+                        _serve_queue(network, batch, period, depth)
+                        rounds += 1
+                send(network, batch, period, depth)
+            _sell(network, batch, period)
+            pay_for_capacity(network, batch, period)
+            if len(batch.cumulative_demand):
+                remember_demand(network, batch, period)
+        add_up_costs(network, batch, runs, site_costs)
+        for run in range(runs):
+            costs[first + run] = batch.scratch[TOTAL, run]
+            for part in range(part_costs.shape[1]):
+                part_costs[first + run, part] = batch.part_costs[part, run]
+            for stock in network.held:
+                demand[first + run, stock] = batch.stocks[stock, DEMANDED, run]
+                served[first + run, stock] = batch.stocks[stock, SERVED, run]
 
 
 @step
-def _reset(layout: Layout, state: State, seed: np.uint64, replications: Ints) -> None:
-    for figures in (state.stocks, state.routes):
-        for number in range(len(figures)):
-            for row in range(figures.shape[1]):
-                fill(figures[number, row], 0.0)
-    for number in range(len(state.bills)):
-        fill(state.bills[number], 0.0)
-    stocks = len(layout.stocks)
-    for number in range(stocks):
-        stock = layout.stocks[number]
-        fill(state.stocks[number, ON_HAND], max(stock["initial"], 0.0))
-        fill(state.stocks[number, BACKLOG], max(-stock["initial"], 0.0))
-        fill(state.stocks[number, POSITION], stock["position"])
-    for number in range(len(state.streams)):
-        key = (
-            layout.stocks[number]["key"]
-            if number < stocks
-            else layout.routes[number - stocks]["key"]
-        )
-        for run in range(len(replications)):
-            state.streams[number, run] = split(key ^ seed, replications[run])
-    for depth in range(len(state.queue_ends)):
-        state.queue_ends[depth] = layout.depth_starts[depth] * len(layout.inflows)
-    for number in range(len(state.turn_taken)):
-        state.turn_taken[number] = NONE
-    for lane in range(len(state.loaded)):
-        fill(state.loaded[lane], NONE)
-    state.release_ends[-1] = 0
+def _reset(network: FlatNetwork, batch: Batch) -> None:
+    for number in network.held:
+        stock, now = network.stocks[number], batch.stocks[number]
+        for row in range(len(now)):
+            fill(now[row], 0.0)
+        fill(now[ON_HAND], max(stock["initial"], 0.0))
+        fill(now[BACKLOG], max(-stock["initial"], 0.0))
+        fill(now[POSITION], stock["position"])
+        fill(batch.due[network.periods, number], 0.0)
+    for number in range(len(batch.routes)):
+        batch.turn_taken[number] = NONE
+        for row in range(batch.routes.shape[1]):
+            fill(batch.routes[number, row], 0.0)
+    for number in range(len(batch.bills)):
+        fill(batch.bills[number], 0.0)
+    for lane in range(len(batch.loaded)):
+        fill(batch.loaded[lane], float(NONE))
+    for depth in range(len(batch.queue_ends)):
+        batch.queue_ends[depth] = batch.queue_starts[depth]
+    for earlier in network.waiting:
+        fill(batch.waiting[earlier["placed"], earlier["route"]], earlier["quantity"])
+        enqueue(network, batch, earlier["route"], earlier["placed"])
+    batch.release_ends[-1] = 0
 
 
 @step
-def _arrive(layout: Layout, state: State, period: int) -> None:
-    for number in range(len(layout.stocks)):
-        inflow, due = layout.inflows[period, number], state.due[period, number]
-        now, arriving, supply = state.stocks[number], inflow["arriving"], inflow["supply"]
+def _arrive(network: FlatNetwork, batch: Batch, period: int) -> None:
+    for number in network.held:
+        inflow, due = network.inflows[period, number], batch.due[period, number]
+        on_hand, position = batch.stocks[number, ON_HAND], batch.stocks[number, POSITION]
+        arriving, supply = inflow["arriving"], inflow["supply"]
         for run in range(len(due)):
-            now[ON_HAND, run] += arriving + due[run]
+            on_hand[run] += arriving + due[run]
             due[run] = 0.0
-        for run in range(len(due) if supply else 0):
-            now[POSITION, run] += supply
+        if supply:
+            for run in range(len(due)):
+                position[run] += supply
 
 
 @step
-def _sell(layout: Layout, state: State, period: int) -> None:
-    slot = period % len(state.stock_record)
-    first_limit = len(layout.lanes) + layout.shifts.shape[1]
-    for number in range(len(layout.stocks)):
-        stock, now = layout.stocks[number], state.stocks[number]
-        record = state.stock_record[slot, number]
+def _serve_queue(network: FlatNetwork, batch: Batch, period: int, depth: int) -> None:
+    """Give each waiting order its turn, and keep those that are left."""
+    kept = batch.queue_starts[depth]
+    for index in range(kept, batch.queue_ends[depth]):
+        route, placed = batch.queue[index]["route"], batch.queue[index]["placed"]
+        if network.routes[route]["waits_for_vehicle"]:
+            load_full_vehicles(network, batch, period, index, batch.queue_ends[depth])
+        elif can_try(batch, period, route, placed):
+            allow(network, batch, period, route, placed)
+            take(network, batch, period, route, placed)
+        if still_waits(network, batch, route, placed):
+            batch.queue[kept] = batch.queue[index]
+            kept += 1
+    batch.queue_ends[depth] = kept
+    batch.release_ends[period * len(batch.queue_ends) + depth + 1] = batch.release_ends[-1]
+
+
+@step
+def _sell(network: FlatNetwork, batch: Batch, period: int) -> None:
+    slot = period % len(batch.stock_record)
+    first_limit = len(network.lanes) + network.shifts.shape[1]
+    for number in network.held:
+        stock, now = network.stocks[number], batch.stocks[number]
+        record = batch.stock_record[slot, number]
+        if stock["demand_row"] != NONE:
+            gather(record[DEMAND], batch.paths[period, stock["demand_row"]], batch.replication)
         if stock["has_demand"]:
-            law = layout.inflows[period, number]["demand_law"]
-            draw_each(record[DEMAND], layout.sampler, law, state.streams[number], period)
             _serve_customers(now, record, stock["lost_sales"])
         else:
             copy(record[NET_STOCK], now[ON_HAND])
         add(now[HELD], 1.0, now[ON_HAND])
         if stock["limit"] != NONE:
-            add(state.use_record[slot, first_limit + stock["limit"]], stock["size"], now[ON_HAND])
+            add(batch.use_record[slot, first_limit + stock["limit"]], stock["size"], now[ON_HAND])
+        if period == network.horizon - 1:
+            missing, closing, target = now[MISSING], record[NET_STOCK], stock["final_stock"]
+            for run in range(len(missing)):
+                missing[run] = excess(target, closing[run])
 
 
 @step

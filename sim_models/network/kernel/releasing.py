@@ -3,110 +3,107 @@
 import numpy as np
 
 from sim_models.arrays import Floats
-from sim_models.compiling import inlined, step
-from sim_models.network.arithmetic import DUST, transit_closes, whole, whole_periods
-from sim_models.network.kernel.layout import NONE, Layout
-from sim_models.network.kernel.state import (
+from sim_models.compiling import inlined, never_inline, step
+from sim_models.network.arithmetic import TOLERANCE, transit_closes, whole, whole_periods
+from sim_models.network.kernel.batch import (
     AMOUNT,
     BATCHES,
     BLOCKED,
     BY_LANE,
     BY_ORDER,
     BY_RESOURCE,
-    CLAIMED,
     CLOSES,
     DELAY,
     NOT_RELEASED,
     ON_HAND,
     ORDERED,
     POSITION,
+    QUEUED,
     RELEASED,
     ROOM,
     SENT,
-    State,
+    Batch,
 )
-from sim_models.network.kernel.vectors import add, any_reach, copy, fill
-from sim_models.sampling import FIXED, draw_each
+from sim_models.network.kernel.flat import NONE, FlatNetwork
+from sim_models.network.kernel.vectors import add, any_reach, copy, fill, gather
 
 
 @step
-def release(layout: Layout, state: State, period: int) -> None:
-    depths, slot = len(state.queue_ends), period % len(state.use_record)
-    for number in range(state.use_record.shape[1]):
-        fill(state.use_record[slot, number], 0.0)
-    for depth in range(depths):
-        routes = layout.releasing[layout.depth_starts[depth] : layout.depth_starts[depth + 1]]
-        for route in routes:
-            _enqueue(state, state.route_record[slot, route], depth, route, period)
-        first, end = layout.depth_starts[depth] * len(layout.inflows), state.queue_ends[depth]
-        kept = first
-        for index in range(first, end):
-            order = state.queue[index]
-            route = layout.routes[order["route"]]
-            if route["waits_for_vehicle"]:
-                _load_full_vehicles(layout, state, index, end, period)
-            elif _can_try(state, order, period):
-                _allow(layout, state, order, period)
-                _take(layout, state, order, period)
-            if _still_waits(layout, state, order):
-                state.queue[kept] = order
-                kept += 1
-        state.queue_ends[depth] = kept
-        state.release_ends[period * depths + depth + 1] = state.release_ends[-1]
-        for route in routes:
-            if state.turn_taken[route] == period:
-                _send(layout, state, state.route_record[slot, route], route, period)
+def enqueue_orders(network: FlatNetwork, batch: Batch, period: int) -> None:
+    slot, placed = period % len(batch.use_record), network.earlier + period
+    for number in range(batch.use_record.shape[1]):
+        fill(batch.use_record[slot, number], 0.0)
+    for route in range(len(network.routes)):
+        record = batch.route_record[slot, route]
+        fill(record[RELEASED], 0.0)
+        if any_reach(record[ORDERED], TOLERANCE):
+            copy(batch.waiting[placed, route], record[ORDERED])
+            enqueue(network, batch, route, placed)
 
 
 @inlined
-def _enqueue(state: State, record: Floats, depth: int, route: int, period: int) -> None:
-    fill(record[RELEASED], 0.0)
-    if any_reach(record[ORDERED], DUST):
-        copy(state.waiting[period, route], record[ORDERED])
-        order = state.queue[state.queue_ends[depth]]
-        order["route"], order["placed"] = route, period
-        state.queue_ends[depth] += 1
+def enqueue(network: FlatNetwork, batch: Batch, route: int, placed: int) -> None:
+    depth = network.routes[route]["depth"]
+    order = batch.queue[batch.queue_ends[depth]]
+    order["route"], order["placed"] = route, placed
+    batch.queue_ends[depth] += 1
 
 
-@inlined
-def _can_try(state: State, order: np.void, period: int) -> bool:
+@step
+def count_waiting(batch: Batch) -> None:
+    """Set each route's QUEUED, which few rules and stocks need."""
+    for route in range(len(batch.routes)):
+        fill(batch.routes[route, QUEUED], 0.0)
+    for depth in range(len(batch.queue_ends)):
+        for index in range(batch.queue_starts[depth], batch.queue_ends[depth]):
+            route, placed = batch.queue[index]["route"], batch.queue[index]["placed"]
+            add(batch.routes[route, QUEUED], 1.0, batch.waiting[placed, route])
+
+
+@step
+def can_try(batch: Batch, period: int, route: int, placed: int) -> bool:
     """Once an order is left waiting, its route's later ones can get nothing in this period."""
-    if state.turn_taken[order["route"]] != period:
+    if batch.turn_taken[route] != period:
         return True
-    waiting = state.waiting[order["placed"], order["route"]]
-    blocked, free = state.routes[order["route"], BLOCKED], 0
+    waiting, blocked, free = batch.waiting[placed, route], batch.routes[route, BLOCKED], 0
     for run in range(len(waiting)):
-        free += (waiting[run] >= DUST) & (blocked[run] < DUST)
+        free += (waiting[run] >= TOLERANCE) & (blocked[run] < TOLERANCE)
     return free > 0
 
 
 @inlined
-def _next_release(state: State) -> int:
-    return min(state.release_ends[-1], len(state.releases) - 1)
+def next_release(batch: Batch) -> int:
+    return min(batch.release_ends[-1], len(batch.releases) - 1)
 
 
 @inlined
-def _allow(layout: Layout, state: State, order: np.void, period: int) -> None:
+def record_release(batch: Batch, route: int, placed: int) -> None:
+    release = batch.releases[next_release(batch)]
+    release["route"], release["placed"] = route, placed
+    batch.release_ends[-1] += 1
+
+
+@step
+def allow(network: FlatNetwork, batch: Batch, period: int, number: int, placed: int) -> None:
     """Set how much of an order can go, and what sets that limit."""
-    route, slot = layout.routes[order["route"]], period % len(state.use_record)
-    amount, limit, room = (
-        state.scratch[AMOUNT],
-        state.limits[_next_release(state)],
-        state.scratch[ROOM],
-    )
-    copy(amount, state.waiting[order["placed"], order["route"]])
+    route, slot = network.routes[number], period % len(batch.use_record)
+    amount, room = batch.scratch[AMOUNT], batch.scratch[ROOM]
+    limit = batch.limits[next_release(batch)]
+    copy(amount, batch.waiting[placed, number])
     fill(limit, BY_ORDER)
     for index in range(route["first_link"], route["end_link"]):
-        link = layout.links[index]
-        _cap(amount, limit, state.stocks[link["stock"], ON_HAND], link["per_unit"], index)
-    if route["lane"] != NONE and route["size"] > 0:
-        fill(room, layout.lanes[route["lane"]]["capacity"])
-        add(room, -1.0, state.use_record[slot, route["lane"]])
-        _cap(amount, limit, room, 1 / route["size"], BY_LANE)
+        link = network.links[index]
+        _cap(amount, limit, batch.stocks[link["pool"], ON_HAND], link["per_unit"], index)
+    if route["lane"] != NONE:
+        capacity = network.lanes[route["lane"]]["capacity"]
+        if route["size"] > 0 and capacity < np.inf:
+            fill(room, capacity)
+            add(room, -1.0, batch.use_record[slot, route["lane"]])
+            _cap(amount, limit, room, 1 / route["size"], BY_LANE)
     elif route["resource"] != NONE:
-        shift = layout.shifts[period, route["resource"]]
-        used = state.use_record[slot, len(layout.lanes) + route["resource"]]
-        released = state.route_record[slot, order["route"], RELEASED]
+        shift = network.shifts[period, route["resource"]]
+        used = batch.use_record[slot, len(network.lanes) + route["resource"]]
+        released = batch.route_record[slot, number, RELEASED]
         allowed = shift["capacity"] + shift["overtime"]
         setup, unit_time = route["setup_time"], route["unit_time"]
         for run in range(len(room)):
@@ -117,144 +114,124 @@ def _allow(layout: Layout, state: State, order: np.void, period: int) -> None:
 
 @step
 def _cap(amount: Floats, limit: np.ndarray, there: Floats, factor: float, cause: int) -> None:
+    never_inline()
     for run in range(len(amount)):
         most, so_far, earlier_cause = there[run] * factor, amount[run], limit[run]
         limit[run] = cause if most < so_far else earlier_cause
         amount[run] = min(most, so_far)
 
 
-@inlined
-def _take(layout: Layout, state: State, order: np.void, period: int) -> None:
-    number, slot = order["route"], period % len(state.use_record)
-    route, released = layout.routes[number], state.route_record[slot, number, RELEASED]
-    amount, limit = state.scratch[AMOUNT], state.limits[_next_release(state)]
-    waiting, blocked = state.waiting[order["placed"], number], state.routes[number, BLOCKED]
+@step
+def stop_if_down(
+    network: FlatNetwork, batch: Batch, period: int, route: int, amount: Floats
+) -> None:
+    never_inline()
+    for index in range(network.routes[route]["first_outage"], network.routes[route]["end_outage"]):
+        down = batch.paths[period, network.outage_rows[index]]
+        for run in range(len(amount)):
+            amount[run] *= 1 - down[batch.replication[run]]
+
+
+@step
+def take(network: FlatNetwork, batch: Batch, period: int, number: int, placed: int) -> None:
+    """Release the amount that was allowed, in whole units if need be, unless there is an outage."""
+    route, slot = network.routes[number], period % len(batch.use_record)
+    amount, limit = batch.scratch[AMOUNT], batch.limits[next_release(batch)]
+    waiting, blocked = batch.waiting[placed, number], batch.routes[number, BLOCKED]
+    released, whole_units = batch.route_record[slot, number, RELEASED], network.whole_units
+    if route["first_outage"] < route["end_outage"]:
+        stop_if_down(network, batch, period, number, amount)
     for run in range(len(amount)):
-        taken, cause = amount[run], limit[run]
-        limit[run] = cause if taken >= DUST else NOT_RELEASED
-        amount[run] = taken if taken >= DUST else 0.0
+        taken, cause = whole(amount[run], 1.0) if whole_units else amount[run], limit[run]
+        limit[run] = cause if taken >= TOLERANCE else NOT_RELEASED
+        amount[run] = taken if taken >= TOLERANCE else 0.0
     add(waiting, -1.0, amount)
-    if state.turn_taken[number] != period:
-        state.turn_taken[number] = period
-        fill(blocked, 0.0)
-    add(blocked, 1.0, waiting)
-    if not any_reach(amount, DUST):
+    if batch.turn_taken[number] != period:
+        batch.turn_taken[number] = period
+        copy(blocked, waiting)
+    else:
+        add(blocked, 1.0, waiting)
+    if not any_reach(amount, TOLERANCE):
         return
     for index in range(route["first_link"], route["end_link"]):
-        link = layout.links[index]
-        on_hand, quantity = state.stocks[link["stock"], ON_HAND], link["quantity"]
-        for run in range(len(amount)):
-            on_hand[run] = max(on_hand[run] - quantity * amount[run], 0.0)
+        link = network.links[index]
+        _hand_over(batch.stocks[link["stock"], ON_HAND], link["quantity"], amount)
+        if link["pool"] != link["stock"]:
+            _hand_over(batch.stocks[link["pool"], ON_HAND], link["quantity"], amount)
     if route["lane"] != NONE:
-        add(state.use_record[slot, route["lane"]], route["load"], amount)
+        add(batch.use_record[slot, route["lane"]], route["load"], amount)
     elif route["resource"] != NONE:
-        used = state.use_record[slot, len(layout.lanes) + route["resource"]]
+        used = batch.use_record[slot, len(network.lanes) + route["resource"]]
         setup, unit_time = route["setup_time"], route["unit_time"]
         for run in range(len(amount)):
             first = (released[run] == 0) & (amount[run] > 0)
             used[run] += (setup if first else 0.0) + unit_time * amount[run]
     add(released, 1.0, amount)
-    state.releases[_next_release(state)] = order
-    state.release_ends[-1] += 1
+    record_release(batch, number, placed)
 
 
-@inlined
-def _still_waits(layout: Layout, state: State, order: np.void) -> bool:
-    """Cancel a remainder that is dust, and say whether the order waits in any run."""
-    waiting, route = state.waiting[order["placed"], order["route"]], layout.routes[order["route"]]
-    left = whole_orders = 0
+@step
+def _hand_over(on_hand: Floats, quantity: float, amount: Floats) -> None:
+    never_inline()
+    for run in range(len(amount)):
+        on_hand[run] = max(on_hand[run] - quantity * amount[run], 0.0)
+
+
+@step
+def still_waits(network: FlatNetwork, batch: Batch, number: int, placed: int) -> bool:
+    """Cancel a remainder under the tolerance, and say whether the order waits in any run."""
+    waiting, route = batch.waiting[placed, number], network.routes[number]
+    left = still_waiting = 0
     for run in range(len(waiting)):
         left += waiting[run] > 0
-        whole_orders += waiting[run] >= DUST
-    for run in range(len(waiting) if left > whole_orders else 0):
-        if 0 < waiting[run] < DUST:
-            state.stocks[route["stock"], POSITION, run] -= waiting[run]
-            for index in range(route["first_link"], route["end_link"]):
-                link = layout.links[index]
-                state.stocks[link["stock"], POSITION, run] += link["quantity"] * waiting[run]
-            waiting[run] = 0.0
-    return whole_orders > 0
+        still_waiting += waiting[run] >= TOLERANCE
+    if left > still_waiting:
+        cancelled = batch.scratch[AMOUNT]
+        for run in range(len(waiting)):
+            cancelled[run] = waiting[run] if waiting[run] < TOLERANCE else 0.0
+        add(waiting, -1.0, cancelled)
+        add(batch.stocks[route["stock"], POSITION], -1.0, cancelled)
+        for index in range(route["first_link"], route["end_link"]):
+            link = network.links[index]
+            add(batch.stocks[link["stock"], POSITION], link["quantity"], cancelled)
+    return still_waiting > 0
 
 
 @step
-def _load_full_vehicles(layout: Layout, state: State, first: int, end: int, period: int) -> None:
-    """In the runs where this is the lane's oldest order, see how many vehicles the lane's orders
-    could fill, then fill those."""
-    oldest = state.queue[first]
-    lane = layout.routes[oldest["route"]]["lane"]
-    loaded, room, amount = state.loaded[lane], state.scratch[ROOM], state.scratch[AMOUNT]
-    waiting, turns = state.waiting[oldest["placed"], oldest["route"]], 0
-    for run in range(len(room)):
-        turn = waiting[run] >= DUST and loaded[run] != period
-        room[run] = 0.0 if turn else -np.inf
-        loaded[run] = period if turn else loaded[run]
-        turns += turn
-    if turns == 0:
-        return
-    for index in range(first, end):
-        route = layout.routes[state.queue[index]["route"]]
-        if route["lane"] == lane:
-            _allow_whole_units(layout, state, state.queue[index])
-            add(room, route["size"], amount)
-            for link in layout.links[route["first_link"] : route["end_link"]]:
-                add(state.stocks[link["stock"], CLAIMED], 1.0, amount)
-    for index in range(first, end):
-        route = layout.routes[state.queue[index]["route"]]
-        for link in layout.links[route["first_link"] : route["end_link"]]:
-            if route["lane"] == lane:
-                fill(state.stocks[link["stock"], CLAIMED], 0.0)
-    capacity, vehicle_size = layout.lanes[lane]["capacity"], layout.lanes[lane]["vehicle_size"]
-    for run in range(len(room)):
-        room[run] = whole(min(max(room[run], 0.0), capacity), vehicle_size)
-    for index in range(first, end):
-        size = layout.routes[state.queue[index]["route"]]["size"]
-        if layout.routes[state.queue[index]["route"]]["lane"] == lane and any_reach(room, DUST):
-            # The cut to whole vehicles is a rounding, so it is not recorded as the limit.
-            _allow_whole_units(layout, state, state.queue[index])
-            for run in range(len(room)):
-                amount[run] = min(amount[run], room[run] / size) if room[run] >= DUST else 0.0
-            _take(layout, state, state.queue[index], period)
-            add(room, -size, amount)
-
-
-@step
-def _allow_whole_units(layout: Layout, state: State, order: np.void) -> None:
-    route, amount, limit = (
-        layout.routes[order["route"]],
-        state.scratch[AMOUNT],
-        state.limits[_next_release(state)],
-    )
-    copy(amount, state.waiting[order["placed"], order["route"]])
-    fill(limit, BY_ORDER)
-    for index in range(route["first_link"], route["end_link"]):
-        origin, unit = state.stocks[layout.links[index]["stock"]], route["loading_unit"]
-        for run in range(len(amount)):
-            free = whole(origin[ON_HAND, run] - origin[CLAIMED, run], unit)
-            if free < amount[run]:
-                amount[run], limit[run] = (free if free >= DUST else 0.0), index
-
-
-@inlined
-def _send(layout: Layout, state: State, record: Floats, number: int, period: int) -> None:
+def send(network: FlatNetwork, batch: Batch, period: int, depth: int) -> None:
     """What a route released in the period travels together."""
-    route, totals, horizon = layout.routes[number], state.routes[number], len(layout.inflows)
-    amount, delay, batches = record[RELEASED], record[DELAY], totals[BATCHES]
-    add(totals[SENT], 1.0, amount)
-    for run in range(len(amount) if route["setup_cost"] else 0):
-        batches[run] += amount[run] > 0
-    stock, stream = route["stock"], state.streams[len(layout.stocks) + number]
-    draw_each(delay, layout.sampler, route["law"], stream, period)
-    if layout.sampler.laws[route["law"]]["form"] == FIXED and route["lead_time_per_unit"] == 0:
-        periods = whole_periods(delay[0], horizon)
-        add(state.due[min(period + periods, horizon), stock], 1.0, amount)
-        add(totals[CLOSES], transit_closes(period, periods, horizon), amount)
-    else:
+    slot, periods = period % len(batch.route_record), network.periods
+    for turn in range(network.depth_starts[depth], network.depth_starts[depth + 1]):
+        number = network.releasing[turn]
+        if batch.turn_taken[number] != period:
+            continue
+        route, totals = network.routes[number], batch.routes[number]
+        amount, delay = (
+            batch.route_record[slot, number, RELEASED],
+            batch.route_record[slot, number, DELAY],
+        )
+        stock, batches, all_closes = route["stock"], totals[BATCHES], totals[CLOSES]
+        add(totals[SENT], 1.0, amount)
+        if route["setup_cost"]:
+            for run in range(len(amount)):
+                batches[run] += amount[run] > 0
+        if route["delay_row"] == NONE:
+            fill(delay, route["lead_time"])
+        else:
+            gather(delay, batch.paths[period, route["delay_row"]], batch.replication)
+        if route["delay_row"] == NONE and route["lead_time_per_unit"] == 0:
+            closes = transit_closes(period, whole_periods(route["lead_time"], periods), periods)
+            if closes == 0:
+                add(batch.stocks[stock, ON_HAND], 1.0, amount)
+            else:
+                add(batch.due[period + closes, stock], 1.0, amount)
+            if route["transit_cost"]:
+                add(all_closes, float(closes), amount)
+            continue
         add(delay, route["lead_time_per_unit"], amount)
         for run in range(len(amount)):
-            closes = transit_closes(period, whole_periods(delay[run], horizon), horizon)
-            state.due[np.uint64(period + closes), stock, run] += amount[run]
-            totals[CLOSES, run] += closes * amount[run]
-    at_once, on_hand = state.due[period, stock], state.stocks[stock, ON_HAND]
-    for run in range(len(amount)):
-        on_hand[run] += at_once[run]
-        at_once[run] = 0.0
+            closes = transit_closes(period, whole_periods(delay[run], periods), periods)
+            batch.due[np.uint64(period + closes), stock, run] += amount[run]
+            all_closes[run] += closes * amount[run]
+        add(batch.stocks[stock, ON_HAND], 1.0, batch.due[period, stock])
+        fill(batch.due[period, stock], 0.0)

@@ -96,6 +96,47 @@ class Structure:
         return tuple(sorted(replenished, key=lambda stock: -self.stock_depth[stock]))
 
     @cached_property
+    def ordering_levels(self) -> tuple[tuple[tuple[int, ...], tuple[int, ...]], ...]:
+        """For each depth, deepest first: its stocks, and the lanes whose last routes they have."""
+        depths = max(self.stock_depth, default=0) + 1
+        lane_depths = [
+            min((self.stock_depth[self.routes[route].stock] for route in routes), default=0)
+            for routes in self.lane_routes
+        ]
+        stocks, lanes = _grouped(depths, list(self.stock_depth)), _grouped(depths, lane_depths)
+        return tuple(zip(stocks, lanes, strict=True))[:0:-1]
+
+    @cached_property
+    def claimants(self) -> dict[int, list[tuple[int, float]]]:
+        """For each stock that several routes share fairly: those routes, and what a unit takes.
+
+        They stand in the order of their names, so that no row of a table gains from a tie.
+        """
+        drawing: dict[int, list[tuple[int, float]]] = {
+            number: []
+            for number, stock in enumerate(self.stocks)
+            if stock.fair_share and not stock.vendor
+        }
+        for route in sorted(range(len(self.routes)), key=self.route_key):
+            for source, quantity in self.routes[route].inputs:
+                if source in drawing and quantity > 0:
+                    drawing[source].append((route, quantity))
+        return {stock: routes for stock, routes in drawing.items() if len(routes) > 1}
+
+    @cached_property
+    def planned_lead_times(self) -> tuple[float, ...]:
+        """[route]: the mean, by which goods are due; not rounded, and without the part per unit."""
+        return tuple(route.lead_time.expected for route in self.routes)
+
+    @cached_property
+    def route_outages(self) -> tuple[tuple[int, ...], ...]:
+        stopping: list[list[int]] = [[] for _ in self.routes]
+        for number, outage in enumerate(self.outages):
+            for route in outage.routes:
+                stopping[route].append(number)
+        return tuple(map(tuple, stopping))
+
+    @cached_property
     def supply(self) -> Floats:
         """[stock, period]"""
         return self.by_period([stock.supply for stock in self.stocks])
@@ -157,13 +198,17 @@ class Structure:
         return stock.site, stock.product, self.routes[route].name
 
     def loading_unit(self, route: int) -> float:
-        """The pallet, if the route loads whole pallets on full vehicles; else 0."""
+        """In what units the route takes from a short stock; 0 if it takes any amount.
+
+        That is the pallet, if the route orders whole pallets for full vehicles.
+        """
         details = self.routes[route]
         pallet = self.stocks[details.stock].pallet
-        if not (pallet and details.order_multiple and self._waits(details)):
-            return 0.0
-        pallets = details.order_multiple / pallet
-        return pallet if math.isclose(pallets, round(pallets)) else 0.0
+        if pallet and details.order_multiple and self._waits(details):
+            pallets = details.order_multiple / pallet
+            if math.isclose(pallets, round(pallets)):
+                return pallet
+        return float(self.whole_units)
 
     def order_unit(self, route: int) -> float:
         """What the route's orders are a multiple of; 0 if they may be any amount."""

@@ -8,15 +8,14 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 
-from sim_models.network.arithmetic import DUST, transit_closes, whole_periods
+from sim_models.network.arithmetic import LONGEST_DELAY, TOLERANCE, whole, whole_periods
 from sim_models.network.functions import Shipment
-from sim_models.network.model import Route
-from sim_models.network.modules.inventory import Inventory
-from sim_models.network.modules.world import ARRIVE, ORDER_AND_RELEASE, Process, World
+from sim_models.network.modules.inventory import Consignment, Inventory
+from sim_models.network.modules.world import ARRIVE, Process, World
 from sim_models.network.outcome import COST_KINDS, CUSTOM, TRANSIT
 
 # Why orders were left waiting: one of these, or the number of the stock that ran out.
-NO_HOLDUP, NO_CAPACITY, VEHICLE_NOT_FULL = -1, -2, -3
+NO_HOLDUP, NO_CAPACITY, VEHICLE_NOT_FULL, OUTAGE = -1, -2, -3, -4
 
 
 @dataclass(slots=True, eq=False)
@@ -31,40 +30,23 @@ class Order:
 
 
 class Carrier(ABC):
-    __slots__ = (
-        "costs",
-        "delays",
-        "destination",
-        "drawn_delays",
-        "holdups",
-        "inputs",
-        "number",
-        "ordered",
-        "released",
-        "route",
-        "under_way",
-        "waited",
-        "world",
-    )
-
-    def __init__(
-        self,
-        world: World,
-        number: int,
-        route: Route,
-        inventories: list[Inventory],
-        drawn_delays: list[float],
-    ) -> None:
-        self.world, self.number, self.route, self.drawn_delays = world, number, route, drawn_delays
-        self.destination = inventories[route.stock]
-        self.inputs = [(inventories[source], quantity) for source, quantity in route.inputs]
+    def __init__(self, world: World, number: int, inventories: list[Inventory]) -> None:
+        network = world.network
+        self.world, self.number, self.route = world, number, network.routes[number]
+        self.destination = inventories[self.route.stock]
+        self.inputs = [(inventories[source], quantity) for source, quantity in self.route.inputs]
+        self.drawn_delays = world.delays[number].data
+        self.outages = [world.down[outage] for outage in network.route_outages[number]]
+        self.whole_unit = float(network.whole_units)
+        self.orders: dict[Order, None] = {}  # those that wait, oldest first
+        self.allotments: dict[Inventory, float] = {}  # what is left of its fair shares
         self.under_way = 0.0
         self.costs = [0.0] * len(COST_KINDS)
-        self.ordered = [0.0] * world.periods
-        self.released = [0.0] * world.periods
-        self.waited = [0.0] * world.periods  # quantity × periods in the queue, of what was released
-        self.delays = [math.nan] * world.periods
-        self.holdups = [NO_HOLDUP] * world.periods
+        self.paid = 0.0  # to vendors
+        self.ordered, self.released = world.series(), world.series()
+        self.waited = world.series()  # quantity × periods in the queue, of what was released
+        self.delays = world.series(math.nan)
+        self.holdups = world.series(NO_HOLDUP)
 
     @abstractmethod
     def room(self, period: int) -> float:
@@ -78,63 +60,100 @@ class Carrier(ABC):
     def load(self, period: int) -> float:
         """The capacity used so far."""
 
-    def place(self, amount: float, period: int) -> Order:
-        self.ordered[period] = amount
+    def queued(self) -> float:
+        return sum(order.remaining for order in self.orders)
+
+    def waiting_by_age(self, now: int) -> tuple[float, ...]:
+        """As Route.waiting."""
+        left = {order.placed: order.remaining for order in self.orders}
+        return tuple(left.get(placed, 0.0) for placed in range(min(left, default=now), now))
+
+    def is_down(self, period: int) -> bool:
+        return any(down[period] for down in self.outages)
+
+    def place(self, amount: float, period: int) -> None:
+        """Order this much in the period, or this much more."""
+        if amount < TOLERANCE:
+            return
+        self.ordered[period] += amount
+        for source, quantity in self.inputs:
+            source.demand += quantity * amount
+        self.enqueue(amount, period)
+        self.world.trace("order", self.route.stock, self.number, amount)
+
+    def enqueue(self, amount: float, placed: int) -> None:
         self.destination.on_order += amount
         for source, quantity in self.inputs:
-            source.promise(quantity * amount)
-        self.world.trace("order", self.route.stock, self.number, amount)
-        return Order(self, period, amount)
+            source.owed += quantity * amount
+        if self.orders and (latest := next(reversed(self.orders))).placed == placed:
+            latest.remaining += amount
+        else:
+            self.orders[Order(self, placed, amount)] = None
 
     def serve(self, order: Order, period: int) -> None:
+        if self.outages and self.is_down(period):
+            self.holdups[period] = OUTAGE
+        elif self.holdups[period] == NO_HOLDUP:  # or what stopped an older order stops this too
+            self.take_turn(order, period)
+
+    def take_turn(self, order: Order, period: int) -> None:
         """Release as much of the order as capacity, stock and components allow."""
-        if self.holdups[period] != NO_HOLDUP:
-            return  # whatever stopped the route's older order stops this one too
         amount, limit = min(order.remaining, self.room(period)), NO_CAPACITY
         for source, quantity in self.inputs:
-            if source.on_hand < quantity * amount:
-                amount, limit = source.on_hand / quantity, source.number
-        if amount >= DUST:
+            available = self.allotments.get(source, source.on_hand)
+            if available < quantity * amount:
+                amount, limit = available / quantity, source.number
+        if self.whole_unit:
+            amount = whole(amount, self.whole_unit)
+        if amount >= TOLERANCE:
             self.release(order, amount, period)
         if order.remaining:
             self.holdups[period] = limit
 
     def release(self, order: Order, amount: float, period: int) -> None:
         for source, quantity in self.inputs:
-            source.hand_over(quantity * amount, period)
+            self.paid += source.hand_over(quantity * amount, period)
+            if source in self.allotments:
+                self.allotments[source] = max(self.allotments[source] - quantity * amount, 0.0)
         self.occupy(amount, period)
         self.released[period] += amount
         self.waited[period] += amount * (period - order.placed)
         self.world.trace("release", self.route.stock, self.number, amount)
         order.remaining -= amount
-        if 0 < order.remaining < DUST:
-            self._cancel(order)
+        if order.remaining < TOLERANCE:
+            del self.orders[order]
+            if order.remaining:
+                self._cancel(order)
 
     def dispatch(self, period: int) -> None:
         """Send off what was released in this period."""
-        world, route, amount = self.world, self.route, self.released[period]
-        delay = self.drawn_delays[period] + route.lead_time_per_unit * amount
+        world, amount = self.world, self.released[period]
+        longer = self.route.lead_time_per_unit * amount
+        planned = world.network.planned_lead_times[self.number] + longer
+        delay = self.drawn_delays[period] + longer
         if world.functions.delay or world.functions.cost:
             delay = self._consult_user(amount, delay, period)
         self.delays[period] = delay
-        periods = whole_periods(delay, world.periods)
-        if route.transit_cost:
-            closes = transit_closes(period, periods, world.periods)
-            self.costs[TRANSIT] += route.transit_cost * amount * closes
-        if periods:
-            world.env.process(self._travel(amount, periods))
+        due = period + whole_periods(planned, LONGEST_DELAY)
+        goods = Consignment(self.number, amount, due, period + whole_periods(delay, LONGEST_DELAY))
+        self.destination.incoming[goods] = None
+        if goods.arrives > period:
+            world.env.process(self.travel(goods))
         else:
-            self._arrive(amount)
+            self._arrive(goods)
 
-    def _travel(self, amount: float, periods: int) -> Process:
-        self.under_way += amount
-        yield self.world.env.timeout(periods + ARRIVE - ORDER_AND_RELEASE)
-        self.under_way -= amount
-        self._arrive(amount)
+    def travel(self, goods: Consignment) -> Process:
+        self.under_way += goods.quantity
+        yield self.world.env.timeout(goods.arrives + ARRIVE - self.world.env.now)
+        self.under_way -= goods.quantity
+        self._arrive(goods)
 
-    def _arrive(self, amount: float) -> None:
-        self.destination.receive(amount)
-        self.world.trace("arrive", self.route.stock, self.number, amount)
+    def pay_for_transit(self, period: int) -> None:
+        self.costs[TRANSIT] += self.route.transit_cost * max(self.under_way, 0.0)
+
+    def _arrive(self, goods: Consignment) -> None:
+        self.destination.receive(goods)
+        self.world.trace("arrive", self.route.stock, self.number, goods.quantity)
 
     def _cancel(self, order: Order) -> None:
         self.destination.on_order -= order.remaining

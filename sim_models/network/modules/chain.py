@@ -1,116 +1,158 @@
-"""One replication: a network's modules, wired together."""
+"""One replication: a network's modules, wired together, from one state to the next."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from sim_models.arrays import Floats
-from sim_models.network.model import Network
+from sim_models.network.arithmetic import TOLERANCE
+from sim_models.network.model import Delivery, State
 from sim_models.network.modules.carrier import Carrier
-from sim_models.network.modules.control import Control, Tier, Warehouse
+from sim_models.network.modules.control import Control, Step, Tier, Warehouse
 from sim_models.network.modules.customer import Customer
+from sim_models.network.modules.fair_share import FairShare
 from sim_models.network.modules.full_vehicles import Dock, DockedTransport
-from sim_models.network.modules.inventory import Inventory
-from sim_models.network.modules.policy import Policy, Rule
+from sim_models.network.modules.inventory import Consignment, Inventory
+from sim_models.network.modules.joint_orders import JointOrders
+from sim_models.network.modules.policy import Policy, RouteRules, review
 from sim_models.network.modules.producer import Machine, Producer
 from sim_models.network.modules.supplier import Supplier, Vendor
 from sim_models.network.modules.transport import Fleet, Transport
 from sim_models.network.modules.world import World
-from sim_models.network.outcome import COST_KINDS
+from sim_models.network.outcome import COST_KINDS, STOCK_CHANGE
 
 
 class Chain:
-    """`demand` is [stock, period], and `rules` and `delays` are [route, period]."""
-
-    def __init__(
-        self,
-        world: World,
-        network: Network,
-        rules: Sequence[Sequence[Rule]],
-        demand: Floats,
-        delays: Floats,
-    ) -> None:
-        self.world, self.network, self.demand = world, network, demand
-        self._site_costs = [[0.0] * len(COST_KINDS) for _ in network.sites]
+    def __init__(self, world: World, rules: Sequence[RouteRules]) -> None:
+        self.world, self.network = world, world.network
+        network, state = world.network, world.opening
         self.inventories = [
-            (Vendor if stock.vendor else Inventory)(number, stock, self._costs_at(number))
+            (Vendor if stock.vendor else Inventory)(world, number, state)
             for number, stock in enumerate(network.stocks)
         ]
         self.held = [each for each in self.inventories if not each.stock.vendor]
-        self.suppliers = [
-            Supplier(world, each) for each in self.held if each.stock.supply or each.stock.receipts
-        ]
-        self.customers = [
-            Customer(world, each, demand[each.number].tolist())
-            for each in self.inventories
-            if each.stock.demand or each.backlog
-        ]
-        self.fleets = [Fleet(lane, [0.0] * network.periods) for lane in network.lanes]
+        self.fleets = [Fleet(lane, world.series()) for lane in network.lanes]
         self._docks = [Dock(fleet) for fleet in self.fleets]
         self.machines = [self._machine(number) for number in range(len(network.resources))]
-        self.carriers = [self._carrier(number, row) for number, row in enumerate(delays.tolist())]
-        self.control = self._control(rules)
+        self.carriers = [self._carrier(number) for number in range(len(network.routes))]
+        self._restore(state)
+        self.suppliers = [Supplier(world, each) for each in self.held]
+        self.customers = [
+            Customer(world, each) for each in self.inventories if each.stock.demand or each.backlog
+        ]
+        self.control = Control(
+            world, self.held, self._ordering(rules), self._tiers(), self._bills()
+        )
 
     def run(self) -> "Chain":
-        self.world.env.run(until=self.network.periods)
+        valued = self.held if self.network.continues else []
+        opening = [each.owned() for each in valued]
+        self.world.env.run(until=self.world.periods.stop)
+        for each, owned in zip(valued, opening, strict=True):
+            each.costs[STOCK_CHANGE] = self.network.unit_values[each.number] * (
+                owned - each.owned()
+            )
         return self
+
+    def closing_state(self) -> State:
+        now = self.world.periods.stop
+        return State(
+            net_stock=tuple(each.closings[now - 1] for each in self.inventories),
+            waiting=tuple(each.waiting_by_age(now) for each in self.carriers),
+            under_way=tuple(
+                Delivery(
+                    each.number, goods.route, goods.quantity, goods.due - now, goods.arrives - now
+                )
+                for each in self.inventories
+                for goods in each.incoming
+            ),
+            past_demand=tuple(tuple(each.past_demand) for each in self.inventories),
+            elapsed=self.world.turn(now),
+        )
 
     def route_costs(self) -> Floats:
         """[route, kind]"""
         return np.array([each.costs for each in self.carriers]).reshape(-1, len(COST_KINDS))
 
-    def site_costs(self) -> Floats:
-        """[site, kind]. A route's costs fall to the site that it replenishes."""
-        costs = np.array(self._site_costs)
-        sites = [self.network.stock_site[route.stock] for route in self.network.routes]
-        np.add.at(costs, np.array(sites, dtype=int), self.route_costs())
-        return costs
-
-    def _costs_at(self, stock: int) -> list[float]:
-        return self._site_costs[self.network.stock_site[stock]]
+    def site_and_part_costs(self) -> tuple[Floats, Floats]:
+        """[site, kind] and [part]. A route's costs fall to the stock that it replenishes."""
+        network, parts = self.network, self.network.parts
+        own, by_route = np.array([each.costs for each in self.inventories]), self.route_costs()
+        sites = np.array(network.stock_site)
+        by_site, by_part = np.zeros((len(network.sites), len(COST_KINDS))), np.zeros(parts.count)
+        np.add.at(by_site, sites, own)
+        np.add.at(by_site, sites[[route.stock for route in network.routes]], by_route)
+        held = [each.number for each in self.held]
+        np.add.at(by_part, parts.of_stock[held], own[held].sum(axis=1))
+        np.add.at(by_part, parts.of_route, by_route.sum(axis=1) + [c.paid for c in self.carriers])
+        return by_site, by_part
 
     def _machine(self, number: int) -> Machine:
+        """Its overtime falls to its first process."""
         network, users = self.network, self.network.resource_routes[number]
-        costs = self._costs_at(network.routes[users[0]].stock if users else 0)
-        idle = [0.0] * network.periods
-        return Machine(network.resources[number], costs, idle.copy(), idle.copy())
+        costs = self.inventories[network.routes[users[0]].stock if users else 0].costs
+        return Machine(network.resources[number], costs, self.world.series(), self.world.series())
 
-    def _carrier(self, number: int, delays: list[float]) -> Carrier:
-        route = self.network.routes[number]
-        parts = self.world, number, route, self.inventories, delays
+    def _carrier(self, number: int) -> Carrier:
+        route, given = self.network.routes[number], (self.world, number, self.inventories)
         if route.lane is None:
             machine = None if route.resource is None else self.machines[route.resource]
-            return Producer(*parts).work_on(machine)
+            return Producer(*given).work_on(machine)
         if self.network.lanes[route.lane].full_vehicles:
-            unit = self.network.loading_unit(number)
-            return DockedTransport(*parts).wait_at(self._docks[route.lane], unit)
-        return Transport(*parts).join(self.fleets[route.lane])
+            return DockedTransport(*given).wait_at(self._docks[route.lane])
+        return Transport(*given).join(self.fleets[route.lane])
 
-    def _control(self, rules: Sequence[Sequence[Rule]]) -> Control:
-        network = self.network
-        tiers = [Tier() for _ in range(max(network.route_depth, default=-1) + 1)]
-        policies = []
-        for carrier, depth in zip(self.carriers, network.route_depth, strict=True):
+    def _restore(self, state: State) -> None:
+        now = self.world.periods.start
+        for carrier, waiting in zip(self.carriers, state.waiting, strict=True):
+            for placed, amount in enumerate(waiting, now - len(waiting)):
+                if amount >= TOLERANCE:
+                    carrier.enqueue(amount, placed)
+        for stock, route, quantity, due_in, arrives_in in state.under_way:
+            goods = Consignment(route, quantity, now + due_in, now + arrives_in)
+            self.inventories[stock].on_order += quantity
+            self.inventories[stock].incoming[goods] = None
+            if route is not None:
+                self.world.env.process(self.carriers[route].travel(goods))
+
+    def _ordering(self, rules: Sequence[RouteRules]) -> list[Step]:
+        network, policies = self.network, list(map(Policy, self.carriers, rules))
+        steps: list[Step] = []
+        for stocks, lanes in network.ordering_levels:
+            for stock in stocks:
+                own = [policies[route] for route in network.routes_into[stock]]
+                steps.append(partial(review, self.inventories[stock], own))
+            for lane in lanes:
+                if any(rules[route].joins_others for route in network.lane_routes[lane]):
+                    routes = sorted(network.lane_routes[lane], key=network.route_key)
+                    steps.append(
+                        JointOrders(network.lanes[lane], [policies[r] for r in routes]).order
+                    )
+        return steps
+
+    def _tiers(self) -> list[Tier]:
+        depths = self.network.route_depth
+        tiers = [Tier() for _ in range(max(depths, default=-1) + 1)]
+        for carrier, depth in zip(self.carriers, depths, strict=True):
             tiers[depth].carriers.append(carrier)
-            policies.append((Policy(carrier, rules[carrier.number]), tiers[depth]))
-        reviews = [
-            (self.inventories[stock], [policies[route] for route in network.routes_into[stock]])
-            for stock in network.ordering_sequence
-        ]
-        return Control(self.world, self.held, reviews, tiers, self._bills())
+        for stock, routes in self.network.claimants.items():
+            claims = [(self.carriers[route], quantity) for route, quantity in routes]
+            for depth in {depths[route] for route, _ in routes}:
+                tiers[depth].shares.append(
+                    FairShare(self.world, self.inventories[stock], claims, depth)
+                )
+        return tiers
 
-    def _bills(self) -> list[Callable[[int], None]]:
+    def _bills(self) -> list[Step]:
         at_site = defaultdict(list)
         for inventory in self.held:
             at_site[inventory.stock.site].append(inventory)
-        warehouses = [
-            Warehouse(site, at_site[site.name], costs)
-            for site, costs in zip(self.network.sites, self._site_costs, strict=True)
-            if site.overflow_cost
-        ]
+        limited = [site for site in self.network.sites if site.overflow_cost and at_site[site.name]]
         return [
+            *(each.pay_for_transit for each in self.carriers if each.route.transit_cost),
             *(fleet.pay for fleet in self.fleets if fleet.lane.fixed_cost),
             *(machine.pay for machine in self.machines),
-            *(warehouse.pay for warehouse in warehouses),
+            *(Warehouse(site, at_site[site.name]).pay for site in limited),
         ]

@@ -4,32 +4,40 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from operator import attrgetter
 
-from sim_models.network.arithmetic import DUST, excess
+from sim_models.network.arithmetic import excess
 from sim_models.network.model import Site
-from sim_models.network.modules.carrier import Carrier, Order
+from sim_models.network.modules.carrier import Carrier
+from sim_models.network.modules.fair_share import FairShare
 from sim_models.network.modules.inventory import Inventory
-from sim_models.network.modules.policy import Policy
 from sim_models.network.modules.world import ORDER_AND_RELEASE, PAY, World
 from sim_models.network.outcome import CUSTOM, OVERFLOW
 
+Step = Callable[[int], None]  # takes the period
 _TURN = attrgetter("turn")
 
 
 @dataclass(slots=True)
 class Tier:
-    """The routes of one depth, and their waiting orders."""
+    """The routes of one depth, and the stocks that are shared fairly among them."""
 
     carriers: list[Carrier] = field(default_factory=list)
-    queue: list[Order] = field(default_factory=list)
+    shares: list[FairShare] = field(default_factory=list)
 
     def release(self, period: int) -> None:
-        self.queue.sort(key=_TURN)
-        for order in self.queue:
-            order.carrier.serve(order, period)
-        self.queue = [order for order in self.queue if order.remaining]
+        for share in self.shares:
+            share.share_out(period)
+        self._serve_queue(period)
+        while sum(share.share_what_is_left(period) for share in self.shares):
+            self._serve_queue(period)
         for carrier in self.carriers:
             if carrier.released[period]:
                 carrier.dispatch(period)
+
+    def _serve_queue(self, period: int) -> None:
+        queue = [order for carrier in self.carriers for order in carrier.orders]
+        queue.sort(key=_TURN)
+        for order in queue:
+            order.carrier.serve(order, period)
 
 
 @dataclass(slots=True)
@@ -38,20 +46,20 @@ class Warehouse:
 
     site: Site
     inventories: list[Inventory]
-    site_costs: list[float]
 
     def pay(self, period: int) -> None:
         volume = sum(each.stock.size * each.on_hand for each in self.inventories)
-        self.site_costs[OVERFLOW] += self.site.overflow_cost * excess(volume, self.site.capacity)
+        overflow = excess(volume, self.site.capacity)
+        self.inventories[0].costs[OVERFLOW] += self.site.overflow_cost * overflow
 
 
 @dataclass(slots=True)
 class Control:
     world: World
     inventories: list[Inventory]  # all but the vendors
-    reviews: list[tuple[Inventory, list[tuple[Policy, Tier]]]]  # deepest stocks first
+    ordering: list[Step]  # of stocks and lanes, the deepest first
     tiers: list[Tier]  # shallowest first
-    bills: list[Callable[[int], None]]  # of fleets, machines and warehouses
+    bills: list[Step]  # of goods under way, fleets, machines and warehouses
 
     def __post_init__(self) -> None:
         world = self.world
@@ -59,25 +67,19 @@ class Control:
         world.env.process(world.every_period(PAY, self.pay))
 
     def order_and_release(self, period: int) -> None:
-        for inventory, policies in self.reviews:
-            position = inventory.position()
-            inventory.positions.append(position)
-            for policy, tier in policies:
-                amount = policy.amount(position, period)
-                if amount >= DUST:
-                    tier.queue.append(policy.carrier.place(amount, period))
+        for order in self.ordering:
+            order(period)
         for tier in self.tiers:
-            if tier.queue:
-                tier.release(period)
+            tier.release(period)
 
     def pay(self, period: int) -> None:
         for inventory in self.inventories:
-            inventory.close_period()
+            inventory.close_period(period)
         for bill in self.bills:
             bill(period)
         if self.world.functions.stock_cost:
             self._pay_users_costs(period)
-        if period == self.world.periods - 1:
+        if period == self.world.network.horizon - 1:
             for inventory in self.inventories:
                 inventory.close_horizon()
 

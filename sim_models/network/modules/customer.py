@@ -10,28 +10,17 @@ class Customer:
 
     __slots__ = ("demand", "inventory", "served", "world")
 
-    def __init__(self, world: World, inventory: Inventory, demand: list[float]) -> None:
-        self.world, self.inventory, self.demand = world, inventory, demand
-        self.served: list[float] = []
+    def __init__(self, world: World, inventory: Inventory) -> None:
+        self.world, self.inventory = world, inventory
+        self.demand, self.served = world.demand[inventory.number].data, world.series()
         world.env.process(world.every_period(SELL, self.buy))
 
     def buy(self, period: int) -> None:
         inventory, stock, demand = self.inventory, self.inventory.stock, self.demand[period]
-        late = min(inventory.backlog, inventory.on_hand)
-        inventory.backlog -= late
-        inventory.on_hand -= late
-
-        served = min(demand, inventory.on_hand)
-        inventory.on_hand -= served
-        inventory.demand += demand
-        self.served.append(served)
-
-        unmet = demand - served
-        if stock.lost_sales:
-            inventory.costs[SHORTAGE] += stock.shortage_cost * unmet
-        else:
-            inventory.backlog += unmet
-            inventory.costs[SHORTAGE] += stock.shortage_cost * inventory.backlog
+        late, served = inventory.sell(demand)
+        self.served[period], unmet = served, demand - served
+        short = unmet if stock.lost_sales else inventory.backlog
+        inventory.costs[SHORTAGE] += stock.shortage_cost * short
 
         if self.world.events is not None:
             fate = "lose" if stock.lost_sales else "backorder"

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from sim_models.network.arithmetic import DUST, whole
+from sim_models.network.arithmetic import TOLERANCE, whole
 from sim_models.network.modules.carrier import NO_CAPACITY, VEHICLE_NOT_FULL, Order
 from sim_models.network.modules.inventory import Inventory
 from sim_models.network.modules.transport import Fleet, Transport
@@ -14,7 +14,7 @@ class Dock:
     """Where a lane's orders wait until they fill a vehicle. They reserve nothing meanwhile."""
 
     fleet: Fleet
-    waiting: list[tuple[Order, "DockedTransport"]] = field(default_factory=list)
+    transports: list["DockedTransport"] = field(default_factory=list)
     loaded_in: int | None = None
 
     def load(self, period: int) -> None:
@@ -22,50 +22,45 @@ class Dock:
         if self.loaded_in == period:
             return
         self.loaded_in, lane = period, self.fleet.lane
-        self.waiting.sort(key=lambda entry: entry[0].turn)
         takes = self._what_could_go(period)
         ready = sum(transport.size * amount for _, transport, amount in takes)
         room = whole(min(ready, lane.capacity), lane.vehicle_size)
         lane_is_full = whole(ready, lane.vehicle_size) > room
         for order, transport, amount in takes:
-            loaded = min(amount, transport.fitting(room)) if room >= DUST else 0.0
-            if loaded >= DUST:
+            loaded = min(amount, transport.fitting(room)) if room >= TOLERANCE else 0.0
+            loaded = whole(loaded, transport.whole_unit)
+            if loaded >= TOLERANCE:
                 transport.release(order, loaded, period)
                 room -= transport.size * loaded
-            if amount - loaded >= DUST:
+            if amount - loaded >= TOLERANCE:
                 transport.holdups[period] = NO_CAPACITY if lane_is_full else VEHICLE_NOT_FULL
-        self.waiting = [entry for entry in self.waiting if entry[0].remaining]
 
     def _what_could_go(self, period: int) -> list[tuple[Order, "DockedTransport", float]]:
         """What each order could take from the stock that older orders leave."""
         claimed: defaultdict[Inventory, float] = defaultdict(float)
         takes = []
-        for order, transport in self.waiting:
+        waiting = [(order, each) for each in self.transports for order in each.orders]
+        for order, transport in sorted(waiting, key=lambda entry: entry[0].turn):
             [(origin, _)] = transport.inputs
-            amount = min(order.remaining, whole(origin.on_hand - claimed[origin], transport.unit))
-            if order.remaining - amount >= DUST:
+            free = transport.allotments.get(origin, origin.on_hand) - claimed[origin]
+            amount = min(order.remaining, whole(free, transport.unit))
+            if order.remaining - amount >= TOLERANCE:
                 transport.holdups[period] = origin.number
-            if amount >= DUST:
+            if amount >= TOLERANCE:
                 claimed[origin] += amount
                 takes.append((order, transport, amount))
         return takes
 
 
 class DockedTransport(Transport):
-    """One product on such a lane. `unit` is its pallet if it loads whole pallets, else 0."""
+    """One product on such a lane. `unit` is its Network.loading_unit."""
 
-    __slots__ = ("dock", "unit")
-
-    def wait_at(self, dock: Dock, unit: float) -> "DockedTransport":
-        self.dock, self.unit = dock, unit
+    def wait_at(self, dock: Dock) -> "DockedTransport":
+        self.dock, self.unit = dock, self.world.network.loading_unit(self.number)
+        dock.transports.append(self)
         self.join(dock.fleet)
         return self
 
-    def place(self, amount: float, period: int) -> Order:
-        order = super().place(amount, period)
-        self.dock.waiting.append((order, self))
-        return order
-
-    def serve(self, order: Order, period: int) -> None:
+    def take_turn(self, order: Order, period: int) -> None:
         """The lane loads once in a period, when its oldest order has its turn."""
         self.dock.load(period)

@@ -1,17 +1,34 @@
-"""A stock's running figures. They are plain numbers, as SimPy's Container blocks on float dust."""
+"""A stock's balance. Its figures are plain numbers, as SimPy's Container blocks on float error."""
+
+from array import array
+from dataclasses import dataclass
 
 from sim_models.network.arithmetic import excess
 from sim_models.network.functions import StockState
-from sim_models.network.model import Stock
-from sim_models.network.outcome import FINAL_SHORTAGE, HOLDING
+from sim_models.network.model import State
+from sim_models.network.modules.world import World
+from sim_models.network.outcome import COST_KINDS, FINAL_SHORTAGE, HOLDING
+
+
+@dataclass(slots=True, eq=False)
+class Consignment:
+    """Goods on their way to a stock. Only `due` is known before they arrive."""
+
+    route: int | None  # None for a receipt
+    quantity: float
+    due: int
+    arrives: int
 
 
 class Inventory:
+    """Only its own methods move goods in or out."""
+
     __slots__ = (
         "backlog",
         "closings",
         "costs",
         "demand",
+        "incoming",
         "number",
         "on_hand",
         "on_order",
@@ -21,35 +38,54 @@ class Inventory:
         "stock",
     )
 
-    def __init__(self, number: int, stock: Stock, site_costs: list[float]) -> None:
-        self.number, self.stock, self.costs = number, stock, site_costs
-        self.on_hand = max(stock.initial, 0.0)
-        self.backlog = max(-stock.initial, 0.0)  # what customers wait for
+    def __init__(self, world: World, number: int, state: State) -> None:
+        self.number, self.stock = number, world.network.stocks[number]
+        self.on_hand = max(state.net_stock[number], 0.0)
+        self.backlog = max(-state.net_stock[number], 0.0)  # what customers wait for
         self.owed = 0.0  # what routes have ordered from here and not been sent
-        self.on_order = sum(stock.receipts, 0.0)
+        self.on_order = 0.0  # waiting to be released, or under way
+        self.incoming: dict[Consignment, None] = {}  # a set that keeps its order
         self.demand = 0.0  # of customers and routes, in the present period
-        self.past_demand = list(stock.history)
-        self.positions: list[float] = []  # as the rules read them
-        self.closings: list[float] = []  # on hand less backlog
+        self.past_demand = array("d", state.past_demand[number])
+        self.positions = world.series()  # as the rules read them
+        self.closings = world.series()  # on hand less backlog
+        self.costs = [0.0] * len(COST_KINDS)
 
     def position(self) -> float:
         return self.on_hand + self.on_order - self.backlog - self.owed
 
-    def receive(self, amount: float) -> None:
-        self.on_order -= amount
+    def owned(self) -> float:
+        """On hand or under way, less backlog."""
+        return self.on_hand + sum(each.quantity for each in self.incoming) - self.backlog
+
+    def add_supply(self, amount: float) -> None:
         self.on_hand += amount
 
-    def promise(self, amount: float) -> None:
-        self.owed += amount
-        self.demand += amount
+    def receive(self, consignment: Consignment) -> None:
+        del self.incoming[consignment]
+        self.on_order -= consignment.quantity
+        self.on_hand += consignment.quantity
 
-    def hand_over(self, amount: float, period: int) -> None:
+    def hand_over(self, amount: float, period: int) -> float:
+        """Give a route what it is owed, and say what it pays for that."""
         self.owed -= amount
         self.on_hand = self.on_hand - amount if amount < self.on_hand else 0.0
+        return 0.0
 
-    def close_period(self) -> None:
+    def sell(self, demand: float) -> tuple[float, float]:
+        """How much of the backlog is served, and then of this demand."""
+        late = min(self.backlog, self.on_hand)
+        served = min(demand, self.on_hand - late)
+        self.on_hand = self.on_hand - late - served
+        self.backlog -= late
+        if not self.stock.lost_sales:
+            self.backlog += demand - served
+        self.demand += demand
+        return late, served
+
+    def close_period(self, period: int) -> None:
         self.costs[HOLDING] += self.stock.holding_cost * self.on_hand
-        self.closings.append(self.on_hand - self.backlog)
+        self.closings[period] = self.on_hand - self.backlog
         self.past_demand.append(self.demand)
         self.demand = 0.0
 

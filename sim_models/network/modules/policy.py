@@ -1,35 +1,88 @@
-"""How much a route orders."""
+"""How much a route orders by its own rule."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+import numpy as np
+
+from sim_models.arrays import Floats
 from sim_models.network.arithmetic import bank_level, shaped, wanted
 from sim_models.network.functions import Review
 from sim_models.network.modules.carrier import Carrier
+from sim_models.network.modules.inventory import Inventory
+from sim_models.network.rules import CAN_ORDER_POINT, DUE_WITHIN, FILL_LEVEL, REORDER_POINT
 
 Rule = Sequence[float]  # one period's cells, as in rules.COLUMNS
 
 
-@dataclass(slots=True)
+class RouteRules:
+    """A route's rules as Python floats, which are quicker than NumPy's one by one."""
+
+    __slots__ = ("_cells", "_steady", "joins_others", "reads_due_dates")
+
+    def __init__(self, cells: Floats) -> None:
+        self._cells = cells
+        self._steady = cells[0].tolist() if cells[1:].tobytes() == cells[:-1].tobytes() else None
+        self.reads_due_dates = not np.isnan(cells[:, DUE_WITHIN]).all()
+        self.joins_others = not np.isnan(cells[:, [CAN_ORDER_POINT, FILL_LEVEL]]).all()
+
+    def __getitem__(self, period: int) -> Rule:
+        return self._steady or self._cells[period].tolist()
+
+
 class Policy:
     """A route's rules, which the user's `policy` function may overrule."""
 
-    carrier: Carrier
-    rules: Sequence[Rule]
+    __slots__ = ("carrier", "rules", "unit")
+
+    def __init__(self, carrier: Carrier, rules: RouteRules) -> None:
+        self.carrier, self.rules = carrier, rules
+        self.unit = carrier.world.network.order_unit(carrier.number)
 
     def amount(self, position: float, period: int) -> float:
-        inventory, route = self.carrier.destination, self.carrier.route
-        reorder_point, level, max_order, quantity, share, cover, span = self.rules[period]
-        if not math.isnan(cover):
-            level = bank_level(cover, recent_mean(inventory.past_demand, span))
-        amount = share * wanted(position, reorder_point, level, max_order, quantity)
+        carrier, rule = self.carrier, self.rules[period]
+        amount = self.asked(rule, position, rule[REORDER_POINT])
+        if carrier.world.functions.policy:
+            stock = carrier.destination.state(period, position)
+            turn = Review(stock, carrier.route.name, max(amount, 0.0))
+            amount = carrier.world.functions.ask("policy", turn, default=amount)
+        return self.in_lots(amount)
 
-        functions = self.carrier.world.functions
-        if functions.policy:
-            review = Review(inventory.state(period, position), route.name, max(amount, 0.0))
-            amount = functions.ask("policy", review, default=amount)
-        return shaped(amount, route.min_order, route.order_multiple, route.round_down)
+    def asked(self, rule: Rule, position: float, reorder_point: float) -> float:
+        _, level, max_order, quantity, share, cover, span, _, _, _ = rule
+        if not math.isnan(cover):
+            level = bank_level(cover, recent_mean(self.carrier.destination.past_demand, span))
+        return share * wanted(position, reorder_point, level, max_order, quantity)
+
+    def in_lots(self, amount: float) -> float:
+        route = self.carrier.route
+        return shaped(amount, route.min_order, self.unit, route.round_down)
+
+
+def review(inventory: Inventory, policies: list[Policy], period: int) -> None:
+    """A stock's orders. Its position is read once, after rules with a due_within have ordered."""
+    position = inventory.positions[period] = inventory.position()
+    if any(policy.rules.reads_due_dates for policy in policies):
+        policies = _order_by_due_dates(inventory, policies, period)
+        position = inventory.position()
+    for policy in policies:
+        policy.carrier.place(policy.amount(position, period), period)
+
+
+def _order_by_due_dates(inventory: Inventory, policies: list[Policy], period: int) -> list[Policy]:
+    """The dual index: such a rule counts neither what is due later, nor the other routes' waiting
+    orders, which have no date. Returns the policies that have yet to order."""
+    orders, others = [], []
+    for policy in policies:
+        if math.isnan(within := policy.rules[period][DUE_WITHIN]):
+            others.append(policy)
+            continue
+        later = sum(each.quantity for each in inventory.incoming if each.due - period > within)
+        undated = sum(other.carrier.queued() for other in policies if other is not policy)
+        orders.append((policy, policy.amount(inventory.position() - later - undated, period)))
+    for policy, amount in orders:
+        policy.carrier.place(amount, period)
+    return others
 
 
 def recent_mean(past_demand: Sequence[float], span: float) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sim_models.network.arithmetic import excess
 from sim_models.network.model import Resource
 from sim_models.network.modules.carrier import Carrier
+from sim_models.network.modules.world import Series
 from sim_models.network.outcome import OVERTIME, PRODUCTION, SETUP
 
 _ROUNDING = 1e-9  # a setup that just fits must not fail on float error
@@ -16,9 +17,9 @@ class Machine:
     """The time that a resource's processes share, by period."""
 
     resource: Resource
-    site_costs: list[float]
-    time_used: list[float]
-    setup_time: list[float]  # the part of time_used that went on setups
+    costs: list[float]
+    time_used: Series
+    setup_time: Series  # the part of time_used that went on setups
 
     def time_left(self, period: int) -> float:
         allowed = self.resource.capacity[period] + self.resource.overtime[period]
@@ -26,13 +27,11 @@ class Machine:
 
     def pay(self, period: int) -> None:
         overtime = excess(self.time_used[period], self.resource.capacity[period])
-        self.site_costs[OVERTIME] += self.resource.overtime_cost[period] * overtime
+        self.costs[OVERTIME] += self.resource.overtime_cost[period] * overtime
 
 
 class Producer(Carrier):
     """One process. It sets up at its first release in a period; with no machine it is unlimited."""
-
-    __slots__ = ("machine",)
 
     def work_on(self, machine: Machine | None) -> "Producer":
         self.machine = machine

@@ -1,8 +1,9 @@
 """Where goods enter the network."""
 
 import math
+from collections import defaultdict
 
-from sim_models.network.model import Stock
+from sim_models.network.model import State
 from sim_models.network.modules.inventory import Inventory
 from sim_models.network.modules.world import ARRIVE, World
 from sim_models.network.outcome import SUPPLY
@@ -11,22 +12,27 @@ from sim_models.network.outcome import SUPPLY
 class Supplier:
     """Brings a stock its supply, wanted or not, and the receipts that were already under way."""
 
-    __slots__ = ("inventory", "world")
+    __slots__ = ("inventory", "receipts", "world")
 
     def __init__(self, world: World, inventory: Inventory) -> None:
         self.world, self.inventory = world, inventory
-        world.env.process(world.every_period(ARRIVE, self.deliver))
+        self.receipts = defaultdict(list)
+        for consignment in inventory.incoming:
+            if consignment.route is None:
+                self.receipts[consignment.arrives].append(consignment)
+        if inventory.stock.supply or self.receipts:
+            world.env.process(world.every_period(ARRIVE, self.deliver))
 
     def deliver(self, period: int) -> None:
         inventory, stock = self.inventory, self.inventory.stock
         if stock.supply:
-            inventory.on_hand += stock.supply[period]
+            inventory.add_supply(stock.supply[period])
             if stock.supply_cost:
                 inventory.costs[SUPPLY] += stock.supply_cost[period] * stock.supply[period]
             self.world.trace("supply", inventory.number, None, stock.supply[period])
-        if stock.receipts:
-            inventory.receive(stock.receipts[period])
-            self.world.trace("receipt", inventory.number, None, stock.receipts[period])
+        for receipt in self.receipts.pop(period, ()):
+            inventory.receive(receipt)
+            self.world.trace("receipt", inventory.number, None, receipt.quantity)
 
 
 class Vendor(Inventory):
@@ -34,10 +40,11 @@ class Vendor(Inventory):
 
     __slots__ = ()
 
-    def __init__(self, number: int, stock: Stock, site_costs: list[float]) -> None:
-        super().__init__(number, stock, site_costs)
+    def __init__(self, world: World, number: int, state: State) -> None:
+        super().__init__(world, number, state)
         self.on_hand = math.inf
 
-    def hand_over(self, amount: float, period: int) -> None:
-        if self.stock.supply_cost:
-            self.costs[SUPPLY] += self.stock.supply_cost[period] * amount
+    def hand_over(self, amount: float, period: int) -> float:
+        bill = self.stock.supply_cost[period] * amount if self.stock.supply_cost else 0.0
+        self.costs[SUPPLY] += bill
+        return bill

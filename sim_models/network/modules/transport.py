@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from sim_models.network.arithmetic import trips
 from sim_models.network.model import Lane
 from sim_models.network.modules.carrier import Carrier
+from sim_models.network.modules.world import Series
 from sim_models.network.outcome import FIXED, SHIPPING
 
 
@@ -14,7 +15,7 @@ class Fleet:
     """The capacity and the vehicles that a lane's products share."""
 
     lane: Lane
-    loads: list[float]  # in size units, by period
+    loads: Series  # in size units, by period
     transports: list["Transport"] = field(default_factory=list)
 
     def pay(self, period: int) -> None:
@@ -32,8 +33,6 @@ class Fleet:
 
 class Transport(Carrier):
     """One product on a lane."""
-
-    __slots__ = ("fleet", "size")
 
     def join(self, fleet: Fleet) -> "Transport":
         self.fleet, self.size = fleet, self.destination.stock.size

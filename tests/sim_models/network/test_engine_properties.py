@@ -7,20 +7,22 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from sim_models.network.arithmetic import DUST
+from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.kernel import Kernel
 from sim_models.network.simulation import observe, simulate, trace
-from tests.generated import any_rules, generate
+from tests.generated import any_rules, elaborated, generate, rules_of_every_family
 
 seeds = given(seed=st.integers(0, 10**6))
 
 
-def assert_engines_agree(network, seed):
-    rules, replications = any_rules(network, seed), range(seed, seed + 3)
+def assert_engines_agree(network, seed, make_rules=any_rules):
+    rules, replications = make_rules(network, seed), range(seed, seed + 3)
     ours = simulate(network, rules, seed, replications, paths=True)
     twin = Kernel(network).run(rules, seed, replications, paths=True)
     pairs = [(field.name, ours.paths, twin.paths) for field in fields(ours.paths)]
-    pairs += [(name, ours, twin) for name in ("costs", "site_costs", "demand", "served")]
+    pairs += [
+        (name, ours, twin) for name in ("costs", "site_costs", "part_costs", "demand", "served")
+    ]
     for name, one, other in pairs:
         assert_allclose(getattr(one, name), getattr(other, name), 1e-9, 1e-7, err_msg=name)
 
@@ -29,6 +31,12 @@ def assert_engines_agree(network, seed):
 @seeds
 def test_the_engines_agree_replication_by_replication(seed):
     assert_engines_agree(generate(seed), seed)
+
+
+@settings(max_examples=150)
+@seeds
+def test_the_engines_agree_on_every_feature_and_family_of_rules(seed):
+    assert_engines_agree(elaborated(generate(seed), seed), seed, rules_of_every_family)
 
 
 @settings(max_examples=50)
@@ -81,7 +89,7 @@ def test_no_lane_or_resource_is_overdrawn(seed):
             network.stocks[network.routes[route].stock].size * released[:, route]
             for route in network.lane_routes[number]
         )
-        assert load.max() <= lane.capacity + DUST
+        assert load.max() <= lane.capacity + TOLERANCE
         assert_allclose(seen.lane_load[:, number], load, atol=1e-9)
     for number, resource in enumerate(network.resources):
         time = sum(

@@ -1,0 +1,144 @@
+"""A few replications that run in step, with all that they read and write.
+
+The last axis of each array is the run. Every step is then a short loop over runs with no
+branches, which the processor does several at a time.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim_models.arrays import Floats, Ints
+from sim_models.bundles import Bundle
+from sim_models.network.kernel.flat import FlatNetwork
+from sim_models.network.rules import COLUMNS, Changes, Rules
+
+# What limited a release, unless it was a link, which is given by its index.
+BY_ORDER, BY_LANE, BY_RESOURCE, NOT_RELEASED = -1, -2, -3, -4
+SHARED_OUT = -1  # in place of a release's route: the moment at which fair shares were set
+
+# The rows of `Batch.stocks`, `routes`, `claims` and `scratch`.
+ON_HAND, POSITION, BACKLOG, CLAIMED, HELD, SHORT, MISSING, DEMANDED, SERVED = range(9)
+SENT, BATCHES, CLOSES, BLOCKED, QUEUED = range(5)
+WITHDRAWN, BINDING, CLAIM_ADJOINT = range(3)
+AMOUNT, READ, ROOM, TOTAL = range(4)
+# The rows of the record, by stock and by route, and of `Batch.rationing`.
+NET_STOCK, DEMAND, SALES = range(3)
+POSITION_READ, ORDERED, RELEASED, DELAY = range(4)
+GIVEN, WANTED, FLOW, WEIGHT, UNIT = range(5)
+
+ORDER = np.dtype([("route", "i8"), ("placed", "i8")])  # `placed` counts from the earliest order
+
+
+@dataclass(eq=False)
+class Batch(Bundle):
+    """A record keeps every period if something will look back; otherwise only the last."""
+
+    # The rules, and the cells in which each variant of them differs.
+    cells: Floats  # [route, period, column]
+    change_starts: Ints  # [route × periods + period], into the changes; empty if there are none
+    changed_columns: Ints  # [change]
+    changed_values: Floats  # [change, variant]
+    reads_due_dates: int  # whether any rule has a due_within
+    orders_jointly: int  # or a can_order_point or fill_level
+    # The sample paths, and what each run is on.
+    paths: Floats  # [period, row, replication]
+    replication: np.ndarray  # [run], into `paths`
+    variant: np.ndarray  # [run]
+    # The state.
+    stocks: Floats  # [stock then pool, row, run]
+    routes: Floats  # [route, row, run]
+    claims: Floats  # [claim, row, run]
+    due: Floats  # [period, stock, run]; a last period takes what arrives too late
+    waiting: Floats  # [period placed, route, run]
+    queue: np.ndarray  # orders that wait in any run; each depth has a stretch, oldest first
+    queue_starts: Ints  # [depth]
+    queue_ends: Ints  # [depth]
+    turn_taken: Ints  # [route]: the last period in which it tried to release
+    loaded: Floats  # [lane, run]: the last period in which a full-vehicle lane had its turn
+    cumulative_demand: Floats  # [past period or period, stock, run], for the bank rule
+    bills: Floats  # [lane, then resource, limited site and purchase, run]
+    part_costs: Floats  # [part, run]; a last row takes the nothing that no part pays
+    # Room to work in.
+    scratch: Floats  # [row, run]
+    rule: Floats  # [column, run]: of the route that is ordering
+    by_route: Floats  # [route of one lane or stock, row, run]
+    rationing: Floats  # [row, claimant], for one run
+    # The record.
+    stock_record: Floats  # [period, stock, row, run]
+    route_record: Floats  # [period, route, row, run]
+    use_record: Floats  # [period, lane then resource and limited site, run]
+    releases: np.ndarray  # the orders served, in turn
+    limits: np.ndarray  # [release, run]
+    release_ends: Ints  # [period × depths + depth + 1], into `releases`; the last is their count
+
+    def take_rules(self, rules: Rules, changes: Changes | None) -> None:
+        self.cells = np.ascontiguousarray(rules.cells, float)
+        if changes is None:
+            self.change_starts = self.change_starts[:0]
+            return
+        order = np.argsort(changes.cells, kind="stable")
+        rule, self.changed_columns = np.divmod(changes.cells[order].astype(np.int64), len(COLUMNS))
+        self.change_starts = np.searchsorted(rule, np.arange(rules.cells.size // len(COLUMNS) + 1))
+        self.changed_values = np.ascontiguousarray(changes.values.T[order], float)
+
+    def make_room_for(self, releases: int) -> None:
+        """Releases beyond the room are only counted; the last row takes their limits."""
+        self.releases = np.zeros(releases + 1, ORDER)
+        self.limits = np.zeros((releases + 1, len(self.variant)), np.int32)
+
+
+def new_batch(network: FlatNetwork, width: int, recorded: bool, banked: bool) -> Batch:
+    periods, stocks, routes = network.periods, len(network.stocks), len(network.routes)
+    depths, placings = len(network.depth_starts) - 1, network.earlier + periods
+    capacities = len(network.lanes) + network.shifts.shape[1] + len(network.limits)
+    kept = periods if recorded else 1
+    cumulative_demand = _zeros(len(network.past_demand) + periods if banked else 0, stocks, width)
+    if banked:
+        cumulative_demand[:-periods] = network.past_demand[:, :, None]
+    most_routes = max(
+        (group["end_route"] - group["first_route"]).max(initial=0)
+        for group in (network.lanes, network.stocks)
+    )
+    return Batch(
+        cells=np.zeros((0, 0, 0)),
+        change_starts=np.zeros(0, np.int64),
+        changed_columns=np.zeros(0, np.int64),
+        changed_values=np.zeros((0, 0)),
+        reads_due_dates=False,
+        orders_jointly=False,
+        paths=np.zeros((0, 0, 0)),
+        replication=np.zeros(width, np.uint64),
+        variant=np.zeros(width, np.uint64),
+        stocks=_zeros(stocks + len(network.claims), SERVED + 1, width),
+        routes=_zeros(routes, QUEUED + 1, width),
+        claims=_zeros(len(network.claims), CLAIM_ADJOINT + 1, width),
+        due=_zeros(periods + 1, stocks, width),
+        waiting=_zeros(placings, routes, width),
+        queue=np.zeros(placings * routes, ORDER),
+        queue_starts=network.depth_starts[:-1] * placings,
+        queue_ends=np.zeros(depths, np.int64),
+        turn_taken=np.zeros(routes, np.int64),
+        loaded=_zeros(len(network.lanes), width),
+        cumulative_demand=cumulative_demand,
+        bills=_zeros(capacities + len(network.purchases), width),
+        part_costs=_zeros(network.stocks["part"].max() + 2, width),
+        scratch=_zeros(TOTAL + 1, width),
+        rule=_zeros(len(COLUMNS), width),
+        by_route=_zeros(most_routes, WANTED + 1, width),
+        rationing=_zeros(UNIT + 1, max(most_routes, len(network.claims))),
+        stock_record=_zeros(kept, stocks, SALES + 1, width),
+        route_record=_zeros(kept, routes, DELAY + 1, width),
+        use_record=_zeros(kept, capacities, width),
+        releases=np.zeros(1, ORDER),
+        limits=np.zeros((1, width), np.int32),
+        release_ends=np.zeros(periods * depths + 2, np.int64),
+    )
+
+
+def _zeros(*shape: int) -> Floats:
+    """Aligned to a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape))
+    room = np.zeros(size + 8)
+    start = -room.ctypes.data % 64 // 8
+    return room[start : start + size].reshape(shape)

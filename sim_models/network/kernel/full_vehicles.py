@@ -1,0 +1,68 @@
+"""Lanes on which only full vehicles leave, mixed across products, oldest orders first."""
+
+import numpy as np
+
+from sim_models.compiling import never_inline, step
+from sim_models.network.arithmetic import TOLERANCE, whole
+from sim_models.network.kernel.batch import AMOUNT, BY_ORDER, CLAIMED, ON_HAND, ROOM, Batch
+from sim_models.network.kernel.flat import FlatNetwork
+from sim_models.network.kernel.releasing import next_release, take
+from sim_models.network.kernel.vectors import add, any_reach, copy, fill
+
+
+def load_full_vehicles(
+    network: FlatNetwork, batch: Batch, period: int, first: int, end: int
+) -> None:
+    """In the runs where the first of these queued orders is its lane's oldest, see how many
+    vehicles the lane's orders could fill, then fill those."""
+    orders = batch.queue[first:end]
+    lane = network.routes[orders[0]["route"]]["lane"]
+    loaded, room, amount = batch.loaded[lane], batch.scratch[ROOM], batch.scratch[AMOUNT]
+    waiting, turns = batch.waiting[orders[0]["placed"], orders[0]["route"]], 0
+    for run in range(len(room)):
+        turn = waiting[run] >= TOLERANCE and loaded[run] != period
+        room[run] = 0.0 if turn else -np.inf
+        loaded[run] = period if turn else loaded[run]
+        turns += turn
+    if turns == 0:
+        return
+    for order in orders:
+        route = network.routes[order["route"]]
+        if route["lane"] == lane:
+            _allow_whole_units(network, batch, order["route"], order["placed"])
+            add(room, route["size"], amount)
+            for index in range(route["first_link"], route["end_link"]):
+                add(batch.stocks[network.links[index]["pool"], CLAIMED], 1.0, amount)
+    for order in orders:
+        route = network.routes[order["route"]]
+        if route["lane"] == lane:
+            for index in range(route["first_link"], route["end_link"]):
+                fill(batch.stocks[network.links[index]["pool"], CLAIMED], 0.0)
+    capacity, vehicle_size = network.lanes[lane]["capacity"], network.lanes[lane]["vehicle_size"]
+    for run in range(len(room)):
+        room[run] = whole(min(max(room[run], 0.0), capacity), vehicle_size)
+    for order in orders:
+        route = network.routes[order["route"]]
+        if route["lane"] == lane and any_reach(room, TOLERANCE):
+            # The cut to whole vehicles is a rounding, so it is not recorded as the limit.
+            _allow_whole_units(network, batch, order["route"], order["placed"])
+            size = route["size"]
+            for run in range(len(room)):
+                amount[run] = min(amount[run], room[run] / size) if room[run] >= TOLERANCE else 0.0
+            take(network, batch, period, order["route"], order["placed"])
+            add(room, -size, amount)
+
+
+@step
+def _allow_whole_units(network: FlatNetwork, batch: Batch, number: int, placed: int) -> None:
+    never_inline()
+    route, amount = network.routes[number], batch.scratch[AMOUNT]
+    limit = batch.limits[next_release(batch)]
+    copy(amount, batch.waiting[placed, number])
+    fill(limit, BY_ORDER)
+    for index in range(route["first_link"], route["end_link"]):
+        origin, unit = batch.stocks[network.links[index]["pool"]], route["loading_unit"]
+        for run in range(len(amount)):
+            free = whole(origin[ON_HAND, run] - origin[CLAIMED, run], unit)
+            if free < amount[run]:
+                amount[run], limit[run] = (free if free >= TOLERANCE else 0.0), index
