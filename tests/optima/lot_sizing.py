@@ -30,5 +30,7 @@ def solve(network, room=1.0):
         return np.minimum(by_level, lane.fixed_cost + dp.best_at_or_above(by_level))
 
     unavoidable = dp.cost_before_any_arrival(stock, demands[:delay])
-    found = dp.backwards(step, network.periods, len(levels), int(stock.initial) + reach, unavoidable)
+    found = dp.backwards(
+        step, network.periods, len(levels), int(stock.initial) + reach, unavoidable
+    )
     return found if len(by_kind) == 1 else found._replace(rate=None)
