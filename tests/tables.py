@@ -13,7 +13,8 @@ from hybrid import ScenarioError, load
 from sim_models.network.model import Network
 from tests.paths import SCENARIOS
 
-BAKERY = SCENARIOS / "bakery"  # has every table, dates, accents, and names that look like numbers
+BAKERY = SCENARIOS / "bakery"  # has most tables, dates, accents, and names that look like numbers
+CAFE = SCENARIOS / "cafe"  # has the rest: a forecast, packs, customer orders, outages
 CASES = SCENARIOS / "cases"
 NUMBER = re.compile(r"-?\d+(\.\d+)?")
 SHOP = {

@@ -111,6 +111,8 @@ class Scenario:
         """A `rules` table, read as the scenario's own files are; with its warnings and notices."""
         findings = Findings()
         frame = read_table_file(path, "rules", self.kind, findings, self._declared)
+        if frame.empty:
+            findings.warn("rules", None, None, "The table has no rows.", "Check the file.")
         if self.kind == "network":
             table = read_frame(frame, RULES, findings)
             build_rules(table, self.model, Horizon(self.model.periods, self.calendar))

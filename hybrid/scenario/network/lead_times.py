@@ -16,9 +16,12 @@ _NOTABLE_ROUNDING = 0.05  # periods
 
 
 def lead_time(row: Row, named: Distributions, horizon: Horizon) -> Distribution:
-    column = "lead_time_days" if row.given("lead_time_days") else "lead_time"
-    if column == "lead_time_days" and horizon.sure:
-        row = _in_periods(row, horizon.period_days)
+    column = "lead_time"
+    if row.given("lead_time_days") and row.given("lead_time"):
+        problem = "The row has a lead_time too, so its lead_time_days is not used."
+        row.warn("lead_time_days", problem, "Clear one of the two.")
+    elif row.given("lead_time_days") and horizon.sure:
+        row, column = _in_periods(row, horizon.period_days), "lead_time_days"
     delay = named.of(row, "lead_time", "lead_time_sd", "lead_time_distribution")
     counts_as = math.floor(delay.mean + 0.5)
     varies = delay.random or (row.table.spec.name == "production" and row["lead_time_per_unit"])
@@ -49,11 +52,7 @@ def _in_periods(row: Row, period_days: float | None) -> Row:
     slack = _MONTH_SLACK if period_days == PERIOD_DAYS["month"] else 1e-9
     periods = math.ceil(days / period_days - slack)
     counts = f"lead_time_days of {days:g} counts as {counted(periods, 'period')}"
-    if row.given("lead_time") and row["lead_time"] != periods and row.sound:
-        row.fault(
-            "lead_time", f"It is {row['lead_time']:g}, but {counts}.", "Clear one of the two."
-        )
-    elif row["lead_time_sd"] > periods:
+    if row["lead_time_sd"] > periods:
         problem = f"{counts}, and lead_time_sd is {row['lead_time_sd']:g} periods, not days."
         row.warn("lead_time_sd", problem, f"If days are meant, divide it by {period_days:.4g}.")
     row.table.notice(f"A {counts}.")

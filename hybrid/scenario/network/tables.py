@@ -100,6 +100,7 @@ _IN_STOCK = Column(
     "Whether the product was on the shelf. A forecast allows for the sales that were missed.",
     Kind.FLAG,
     default=True,
+    lenient=True,
 )
 _ANY_PERIOD = _period("A period or a date. Blank: every period that has no row of its own.")
 _SD = ("std", "stdev", "std_dev", "sigma", "standard_deviation")
@@ -117,6 +118,7 @@ _ROUTE = (
         None,
         unit="days",
         maximum=PERIODS,
+        lenient=True,
     ),
     amount(
         "lead_time_sd",
@@ -191,6 +193,7 @@ STOCKS = TableSpec(
             "first_come",
             "fair_share",
             "fair_share",
+            lenient=True,
         ),
     ),
     required=True,
@@ -210,8 +213,19 @@ PRODUCTS = TableSpec(
         ),
         amount("case", "Pieces in a unit.", None, unit="pieces"),
         amount("pallet", "Units on a pallet.", None, unit=_UNITS),
-        amount("pack", "Units in a case pack, for an order_multiple of pack.", None, unit=_UNITS),
-        name("group", "Products whose seasons are alike, for the forecast.", required=False),
+        amount(
+            "pack",
+            "Units in a case pack, for an order_multiple of pack.",
+            None,
+            unit=_UNITS,
+            lenient=True,
+        ),
+        name(
+            "group",
+            "Products whose seasons are alike, for the forecast.",
+            required=False,
+            lenient=True,
+        ),
     ),
     key=("product",),
 )
@@ -433,7 +447,10 @@ RULES = TableSpec(
         name("route", "The lane's or process's name, if the stock has several.", required=False),
         _ANY_PERIOD,
         Column(
-            "date", "A day in that period, so that rules for other dates are refused.", Kind.DATE
+            "date",
+            "A day in that period, so that rules for other dates are refused.",
+            Kind.DATE,
+            lenient=True,
         ),
         _rule(
             "reorder_point",

@@ -132,15 +132,22 @@ def _report_extras(
     mistaken, ignored = set(), []
     homes = {squashed(each.name): spec.name for spec in others[::-1] for each in spec.columns}
     homes = {name: home for name, home in homes.items() if name not in SYNONYMS}
+    columns = table.spec.columns
+    strict = [column for column in columns if not column.lenient]
     for index in extras:
         title = name_text(grid.header[index])
+        meant = meant_column(title, columns, table.columns, squashed(title) in homes)
+        surely = meant_column(title, strict, table.columns, squashed(title) in homes)
         if not title:
             if any(cell != "" for cell in as_list(grid.columns[index])):
                 ignored.append(f"column {index + 1}, which has no header")
-        elif meant := meant_column(
-            title, table.spec.columns, table.columns, squashed(title) in homes
-        ):
-            mistaken.add(meant)
+        elif meant and not surely:
+            problem = f"{quoted(title)} looks like the column {meant}, but is not read."
+            remedy = "Rename it, or start its name with 'note'."
+            table.findings.warn(table.spec.name, table.header_row, title, problem, remedy)
+        elif surely:
+            meant = meant or surely
+            mistaken |= {meant, surely}
             remedy = f"Did you mean {meant}? Rename it, or start its name with 'note' to skip it."
             table.header_fault(title, f"{quoted(title)} looks like the column {meant}.", remedy)
         elif (home := homes.get(squashed(title))) and any(
@@ -161,7 +168,8 @@ def meant_column(
 ) -> str | None:
     """The column that an unknown header seems to mean, so that ignoring it would lose data."""
     typed = set(words(title))
-    if typed & REMARKS:
+    usual = {squashed(word) for column in columns for word in column.usual}
+    if typed & REMARKS or squashed(title) in usual:
         return None
     absent = [column for column in columns if column.name not in present]
     for column in absent:

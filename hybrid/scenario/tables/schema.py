@@ -39,6 +39,7 @@ class Column:
     names: str = ""  # what a NAME names, if not its own column: an `origin` is a `site`
     usual: tuple[str, ...] = ()  # headers that are taken for this column where it is missing
     mistaken: tuple[str, ...] = ()  # headers that may mean this column, and are refused
+    lenient: bool = False  # a header like it is only a warning: files may have one for other ends
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,6 @@ def choice(column: str, about: str, *words: str) -> Column:
     return Column(column, about, Kind.WORD, default=words[0], words=words)
 
 
-def switch(column: str, about: str, off: str, on: str, field: str) -> Column:
+def switch(column: str, about: str, off: str, on: str, field: str, **details: Any) -> Column:
     """A choice of two words, which sets a flag of the model."""
-    return Column(column, about, Kind.WORD, default=off, field=field, words=(off, on))
+    return Column(column, about, Kind.WORD, default=off, field=field, words=(off, on), **details)

@@ -13,13 +13,15 @@ import pytest
 from hybrid import Scenario, ScenarioError, load
 from hybrid.scenario import examples
 from sim_models.network.simulation import simulate
-from tests.tables import BAKERY, SHOP, rows_of, save_folder, save_workbook
+from tests.tables import BAKERY, CAFE, SHOP, rows_of, save_folder, save_workbook
 
-SAMPLES = [rows_of(BAKERY)] * 4 + [rows_of(examples()[n]) for n in ("tiny", "dispatch", "season")]
+SAMPLES = [rows_of(BAKERY), rows_of(CAFE)] * 3
+SAMPLES += [rows_of(examples()[n]) for n in ("tiny", "dispatch", "season")]
 ODD_TEXT = [
     *("", "0", "-1", "0.5", "1", "7", "1e-300", "1e14", "1e308", "1e999", "9" * 40, "nan", "inf"),
     *("-", "1,234", "1.234", "5%", "(3)", "#N/A", "=A1", '"', "a\nb", "\x00", "²", "Total", "yes"),
     *("pallet", "history", "poisson", "negative_binomial", "lognormal", "lost", "network"),
+    *("forecast", "pack", "continue", "month", "today", "no"),
     *("01/02/2025", "0001-01-01", "9999-12-31", "2025-02-30", "Mar 2025", "45000", "20250320"),
 ]
 ODD_VALUES = [0, -1.5, 1e300, 45000, True, date(2025, 3, 20), date(1900, 3, 1)]

@@ -12,9 +12,9 @@ from hybrid import Scenario, load
 from hybrid.scenario import examples
 from hybrid.scenario.registry import model_spec
 from hybrid.scenario.tables.schema import Kind
-from tests.tables import BAKERY, NUMBER, meaning, rows_of, save_folder, save_workbook
+from tests.tables import BAKERY, CAFE, NUMBER, meaning, rows_of, save_folder, save_workbook
 
-FOLDERS = examples() | {"bakery": BAKERY}
+FOLDERS = examples() | {"bakery": BAKERY, "cafe": CAFE}
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 

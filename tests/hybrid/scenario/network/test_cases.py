@@ -199,3 +199,16 @@ def test_a_warehouse_with_shops_is_read_whole_and_stored_whole():
     assert [route.order_multiple for route in network.routes[:3]] == [4, 6, 8]
     assert {stock.site for stock in network.stocks if stock.fair_share} == {"Warehouse"}
     assert meaning(Scenario.from_tables(**scenario.tables)) == meaning(scenario)
+
+
+def test_headers_that_resemble_an_optional_column_stop_no_file_that_has_them_for_other_ends(shop):
+    scenario = shop(
+        stocks="site,product,Location,Allocation key\nVendor,Tea,A1,\nShop,Tea,B2,60",
+        products="product,size,Packs\nTea,1,6 x 20 g",
+        lanes="origin,destination,lead_time,lead_time_days\nVendor,Shop,1,10",
+        history="product,period,quantity,Units in stock\nTea,0,5,40",
+    )
+    assert scenario.model.routes[0].lead_time.mean == 1
+    about = {warning.column for warning in scenario.warnings}
+    assert about >= {"Allocation key", "Packs", "lead_time_days", "Units in stock"}
+    assert "Location" not in about
