@@ -8,7 +8,6 @@ from functools import cached_property, partial
 from pathlib import Path
 from threading import Event, RLock
 from time import monotonic
-from typing import Any
 
 from pyomo.common.gc_manager import PauseGC
 
@@ -19,6 +18,7 @@ from lp_models.lot_sizing.slope_scaling import relaxation
 from lp_models.mip_search.mip_planner import MIPPlanner
 from lp_models.model.charges import Charges
 from lp_models.model.formulation import Formulation
+from lp_models.model.hooks import Hook, apply_hook
 from lp_models.model.lp import linear_model
 from lp_models.model.matrix import Matrix
 from lp_models.model.mip import has_integers, integer_model
@@ -28,11 +28,10 @@ from lp_models.problem import Problem
 from lp_models.solver import PROVEN_GAP
 from lp_models.stopping import Stop
 
-Hook = Callable[[Any], object]
-
 SECONDS_AN_EFFORT = 6.0  # of the MIP's time, that buy an effort of 1 for its first plan
 MOST_FIRST_EFFORT = 10.0
 FIRST_SHARE = 0.3  # of the MIP's time, at most
+MOST_WHOLE_RELEASES = 500
 _BUILDING = RLock()  # neither PauseGC nor a user's hook is safe on two threads at once
 
 
@@ -54,7 +53,9 @@ class Planner:
         """The plain LP, which knows fixed charges and setup times only as estimates."""
         with self._solving(seconds) as stop:
             lp = ScheduleLP(self._plain, Charges.of(self.problem, counted=False))
-            return LPPlanner(lp, stop).combine_lots(None, effort=0, seed=0)
+            return LPPlanner(lp, lambda: self._plain_with_lots, stop).combine_lots(
+                None, effort=0, seed=0
+            )
 
     def combine_lots(
         self,
@@ -65,12 +66,12 @@ class Planner:
     ) -> Plan:
         """Searches for a schedule of setups and trips with LP solves, as many as `effort` buys."""
         with self._solving(seconds) as stop:
-            return LPPlanner(self._schedule_lp(), stop).combine_lots(start, effort, seed)
+            return self._lp_planner(stop).combine_lots(start, effort, seed)
 
     def solve_on_calendar(self, calendar: Flags, seconds: float | None = None) -> Plan:
         """The best quantities, with setups and trips only where calendar[route, period] has one."""
         with self._solving(seconds) as stop:
-            return LPPlanner(self._schedule_lp(), stop).on_calendar(calendar)
+            return self._lp_planner(stop).on_calendar(calendar)
 
     def solve_mip(
         self,
@@ -82,8 +83,10 @@ class Planner:
         """Ends at a proof, or when the `seconds` are up; given none, when `effort` is spent."""
         with self._solving(seconds) as stop:
             if self._hook is None and not has_integers(self.problem):
-                return LPPlanner(self._schedule_lp(), stop).combine_lots(None, 0, seed)
+                return self._lp_planner(stop).combine_lots(None, 0, seed)
             first = self._first_plan(start, effort, stop, seed)
+            if first is not None and self.problem.whole_units and self._hook is None:
+                return self._improved_in_whole_units(first, effort, stop, seed)
             return self._improved(first, effort, stop, seed)
 
     def write(self, path: str | Path, integer: bool = False) -> None:
@@ -94,7 +97,7 @@ class Planner:
         if stop.deadline < math.inf:
             effort = stop.seconds_left / SECONDS_AN_EFFORT
         try:
-            planner = LPPlanner(self._schedule_lp(), stop, FIRST_SHARE)
+            planner = self._lp_planner(stop, FIRST_SHARE)
             return planner.combine_lots(start, min(effort, MOST_FIRST_EFFORT), seed)
         except NoPlanInTime:
             raise
@@ -108,7 +111,7 @@ class Planner:
             if fallback and stop.due:
                 raise NoPlanInTime
             plan = MIPPlanner(self._integer, stop).solve(first, effort, seed)
-        except NoPlanInTime:
+        except PlanningError:  # no time, or no room for what only the LP's plan can do
             if fallback is None:
                 raise
             return replace(
@@ -120,6 +123,27 @@ class Planner:
         if fallback and fallback.objective < plan.objective - PROVEN_GAP * abs(plan.objective):
             return fallback  # it splits an order between two full vehicles, which the MIP cannot
         return plan
+
+    def _improved_in_whole_units(self, first: Plan, effort: float, stop: Stop, seed: int) -> Plan:
+        """Branching on single units gains little for much work. So setups and lots are chosen in
+        fractions, the plan is rounded, and only a small MIP is then solved in whole units."""
+        small = self.problem.arrival.size <= MOST_WHOLE_RELEASES
+        best, fractional = first, Planner(self.problem.in_fractions)
+        try:
+            share = stop.after((0.5 if small else 0.8) * stop.seconds_left)
+            relaxed = fractional._improved(first, effort, share, seed)
+            with suppress(NoPlanInTime):
+                rounded = self._lp_planner(stop).combine_lots(relaxed, 0, seed)
+                best = min(first, rounded, key=lambda plan: plan.objective)
+        except KeyboardInterrupt:
+            raise PlanningInterrupted(replace(best, status="interrupted")) from None
+        best = _bounded(best, relaxed)
+        if small and best.status != "optimal":
+            best = _bounded(self._improved(best, effort / 2, stop, seed), relaxed)
+        return best
+
+    def _lp_planner(self, stop: Stop, share: float = 1.0) -> LPPlanner:
+        return LPPlanner(self._schedule_lp(), lambda: self._integer, stop, share)
 
     def _schedule_lp(self) -> ScheduleLP:
         return ScheduleLP(self._exact, Charges.of(self.problem))
@@ -135,8 +159,14 @@ class Planner:
 
     @cached_property
     def _integer(self) -> Matrix:
-        build = partial(integer_model, forced=self._forced_releases())
-        return self._compiled(build, self.problem.without_estimates())
+        return self._with_integers(self.problem.without_estimates())
+
+    @cached_property
+    def _plain_with_lots(self) -> Matrix:
+        return self._with_integers(self.problem.without_fixed_charges())
+
+    def _with_integers(self, problem: Problem) -> Matrix:
+        return self._compiled(partial(integer_model, forced=self._forced_releases()), problem)
 
     def _forced_releases(self) -> Floats | float:
         """[route]: a hook may ask for more than is of use, which the big-M values must allow."""
@@ -161,20 +191,9 @@ class Planner:
         with _BUILDING, PauseGC():  # millions of small objects, and none of them garbage
             form = build(problem)
             form.set_objective()
-            self._call_hook(form.model)
-            return Matrix(form)
-
-    def _call_hook(self, model: Any) -> None:
-        try:
             if self._hook is not None:
-                self._hook(model)
-        except Exception as error:
-            raise PlanningError(
-                f"The model hook failed with {type(error).__name__}: {error}. Variables are "
-                "indexed by names and a period from 1, as in "
-                "model.release[site, product, route, period]; setup, trips and lots are only in "
-                "the MIP."
-            ) from error
+                apply_hook(self._hook, form)
+            return Matrix(form)
 
     @contextmanager
     def _solving(self, seconds: float | None) -> Iterator[Stop]:
@@ -192,3 +211,12 @@ class Planner:
             raise
         except KeyboardInterrupt:
             raise PlanningInterrupted from None
+
+
+def _bounded(plan: Plan, relaxed: Plan) -> Plan:
+    """With the better of its own bound and a relaxation's."""
+    bounds = [each.bound for each in (plan, relaxed) if each.bound is not None]
+    plan = replace(plan, bound=min(max(bounds), plan.objective) if bounds else None)
+    if plan.gap is not None and plan.gap <= 2 * PROVEN_GAP:
+        return replace(plan, status="optimal")
+    return replace(plan, status="time_limit") if relaxed.status == "time_limit" else plan

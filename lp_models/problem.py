@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lp_models.arrays import Floats, Ints
+from lp_models.arrays import TOLERANCE, Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +30,16 @@ class Stock:
     errors: Floats | None = None  # [period, quantile]: planned less actual net stock
     floor: Floats | None = None  # net stock under it pays floor_penalty a unit and period
     floor_penalty: float = 0.0
+    unit_value: float = 0.0  # what a unit on hand or under way is worth after the last period
+    later_receipts: float = 0.0  # under way, and due after the last period
 
     @property
     def backlogs(self) -> bool:
         return not self.lost_sales and (self.initial < 0 or bool(self.demand.any()))
+
+    @property
+    def loses(self) -> bool:
+        return self.lost_sales and not self.vendor and bool(self.demand.any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +63,9 @@ class Route:
     # The plain LP's stand-in for unit, transit and fixed costs: one figure, or one for each period.
     estimated_cost: float | Floats | None = None
     risk_cost: float = 0.0  # for each unit: what randomness adds to its cost, or takes off
+    closed: Flags | None = None  # by period
+    waiting: float = 0.0  # ordered before the first period; the first releases are these orders
+    committed: Floats | None = None  # by period: those of them that leave whatever is planned
 
     @property
     def has_setup(self) -> bool:
@@ -74,6 +83,11 @@ class Lane:
     @property
     def fills_vehicles(self) -> bool:
         return self.full_vehicles and self.vehicle_size > 0
+
+    @property
+    def couples(self) -> bool:
+        """Whether one product's releases bear on another's."""
+        return self.fixed_cost > 0 or self.fills_vehicles or math.isfinite(self.capacity)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +118,12 @@ class Problem:
     lanes: tuple[Lane, ...] = ()
     resources: tuple[Resource, ...] = ()
     sites: tuple[Site, ...] = ()
+    run_out: int = 0  # so many last periods come after the one in which final_stock is due
+    whole_units: bool = False  # every route then has a whole order_multiple, of 1 or more
+
+    @property
+    def horizon(self) -> int:
+        return self.periods - self.run_out
 
     @cached_property
     def routes_into(self) -> list[list[int]]:
@@ -142,6 +162,74 @@ class Problem:
         lead_time = np.array([route.lead_time for route in self.routes], dtype=np.int64)
         return np.minimum(
             lead_time.reshape(-1, self.periods) + np.arange(self.periods), self.periods
+        )
+
+    @cached_property
+    def committed(self) -> Floats:
+        """[route, period]: what is released in any plan. Lot sizes apply to the rest."""
+        nothing = np.zeros(self.periods)
+        rows = [nothing if route.committed is None else route.committed for route in self.routes]
+        return np.reshape(rows, self.arrival.shape)
+
+    @cached_property
+    def lot_sized(self) -> Flags:
+        """[route]: whether it cannot release just any amount."""
+        sized = np.array([bool(r.min_order or r.order_multiple) for r in self.routes], dtype=bool)
+        for lane, routes in zip(self.lanes, self.lane_routes, strict=True):
+            sized[routes] |= lane.fills_vehicles
+        return sized
+
+    @cached_property
+    def tempted_to_withhold(self) -> list[int]:
+        """The stocks at which turning a customer away can pay, for the sake of closing stock."""
+
+        def gain(stock: Stock) -> float:
+            for_the_aim = stock.final_shortage_cost * (stock.final_stock > 0)
+            if self.run_out and for_the_aim > stock.holding_cost:
+                return for_the_aim  # the unit can still be sold afterwards
+            return for_the_aim + stock.unit_value - stock.shortage_cost - stock.holding_cost
+
+        return [
+            number
+            for number, stock in enumerate(self.stocks)
+            if stock.loses and stock.errors is None and gain(stock) > 0
+        ]
+
+    def work(self, release: Floats) -> Floats:
+        """[resource, period]: the time that the releases take, without setups."""
+        work = np.zeros((len(self.resources), self.periods))
+        for route, amounts in zip(self.routes, release, strict=True):
+            if route.resource is not None:
+                work[route.resource] += route.unit_time * amounts
+        return work
+
+    def nearest_lots(self, release: Floats) -> Floats:
+        """The nearest releases that keep to minimum orders and multiples."""
+        least, multiple = (
+            np.reshape([getattr(route, name) for route in self.routes], (-1, 1))
+            for name in ("min_order", "order_multiple")
+        )
+        orders = release - self.committed
+        orders = np.maximum(orders, least) * (orders >= np.maximum(least / 2, TOLERANCE))
+        whole = np.round(orders / np.where(multiple, multiple, 1)) * multiple
+        return self.committed + np.where(multiple, whole, orders)
+
+    @cached_property
+    def in_fractions(self) -> "Problem":
+        """The problem without whole units, but with larger multiples."""
+        if not self.whole_units:
+            return self
+        routes = (
+            replace(r, order_multiple=0.0) if r.order_multiple == 1 else r for r in self.routes
+        )
+        return replace(self, routes=tuple(routes), whole_units=False)
+
+    def without_fixed_charges(self) -> "Problem":
+        """The problem as the plain LP sees it."""
+        return replace(
+            self,
+            routes=tuple(replace(route, setup_cost=0.0, setup_time=0.0) for route in self.routes),
+            lanes=tuple(replace(lane, fixed_cost=0.0) for lane in self.lanes),
         )
 
     def without_estimates(self) -> "Problem":

@@ -41,7 +41,7 @@ def read_plan(
         net_stock=net_stock,
         lost=lost,
         position=_position(problem, release, net_stock - lost),
-        resource_use=values("setup_time") + _work(problem, release),
+        resource_use=values("setup_time") + problem.work(release),
         lane_load=load,
         resource_price=prices("resource_time"),
         lane_price=np.where(load >= capacity - TOLERANCE, lane_price, 0.0),
@@ -55,21 +55,9 @@ def read_plan(
 
 
 def _clean(problem: Problem, release: Floats) -> Floats:
-    """Without dust, and with whole lots exactly whole."""
-    for number, route in enumerate(problem.routes):
-        if route.order_multiple:
-            whole = np.round(release[number] / route.order_multiple) * route.order_multiple
-            close = np.isclose(release[number], whole, rtol=1e-9, atol=TOLERANCE)
-            release[number, close] = whole[close]
-    return np.where(release >= TOLERANCE, release, 0.0)
-
-
-def _work(problem: Problem, release: Floats) -> Floats:
-    work = np.zeros((len(problem.resources), problem.periods))
-    for route, amounts in zip(problem.routes, release, strict=True):
-        if route.resource is not None:
-            work[route.resource] += route.unit_time * amounts
-    return work
+    """Without rounding error: no tiny release, and lots exactly whole."""
+    lots = problem.nearest_lots(release)
+    return np.where(np.isclose(release, lots, rtol=1e-9, atol=TOLERANCE), lots, release) + 0.0
 
 
 def _position(problem: Problem, release: Floats, net_before_losses: Floats) -> Floats:
@@ -78,7 +66,11 @@ def _position(problem: Problem, release: Floats, net_before_losses: Floats) -> F
     for number, stock in enumerate(problem.stocks):
         if not stock.vendor:
             position[number] += stock.demand + stock.receipts.sum() - stock.receipts.cumsum()
+            position[number] += stock.later_receipts
     for route, amounts, due in zip(problem.routes, release, problem.arrival, strict=True):
         arrived = np.bincount(due, amounts, minlength=problem.periods + 1)[:-1]
-        position[route.stock] += np.cumsum(amounts - arrived)
+        waiting = np.maximum(route.waiting - amounts.cumsum(), 0.0)
+        position[route.stock] += np.cumsum(amounts - arrived) + waiting
+        for source, quantity in route.inputs:
+            position[source] -= quantity * waiting * (not problem.stocks[source].vendor)
     return position

@@ -2,14 +2,20 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 import lp_models
 from hybrid.exchange.parameters import Parameters
 from sim_models.arrays import Floats, Ints
+from sim_models.distributions import Distribution
 from sim_models.network.arithmetic import whole, whole_periods
 from sim_models.network.model import Network, Route, Site
+from sim_models.network.outcome import Paths
+from sim_models.network.rules import Rules
+from sim_models.network.simulation import simulate
 
 
 def planning_problem(
@@ -36,6 +42,8 @@ def planning_problem(
     risk_costs = np.nan_to_num(parameters.get("risk_cost", np.zeros(len(network.routes))))
     setup_time = np.nan_to_num(parameters.get("setup_time", np.zeros(len(network.resources))))
     penalties = np.zeros(len(network.stocks)) if floor_penalty is None else floor_penalty
+    delays = _whole_lead_times(network, lead_times)
+    committed = _committed(network, delays, demand)
     return lp_models.Problem(
         network.periods,
         tuple(
@@ -43,8 +51,8 @@ def planning_problem(
             for number, penalty in enumerate(penalties.tolist())
         ),
         tuple(
-            _route(network, number, periods, costs[number], float(risk_costs[number]))
-            for number, periods in enumerate(_whole_lead_times(network, lead_times))
+            _route(network, number, delays[number], costs[number], risk_cost, committed[number])
+            for number, risk_cost in enumerate(risk_costs.tolist())
         ),
         tuple(
             lp_models.Lane(
@@ -66,6 +74,8 @@ def planning_problem(
             lp_models.Site(site.name, site.capacity, site.overflow_cost)
             for site in charging_sites(network)
         ),
+        run_out=network.run_out,
+        whole_units=network.whole_units,
     )
 
 
@@ -98,6 +108,30 @@ def _whole_lead_times(network: Network, given: Floats | Ints | None) -> Ints:
     return np.vectorize(whole_periods, otypes=[np.int64])(delays, network.periods)
 
 
+def _committed(network: Network, delays: Ints, demand: Floats) -> Floats:
+    """[route, period]: what waiting orders release by themselves, if nothing more is ordered."""
+    if not any(route.waiting for route in network.routes):
+        return np.zeros(delays.shape)
+    as_planned = replace(
+        network,
+        stocks=tuple(
+            replace(stock, demand=tuple(map(_certain, means)), booked=()) if stock.demand else stock
+            for stock, means in zip(network.stocks, demand.tolist(), strict=True)
+        ),
+        routes=tuple(
+            replace(route, lead_time=_certain(longest), lead_time_per_unit=0.0)
+            for route, longest in zip(network.routes, delays.max(axis=1).tolist(), strict=True)
+        ),
+        outages=tuple(outage for outage in network.outages if not outage.chance),
+    )
+    paths = simulate(as_planned, Rules.blank(as_planned), 0, range(1), paths=True).paths
+    return cast(Paths, paths).released[0]
+
+
+def _certain(amount: float) -> Distribution:
+    return Distribution("normal", float(amount))
+
+
 def _stock(
     network: Network,
     number: int,
@@ -126,11 +160,18 @@ def _stock(
         errors=None if errors is None else np.nan_to_num(errors),
         floor=np.nan_to_num(floors[number]) if floors is not None and floored else None,
         floor_penalty=floor_penalty,
+        unit_value=float(network.unit_values[number]) if network.continues else 0.0,
+        later_receipts=stock.later_receipts,
     )
 
 
 def _route(
-    network: Network, number: int, lead_time: Ints, cost: float | Floats, risk_cost: float
+    network: Network,
+    number: int,
+    lead_time: Ints,
+    cost: float | Floats,
+    risk_cost: float,
+    committed: Floats,
 ) -> lp_models.Route:
     route = network.routes[number]
     return lp_models.Route(
@@ -147,7 +188,10 @@ def _route(
         setup_time=route.setup_time,
         setup_cost=route.setup_cost,
         min_order=least_order(route),
-        order_multiple=route.order_multiple,
+        order_multiple=network.order_unit(number),
         estimated_cost=None if np.isnan(cost).any() else cost,
         risk_cost=risk_cost,
+        closed=network.closed[number] if network.closed[number].any() else None,
+        waiting=sum(route.waiting, 0.0),
+        committed=committed if committed.any() else None,
     )

@@ -17,14 +17,15 @@ def planned_quantities(network: Network, plan: Plan) -> Rules:
     """Rules that order what the plan releases, whatever happens."""
     rules = Rules.blank(network)
     for number, (route, release) in enumerate(zip(network.routes, plan.release, strict=True)):
-        orders = _orders(route, release) if route.order_multiple or route.min_order else release
+        as_released = not (route.order_multiple or route.min_order or route.waiting)
+        orders = release if as_released else _orders(route, release)
         rules.quantity[number] = np.where(orders >= DUST, orders, np.nan)
     return rules
 
 
 def _orders(route: Route, release: Floats) -> Floats:
-    """An order that the plan splits between two full vehicles is placed once, for the first."""
-    orders, waiting = np.zeros_like(release), 0.0
+    """Each is placed once: not if it waits from before, nor again if two full vehicles share it."""
+    orders, waiting = np.zeros_like(release), sum(route.waiting, 0.0)
     least = least_order(route)
     for period, amount in enumerate(release):
         orders[period] = shaped(amount - waiting, least, route.order_multiple, False)

@@ -10,20 +10,8 @@ import numpy as np
 
 from lp_models.arrays import TOLERANCE, Floats
 from lp_models.lot_sizing.schedule_lp import ScheduleLP
-from lp_models.problem import Problem
 
 NOISE = TOLERANCE / 10  # an overdraft this small is the solver's rounding
-
-
-def lot_sized_routes(problem: Problem) -> list[int]:
-    """The routes that cannot release just any amount."""
-    return [
-        number
-        for number, route in enumerate(problem.routes)
-        if route.min_order
-        or route.order_multiple
-        or (route.lane is not None and problem.lanes[route.lane].fills_vehicles)
-    ]
 
 
 class Loader:
@@ -31,13 +19,14 @@ class Loader:
 
     def __init__(self, lp: ScheduleLP, planned: Floats) -> None:
         self.problem, self._balance, charges = lp.problem, lp.matrix.form.balance, lp.charges
-        self.totals = planned.cumsum(axis=1)
-        self.release = np.zeros_like(planned)
-        self.ceiling = np.full_like(planned, np.inf)
+        self.release, self.ceiling = self.problem.committed.copy(), lp.matrix.upper[lp.release]
+        self.totals = (planned - self.release).cumsum(axis=1)  # of new orders
         self._sent = np.zeros(len(planned))
         self._waiting = np.zeros(len(planned))  # the rest of an order that a full vehicle split
         self._time = lp.time_available - lp.estimated_time  # [resource, period]: what is left
-        self._setup_time = charges.setup_time.sum(axis=0) @ charges.sizes
+        self._time -= charges.setup_time @ lp.fewest
+        setup_time = charges.setup_time.sum(axis=0) @ charges.sizes
+        self._setup_time = setup_time[:, np.newaxis] * (self.release == 0)
         self._counts = charges.counts_for(planned)
         self._charge_of_lane = {lane: charge for charge, lane in enumerate(charges.lanes)}
         self._scheduled = (charges.sizes.T @ (self._counts == 0)) == 0
@@ -92,7 +81,7 @@ class Loader:
 
     def _send(self, number: int, period: int, amount: float) -> None:
         route = self.problem.routes[number]
-        self.release[number, period] = amount
+        self.release[number, period] += amount
         self._sent[number] += amount
         new = amount - self._waiting[number]
         rest = self._lot(number, new, math.inf) - new
@@ -100,13 +89,13 @@ class Loader:
         self._balance.book(self._inflow, number, period, amount)
         if route.resource is not None:
             self._time[route.resource, period] -= (
-                self._setup_time[number] + route.unit_time * amount
+                self._setup_time[number, period] + route.unit_time * amount
             )
 
     def _batch(self, number: int, period: int) -> float:
         route, most = self.problem.routes[number], self._available(number, period)
         if route.resource is not None:
-            left = self._time[route.resource, period] - self._setup_time[number]
+            left = self._time[route.resource, period] - self._setup_time[number, period]
             if left < 0:
                 return 0.0
             most = min(most, left / route.unit_time if route.unit_time else math.inf)
@@ -169,7 +158,8 @@ class Loader:
             part = amounts[number] + room / size
             rest = (self._lot(number, part, most[number]) - part) * size
             vehicle = self.problem.lanes[route.lane or 0].vehicle_size
-            if 0 <= rest < vehicle - TOLERANCE:
+            whole = not self.problem.whole_units or abs(part - round(part)) < NOISE
+            if whole and 0 <= rest < vehicle - TOLERANCE:
                 amounts[number] = part
             if amounts[number]:
                 return
@@ -196,7 +186,8 @@ class Loader:
         if self.problem.stocks[route.stock].vendor:
             return 0.0
         stock = ((self._opening[s] + self._inflow[s, period]) / q for s, q in route.inputs if q > 0)
-        return max(min(self.ceiling[number, period], *stock, math.inf), 0.0)
+        room = self.ceiling[number, period] - self.release[number, period]
+        return max(min([room, *stock]), 0.0)
 
     def _lot(self, number: int, wanted: float, most: float) -> float:
         """The least that the route can release to cover what is wanted, or else the most it can."""

@@ -1,7 +1,7 @@
 """The ways to a plan that need nothing but LP solves."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
@@ -9,10 +9,13 @@ from itertools import islice
 import numpy as np
 
 from lp_models.arrays import Flags
-from lp_models.lot_sizing.rounding import in_whole_lots
+from lp_models.lot_sizing.rounding import in_whole_lots, with_lots_fixed
 from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
 from lp_models.lot_sizing.search import LotSearch
 from lp_models.lot_sizing.slope_scaling import relaxation, slope_scaling
+from lp_models.lot_sizing.small_mips import SmallMIPs
+from lp_models.model.hooks import HookError
+from lp_models.model.matrix import Matrix
 from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted, Status
 from lp_models.reading import read_plan
 from lp_models.solver import PROVEN_GAP, Unbounded
@@ -26,9 +29,13 @@ RUNNERS_UP = 3
 class LPPlanner:
     """One request for a plan. It keeps the best so far, for when time runs out or Ctrl-C comes."""
 
-    def __init__(self, lp: ScheduleLP, stop: Stop, share: float = 1.0) -> None:
+    def __init__(
+        self, lp: ScheduleLP, integer_model: Callable[[], Matrix], stop: Stop, share: float = 1.0
+    ) -> None:
         """A first plan may take until the deadline, and better ones only that share of the time."""
         self.lp, self.stop, self._enough = lp, stop, stop.after(share * stop.seconds_left)
+        self._small_mips = SmallMIPs(lp, integer_model, stop)
+        self._unrounded: Schedule | None = None  # the cheapest
         self.finished: list[Schedule] = []  # in whole lots, cheapest first
         self.bound: float | None = None
         self.status: Status = "feasible"
@@ -39,10 +46,14 @@ class LPPlanner:
             began = time.monotonic()
             self._finish(schedules[0])
             finishing = (time.monotonic() - began) * (RUNNERS_UP + 2)
+            if start is not None and self.lp.problem.lot_sized.any():
+                self._keep_lots_of(start)
             if len(self.lp.charges) and not self._proven():
-                stop = self._enough.after(self._enough.seconds_left - finishing)
+                share = 0.5 if self.lp.problem.in_fractions.lot_sized.any() else 1.0
+                stop = self._enough.after(share * self._enough.seconds_left - finishing)
                 search = LotSearch(self.lp, schedules[0], stop, seed)
                 self._search(search, effort)
+            self._choose_lots(np.ones(self.lp.release.shape, dtype=bool))
         return self._plan()
 
     def on_calendar(self, calendar: Flags) -> Plan:
@@ -60,6 +71,7 @@ class LPPlanner:
                 fewer[charge, period] = max(fewer[charge, period] - 1, 0)
                 schedule = lp.evaluate(fewer, self.stop, schedule.cost) or schedule
             self._finish(schedule)
+            self._choose_lots(charges.sizes.T @ (counts == 0) == 0)
         return self._plan()
 
     def _first_schedules(self, start: Plan | None) -> list[Schedule]:
@@ -107,9 +119,28 @@ class LPPlanner:
                 return
 
     def _finish(self, schedule: Schedule) -> None:
-        if len(self.lp.charges):  # setups that were dropped last have left their time unused
-            schedule = self.lp.evaluate(schedule.counts, self.stop) or schedule
-        if (rounded := in_whole_lots(self.lp, schedule, self.stop)) is None:
+        self.lp.impose_counts(
+            schedule.counts
+        )  # setups that were dropped last have left time unused
+        schedule = self.lp.solve_without_waste(self.stop) or schedule
+        if self._unrounded is None or schedule.cost < self._unrounded.cost:
+            self._unrounded = schedule
+        self._keep(in_whole_lots(self.lp, schedule, self.stop))
+
+    def _keep_lots_of(self, plan: Plan) -> None:
+        """Planning again on its schedule alone would forget which lots it chose."""
+        if given := with_lots_fixed(self.lp, plan.release, self.stop):
+            self._keep(in_whole_lots(self.lp, given, self.stop))
+
+    def _choose_lots(self, allowed: Flags) -> None:
+        if not (self.finished and self._unrounded and self.lp.problem.lot_sized.any()):
+            return
+        with suppress(HookError):  # a hook may be written for the LP alone
+            for better in self._small_mips.improve(self.finished[0], self._unrounded, allowed):
+                self._keep(better)
+
+    def _keep(self, rounded: Schedule | None) -> None:
+        if rounded is None:
             return
         alike = [each for each in self.finished if np.array_equal(each.counts, rounded.counts)]
         if all(rounded.cost < each.cost for each in alike):

@@ -1,6 +1,8 @@
 """The LP with a schedule of setups and trips imposed on it, by bounds alone."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,7 +37,8 @@ class ScheduleLP:
         self.time_available = np.reshape(
             [each.capacity + each.overtime for each in self.problem.resources],
             self.setup_time.shape,
-        )
+        ) - self.problem.work(self.problem.committed)
+        self.fewest = charges.counts_for(self.problem.committed)  # these are paid in any plan
         self.estimated_time = matrix.lower[self.setup_time]
         self.least, self.most = matrix.lower[self.load], matrix.upper[self.load]
         self._rates = matrix.cost[self.load]
@@ -43,8 +46,12 @@ class ScheduleLP:
 
     def evaluate(self, counts: Ints, stop: Stop, cutoff: float = math.inf) -> Schedule | None:
         """Lots that the LP leaves empty are dropped. The cutoff is on the cost before that."""
-        self.impose(self.room(counts), self.charges.setup_time @ counts)
+        self.impose_counts(counts)
         solution = self.simplex.solve(stop, cutoff - self.charges.total(counts))
+        return None if solution is None else self.schedule_of(solution)
+
+    def solve_without_waste(self, stop: Stop) -> Schedule | None:
+        solution = self.simplex.solve_without_waste(self.release, stop)
         return None if solution is None else self.schedule_of(solution)
 
     def schedule_of(self, solution: Solution) -> Schedule:
@@ -60,6 +67,9 @@ class ScheduleLP:
         """[charge, period]: the load that the counts pay for."""
         return np.where(counts > 0, np.maximum(counts, 1) * self._vehicle, 0.0)
 
+    def impose_counts(self, counts: Ints) -> None:
+        self.impose(self.room(counts), self.charges.setup_time @ counts)
+
     def impose(self, room: Floats, setup_time: Floats, slopes: Floats | float = 0.0) -> None:
         """Limits each load, takes time from each resource, and adds a cost to each unit of load."""
         self.simplex.set_bounds(self.load, self.least, np.minimum(room, self.most))
@@ -67,12 +77,22 @@ class ScheduleLP:
         self.simplex.set_bounds(self.setup_time, taken, taken)
         self.simplex.set_costs(self.load, self._rates + slopes)
 
+    @contextmanager
+    def restoring(self, columns: Ints) -> Iterator[None]:
+        """Afterwards, these columns have the model's own costs and bounds again."""
+        try:
+            yield
+        finally:
+            self.simplex.set_costs(columns, self.matrix.cost[columns])
+            self.simplex.set_bounds(columns, self.matrix.lower[columns], self.matrix.upper[columns])
+
     def fitted(self, loads: Floats) -> Ints:
         """The counts for these loads, less the smallest lots where setups overrun a period."""
         counts, times = self.charges.counts(loads), self.charges.setup_time
+        counts, loads = np.maximum(counts, self.fewest), np.where(self.fewest, np.inf, loads)
         for resource, period in np.argwhere(times @ counts > self.time_available):
             users = np.flatnonzero(times[resource])
             users = users[np.argsort(-loads[users, period], kind="stable")]
             used = np.cumsum(times[resource, users] * counts[users, period])
             counts[users[used > self.time_available[resource, period]], period] = 0
-        return counts
+        return np.maximum(counts, self.fewest)

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from lp_models.arrays import TOLERANCE, Floats
+from lp_models.arrays import Floats
 from lp_models.mip_search.neighbourhoods import Neighbourhoods
 from lp_models.model.inequalities import Cuts, LotSizing
 from lp_models.model.matrix import Matrix
+from lp_models.model.mip import integer_values
 from lp_models.plan import NoPlanInTime, Plan, PlanningInterrupted, Status
 from lp_models.reading import read_plan
 from lp_models.solver import (
+    BRIEFLY,
     PROVEN_GAP,
     Incumbent,
     Scaled,
@@ -21,6 +23,7 @@ from lp_models.solver import (
     SolverFailure,
     Unbounded,
     branch_and_bound,
+    without_waste,
 )
 from lp_models.solver.diagnosis import explain_no_plan
 from lp_models.stopping import Stop
@@ -31,20 +34,8 @@ WORK_TO_START = 300  # what setting up a piece costs, in the same measure
 FIRST_PIECE, SMALLEST_PIECE = 30, 12  # decisions
 EASY_PIECE = 700  # iterations; pieces grow while they take less, and shrink if they take more
 
+TIDYING_SECONDS = 0.3  # past the deadline, to take out lots that serve nothing
 PROVABLE_GAP = 0.02  # with less, the whole MIP is the better use of time once pieces stop helping
-
-# A piece starts from a good plan and is over in a moment: HiGHS's own heuristics only delay it.
-BRIEFLY: dict[str, Any] = {
-    "mip_rel_gap": 2e-5,
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_detect_symmetry": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 0,
-}
 
 
 class MIPPlanner:
@@ -67,6 +58,7 @@ class MIPPlanner:
             self._tighten()
             self._fix_and_optimize(seed)
             self._solve_whole(seed)
+            self._drop_waste()
         except NoPlanInTime:
             pass
         except SolverFailure:
@@ -84,32 +76,14 @@ class MIPPlanner:
 
     def _begin_with(self, plan: Plan) -> None:
         matrix = self.matrix
-        values, known = np.zeros(len(matrix.cost)), np.zeros(len(matrix.cost), dtype=bool)
-        for name, counts in self._counts(plan.release).items():
-            columns = matrix.columns(name)
-            values[columns[columns >= 0]], known[columns[columns >= 0]] = counts[columns >= 0], True
-        values = np.clip(values, matrix.lower, matrix.upper)
+        values = integer_values(matrix, plan.release)
+        known = ~np.isnan(values)
         if (known == matrix.integer).all():
             self._consider(values)
         upper = np.where(known, values, matrix.upper)
         for lower in (np.where(known, values, matrix.lower), matrix.lower):
             if self.best is None:
                 self._branch(lower, upper, mip_max_nodes=1)
-
-    def _counts(self, release: Floats) -> dict[str, Floats]:
-        """The fewest setups, trips and lots for these releases."""
-        problem = self.matrix.form.problem
-        multiple = np.array([route.order_multiple or np.inf for route in problem.routes])
-        vehicle = np.array([lane.vehicle_size or np.inf for lane in problem.lanes])
-        load = np.reshape(
-            [problem.route_size[r] @ release[r] for r in problem.lane_routes], (-1, problem.periods)
-        )
-        vehicles = np.ceil((load - TOLERANCE / 2) / vehicle[:, np.newaxis] * (1 - 1e-14))
-        return {
-            "setup": 1.0 * (release >= TOLERANCE / 2),
-            "trips": np.where(load >= TOLERANCE / 2, np.maximum(vehicles, 1), 0),
-            "lots": np.round(release / multiple[:, np.newaxis]),
-        }
 
     def _tighten(self) -> None:
         """Adds broken inequalities to the relaxation in rounds, and keeps the binding ones."""
@@ -153,6 +127,23 @@ class MIPPlanner:
         )
         self.bound = max(self.bound, found.bound)
 
+    def _drop_waste(self) -> None:
+        if self.best is None:
+            return
+        releases = np.isin(np.arange(len(self.matrix.cost)), self.matrix.columns("release"))
+        values = self.best.values
+        if self.matrix.form.problem.lot_sized.any():
+            values = without_waste(
+                self.matrix,
+                values,
+                releases,
+                self.stop.after(self.stop.seconds_left + TIDYING_SECONDS),
+            )
+        self._fix_integers(values)
+        lean = self._fixed.solve_without_waste(np.flatnonzero(releases), Stop())
+        if lean and lean.objective <= self.best.objective + 1e-9 * abs(self.best.objective):
+            self.best = lean
+
     def _limit(self) -> dict[str, int]:
         if self.stop.deadline < math.inf:
             return {}
@@ -173,12 +164,15 @@ class MIPPlanner:
     def _consider(self, values: Floats) -> None:
         """Makes the integers exactly whole and plans the rest again, so that nothing leaks through
         a closed setup. This also gives the shadow prices."""
-        whole = np.flatnonzero(self.matrix.integer)
-        counts = np.round(values[whole])
-        self._fixed.set_bounds(whole, counts, counts)
+        self._fix_integers(values)
         exact = self._fixed.solve(Stop())
         if exact and exact.objective < self._to_beat:
             self.best = exact
+
+    def _fix_integers(self, values: Floats) -> None:
+        whole = np.flatnonzero(self.matrix.integer)
+        counts = np.round(values[whole])
+        self._fixed.set_bounds(whole, counts, counts)
 
     @property
     def _to_beat(self) -> float:

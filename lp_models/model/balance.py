@@ -42,6 +42,13 @@ class Balance:
         closing = np.maximum(left, self._least)
         return closing, closing - left
 
+    def lost_sales(self, release: Floats) -> Floats:
+        """[stock, period]"""
+        net_stock, inflow, lost = self.initial, self.inflow(release), np.zeros(self.demand.shape)
+        for period in range(lost.shape[1]):
+            net_stock, lost[:, period] = self.close(net_stock, inflow, period)
+        return lost
+
 
 def _moves(problem: Problem) -> coo_array:
     periods, every = problem.periods, np.arange(problem.periods)

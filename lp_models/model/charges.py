@@ -52,9 +52,7 @@ class Charges:
         return len(self.cost)
 
     def counts(self, loads: Floats) -> Ints:
-        """The fewest payments that cover the loads."""
-        vehicles = np.ceil((loads - TOLERANCE / 2) / self.vehicle[:, np.newaxis] * (1 - 1e-14))
-        return np.where(loads >= TOLERANCE / 2, np.maximum(vehicles, 1), 0).astype(np.int64)
+        return payments(loads, self.vehicle)
 
     def counts_for(self, release: Floats) -> Ints:
         return self.counts(self.sizes @ release)
@@ -69,3 +67,9 @@ class Charges:
     def with_time_at(self, price: Floats) -> Floats:
         """[charge, period]: the cost in money and time, at a price for each resource and period."""
         return self.cost[:, np.newaxis] + self.setup_time.T @ price
+
+
+def payments(loads: Floats, vehicle: Floats) -> Ints:
+    """The fewest that cover loads[owner, period], if one covers vehicle[owner]."""
+    vehicles = np.ceil((loads - TOLERANCE / 2) / vehicle[:, np.newaxis] * (1 - 1e-14))
+    return np.where(loads >= TOLERANCE / 2, np.maximum(vehicles, 1), 0).astype(np.int64)

@@ -57,7 +57,7 @@ def _heads(problem: Problem) -> Iterator[dict[int, float]]:
 def _switched(problem: Problem, number: int) -> bool:
     route = problem.routes[number]
     if route.lane is None:
-        return route.has_setup
+        return route.has_setup and route.committed is None
     return problem.lanes[route.lane].fixed_cost > 0
 
 

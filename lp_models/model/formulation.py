@@ -117,7 +117,7 @@ class Formulation:
             total, size = np.zeros((2, len(variables)))
             for rate in rates.values():
                 total += rate
-                size += abs(rate)
+                size += np.abs(rate)
             total[abs(total) < 1e-12 * size] = 0  # rates that cancel
             terms += [term for term in zip(total.tolist(), variables, strict=True) if term[0]]
         self.model.cost = Objective(expr=self._sum(terms, sum(self.constant_costs.values(), 0.0)))

@@ -34,6 +34,8 @@ def _possible(problem: Problem) -> Floats:
             if quantity > 0:
                 inputs = np.minimum(inputs, gathered[stock] / quantity)
         limits[number] = np.minimum(_capacity(problem, route), inputs)
+        if route.closed is not None:
+            limits[number, route.closed] = 0.0
         arriving = np.zeros(problem.periods + 1)
         np.maximum.at(
             arriving, problem.arrival[number], np.minimum(limits[number].cumsum(), inputs)
@@ -90,6 +92,7 @@ def _unwanted(problem: Problem) -> Floats:
         route = problem.routes[number]
         pushed = [surplus[stock] / quantity for stock, quantity in route.inputs if quantity > 0]
         unwanted[number] = max(pushed, default=0.0) + route.min_order + route.order_multiple
+        unwanted[number] += route.waiting
         if route.lane is not None and (lane := problem.lanes[route.lane]).full_vehicles:
             unwanted[number] += problem.periods * lane.vehicle_size / problem.route_size[number]
         surplus[route.stock] += unwanted[number]

@@ -31,42 +31,61 @@ def _add_releases(form: Formulation) -> None:
         form.charge(release[number], _release_rates(problem, number))
         if problem.stocks[route.stock].vendor:
             cap(release[number], 0.0)
+        elif route.closed is not None:
+            cap(release[number], np.where(route.closed, 0.0, np.inf))
+        for period in np.flatnonzero(problem.committed[number]):
+            release[number][period].setlb(float(problem.committed[number, period]))
 
 
 def _release_rates(problem: Problem, number: int) -> Rates:
+    """The credit for closing stock comes as a reduced cost: a release earns the value that it
+    adds, which is at most what it costs. So no rate is negative, and hoarding never pays."""
     route = problem.routes[number]
     per_unit, per_lot = ("production", "setup") if route.lane is None else ("shipping", "fixed")
     transit = route.transit_cost * (problem.arrival[number] - np.arange(problem.periods))
-    bought = [(problem.stocks[source], quantity) for source, quantity in route.inputs]
+    drawn = [(problem.stocks[source], quantity) for source, quantity in route.inputs]
     rates: dict[str, float | Floats] = {
         per_unit: route.unit_cost,
         "transit": transit,
         "risk": route.risk_cost,
-        "supply": sum(quantity * stock.supply_cost for stock, quantity in bought if stock.vendor),
+        "supply": sum(quantity * stock.supply_cost for stock, quantity in drawn if stock.vendor),
+        "stock change": sum(q * stock.unit_value for stock, q in drawn if not stock.vendor)
+        - problem.stocks[route.stock].unit_value,
     }
     if route.estimated_cost is not None:
         rates[per_lot] = route.estimated_cost - route.unit_cost - transit
+    # Estimates may be too low for that to hold.
+    rates["risk"] = route.risk_cost - np.minimum(sum(rates.values()), 0.0)
     return rates
 
 
 def _add_stocks(form: Formulation) -> None:
     stocks = form.problem.stocks
     held = [number for number, stock in enumerate(stocks) if not stock.vendor]
-    losing = [number for number in held if stocks[number].lost_sales]
     on_hand = form.add_variables("on_hand", "stock", held)
     backlog = form.add_variables("backlog", "stock", (s for s in held if stocks[s].backlogs))
-    lost = form.add_variables("lost", "stock", (s for s in losing if stocks[s].demand.any()))
+    lost = form.add_variables("lost", "stock", (s for s in held if stocks[s].loses))
     for number in held:
         stock = stocks[number]
         form.constant_costs["supply"] += float(stock.supply @ stock.supply_cost)
+        used_up = float(stock.demand.sum() - stock.supply.sum())
+        form.constant_costs["stock change"] += stock.unit_value * used_up
         for variables, kind, rate in (
             (on_hand[number], "holding", stock.holding_cost),
             (backlog.get(number, []), "shortage", stock.shortage_cost),
         ):  # the curve of priced risk includes these two, so they count as risk only beyond that
             form.charge(variables, {kind: rate, "risk": 0 if stock.errors is None else -rate})
         if number in lost:
-            form.charge(lost[number], {"shortage": stock.shortage_cost})
+            form.charge(
+                lost[number], {"shortage": stock.shortage_cost, "stock change": -stock.unit_value}
+            )
             cap(lost[number], stock.demand)
+    if shops := [
+        each for each in form.problem.tempted_to_withhold if not form.problem.routes_out[each]
+    ]:
+        most = form.balance.lost_sales(form.problem.committed)  # what is there anyway is sold
+        for number in shops:
+            cap(lost[number], most[number])
 
 
 def net_stock(form: Formulation, stock: int, period: int) -> Terms:
@@ -109,10 +128,10 @@ def _add_backlog_limits(form: Formulation) -> None:
 
 def _add_closing_stock(form: Formulation) -> None:
     form.add_constraints(
-        "closing_stock", "stock", "The last net stock is measured against its aim."
+        "closing_stock", "stock", "The horizon's last net stock is measured against its aim."
     )
-    last, stocks = form.periods[-1], form.problem.stocks
-    aims = {number: _closing_aims(stocks[number]) for number in form["on_hand"]}
+    last, stocks = form.problem.horizon - 1, form.problem.stocks
+    aims = {number: _closing_aims(stocks[number], last) for number in form["on_hand"]}
     indices = {s: [(last + 1, k + 1) for k in range(len(each))] for s, each in aims.items() if each}
     for number, shortfalls in form.add_indexed("shortfall", "stock", indices).items():
         rate = stocks[number].final_shortage_cost / len(shortfalls)
@@ -122,12 +141,14 @@ def _add_closing_stock(form: Formulation) -> None:
             form.require("closing_stock", number, last, terms, lower=aim, detail=(k + 1,))
 
 
-def _closing_aims(stock: Stock) -> list[float]:
+def _closing_aims(stock: Stock, period: int) -> list[float]:
     """The closing stock to plan for under each error; none if it cannot be missed, or for free."""
     if not (stock.final_shortage_cost and (stock.backlogs or stock.final_stock > 0)):
         return []
     return (
-        [stock.final_stock] if stock.errors is None else list(stock.final_stock + stock.errors[-1])
+        [stock.final_stock]
+        if stock.errors is None
+        else list(stock.final_stock + stock.errors[period])
     )
 
 
@@ -209,12 +230,14 @@ def _add_resources(form: Formulation) -> None:
     problem, release = form.problem, form["release"]
     overtime = form.add_variables("overtime", "resource", range(len(problem.resources)))
     setup_time = form.add_variables("setup_time", "resource", range(len(problem.resources)))
+    committed = problem.work(problem.committed)
     for number, resource in enumerate(problem.resources):
+        spare = np.maximum(resource.capacity - committed[number], 0.0)
         cap(overtime[number], resource.overtime)
         form.charge(overtime[number], {"overtime": resource.overtime_cost})
         rates = [(problem.routes[r].unit_time, r) for r in problem.resource_routes[number]]
         for period in form.periods:
-            lost = min(resource.estimated_setup_time, float(resource.capacity[period]))
+            lost = min(resource.estimated_setup_time, float(spare[period]))
             setup_time[number][period].bounds = (lost, lost)
             terms = [(rate, release[route][period]) for rate, route in rates if rate]
             terms += [(1.0, setup_time[number][period]), (-1.0, overtime[number][period])]

@@ -3,10 +3,12 @@
 import numpy as np
 
 from lp_models.arrays import TOLERANCE, Floats
+from lp_models.model.charges import payments
 from lp_models.model.formulation import Formulation, cap
 from lp_models.model.limits import release_limits
 from lp_models.model.lp import linear_model
-from lp_models.problem import Problem, Stock
+from lp_models.model.matrix import Matrix
+from lp_models.problem import Problem
 
 
 def integer_model(problem: Problem, forced: Floats | float = 0.0) -> Formulation:
@@ -23,40 +25,64 @@ def integer_model(problem: Problem, forced: Floats | float = 0.0) -> Formulation
 def has_integers(problem: Problem) -> bool:
     """If not, the MIP is the LP."""
     return (
-        any(route.has_setup or route.min_order or route.order_multiple for route in problem.routes)
-        or any(lane.fixed_cost or lane.fills_vehicles for lane in problem.lanes)
-        or any(stock.lost_sales and _would_withhold(stock) for stock in problem.stocks)
+        any(route.has_setup for route in problem.routes)
+        or any(lane.fixed_cost for lane in problem.lanes)
+        or bool(problem.lot_sized.any() or problem.tempted_to_withhold)
     )
 
 
+def integer_values(matrix: Matrix, release: Floats) -> Floats:
+    """[column]: the fewest setups, trips and lots for these releases, and NaN for all else."""
+    problem = matrix.form.problem
+    multiple = np.array([route.order_multiple or np.inf for route in problem.routes])
+    vehicle = np.array([lane.vehicle_size or np.inf for lane in problem.lanes])
+    loads = [problem.route_size[routes] @ release[routes] for routes in problem.lane_routes]
+    orders = release - problem.committed
+    counts = {
+        "setup": orders >= TOLERANCE / 2,
+        "trips": payments(np.reshape(loads, (-1, problem.periods)), vehicle),
+        "lots": np.round(orders / multiple[:, np.newaxis]),
+    }
+    values = np.full(len(matrix.cost), np.nan)
+    for name, each in counts.items():
+        columns = matrix.columns(name)
+        values[columns[columns >= 0]] = each[columns >= 0]
+    return np.clip(values, matrix.lower, matrix.upper)
+
+
 def _add_setups(form: Formulation, limits: Floats) -> None:
+    """A committed release pays its setup in any plan. The variable then stands for a new order."""
     form.add_constraints("needs_setup", "route", "Nothing is released without a setup.")
     form.add_constraints("min_order", "route", "A release is at least the minimum order.")
     routes = form.problem.routes
     switched = (n for n, r in enumerate(routes) if r.has_setup or r.min_order > r.order_multiple)
     for number, setups in form.add_variables("setup", "route", switched, integer=True).items():
-        route = routes[number]
-        form.charge(setups, {"setup": route.setup_cost})
+        route, committed = routes[number], form.problem.committed[number]
+        form.charge(setups, {"setup": route.setup_cost * (committed == 0)})
+        form.constant_costs["setup"] += route.setup_cost * np.count_nonzero(committed)
         cap(setups, 1.0 * (limits[number] >= max(route.min_order - TOLERANCE, TOLERANCE)))
         for period, (setup, release) in enumerate(
             zip(setups, form["release"][number], strict=True)
         ):
             gate = [(1.0, release), (-limits[number, period], setup)]
-            form.require("needs_setup", number, period, gate, upper=0.0)
+            form.require("needs_setup", number, period, gate, upper=committed[period])
             if route.min_order:
                 least = [(1.0, release), (-route.min_order, setup)]
-                form.require("min_order", number, period, least, lower=0.0)
+                form.require("min_order", number, period, least, lower=committed[period])
 
 
 def _add_setup_times(form: Formulation) -> None:
     form.add_constraints("setting_up", "resource", "Each setup takes its time.")
-    routes = form.problem.routes
+    routes, committed = form.problem.routes, form.problem.committed
     for number, users in enumerate(form.problem.resource_routes):
         timed = [route for route in users if routes[route].setup_time]
         for period, total in enumerate(form["setup_time"][number]):
+            certain = sum(routes[r].setup_time for r in timed if committed[r, period])
+            chosen = [route for route in timed if not committed[route, period]]
+            terms = [(-routes[route].setup_time, form["setup"][route][period]) for route in chosen]
+            taken = total.lb + certain  # the first is the plain LP's estimate, if any
             total.bounds = (0, None)
-            terms = [(routes[route].setup_time, form["setup"][route][period]) for route in timed]
-            form.require("setting_up", number, period, [*terms, (-1.0, total)], 0.0, 0.0)
+            form.require("setting_up", number, period, [*terms, (1.0, total)], taken, taken)
 
 
 def _add_trips(form: Formulation, limits: Floats) -> None:
@@ -95,7 +121,11 @@ def _add_multiples(form: Formulation, limits: Floats) -> None:
         multiple = routes[number].order_multiple
         cap(lots, np.floor((limits[number] + TOLERANCE) / multiple))
         for period, (count, release) in enumerate(zip(lots, form["release"][number], strict=True)):
-            form.require("whole_lots", number, period, [(1.0, release), (-multiple, count)], 0, 0)
+            terms, rest = (
+                [(1.0, release), (-multiple, count)],
+                form.problem.committed[number, period],
+            )
+            form.require("whole_lots", number, period, terms, rest, rest)
 
 
 def _add_selling_first(form: Formulation, limits: Floats) -> None:
@@ -103,7 +133,7 @@ def _add_selling_first(form: Formulation, limits: Floats) -> None:
     form.add_constraints("lost_if_sold_out", "stock", "Sales are lost only when sold out.")
     form.add_constraints("empty_if_sold_out", "stock", "What is sold out holds nothing.")
     problem = form.problem
-    tempted = (number for number in form["lost"] if _would_withhold(problem.stocks[number]))
+    tempted = problem.tempted_to_withhold
     for number, flags in form.add_variables("sold_out", "stock", tempted, integer=True).items():
         stock = problem.stocks[number]
         inflow = stock.supply + stock.receipts + limits[problem.routes_into[number]].sum(axis=0)
@@ -114,8 +144,3 @@ def _add_selling_first(form: Formulation, limits: Floats) -> None:
             form.require("lost_if_sold_out", number, period, lost, upper=0.0)
             held = [(1.0, form["on_hand"][number][period]), (most[period], sold_out)]
             form.require("empty_if_sold_out", number, period, held, upper=most[period])
-
-
-def _would_withhold(stock: Stock) -> bool:
-    gain = stock.final_shortage_cost - stock.shortage_cost - stock.holding_cost
-    return stock.errors is None and stock.final_stock > 0 and gain > 0

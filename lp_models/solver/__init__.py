@@ -1,11 +1,18 @@
 """The only package that talks to HiGHS: scaling, time limits, Ctrl-C, and honest statuses."""
 
-from lp_models.solver.branching import PROVEN_GAP, Incumbent, branch_and_bound
+from lp_models.solver.branching import (
+    BRIEFLY,
+    PROVEN_GAP,
+    Incumbent,
+    branch_and_bound,
+    without_waste,
+)
 from lp_models.solver.running import SolverFailure, Unbounded
 from lp_models.solver.scaling import Scaled
 from lp_models.solver.simplex import Simplex, Solution
 
 __all__ = [
+    "BRIEFLY",
     "PROVEN_GAP",
     "Incumbent",
     "Scaled",
@@ -14,4 +21,5 @@ __all__ = [
     "SolverFailure",
     "Unbounded",
     "branch_and_bound",
+    "without_waste",
 ]

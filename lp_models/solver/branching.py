@@ -1,6 +1,7 @@
 """Solves a MIP, and keeps its incumbent however the solve ends."""
 
 import math
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,14 +9,28 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus as Outcome
 
-from lp_models.arrays import Floats
+from lp_models.arrays import TOLERANCE, Flags, Floats
 from lp_models.model.inequalities import Cuts
+from lp_models.model.matrix import Matrix
 from lp_models.plan import Status
 from lp_models.solver.running import INFEASIBLE, PATIENCE, Unbounded, check, configure, failure, run
 from lp_models.solver.scaling import Scaled
 from lp_models.stopping import Stop
 
 PROVEN_GAP = 1e-6  # a plan this close to the bound is called optimal
+
+# For a small MIP that starts from a good plan: HiGHS's own heuristics would only delay it.
+BRIEFLY: dict[str, Any] = {
+    "mip_rel_gap": 2e-5,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +52,19 @@ def branch_and_bound(
     stop: Stop,
     **options: Any,
 ) -> Incumbent:
-    """Solves the MIP within other bounds. Ctrl-C is not raised here: the status reports it."""
+    """Solves the MIP within other bounds. Ctrl-C is not raised here: the status reports it.
+
+    The start may leave columns open, as NaN.
+    """
     highs = scaled.load(*bounds, integer=True)
     if cuts:
         scaled.add(highs, cuts)
     configure(highs, **{"mip_rel_gap": PROVEN_GAP, "mip_abs_gap": 0.0, **options})
     configure(highs, time_limit=stop.seconds_left)
     if start is not None:
-        columns = np.arange(start.size, dtype=np.int32)
+        known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
         within = np.clip(start, *bounds) / scaled.units
-        check(highs.setSolution(start.size, columns, within), "a first plan")
+        check(highs.setSolution(known.size, known, within[known]), "a first plan")
     latest = [Incumbent(None, math.inf, -math.inf, "feasible", 0)]
 
     def keep(event: Any) -> None:
@@ -60,6 +78,23 @@ def branch_and_bound(
     if stopped is not None:
         return Incumbent(latest[0].values, latest[0].objective, -math.inf, stopped, 0)
     return _incumbent(highs, scaled)
+
+
+def without_waste(matrix: Matrix, values: Floats, releases: Flags, stop: Stop) -> Floats:
+    """The solution without the lots that cost nothing and serve nothing."""
+    if not (releases & (matrix.cost <= 0) & (values > matrix.lower + TOLERANCE)).any():
+        return values
+    values = np.clip(np.where(matrix.integer, values.round(), values), matrix.lower, matrix.upper)
+    lower = np.where(matrix.cost < 0, values, matrix.lower)
+    upper = np.where(releases | (matrix.cost > 0), values, matrix.upper)  # so that no cost rises
+    amounts = copy(matrix)
+    amounts.cost, amounts.offset = releases / matrix.units, 0.0
+    found = branch_and_bound(
+        Scaled(amounts), (lower, upper), None, values, stop, mip_max_nodes=20, **BRIEFLY
+    )
+    if found.status == "interrupted":
+        raise KeyboardInterrupt
+    return values if found.values is None else found.values
 
 
 def _incumbent(highs: highspy.Highs, scaled: Scaled) -> Incumbent:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ from lp_models.stopping import Stop
 
 QUICK_NONZEROS = 20_000  # a smaller LP ends too soon to need stopping
 PIVOTS_TO_START, ROWS_TO_START = 15, 100  # the overheads of a solve, and of a pivot
+NUDGE = 1e-5  # a cost in the solver's units: a hundred times its tolerance, and under any real one
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +98,28 @@ class Simplex:
             raise failure(highs)
         objective = highs.getObjectiveValue() * scaled.money
         return self._solution(objective) if objective < cutoff else None
+
+    def solve_without_waste(self, releases: Ints, stop: Stop) -> Solution | None:
+        """Of the optima, one that releases the least. What is free may else be made for nothing."""
+        best = self.solve(stop)
+        costs = self._cost[releases]
+        if (
+            best is None
+            or not ((costs <= 0) & (best.values[releases] > self._lower[releases])).any()
+        ):
+            return best
+        try:
+            self.set_costs(
+                releases, costs + NUDGE * self._scaled.money / self._scaled.units[releases]
+            )
+            nudged = self.solve(stop) or best
+        except NoPlanInTime:
+            return best
+        finally:
+            self.set_costs(releases, costs)
+        rise = self._cost @ (nudged.values - best.values)
+        tied = rise <= 1e-10 * (abs(self._cost) @ abs(best.values))
+        return replace(best, values=nudged.values) if tied else best
 
     def conflict(self) -> Floats:
         """[row]: nonzero for the rows that together prove the last solve infeasible."""
