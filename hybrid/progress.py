@@ -50,3 +50,8 @@ Progress = Callable[[Event], None]
 
 def silent(event: Event) -> None:
     """The progress of a caller who doesn't listen."""
+
+
+def compiling(progress: Progress) -> Callable[[int, int], None]:
+    """What the compiler calls with so many of its steps done, of so many."""
+    return lambda done, total: progress(Step("Compiling the simulation", done, total))

@@ -58,7 +58,7 @@ def _on_workers(runs: Runs, workers: Workers) -> None:
     for job, record in runs:
         progress(Started(record.id, job.scenario.name, record.facts()["method"]))
         with insistent_interrupts():
-            job.system.prepare(job.engine, job.hooks.announce)  # compile once, here
+            job.system.prepare(job.engine, progress)  # compile once, here
     jobs = [replace(job, hooks=Hooks(job.hooks.functions, job.hooks.model_hook)) for job, _ in runs]
     label = "Running the methods on workers"
     progress(Step(label, 0, len(runs)))

@@ -120,8 +120,8 @@ def _simulate(
     system: System, candidates: Sequence[AnyRules], seed: int, engine: Engine, replications: range
 ) -> _Chunk:
     if isinstance(system, Itemized):
-        items = [system.itemize(rules, seed, replications, engine) for rules in candidates]
-        series = {(n, name): v for n, item in enumerate(items) for name, v in item[0].items()}
-        return _Chunk(series, items[_FINAL][1])
+        itemized, sums = system.itemize(candidates, seed, replications, engine)
+        series = {(n, name): v for n, each in enumerate(itemized) for name, v in each.items()}
+        return _Chunk(series, sums)
     measures = system.measure(candidates, seed, replications, engine)
     return _Chunk({(n, name): v for name in measures for n, v in enumerate(measures[name])}, {})

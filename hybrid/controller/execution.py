@@ -81,9 +81,9 @@ class Execution:
         run.hooks.progress(Started(self._record.id, run.scenario.name, self._method))
         with run.clock.paused():
             loop = self._job.loop  # importing it, and Pyomo with it, is no part of the work
-            run.simulator.prepare(run.notify)
+            run.simulator.prepare(run.tell)
             if run.system is not self._job.system:
-                self._job.system.prepare(run.engine, run.notify)
+                self._job.system.prepare(run.engine)
             self._engine_ready = True
         finding = loop(run)
         if not isinstance(finding, Finding):

@@ -2,8 +2,9 @@
 
 import math
 import multiprocessing
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 
 from hybrid.controller.job import Job
 from hybrid.core.options import PLANNING_LOOPS, Options
@@ -16,15 +17,20 @@ _MOST_PROCESSES = 8  # unasked, as each holds a copy of the libraries and the sc
 _FEWEST_RUNS = 4  # fewer run in turn, on threads, and show their iterations as they go
 _MIP_TO_SIMPY = 2_000  # the time of a run with a MIP, in SimPy replications of its network
 _USUAL_SECONDS = 20.0  # of a search without a budget, or of a run with a MIP
+_BYTES_A_UNIT = 2_000  # of Network.work, in a batch of the kernel's that records every period
+_MOST_BYTES_A_THREAD, _BYTES_FOR_THREADS = 500_000_000, 2_000_000_000
 
 
-def workers_for(jobs: Sequence[Job]) -> AbstractContextManager[Workers]:
+@contextmanager
+def workers_for(jobs: Sequence[Job]) -> Iterator[Workers]:
     """Those asked for; else processes where they pay, and otherwise threads."""
     options, executor = jobs[0].options, jobs[0].hooks.executor
     count = options.workers
     if (count, options.scheduler, executor) == (None, None, None):
         count = paying_processes(jobs)
-    return open_workers(count, options.scheduler, executor, options.time_limit)
+    with open_workers(count, options.scheduler, executor, options.time_limit) as workers:
+        most = options.workers or min(map(_threads_that_fit, jobs))
+        yield replace(workers, threads=min(workers.threads, most))
 
 
 def paying_processes(jobs: Sequence[Job]) -> int | None:
@@ -40,6 +46,14 @@ def paying_processes(jobs: Sequence[Job]) -> int | None:
         return None
     count = min(cores(), tasks, _MOST_PROCESSES, int(seconds / _SECONDS_A_PROCESS))
     return count if count > 1 else None
+
+
+def _threads_that_fit(job: Job) -> int:
+    """Each holds a batch of runs of its own, which for a large network takes much memory."""
+    if job.scenario.kind != "network":
+        return cores()
+    each = min(_BYTES_A_UNIT * job.scenario.planning_model.work, _MOST_BYTES_A_THREAD)
+    return _BYTES_FOR_THREADS // each
 
 
 def _calls_users_code(job: Job) -> bool:

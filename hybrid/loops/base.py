@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from hybrid.core.clock import Clock
 from hybrid.core.options import Hooks, Options
 from hybrid.core.workers import Workers
-from hybrid.progress import Iteration, Step
+from hybrid.progress import Event, Iteration, Notice, Step
 from hybrid.systems.base import AnyRules, Engine, System
 from hybrid.systems.simulator import Simulator
 from sim_models.arrays import Floats
@@ -88,6 +88,13 @@ class Run:
         if text not in self._told:
             self._told.add(text)
             self.hooks.announce(text)
+
+    def tell(self, event: Event) -> None:
+        """Pass on any event; a notice only once."""
+        if isinstance(event, Notice):
+            self.notify(event.text)
+        else:
+            self.hooks.progress(event)
 
     def step(
         self, label: str, done: float = 0, total: float | None = None, best: float | None = None

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Protocol, runtime_checkable
 
+from hybrid.progress import Progress, silent
 from hybrid.search.problem.variables import Point, Variable
 from sim_models.arrays import Floats
 
@@ -43,7 +44,7 @@ class System(Protocol):
     def seconds_per_replication(self, engine: Engine) -> float:
         """A rough figure from the model's size, never a timing: it sets chunks and defaults."""
 
-    def prepare(self, engine: Engine, announce: Callable[[str], None]) -> None:
+    def prepare(self, engine: Engine, progress: Progress = silent) -> None:
         """Load the engine, and announce a compile if one is needed."""
 
     def starting_rules(self) -> AnyRules:
@@ -77,8 +78,9 @@ class Itemized(Protocol):
     def random(self) -> bool: ...
 
     def itemize(
-        self, rules: AnyRules, seed: int, replications: range, engine: Engine
-    ) -> tuple[Arrays, Arrays]: ...
+        self, candidates: Sequence[AnyRules], seed: int, replications: range, engine: Engine
+    ) -> tuple[list[Arrays], Arrays]:
+        """Each candidate's measures by replication, and the first one's sums for `breakdown`."""
 
     def breakdown(self, sums: Arrays, count: int) -> dict[str, "pd.DataFrame"]: ...
 

@@ -1,10 +1,11 @@
 """The dispatch model behind the System interface."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from hybrid.progress import Progress, silent
 from hybrid.replications import Block
 from hybrid.scenario import Scenario
 from hybrid.search.registry import searches_led_by
@@ -37,7 +38,7 @@ class DispatchSystem(DecidedSystem[Deliveries]):
             + _SECONDS_PER_RETAILER * len(dispatch.retailers)
         )
 
-    def prepare(self, engine: Engine, announce: Callable[[str], None]) -> None:
+    def prepare(self, engine: Engine, progress: Progress = silent) -> None:
         """There is nothing to compile."""
 
     def measure(

@@ -1,10 +1,11 @@
 """The season model behind the System interface."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+from hybrid.progress import Notice, Progress, silent
 from hybrid.replications import Block
 from hybrid.scenario import Scenario
 from hybrid.search.problem.objectives import Constraint
@@ -43,9 +44,9 @@ class SeasonSystem(DecidedSystem[Sourcing]):
         counting = per_cell * season.sku_count * len(season.weeks)
         return 1e-5 + len(season.volume_errors) * (selling + counting)
 
-    def prepare(self, engine: Engine, announce: Callable[[str], None]) -> None:
+    def prepare(self, engine: Engine, progress: Progress = silent) -> None:
         if engine == "compiled":
-            simulation.prepare(self.season, announce)
+            simulation.prepare(self.season, lambda text: progress(Notice(text)))
             self._engine = engine
 
     def measure(

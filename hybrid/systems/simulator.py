@@ -10,6 +10,7 @@ import numpy as np
 
 from hybrid.core.workers import Workers
 from hybrid.core.workers.pool import packed
+from hybrid.progress import Progress, silent
 from hybrid.systems.base import AnyRules, Engine, System
 from sim_models.arrays import Floats
 
@@ -35,9 +36,9 @@ class Simulator:
         self._threaded = engine == "compiled" and workers.executor is None
         self._width = workers.threads if self._threaded else workers.count
 
-    def prepare(self, announce: Callable[[str], None]) -> None:
+    def prepare(self, progress: Progress = silent) -> None:
         """Load the engine: here first, so that the workers find it compiled."""
-        self.system.prepare(self.engine, announce)
+        self.system.prepare(self.engine, progress)
         if self.workers.executor is not None:
             list(self.spread(_load, [(self.engine,)] * self.workers.count))
 
@@ -100,7 +101,7 @@ def _apply(function: Callable[..., Answer], parcel: _Parcel, task: tuple[Any, ..
 
 
 def _load(system: System, engine: Engine) -> None:
-    system.prepare(engine, lambda _: None)
+    system.prepare(engine)
 
 
 def _measure(system: System, *task: Any) -> dict[str, Floats]:

@@ -21,7 +21,7 @@ REPEATS = 2
 
 def bare_seconds(engine, count):
     system = system_for(hybrid.load(located("scenarios/exact/serial-3")))
-    system.prepare(engine, print)
+    system.prepare(engine)
     began = time.perf_counter()
     system.outcome(system.starting_rules(), 1, range(count), engine)
     return time.perf_counter() - began

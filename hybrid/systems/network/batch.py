@@ -1,35 +1,45 @@
-"""Several sets of rules in one call of the kernel, whose runs are cheapest 64 at a time."""
+"""Several sets of rules on the kernel, on sample paths that are drawn once for them all."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sim_models.network.outcome import Outcome
+from sim_models.network.outcome import Outcome, joined
 from sim_models.network.rules import Changes, Rules
 
 if TYPE_CHECKING:
     from sim_models.network.kernel import Kernel
 
+_WORK_AT_ONCE = 4096  # of Network.work, in each of a batch's runs: its draws then stay in the cache
+
 
 def outcomes(
     kernel: "Kernel", candidates: Sequence[Rules], seed: int, replications: range
 ) -> list[Outcome]:
-    """As `kernel.run` gives for each, but that `site_costs` may be left empty."""
-    first = candidates[0]
+    """As `kernel.run` gives for each."""
+    size = kernel.width * max(_WORK_AT_ONCE // kernel.network.work, 1)
+    batches = []
+    for first in range(0, len(replications), size):
+        sample = kernel.draw(seed, replications[first : first + size])
+        batches.append([kernel.run_on(rules, sample) for rules in candidates])
+    return [joined(each) for each in zip(*batches, strict=True)]
+
+
+def outcomes_side_by_side(
+    kernel: "Kernel", candidates: Sequence[Rules], seed: int, replications: range
+) -> list[Outcome]:
+    """The same without `site_costs`. Candidates with few replications share the batches."""
     if len(candidates) == 1 or len(replications) >= kernel.width:
-        return [kernel.run(rules, seed, replications) for rules in candidates]
+        return outcomes(kernel, candidates, seed, replications)
     cells = np.array([rules.cells.ravel() for rules in candidates])
-    blank = np.isnan(cells)
-    if (blank != blank[0]).any():  # rules of different forms are no variants of each other
-        return [kernel.run(rules, seed, replications) for rules in candidates]
-    varied = np.flatnonzero((cells != cells[0]).any(axis=0) & ~blank[0])
-    numbers = np.tile(np.array(replications, np.int64), (len(candidates), 1))
-    joined = kernel.variants(first, Changes(varied, cells[:, varied]), seed, numbers)
-    parts = (
-        np.split(all_, len(candidates)) for all_ in (joined.costs, joined.demand, joined.served)
-    )
+    alike = (cells == cells[0]) | (np.isnan(cells) & np.isnan(cells[0]))
+    varied = np.flatnonzero(~alike.all(axis=0))
+    sample = kernel.draw(seed, replications)
+    together = kernel.variants_on(candidates[0], Changes(varied, cells[:, varied]), sample)
+    figures = (together.costs, together.demand, together.served)
+    split = (np.split(figure, len(candidates)) for figure in figures)
     return [
-        Outcome(costs, demand, served, joined.site_costs[:0])
-        for costs, demand, served in zip(*parts, strict=True)
+        Outcome(costs, demand, served, together.site_costs[:0])
+        for costs, demand, served in zip(*split, strict=True)
     ]

@@ -1,6 +1,6 @@
 """The network model behind the System interface."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -11,12 +11,13 @@ from hybrid.core.errors import UsageError
 from hybrid.core.intervals import ratio_half_width, ratio_sums
 from hybrid.core.options import PLANNING_LOOPS
 from hybrid.policies.textbook import derived_rules
+from hybrid.progress import Notice, Progress, compiling, silent
 from hybrid.scenario import Scenario
 from hybrid.scenario.rules_table import read_rules, rules_table
 from hybrid.search.problem.objectives import Constraint
 from hybrid.search.registry import SEARCHES
-from hybrid.systems.base import Engine, SearchSpace, Sense
-from hybrid.systems.network import batch as network_batch
+from hybrid.systems.base import Arrays, Engine, SearchSpace, Sense
+from hybrid.systems.network import batch
 from hybrid.systems.network.details import details
 from sim_models.arrays import Floats
 from sim_models.network.functions import Functions
@@ -73,11 +74,11 @@ class NetworkSystem:
         fixed, per_work = _SPEEDS[engine]
         return fixed + per_work * self.network.work
 
-    def prepare(self, engine: Engine, announce: Callable[[str], None]) -> None:
+    def prepare(self, engine: Engine, progress: Progress = silent) -> None:
         if engine == "compiled":
             from sim_models.network import kernel
 
-            kernel.prepare(announce)
+            kernel.prepare(lambda text: progress(Notice(text)), progress=compiling(progress))
             self._compiled = True
 
     def starting_rules(self) -> Rules:
@@ -102,7 +103,7 @@ class NetworkSystem:
     ) -> dict[str, Floats]:
         needed = replications if self.random else replications[:1]
         if engine == "compiled":
-            outcomes = network_batch.outcomes(self.kernel, candidates, seed, needed)
+            outcomes = batch.outcomes_side_by_side(self.kernel, candidates, seed, needed)
         else:
             outcomes = [self.outcome(rules, seed, needed, engine) for rules in candidates]
         each = [self._measures(outcome) | self._targeted_service(outcome) for outcome in outcomes]
@@ -112,14 +113,16 @@ class NetworkSystem:
         return {name: once.repeat(len(replications), axis=1) for name, once in measures.items()}
 
     def itemize(
-        self, rules: Rules, seed: int, replications: range, engine: Engine
-    ) -> tuple[dict[str, Floats], dict[str, Floats]]:
-        """Each measure by replication, and the sums over them that `breakdown` needs."""
-        outcome = self.outcome(rules, seed, replications, engine)
-        demand = outcome.demand[:, self._customers]
-        short = demand - outcome.served[:, self._customers]
-        service = ratio_sums(short, demand)
-        return self._measures(outcome), {"costs": outcome.site_costs, "service": service}
+        self, candidates: Sequence[Rules], seed: int, replications: range, engine: Engine
+    ) -> tuple[list[Arrays], Arrays]:
+        if engine == "compiled":
+            outcomes = batch.outcomes(self.kernel, candidates, seed, replications)
+        else:
+            outcomes = [self.outcome(rules, seed, replications, engine) for rules in candidates]
+        first = outcomes[0]
+        demand = first.demand[:, self._customers]
+        service = ratio_sums(demand - first.served[:, self._customers], demand)
+        return list(map(self._measures, outcomes)), {"costs": first.site_costs, "service": service}
 
     def breakdown(self, sums: dict[str, Floats], count: int) -> dict[str, pd.DataFrame]:
         """The tables `costs` and `fill_rates`, from the sums over `count` replications."""
