@@ -36,6 +36,7 @@ _KERNEL_PER_CELL = 2e-7  # a cell is a stock or a route in a period, in one repl
 _STORING_PER_CELL = 4e-6
 _QUICK, _THOROUGH = 0.3, 2.0  # for a group: as a run on the kernel ends; otherwise
 _MOST_SIMPY, _MOST_KERNEL = 50, 1000  # replications
+_ENOUGH_PERIODS = 3000  # over all replications, to see causes and delays
 
 
 def details(
@@ -119,7 +120,10 @@ class Details:
 
     @cached_property
     def _observed(self) -> Observations:
-        few = self._replications(self._network.work * _SIMPY_PER_WORK, _MOST_SIMPY)
+        most = _MOST_SIMPY
+        if self._kernel is not None:  # which gives the figures by period
+            most = min(most, math.ceil(_ENOUGH_PERIODS / self._network.periods))
+        few = self._replications(self._network.work * _SIMPY_PER_WORK, most)
         return observe(self._network, self._rules, self._seed, few, functions=self._functions)
 
     @cached_property
