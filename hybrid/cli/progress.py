@@ -1,6 +1,7 @@
 """A run's progress on standard error: a bar on a terminal, plain lines in a log."""
 
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 
@@ -10,11 +11,14 @@ from hybrid import progress as events
 from hybrid.cli import terminal
 from hybrid.output.text.figures import interval, number
 
+_LOG_SECONDS = 5.0  # of silence, after which a log is told how far a step has come
+
 
 class _Watcher:
     def __init__(self, bar: Progress) -> None:
         self._bar = bar
         self._task = bar.add_task("Starting", total=None, best="")
+        self._last_line = time.monotonic()
 
     def __call__(self, event: events.Event) -> None:
         match event:
@@ -37,10 +41,13 @@ class _Watcher:
         self._bar.tasks[0].finished_time = None
         description = terminal.plain(step.label).plain
         self._bar.update(self._task, description=description, completed=step.done)
+        if self._bar.disable and step.total and time.monotonic() > self._last_line + _LOG_SECONDS:
+            self._line(f"  {step.label}: {step.done / step.total:.0%}")
         if step.best is not None:
             self._bar.update(self._task, best=f"best so far {number(step.best)}")
 
     def _line(self, text: str) -> None:
+        self._last_line = time.monotonic()
         self._bar.console.print(terminal.plain(text), soft_wrap=True)
 
 

@@ -70,7 +70,7 @@ def _write_template(tables: dict[str, Rows], path: Path) -> None:
 def _guide(book: Book, model: ModelSpec) -> None:
     sheet = book.sheet(GUIDE_SHEET)
     sheet.hide_gridlines(2)
-    for column, width in enumerate((26, _GUIDE_WIDTH, 16)):
+    for column, width in enumerate((26, _GUIDE_WIDTH, 16, 30)):
         sheet.set_column(column, column, width)
     put(sheet, 0, 0, f"A {model.name} scenario for hybrid-simopt", book.style(**TITLE))
     for row, sentence in enumerate(_HOW_TO, 1):
@@ -78,7 +78,7 @@ def _guide(book: Book, model: ModelSpec) -> None:
     listed = [(settings.TABLE, _all_settings(model))] + [(t, t.columns) for t in model.tables]
     for spec, columns in listed:
         row += 2
-        for column, text in enumerate((spec.name, spec.about, "if blank")):
+        for column, text in enumerate((spec.name, spec.about, "if blank", "unit")):
             put(sheet, row, column, text, book.style(**HEADER))
         for each in columns:
             row += 1
@@ -86,6 +86,7 @@ def _guide(book: Book, model: ModelSpec) -> None:
             put(sheet, row, 1, _about(each), book.style(**WRAPPED))
             sheet.set_row(row, 15 * math.ceil(len(_about(each)) / _GUIDE_WIDTH))
             put(sheet, row, 2, _if_blank(each), book.style(valign="top"))
+            put(sheet, row, 3, each.unit, book.style(valign="top"))
 
 
 def _all_settings(model: ModelSpec) -> tuple[Column, ...]:

@@ -164,9 +164,9 @@ WORKINGS: Group = (
             text(
                 "cause",
                 "`lane_full`, `resource_full`, `truck_filling`, `slow_delivery`, "
-                "`component_empty`, `upstream_empty`, or `demand` where it outran the buffer.",
+                "`component_empty`, `upstream_empty`, `outage`, or `demand` for none of those.",
             ),
-            text("culprit", "The lane, resource or process that held it up, if one did."),
+            text("culprit", "The lane, resource, process or site that held it up, if one did."),
             text("culprit_site", "The site of the stock at which the shortage began."),
             text("culprit_product", "That stock's product."),
             real("quantity", "The mean demand that went unmet for this cause."),
@@ -206,6 +206,7 @@ WORKINGS: Group = (
             real("pallets", "The same in pallets, if the product has them."),
             real("pieces", "The same in pieces, if the product has a case size."),
             real("load", "The same in size units."),
+            integer("trucks", "1; beyond 50,000 rows, how many trucks in a row carry just this."),
         ),
     ),
 )

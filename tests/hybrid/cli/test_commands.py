@@ -69,6 +69,16 @@ def test_a_what_if_names_the_input_and_its_effect(command):
     assert "From base to dear, cost rises by 60 and fill rate shows no clear change." in said.out
 
 
+def test_a_what_if_gives_an_outages_cost(command):
+    for name in ("base", "shut"):
+        command(f"new {name} --example tiny")
+    Path("shut/outages.csv").write_text("site,period\nVendor,2\n")
+    said = " ".join(command("compare base shut --methods simulate").out.split())
+    # The order of period 2 leaves a period late. In period 3, 25 are short where 5 were held.
+    assert "outages site=Vendor, period=2" in said
+    assert "From base to shut, cost rises by 245" in said
+
+
 def test_show_says_why_demand_was_late(command):
     tables = shop_tables()
     tables["lanes"]["capacity"] = 4

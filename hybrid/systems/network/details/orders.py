@@ -7,13 +7,11 @@ import numpy as np
 import pandas as pd
 
 from hybrid.systems.network.details.frames import mean, origins, route_names
-from sim_models.network.arithmetic import whole_periods
+from sim_models.network.arithmetic import LONGEST_DELAY, whole_periods
 from sim_models.network.model import Network, Route
 from sim_models.network.observations import ratio
 from sim_models.network.outcome import Paths
 from sim_models.network.rules import COLUMNS, Rules
-
-_LONGEST_LEAD_TIME = 1_000_000
 
 
 def orders_now(network: Network, paths: Paths) -> pd.DataFrame:
@@ -88,7 +86,7 @@ def _protection_interval_demand(network: Network, stock: int, period: int, lead_
 
 def _planned_lead_time(route: Route, quantity: float) -> int:
     delay = route.lead_time.expected + route.lead_time_per_unit * quantity
-    return whole_periods(delay, _LONGEST_LEAD_TIME)
+    return whole_periods(delay, LONGEST_DELAY)
 
 
 def _action(network: Network, route: Route) -> str:

@@ -8,13 +8,14 @@ from hybrid.replications import Block
 from hybrid.systems.network.details.frames import stock_names
 from sim_models.network.functions import Functions
 from sim_models.network.ledger import Entry
-from sim_models.network.manifest import Cargo, manifest
+from sim_models.network.manifest import Cargo, convoys
 from sim_models.network.model import Network
 from sim_models.network.modules.world import Event
 from sim_models.network.observations import Observations
 from sim_models.network.rules import Rules
 from sim_models.network.simulation import trace
 
+_MOST_SINGLE_TRUCKS = 50_000
 _DECIMALS = 9  # pallets of 1/85 leave float error in what are whole numbers
 
 
@@ -23,8 +24,12 @@ def ledger_table(network: Network, entries: list[Entry]) -> pd.DataFrame:
 
 
 def manifest_table(network: Network, seen: Observations) -> pd.DataFrame:
-    rows = [_cargo_row(network, cargo) for cargo in manifest(network, seen)]
-    return pd.DataFrame(rows).round(_DECIMALS)
+    """A row for each truck; or, if there are very many, for each run of trucks that are alike."""
+    rows = pd.DataFrame([_cargo_row(network, cargo) for cargo in convoys(network, seen)])
+    if len(rows) and sum(rows["trucks"].tolist()) <= _MOST_SINGLE_TRUCKS:
+        rows = rows.loc[rows.index.repeat(rows["trucks"])]
+        rows = rows.assign(truck=rows["truck"] + rows.groupby(level=0).cumcount(), trucks=1)
+    return rows.reset_index(drop=True).round(_DECIMALS)
 
 
 def trace_table(
@@ -65,4 +70,5 @@ def _cargo_row(network: Network, cargo: Cargo) -> dict[str, object]:
         "pallets": cargo.quantity / (stock.pallet or math.nan),
         "pieces": cargo.quantity * (stock.case or math.nan),
         "load": cargo.quantity * stock.size,
+        "trucks": cargo.trucks,
     }

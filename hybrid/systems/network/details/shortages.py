@@ -19,6 +19,7 @@ _SENTENCES = {
     Kind.SLOW_DELIVERY: "Deliveries by {culprit} took longer than usual",
     Kind.COMPONENT_EMPTY: "The component {product} ran out at {site}",
     Kind.UPSTREAM_EMPTY: "{product} ran out upstream, at {site}",
+    Kind.OUTAGE: "An outage stopped the {kind} {culprit}",
     Kind.DEMAND: "Demand outran what was in stock and had been ordered in time",
 }
 
@@ -53,6 +54,8 @@ def shortages(network: Network, seen: Observations, paths: Paths) -> pd.DataFram
 
 
 def _culprit(network: Network, cause: Cause) -> str | None:
+    if cause.outage is not None:
+        return network.outages[cause.outage].name
     if cause.route is None:
         return None
     route = network.routes[cause.route]
@@ -72,4 +75,5 @@ def _explanation(network: Network, stock: int, cause: Cause) -> str:
         if cause.stock != stock:
             sentence += ", so {product} ran out at {site}"
     names = {"culprit": _culprit(network, cause), "product": began.product, "site": began.site}
-    return sentence.format(**names) + "."
+    kind = "" if cause.outage is None else network.outages[cause.outage].kind
+    return sentence.format(**names, kind=kind) + "."

@@ -5,7 +5,7 @@ import pandas as pd
 
 from hybrid.core.intervals import ratio_half_width, ratio_sums
 from hybrid.systems.network.details.frames import by_period, mean, stock_names, with_range
-from sim_models.network.arithmetic import DUST
+from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.model import Network
 from sim_models.network.observations import ratio
 from sim_models.network.outcome import COST_KINDS, Outcome, Paths
@@ -28,7 +28,7 @@ def service(network: Network, paths: Paths) -> pd.DataFrame:
     selling = [number for number, stock in enumerate(network.stocks) if stock.demand]
     demand, served = paths.demand.sum(axis=2)[:, selling], paths.served.sum(axis=2)[:, selling]
     unmet = (mean(paths.demand) - mean(paths.served))[selling]
-    worst = pd.Series(unmet.argmax(axis=1) + 1, dtype="Int64").where(unmet.max(axis=1) >= DUST)
+    worst = pd.Series(unmet.argmax(axis=1) + 1, dtype="Int64").where(unmet.max(axis=1) >= TOLERANCE)
     return stock_names(network, selling).assign(
         demand=mean(demand),
         served=mean(served),

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pandas as pd
 from pytest import approx
@@ -7,6 +8,7 @@ from hybrid.store.tables.details import TABLES
 from hybrid.systems.network.details import details, trace_table
 from sim_models.distributions import Distribution
 from sim_models.network.kernel import Kernel
+from sim_models.network.model import Outage
 from tests.generated import any_rules, generate
 from tests.small_networks import Sketch
 
@@ -120,3 +122,24 @@ def test_without_time_a_run_on_the_kernel_makes_only_the_orders(monkeypatch):
     tables = details(network, rules, 1, kernel=Kernel(network), seconds=0)
     assert set(tables) == {"orders_now", "min_max", "stock_value"}
     assert list(tables["orders_now"]["ordered"]) == [10, 10]
+
+
+def test_millions_of_trucks_are_all_in_the_manifest_in_a_few_rows():
+    sketch = Sketch(2).vendor().stock("Shop", demand=1e7)
+    sketch.lane("Vendor", "Shop", {"quantity": 1e7 + 0.5}, vehicle_size=1)
+    manifest = details(*sketch.build(), 1)["manifest"]
+    assert rows(manifest, "truck", "trucks", "quantity") == [
+        *[(1, 10**7, 1), (10**7 + 1, 1, 0.5)],
+        *[(10**7 + 2, 10**7, 1), (2 * 10**7 + 2, 1, 0.5)],
+    ]
+
+
+def test_an_outage_is_named_and_delays_what_is_due():
+    sketch = Sketch(4).vendor().stock("Shop", initial=10, demand=10, lost_sales=True)
+    network, rules = sketch.lane("Vendor", "Shop", {"quantity": 10}, lead_time=1).build()
+    closed = replace(network, outages=(Outage("site", "Vendor", (0,), closed=(0, 1)),))
+    tables = details(closed, rules, 1)
+    assert list(tables["orders_now"]["due"]) == [4]
+    assert rows(tables["shortages"], "quantity", "cause", "explanation") == [
+        (20, "outage", "An outage stopped the site Vendor.")
+    ]
