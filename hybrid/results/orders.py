@@ -20,9 +20,16 @@ class OrderGroup:
     site: str  # the vendor, the site that ships, or the one that makes
     lines: pd.DataFrame
 
+    @property
+    def to_send(self) -> pd.DataFrame:
+        """Its lines, without packs if they are not ordered by the pack."""
+        packs = self.lines["packs"].dropna()
+        return self.lines if np.allclose(packs, packs.round()) else self.lines.assign(packs=np.nan)
+
     def total(self, column: str) -> float | None:
         """None unless every line has such a figure."""
-        return None if self.lines[column].isna().any() else float(self.lines[column].sum())
+        figures = self.to_send[column]
+        return None if figures.isna().any() else float(figures.sum())
 
 
 @dataclass(frozen=True)

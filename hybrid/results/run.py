@@ -130,9 +130,13 @@ class StoredRun:
 
     @cached_property
     def calendar(self) -> Calendar | None:
-        with self.record.store:
-            settings = self.record.inputs().get("settings")
-        return None if settings is None else calendar_of(settings)
+        return None if self._settings is None else calendar_of(self._settings)
+
+    @property
+    def continues(self) -> bool:
+        """Whether the business goes on, so that its iterations cover a run-out too."""
+        settings = () if self._settings is None else self._settings.to_numpy().tolist()
+        return ["after_horizon", "continue"] in settings
 
     @property
     def front(self) -> pd.DataFrame:
@@ -259,6 +263,11 @@ class StoredRun:
             self.rules = self._within_horizon(self.record.read("rules", self.best_iteration))
         if "period" in self.rules:
             self.rules["period"] = self.rules["period"].astype("Int64")
+
+    @cached_property
+    def _settings(self) -> pd.DataFrame | None:
+        with self.record.store:
+            return self.record.inputs().get("settings")
 
     def _within_horizon(self, rows: pd.DataFrame) -> pd.DataFrame:
         """An iteration's tables reach into the run-out."""

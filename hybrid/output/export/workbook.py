@@ -105,7 +105,7 @@ def _order_now(book: Book, result: StoredRun) -> None:
     rows: list[Row] = []
     totals = []
     for group in order_groups(result):
-        rows += records(group.lines.assign(period=1))
+        rows += records(group.to_send.assign(period=1))
         if len(group.lines) > 1:
             totals.append(len(rows))
             sums = {name: group.total(name) for name in ("packs", "pallets", "value")}

@@ -37,6 +37,8 @@ def iterations(result: StoredRun, most: int) -> Listing:
         for row in (rows[place] for place in places)
     ]
     note = f"{len(places)} of {len(rows):,} iterations." if len(places) < len(rows) else ""
+    if result.continues:
+        note = f"{note} These costs include the run-out beyond the horizon.".strip()
     marked = places.index(chosen[0]) if chosen else None
     return replace(
         listing("Iterations", shown, note, marked), optional=("time", "solver", "objective")

@@ -97,7 +97,7 @@ def levels(result: StoredRun, most: int) -> Listing:
 
 
 def _group(result: StoredRun, group: OrderGroup, most: int) -> Listing:
-    lines = group.lines
+    lines = group.to_send
     held_back = (lines["released"] < 0.999 * lines["ordered"]).any()
     named_route = lines.duplicated(["site", "product"]).any()
     priced = (lines["value"] > 0).any()

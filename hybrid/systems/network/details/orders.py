@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hybrid.systems.network.details.frames import mean, origins, route_names
-from sim_models.network.arithmetic import LONGEST_DELAY, whole_periods
+from sim_models.arrays import Flags
+from sim_models.network.arithmetic import LONGEST_DELAY, TOLERANCE, whole_periods
 from sim_models.network.model import Network, Route
 from sim_models.network.observations import ratio
 from sim_models.network.outcome import Paths
@@ -45,27 +46,34 @@ def min_max(network: Network, rules: Rules) -> pd.DataFrame:
     """For each route that orders of its own accord, its first rule, and how long that holds."""
     orders = (rules.quantity > 0) | ~np.isnan(rules.order_up_to) | ~np.isnan(rules.cover_periods)
     used = np.flatnonzero((orders & (rules.share != 0)).any(axis=1))
-    levels = [_levels(network, rules, route, int(orders[route].argmax())) for route in used]
+    levels = [_levels(network, rules, route, orders[route]) for route in used]
     names = route_names(network).assign(origin=origins(network)).iloc[used]
     return names.reset_index(drop=True).join(pd.DataFrame(levels))
 
 
-def _levels(network: Network, rules: Rules, number: int, period: int) -> dict[str, Any]:
-    route, cells = network.routes[number], rules.cells[number, period:]
+def _levels(network: Network, rules: Rules, number: int, orders: Flags) -> dict[str, Any]:
+    """An ERP has no schedule of orders: there, min is where the stock stands at the next one."""
+    route, period = network.routes[number], int(orders.argmax())
+    cells = rules.cells[number, period:]
     rule = dict(zip(COLUMNS, cells[0].tolist(), strict=True))
-    unchanged = np.isclose(cells, cells[0], equal_nan=True).all(axis=1)
+    unchanged = _leading(np.isclose(cells, cells[0], equal_nan=True).all(axis=1))
+    idle = _leading(~orders[period + 1 :])  # periods without an order, after this one
     low, high, lot = rule["reorder_point"], rule["order_up_to"], rule["quantity"]
-    if math.isnan(low):
-        low = high  # base stock orders whenever it is under its level
-    elif math.isnan(high):
+    if math.isnan(high):
         high = low + lot
-    if network.whole_units:  # positions are whole, so these levels order as the exact ones do
-        low, high = np.floor(low), np.round(high)
+    if network.whole_units:  # positions are whole, and orders are rounded up
+        high = np.ceil(high - TOLERANCE)
+    if math.isnan(low):
+        low = np.maximum(high - _demand(network, route.stock, period, idle), min(high, 0.0))
+    if network.whole_units:
+        low = np.floor(low + TOLERANCE)
     lead_time = _planned_lead_time(route, network.mean_flow[route.stock])
-    demand = _protection_interval_demand(network, route.stock, period, lead_time)
+    # Customers buy after the period's orders, and so for one period more than routes draw.
+    customers = network.mean_demand[route.stock, min(period + lead_time, network.periods - 1)]
+    demand = _demand(network, route.stock, period, lead_time) + customers
     return {
         "period": period + 1,
-        "last_period": period + np.logical_and.accumulate(unchanged).sum(),
+        "last_period": period + max(unchanged, idle + 1),
         "min": low,
         "max": high,
         "safety_stock": np.maximum(low - demand, 0.0),
@@ -75,13 +83,17 @@ def _levels(network: Network, rules: Rules, number: int, period: int) -> dict[st
     }
 
 
-def _protection_interval_demand(network: Network, stock: int, period: int, lead_time: int) -> float:
-    """Customers buy after the day's orders, so for one period more than routes draw on it."""
+def _leading(flags: Flags) -> int:
+    """How many hold before the first that does not."""
+    return int(np.logical_and.accumulate(flags).sum())
+
+
+def _demand(network: Network, stock: int, first: int, periods: int) -> float:
+    """The mean that customers and routes take in so many periods; the last period repeats."""
     customers = network.mean_demand[stock]
-    ahead = customers[period : period + lead_time + 1]
-    past_the_horizon = (lead_time + 1 - len(ahead)) * customers[-1]
+    ahead = customers[first : first + periods]
     drawn_by_routes = max(network.mean_flow[stock] - customers.mean(), 0.0)
-    return float(ahead.sum() + past_the_horizon + lead_time * drawn_by_routes)
+    return float(ahead.sum() + (periods - len(ahead)) * customers[-1] + periods * drawn_by_routes)
 
 
 def _planned_lead_time(route: Route, quantity: float) -> int:

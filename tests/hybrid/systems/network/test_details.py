@@ -97,13 +97,13 @@ def test_min_max_and_safety_stock_follow_each_kind_of_rule():
     sketch = Sketch(4).vendor().stock("Depot").stock("A", demand=10).stock("B", demand=4)
     sketch.lane("Vendor", "Depot", {"reorder_point": 50, "quantity": 100}, lead_time=3)
     sketch.lane("Depot", "A", {"reorder_point": 27, "order_up_to": [60, 60, 50, 50]}, lead_time=1)
-    sketch.lane("Depot", "B", {"order_up_to": [math.nan, 5, 5, 5]}, lead_time=1)
+    sketch.lane("Depot", "B", {"order_up_to": [math.nan, 15, math.nan, 9]}, lead_time=1)
     levels = details(*sketch.build(), 1)["min_max"]
     # The depot ships 14 a period for three periods; a shop sells for its lead time and one more.
     assert rows(levels, "site", "min", "max", "safety_stock", "period", "last_period") == [
         ("Depot", 50, 150, 50 - 42, 1, 4),
         ("A", 27, 60, 27 - 20, 1, 2),
-        ("B", 5, 5, 0, 2, 4),
+        ("B", 15 - 4, 15, 15 - 3 * 4, 2, 3),  # its order has to last until that of period 4 comes
     ]
 
 
