@@ -6,6 +6,7 @@ Each name is imported when it is first used, so that importing the package is in
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hybrid.api.forecast import ForecastResult, forecast
     from hybrid.api.optimization import Found, optimize
     from hybrid.api.result import Comparison, Result
     from hybrid.api.runs import compare, resume, run, simulate
@@ -23,6 +24,7 @@ __all__ = [
     "Estimate",
     "Evaluator",
     "Finding",
+    "ForecastResult",
     "Found",
     "Functions",
     "HybridError",
@@ -37,6 +39,7 @@ __all__ = [
     "StockState",
     "UsageError",
     "compare",
+    "forecast",
     "load",
     "open_comparison",
     "open_run",
@@ -57,6 +60,8 @@ def __getattr__(name: str) -> Any:
             import hybrid.api.stored as home
         case "Comparison" | "Result":
             import hybrid.api.result as home
+        case "ForecastResult" | "forecast":
+            import hybrid.api.forecast as home
         case "Found" | "optimize":
             import hybrid.api.optimization as home
         case "HybridError" | "ScenarioError" | "UsageError":

@@ -67,14 +67,11 @@ class Forecast:
         return sd
 
     def quantile(self, chance: float) -> Floats:
-        """[series, period]: the least demand that is not exceeded with that chance."""
+        """[series, period]: the demand that is not exceeded with that chance."""
         quantiles = self.mean.copy()
         for cells, values, whole in self._outcomes():
             found = values[:, max(int(np.ceil(chance * values.shape[1] - 1e-9)) - 1, 0)]
-            if whole:  # rounding moves a quantile by less than one unit
-                found = np.floor(found)
-                found += np.clip(found[:, None] + 1 - values, 0, 1).mean(axis=1) < chance - 1e-9
-            quantiles[cells] = found
+            quantiles[cells] = _whole_quantile(values, chance, found) if whole else found
         return quantiles
 
     def notes(self) -> list[str]:
@@ -174,3 +171,19 @@ class Forecast:
             if chosen >= 0:
                 errors, cells = self._errors[chosen], np.unravel_index(members, self.mean.shape)
                 yield cells, np.outer(self.mean[cells], errors.ratios), errors.whole
+
+
+def _whole_quantile(values: Floats, chance: float, unrounded: Floats) -> Floats:
+    """Of values that are rounded at random: the least whole number that reaches the chance.
+
+    An upper quantile would then be exceeded less often than it says, so it is the number below if
+    that one's chance is nearer; but not 0, which would say that nothing sells.
+    """
+
+    def not_above(number: Floats) -> Floats:
+        return np.clip(number[:, None] + 1 - values, 0, 1).mean(axis=1)
+
+    least = np.floor(unrounded)  # rounding moves a quantile by less than one unit
+    least += not_above(least) < chance - 1e-9
+    nearer = chance - not_above(least - 1) < not_above(least) - chance
+    return least - (nearer & (chance > 0.5) & (least > 1))

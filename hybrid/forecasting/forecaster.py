@@ -16,15 +16,18 @@ from hybrid.forecasting.season import Season, fit_season
 from hybrid.forecasting.spread import Noise, Spread
 from sim_models.arrays import Flags, Floats, Ints
 
+LONGEST_HISTORY = 1_500  # periods: four years of days
+
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
     """Made by `fit`. Its arrays follow `order`, so that the order of rows has no effect."""
 
     order: Ints
+    start: int  # the first period that it uses
     season: Season
     models: dict[str, Model]
-    weights: dict[str, float]
+    weights: dict[str, Floats]
     smoothing: Smoothing  # whose errors measure each series' noise
     spread: Spread
     growth: Floats
@@ -33,7 +36,7 @@ class Forecaster:
 
     def predict(self, history: History, periods: int) -> Forecast:
         """From the history that it was fitted to, or from the same with more periods at its end."""
-        ordered = history.only(self.order)
+        ordered = history.only(self.order, self.start)
         cleaned = clean(ordered)
         panel = _panel(ordered, cleaned.demand, self.season)
         count, length = panel.demand.shape
@@ -45,7 +48,7 @@ class Forecaster:
             self.season.at(length - 1 + horizons).ravel(),
         )
         blend = [
-            weight * self.models[name].predict(panel, cases)
+            weight[cases.series] * self.models[name].predict(panel, cases)
             for name, weight in self.weights.items()
         ]
         # Rounded, so that a steady 70 is not 69.99999999999999.
@@ -65,14 +68,15 @@ class Forecaster:
             self.persistence[back],
             {event: series[back] for event, series in cleaned.events.items()},
             self.accuracy.only(back),
-            self.weights,
+            {name: float(weight.mean()) for name, weight in self.weights.items()},
             tuple(cycle.length for cycle in self.season.cycles),
         )
 
 
 def fit(history: History) -> Forecaster:
     order = np.array(sorted(range(len(history.names)), key=history.names.__getitem__))
-    history = history.only(order)
+    start = max(history.length - LONGEST_HISTORY, 0)
+    history = history.only(order, start)
     demand = clean(history).demand
     season = fit_season(history, demand)
     panel = _panel(history, demand, season)
@@ -80,6 +84,7 @@ def fit(history: History) -> Forecaster:
     smoothing = fit_smoothing(panel)
     return Forecaster(
         order,
+        start,
         season,
         {name: MODELS[name](panel) or smoothing for name in holdout.weights},
         holdout.weights,

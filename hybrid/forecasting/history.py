@@ -7,6 +7,7 @@ import numpy as np
 from sim_models.arrays import Flags, Floats, Ints
 
 YEAR_DAYS = 365.25
+SEASON_YEARS = 1.125  # in a shorter history, a season can't be told from a trend
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,10 @@ class History:
         return YEAR_DAYS / (self.period_days or 7)
 
     @property
+    def spans_a_season(self) -> bool:
+        return self.length >= SEASON_YEARS * self.year
+
+    @property
     def sites(self) -> Ints:
         """A number for each series' site."""
         return np.unique([site for site, _ in self.names], return_inverse=True)[1]
@@ -42,11 +47,12 @@ class History:
         in_stock = None if self.in_stock is None else self.in_stock[:, :length]
         return replace(self, sales=self.sales[:, :length], in_stock=in_stock)
 
-    def only(self, series: Ints) -> "History":
+    def only(self, series: Ints, start: int = 0) -> "History":
+        """Those series, from that period on."""
         return History(
             tuple(self.names[i] for i in series),
-            np.ascontiguousarray(self.sales[series], dtype=float),
-            None if self.in_stock is None else self.in_stock[series],
+            np.ascontiguousarray(self.sales[series, start:], dtype=float),
+            None if self.in_stock is None else self.in_stock[series, start:],
             tuple(self.groups[i] for i in series) if self.groups else (),
             self.period_days,
         )

@@ -15,7 +15,8 @@ MODELS: dict[str, Callable[[Panel], Model | None]] = {
     "gradient boosting": fit_boosting,
 }
 HORIZONS = np.array([1, 2, 3, 4, 8, 13])
-CLEAR_GAIN = 0.02  # of the deviance, for which an even blend gives way to a single model
+# The share of the deviance that one model must save to replace the blend: for all, for a series.
+CLEAR_GAIN, CLEAR_OWN_GAIN = 0.02, 0.25
 HELD_OUT = (52, 104)  # a year, but within these numbers of periods, and at most half the history
 
 
@@ -24,7 +25,7 @@ class Holdout:
     start: int  # the first period held out
     actual: Floats  # [series, period]; NaN where unknown
     forecast: Floats  # [horizon, series, period], by the blend; NaN where none could be made
-    weights: dict[str, float]  # each model's share of the blend
+    weights: dict[str, Floats]  # each model's share of the blend, for each series
 
 
 def hold_out(panel: Panel) -> Holdout:
@@ -41,26 +42,29 @@ def hold_out(panel: Panel) -> Holdout:
     cases = Cases(series, origins[step, period], HORIZONS[step], season)
 
     models = {name: fit(panel.until(start)) for name, fit in MODELS.items()}
-    tried = {
-        name: model.predict(panel, cases) for name, model in models.items() if model and len(series)
-    }
-    weights = _blend(tried, actual[series, period], cases)
+    tried = {name: model.predict(panel, cases) for name, model in models.items() if model}
+    weights = _blend(tried, actual[series, period], cases, len(actual))
     forecast = np.full(possible.shape, np.nan)
-    forecast[possible] = sum(weights.get(name, 0) * means for name, means in tried.items())
+    forecast[possible] = sum(weight[series] * tried[name] for name, weight in weights.items())
     return Holdout(start, actual, forecast, weights)
 
 
-def _blend(tried: dict[str, Floats], actual: Floats, cases: Cases) -> dict[str, float]:
+def _blend(tried: dict[str, Floats], actual: Floats, cases: Cases, count: int) -> dict[str, Floats]:
     """The mean of the models, which is hard to beat, unless one alone was clearly better."""
-    if len(tried) < 2:
-        return {next(iter(MODELS)): 1.0}
 
-    def deviance(forecast: Floats) -> float:
+    def deviance(forecast: Floats) -> Floats:
         """Poisson's, in which a best seller counts but doesn't decide alone; near periods most."""
         sold, expected = actual + 0.1, forecast + 0.1
-        return ((sold * np.log(sold / expected) - sold + expected) / cases.horizon).sum()
+        each = (sold * np.log(sold / expected) - sold + expected) / cases.horizon
+        return np.bincount(cases.series, each, count).astype(float)
 
-    best = min(tried, key=lambda name: deviance(tried[name]))
-    if deviance(tried[best]) < (1 - CLEAR_GAIN) * deviance(np.mean(list(tried.values()), axis=0)):
-        return {best: 1.0}
-    return dict.fromkeys(tried, 1 / len(tried))
+    alone = np.array([deviance(forecast) for forecast in tried.values()])  # [model, series]
+    weights = np.full(alone.shape, 1 / len(tried))
+    blended = deviance(np.mean(list(tried.values()), axis=0))
+    if alone.sum(axis=1).min() < (1 - CLEAR_GAIN) * blended.sum():
+        best = alone.sum(axis=1).argmin()
+        weights[:] = (np.arange(len(tried)) == best)[:, None]
+    else:
+        apart = alone.min(axis=0) < (1 - CLEAR_OWN_GAIN) * blended
+        weights[:, apart] = np.arange(len(tried))[:, None] == alone[:, apart].argmin(axis=0)
+    return {name: weight for name, weight in zip(tried, weights, strict=True) if weight.any()}

@@ -15,7 +15,6 @@ from hybrid.forecasting.averages import ratio, totals_by, window_sums
 from hybrid.forecasting.history import History
 from sim_models.arrays import Floats, Ints
 
-LEAST_CYCLES = 1.125  # with less, a season can't be told from a trend
 USUAL_CYCLES = (7, 12, 52)  # tried where the length of a period is not given
 # The standard errors by which a slope must differ from the wider pool's. Narrow pools are many.
 EVIDENCE = (2.0, 3.0, 3.0)
@@ -62,7 +61,7 @@ def _cycle_lengths(history: History) -> list[float]:
     week, lengths = 7 / history.period_days, []
     if 2 <= week <= history.length / 2 and abs(week - round(week)) < 0.01:
         lengths.append(float(round(week)))
-    if 2 <= history.year <= history.length / LEAST_CYCLES:
+    if history.year >= 2 and history.spans_a_season:
         lengths.append(round(history.year, 2))
     return lengths
 

@@ -6,6 +6,7 @@ cases are few does a gamma fill in.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import gammainc, gammaincinv, gammaln
@@ -122,6 +123,7 @@ def _size(mean: Floats, whole: Flags) -> Floats:
     return np.where(whole[:, None], np.log1p(LARGE / np.maximum(mean, 0.01)), 0.0)
 
 
+@lru_cache(4096)
 def _gamma(variance: float, points: int) -> Floats:
     """The means of equally likely slices of a gamma with mean 1."""
     shape = 1 / variance

@@ -28,6 +28,8 @@ class Boosting:
     trees: Any
 
     def predict(self, panel: Panel, cases: Cases) -> Floats:
+        if not len(cases.series):
+            return np.zeros(0)
         features, base = _features(panel, cases)
         with threadpool_limits(1, "openmp"):
             return self.trees.predict(features) * base * cases.season

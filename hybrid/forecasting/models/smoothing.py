@@ -16,7 +16,9 @@ VARIANTS = (
 DAMPING = 0.98
 TREND_PERIODS = 6  # the fewest that show a trend
 JUDGED_HORIZONS = (1, 3)
-PEER_PERIODS = 100  # all other series together count as so many periods of a series' own
+PEER_PERIODS = 100  # all other series together count as at most so many periods of a series' own
+# In log likelihood: for a trend's second parameter, and for haste where most periods sell nothing.
+TREND_HANDICAP, SPEED_HANDICAP = 1.0, 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,13 @@ def fit_smoothing(panel: Panel) -> Smoothing:
     own = periods * regret
     peer_periods = periods.sum() - periods
     of_peers = (own.sum(axis=1, keepdims=True) - own) / (peer_periods + 10 * PEER_PERIODS)
-    evidence = (own + PEER_PERIODS * of_peers) / 2
+    # Series share their shocks, so in a short history even many of them say little.
+    peer_weight = min(PEER_PERIODS, 2 * periods.max())
+    # Half of the normal log likelihood, as errors at several horizons overlap.
+    evidence = (own + peer_weight * of_peers) / 4
+    alphas, trends = np.array(VARIANTS).T[:, :, None]
+    zeros = ratio((panel.demand == 0).sum(axis=1), panel.known.sum(axis=1))
+    evidence += TREND_HANDICAP * trends + SPEED_HANDICAP * zeros**2 * alphas * (1 + trends)
     weights = np.exp(evidence.min(axis=0) - evidence)
     return Smoothing(weights / weights.sum(axis=0))
 

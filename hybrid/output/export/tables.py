@@ -3,6 +3,7 @@
 import pandas as pd
 
 from hybrid.output.text.dates import dated
+from hybrid.results.forecast import ScenarioForecast
 from hybrid.results.orders import order_changes, order_groups
 from hybrid.results.run import Choice, StoredRun
 from hybrid.store.tables import forecast
@@ -39,4 +40,7 @@ def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.
         tables["orders_now"] = pd.concat(groups or [result.table("orders_now")])
     if changes := order_changes(result):
         tables["changed_orders"] = changes.lines
-    return {name: dated(frame, result.calendar) for name, frame in tables.items()}
+    tables = {name: dated(frame, result.calendar) for name, frame in tables.items()}
+    if "forecast" in result.tables():
+        tables |= ScenarioForecast(result.scenario()).tables
+    return tables

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from hybrid.output.report import costs, other_models, progress
+from hybrid.output.report import costs, forecast, other_models, progress
 from hybrid.output.report.elements import Card, Chapter, Page, Section, Tile
 from hybrid.output.report.flows import network_chart
 from hybrid.output.report.network import Timelines
@@ -100,6 +100,7 @@ def _of_the_model(result: StoredRun) -> tuple[list[Section], list[Section]]:
     to_order = (*orders.sheet(result, _MANY, _MOST_ORDER_LISTS), orders.changes(result, _MANY))
     first = Section.of("Orders", *to_order, over_time.calendar(), lead=orders.sentence(result))
     return [first, service], [
+        forecast.section(scenario),
         Section.of("Network", flows),
         Section.of("Stock", over_time.stocks()),
         Section.of("Capacity", over_time.capacity()),

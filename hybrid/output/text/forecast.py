@@ -1,0 +1,106 @@
+"""A forecast in words and small tables."""
+
+import numpy as np
+
+from hybrid.output.text.dates import when
+from hybrid.output.text.figures import counted, known, number, percent, signed_percent
+from hybrid.output.text.listing import Listing, listing
+from hybrid.results.forecast import ScenarioForecast
+from hybrid.results.frames import records
+from sim_models.arrays import Ints
+
+
+def title(forecast: ScenarioForecast) -> str:
+    stocks, periods = forecast.mean.shape
+    span = f"{counted(stocks, 'stock')} over {counted(periods, 'period')}"
+    return f"{forecast.scenario.name}: the forecast of {span}"
+
+
+def sentences(forecast: ScenarioForecast) -> list[str]:
+    said = [_record(forecast), _method(forecast)]
+    if forecast.overridden:
+        periods = counted(forecast.overridden, "stock-period")
+        said.append(f"Dated demand rows stand in place of the forecast in {periods}.")
+    return said
+
+
+def largest_first(forecast: ScenarioForecast) -> Ints:
+    return np.argsort(-forecast.mean.sum(axis=1), kind="stable")
+
+
+def outlook(forecast: ScenarioForecast, most: int) -> Listing:
+    order, notes = largest_first(forecast), forecast.fitted.notes()
+    rows = [
+        {
+            "site": forecast.fitted.history.names[series][0],
+            "product": forecast.fitted.history.names[series][1],
+            "next period": float(forecast.mean[series, 0]),
+            "low": float(forecast.low[series, 0]),
+            "high": float(forecast.high[series, 0]),
+            "all periods": float(forecast.mean[series].sum()),
+            "history": notes[series],
+        }
+        for series in order[:most]
+    ]
+    note = (
+        f"The next period is {when(1, forecast.scenario.calendar)}. Demand falls below low in "
+        f"about one period in ten, and above high as often. {_cut(len(order), most)}"
+    )
+    return listing("Mean demand", rows, note.strip())
+
+
+def accuracy(forecast: ScenarioForecast, most: int) -> Listing:
+    tested = forecast.accuracy.dropna(subset="error")
+    tested = tested.sort_values("demand", ascending=False, kind="stable")
+    rows = [
+        {
+            "site": row["site"],
+            "product": row["product"],
+            "periods": row["tested"],
+            "error": percent(row["error"]),
+            "average's error": percent(row["average_error"]),
+            "bias": signed_percent(row["bias"]),
+            "average's bias": signed_percent(row["average_bias"]),
+        }
+        for row in records(tested.head(most))
+    ]
+    note = (
+        "One period ahead, as shares of demand; a positive bias is a forecast that was too high. "
+        f"The average is that of the last {forecast.average_periods} periods. "
+        f"{_cut(len(tested), most)}"
+    )
+    return listing("Past accuracy, beside a moving average", rows, note.strip())
+
+
+def _cut(count: int, most: int) -> str:
+    return f"These are the {most:,} largest of {count:,} stocks." if count > most else ""
+
+
+def _record(forecast: ScenarioForecast) -> str:
+    accuracy = forecast.fitted.accuracy
+    if not known(accuracy.overall()["error"]):
+        return "The history is too short to test the forecast on, so its spread is a guess."
+    error, bias, average_error, average_bias = (each or 0 for each in accuracy.overall().values())
+    return (
+        f"Tested on the last {counted(int(accuracy.tested.max()), 'period')} of the history, it "
+        f"was off by {percent(error)} of demand, with a bias of {signed_percent(bias)}; a moving "
+        f"average by {percent(average_error)}, with a bias of {signed_percent(average_bias)}."
+    )
+
+
+def _method(forecast: ScenarioForecast) -> str:
+    fitted, days = forecast.fitted, forecast.fitted.history.period_days
+    seasons = [
+        f"a cycle of {number(length)} periods"
+        if days is None
+        else "a yearly season"
+        if length * days > 300
+        else "a pattern of weekdays"
+        for length in fitted.seasons
+    ]
+    method = f"It comes from {' and '.join(fitted.models)}"
+    if seasons:
+        method += f", with {' and '.join(seasons)}"
+    if not fitted.history.spans_a_season:
+        return f"{method}. A yearly season needs 14 months of history."
+    return f"{method}." if seasons else f"{method}; the history shows no season."

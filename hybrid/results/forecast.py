@@ -1,0 +1,93 @@
+"""A scenario's forecast, as tables."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hybrid.core.errors import UsageError
+from hybrid.forecasting import Forecast
+from hybrid.forecasting.accuracy import average_periods
+from hybrid.forecasting.forecast import HIGH, LOW
+from hybrid.results.frames import records
+from hybrid.scenario import Scenario
+from sim_models.arrays import Floats
+from sim_models.sampling import even_quantiles
+
+_QUANTILES = 105  # evenly spaced, so that 0.1 and 0.9 are among them
+
+
+class ScenarioForecast:
+    """Over the horizon. Where a dated `demand` row overrides the forecast, that row is shown."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        if scenario.forecast is None:
+            raise UsageError(
+                f"No stock of '{scenario.name}' has a forecast. Put past sales in the history "
+                "table, and give the stock a row in demand with the distribution forecast."
+            )
+        self.scenario = scenario
+        self.fitted: Forecast = scenario.forecast.first(scenario.model.periods)
+        self.average_periods = average_periods(self.fitted.history.period_days)
+        self.overridden = 0  # stock-periods
+        self.mean, self.low, self.high = self._figures()
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """site, product, period, date, mean, low and high: the 0.1 and 0.9 quantiles."""
+        count, periods = self.mean.shape
+        calendar, numbers = self.scenario.calendar, range(1, periods + 1)
+        dates = [calendar.date_of(period) if calendar else None for period in numbers]
+        stocks = self._stocks.loc[np.repeat(np.arange(count), periods)].reset_index(drop=True)
+        return stocks.assign(
+            period=np.tile(numbers, count),
+            date=dates * count,
+            mean=self.mean.ravel(),
+            low=self.low.ravel(),
+            high=self.high.ravel(),
+        )
+
+    @cached_property
+    def accuracy(self) -> pd.DataFrame:
+        """Each stock's error and bias on held-out periods, as shares of its demand in them."""
+        columns = self.fitted.accuracy.columns()
+        return self._stocks.assign(**columns, notes=self.fitted.notes()).astype({"tested": int})
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"forecast": self.table, "forecast_accuracy": self.accuracy}
+
+    def summary(self) -> dict[str, Any]:
+        """All but the tables, as plain data."""
+        return {
+            "scenario": self.scenario.name,
+            "stocks": len(self.mean),
+            "periods": self.fitted.periods,
+            "models": self.fitted.models,
+            "seasons": list(self.fitted.seasons),
+            "accuracy": self.fitted.accuracy.overall() | {"average_periods": self.average_periods},
+            "notices": list(self.scenario.notices),
+            "warnings": [vars(warning) for warning in self.scenario.warnings],
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = [row | {"date": row["date"] and str(row["date"])} for row in records(self.table)]
+        return self.summary() | {"forecast": rows, "by_stock": records(self.accuracy)}
+
+    @property
+    def _stocks(self) -> pd.DataFrame:
+        return pd.DataFrame(self.fitted.history.names, columns=["site", "product"])
+
+    def _figures(self) -> tuple[Floats, Floats, Floats]:
+        fitted = self.fitted
+        mean, low, high = fitted.mean.copy(), fitted.quantile(LOW), fitted.quantile(HIGH)
+        for series, stock in enumerate(self.scenario.forecast_stocks):
+            used = self.scenario.model.stocks[stock].demand
+            for period, (given, own) in enumerate(zip(used, fitted.demand(series), strict=True)):
+                if (given.family, given.mean, given.sd) != (own.family, own.mean, own.sd):
+                    values, at = even_quantiles(given, _QUANTILES), (series, period)
+                    mean[at] = given.expected
+                    low[at], high[at] = (values[int(q * _QUANTILES)] for q in (LOW, HIGH))
+                    self.overridden += 1
+        return mean, low, high
