@@ -36,7 +36,7 @@ def build(reading: Reading) -> Built | None:
     demand = Demand(reading, directory, named, sales, horizon)
     predict = None
     if demand.forecast and sales.series:
-        predict = forecasts.fitted(reading, sales, stocks, demand.forecast, horizon.period_days)
+        predict = forecasts.fitted(reading, sales, stocks, demand.forecast, horizon)
     forecast = predict(horizon.periods) if predict else None
     stocks = list(demand.added_to(stocks, horizon, forecast))
 

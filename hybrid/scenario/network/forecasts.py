@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from hybrid.forecasting import Forecast, History, fit, misleading
+from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.history import Sales
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.reading import Reading
@@ -21,14 +22,15 @@ def history_of(
     gap: int = 0,
 ) -> History:
     """The chosen stocks' `figures`, then `gap` periods that the export doesn't reach."""
-    length = figures.shape[1]
+    skipped = max(figures.shape[1] + gap - limits.FITTED_PERIODS, 0)
+    length = figures.shape[1] - skipped
     known = np.full((len(chosen), length + gap), np.nan)
     in_stock = np.ones(known.shape, dtype=bool)
     for at, stock in enumerate(chosen):
         if (series := sales.series.get(stock)) is not None:
-            start = 0 if sales.dated else sales.starts[series]
-            known[at, start:length] = figures[series, start:]
-            in_stock[at, :length] = sales.in_stock[series]
+            start = max(skipped, 0 if sales.dated else sales.starts[series])
+            known[at, start - skipped : length] = figures[series, start:]
+            in_stock[at, :length] = sales.in_stock[series, skipped:]
     names = tuple((stocks[stock].site, stocks[stock].product) for stock in chosen)
     groups = tuple(stocks[stock].group for stock in chosen)
     return History(names, known, None if in_stock.all() else in_stock, groups, period_days)
@@ -39,21 +41,30 @@ def fitted(
     sales: Sales,
     stocks: Sequence[Stock],
     chosen: Sequence[int],
-    period_days: float | None,
+    horizon: Horizon,
 ) -> Callable[[int], Forecast] | None:
     """What forecasts the chosen stocks for any number of periods; None after a fault."""
-    findings, length = reading.findings, sales.net.shape[1] - sales.last
-    if len(chosen) * length > limits.STOCK_PERIODS:
+    findings = reading.findings
+    length = min(sales.net.shape[1] - sales.last, limits.FITTED_PERIODS)
+    if (size := len(chosen) * horizon.periods) > limits.FORECAST_PERIODS:
+        problem = f"Forecasts × periods is {size:,}; the limit is {limits.FORECAST_PERIODS:,}."
+        reading.setting_fault("periods", problem, "Plan fewer or longer periods, or fewer stocks.")
+    elif -sales.last >= length or len(chosen) * length > limits.STOCK_PERIODS:
         problem = (
-            f"The history goes back {length:,} periods for {len(chosen):,} forecasts; "
-            f"the limit for their product is {limits.STOCK_PERIODS:,}."
+            f"It lies up to {sales.net.shape[1] - sales.last:,} periods back, for "
+            f"{len(chosen):,} forecasts. They read the last {limits.FITTED_PERIODS:,}, and the "
+            f"limit for forecasts × past periods is {limits.STOCK_PERIODS:,}."
         )
-        findings.fault(
-            "history", None, "period", problem, "Check the start_date, or delete the oldest rows."
-        )
+        remedy = "Check the start_date, or delete the oldest rows."
+        findings.fault("history", None, "period", problem, remedy)
     if findings.failed:
         return None
-    history = history_of(sales, sales.demand, stocks, chosen, period_days, -sales.last)
+    if sales.last < -1:
+        problem = f"It ends {-sales.last:,} periods before the start, so the forecast is not fresh."
+        findings.warn(
+            "history", None, "period", problem, "Add the latest sales, or check the start_date."
+        )
+    history = history_of(sales, sales.demand, stocks, chosen, horizon.period_days, -sales.last)
     predict = reading.forecaster or fit(history).predict
 
     def over(periods: int) -> Forecast:

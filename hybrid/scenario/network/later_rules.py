@@ -4,13 +4,16 @@ import numpy as np
 
 from hybrid.scenario.common.periods import RECENT
 from sim_models.arrays import Flags, Floats, Ints
-from sim_models.network.rules import COLUMNS, QUANTITY, REORDER_POINT, Rules
+from sim_models.network.rules import (
+    COVER_PERIODS,
+    FILL_LEVEL,
+    ORDER_UP_TO,
+    QUANTITY,
+    REORDER_POINT,
+    Rules,
+)
 
-_ORDERING = [
-    at
-    for at, column in enumerate(COLUMNS)
-    if column in ("order_up_to", "quantity", "cover_periods", "fill_level")
-]
+_ORDERING = [ORDER_UP_TO, QUANTITY, COVER_PERIODS, FILL_LEVEL]
 
 
 def has_rule(cells: Floats) -> Flags:

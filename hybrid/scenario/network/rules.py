@@ -86,7 +86,6 @@ def checked_cells(table: Table) -> Floats:
     if table.spoiled & set(COLUMNS) - table.columns.keys():
         return cells  # a misspelt column would make every row look wrong
     has = {column: ~np.isnan(cells[:, at]) for at, column in enumerate(COLUMNS)}
-    blank = np.zeros(len(table), dtype=bool)
     filled = np.sum([has[column] * (1 << at) for at, column in enumerate(_FORM_COLUMNS)], axis=0)
     for index in np.flatnonzero(~np.isin(filled, _VALID)).tolist():
         given = [name for name in COLUMNS if name in _FORM_COLUMNS and has[name][index]]
@@ -97,9 +96,9 @@ def checked_cells(table: Table) -> Floats:
             "Fill quantity or order_up_to, with or without reorder_point; or cover_periods and "
             "average_periods. max_order goes with any of these but quantity.",
         )
-    fills = has.get("fill_level", blank)
+    fills = has["fill_level"]
     can_join = fills | (has["reorder_point"] & has["order_up_to"])
-    for index in np.flatnonzero(has.get("can_order_point", blank) & ~can_join).tolist():
+    for index in np.flatnonzero(has["can_order_point"] & ~can_join).tolist():
         problem = "can_order_point has no level to order up to."
         remedy = "Give reorder_point and order_up_to, or fill_level; or clear this cell."
         table.fault(index, "can_order_point", problem, remedy)

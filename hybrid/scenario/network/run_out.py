@@ -29,7 +29,9 @@ def run_out_length(network: Network) -> int:
         cycle = float(np.quantile(cycles, CYCLE_COVERS, weights=at_stake, method="inverted_cdf"))
     length = _longest_chain(network, lots) + int(np.ceil(cycle - 1e-6))
     widest = max(len(network.stocks), len(network.routes), len(network.resources))
-    return max(1, min(length, LONGEST_RUN_OUT, limits.STOCK_PERIODS // widest - network.periods))
+    forecasts = sum(any(each.errors for each in stock.demand) for stock in network.stocks)
+    most = min(limits.STOCK_PERIODS // widest, limits.FORECAST_PERIODS // max(forecasts, 1))
+    return max(1, min(length, LONGEST_RUN_OUT, most - network.periods))
 
 
 def _smallest_lots(network: Network, mean_flow: Floats) -> Floats:

@@ -142,6 +142,13 @@ def test_past_a_limit_refusal_is_clear_within_2_gb_and_20_seconds(tmp_path):
             "stocks": many,
         },
         "3,000,000 rows": {"demand": SHOP["demand"] + "\nShop,Tea,1" * 3_000_000},
+        "Forecasts × periods is 1,996,000": {
+            "settings": "setting,value\nperiods,2000",
+            "stocks": many,
+            "demand": "site,product,distribution"
+            + "".join(f"\nShop,P{n},forecast" for n in range(998)),
+            "history": "site,product,period,quantity\nShop,P0,0,1",
+        },
         "history goes back": {"history": "site,product,period,quantity\nShop,Tea,-1e9,1"},
     }
     cases = {

@@ -63,6 +63,7 @@ FAULTS = [
     ("resources", "resource,period,capacity\nOven,1,5", 2, "period", "period 2, 3 and 4"),
     ("rules", RULES.format("quantity,order_up_to", "5,9"), 2, "quantity", "is not a rule"),
     ("rules", RULES.format("cover_periods", "5"), 2, "cover_periods", "alone is not a rule"),
+    ("rules", RULES.format("quantity,can_order_point", "5,9"), 2, "can_order_point", "no level"),
     ("rules", RULES.format("route,quantity", "air,9"), 2, "route", "Write 'Vendor>Shop'"),
     ("rules", RULES.format("quantity", "9\nShop,Tea,8"), 3, "product", "repeats row 2"),
 ]

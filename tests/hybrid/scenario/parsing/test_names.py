@@ -13,7 +13,8 @@ from hybrid import Scenario, load
 from hybrid.scenario import escape_cell, read_table_file
 from hybrid.scenario.rules_table import read_rules, rules_table
 from hybrid.scenario.tables.spelling import tidy
-from tests.generated import any_rules, generate
+from sim_models.network.rules import Rules
+from tests.generated import generate, rules_of_every_family
 from tests.tables import BAKERY, SHOP, faults, meaning, rows_of, save_folder, save_workbook
 
 HOSTILE = "=1+1<img src=x onerror=alert(1)></script>"
@@ -120,8 +121,9 @@ def test_a_name_like_a_formula_is_exported_as_text_and_read_back(name, tmp_path_
 @pytest.mark.parametrize("seed", range(10))
 def test_exported_rules_read_back_to_the_last_bit(seed, tmp_path):
     network = generate(seed)
-    rules = any_rules(network, seed)
+    rules = rules_of_every_family(network, seed)
     rules.order_up_to[:] /= 7
     idle = np.isnan(rules.order_up_to) & np.isnan(rules.quantity) & np.isnan(rules.cover_periods)
-    rules.share[idle] = 1
+    idle &= np.isnan(rules.fill_level)
+    rules.cells[idle] = Rules.blank(network).cells[idle]
     np.testing.assert_array_equal(exported_and_read(network, rules, tmp_path).cells, rules.cells)
