@@ -96,12 +96,12 @@ def test_a_trace_follows_the_evaluated_rules():
         result.trace()
 
 
-def test_the_engines_give_a_loop_the_same_result():
+def test_the_engines_give_a_plan_the_same_cost():
     slow, fast = (
-        hybrid.run(uncertain_shop(), "paper", replications=30, engine=engine)
+        hybrid.run(uncertain_shop(), "once", replications=30, engine=engine)
         for engine in ("simpy", "compiled")
     )
-    assert slow.iterations["simulated"].equals(fast.iterations["simulated"])
+    assert slow.rules.equals(fast.rules)
     pd.testing.assert_frame_equal(slow.table("replications"), fast.table("replications"))
 
 
