@@ -25,4 +25,6 @@ def references():
 def located(name):
     """The folder of a scenario, by its name in the references."""
     kind, _, rest = name.partition("/")
+    if rest.startswith("chains/"):
+        return ROOT / "data" / rest
     return (REAL if kind == "real" else SCENARIOS) / rest

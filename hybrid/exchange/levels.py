@@ -12,7 +12,7 @@ _CAP_SDS = 2.0
 def planned_levels(flows: Flows, plan: Plan, *, only_as_planned: bool = False) -> Rules:
     """Order up to the planned position, in the planned shares.
 
-    A route with a fixed cost orders only when the plan does, and not much more than it does.
+    A route with a fixed cost or large lots orders only when the plan does, and not much more.
     The others order in every period, unless they too are to order `only_as_planned`.
     """
     network, stock = flows.network, flows.stock
@@ -23,7 +23,7 @@ def planned_levels(flows: Flows, plan: Plan, *, only_as_planned: bool = False) -
     total = total[stock]
     shares = np.where(total > 0, plan.release / np.where(total > 0, total, 1.0), usual[:, None])
 
-    scheduled = (network.has_fixed_cost | only_as_planned)[:, np.newaxis]
+    scheduled = (network.has_fixed_cost | flows.has_large_lots | only_as_planned)[:, np.newaxis]
     ordering = np.where(scheduled, plan.calendar, shares > 0)
     rules = Rules.blank(network)
     np.copyto(rules.order_up_to, plan.position[stock], where=ordering)

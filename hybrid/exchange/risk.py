@@ -44,9 +44,11 @@ def relied_on(flows: Flows, paths: Paths, planned: Floats, shortest: Floats) -> 
     They do without it where they draw on goods before a plan would expect them.
     """
     network = flows.network
-    lead_times, shortest = np.floor(planned + 0.5), np.floor(shortest + 0.5)
+    lead_times, shortest = whole_periods(planned), whole_periods(shortest)
     while True:
-        overdrawn = _expected_stock(network, paths, lead_times).min(axis=1) < -0.5 * flows.need
+        overdrawn = (
+            _expected_stock(network, paths, lead_times).min(axis=1) < -0.5 * flows.requirement
+        )
         padded = (overdrawn & ~network.mean_demand.any(axis=1))[flows.stock] & (
             lead_times > shortest
         )
@@ -55,16 +57,25 @@ def relied_on(flows: Flows, paths: Paths, planned: Floats, shortest: Floats) -> 
         lead_times = lead_times - padded
 
 
-def stock_errors(network: Network, paths: Paths, lead_times: Floats) -> Parameters:
+def whole_periods(delays: Floats) -> Floats:
+    return np.floor(np.maximum(delays, 0.0) + 0.5)
+
+
+def error_quantiles(network: Network) -> int:
+    """How many each customer's stock and period can have."""
+    cells = network.mean_demand.any(axis=1).sum() * network.periods
+    return int(np.clip(_MOST_ERRORS // max(cells, 1), 4, _ERROR_QUANTILES))
+
+
+def stock_errors(
+    network: Network, paths: Paths, lead_times: Floats, count: int = _ERROR_QUANTILES
+) -> Parameters:
     """How far net stock falls short of what a planner expects of the same orders."""
     lost = np.array([stock.lost_sales for stock in network.stocks])[:, np.newaxis]
     errors = _expected_stock(network, paths, lead_times) - paths.net_stock
     errors += lost * (paths.demand - paths.served)
 
     customers = network.mean_demand.any(axis=1)
-    count = int(
-        np.clip(_MOST_ERRORS // max(customers.sum() * network.periods, 1), 4, _ERROR_QUANTILES)
-    )
     quantiles = np.full((*errors.shape[1:], count), np.nan)
     if customers.any():
         levels = (np.arange(count) + 0.5) / count
@@ -75,12 +86,6 @@ def stock_errors(network: Network, paths: Paths, lead_times: Floats) -> Paramete
     upstream = [n in drawn_on and not stock.vendor for n, stock in enumerate(network.stocks)]
     floored = (np.array(upstream) & ~customers)[:, np.newaxis] & (floors > 1e-6)
     return Parameters(stock_error=quantiles, stock_floor=np.where(floored, floors, np.nan))
-
-
-def release_chances(network: Network, paths: Paths) -> Floats:
-    """[route, period]. An order that outruns capacity is released over several periods."""
-    chances = (paths.released > 0).mean(axis=0)
-    return np.where(network.has_fixed_cost[:, np.newaxis] & (chances > 0), chances, np.nan)
 
 
 def priced_problem(

@@ -1,18 +1,22 @@
 """What flows through a network on average, and how widely it varies: the scale of its rules."""
 
+from functools import cached_property
+
 import numpy as np
 
-from sim_models.arrays import Flags, Floats
+from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.model import Network
-from sim_models.sampling import Sampler
+from sim_models.sampling import even_quantiles
 
-_GRID = (np.arange(256) << 24) + (1 << 23)  # evenly spread ranks
+_DELAY_QUANTILES = 256
+_LUMPINESS = 0.3  # of the mean flow: by so much the timing of lots makes even steady flows vary
 
 
 class Flows:
     """Demand passed upstream. Unless `share[route]` is given, a stock's routes share it equally.
 
-    Figures by stock, for one period: `need` (its customers' demand and its routes out), `need_sd`.
+    Figures by stock, for one period: `requirement` (its customers' demand and its routes out),
+    and `requirement_sd`.
     Figures by route: `share`, `mean` and `sd` of its orders in a period, `delay` and `delay_sd` in
     whole periods, `fixed_cost` (its part of its lane's), and `lot`, the economic order quantity.
     """
@@ -21,27 +25,71 @@ class Flows:
         self.network = network
         self.stock = np.array([route.stock for route in network.routes], np.int64)
         self.share = _equal_shares(network) if share is None else share
-        self.need_by_period, variance = self._pass_upstream()
-        self.need = self.need_by_period.mean(axis=1)
-        self.need_sd = np.sqrt(variance + self.need_by_period.var(axis=1))
-        self.noise = np.sqrt(variance)  # the part of need_sd that no forecast foresees
-        unsupplied = np.maximum(self.need - network.supply.mean(axis=1), 0.0)
+        by_period = self.passed_upstream(network.mean_demand)
+        variance = self.variance_passed_upstream((network.demand_sd**2).mean(axis=1))
+        self.requirement = by_period.mean(axis=1)
+        self.requirement_sd = np.sqrt(variance + by_period.var(axis=1))
+        self.noise = np.sqrt(variance)  # the part of requirement_sd that no forecast foresees
+        unsupplied = np.maximum(self.requirement - network.supply.mean(axis=1), 0.0)
         self.mean = self.share * unsupplied[self.stock]
-        self.sd = self.share * self.need_sd[self.stock]
+        self.sd = self.share * self.requirement_sd[self.stock]
         self.fixed_cost = self._fixed_costs()
         self.lot = self._economic_lots()
         self.delay, self.delay_sd = self._delays()
 
-    def _pass_upstream(self) -> tuple[Floats, Floats]:
-        network = self.network
-        need, variance = network.mean_demand.copy(), (network.demand_sd**2).mean(axis=1)
+    @cached_property
+    def swing(self) -> Floats:
+        """[stock]: by how much its flow may differ from one period to the next."""
+        return self.requirement_sd + _LUMPINESS * self.requirement
+
+    @cached_property
+    def has_large_lots(self) -> Flags:
+        """[route]: whether its minimum or its multiple is more than half a period's requirement."""
+        least = [max(route.min_order, route.order_multiple) for route in self.network.routes]
+        return np.array(least) > self.requirement[self.stock] / 2
+
+    @cached_property
+    def outage_wait(self) -> tuple[Floats, Floats]:
+        """[route]: the mean and variance of the periods for which random failures hold an order."""
+        mean, variance = np.zeros((2, len(self.network.routes)))
+        for outage in self.network.outages:
+            down = outage.chance * outage.duration / (1 + outage.chance * outage.duration)
+            wait = down * outage.duration  # what is left of an outage is geometric
+            mean[list(outage.routes)] += wait
+            variance[list(outage.routes)] += wait * (2 * outage.duration - 1) - wait**2
+        return mean, variance
+
+    @cached_property
+    def lead_time(self) -> Ints:
+        """[stock]: the mean delay of its routes, in whole periods."""
+        return np.floor(self.by_stock(self.share * self.delay) + 0.5).astype(np.int64)
+
+    def by_stock(self, figures: Floats) -> Floats:
+        """The sum of a figure over each stock's routes."""
+        return np.bincount(self.stock, figures, len(self.network.stocks)).astype(float)
+
+    def passed_upstream(self, demand: Floats, *, time_phased: bool = False) -> Floats:
+        """Requirements from demand, both [stock, ..., period].
+
+        Time-phased, a stock asks for its goods a lead time before it needs them.
+        """
+        network, requirement = self.network, demand.copy()
         for stock in network.ordering_sequence:
-            ordered = np.maximum(need[stock] - network.supply[stock], 0.0)
+            ordered = np.maximum(requirement[stock] - network.supply[stock], 0.0)
+            if time_phased:
+                ordered = ahead(ordered, self.lead_time[stock])
             for route in network.routes_into[stock]:
                 for source, quantity in network.routes[route].inputs:
-                    need[source] += self.share[route] * quantity * ordered
+                    requirement[source] += self.share[route] * quantity * ordered
+        return requirement
+
+    def variance_passed_upstream(self, own: Floats) -> Floats:
+        network, variance = self.network, own.copy()
+        for stock in network.ordering_sequence:
+            for route in network.routes_into[stock]:
+                for source, quantity in network.routes[route].inputs:
                     variance[source] += self.share[route] * quantity**2 * variance[stock]
-        return need, variance
+        return variance
 
     def _fixed_costs(self) -> Floats:
         network = self.network
@@ -68,19 +116,23 @@ class Flows:
 
     def _delays(self) -> tuple[Floats, Floats]:
         routes = self.network.routes
-        laws = {route.lead_time: 0 for route in routes}
-        laws = {lead_time: number for number, lead_time in enumerate(laws)}
-        ranks = np.tile(_GRID, (len(laws), 1))
-        drawn = Sampler.of(list(laws)).at(np.arange(len(laws))[:, None], ranks)
-        drawn = drawn[[laws[route.lead_time] for route in routes]]
+        distinct = {route.lead_time for route in routes}
+        quantiles = {each: even_quantiles(each, _DELAY_QUANTILES) for each in distinct}
+        drawn = np.reshape([quantiles[route.lead_time] for route in routes], (-1, _DELAY_QUANTILES))
         per_unit = np.array([route.lead_time_per_unit for route in routes])
         delay = np.floor(drawn + (per_unit * np.maximum(self.lot, self.mean))[:, None] + 0.5)
         delay = np.minimum(delay, self.network.periods)
         return delay.mean(axis=1), delay.std(axis=1)
 
 
+def ahead(figures: Floats, periods: int) -> Floats:
+    """The figure of so many periods later, along the last axis. The last one carries on."""
+    count = figures.shape[-1]
+    return figures[..., np.minimum(np.arange(count) + periods, count - 1)]
+
+
 def _equal_shares(network: Network) -> Floats:
-    usable = _usable_routes(network)
+    usable = usable_routes(network)
     share = np.zeros(len(network.routes))
     for routes in network.routes_into:
         chosen = [route for route in routes if usable[route]] or list(routes)
@@ -88,7 +140,7 @@ def _equal_shares(network: Network) -> Floats:
     return share
 
 
-def _usable_routes(network: Network) -> Flags:
+def usable_routes(network: Network) -> Flags:
     """The routes that have capacity, and whose inputs never dry up for good."""
     fed = [stock.vendor or any(stock.supply) for stock in network.stocks]
     usable = np.zeros(len(network.routes), dtype=bool)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtri
 
-from hybrid.policies.flows import Flows
+from hybrid.policies.flows import Flows, ahead
 from sim_models.arrays import Floats
 from sim_models.network.model import Network
 from sim_models.network.rules import Rules
@@ -28,34 +28,58 @@ def safety_factors(network: Network) -> Floats:
     return factors
 
 
-def exposure(flows: Flows) -> tuple[Floats, Floats]:
-    """[stock]: the mean and sd of the need that an order has to cover until the next arrives.
+def protection_demand(flows: Flows) -> tuple[Floats, Floats]:
+    """[stock]: the mean and sd of what an order has to cover until the next arrives.
 
     Routes out are seen before ordering, but customers only after, so they add a period.
     """
     network = flows.network
-    count = len(network.stocks)
-    delay = np.bincount(flows.stock, flows.share * flows.delay, count)
-    delay_variance = np.bincount(flows.stock, flows.share * flows.delay_sd**2, count)
+    delay, delay_variance = _delay_moments(flows)
     own, own_variance = network.mean_demand.mean(axis=1), (network.demand_sd**2).mean(axis=1)
     own_variance = own_variance + network.mean_demand.var(axis=1)
-    through_routes = np.bincount(flows.stock, flows.mean, count)
-    variance = delay * flows.need_sd**2 + own_variance + delay_variance * through_routes**2
+    through_routes = flows.by_stock(flows.mean)
+    variance = delay * flows.requirement_sd**2 + own_variance + delay_variance * through_routes**2
     return delay * through_routes + own, np.sqrt(variance)
 
 
-def stationary_rules(flows: Flows, safety: Floats, lot_scale: float = 1.0) -> Rules:
+def stationary_rules(flows: Flows, safety: Floats, lot_scale: Floats | float = 1.0) -> Rules:
     """Rules with `safety[stock]` standard deviations of safety stock."""
+    mean, sd = protection_demand(flows)
+    return _rules_around(flows, (mean + safety * sd)[:, np.newaxis], lot_scale)
+
+
+def time_phased_rules(flows: Flows, safety: Floats, lot_scale: Floats | float = 1.0) -> Rules:
+    """The same, with each period's level set by the demand that lies ahead of it."""
     network = flows.network
-    mean, sd = exposure(flows)
-    base = (mean + safety * sd)[flows.stock]
+    requirement = flows.passed_upstream(network.mean_demand, time_phased=True)
+    noise = flows.variance_passed_upstream(network.demand_sd**2)
+    mean, variance = network.mean_demand.copy(), network.demand_sd**2
+    for periods in range(1, min(flows.lead_time.max(initial=0), network.periods) + 1):
+        covered = (periods <= flows.lead_time)[:, np.newaxis]
+        mean += covered * ahead(requirement - network.supply, periods).clip(min=0)
+        variance += covered * ahead(noise, periods)
+    variance += _delay_moments(flows)[1][:, np.newaxis] * requirement**2
+    return _rules_around(flows, mean + safety[:, np.newaxis] * np.sqrt(variance), lot_scale)
+
+
+def _delay_moments(flows: Flows) -> tuple[Floats, Floats]:
+    """[stock]: the mean and variance of the time from an order to its arrival."""
+    wait, wait_variance = flows.outage_wait
+    return (
+        flows.by_stock(flows.share * (flows.delay + wait)),
+        flows.by_stock(flows.share * (flows.delay_sd**2 + wait_variance)),
+    )
+
+
+def _rules_around(flows: Flows, base_stock: Floats, lot_scale: Floats | float) -> Rules:
+    """(s,S) where a lot lasts longer than a period, and else `base_stock[stock, period]`."""
+    base = base_stock[flows.stock]
     # The routes of a stock order together, each its share.
-    lot = lot_scale * np.bincount(flows.stock, flows.lot, len(network.stocks))[flows.stock]
-    need = flows.need[flows.stock]
-    batched = lot > need
-    rules = Rules.blank(network)
-    used = flows.share > 0
-    rules.order_up_to[used] = np.where(batched, base + lot - need, base)[used, None]
-    rules.reorder_point[used & batched] = (base - need / 2)[used & batched, None]
-    rules.share[used] = flows.share[used, None]
+    lot = (lot_scale * flows.by_stock(flows.lot))[flows.stock, np.newaxis]
+    requirement = flows.requirement[flows.stock, np.newaxis]
+    used, batched = flows.share[:, np.newaxis] > 0, lot > requirement
+    rules = Rules.blank(flows.network)
+    np.copyto(rules.order_up_to, np.where(batched, base + lot - requirement, base), where=used)
+    np.copyto(rules.reorder_point, base - requirement / 2, where=used & batched)
+    np.copyto(rules.share, flows.share[:, np.newaxis], where=used)
     return rules

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid.core.clock import Clock
+from hybrid.tuning.budget import Budget
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.selection import Candidate, best
 from hybrid.tuning.targets import TOLERANCE, fill_rates
@@ -15,7 +15,7 @@ _UPSTREAM = 0.5  # of a rise, which the stocks behind it must supply
 _MARGIN = 0.0005  # above the target, against sampling error
 
 
-def calibrated(objective: SampleObjective, rules: Rules, budget: Clock) -> Rules:
+def calibrated(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
     """With each target's levels shifted until its fill rate just meets it, by Robbins and Monro's
     method. Stocks compete for goods and capacity, so they are all shifted together."""
     targets = objective.targets
@@ -32,12 +32,13 @@ def calibrated(objective: SampleObjective, rules: Rules, budget: Clock) -> Rules
         pressure = np.minimum((gaps[-1] + _MARGIN) / targets.allowance, 1.0)
         shifts = np.clip(shifts + 0.6 / np.sqrt(1 + step / 2) * pressure, lowest, _REACH)
         tried.append(shifts)
-        if not budget.remaining and step >= 3:
+        if budget.expired and step >= 3:
             break
     shifts, left = (np.mean(each[len(each) // 2 :], axis=0) for each in (tried, gaps))
     in_vain = (left > 2 * TOLERANCE) & (left > gaps[0] - TOLERANCE)
     shifted = _shifted(objective, rules, np.where(in_vain, 0.0, shifts))
-    return best(objective, [Candidate(shifted, ""), Candidate(rules, "")], budget).rules
+    rivals = [Candidate.named(each, "", objective.parts) for each in (shifted, rules)]
+    return best(objective, rivals, budget.rest()).rules
 
 
 def _shifted(objective: SampleObjective, rules: Rules, shifts: Floats) -> Rules:
@@ -52,7 +53,12 @@ def _shifted(objective: SampleObjective, rules: Rules, shifts: Floats) -> Rules:
     by_stock[objective.targets.stocks] += np.minimum(shifts, 0.0)
     change = (by_stock[objective.flows.stock] * objective.scale)[:, np.newaxis]
     shifted = rules.copy()
-    shifted.order_up_to[:] += change
-    shifted.reorder_point[:] += change
+    for level in (
+        shifted.order_up_to,
+        shifted.reorder_point,
+        shifted.can_order_point,
+        shifted.fill_level,
+    ):
+        level += change
     shifted.max_order[:] += np.maximum(change, 0.0)
     return shifted

@@ -6,11 +6,11 @@ import numpy as np
 from hybrid.tuning.objective import SampleObjective
 from sim_models.network.rules import Rules
 
-_SDS = 1.5
+_SLACK = 0.05  # of a route's scale, so that a cap on a steady order can be tuned both ways
 
 
 def with_caps(objective: SampleObjective, rules: Rules, stationary: bool = False) -> Rules:
-    """Caps that just begin to bind, since one that never does has no slope to be tuned by."""
+    """Caps that just begin to bind, since one that never does has no gradient to be tuned by."""
     ordered = objective.paths(rules).ordered / np.maximum(rules.share, 1e-9)
     axes = (0, 2) if stationary else (0,)
     count, total, squares = (
@@ -18,8 +18,10 @@ def with_caps(objective: SampleObjective, rules: Rules, stationary: bool = False
     )
     mean = total / np.maximum(count, 1)
     sd = np.sqrt(np.maximum(squares / np.maximum(count, 1) - mean**2, 0.0))
-    caps = mean + _SDS * sd + 0.05 * objective.scale[:, np.newaxis]
+    caps = mean + objective.settings.cap_sds * sd + _SLACK * objective.scale[:, np.newaxis]
+    if objective.network.whole_units:
+        caps = np.ceil(caps)
     capped = rules.copy()
-    wanted = ~np.isnan(rules.order_up_to) & (mean > 0)
+    wanted = ~np.isnan(rules.order_up_to) & np.isnan(rules.fill_level) & (mean > 0)
     np.copyto(capped.max_order, np.fmin(rules.max_order, caps), where=wanted)
     return capped

@@ -2,84 +2,85 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid.core.clock import Clock
+from hybrid.search.perturbation import spsa_estimate
+from hybrid.tuning.budget import Budget
+from hybrid.tuning.engine import CALL_SECONDS
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.parameters import PolicyParameters
+from hybrid.tuning.selection import Incumbent
+from hybrid.tuning.settings import StepSchedule
+from hybrid.tuning.targets import PriceControl
 from sim_models.arrays import Floats
 from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Changes, Rules
 
-_AVERAGED = 0.2  # the answer is the mean of this last part of the walk
-_STEPS = 500  # beyond which time goes into larger batches
-_MOST_STEPS = 3000
-_PROBE_WIDTH = 0.4  # of a parameter's scale, at first
-_PRICE_RATE, _PRICE_DAMPING = 0.04, 1.0
-
-
-@dataclass(frozen=True)
-class StepSchedule:
-    """First steps in units of a parameter's scale, for a cell and for its whole route."""
-
-    cell: float
-    route: float
-    last: float = 0.05  # of the first step
-
-
-STATIONARY = StepSchedule(cell=0.0, route=0.2)
-BOLD = StepSchedule(cell=0.15, route=0.15)
-FINE = StepSchedule(cell=0.06, route=0.02, last=0.1)
+_JUDGING = 0.12  # of a round's work, for its test
+_PERTURBATION = 0.4  # of a parameter's scale, while the steps are at their longest
 
 
 def descend(
     objective: SampleObjective,
     rules: Rules,
-    budget: Clock,
-    pace: StepSchedule,
+    budget: Budget,
+    schedule: StepSchedule,
     *,
-    probing: bool = False,
+    spsa: bool = False,
 ) -> Rules:
-    """With gradients where the engine has them. Probing needs none, and sees jumps such as a
-    reorder point crossed, but it can only afford to move whole columns."""
-    parameters = PolicyParameters(objective, rules)
-    if not len(parameters) or not budget.remaining:
+    """In rounds. Each ends with a test of its mean iterate against the best rules so far, and a
+    part that has gained too little halves its steps, until they are as short as the schedule's last.
+
+    SPSA needs no derivative, and sees jumps such as a reorder point crossed. But it can only
+    afford to move all of a route's periods together.
+    """
+    parameters, settings = PolicyParameters(objective, rules), objective.settings
+    if not len(parameters) or budget.expired:
         return rules
-    probing = probing or not objective.compiled
-    if probing:
-        pace = StepSchedule(0.0, max(pace.route, pace.cell), last=0.1)
-    slopes = (_Probe if probing else _Derivative)(objective, parameters, budget.remaining / _STEPS)
-    by_cell, by_route = Adam(len(parameters)), Adam(parameters.groups)
-    prices = _PriceControl(objective)
-    values, total, averaged, steps = parameters.start, np.zeros(len(parameters)), 0, 0
-    while (progress := max(budget.progress, steps / _MOST_STEPS)) < 1:
-        slope, outcome = slopes(values, progress)
-        step = pace.route * by_route.step(parameters.totals(slope))[parameters.group]
-        if pace.cell:
-            step += pace.cell * by_cell.step(slope, parameters.pooled)
-        values = parameters.bounded(values - pace.last**progress * parameters.scale * step)
-        prices.follow(outcome, progress)
-        steps += 1
-        if progress > 1 - _AVERAGED:
-            total, averaged = total + values, averaged + 1
-    prices.settle()
-    return parameters.set(total / averaged if averaged else values)
+    if spsa or not objective.engine.compiled:
+        schedule = StepSchedule(0.0, max(schedule.route, schedule.cell), last=0.1)
+        gradient: _Pathwise | _Perturbed = _Perturbed(objective, parameters, budget)
+    else:
+        gradient = _Pathwise(objective, parameters, budget)
+    fewest, most = settings.steps_a_round
+    fitting = budget.remaining / (settings.fewest_rounds * gradient.seconds)
+    steps = int(max(min(fitting, most * math.sqrt(max(settings.effort, 1.0))), fewest))
+    incumbent = Incumbent(
+        objective, rules, objective.comparing(_JUDGING * steps * gradient.seconds)
+    )
+    prices = PriceControl(objective.targets, parameters.tuned_parts)
+    direction = _Directions(parameters, schedule)
+
+    values, length = parameters.start, 1.0 * parameters.tuned_parts  # of the steps, by part
+    while (length >= schedule.last).any() and not budget.expired:
+        iterates: list[Floats] = []
+        while len(iterates) < steps and not (iterates and budget.expired):
+            progress = budget.progress
+            now = np.minimum(length, schedule.last**progress)
+            slope, outcome = gradient(values, now)
+            values = parameters.bounded(values - now[parameters.part] * direction(slope))
+            prices.follow(outcome, max(progress, 1 - now.max()))
+            iterates.append(values)
+        verdict = incumbent.challenge(parameters.rules(np.mean(iterates[len(iterates) // 2 :], 0)))
+        idle = verdict.saving < settings.round_saving / max(settings.effort, 1.0)
+        length = np.where(idle, now / 2, now)
+        astray = verdict.saving < -2 * verdict.error
+        values = np.where(astray[parameters.part], parameters.values_of(incumbent.rules), values)
+    prices.finish()
+    return incumbent.rules
 
 
-def mend(
-    objective: SampleObjective, rules: Rules, periods: slice, steps: int, batch: int, pace: float
+def reoptimized(
+    objective: SampleObjective, parameters: PolicyParameters, steps: int, batch: int, length: float
 ) -> Rules:
-    """A short descent on a few periods, after a change to their calendar."""
-    parameters = PolicyParameters(objective, rules, periods)
+    """A short descent on a few parameters, after a change to the schedule around them."""
     adam, values = Adam(len(parameters), memory=0.6, long_memory=0.9), parameters.start
     for step in range(steps):
-        slope = objective.gradient(parameters.set(values), batch).by.cells.take(parameters.cells)
-        values = parameters.bounded(
-            values - pace * (1 - step / steps) * parameters.scale * adam.step(slope)
-        )
-    return parameters.set(values)
+        by_cell, _ = objective.gradient(parameters.working_rules(values), batch)
+        move = parameters.scale * adam.step(by_cell.cells.take(parameters.cells))
+        values = parameters.bounded(values - length * (1 - step / steps) * move)
+    return parameters.rules(values)
 
 
 class Adam:
@@ -98,60 +99,71 @@ class Adam:
         return unbiased * self._mean / (np.sqrt(square) + 1e-12)
 
 
-class _Derivative:
-    """The kernel's pathwise derivative."""
+class _Directions:
+    """Adam's step for each group as a whole, plus one for each cell alone."""
+
+    def __init__(self, parameters: PolicyParameters, schedule: StepSchedule) -> None:
+        self._parameters, self._schedule = parameters, schedule
+        self._by_cell, self._by_group = Adam(len(parameters)), Adam(parameters.groups)
+
+    def __call__(self, slope: Floats) -> Floats:
+        parameters, schedule = self._parameters, self._schedule
+        step = schedule.route * self._by_group.step(parameters.totals(slope))[parameters.group]
+        if schedule.cell:
+            step += schedule.cell * self._by_cell.step(slope, parameters.pooled)
+        return parameters.scale * step
+
+
+class _Pathwise:
+    """The kernel's derivative."""
 
     def __init__(
-        self, objective: SampleObjective, parameters: PolicyParameters, seconds: float
+        self, objective: SampleObjective, parameters: PolicyParameters, budget: Budget
     ) -> None:
-        self._bench, self._knobs = objective, parameters
-        self._batch = objective.affordable(
-            seconds * objective.run_seconds / objective.gradient_seconds, 16, 256
-        )
+        self._objective, self._parameters = objective, parameters
+        settings, engine = objective.settings, objective.engine
+        least, most = settings.replications_a_gradient
+        wanted = min(settings.periods_a_gradient / objective.network.periods, most)
+        wanted = max(wanted, least, objective.replications_with(settings.outages_a_gradient))
+        a_step = budget.remaining / (settings.fewest_rounds * settings.steps_a_round[1])
+        runs = a_step * engine.run_seconds / engine.gradient_seconds
+        self._batch = objective.affordable(runs, least, math.ceil(wanted * max(settings.effort, 1)))
+        self.seconds = self._batch * engine.gradient_seconds + 2.5 * CALL_SECONDS
 
-    def __call__(self, values: Floats, progress: float) -> tuple[Floats, Outcome]:
-        gradient = self._bench.gradient(self._knobs.set(values), self._batch)
-        return gradient.by.cells.take(self._knobs.cells), gradient.outcome
+    def __call__(self, values: Floats, _: Floats) -> tuple[Floats, Outcome]:
+        rules = self._parameters.working_rules(values)
+        by_cell, outcome = self._objective.gradient(rules, self._batch)
+        return by_cell.cells.take(self._parameters.cells), outcome
 
 
-class _Probe:
-    """Simultaneous perturbation: pairs of opposite nudges to every group, each on common draws."""
+class _Perturbed:
+    """The SPSA estimate, from pairs of opposite changes to every group, each on common draws."""
 
     def __init__(
-        self, objective: SampleObjective, parameters: PolicyParameters, seconds: float
+        self, objective: SampleObjective, parameters: PolicyParameters, budget: Budget
     ) -> None:
-        self._bench, self._knobs = objective, parameters
-        self._pairs = 32 if objective.compiled else 2 * objective.affordable(seconds, 1, 8)
-        self._batch = objective.affordable(seconds / 4 / self._pairs, 1, 16)
+        self._objective, self._parameters = objective, parameters
+        settings, engine = objective.settings, objective.engine
+        a_step = budget.remaining / (settings.fewest_rounds * settings.steps_a_round[1])
+        self._pairs = 32 if engine.compiled else 2 * objective.affordable(a_step, 1, 8)
+        self._batch = objective.affordable(a_step / 4 / self._pairs, 1, 16)
+        self.seconds = 4 * self._pairs * self._batch * engine.run_seconds + 2 * CALL_SECONDS
 
-    def __call__(self, values: Floats, progress: float) -> tuple[Floats, Outcome]:
-        objective, parameters = self._bench, self._knobs
-        signs = objective.random.choice([-1.0, 1.0], (self._pairs, parameters.groups))
-        width = _PROBE_WIDTH * 0.3**progress
-        nudges = width * parameters.scale * signs[:, parameters.group]
-        cells = parameters.as_cells(parameters.bounded(values + np.vstack([nudges, -nudges])))
+    def __call__(self, values: Floats, length: Floats) -> tuple[Floats, Outcome]:
+        objective, parameters, outcomes = self._objective, self._parameters, []
+        width = _PERTURBATION * np.sqrt(length)[parameters.part]
         draws = [objective.draws(self._batch) for _ in range(self._pairs)]
-        outcome = objective.variants(parameters.rules, Changes(parameters.cells, cells), draws * 2)
-        above, below = objective.targets.scores(outcome).reshape(2, self._pairs, -1).mean(axis=2)
-        return ((above - below) @ signs / width / parameters.members)[parameters.group], outcome
 
+        def scores_at(signs: Floats) -> Floats:
+            changed = values + width * parameters.scale * signs[:, parameters.group]
+            changes = Changes(parameters.cells, parameters.as_cells(parameters.bounded(changed)))
+            outcomes.append(
+                objective.variants(parameters.working_rules(values), changes, 2 * draws)
+            )
+            scores = objective.targets.scores(outcomes[0])
+            by_part = scores.reshape(len(signs), -1, objective.parts.count).mean(axis=1)
+            return by_part[:, parameters.part[parameters.first_of_group]]
 
-class _PriceControl:
-    """Raises the price of a target that is being missed, and lowers that of one that is beaten.
-
-    Levels follow prices with a lag, so a part of each change is soon taken back, against swings.
-    """
-
-    def __init__(self, objective: SampleObjective) -> None:
-        self._targets = objective.targets
-        self._pressure = np.zeros(len(objective.targets))
-
-    def follow(self, outcome: Outcome, progress: float) -> None:
-        if self._targets:
-            change = 0.2 * (self._targets.pressure(outcome) - self._pressure)
-            self._pressure += change
-            rate = _PRICE_RATE * (1 - 0.8 * progress)
-            self._targets.reprice(rate * self._pressure + _PRICE_DAMPING * change)
-
-    def settle(self) -> None:
-        self._targets.reprice(-_PRICE_DAMPING * self._pressure)
+        signs = objective.random.choice([-1.0, 1.0], (self._pairs, parameters.groups))
+        by_group = spsa_estimate(scores_at, signs).gradient / parameters.group_size
+        return by_group[parameters.group] / width, outcomes[0]

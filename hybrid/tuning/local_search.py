@@ -1,41 +1,69 @@
-"""Making rules that are already good cheaper still."""
+"""Making rules that are already good cheaper still, period by period."""
 
-from hybrid.core.clock import Clock
+import numpy as np
+
+from hybrid.tuning.budget import Budget
 from hybrid.tuning.calibration import calibrated
 from hybrid.tuning.caps import with_caps
-from hybrid.tuning.descent import FINE, StepSchedule, descend
-from hybrid.tuning.ingredients import Ingredients
+from hybrid.tuning.compass import compass_search
+from hybrid.tuning.descent import descend
+from hybrid.tuning.levels import has_jumps, is_stationary, tuned_levels
 from hybrid.tuning.objective import SampleObjective
+from hybrid.tuning.parameters import PolicyParameters
 from hybrid.tuning.schedule.search import search_schedule, worth_searching
-from hybrid.tuning.selection import cheaper
+from hybrid.tuning.selection import cheaper, differing, spliced
 from sim_models.network.rules import Rules
 
-_FINEST = StepSchedule(cell=0.018, route=0.01, last=0.25)
+_LEVELS_SHARE, _TARGETS_SHARE, _TODAY_SHARE = 0.4, 0.2, 0.15
 
 
-def polished(
-    objective: SampleObjective,
-    rules: Rules,
-    budget: Clock,
-    ingredients: Ingredients,
-    keep_calendar: bool = False,
+def tuned_further(
+    objective: SampleObjective, rules: Rules, budget: Budget, keep_schedule: bool = False
 ) -> Rules:
-    """Each step is kept only if it is cheaper on draws that it has not seen."""
-    tuning = budget.portion(0.8 if objective.targets else 1.0)
+    """First the levels of policies that iteration 0 may have left unfinished, then each period."""
+    settings, parts, jumps = objective.settings, objective.parts, has_jumps(objective, rules)
+    large = np.bincount(parts.of_route, minlength=parts.count) > settings.most_compass_parameters
+    if (policies := jumps | (large & is_stationary(objective, rules))).any():
+        alone = spliced(parts, policies, rules, Rules.blank(objective.network))
+        stage = budget.until(1 - _TARGETS_SHARE if jumps.all() else _LEVELS_SHARE)
+        rules = spliced(parts, policies, tuned_levels(objective, alone, stage), rules)
+    return local_search(objective, rules, budget.rest(), keep_schedule)
 
-    def descended(start: Rules, pace: StepSchedule, share: float) -> Rules:
-        step = tuning.portion(share)
-        return cheaper(objective, rules, descend(objective, start, step.portion(0.9), pace), step)
 
-    if not objective.compiled:
-        return calibrated(objective, descended(rules, FINE, 1.0), budget)
-    searching = ingredients.calendar_search and not keep_calendar
-    if searching and worth_searching(objective, rules, share := tuning.portion(0.8)):
-        rules, pace = search_schedule(objective, rules, share), FINE
+def local_search(
+    objective: SampleObjective, rules: Rules, budget: Budget, keep_schedule: bool = False
+) -> Rules:
+    """Each step is kept only where it is cheaper on draws that it has not seen."""
+    closing = _TARGETS_SHARE * bool(objective.targets)
+    tuning = budget.until(1 - closing - _TODAY_SHARE * objective.network.whole_units)
+    if not objective.engine.compiled:
+        rules = descend(objective, rules, tuning, objective.settings.fine)
+    elif not (jumps := has_jumps(objective, rules)).all():
+        smooth = spliced(objective.parts, jumps, Rules.blank(objective.network), rules)
+        rules = spliced(
+            objective.parts, jumps, rules, _by_period(objective, smooth, tuning, keep_schedule)
+        )
+    if objective.network.whole_units and objective.engine.compiled:
+        # A derivative cannot tell whether today's order is better as one unit or as none.
+        today = PolicyParameters(objective, rules, periods=slice(1))
+        rules = compass_search(objective, today, rules, budget.until(1 - closing), first_step=0.0)
+    return calibrated(objective, rules, budget.rest())
+
+
+def _by_period(
+    objective: SampleObjective, rules: Rules, budget: Budget, keep_schedule: bool
+) -> Rules:
+    settings, schedule = objective.settings, objective.settings.fine
+    stage = budget.until(settings.schedule_share)
+    if settings.calendar_search and not keep_schedule and worth_searching(objective, rules, stage):
+        rules = search_schedule(objective, rules, stage)
     else:
-        # Steps that add more noise than they take out show that the rules need shorter ones.
-        before, rules = rules, descended(rules, FINE, 0.25)
-        pace = _FINEST if rules is before else FINE
-    if ingredients.caps:
-        rules = descended(with_caps(objective, rules), pace, 0.6 if pace is FINE else 0.3)
-    return calibrated(objective, descended(rules, _FINEST, 1.0), budget)
+        start = rules
+        rules = descend(objective, start, budget.until(settings.first_descent_share), schedule)
+        if not differing(objective, start, rules).any():  # those steps were too long for them
+            schedule = settings.finest
+    if settings.caps and not budget.expired:
+        stage = budget.rest(settings.caps_share)
+        capped = descend(objective, with_caps(objective, rules), stage.until(0.9), schedule)
+        rules = cheaper(objective, rules, capped, stage.rest())
+    return descend(objective, rules, budget.rest(), settings.finest)

@@ -1,33 +1,28 @@
-"""The simulation as the tuning sees it: fresh draws on demand, and a count of the work done."""
+"""The sample objective: what rules cost on fresh draws, part by part."""
 
+import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, cast
+from typing import Self, TypeVar
 
 import numpy as np
 
-from hybrid.core.clock import Clock
-from hybrid.policies.flows import Flows
-from hybrid.policies.textbook import exposure
+from hybrid.policies.textbook import protection_demand
 from hybrid.replications import Block
-from hybrid.systems.network.system import NetworkSystem
-from hybrid.systems.simulator import Simulator
+from hybrid.tuning.budget import Budget, Meter
+from hybrid.tuning.engine import CALL_SECONDS, Engine, sum_by_part
+from hybrid.tuning.settings import Settings
 from hybrid.tuning.targets import Targets
-from sim_models.arrays import Floats
+from sim_models.arrays import Flags, Floats
 from sim_models.network.outcome import Outcome, Paths
 from sim_models.network.rules import Changes, Rules
-from sim_models.network.simulation import observe
 
-if TYPE_CHECKING:
-    from sim_models.network.kernel import Gradient
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 
-# What the kernel takes on a laptop, in seconds: for a call, and for each unit of Network.work.
-_CALL, _UNIT = 1.2e-4, 6e-9
-_GRADIENT_RUNS = 3.0  # a gradient costs about as much as this many runs
-_RAMP = 0.7  # a fixed cost is spread over this much of a route's usual swing
-_WORTH_SENDING = 0.02  # seconds, of a task for a worker
-_DRAWS_A_STREAM = 1 << 36
+_DRAWS = 1 << 47  # replications from which a stream picks its first
+_LEAST_SCALE = 0.03  # of the requirement, for a stock where nothing is random
 
 
 class SampleObjective:
@@ -35,112 +30,145 @@ class SampleObjective:
 
     def __init__(
         self,
-        simulator: Simulator,
-        flows: Flows,
-        clock: Clock,
-        stream: int = 0,
+        engine: Engine,
+        settings: Settings,
+        stream: Sequence[int] = (),
         prices: Floats | None = None,
-        shading: bool = True,
+        meter: Meter | None = None,
     ) -> None:
-        self._ramp = _RAMP * shading
-        self._simulator, self._clock = simulator, clock
-        self.system = cast(NetworkSystem, simulator.system)
-        self.network, self.flows = self.system.network, flows
-        self.targets = Targets(flows, prices)
-        self.random = np.random.default_rng([simulator.seed, stream])
-        self.compiled = simulator.engine == "compiled"
-        self.run_seconds = _UNIT * self.network.work if self.compiled else simulator.seconds_each
-        self.gradient_seconds = _GRADIENT_RUNS * self.run_seconds
-        self._drawn = stream * _DRAWS_A_STREAM % (1 << 47)
-        self._worked = 0.0
+        self.engine, self.settings, self.meter = engine, settings, meter or Meter()
+        self.network, self.flows, self.parts = engine.network, engine.flows, engine.parts
+        self.targets = Targets(self.flows, self.parts, prices)
+        self._begin(np.random.default_rng([engine.seed, *stream]))
 
-    def budget(self, seconds: float) -> Clock:
-        clock = self._clock
-        return Clock(seconds, (lambda: clock.elapsed) if clock.limited else (lambda: self._worked))
+    def budget(self, work: float, wall: float = math.inf) -> Budget:
+        return Budget(self.meter, work, wall)
 
     def count_work(self, seconds: float) -> None:
-        self._worked += seconds
+        self.meter.seconds += seconds
+
+    def each(
+        self,
+        task: Callable[[Self, Item, Budget], Answer],
+        items: Sequence[Item],
+        budget: Budget,
+    ) -> list[Answer]:
+        """`task(objective, item, budget)` for each item, on threads, with equal shares of the work.
+
+        Each gets an objective of its own, so that the answers don't depend on the threads.
+        """
+        if len(items) == 1:
+            return [task(self, items[0], budget.rest())]
+        branches = [self._branch(random) for random in self.random.spawn(len(items))]
+        work, threads = budget.work.remaining / max(len(items), 1), self.engine.workers.threads
+
+        def carry_out(place: int) -> Answer:
+            turns = math.ceil((len(items) - place) / threads)
+            branch = branches[place]
+            return task(branch, items[place], branch.budget(work, budget.wall.remaining / turns))
+
+        answers = list(self.engine.workers.on_threads(carry_out, range(len(items))))
+        self.count_work(sum(branch.meter.seconds for branch in branches))
+        self.meter.cut |= any(branch.meter.cut for branch in branches)
+        self.targets.pool([branch.targets for branch in branches])
+        return answers
 
     def affordable(self, seconds: float, least: int, most: int) -> int:
-        """How many replications fit the time: a power of two, which fills the kernel's batches."""
-        if not self.system.random:
+        """How many replications fit the work: a power of two, which fills the kernel's batches."""
+        if not self.engine.random:
             return 1
-        fitting = 2 ** math.floor(math.log2(max(seconds / self.run_seconds, 1.0)))
-        return int(min(max(fitting, least if self.compiled else 1), most))
+        fitting = min(
+            max(seconds / self.engine.run_seconds, least if self.engine.compiled else 1), most
+        )
+        return 2 ** math.floor(math.log2(max(fitting, 1)))
+
+    def comparing(self, seconds: float) -> range:
+        """Fresh draws for one side of a comparison, which may take about this long."""
+        settings = self.settings
+        least, most = settings.replications_compared
+        wanted = min(settings.periods_compared / self.network.periods, most)
+        wanted = max(wanted, self.replications_with(settings.outages_compared))
+        return self.draws(
+            self.affordable(seconds, least, math.ceil(wanted * max(settings.effort, 1)))
+        )
+
+    def replications_with(self, failures: int) -> float:
+        """How many it takes to meet so many failures of the rarest kind."""
+        chances = [outage.chance for outage in self.network.outages if outage.chance]
+        return failures / (min(chances) * self.network.periods) if chances else 0.0
 
     def draws(self, count: int) -> range:
         """Replications that nothing has used yet."""
         self._drawn += count
-        return Block.SEARCHING.take(count if self.system.random else 1, self._drawn - count)
-
-    def outcomes(self, jobs: Sequence[tuple[Rules, range]]) -> list[Outcome]:
-        seconds = self.run_seconds * sum(len(draws) for _, draws in jobs)
-        self.count_work(seconds + _CALL * len(jobs))
-        simulator = self._simulator
-        tasks = [(rules, simulator.seed, draws, simulator.engine) for rules, draws in jobs]
-        if len(jobs) > 1 and seconds > _WORTH_SENDING * (len(jobs) if self.compiled else 1):
-            return list(simulator.spread(NetworkSystem.outcome, tasks))
-        return [self.system.outcome(*task) for task in tasks]
+        return Block.SEARCHING.take(count if self.engine.random else 1, self._drawn - count)
 
     def outcome(self, rules: Rules, draws: range) -> Outcome:
-        """In pieces short enough for Ctrl-C."""
-        size = max(self.affordable(0.2, 32, 1 << 14), 1)
-        parts = self.outcomes([(rules, draws[at : at + size]) for at in range(0, len(draws), size)])
-        return _joined(parts)
+        self.count_work(self.engine.run_seconds * len(draws) + CALL_SECONDS)
+        return self.engine.outcome(rules, draws)
 
     def scores(self, rules: Rules, draws: range) -> Floats:
+        """[replication, part]: the cost, with unmet demand at the price of its target."""
         return self.targets.scores(self.outcome(rules, draws))
 
-    def paths(self, rules: Rules, draws: range | None = None) -> Paths:
-        draws, seed = draws or self.draws(self.affordable(0.1, 16, 128)), self._simulator.seed
-        self.count_work(2 * (self.run_seconds * len(draws) + _CALL))
-        if not self.compiled:
-            return observe(self.network, rules, seed, draws, functions=self.system.functions).paths
-        return cast(Paths, self.system.kernel.run(rules, seed, draws, paths=True).paths)
+    def paths(self, rules: Rules, most: int = 128) -> Paths:
+        draws = self.draws(self.affordable(0.1, 16, most))
+        self.count_work(2 * (self.engine.run_seconds * len(draws) + CALL_SECONDS))
+        return self.engine.paths(rules, draws)
 
     def variants(self, rules: Rules, changes: Changes, draws: Sequence[range]) -> Outcome:
         """Each variant on its own draws, one after the other in the outcome."""
-        if self.compiled:
-            self.count_work(2 * (self.run_seconds * sum(map(len, draws)) + _CALL))
-            return self.system.kernel.variants(
-                rules, changes, self._simulator.seed, np.array(draws)
-            )
-        jobs = [(changes.variant(rules, number), each) for number, each in enumerate(draws)]
-        return _joined(self.outcomes(jobs))
+        self.count_work(2 * (self.engine.run_seconds * sum(map(len, draws)) + CALL_SECONDS))
+        return self.engine.variants(rules, changes, draws)
 
-    def gradient(self, rules: Rules, count: int) -> "Gradient":
-        """On fresh draws. A fixed cost is a step, which a derivative cannot see, so it is shaded:
-        spread over the first units of a lot. That steers clear of split and tiny shipments."""
-        from sim_models.network.kernel import Shading
+    def gradient(self, rules: Rules, count: int) -> tuple[Rules, Outcome]:
+        """By each cell, on fresh draws.
 
+        A fixed cost is a step, which a derivative cannot see. So it is spread over the first units
+        of a lot, which steers clear of split and tiny shipments.
+        """
         draws = self.draws(count)
-        self.count_work(self.gradient_seconds * len(draws) + 2.5 * _CALL)
-        shading = Shading(self.targets.prices, *self._ramps, smooth=True)
-        return self.system.kernel.gradient(rules, self._simulator.seed, draws, shading)
+        self.count_work(self.engine.gradient_seconds * len(draws) + 2.5 * CALL_SECONDS)
+        return self.engine.gradient(rules, draws, self.targets.prices, *self._smoothing_widths)
+
+    def in_parts(self, routes: Flags) -> Flags:
+        """[part]: whether it has any of these routes."""
+        return np.bincount(self.parts.of_route, routes, self.parts.count) > 0
+
+    def worth(self, scores: Floats) -> Floats:
+        """[part]: the cost that rules can change, which leaves out the goods that are sold."""
+        mean = np.abs(scores.mean(axis=0))
+        return np.maximum(mean - self.engine.goods_sold, 0.1 * mean)
 
     @cached_property
-    def swing(self) -> Floats:
-        """[route]: by how much its stock's flow may differ from one period to the next."""
-        return (self.flows.need_sd + 0.3 * self.flows.need)[self.flows.stock]
+    def counts_units(self) -> Flags:
+        """[part]: whether its demand comes in whole units, which makes cost a staircase."""
+        if self.network.whole_units:
+            return np.ones(self.parts.count, dtype=bool)
+        demand = self.engine.demand(Block.SEARCHING.take(1))[0]
+        return sum_by_part(self.parts, (demand % 1).sum(axis=1)) == 0
 
     @cached_property
     def scale(self) -> Floats:
         """[route]: a change in its levels that would make a clear difference."""
         flows = self.flows
-        steady = (exposure(flows)[1] + 0.03 * flows.need)[flows.stock]
-        return np.where(self.network.has_fixed_cost, self.swing, steady)
+        steady = protection_demand(flows)[1] + _LEAST_SCALE * flows.requirement
+        return np.where(self.network.has_fixed_cost, flows.swing[flows.stock], steady[flows.stock])
 
     @cached_property
-    def _ramps(self) -> tuple[Floats, Floats]:
-        network = self.network
-        room = self.swing * np.array([stock.size for stock in network.stocks])[self.flows.stock]
+    def _smoothing_widths(self) -> tuple[Floats, Floats]:
+        """By lane, in size units, and by route."""
+        network, flows = self.network, self.flows
+        width = self.settings.smoothing_width * self.settings.shading * flows.swing[flows.stock]
+        room = width * np.array([stock.size for stock in network.stocks])[flows.stock]
         lanes = [room[list(routes)].mean() if routes else 0.0 for routes in network.lane_routes]
-        return self._ramp * np.array(lanes), self._ramp * self.swing
+        return np.array(lanes), width
 
+    def _begin(self, random: np.random.Generator) -> None:
+        self.random, self._drawn = random, int(random.integers(_DRAWS))
 
-def _joined(parts: list[Outcome]) -> Outcome:
-    if len(parts) == 1:
-        return parts[0]
-    columns = zip(*((part.costs, part.demand, part.served) for part in parts), strict=True)
-    costs, demand, served = map(np.concatenate, columns)
-    return Outcome(costs, demand, served, np.sum([part.site_costs for part in parts], axis=0))
+    def _branch(self, random: np.random.Generator) -> Self:
+        _ = self.scale, self._smoothing_widths  # worked out once, for all the branches
+        branch = copy.copy(self)
+        branch.meter, branch.targets = Meter(halt=self.meter.halt), copy.copy(self.targets)
+        branch._begin(random)
+        return branch

@@ -1,80 +1,136 @@
-"""The cells of a set of rules that tuning may turn, as one vector."""
+"""Policy parameters: the cells of a set of rules that the tuning may change, as one vector."""
 
 import numpy as np
 
 from hybrid.tuning.objective import SampleObjective
-from sim_models.arrays import Floats
+from sim_models.arrays import Flags, Floats
 from sim_models.network.rules import (
+    AVERAGE_PERIODS,
+    CAN_ORDER_POINT,
     COLUMNS,
+    COVER_PERIODS,
+    FILL_LEVEL,
     MAX_ORDER,
     ORDER_UP_TO,
-    QUANTITY,
     REORDER_POINT,
     SHARE,
     Rules,
 )
 
-_SHARE_SCALE = 0.2
-_LEAST = {REORDER_POINT: 0.0, ORDER_UP_TO: -np.inf, MAX_ORDER: 0.0, QUANTITY: 1e-3, SHARE: 0.0}
+_LEVELS = [REORDER_POINT, ORDER_UP_TO, CAN_ORDER_POINT, FILL_LEVEL]
+_SHARE_SCALE, _BANK_SCALE = 0.2, 0.4  # the second is a part of the parameter itself
+_POOLING = 0.5
 
 
 class PolicyParameters:
     """A parameter is a filled cell, and a group is one column of one route.
 
-    A reorder point that has a level is held as its distance under it, so the two move together.
+    A point or fill level beside an order_up_to is held as its distance under that level, so that
+    they move together.
     """
 
     def __init__(
-        self, objective: SampleObjective, rules: Rules, periods: slice = slice(None)
+        self,
+        objective: SampleObjective,
+        rules: Rules,
+        periods: slice = slice(None),
+        parts: Flags | None = None,
     ) -> None:
-        self.rules = rules.copy()
-        filled = np.zeros(rules.cells.shape, dtype=bool)
-        filled[:, periods, :SHARE] = ~np.isnan(rules.cells[:, periods, :SHARE])
-        filled[:, :, REORDER_POINT] &= filled[:, :, ORDER_UP_TO]
-        rivals = np.zeros((len(objective.network.stocks), objective.network.periods))
-        np.add.at(rivals, objective.flows.stock, filled[:, :, ORDER_UP_TO])
-        filled[:, :, SHARE] = filled[:, :, ORDER_UP_TO] & (rivals[objective.flows.stock] > 1)
+        self._objective, self._rules = objective, rules.copy()
+        free = _tunable(objective, rules)
+        outside = np.ones(objective.network.periods, dtype=bool)
+        outside[periods] = False
+        free[:, outside] = False
+        if parts is not None:
+            free[~parts[objective.parts.of_route]] = False
 
-        self.cells = np.flatnonzero(filled)
-        routes, _, self.columns = np.nonzero(filled)
-        self.group = np.unique(routes * len(COLUMNS) + self.columns, return_inverse=True)[1]
-        self.members = np.bincount(self.group)
-        self.groups = len(self.members)
-        self._pooling = np.where(objective.network.has_fixed_cost[routes], 0.0, 0.5)
-        self.scale = np.where(self.columns == SHARE, _SHARE_SCALE, objective.scale[routes])
-        self._least = np.array([_LEAST[column] for column in range(SHARE + 1)])[self.columns]
-        self._most = np.where(self.columns == SHARE, 1.0, np.inf)
-        self._gaps = np.flatnonzero(self.columns == REORDER_POINT)
-        self.start = self.as_cells(rules.cells[filled])
+        self.cells = np.flatnonzero(free)
+        self.route, _, self.column = np.nonzero(free)
+        self.part = objective.parts.of_route[self.route]
+        keys = self.route * len(COLUMNS) + self.column
+        _, self.first_of_group, self.group = np.unique(keys, return_index=True, return_inverse=True)
+        self.group_size = np.bincount(self.group)
+
+        level_cell = self.cells - self.column + ORDER_UP_TO
+        beside_a_level = free.ravel()[level_cell] & (self.column != ORDER_UP_TO)
+        self.is_distance = beside_a_level & np.isin(self.column, _LEVELS)
+        self._distances = np.flatnonzero(self.is_distance)
+        self._their_levels = np.searchsorted(self.cells, level_cell[self._distances])
+        self.start = self.values_of(rules)
+        self.is_amount = np.isin(self.column, [*_LEVELS, MAX_ORDER])
+        self.scale = np.select(
+            [self.is_amount, self.column == SHARE],
+            [objective.scale[self.route], _SHARE_SCALE],
+            _BANK_SCALE * np.maximum(self.start, 1.0),
+        )
+        signed = np.isin(self.column, _LEVELS) & ~(self.is_distance & (self.column != FILL_LEVEL))
+        self._least = np.where(signed, -np.inf, 1.0 * (self.column == AVERAGE_PERIODS))
+        self._most = np.where(self.column == SHARE, np.maximum(self.start, 1.0), np.inf)
+        self._pooling = _POOLING * ~objective.network.has_fixed_cost[self.route]
 
     def __len__(self) -> int:
         return len(self.cells)
+
+    @property
+    def groups(self) -> int:
+        return len(self.group_size)
+
+    @property
+    def tuned_parts(self) -> Flags:
+        return np.bincount(self.part, minlength=self._objective.parts.count) > 0
 
     def totals(self, figures: Floats) -> Floats:
         """[group]"""
         return np.bincount(self.group, figures).astype(float)
 
     def pooled(self, squares: Floats) -> Floats:
-        """Each parameter's mean square slope, drawn toward its group's where the periods are alike.
+        """Each one's mean square gradient, drawn toward its group's where the periods are alike.
 
-        A shortage is rare and dear. A parameter that had not met one yet would take its small slope
-        for a large one, and drift down.
+        A shortage is rare and dear. A parameter that had not met one yet would take its small
+        gradient for a large one, and drift down.
         """
-        means = self.totals(squares) / self.members
+        means = self.totals(squares) / self.group_size
         return squares + self._pooling * (means[self.group] - squares)
 
     def bounded(self, values: Floats) -> Floats:
         return np.minimum(np.maximum(values, self._least), self._most)
 
+    def values_of(self, rules: Rules) -> Floats:
+        return self.as_cells(rules.cells.take(self.cells))
+
     def as_cells(self, values: Floats) -> Floats:
-        """From parameters to cells along the last axis, and back: the change is its own inverse."""
-        if not len(self._gaps):
+        """From parameters to cells along the last axis, and back: it is its own inverse."""
+        if not len(self._distances):
             return values
         cells = values.copy()
-        cells[..., self._gaps] = values[..., self._gaps + 1] - values[..., self._gaps]
+        cells[..., self._distances] = values[..., self._their_levels] - values[..., self._distances]
         return cells
 
-    def set(self, values: Floats) -> Rules:
-        """The same Rules object each time."""
-        self.rules.cells.put(self.cells, self.as_cells(values))
-        return self.rules
+    def working_rules(self, values: Floats) -> Rules:
+        """The same object each time, which spares a copy for each step."""
+        self._rules.cells.put(self.cells, self.as_cells(values))
+        return self._rules
+
+    def rules(self, values: Floats) -> Rules:
+        """Rules to keep, in whole numbers where they must be."""
+        whole = (self.column == AVERAGE_PERIODS) | (
+            self.is_amount & self._objective.network.whole_units
+        )
+        cells = self.as_cells(values)
+        self._rules.cells.put(self.cells, np.where(whole, cells.round(), cells))
+        rules = self._rules.copy()
+        lowest = np.nan_to_num(rules.reorder_point, nan=-np.inf)
+        np.maximum(rules.can_order_point, lowest, out=rules.can_order_point)
+        return rules
+
+
+def _tunable(objective: SampleObjective, rules: Rules) -> Flags:
+    """[route, period, column]. Fixed quantities and lots stay as they are."""
+    free = np.zeros(rules.cells.shape, dtype=bool)
+    for column in (*_LEVELS, MAX_ORDER, COVER_PERIODS, AVERAGE_PERIODS):
+        free[:, :, column] = ~np.isnan(rules.cells[:, :, column])
+    sharing, stock = free[:, :, ORDER_UP_TO] & np.isnan(rules.due_within), objective.flows.stock
+    rivals = np.zeros((len(objective.network.stocks), objective.network.periods))
+    np.add.at(rivals, stock, sharing)
+    free[:, :, SHARE] = sharing & (rivals[stock] > 1)
+    return free

@@ -1,56 +1,75 @@
 """Fill rate targets, and the prices on unmet demand that make the cheapest rules meet them."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
+from scipy import sparse
 
 from hybrid.policies.flows import Flows
-from sim_models.arrays import Floats
+from hybrid.search.problem.penalty import Multipliers
+from sim_models.arrays import Flags, Floats
+from sim_models.network.model import Parts
 from sim_models.network.outcome import Outcome
 
 TOLERANCE = 0.003  # of the half point that is promised; the rest is for sampling error
 _LEAST_ALLOWANCE = 0.001  # a target of 100% is met by missing no more than this
-_PRICE_RANGE = 300.0  # a price stays within this factor of its first guess
+_PRICE_RANGE = math.log(300)  # a price stays within this factor of its first guess
+_PRICE_RATE, _PRESSURE_MEMORY = 0.04, 0.8
 
 
 class Targets:
     """`prices[stock]` is a Lagrange multiplier: what a unit not served in its period is charged,
     on top of its shortage cost. It is 0 for a stock without a target."""
 
-    def __init__(self, flows: Flows, prices: Floats | None = None) -> None:
+    def __init__(self, flows: Flows, parts: Parts, prices: Floats | None = None) -> None:
         network = flows.network
         wanted = np.array([stock.fill_rate_target or 0.0 for stock in network.stocks])
         self.stocks = np.flatnonzero((wanted > 0) & network.mean_demand.any(axis=1))
         self.allowance = np.maximum(1 - wanted[self.stocks], _LEAST_ALLOWANCE)
-        self._guess = self._first_guess(flows)
+        self.part = parts.of_stock[self.stocks]
+        membership = (np.ones(len(self)), (np.arange(len(self)), self.part))
+        self._to_parts = sparse.csr_array(membership, (len(self), parts.count))
+        self.first_prices = self._first_guess(flows) if self else np.zeros(0)
         self.prices = np.zeros(len(network.stocks))
-        self.prices[self.stocks] = self._guess if prices is None else prices[self.stocks]
+        self.set_prices(self.first_prices if prices is None else prices[self.stocks])
 
     def __len__(self) -> int:
         return len(self.stocks)
 
+    def set_prices(self, by_target: Floats) -> None:
+        """In a new array, as copies of these targets share the old one."""
+        self.prices = np.zeros_like(self.prices)
+        self.prices[self.stocks] = by_target
+
+    def pool(self, others: Sequence["Targets"]) -> None:
+        """Take the geometric mean of the prices that these copies have found."""
+        if self and others:
+            self.set_prices(np.exp(np.log([each.prices[self.stocks] for each in others]).mean(0)))
+
+    def unmet(self, outcome: Outcome) -> Floats:
+        """[replication, target]"""
+        return outcome.demand[:, self.stocks] - outcome.served[:, self.stocks]
+
+    def charges(self, unmet: Floats) -> Floats | float:
+        """[replication, part]"""
+        return (unmet * self.prices[self.stocks]) @ self._to_parts if self else 0.0
+
     def scores(self, outcome: Outcome) -> Floats:
-        """[replication]: the cost, with unmet demand at its price."""
-        if not self:
-            return outcome.costs
-        return outcome.costs + (outcome.demand - outcome.served) @ self.prices
+        """[replication, part]: the cost, with unmet demand at its price."""
+        return (
+            outcome.part_costs + self.charges(self.unmet(outcome)) if self else outcome.part_costs
+        )
 
     def gaps(self, fill_rates: Floats) -> Floats:
         """[target]: how far each fill rate is under its target; negative if it is above."""
         return 1 - fill_rates[self.stocks] - self.allowance
 
-    def shortfall(self, fill_rates: Floats) -> float:
-        """The number of targets missed, plus by how much: one that can be met is never given up
-        to come nearer to one that cannot."""
-        missed = np.maximum(self.gaps(fill_rates) - TOLERANCE, 0.0)
-        return float(np.count_nonzero(missed) + missed.sum())
-
-    def pressure(self, outcome: Outcome) -> Floats:
-        """[target]: from −1, where nothing is missed, to 1 at twice the allowance or more."""
-        return np.minimum(self.gaps(fill_rates(outcome)) / self.allowance, 1.0)
-
-    def reprice(self, log_change: Floats) -> None:
-        changed = self.prices[self.stocks] * np.exp(log_change)
-        least, most = self._guess / _PRICE_RANGE, self._guess * _PRICE_RANGE
-        self.prices[self.stocks] = np.clip(changed, least, most)
+    def shortfalls(self, outcome: Outcome) -> Floats:
+        """[part]: the number of targets missed, plus by how much. So one that can be met is never
+        given up to come nearer to one that cannot."""
+        missed = np.maximum(self.gaps(fill_rates(outcome)) - TOLERANCE, 0.0)
+        return ((missed > 0) + missed) @ self._to_parts
 
     def _first_guess(self, flows: Flows) -> Floats:
         """The newsvendor's price, plus the cost of the unit itself where a lost sale saves it."""
@@ -65,6 +84,31 @@ class Targets:
                 unit_cost[stock] += flows.share[number] * (route.unit_cost + fixed + inputs)
         holding = np.where(holding > 0, holding, holding.max() or 1.0)[self.stocks]
         return 0.3 * holding / self.allowance + unit_cost[self.stocks]
+
+
+class PriceControl:
+    """Raises the price of a target that is being missed, and lowers that of one that is beaten:
+    the method of multipliers, on the logarithms of the prices."""
+
+    def __init__(self, targets: Targets, tuned_parts: Flags) -> None:
+        self._targets, self._tuned = targets, tuned_parts[targets.part]
+        start = np.log(targets.prices[targets.stocks] / targets.first_prices)
+        self._multipliers = Multipliers(start, 1.0, -_PRICE_RANGE, _PRICE_RANGE)
+        self._pressure = np.zeros(len(targets))  # from −1, where nothing is missed, to 1
+
+    def follow(self, outcome: Outcome, progress: float) -> None:
+        if targets := self._targets:
+            now = np.minimum(targets.gaps(fill_rates(outcome)) / targets.allowance, 1.0)
+            self._pressure += (1 - _PRESSURE_MEMORY) * (now * self._tuned - self._pressure)
+            self._multipliers.update(self._pressure, _PRICE_RATE * (1 - 0.8 * progress))
+            self._set(self._multipliers.prices(self._pressure))
+
+    def finish(self) -> None:
+        """Leave the multipliers themselves as the prices, without their damping term."""
+        self._set(self._multipliers.values)
+
+    def _set(self, logarithms: Floats) -> None:
+        self._targets.set_prices(self._targets.first_prices * np.exp(logarithms))
 
 
 def fill_rates(outcome: Outcome) -> Floats:

@@ -9,7 +9,6 @@ process of its own, and its rules are priced once more, on enough draws for abou
 import argparse
 import resource
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import fields
 from functools import partial
 from multiprocessing import get_context
 from statistics import median
@@ -17,7 +16,7 @@ from statistics import median
 from scipy.stats import gmean
 
 import hybrid
-from hybrid.tuning.ingredients import Ingredients
+from hybrid.tuning.settings import SWITCHES
 from tests.paths import located, references
 
 KNOWN = references()
@@ -36,10 +35,7 @@ SETS = {
     "paper-mip": (CHAINS, {"loop": "paper", "planner": "mip", "time_limit": 15}),
     "once-mip": (CHAINS, {"loop": "once", "planner": "mip", "time_limit": 10}),
     "whole": (ABLATED, {}),
-} | {
-    f"without-{each.name}": (ABLATED, {"loop_options": {each.name: False}})
-    for each in fields(Ingredients)
-}
+} | {f"without-{name}": (ABLATED, {"loop_options": {name: False}}) for name in SWITCHES}
 
 
 def measure(name, options):
@@ -53,14 +49,11 @@ def measure(name, options):
     cost = hybrid.simulate(
         scenario, rules=result.rules, replications=replications, engine="compiled"
     ).cost
-    last = result.iterations.iloc[-1]
     return {
         "best": cost.mean / KNOWN[name]["best_known"],
         "interval": cost.half_width / KNOWN[name]["best_known"],
         "mip": cost.mean / KNOWN[name].get("mip", float("nan")),
         "seconds": result.seconds,
-        "predicted": (last["predicted"] or float("nan")) / last["simulated"] - 1,
-        "objective": (last["objective"] or float("nan")) / last["simulated"] - 1,
         "gigabytes": gigabytes,
         "winner": result.winner,
     }
@@ -76,23 +69,21 @@ def main():
     if arguments.scenarios:
         names = [name for name in KNOWN if name.endswith(tuple(arguments.scenarios))]
     names, rows = [name for name in names if located(name).is_dir()], []
-    print("| scenario | ÷ best known | ÷ mip | seconds | predicted | objective | GB | winner |")
+    print("| scenario | ÷ best known | ÷ mip | seconds | GB | winner |")
     with ProcessPoolExecutor(arguments.jobs, get_context("spawn"), max_tasks_per_child=1) as pool:
         for name, row in zip(
             names, pool.map(partial(measure, options=options), names), strict=True
         ):
             rows.append(row)
             print(
-                "| {} | {best:.3f} ± {interval:.3f} | {mip:.3f} | {seconds:.1f} | {predicted:+.1%} "
-                "| {objective:+.1%} | {gigabytes:.1f} | {winner} |".format(name, **row),
+                "| {} | {best:.3f} ± {interval:.3f} | {mip:.3f} | {seconds:.1f} "
+                "| {gigabytes:.1f} | {winner} |".format(name, **row),
                 flush=True,
             )
     best, mip = (gmean([row[column] for row in rows]) for column in ("best", "mip"))
-    gaps = [median(abs(row[column]) for row in rows) for column in ("predicted", "objective")]
     seconds = median(row["seconds"] for row in rows)
     print(
-        f"| {arguments.set}: geometric means, medians | {best:.3f} | {mip:.3f} | {seconds:.1f} "
-        f"| {gaps[0]:.1%} | {gaps[1]:.1%} | | |"
+        f"| {arguments.set}: geometric means, medians | {best:.3f} | {mip:.3f} | {seconds:.1f} | | |"
     )
 
 

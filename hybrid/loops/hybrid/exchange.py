@@ -1,28 +1,29 @@
-"""The hybrid loop's traffic through the database."""
+"""The default loop's traffic through the database."""
 
-import time
+import math
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
-from hybrid.core.intervals import mean_of
+from hybrid.core.clock import Clock
 from hybrid.exchange.parameters import Parameters
-from hybrid.exchange.problem import planning_problem
-from hybrid.exchange.risk import delay_quantiles, release_chances, relied_on, stock_errors
-from hybrid.loops.base import Finding, Run
-from hybrid.loops.fixed_point import Exchange
+from hybrid.exchange.translate import plan_tables
+from hybrid.loops.base import Finding, Run, Stopped
+from hybrid.loops.fixed_point import OBSERVED_REPLICATIONS, Exchange
+from hybrid.loops.hybrid.improvement import Improvement, Proposal, Request
+from hybrid.loops.hybrid.measuring import measured
+from hybrid.loops.hybrid.standing import NO_PLAN
+from hybrid.loops.hybrid.task import DERIVED, OWN, Surroundings
 from hybrid.loops.hybrid.unmet_targets import explain_unmet_targets
-from hybrid.policies.flows import Flows
-from hybrid.progress import Iteration
+from hybrid.progress import compiling
 from hybrid.replications import Block
-from hybrid.tuning.ingredients import Ingredients
-from hybrid.tuning.objective import SampleObjective
-from hybrid.tuning.selection import Candidate, leader
-from hybrid.tuning.targets import Targets, fill_rates
+from hybrid.tuning.engine import Engine, simpy_seconds
+from hybrid.tuning.selection import Candidate
+from hybrid.tuning.settings import Settings
+from hybrid.tuning.targets import fill_rates
 from lp_models import Plan
-from lp_models.planner import prepare
-from sim_models.arrays import Floats
-from sim_models.network.observations import Observations
 from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Rules
 
@@ -30,29 +31,56 @@ _HOOK_NOTE = (
     "The model hook's constraints bind the plan. The rules order only when and where it does, "
     "but their amounts react to demand."
 )
+_SIMPY_SECONDS = {True: 1.0, False: 0.03}  # an iteration, by whether a planner reads its delays
+_STORING_SECONDS = 8e-6  # for each unit of Network.work, to write and read an iteration's tables
 
 
-@dataclass(frozen=True, eq=False)
-class Proposal:
-    """What an iteration has to show: its rules, and the plan behind them, if any."""
+@dataclass(frozen=True)
+class _Plans:
+    """The plans of several parts, as one."""
 
-    candidate: Candidate
-    plan: Plan | None = None
-    lead_times: Floats | None = None
-    risk: bool = False  # whether the plan priced it
+    plans: list[Plan]
+
+    @property
+    def objective(self) -> float:
+        return sum(plan.objective for plan in self.plans)
+
+    @property
+    def status(self) -> str:
+        return max(
+            (plan.status for plan in self.plans), key=("optimal", "feasible", "time_limit").index
+        )
+
+    @property
+    def gap(self) -> float | None:
+        gaps = [plan.gap * abs(plan.objective) for plan in self.plans if plan.gap is not None]
+        return sum(gaps) / abs(self.objective or 1.0) if len(gaps) == len(self.plans) else None
+
+    @property
+    def costs_by_kind(self) -> dict[str, float]:
+        kinds = {kind: None for plan in self.plans for kind in plan.costs_by_kind}
+        return {k: sum(plan.costs_by_kind.get(k, 0.0) for plan in self.plans) for k in kinds}
 
 
 class HybridExchange(Exchange):
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self.ingredients = Ingredients.of(run.options.loop_options)
-        self.flows = Flows(self.network)
-        self.targets = Targets(self.flows)
-        self.scoring_seconds = _scoring_seconds(run)
-        self.finishing_seconds: float | None = None  # what storing and measuring last took
-        self._finishing_began = 0.0
-        self._shortfalls: dict[int, float] = {}
-        self._given = (-1, Parameters())
+        request = self._request()
+        # A user's code is not called from several threads.
+        workers = replace(run.workers, threads=1) if request.whole else run.workers
+        self.around = Surroundings(
+            workers, self.planner, run.step, self._offer, self.offer_if_cheaper
+        )
+        self.improvement = Improvement(request, self.around)
+        self.plans = any(bundle.planned for bundle in self.improvement.bundles)
+        simulating = len(self.observed_replications) * simpy_seconds(self.network)
+        self.finishing_seconds = 0.05 + simulating + _STORING_SECONDS * self.network.work
+
+    @property
+    def observed_replications(self) -> range:
+        seconds = min(_SIMPY_SECONDS[self.plans], self.run.clock.limit / 40)
+        count = min(max(int(seconds / simpy_seconds(self.network)), 1), OBSERVED_REPLICATIONS)
+        return Block.OBSERVING.take(count if self.system.random else 1)
 
     def load_compiled_code(self) -> None:
         """Off the clock, as a first compile would eat a short time limit."""
@@ -61,125 +89,166 @@ class HybridExchange(Exchange):
             if run.engine == "compiled":
                 from sim_models.network import kernel
 
-                kernel.prepare(run.notify, gradients=True)
-            if self.network.has_fixed_cost.any():
-                prepare(planning_problem(self.network), run.notify)
+                kernel.prepare(run.notify, gradients=True, progress=compiling(run.hooks.progress))
 
-    @property
-    def hooked(self) -> bool:
-        """Rules that come from no plan would ignore a user's constraints, so they don't compete."""
-        return self.run.hooks.model_hook is not None
+    def catch_up(self) -> None:
+        """Judge the stored iterations again, which brings a resumed loop to where it was."""
+        improvement, parts = self.improvement, self.improvement.parts
+        for row in self.history:
+            candidate = Candidate.named(self.rules(row.iteration), row.label, parts)
+            planned = self._parts_of(self.run.record.read("plan_stocks", row.iteration))
+            improvement.judge(candidate, np.isin(np.arange(parts.count), planned))
+        if len(stored := self.run.record.read("parts")):
+            improvement.standing.best.labels[self._parts_of(stored)] = stored["winner"].to_numpy()
+        if self.history:
+            self.offer_best()
 
-    @property
-    def best(self) -> Iteration:
-        return self._best_of(self.history)
-
-    @property
     def given(self) -> Parameters:
-        """What the last finished iteration handed on. A large table is read only once."""
-        if self._given[0] != (last := len(self.history) - 1):
-            self._given = (last, self.parameters(last))
-        return self._given[1]
+        """What the last finished iteration handed on."""
+        return self.parameters(len(self.history) - 1)
 
-    def shortfall(self, iteration: int) -> float:
-        """By how much an iteration's rules miss the fill rate targets."""
-        if self.targets and iteration not in self._shortfalls:
-            rates = self.parameters(iteration)["fill_rate"]
-            self._shortfalls[iteration] = self.targets.shortfall(rates)
-        return self._shortfalls.get(iteration, 0.0)
-
-    def hand_to_simulation(self, iteration: int, proposal: Proposal) -> None:
-        self._finishing_began = time.monotonic()
-        if proposal.plan is not None:
-            self.put_plan(iteration, proposal.plan)
+    def hand_to_simulation(self, proposal: Proposal, given: Parameters) -> None:
+        """Store an iteration's plans and rules, simulate the rules, and store what that shows."""
+        clock, iteration = Clock(), len(self.history)
+        self._put_plans(iteration, proposal)
         self.put_rules(iteration, proposal.candidate.rules)
 
-    def simulate_and_measure(
-        self, iteration: int, proposal: Proposal, objective: SampleObjective
-    ) -> None:
-        """Only the best rules so far replace the errors: those of worse rules would mislead."""
-        rules, measured = self.rules(iteration), Parameters(self.given)
-        seen = self.observe(rules)
-        count = objective.affordable(self.scoring_seconds, 32, 4096)
-        enough = count <= len(seen.costs)
-        outcome = seen if enough else objective.outcome(rules, Block.OBSERVING.take(count))
-        row = self._row(iteration, proposal.candidate.label, outcome)
+        candidate = Candidate(self.rules(iteration), proposal.candidate.labels)
+        seen, before = self.observe(candidate.rules), self.improvement.standing.cost.copy()
+        outcome = self.improvement.judge(candidate, proposal.planned)
+        parameters = measured(self.improvement, proposal, seen, outcome, given)
 
-        if plan := proposal.plan:
-            left_out = "left_out_with_risk" if proposal.risk else "left_out_without_risk"
-            predicted = plan.objective + float(measured.get(left_out, 0.0))
-            row = replace(
-                row,
-                objective=plan.objective,
-                predicted=predicted,
-                solver_status=plan.status,
-                gap=plan.gap,
-            )
-            measured[left_out] = np.array(row.simulated - plan.objective)
-        if self.targets:
-            targeted = np.where(objective.targets.prices > 0, 1.0, np.nan)
-            measured["fill_rate"] = targeted * fill_rates(outcome)
-            measured["miss_price"] = targeted * objective.targets.prices
-            self._shortfalls[iteration] = self.targets.shortfall(measured["fill_rate"])
-        measured |= delay_quantiles(self.flows, seen, measured)
-        if self._best_of([*self.history, row]) is row:
-            measured |= self._errors(objective, rules, seen, proposal, measured)
-        self.put_parameters(iteration, measured)
-        self.run.finish_iteration(row, when_stored=self.offer_best)
-        self.finishing_seconds = time.monotonic() - self._finishing_began
+        chosen = [each.chosen for each in proposal.attempts.values() if each.chosen]
+        plans, predicted = _Plans([trial.plan for trial in chosen]), None
+        if chosen:
+            risk = any(trial.assumptions.risk for trial in chosen)
+            left_out = "left_out_with_risk" if risk else "left_out_without_risk"
+            objective = plans.objective + before[~proposal.planned].sum()
+            predicted = objective + float(given.get(left_out, 0.0))
+            parameters[left_out] = np.array(outcome.costs.mean() - objective)
+        self.put_parameters(iteration, parameters)
+        self._put_parts()
+        self.finish(
+            iteration,
+            _label(candidate),
+            seen,
+            plans if chosen else None,
+            bulk=outcome,
+            planned_parts=self._of_planned_parts(proposal, len(outcome.costs)),
+            predicted=predicted,
+        )
+        self.finishing_seconds = 1.2 * clock.elapsed
+
+    def offer_best(self) -> None:
+        standing = self.improvement.standing
+        self.run.offer(
+            standing.best.rules, _label(standing.best), int(standing.found_in.max(initial=0))
+        )
+
+    def finding(self, stopped: Stopped, *notes: str) -> Finding:
+        standing, hooked = self.improvement.standing, self.improvement.request.hooked
+        notes += (_HOOK_NOTE,) * bool(hooked and (standing.plan_in != NO_PLAN).any())
+        if standing.shortfall.any():
+            rules, targets = standing.best.rules, self.improvement.objective.targets
+            rates = fill_rates(standing.outcome(rules))
+            seen, clock = self.observe(rules), self.run.clock
+            notes += tuple(explain_unmet_targets(self.network, targets, rates, seen, clock))
+        return super().finding(stopped, *notes)
 
     def unfinished(self, proposal: Proposal) -> Finding:
         """The answer when no time is left to simulate an iteration's rules in SimPy."""
         if self.history:
-            return self.finding("time", *self.notes())
+            return self.finding("time")
         note = "The time limit left no room for a plan. Give the run longer for cheaper rules."
-        return Finding(proposal.candidate.rules, "time", proposal.candidate.label, notes=(note,))
+        return Finding(proposal.candidate.rules, "time", _label(proposal.candidate), notes=(note,))
 
-    def notes(self) -> list[str]:
-        best = self.best.iteration
-        notes = [_HOOK_NOTE] if self.hooked and best else []
-        if self.shortfall(best):
-            rates, seen = self.parameters(best)["fill_rate"], self.observe(self.rules(best))
-            notes += explain_unmet_targets(self.network, self.targets, rates, seen)
-        return notes
-
-    def _best_of(self, iterations: list[Iteration]) -> Iteration:
-        """The cheapest that meets the targets; of equals, the last, as it has a plan."""
-        rivals = [each for each in iterations if each.iteration or not self.hooked] or iterations
-        rivals = rivals[::-1]
-        shortfalls = [self.shortfall(each.iteration) for each in rivals]
-        return rivals[leader(shortfalls, [each.simulated for each in rivals])]
-
-    def _row(self, iteration: int, label: str, outcome: Outcome) -> Iteration:
-        cost, demand = mean_of(outcome.costs), outcome.demand.sum()
-        return Iteration(
-            iteration,
-            cost.mean,
-            label,
-            half_width=cost.half_width if self.system.random else 0.0,
-            fill_rate=float(outcome.served.sum() / demand) if demand > 0 else 1.0,
+    def _request(self) -> Request:
+        run, options, hooked = self.run, self.run.options, self.run.hooks.model_hook is not None
+        starts = (
+            {}
+            if run.start_rules is None
+            else {f"the rules of run {options.start}": run.start_rules}
+        )
+        starts[DERIVED if run.scenario.rules is None else OWN] = self.system.starting_rules()
+        return Request(
+            self.network,
+            starts,
+            options.seed,
+            Settings.of(options.loop_options),
+            options.planner,
+            options.always_plan,
+            options.iterations,
+            options.time_limit or math.inf,
+            compiled=run.engine == "compiled",
+            functions=self.system.functions,
+            hooked=hooked,
+            whole=hooked or self.system.functions is not None or bool(options.write_model),
         )
 
-    def _errors(
-        self,
-        objective: SampleObjective,
-        rules: Rules,
-        seen: Observations,
-        proposal: Proposal,
-        delays: Parameters,
-    ) -> Parameters:
-        paths = seen.paths
-        if objective.compiled:  # quantiles need more replications than SimPy affords
-            paths = objective.paths(rules, Block.OBSERVING.take(objective.affordable(0.1, 32, 512)))
-        planned = delays["delay_p80"] if proposal.lead_times is None else proposal.lead_times
-        lead_times = relied_on(self.flows, paths, planned, delays["delay_p50"])
-        errors = stock_errors(self.network, paths, lead_times)
-        chances = release_chances(self.network, paths)
-        return Parameters(errors, lead_time=lead_times, release_chance=chances)
+    def _offer(self, candidate: Candidate) -> None:
+        self.run.offer(candidate.rules, _label(candidate))
+
+    def _put_plans(self, iteration: int, proposal: Proposal) -> None:
+        tables: dict[str, list[pd.DataFrame]] = {"trial_plans": []}
+        trials: list[dict[str, object]] = []
+        for bundle, attempt in proposal.attempts.items():
+            for trial in attempt.trials:
+                own = plan_tables(bundle.network, trial.plan)
+                trials.append(
+                    {
+                        "trial": len(trials) + 1,
+                        "label": trial.assumptions.label,
+                        "planner": "mip" if trial.integer else "lp",
+                        "objective": trial.plan.objective,
+                        "cost_before": trial.cost_before,
+                        "cost_after": trial.cost_after,
+                        "chosen": int(trial is attempt.chosen),
+                    }
+                )
+                tables["trial_plans"].append(own["plan"].assign(trial=len(trials)))
+                for name, table in own.items() if trial is attempt.chosen else ():
+                    tables.setdefault(name, []).append(table)
+        if trials:
+            with self.run.record.transaction():
+                self.run.record.write("trials", trials, iteration)
+                for name, pieces in tables.items():
+                    self.run.record.write(name, pd.concat(pieces, ignore_index=True), iteration)
+
+    def _put_parts(self) -> None:
+        improvement, standing = self.improvement, self.improvement.standing
+        held = [number for number, stock in enumerate(self.network.stocks) if not stock.vendor]
+        part = improvement.parts.of_stock[held]
+        table = {
+            "part": part + 1,
+            "site": [self.network.stocks[number].site for number in held],
+            "product": [self.network.stocks[number].product for number in held],
+            "planned": 1 - improvement.reasons[part].astype(bool),
+            "reason": improvement.reasons[part],
+            "winner": standing.best.labels[part],
+            "plan_iteration": [
+                None if n == NO_PLAN else n for n in standing.plan_in[part].tolist()
+            ],
+        }
+        self.run.record.write("parts", table)
+
+    def _parts_of(self, table: pd.DataFrame) -> list[int]:
+        stocks = zip(self.network.stocks, self.improvement.parts.of_stock.tolist(), strict=True)
+        part = {(stock.site, stock.product): number for stock, number in stocks}
+        return [part[key] for key in zip(table["site"], table["product"], strict=True)]
+
+    def _of_planned_parts(self, proposal: Proposal, replications: int) -> Outcome | None:
+        """What to set beside the plans, where they cover only some of the network."""
+        if proposal.planned.all() or not proposal.planned.any():
+            return None
+        request = self.improvement.request
+        network, _, routes = self.network.subnetwork(np.flatnonzero(proposal.planned))
+        engine = Engine(network, request.seed, self.run.workers, compiled=request.compiled)
+        rules = Rules(proposal.candidate.rules.cells[routes])
+        return engine.outcome(rules, Block.OBSERVING.take(replications))
 
 
-def _scoring_seconds(run: Run) -> float:
-    """For an iteration's cost. It is the same for all, so that they meet the same draws."""
-    if limit := run.options.time_limit:
-        return min(limit / 100, 5.0)
-    return 0.3 if run.engine == "compiled" else 1.0
+def _label(candidate: Candidate) -> str:
+    """The commonest kind of rules among the parts."""
+    counts = Counter(candidate.labels.tolist())
+    label, count = counts.most_common(1)[0] if counts else ("", 0)
+    return label if len(counts) < 2 else f"{label} ({count:,} of {counts.total():,} parts)"

@@ -1,138 +1,159 @@
-"""The three kinds of iteration. Each ends with the rules that it proposes."""
+"""The three kinds of iteration. Each ends with the rules that it proposes for a bundle."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from hybrid.core.clock import Clock
 from hybrid.exchange.levels import planned_levels
 from hybrid.exchange.translate import planned_quantities
-from hybrid.loops.hybrid.exchange import HybridExchange, Proposal
-from hybrid.loops.hybrid.planning import Planned, new_plans, plan_for_the_best
-from hybrid.tuning.calibration import calibrated
-from hybrid.tuning.local_search import polished
+from hybrid.loops.hybrid.planning import new_plans
+from hybrid.loops.hybrid.task import DERIVED, Attempt, Surroundings, Task, Trial
+from hybrid.policies.useful import without_useless_orders
+from hybrid.search.selection.halving import successive_halving
+from hybrid.tuning.budget import Budget, Meter
+from hybrid.tuning.descent import descend
+from hybrid.tuning.engine import Engine
+from hybrid.tuning.families import STATIONARY, best_policy
+from hybrid.tuning.levels import is_stationary
+from hybrid.tuning.local_search import local_search, tuned_further
 from hybrid.tuning.objective import SampleObjective
-from hybrid.tuning.schedule.search import follows_a_schedule
-from hybrid.tuning.selection import Candidate, best, race, ranked
-from hybrid.tuning.stationary import is_stationary, refined, stationary_policies
-from hybrid.tuning.targets import fill_rates
+from hybrid.tuning.selection import Candidate, best, differing, leader, mean_scores
+from sim_models.network.rules import Rules
 
-OWN, DERIVED = "the scenario's own rules", "derived (s,S) rules"
-STATIONARY, BY_PERIOD = "tuned stationary policy", "stationary policy, tuned by period"
+BY_PERIOD = "stationary policy, tuned by period"
 PLAIN, QUANTITIES, LEVELS = "plain plan", "planned quantities", "plan with tuned buffers"
-_TUNED = {OWN: f"{OWN}, tuned", DERIVED: BY_PERIOD, STATIONARY: BY_PERIOD}
-_STEPS_TO_TELL = 100  # of descent, before a plan shows what it is worth
+_GRADIENTS_TO_TELL = 1600  # replications of descent, before a plan shows what it is worth
+_CLOSING = 0.03  # of an iteration, for its last comparisons
 
 
-def without_a_plan(exchange: HybridExchange, objective: SampleObjective, budget: Clock) -> Proposal:
-    """What a planner could do without us: keep their rules, or tune stock levels."""
-    run, rules = exchange.run, exchange.system.starting_rules()
-    start = Candidate(rules, DERIVED if run.scenario.rules is None else OWN)
-    if exchange.hooked:
-        return Proposal(start)
-    run.step("Tuning a stationary policy")
-    with_lots = objective.network.has_fixed_cost.any()
-    for rules in stationary_policies(objective, budget.portion(0.8 if with_lots else 0.5)):
-        leading = best(objective, [start, Candidate(rules, STATIONARY)], budget.portion(0.02))
-        run.offer(leading.rules, leading.label)
-    if objective.targets:
-        rules = calibrated(objective, rules, budget.portion(0.7 if with_lots else 0.1))
-    rivals = [start, Candidate(rules, STATIONARY)]
-    leading = best(objective, rivals, budget.portion(0.5 if with_lots else 0.03))
-    if with_lots:
-        return Proposal(leading)
-    tuned = Candidate(
-        polished(objective, rules, budget.portion(0.95), exchange.ingredients), BY_PERIOD
+def carry_out(task: Task, around: Surroundings | None = None) -> Attempt:
+    around, meter = around or Surroundings(), Meter()
+    budget, meter.halt = Budget(meter, task.work, task.seconds), around.halt
+    engine = Engine(
+        task.network,
+        task.seed,
+        around.workers,
+        compiled=task.compiled,
+        functions=task.functions,
+        whole=task.whole,
     )
-    return Proposal(best(objective, [leading, tuned], budget))
+    prices = task.parameters.get("miss_price")
+    objective = SampleObjective(engine, task.settings, task.stream, prices, meter)
+    step = {"families": _race_families, "planning": _plan, "tuning": _tune}[task.stage.kind]
+    attempt = step(objective, task, budget.until(1 - _CLOSING / 3), around)
+
+    candidate = attempt.candidate
+    trimmed = replace(candidate, rules=without_useless_orders(task.network, candidate.rules))
+    if not task.hooked and differing(objective, trimmed.rules, candidate.rules).any():
+        candidate = best(objective, [trimmed, candidate], budget.rest())
+    return replace(attempt, candidate=candidate, prices=objective.targets.prices, cut=meter.cut)
 
 
-def explore(
-    exchange: HybridExchange, objective: SampleObjective, budget: Clock, integer: bool
-) -> Proposal:
+def _race_families(
+    objective: SampleObjective, task: Task, budget: Budget, around: Surroundings
+) -> Attempt:
+    if task.hooked:
+        return Attempt(task.rivals[0])
+    around.say("Tuning stock policies")
+    given = [each for each in task.rivals if DERIVED not in each.labels]  # the race has its like
+    return Attempt(best_policy(objective, given, budget, around.offer))
+
+
+def _plan(objective: SampleObjective, task: Task, budget: Budget, around: Surroundings) -> Attempt:
     """Make new plans, turn them into rules, and tune the most promising."""
-    run, ingredients = exchange.run, exchange.ingredients
-    planning = (0.55 if run.options.planner == "mip" else 0.45) if objective.system.random else 0.95
-    plans = new_plans(exchange, objective, budget.portion(planning), integer)
-    if not plans:
-        return Proposal(_tuned_further(exchange, objective, budget))
-    quantities = [_quantities(objective, plans, number) for number in range(len(plans))]
-    fixed = best(objective, quantities, budget.portion(0.02))
-    if _as_planned(objective, fixed, plans):
-        return _proposal(fixed, plans)
+    settings, network = task.settings, task.network
+    solving = settings.solving_share + 0.1 * task.stage.integer if objective.engine.random else 0.95
+    trials = new_plans(objective, task, budget.until(solving), around)
+    if not trials:
+        return _tune(objective, task, budget.rest(), around)
+    quantities = [planned_quantities(network, trial.plan) for trial in trials]
+    if _as_planned(objective, quantities, trials):
+        return _chosen(objective, trials, quantities, quantities, budget.rest())
 
-    run.step("Tuning the plan's buffers")
-    reacting = [_levels(exchange, plans, number) for number in range(len(plans))]
-    affordable = budget.remaining / (4 * _STEPS_TO_TELL * 16 * objective.gradient_seconds)
-    if (count := max(int(affordable), 1)) < len(reacting) or not ingredients.tuning:
-        reacting = ranked(objective, reacting, budget.portion(0.03))[:count]
-    winner = reacting[0]
-    if ingredients.tuning:
-        winner = race(objective, reacting, budget.portion(0.35 if objective.compiled else 0.7))
-        rules = polished(
-            objective, winner.rules, budget.portion(0.95), ingredients, exchange.hooked
-        )
-        winner = replace(winner, rules=rules)
-    return _proposal(best(objective, [fixed, winner], budget), plans)
-
-
-def settle(exchange: HybridExchange, objective: SampleObjective, budget: Clock) -> Proposal:
-    """Tune the best rules further, and plan again for what they turned out to need."""
-    leading = exchange.best
-    rules = exchange.rules(leading.iteration)
-    calendar = None
-    if follows_a_schedule(objective, rules) or exchange.hooked:
-        calendar = ~np.isnan(rules.order_up_to) | (rules.quantity > 0)
-        calendar |= exchange.given.get("release_chance", 0.0) > 0.5
-    planned = plan_for_the_best(exchange, objective, calendar, budget.portion(0.1))
-    candidate = _tuned_further(exchange, objective, budget.portion(0.97))
-    if planned is None:
-        return Proposal(candidate)
-    rivals = [replace(candidate, source=0), _quantities(objective, [planned], 0)]
-    return _proposal(best(objective, rivals, budget), [planned])
-
-
-def _tuned_further(
-    exchange: HybridExchange, objective: SampleObjective, budget: Clock
-) -> Candidate:
-    leading, ingredients = exchange.best, exchange.ingredients
-    rivals = [Candidate(exchange.rules(leading.iteration), leading.label)]
-    if not ingredients.tuning:
-        return rivals[0]
-    exchange.run.step("Tuning the best rules further", best=leading.simulated)
-    if is_stationary(rules := rivals[0].rules) and leading.label in _TUNED:
-        rules = refined(objective, rules, budget.portion(0.5))
-        label = _TUNED[OWN] if leading.label == OWN else STATIONARY
-        rivals.append(Candidate(calibrated(objective, rules, budget.portion(0.1)), label))
-    rules = polished(objective, rules, budget.portion(0.92), ingredients, exchange.hooked)
-    label = QUANTITIES if leading.label == PLAIN else _TUNED.get(leading.label, leading.label)
-    return best(objective, [*rivals, Candidate(rules, label)], budget)
-
-
-def _quantities(objective: SampleObjective, plans: list[Planned], number: int) -> Candidate:
-    label = PLAIN if plans[number].assumptions.plain else QUANTITIES
-    return Candidate(planned_quantities(objective.network, plans[number].plan), label, number)
-
-
-def _levels(exchange: HybridExchange, plans: list[Planned], number: int) -> Candidate:
-    rules = planned_levels(exchange.flows, plans[number].plan, only_as_planned=exchange.hooked)
-    if not exchange.ingredients.caps:
+    around.say("Tuning the plan's buffers")
+    levels = [planned_levels(objective.flows, t.plan, only_as_planned=task.hooked) for t in trials]
+    for rules in levels if not settings.caps else ():
         rules.max_order[:] = np.nan
-    return Candidate(rules, LEVELS, number)
+    if settings.tuning:
+        halving = settings.halving_share * (1 if task.compiled else 2)
+        winner = _halved(objective, levels, budget.until(solving + halving * (solving < 0.9)))
+        stage = budget.until(1 - _CLOSING)
+        levels[winner] = local_search(objective, levels[winner], stage, task.hooked)
+    return _chosen(objective, trials, quantities, levels, budget.rest())
 
 
-def _as_planned(objective: SampleObjective, fixed: Candidate, plans: list[Planned]) -> bool:
-    """Whether nothing is random and the plan holds exactly, so that there is nothing to tune."""
-    if objective.system.random:
+def _tune(objective: SampleObjective, task: Task, budget: Budget, around: Surroundings) -> Attempt:
+    [held] = task.rivals
+    if not task.settings.tuning:
+        return Attempt(held)
+    around.say("Tuning the best rules further")
+    rules = tuned_further(objective, held.rules, budget.until(1 - _CLOSING), task.hooked)
+    by_period = (held.labels == STATIONARY) & ~is_stationary(objective, rules)
+    labels = np.where(by_period, BY_PERIOD, held.labels)
+    margin = task.settings.by_period_saving * by_period
+    return Attempt(best(objective, [held, Candidate(rules, labels)], budget.rest(), margin))
+
+
+def _halved(objective: SampleObjective, levels: list[Rules], budget: Budget) -> int:
+    """Tune them all briefly, in place; drop the worse half, and go on. Gives the last one left."""
+    settings = objective.settings
+
+    def ranked(places: Sequence[int], stage: Budget) -> list[int]:
+        if len(places) == 1:
+            return list(places)
+        scores = mean_scores(objective, [levels[place] for place in places], stage).sum(axis=1)
+        return [places[n] for n in np.argsort(scores, kind="stable")]
+
+    def tuned_and_ranked(places: Sequence[int], number: int) -> list[int]:
+        def tuned(branch: SampleObjective, place: int, share: Budget) -> Rules:
+            return descend(branch, levels[place], share, settings.fine if number else settings.bold)
+
+        stage = budget.until((number + 1) / rounds)
+        for place, rules in zip(
+            places, objective.each(tuned, places, stage.until(0.9)), strict=True
+        ):
+            levels[place] = rules
+        return ranked(places, stage.rest())
+
+    entrants = list(range(len(levels)))
+    affordable = int(budget.remaining / (_GRADIENTS_TO_TELL * objective.engine.gradient_seconds))
+    if affordable < len(entrants):
+        entrants = ranked(entrants, budget.until(0.08))[: max(affordable, 1)]
+    rounds = max(math.ceil(math.log2(len(entrants))), 1)
+    return successive_halving(entrants, rounds, tuned_and_ranked)[0]
+
+
+def _as_planned(objective: SampleObjective, quantities: list[Rules], trials: list[Trial]) -> bool:
+    """Whether nothing is random and the best plan holds exactly, so that nothing needs tuning."""
+    if objective.engine.random:
         return False
-    outcome = objective.outcome(fixed.rules, objective.draws(1))
-    planned = plans[fixed.source or 0].plan.objective
-    met = not objective.targets.shortfall(fill_rates(outcome))
-    return met and math.isclose(outcome.costs[0], planned, rel_tol=1e-6, abs_tol=1e-9)
+    outcomes = [objective.outcome(rules, objective.draws(1)) for rules in quantities]
+    outcome, trial = min(zip(outcomes, trials, strict=True), key=lambda pair: pair[0].costs[0])
+    holds = math.isclose(outcome.costs[0], trial.plan.objective, rel_tol=1e-6, abs_tol=1e-9)
+    return holds and not objective.targets.shortfalls(outcome).any()
 
 
-def _proposal(candidate: Candidate, plans: list[Planned]) -> Proposal:
-    planned = plans[candidate.source or 0]
-    assumed = planned.assumptions
-    return Proposal(candidate, planned.plan, assumed.lead_times, assumed.risk)
+def _chosen(
+    objective: SampleObjective,
+    trials: list[Trial],
+    quantities: list[Rules],
+    levels: list[Rules],
+    budget: Budget,
+) -> Attempt:
+    """The best of every plan's fixed quantities and tuned levels."""
+    rivals = [*quantities, *levels]
+    draws = objective.comparing(budget.remaining / len(rivals))
+    outcomes = [objective.outcome(rules, draws) for rules in rivals]
+    costs = np.array([outcome.costs.mean() for outcome in outcomes])
+    shortfalls = np.array([objective.targets.shortfalls(outcome).sum() for outcome in outcomes])
+    after = leader(shortfalls.reshape(2, -1), costs.reshape(2, -1)) * len(trials)
+    trials = [
+        replace(trial, cost_before=costs[number], cost_after=costs[after[number] + number])
+        for number, trial in enumerate(trials)
+    ]
+    tuned, number = divmod(winner := int(leader(shortfalls, costs)), len(trials))
+    label = LEVELS if tuned else PLAIN if trials[number].assumptions.plain else QUANTITIES
+    candidate = Candidate.named(rivals[winner], label, objective.parts)
+    return Attempt(candidate, tuple(trials), trials[number])

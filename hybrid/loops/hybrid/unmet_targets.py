@@ -1,45 +1,114 @@
-"""Says which fill rate targets were out of reach, and what stood in the way."""
+"""Says which fill rate targets were missed. The network is blamed only where a bound shows it."""
+
+from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
+from hybrid.core.clock import Clock
+from hybrid.exchange.problem import planning_problem
+from hybrid.loops.hybrid.planning import lp_seconds
+from hybrid.policies.useful import quickest_delays
 from hybrid.tuning.targets import TOLERANCE, Targets
+from lp_models import Planner, PlanningError
 from sim_models.arrays import Floats
 from sim_models.network.diagnosis import Cause, Kind, diagnose
 from sim_models.network.model import Network
 from sim_models.network.observations import Observations
 
 _MOST_NAMED = 10
+_NOT_SHOWN = "Nothing shows that the network cannot meet it; a longer --time-limit may."
 
 
 def explain_unmet_targets(
-    network: Network, targets: Targets, fill_rates: Floats, seen: Observations
+    network: Network, targets: Targets, fill_rates: Floats, seen: Observations, clock: Clock
 ) -> list[str]:
     gaps = targets.gaps(fill_rates)
     unmet = [int(targets.stocks[n]) for n in np.argsort(-gaps) if gaps[n] > TOLERANCE]
     causes, notes = diagnose(network, seen), []
     for number in unmet[:_MOST_NAMED]:
-        stock = network.stocks[number]
+        stock, part = network.stocks[number], network.parts.of_stock[number]
         own = {cause: lack for (where, cause), lack in causes.items() if where == number}
+        rivals = targets.stocks[network.parts.of_stock[targets.stocks] == part].tolist()
+        if not network.routes_into[number]:
+            reason = "No route replenishes it."
+        elif _runs_out_at_first(network, number, seen):
+            reason = "Its opening stock runs out before the first order can arrive."
+        elif _out_of_reach(network, [number], clock):
+            reason = f"No plan can meet it, even at mean demand: {_limit(network, own)}."
+        elif len(rivals) > 1 and _out_of_reach(network, rivals, clock):
+            reason = f"No plan can meet all the targets together: {_limit(network, own)}."
+        else:
+            reason = _NOT_SHOWN
         notes.append(
             f"{stock.product} at {stock.site} reaches a fill rate of {fill_rates[number]:.1%}, "
-            f"not its target of {stock.fill_rate_target:.1%}: {_limit(network, number, own)}."
+            f"not its target of {stock.fill_rate_target:.1%}. {reason}"
         )
     if len(unmet) > _MOST_NAMED:
         notes.append(f"{len(unmet) - _MOST_NAMED:,} more stocks miss their targets, by less.")
     return notes
 
 
-def _limit(network: Network, stock: int, causes: dict[Cause, Floats]) -> str:
-    if not network.routes_into[stock]:
-        return "no route replenishes it"
-    soonest = min(network.routes[route].lead_time.expected for route in network.routes_into[stock])
-    early = int(soonest + 0.5)
-    late = {cause: lack[early:].sum() for cause, lack in causes.items()}
-    if sum(lack[:early].sum() for lack in causes.values()) > sum(late.values()):
-        return "its opening stock runs out before the first order can arrive"
-    hard = {cause: lack for cause, lack in late.items() if lack and _is_hard(network, cause)}
+def _allowed(network: Network, stock: int) -> float:
+    """The demand that may go unmet."""
+    target = network.stocks[stock].fill_rate_target or 0.0
+    return (1 - target + TOLERANCE) * float(network.mean_demand[stock].sum())
+
+
+def _runs_out_at_first(network: Network, stock: int, seen: Observations) -> bool:
+    """Whether it misses too much in the periods that no order can reach."""
+    if any(source == stock for route in network.routes for source, _ in route.inputs):
+        return False  # other rules might have left its customers more
+    early = quickest_delays(network)[list(network.routes_into[stock])].min()
+    unmet = (seen.paths.demand - seen.paths.served)[:, stock, :early].sum(axis=1)
+    return bool(unmet.mean() - 2 * unmet.std() / np.sqrt(len(unmet)) > _allowed(network, stock))
+
+
+def _out_of_reach(network: Network, stocks: Collection[int], clock: Clock) -> bool:
+    """Whether an LP that cares for nothing but these stocks' demand leaves too much of it unmet,
+    with the quickest delays and no lots or setups. Randomness could only add to that."""
+    part, numbers, _ = network.subnetwork([network.parts.of_stock[min(stocks)]])
+    if lp_seconds(part) > clock.remaining + 1:
+        return False
+    served = np.isin(numbers, list(stocks))
+    demand = part.mean_demand * served[:, np.newaxis]
+    part = replace(part, whole_units=False, continues=False)
+    problem = planning_problem(part, lead_times=quickest_delays(part), demand=demand)
+    free = dict.fromkeys(("unit_cost", "transit_cost", "setup_cost", "setup_time"), 0.0)
+    free |= dict.fromkeys(("min_order", "order_multiple"), 0.0)
+    problem = replace(
+        problem,
+        stocks=tuple(
+            replace(
+                stock,
+                initial=max(stock.initial, 0.0),
+                lost_sales=True,
+                shortage_cost=1.0,
+                holding_cost=0.0,
+                final_shortage_cost=0.0,
+                supply_cost=0 * stock.supply_cost,
+            )
+            for stock in problem.stocks
+        ),
+        routes=tuple(replace(route, **free) for route in problem.routes),  # type: ignore[arg-type]
+        lanes=tuple(replace(lane, fixed_cost=0.0, full_vehicles=False) for lane in problem.lanes),
+        resources=tuple(
+            replace(each, overtime_cost=0 * each.overtime_cost) for each in problem.resources
+        ),
+        sites=(),
+    )
+    try:
+        unmet = Planner(problem).solve_lp().lost.sum()
+    except PlanningError:
+        return False
+    return bool(unmet > sum(_allowed(network, stock) for stock in stocks))
+
+
+def _limit(network: Network, causes: dict[Cause, Floats]) -> str:
+    """The limit that held up the most, of those that no rules could remove."""
+    hard = {c: lack.sum() for c, lack in causes.items() if lack.any() and _is_hard(network, c)}
     if not hard:
-        return "goods cannot be had soon enough, given the opening stocks and lead times"
+        return "goods cannot be had soon enough, given the stocks, lead times and limits"
     cause = max(hard, key=hard.__getitem__)
     if cause.kind == Kind.RESOURCE_FULL:
         resource = network.routes[cause.route or 0].resource
@@ -51,7 +120,6 @@ def _limit(network: Network, stock: int, causes: dict[Cause, Floats]) -> str:
 
 
 def _is_hard(network: Network, cause: Cause) -> bool:
-    """Whether no rules could remove the cause."""
     if cause.kind in (Kind.COMPONENT_EMPTY, Kind.UPSTREAM_EMPTY):
         return not network.routes_into[cause.stock]
     return cause.kind in (Kind.LANE_FULL, Kind.RESOURCE_FULL)

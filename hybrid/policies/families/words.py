@@ -20,8 +20,8 @@ def describe(rule: Mapping[str, Any]) -> str:
     if "fill_level" in cell:
         low = f", if at or under {cell['can_order_point']}" if "can_order_point" in cell else ""
         sentences.append(
-            f"When the lane ships{low}, share the vehicle's spare room, first to the product "
-            f"furthest under its fill level; this one's is {cell['fill_level']}."
+            f"When the lane ships{low}, use spare room to fill up toward {cell['fill_level']}; "
+            "the product furthest under its fill level goes first."
         )
     elif "can_order_point" in cell:
         sentences.append(

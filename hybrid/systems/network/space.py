@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid.policies.flows import Flows
-from hybrid.policies.textbook import derived_rules, exposure
+from hybrid.policies.textbook import derived_rules, protection_demand
 from hybrid.search.problem.variables import Integer, Point, Real, Variable
 from hybrid.systems.base import SearchSpace
 from sim_models.arrays import Flags, Floats, Ints
@@ -57,18 +57,18 @@ class _Bounds:
         self.flows = Flows(network)
         self._network, self._rules, self._reach = network, rules, reach
         self._ordering = _ordering(rules)
-        self._exposure_sd = exposure(self.flows)[1]
+        self._protection_sd = protection_demand(self.flows)[1]
         self._lots = np.bincount(self.flows.stock, self.flows.lot, len(network.stocks))
 
     def of(self, route: int) -> dict[int, Variable]:
         rules, stock, when = self._rules, self.flows.stock[route], self._ordering[route]
         if not when.any():
             return {}
-        need, lot = self.flows.need[stock], self._lots[stock]
+        need, lot = self.flows.requirement[stock], self._lots[stock]
         reorder_point, up_to = rules.reorder_point[route], rules.order_up_to[route]
         found: dict[int, Variable] = {}
         if (level := _mean(np.where(np.isnan(reorder_point), up_to, reorder_point))) is not None:
-            reach = _DEVIATIONS * self._exposure_sd[stock] + (need + lot) / 2
+            reach = _DEVIATIONS * self._protection_sd[stock] + (need + lot) / 2
             found[_LEVEL] = self._real(level, max(reach, abs(level) / 2), least=-need)
         if (gap := _mean(up_to - reorder_point)) is not None:
             found[_LOT] = self._real(gap, max(gap, lot, need), least=0.0)

@@ -1,4 +1,4 @@
-"""Random changes to a calendar. Each acts on one lot: a setup, or a lane's trip in a period."""
+"""Random changes to a setup schedule. Each acts on one lot: a setup, or a lane's trip in a period."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from hybrid.tuning.schedule.neighbour import Averages, Neighbour
 from sim_models.arrays import Ints
-from sim_models.network.arithmetic import DUST
+from sim_models.network.arithmetic import TOLERANCE
 
 _MOST_REPAIRS = 5
 
@@ -89,7 +89,7 @@ def _supply_sooner(
         (int(wiring.due[route, placed]), route, int(placed))
         for route in wiring.network.routes_into[stock]
         for placed in np.flatnonzero(
-            (neighbour.orders[route] > DUST) & (wiring.due[route] > period)
+            (neighbour.orders[route] > TOLERANCE) & (wiring.due[route] > period)
         )
     ]
     if not coming:
@@ -110,7 +110,7 @@ def _draw_later(
     """Put off a lot that draws on the stock, or what is lacking of it."""
     wiring = neighbour.wiring
     drawing = [
-        route for route in wiring.routes_out[stock] if neighbour.orders[route, period] > DUST
+        route for route in wiring.routes_out[stock] if neighbour.orders[route, period] > TOLERANCE
     ]
     if not drawing:
         return

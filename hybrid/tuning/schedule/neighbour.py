@@ -1,11 +1,12 @@
-"""Editing the calendar of tuned rules: lots are moved in the mean flows, and levels follow."""
+"""A neighbour of tuned rules: lots are moved in the mean flows, and levels follow."""
 
 import numpy as np
 from scipy import sparse
 
-from hybrid.tuning.objective import SampleObjective
-from sim_models.arrays import Floats, Ints
-from sim_models.network.arithmetic import DUST
+from hybrid.policies.flows import Flows
+from sim_models.arrays import Flags, Floats, Ints
+from sim_models.network.arithmetic import TOLERANCE
+from sim_models.network.outcome import Paths
 from sim_models.network.rules import SHARE, Rules
 
 _NEARBY = np.arange(-3, 4)  # the periods whose lowest stock shows a stock's buffer
@@ -15,8 +16,8 @@ _SLACK = 0.2  # of a stock's swing: a dent in its buffer that tuning can mend
 class Wiring:
     """How routes connect stocks, in the form that neighbours need."""
 
-    def __init__(self, objective: SampleObjective) -> None:
-        network, flows = objective.network, objective.flows
+    def __init__(self, flows: Flows) -> None:
+        network = flows.network
         self.network, self.stock = network, flows.stock
         shape = (len(network.stocks), len(network.routes))
         links = [(s, n, q) for n, route in enumerate(network.routes) for s, q in route.inputs]
@@ -32,14 +33,14 @@ class Wiring:
         ]
         self.delay = np.ceil(flows.delay + 0.5 * flows.delay_sd - 0.5).astype(np.int64)
         self.due = np.minimum(np.arange(network.periods) + self.delay[:, None], network.periods)
-        self.slack = _SLACK * (flows.need_sd + 0.3 * flows.need)
+        self.slack = _SLACK * flows.swing
 
 
 class Averages:
     """What happens on average under a set of rules."""
 
-    def __init__(self, objective: SampleObjective, wiring: Wiring, rules: Rules) -> None:
-        network, paths = objective.network, objective.paths(rules)
+    def __init__(self, wiring: Wiring, rules: Rules, paths: Paths) -> None:
+        network = wiring.network
         self.wiring, self.rules = wiring, rules
         self.open = ~np.isnan(rules.order_up_to)
         self.orders = paths.ordered.mean(axis=0)
@@ -98,15 +99,20 @@ class Neighbour:
         arriving[np.arange(len(change))[:, None], wiring.due] = change
         gain = (wiring.feeds @ arriving[:, :-1] - wiring.draws @ change).cumsum(axis=1)
         lack = self.before.floor - self.before.net_stock - gain
-        periods, stocks = np.nonzero(lack.T > DUST)
+        periods, stocks = np.nonzero(lack.T > TOLERANCE)
         if not len(stocks):
             return None
         stock, period = int(stocks[0]), int(periods[0])
         return stock, period, float(lack[stock, period] + wiring.slack[stock])
 
     def changed_periods(self) -> Ints:
-        changed = (self.open != self.before.open) | (abs(self.orders - self.before.orders) > DUST)
-        return np.flatnonzero(changed.any(axis=0))
+        return np.flatnonzero(self._changed().any(axis=0))
+
+    def changed_routes(self) -> Flags:
+        return self._changed().sum(axis=1) > 0
+
+    def _changed(self) -> Flags:
+        return (self.open != self.before.open) | (abs(self.orders - self.before.orders) > TOLERANCE)
 
     def key(self) -> bytes:
         """The same for neighbours that open and close the same lots."""
@@ -130,7 +136,7 @@ class Neighbour:
         lift: Floats = (wiring.feeds @ change - wiring.draws @ change).cumsum(axis=1)
         rules.order_up_to[:] += lift[stock]
         rules.max_order[:] = np.maximum(rules.max_order + total - old_total, 0.0)
-        shared_anew = ((wiring.feeds @ abs(change))[stock] > DUST) & (total > DUST)
+        shared_anew = ((wiring.feeds @ abs(change))[stock] > TOLERANCE) & (total > TOLERANCE)
         np.divide(self.orders, total, out=rules.share, where=shared_anew)
         rules.cells[~self.open, :SHARE] = np.nan
         rules.share[~self.open] = 1.0

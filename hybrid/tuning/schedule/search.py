@@ -1,98 +1,107 @@
-"""A local search on the calendar of tuned rules, judged by simulation.
+"""The search itself.
 
-The planner's calendar is best for its model. Late deliveries and split shipments, which only the
+The planner's schedule is best for its model. Late deliveries and split shipments, which only the
 simulation sees, make a neighbouring one better.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid.core.clock import Clock
-from hybrid.tuning.descent import mend
+from hybrid.tuning.budget import Budget
+from hybrid.tuning.descent import reoptimized
 from hybrid.tuning.objective import SampleObjective
+from hybrid.tuning.parameters import PolicyParameters
 from hybrid.tuning.schedule.moves import random_neighbour
 from hybrid.tuning.schedule.neighbour import Averages, Neighbour, Wiring
-from sim_models.arrays import Floats
+from hybrid.tuning.selection import Incumbent, differing
 from sim_models.network.rules import Rules
 
-_DRAFTS, _MENDED = 32, 3  # in a round
-_STEPS, _BATCH = 16, 32  # of mending
-_GLANCE, _TRIAL = 32, 256  # replications
-_BEFORE, _AFTER = 5, 3  # the periods around a change that are mended
-_NEAR = 0.004  # a neighbour that is only this much dearer gets a second mending
-_DRAFT_SECONDS = 6e-4
-_FEWEST_ROUNDS = 4  # with time for fewer, it is better spent on the levels
+_BEFORE, _AFTER = 5, 3  # the periods around a change that are optimized again
+_NEIGHBOUR_SECONDS = 6e-4  # to make one
 
 
-def follows_a_schedule(objective: SampleObjective, rules: Rules) -> bool:
-    """Whether the periods of the lots are settled in advance."""
-    reactive = ~np.isnan(rules.reorder_point) | ~np.isnan(rules.cover_periods)
-    return bool(objective.network.has_fixed_cost.any() and not reactive.any())
+@dataclass(frozen=True, eq=False)
+class _Proposal:
+    key: bytes
+    rules: Rules | None = None  # if they came near enough to be a finalist
+    saving: float = 0.0
 
 
-def worth_searching(objective: SampleObjective, rules: Rules, budget: Clock) -> bool:
-    a_round = _MENDED * _STEPS * _BATCH * objective.gradient_seconds
-    levels = follows_a_schedule(objective, rules) and bool(np.isnan(rules.quantity).all())
-    return objective.compiled and levels and budget.remaining > _FEWEST_ROUNDS * a_round
+def worth_searching(objective: SampleObjective, rules: Rules, budget: Budget) -> bool:
+    """Only levels on a schedule can be searched, and only with work for a few rounds."""
+    search = objective.settings.schedule
+    steps = search.proposals * search.steps * search.batch
+    levels = objective.network.has_fixed_cost.any() and not (rules.quantity > 0).any()
+    rounds = budget.remaining / (steps * objective.engine.gradient_seconds)
+    return bool(levels) and rounds > search.fewest_rounds
 
 
-def search_schedule(objective: SampleObjective, rules: Rules, budget: Clock) -> Rules:
-    wiring = Wiring(objective)
-    averages, tried = Averages(objective, wiring, rules), set[bytes]()
-    while budget.remaining and averages.lots:
-        neighbours = _promising(objective, averages, tried)
-        if not neighbours:
-            tried.clear()
-        if better := _clearly_better(objective, averages.rules, neighbours):
-            averages = Averages(objective, wiring, better)
+def search_schedule(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
+    """In each round, a few proposals are made side by side, and then tested on fresh draws."""
+    search, wiring = objective.settings.schedule, Wiring(objective.flows)
+    patience = search.fruitless_rounds * math.sqrt(max(objective.settings.effort, 1.0))
+    averages, tried, fruitless = Averages(wiring, rules, objective.paths(rules)), set[bytes](), 0
+
+    def propose(branch: SampleObjective, _: int, __: Budget) -> _Proposal | None:
+        return _proposal(branch, averages, tried)
+
+    while fruitless < patience and averages.lots and not budget.expired:
+        proposals = [p for p in objective.each(propose, range(search.proposals), budget) if p]
+        tried = tried | {each.key for each in proposals} if proposals else set()
+        rules = _with_the_clearly_better(objective, averages.rules, proposals)
+        fruitless += 1
+        if rules is not averages.rules:
+            averages, fruitless = Averages(wiring, rules, objective.paths(rules)), 0
     return averages.rules
 
 
-def _promising(
+def _proposal(
     objective: SampleObjective, averages: Averages, tried: set[bytes]
-) -> list[tuple[Rules, slice]]:
-    """The untried neighbours that cost least before any tuning, with the periods to tune."""
-    neighbours: dict[bytes, Neighbour] = {}
-    for _ in range(_DRAFTS):
+) -> _Proposal | None:
+    """The untried neighbour that costs least before any tuning, with its window tuned."""
+    search, neighbours = objective.settings.schedule, dict[bytes, Neighbour]()
+    for _ in range(search.neighbours):
         neighbour = random_neighbour(averages, objective.random)
         if len(neighbour.changed_periods()) and (key := neighbour.key()) not in tried:
             neighbours[key] = neighbour
-    objective.count_work(_DRAFTS * _DRAFT_SECONDS)
-    draws = objective.draws(_GLANCE)
-    rules = {key: neighbour.rules() for key, neighbour in neighbours.items()}
-    chosen = sorted(rules, key=lambda key: objective.scores(rules[key], draws).mean())[:_MENDED]
-    tried.update(chosen)
-    changed = {key: neighbours[key].changed_periods() for key in chosen}
-    return [
-        (rules[key], slice(max(periods[0] - _BEFORE, 0), periods[-1] + _AFTER + 1))
-        for key, periods in changed.items()
-    ]
-
-
-def _clearly_better(
-    objective: SampleObjective, rules: Rules, neighbours: list[tuple[Rules, slice]]
-) -> Rules | None:
-    """The best neighbour, if on fresh draws it saves more than a standard error."""
-    trial, finalists = objective.draws(_TRIAL), []
-    bar = (1 + _NEAR) * objective.scores(rules, trial).mean()
-    for neighbour, periods in neighbours:
-        mended = mend(objective, neighbour, periods, _STEPS, _BATCH, pace=0.12)
-        # With fixed demand a neighbour can empty its stocks exactly, which mending only spoils.
-        as_drafted, as_mended = (
-            objective.scores(each, trial).mean() for each in (neighbour, mended)
-        )
-        if as_drafted < min(as_mended, bar):
-            finalists.append(neighbour)
-        elif as_mended < bar:
-            finalists.append(mend(objective, mended, periods, _STEPS, 2 * _BATCH, pace=0.05))
-    if not finalists:
+    objective.count_work(search.neighbours * _NEIGHBOUR_SECONDS)
+    if not neighbours:
         return None
-    final = objective.draws(3 * _TRIAL)
-    standing = objective.scores(rules, final)
-    savings = [_sure_part(standing - objective.scores(each, final)) for each in finalists]
-    return finalists[int(np.argmax(savings))] if max(savings) > 1e-9 * bar else None
+    glance, rules = objective.draws(search.batch), {k: n.rules() for k, n in neighbours.items()}
+    key = min(rules, key=lambda key: objective.scores(rules[key], glance).sum())
+    changed, moved = neighbours[key].changed_periods(), rules[key]
+    window = slice(max(changed[0] - _BEFORE, 0), changed[-1] + _AFTER + 1)
+    parts = objective.in_parts(neighbours[key].changed_routes())
+
+    def tuned(start: Rules, batch: int, length: float) -> Rules:
+        parameters = PolicyParameters(objective, start, window, parts)
+        return reoptimized(objective, parameters, search.steps, batch, length)
+
+    trial, once = objective.draws(search.trial), tuned(moved, search.batch, 0.12)
+    held, as_moved, as_tuned = (
+        objective.scores(each, trial)[:, parts].mean() for each in (averages.rules, moved, once)
+    )
+    if min(as_moved, as_tuned) > held + search.near * abs(held):
+        return _Proposal(key)
+    if as_moved < as_tuned:  # with fixed demand a move can empty its stocks exactly
+        return _Proposal(key, moved, held - as_moved)
+    return _Proposal(key, tuned(once, 2 * search.batch, 0.05), held - as_tuned)
 
 
-def _sure_part(savings: Floats) -> float:
-    return float(savings.mean() - savings.std() / math.sqrt(len(savings)))
+def _with_the_clearly_better(
+    objective: SampleObjective, rules: Rules, proposals: list[_Proposal]
+) -> Rules:
+    """Each finalist's changes in turn, if on fresh draws they save more than a standard error."""
+    finalists = [p.rules for p in sorted(proposals, key=lambda p: -p.saving) if p.rules]
+    if not finalists:
+        return rules
+    incumbent = Incumbent(objective, rules, objective.draws(objective.settings.schedule.final))
+    for finalist in finalists:
+        same = np.isclose(finalist.cells, rules.cells, equal_nan=True).all(axis=2)
+        touched = differing(objective, finalist, rules)[objective.parts.of_route]
+        window = touched[:, np.newaxis] & ~same.all(axis=0)
+        merged = np.where(window[:, :, np.newaxis], finalist.cells, incumbent.rules.cells)
+        incumbent.challenge(Rules(merged), errors=1.0)
+    return incumbent.rules

@@ -4,7 +4,7 @@ import pytest
 from hybrid.exchange.levels import planned_levels
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.problem import planning_problem
-from hybrid.exchange.risk import delay_quantiles, release_chances, stock_errors
+from hybrid.exchange.risk import delay_quantiles, stock_errors
 from hybrid.policies.flows import Flows
 from lp_models import Planner
 from sim_models.distributions import Distribution
@@ -39,11 +39,3 @@ def test_without_randomness_planned_levels_order_what_the_plan_releases(seed):
     plan = Planner(planning_problem(network)).solve_mip()
     rules = planned_levels(Flows(network), plan)
     assert observe(network, rules, 1, range(1)).costs[0] == pytest.approx(plan.objective, rel=1e-5)
-
-
-def test_an_order_that_outruns_capacity_is_released_over_two_periods():
-    sketch = Sketch(3).vendor().stock("Shop")
-    order = {"quantity": [15, np.nan, np.nan]}
-    network, rules = sketch.lane("Vendor", "Shop", order, capacity=10, fixed_cost=1).build()
-    chances = release_chances(network, observe(network, rules, 1, range(2)).paths)
-    np.testing.assert_equal(chances, [[1, 1, np.nan]])

@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -8,16 +9,20 @@ from scipy.stats import norm
 import hybrid
 from hybrid.exchange.parameters import DEFINITIONS
 from hybrid.loops.fixed_point import Exchange
-from hybrid.loops.hybrid import schedule
 from hybrid.progress import Iteration, Step
+from hybrid.tuning.settings import Settings
 from tests.paths import located, references
 from tests.shops import shop, shop_tables, substance, uncertain_shop
 
 
 @pytest.fixture(autouse=True)
 def a_short_schedule(monkeypatch):
-    monkeypatch.setattr(schedule, "_USUAL_SECONDS", 1.0)
-    monkeypatch.setattr(schedule, "_LEAST_SECONDS", 1.0)
+    with_work(monkeypatch, 1.0)
+
+
+def with_work(monkeypatch, seconds, usual=Settings.of):
+    brief = {"usual_seconds": seconds, "least_seconds": seconds}
+    monkeypatch.setattr(Settings, "of", lambda options: replace(usual(options), **brief))
 
 
 def newsvendor(periods=8, capacity=None, **stock):
@@ -69,7 +74,7 @@ def test_it_finds_the_optimal_reorder_point_and_level():
 
 
 def test_it_beats_both_the_mip_and_the_tuned_policy_on_a_chain(monkeypatch):
-    monkeypatch.setattr(schedule, "_USUAL_SECONDS", 2.0)
+    with_work(monkeypatch, 2.0)
     name = "scenarios/chains/06-high"
     result, known = hybrid.run(located(name), iterations=1), references()[name]
     assert result.cost.mean < 0.9 * min(known["mip"], known["policy"])
@@ -109,19 +114,14 @@ def test_the_same_seed_gives_the_same_result():
     assert substance(first) == substance(second)
 
 
-def test_a_prediction_is_the_objective_plus_what_the_last_one_left_out():
-    result = hybrid.run(uncertain_shop(), iterations=4, loop_options={"risk": "no"})
-    steps = result.iterations.set_index("iteration")
-    before, last = steps.iloc[-2], steps.iloc[-1]
-    left_out = before["simulated"] - before["objective"]
-    assert last["predicted"] == pytest.approx(last["objective"] + left_out)
-    assert steps["predicted"][1] == steps["objective"][1]  # nothing had been learnt yet
-    names = set(result.table("parameters", 1)["parameter"])
-    assert (
-        {"stock_error", "delay_p95", "lead_time", "left_out_without_risk"}
-        <= names
-        <= set(DEFINITIONS)
-    )
+def test_a_plan_that_prices_risk_predicts_the_newsvendors_cost():
+    """At mean demand it would cost nothing. Twelve quantiles leave out a little of the tails."""
+    result = run(newsvendor(), planner="lp", iterations=1)
+    trials = result.table("trials").set_index("label")["objective"]
+    assert trials["mean delays"] == 0
+    assert trials.max() == pytest.approx(8 * NEWSVENDOR_COST, rel=0.06)
+    names = set(result.table("parameters", 0)["parameter"])
+    assert {"stock_error", "delay_p95", "lead_time"} <= names <= set(DEFINITIONS)
 
 
 def test_errors_altered_in_the_database_change_the_plan(tmp_path, monkeypatch):
@@ -134,7 +134,7 @@ def test_errors_altered_in_the_database_change_the_plan(tmp_path, monkeypatch):
             with closing(sqlite3.connect(db)) as other, other:
                 other.execute("UPDATE parameters SET value = 500 WHERE parameter = 'stock_error'")
 
-    run(newsvendor(), iterations=1, db=db, progress=alter)
+    run(newsvendor(), planner="lp", iterations=1, db=db, progress=alter)
     assert planners[0].solve_lp().net_stock[1].tolist() == pytest.approx([500] * 8)
 
 

@@ -10,7 +10,6 @@ import hybrid
 from hybrid.loops.fixed_point import Exchange
 from hybrid.progress import Iteration
 from sim_models.network.kernel import Kernel
-from tests.paths import SCENARIOS
 from tests.shops import shop, uncertain_shop
 
 
@@ -106,7 +105,7 @@ def test_a_plan_that_repeats_with_a_gap_has_not_converged(tmp_path):
 @pytest.mark.parametrize("name", ["02-high", "12-low"])
 def test_the_bare_objective_predicts_the_cost_on_fresh_draws(name):
     """As the paper reports. The objective is known before its plan is ever simulated."""
-    scenario = hybrid.load(SCENARIOS / "chains" / name)
+    scenario = hybrid.load(f"chains/{name}")
     result = hybrid.run(scenario, "paper", replications=10)
     first, last = (result.iterations.iloc[at] for at in (1, -1))
     assert result.stopped == "converged" and last["iteration"] <= 6

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from hybrid.tuning.descent import BOLD, STATIONARY, descend
+from hybrid.tuning.descent import descend
+from hybrid.tuning.levels import is_stationary
 from hybrid.tuning.selection import leader
-from hybrid.tuning.stationary import is_stationary
 from sim_models.distributions import Distribution
 from tests.small_networks import Sketch
 
@@ -22,8 +22,8 @@ def newsvendor(means, level):
 def test_descent_finds_the_newsvendors_level(objective_for, engine, seconds):
     network, rules = newsvendor([100] * 10, level=90)
     objective = objective_for(network, engine)
-    tuned = descend(objective, rules, objective.budget(seconds), STATIONARY)
-    assert is_stationary(tuned)
+    tuned = descend(objective, rules, objective.budget(seconds), objective.settings.stationary)
+    assert is_stationary(objective, tuned).all()
     assert tuned.order_up_to[0, 0] == pytest.approx(100 + 20 * SAFETY, abs=3)
 
 
@@ -31,7 +31,7 @@ def test_gradients_find_a_level_for_each_period(objective_for):
     means = np.array([100, 110, 130, 160])  # rising, so that no leftover stock is in the way
     network, rules = newsvendor(means, level=130)
     objective = objective_for(network)
-    tuned = descend(objective, rules, objective.budget(0.3), BOLD)
+    tuned = descend(objective, rules, objective.budget(0.3), objective.settings.bold)
     assert tuned.order_up_to[0] == pytest.approx(means + 20 * SAFETY, abs=2)
 
 

@@ -1,0 +1,69 @@
+"""Stocks that have several routes."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hybrid.policies.families.base import Textbook
+from hybrid.policies.flows import Flows, usable_routes
+from sim_models.network.rules import Rules
+
+_MOST_SOURCES = 3  # of a stock, that are each tried alone
+_CAP_SDS = 0.5  # over the mean flow, for the regular route of a dual index
+
+
+def single_sources(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
+    """Every stock by its cheapest route alone, then by its second cheapest, and so on."""
+    choices = _routes_by_cost(textbook.flows)
+    for rank in range(min(max(map(len, choices), default=0), _MOST_SOURCES)):
+        chosen = [routes[min(rank, len(routes) - 1)] for routes in choices]
+        yield "one route alone", _by_these_routes(textbook, chosen).rules
+
+
+def dual_index(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
+    """The capped dual index of Sun and Van Mieghem (2019). The cheapest route keeps up the whole
+    position, by orders under a cap. A quicker one keeps up what is due within its lead time."""
+    flows = textbook.flows
+    wait = flows.outage_wait[0]
+    pairs = [
+        (regular, min(others, key=lambda route: flows.delay[route] + wait[route]))
+        for regular, *others in _routes_by_cost(flows)
+    ]
+    pairs = [
+        (slow, fast) for slow, fast in pairs if flows.delay[fast] < flows.delay[slow] or wait[slow]
+    ]
+    if not pairs:
+        return
+    regular, express = map(list, zip(*pairs, strict=True))
+    by_regular = _by_these_routes(textbook, regular)
+    rules = by_regular.rules.copy()
+    if not wait[regular].any():  # after an outage, a cap would only slow the recovery
+        cap = (flows.requirement + _CAP_SDS * flows.requirement_sd)[flows.stock[regular]]
+        steady = np.isnan(rules.reorder_point[regular])
+        rules.max_order[regular] = np.where(steady, cap[:, np.newaxis], np.nan)
+    rules.order_up_to[express] = _by_these_routes(textbook, express).base_stock[express]
+    rules.due_within[express] = np.round(flows.delay[express, np.newaxis])
+    yield "capped dual index", rules
+
+
+def _routes_by_cost(flows: Flows) -> list[list[int]]:
+    """For each stock with a choice, its routes from the cheapest for a unit."""
+    network, usable = flows.network, usable_routes(flows.network)
+
+    def unit_cost(number: int) -> float:
+        route = network.routes[number]
+        inputs = sum(quantity * network.unit_values[source] for source, quantity in route.inputs)
+        fixed = flows.fixed_cost[number] / (max(flows.lot[number], flows.mean[number]) or 1.0)
+        return route.unit_cost + route.transit_cost * flows.delay[number] + inputs + fixed
+
+    choices = ([route for route in routes if usable[route]] for routes in network.routes_into)
+    return [sorted(routes, key=unit_cost) for routes in choices if len(routes) > 1]
+
+
+def _by_these_routes(textbook: Textbook, chosen: list[int]) -> Textbook:
+    """With these routes as the only ones of their stocks."""
+    flows = textbook.flows
+    share = np.where(np.isin(flows.stock, flows.stock[chosen]), 0.0, flows.share)
+    share[chosen] = 1.0
+    return replace(textbook, flows=Flows(flows.network, share))

@@ -1,0 +1,147 @@
+"""A network's simulation as the tuning calls it: the kernel where it can, and else SimPy."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, TypeVar, cast
+
+import numpy as np
+
+from hybrid.core.workers import Workers
+from hybrid.core.workers.pool import packed, unpack_and_call
+from hybrid.policies.flows import Flows
+from sim_models.arrays import Flags, Floats
+from sim_models.network.functions import Functions
+from sim_models.network.model import Network, Parts
+from sim_models.network.outcome import Outcome, Paths, joined
+from sim_models.network.rules import Changes, Rules
+from sim_models.network.simulation import simulate
+
+if TYPE_CHECKING:
+    from sim_models.network.kernel import Kernel
+
+Answer = TypeVar("Answer")
+
+# What the engines take on one core: for a call, and for each unit of Network.work in a run.
+CALL_SECONDS, _KERNEL_SECONDS, _SIMPY_SECONDS = 1.2e-4, 6e-9, 4e-6
+_SIMPY_RUN_SECONDS = 2e-4
+_GRADIENT_RUNS = 3.0  # a gradient costs about as much as this many runs
+_WORTH_A_THREAD = 1.5e-3  # seconds
+_NARROWEST_BATCH = 16  # under which the kernel's vector steps are wasted
+
+
+class Engine:
+    """With `whole`, the network counts as one part, whatever it consists of."""
+
+    def __init__(
+        self,
+        network: Network,
+        seed: int,
+        workers: Workers,
+        *,
+        compiled: bool = True,
+        functions: Functions | None = None,
+        whole: bool = False,
+    ) -> None:
+        self.network, self.seed = network, seed
+        self.workers = workers if compiled else replace(workers, threads=1)  # SimPy holds the lock
+        self.compiled, self._functions, self._whole = compiled, functions, whole
+        self.random = network.random or functions is not None
+        self.flows, self.parts = Flows(network), network.parts
+        if whole:
+            stocks, routes = len(network.stocks), len(network.routes)
+            self.parts = Parts(1, np.zeros(stocks, np.int64), np.zeros(routes, np.int64))
+        self.run_seconds = _KERNEL_SECONDS * network.work if compiled else simpy_seconds(network)
+        self.gradient_seconds = _GRADIENT_RUNS * self.run_seconds
+
+    @cached_property
+    def goods_sold(self) -> Floats:
+        """[part]: the value of its mean demand."""
+        values = self.network.unit_values * self.network.mean_demand.sum(axis=1)
+        return sum_by_part(self.parts, values)
+
+    def outcome(self, rules: Rules, draws: range) -> Outcome:
+        if not self.compiled:
+            return self._in_simpy([(rules, draws)])
+        run = partial(self._kernel.run, rules, self.seed)
+        batches = self._batches(draws, self.run_seconds, self._kernel.width)
+        return self._by_part(joined(self._on_threads(run, batches)))
+
+    def paths(self, rules: Rules, draws: range) -> Paths:
+        if self.compiled:
+            return cast(Paths, self._kernel.run(rules, self.seed, draws, paths=True).paths)
+        functions = self._functions
+        outcome = simulate(self.network, rules, self.seed, draws, paths=True, functions=functions)
+        return cast(Paths, outcome.paths)
+
+    def demand(self, draws: range) -> Floats:
+        """[replication, stock, period]"""
+        return self.paths(Rules.blank(self.network), draws).demand
+
+    def variants(self, rules: Rules, changes: Changes, draws: Sequence[range]) -> Outcome:
+        if self.compiled:
+            return self._by_part(self._kernel.variants(rules, changes, self.seed, np.array(draws)))
+        return self._in_simpy([(changes.variant(rules, n), each) for n, each in enumerate(draws)])
+
+    def differentiates(self, rules: Rules) -> bool:
+        return self.compiled and self._kernel.differentiates(rules)
+
+    def gradient(
+        self, rules: Rules, draws: range, prices: Floats, lane_width: Floats, setup_width: Floats
+    ) -> tuple[Rules, Outcome]:
+        from sim_models.network.kernel import Smoothing
+
+        smoothing = Smoothing(prices, lane_width, setup_width, True)
+        batches = self._batches(draws, self.gradient_seconds, _NARROWEST_BATCH)
+        gradients = self._on_threads(
+            lambda batch: self._relaxed.gradient(rules, self.seed, batch, smoothing), batches
+        )
+        outcome = self._by_part(joined([each.outcome for each in gradients]))
+        if len(batches) == 1:
+            return gradients[0].by, outcome
+        return Rules(np.mean([each.by.cells for each in gradients], axis=0)), outcome
+
+    @cached_property
+    def _kernel(self) -> "Kernel":
+        from sim_models.network.kernel import Kernel
+
+        return Kernel(self.network)
+
+    @cached_property
+    def _relaxed(self) -> "Kernel":
+        """Rounded orders make cost a staircase. Without the rounding it is the line through the
+        steps' corners, whose derivative leads to the best whole level."""
+        if not self.network.whole_units:
+            return self._kernel
+        return type(self._kernel)(replace(self.network, whole_units=False))
+
+    def _batches(self, draws: range, seconds_each: float, size: int) -> list[range]:
+        """Their size depends on the network alone, so their sums don't depend on the threads."""
+        while size * seconds_each < _WORTH_A_THREAD:
+            size *= 2
+        return [draws[first : first + size] for first in range(0, len(draws), size)]
+
+    def _on_threads(
+        self, function: Callable[[range], Answer], batches: list[range]
+    ) -> list[Answer]:
+        if len(batches) == 1:
+            return [function(batches[0])]
+        return list(self.workers.on_threads(function, batches))
+
+    def _in_simpy(self, jobs: list[tuple[Rules, range]]) -> Outcome:
+        run = partial(simulate, self.network, functions=self._functions)
+        calls = [partial(run, rules, self.seed, draws) for rules, draws in jobs]
+        if self.workers.executor is None or len(jobs) == 1:
+            return self._by_part(joined([call() for call in calls]))
+        return self._by_part(joined(list(self.workers.map(unpack_and_call, map(packed, calls)))))
+
+    def _by_part(self, outcome: Outcome) -> Outcome:
+        return replace(outcome, part_costs=outcome.costs[:, np.newaxis]) if self._whole else outcome
+
+
+def sum_by_part(parts: Parts, by_stock: Floats | Flags) -> Floats:
+    return np.bincount(parts.of_stock + 1, by_stock, parts.count + 1)[1:].astype(float)
+
+
+def simpy_seconds(network: Network) -> float:
+    return _SIMPY_RUN_SECONDS + _SIMPY_SECONDS * network.work

@@ -1,0 +1,51 @@
+"""Tuning a policy's levels, each by one amount in all its periods, with the method that suits it."""
+
+import numpy as np
+
+from hybrid.tuning.budget import Budget
+from hybrid.tuning.compass import TRIALS_A_GROUP, compass_search, most_groups
+from hybrid.tuning.descent import descend
+from hybrid.tuning.objective import SampleObjective
+from hybrid.tuning.parameters import PolicyParameters
+from sim_models.arrays import Flags
+from sim_models.network.rules import Rules
+
+_FEWEST_REPLICATIONS = 32  # on which a compass search is worth its while
+
+
+def tuned_levels(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
+    """Descent follows many parameters at once, and learns the prices of fill rate targets.
+    A compass search is surer on a few. SPSA serves where there are many, and cost has jumps."""
+    settings, engine = objective.settings, objective.engine
+    groups = most_groups(PolicyParameters(objective, rules))
+    trials = TRIALS_A_GROUP * groups * _FEWEST_REPLICATIONS * engine.run_seconds
+    few = (
+        engine.compiled and groups <= settings.most_compass_parameters and trials < budget.remaining
+    )
+    jumps, differentiable = has_jumps(objective, rules).any(), engine.differentiates(rules)
+    first_step = 0.5
+    if objective.targets or not few or (groups > 2 and not jumps):
+        schedule = settings.stationary if objective.flows.lot.any() else settings.gentle
+        stage = budget.until(0.6 if few else 1.0)
+        if differentiable:
+            rules = descend(objective, rules, stage.until(0.5 if jumps else 1.0), schedule)
+        if jumps or not differentiable:
+            rules = descend(objective, rules, stage.rest(), settings.stationary, spsa=True)
+        first_step = 0.25 if jumps else 0.0
+    if few:
+        parameters = PolicyParameters(objective, rules)
+        rules = compass_search(objective, parameters, rules, budget.rest(), first_step)
+    return rules
+
+
+def has_jumps(objective: SampleObjective, rules: Rules) -> Flags:
+    """[part]: whether its rules have thresholds or features that a derivative cannot follow."""
+    columns = (rules.reorder_point, rules.cover_periods, rules.fill_level, rules.due_within)
+    return objective.in_parts(np.isfinite(columns).sum(axis=(0, 2)) > 0)
+
+
+def is_stationary(objective: SampleObjective, rules: Rules) -> Flags:
+    """[part]: whether each route has the same rule in all the periods in which it has one."""
+    levels = (rules.order_up_to, rules.reorder_point, rules.max_order)
+    varies = [np.fmax.reduce(each, axis=1) > np.fmin.reduce(each, axis=1) for each in levels]
+    return ~objective.in_parts(np.any(varies, axis=0))
