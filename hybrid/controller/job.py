@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import pandas as pd
 
+from hybrid.controller.sizing import refuse_too_large
 from hybrid.controller.starting import earlier_rules
 from hybrid.core.errors import Fault, UsageError
 from hybrid.core.files import refuse_unwritable
@@ -65,6 +66,7 @@ class Job:
     def _settled(
         cls, scenario: Scenario, system: System, options: Options, hooks: Hooks, start: AnyRules
     ) -> Self:
+        refuse_too_large(scenario, options)
         engine = _engine(system, options)
         replications = options.replications or _affordable_replications(system, engine, options)
         options = replace(options, replications=replications)

@@ -178,3 +178,12 @@ def test_a_run_keeps_its_inputs_warnings_and_whose_the_starting_rules_are():
     assert scenario.warnings
     assert derived.table("warnings")["problem"].tolist() == [w.problem for w in scenario.warnings]
     assert [each.record.facts()["baseline"] for each in (derived, own)] == ["derived", "own"]
+
+
+def test_a_run_too_large_for_the_memory_is_refused_at_once(tmp_path, monkeypatch):
+    monkeypatch.setattr("hybrid.controller.sizing.memory_limit", lambda: 10_000_000)
+    long = shop(periods=1000)
+    with pytest.raises(hybrid.UsageError, match="3,000 stock-periods and route-periods"):
+        hybrid.run(long, "paper", db=tmp_path / "runs.db")
+    assert os.listdir(tmp_path) == []
+    assert hybrid.simulate(long).status == "finished"
