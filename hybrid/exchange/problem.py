@@ -115,7 +115,9 @@ def _committed(network: Network, delays: Ints, demand: Floats) -> Floats:
     as_planned = replace(
         network,
         stocks=tuple(
-            replace(stock, demand=tuple(map(_certain, means)), booked=()) if stock.demand else stock
+            replace(stock, demand=tuple(map(_certain, means)), booked=(), overdue=0.0)
+            if stock.demand
+            else stock
             for stock, means in zip(network.stocks, demand.tolist(), strict=True)
         ),
         routes=tuple(

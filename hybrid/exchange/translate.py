@@ -8,7 +8,7 @@ import pandas as pd
 from hybrid.exchange.problem import charging_sites, lane_names, least_order
 from lp_models import Plan
 from sim_models.arrays import Floats
-from sim_models.network.arithmetic import DUST, shaped
+from sim_models.network.arithmetic import TOLERANCE, shaped
 from sim_models.network.model import Network, Route
 from sim_models.network.rules import Rules
 
@@ -19,7 +19,7 @@ def planned_quantities(network: Network, plan: Plan) -> Rules:
     for number, (route, release) in enumerate(zip(network.routes, plan.release, strict=True)):
         as_released = not (route.order_multiple or route.min_order or route.waiting)
         orders = release if as_released else _orders(route, release)
-        rules.quantity[number] = np.where(orders >= DUST, orders, np.nan)
+        rules.quantity[number] = np.where(orders >= TOLERANCE, orders, np.nan)
     return rules
 
 

@@ -22,7 +22,7 @@ from lp_models.solver import PROVEN_GAP, Unbounded
 from lp_models.solver.diagnosis import explain_no_plan
 from lp_models.stopping import Stop
 
-SLOPE_SCALING_ROUNDS = 10
+SLOPE_SCALING_ROUNDS = 5
 RUNNERS_UP = 3
 
 

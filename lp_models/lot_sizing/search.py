@@ -1,15 +1,20 @@
 """Local search for the cheapest setup schedule. An LP judges each move."""
 
+import math
+
 import numpy as np
 
 from lp_models.arrays import Ints
+from lp_models.lot_sizing.level_by_level import level_by_level
 from lp_models.lot_sizing.moves import LotMoves
 from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
 from lp_models.stopping import Stop
 
 KEPT = 4
-TEMPERATURES = (0.2, 0.1, 0.05, 0.025, 0.0)  # as shares of a typical fixed charge
-WORK_PER_DECISION, MOST_WORK = 40_000, 30e6  # of the simplex method in a stage, at an effort of 1
+WORK_PER_DECISION, MOST_WORK = 40_000, 30e6  # of the simplex method, at an effort of 1
+PATIENCE = 2.0  # moves for each decision without a worthwhile gain, at an effort of 1
+WORTHWHILE = 0.001  # as a share of the cost
+WARM = 0.1  # the mean rise in cost that a warm stage accepts, as a share of a typical fixed charge
 
 
 class LotSearch:
@@ -17,12 +22,25 @@ class LotSearch:
         self.lp, self.stop = lp, stop
         self.found = [start]  # cheapest first
         self._random = np.random.default_rng(seed)
+        self._moves = LotMoves(lp, self._random)
 
     def run(self, effort: float) -> None:
-        decisions = self.lp.load.size
-        work = effort * min(WORK_PER_DECISION * decisions, MOST_WORK)
-        for share in TEMPERATURES:
-            self._move_lots(work, effort * decisions * 4, share * self._typical_charge())
+        """Descends, then tries to climb out of that local optimum for as long as doing so pays."""
+        if effort <= 0:
+            return
+        lp, decisions = self.lp, self.lp.load.size
+        if (counts := level_by_level(lp, self.found[0], self.stop)) is not None:
+            self._evaluate(counts)
+        end = lp.simplex.work + effort * min(WORK_PER_DECISION * decisions, MOST_WORK)
+        patience, before = PATIENCE * math.sqrt(effort) * decisions, math.inf
+        self._move_lots(end, patience, 0.0)
+        while self._gained_since(before):
+            before = self.found[0].cost
+            self._move_lots(end, patience, WARM * self._typical_charge())
+            self._move_lots(end, patience / 2, 0.0)
+
+    def _gained_since(self, cost: float) -> bool:
+        return cost - self.found[0].cost > WORTHWHILE * abs(self.found[0].cost)
 
     def _typical_charge(self) -> float:
         """In money and time."""
@@ -30,37 +48,29 @@ class LotSearch:
         charges = lp.charges.with_time_at(lp.time_price(best.solution))
         return float(np.median(charges[best.counts > 0] if best.counts.any() else charges))
 
-    def _move_lots(self, work: float, patience: float, temperature: float) -> None:
-        """Tries single moves until the work is done, or none has found a new best for a while."""
-        lp, moves, current = self.lp, LotMoves(self.lp, self._random), self.found[0]
-        end, failures, tried = lp.simplex.work + work, 0, set()
+    def _move_lots(self, end: float, patience: float, temperature: float) -> None:
+        """Tries single moves until the work reaches its end, or they have long gained nothing."""
+        lp, moves, current = self.lp, self._moves, self.found[0]
+        last_gain, failures, tried = current.cost, 0, set()
         moves.start_from(current)
         while lp.simplex.work < end and failures < patience and not self.stop.due:
-            best, counts, failures = self.found[0], moves.propose(), failures + 1
+            counts, failures = moves.propose(), failures + 1
             if (key := counts.tobytes()) in tried:
                 continue
             tried.add(key)
-            cutoff = current.cost - 1e-9 * abs(current.cost)
-            if schedule := self._evaluate(
-                counts, cutoff + temperature * self._random.exponential()
-            ):
+            allowance = temperature * self._random.exponential() - 1e-9 * abs(current.cost)
+            if schedule := self._evaluate(counts, current.cost + allowance):
                 moves.start_from(current := schedule)
                 tried.clear()
-            if self.found[0] is not best:
-                failures = 0
+            if self._gained_since(last_gain):
+                last_gain, failures = self.found[0].cost, 0
 
     def _evaluate(self, counts: Ints, cutoff: float = np.inf) -> Schedule | None:
-        schedule = self.lp.evaluate(counts, self.stop, cutoff)
-        if (
-            schedule
-            and not np.array_equal(schedule.counts, counts)
-            and self.lp.charges.setup_time.any()
-        ):
-            schedule = (
-                self.lp.evaluate(schedule.counts, self.stop) or schedule
-            )  # with the time set free
-        if schedule and not any(
-            np.array_equal(schedule.counts, each.counts) for each in self.found
-        ):
+        if (schedule := self.lp.evaluate(counts, self.stop, cutoff)) is None:
+            return None
+        if not np.array_equal(schedule.counts, counts) and self.lp.charges.setup_time.any():
+            # The setups that the LP left empty set time free.
+            schedule = self.lp.evaluate(schedule.counts, self.stop) or schedule
+        if not any(np.array_equal(schedule.counts, each.counts) for each in self.found):
             self.found = sorted([*self.found, schedule], key=lambda each: each.cost)[:KEPT]
         return schedule
