@@ -22,7 +22,7 @@ PERCENT = "0.0%"
 
 _TOTAL = {"bold": True, "bg_color": "#E9EEF4", "top": 1, "top_color": "#B9C3CF"}
 _MOST_ROWS = 1_048_575
-_WIDEST = 70
+_WIDEST = 90
 _DATE = "yyyy-mm-dd"
 
 
@@ -61,9 +61,8 @@ class Book:
         for column, heading in enumerate(map(str, frame)):
             cells = frame.iloc[:, column].astype(object).to_numpy(na_value=None).tolist()
             shape = formats.get(heading) or _number_format(cells)
-            # The indent keeps a heading clear of its filter button.
-            side = {} if shape == "General" else {"align": "right", "indent": 2}
-            put(sheet, 0, column, heading, self.style(**HEADER, **side))
+            side = {"align": "left", "indent": 1} if shape == "General" else {"align": "right"}
+            put(sheet, 0, column, heading, self.style(**HEADER | {"valign": "top"}, **side))
             if heading in notes:
                 annotate(sheet, 0, column, notes[heading])
             style = self.style(num_format=shape, **side)
@@ -74,7 +73,7 @@ class Book:
                 sheet.write_blank(row + 1, column, None, total)
                 put(sheet, row + 1, column, cells[row], total)
             sheet.set_column(column, column, _width(heading, cells))
-        sheet.set_row(0, 20)
+        sheet.set_row(0, 32)  # the filter buttons sit under the headings
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         sheet.autofilter(0, 0, len(frame), max(frame.shape[1] - 1, 0))
@@ -128,4 +127,4 @@ def _width(heading: str, cells: Sequence[Any]) -> int:
     shown = (
         f"{cell:,.2f}" if isinstance(cell, int | float) else str(cell or "") for cell in set(cells)
     )
-    return min(max(len(heading) + 5, *(len(text) + 4 for text in shown), 10), _WIDEST)
+    return min(max(len(heading) + 3, *(len(text) + 4 for text in shown), 10), _WIDEST)

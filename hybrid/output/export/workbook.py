@@ -16,6 +16,7 @@ from hybrid.output.text.figures import SHARES, capitalized, label
 from hybrid.output.text.runs import CAUSES
 from hybrid.policies.families import describe
 from hybrid.results.comparison import StoredComparison
+from hybrid.results.forecast import ScenarioForecast
 from hybrid.results.frames import Row, records
 from hybrid.results.orders import order_changes, order_groups
 from hybrid.results.run import Choice, StoredRun
@@ -114,6 +115,8 @@ def _order_now(book: Book, result: StoredRun) -> None:
     frame = dated(pd.DataFrame(rows, columns=_ORDER_COLUMNS), result.calendar)
     if not frame.duplicated(["origin", "site", "product"]).drop(totals).any():
         frame = frame.drop(columns="route")
+    if result.calendar:
+        frame = frame.drop(columns="period")
     sheet = _write(book, _Sheet("Order now", "", frame, "orders_now"), totals)
     if not rows:
         put(sheet, 1, 0, orders.sentence(result), book.style(bold=True))
@@ -135,11 +138,16 @@ def _sheets(result: StoredRun) -> Iterator[_Sheet]:
         about = "The share of each customer's demand that is served on time, worst first."
         worst_first = result.fill_rates.sort_values("fill_rate", kind="stable")
         yield _Sheet("Service", about, worst_first, "fill_rates", ["half_width"])
+    if "forecast" in stored:
+        about = "The mean demand that was forecast. Low to high holds 8 times in 10."
+        yield _Sheet("Forecast", about, ScenarioForecast(result.scenario()).table)
     if "front" in stored:
         yield _Sheet("Front", _FRONT, result.front)
     for table, (name, about) in _AS_STORED.items():
         if table in stored:
             frame = _why_late(result) if table == "shortages" else result.table(table)
+            if table == "costs":
+                frame["kind"] = frame["kind"].map(label)
             yield _Sheet(name, about, dated(frame, calendar), table)
 
 

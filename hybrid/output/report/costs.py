@@ -17,7 +17,7 @@ _SHADES = {  # a kind keeps its colour from chart to chart
     "overflow": "#9dbbdd",
     "shortage": plots.RED,
     "final shortage": "#e39b94",
-    "supply": plots.GREY,
+    "purchases": plots.GREY,
     "shipping": plots.GREEN,
     "transit": "#93cdb9",
     "fixed": plots.ORANGE,

@@ -8,7 +8,7 @@ from hybrid.output.report.elements import Card, Chapter, Page, Section, Tile
 from hybrid.output.report.flows import network_chart
 from hybrid.output.report.network import Timelines
 from hybrid.output.text import comparisons, loop, orders, runs, verdict, words
-from hybrid.output.text.figures import capitalized, label, measured
+from hybrid.output.text.figures import capitalized, label, measured, money
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.run import StoredRun
 
@@ -116,4 +116,6 @@ def _tiles(result: StoredRun) -> list[Tile]:
     if words.saves_on_own_rules(result):
         figure, _, share = words.gain_figure(result).removesuffix(")").partition(" (")
         tiles.append(Tile(words.gain_label(result), figure, f"{share} on your own rules".strip()))
+    if purchases := orders.purchases(result) if result.has_orders else 0.0:
+        tiles.append(Tile("To buy now", money(purchases), "at the vendors' prices"))
     return tiles

@@ -37,6 +37,7 @@ def convergence(result: StoredRun) -> Chart:
         traces.append(point | {"mode": "markers", "marker": ring, "hoverinfo": "skip"})
     view = Drawing(traces, plots.over(plots.counting("Iteration"), "Cost"))
     note = "On the loop's own draws, with 95% intervals. Not every iteration has a plan."
+    note += " These costs include the run-out beyond the horizon." * result.continues
     title = "Predicted and simulated cost" if predicts else "Cost by iteration"
     return Chart(title, [view], note)
 

@@ -11,6 +11,7 @@ _LABELS = {
     "gmroi": "GMROI",
     "gmroi_service": "GMROI × service",
     "sku": "SKU",
+    "supply": "purchases",
     "cost_per_time": "cost per unit of time",
 }
 

@@ -35,11 +35,16 @@ def in_brief(result: StoredRun) -> str:
     for action, noun in _NOUNS.items():
         of_it = [group for group in groups if group.action == action]
         if action == "buy" and of_it:
-            value = sum(group.total("value") or 0.0 for group in of_it)
+            value = purchases(result)
             phrases.append(counted(len(of_it), noun) + f" worth {money(value)}" * bool(value))
         elif of_it:
             phrases.append(counted(sum(len(group.lines) for group in of_it), noun))
     return ", ".join(phrases) or "Nothing to order"
+
+
+def purchases(result: StoredRun) -> float:
+    """The value of today's purchase orders."""
+    return float(result.table("orders_now").query("action == 'buy'")["value"].sum())
 
 
 def sentence(result: StoredRun) -> str:

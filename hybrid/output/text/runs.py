@@ -117,7 +117,7 @@ def rules_in_words(result: StoredRun, most: int) -> Listing:
         {
             "routes": len(each.drop_duplicates(_ROUTE)),
             "such as": stock_name(first := records(each.head(1))[0]),
-            "in": when(first["period"], result.calendar),
+            "first in": when(first["period"], result.calendar),
             "its rule": describe(first),
         }
         for _, each in kinds

@@ -71,6 +71,8 @@ def _levels(network: Network, rules: Rules, number: int, orders: Flags) -> dict[
     # Customers buy after the period's orders, and so for one period more than routes draw.
     customers = network.mean_demand[route.stock, min(period + lead_time, network.periods - 1)]
     demand = _demand(network, route.stock, period, lead_time) + customers
+    if network.whole_units:
+        demand = round(demand)
     return {
         "period": period + 1,
         "last_period": period + max(unchanged, idle + 1),
