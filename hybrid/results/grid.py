@@ -55,6 +55,11 @@ class Grid:
     groups: dict[str, Cells]  # of the scenarios that share a word in their names; last, all
 
     @property
+    def is_survey(self) -> bool:
+        """Whether its scenarios are too many to be a base case and a change to it."""
+        return len(self.scenarios) > 2
+
+    @property
     def rows(self) -> list[tuple[str, Cells]]:
         """The scenarios, then the groups' means."""
         means = [(f"mean, {w} ({len(c[self.methods[0]].runs)})", c) for w, c in self.groups.items()]

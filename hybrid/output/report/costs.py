@@ -131,7 +131,10 @@ def _intervals(rows: dict[str, Estimate], x_title: str, *, as_shares: bool, name
         "hovertemplate": "%{y}: %{x}<extra></extra>",
     }
     shape = {"tickformat": "+.2~%", "hoverformat": "+.2%"} if as_shares else {}
-    layout = {"xaxis": plots.axis(x_title, **shape), "yaxis": plots.named(list(rows))}
+    layout = {
+        "xaxis": plots.axis(x_title, rangemode="tozero", **shape),
+        "yaxis": plots.named(list(rows)),
+    }
     return Drawing([trace], layout, name)
 
 

@@ -61,7 +61,7 @@ def comparison_page(comparison: StoredComparison) -> Page:
     answer, cautions = verdict.sentences(comparison), verdict.cautions(comparison)
     top = Chapter(verdict.title(comparison), answer, [section], cautions=cautions, note=note)
     focus = comparison.results[-1] if comparison.is_what_if else comparison.best
-    if focus is None or comparison.grid:
+    if focus is None or (comparison.grid and comparison.grid.is_survey):
         return [top]
     return [top, *(replace(part, title=f"In detail. {part.title}") for part in run_page(focus))]
 

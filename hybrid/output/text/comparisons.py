@@ -17,7 +17,7 @@ from hybrid.output.text.figures import (
     signed_percent,
 )
 from hybrid.output.text.listing import Listing, first_rows, listing
-from hybrid.output.text.words import main_measures
+from hybrid.output.text.words import main_measures, provenance
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.frames import Row
 from hybrid.results.grid import Cells, Grid
@@ -37,7 +37,7 @@ def overview(comparison: StoredComparison) -> list[Listing]:
 def _by_scenario(grid: Grid, name: str) -> Listing:
     def row(heading: str, cells: Cells) -> Row:
         first, *others = grid.methods
-        shown: Row = {"scenario": heading} | {f"{m} ": cell.mean for m, cell in cells.items()}
+        shown: Row = {"scenario": heading} | {m: cell.mean for m, cell in cells.items()}
         for method in others:
             which = "difference" if len(others) == 1 else f"{method} difference"
             gap, base = cells[method].difference, cells[first].mean
@@ -53,11 +53,14 @@ def _by_scenario(grid: Grid, name: str) -> Listing:
 
 def _winners(grid: Grid) -> Listing:
     def won(result: StoredRun) -> str:
-        gap = result.solver_gap
-        return (result.winner or result.live_status) + (f" (solver's gap {gap:.1%})" if gap else "")
+        remarks = [provenance(result).get("Rules", result.live_status)]
+        remarks += [f"stopped: {result.stopped}"] * (result.stopped not in (None, "converged"))
+        if gap := result.solver_gap:
+            remarks.append(f"solver's gap {gap:.1%}")
+        return "; ".join(remarks)
 
     rows = (
-        {"scenario": name} | {f"{method} ": won(cell.runs[0]) for method, cell in cells.items()}
+        {"scenario": name} | {method: won(cell.runs[0]) for method, cell in cells.items()}
         for name, cells in grid.scenarios.items()
     )
     return listing("Where each method's rules came from", rows)
@@ -119,7 +122,7 @@ def inputs(comparison: StoredComparison, most: int) -> Listing:
         missing = "no such row" if row["column"] is None else "blank"
         return row | {side: _as_typed(row[side], missing) for side in ("before", "after")}
 
-    survey = comparison.grid is not None and len(comparison.grid.scenarios) > 2
+    survey = comparison.grid is not None and comparison.grid.is_survey
     return first_rows("Inputs that differ", comparison.inputs, 0 if survey else most, shown)
 
 

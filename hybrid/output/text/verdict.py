@@ -29,10 +29,11 @@ def sentences(comparison: StoredComparison) -> list[str]:
     if best is None:
         return unfinished
     first, *others = comparison.entries
+    effects = [_effect(entry, first) for entry in others if entry.changes]
     if grid := comparison.grid:
-        return _on_average(grid, best.objective) + unfinished
+        return _on_average(grid, best.objective) + effects * (not grid.is_survey) + unfinished
     if comparison.is_what_if and first.result.measures:
-        return [_effect(entry, first) for entry in others if entry.changes] + unfinished
+        return effects + unfinished
     name = best.objective
     leader = "The cheapest" if name == "cost" else f"The best in {label(name)}"
     sentences = [f"{leader} is {best.method}, at {measured(name, best.measures[name])}."]
@@ -41,15 +42,23 @@ def sentences(comparison: StoredComparison) -> list[str]:
 
 
 def cautions(comparison: StoredComparison) -> list[str]:
-    """Each once, with the entries that it holds for unless that is all of them."""
+    """Each once, with the entries that it holds for. A grid's many runs are summed up."""
+    results, in_full = comparison.results, comparison.grid is None
     entries: dict[str, list[str]] = defaultdict(list)
-    for result in comparison.results:
-        for caution in words.cautions(result):
+    for result in results:
+        for caution in words.cautions(result) if in_full else words.warnings(result):
             entries[caution].append(result.method)
-    return [
-        caution if len(names) == len(comparison.results) else f"{', '.join(names)}: {caution}"
+    said = [
+        caution if len(names) == len(results) else f"{', '.join(names)}: {caution}"
         for caution, names in entries.items()
     ]
+    if in_full:
+        return said
+    if down := sum(bool(words.run_down(result)) for result in results):
+        said.append(f"In {down} of {len(results)} runs the stock is run down. {words.GO_ON}")
+    if noted := [str(result.run) for result in results if result.notes]:
+        said.append(f"`hybrid show RUN` has notes on these runs: {', '.join(noted)}.")
+    return said
 
 
 def _on_average(grid: Grid, name: str) -> list[str]:

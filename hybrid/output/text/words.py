@@ -29,6 +29,7 @@ _STOPPED_BY_DEFAULT_LOOP = {
     "converged": "more work no longer paid",
     "budget": "its default effort was spent while it still gained; a --time-limit buys more",
 }
+GO_ON = "If the business goes on, set after_horizon to continue in the settings."
 _RUN_DOWN = 0.1  # a larger fall in the stock is worth a caution
 _SERVICE = ("fill_rate", "service_level")
 
@@ -69,8 +70,11 @@ def answer(result: StoredRun) -> list[str]:
 
 def cautions(result: StoredRun) -> list[str]:
     """What must stand beside the answer, wherever that is shown."""
-    warnings = [f"Warning: {warning}" for warning in result.warnings]
-    return [*warnings, *filter(None, [_run_down(result)]), *result.notes]
+    return [*warnings(result), *filter(None, [run_down(result)]), *result.notes]
+
+
+def warnings(result: StoredRun) -> list[str]:
+    return [f"Warning: {warning}" for warning in result.warnings]
 
 
 def saves_on_own_rules(result: StoredRun) -> bool:
@@ -163,18 +167,16 @@ def _yardstick(result: StoredRun) -> str:
     )
 
 
-def _run_down(result: StoredRun) -> str:
+def run_down(result: StoredRun) -> str:
     """By value, or by count where the stock cost nothing."""
     for stock in records(result.table("stock_value")):
         valued = stock["opening_value"] > 0
         before, after = (stock[f"{end}_value" if valued else end] for end in ("opening", "closing"))
         if before > 0 and after < (1 - _RUN_DOWN) * before:
+            after *= abs(after) > before / 1000  # what is left of a sample's noise
             fall = f"from {number(before)} to {number(after)} {'in value' if valued else 'units'}"
             used = f" The cost leaves out the {number(before - after)} that this uses up." * valued
-            return (
-                f"These rules run the stock down, {fall} by the last period.{used} "
-                "If the business goes on, set after_horizon to continue in the settings."
-            )
+            return f"These rules run the stock down, {fall} by the last period.{used} {GO_ON}"
     return ""
 
 
