@@ -6,7 +6,8 @@ python -m tests.scenario_page
 import math
 
 from hybrid.scenario import settings
-from hybrid.scenario.network.tables import LANES, PRODUCTION, SETTINGS, TABLES
+from hybrid.scenario.network.tables import SETTINGS, TABLES
+from hybrid.scenario.network.tables.routes import LANES, PRODUCTION
 from hybrid.scenario.tables.schema import Kind
 from tests.paths import ROOT
 

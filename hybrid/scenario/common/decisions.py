@@ -67,7 +67,9 @@ def table_specs(listed: Sequence[Decision], item: str) -> tuple[TableSpec, Table
     )
     key = ("decision", "item")
     return (
-        TableSpec("rules", "Decisions to price or start from.", (decision, which, value), key=key),
+        TableSpec(
+            "rules", "Decisions to evaluate or start from.", (decision, which, value), key=key
+        ),
         TableSpec("ranges", "Limits on what a search tries.", (decision, which, *bounds), key=key),
     )
 

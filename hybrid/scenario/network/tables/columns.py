@@ -1,0 +1,38 @@
+"""Units, usual headers, and the columns that several tables have."""
+
+import math
+from typing import Any
+
+from hybrid.scenario.tables.schema import Column, Kind, amount, name
+
+UNITS, IN_PERIODS, SIZE, TIME = "units", "periods", "size units", "resource time"
+MONEY, PER_UNIT, PER_UNIT_PERIOD = "money", "money per unit", "money per unit and period"
+
+# What other systems call these columns.
+SITE_HEADERS = ("store", "shop", "location", "warehouse", "branch", "plant", "depot")
+PRODUCT_HEADERS = ("sku", "item", "article", "material", "part")
+QUANTITY_HEADERS = ("qty", "units", "pieces", "pcs")
+DUE_HEADERS = ("due", "due_date", "delivery_date", "eta")
+SD_HEADERS = ("std", "stdev", "std_dev", "sigma", "standard_deviation")
+
+
+def period(about: str, required: bool = False, usual: tuple[str, ...] = ()) -> Column:
+    mistaken = ("week", "day", "month")
+    return Column("period", about, Kind.PERIOD, required, usual=usual, mistaken=mistaken)
+
+
+def quantity(about: str, *usual: str, **details: Any) -> Column:
+    return Column(
+        "quantity", about, required=True, unit=UNITS, usual=QUANTITY_HEADERS + usual, **details
+    )
+
+
+def limit(column: str, about: str) -> Column:
+    return amount(column, about, math.inf, unit=SIZE, unlimited=True)
+
+
+STOCK = (
+    name("site", "The stock's site.", usual=SITE_HEADERS),
+    name("product", "The stock's product.", usual=PRODUCT_HEADERS),
+)
+ANY_PERIOD = period("A period or a date. Blank: every period that has no row of its own.")

@@ -1,0 +1,165 @@
+"""Lanes and processes, and what limits them."""
+
+from hybrid.scenario.common import distributions
+from hybrid.scenario.network.tables.columns import (
+    ANY_PERIOD,
+    IN_PERIODS,
+    MONEY,
+    PER_UNIT,
+    PER_UNIT_PERIOD,
+    SD_HEADERS,
+    SIZE,
+    STOCK,
+    TIME,
+    UNITS,
+    limit,
+    period,
+)
+from hybrid.scenario.tables.limits import PERIODS
+from hybrid.scenario.tables.schema import Column, Kind, TableSpec, amount, name, switch
+
+_ROUTE = (
+    amount(
+        "lead_time",
+        "Mean periods from release to arrival.",
+        unit=IN_PERIODS,
+        maximum=PERIODS,
+        mistaken=("lead", "transit_time", "delivery_time"),
+    ),
+    amount(
+        "lead_time_days",
+        "In place of lead_time. It is rounded up to whole periods.",
+        None,
+        unit="days",
+        maximum=PERIODS,
+        lenient=True,
+    ),
+    amount(
+        "lead_time_sd",
+        "The standard deviation of the lead time.",
+        unit=IN_PERIODS,
+        maximum=PERIODS,
+        mistaken=("sd", *(f"lead_time_{word}" for word in SD_HEADERS)),
+    ),
+    distributions.column("lead_time_distribution", "The shape of the lead time.", "gamma"),
+    amount(
+        "min_order",
+        "A smaller order is raised to this.",
+        unit=UNITS,
+        usual=("moq", "minimum_order"),
+    ),
+    amount(
+        "order_multiple",
+        "Orders are rounded to a multiple of this, or to each product's pack or pallet.",
+        unit=UNITS,
+        words=("pack", "pallet"),
+        mistaken=("multiple", "lot_size", "batch_size"),
+    ),
+    switch("rounding", "Which way orders are rounded to the multiple.", "up", "down", "round_down"),
+)
+LANES = TableSpec(
+    "lanes",
+    "Transport. A row's products share its capacity, fixed cost, vehicles and delay.",
+    (
+        name("origin", "The site that ships.", names="site", usual=("from", "from_site")),
+        name("destination", "The site that receives.", names="site", usual=("to", "to_site")),
+        name("product", "Blank: every product stocked at both ends.", required=False),
+        name("lane", "The route's name. Blank: origin>destination.", required=False, names="route"),
+        limit("capacity", "Size units that can leave in a period."),
+        amount("unit_cost", "Per unit shipped.", unit=PER_UNIT, mistaken=("cost",)),
+        amount("transit_cost", "Per unit and period under way.", unit=PER_UNIT_PERIOD),
+        amount(
+            "fixed_cost",
+            "Per period in which the lane ships, or per vehicle if it has a size.",
+            unit=MONEY,
+        ),
+        amount("vehicle_size", "Size units in a vehicle.", unit=SIZE, mistaken=("truck_size",)),
+        Column("full_vehicles", "Whether orders wait to fill a vehicle.", Kind.FLAG, default=False),
+        *_ROUTE,
+    ),
+)
+PRODUCTION = TableSpec(
+    "production",
+    "Processes, each making a product from components at its own site.",
+    (
+        *STOCK,
+        name("process", "The route's name.", required=False, default="make", names="route"),
+        name("resource", "The resource whose time it uses. Blank: unlimited.", required=False),
+        amount("unit_time", "Resource time for a unit.", 1.0, unit=TIME),
+        amount("setup_time", "Resource time in each period in which it runs.", unit=TIME),
+        amount("unit_cost", "Per unit made.", unit=PER_UNIT, mistaken=("cost",)),
+        amount("setup_cost", "Per period in which it runs.", unit=MONEY),
+        amount(
+            "lead_time_per_unit",
+            "Periods added for each unit in a batch.",
+            unit="periods per unit",
+            maximum=PERIODS,
+        ),
+        *_ROUTE,
+    ),
+)
+BOM = TableSpec(
+    "bom",
+    "Bills of materials. A process without one needs no components.",
+    (
+        name("product", "What is made.", usual=("parent",)),
+        name("component", "What goes into it.", names="product", usual=("child",)),
+        amount(
+            "quantity",
+            "Units of the component in a unit. Repeated rows add up.",
+            1.0,
+            unit=UNITS,
+            usual=("qty",),
+        ),
+        name("site", "Makes the row part of this site's own, whole recipe.", required=False),
+        name(
+            "process",
+            "Makes the row part of this process's own, whole recipe.",
+            required=False,
+            names="route",
+        ),
+    ),
+)
+RESOURCES = TableSpec(
+    "resources",
+    "Machines, lines and crews. Every period needs a row that holds for it.",
+    (
+        name("resource", "The name by which production refers to it."),
+        ANY_PERIOD,
+        Column("capacity", "Time available in a period.", unit=TIME, required=True),
+        amount("overtime", "Extra time allowed in a period.", unit=TIME),
+        amount("overtime_cost", "Per unit of extra time used.", unit=MONEY),
+    ),
+    key=("resource", "period"),
+    defines=("resource",),
+)
+OUTAGES = TableSpec(
+    "outages",
+    "Closures and failures. Nothing is released from or through what is down; orders wait.",
+    (
+        name(
+            "site",
+            "A site: it ships and makes nothing, but still receives and sells.",
+            required=False,
+        ),
+        name("lane", "Or the lanes of this name.", required=False, names="route"),
+        name("resource", "Or a resource.", required=False),
+        period("The period or date in which it is closed."),
+        amount(
+            "chance",
+            "Or, in place of a period, the chance that it fails in a period when it is up.",
+            None,
+            maximum=1,
+            fraction=True,
+            mistaken=("probability", "prob"),
+        ),
+        amount(
+            "duration",
+            "With chance: the mean length of a failure.",
+            None,
+            unit=IN_PERIODS,
+            minimum=1,
+            maximum=PERIODS,
+        ),
+    ),
+)

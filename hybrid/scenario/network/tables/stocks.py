@@ -1,0 +1,151 @@
+"""What is kept where, and what enters from outside."""
+
+from hybrid.scenario.network.tables.columns import (
+    ANY_PERIOD,
+    DUE_HEADERS,
+    MONEY,
+    PER_UNIT,
+    PER_UNIT_PERIOD,
+    PRODUCT_HEADERS,
+    SITE_HEADERS,
+    SIZE,
+    STOCK,
+    UNITS,
+    limit,
+    period,
+    quantity,
+)
+from hybrid.scenario.tables.limits import LARGEST_NUMBER
+from hybrid.scenario.tables.schema import TableSpec, amount, name, switch
+
+STOCKS = TableSpec(
+    "stocks",
+    "One row for each product at each site.",
+    (
+        name("site", "A place: a supplier, plant, warehouse or shop.", usual=SITE_HEADERS),
+        name("product", "A product, component or raw material kept there.", usual=PRODUCT_HEADERS),
+        amount(
+            "initial",
+            "On hand at the start. Negative: an opening backlog, or 0 where sales are lost.",
+            unit=UNITS,
+            minimum=-LARGEST_NUMBER,
+            usual=("on_hand", "opening_stock"),
+            mistaken=("init",),
+        ),
+        amount("holding_cost", "Per unit on hand at the close of a period.", unit=PER_UNIT_PERIOD),
+        switch(
+            "unmet",
+            "Whether demand that can't be served waits or is lost.",
+            "backorder",
+            "lost",
+            "lost_sales",
+        ),
+        amount(
+            "shortage_cost",
+            "Per unit and period late, or per unit lost.",
+            unit=MONEY,
+            mistaken=("backorder_cost", "stockout_cost", "penalty_cost", "shortage_penalty"),
+        ),
+        amount("final_stock", "The stock wanted at the end of the last period.", unit=UNITS),
+        amount(
+            "final_shortage_cost",
+            "Charged once, per unit by which the last stock less backlog is under final_stock.",
+            unit=PER_UNIT,
+        ),
+        amount(
+            "fill_rate_target",
+            "The share of demand to serve in its own period, such as 95%.",
+            None,
+            maximum=1,
+            fraction=True,
+            mistaken=("fill_rate", "target_fill_rate"),
+        ),
+        switch(
+            "allocation",
+            "When it can't serve all its routes: the oldest order first, or each left short by "
+            "the same number of periods of its mean flow.",
+            "first_come",
+            "fair_share",
+            "fair_share",
+            lenient=True,
+        ),
+    ),
+    required=True,
+    key=("site", "product"),
+    defines=("site", "product"),
+)
+PRODUCTS = TableSpec(
+    "products",
+    "The bulk and packing of products.",
+    (
+        name("product", "A product in stocks.", usual=PRODUCT_HEADERS),
+        amount(
+            "size",
+            "Room that a unit takes on a lane or in a site. Blank: 1 ÷ pallet, or 1.",
+            None,
+            unit=SIZE,
+        ),
+        amount("case", "Pieces in a unit.", None, unit="pieces"),
+        amount("pallet", "Units on a pallet.", None, unit=UNITS),
+        amount(
+            "pack",
+            "Units in a case pack, for an order_multiple of pack.",
+            None,
+            unit=UNITS,
+            lenient=True,
+        ),
+        name(
+            "group",
+            "Products whose seasons are alike, for the forecast.",
+            required=False,
+            lenient=True,
+        ),
+    ),
+    key=("product",),
+)
+SITES = TableSpec(
+    "sites",
+    "Limits on the room at sites.",
+    (
+        name("site", "A site in stocks.", usual=SITE_HEADERS),
+        limit("capacity", "Room for stock, in size units. It never blocks an arrival."),
+        amount("overflow_cost", "Per size unit and period above the capacity.", unit=MONEY),
+    ),
+    key=("site",),
+)
+SUPPLY = TableSpec(
+    "supply",
+    "Where goods enter the network.",
+    (
+        *STOCK,
+        ANY_PERIOD,
+        amount(
+            "quantity",
+            "Appears each period, wanted or not, and is paid for. Blank: the stock is an outside "
+            "vendor, which never runs out and is paid for what is released from it.",
+            None,
+            unit=UNITS,
+            unlimited=True,
+            usual=("qty",),
+        ),
+        amount(
+            "unit_cost",
+            "The price of a unit.",
+            unit=PER_UNIT,
+            mistaken=("cost", "price", "unit_price"),
+        ),
+    ),
+    key=("site", "product", "period"),
+)
+RECEIPTS = TableSpec(
+    "receipts",
+    "Orders that are already under way, and paid for.",
+    (
+        *STOCK,
+        period(
+            "The period or date of arrival. Overdue goods arrive in period 1.", True, DUE_HEADERS
+        ),
+        quantity("How much arrives. Rows for one period add up."),
+    ),
+    wide=("period",),
+)
