@@ -56,7 +56,10 @@ def clean(history: History) -> Cleaned:
     spikes = _lone_spikes(demand, history.year)
     demand[spikes] = np.nan
     events[Event.SPIKE] = spikes.any(axis=1)
-    events[Event.ENDED] = _ended(demand, history.year)
+
+    ended = _after_end(demand, history.year)
+    demand[ended] = np.nan
+    events[Event.ENDED] = ended[:, -1]
     return Cleaned(demand, {event: events[event] for event in Event})
 
 
@@ -113,18 +116,19 @@ def _before_launch(demand: Floats) -> Flags:
     return before
 
 
-def _ended(demand: Floats, year: float) -> Flags:
-    """Series whose closing run of zeros is neither chance nor a pause such as they had before."""
+def _after_end(demand: Floats, year: float) -> Flags:
+    """A closing run of zeros that is neither chance nor a pause such as the series had before."""
     sold = demand > 0
     zeros = np.cumsum(demand == 0, axis=1)
     runs = zeros - np.maximum.accumulate(np.where(sold, zeros, 0), axis=1)
     alive = np.cumsum(sold[:, ::-1], axis=1)[:, ::-1] > 0
     closing, longest_pause = runs[:, -1], np.where(alive, runs, 0).max(axis=1)
-    return (
+    ended = (
         (closing >= max(END_YEARS * year, 3))
         & (closing > 1.5 * longest_pause)
         & (_chance_of_zero(demand, alive) ** closing < END_CHANCE)
     )
+    return ended[:, None] & ~alive
 
 
 def _lone_spikes(demand: Floats, year: float) -> Flags:

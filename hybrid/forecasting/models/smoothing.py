@@ -40,34 +40,45 @@ def fit_smoothing(panel: Panel) -> Smoothing:
     scored = panel.known & (np.cumsum(panel.known, axis=1) > max(JUDGED_HORIZONS))
     age = np.arange(panel.demand.shape[1])[::-1]
     recency = scored * 0.5 ** (age / max(panel.year, 52))
+    periods = recency.sum(axis=1)
     # Errors grow with the level, so that a busy stretch would otherwise decide alone.
     level = np.roll(panel.level(0.1), 1, axis=1) + panel.level(0.0)[:, -1:]
     importance = recency * ratio(1.0, level * np.maximum(panel.unseen_season, 1))
-    losses = np.array([_loss(panel, importance, *variant) for variant in VARIANTS])
-    regret = np.log(ratio(losses + 1e-12, losses.min(axis=0) + 1e-12))
+    typical = (importance * _squared_errors(panel, 0.2, False)).sum(axis=1)
+    importance *= ratio(periods, typical + 1e-9)[:, None]  # so that all series count alike
 
-    periods = recency.sum(axis=1)
-    own = periods * regret
-    peer_periods = periods.sum() - periods
-    of_peers = (own.sum(axis=1, keepdims=True) - own) / (peer_periods + 10 * PEER_PERIODS)
-    # Series share their shocks, so in a short history even many of them say little.
-    peer_weight = min(PEER_PERIODS, 2 * periods.max())
+    losses = (importance * _squared_errors(panel, *variant) for variant in VARIANTS)
+    sums = [(loss.sum(axis=1), loss.sum(axis=0)) for loss in losses]
+    by_series, by_period = map(np.array, zip(*sums, strict=True))
     # Half of the normal log likelihood, as errors at several horizons overlap.
-    evidence = (own + peer_weight * of_peers) / 4
+    own = periods / 4 * np.log((by_series + 1e-9) / (by_series.min(axis=0) + 1e-9))
+    share = PEER_PERIODS / (periods.sum() + PEER_PERIODS)
+    of_peers = np.minimum(share * (own.sum(axis=1)[:, None] - own), _clarity(by_period)[:, None])
+
     alphas, trends = np.array(VARIANTS).T[:, :, None]
     zeros = ratio((panel.demand == 0).sum(axis=1), panel.known.sum(axis=1))
-    evidence += TREND_HANDICAP * trends + SPEED_HANDICAP * zeros**2 * alphas * (1 + trends)
-    weights = np.exp(evidence.min(axis=0) - evidence)
+    handicap = TREND_HANDICAP * trends + SPEED_HANDICAP * zeros**2 * alphas * (1 + trends)
+    against = own + of_peers + handicap
+    weights = np.exp(against.min(axis=0) - against)
     return Smoothing(weights / weights.sum(axis=0))
 
 
-def _loss(panel: Panel, importance: Floats, alpha: float, trend: bool) -> Floats:
+def _clarity(losses: Floats) -> Floats:
+    """How surely each variant trails the best, from all series' losses [variant, period].
+
+    It is a log likelihood ratio in which a shock that all series share counts only once.
+    """
+    behind = losses - losses[losses.sum(axis=1).argmin()]
+    return ratio(behind.sum(axis=1) ** 2, 2 * behind.shape[1] * behind.var(axis=1))
+
+
+def _squared_errors(panel: Panel, alpha: float, trend: bool) -> Floats:
     level, slope = _state(panel, alpha, trend)
-    loss = np.zeros(len(level))
+    errors = np.zeros(level.shape)
     for h in JUDGED_HORIZONS:
         forecast = _ahead(level[:, :-h], slope[:, :-h], h) * panel.unseen_season[:, h:]
-        loss += (importance[:, h:] * (panel.sales[:, h:] - forecast) ** 2).sum(axis=1)
-    return loss
+        errors[:, h:] += (panel.sales[:, h:] - forecast) ** 2
+    return errors
 
 
 def _ahead(level: Floats, slope: Floats, horizon: Ints | int) -> Floats:
