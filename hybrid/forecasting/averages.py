@@ -39,10 +39,9 @@ def moving_average(values: Floats, periods: int) -> Floats:
 
 
 def totals_by(labels: Ints, values: Floats) -> Floats:
-    """For each series, the sum over all series with its label."""
-    totals = np.zeros((labels.max() + 1, *values.shape[1:]))
-    if len(totals) == 1:
-        totals[0] = values.sum(axis=0)
-    else:
-        np.add.at(totals, labels, values)
-    return totals[labels]
+    """[label, ...]: the sum over the series with each label. Labels count from 0, without gaps."""
+    order = np.argsort(labels, kind="stable")
+    starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
+    if len(starts) == len(labels):
+        return values[order]
+    return np.array([members.sum(axis=0) for members in np.split(values[order], starts[1:])])

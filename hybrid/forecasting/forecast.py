@@ -16,6 +16,7 @@ from sim_models.arrays import Flags, Floats, Ints
 from sim_models.distributions import Distribution, ForecastErrors
 
 LOW, HIGH = 0.1, 0.9
+_CELLS_AT_ONCE = 10_000  # each takes 200 numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,8 +169,11 @@ class Forecast:
         order = np.argsort(self.error_set, axis=None, kind="stable")
         sets, starts = np.unique(self.error_set.flat[order], return_index=True)
         for chosen, members in zip(sets.tolist(), np.split(order, starts[1:]), strict=True):
-            if chosen >= 0:
-                errors, cells = self._errors[chosen], np.unravel_index(members, self.mean.shape)
+            if chosen < 0:
+                continue
+            errors = self._errors[chosen]
+            for start in range(0, len(members), _CELLS_AT_ONCE):
+                cells = np.unravel_index(members[start : start + _CELLS_AT_ONCE], self.mean.shape)
                 yield cells, np.outer(self.mean[cells], errors.ratios), errors.whole
 
 

@@ -19,6 +19,7 @@ USUAL_CYCLES = (7, 12, 52)  # tried where the length of a period is not given
 # The standard errors by which a slope must differ from the wider pool's. Narrow pools are many.
 EVIDENCE = (2.0, 3.0, 3.0)
 ROUNDING = 0.4  # a year is no whole number of weeks; a near tie stays with 52
+CLOSED = 0.15  # an index under this is 0 if nothing ever sold then: a closing day, or off season
 STRONGEST = 2.0  # a series swings at most this much more than its pool
 
 
@@ -126,10 +127,13 @@ def _fit_cycle(
             for width in rest:
                 fit = min(fit, fit.refined(pool, width, followers), key=lambda each: each.loss)
 
-    scale = fit.indexes.mean(axis=2, keepdims=True)
-    cycle = Cycle(length, end, ratio(fit.indexes, scale, 1.0)[:, 0])
+    sold = actual.sum(axis=1, keepdims=True)
+    indexes = np.where((sold == 0) & (fit.indexes < CLOSED), 0, fit.indexes)
+    by_others = np.where((sold == actual) & (fit.unseen < CLOSED), 0, fit.unseen)
+    scale = indexes.mean(axis=2, keepdims=True)
+    cycle = Cycle(length, end, ratio(indexes, scale, 1.0)[:, 0])
     unseen = cycle.at(np.arange(end))
-    unseen[:, periods[periods >= 0]] = ratio(fit.unseen, scale, 1.0)[:, periods >= 0]
+    unseen[:, periods[periods >= 0]] = ratio(by_others, scale, 1.0)[:, periods >= 0]
     return cycle, unseen
 
 
@@ -183,24 +187,24 @@ def _smoothed(values: Floats, width: int) -> Floats:
     """A triangular mean around the cycle."""
     if width == 0:
         return values
-    shape = values.shape
-    values = values.reshape(-1, shape[-1])
+    slots, span = values.shape[-1], 2 * width + 1
+    sums = np.take(values, np.arange(-span - 1, slots + span - 1), axis=-1, mode="wrap")
     for _ in range(2):
-        wrapped = np.concatenate([values[:, -width:], values, values[:, :width]], axis=1)
-        values = window_sums(wrapped, width, width)[:, width:-width] / (2 * width + 1)
-    return values.reshape(shape)
+        sums = sums.cumsum(axis=-1)
+        sums = sums[..., span:] - sums[..., :-span]
+    return sums / span**2
 
 
 def _pattern(actual: Floats, expected: Floats, pool: Ints, width: int) -> Floats:
     """The share by which each series' pool outsells what is expected; NaN where nothing is."""
-    sold, due = (totals_by(pool, _smoothed(values, width)) for values in (actual, expected))
-    return ratio(sold, np.where(due > 1e-9, due, 0), np.nan) - 1
+    sold, due = (_smoothed(totals_by(pool, values), width) for values in (actual, expected))
+    return ratio(sold, np.where(due > 1e-9, due, 0), np.nan)[pool] - 1
 
 
 def _pattern_of_peers(actual: Floats, expected: Floats, pool: Ints, width: int) -> Floats:
     """The same without the series itself. It stands in for a slot that no other cycle has."""
     sold, due = _smoothed(actual, width), _smoothed(expected, width)
-    sold, due = totals_by(pool, sold) - sold, totals_by(pool, due) - due
+    sold, due = totals_by(pool, sold)[pool] - sold, totals_by(pool, due)[pool] - due
     return ratio(sold, np.where(due > 1e-9, due, 0), 1.0) - 1
 
 
@@ -215,15 +219,15 @@ def _slopes(actual: Floats, expected: Floats, pattern: Floats, pools: Sequence[I
     gains, weights = (actual - expected) * pattern, expected * pattern**2
     for pool, evidence in zip(pools, EVIDENCE, strict=False):
         gain, weight = totals_by(pool, gains), totals_by(pool, weights)
-        own = ratio(summed(gain), summed(weight), slope)
+        own = ratio(summed(gain), summed(weight))
         # Series share their shocks, and neighbouring periods theirs, so scores are summed first.
         # Each pair of cycles is met twice, once from either side.
-        scores = _smoothed(gain - own * weight, reach)
-        variance = 2 * (3 * reach + 1) * summed(scores**2)
+        variance = 2 * (3 * reach + 1) * summed(_smoothed(gain - own * weight, reach) ** 2)
         # Those scores flatter a fit that rests on a few peaks; the series' usual noise doesn't.
-        residuals = actual - expected * (1 + own * pattern)
+        residuals = actual - expected * (1 + own[pool] * pattern)
         noise = ratio(summed(residuals**2), summed(expected))
         variance = np.maximum(variance, 2 * totals_by(pool, noise * summed(weights)))
-        doubt = ratio(evidence**2 * variance, ((own - slope) * summed(weight)) ** 2)
-        slope = slope + (own - slope) * np.maximum(1 - doubt, 0)
+        difference = own[pool] - slope
+        doubt = ratio(evidence**2 * variance[pool], (difference * summed(weight)[pool]) ** 2, 1.0)
+        slope = slope + difference * np.maximum(1 - doubt, 0)
     return np.clip(slope, 0, STRONGEST)

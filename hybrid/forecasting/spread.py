@@ -20,7 +20,7 @@ POINTS = 200  # equally likely values in a distribution
 SIZE_STEP, NOISE_STEP, DRIFT_STEP = 0.25, 0.15, 0.04  # between classes, in logarithms
 SIZE_REACH, NOISE_REACH = 0.5, 0.4  # beyond which a case is not alike
 LARGE = 20.0  # above this mean, whole numbers hardly shape the distribution
-FORMULA_CASES = 25  # the gamma counts as so many like cases
+FORMULA_CASES = 25  # the gamma counts as at most so many like cases, and less as they add up
 MOST_CASES = 60_000
 LEAST_NOISE = 1e-3  # demand with a smaller coefficient of variation is certain
 FIRST_GUESS, GUESSED_PERIODS = 0.3, 6  # the mean relative error of a series with few periods
@@ -114,7 +114,9 @@ class Spread:
         ) ** 2
         near = distance < 1
         values = np.concatenate([self.ratios[near], _gamma(np.exp(2 * noise), POINTS)])
-        weights = np.concatenate([1 - distance[near], np.full(POINTS, FORMULA_CASES / POINTS)])
+        likeness = 1 - distance[near]
+        formula = FORMULA_CASES**2 / (FORMULA_CASES + likeness.sum())
+        weights = np.concatenate([likeness, np.full(POINTS, formula / POINTS)])
         return _condensed(values, weights)
 
 

@@ -10,7 +10,7 @@ from hybrid.forecasting.averages import discounted, ratio, totals_by
 from hybrid.forecasting.models.base import Cases, Panel
 from sim_models.arrays import Flags, Floats, Ints
 
-FEWEST_CASES, MOST_CASES = 3_000, 60_000
+FEWEST_CASES, MOST_CASES = 3_000, 40_000
 LONGEST_HORIZON = 13  # later periods depart from the level as this one does
 BASE_ALPHA = 0.07
 ALPHAS = (0.02, 0.15, 0.4, 0.999)
@@ -42,28 +42,33 @@ def fit_boosting(panel: Panel) -> Boosting | None:
     from sklearn.ensemble import HistGradientBoostingRegressor
 
     features, base = _features(panel, cases)
-    target = cases.origin + cases.horizon
-    expected = base * cases.season
-    departure = panel.demand[cases.series, target] / expected
+    departure = panel.demand[cases.series, cases.origin + cases.horizon] / (base * cases.season)
     if not departure.any():
         return None
-    weight = np.sqrt(expected) * 0.5 ** ((target.max() - target) / panel.year)
     trees = HistGradientBoostingRegressor(
         loss="poisson", early_stopping=False, random_state=0, **TREES
     )
     with threadpool_limits(1, "openmp"):  # so that sums don't depend on the machine
-        return Boosting(trees.fit(features, departure, weight / weight.mean()))
+        return Boosting(trees.fit(features, departure))
 
 
 def _training_cases(panel: Panel) -> Cases:
-    """Each known period, from an origin drawn at random: more often a near one."""
-    generator = np.random.default_rng(0)
-    series, target = np.nonzero(panel.known & (panel.unseen_season > 0.05))
-    horizon = ((LONGEST_HORIZON + 1) ** generator.random(len(series))).astype(np.int64)
-    started = np.cumsum(panel.sales > 0, axis=1) > 0
-    usable = np.flatnonzero((target >= horizon) & started[series, np.maximum(target - horizon, 0)])
-    if len(usable) > MOST_CASES:
-        usable = np.sort(generator.choice(usable, MOST_CASES, replace=False))
+    """Known periods, each from an origin drawn at random: more often a near one.
+
+    A period is taken in proportion to the root of its level, and half as often for each year of
+    its age. That is quicker than weighing the cases.
+    """
+    level = np.pad(panel.level(BASE_ALPHA)[:, :-1], ((0, 0), (1, 0)))
+    series, target = np.nonzero(panel.known & (panel.unseen_season > 0.05) & (level > 0))
+    size = (level * panel.unseen_season)[series, target]
+    # So that a few giants don't crowd out the rest, whatever the units.
+    size = np.minimum(size, np.quantile(size, 0.95)) if len(size) else size
+    chances = np.cumsum(np.sqrt(size) * 0.5 ** ((level.shape[1] - target) / panel.year))
+    count = min(len(series), MOST_CASES)
+    taken = np.searchsorted(chances, chances[-1:] * (np.arange(count) + 0.5) / count)
+    series, target = series[taken], target[taken]
+    horizon = ((LONGEST_HORIZON + 1) ** np.random.default_rng(0).random(count)).astype(np.int64)
+    usable = level[series, np.maximum(target - horizon + 1, 0)] > 0
     series, target, horizon = series[usable], target[usable], horizon[usable]
     return Cases(series, target - horizon, horizon, panel.unseen_season[series, target])
 
@@ -91,7 +96,7 @@ def _recent_share(flags: Flags) -> Floats:
 def _rise_of_peers(panel: Panel, base: Floats, labels: Ints) -> Floats:
     """What the other series with the same label have lately sold, against their levels."""
     sold, expected = (
-        discounted(totals_by(labels, values) - values, 0.8)
+        discounted(totals_by(labels, values)[labels] - values, 0.8)
         for values in (panel.sales / np.sqrt(base), panel.exposure * np.sqrt(base))
     )
     return ratio(sold + 1, expected + 1)

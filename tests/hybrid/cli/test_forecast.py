@@ -24,7 +24,9 @@ def shop(tmp_path):
         "Shop,Tea,,,,forecast\nShop,Tea,2,200,10,normal",
         "history": "product,period,quantity" + sales,
     }
-    odd = {name: text.replace("Shop", SITE).replace("Tea", PRODUCT) for name, text in tables.items()}
+    odd = {
+        name: text.replace("Shop", SITE).replace("Tea", PRODUCT) for name, text in tables.items()
+    }
     return save_folder(odd, tmp_path / "shop")
 
 

@@ -15,7 +15,7 @@ LAWS = {
     "season": (100 * wave(112), 7, (52.18,), 0.07),
     "season and rise": ((60 + 0.5 * np.arange(138)) * wave(138), 7, (52.18,), 0.07),
     "a feast": (np.where(np.arange(164) % 52 == 3, 250.0, 50.0), 7, (52.18,), 0.12),
-    "off season": (160 * np.maximum(wave(164, phase=-0.3) - 1, 0), 7, (52.18,), 0.15),
+    "off season": (160 * np.maximum(wave(164, 52, -0.3) - 1, 0), 7, (52.18,), 0.15),
     "months": (300 * wave(32, 12), MONTH, (12,), 0.07),
     "weekdays": (40 * np.tile(WEEKDAYS, 12), 1, (7,), 0.08),
     "weekdays and year": (40 * np.tile(WEEKDAYS, 116) * wave(812, 365.25), 1, (7, 365.25), 0.06),
