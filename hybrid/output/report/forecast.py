@@ -33,11 +33,11 @@ def page(forecast: ScenarioForecast) -> Page:
         Section.of("Accuracy", text.accuracy(forecast, _MOST_VIEWS)),
     ]
     overall: dict[str, Any] = forecast.fitted.accuracy.overall()
-    tiles = [
-        Tile(capitalized(name), shown(own), f"{shown(overall[f'average_{name}'])} for an average")
-        for name, shown in (("error", percent), ("bias", signed_percent))
-        if (own := overall[name]) is not None
-    ]
+    tiles = []
+    for name, shown in (("error", percent), ("bias", signed_percent)):
+        if overall[name] is not None:
+            beside = f"{shown(overall[f'average_{name}'])} for a moving average"
+            tiles.append(Tile(capitalized(name), shown(overall[name]), beside))
     cautions = list(map(str, forecast.scenario.warnings))
     return [Chapter(text.title(forecast), text.sentences(forecast), sections, tiles, {}, cautions)]
 
