@@ -1,7 +1,7 @@
 """A network's simulation as the tuning calls it: the kernel where it can, and else SimPy."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, TypeVar, cast
 
@@ -15,19 +15,32 @@ from sim_models.network.functions import Functions
 from sim_models.network.model import Network, Parts
 from sim_models.network.outcome import Outcome, Paths, joined
 from sim_models.network.rules import Changes, Rules
+from sim_models.network.sample_paths import SamplePaths
 from sim_models.network.simulation import simulate
 
 if TYPE_CHECKING:
     from sim_models.network.kernel import Kernel
 
+Batch = TypeVar("Batch")
 Answer = TypeVar("Answer")
 
 # What the engines take on one core: for a call, and for each unit of Network.work in a run.
-CALL_SECONDS, _KERNEL_SECONDS, _SIMPY_SECONDS = 1.2e-4, 6e-9, 4e-6
+CALL_SECONDS, _KERNEL_SECONDS, _SIMPY_SECONDS = 1.2e-4, 6e-9, 6e-6
 _SIMPY_RUN_SECONDS = 2e-4
 _GRADIENT_RUNS = 3.0  # a gradient costs about as much as this many runs
+_MOST_KEPT = 30_000_000  # units of work, of which at most half are draws
 _WORTH_A_THREAD = 1.5e-3  # seconds
 _NARROWEST_BATCH = 16  # under which the kernel's vector steps are wasted
+
+
+@dataclass(frozen=True, eq=False)
+class KeptDraws:
+    """Sample paths that many rules are run on, drawn only once."""
+
+    batches: list[SamplePaths]
+
+    def __len__(self) -> int:
+        return sum(map(len, self.batches))
 
 
 class Engine:
@@ -60,7 +73,17 @@ class Engine:
         values = self.network.unit_values * self.network.mean_demand.sum(axis=1)
         return sum_by_part(self.parts, values)
 
-    def outcome(self, rules: Rules, draws: range) -> Outcome:
+    def kept(self, draws: range) -> KeptDraws | range:
+        """As far as memory allows."""
+        if not self.compiled or len(draws) * self.network.work > _MOST_KEPT:
+            return draws
+        batches = self._batches(draws, self.run_seconds, self._kernel.width)
+        return KeptDraws(self._on_threads(partial(self._kernel.draw, self.seed), batches))
+
+    def outcome(self, rules: Rules, draws: KeptDraws | range) -> Outcome:
+        if isinstance(draws, KeptDraws):
+            outcomes = self._on_threads(partial(self._kernel.run_on, rules), draws.batches)
+            return self._by_part(joined(outcomes))
         if not self.compiled:
             return self._in_simpy([(rules, draws)])
         run = partial(self._kernel.run, rules, self.seed)
@@ -122,7 +145,7 @@ class Engine:
         return [draws[first : first + size] for first in range(0, len(draws), size)]
 
     def _on_threads(
-        self, function: Callable[[range], Answer], batches: list[range]
+        self, function: Callable[[Batch], Answer], batches: list[Batch]
     ) -> list[Answer]:
         if len(batches) == 1:
             return [function(batches[0])]

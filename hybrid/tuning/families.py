@@ -57,7 +57,8 @@ def best_policy(
     offer(leading)
 
     rules = leading.rules
-    if settings.caps and (steady := is_stationary(objective, rules)).any():
+    long = objective.network.periods >= settings.long_horizon
+    if settings.caps and long and (steady := is_stationary(objective, rules)).any():
         stage = budget.rest(settings.stationary_caps_share / (1 - settings.race_share))
         capped = spliced(parts, steady, with_caps(objective, rules, stationary=True), rules)
         if differing(objective, capped, rules).any():
@@ -115,6 +116,7 @@ def _fitted_textbook(objective: SampleObjective, budget: Budget) -> Textbook:
     depths = np.unique(depth[depth > 0]) if depth.max() > 1 else np.zeros(0, np.int64)
     trials = 2 + len(_SAFETY_STEPS) + len(_LOT_SCALES) + len(_DEPTH_STEPS) * len(depths)
     draws = objective.draws(objective.affordable(budget.remaining / trials, 8, 128))
+    sample = objective.engine.kept(draws)
     none = np.zeros(len(depth), dtype=bool)
     book = Textbook(flows, safety_factors(network), 1.0 + none, none, lambda: _demand(objective))
 
@@ -122,7 +124,7 @@ def _fitted_textbook(objective: SampleObjective, budget: Budget) -> Textbook:
         if budget.expired:
             return book
         books = [replace(book, **{field: choice}) for choice in choices]
-        scores = [objective.scores(each.rules, draws).mean(axis=0) for each in books]
+        scores = [objective.scores(each.rules, sample).mean(axis=0) for each in books]
         chosen = np.argmin(scores, axis=0)[objective.parts.of_stock]
         return replace(book, **{field: np.choose(chosen, choices)})
 

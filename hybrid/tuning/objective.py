@@ -11,7 +11,7 @@ import numpy as np
 from hybrid.policies.textbook import protection_demand
 from hybrid.replications import Block
 from hybrid.tuning.budget import Budget, Meter
-from hybrid.tuning.engine import CALL_SECONDS, Engine, sum_by_part
+from hybrid.tuning.engine import CALL_SECONDS, Engine, KeptDraws, sum_by_part
 from hybrid.tuning.settings import Settings
 from hybrid.tuning.targets import Targets
 from sim_models.arrays import Flags, Floats
@@ -102,11 +102,11 @@ class SampleObjective:
         self._drawn += count
         return Block.SEARCHING.take(count if self.engine.random else 1, self._drawn - count)
 
-    def outcome(self, rules: Rules, draws: range) -> Outcome:
+    def outcome(self, rules: Rules, draws: KeptDraws | range) -> Outcome:
         self.count_work(self.engine.run_seconds * len(draws) + CALL_SECONDS)
         return self.engine.outcome(rules, draws)
 
-    def scores(self, rules: Rules, draws: range) -> Floats:
+    def scores(self, rules: Rules, draws: KeptDraws | range) -> Floats:
         """[replication, part]: the cost, with unmet demand at the price of its target."""
         return self.targets.scores(self.outcome(rules, draws))
 

@@ -49,7 +49,7 @@ def differing(objective: SampleObjective, some: Rules, others: Rules) -> Flags:
 
 def mean_scores(objective: SampleObjective, rules: Sequence[Rules], budget: Budget) -> Floats:
     """[rules, part]"""
-    draws = objective.comparing(budget.remaining / len(rules))
+    draws = objective.engine.kept(objective.comparing(budget.remaining / len(rules)))
     return np.array([objective.scores(each, draws).mean(axis=0) for each in rules])
 
 
@@ -65,7 +65,7 @@ def best(
     """
     if len(candidates) == 1:
         return candidates[0]
-    draws = objective.comparing(budget.remaining / len(candidates))
+    draws = objective.engine.kept(objective.comparing(budget.remaining / len(candidates)))
     shortfalls, costs = [], []
     for candidate in candidates:
         outcome = objective.outcome(candidate.rules, draws)
@@ -107,7 +107,7 @@ class Incumbent:
     """The best rules so far on one set of draws."""
 
     def __init__(self, objective: SampleObjective, rules: Rules, draws: range) -> None:
-        self._objective, self._draws, self.rules = objective, draws, rules
+        self._objective, self._draws, self.rules = objective, objective.engine.kept(draws), rules
         self._costs, self._unmet = self._simulated(rules)
 
     def challenge(self, rules: Rules, margin: float = _TIE, errors: float = 0.0) -> Verdict:

@@ -71,6 +71,7 @@ class Settings:
     most_seconds: float = 300.0
     mip_factor: float = 2.0  # more work under the MIP, where there are lots
     bundle_work: int = 4000  # small parts are simulated together, up to this size
+    largest_model: int = 400_000  # stock-periods and route-periods that a planner can hold
     most_planned_alone: int = 16  # with more parts to plan, they are planned in bundles too
 
     # Its share for each iteration, and the most iterations.
@@ -91,7 +92,7 @@ class Settings:
 
     # Replications. Comparisons take about so many periods in all, within the range.
     periods_compared: int = 40_000
-    replications_compared: tuple[int, int] = (16, 2048)
+    replications_compared: tuple[int, int] = (16, 1024)
     periods_a_gradient: int = 1000
     replications_a_gradient: tuple[int, int] = (16, 64)
     outages_a_gradient: int = 8  # so many failures of the rarest kind, or steps would ignore them
@@ -101,6 +102,7 @@ class Settings:
     textbook_share: float = 0.12  # safety factors and lot sizes
     race_share: float = 0.58  # successive halving among the families
     stationary_caps_share: float = 0.2  # the rest is for targets and the final choice
+    long_horizon: int = 20  # periods; on a shorter one, caps are only tuned period by period
     most_families: int = 4  # that are tuned
     most_compass_parameters: int = 12  # of a part; with more, SPSA takes over
 

@@ -59,9 +59,12 @@ def improve(
         while improvement.stages:
             proposal = improvement.propose(parameters, Clock())
             outcome = improvement.judge(proposal.candidate, proposal.planned)
-            plans_next = any(stage.kind == "planning" for stage in improvement.stages.values())
             draws = Block.OBSERVING.take(_OBSERVED)
-            seen = observe(network, proposal.candidate.rules, seed, draws) if plans_next else None
+            seen = (
+                observe(network, proposal.candidate.rules, seed, draws)
+                if improvement.plans_next
+                else None
+            )
             parameters = measured(improvement, proposal, seen, outcome, parameters)
     except BaseException:
         around.halt.set()

@@ -16,6 +16,7 @@ from sim_models.network.model import Network, Parts
 
 _NOISY = 0.3  # of the mean: demand this uncertain leaves no lots to plan ahead
 _NOTHING_TO_ORDER = "It has nothing to order."
+_TOO_LARGE = "Its model would not fit in memory."
 _ONE_STOCK = "One stock with random demand and no limits: a policy does all that a plan could."
 _NOTHING_TO_PLAN = "It has no fixed cost, capacity, closure or choice of route to plan for."
 
@@ -95,7 +96,7 @@ def bundled(network: Network, parts: Parts, planned: Flags, settings: Settings) 
     return bundles
 
 
-def reasons_not_to_plan(flows: Flows, parts: Parts) -> np.ndarray:
+def reasons_not_to_plan(flows: Flows, parts: Parts, settings: Settings) -> np.ndarray:
     """[part]: why a planner could add nothing, or None if it could."""
     network = flows.network
 
@@ -110,7 +111,8 @@ def reasons_not_to_plan(flows: Flows, parts: Parts) -> np.ndarray:
     fixed_costs, lots = any_route(network.has_fixed_cost), any_route(lumpy)
     steady_lots = any_route(lumpy & (flows.noise < _NOISY * flows.requirement)[flows.stock])
     choice = any_stock([len(routes) > 1 for routes in network.routes_into])
-    one_stock = sum_by_part(parts, np.ones(len(network.stocks))) == 1
+    stocks = sum_by_part(parts, np.ones(len(network.stocks)))
+    routes, one_stock = np.bincount(parts.of_route, minlength=parts.count), stocks == 1
     wanted = [stock.final_stock > 0 or stock.initial < 0 for stock in network.stocks]
     has_demand = any_stock(np.logical_or(network.mean_demand.sum(axis=1), wanted))
 
@@ -118,8 +120,8 @@ def reasons_not_to_plan(flows: Flows, parts: Parts) -> np.ndarray:
     free = _is_random(network, parts) & ~limited
     reasons[free & ~(fixed_costs | lots | choice)] = _NOTHING_TO_PLAN
     reasons[free & one_stock & ~steady_lots & ~(choice & (fixed_costs | lots))] = _ONE_STOCK
-    reasons[~any_route(np.ones(len(network.routes), dtype=bool))] = _NOTHING_TO_ORDER
-    reasons[~has_demand & ~limited] = _NOTHING_TO_ORDER
+    reasons[(stocks + routes) * network.periods > settings.largest_model] = _TOO_LARGE
+    reasons[(routes == 0) | (~has_demand & ~limited)] = _NOTHING_TO_ORDER
     return reasons
 
 

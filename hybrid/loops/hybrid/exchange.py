@@ -31,7 +31,7 @@ _HOOK_NOTE = (
     "The model hook's constraints bind the plan. The rules order only when and where it does, "
     "but their amounts react to demand."
 )
-_SIMPY_SECONDS = {True: 1.0, False: 0.03}  # an iteration, by whether a planner reads its delays
+_SIMPY_SECONDS = {True: 0.12, False: 0.02}  # an iteration, by whether a planner reads its delays
 _STORING_SECONDS = 8e-6  # for each unit of Network.work, to write and read an iteration's tables
 
 
@@ -72,13 +72,12 @@ class HybridExchange(Exchange):
             workers, self.planner, run.step, self._offer, self.offer_if_cheaper
         )
         self.improvement = Improvement(request, self.around)
-        self.plans = any(bundle.planned for bundle in self.improvement.bundles)
         simulating = len(self.observed_replications) * simpy_seconds(self.network)
         self.finishing_seconds = 0.05 + simulating + _STORING_SECONDS * self.network.work
 
     @property
     def observed_replications(self) -> range:
-        seconds = min(_SIMPY_SECONDS[self.plans], self.run.clock.limit / 40)
+        seconds = min(_SIMPY_SECONDS[self.improvement.plans_next], self.run.clock.limit / 40)
         count = min(max(int(seconds / simpy_seconds(self.network)), 1), OBSERVED_REPLICATIONS)
         return Block.OBSERVING.take(count if self.system.random else 1)
 
@@ -114,8 +113,9 @@ class HybridExchange(Exchange):
         self.put_rules(iteration, proposal.candidate.rules)
 
         candidate = Candidate(self.rules(iteration), proposal.candidate.labels)
-        seen, before = self.observe(candidate.rules), self.improvement.standing.cost.copy()
+        before = self.improvement.standing.cost.copy()
         outcome = self.improvement.judge(candidate, proposal.planned)
+        seen = self.observe(candidate.rules)
         parameters = measured(self.improvement, proposal, seen, outcome, given)
 
         chosen = [each.chosen for each in proposal.attempts.values() if each.chosen]

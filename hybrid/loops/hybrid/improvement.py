@@ -67,7 +67,7 @@ class Improvement:
         )
         self.parts, self.reasons = engine.parts, np.full(engine.parts.count, None)
         if not (request.always_plan or request.whole):
-            self.reasons = reasons_not_to_plan(engine.flows, self.parts)
+            self.reasons = reasons_not_to_plan(engine.flows, self.parts, request.settings)
         self.bundles = bundled(network, self.parts, ~self.reasons.astype(bool), request.settings)
 
         usual = usual_work(self.bundles, request.settings, request.planner)
@@ -90,6 +90,10 @@ class Improvement:
     def stages(self) -> dict[Bundle, Stage]:
         """What the next iteration does. It is empty when all is done."""
         return {bundle: each.stage for bundle, each in self.schedules.items() if each.stage}
+
+    @property
+    def plans_next(self) -> bool:
+        return any(stage.kind == "planning" for stage in self.stages.values())
 
     @property
     def stopped(self) -> Stopped:

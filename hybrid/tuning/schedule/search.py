@@ -69,7 +69,8 @@ def _proposal(
     objective.count_work(search.neighbours * _NEIGHBOUR_SECONDS)
     if not neighbours:
         return None
-    glance, rules = objective.draws(search.batch), {k: n.rules() for k, n in neighbours.items()}
+    glance = objective.engine.kept(objective.draws(search.batch))
+    rules = {key: neighbour.rules() for key, neighbour in neighbours.items()}
     key = min(rules, key=lambda key: objective.scores(rules[key], glance).sum())
     changed, moved = neighbours[key].changed_periods(), rules[key]
     window = slice(max(changed[0] - _BEFORE, 0), changed[-1] + _AFTER + 1)
@@ -79,7 +80,8 @@ def _proposal(
         parameters = PolicyParameters(objective, start, window, parts)
         return reoptimized(objective, parameters, search.steps, batch, length)
 
-    trial, once = objective.draws(search.trial), tuned(moved, search.batch, 0.12)
+    trial = objective.engine.kept(objective.draws(search.trial))
+    once = tuned(moved, search.batch, 0.12)
     held, as_moved, as_tuned = (
         objective.scores(each, trial)[:, parts].mean() for each in (averages.rules, moved, once)
     )
