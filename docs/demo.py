@@ -42,7 +42,7 @@ heading("2. The exchange: what they told each other is in SQLite")
 query("SELECT iteration, objective, simulated, 100 * error AS error_percent FROM convergence")
 query(
     "SELECT iteration, parameter, route, previous, value FROM parameter_changes\n"
-    "        WHERE previous > 0 AND period IS NULL ORDER BY abs(change) / previous DESC LIMIT 5"
+    "        WHERE parameter = 'unit_cost' ORDER BY abs(change) DESC LIMIT 5"
 )
 query("SELECT route, period, quantity FROM rules WHERE iteration = 1 AND quantity > 0 LIMIT 5")
 

@@ -1,4 +1,4 @@
-"""From DataFrames to a priced plan, and a what-if."""
+"""From DataFrames to an evaluated plan, and a what-if."""
 
 import pandas as pd
 
