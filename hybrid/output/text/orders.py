@@ -108,7 +108,7 @@ def _group(result: StoredRun, group: OrderGroup, most: int) -> Listing:
     priced = (lines["value"] > 0).any()
     more = ""
     if len(lines) > most:
-        lines = lines.loc[lines.sort_values(["value", "ordered"]).index[: -most - 1 : -1]]
+        lines = lines.sort_values(["value", "ordered"], ascending=False).head(most)
         more = f"The largest {most:,} of {len(group.lines):,} lines; the total is of all."
     rows: list[Row] = [
         {
