@@ -62,7 +62,7 @@ class Bundle:
     def _numba_type_(self) -> "_BundleType":
         cls = type(self)
         if cls._type is None:
-            fields = dict.fromkeys(cls._fields, types.int64)
+            fields: dict[str, types.Type] = dict.fromkeys(cls._fields, types.int64)
             for name, (dtype, ndim) in cls._kinds.items():
                 fields[name] = types.Array(numba.from_dtype(dtype), ndim, "C")
             cls._type = _BundleType(cls.__name__, fields)
@@ -97,7 +97,7 @@ def _unbox(_: _BundleType, bundle: ir.Value, c: Any) -> NativeValue:
 class _BundleFields(AttributeTemplate):
     key = _BundleType
 
-    def generic_resolve(self, kind: _BundleType, name: str) -> types.Type | None:
+    def generic_resolve(self, kind: _BundleType, name: str) -> Any:  # type: ignore[override]
         return kind.fields.get(name)
 
 

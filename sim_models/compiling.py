@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding, ir
@@ -52,7 +52,7 @@ def _never_inline(_: Any) -> Any:
 
 
 # Called in a step, it keeps that step from being copied into each caller and optimized anew.
-never_inline: Callable[[], None] = _never_inline
+never_inline = cast(Callable[[], None], _never_inline)
 
 share(sampling.split, sampling.variate, sampling.interpolate, sampling.invert)
 overload(sampling.each, strict=False)(lambda count: lambda count: range(count))
@@ -118,11 +118,11 @@ class Compiled:
         return types.CompileResultWAP(result).__wrapper_address__()
 
     def prepare(
-        self, arguments: Iterable[Any], announce: Callable[[str], None] | None = None
+        self, arguments: Iterable[Any], announce: Callable[[str], None] = lambda _: None
     ) -> None:
         """Get ready for arguments like these, announcing a compile if one is needed."""
         signature = tuple(map(numba.typeof, arguments))
-        with announcing([], announce or (lambda _: None), lambda *_: None):
+        with announcing([], announce, lambda *_: None):
             try:
                 self._function.compile(signature)
             except Exception:  # a full disk, or a damaged cache; a real fault is raised again

@@ -1,13 +1,15 @@
 """The distributions that a scenario can name, each given by its mean and sd."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import TypeVar
 
 from sim_models.arrays import Floats
 
 FAMILIES = ("normal", "gamma", "lognormal", "uniform", "negative_binomial", "poisson")
+Figure = TypeVar("Figure")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +53,8 @@ class Distribution:
         if pairs[0][0] == pairs[-1][0]:
             return cls("normal", pairs[0][0])
         sd = math.sqrt(math.fsum((value - mean) ** 2 * weight for value, weight in pairs))
-        return cls("empirical", mean, sd, *zip(*pairs, strict=True))
+        kept, shares = zip(*pairs, strict=True)
+        return cls("empirical", mean, sd, kept, shares)
 
     @property
     def random(self) -> bool:
@@ -71,3 +74,12 @@ class Distribution:
 
 
 NOTHING = Distribution()
+
+
+def for_each(
+    series: Sequence[Distribution], figure: Callable[[Distribution], Figure]
+) -> list[Figure]:
+    """A figure for each period. Most series repeat one object, whose figure is worked out once."""
+    identities = list(map(id, series))
+    figures = {key: figure(one) for key, one in dict(zip(identities, series, strict=True)).items()}
+    return list(map(figures.__getitem__, identities))

@@ -87,4 +87,4 @@ def excess(amount: float, limit: float) -> float:
 
 def floor(number: float) -> float:
     """Stays a float, unlike math.floor. The kernel puts one instruction in its place."""
-    return number // 1.0
+    return number // 1.0 if math.isfinite(number) else number

@@ -21,8 +21,8 @@ def ration(
     units: Figures,
     available: float,
     turn: int,
-) -> None:
-    """Fill in `given`, so that all are left short by the same number of periods of their flow.
+) -> float:
+    """Fill in `given`, so that all lack the same number of periods of their flow; return that.
 
     One piece given takes its `weight` of what is available. A claimant with a unit gets whole
     units; the last of those go to whoever is shortest, and in a tie to the first from `turn` on.
@@ -46,6 +46,7 @@ def ration(
             break
         given[shortest] += extra
         available -= weights[shortest] * extra
+    return periods
 
 
 def periods_short(wanted: Figures, flows: Figures, weights: Figures, available: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from sim_models import processes
 from sim_models.arrays import Flags, Floats, Ints
-from sim_models.distributions import NOTHING, Distribution
+from sim_models.distributions import NOTHING, Distribution, for_each
 from sim_models.network.model import Network
 from sim_models.sampling import VARIATES, Entity, Sampler, name_key, variates
 
@@ -39,6 +39,15 @@ class SamplePaths:
     def down(self, index: int) -> Flags:
         """[outage, period]"""
         return self._rows(index, self.source.outage_rows, 0.0) > 0
+
+    def check_fit(self, network: Network) -> None:
+        """Their rows must mean the same in this network, whatever their distributions."""
+        ours, theirs = self.source, path_source(network)
+        if (
+            self.table.shape[:2] != (theirs.periods, theirs.rows)
+            or ours.row_order != theirs.row_order
+        ):
+            raise ValueError("These sample paths were drawn for another network.")
 
     def _rows(self, index: int, rows: Ints, otherwise: Floats | float) -> Floats:
         figures = np.empty((len(rows), len(self.table)))
@@ -91,11 +100,17 @@ class PathSource:
         self.outage_rows = sampled + np.arange(len(network.outages))
         self.periods, self.rows = network.periods, sampled + len(network.outages)
 
+        self.row_order = self.demand_rows.tobytes(), self.delay_rows.tobytes()
+
         known: dict[Distribution, int] = {NOTHING: 0}
+
+        def number_of(distribution: Distribution) -> int:
+            return known.setdefault(distribution, len(known))
+
         self._which = np.zeros((network.periods, sampled), np.int64)
         for row, stock in enumerate(customers):
-            self._which[:, row] = [known.setdefault(d, len(known)) for d in stocks[stock].demand]
-        self._which[:, len(customers) :] = [known.setdefault(d, len(known)) for _, d in delays]
+            self._which[:, row] = for_each(stocks[stock].demand, number_of)
+        self._which[:, len(customers) :] = [number_of(d) for _, d in delays]
         self._sampler = Sampler.of(list(known))
 
         names = [(stocks[stock].site, stocks[stock].product) for stock in customers]

@@ -85,6 +85,7 @@ def advance(
     """
     if not periods or periods.step != 1 or periods.start < 0 or periods.stop > network.periods:
         raise ValueError(f"{periods} is not a run of this network's {network.periods} periods.")
+    sample.check_fit(network)
     world = World(network, periods, state, sample, 0, functions)
     chain = Chain(world, _by_route(network, rules)).run()
     totals, course = _collect([chain], 1, [_totals, _course])

@@ -60,8 +60,12 @@ class Kernel:
     def __init__(self, network: Network) -> None:
         self.network, self.source = network, path_source(network)
         self._flat = flatten(network, self.source)
-        sizes = len(network.stocks), len(network.lanes), len(network.routes)
-        self._unsmoothed = Smoothing(*map(np.zeros, sizes), smooth=False)
+        self._unsmoothed = Smoothing(
+            miss_price=np.zeros(len(network.stocks)),
+            lane_ramp=np.zeros(len(network.lanes)),
+            setup_ramp=np.zeros(len(network.routes)),
+            smooth=False,
+        )
         cells = (len(network.stocks) + len(network.routes) + len(network.outages)) * network.periods
         self.width, self._recorded_width = _widest(cells), _widest(_RECORD * cells)
         draws = max(self.source.rows, 1) * network.periods * self.width
@@ -152,6 +156,8 @@ class Kernel:
         rare = _rare_columns(rules, changes)
         recorded = recorded or DUE_WITHIN in rare  # which looks back at earlier shipments
         widest = self._recorded_width if recorded else self.width
+        if COVER_PERIODS in rare:
+            widest = min(widest, _widest(self._flat.past_demand.size))
         width = min([widest, *(width for width in _WIDTHS if width >= runs)])
         kind = width, recorded, COVER_PERIODS in rare
         batches = vars(self._batches).setdefault("by_kind", {})
@@ -182,8 +188,7 @@ class Kernel:
     ) -> Outcome:
         """Run the chosen replications of the sample."""
         network, runs = self.network, len(chosen)
-        if sample.table.shape[:2] != (network.periods, self.source.rows):
-            raise ValueError("These sample paths were drawn for another network.")
+        sample.check_fit(network)
         batch.paths = sample.table
         costs, part_costs = np.empty(runs), np.empty((runs, network.parts.count))
         demand, served = np.zeros((2, runs, len(network.stocks)))
@@ -217,10 +222,9 @@ def _widest(cells: int) -> int:
 
 def _rare_columns(rules: Rules, changes: Changes | None = None) -> set[int]:
     """Which of the columns from cover_periods on are filled anywhere."""
-    blank = np.isnan(rules.cells.reshape(-1, len(COLUMNS)).T[COVER_PERIODS:], order="C").all(axis=1)
-    filled = {
-        column for column, is_blank in enumerate(blank.tolist(), COVER_PERIODS) if not is_blank
-    }
+    by_column = rules.cells.reshape(-1, len(COLUMNS)).T[COVER_PERIODS:]
+    blank = np.isnan(by_column, order="C").all(axis=1)
+    filled = set((COVER_PERIODS + np.flatnonzero(~blank)).tolist())
     if changes is not None:
         changed = changes.cells[~np.isnan(changes.values).all(axis=0)] % len(COLUMNS)
         filled.update(changed[changed >= COVER_PERIODS].tolist())

@@ -34,7 +34,6 @@ from sim_models.network.kernel.batch import (
     SALES,
     SENT,
     SHARED_OUT,
-    TOTAL,
     Batch,
 )
 from sim_models.network.kernel.fair_share import unshare
@@ -191,7 +190,7 @@ def _unsend(
 ) -> None:
     route, record = network.routes[number], batch.route_record[period, number]
     amount, delay, d_sent = record[RELEASED], record[DELAY], batch.routes[number, SENT]
-    if not any_reach(amount, TOLERANCE):
+    if not (network.whole_units or any_reach(amount, TOLERANCE)):
         return
     # With no delay, goods are due in this very period.
     copy(batch.due[period, route["stock"]], batch.stocks[route["stock"], ON_HAND])
@@ -237,11 +236,12 @@ def _untake(network: FlatNetwork, batch: Batch, release: int) -> None:
         link = network.links[index]
         add(d_amount, -link["quantity"], batch.stocks[link["stock"], ON_HAND])
         if link["pool"] != link["stock"]:
-            claim, ones = batch.claims[link["pool"] - len(network.stocks)], batch.scratch[TOTAL]
+            claim = batch.claims[link["pool"] - len(network.stocks)]
             add(d_amount, -link["quantity"], batch.stocks[link["pool"], ON_HAND])
             add(d_amount, -1.0, claim[CLAIM_ADJOINT])
-            fill(ones, 1.0)
-            _add_where(claim[BINDING], 1.0, ones, limit, index)
+            for run in range(len(limit)):
+                if limit[run] == index:
+                    claim[BINDING, run] = 1.0
     if route["lane"] != NONE and route["size"] > 0:
         d_load = batch.bills[route["lane"]]
         add(d_amount, route["size"], d_load)

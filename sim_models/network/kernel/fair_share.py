@@ -22,9 +22,13 @@ from sim_models.network.kernel.batch import (
     Batch,
 )
 from sim_models.network.kernel.flat import FlatNetwork
-from sim_models.network.kernel.releasing import count_waiting, record_release, stop_if_down
+from sim_models.network.kernel.releasing import count_waiting, record_release, where_down
 from sim_models.network.kernel.vectors import add, any_reach, fill
 from sim_models.network.rationing import ration
+
+# These change no release. They tell the derivative which allotments would grow with the stock:
+# not that of a route which is too little short to get any, but one that was rounded to fit exactly.
+_NO_SHARE, _A_HAIR = -np.inf, 1e-7
 
 
 def share_out(network: FlatNetwork, batch: Batch, period: int, depth: int, rounds: int) -> bool:
@@ -61,16 +65,16 @@ def _allot(network: FlatNetwork, batch: Batch, period: int, index: int) -> None:
     """In the runs that are to be shared anew. A stock that isn't short sets no limit."""
     shared, table = network.shared[index], batch.rationing
     first, count = shared["first_claim"], shared["end_claim"] - shared["first_claim"]
-    given, wanted, weights = table[GIVEN], table[WANTED, :count], table[WEIGHT]
+    given, wanted, flows, weights = table[GIVEN], table[WANTED, :count], table[FLOW], table[WEIGHT]
     for turn in range(count):
         number = network.claims[first + turn]["route"]
         route = network.routes[number]
-        table[FLOW, turn] = network.stocks[route["stock"]]["flow"]
+        flows[turn] = network.stocks[route["stock"]]["flow"]
         weights[turn], table[UNIT, turn] = (
             network.claims[first + turn]["quantity"],
             route["loading_unit"],
         )
-        stop_if_down(network, batch, period, number, batch.routes[number, QUEUED])
+        where_down(network, batch, period, number, batch.routes[number, QUEUED], 0.0)
         fill(batch.routes[number, BLOCKED], 0.0)
     on_hand, pools = batch.stocks[shared["stock"], ON_HAND], len(network.stocks) + first
     for run in range(len(on_hand)):
@@ -81,14 +85,15 @@ def _allot(network: FlatNetwork, batch: Batch, period: int, index: int) -> None:
             queued = batch.routes[network.claims[first + turn]["route"], QUEUED, run]
             wanted[turn] = 0.0 if batch.claims[first + turn, WITHDRAWN, run] else queued
             needed += weights[turn] * wanted[turn]
-        short = needed > on_hand[run] + TOLERANCE
-        if short:
-            ration(given, wanted, table[FLOW], weights, table[UNIT], on_hand[run], period)
+        if needed <= on_hand[run] + TOLERANCE:
+            for turn in range(count):
+                batch.stocks[pools + turn, ON_HAND, run] = np.inf if wanted[turn] else _NO_SHARE
+            continue
+        periods = ration(given, wanted, flows, weights, table[UNIT], on_hand[run], period)
         for turn in range(count):
-            no_limit = np.inf if wanted[turn] else 0.0
-            batch.stocks[pools + turn, ON_HAND, run] = (
-                weights[turn] * given[turn] if short else no_limit
-            )
+            has_share = given[turn] > 0 or wanted[turn] > periods * flows[turn]
+            allotment = weights[turn] * (given[turn] - _A_HAIR * network.whole_units)
+            batch.stocks[pools + turn, ON_HAND, run] = allotment if has_share else _NO_SHARE
 
 
 def unshare(network: FlatNetwork, batch: Batch, depth: int) -> None:

@@ -122,28 +122,35 @@ def _cap(amount: Floats, limit: np.ndarray, there: Floats, factor: float, cause:
 
 
 @step
-def stop_if_down(
-    network: FlatNetwork, batch: Batch, period: int, route: int, amount: Floats
+def where_down(
+    network: FlatNetwork, batch: Batch, period: int, route: int, target: Floats, value: float
 ) -> None:
-    never_inline()
+    """Set the value in the runs where an outage stops the route."""
     for index in range(network.routes[route]["first_outage"], network.routes[route]["end_outage"]):
         down = batch.paths[period, network.outage_rows[index]]
-        for run in range(len(amount)):
-            amount[run] *= 1 - down[batch.replication[run]]
+        for run in range(len(target)):
+            if down[batch.replication[run]]:
+                target[run] = value
 
 
 @step
 def take(network: FlatNetwork, batch: Batch, period: int, number: int, placed: int) -> None:
-    """Release the amount that was allowed, in whole units if need be, unless there is an outage."""
+    """Release the amount that was allowed, in whole units if need be, unless there is an outage.
+
+    Whole amounts often use up a stock or a capacity exactly. The derivative sees that limit
+    through the next order, so under whole units a release of nothing is recorded too.
+    """
     route, slot = network.routes[number], period % len(batch.use_record)
     amount, limit = batch.scratch[AMOUNT], batch.limits[next_release(batch)]
     waiting, blocked = batch.waiting[placed, number], batch.routes[number, BLOCKED]
     released, whole_units = batch.route_record[slot, number, RELEASED], network.whole_units
+    least = -TOLERANCE if whole_units and not route["waits_for_vehicle"] else TOLERANCE
     if route["first_outage"] < route["end_outage"]:
-        stop_if_down(network, batch, period, number, amount)
+        where_down(network, batch, period, number, amount, -1.0)
     for run in range(len(amount)):
-        taken, cause = whole(amount[run], 1.0) if whole_units else amount[run], limit[run]
-        limit[run] = cause if taken >= TOLERANCE else NOT_RELEASED
+        allowed, cause = amount[run], limit[run]
+        limit[run] = cause if (allowed >= least) & (waiting[run] > 0) else NOT_RELEASED
+        taken = whole(allowed, 1.0) if whole_units else allowed
         amount[run] = taken if taken >= TOLERANCE else 0.0
     add(waiting, -1.0, amount)
     if batch.turn_taken[number] != period:
@@ -151,13 +158,13 @@ def take(network: FlatNetwork, batch: Batch, period: int, number: int, placed: i
         copy(blocked, waiting)
     else:
         add(blocked, 1.0, waiting)
-    if not any_reach(amount, TOLERANCE):
+    if not (whole_units or any_reach(amount, TOLERANCE)):
         return
     for index in range(route["first_link"], route["end_link"]):
         link = network.links[index]
         _hand_over(batch.stocks[link["stock"], ON_HAND], link["quantity"], amount)
         if link["pool"] != link["stock"]:
-            _hand_over(batch.stocks[link["pool"], ON_HAND], link["quantity"], amount)
+            add(batch.stocks[link["pool"], ON_HAND], -link["quantity"], amount)
     if route["lane"] != NONE:
         add(batch.use_record[slot, route["lane"]], route["load"], amount)
     elif route["resource"] != NONE:

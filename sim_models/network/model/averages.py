@@ -3,7 +3,7 @@
 import numpy as np
 
 from sim_models.arrays import Floats
-from sim_models.distributions import NOTHING
+from sim_models.distributions import NOTHING, for_each
 from sim_models.network.model.structure import Structure
 
 _QUANTILES = 4096  # that stand for a distribution which customers' orders cut off from below
@@ -11,8 +11,8 @@ _QUANTILES = 4096  # that stand for a distribution which customers' orders cut o
 
 def demand_moments(network: Structure) -> tuple[Floats, Floats]:
     """The mean and sd by [stock, period] of the larger of the draw and the booked orders."""
-    mean = network.by_period([[each.expected for each in s.demand] for s in network.stocks])
-    sd = network.by_period([[each.sd * each.random for each in s.demand] for s in network.stocks])
+    mean = network.by_period([for_each(s.demand, lambda d: d.expected) for s in network.stocks])
+    sd = network.by_period([for_each(s.demand, lambda d: d.sd * d.random) for s in network.stocks])
     for stock, period in np.argwhere(network.booked > 0):
         demand, booked = network.stocks[stock].demand, network.booked[stock, period]
         distribution = demand[period] if demand else NOTHING

@@ -11,10 +11,10 @@ from pytest import approx
 from scipy.stats import norm
 
 from sim_models.distributions import Distribution
-from sim_models.network.kernel import Kernel, Shading
+from sim_models.network.kernel import Kernel, Smoothing
 from sim_models.network.rules import COLUMNS, Changes, Rules
 from sim_models.network.simulation import simulate
-from tests.generated import any_rules, generate
+from tests.generated import any_rules, elaborated, generate, rules_of_every_family
 from tests.small_networks import Sketch
 
 STEP = 1e-6
@@ -37,9 +37,7 @@ def continuous(seed):
     return network, rules
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_the_gradient_equals_finite_differences_in_every_cell(seed):
-    network, rules = continuous(seed)
+def gradient_and_differences(network, rules, seed):
     kernel, replications = Kernel(network), range(3)
     cells = np.flatnonzero(~np.isnan(rules.cells))
     draws = np.tile(replications, (len(cells), 1))
@@ -51,7 +49,60 @@ def test_the_gradient_equals_finite_differences_in_every_cell(seed):
     differences = (costs(STEP) - costs(-STEP)) / (2 * STEP)
     slopes = kernel.gradient(rules, seed, replications).by.cells.flat[cells]
     assert differences.any()
-    assert_allclose(slopes, differences, rtol=1e-4, atol=1e-4)
+    return slopes, differences
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_gradient_equals_finite_differences_in_every_cell(seed):
+    assert_allclose(*gradient_and_differences(*continuous(seed), seed), rtol=1e-4, atol=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_so_it_does_with_outages_waiting_orders_a_run_out_and_stock_change(seed):
+    network, rules = continuous(seed)
+    network = replace(elaborated(network, seed), whole_units=False, continues=True)
+    first_come = tuple(replace(stock, fair_share=False) for stock in network.stocks)
+    network = replace(network, stocks=first_come)
+    assert_allclose(*gradient_and_differences(network, rules, seed), rtol=1e-4, atol=1e-4)
+
+
+def depot_with_shops(dice):
+    """The depot is often short, and one shop's lane often full."""
+    sketch = Sketch(12).vendor().stock("Depot", holding_cost=1, fair_share=True, initial=20.3)
+    sketch.lane("Vendor", "Depot", {"order_up_to": dice.uniform(20, 60, 12)}, lead_time=2)
+    for mean, capacity in {4: np.inf, 7: 8.1, 12: np.inf}.items():
+        terms = {"demand": Distribution("gamma", mean, mean / 2), "lost_sales": mean == 4}
+        sketch.stock(f"Shop {mean}", holding_cost=2, shortage_cost=30 / mean, **terms)
+        rule = {"order_up_to": mean * dice.uniform(2, 4, 12)}
+        sketch.lane("Depot", f"Shop {mean}", rule, lead_time=1, capacity=capacity)
+    return sketch.build()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_so_it_does_under_fair_share(seed):
+    network, rules = depot_with_shops(np.random.default_rng(seed))
+    assert_allclose(*gradient_and_differences(network, rules, seed), rtol=1e-4, atol=1e-4)
+
+
+def test_in_whole_units_it_is_near_the_cost_of_one_more_unit():
+    network, rules = depot_with_shops(np.random.default_rng(0))
+    kernel, replications = Kernel(replace(network, whole_units=True)), range(2000)
+    slopes = kernel.gradient(rules, 1, replications).by.order_up_to.sum(axis=1)
+    for route, slope in enumerate(slopes):
+        higher, lower = rules.copy(), rules.copy()
+        higher.order_up_to[route] += 1
+        lower.order_up_to[route] -= 1
+        costs = [kernel.run(each, 1, replications).costs.mean() for each in (higher, lower)]
+        assert slope == approx((costs[0] - costs[1]) / 2, abs=0.15 * abs(slopes).max())
+
+
+def test_the_gradient_says_which_rules_it_takes():
+    kernel, rules = newsvendor(100)
+    assert kernel.differentiates(rules)
+    rules.fill_level[:] = 120
+    assert not kernel.differentiates(rules)
+    with pytest.raises(ValueError, match="fill_level"):
+        kernel.gradient(rules, 1, range(1))
 
 
 def newsvendor(level, **lane):
@@ -68,10 +119,10 @@ def test_the_newsvendors_slope_is_that_of_theory(level):
     assert slope == approx(10 * norm.cdf(level, 100, 10) - 9, abs=0.1)
 
 
-def test_shading_prices_missed_demand_and_spreads_a_fixed_cost():
+def test_smoothing_prices_missed_demand_and_spreads_a_fixed_cost():
     kernel, rules = newsvendor(10, fixed_cost=80)
-    shading = Shading(np.array([0.0, 5.0]), np.array([40.0]), np.zeros(1), smooth=False)
-    slope = kernel.gradient(rules, 1, range(8), shading).by.order_up_to[0, 0]
+    smoothing = Smoothing(np.array([0.0, 5.0]), np.array([40.0]), np.zeros(1), smooth=False)
+    slope = kernel.gradient(rules, 1, range(8), smoothing).by.order_up_to[0, 0]
     assert slope == approx(-9 - 5 + 2 * 80 * (40 - 10) / 40**2)
 
 
@@ -96,6 +147,18 @@ def test_each_variant_costs_what_simpy_says_of_those_rules_on_its_own_draws(seed
     for number, pair in enumerate(costs.reshape(3, 2)):
         own = range(2 * number, 2 * number + 2)
         assert pair == approx(simulate(network, changes.variant(rules, number), seed, own).costs)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_variants_may_differ_in_any_column_and_share_their_paths(seed):
+    """The rules are blank, so whatever family a variant is of comes from its changes."""
+    network = elaborated(generate(seed), seed)
+    kernel, blank = Kernel(network), Rules.blank(network)
+    variants = [rules_of_every_family(network, number) for number in range(3)] + [blank]
+    cells = np.array([rules.cells.ravel() for rules in variants])
+    changes, sample = Changes(np.arange(blank.cells.size), cells), kernel.draw(seed, range(20))
+    apart = [kernel.run(rules, seed, range(20)).part_costs for rules in variants]
+    assert_allclose(kernel.variants_on(blank, changes, sample).part_costs, np.concatenate(apart))
 
 
 def test_results_are_the_same_in_any_batch_thread_or_copy():
