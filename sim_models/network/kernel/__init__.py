@@ -3,17 +3,24 @@
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from sim_models.arrays import Ints
-from sim_models.compiling import announcing
+from sim_models.compiling import Announce, Announcer
 from sim_models.network.kernel import batch as rows
-from sim_models.network.kernel import passes
-from sim_models.network.kernel.backward import Smoothing
+from sim_models.network.kernel.backward import Smoothing, differentiate
+from sim_models.network.kernel.bank_rule import remember_demand, set_bank_level
 from sim_models.network.kernel.batch import Batch, new_batch
 from sim_models.network.kernel.drawing import COMPILED
-from sim_models.network.kernel.flat import flatten
+from sim_models.network.kernel.dual_index import order_by_due_dates
+from sim_models.network.kernel.fair_share import share_out, unshare
+from sim_models.network.kernel.flattening import flatten
+from sim_models.network.kernel.forward import replicate
+from sim_models.network.kernel.full_vehicles import load_full_vehicles
+from sim_models.network.kernel.joint_orders import order_jointly
+from sim_models.network.kernel.routines import entry_point, link, unlinked
 from sim_models.network.model import Network, Stock
 from sim_models.network.outcome import COST_KINDS, Outcome, Paths, joined
 from sim_models.network.rules import (
@@ -36,6 +43,13 @@ _MOST_CELLS = 16_000_000  # stock-periods and route-periods, over the runs of a 
 _RECORD = 4  # times as much memory, when every period is recorded
 _DRAWS_AT_ONCE = 1 << 16  # so many stay in the processor's cache until they are used
 _NO_DERIVATIVE = {DUE_WITHIN, CAN_ORDER_POINT, FILL_LEVEL}
+_ROUTINES: dict[int, tuple[Callable[..., None], ...]] = {  # that a column of the rules needs
+    COVER_PERIODS: (set_bank_level, remember_demand),
+    DUE_WITHIN: (order_by_due_dates,),
+    CAN_ORDER_POINT: (order_jointly,),
+    FILL_LEVEL: (order_jointly,),
+}
+_replicate, _differentiate = entry_point(replicate), entry_point(differentiate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +84,11 @@ class Kernel:
         self.width, self._recorded_width = _widest(cells), _widest(_RECORD * cells)
         draws = max(self.source.rows, 1) * network.periods * self.width
         self._drawn_at_once = max(_DRAWS_AT_ONCE // draws, 1) * self.width
+        self._routines: list[Callable[..., object]] = [replicate]
+        if network.claimants:
+            self._routines.append(share_out)
+        if any(lane.full_vehicles for lane in network.lanes):
+            self._routines.append(load_full_vehicles)
         self._batches = threading.local()
 
     def __reduce__(self) -> tuple[type, tuple[Network]]:
@@ -134,16 +153,17 @@ class Kernel:
         batch = self._batch(rules, runs, recorded=True)
         if batch.reads_due_dates or batch.orders_jointly:
             raise ValueError("There is no gradient for due_within, can_order_point or fill_level.")
+        link(differentiate)
         if self.network.claimants:
-            passes.unshare.prepare(self._flat, batch)
+            link(unshare)
         outcomes, gradient = [], np.zeros(rules.cells.shape)
         for sample, chosen in _batchfuls(batch, samples):
             outcomes.append(self._replicate(batch, sample, chosen))
             if (releases := batch.release_ends[-1]) >= len(batch.releases):
                 batch.make_room_for(2 * releases)
                 self._replicate(batch, sample, chosen)
-            passes.differentiate(
-                self._flat, batch, smoothing or self._unsmoothed, len(chosen), gradient
+            _differentiate(
+                self._flat, batch, smoothing or self._unsmoothed, len(chosen), gradient.ravel()
             )
         gradient /= runs
         return Gradient(joined(outcomes), Rules(gradient))
@@ -163,25 +183,13 @@ class Kernel:
         batches = vars(self._batches).setdefault("by_kind", {})
         if kind not in batches:
             batches[kind] = new_batch(self._flat, *kind)
-            self._prepare_steps(batches[kind])
         batch = batches[kind]
         batch.take_rules(rules, changes)
         batch.reads_due_dates = DUE_WITHIN in rare
         batch.orders_jointly = CAN_ORDER_POINT in rare or FILL_LEVEL in rare
-        if batch.reads_due_dates:
-            passes.order_by_due_dates.prepare(self._flat, batch)
-        if batch.orders_jointly:
-            passes.order_jointly.prepare(self._flat, batch)
+        for needed in (*self._routines, *(r for column in rare for r in _ROUTINES.get(column, ()))):
+            link(needed)
         return batch
-
-    def _prepare_steps(self, batch: Batch) -> None:
-        if self.network.claimants:
-            passes.share_out.prepare(self._flat, batch)
-        if any(lane.full_vehicles for lane in self.network.lanes):
-            passes.load_full_vehicles.prepare(self._flat, batch)
-        if len(batch.cumulative_demand):
-            passes.set_bank_level.prepare(self._flat, batch)
-            passes.remember_demand.prepare(self._flat, batch)
 
     def _replicate(
         self, batch: Batch, sample: SamplePaths, chosen: Ints, variants: Ints | None = None
@@ -194,26 +202,30 @@ class Kernel:
         demand, served = np.zeros((2, runs, len(network.stocks)))
         site_costs = np.zeros((len(network.sites), len(COST_KINDS)))
         variants = np.zeros(runs, np.int64) if variants is None else variants
-        passes.replicate(
-            self._flat, batch, chosen, variants, costs, demand, served, site_costs, part_costs
-        )
+        figures = costs, demand, served, site_costs.ravel(), part_costs
+        _replicate(self._flat, batch, chosen, variants, *figures)
         return Outcome(costs, demand, served, site_costs, part_costs=part_costs)
 
 
 def prepare(
-    announce: Callable[[str], None] = lambda _: None,
+    announce: Announce = lambda _: None,
     gradients: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> None:
     """Load the kernel. If it has to be compiled first, announce that, and tell of the progress."""
     kernel = Kernel(Network(1, (Stock("", ""),)))
     rules = Rules.blank(kernel.network)
-    entry_points = [passes.replicate, passes.differentiate][: 1 + gradients]
-    with announcing(entry_points, announce, progress):
-        if gradients:
-            kernel.gradient(rules, 0, range(1))
-        else:
-            kernel.run(rules, 0, range(1))
+    new_batch(kernel._flat, 1, recorded=False, banked=False)  # routines need to know its type
+    routines = unlinked(replicate, differentiate) if gradients else unlinked(replicate)
+    jobs: list[Callable[[], object]] = [partial(link, each) for each in routines]
+    jobs += [
+        partial(job, rules, 0, range(1)) for job in (kernel.run, kernel.gradient)[: 1 + gradients]
+    ]
+    with Announcer(announce) as announcer:
+        for done, job in enumerate(jobs, 1):
+            job()
+            if announcer.compiling:
+                progress(done, len(jobs))
 
 
 def _widest(cells: int) -> int:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sim_models.arrays import Floats
-from sim_models.compiling import inlined, never_inline, step
+from sim_models.compiling import step
 from sim_models.network.arithmetic import TOLERANCE, transit_closes, trips, whole_periods
 from sim_models.network.kernel.batch import (
     AMOUNT,
@@ -39,6 +39,7 @@ from sim_models.network.kernel.batch import (
 from sim_models.network.kernel.fair_share import unshare
 from sim_models.network.kernel.flat import NONE, FlatNetwork
 from sim_models.network.kernel.ordering import asked, read_rule
+from sim_models.network.kernel.routines import routine
 from sim_models.network.kernel.vectors import add, any_reach, copy, fill, total
 from sim_models.network.rules import MAX_ORDER, ORDER_UP_TO, QUANTITY, SHARE
 
@@ -58,7 +59,7 @@ class Smoothing(NamedTuple):
 def differentiate(
     network: FlatNetwork, batch: Batch, smoothing: Smoothing, runs: int, gradient: Floats
 ) -> None:
-    """Add the first runs' derivatives to gradient[route, period, column].
+    """Add the first runs' derivatives to `gradient`, the flattened [route, period, column].
 
     The record stays as it is. Every array of the state comes to hold its own adjoint: SENT that
     of the period's release, and `bills` those of its uses.
@@ -88,7 +89,7 @@ def differentiate(
             fill(batch.due[period, stock], 0.0)
 
 
-@step
+@routine
 def _start_from_the_close(network: FlatNetwork, batch: Batch) -> None:
     """All that is left to gain from then is the value of what is on hand or under way."""
     for stock in network.held:
@@ -110,7 +111,7 @@ def _start_from_the_close(network: FlatNetwork, batch: Batch) -> None:
             fill(batch.waiting[batch.queue[index]["placed"], batch.queue[index]["route"]], 0.0)
 
 
-@step
+@routine
 def _unpay(network: FlatNetwork, batch: Batch, period: int, lane_ramp: Floats) -> None:
     uses, row = batch.use_record[period], 0
     for lane in network.lanes:
@@ -137,20 +138,19 @@ def _unpay(network: FlatNetwork, batch: Batch, period: int, lane_ramp: Floats) -
         fill(d_sent, d_sent[0] + price)
 
 
-@step
+@routine
 def _unpay_excess(d_used: Floats, rate: float, used: Floats, capacity: float) -> None:
-    never_inline()
     for run in range(len(d_used)):
         d_used[run] = rate if used[run] > capacity else 0.0
 
 
-@inlined
+@step
 def _ramp(fixed_cost: float, amount: float, width: float) -> float:
     """The slope of a step in cost that is spread over its first `width` units."""
     return 2 * fixed_cost * (width - amount) / (width * width) if 0 < amount < width else 0.0
 
 
-@step
+@routine
 def _unsell(network: FlatNetwork, batch: Batch, period: int, miss_price: Floats) -> None:
     first_limit = len(network.lanes) + network.shifts.shape[1]
     final = batch.scratch[AMOUNT]
@@ -184,7 +184,7 @@ def _unsell(network: FlatNetwork, batch: Batch, period: int, miss_price: Floats)
             add(d_backlog, -1.0, d_on_hand)
 
 
-@step
+@routine
 def _unsend(
     network: FlatNetwork, batch: Batch, period: int, number: int, setup_ramp: float, smooth: bool
 ) -> None:
@@ -214,7 +214,7 @@ def _unsend(
             d_sent[run] += nearness * per_unit * amount[run] * lateness
 
 
-@inlined
+@step
 def _arrival(batch: Batch, route: np.void, period: int, delay: int, run: int) -> float:
     """What one more unit costs from the time that it is sent with this delay."""
     closes = transit_closes(period, delay, len(batch.due) - 1)
@@ -222,7 +222,7 @@ def _arrival(batch: Batch, route: np.void, period: int, delay: int, run: int) ->
     return route["transit_cost"] * closes + d_due
 
 
-@step
+@routine
 def _untake(network: FlatNetwork, batch: Batch, release: int) -> None:
     order, limit = batch.releases[release], batch.limits[release]
     route, d_waiting = (
@@ -245,29 +245,27 @@ def _untake(network: FlatNetwork, batch: Batch, release: int) -> None:
     if route["lane"] != NONE and route["size"] > 0:
         d_load = batch.bills[route["lane"]]
         add(d_amount, route["size"], d_load)
-        _add_where(d_load, -1 / route["size"], d_amount, limit, BY_LANE)
+        _where_limited(batch, release, BY_LANE, d_load, -1 / route["size"])
     elif route["resource"] != NONE and route["unit_time"] > 0:
         d_used = batch.bills[len(network.lanes) + route["resource"]]
         add(d_amount, route["unit_time"], d_used)
-        _add_where(d_used, -1 / route["unit_time"], d_amount, limit, BY_RESOURCE)
-    _add_where(d_waiting, 1.0, d_amount, limit, BY_ORDER)
+        _where_limited(batch, release, BY_RESOURCE, d_used, -1 / route["unit_time"])
+    _where_limited(batch, release, BY_ORDER, d_waiting, 1.0)
     for index in range(route["first_link"], route["end_link"]):
         link = network.links[index]
-        _add_where(batch.stocks[link["pool"], ON_HAND], link["per_unit"], d_amount, limit, index)
+        _where_limited(batch, release, index, batch.stocks[link["pool"], ON_HAND], link["per_unit"])
 
 
-@step
-def _add_where(
-    target: Floats, factor: float, source: Floats, limit: np.ndarray, cause: int
-) -> None:
+@routine
+def _where_limited(batch: Batch, release: int, cause: int, d_limit: Floats, factor: float) -> None:
     """Only what limited a release could have changed it."""
-    never_inline()
-    for run in range(len(target)):
-        change = factor * source[run]
-        target[run] += change if limit[run] == cause else 0.0
+    limit, d_amount = batch.limits[release], batch.scratch[AMOUNT]
+    for run in range(len(limit)):
+        change = factor * d_amount[run]
+        d_limit[run] += change if limit[run] == cause else 0.0
 
 
-@step
+@routine
 def _unorder(
     network: FlatNetwork, batch: Batch, period: int, smooth: bool, runs: int, gradient: Floats
 ) -> None:
@@ -293,7 +291,8 @@ def _unorder(
         least = 0.0 if smooth else route["min_order"]
         for run in range(len(d_order)):
             amount[run] = asked(rule, position[run], run)
-        share, cap, by_cell = rule[SHARE, 0], rule[MAX_ORDER, 0], gradient[number, period]
+        share, cap = rule[SHARE, 0], rule[MAX_ORDER, 0]
+        by_cell = gradient[(number * network.periods + period) * len(rule) :]
         for run in range(len(d_order)):
             d_order[run] *= (ordered[run] > 0) & (amount[run] * share >= least)
         scaled = 0.0

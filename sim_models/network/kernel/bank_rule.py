@@ -5,10 +5,12 @@ import math
 from sim_models.network.arithmetic import bank_level
 from sim_models.network.kernel.batch import DEMAND, ORDERED, Batch
 from sim_models.network.kernel.flat import FlatNetwork
+from sim_models.network.kernel.routines import routine_on_demand
 from sim_models.network.kernel.vectors import add, copy
 from sim_models.network.rules import AVERAGE_PERIODS, COVER_PERIODS, ORDER_UP_TO
 
 
+@routine_on_demand
 def set_bank_level(network: FlatNetwork, batch: Batch, period: int, stock: int) -> None:
     """In the runs where `batch.rule` is a bank rule, its level becomes the order_up_to."""
     known = network.stocks[stock]["known_history"] + period
@@ -21,6 +23,7 @@ def set_bank_level(network: FlatNetwork, batch: Batch, period: int, stock: int) 
             rule[ORDER_UP_TO, run] = bank_level(rule[COVER_PERIODS, run], mean)
 
 
+@routine_on_demand
 def remember_demand(network: FlatNetwork, batch: Batch, period: int) -> None:
     """A stock's demand is its customers', and what routes order from it."""
     now, total = len(network.past_demand) + period, batch.cumulative_demand

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sim_models.arrays import Floats, Ints
-from sim_models.bundles import Bundle
+from sim_models.arrays import Floats, Indexes, Ints
+from sim_models.network.kernel.bundles import Bundle
 from sim_models.network.kernel.flat import FlatNetwork
 from sim_models.network.rules import COLUMNS, Changes, Rules
 
@@ -43,8 +43,8 @@ class Batch(Bundle):
     orders_jointly: int  # or a can_order_point or fill_level
     # The sample paths, and what each run is on.
     paths: Floats  # [period, row, replication]
-    replication: np.ndarray  # [run], into `paths`
-    variant: np.ndarray  # [run]
+    replication: Indexes  # [run], into `paths`
+    variant: Indexes  # [run]
     # The state.
     stocks: Floats  # [stock then pool, row, run]
     routes: Floats  # [route, row, run]
@@ -65,6 +65,7 @@ class Batch(Bundle):
     by_route: Floats  # [route of one lane or stock, row, run]
     rationing: Floats  # [row, claimant], for one run
     # The record.
+    recorded: int  # whether it has every period
     stock_record: Floats  # [period, stock, row, run]
     route_record: Floats  # [period, route, row, run]
     use_record: Floats  # [period, lane then resource and limited site, run]
@@ -127,6 +128,7 @@ def new_batch(network: FlatNetwork, width: int, recorded: bool, banked: bool) ->
         rule=_zeros(len(COLUMNS), width),
         by_route=_zeros(most_routes, WANTED + 1, width),
         rationing=_zeros(UNIT + 1, max(most_routes, len(network.claims))),
+        recorded=recorded,
         stock_record=_zeros(kept, stocks, SALES + 1, width),
         route_record=_zeros(kept, routes, DELAY + 1, width),
         use_record=_zeros(kept, capacities, width),

@@ -1,7 +1,6 @@
 """What the replications cost. Most costs are a rate times a total, so they are added up last."""
 
 from sim_models.arrays import Floats
-from sim_models.compiling import never_inline, step
 from sim_models.network import outcome
 from sim_models.network.arithmetic import excess, trips
 from sim_models.network.kernel.batch import (
@@ -18,10 +17,13 @@ from sim_models.network.kernel.batch import (
     Batch,
 )
 from sim_models.network.kernel.flat import NONE, FlatNetwork
+from sim_models.network.kernel.routines import routine
 from sim_models.network.kernel.vectors import add, fill, total
 
+_KINDS = len(outcome.COST_KINDS)
 
-@step
+
+@routine
 def pay_for_capacity(network: FlatNetwork, batch: Batch, period: int) -> None:
     """Add to `batch.bills` the costs that have to be worked out in each period."""
     slot, row = period % len(batch.use_record), 0
@@ -47,51 +49,58 @@ def pay_for_capacity(network: FlatNetwork, batch: Batch, period: int) -> None:
         row += 1
 
 
-@step
+@routine
 def _pay_for_excess(bill: Floats, rate: float, used: Floats, capacity: float) -> None:
-    never_inline()
     for run in range(len(bill)):
         bill[run] += rate * excess(used[run], capacity)
 
 
-@step
+@routine
 def add_up_costs(network: FlatNetwork, batch: Batch, runs: int, site_costs: Floats) -> None:
-    """Set each run's TOTAL and its parts' costs. Add the first runs' to site_costs[site, kind]."""
+    """Set each run's TOTAL and its parts' costs. Add the first runs' to the flat `site_costs`."""
     amount = batch.scratch[AMOUNT]
     fill(batch.scratch[TOTAL], 0.0)
     for part in range(len(batch.part_costs)):
         fill(batch.part_costs[part], 0.0)
     for number in network.held:
         stock, totals = network.stocks[number], batch.stocks[number]
-        payer = batch, runs, site_costs[stock["site"]], stock["part"]
-        _charge(payer, outcome.HOLDING, stock["holding_cost"], totals[HELD])
-        _charge(payer, outcome.SHORTAGE, stock["shortage_cost"], totals[SHORT])
-        _charge(payer, outcome.FINAL_SHORTAGE, stock["final_shortage_cost"], totals[MISSING])
+        books, part = site_costs[stock["site"] * _KINDS :], stock["part"]
+        _charge(batch, runs, books, part, outcome.HOLDING, stock["holding_cost"], totals[HELD])
+        _charge(batch, runs, books, part, outcome.SHORTAGE, stock["shortage_cost"], totals[SHORT])
+        _charge(
+            batch,
+            runs,
+            books,
+            part,
+            outcome.FINAL_SHORTAGE,
+            stock["final_shortage_cost"],
+            totals[MISSING],
+        )
         fill(amount, 1.0)
-        _charge(payer, outcome.SUPPLY, stock["supply_bill"], amount)
+        _charge(batch, runs, books, part, outcome.SUPPLY, stock["supply_bill"], amount)
         if stock["value"]:
             fill(amount, stock["initial"] + stock["receipts"])
             add(amount, -1.0, batch.stock_record[-1, number, NET_STOCK])
             add(amount, -1.0, batch.due[network.periods, number])
-            _charge(payer, outcome.STOCK_CHANGE, stock["value"], amount)
+            _charge(batch, runs, books, part, outcome.STOCK_CHANGE, stock["value"], amount)
     for number in range(len(network.routes)):
         route, totals = network.routes[number], batch.routes[number]
-        payer = batch, runs, site_costs[route["site"]], route["part"]
+        books, part = site_costs[route["site"] * _KINDS :], route["part"]
         kind = outcome.PRODUCTION if route["lane"] == NONE else outcome.SHIPPING
-        _charge(payer, kind, route["unit_cost"], totals[SENT])
-        _charge(payer, outcome.SETUP, route["setup_cost"], totals[BATCHES])
-        _charge(payer, outcome.TRANSIT, route["transit_cost"], totals[CLOSES])
+        _charge(batch, runs, books, part, kind, route["unit_cost"], totals[SENT])
+        _charge(batch, runs, books, part, outcome.SETUP, route["setup_cost"], totals[BATCHES])
+        _charge(batch, runs, books, part, outcome.TRANSIT, route["transit_cost"], totals[CLOSES])
     for row in range(len(batch.bills)):
         billed = network.payers[row]
-        payer = batch, runs, site_costs[billed["site"]], billed["part"]
-        _charge(payer, billed["kind"], 1.0, batch.bills[row])
+        books, part = site_costs[billed["site"] * _KINDS :], billed["part"]
+        _charge(batch, runs, books, part, billed["kind"], 1.0, batch.bills[row])
 
 
-@step
-def _charge(payer: tuple[Batch, int, Floats, int], kind: int, rate: float, amount: Floats) -> None:
-    never_inline()
-    batch, runs, site_costs, part = payer
+@routine
+def _charge(
+    batch: Batch, runs: int, books: Floats, part: int, kind: int, rate: float, amount: Floats
+) -> None:
     if rate:
         add(batch.scratch[TOTAL], rate, amount)
         add(batch.part_costs[part], rate, amount)
-        site_costs[kind] += rate * total(amount, runs)
+        books[kind] += rate * total(amount, runs)

@@ -17,10 +17,12 @@ from sim_models.network.kernel.batch import (
 from sim_models.network.kernel.flat import FlatNetwork
 from sim_models.network.kernel.ordering import apply_rule, place, read_rule
 from sim_models.network.kernel.releasing import count_waiting
+from sim_models.network.kernel.routines import routine_on_demand
 from sim_models.network.kernel.vectors import add, any_reach, copy, fill
 from sim_models.network.rules import DUE_WITHIN
 
 
+@routine_on_demand
 def order_by_due_dates(network: FlatNetwork, batch: Batch, period: int, level: int) -> None:
     """The orders of such rules at one depth. None of a stock's routes sees another's."""
     if level == 0:

@@ -23,6 +23,7 @@ from sim_models.network.kernel.batch import (
 )
 from sim_models.network.kernel.flat import FlatNetwork
 from sim_models.network.kernel.releasing import count_waiting, record_release, where_down
+from sim_models.network.kernel.routines import routine_on_demand
 from sim_models.network.kernel.vectors import add, any_reach, fill
 from sim_models.network.rationing import ration
 
@@ -31,6 +32,7 @@ from sim_models.network.rationing import ration
 _NO_SHARE, _A_HAIR = -np.inf, 1e-7
 
 
+@routine_on_demand
 def share_out(network: FlatNetwork, batch: Batch, period: int, depth: int, rounds: int) -> bool:
     """Set the allotments for a round of releases, and say whether there is to be one.
 
@@ -96,6 +98,7 @@ def _allot(network: FlatNetwork, batch: Batch, period: int, index: int) -> None:
             batch.stocks[pools + turn, ON_HAND, run] = allotment if has_share else _NO_SHARE
 
 
+@routine_on_demand
 def unshare(network: FlatNetwork, batch: Batch, depth: int) -> None:
     """Pass the adjoints of the allotments on to the stock, and to the routes' waiting totals.
 

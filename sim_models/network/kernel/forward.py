@@ -35,6 +35,7 @@ from sim_models.network.kernel.releasing import (
     still_waits,
     take,
 )
+from sim_models.network.kernel.routines import routine
 from sim_models.network.kernel.vectors import add, copy, fill, gather
 
 
@@ -90,7 +91,7 @@ def replicate(
                 served[first + run, stock] = batch.stocks[stock, SERVED, run]
 
 
-@step
+@routine
 def _reset(network: FlatNetwork, batch: Batch) -> None:
     for number in network.held:
         stock, now = network.stocks[number], batch.stocks[number]
@@ -106,6 +107,8 @@ def _reset(network: FlatNetwork, batch: Batch) -> None:
             fill(batch.routes[number, row], 0.0)
     for number in range(len(batch.bills)):
         fill(batch.bills[number], 0.0)
+    for column in range(len(batch.rule)):
+        fill(batch.rule[column], 0.0)
     for lane in range(len(batch.loaded)):
         fill(batch.loaded[lane], float(NONE))
     for depth in range(len(batch.queue_ends)):
@@ -116,7 +119,7 @@ def _reset(network: FlatNetwork, batch: Batch) -> None:
     batch.release_ends[-1] = 0
 
 
-@step
+@routine
 def _arrive(network: FlatNetwork, batch: Batch, period: int) -> None:
     for number in network.held:
         inflow, due = network.inflows[period, number], batch.due[period, number]
@@ -130,7 +133,7 @@ def _arrive(network: FlatNetwork, batch: Batch, period: int) -> None:
                 position[run] += supply
 
 
-@step
+@routine
 def _serve_queue(network: FlatNetwork, batch: Batch, period: int, depth: int) -> None:
     """Give each waiting order its turn, and keep those that are left."""
     kept = batch.queue_starts[depth]
@@ -148,7 +151,7 @@ def _serve_queue(network: FlatNetwork, batch: Batch, period: int, depth: int) ->
     batch.release_ends[period * len(batch.queue_ends) + depth + 1] = batch.release_ends[-1]
 
 
-@step
+@routine
 def _sell(network: FlatNetwork, batch: Batch, period: int) -> None:
     slot = period % len(batch.stock_record)
     first_limit = len(network.lanes) + network.shifts.shape[1]
@@ -178,8 +181,9 @@ def _serve_customers(now: Floats, record: Floats, lost_sales: bool) -> None:
         net[run] = on_hand[run] - backlog[run]
         sales[run] = min(max(net[run], 0.0), demand[run])
     taken = sales if lost_sales else demand
-    add(net, -1.0, taken)
-    add(position, -1.0, taken)
+    for run in range(len(net)):
+        net[run] -= taken[run]
+        position[run] -= taken[run]
     for run in range(len(net)):
         on_hand[run], backlog[run] = max(net[run], 0.0), max(-net[run], 0.0)
     for run in range(len(net)):

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from sim_models.compiling import never_inline, step
 from sim_models.network.arithmetic import TOLERANCE, whole
-from sim_models.network.kernel.batch import AMOUNT, BY_ORDER, CLAIMED, ON_HAND, ROOM, Batch
+from sim_models.network.kernel.batch import AMOUNT, CLAIMED, ON_HAND, ROOM, Batch
 from sim_models.network.kernel.flat import FlatNetwork
-from sim_models.network.kernel.releasing import next_release, take
-from sim_models.network.kernel.vectors import add, any_reach, copy, fill
+from sim_models.network.kernel.releasing import allow_all, next_release, take
+from sim_models.network.kernel.routines import routine, routine_on_demand
+from sim_models.network.kernel.vectors import add, any_reach, fill
 
 
+@routine_on_demand
 def load_full_vehicles(
     network: FlatNetwork, batch: Batch, period: int, first: int, end: int
 ) -> None:
@@ -53,13 +54,11 @@ def load_full_vehicles(
             add(room, -size, amount)
 
 
-@step
+@routine
 def _allow_whole_units(network: FlatNetwork, batch: Batch, number: int, placed: int) -> None:
-    never_inline()
     route, amount = network.routes[number], batch.scratch[AMOUNT]
     limit = batch.limits[next_release(batch)]
-    copy(amount, batch.waiting[placed, number])
-    fill(limit, BY_ORDER)
+    allow_all(batch, number, placed)
     for index in range(route["first_link"], route["end_link"]):
         origin, unit = batch.stocks[network.links[index]["pool"]], route["loading_unit"]
         for run in range(len(amount)):

@@ -19,11 +19,13 @@ from sim_models.network.kernel.batch import (
 )
 from sim_models.network.kernel.flat import FlatNetwork
 from sim_models.network.kernel.ordering import apply_rule, place, read_rule
+from sim_models.network.kernel.routines import routine_on_demand
 from sim_models.network.kernel.vectors import add, any_reach, copy, fill
 from sim_models.network.rationing import ration
 from sim_models.network.rules import CAN_ORDER_POINT, FILL_LEVEL, ORDER_UP_TO, REORDER_POINT
 
 
+@routine_on_demand
 def order_jointly(network: FlatNetwork, batch: Batch, period: int, level: int) -> None:
     """On the lanes whose routes have now all applied their own rules."""
     record = batch.route_record[period % len(batch.route_record)]

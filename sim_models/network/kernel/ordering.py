@@ -3,11 +3,12 @@
 import math
 
 from sim_models.arrays import Floats
-from sim_models.compiling import inlined, step
+from sim_models.compiling import step
 from sim_models.network.arithmetic import TOLERANCE, shaped, wanted
 from sim_models.network.kernel.bank_rule import set_bank_level
 from sim_models.network.kernel.batch import AMOUNT, ORDERED, POSITION, POSITION_READ, READ, Batch
 from sim_models.network.kernel.flat import NONE, FlatNetwork
+from sim_models.network.kernel.routines import routine
 from sim_models.network.kernel.vectors import add, copy, fill, gather
 from sim_models.network.rules import (
     COVER_PERIODS,
@@ -20,14 +21,14 @@ from sim_models.network.rules import (
 )
 
 
-@step
+@routine
 def clear_orders(batch: Batch, period: int) -> None:
     record = batch.route_record[period % len(batch.route_record)]
     for route in range(len(record)):
         fill(record[route, ORDERED], 0.0)
 
 
-@step
+@routine
 def order(network: FlatNetwork, batch: Batch, period: int, level: int) -> None:
     """The orders of the stocks of one depth. A stock's position is read once for all its routes."""
     record = batch.route_record[period % len(batch.route_record)]
@@ -44,11 +45,12 @@ def order(network: FlatNetwork, batch: Batch, period: int, level: int) -> None:
         if batch.reads_due_dates:  # such a rule has had its turn
             for run in range(len(amount)):
                 amount[run] = amount[run] if math.isnan(rule[DUE_WITHIN, run]) else 0.0
-        copy(record[route, POSITION_READ], position)
+        if batch.recorded:
+            copy(record[route, POSITION_READ], position)
         place(network, batch, period, route, amount)
 
 
-@step
+@routine
 def read_rule(network: FlatNetwork, batch: Batch, period: int, route: int) -> bool:
     """Put a route's rule in `batch.rule`, unless it has none that could order by itself."""
     cells, first, end = batch.cells[route, period], 0, 0
@@ -60,8 +62,11 @@ def read_rule(network: FlatNetwork, batch: Batch, period: int, route: int) -> bo
         return False
     banked = len(batch.cumulative_demand) > 0
     plain = not (banked or batch.reads_due_dates or batch.orders_jointly)
+    alike = plain and not len(batch.change_starts)  # in all runs, so a column may be right already
     for column in range(COVER_PERIODS if plain else len(cells)):
-        fill(batch.rule[column], cells[column])
+        there, cell = batch.rule[column, 0], cells[column]
+        if not (alike and (there == cell or (math.isnan(there) and math.isnan(cell)))):
+            fill(batch.rule[column], cell)
     for change in range(first, end):
         column = batch.rule[batch.changed_columns[change]]
         gather(column, batch.changed_values[change], batch.variant)
@@ -70,7 +75,7 @@ def read_rule(network: FlatNetwork, batch: Batch, period: int, route: int) -> bo
     return True
 
 
-@step
+@routine
 def apply_rule(
     network: FlatNetwork, batch: Batch, number: int, position: Floats, amount: Floats
 ) -> None:
@@ -82,7 +87,7 @@ def apply_rule(
         amount[run] = lot if lot >= TOLERANCE else 0.0
 
 
-@inlined
+@step
 def asked(rule: Floats, position: float, run: int) -> float:
     return wanted(
         position,
@@ -93,7 +98,7 @@ def asked(rule: Floats, position: float, run: int) -> float:
     )
 
 
-@step
+@routine
 def place(network: FlatNetwork, batch: Batch, period: int, number: int, amount: Floats) -> None:
     """Add to the route's order of this period."""
     route = network.routes[number]

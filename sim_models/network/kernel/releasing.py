@@ -3,7 +3,7 @@
 import numpy as np
 
 from sim_models.arrays import Floats
-from sim_models.compiling import inlined, never_inline, step
+from sim_models.compiling import step
 from sim_models.network.arithmetic import TOLERANCE, transit_closes, whole, whole_periods
 from sim_models.network.kernel.batch import (
     AMOUNT,
@@ -25,14 +25,16 @@ from sim_models.network.kernel.batch import (
     Batch,
 )
 from sim_models.network.kernel.flat import NONE, FlatNetwork
+from sim_models.network.kernel.routines import routine
 from sim_models.network.kernel.vectors import add, any_reach, copy, fill, gather
 
 
-@step
+@routine
 def enqueue_orders(network: FlatNetwork, batch: Batch, period: int) -> None:
     slot, placed = period % len(batch.use_record), network.earlier + period
     for number in range(batch.use_record.shape[1]):
-        fill(batch.use_record[slot, number], 0.0)
+        if number >= len(network.lanes) or network.lanes[number]["counts_load"]:
+            fill(batch.use_record[slot, number], 0.0)
     for route in range(len(network.routes)):
         record = batch.route_record[slot, route]
         fill(record[RELEASED], 0.0)
@@ -41,7 +43,7 @@ def enqueue_orders(network: FlatNetwork, batch: Batch, period: int) -> None:
             enqueue(network, batch, route, placed)
 
 
-@inlined
+@step
 def enqueue(network: FlatNetwork, batch: Batch, route: int, placed: int) -> None:
     depth = network.routes[route]["depth"]
     order = batch.queue[batch.queue_ends[depth]]
@@ -49,7 +51,7 @@ def enqueue(network: FlatNetwork, batch: Batch, route: int, placed: int) -> None
     batch.queue_ends[depth] += 1
 
 
-@step
+@routine
 def count_waiting(batch: Batch) -> None:
     """Set each route's QUEUED, which few rules and stocks need."""
     for route in range(len(batch.routes)):
@@ -60,7 +62,7 @@ def count_waiting(batch: Batch) -> None:
             add(batch.routes[route, QUEUED], 1.0, batch.waiting[placed, route])
 
 
-@step
+@routine
 def can_try(batch: Batch, period: int, route: int, placed: int) -> bool:
     """Once an order is left waiting, its route's later ones can get nothing in this period."""
     if batch.turn_taken[route] != period:
@@ -71,35 +73,41 @@ def can_try(batch: Batch, period: int, route: int, placed: int) -> bool:
     return free > 0
 
 
-@inlined
+@step
 def next_release(batch: Batch) -> int:
     return min(batch.release_ends[-1], len(batch.releases) - 1)
 
 
-@inlined
+@step
 def record_release(batch: Batch, route: int, placed: int) -> None:
     release = batch.releases[next_release(batch)]
     release["route"], release["placed"] = route, placed
     batch.release_ends[-1] += 1
 
 
-@step
+@routine
+def allow_all(batch: Batch, route: int, placed: int) -> None:
+    copy(batch.scratch[AMOUNT], batch.waiting[placed, route])
+    limit = batch.limits[next_release(batch)]
+    for run in range(len(limit)):
+        limit[run] = BY_ORDER
+
+
+@routine
 def allow(network: FlatNetwork, batch: Batch, period: int, number: int, placed: int) -> None:
     """Set how much of an order can go, and what sets that limit."""
     route, slot = network.routes[number], period % len(batch.use_record)
-    amount, room = batch.scratch[AMOUNT], batch.scratch[ROOM]
-    limit = batch.limits[next_release(batch)]
-    copy(amount, batch.waiting[placed, number])
-    fill(limit, BY_ORDER)
+    room = batch.scratch[ROOM]
+    allow_all(batch, number, placed)
     for index in range(route["first_link"], route["end_link"]):
         link = network.links[index]
-        _cap(amount, limit, batch.stocks[link["pool"], ON_HAND], link["per_unit"], index)
+        _cap(batch, batch.stocks[link["pool"], ON_HAND], link["per_unit"], index)
     if route["lane"] != NONE:
         capacity = network.lanes[route["lane"]]["capacity"]
         if route["size"] > 0 and capacity < np.inf:
             fill(room, capacity)
             add(room, -1.0, batch.use_record[slot, route["lane"]])
-            _cap(amount, limit, room, 1 / route["size"], BY_LANE)
+            _cap(batch, room, 1 / route["size"], BY_LANE)
     elif route["resource"] != NONE:
         shift = network.shifts[period, route["resource"]]
         used = batch.use_record[slot, len(network.lanes) + route["resource"]]
@@ -109,19 +117,19 @@ def allow(network: FlatNetwork, batch: Batch, period: int, number: int, placed: 
         for run in range(len(room)):
             time = allowed - used[run] - (setup if released[run] == 0 else 0.0)
             room[run] = 0.0 if time < -1e-9 else time / unit_time if unit_time > 0 else np.inf
-        _cap(amount, limit, room, 1.0, BY_RESOURCE)
+        _cap(batch, room, 1.0, BY_RESOURCE)
 
 
-@step
-def _cap(amount: Floats, limit: np.ndarray, there: Floats, factor: float, cause: int) -> None:
-    never_inline()
+@routine
+def _cap(batch: Batch, there: Floats, factor: float, cause: int) -> None:
+    amount, limit = batch.scratch[AMOUNT], batch.limits[next_release(batch)]
     for run in range(len(amount)):
         most, so_far, earlier_cause = there[run] * factor, amount[run], limit[run]
         limit[run] = cause if most < so_far else earlier_cause
         amount[run] = min(most, so_far)
 
 
-@step
+@routine
 def where_down(
     network: FlatNetwork, batch: Batch, period: int, route: int, target: Floats, value: float
 ) -> None:
@@ -133,7 +141,7 @@ def where_down(
                 target[run] = value
 
 
-@step
+@routine
 def take(network: FlatNetwork, batch: Batch, period: int, number: int, placed: int) -> None:
     """Release the amount that was allowed, in whole units if need be, unless there is an outage.
 
@@ -165,7 +173,7 @@ def take(network: FlatNetwork, batch: Batch, period: int, number: int, placed: i
         _hand_over(batch.stocks[link["stock"], ON_HAND], link["quantity"], amount)
         if link["pool"] != link["stock"]:
             add(batch.stocks[link["pool"], ON_HAND], -link["quantity"], amount)
-    if route["lane"] != NONE:
+    if route["load"]:
         add(batch.use_record[slot, route["lane"]], route["load"], amount)
     elif route["resource"] != NONE:
         used = batch.use_record[slot, len(network.lanes) + route["resource"]]
@@ -177,14 +185,13 @@ def take(network: FlatNetwork, batch: Batch, period: int, number: int, placed: i
     record_release(batch, number, placed)
 
 
-@step
+@routine
 def _hand_over(on_hand: Floats, quantity: float, amount: Floats) -> None:
-    never_inline()
     for run in range(len(amount)):
         on_hand[run] = max(on_hand[run] - quantity * amount[run], 0.0)
 
 
-@step
+@routine
 def still_waits(network: FlatNetwork, batch: Batch, number: int, placed: int) -> bool:
     """Cancel a remainder under the tolerance, and say whether the order waits in any run."""
     waiting, route = batch.waiting[placed, number], network.routes[number]
@@ -204,7 +211,7 @@ def still_waits(network: FlatNetwork, batch: Batch, number: int, placed: int) ->
     return still_waiting > 0
 
 
-@step
+@routine
 def send(network: FlatNetwork, batch: Batch, period: int, depth: int) -> None:
     """What a route released in the period travels together."""
     slot, periods = period % len(batch.route_record), network.periods
@@ -218,15 +225,17 @@ def send(network: FlatNetwork, batch: Batch, period: int, depth: int) -> None:
             batch.route_record[slot, number, DELAY],
         )
         stock, batches, all_closes = route["stock"], totals[BATCHES], totals[CLOSES]
-        add(totals[SENT], 1.0, amount)
+        if route["unit_cost"]:
+            add(totals[SENT], 1.0, amount)
         if route["setup_cost"]:
             for run in range(len(amount)):
                 batches[run] += amount[run] > 0
-        if route["delay_row"] == NONE:
-            fill(delay, route["lead_time"])
-        else:
+        sure = route["delay_row"] == NONE and route["lead_time_per_unit"] == 0
+        if route["delay_row"] != NONE:
             gather(delay, batch.paths[period, route["delay_row"]], batch.replication)
-        if route["delay_row"] == NONE and route["lead_time_per_unit"] == 0:
+        elif batch.recorded or not sure:
+            fill(delay, route["lead_time"])
+        if sure:
             closes = transit_closes(period, whole_periods(route["lead_time"], periods), periods)
             if closes == 0:
                 add(batch.stocks[stock, ON_HAND], 1.0, amount)

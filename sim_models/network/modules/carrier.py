@@ -134,8 +134,9 @@ class Carrier(ABC):
         if world.functions.delay or world.functions.cost:
             delay = self._consult_user(amount, delay, period)
         self.delays[period] = delay
-        due = period + whole_periods(planned, LONGEST_DELAY)
-        goods = Consignment(self.number, amount, due, period + whole_periods(delay, LONGEST_DELAY))
+        arrives = period + whole_periods(delay, LONGEST_DELAY)
+        due = arrives if planned == delay else period + whole_periods(planned, LONGEST_DELAY)
+        goods = Consignment(self.number, amount, due, arrives)
         self.destination.incoming[goods] = None
         if goods.arrives > period:
             world.env.process(self.travel(goods))
@@ -144,7 +145,8 @@ class Carrier(ABC):
 
     def travel(self, goods: Consignment) -> Process:
         self.under_way += goods.quantity
-        yield self.world.env.timeout(goods.arrives + ARRIVE - self.world.env.now)
+        env = self.world.env
+        yield env.timeout(goods.arrives + ARRIVE - env.now)
         self.under_way -= goods.quantity
         self._arrive(goods)
 

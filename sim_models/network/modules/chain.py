@@ -123,7 +123,8 @@ class Chain:
         for stocks, lanes in network.ordering_levels:
             for stock in stocks:
                 own = [policies[route] for route in network.routes_into[stock]]
-                steps.append(partial(review, self.inventories[stock], own))
+                dual_index = any(policy.rules.reads_due_dates for policy in own)
+                steps.append(partial(review, self.inventories[stock], own, dual_index))
             for lane in lanes:
                 if any(rules[route].joins_others for route in network.lane_routes[lane]):
                     routes = sorted(network.lane_routes[lane], key=network.route_key)

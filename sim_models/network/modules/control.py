@@ -27,7 +27,7 @@ class Tier:
         for share in self.shares:
             share.share_out(period)
         self._serve_queue(period)
-        while sum(share.share_what_is_left(period) for share in self.shares):
+        while self.shares and sum(share.share_what_is_left(period) for share in self.shares):
             self._serve_queue(period)
         for carrier in self.carriers:
             if carrier.released[period]:

@@ -19,7 +19,7 @@ class JointOrders:
         if not any(policy.carrier.ordered[period] for policy in self.policies):
             return
         for policy in self.policies:
-            carrier, rule = policy.carrier, policy.rules[period]
+            carrier, rule = policy.carrier, policy.rules.at(period)
             can_order = not math.isnan(rule[CAN_ORDER_POINT] + rule[ORDER_UP_TO])
             if can_order and not carrier.ordered[period]:
                 asked = policy.asked(rule, carrier.destination.position(), rule[CAN_ORDER_POINT])
@@ -42,6 +42,6 @@ class JointOrders:
                 carrier.place(extra, period)
 
     def _room_for(self, policy: Policy, period: int) -> float:
-        rule, carrier = policy.rules[period], policy.carrier
+        rule, carrier = policy.rules.at(period), policy.carrier
         position, has_ordered = carrier.destination.position(), carrier.ordered[period] > 0
         return top_up(position, has_ordered, rule[FILL_LEVEL], rule[CAN_ORDER_POINT], policy.unit)

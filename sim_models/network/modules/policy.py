@@ -26,7 +26,7 @@ class RouteRules:
         self.reads_due_dates = not np.isnan(cells[:, DUE_WITHIN]).all()
         self.joins_others = not np.isnan(cells[:, [CAN_ORDER_POINT, FILL_LEVEL]]).all()
 
-    def __getitem__(self, period: int) -> Rule:
+    def at(self, period: int) -> Rule:
         return self._steady or self._cells[period].tolist()
 
 
@@ -40,7 +40,7 @@ class Policy:
         self.unit = carrier.world.network.order_unit(carrier.number)
 
     def amount(self, position: float, period: int) -> float:
-        carrier, rule = self.carrier, self.rules[period]
+        carrier, rule = self.carrier, self.rules.at(period)
         amount = self.asked(rule, position, rule[REORDER_POINT])
         if carrier.world.functions.policy:
             stock = carrier.destination.state(period, position)
@@ -59,10 +59,10 @@ class Policy:
         return shaped(amount, route.min_order, self.unit, route.round_down)
 
 
-def review(inventory: Inventory, policies: list[Policy], period: int) -> None:
+def review(inventory: Inventory, policies: list[Policy], dual_index: bool, period: int) -> None:
     """A stock's orders. Its position is read once, after rules with a due_within have ordered."""
     position = inventory.positions[period] = inventory.position()
-    if any(policy.rules.reads_due_dates for policy in policies):
+    if dual_index:
         policies = _order_by_due_dates(inventory, policies, period)
         position = inventory.position()
     for policy in policies:
@@ -74,7 +74,7 @@ def _order_by_due_dates(inventory: Inventory, policies: list[Policy], period: in
     orders, which have no date. Returns the policies that have yet to order."""
     orders, others = [], []
     for policy in policies:
-        if math.isnan(within := policy.rules[period][DUE_WITHIN]):
+        if math.isnan(within := policy.rules.at(period)[DUE_WITHIN]):
             others.append(policy)
             continue
         later = sum(each.quantity for each in inventory.incoming if each.due - period > within)

@@ -1,5 +1,7 @@
 """Each case is built to have one cause of shortage."""
 
+from dataclasses import replace
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -7,8 +9,9 @@ from pytest import approx
 
 from sim_models.distributions import Distribution
 from sim_models.network.diagnosis import Cause, Kind, diagnose
+from sim_models.network.model import Outage
 from sim_models.network.simulation import observe
-from tests.generated import any_rules, generate
+from tests.generated import any_rules, elaborated, generate, rules_of_every_family
 from tests.small_networks import Sketch
 
 AMPLE = {"order_up_to": 30}  # for a demand of 10 a period, and a lead time of at most 2
@@ -101,3 +104,22 @@ def test_every_unit_of_unmet_demand_gets_a_cause(seed):
         assert unmet.min() >= 0
         unexplained[stock] -= unmet
     assert abs(unexplained).max() < 1e-4
+
+
+@pytest.mark.parametrize("rule", [AMPLE, {"quantity": [10] * 3 + [0] * 4 + [50] + [10] * 4}])
+def test_an_outage_is_named_whether_or_not_anything_was_ordered_during_it(rule):
+    sketch = shop().vendor().lane("Vendor", "Shop", rule, lead_time=2)
+    network, rules = sketch.build()
+    spare, holiday = Outage("lane", "Spare", ()), Outage("site", "Vendor", (0,), (3, 4, 5, 6))
+    network = replace(network, outages=(spare, holiday))
+    found = diagnose(network, observe(network, rules, 1, range(1)))
+    assert set(found) == {(0, Cause(Kind.OUTAGE, 0, 0, outage=1))}
+
+
+@settings(max_examples=25)
+@given(seed=st.integers(0, 10**6))
+def test_all_unmet_demand_has_a_cause_under_every_feature(seed):
+    network = elaborated(generate(seed), seed)
+    seen = observe(network, rules_of_every_family(network, seed), seed, range(1))
+    explained = sum(unmet.sum() for unmet in diagnose(network, seen).values())
+    assert explained == approx((seen.demand - seen.served).sum(), abs=0.01)

@@ -3,6 +3,7 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -84,16 +85,20 @@ def test_so_it_does_under_fair_share(seed):
     assert_allclose(*gradient_and_differences(network, rules, seed), rtol=1e-4, atol=1e-4)
 
 
-def test_in_whole_units_it_is_near_the_cost_of_one_more_unit():
-    network, rules = depot_with_shops(np.random.default_rng(0))
-    kernel, replications = Kernel(replace(network, whole_units=True)), range(2000)
-    slopes = kernel.gradient(rules, 1, replications).by.order_up_to.sum(axis=1)
-    for route, slope in enumerate(slopes):
-        higher, lower = rules.copy(), rules.copy()
-        higher.order_up_to[route] += 1
-        lower.order_up_to[route] -= 1
-        costs = [kernel.run(each, 1, replications).costs.mean() for each in (higher, lower)]
-        assert slope == approx((costs[0] - costs[1]) / 2, abs=0.15 * abs(slopes).max())
+@pytest.mark.parametrize(("fair_share", "within"), [(False, 0.03), (True, 0.2)])
+def test_in_whole_units_it_is_near_the_cost_of_one_more_unit(fair_share, within):
+    """By route, over a few sets of rules. A fair share's rounding makes its cost ragged."""
+    slopes, differences = np.zeros((2, 4))
+    for seed in range(6):
+        network, rules = depot_with_shops(np.random.default_rng(seed))
+        stocks = tuple(replace(stock, fair_share=fair_share) for stock in network.stocks)
+        kernel = Kernel(replace(network, stocks=stocks, whole_units=True))
+        slopes += kernel.gradient(rules, 1, range(500)).by.order_up_to.sum(axis=1)
+        for route, step in product(range(4), (1, -1)):
+            changed = rules.copy()
+            changed.order_up_to[route] += step
+            differences[route] += step / 2 * kernel.run(changed, 1, range(500)).costs.mean()
+    assert slopes == approx(differences, abs=within * abs(differences).max())
 
 
 def test_the_gradient_says_which_rules_it_takes():

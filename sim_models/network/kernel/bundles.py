@@ -60,7 +60,11 @@ class Bundle:
 
     @property
     def _numba_type_(self) -> "_BundleType":
-        cls = type(self)
+        return self.numba_type()
+
+    @classmethod
+    def numba_type(cls) -> "_BundleType":
+        """Known once there is an instance."""
         if cls._type is None:
             fields: dict[str, types.Type] = dict.fromkeys(cls._fields, types.int64)
             for name, (dtype, ndim) in cls._kinds.items():

@@ -1,0 +1,132 @@
+"""The kernel's routines are compiled and cached one by one, and call each other through pointers.
+
+Numba copies a function into each caller, and optimizes it there anew. Linking them ourselves
+halves the first compile, and lets a routine that few networks need wait until one does.
+"""
+
+import ctypes
+import inspect
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+from llvmlite import binding, ir
+from numba.core import types
+from numba.extending import lower_builtin, overload, type_callable
+
+from sim_models.arrays import Floats, Indexes
+from sim_models.compiling import Compiled, Function, compiled, share
+from sim_models.network import arithmetic, outcome, rationing, rules
+
+_SOURCES: list[ModuleType | Path] = [arithmetic, outcome, rationing, rules]
+_SOURCES += sorted(Path(__file__).parent.glob("[a-z]*.py"))
+_TYPES: dict[Any, types.Type] = {
+    None: types.none,
+    bool: types.boolean,
+    int: types.int64,
+    float: types.float64,
+    Floats: types.Array(types.float64, 1, "C"),
+    Indexes: types.Array(types.uint64, 1, "C"),
+}
+
+share(
+    arithmetic.bank_level,
+    arithmetic.excess,
+    arithmetic.lots,
+    arithmetic.shaped,
+    arithmetic.spare_room,
+    arithmetic.top_up,
+    arithmetic.transit_closes,
+    arithmetic.trips,
+    arithmetic.wanted,
+    arithmetic.whole,
+    arithmetic.whole_periods,
+    rationing.periods_short,
+    rationing.ration,
+)
+overload(arithmetic.floor, strict=False)(lambda number: lambda number: np.floor(number))
+
+
+class _Routine:
+    """Its annotations give its types: those of _TYPES, and bundles. It can't raise."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function, self.pointer = function, ctypes.c_void_p()
+        self._compiled: Compiled | None = None
+        self._symbol = f"{function.__module__}.{function.__name__}.pointer"
+        binding.add_symbol(self._symbol, ctypes.addressof(self.pointer))
+
+        def typer(*_: types.Type) -> Any:
+            return self._signature()
+
+        typer.pysig = inspect.signature(function)  # type: ignore[attr-defined]
+        type_callable(function)(lambda _: typer)
+        lower_builtin(function, types.VarArg(types.Any))(lambda *given: self._call(*given))
+
+    def load(self) -> None:
+        if not self._compiled:  # it is kept, as the pointer leads into it
+            self._compiled = compiled(self.function, _SOURCES, allocates=False, for_python=False)
+        self.pointer.value = self._compiled.address(self._signature().args)
+
+    def _signature(self) -> Any:
+        annotations = self.function.__annotations__.values()
+        *arguments, returned = (_TYPES.get(each) or each.numba_type() for each in annotations)
+        return returned(*arguments)
+
+    def _call(self, context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Any:
+        convention, given = context.call_conv, (signature.return_type, signature.args)
+        kind = convention.get_function_type(*given).as_pointer()
+        pointer = builder.module.globals.get(self._symbol)
+        pointer = pointer or ir.GlobalVariable(builder.module, kind, self._symbol)
+        _, returned = convention.call_function(builder, builder.load(pointer), *given, arguments)
+        return returned
+
+
+_ROUTINES: dict[Callable[..., Any], _Routine] = {}
+_ON_DEMAND: set[Callable[..., Any]] = set()
+_LINKING = threading.Lock()
+_LINKED: set[Callable[..., Any]] = set()
+
+
+def routine(function: Function) -> Function:
+    """It is linked along with its callers."""
+    _ROUTINES[function] = _Routine(function)
+    return function
+
+
+def routine_on_demand(function: Function) -> Function:
+    """Whoever sets up a batch that will call it must `link` it first."""
+    _ON_DEMAND.add(function)
+    return routine(function)
+
+
+def entry_point(function: Callable[..., Any]) -> Compiled:
+    """For Python to call, once the function has been linked."""
+    return compiled(function, _SOURCES, allocates=False)
+
+
+def unlinked(*functions: Callable[..., Any]) -> list[Callable[..., Any]]:
+    """The routines that have yet to be linked before these functions can run."""
+    needed = dict.fromkeys(each for function in functions for each in _reached(function))
+    return [each for each in needed if each in _ROUTINES and each not in _LINKED]
+
+
+def link(function: Callable[..., Any]) -> None:
+    """Load or compile the routines that a function needs, itself included."""
+    if function not in _LINKED:
+        with _LINKING:
+            for each in unlinked(function):
+                _ROUTINES[each].load()
+                _LINKED.add(each)
+            _LINKED.add(function)
+
+
+def _reached(function: Callable[..., Any]) -> Iterator[Callable[..., Any]]:
+    """What a function calls, and then the function."""
+    for callee in map(function.__globals__.get, function.__code__.co_names):
+        if isinstance(callee, FunctionType) and callee not in _ON_DEMAND:
+            yield from _reached(callee)
+    yield function
