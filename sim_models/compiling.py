@@ -34,6 +34,7 @@ def step(function: Function) -> Function:
 
 share(sampling.split, sampling.variate, sampling.interpolate, sampling.invert)
 overload(sampling.each, strict=False)(lambda count: lambda count: range(count))
+overload(sampling.anywhere, strict=False)(lambda condition: lambda condition: condition)
 
 
 class Announcer(event.Listener):
@@ -81,7 +82,7 @@ class Compiled:
     def address(self, signature: tuple[types.Type, ...]) -> int:
         """Of its code for arguments of these types, to be called by Numba's convention."""
         self._compile(signature)
-        result = self._function.overloads[signature]
+        result: Any = self._function.overloads[signature]
         return result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
 
     def _compile(self, signature: tuple[types.Type, ...]) -> None:

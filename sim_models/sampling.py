@@ -31,11 +31,13 @@ FIXED, SMOOTH, DISCRETE, FORECAST = range(4)
 _DISTRIBUTION = np.dtype(
     [
         ("form", "i8"),
-        ("first", "i8"),  # of its knots if smooth, else of its values
+        ("first", "i8"),  # of its knots if smooth, or of a forecast's values
         ("end", "i8"),
         ("location", "f8"),
         ("scale", "f8"),
         ("whole", "i8"),
+        ("first_guide", "i8"),
+        ("guide_shift", "i8"),  # the low bits of a variate, which its guide leaves out
     ]
 )
 
@@ -43,6 +45,11 @@ _DISTRIBUTION = np.dtype(
 def each(count: int) -> Iterable[Any]:
     """The indexes below `count`: all at once for NumPy, and one by one in compiled code."""
     return (slice(count),)
+
+
+def anywhere(condition: Numbers) -> bool:
+    """In compiled code, just the condition."""
+    return bool(np.any(condition))
 
 
 def name_key(entity: Entity) -> int:
@@ -85,6 +92,7 @@ class Sampler(NamedTuple):
     knots: Floats
     values: Floats
     last_variates: Ints  # beside a discrete distribution's values: the last that gives each
+    guides: np.ndarray  # for each range of variates, the first value that it gives (Chen and Asau)
 
     @classmethod
     def of(cls, distributions: Sequence[Distribution]) -> "Sampler":
@@ -93,30 +101,37 @@ class Sampler(NamedTuple):
         errors: dict[ForecastErrors, int] = {}
         values: list[float] = []
         last_variates: list[int] = []
+        guides: list[int] = []
         for one in distributions:
             if not one.random:
-                rows.append((FIXED, 0, 0, one.mean, 0.0, False))
+                rows.append((FIXED, 0, 0, one.mean, 0.0, False, 0, 0))
             elif one.errors:
                 if one.errors not in errors:
                     errors[one.errors] = len(values)
                     values.extend(one.errors.ratios)
                     last_variates.extend([0] * len(one.errors.ratios))
                 first = errors[one.errors]
-                rows.append((FORECAST, first, first + len(one.errors.ratios), 0.0, one.mean, False))
+                end = first + len(one.errors.ratios)
+                rows.append((FORECAST, first, end, 0.0, one.mean, False, 0, 0))
             elif listed := quantiles.discrete(one):
-                first = len(values)
-                values.extend(listed[0])
-                last_variates.extend(np.ceil(listed[1] * VARIATES).astype(np.int64) - 1)
-                rows.append((DISCRETE, first, len(values), 0.0, 0.0, False))
+                last = np.ceil(listed[1] * VARIATES).astype(np.int64) - 1
+                shift = 31 - len(last).bit_length()  # 2 to 4 guides for each value
+                starts = np.arange(0, 2**32, 1 << shift, dtype=np.int64)
+                rows.append((DISCRETE, 0, 0, 0.0, 0.0, False, len(guides), shift))
+                guides.extend((len(values) + last.searchsorted(starts)).tolist())
+                values.extend(listed[0].tolist())
+                last_variates.extend(last.tolist())
             else:
                 table = tables.setdefault(quantiles.shape_of(one), len(tables))
                 first = 2 * quantiles.KNOTS_PER_TAIL * table
-                rows.append((SMOOTH, first, 0, one.mean, one.sd, one.family in quantiles.COUNTS))
+                whole = one.family in quantiles.COUNTS
+                rows.append((SMOOTH, first, 0, one.mean, one.sd, whole, 0, 0))
         return cls(
             np.array(rows, _DISTRIBUTION),
             np.concatenate([np.zeros(0), *map(quantiles.standard_table, tables)]),
             np.array(values, float),
             np.array(last_variates, np.int64),
+            np.array(guides, np.uint32),
         )
 
     def at(self, which: Ints, uniform: Ints | Floats) -> Floats:
@@ -149,13 +164,16 @@ def invert(drawn: Floats, sampler: Sampler, which: int) -> None:
             case = np.int64(drawn[at]) * (end - first) >> 32
             drawn[at] = scale * sampler.values[np.uint64(first + case)]
     else:
-        for at in each(len(drawn)):  # a binary search without branches
-            sought, found, count = np.int64(drawn[at]), first, end - first
-            while count > 1:
-                half = count >> 1
-                found = found + half * (sampler.last_variates[np.uint64(found + half - 1)] < sought)
-                count -= half
-            drawn[at] = sampler.values[np.uint64(found)]
+        guides, shift = sampler.guides[distribution["first_guide"] :], distribution["guide_shift"]
+        for at in each(len(drawn)):
+            sought = np.int64(drawn[at])
+            found = np.uint64(guides[np.uint64(sought >> shift)])
+            found += np.uint64(
+                sampler.last_variates[found] < sought
+            )  # mostly enough, and no branch
+            while anywhere(sampler.last_variates[found] < sought):
+                found += np.uint64(sampler.last_variates[found] < sought)
+            drawn[at] = sampler.values[found]
 
 
 def variates(seed: int, keys: np.ndarray, replications: range | Ints, count: int) -> Ints:

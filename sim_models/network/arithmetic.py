@@ -6,7 +6,6 @@ A blank cell is NaN, with which every comparison is false.
 import math
 
 TOLERANCE = 1e-4  # solvers leave amounts this small; they are never ordered or released
-DUST = TOLERANCE  # its former name
 LONGEST_DELAY = 1_000_000  # periods: longer than any horizon
 
 

@@ -121,7 +121,10 @@ class PathSource:
         )
         self._persistence = np.trim_zeros(np.array([stocks[s].persistence for s in customers]))
         whole = np.array([bool(d.errors and d.errors.whole) for d in known])
-        self._rounded = whole[self._which[:, : len(customers), None]]
+        rounded = whole[self._which[:, : len(customers), None]]
+        fixed = np.array([not d.random and float(d.mean).is_integer() for d in known])
+        alike = (rounded | fixed[self._which[:, : len(customers), None]]).all()
+        self._rounded = True if alike else rounded  # a mask is slow
         self._rounding_keys = _keys([("rounding", *name) for name in names if whole.any()])
         self._booked = network.booked[customers].T[:, :, None] if network.booked.any() else None
         overdue = np.array([stocks[stock].overdue for stock in customers])

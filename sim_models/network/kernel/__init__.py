@@ -36,7 +36,7 @@ from sim_models.network.sample_paths import SamplePaths, path_source
 
 __all__ = ["Gradient", "Kernel", "Shading", "Smoothing", "prepare"]
 
-Shading = Smoothing  # its former name
+Shading = Smoothing  # as it was released
 
 _WIDTHS = (64, 32, 16, 8, 1)  # of a batch of runs; wider is quicker, until memory runs short
 _MOST_CELLS = 16_000_000  # stock-periods and route-periods, over the runs of a batch

@@ -28,6 +28,7 @@ POSITION_READ, ORDERED, RELEASED, DELAY = range(4)
 GIVEN, WANTED, FLOW, WEIGHT, UNIT = range(5)
 
 ORDER = np.dtype([("route", "i8"), ("placed", "i8")])  # `placed` counts from the earliest order
+_NO_CHANGES = np.zeros(0, np.int64)
 
 
 @dataclass(eq=False)
@@ -76,7 +77,7 @@ class Batch(Bundle):
     def take_rules(self, rules: Rules, changes: Changes | None) -> None:
         self.cells = np.ascontiguousarray(rules.cells, float)
         if changes is None:
-            self.change_starts = self.change_starts[:0]
+            self.change_starts = _NO_CHANGES
             return
         order = np.argsort(changes.cells, kind="stable")
         rule, self.changed_columns = np.divmod(changes.cells[order].astype(np.int64), len(COLUMNS))
@@ -103,7 +104,7 @@ def new_batch(network: FlatNetwork, width: int, recorded: bool, banked: bool) ->
     )
     return Batch(
         cells=np.zeros((0, 0, 0)),
-        change_starts=np.zeros(0, np.int64),
+        change_starts=_NO_CHANGES,
         changed_columns=np.zeros(0, np.int64),
         changed_values=np.zeros((0, 0)),
         reads_due_dates=False,

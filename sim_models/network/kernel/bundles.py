@@ -45,6 +45,8 @@ class Bundle:
         return bundle
 
     def __setattr__(self, name: str, value: Any) -> None:
+        if vars(self).get(name) is value:
+            return
         words = [value]
         if isinstance(value, np.ndarray):
             kind = value.dtype, value.ndim

@@ -21,8 +21,8 @@ def _variates(table: Floats, keys: np.ndarray, replications: Ints, streams: np.n
 
 
 def _quantiles(table: Floats, sampler: Sampler, which: Ints) -> None:
-    for period in range(len(which)):
-        for row in range(which.shape[1]):
+    for row in range(which.shape[1]):  # a row's periods share their tables, which stay in the cache
+        for period in range(len(which)):
             invert(table[period, row], sampler, which[period, row])
 
 

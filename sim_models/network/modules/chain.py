@@ -21,7 +21,7 @@ from sim_models.network.modules.producer import Machine, Producer
 from sim_models.network.modules.supplier import Supplier, Vendor
 from sim_models.network.modules.transport import Fleet, Transport
 from sim_models.network.modules.world import World
-from sim_models.network.outcome import COST_KINDS, STOCK_CHANGE
+from sim_models.network.outcome import COST_KINDS, STOCK_CHANGE, SUPPLY
 
 
 class Chain:
@@ -84,8 +84,9 @@ class Chain:
         by_site, by_part = np.zeros((len(network.sites), len(COST_KINDS))), np.zeros(parts.count)
         np.add.at(by_site, sites, own)
         np.add.at(by_site, sites[[route.stock for route in network.routes]], by_route)
-        held = [each.number for each in self.held]
-        np.add.at(by_part, parts.of_stock[held], own[held].sum(axis=1))
+        own[[stock.vendor for stock in network.stocks], SUPPLY] = 0.0  # the buyers have paid that
+        in_part = parts.of_stock >= 0
+        np.add.at(by_part, parts.of_stock[in_part], own[in_part].sum(axis=1))
         np.add.at(by_part, parts.of_route, by_route.sum(axis=1) + [c.paid for c in self.carriers])
         return by_site, by_part
 

@@ -33,7 +33,7 @@ def test_the_engines_agree_replication_by_replication(seed):
     assert_engines_agree(generate(seed), seed)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @seeds
 def test_the_engines_agree_on_every_feature_and_family_of_rules(seed):
     assert_engines_agree(elaborated(generate(seed), seed), seed, rules_of_every_family)

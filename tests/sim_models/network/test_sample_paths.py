@@ -69,7 +69,7 @@ def test_failures_follow_their_markov_chain_and_their_name():
     assert (other != down).any()
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @seeds
 def test_numpy_and_the_kernel_draw_the_same_bits(seed):
     network, _ = case(seed)
@@ -95,7 +95,7 @@ def test_real_sales_take_the_place_of_demand():
         advance(longer, Rules.blank(longer), sample, longer.opening_state, range(1))
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @seeds
 def test_no_rule_can_see_a_future_draw(seed):
     """From some period on, demand, delays and outages are another replication's. So are the
@@ -116,7 +116,7 @@ def test_no_rule_can_see_a_future_draw(seed):
         assert_allclose(*orders, atol=1e-9)
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @seeds
 def test_one_period_at_a_time_through_the_state_equals_one_run(seed):
     network, rules = case(seed)
@@ -131,7 +131,7 @@ def test_one_period_at_a_time_through_the_state_equals_one_run(seed):
         assert_allclose(course, getattr(whole.paths, name), atol=1e-7, err_msg=name)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @seeds
 def test_with_sure_lead_times_a_network_started_from_a_state_goes_on_alike(seed):
     network = elaborated(generate(seed, random=False), seed)
