@@ -68,8 +68,8 @@ def test_so_it_does_with_outages_waiting_orders_a_run_out_and_stock_change(seed)
 
 
 def depot_with_shops(dice):
-    """The depot is often short, and one shop's lane often full."""
-    sketch = Sketch(12).vendor().stock("Depot", holding_cost=1, fair_share=True, initial=20.3)
+    """One lane is often full, and the depot often short, though not at the sure start."""
+    sketch = Sketch(12).vendor().stock("Depot", holding_cost=1, fair_share=True, initial=100.3)
     sketch.lane("Vendor", "Depot", {"order_up_to": dice.uniform(20, 60, 12)}, lead_time=2)
     for mean, capacity in {4: np.inf, 7: 8.1, 12: np.inf}.items():
         terms = {"demand": Distribution("gamma", mean, mean / 2), "lost_sales": mean == 4}
@@ -85,9 +85,9 @@ def test_so_it_does_under_fair_share(seed):
     assert_allclose(*gradient_and_differences(network, rules, seed), rtol=1e-4, atol=1e-4)
 
 
-@pytest.mark.parametrize(("fair_share", "within"), [(False, 0.03), (True, 0.2)])
-def test_in_whole_units_it_is_near_the_cost_of_one_more_unit(fair_share, within):
-    """By route, over a few sets of rules. A fair share's rounding makes its cost ragged."""
+@pytest.mark.parametrize("fair_share", [False, True])
+def test_in_whole_units_it_is_near_the_cost_of_one_more_unit(fair_share):
+    """By route, over a few sets of rules."""
     slopes, differences = np.zeros((2, 4))
     for seed in range(6):
         network, rules = depot_with_shops(np.random.default_rng(seed))
@@ -98,7 +98,7 @@ def test_in_whole_units_it_is_near_the_cost_of_one_more_unit(fair_share, within)
             changed = rules.copy()
             changed.order_up_to[route] += step
             differences[route] += step / 2 * kernel.run(changed, 1, range(500)).costs.mean()
-    assert slopes == approx(differences, abs=within * abs(differences).max())
+    assert slopes == approx(differences, abs=0.05 * abs(differences).max())
 
 
 def test_the_gradient_says_which_rules_it_takes():
