@@ -1,6 +1,7 @@
 """Scenarios small enough to work out by hand, and to run a whole loop on in a moment."""
 
 import pandas as pd
+from scipy.stats import norm
 
 import hybrid
 
@@ -27,6 +28,24 @@ def shop(**changes):
 
 def uncertain_shop():
     return shop(sd=3, lead_time_sd=0.8, fixed_cost=15)
+
+
+def newsvendor(periods=8, capacity=None, **stock):
+    """Demand is 100 ± 20, and an order arrives at once: each period is a newsvendor's."""
+    tables = shop_tables(periods=periods, sd=20)
+    tables["demand"]["quantity"] = 100
+    tables["supply"]["unit_cost"] = 0
+    tables["lanes"] = tables["lanes"].assign(lead_time=0, capacity=capacity, lane="Ferry")
+    for column, value in ({"initial": 0} | stock).items():
+        tables["stocks"].loc[1, column] = value
+    return tables
+
+
+def run(tables, **options):
+    return hybrid.run(hybrid.Scenario.from_tables(**tables), **options)
+
+
+NEWSVENDOR_COST = (1 + 10) * 20 * norm.pdf(norm.ppf(10 / 11))  # a period
 
 
 def saved(tables, folder):

@@ -45,7 +45,8 @@ def has_jumps(objective: SampleObjective, rules: Rules) -> Flags:
 
 
 def is_stationary(objective: SampleObjective, rules: Rules) -> Flags:
-    """[part]: whether each route has the same rule in all the periods in which it has one."""
+    """[part]: whether each route keeps one rule from the second period on, where it has any."""
     levels = (rules.order_up_to, rules.reorder_point, rules.max_order)
-    varies = [np.fmax.reduce(each, axis=1) > np.fmin.reduce(each, axis=1) for each in levels]
+    later = [each[:, min(1, each.shape[1] - 1) :] for each in levels]
+    varies = [np.fmax.reduce(each, axis=1) > np.fmin.reduce(each, axis=1) for each in later]
     return ~objective.in_parts(np.any(varies, axis=0))

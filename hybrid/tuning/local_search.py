@@ -5,16 +5,12 @@ import numpy as np
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.calibration import calibrated
 from hybrid.tuning.caps import with_caps
-from hybrid.tuning.compass import compass_search
 from hybrid.tuning.descent import descend
 from hybrid.tuning.levels import has_jumps, is_stationary, tuned_levels
 from hybrid.tuning.objective import SampleObjective
-from hybrid.tuning.parameters import PolicyParameters
 from hybrid.tuning.schedule.search import search_schedule, worth_searching
 from hybrid.tuning.selection import cheaper, differing, spliced
 from sim_models.network.rules import Rules
-
-_LEVELS_SHARE, _TARGETS_SHARE, _TODAY_SHARE = 0.4, 0.2, 0.15
 
 
 def tuned_further(
@@ -25,7 +21,7 @@ def tuned_further(
     large = np.bincount(parts.of_route, minlength=parts.count) > settings.most_compass_parameters
     if (policies := jumps | (large & is_stationary(objective, rules))).any():
         alone = spliced(parts, policies, rules, Rules.blank(objective.network))
-        stage = budget.until(1 - _TARGETS_SHARE if jumps.all() else _LEVELS_SHARE)
+        stage = budget.until(1 - settings.targets_share if jumps.all() else settings.levels_share)
         rules = spliced(parts, policies, tuned_levels(objective, alone, stage), rules)
     return local_search(objective, rules, budget.rest(), keep_schedule)
 
@@ -34,19 +30,15 @@ def local_search(
     objective: SampleObjective, rules: Rules, budget: Budget, keep_schedule: bool = False
 ) -> Rules:
     """Each step is kept only where it is cheaper on draws that it has not seen."""
-    closing = _TARGETS_SHARE * bool(objective.targets)
-    tuning = budget.until(1 - closing - _TODAY_SHARE * objective.network.whole_units)
+    settings = objective.settings
+    tuning = budget.until(1 - settings.targets_share * bool(objective.targets))
     if not objective.engine.compiled:
-        rules = descend(objective, rules, tuning, objective.settings.fine)
+        rules = descend(objective, rules, tuning, settings.fine)
     elif not (jumps := has_jumps(objective, rules)).all():
         smooth = spliced(objective.parts, jumps, Rules.blank(objective.network), rules)
         rules = spliced(
             objective.parts, jumps, rules, _by_period(objective, smooth, tuning, keep_schedule)
         )
-    if objective.network.whole_units and objective.engine.compiled:
-        # A derivative cannot tell whether today's order is better as one unit or as none.
-        today = PolicyParameters(objective, rules, periods=slice(1))
-        rules = compass_search(objective, today, rules, budget.until(1 - closing), first_step=0.0)
     return calibrated(objective, rules, budget.rest())
 
 

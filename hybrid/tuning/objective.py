@@ -22,6 +22,7 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 _DRAWS = 1 << 47  # replications from which a stream picks its first
+_MOST_CHEAP = 8192  # replications
 _LEAST_SCALE = 0.03  # of the requirement, for a stock where nothing is random
 
 
@@ -87,7 +88,10 @@ class SampleObjective:
         settings = self.settings
         least, most = settings.replications_compared
         wanted = min(settings.periods_compared / self.network.periods, most)
-        wanted = max(wanted, self.replications_with(settings.outages_compared))
+        cheap = settings.cheap_comparison / self.engine.run_seconds
+        wanted = max(
+            wanted, min(cheap, _MOST_CHEAP), self.replications_with(settings.outages_compared)
+        )
         return self.draws(
             self.affordable(seconds, least, math.ceil(wanted * max(settings.effort, 1)))
         )

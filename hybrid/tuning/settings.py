@@ -93,6 +93,7 @@ class Settings:
     # Replications. Comparisons take about so many periods in all, within the range.
     periods_compared: int = 40_000
     replications_compared: tuple[int, int] = (16, 1024)
+    cheap_comparison: float = 0.002  # seconds; a tiny network gets what fits in them
     periods_a_gradient: int = 1000
     replications_a_gradient: tuple[int, int] = (16, 64)
     outages_a_gradient: int = 8  # so many failures of the rarest kind, or steps would ignore them
@@ -111,7 +112,13 @@ class Settings:
     halving_share: float = 0.2  # among its plans; the rest is the winner's local search
     redrawn_delays: float = 0.4  # the chance that a later plan takes a route at another quantile
 
-    # The stages of a local search, whose last fifth goes to any fill rate targets.
+    # The end of every iteration.
+    today_share: float = 0.12  # for the first period's orders, where they are whole or it is cheap
+    today_seconds: float = 0.1
+
+    # The stages of an iteration that tunes, and of the winning plan's local search.
+    targets_share: float = 0.2  # kept for the last shift to any fill rate targets
+    levels_share: float = 0.4  # for policies that iteration 0 had no work to finish
     schedule: ScheduleSearch = ScheduleSearch()
     schedule_share: float = 0.8
     first_descent_share: float = 0.35  # where there is no schedule to search

@@ -82,9 +82,7 @@ def main():
             )
     best, mip = (gmean([row[column] for row in rows]) for column in ("best", "mip"))
     seconds = median(row["seconds"] for row in rows)
-    print(
-        f"| {arguments.set}: geometric means, medians | {best:.3f} | {mip:.3f} | {seconds:.1f} | | |"
-    )
+    print(f"| {arguments.set}: means, median | {best:.3f} | {mip:.3f} | {seconds:.1f} | | |")
 
 
 if __name__ == "__main__":

@@ -20,6 +20,7 @@ from hybrid.tuning.levels import is_stationary
 from hybrid.tuning.local_search import local_search, tuned_further
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.selection import Candidate, best, differing, leader, mean_scores
+from hybrid.tuning.today import with_todays_orders
 from sim_models.network.rules import Rules
 
 BY_PERIOD = "stationary policy, tuned by period"
@@ -42,9 +43,14 @@ def carry_out(task: Task, around: Surroundings | None = None) -> Attempt:
     prices = task.parameters.get("miss_price")
     objective = SampleObjective(engine, task.settings, task.stream, prices, meter)
     step = {"families": _race_families, "planning": _plan, "tuning": _tune}[task.stage.kind]
-    attempt = step(objective, task, budget.until(1 - _CLOSING / 3), around)
+    today = task.settings.today_share * task.settings.tuning
+    closing = today * task.network.whole_units + _CLOSING / 3
+    attempt = step(objective, task, budget.until(1 - closing), around)
 
     candidate = attempt.candidate
+    if today and not (task.hooked and task.stage.kind == "families"):
+        stage = objective.budget(today * task.work, budget.wall.remaining)
+        candidate = replace(candidate, rules=with_todays_orders(objective, candidate.rules, stage))
     trimmed = replace(candidate, rules=without_useless_orders(task.network, candidate.rules))
     if not task.hooked and differing(objective, trimmed.rules, candidate.rules).any():
         candidate = best(objective, [trimmed, candidate], budget.rest())

@@ -13,7 +13,7 @@ from hybrid.exchange.translate import planned_quantities
 from hybrid.loops.hybrid.task import Assumptions, Surroundings, Task, Trial
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.objective import SampleObjective
-from lp_models import NoPlanInTime, Plan, PlanningInterrupted
+from lp_models import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
 from sim_models.network.model import Network
 
 _LP_SECONDS_A_UNIT = 4e-5  # of Network.work, to build and solve an LP once
@@ -116,7 +116,7 @@ def _solved(
             return [planner.solve_lp(patience)]
         plans = [solve(effort=effort, seconds=seconds, seed=int(objective.random.integers(2**31)))]
         if assumptions.plain and has_lots and not integer:
-            with suppress(NoPlanInTime):
+            with suppress(PlanningError):  # it is only one more candidate
                 plans.append(planner.solve_lp(seconds))
     except PlanningInterrupted as interruption:
         if interruption.plan is not None:

@@ -92,7 +92,7 @@ def _closing_costs(stocks: SingleStocks, net_stock: Floats) -> tuple[Floats, Flo
 
 
 def _expected(cost: Floats, demand: Floats, stocks: SingleStocks) -> Floats:
-    """[stock, point]: the mean of cost(position − demand). Under the grid, cost goes on straight."""
+    """[stock, point]: the mean of cost(position − demand). Below the grid, cost is linear."""
     steps = np.minimum(demand / stocks.spacing[:, np.newaxis], _POINTS - 1.001)
     lower, fraction = np.divmod(steps, 1.0)  # a draw is split between two points, to keep its mean
     cell = (lower + _POINTS * np.arange(len(cost))[:, np.newaxis]).astype(np.int64).ravel()

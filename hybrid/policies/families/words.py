@@ -45,7 +45,7 @@ def _order(cell: Mapping[str, str]) -> str:
         return "Place no order of its own."
     if "reorder_point" in cell:
         return f"{when}, order as many lots of {cell['quantity']} as lift it above."
-    return f"Order {cell['quantity']}."
+    return "Order nothing." if cell["quantity"] == "0" else f"Order {cell['quantity']}."
 
 
 def _is_blank(value: Any) -> bool:

@@ -1,6 +1,5 @@
 import sqlite3
 from contextlib import closing
-from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -10,37 +9,16 @@ import hybrid
 from hybrid.exchange.parameters import DEFINITIONS
 from hybrid.loops.fixed_point import Exchange
 from hybrid.progress import Iteration, Step
-from hybrid.tuning.settings import Settings
 from tests.paths import located, references
-from tests.shops import shop, shop_tables, substance, uncertain_shop
-
-
-@pytest.fixture(autouse=True)
-def a_short_schedule(monkeypatch):
-    with_work(monkeypatch, 1.0)
-
-
-def with_work(monkeypatch, seconds, usual=Settings.of):
-    brief = {"usual_seconds": seconds, "least_seconds": seconds}
-    monkeypatch.setattr(Settings, "of", lambda options: replace(usual(options), **brief))
-
-
-def newsvendor(periods=8, capacity=None, **stock):
-    """Demand is 100 ± 20, and an order arrives at once: each period is a newsvendor's."""
-    tables = shop_tables(periods=periods, sd=20)
-    tables["demand"]["quantity"] = 100
-    tables["supply"]["unit_cost"] = 0
-    tables["lanes"] = tables["lanes"].assign(lead_time=0, capacity=capacity, lane="Ferry")
-    for column, value in ({"initial": 0} | stock).items():
-        tables["stocks"].loc[1, column] = value
-    return tables
-
-
-def run(tables, **options):
-    return hybrid.run(hybrid.Scenario.from_tables(**tables), **options)
-
-
-NEWSVENDOR_COST = (1 + 10) * 20 * norm.pdf(norm.ppf(10 / 11))  # a period
+from tests.shops import (
+    NEWSVENDOR_COST,
+    newsvendor,
+    run,
+    shop,
+    shop_tables,
+    substance,
+    uncertain_shop,
+)
 
 
 @pytest.mark.parametrize("planner", ["lp", "mip"])
@@ -73,8 +51,8 @@ def test_it_finds_the_optimal_reorder_point_and_level():
     assert result.winner == "tuned stationary policy"
 
 
-def test_it_beats_both_the_mip_and_the_tuned_policy_on_a_chain(monkeypatch):
-    with_work(monkeypatch, 2.0)
+def test_it_beats_both_the_mip_and_the_tuned_policy_on_a_chain(work):
+    work(2.0)
     name = "scenarios/chains/06-high"
     result, known = hybrid.run(located(name), iterations=1), references()[name]
     assert result.cost.mean < 0.9 * min(known["mip"], known["policy"])
@@ -107,6 +85,42 @@ def test_a_target_that_capacity_forbids_names_the_limit():
     result = run(newsvendor(capacity=70, unmet="lost", fill_rate_target=0.95), iterations=1)
     assert result.fill_rate == pytest.approx(0.7, abs=0.02)
     assert "the capacity of the lane Ferry" in result.notes[0]
+
+
+def test_a_target_that_the_opening_stock_forbids_says_so():
+    tables = shop_tables(sd=2)
+    tables["stocks"].loc[1, ["initial", "unmet", "fill_rate_target"]] = 0, "lost", 0.9
+    assert "opening stock runs out" in run(tables, iterations=1).notes[0]
+
+
+def test_a_target_that_the_search_misses_is_not_blamed_on_the_network(monkeypatch):
+    def gives_up(objective, given, *_):
+        return given[0]
+
+    monkeypatch.setattr("hybrid.loops.hybrid.iterations.best_policy", gives_up)
+    tables = newsvendor(shortage_cost=0, unmet="lost", fill_rate_target=0.95)
+    tables["rules"] = pd.DataFrame([{"site": "Shop", "product": "Tea", "order_up_to": 50}])
+    [note] = run(tables, loop_options={"tuning": "no"}).notes
+    assert "Nothing shows that the network cannot meet it" in note
+
+
+def test_every_plan_tried_is_stored_and_only_iterations_that_planned_have_one():
+    result = hybrid.run(uncertain_shop(), planner="lp", iterations=2)
+    trials, steps = result.table("trials"), result.iterations
+    assert len(trials) > 1
+    assert set(result.table("trial_plans")["trial"]) == set(trials["trial"])
+    assert (trials["cost_after"] <= trials["cost_before"]).all()
+    [chosen] = trials[trials["chosen"] == 1].itertuples()
+    assert chosen.cost_after == trials["cost_after"].min()
+    assert steps["objective"].dropna().to_dict() == {1: chosen.objective}
+    assert steps["simpy_cost"].tolist() == pytest.approx(steps["kernel_cost"].tolist())
+
+
+def test_nothing_is_ordered_that_would_come_too_late_even_if_it_is_free():
+    tables = shop_tables(sd=3)
+    tables["supply"]["unit_cost"] = 0
+    orders = run(tables).trace().query("event == 'order'")
+    assert orders["period"].max() == 4  # of 6, with a lead time of 2
 
 
 def test_the_same_seed_gives_the_same_result():

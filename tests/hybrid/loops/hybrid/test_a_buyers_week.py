@@ -1,0 +1,48 @@
+import pandas as pd
+import pytest
+
+import hybrid
+from tests.shops import run, shop_tables
+from tests.tables import CASES
+
+
+@pytest.mark.parametrize(("case", "cost"), [("huge-moq", 700), ("moq-one-lane", 462)])
+def test_minimum_orders_are_planned_for(case, cost):
+    assert hybrid.run(CASES / case).cost.mean == pytest.approx(cost)
+
+
+def test_a_plant_makes_only_what_can_be_sold():
+    assert hybrid.run(CASES / "plant-shutdown").rules.query("route == 'make'")[
+        "quantity"
+    ].sum() == pytest.approx(120)
+
+
+def test_three_weeks_are_ordered_before_a_holiday_of_two():
+    rules = hybrid.run(CASES / "supplier-holiday").rules
+    assert rules.set_index("period")["quantity"][2] == pytest.approx(60)
+
+
+def test_where_the_business_goes_on_todays_order_does_not_depend_on_the_horizon():
+    def todays_order(periods):
+        tables = shop_tables(periods=periods, sd=3, holding_cost=0.1)
+        tables["supply"]["unit_cost"] = 6
+        tables["stocks"].loc[1, "unmet"] = "lost"
+        goes_on = pd.DataFrame([{"setting": "after_horizon", "value": "continue"}])
+        tables["settings"] = pd.concat([tables["settings"], goes_on])
+        return run(tables).table("orders_now")["ordered"].item()
+
+    assert todays_order(6) == pytest.approx(todays_order(26), rel=0.03)
+
+
+def test_a_warehouses_orders_are_whole_packs_and_its_last_week_is_like_the_others(work):
+    work(3.0)
+    tables = hybrid.load(CASES / "warehouse-and-shops").tables
+    result = hybrid.run(hybrid.Scenario.from_tables(**tables), iterations=1)
+    orders = result.table("orders_now").merge(tables["products"][["product", "pack"]])
+    bought = orders[orders["site"] == "Warehouse"]
+    assert len(bought)
+    assert not (orders["ordered"] % 1).any()
+    assert not (bought["ordered"] % bought["pack"]).any()
+    weeks = result.table("stock_periods").groupby("period")[["demand", "served"]].sum()
+    fill_rates = weeks["served"] / weeks["demand"]
+    assert fill_rates.iloc[-1] == pytest.approx(fill_rates.iloc[4:9].mean(), abs=0.02)
