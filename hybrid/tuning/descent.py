@@ -30,7 +30,7 @@ def descend(
     spsa: bool = False,
 ) -> Rules:
     """In rounds. Each ends with a test of its mean iterate against the best rules so far, and a
-    part that has gained too little halves its steps, until they are as short as the schedule's last.
+    part that has gained too little halves its steps, down to the schedule's last.
 
     SPSA needs no derivative, and sees jumps such as a reorder point crossed. But it can only
     afford to move all of a route's periods together.

@@ -1,4 +1,4 @@
-"""Tuning a policy's levels, each by one amount in all its periods, with the method that suits it."""
+"""Tuning a policy's levels, each by one amount in all its periods, by the method that suits."""
 
 import numpy as np
 

@@ -3,7 +3,7 @@ problems with known optima."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from hybrid.core.errors import UsageError
 from hybrid.core.options import require_choice
@@ -12,7 +12,8 @@ SWITCHES = ("risk", "lead_times", "lots", "tuning", "caps", "shading", "calendar
 _ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 
 
-class StepSchedule(NamedTuple):
+@dataclass(frozen=True)
+class StepSchedule:
     """A descent's first steps, in units of a parameter's scale, and the part of them left at
     the end. `cell` moves one period's level, and `route` those of all its periods together."""
 
@@ -21,7 +22,8 @@ class StepSchedule(NamedTuple):
     last: float
 
 
-class Shares(NamedTuple):
+@dataclass(frozen=True)
+class Shares:
     """Of a part's work: for the policy families, and for each iteration that plans or tunes."""
 
     families: float
@@ -29,7 +31,8 @@ class Shares(NamedTuple):
     tuning: float
 
 
-class ScheduleSearch(NamedTuple):
+@dataclass(frozen=True)
+class ScheduleSearch:
     """The local search on the setup schedule."""
 
     proposals: int = 4  # in a round

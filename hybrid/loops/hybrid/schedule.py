@@ -83,7 +83,7 @@ class Schedule:
             # The MIP's time is best spent once the LP's plans have shown which lead times to take.
             integer = self._mip and (number > 1 or plannings == 1 or self._hooked)
             yield Stage("planning", planning, (planning,) * (plannings - number) + closing, integer)
-            fruitless = 0 if number == 1 or self._paid() else fruitless + 1
+            fruitless = 0 if number == 1 or self._paid(planned=True) else fruitless + 1
             if fruitless >= patience or (number == 1 and self._outclassed()):
                 break
         if plannings and self._holds_as_planned():
@@ -116,10 +116,11 @@ class Schedule:
         tunings = min(tunings, most // 2)
         return most - tunings, tunings
 
-    def _paid(self) -> bool:
+    def _paid(self, planned: bool = False) -> bool:
         """Whether the last iteration gained enough. Each part counts alike, whatever its cost."""
         standing, parts, settings = self._standing, self._bundle.parts, self._settings
-        savings = np.clip(standing.savings[-1][parts], 0.0, 1.0)
+        # A plan that loses in one part may yet win in another; tuning loses only by noise.
+        savings = np.clip(standing.savings[-1][parts], 0.0 if planned else -1.0, 1.0)
         enough = settings.iteration_saving / max(settings.effort, 1)
         return bool(standing.nearer[-1][parts].any() or savings.sum() > enough * len(parts))
 

@@ -1,4 +1,4 @@
-"""Random changes to a setup schedule. Each acts on one lot: a setup, or a lane's trip in a period."""
+"""Random changes to a setup schedule. Each acts on one lot: a setup, or a lane's trip."""
 
 from collections.abc import Callable
 
