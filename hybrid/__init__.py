@@ -6,6 +6,8 @@ Each name is imported when it is first used, so that importing the package is in
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hybrid.api.backtest_result import Backtest
+    from hybrid.api.backtesting import backtest
     from hybrid.api.forecast import ForecastResult, forecast
     from hybrid.api.optimization import Found, optimize
     from hybrid.api.result import Comparison, Result
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from sim_models.network.functions import Functions, Review, Shipment, StockState
 
 __all__ = [
+    "Backtest",
     "Comparison",
     "Estimate",
     "Evaluator",
@@ -38,6 +41,7 @@ __all__ = [
     "Shipment",
     "StockState",
     "UsageError",
+    "backtest",
     "compare",
     "forecast",
     "load",
@@ -58,6 +62,10 @@ def __getattr__(name: str) -> Any:
             import hybrid.api.runs as home
         case "open_comparison" | "open_run" | "runs":
             import hybrid.api.stored as home
+        case "backtest":
+            import hybrid.api.backtesting as home
+        case "Backtest":
+            import hybrid.api.backtest_result as home
         case "Comparison" | "Result":
             import hybrid.api.result as home
         case "ForecastResult" | "forecast":

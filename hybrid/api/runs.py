@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from hybrid.api.backtest_result import result_of
 from hybrid.api.result import Comparison, Result
 from hybrid.controller.batch import carry_out
 from hybrid.controller.job import Job, stored_options
@@ -21,6 +22,7 @@ from hybrid.core.options import DEFAULT_DB, sort_arguments
 from hybrid.progress import Progress
 from hybrid.scenario import Scenario, expand, load
 from hybrid.store import Store
+from hybrid.store.backtest import is_backtest
 
 if TYPE_CHECKING:
     from sim_models.network.functions import Functions
@@ -204,7 +206,12 @@ def resume(
         records = [each for each in records if has_more_to_do(each, arguments)]
         if not records:
             hooks.announce(f"Run {record.id} is finished already.")
-            return Result(record)
+            return result_of(record)
+        if is_backtest(record):
+            from hybrid.controller.backtest.execution import resume_backtest
+
+            resume_backtest(record, arguments)
+            return result_of(record)
         jobs = [job_to_resume(store, each, arguments) for each in records]
         with workers_for(jobs) as pool:
             for job, each in zip(jobs, records, strict=True):

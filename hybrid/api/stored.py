@@ -4,6 +4,7 @@ import os
 
 import pandas as pd
 
+from hybrid.api.backtest_result import result_of
 from hybrid.api.result import Comparison, Result
 from hybrid.core.options import DEFAULT_DB
 from hybrid.store import Store
@@ -12,7 +13,7 @@ from hybrid.store import Store
 def open_run(run: int | None = None, *, db: str | os.PathLike[str] = DEFAULT_DB) -> Result:
     """A stored run; by default the last."""
     with Store.existing(db) as store:
-        return Result(store.run(run))
+        return result_of(store.run(run))
 
 
 def open_comparison(

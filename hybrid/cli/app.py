@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Exit, Option, Typer
 
 import hybrid
-from hybrid.cli import forecast, inspecting, planning, preparing, terminal
+from hybrid.cli import backtest, forecast, inspecting, planning, preparing, terminal
 
 app = Typer(
     add_completion=False,
@@ -36,7 +36,7 @@ def root(
 
 for command in (
     *(preparing.new, preparing.check, forecast.forecast),
-    *(planning.simulate, planning.run, planning.compare),
+    *(planning.simulate, planning.run, planning.compare, backtest.backtest),
     *(inspecting.runs, inspecting.show, inspecting.export, inspecting.report),
     planning.resume,
 ):

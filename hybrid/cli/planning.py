@@ -37,7 +37,7 @@ def simulate(
     arguments = _library_arguments(locals())
     loaded = load(scenario)
     check_out(out, [loaded.source, rules, db])
-    _finish(watched(hybrid.simulate, loaded, rules, **arguments), db, out, as_json)
+    finish(watched(hybrid.simulate, loaded, rules, **arguments), db, out, as_json)
 
 
 def run(
@@ -70,7 +70,7 @@ def run(
     arguments = _library_arguments(locals())
     loaded = load(scenario)
     check_out(out, [loaded.source, db])
-    _finish(watched(hybrid.run, loaded, **arguments), db, out, as_json)
+    finish(watched(hybrid.run, loaded, **arguments), db, out, as_json)
 
 
 def compare(
@@ -118,7 +118,7 @@ def compare(
     names = [name for given in scenarios for name in expand(given)]
     loaded = [load(name, named=len(names) > 1) for name in names]
     check_out(out, [*(each.source for each in loaded), db])
-    _finish(watched(hybrid.compare, loaded, methods, **arguments), db, out, as_json)
+    finish(watched(hybrid.compare, loaded, methods, **arguments), db, out, as_json)
 
 
 def resume(
@@ -140,7 +140,7 @@ def resume(
     outcome = watched(hybrid.resume, run, **arguments)
     if run is None and outcome.comparison is not None:
         outcome = hybrid.open_comparison(outcome.comparison, db=db)
-    _finish(outcome, db, out, as_json)
+    finish(outcome, db, out, as_json)
 
 
 def _library_arguments(given: dict[str, Any]) -> dict[str, Any]:
@@ -165,7 +165,7 @@ def _forgo_details_in_haste(results: "list[hybrid.Result]") -> None:
         terminal.notice("To save time, detail tables are left out. `hybrid export` makes them.")
 
 
-def _finish(
+def finish(
     outcome: "hybrid.Result | hybrid.Comparison", db: Path, out: Path | None, as_json: bool
 ) -> None:
     from hybrid.cli import views

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from hybrid.api.backtest_result import Backtest
 from hybrid.api.result import Comparison, Result
 from hybrid.api.stored import open_run
 from hybrid.cli import terminal
+from hybrid.cli.backtest_view import show_backtest
 from hybrid.output.text import comparisons, loop, orders, runs, verdict, words
 from hybrid.output.text.exchange import Handover
 from hybrid.output.text.figures import (
@@ -38,6 +40,9 @@ def as_json_object(outcome: Result | Comparison) -> Row:
 
 def brief(result: Result) -> None:
     """As a run ends."""
+    if isinstance(result, Backtest):
+        show_backtest(result, _FEW_ROWS)
+        return
     decisions = result.rules if result.model != "network" else result.rules.head(0)
     terminal.tables(
         *orders.sheet(result, _FEW_ROWS, _FEW_GROUPS),
@@ -51,6 +56,9 @@ def brief(result: Result) -> None:
 
 
 def full(result: Result, most: int, as_json: bool) -> None:
+    if isinstance(result, Backtest):
+        show_backtest(result, most, as_json)
+        return
     if as_json:
         names = _IN_JSON if result.model == "network" else ()
         terminal.print_json(as_json_object(result) | {n: records(result.table(n)) for n in names})

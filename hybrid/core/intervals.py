@@ -62,6 +62,14 @@ def mean_of(sample: Floats) -> Estimate:
     return moments.estimate(moments.mean("sample"))
 
 
+def total_by_batch_means(series: Floats) -> Estimate:
+    """The total of a series whose neighbours are correlated. Its interval comes from about √n
+    batches, whose means are nearly independent; fewer than four values give none."""
+    batches = np.array_split(series, math.isqrt(len(series)))
+    half_width = mean_of(np.array([batch.mean() for batch in batches])).half_width
+    return Estimate(float(series.sum()), half_width and half_width * len(series))
+
+
 @dataclass(frozen=True)
 class Statistic(Generic[Key]):
     """A smooth function of means: its value, and its slope by each (the delta method)."""

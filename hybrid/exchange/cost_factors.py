@@ -69,8 +69,9 @@ def _fixed_charges(network: Network, released: Floats) -> Floats:
     return charges
 
 
-def stock_costs(network: Network, net_stock: Floats, unserved: Floats) -> Floats:
-    """[..., stock]: of holding and shortage, from figures by [..., stock, period]."""
+def stock_costs(network: Network, net_stock: Floats, unserved: Floats, last: bool = True) -> Floats:
+    """[..., stock]: of holding and shortage, from figures by [..., stock, period].
+    Unless they reach the `last` period, no closing stock is due."""
     holding, shortage, final_stock, final_shortage, lost_sales = np.transpose(
         [
             (s.holding_cost, s.shortage_cost, s.final_stock, s.final_shortage_cost, s.lost_sales)
@@ -78,6 +79,6 @@ def stock_costs(network: Network, net_stock: Floats, unserved: Floats) -> Floats
         ]
     )
     short = np.where(lost_sales, unserved.sum(axis=-1), (-net_stock).clip(min=0).sum(axis=-1))
-    short_at_end = (final_stock - net_stock[..., network.horizon - 1]).clip(min=0)
+    short_at_end = (final_stock - net_stock[..., network.horizon - 1]).clip(min=0) if last else 0
     held = net_stock.clip(min=0).sum(axis=-1)
     return holding * held + shortage * short + final_shortage * short_at_end

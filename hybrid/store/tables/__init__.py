@@ -1,6 +1,16 @@
 """Every table of the database, grouped as the manual lists them."""
 
-from hybrid.store.tables import core, details, dispatch, exchange, forecast, plan, search, season
+from hybrid.store.tables import (
+    backtest,
+    core,
+    details,
+    dispatch,
+    exchange,
+    forecast,
+    plan,
+    search,
+    season,
+)
 
 GROUPS = {
     "Runs and their results": core.TABLES,
@@ -8,6 +18,7 @@ GROUPS = {
     "Searches": search.TABLES,
     "The forecast": forecast.TABLES,
     "What happens in a network": details.TABLES,
+    "Backtests": backtest.TABLES,
     "Retailer dispatch": dispatch.TABLES,
     "Seasonal sourcing": season.TABLES,
 }

@@ -2,7 +2,7 @@
 
 from hybrid.store.table import PRODUCT, ROUTE, SITE, Table, integer, real, text
 
-_RULE = (
+RULE = (
     SITE,
     PRODUCT,
     ROUTE,
@@ -64,6 +64,6 @@ TABLES = (
         ),
         per="iteration",
     ),
-    Table("rules", "a row of the `rules` table that an iteration simulated", _RULE, "iteration"),
-    Table("final_rules", "a row of the `rules` table that is a network run's answer", _RULE),
+    Table("rules", "a row of the `rules` table that an iteration simulated", RULE, "iteration"),
+    Table("final_rules", "a row of the `rules` table that is a network run's answer", RULE),
 )

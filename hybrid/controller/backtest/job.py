@@ -1,0 +1,130 @@
+"""A backtest that has been checked, before anything is stored; or a stored one, opened again."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from hybrid.controller.backtest.methods import Method, Optimized, OwnRules, parse_methods
+from hybrid.controller.backtest.past import Past, usual_rules
+from hybrid.controller.job import stored_options
+from hybrid.core.errors import UsageError
+from hybrid.core.options import Hooks, Options, sort_arguments, whole_number
+from hybrid.core.workers import Workers, open_workers
+from hybrid.results.run import stored_scenario
+from hybrid.scenario import Scenario
+from hybrid.store import RunRecord, Store
+
+_PLACE = ("workers", "scheduler", "executor", "progress")  # belong to the moment, not to the run
+_MOST_PERIODS = 100_000
+
+
+@dataclass(frozen=True)
+class BacktestJob:
+    past: Past
+    methods: list[Method]
+    replan_every: int
+    options: Options
+    hooks: Hooks
+
+    @classmethod
+    def of(
+        cls,
+        scenario: Scenario,
+        options: Options,
+        hooks: Hooks,
+        periods: int,
+        methods: Sequence[str] | str | None,
+        replan_every: int,
+    ) -> Self:
+        if scenario.kind != "network":
+            raise UsageError(f"A backtest needs a network, and this is a {scenario.kind} scenario.")
+        periods = whole_number("periods", periods, 1, _MOST_PERIODS)
+        replan_every = whole_number("replan_every", replan_every, 1, _MOST_PERIODS)
+        if replan_every > (horizon := scenario.model.periods):
+            raise UsageError(
+                f"A plan covers the scenario's {horizon:,} periods, so it cannot be followed for "
+                f"{replan_every:,}. Replan more often, or raise the setting periods."
+            )
+        chosen = parse_methods(scenario, methods, options)
+        return cls(Past(scenario, periods), chosen, replan_every, options, hooks)
+
+    @classmethod
+    def reopen(cls, record: RunRecord, arguments: Mapping[str, Any]) -> Self:
+        """It checks the request, and changes nothing."""
+        given = {name: value for name, value in arguments.items() if value is not None}
+        if refused := [name for name in given if name not in (*_PLACE, "time_limit")]:
+            raise UsageError(
+                f"A resume of the backtest {record.id} cannot change {' or '.join(refused)}. "
+                "Start a new one for that."
+            )
+        if process := record.busy_process():
+            raise UsageError(
+                f"Run {record.id} is still under way, in process {process}. Let it end, or stop it."
+            )
+        kept = {name: v for name, v in record.facts()["options"].items() if name not in _PLACE}
+        request = kept.pop("backtest")
+        return cls.of(stored_scenario(record), *sort_arguments(kept | given), **request)
+
+    def open_workers(self) -> AbstractContextManager[Workers]:
+        options = self.options
+        return open_workers(options.workers, options.scheduler, self.hooks.executor)
+
+    @property
+    def stored_options(self) -> dict[str, Any]:
+        request = {
+            "periods": self.past.periods,
+            "methods": [method.name for method in self.methods],
+            "replan_every": self.replan_every,
+        }
+        return stored_options(self.options) | {"backtest": request}
+
+    def register(self, store: Store) -> RunRecord:
+        """Store all that a resume needs, at one stroke."""
+        scenario = self.past.scenario
+        with store.transaction():
+            record = store.create_run(
+                scenario=scenario.name,
+                source=scenario.source and str(scenario.source.absolute()),
+                model=scenario.kind,
+                method="backtest",
+                loop="backtest",
+                seed=self.options.seed,
+                options=self.stored_options,
+                objective="cost",
+                sense="min",
+            )
+            record.keep_warnings(scenario.warnings)
+            record.keep_inputs(scenario.tables)
+            record.write("notes", {"note": self._notes()})
+        return record
+
+    def _notes(self) -> list[str]:
+        """Where the replay departs from what the scenario's tables say."""
+        past, scenario = self.past, self.past.scenario
+        kinds = {type(method) for method in self.methods}
+        notes = [
+            "Sales stand for demand. They understate it wherever the shelf was empty, which "
+            "flatters every fill rate, and most that of a method which holds little."
+        ]
+        stated = set(past.customers) - {*scenario.resampled, *scenario.forecast_stocks}
+        if stated and Optimized in kinds:
+            notes.append(
+                "Stated quantities in the table demand are today's knowledge, so the loops planned "
+                "on a forecast from the earlier history in their place."
+            )
+        if unsold := [stock for stock in past.customers if not past.sales[stock].any()]:
+            first = past.network.stocks[unsold[0]]
+            notes.append(
+                f"Stocks with demand but no sales in these periods: {len(unsold):,}, such as "
+                f"{first.product} at {first.site}."
+            )
+        own = scenario.rules
+        if OwnRules in kinds and not np.array_equal(own.cells, usual_rules(own).cells, True):
+            notes.append(
+                "The scenario's rules differ by period, and those periods lie ahead. "
+                "Each route followed its most common rule."
+            )
+        return notes

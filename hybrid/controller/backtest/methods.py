@@ -1,0 +1,163 @@
+"""The methods that can enter a backtest, and how each chooses rules from what is known."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import cast
+
+import numpy as np
+
+from hybrid.controller.backtest.past import Past, usual_rules
+from hybrid.controller.job import Job
+from hybrid.core.clock import Clock
+from hybrid.core.errors import UsageError
+from hybrid.core.options import Hooks, Options, require_choice
+from hybrid.core.workers import Workers
+from hybrid.loops import LOOPS
+from hybrid.loops.base import Run
+from hybrid.replications import Block
+from hybrid.scenario import Scenario
+from hybrid.search.registry import is_search
+from hybrid.store import Store
+from sim_models.arrays import Floats
+from sim_models.network.kernel import Kernel
+from sim_models.network.outcome import Paths
+from sim_models.network.rules import Rules
+from sim_models.network.simulation import simulate
+
+_USUAL_COVER = 2.0  # periods beyond the lead time
+_WARM_EFFORT = 0.5  # of a cold run's
+_PROMISE_CELLS = 1_000_000  # stock-periods and link-periods, over all the replications
+_FEWEST_DRAWS, _MOST_DRAWS = 32, 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """Rules for the coming horizon and, if they were simulated, what that foresaw."""
+
+    rules: Rules
+    demand: Floats | None = None  # [stock, period]
+    served: Floats | None = None
+
+
+@dataclass(frozen=True)
+class OwnRules:
+    name: str
+
+    def decide(self, past: Past, period: int) -> Decision:
+        return Decision(usual_rules(past.scenario.rules))
+
+
+@dataclass(frozen=True)
+class Cover:
+    """Order up to the recent mean flow, for the lead time and some periods more."""
+
+    name: str
+    periods: float
+
+    def decide(self, past: Past, period: int) -> Decision:
+        levels = past.at_recent_means(period).mean_flow * (past.lead_times + self.periods)
+        rules, used = Rules.blank(past.network), past.shares > 0
+        stocks = np.array([route.stock for route in past.network.routes], dtype=int)
+        rules.order_up_to[used] = levels[stocks[used], None]
+        rules.share[used] = past.shares[used, None]
+        return Decision(rules)
+
+
+@dataclass(frozen=True)
+class Optimized:
+    """One of the loops, run anew at each replanning."""
+
+    name: str
+    options: Options
+
+    def decide(
+        self, scenario: Scenario, start: Rules | None, seconds: float | None, workers: Workers
+    ) -> Decision:
+        """`scenario` is as it stood then, and `start` are the last rules, moved up to that day."""
+        network, seed = scenario.planning_model, self.options.seed
+        with Store() as store:
+            job = Job.to_run(scenario, replace(self.options, time_limit=seconds), Hooks(), store)
+            rules = _best_rules(replace(job, start_rules=start), store, workers)
+        count = min(max(_PROMISE_CELLS // network.work, _FEWEST_DRAWS), _MOST_DRAWS)
+        draws = Block.EVALUATION.take(count if network.random else 1, start=1)  # 0 is the replay's
+        if job.engine == "compiled":
+            outcome = Kernel(network).run(rules, seed, draws, paths=True)
+        else:
+            outcome = simulate(network, rules, seed, draws[:_FEWEST_DRAWS], paths=True)
+        paths, within_horizon = cast(Paths, outcome.paths), Rules(rules.cells[:, : network.horizon])
+        return Decision(within_horizon, paths.demand.mean(axis=0), paths.served.mean(axis=0))
+
+
+def _best_rules(job: Job, store: Store, workers: Workers) -> Rules:
+    """The default loop is quicker without a database, which only its limits and SimPy need."""
+    options, start = job.options, job.start_rules
+    plain = not (options.time_limit or options.iterations or options.engine == "simpy")
+    if options.loop == "hybrid" and plain:
+        from hybrid.loops.hybrid import improve
+
+        return improve(
+            job.scenario.planning_model,
+            start,
+            seed=options.seed,
+            planner=options.planner,
+            always_plan=options.always_plan,
+            effort=1.0 if start is None else _WARM_EFFORT,
+            workers=workers,
+        )
+    run = Run(
+        job.scenario,
+        job.planning_system,
+        options,
+        job.hooks,
+        store.create_run(options={}),
+        Clock(options.time_limit),
+        job.engine,
+        workers,
+        start,
+        job.system,
+    )
+    return job.loop(run).rules
+
+
+Method = OwnRules | Cover | Optimized
+
+
+def parse_methods(
+    scenario: Scenario, names: Sequence[str] | str | None, options: Options
+) -> list[Method]:
+    if isinstance(names, str):
+        names = [name.strip() for name in names.split(",") if name.strip()]
+    names = names or ["hybrid", "cover", *(["rules"] if scenario.rules is not None else [])]
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise UsageError(f"Give the methods by name, as in ['hybrid', 'cover'], not {names!r}.")
+    if repeated := [name for place, name in enumerate(names) if name in names[:place]]:
+        raise UsageError(f"The method {repeated[0]!r} is named twice. Name each once.")
+    return [_method(scenario, name, options) for name in names]
+
+
+def _method(scenario: Scenario, name: str, options: Options) -> Method:
+    kind, colon, detail = name.partition(":")
+    if name == "rules":
+        if scenario.rules is None:
+            raise UsageError("The method `rules` needs the scenario's table rules, which is empty.")
+        return OwnRules(name)
+    if kind == "cover":
+        return Cover(name, _periods_of_cover(detail) if colon else _USUAL_COVER)
+    if kind not in LOOPS and not is_search(name):
+        require_choice("method", name, (*LOOPS, "rules", "cover"))
+    with Store() as store:
+        job = Job.to_run(scenario, replace(options, loop=name), Hooks(), store)
+    return Optimized(name, job.options)
+
+
+def _periods_of_cover(text: str) -> float:
+    try:
+        periods = float(text)
+    except ValueError:
+        periods = math.nan
+    if not 0 <= periods <= 10_000:
+        raise UsageError(
+            f"In cover:{text}, give the periods of cover beyond the lead time, as in cover:3."
+        )
+    return periods

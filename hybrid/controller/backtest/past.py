@@ -1,0 +1,181 @@
+"""The last periods of a scenario's history, and what was known at the start of each."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from statistics import median_low
+
+import numpy as np
+
+from hybrid.core.errors import UsageError
+from hybrid.forecasting import Forecaster, History, fit
+from hybrid.policies.flows import Flows
+from hybrid.scenario import Scenario
+from hybrid.scenario.network.run_out import run_out_length
+from sim_models.arrays import Floats, Ints
+from sim_models.distributions import NOTHING, Distribution
+from sim_models.network.model import Delivery, Network, State, Stock
+from sim_models.network.rules import Rules
+
+OPENING_PERIODS = 8  # whose mean flow is the opening stock; so many must come before the replay
+RECENT = 13  # periods, whose mean flow serves `cover` and the sharing of a shortage
+_REFIT_EVERY = 13  # periods; in between, the fitted model forecasts from the latest sales
+
+
+class Past:
+    """Its periods count from 0, for the oldest that is replayed.
+
+    Only `sales` holds what was still to come. All else is made from `known`.
+    """
+
+    def __init__(self, scenario: Scenario, periods: int) -> None:
+        self.scenario, self.periods = scenario, periods
+        self.network = _usual(scenario.model)
+        stocks = self.network.stocks
+        self.customers = [number for number, stock in enumerate(stocks) if stock.demand]
+        self._history = _long_enough(scenario.sales, periods)
+        self._before = self._history.length - periods
+        self.first_period = scenario.sales_end + 1 - periods  # in the scenario's count
+        self.sales = np.zeros((len(stocks), periods))
+        self.sales[self.customers] = _sold(self._history)[:, self._before :]
+        self._forecasters: dict[int, Forecaster] = {}
+
+        routes = self.network.routes
+        self.shares = Flows(self.network).share
+        self.route_lead_times = np.array([route.lead_time.expected for route in routes])
+        by_stock = np.bincount(
+            [route.stock for route in routes], self.shares * self.route_lead_times, len(stocks)
+        )
+        self.lead_times: Ints = np.floor(by_stock + 0.5).astype(int)  # [stock]
+
+    def known(self, period: int) -> History:
+        return self._history.until(self._before + period)
+
+    def at_recent_means(self, period: int, window: int = RECENT, periods: int = 1) -> Network:
+        """The network over so many periods, its demand the mean sales of the `window` before."""
+        means = _sold(self.known(period))[:, -window:].mean(axis=1).tolist()
+        demand = [(Distribution(mean=mean),) * periods for mean in means]
+        return _with_demand(self.network.with_periods(periods), self.customers, demand)
+
+    @property
+    def opening_state(self) -> State:
+        """Each stock holds its mean flow, and has as much due in each period of its lead time."""
+        network = self.at_recent_means(0, OPENING_PERIODS)
+        flow = network.mean_flow * [not stock.vendor for stock in network.stocks]
+        amounts = (flow.round() if network.whole_units else flow).tolist()
+        return State(
+            net_stock=tuple(amounts),
+            waiting=((),) * len(network.routes),
+            under_way=tuple(
+                Delivery(stock, None, amount, due, due)
+                for stock, amount in enumerate(amounts)
+                for due in range(self.lead_times[stock] if amount else 0)
+            ),
+            past_demand=tuple(s.history[: -self.periods] for s in self.scenario.model.stocks),
+        )
+
+    def as_expected(self, period: int) -> Network:
+        """The network to plan on at the start of that period, with its run-out if it has one."""
+        network = self._foreseen(period, self.network.periods)
+        if not network.continues:
+            return network
+        extra = run_out_length(network)
+        return replace(self._foreseen(period, network.periods + extra), run_out=extra)
+
+    def _foreseen(self, period: int, count: int) -> Network:
+        """A stated demand is today's knowledge, so a forecast takes its place."""
+        known, customers = self.known(period), np.array(self.customers)
+        resampled = np.isin(customers, list(self.scenario.resampled))
+        demand = [(_resampled(sales),) * count for sales in known.sales[resampled]]
+        network = _with_demand(self.network.with_periods(count), customers[resampled], demand)
+        if resampled.all():
+            return network
+        series, fitted_in = np.flatnonzero(~resampled), period - period % _REFIT_EVERY
+        if fitted_in not in self._forecasters:
+            self._forecasters = {fitted_in: fit(self.known(fitted_in).only(series))}
+        forecast = self._forecasters[fitted_in].predict(known.only(series), count)
+        demand = [forecast.demand(place) for place in range(len(series))]
+        return _with_demand(network, customers[series], demand, forecast.persistence)
+
+
+def _with_demand(
+    network: Network,
+    customers: Iterable[int],
+    demand: list[tuple[Distribution, ...]],
+    persistence: Floats | None = None,
+) -> Network:
+    stocks = list(network.stocks)
+    for place, stock in enumerate(customers):
+        lasting = 0.0 if persistence is None else float(persistence[place])
+        stocks[stock] = replace(stocks[stock], demand=demand[place], persistence=lasting)
+    return replace(network, stocks=tuple(stocks))
+
+
+def usual_rules(rules: Rules) -> Rules:
+    """Each route's most common rule, in every period; of equally common ones, the earliest."""
+    cells = rules.cells.copy()
+    for route in cells:
+        route[:] = np.frombuffer(Counter(rule.tobytes() for rule in route).most_common(1)[0][0])
+    return Rules(cells)
+
+
+def _usual(network: Network) -> Network:
+    """Without all that belongs to today or to a date ahead. What varies is at its median."""
+
+    def usual(series: tuple[float, ...]) -> tuple[float, ...]:
+        return (median_low(series),) * len(series) if series else ()
+
+    def undated(stock: Stock) -> Stock:
+        return replace(
+            stock,
+            initial=0.0,
+            receipts=(),
+            later_receipts=0.0,
+            booked=(),
+            overdue=0.0,
+            supply=usual(stock.supply),
+            supply_cost=usual(stock.supply_cost),
+            demand=(NOTHING,) * len(stock.demand),
+            persistence=0.0,
+            history=(),
+            in_stock=(),
+        )
+
+    resources = (
+        replace(
+            each,
+            capacity=usual(each.capacity),
+            overtime=usual(each.overtime),
+            overtime_cost=usual(each.overtime_cost),
+        )
+        for each in network.resources
+    )
+    return replace(
+        network,
+        stocks=tuple(map(undated, network.stocks)),
+        resources=tuple(resources),
+        outages=tuple(replace(each, closed=()) for each in network.outages if each.chance),
+    )
+
+
+def _long_enough(history: History | None, periods: int) -> History:
+    length = 0 if history is None else int((~np.isnan(history.sales)).any(axis=0).sum())
+    if history is None or length < periods + OPENING_PERIODS:
+        most = length - OPENING_PERIODS
+        fewer = f"Give --periods {most} or fewer, or add" if most > 0 else "Add"
+        raise UsageError(
+            f"The table history has {length:,} periods of sales for the stocks with demand. "
+            f"A backtest of {periods:,} needs {periods + OPENING_PERIODS:,}, as {OPENING_PERIODS} "
+            f"must come before it. {fewer} older sales to the table."
+        )
+    return history
+
+
+def _sold(history: History) -> Floats:
+    """A period in which returns exceeded sales had no demand."""
+    return np.nan_to_num(history.sales).clip(min=0)
+
+
+def _resampled(sales: Floats) -> Distribution:
+    values = sales[~np.isnan(sales)].clip(min=0).tolist()
+    return Distribution.empirical(values) if values else NOTHING

@@ -1,0 +1,106 @@
+"""A backtest's rows in the database. Rules reach the simulation from there, as in every loop."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from hybrid.controller.backtest.methods import Decision
+from hybrid.controller.backtest.past import Past
+from hybrid.exchange.cost_factors import stock_costs
+from hybrid.scenario.rules_table import read_rules, rules_table
+from hybrid.store import RunRecord
+from hybrid.store.backtest import chosen_rules, last_whole_period
+from sim_models.network.outcome import COST_KINDS, Outcome
+from sim_models.network.rules import Rules
+
+
+class Recording:
+    """Its periods count from 0, and the database's from 1."""
+
+    def __init__(self, record: RunRecord, past: Past, replan_every: int) -> None:
+        self._record, self._past, self._replan_every = record, past, replan_every
+        network = past.network
+        self._held = [number for number, stock in enumerate(network.stocks) if not stock.vendor]
+        keys = [network.route_key(route) for route in range(len(network.routes))]
+        self._routes = pd.DataFrame(keys, columns=["site", "product", "route"])
+        self._reach = np.array(  # [customer]: the periods until an order first arrives there
+            [
+                np.floor(min(past.route_lead_times[list(network.routes_into[s])], default=0) + 0.5)
+                for s in past.customers
+            ],
+            dtype=int,
+        )
+        self._earlier_seconds = record.facts()["seconds"] or 0.0
+        self.periods_done = last_whole_period(record)
+
+    def write_period(self, period: int, outcomes: dict[str, Outcome], seconds: float) -> None:
+        """For all the methods, or for none."""
+        with self._record.transaction():
+            for method, outcome in outcomes.items():
+                for table, rows in self._outcome_tables(period, outcome).items():
+                    self._record.append(table, rows.assign(method=method, period=period + 1))
+            self._record.update(seconds=self._earlier_seconds + seconds)
+        self.periods_done = period + 1
+
+    def write_decision(self, method: str, period: int, decision: Decision) -> None:
+        rules = rules_table(self._past.network, decision.rules)
+        whose = {"method": method, "planned_in": period + 1}
+        with self._record.transaction():
+            self._record.append("backtest_rules", rules.assign(**whose))
+            for promises in self._promises(period, decision):
+                self._record.append("backtest_promises", promises.assign(**whose))
+
+    def rules(self, method: str, period: int) -> Rules:
+        """Those that the method chose at the start of that period."""
+        network, table = self._past.network, chosen_rules(self._record, method, period + 1)
+        return Rules.blank(network) if table.empty else read_rules(network, table)
+
+    def _promises(self, period: int, decision: Decision) -> list[pd.DataFrame]:
+        """One for each period in which these rules will place the orders."""
+        if decision.demand is None or decision.served is None:
+            return []
+        customers, tables = np.array(self._past.customers), []
+        for later in range(min(self._replan_every, self._past.periods - period)):
+            within = later + self._reach < decision.demand.shape[1]
+            stocks, reached = customers[within], later + self._reach[within]
+            figures = {"demand": decision.demand, "served": decision.served}
+            cells = {name: figure[stocks, reached] for name, figure in figures.items()}
+            tables.append(
+                self._stocks(stocks.tolist()).assign(period=period + 1 + reached, **cells)
+            )
+        return tables
+
+    def _outcome_tables(self, period: int, outcome: Outcome) -> dict[str, pd.DataFrame]:
+        past, paths, held = self._past, outcome.paths, self._held
+        assert paths is not None
+        net_stock, demand, served = (
+            figure[0, :, 0] for figure in (paths.net_stock, paths.demand, paths.served)
+        )
+        costs = stock_costs(past.network, paths.net_stock, paths.demand - paths.served, last=False)[
+            0
+        ]
+        by_kind = pd.DataFrame({"kind": COST_KINDS, "cost": outcome.site_costs.sum(axis=0)})
+        calendar = past.scenario.calendar
+        totals = {
+            "date": calendar and str(calendar.date_of(past.first_period + period)),
+            "cost": outcome.costs[0],
+            "demand": demand.sum(),
+            "served": served.sum(),
+            "on_hand": net_stock[held].clip(min=0).sum(),
+        }
+        return {
+            "backtest_periods": pd.DataFrame([totals]),
+            "backtest_costs": by_kind[by_kind["cost"] != 0],
+            "backtest_stocks": self._stocks(held).assign(
+                net_stock=net_stock[held],
+                demand=demand[held],
+                served=served[held],
+                cost=costs[held],
+            ),
+            "backtest_orders": self._routes.assign(ordered=paths.ordered[0, :, 0]),
+        }
+
+    def _stocks(self, numbers: Sequence[int]) -> pd.DataFrame:
+        stocks = (self._past.network.stocks[number] for number in numbers)
+        return pd.DataFrame([(s.site, s.product) for s in stocks], columns=["site", "product"])

@@ -1,0 +1,117 @@
+"""The rolling horizon: plan from what is known, carry one period out, and go on from there."""
+
+import math
+from contextlib import closing
+
+import numpy as np
+
+from hybrid.controller.backtest.job import BacktestJob
+from hybrid.controller.backtest.methods import Decision, Optimized
+from hybrid.controller.backtest.recording import Recording
+from hybrid.core.clock import Clock
+from hybrid.core.workers import Workers
+from hybrid.progress import Step
+from hybrid.replications import Block
+from hybrid.scenario import Scenario
+from hybrid.store import RunRecord
+from sim_models.network.model import State
+from sim_models.network.outcome import Outcome
+from sim_models.network.rules import Rules
+from sim_models.network.sample_paths import PathSource
+from sim_models.network.simulation import advance
+
+_PLANNING_SHARE = 0.8  # of a time limit; the rest is for forecasting, simulating and storing
+_LEAST_SECONDS = 0.2  # for a replanning, however late it is: every period has to be played
+
+
+class RollingHorizon:
+    def __init__(self, job: BacktestJob, record: RunRecord, workers: Workers, clock: Clock) -> None:
+        self._job, self._past, self._workers, self._clock = job, job.past, workers, clock
+        self._recording = Recording(record, job.past, job.replan_every)
+        self._done_before = self._recording.periods_done
+        source = PathSource(job.past.at_recent_means(0, periods=job.past.periods))
+        self._sample = source.replay(job.options.seed, Block.EVALUATION.take(1)[0], job.past.sales)
+
+    def run(self) -> None:
+        """A resume passes through the stored periods too, whose rules give the same states."""
+        recording, every = self._recording, self._job.replan_every
+        states = {method.name: self._past.opening_state for method in self._job.methods}
+        rules: dict[str, Rules] = {}
+        for period in range(self._past.periods):
+            is_new = period >= recording.periods_done
+            if is_new:
+                self._show_progress(period)
+            if period % every == 0:
+                if is_new:
+                    self._replan(period, states, rules)
+                rules = {name: recording.rules(name, period) for name in states}
+            outcomes, states = self._carry_out(period, states, rules)
+            if is_new:
+                recording.write_period(period, outcomes, self._clock.elapsed)
+
+    def _carry_out(
+        self, period: int, states: dict[str, State], rules: dict[str, Rules]
+    ) -> tuple[dict[str, Outcome], dict[str, State]]:
+        """One period in SimPy. Only the sample holds the real sales: no rule can read ahead."""
+        periods, since_planning = self._past.periods, period % self._job.replan_every
+        network = self._past.at_recent_means(period, periods=periods)
+        outcomes, closing_states = {}, {}
+        for name, state in states.items():
+            todays = Rules(rules[name].cells[:, [since_planning]].repeat(periods, axis=1))
+            outcomes[name], closing_states[name] = advance(
+                network, todays, self._sample, state, range(period, period + 1)
+            )
+        return outcomes, closing_states
+
+    def _replan(self, period: int, states: dict[str, State], last: dict[str, Rules]) -> None:
+        job, past, workers = self._job, self._past, self._workers
+        loops = [method for method in job.methods if isinstance(method, Optimized)]
+        for method in job.methods:
+            if not isinstance(method, Optimized):
+                self._recording.write_decision(method.name, period, method.decide(past, period))
+        if not loops:
+            return
+        expected = past.as_expected(period)
+        # Several loops get a worker each. A single one shares out its own work.
+        spread = workers.executor is not None and len(loops) > 1
+        outer, inner = (workers, Workers()) if spread else (Workers(), workers)
+        turns = math.ceil(len(loops) / outer.count) * len(
+            range(period, past.periods, job.replan_every)
+        )
+        seconds = max(self._clock.remaining * _PLANNING_SHARE / turns, _LEAST_SECONDS)
+        tasks = [
+            (
+                method,
+                past.scenario.with_model(expected.starting_from(states[method.name])),
+                _moved_on(last.get(method.name), job.replan_every, expected.periods),
+                seconds if self._clock.limited else None,
+                inner,
+            )
+            for method in loops
+        ]
+        with closing(outer.as_they_end(_decide, tasks)) as decisions:
+            for place, decision in decisions:
+                self._recording.write_decision(loops[place].name, period, decision)
+
+    def _show_progress(self, period: int) -> None:
+        total, done = self._past.periods, period - self._done_before
+        label = f"Period {period + 1} of {total}"
+        if done:
+            left = self._clock.elapsed / done * (total - period)
+            label += (
+                f", about {left:.0f} s left" if left < 100 else f", about {left / 60:.0f} min left"
+            )
+        self._job.hooks.progress(Step(label, period, total))
+
+
+def _decide(task: tuple[Optimized, Scenario, Rules | None, float | None, Workers]) -> Decision:
+    method, scenario, start, seconds, workers = task
+    return method.decide(scenario, start, seconds, workers)
+
+
+def _moved_on(rules: Rules | None, by: int, periods: int) -> Rules | None:
+    """So many periods later, and for so many periods. The last rule is repeated."""
+    if rules is None:
+        return None
+    later = np.minimum(by + np.arange(periods), rules.cells.shape[1] - 1)
+    return Rules(np.ascontiguousarray(rules.cells[:, later]))

@@ -1,0 +1,59 @@
+"""A backtest: what each method decided in each past period, and what came of it."""
+
+from hybrid.store.table import PRODUCT, ROUTE, SITE, Table, integer, real, text
+from hybrid.store.tables.exchange import RULE
+
+_METHOD = text("method", "The method.")
+_PERIOD = integer("period", "The period, from 1 for the oldest that is replayed.")
+_PLANNED_IN = integer("planned_in", "The period at whose start it chose its rules.")
+
+TABLES = (
+    Table(
+        "backtest_periods",
+        "a period that a method has been through",
+        (
+            _METHOD,
+            _PERIOD,
+            text("date", "Its first day, if the scenario has a calendar."),
+            real("cost", "Its cost."),
+            real("demand", "The real sales, which stand for demand."),
+            real("served", "How much of that the method would have served in this period."),
+            real("on_hand", "The units in stock at its close, over all sites."),
+        ),
+    ),
+    Table(
+        "backtest_costs",
+        "one kind of cost in such a period",
+        (_METHOD, _PERIOD, text("kind", "`holding`, `shortage`, ..."), real("cost", "The cost.")),
+    ),
+    Table(
+        "backtest_stocks",
+        "a stock in such a period",
+        (
+            *(_METHOD, _PERIOD, SITE, PRODUCT),
+            real("net_stock", "On hand less backlog, at the close."),
+            real("demand", "Its real sales."),
+            real("served", "How much of that was served in this period."),
+            real("cost", "Its cost of holding and shortage."),
+        ),
+    ),
+    Table(
+        "backtest_orders",
+        "a route's order in such a period",
+        (_METHOD, _PERIOD, SITE, PRODUCT, ROUTE, real("ordered", "The quantity; it may be 0.")),
+    ),
+    Table(
+        "backtest_rules",
+        "a row of the rules that a method chose; its `period` 1 is the period `planned_in`",
+        (_METHOD, _PLANNED_IN, *RULE),
+    ),
+    Table(
+        "backtest_promises",
+        "what a method expected at a stock, of the period that its order would first reach",
+        (
+            *(_METHOD, _PLANNED_IN, _PERIOD, SITE, PRODUCT),
+            real("demand", "The mean demand in its simulation."),
+            real("served", "How much of that was served in its own period."),
+        ),
+    ),
+)
