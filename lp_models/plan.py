@@ -50,6 +50,10 @@ class NoPlanInTime(PlanningError):
     """The time ran out before there was any plan."""
 
 
+class TooLarge(PlanningError):
+    """The model would not fit in memory."""
+
+
 class PlanningInterrupted(KeyboardInterrupt):
     """Ctrl-C, with the best plan found before it, if any."""
 

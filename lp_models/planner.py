@@ -23,15 +23,15 @@ from lp_models.model.lp import linear_model
 from lp_models.model.matrix import Matrix
 from lp_models.model.mip import has_integers, integer_model
 from lp_models.model.writing import write_model
-from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
-from lp_models.problem import Problem
+from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted, TooLarge
+from lp_models.problem import LARGEST_LP, LARGEST_MIP, Problem
 from lp_models.solver import PROVEN_GAP
 from lp_models.stopping import Stop
 
 SECONDS_AN_EFFORT = 6.0  # of the MIP's time, that buy an effort of 1 for its first plan
 MOST_FIRST_EFFORT = 10.0
 FIRST_SHARE = 0.3  # of the MIP's time, at most
-MOST_WHOLE_RELEASES = 500
+MOST_WHOLE_RELEASES = 500  # in a MIP that branches on single units
 _BUILDING = RLock()  # neither PauseGC nor a user's hook is safe on two threads at once
 
 
@@ -53,9 +53,8 @@ class Planner:
         """The plain LP, which knows fixed charges and setup times only as estimates."""
         with self._solving(seconds) as stop:
             lp = ScheduleLP(self._plain, Charges.of(self.problem, counted=False))
-            return LPPlanner(lp, lambda: self._plain_with_lots, stop).combine_lots(
-                None, effort=0, seed=0
-            )
+            planner = LPPlanner(lp, lambda: self._plain_with_lots, stop)
+            return planner.combine_lots(None, effort=0, seed=0)
 
     def combine_lots(
         self,
@@ -99,7 +98,7 @@ class Planner:
         try:
             planner = self._lp_planner(stop, FIRST_SHARE)
             return planner.combine_lots(start, min(effort, MOST_FIRST_EFFORT), seed)
-        except NoPlanInTime:
+        except (NoPlanInTime, TooLarge):
             raise
         except PlanningError:  # the MIP may cope with the hook, or else explains why it cannot
             return None
@@ -111,12 +110,11 @@ class Planner:
             if fallback and stop.due:
                 raise NoPlanInTime
             plan = MIPPlanner(self._integer, stop).solve(first, effort, seed)
-        except PlanningError:  # no time, or no room for what only the LP's plan can do
+        except PlanningError as error:  # no time, no memory, or only the LP's plan is feasible
             if fallback is None:
                 raise
-            return replace(
-                fallback, status="time_limit" if stop.deadline < math.inf else "feasible"
-            )
+            late = isinstance(error, NoPlanInTime) and stop.deadline < math.inf
+            return replace(fallback, status="time_limit" if late else "feasible")
         except KeyboardInterrupt as interruption:
             kept = getattr(interruption, "plan", None) or fallback
             raise PlanningInterrupted(kept and replace(kept, status="interrupted")) from None
@@ -166,6 +164,7 @@ class Planner:
         return self._with_integers(self.problem.without_fixed_charges())
 
     def _with_integers(self, problem: Problem) -> Matrix:
+        _refuse_above(LARGEST_MIP, problem, "MIP")
         return self._compiled(partial(integer_model, forced=self._forced_releases()), problem)
 
     def _forced_releases(self) -> Floats | float:
@@ -178,6 +177,7 @@ class Planner:
         return 0.0
 
     def _linear(self, problem: Problem) -> Matrix:
+        _refuse_above(LARGEST_LP, problem, "LP")
         matrix = self._compiled(linear_model, problem)
         if matrix.integer.any():
             name = matrix.variables[matrix.integer.argmax()].name
@@ -211,6 +211,15 @@ class Planner:
             raise
         except KeyboardInterrupt:
             raise PlanningInterrupted from None
+
+
+def _refuse_above(largest: int, problem: Problem, model: str) -> None:
+    if problem.size > largest:
+        raise TooLarge(
+            f"The {model} for {len(problem.stocks):,} stocks and {len(problem.routes):,} routes over "
+            f"{problem.periods:,} periods would have about {problem.size:,} variables, and "
+            f"{largest:,} fit in memory. Plan fewer or longer periods, or fewer products at a time."
+        )
 
 
 def _bounded(plan: Plan, relaxed: Plan) -> Plan:

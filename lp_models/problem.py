@@ -8,6 +8,8 @@ import numpy as np
 
 from lp_models.arrays import TOLERANCE, Flags, Floats, Ints
 
+LARGEST_LP, LARGEST_MIP = 1_000_000, 300_000  # the sizes that fit in 4 GB
+
 
 @dataclass(frozen=True, eq=False)
 class Stock:
@@ -124,6 +126,12 @@ class Problem:
     @property
     def horizon(self) -> int:
         return self.periods - self.run_out
+
+    @property
+    def size(self) -> int:
+        """About the LP's variables, which take some 3 kB each until the solve is over."""
+        priced = sum(stock.errors.size for stock in self.stocks if stock.errors is not None)
+        return (len(self.stocks) + len(self.routes)) * self.periods + priced
 
     @cached_property
     def routes_into(self) -> list[list[int]]:

@@ -69,8 +69,9 @@ def _position(problem: Problem, release: Floats, net_before_losses: Floats) -> F
             position[number] += stock.later_receipts
     for route, amounts, due in zip(problem.routes, release, problem.arrival, strict=True):
         arrived = np.bincount(due, amounts, minlength=problem.periods + 1)[:-1]
-        waiting = np.maximum(route.waiting - amounts.cumsum(), 0.0)
-        position[route.stock] += np.cumsum(amounts - arrived) + waiting
-        for source, quantity in route.inputs:
-            position[source] -= quantity * waiting * (not problem.stocks[source].vendor)
+        position[route.stock] += np.cumsum(amounts - arrived)
+        if route.waiting:
+            waiting = np.maximum(route.waiting - amounts.cumsum(), 0.0)
+            for stock, quantity in (route.stock, -1.0), *route.inputs:
+                position[stock] -= quantity * waiting * (not problem.stocks[stock].vendor)
     return position

@@ -9,14 +9,14 @@ from itertools import islice
 import numpy as np
 
 from lp_models.arrays import Flags
-from lp_models.lot_sizing.rounding import in_whole_lots, with_lots_fixed
+from lp_models.lot_sizing.rounding import in_lots_like, in_whole_lots
 from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
 from lp_models.lot_sizing.search import LotSearch
 from lp_models.lot_sizing.slope_scaling import relaxation, slope_scaling
 from lp_models.lot_sizing.small_mips import SmallMIPs
 from lp_models.model.hooks import HookError
 from lp_models.model.matrix import Matrix
-from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted, Status
+from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted, Status, TooLarge
 from lp_models.reading import read_plan
 from lp_models.solver import PROVEN_GAP, Unbounded
 from lp_models.solver.diagnosis import explain_no_plan
@@ -47,13 +47,13 @@ class LPPlanner:
             self._finish(schedules[0])
             finishing = (time.monotonic() - began) * (RUNNERS_UP + 2)
             if start is not None and self.lp.problem.lot_sized.any():
-                self._keep_lots_of(start)
+                self._keep(in_lots_like(self.lp, start.release, self.stop))
             if len(self.lp.charges) and not self._proven():
                 share = 0.5 if self.lp.problem.in_fractions.lot_sized.any() else 1.0
                 stop = self._enough.after(share * self._enough.seconds_left - finishing)
                 search = LotSearch(self.lp, schedules[0], stop, seed)
                 self._search(search, effort)
-            self._choose_lots(np.ones(self.lp.release.shape, dtype=bool))
+            self._choose_lots(np.ones(self.lp.release.shape, dtype=bool), effort)
         return self._plan()
 
     def on_calendar(self, calendar: Flags) -> Plan:
@@ -71,7 +71,7 @@ class LPPlanner:
                 fewer[charge, period] = max(fewer[charge, period] - 1, 0)
                 schedule = lp.evaluate(fewer, self.stop, schedule.cost) or schedule
             self._finish(schedule)
-            self._choose_lots(charges.sizes.T @ (counts == 0) == 0)
+            self._choose_lots(charges.sizes.T @ (counts == 0) == 0, effort=0)
         return self._plan()
 
     def _first_schedules(self, start: Plan | None) -> list[Schedule]:
@@ -127,16 +127,13 @@ class LPPlanner:
             self._unrounded = schedule
         self._keep(in_whole_lots(self.lp, schedule, self.stop))
 
-    def _keep_lots_of(self, plan: Plan) -> None:
-        """Planning again on its schedule alone would forget which lots it chose."""
-        if given := with_lots_fixed(self.lp, plan.release, self.stop):
-            self._keep(in_whole_lots(self.lp, given, self.stop))
-
-    def _choose_lots(self, allowed: Flags) -> None:
+    def _choose_lots(self, allowed: Flags, effort: float) -> None:
         if not (self.finished and self._unrounded and self.lp.problem.lot_sized.any()):
             return
-        with suppress(HookError):  # a hook may be written for the LP alone
-            for better in self._small_mips.improve(self.finished[0], self._unrounded, allowed):
+        with suppress(HookError, TooLarge):  # a hook may be written for the LP alone
+            for better in self._small_mips.improve(
+                self.finished[0], self._unrounded, allowed, effort
+            ):
                 self._keep(better)
 
     def _keep(self, rounded: Schedule | None) -> None:

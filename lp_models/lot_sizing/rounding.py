@@ -27,6 +27,12 @@ def in_whole_lots(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule | 
     return None
 
 
+def in_lots_like(lp: ScheduleLP, release: Floats, stop: Stop) -> Schedule | None:
+    """The plan with these releases on the lot-sized routes, rounded where they are not whole."""
+    schedule = with_lots_fixed(lp, release, stop)
+    return schedule and in_whole_lots(lp, schedule, stop)
+
+
 def with_lots_fixed(lp: ScheduleLP, release: Floats, stop: Stop) -> Schedule | None:
     """The best plan on this schedule in which the lot-sized routes release just this."""
     columns, amounts = lp.release[lp.problem.lot_sized], release[lp.problem.lot_sized]

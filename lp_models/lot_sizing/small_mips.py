@@ -13,8 +13,9 @@ from scipy.sparse import block_array, csc_array
 from scipy.sparse.csgraph import connected_components
 
 from lp_models.arrays import TOLERANCE, Flags, Floats, Ints
-from lp_models.lot_sizing.rounding import with_lots_fixed
+from lp_models.lot_sizing.rounding import in_lots_like, with_lots_fixed
 from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
+from lp_models.lot_sizing.suspects import suspects
 from lp_models.model.matrix import Matrix
 from lp_models.model.mip import integer_values
 from lp_models.plan import NoPlanInTime
@@ -22,9 +23,10 @@ from lp_models.problem import Problem
 from lp_models.solver import BRIEFLY, Scaled, SolverFailure, branch_and_bound, without_waste
 from lp_models.stopping import Stop
 
-MILD_LOSS, SERIOUS_LOSS = 0.005, 0.2  # what rounding added, as a share of a stock's cost
-MOST_MILD = 40  # neighbourhoods; those with a serious loss are all tried
-MOST_ROUTES, MOST_RELEASES = 8, 120  # in one MIP
+WORK, WORK_TO_START = 8_000, 300  # simplex iterations: at an effort of 1, and to set up a MIP
+LEAST_EFFORT = 0.5
+WORTHWHILE = 0.02  # a gain, as a share of the neighbourhood's cost
+MOST_RELEASES = 120  # in one MIP
 OPTIONS = BRIEFLY | {
     "mip_rel_gap": 0.002,
     "mip_max_nodes": 200,
@@ -37,51 +39,57 @@ class SmallMIPs:
     def __init__(self, lp: ScheduleLP, integer_model: Callable[[], Matrix], stop: Stop) -> None:
         """The integer model is built only if it is needed."""
         self.lp, self.problem, self.stop, self._build = lp, lp.problem, stop, integer_model
+        self._work = 0
 
-    def improve(self, rounded: Schedule, unrounded: Schedule, allowed: Flags) -> Iterator[Schedule]:
-        """Ever cheaper plans, which change only releases that are allowed[route, period]."""
-        best = rounded
-        for routes in self._neighbourhoods(rounded, unrounded):
-            for window in _windows(self.problem.periods, MOST_RELEASES // len(routes)):
+    def improve(
+        self, rounded: Schedule, unrounded: Schedule, allowed: Flags, effort: float
+    ) -> Iterator[Schedule]:
+        """Ever cheaper plans, which change only releases that are allowed[route, period].
+
+        Serious losses are mended for as long as that pays, and others as far as the effort goes.
+        """
+        best, budget = rounded, WORK * max(effort, LEAST_EFFORT)
+        finish = in_lots_like if self.problem.whole_units else with_lots_fixed
+        for serious, groups in zip(
+            (True, False), suspects(self.lp, rounded, unrounded), strict=True
+        ):
+            self._work = 0
+            for free in self._windows(groups):
+                if self._work > budget:
+                    break
                 if self.stop.due:
                     raise NoPlanInTime
-                release, free = best.solution.values[self.lp.release], np.zeros_like(allowed)
-                free[routes, window] = allowed[routes, window]
-                free = _without_splits(self.problem, release, free)
-                if not free.any() or (chosen := self._solve(release, free)) is None:
+                release = best.solution.values[self.lp.release]
+                free = _without_splits(self.problem, release, free & allowed)
+                if not (free.any() and (found := self._solve(release, free))):
                     continue
-                judged = with_lots_fixed(self.lp, chosen, self.stop)
-                if judged and judged.cost < best.cost - 1e-9 * abs(best.cost):
+                chosen, cost = found
+                judged = finish(self.lp, chosen, self.stop)
+                if judged and (gain := best.cost - judged.cost) > 1e-9 * abs(best.cost):
+                    if serious and gain > WORTHWHILE * abs(cost):
+                        self._work = 0
                     yield (best := judged)
 
-    def _neighbourhoods(self, rounded: Schedule, unrounded: Schedule) -> Iterator[list[int]]:
-        """The routes around each stock that rounding made dearer, the greatest loss first."""
-        exact, whole = unrounded.solution.values, rounded.solution.values
-        before, after = map(self.lp.matrix.costs_by_stock, (exact, whole))
-        loss, covered, tried = after - before, set[int](), 0
-        share = loss / np.maximum(abs(before), 1e-9 * abs(rounded.cost) + 1e-12)
-        coarse = self.problem.in_fractions.lot_sized
-        # Rounding up to single units can hardly be bettered, unless a limit made it round down.
-        behind = ((exact - whole)[self.lp.release].cumsum(axis=1) > TOLERANCE).any(axis=1)
-        for stock in np.argsort(-loss, kind="stable").tolist():
-            if stock in covered or share[stock] <= MILD_LOSS:
-                continue
-            routes = _routes_around(self.problem, stock)
-            serious = share[stock] > SERIOUS_LOSS and coarse[routes].any()
-            if serious or (
-                tried < MOST_MILD and (coarse | behind & self.problem.lot_sized)[routes].any()
-            ):
-                covered |= {stock, *(self.problem.routes[route].stock for route in routes)}
-                tried += not serious
-                yield routes
+    def _windows(self, groups: list[list[int]]) -> Iterator[Flags]:
+        """[route, period]: each group over periods that overlap half of those before."""
+        for routes in groups:
+            half = max(MOST_RELEASES // len(routes) // 2, 4)
+            for first in range(0, max(self.problem.periods - half, 1), half):
+                free = np.zeros(self.lp.release.shape, dtype=bool)
+                free[routes, first : first + 2 * half] = True
+                yield free
 
-    def _solve(self, release: Floats, free: Flags) -> Floats | None:
-        """The releases, with the free ones as the MIP chooses them; None if it changes nothing."""
+    def _solve(self, release: Floats, free: Flags) -> tuple[Floats, float] | None:
+        """The releases with the free ones chosen anew, and their part's cost; None if no change."""
         matrix, releases = self._matrix, self._releases
         values = np.nan_to_num(start := integer_values(matrix, release))
         values[releases] = release
         columns, rows = self._touched_by(releases[free])
-        part = matrix.part(columns, rows, values)
+        part, problem = matrix.part(columns, rows, values), self.problem
+        if problem.whole_units and problem.in_fractions.lot_sized[free.any(axis=1)].any():
+            problem = problem.in_fractions  # single units slow the MIP, and round well enough
+            units = matrix.columns("lots")[[not route.order_multiple for route in problem.routes]]
+            part.integer &= ~np.isin(columns, units)
         try:
             bounds = part.lower, part.upper
             found = branch_and_bound(
@@ -89,13 +97,14 @@ class SmallMIPs:
             )
         except SolverFailure:  # the rounded plan stands
             return None
+        self._work += found.work + WORK_TO_START
         if found.status == "interrupted":
             raise KeyboardInterrupt
         if found.values is None:
             return None
         values[columns] = without_waste(part, found.values, np.isin(columns, releases), self.stop)
-        chosen = np.where(free, self.problem.nearest_lots(values[releases]), release)
-        return None if np.allclose(chosen, release, rtol=0, atol=TOLERANCE) else chosen
+        chosen = np.where(free, problem.nearest_lots(values[releases]), release)
+        return (chosen, found.objective) if (abs(chosen - release) > TOLERANCE).any() else None
 
     def _touched_by(self, releases: Ints) -> tuple[Ints, Ints]:
         """The columns and rows of these releases, and of the stocks and carriers they move."""
@@ -125,41 +134,6 @@ class SmallMIPs:
     @cached_property
     def _by_column(self) -> csc_array:
         return self._matrix.coefficients.tocsc()
-
-
-def _routes_around(problem: Problem, centre: int) -> list[int]:
-    """All the routes into the nearest stocks: up and down the chain, then on a shared carrier."""
-    stocks, routes = [centre], list(problem.routes_into[centre])
-    for related in _in_chain, _sharing:
-        for stock in stocks:
-            for other in related(problem, stock):
-                if other not in stocks and len(routes + problem.routes_into[other]) <= MOST_ROUTES:
-                    stocks.append(other)
-                    routes += problem.routes_into[other]
-    return routes
-
-
-def _in_chain(problem: Problem, stock: int) -> list[int]:
-    sources = [s for route in problem.routes_into[stock] for s, _ in problem.routes[route].inputs]
-    supplied = [problem.routes[route].stock for route, _ in problem.routes_out[stock]]
-    return [each for each in sources + supplied if not problem.stocks[each].vendor]
-
-
-def _sharing(problem: Problem, stock: int) -> list[int]:
-    mates: list[int] = []
-    for route in (problem.routes[each] for each in problem.routes_into[stock]):
-        if route.lane is not None and problem.lanes[route.lane].couples:
-            mates += problem.lane_routes[route.lane]
-        elif route.resource is not None:
-            mates += problem.resource_routes[route.resource]
-    return [problem.routes[mate].stock for mate in mates]
-
-
-def _windows(periods: int, width: int) -> Iterator[slice]:
-    """Each overlaps half of the one before."""
-    half = max(width // 2, 4)
-    for first in range(0, max(periods - half, 1), half):
-        yield slice(first, first + 2 * half)
 
 
 def _without_splits(problem: Problem, release: Floats, free: Flags) -> Flags:

@@ -51,15 +51,13 @@ class Balance:
 
 
 def _moves(problem: Problem) -> coo_array:
-    periods, every = problem.periods, np.arange(problem.periods)
-    entries = [np.zeros((3, 0))]
-    for number, (route, due) in enumerate(zip(problem.routes, problem.arrival, strict=True)):
-        for stock, when, amount in (
-            (route.stock, due, 1.0),
-            *((s, every, -q) for s, q in route.inputs),
-        ):
-            moves = [stock * periods + when, number * periods + every, np.full(periods, amount)]
-            entries.append(np.array(moves)[:, when < periods])
-    rows, columns, amounts = np.hstack(entries)
-    shape = len(problem.stocks) * periods, len(problem.routes) * periods
-    return coo_array((amounts, (rows.astype(np.int64), columns.astype(np.int64))), shape=shape)
+    """A release brings a unit to its stock when it arrives, and draws its inputs as it leaves."""
+    periods, routes = problem.periods, problem.routes
+    links = [(number, route.stock, 1.0) for number, route in enumerate(routes)]
+    links += [(number, s, -each) for number, route in enumerate(routes) for s, each in route.inputs]
+    route, stock, amount = np.reshape(links, (-1, 3)).T[..., np.newaxis].repeat(periods, axis=2)
+    sent = np.broadcast_to(np.arange(periods), route.shape)
+    when = np.vstack([problem.arrival, sent[len(routes) :]])
+    rows, columns = (stock * periods + when).astype(int), (route * periods + sent).astype(int)
+    kept, shape = when < periods, (len(problem.stocks) * periods, len(routes) * periods)
+    return coo_array((amount[kept], (rows[kept], columns[kept])), shape=shape)
