@@ -35,10 +35,6 @@ MOST_WHOLE_RELEASES = 500  # in a MIP that branches on single units
 _BUILDING = RLock()  # neither PauseGC nor a user's hook is safe on two threads at once
 
 
-def prepare(problem: Problem, announce: Callable[[str], None] = lambda _: None) -> None:
-    """There is nothing to compile any more."""
-
-
 class Planner:
     """Plans for one problem. Each Pyomo model is built when first needed, and `hook` is then called
     with it, to add constraints. Without `seconds`, the same call gives the same plan."""
@@ -216,8 +212,8 @@ class Planner:
 def _refuse_above(largest: int, problem: Problem, model: str) -> None:
     if problem.size > largest:
         raise TooLarge(
-            f"The {model} for {len(problem.stocks):,} stocks and {len(problem.routes):,} routes over "
-            f"{problem.periods:,} periods would have about {problem.size:,} variables, and "
+            f"The {model} for {len(problem.stocks):,} stocks and {len(problem.routes):,} routes "
+            f"over {problem.periods:,} periods would have about {problem.size:,} variables, and "
             f"{largest:,} fit in memory. Plan fewer or longer periods, or fewer products at a time."
         )
 

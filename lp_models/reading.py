@@ -72,6 +72,6 @@ def _position(problem: Problem, release: Floats, net_before_losses: Floats) -> F
         position[route.stock] += np.cumsum(amounts - arrived)
         if route.waiting:
             waiting = np.maximum(route.waiting - amounts.cumsum(), 0.0)
-            for stock, quantity in (route.stock, -1.0), *route.inputs:
-                position[stock] -= quantity * waiting * (not problem.stocks[stock].vendor)
+            for number, quantity in (route.stock, -1.0), *route.inputs:
+                position[number] -= quantity * waiting * (not problem.stocks[number].vendor)
     return position

@@ -99,15 +99,15 @@ def _add_balances(form: Formulation) -> None:
     form.add_constraints("balance", "stock", "Net stock changes by what comes less what goes.")
     releases = [variable for each in form["release"].values() for variable in each]
     moves, change = form.balance.moves.tocsr(), form.balance.without_releases
-    taken = [(-q, releases[j]) for q, j in zip(moves.data.tolist(), moves.indices.tolist(), strict=True)]
+    taken = [
+        (-q, releases[j]) for q, j in zip(moves.data.tolist(), moves.indices.tolist(), strict=True)
+    ]
     starts = moves.indptr.tolist()
     for number in form["on_hand"]:
         given = change[number].tolist()
         for period in form.periods:
             row = number * len(form.periods) + period
-            terms = (
-                net_stock(form, number, period) + taken[starts[row] : starts[row + 1]]
-            )
+            terms = net_stock(form, number, period) + taken[starts[row] : starts[row + 1]]
             if period:
                 terms += scaled(-1.0, net_stock(form, number, period - 1))
             if number in form["lost"]:

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import hybrid
 from hybrid.exchange.problem import planning_problem
 from hybrid.scenario import load
 from lp_models import Planner
+from sim_models.network.simulation import simulate
 from tests.lp_models.by_hand import planner, shop
 from tests.paths import located
 from tests.small_networks import Sketch
@@ -20,6 +22,26 @@ METHODS = ["solve_lp", "combine_lots", "solve_mip"]
 @cache
 def case(name):
     return planning_problem(load(located(f"scenarios/cases/{name}")).model)
+
+
+def ordered(name):
+    """[route, period], by the default loop's rules."""
+    scenario = load(located(f"scenarios/cases/{name}"))
+    rules = scenario.read_rules(hybrid.run(scenario).rules)
+    return simulate(scenario.model, rules, 0, range(1), paths=True).paths.ordered[0]
+
+
+@pytest.mark.parametrize(("name", "cost"), [("huge-moq", 700), ("moq-one-lane", 462)])
+def test_the_default_loop_finds_the_cheapest_lots(name, cost):
+    assert hybrid.run(located(f"scenarios/cases/{name}")).cost.mean == approx(cost, rel=1e-4)
+
+
+def test_the_default_loop_makes_only_what_can_be_sold():
+    assert ordered("plant-shutdown").sum(axis=1) == approx([120, 120], abs=0.01)
+
+
+def test_the_default_loop_orders_ahead_of_a_vendors_holiday():
+    assert ordered("supplier-holiday")[0] == approx([20, 60, 0, 0, 20, 20, 20, 0], abs=0.01)
 
 
 @pytest.mark.parametrize("method", METHODS)
