@@ -18,7 +18,7 @@ from lp_models.model.hooks import HookError
 from lp_models.model.matrix import Matrix
 from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted, Status, TooLarge
 from lp_models.reading import read_plan
-from lp_models.solver import PROVEN_GAP, Unbounded
+from lp_models.solver import PROVEN_GAP, SolverFailure, Unbounded
 from lp_models.solver.diagnosis import explain_no_plan
 from lp_models.stopping import Stop
 
@@ -130,7 +130,7 @@ class LPPlanner:
     def _choose_lots(self, allowed: Flags, effort: float) -> None:
         if not (self.finished and self._unrounded and self.lp.problem.lot_sized.any()):
             return
-        with suppress(HookError, TooLarge):  # a hook may be written for the LP alone
+        with suppress(HookError, SolverFailure, TooLarge):  # the rounded plan then stands
             for better in self._small_mips.improve(
                 self.finished[0], self._unrounded, allowed, effort
             ):

@@ -20,7 +20,7 @@ from lp_models.model.matrix import Matrix
 from lp_models.model.mip import integer_values
 from lp_models.plan import NoPlanInTime
 from lp_models.problem import Problem
-from lp_models.solver import BRIEFLY, Scaled, SolverFailure, branch_and_bound, without_waste
+from lp_models.solver import BRIEFLY, Scaled, try_branching, without_waste
 from lp_models.stopping import Stop
 
 WORK, WORK_TO_START = 8_000, 300  # simplex iterations: at an effort of 1, and to set up a MIP
@@ -90,13 +90,8 @@ class SmallMIPs:
             problem = problem.in_fractions  # single units slow the MIP, and round well enough
             units = matrix.columns("lots")[[not route.order_multiple for route in problem.routes]]
             part.integer &= ~np.isin(columns, units)
-        try:
-            bounds = part.lower, part.upper
-            found = branch_and_bound(
-                Scaled(part), bounds, None, start[columns], self.stop, **OPTIONS
-            )
-        except SolverFailure:  # the rounded plan stands
-            return None
+        bounds = part.lower, part.upper
+        found = try_branching(Scaled(part), bounds, None, start[columns], self.stop, **OPTIONS)
         self._work += found.work + WORK_TO_START
         if found.status == "interrupted":
             raise KeyboardInterrupt

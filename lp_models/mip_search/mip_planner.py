@@ -23,6 +23,7 @@ from lp_models.solver import (
     SolverFailure,
     Unbounded,
     branch_and_bound,
+    try_branching,
     without_waste,
 )
 from lp_models.solver.diagnosis import explain_no_plan
@@ -151,9 +152,8 @@ class MIPPlanner:
 
     def _branch(self, lower: Floats, upper: Floats, **options: Any) -> Incumbent:
         start = None if self.best is None else self.best.values
-        found = branch_and_bound(
-            self.scaled, (lower, upper), self._cuts, start, self.stop, **options
-        )
+        branch = branch_and_bound if start is None else try_branching
+        found = branch(self.scaled, (lower, upper), self._cuts, start, self.stop, **options)
         self._work_left -= found.work + WORK_TO_START
         if found.values is not None and found.objective < self._to_beat:
             self._consider(found.values)

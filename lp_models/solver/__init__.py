@@ -5,6 +5,7 @@ from lp_models.solver.branching import (
     PROVEN_GAP,
     Incumbent,
     branch_and_bound,
+    try_branching,
     without_waste,
 )
 from lp_models.solver.running import SolverFailure, Unbounded
@@ -21,5 +22,6 @@ __all__ = [
     "SolverFailure",
     "Unbounded",
     "branch_and_bound",
+    "try_branching",
     "without_waste",
 ]

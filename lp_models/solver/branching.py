@@ -13,7 +13,16 @@ from lp_models.arrays import TOLERANCE, Flags, Floats
 from lp_models.model.inequalities import Cuts
 from lp_models.model.matrix import Matrix
 from lp_models.plan import Status
-from lp_models.solver.running import INFEASIBLE, PATIENCE, Unbounded, check, configure, failure, run
+from lp_models.solver.running import (
+    INFEASIBLE,
+    PATIENCE,
+    SolverFailure,
+    Unbounded,
+    check,
+    configure,
+    failure,
+    run,
+)
 from lp_models.solver.scaling import Scaled
 from lp_models.stopping import Stop
 
@@ -80,6 +89,14 @@ def branch_and_bound(
     return _incumbent(highs, scaled)
 
 
+def try_branching(*problem: Any, **options: Any) -> Incumbent:
+    """Branch and bound for a caller that has a plan already: a failure merely finds nothing."""
+    try:
+        return branch_and_bound(*problem, **options)
+    except SolverFailure:
+        return Incumbent(None, math.inf, -math.inf, "feasible", 0)
+
+
 def without_waste(matrix: Matrix, values: Floats, releases: Flags, stop: Stop) -> Floats:
     """The solution without the lots that cost nothing and serve nothing."""
     if not (releases & (matrix.cost <= 0) & (values > matrix.lower + TOLERANCE)).any():
@@ -89,7 +106,7 @@ def without_waste(matrix: Matrix, values: Floats, releases: Flags, stop: Stop) -
     upper = np.where(releases | (matrix.cost > 0), values, matrix.upper)  # so that no cost rises
     amounts = copy(matrix)
     amounts.cost, amounts.offset = releases / matrix.units, 0.0
-    found = branch_and_bound(
+    found = try_branching(
         Scaled(amounts), (lower, upper), None, values, stop, mip_max_nodes=20, **BRIEFLY
     )
     if found.status == "interrupted":

@@ -14,6 +14,7 @@ from lp_models.model.inequalities import Cuts
 from lp_models.plan import NoPlanInTime
 from lp_models.solver.running import (
     INFEASIBLE,
+    SolverFailure,
     Unbounded,
     check,
     configure,
@@ -113,7 +114,7 @@ class Simplex:
                 releases, costs + NUDGE * self._scaled.money / self._scaled.units[releases]
             )
             nudged = self.solve(stop) or best
-        except NoPlanInTime:
+        except (NoPlanInTime, SolverFailure):
             return best
         finally:
             self.set_costs(releases, costs)

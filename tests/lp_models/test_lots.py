@@ -10,6 +10,7 @@ from pytest import approx
 import hybrid
 from hybrid.exchange.problem import planning_problem
 from hybrid.scenario import load
+from hybrid.scenario.rules_table import read_rules
 from lp_models import Planner
 from sim_models.network.simulation import simulate
 from tests.lp_models.by_hand import planner, shop
@@ -27,7 +28,7 @@ def case(name):
 def ordered(name):
     """[route, period], by the default loop's rules."""
     scenario = load(located(f"scenarios/cases/{name}"))
-    rules = scenario.read_rules(hybrid.run(scenario).rules)
+    rules = read_rules(scenario, hybrid.run(scenario).rules)
     return simulate(scenario.model, rules, 0, range(1), paths=True).paths.ordered[0]
 
 
