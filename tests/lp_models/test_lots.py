@@ -28,7 +28,7 @@ def case(name):
 def ordered(name):
     """[route, period], by the default loop's rules."""
     scenario = load(located(f"scenarios/cases/{name}"))
-    rules = read_rules(scenario, hybrid.run(scenario).rules)
+    rules = read_rules(scenario.model, hybrid.run(scenario).rules)
     return simulate(scenario.model, rules, 0, range(1), paths=True).paths.ordered[0]
 
 
