@@ -27,7 +27,7 @@ PERIOD = integer("period", "The period, from 1.")
 
 
 @dataclass(frozen=True)
-class Table:
+class TableDefinition:
     """`per` says what owns the rows: it adds the columns `run` and `iteration`, and an index."""
 
     name: str

@@ -1,6 +1,6 @@
 """A backtest: what each method decided in each past period, and what came of it."""
 
-from hybrid.store.table import PRODUCT, ROUTE, SITE, Table, integer, real, text
+from hybrid.store.table import PRODUCT, ROUTE, SITE, TableDefinition, integer, real, text
 from hybrid.store.tables.exchange import RULE
 
 _METHOD = text("method", "The method.")
@@ -8,7 +8,7 @@ _PERIOD = integer("period", "The period, from 1 for the oldest that is replayed.
 _PLANNED_IN = integer("planned_in", "The period at whose start it chose its rules.")
 
 TABLES = (
-    Table(
+    TableDefinition(
         "backtest_periods",
         "a period that a method has been through",
         (
@@ -21,12 +21,12 @@ TABLES = (
             real("on_hand", "The units in stock at its close, over all sites."),
         ),
     ),
-    Table(
+    TableDefinition(
         "backtest_costs",
         "one kind of cost in such a period",
         (_METHOD, _PERIOD, text("kind", "`holding`, `shortage`, ..."), real("cost", "The cost.")),
     ),
-    Table(
+    TableDefinition(
         "backtest_stocks",
         "a stock in such a period",
         (
@@ -37,17 +37,17 @@ TABLES = (
             real("cost", "Its cost of holding and shortage."),
         ),
     ),
-    Table(
+    TableDefinition(
         "backtest_orders",
         "a route's order in such a period",
         (_METHOD, _PERIOD, SITE, PRODUCT, ROUTE, real("ordered", "The quantity; it may be 0.")),
     ),
-    Table(
+    TableDefinition(
         "backtest_rules",
         "a row of the rules that a method chose; its `period` 1 is the period `planned_in`",
         (_METHOD, _PLANNED_IN, *RULE),
     ),
-    Table(
+    TableDefinition(
         "backtest_promises",
         "what a method expected at a stock, of the period that its order would first reach",
         (

@@ -1,17 +1,17 @@
 """Runs, comparisons, and what their rules cost."""
 
-from hybrid.store.table import PRODUCT, SITE, Table, integer, real, text
+from hybrid.store.table import PRODUCT, SITE, TableDefinition, integer, real, text
 
 _HALF_WIDTH = real("half_width", "Half the width of its 95% interval.")
 
 TABLES = (
-    Table(
+    TableDefinition(
         "comparisons",
         "a comparison of methods or scenarios; its runs point to it",
         (integer("id", "Its number."), text("created", "When it began, in UTC.")),
         per=None,
     ),
-    Table(
+    TableDefinition(
         "runs",
         "a run",
         (
@@ -52,7 +52,7 @@ TABLES = (
         ),
         per=None,
     ),
-    Table(
+    TableDefinition(
         "inputs",
         "one of the scenario's tables, kept so that the run outlives its files",
         (
@@ -61,8 +61,10 @@ TABLES = (
             text("rows", "Its rows, as a JSON list of lists."),
         ),
     ),
-    Table("notes", "something that the reader of a result should know", (text("note", "What."),)),
-    Table(
+    TableDefinition(
+        "notes", "something that the reader of a result should know", (text("note", "What."),)
+    ),
+    TableDefinition(
         "warnings",
         "a warning about the run's input",
         (
@@ -73,7 +75,7 @@ TABLES = (
             text("remedy", "What to do about it."),
         ),
     ),
-    Table(
+    TableDefinition(
         "measures",
         "an output of the final rules, beside that of the starting rules on the same draws",
         (
@@ -85,7 +87,7 @@ TABLES = (
             real("change_half_width", "The same for `mean` less `start_mean`, paired."),
         ),
     ),
-    Table(
+    TableDefinition(
         "costs",
         "the final rules' mean cost of one kind at one site",
         (
@@ -96,7 +98,7 @@ TABLES = (
             real("cost", "The mean."),
         ),
     ),
-    Table(
+    TableDefinition(
         "fill_rates",
         "the service of a stock that has customers, under the final rules",
         (
@@ -108,7 +110,7 @@ TABLES = (
             real("target", "Its `fill_rate_target`."),
         ),
     ),
-    Table(
+    TableDefinition(
         "replications",
         "one of the replications that evaluated the final rules",
         (
@@ -121,7 +123,7 @@ TABLES = (
             real("service_level", "A season's service level."),
         ),
     ),
-    Table(
+    TableDefinition(
         "decisions",
         "a decision in the answer of a dispatch or season run",
         (

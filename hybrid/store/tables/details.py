@@ -3,7 +3,17 @@
 Figures are means per replication, over the first of the replications that evaluated the run.
 """
 
-from hybrid.store.table import PERIOD, PRODUCT, ROUTE, SITE, Column, Table, integer, real, text
+from hybrid.store.table import (
+    PERIOD,
+    PRODUCT,
+    ROUTE,
+    SITE,
+    Column,
+    TableDefinition,
+    integer,
+    real,
+    text,
+)
 
 
 def _with_range(name: str, meaning: str) -> tuple[Column, ...]:
@@ -26,11 +36,11 @@ _SERVICE = (
     real("fill_rate", "Served ÷ demand; blank without demand."),
 )
 
-Group = tuple[Table, ...]  # tables that are made together
+Group = tuple[TableDefinition, ...]  # tables that are made together
 
 # Every finished run stores these.
 ORDERS: Group = (
-    Table(
+    TableDefinition(
         "orders_now",
         "an order that the rules place in the first period",
         (
@@ -48,7 +58,7 @@ ORDERS: Group = (
             real("value", "At the vendor's price; a transfer or a batch at its cost so far."),
         ),
     ),
-    Table(
+    TableDefinition(
         "min_max",
         "the first rule of a route that orders, as an ERP would take it",
         (
@@ -64,7 +74,7 @@ ORDERS: Group = (
             real("lead_time_demand", "Mean demand in that time; of customers, one period more."),
         ),
     ),
-    Table(
+    TableDefinition(
         "stock_value",
         "all stock on hand or under way, less backlog, where the business stops with the horizon",
         (
@@ -78,12 +88,12 @@ ORDERS: Group = (
 
 # From either engine; a row for each period makes them long.
 COURSE: Group = (
-    Table(
+    TableDefinition(
         "stock_periods",
         "a stock at the close of a period, as simulated; vendors are left out",
         (SITE, PRODUCT, PERIOD, *_with_range("stock", "Mean on hand less backlog."), *_SERVICE),
     ),
-    Table(
+    TableDefinition(
         "flows",
         "a route in a period, as simulated",
         (
@@ -92,7 +102,7 @@ COURSE: Group = (
             *_with_range("released", "The mean quantity shipped, or put into production."),
         ),
     ),
-    Table(
+    TableDefinition(
         "service",
         "a stock with customers, over the whole horizon",
         (
@@ -103,7 +113,7 @@ COURSE: Group = (
             integer("worst_period", "The period with the most unmet demand, if any was unmet."),
         ),
     ),
-    Table(
+    TableDefinition(
         "site_costs",
         "one kind of cost at one site",
         (SITE, text("kind", "The kind of cost."), real("cost", "Its mean over the horizon.")),
@@ -112,7 +122,7 @@ COURSE: Group = (
 
 # What only the SimPy model sees.
 WORKINGS: Group = (
-    Table(
+    TableDefinition(
         "routes",
         "a route over the whole horizon, as the SimPy model saw it",
         (
@@ -130,7 +140,7 @@ WORKINGS: Group = (
             real("cost_per_unit", "That cost ÷ the quantity released."),
         ),
     ),
-    Table(
+    TableDefinition(
         "resource_use",
         "a resource in a period",
         (
@@ -143,7 +153,7 @@ WORKINGS: Group = (
             real("utilization", "Used ÷ capacity: above 1 with overtime, blank in a shutdown."),
         ),
     ),
-    Table(
+    TableDefinition(
         "lane_use",
         "a lane that has a capacity or a vehicle size, in a period",
         (
@@ -156,7 +166,7 @@ WORKINGS: Group = (
             real("utilization", "Load ÷ capacity; if unlimited, load ÷ the room on its vehicles."),
         ),
     ),
-    Table(
+    TableDefinition(
         "shortages",
         "one root cause of the demand that a stock did not serve on time, worst first",
         (
@@ -177,7 +187,7 @@ WORKINGS: Group = (
             text("explanation", "The cause as a sentence."),
         ),
     ),
-    Table(
+    TableDefinition(
         "ledger",
         "a period of a stock under the bank rule, in one replication",
         (
@@ -193,7 +203,7 @@ WORKINGS: Group = (
             real("REPADD", "What arrives for the next period."),
         ),
     ),
-    Table(
+    TableDefinition(
         "manifest",
         "one product on one truck, in one replication",
         (

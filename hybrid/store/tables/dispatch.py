@@ -1,11 +1,11 @@
 """The tables of the dispatch model."""
 
-from hybrid.store.table import Table, real, text
+from hybrid.store.table import TableDefinition, real, text
 
 _RETAILER = text("retailer", "The retailer.")
 
 TABLES = (
-    Table(
+    TableDefinition(
         "retailer_stock",
         "a retailer's stock at one moment of the horizon",
         (
@@ -17,7 +17,7 @@ TABLES = (
             real("example", "The stock in one replication."),
         ),
     ),
-    Table(
+    TableDefinition(
         "retailer_service",
         "a retailer's deliveries, and its means over the horizon",
         (

@@ -1,6 +1,6 @@
 """What the simulation and the planner tell each other."""
 
-from hybrid.store.table import PRODUCT, ROUTE, SITE, Table, integer, real, text
+from hybrid.store.table import PRODUCT, ROUTE, SITE, TableDefinition, integer, real, text
 
 RULE = (
     SITE,
@@ -20,7 +20,7 @@ RULE = (
 )
 
 TABLES = (
-    Table(
+    TableDefinition(
         "iterations",
         "a finished iteration; iteration 0 simulates the rules that the loop starts from",
         (
@@ -38,7 +38,7 @@ TABLES = (
         ),
         per="iteration",
     ),
-    Table(
+    TableDefinition(
         "iteration_costs",
         "one kind of cost in an iteration that has a plan",
         (
@@ -48,7 +48,7 @@ TABLES = (
         ),
         per="iteration",
     ),
-    Table(
+    TableDefinition(
         "parameters",
         "a figure that this iteration's simulation handed to the next iteration's planner",
         (
@@ -64,6 +64,10 @@ TABLES = (
         ),
         per="iteration",
     ),
-    Table("rules", "a row of the `rules` table that an iteration simulated", RULE, "iteration"),
-    Table("final_rules", "a row of the `rules` table that is a network run's answer", RULE),
+    TableDefinition(
+        "rules", "a row of the `rules` table that an iteration simulated", RULE, "iteration"
+    ),
+    TableDefinition(
+        "final_rules", "a row of the `rules` table that is a network run's answer", RULE
+    ),
 )

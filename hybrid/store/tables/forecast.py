@@ -1,9 +1,9 @@
 """The forecast that a run planned with. The run is rebuilt from it, with no new fit."""
 
-from hybrid.store.table import PERIOD, PRODUCT, SITE, Table, integer, real, text
+from hybrid.store.table import PERIOD, PRODUCT, SITE, TableDefinition, integer, real, text
 
-TABLES: tuple[Table, ...] = (
-    Table(
+TABLES: tuple[TableDefinition, ...] = (
+    TableDefinition(
         "forecast",
         "a stock's forecast for a period, before any dated demand row overrides it",
         (
@@ -16,7 +16,7 @@ TABLES: tuple[Table, ...] = (
             integer("error_set", "Its row of `forecast_errors`; NULL if demand is certain."),
         ),
     ),
-    Table(
+    TableDefinition(
         "forecast_errors",
         "the spread that forecasts of like size and noise share",
         (
@@ -24,7 +24,7 @@ TABLES: tuple[Table, ...] = (
             text("ratios", "Equally likely values of demand ÷ mean, as a JSON list."),
         ),
     ),
-    Table(
+    TableDefinition(
         "forecast_series",
         "a forecast stock, with its record one period ahead on held-out periods",
         (
@@ -41,7 +41,7 @@ TABLES: tuple[Table, ...] = (
             real("average_bias", "The bias of a moving average."),
         ),
     ),
-    Table(
+    TableDefinition(
         "forecast_parts",
         "a model or a season that the forecast is made of",
         (

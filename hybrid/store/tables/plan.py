@@ -1,17 +1,17 @@
 """What the planner answered in each iteration."""
 
-from hybrid.store.table import PERIOD, PRODUCT, ROUTE, SITE, Table, integer, real, text
+from hybrid.store.table import PERIOD, PRODUCT, ROUTE, SITE, TableDefinition, integer, real, text
 
 _TRIAL = integer("trial", "The trial's number within its iteration.")
 
-TABLES: tuple[Table, ...] = (
-    Table(
+TABLES: tuple[TableDefinition, ...] = (
+    TableDefinition(
         "plan",
         "what the planner means a route to release in a period",
         (SITE, PRODUCT, ROUTE, PERIOD, real("quantity", "The planned quantity.")),
         per="iteration",
     ),
-    Table(
+    TableDefinition(
         "plan_stocks",
         "what the planner expects of a stock in a period",
         (
@@ -23,7 +23,7 @@ TABLES: tuple[Table, ...] = (
         ),
         per="iteration",
     ),
-    Table(
+    TableDefinition(
         "plan_capacity",
         "the planned use of a limited resource, lane or site in a period",
         (
@@ -36,7 +36,7 @@ TABLES: tuple[Table, ...] = (
         ),
         per="iteration",
     ),
-    Table(
+    TableDefinition(
         "trials",
         "a plan that the default loop tried, whether or not it won",
         (
@@ -50,13 +50,13 @@ TABLES: tuple[Table, ...] = (
         ),
         per="iteration",
     ),
-    Table(
+    TableDefinition(
         "trial_plans",
         "what a tried plan means a route to release in a period",
         (_TRIAL, SITE, PRODUCT, ROUTE, PERIOD, real("quantity", "The planned quantity.")),
         per="iteration",
     ),
-    Table(
+    TableDefinition(
         "parts",
         "a stock, with the independent part of the network that it belongs to",
         (

@@ -1,9 +1,9 @@
 """What a search tried, and the front that it found."""
 
-from hybrid.store.table import Table, integer, real, text
+from hybrid.store.table import TableDefinition, integer, real, text
 
 TABLES = (
-    Table(
+    TableDefinition(
         "variables",
         "a variable of a search",
         (
@@ -14,7 +14,7 @@ TABLES = (
             real("best", "Its value at the best point."),
         ),
     ),
-    Table(
+    TableDefinition(
         "evaluations",
         "a point that a search simulated; a resume replays these",
         (
@@ -35,7 +35,7 @@ TABLES = (
             text("standard_errors", "Each mean's standard error, as a JSON object."),
         ),
     ),
-    Table(
+    TableDefinition(
         "front",
         "a point of the Pareto front of `nsga2`, evaluated on draws that the search has not seen",
         (

@@ -1,13 +1,13 @@
 """The tables of the season model."""
 
-from hybrid.store.table import Table, integer, real, text
+from hybrid.store.table import TableDefinition, integer, real, text
 
 _SALES = real("sales", "Units sold, as a first or a second choice.")
 _LOST_SALES = real("lost_sales", "Customers who left with nothing.")
 _SERVICE_LEVEL = real("service_level", "The share of customers who found their first choice.")
 
 TABLES = (
-    Table(
+    TableDefinition(
         "season_weeks",
         "a week of the season, with means over replications and volume errors",
         (
@@ -25,7 +25,7 @@ TABLES = (
             real("markdown", "The part taken off the retail price."),
         ),
     ),
-    Table(
+    TableDefinition(
         "season_skus",
         "a SKU's season, with means over replications and volume errors",
         (
@@ -43,7 +43,7 @@ TABLES = (
             real("in_stock", "The share of the season for which it was in stock."),
         ),
     ),
-    Table(
+    TableDefinition(
         "season_volumes",
         "the mean results at one volume error",
         (
