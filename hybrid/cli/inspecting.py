@@ -68,6 +68,7 @@ def export(
 ) -> None:
     """Write a run's tables, to a folder or a workbook."""
     from hybrid.cli import views
+    from hybrid.output.text.words import TOO_LARGE
 
     _at_most_one({"--pick": pick or None, "--comparison": comparison})
     opened = _opened(run, comparison, db)
@@ -76,6 +77,8 @@ def export(
         files = opened.export(out)
     else:
         files = opened.export(out, ",".join(pick) if pick else None)
+    if any(result.details.too_large for result in _runs_of(opened)):
+        terminal.notice(TOO_LARGE)
     if as_json:
         terminal.print_json(_number_of(opened) | {"files": list(map(str, files))})
     else:
@@ -115,9 +118,12 @@ def _opened(
     return hybrid.open_comparison(comparison, db=db)
 
 
+def _runs_of(opened: "hybrid.Result | hybrid.Comparison") -> "list[hybrid.Result]":
+    return opened.results if isinstance(opened, hybrid.Comparison) else [opened]
+
+
 def _announce_details(opened: "hybrid.Result | hybrid.Comparison") -> None:
-    results = opened.results if isinstance(opened, hybrid.Comparison) else [opened]
-    if any(result.details.missing for result in results):
+    if any(result.details.missing for result in _runs_of(opened)):
         terminal.notice("Simulating the details that the run left out.")
 
 

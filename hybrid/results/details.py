@@ -19,6 +19,7 @@ class LateDetails:
         self._facts = facts = record.facts()
         self._details: Details | None = None
         self.made: dict[str, pd.DataFrame] = {}
+        self.too_large = False  # whether a table was asked for that cannot be made
         self.missing: list[Group] = []
         has_rules = facts["model"] == "network" and facts["winner"] is not None
         if has_rules and "functions" not in facts["hooks"]:
@@ -30,8 +31,10 @@ class LateDetails:
         """The groups that hold those tables; by default all."""
         for group in list(self.missing):
             if names is None or any(table.name in names for table in group):
-                tables = self._simulated().tables(group)
-                if self._finished:
+                fits = self._simulated().fits_in_memory(group)
+                tables = self._simulated().tables(group) if fits else {}
+                self.too_large |= not fits
+                if tables and self._finished:
                     self._record.keep_if_possible(tables)
                 self.made |= tables
                 self.missing.remove(group)

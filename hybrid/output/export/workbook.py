@@ -65,6 +65,7 @@ def write_run(result: StoredRun, path: Path, choice: Choice | None = None) -> li
             rules = _Sheet("Rules", _RULES, run_tables(result, choice)["rules"])
             _add(book, summary, [rules, _Sheet("Front", _FRONT, result.front)])
             return [path]
+        sheets = list(_sheets(result))
         _order_now(book, result)
         answer = [*words.answer(result), *filter(None, [orders.sentence(result)])]
         summary = Summary(book, words.title(result), answer, words.cautions(result))
@@ -72,7 +73,7 @@ def write_run(result: StoredRun, path: Path, choice: Choice | None = None) -> li
         kinds = result.cost.by_kind if result.cost else {}
         summary.block(["Cost by kind", "Mean"], [(label(k), c) for k, c in kinds.items() if c])
         summary.block(["The run", ""], list(words.provenance(result).items()))
-        _add(book, summary, list(_sheets(result)))
+        _add(book, summary, sheets)
     return [path]
 
 

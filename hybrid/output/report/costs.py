@@ -104,12 +104,14 @@ def planned_against_simulated(result: StoredRun) -> Chart:
         sides = rows.set_index("kind")[["planned", "simulated"]].reindex(kinds).fillna(0)
         shades = {"planned": plots.ORANGE, "simulated": plots.BLUE}
         bars = plots.ranking(list(map(label, kinds)), dict(sides), "Cost", shades)
-        views[number] = Drawing(bars.traces, {**bars.layout, "barmode": "group"}, str(number))
+        views[number] = Drawing(
+            bars.traces, {**bars.layout, "barmode": "group"}, f"iteration {number}"
+        )
     order = sorted(views, key=lambda number: number != result.planned_iteration)
     return Chart(
         "Where plan and simulation differ",
         [views[number] for number in order] if kinds else [],
-        picks="Iteration",
+        picks="Show",
         height=plots.height_for(len(kinds), 36),
     )
 

@@ -91,13 +91,13 @@ def _of_the_model(result: StoredRun) -> tuple[list[Section], list[Section]]:
     if result.model != "network":
         return [], []
     service = Section.of("Service", runs.shortages(result, _FEW), runs.service(result, _MANY))
-    if "stock_periods" not in result.tables():  # the run has no rules
-        return [], [service]
+    to_order = (*orders.sheet(result, _MANY, _MOST_ORDER_LISTS), orders.changes(result, _MANY))
+    if "stock_periods" not in result.tables():  # the run has no rules, or is too large
+        return [Section.of("Orders", *to_order, lead=orders.sentence(result))], [service]
     scenario = result.scenario()
     over_time = Timelines(result, scenario)
     banks = over_time.banks()
     flows = network_chart(scenario.model, result.table("flows"), result.table("service"))
-    to_order = (*orders.sheet(result, _MANY, _MOST_ORDER_LISTS), orders.changes(result, _MANY))
     first = Section.of("Orders", *to_order, over_time.calendar(), lead=orders.sentence(result))
     return [first, service], [
         forecast.section(scenario),

@@ -29,6 +29,10 @@ _STOPPED_BY_DEFAULT_LOOP = {
     "converged": "more work no longer paid",
     "budget": "its default effort was spent while it still gained; a --time-limit buys more",
 }
+TOO_LARGE = (
+    "Stock and flows by period, capacity and the causes of lateness are left out: the network is "
+    "too large for them. Simulate fewer periods or stocks to see them."
+)
 GO_ON = "If the business goes on, set after_horizon to continue in the settings."
 _RUN_DOWN = 0.1  # a larger fall in the stock is worth a caution
 _SERVICE = ("fill_rate", "service_level")
@@ -70,7 +74,8 @@ def answer(result: StoredRun) -> list[str]:
 
 def cautions(result: StoredRun) -> list[str]:
     """What must stand beside the answer, wherever that is shown."""
-    return [*warnings(result), *filter(None, [run_down(result)]), *result.notes]
+    left_out = [TOO_LARGE] * result.details.too_large
+    return [*warnings(result), *filter(None, [run_down(result)]), *result.notes, *left_out]
 
 
 def warnings(result: StoredRun) -> list[str]:

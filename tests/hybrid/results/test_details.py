@@ -54,3 +54,14 @@ def test_a_time_limit_holds_for_the_export_too(command, narrow):
     assert (Path("out/orders_now.csv").exists(), Path("out/flows.csv").exists()) == (True, False)
     command("simulate --engine compiled --out out", narrow)
     assert Path("out/flows.csv").exists()
+
+
+def test_those_too_large_for_the_memory_are_left_out_by_name(command, narrow, monkeypatch):
+    monkeypatch.setattr(details, "_MOST_WORK", 1)
+    command("simulate", narrow)
+    assert "too large" in command("export --out out").err
+    assert (Path("out/orders_now.csv").exists(), Path("out/flows.csv").exists()) == (True, False)
+    assert command("report").status == command("export --out plan.xlsx").status == 0
+    for text in (command("show").out, Path("report.html").read_text("utf-8")):
+        assert "Purchase order: Vendor" in text
+        assert "too large for them" in text

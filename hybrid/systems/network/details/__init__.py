@@ -36,6 +36,7 @@ _KERNEL_PER_CELL = 2e-7  # a cell is a stock or a route in a period, in one repl
 _STORING_PER_CELL = 4e-6
 _QUICK, _THOROUGH = 0.3, 2.0  # for a group: as a run on the kernel ends; otherwise
 _MOST_SIMPY, _MOST_KERNEL = 50, 1000  # replications
+_MOST_WORK = 2_000_000  # beyond which a row for each period would not fit in 4 GB
 _ENOUGH_PERIODS = 3000  # over all replications, to see causes and delays
 
 
@@ -50,7 +51,7 @@ def details(
 ) -> dict[str, pd.DataFrame]:
     """The tables that a run stores: the orders, and each further group that fits the time.
 
-    A user's functions cannot be had again later, so with them nothing is left out.
+    A user's functions cannot be had again later, so with them time is no reason to wait.
     """
     seconds = min(seconds, _THOROUGH if kernel is None else _QUICK)
     made = Details(network, rules, seed, kernel, functions, seconds)
@@ -60,7 +61,8 @@ def details(
     simpy_runs_anyway = functions is not None or kernel is None
     if simpy_runs_anyway or 2 * network.work * _SIMPY_PER_WORK <= seconds:
         groups.append(WORKINGS)
-    return {name: frame for group in groups for name, frame in made.tables(group).items()}
+    possible = filter(made.fits_in_memory, groups)
+    return {name: frame for group in possible for name, frame in made.tables(group).items()}
 
 
 class Details:
@@ -80,6 +82,9 @@ class Details:
         self._kernel = kernel if functions is None else None
         self._functions = functions
         self._seconds = seconds
+
+    def fits_in_memory(self, group: Group) -> bool:
+        return group is ORDERS or self._network.work <= _MOST_WORK
 
     def tables(self, group: Group) -> dict[str, pd.DataFrame]:
         makers: dict[Group, Callable[[], Frames]]

@@ -64,7 +64,7 @@ def _levels(network: Network, rules: Rules, number: int, orders: Flags) -> dict[
     if network.whole_units:  # positions are whole, and orders are rounded up
         high = np.ceil(high - TOLERANCE)
     if math.isnan(low):
-        low = np.maximum(high - _demand(network, route.stock, period, idle), min(high, 0.0))
+        low = high - _demand(network, route.stock, period, idle)
     if network.whole_units:
         low = np.floor(low + TOLERANCE)
     lead_time = _planned_lead_time(route, network.mean_flow[route.stock])
@@ -76,8 +76,8 @@ def _levels(network: Network, rules: Rules, number: int, orders: Flags) -> dict[
     return {
         "period": period + 1,
         "last_period": period + max(unchanged, idle + 1),
-        "min": low,
-        "max": high,
+        "min": np.maximum(low, 0.0),  # an ERP takes no negative level
+        "max": np.maximum(high, 0.0),
         "safety_stock": np.maximum(low - demand, 0.0),
         "quantity": lot,
         "lead_time": lead_time,
