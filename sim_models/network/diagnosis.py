@@ -198,7 +198,7 @@ class _Inquiry:
 
 
 def _shares(amounts: Blame) -> Blame:
-    """Causes that explain no more than dust are dropped, unless there is nothing else."""
+    """Causes that explain less than TOLERANCE are dropped, unless there is nothing else."""
     least = min(TOLERANCE, max(amounts.values()))
     kept = {cause: amount for cause, amount in amounts.items() if amount >= least}
     total = sum(kept.values())
