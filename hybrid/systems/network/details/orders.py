@@ -46,7 +46,7 @@ def min_max(network: Network, rules: Rules) -> pd.DataFrame:
     """For each route that orders of its own accord, its first rule, and how long that holds."""
     orders = (rules.quantity > 0) | ~np.isnan(rules.order_up_to) | ~np.isnan(rules.cover_periods)
     used = np.flatnonzero((orders & (rules.share != 0)).any(axis=1))
-    levels = [_levels(network, rules, route, orders[route]) for route in used]
+    levels = [_levels(network, rules, route, orders[route]) for route in used.tolist()]
     names = route_names(network).assign(origin=origins(network)).iloc[used]
     return names.reset_index(drop=True).join(pd.DataFrame(levels))
 
