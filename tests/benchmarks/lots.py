@@ -1,7 +1,7 @@
 """The default planner against the MIP, on made-up buyers with minimums, multiples and vendors.
 
 python -m tests.benchmarks.lots [--first 100] [--count 50]     the cost of `hybrid.run`'s rules
-python -m tests.benchmarks.lots --plans                        the plans alone, at mean demand
+python -m tests.benchmarks.lots --plans                        the plan against the MIP's bound
 
 The planner's constants were chosen on seeds under 100.
 """
@@ -25,7 +25,7 @@ def runs(scenario):
 def plans(scenario):
     problem = planning_problem(scenario.model)
     yield Planner(problem).combine_lots().objective
-    yield Planner(problem).solve_mip(seed=1).objective
+    yield Planner(problem).solve_mip(seed=1).bound  # the MIP's own plan starts from the LP's
 
 
 def timed(costs):
