@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-versi
 # The install skips compiling to bytecode, so Python must be free to keep what it compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-lowest compile lint constraints clean
+.PHONY: demo test test-lowest compile lint docs constraints clean
 
 demo: compile
 	$(BIN)/python docs/demo.py
@@ -32,6 +32,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/mkdocs build --strict
 
 # Pin the newest versions that pyproject.toml allows.
 constraints:

@@ -1,4 +1,4 @@
-"""Writes the reference part of docs/database.md from the declarations of tables and views.
+"""Writes most of docs/reference/database.md from the declarations of tables and views.
 
 Run `python -m tests.database_page` after changing one.
 """
@@ -8,7 +8,7 @@ from hybrid.store.tables import GROUPS
 from hybrid.store.views import VIEWS
 from tests.paths import ROOT
 
-PAGE = ROOT / "docs" / "database.md"
+PAGE = ROOT / "docs" / "reference" / "database.md"
 MARK = "<!-- The rest is written by `python -m tests.database_page`. -->\n"
 
 

@@ -1,4 +1,4 @@
-"""Writes the tables at the end of docs/scenarios.md from their declarations.
+"""Writes docs/reference/tables.md from the declarations of a network's tables.
 
 python -m tests.scenario_page
 """
@@ -11,9 +11,13 @@ from hybrid.scenario.network.tables.routes import LANES, PRODUCTION
 from hybrid.scenario.tables.schema import Kind
 from tests.paths import ROOT
 
-PAGE = ROOT / "docs" / "scenarios.md"
-HEADING = "## Tables\n"
-INTRODUCTION = "A blank cell or a missing column takes the default. Costs are in any one currency."
+PAGE = ROOT / "docs" / "reference" / "tables.md"
+INTRODUCTION = """# Tables
+
+<!-- Written by `python -m tests.scenario_page`. -->
+
+The tables of a network [scenario](scenarios.md). A blank cell or a missing column takes the
+default. Costs are in any one currency."""
 ROUTE_COLUMNS = [column for column in LANES.columns if column in PRODUCTION.columns]
 
 
@@ -36,7 +40,7 @@ def meaning(column):
 def section(title, about, columns, noun="column"):
     rows = (f"| `{c.name}` | {default(c)} | {c.unit} | {meaning(c)} |" for c in columns)
     top = [
-        f"### {title}",
+        f"## {title}",
         "",
         about,
         "",
@@ -49,7 +53,7 @@ def section(title, about, columns, noun="column"):
 def page():
     about = (
         "The columns are `setting` and `value`, with a row for each of these. "
-        "[files.md](files.md) has three more, which help to read files."
+        "[Three more](files.md#ambiguous-files) help to read files."
     )
     sections = [section("settings", about, (*SETTINGS, *settings.IDENTITY), "setting")]
     for table in TABLES:
@@ -62,8 +66,7 @@ def page():
             sections.append(
                 section("Route columns", "For `lanes` and `production`.", ROUTE_COLUMNS)
             )
-    prose = PAGE.read_text("utf-8").partition(HEADING)[0]
-    return f"{prose}{HEADING}\n" + "\n\n".join([INTRODUCTION, *sections]) + "\n"
+    return "\n\n".join([INTRODUCTION, *sections]) + "\n"
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        target: [lint, test-lowest]
+        target: [lint, docs, test-lowest]
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:

@@ -1,4 +1,4 @@
-"""The multi-period, multi-product, multi-level LP. docs/planners.md writes it out."""
+"""The multi-period, multi-product, multi-level LP. docs/reference/planners.md writes it out."""
 
 import math
 

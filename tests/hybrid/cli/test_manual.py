@@ -13,7 +13,7 @@ from hybrid.scenario import examples
 from tests.paths import ROOT
 
 COMMANDS = get_command(app).commands
-MANUAL = (ROOT / "docs" / "commands.md").read_text("utf-8")
+MANUAL = (ROOT / "docs" / "reference" / "commands.md").read_text("utf-8")
 
 
 def options_of(name):

@@ -14,11 +14,12 @@ def page(name):
 
 
 def test_every_column_is_in_the_manual():
-    assert page("scenarios.md") == scenario_page.page(), "Run python -m tests.scenario_page"
+    assert page("reference/tables.md") == scenario_page.page(), "Run python -m tests.scenario_page"
 
 
 def test_the_tables_that_set_up_an_inventory_bank_load(tmp_path):
-    shown = re.findall(r"\*\*`(\w+).csv`\*\*.*?```csv\n(.*?)```", page("inventory-bank.md"), re.S)
+    text = page("how-to/inventory-bank.md")
+    shown = re.findall(r"\*\*`(\w+).csv`\*\*.*?```csv\n(.*?)```", text, re.S)
     vendors = "site,product\nEast,Soap\nEast,Shampoo\nWest,Soap"
     rest = {
         "settings": "setting,value\nperiods,30",

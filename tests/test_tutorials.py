@@ -1,0 +1,30 @@
+"""The tutorials work word for word. Their figures may move, but not what they are said to show."""
+
+import re
+
+import pytest
+
+from tests.tutorials import BLOCK, README, TUTORIALS, commands, follow, with_output
+
+
+def blocks(page):
+    return list(BLOCK.finditer(page.read_text("utf-8")))
+
+
+@pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
+def test_a_tutorial_runs_and_prints_what_it_shows(page, tmp_path):
+    printed = follow(page, tmp_path)
+    text = with_output(page, printed)  # fails if a paragraph that it shows is no longer printed
+    for name in re.findall(r"--(?:out|report) (\S+)", text):
+        assert (tmp_path / name).stat().st_size
+
+
+def test_the_readme_shows_only_commands_that_a_tutorial_runs():
+    taught = {each for page in TUTORIALS for block in blocks(page) for each in commands(block)}
+    shown = {each for block in blocks(README) for each in commands(block) if each[0] != "make"}
+    assert shown and shown <= taught
+
+
+@pytest.mark.parametrize("page", [README, *TUTORIALS], ids=lambda page: page.stem)
+def test_no_output_is_left_blank(page):
+    assert all(block["body"] for block in blocks(page)), "Run python -m tests.tutorials"
