@@ -71,7 +71,7 @@ def changes(result: StoredRun, most: int) -> Listing:
 def changes_note(found: OrderChanges) -> str:
     if found.earlier_period == 1:
         return "Before is what that run ordered."
-    return "Before is the mean that that run expected to order on this date."
+    return "Before is what the earlier run expected, on average, to order on this date."
 
 
 def changes_in_brief(result: StoredRun) -> str:

@@ -154,7 +154,10 @@ def _report_span(table: Table, dates: list[date], first: int, last: int) -> None
             f"{counted(last - first + 1, 'period')}. A period without rows counts as 0."
         )
     if last < 0:
-        table.notice(f"It ends with period {last}, not 0; the gap is skipped, not counted as 0.")
+        table.notice(
+            f"It ends {counted(-last, 'period')} before the plan starts. "
+            "Sales in that gap count as unknown, not as 0."
+        )
 
 
 def _refuse_length(table: Table, oldest: int, length: int) -> None:
