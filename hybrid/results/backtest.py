@@ -14,6 +14,7 @@ TABLES = tuple(
     f"backtest_{name}" for name in ("periods", "costs", "stocks", "orders", "rules", "promises")
 )
 _STOCK = ["site", "product"]
+_NOT_FIGURES = ("by_kind", "difference")
 
 
 @dataclass(frozen=True)
@@ -68,14 +69,10 @@ class StoredBacktest(StoredRun):
         return performances
 
     @property
-    def best_method(self) -> str:
-        return min(self.methods.values(), key=lambda each: each.cost).method
-
-    @property
     def summary(self) -> pd.DataFrame:
         """A row for each method."""
         return pd.DataFrame(
-            {name: value for name, value in vars(each).items() if name != "by_kind"}
+            {name: value for name, value in vars(each).items() if name not in _NOT_FIGURES}
             | {"difference": each.difference and each.difference.mean}
             | {"difference_half_width": each.difference and each.difference.half_width}
             for each in self.methods.values()

@@ -29,7 +29,7 @@ def verdict(backtest: StoredBacktest) -> list[str]:
     if backtest.status != "finished":
         done = f"{backtest.periods_done:,} of {backtest.periods:,} periods"
         why = f" {backtest.error}" if backtest.error else ""
-        sentences.append(f"It is {backtest.live_status}, after {done}.{why}")
+        sentences.append(f"Not finished ({backtest.live_status}): this covers {done}.{why}")
     if len(backtest.methods) == 1:
         (only,) = backtest.methods.values()
         sentences.append(f"{_name(only.method)} would have cost {number(only.cost)}.")
