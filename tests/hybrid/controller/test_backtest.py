@@ -156,7 +156,7 @@ def test_fixed_rules_equal_one_simulation_on_the_same_demand(seed):
 
 @pytest.mark.parametrize(
     ("seed", "methods"),
-    [(1, "once,cover,rules"), (2, "cover,rules"), (3, "spsa"), (4, "hybrid")],
+    [(1, "once,cover,rules"), (2, "cover,rules"), (3, "spsa")],
 )
 def test_no_order_depends_on_later_sales(seed, methods):
     tables, sales = generated(seed, 4)
@@ -172,6 +172,15 @@ def test_no_order_depends_on_later_sales(seed, methods):
     until = one["period"] <= changed_from
     pd.testing.assert_frame_equal(one[until], two[until], check_exact=True)
     assert one[until]["ordered"].any() and not one[~until].equals(two[~until])
+
+
+def test_nor_does_an_order_of_the_default_loop():
+    earlier = [9, 14, 6, 11, 8, 13, 10, 7, 12]
+    one, two = (
+        hybrid.backtest(scenario(tea_shop([*earlier, *later])), 2, "hybrid").orders["ordered"]
+        for later in ([10, 10], [10, 60])
+    )
+    assert one.tolist() == two.tolist() and one.all()
 
 
 def test_a_promise_is_set_beside_the_period_that_its_order_reaches():
