@@ -14,6 +14,7 @@ from hybrid.loops.hybrid.task import Assumptions, Surroundings, Task, Trial
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.objective import SampleObjective
 from lp_models import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
+from lp_models.plan import TooLarge
 from sim_models.network.model import Network
 
 _LP_SECONDS_A_UNIT = 4e-5  # of Network.work, to build and solve an LP once
@@ -38,7 +39,7 @@ def new_plans(
         # Building a model cannot be cut short, so it isn't begun unless it is sure to fit.
         room = (0.6 if assumptions is wanted[0] else 0.15) * clock.remaining
         if lp_seconds(task.network) < room:
-            with suppress(NoPlanInTime):
+            with suppress(NoPlanInTime, TooLarge):
                 plans = _solved(branch, task, assumptions, share, clock, around)
                 share.meter.cut |= any(plan.status == "time_limit" for plan in plans)
                 return [Trial(plan, assumptions, integer) for plan in plans]

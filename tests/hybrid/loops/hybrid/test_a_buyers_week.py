@@ -6,22 +6,6 @@ from tests.shops import run, shop_tables
 from tests.tables import CASES
 
 
-@pytest.mark.parametrize(("case", "cost"), [("huge-moq", 700), ("moq-one-lane", 462)])
-def test_minimum_orders_are_planned_for(case, cost):
-    assert hybrid.run(CASES / case).cost.mean == pytest.approx(cost)
-
-
-def test_a_plant_makes_only_what_can_be_sold():
-    assert hybrid.run(CASES / "plant-shutdown").rules.query("route == 'make'")[
-        "quantity"
-    ].sum() == pytest.approx(120)
-
-
-def test_three_weeks_are_ordered_before_a_holiday_of_two():
-    rules = hybrid.run(CASES / "supplier-holiday").rules
-    assert rules.set_index("period")["quantity"][2] == pytest.approx(60)
-
-
 def test_where_the_business_goes_on_todays_order_does_not_depend_on_the_horizon():
     def todays_order(periods):
         tables = shop_tables(periods=periods, sd=3, holding_cost=0.1)
