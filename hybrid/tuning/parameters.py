@@ -34,15 +34,15 @@ class PolicyParameters:
         objective: SampleObjective,
         rules: Rules,
         periods: slice = slice(None),
-        parts: Flags | None = None,
+        routes: Flags | None = None,
     ) -> None:
         self._objective, self._rules = objective, rules.copy()
         free = _tunable(objective, rules)
         outside = np.ones(objective.network.periods, dtype=bool)
         outside[periods] = False
         free[:, outside] = False
-        if parts is not None:
-            free[~parts[objective.parts.of_route]] = False
+        if routes is not None:
+            free[~routes] = False
 
         self.cells = np.flatnonzero(free)
         self.route, _, self.column = np.nonzero(free)

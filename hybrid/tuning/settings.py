@@ -1,5 +1,5 @@
-"""Every constant of the default loop. They were chosen on the 12 chains, `network` and the
-problems with known optima."""
+"""Every constant of the default loop. They were chosen on the 12 chains, `network`,
+`shops` and the published problems with known optima."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -38,12 +38,14 @@ class ScheduleSearch:
     proposals: int = 4  # in a round
     neighbours: int = 10  # from which each is picked
     steps: int = 16  # of descent on its window
+    first_step: float = 0.12
+    second_step: float = 0.05  # of a second descent, for a proposal that comes near
     batch: int = 32  # replications for a step
     trial: int = 128  # replications that choose the finalists
     final: int = 512  # and that decide
-    near: float = 0.004  # a proposal only this much dearer is tuned again
+    near: float = 0.002  # that is, at most this much dearer
     fewest_rounds: int = 3  # with work for fewer, it is better spent on the levels
-    fruitless_rounds: int = 6  # in a row, which end the search
+    fruitless_rounds: int = 8  # in a row, which end the search
 
 
 @dataclass(frozen=True)
@@ -78,12 +80,14 @@ class Settings:
     most_planned_alone: int = 16  # with more parts to plan, they are planned in bundles too
 
     # Its share for each iteration, and the most iterations.
-    with_lots: Shares = Shares(families=0.06, planning=0.2, tuning=0.15)
+    with_lots: Shares = Shares(families=0.04, planning=0.2, tuning=0.12)
     without_lots: Shares = Shares(families=0.35, planning=0.2, tuning=0.2)
     without_randomness: Shares = Shares(families=0.02, planning=0.9, tuning=0.05)
     without_a_planner: Shares = Shares(families=0.45, planning=0.0, tuning=0.25)
     judging_share: float = 0.005  # for the cost of each iteration's rules
-    planning_iterations: int = 3  # times the root of the effort
+    planning_iterations: tuple[int, int] = (5, 2)  # for a small part and a large one
+    small_part: int = 1500  # units of work; these counts grow with the root of the effort
+    fruitless_plannings: int = 2  # in a row, which end the planning
     tuning_iterations: int = 3
 
     # When more work no longer pays. Savings are shares of the cost that rules can change.
@@ -91,6 +95,7 @@ class Settings:
     iteration_saving: float = 0.002  # an iteration that saves less is the last of its kind
     simplicity: float = 0.002  # what another family must save on a stationary policy
     by_period_saving: float = 0.0005  # and what tuning that by period must
+    behind: float = 0.02  # a plan this much dearer than the best rules gets no local search
     outclassed: float = 0.04  # a first plan this much dearer than a policy has no prospects
 
     # Replications. Comparisons take about so many periods in all, within the range.
@@ -135,7 +140,7 @@ class Settings:
     bold: StepSchedule = StepSchedule(cell=0.15, route=0.15, last=0.05)
     fine: StepSchedule = StepSchedule(cell=0.06, route=0.02, last=0.1)
     finest: StepSchedule = StepSchedule(cell=0.018, route=0.01, last=0.25)
-    smoothing_width: float = 0.7  # a fixed cost is spread over this much of a stock's swing
+    smoothing_width: float = 1.0  # a fixed cost is spread over this much of a stock's swing
     cap_sds: float = 1.5  # a new cap stands so far above the mean order
 
     @classmethod

@@ -17,7 +17,7 @@ _STEPS, _BATCH, _FIRST_STEP = 32, 512, 0.1
 
 def with_todays_orders(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
     engine, smooth = objective.engine, ~has_jumps(objective, rules)
-    today = PolicyParameters(objective, rules, slice(1), smooth)
+    today = PolicyParameters(objective, rules, slice(1), smooth[objective.parts.of_route])
     if not (len(today) and engine.compiled and engine.random):
         return rules
     if objective.network.whole_units:  # a derivative cannot tell an order of one from none

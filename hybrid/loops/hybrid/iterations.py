@@ -86,7 +86,8 @@ def _plan(objective: SampleObjective, task: Task, budget: Budget, around: Surrou
         halving = settings.halving_share * (1 if task.compiled else 2)
         winner = _halved(objective, levels, budget.until(solving + halving * (solving < 0.9)))
         stage = budget.until(1 - _CLOSING)
-        levels[winner] = local_search(objective, levels[winner], stage, task.hooked)
+        if task.hooked or not _far_behind(objective, levels[winner], task.rivals[0].rules, stage):
+            levels[winner] = local_search(objective, levels[winner], stage.rest(), task.hooked)
     return _chosen(objective, trials, quantities, levels, budget.rest())
 
 
@@ -129,6 +130,14 @@ def _halved(objective: SampleObjective, levels: list[Rules], budget: Budget) -> 
         entrants = ranked(entrants, budget.until(0.08))[: max(affordable, 1)]
     rounds = max(math.ceil(math.log2(len(entrants))), 1)
     return successive_halving(entrants, rounds, tuned_and_ranked)[0]
+
+
+def _far_behind(objective: SampleObjective, rules: Rules, held: Rules, budget: Budget) -> bool:
+    """Whether, in every part, a local search could hardly catch up with the best rules so far."""
+    if objective.targets or not objective.engine.compiled:
+        return False
+    new, old = mean_scores(objective, [rules, held], budget.rest(_CLOSING))
+    return bool((new - old > objective.settings.behind * objective.worth(old[np.newaxis])).all())
 
 
 def _as_planned(objective: SampleObjective, quantities: list[Rules], trials: list[Trial]) -> bool:

@@ -13,15 +13,16 @@ from hybrid.exchange.translate import planned_quantities
 from hybrid.loops.hybrid.task import Assumptions, Surroundings, Task, Trial
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.objective import SampleObjective
-from lp_models import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
+from lp_models import NoPlanInTime, Plan, Planner, PlanningError, PlanningInterrupted
 from lp_models.plan import TooLarge
+from sim_models.arrays import Floats
 from sim_models.network.model import Network
 
 _LP_SECONDS_A_UNIT = 4e-5  # of Network.work, to build and solve an LP once
-_SECONDS_AN_EFFORT = {"lp": 1.5, "mip": 15.0}
+_SECONDS_AN_EFFORT = {"lp": 0.6, "mip": 15.0}
 _CHAIN_WORK = 600  # on a larger network, an effort takes the LP longer
 _MOST_LP_EFFORT = 4.0
-_QUANTILES_DRAWN = (0, 1, 1, 2, 2)  # places in DELAY_QUANTILES
+_CHOICES_DRAWN = (0, 1, 1, 2, 3, 3)  # places in DELAY_QUANTILES, and then the slack
 
 
 def new_plans(
@@ -30,7 +31,8 @@ def new_plans(
     """Under several assumptions, since which is best only the simulation can tell."""
     iteration, integer, clock = task.stream[0], task.stage.integer, Clock(task.seconds_left)
     proposed = (_first if iteration == 1 else _later)(objective, task.parameters)
-    wanted = list({(each.lead_times.tobytes(), each.risk): each for each in proposed}.values())
+    wanted = list({(e.lead_times.tobytes(), e.risk, e.plain): e for e in proposed}.values())
+    wanted = [each for each in wanted if not (integer and each.plain)]
     if integer and iteration > 1:  # one longer solve gains more than two short ones
         wanted = [wanted[iteration % len(wanted)]]
     around.say(f"Solving the {'MIP' if integer else 'LP'}")
@@ -40,9 +42,9 @@ def new_plans(
         room = (0.6 if assumptions is wanted[0] else 0.15) * clock.remaining
         if lp_seconds(task.network) < room:
             with suppress(NoPlanInTime, TooLarge):
-                plans = _solved(branch, task, assumptions, share, clock, around)
-                share.meter.cut |= any(plan.status == "time_limit" for plan in plans)
-                return [Trial(plan, assumptions, integer) for plan in plans]
+                plan = _solved(branch, task, assumptions, share, clock, around)
+                share.meter.cut |= plan.status == "time_limit"
+                return [Trial(plan, assumptions, integer)]
         share.meter.cut = True
         return []
 
@@ -66,10 +68,14 @@ def _first(objective: SampleObjective, given: Parameters) -> Iterator[Assumption
         yield at("delay_p80", risk=settings.risk and not has_lots)
         if settings.lead_times and has_lots:
             yield at("delay_p95")
+            yield Assumptions(_with_slack(objective, given), False, "a period of slack or more")
     elif any(route.lead_time_per_unit for route in network.routes):
         yield at("delay_p80")
     means = np.array([route.lead_time.expected for route in network.routes])
-    yield Assumptions(whole_periods(means), False, "mean delays", plain=True)
+    if not (has_lots and any(route.lead_time.random for route in network.routes)):
+        yield Assumptions(whole_periods(means), False, "mean delays")
+    if has_lots:
+        yield Assumptions(whole_periods(means), False, "the plain LP, at mean delays", plain=True)
 
 
 def _later(objective: SampleObjective, given: Parameters) -> Iterator[Assumptions]:
@@ -77,19 +83,29 @@ def _later(objective: SampleObjective, given: Parameters) -> Iterator[Assumption
     network, settings, random = objective.network, objective.settings, objective.random
     lead_times = given.get("lead_time", whole_periods(objective.flows.delay))
     label = "the best rules' lead times" + ", risk priced" * settings.risk
-    yield Assumptions(lead_times, settings.risk, label)
+    yield Assumptions(lead_times, settings.risk, label, warm=True)
     if not (settings.lead_times and len(lead_times)):
         return
-    quantiles = whole_periods(np.array([given[name] for name in DELAY_QUANTILES]))
+    quantiles = [whole_periods(given[name]) for name in DELAY_QUANTILES]
+    choices = np.array([*quantiles, _with_slack(objective, given)])
     processes = [(number,) for number, route in enumerate(network.routes) if route.lane is None]
     for _ in range(10):
         varied = lead_times.copy()
         for routes in map(list, [*network.lane_routes, *processes]):
             if random.random() < settings.redrawn_delays:
-                varied[routes] = quantiles[random.choice(_QUANTILES_DRAWN), routes]
+                varied[routes] = choices[random.choice(_CHOICES_DRAWN), routes]
         if (varied != lead_times).any():
             break
     yield Assumptions(varied, False, "some delays at another quantile")
+
+
+def _with_slack(objective: SampleObjective, given: Parameters) -> Floats:
+    """A lot that is late, or short of a component, misses its departure and pays for another.
+    So even a route that is seldom late may do well with a period to spare."""
+    median, late = (
+        whole_periods(given.get(name, objective.flows.delay)) for name in ("delay_p50", "delay_p95")
+    )
+    return np.maximum(late, median + (objective.flows.delay_sd > 0))
 
 
 def _solved(
@@ -99,7 +115,7 @@ def _solved(
     budget: Budget,
     clock: Clock,
     around: Surroundings,
-) -> list[Plan]:
+) -> Plan:
     network, integer = task.network, task.stage.integer
     problem = priced_problem(
         network, task.parameters, assumptions.lead_times, risk=assumptions.risk
@@ -113,15 +129,24 @@ def _solved(
     effort = min(effort, math.inf if integer else _MOST_LP_EFFORT)
     solve: Callable[..., Plan] = planner.solve_mip if integer else planner.combine_lots
     try:
-        if not (integer or task.settings.lots):
-            return [planner.solve_lp(patience)]
-        plans = [solve(effort=effort, seconds=seconds, seed=int(objective.random.integers(2**31)))]
-        if assumptions.plain and has_lots and not integer:
-            with suppress(PlanningError):  # it is only one more candidate
-                plans.append(planner.solve_lp(seconds))
+        if assumptions.plain or not (integer or task.settings.lots):
+            return planner.solve_lp(patience)
+        start = _on_the_best_schedule(planner, task, seconds) if assumptions.warm else None
+        plan = solve(start, effort, seconds, seed=int(objective.random.integers(2**31)))
     except PlanningInterrupted as interruption:
         if interruption.plan is not None:
             around.offer_plan(planned_quantities(network, interruption.plan))
         raise
     objective.count_work(budget.work.remaining * (integer or has_lots))
-    return plans
+    return plan
+
+
+def _on_the_best_schedule(planner: Planner, task: Task, seconds: float | None) -> Plan | None:
+    """A plan that orders when the best rules do, if they follow a schedule."""
+    rules = task.rivals[0].rules
+    if np.isnan(rules.reorder_point).all():
+        with suppress(PlanningError):  # a hook, or whole lots, may rule that schedule out
+            return planner.solve_on_calendar(
+                ~np.isnan(rules.order_up_to) | (rules.quantity > 0), seconds
+            )
+    return None

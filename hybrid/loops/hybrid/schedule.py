@@ -57,6 +57,7 @@ class Schedule:
         self._bundle, self._standing, self._settings = bundle, standing, settings
         self._random, self._mip, self._iterations = random, planner == "mip", iterations
         self._hooked = hooked
+        self._usual_plannings = settings.planning_iterations[bundle.work > settings.small_part]
         self._stages = self._course()
         self.stage: Stage | None = next(self._stages)
         self.stopped: Stopped = "converged"
@@ -71,14 +72,12 @@ class Schedule:
 
     def _course(self) -> Generator[Stage, None, Stopped]:
         shares, (plannings, tunings) = self._shares(), self._counts()
-        planning = shares.planning / max(plannings / self._settings.planning_iterations, 1)
+        planning = shares.planning / max(plannings / self._usual_plannings, 1)
         closing = (shares.tuning,) * min(tunings, _USUAL_TUNING_ITERATIONS)
         yield Stage("families", shares.families, (planning,) * plannings + closing)
 
-        patience = (
-            plannings if self._iterations else round(math.sqrt(max(self._settings.effort, 1)))
-        )
-        fruitless = 0
+        patience = self._settings.fruitless_plannings * math.sqrt(max(self._settings.effort, 1))
+        patience, fruitless = plannings if self._iterations else patience, 0
         for number in range(1, plannings + 1):
             # The MIP's time is best spent once the LP's plans have shown which lead times to take.
             integer = self._mip and (number > 1 or plannings == 1 or self._hooked)
@@ -112,7 +111,7 @@ class Schedule:
             plannings = int(self._bundle.planned)
             return plannings, tunings if most is None else most - plannings
         if most is None:
-            return min(max(round(settings.planning_iterations * root), 1), 10), tunings
+            return min(max(round(self._usual_plannings * root), 1), 12), tunings
         tunings = min(tunings, most // 2)
         return most - tunings, tunings
 

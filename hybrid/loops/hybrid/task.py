@@ -64,6 +64,7 @@ class Assumptions:
     risk: bool
     label: str
     plain: bool = False  # as `once` plans
+    warm: bool = False  # whether the search for lots starts from the best rules' schedule
 
 
 @dataclass(frozen=True, eq=False)

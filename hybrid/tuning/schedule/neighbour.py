@@ -26,6 +26,8 @@ class Wiring:
         self.draws = sparse.csr_array(
             (quantities, (sources.astype(int), routes.astype(int))), shape
         )
+        held = np.array([[not stock.vendor] for stock in network.stocks])
+        self._touching = self.feeds + self.draws.multiply(held)
         self.routes_out = list(self.draws.tolil().rows)
         self.mates = [
             np.array([number] if route.lane is None else network.lane_routes[route.lane])
@@ -34,6 +36,10 @@ class Wiring:
         self.delay = np.ceil(flows.delay + 0.5 * flows.delay_sd - 0.5).astype(np.int64)
         self.due = np.minimum(np.arange(network.periods) + self.delay[:, None], network.periods)
         self.slack = _SLACK * flows.swing
+
+    def around(self, routes: Flags) -> Flags:
+        """These routes, and those that fill or draw on the same stocks."""
+        return (self._touching @ routes) @ self._touching > 0
 
 
 class Averages:

@@ -74,14 +74,15 @@ def _proposal(
     key = min(rules, key=lambda key: objective.scores(rules[key], glance).sum())
     changed, moved = neighbours[key].changed_periods(), rules[key]
     window = slice(max(changed[0] - _BEFORE, 0), changed[-1] + _AFTER + 1)
-    parts = objective.in_parts(neighbours[key].changed_routes())
+    routes = averages.wiring.around(neighbours[key].changed_routes())
+    parts = objective.in_parts(routes)
 
-    def tuned(start: Rules, batch: int, length: float) -> Rules:
-        parameters = PolicyParameters(objective, start, window, parts)
-        return reoptimized(objective, parameters, search.steps, batch, length)
+    def tuned(start: Rules, length: float) -> Rules:
+        parameters = PolicyParameters(objective, start, window, routes)
+        return reoptimized(objective, parameters, search.steps, search.batch, length)
 
     trial = objective.engine.kept(objective.draws(search.trial))
-    once = tuned(moved, search.batch, 0.12)
+    once = tuned(moved, search.first_step)
     held, as_moved, as_tuned = (
         objective.scores(each, trial)[:, parts].mean() for each in (averages.rules, moved, once)
     )
@@ -89,7 +90,7 @@ def _proposal(
         return _Proposal(key)
     if as_moved < as_tuned:  # with fixed demand a move can empty its stocks exactly
         return _Proposal(key, moved, held - as_moved)
-    return _Proposal(key, tuned(once, 2 * search.batch, 0.05), held - as_tuned)
+    return _Proposal(key, tuned(once, search.second_step), held - as_tuned)
 
 
 def _with_the_clearly_better(
