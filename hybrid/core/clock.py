@@ -13,10 +13,11 @@ class Clock:
     """
 
     def __init__(
-        self, limit: float | None = None, watch: Callable[[], float] = time.monotonic
+        self, limit: float | None = None, watch: Callable[[], float] | None = None
     ) -> None:
         self.limit = math.inf if limit is None else max(limit, 0.0)
-        self._watch, self._started = watch, watch()
+        self._watch = watch or time.monotonic
+        self._started = self._watch()
 
     @property
     def limited(self) -> bool:

@@ -60,7 +60,7 @@ DEFINITIONS = {
         "stock", "The 0.7 quantile of that error upstream: the least to hold.", by_period=True
     ),
     "release_chance": Definition(
-        "route", "How often a route with a fixed cost released in that period.", by_period=True
+        "route", "Written by 0.1 alone: how often a route released in that period.", by_period=True
     ),
     "fill_rate": Definition("stock", "The simulated fill rate of a stock that has a target."),
     "miss_price": Definition("stock", "The charge on a unit not served in time that meets it."),
