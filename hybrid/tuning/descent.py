@@ -18,6 +18,7 @@ from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Changes, Rules
 
 _JUDGING = 0.12  # of a round's work, for its test
+_SHORT_STEPS = 0.4  # of the first: from there on, noise matters more than distance
 _PERTURBATION = 0.4  # of a parameter's scale, while the steps are at their longest
 
 
@@ -62,8 +63,10 @@ def descend(
             values = parameters.bounded(values - now[parameters.part] * direction(slope))
             prices.follow(outcome, max(progress, 1 - now.max()))
             iterates.append(values)
-        verdict = incumbent.challenge(parameters.rules(np.mean(iterates[len(iterates) // 2 :], 0)))
-        idle = verdict.saving < settings.round_saving / max(settings.effort, 1.0)
+        # A round has seen far more draws than its test does, so it gets the benefit of the doubt.
+        mean = parameters.rules(np.mean(iterates[len(iterates) // 2 :], axis=0))
+        verdict = incumbent.challenge(mean, margin=-np.inf, errors=-1.0)
+        idle = verdict.saving + verdict.error < settings.round_saving / max(settings.effort, 1.0)
         length = np.where(idle, now / 2, now)
         astray = verdict.saving < -2 * verdict.error
         values = np.where(astray[parameters.part], parameters.values_of(incumbent.rules), values)
@@ -124,15 +127,18 @@ class _Pathwise:
         settings, engine = objective.settings, objective.engine
         least, most = settings.replications_a_gradient
         wanted = min(settings.periods_a_gradient / objective.network.periods, most)
-        wanted = max(wanted, least, objective.replications_with(settings.outages_a_gradient))
+        wanted = max(wanted, objective.replications_with(settings.outages_a_gradient))
+        wanted *= max(settings.effort, 1)
         a_step = budget.remaining / (settings.fewest_rounds * settings.steps_a_round[1])
         runs = a_step * engine.run_seconds / engine.gradient_seconds
-        self._batch = objective.affordable(runs, least, math.ceil(wanted * max(settings.effort, 1)))
+        self._batch = objective.affordable(runs, least, max(math.ceil(wanted), least))
+        self._largest = objective.affordable(2 * runs, least, max(math.ceil(4 * wanted), least))
         self.seconds = self._batch * engine.gradient_seconds + 2.5 * CALL_SECONDS
 
-    def __call__(self, values: Floats, _: Floats) -> tuple[Floats, Outcome]:
+    def __call__(self, values: Floats, length: Floats) -> tuple[Floats, Outcome]:
         rules = self._parameters.working_rules(values)
-        by_cell, outcome = self._objective.gradient(rules, self._batch)
+        batch = self._largest if length.max() < _SHORT_STEPS else self._batch
+        by_cell, outcome = self._objective.gradient(rules, batch)
         return by_cell.cells.take(self._parameters.cells), outcome
 
 

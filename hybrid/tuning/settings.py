@@ -104,15 +104,15 @@ class Settings:
     cheap_comparison: float = 0.002  # seconds; a tiny network gets what fits in them
     periods_a_gradient: int = 1000
     replications_a_gradient: tuple[int, int] = (16, 64)
-    outages_a_gradient: int = 8  # so many failures of the rarest kind, or steps would ignore them
-    outages_compared: int = 400
+    outages_a_gradient: int = 40  # so many failures of the rarest kind, or steps would ignore them
+    outages_compared: int = 5000
 
     # The stages of iteration 0, and their shares of it.
     textbook_share: float = 0.12  # safety factors and lot sizes
     race_share: float = 0.58  # successive halving among the families
     stationary_caps_share: float = 0.2  # the rest is for targets and the final choice
     long_horizon: int = 20  # periods; on a shorter one, caps are only tuned period by period
-    most_families: int = 4  # that are tuned
+    most_families: int = 6  # that are tuned
     most_compass_parameters: int = 12  # of a part; with more, SPSA takes over
 
     # The stages of an iteration that plans.

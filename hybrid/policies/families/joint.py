@@ -19,7 +19,7 @@ def whole_vehicles(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
     for lane, routes in _lanes_worth_filling(textbook):
         for route in routes:
             lot = lane.vehicle_size / flows.network.stocks[flows.stock[route]].size
-            rules.reorder_point[route] = textbook.base_stock[route] - lot / 2
+            rules.reorder_point[route] = textbook.base_stock[route] - flows.mean[route] / 2
             rules.order_up_to[route], rules.quantity[route] = np.nan, lot
             rules.share[route] = 1.0
     yield "(R,nQ) in whole vehicles", rules
