@@ -12,7 +12,7 @@ from hybrid.tuning.budget import Budget
 from hybrid.tuning.calibration import calibrated
 from hybrid.tuning.caps import with_caps
 from hybrid.tuning.engine import sum_by_part
-from hybrid.tuning.levels import is_stationary, tuned_levels
+from hybrid.tuning.levels import has_jumps, is_stationary, tuned_levels
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.selection import (
     Candidate,
@@ -57,8 +57,9 @@ def best_policy(
     offer(leading)
 
     rules = leading.rules
+    steady = is_stationary(objective, rules) | has_jumps(objective, rules)
     long = objective.network.periods >= settings.long_horizon
-    if settings.caps and long and (steady := is_stationary(objective, rules)).any():
+    if settings.caps and long and steady.any():
         stage = budget.rest(settings.stationary_caps_share / (1 - settings.race_share))
         capped = spliced(parts, steady, with_caps(objective, rules, stationary=True), rules)
         if differing(objective, capped, rules).any():

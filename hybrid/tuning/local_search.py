@@ -50,10 +50,13 @@ def _by_period(
     if settings.calendar_search and not keep_schedule and worth_searching(objective, rules, stage):
         rules = search_schedule(objective, rules, stage)
     else:
+        stage = budget.until(settings.first_descent_share)
         start = rules
-        rules = descend(objective, start, budget.until(settings.first_descent_share), schedule)
+        rules = cheaper(
+            objective, start, descend(objective, start, stage.until(0.9), schedule), stage.rest()
+        )
         if not differing(objective, start, rules).any():  # those steps were too long for them
-            schedule = settings.finest
+            return descend(objective, rules, budget.rest(), settings.finest)
     if settings.caps and not budget.expired:
         stage = budget.rest(settings.caps_share)
         capped = descend(objective, with_caps(objective, rules), stage.until(0.9), schedule)

@@ -45,7 +45,7 @@ class ScheduleSearch:
     final: int = 512  # and that decide
     near: float = 0.002  # that is, at most this much dearer
     fewest_rounds: int = 3  # with work for fewer, it is better spent on the levels
-    fruitless_rounds: int = 8  # in a row, which end the search
+    fruitless_rounds: int = 12  # in a row, which end the search
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class Settings:
 
     # When more work no longer pays. Savings are shares of the cost that rules can change.
     round_saving: float = 0.0003  # a round of descent that saves less halves its steps
-    iteration_saving: float = 0.002  # an iteration that saves less is the last of its kind
+    iteration_saving: float = 0.0015  # an iteration that saves less is the last of its kind
     simplicity: float = 0.002  # what another family must save on a stationary policy
     by_period_saving: float = 0.0005  # and what tuning that by period must
     behind: float = 0.02  # a plan this much dearer than the best rules gets no local search
@@ -102,7 +102,7 @@ class Settings:
     periods_compared: int = 40_000
     replications_compared: tuple[int, int] = (16, 1024)
     cheap_comparison: float = 0.002  # seconds; a tiny network gets what fits in them
-    periods_a_gradient: int = 1000
+    periods_a_gradient: int = 2000
     replications_a_gradient: tuple[int, int] = (16, 64)
     outages_a_gradient: int = 40  # so many failures of the rarest kind, or steps would ignore them
     outages_compared: int = 5000
@@ -128,7 +128,7 @@ class Settings:
     targets_share: float = 0.2  # kept for the last shift to any fill rate targets
     levels_share: float = 0.4  # for policies that iteration 0 had no work to finish
     schedule: ScheduleSearch = ScheduleSearch()
-    schedule_share: float = 0.8
+    schedule_share: float = 0.72
     first_descent_share: float = 0.35  # where there is no schedule to search
     caps_share: float = 0.5  # of what those leave; the finest descent has the rest
 

@@ -19,7 +19,7 @@ from sim_models.arrays import Floats
 from sim_models.network.model import Network
 
 _LP_SECONDS_A_UNIT = 4e-5  # of Network.work, to build and solve an LP once
-_SECONDS_AN_EFFORT = {"lp": 0.6, "mip": 15.0}
+_SECONDS_AN_EFFORT = {"lp": 0.35, "mip": 15.0}
 _CHAIN_WORK = 600  # on a larger network, an effort takes the LP longer
 _MOST_LP_EFFORT = 4.0
 _CHOICES_DRAWN = (0, 1, 1, 2, 3, 3)  # places in DELAY_QUANTILES, and then the slack
@@ -124,7 +124,7 @@ def _solved(
     patience = seconds = clock.remaining if clock.limited else None
     if patience is not None and (integer or has_lots):
         seconds = min(max(budget.wall.remaining, 3 * lp_seconds(network)), patience)
-    slowness = 1.0 if integer else min(max(network.work / _CHAIN_WORK, 1.0), 4.0)
+    slowness = 1.0 if integer else min(max(network.work / _CHAIN_WORK, 1.0) ** 1.5, 8.0)
     effort = budget.work.remaining / (slowness * _SECONDS_AN_EFFORT["mip" if integer else "lp"])
     effort = min(effort, math.inf if integer else _MOST_LP_EFFORT)
     solve: Callable[..., Plan] = planner.solve_mip if integer else planner.combine_lots
