@@ -111,6 +111,12 @@ def priced_problem(
     return replace(problem, stocks=tuple(priced))
 
 
+def with_fixed_costs_times(factor: float, problem: Problem) -> Problem:
+    lanes = (replace(lane, fixed_cost=factor * lane.fixed_cost) for lane in problem.lanes)
+    routes = (replace(route, setup_cost=factor * route.setup_cost) for route in problem.routes)
+    return replace(problem, lanes=tuple(lanes), routes=tuple(routes))
+
+
 def _expected_stock(network: Network, paths: Paths, lead_times: Floats) -> Floats:
     """[stock, period]: the net stock if the mean releases took these times to arrive."""
     lost = np.array([stock.lost_sales for stock in network.stocks])[:, np.newaxis]

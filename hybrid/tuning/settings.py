@@ -43,7 +43,7 @@ class ScheduleSearch:
     batch: int = 32  # replications for a step
     trial: int = 128  # replications that choose the finalists
     final: int = 512  # and that decide
-    near: float = 0.002  # that is, at most this much dearer
+    near: float = 0.004  # that is, at most this much dearer
     fewest_rounds: int = 3  # with work for fewer, it is better spent on the levels
     fruitless_rounds: int = 12  # in a row, which end the search
 
@@ -85,9 +85,9 @@ class Settings:
     without_randomness: Shares = Shares(families=0.02, planning=0.9, tuning=0.05)
     without_a_planner: Shares = Shares(families=0.45, planning=0.0, tuning=0.25)
     judging_share: float = 0.005  # for the cost of each iteration's rules
-    planning_iterations: tuple[int, int] = (5, 2)  # for a small part and a large one
+    planning_iterations: tuple[int, int] = (4, 2)  # for a small part and a large one
     small_part: int = 1500  # units of work; these counts grow with the root of the effort
-    fruitless_plannings: int = 2  # in a row, which end the planning
+    fruitless_plannings: int = 3  # in a row, which end the planning
     tuning_iterations: int = 3
 
     # When more work no longer pays. Savings are shares of the cost that rules can change.
@@ -118,6 +118,10 @@ class Settings:
     # The stages of an iteration that plans.
     solving_share: float = 0.45  # with the MIP a tenth more, and without randomness nearly all
     halving_share: float = 0.2  # among its plans; the rest is the winner's local search
+    lots_effort: float = (
+        3.0  # times its share, for a small part: better lots pay better than tuning
+    )
+    fixed_cost_factors: tuple[float, ...] = (1.5, 2.2, 0.7)  # that a small part's plans try in turn
     redrawn_delays: float = 0.4  # the chance that a later plan takes a route at another quantile
 
     # The end of every iteration.
@@ -140,7 +144,7 @@ class Settings:
     bold: StepSchedule = StepSchedule(cell=0.15, route=0.15, last=0.05)
     fine: StepSchedule = StepSchedule(cell=0.06, route=0.02, last=0.1)
     finest: StepSchedule = StepSchedule(cell=0.018, route=0.01, last=0.25)
-    smoothing_width: float = 1.0  # a fixed cost is spread over this much of a stock's swing
+    smoothing_width: float = 0.7  # a fixed cost is spread over this much of a stock's swing
     cap_sds: float = 1.5  # a new cap stands so far above the mean order
 
     @classmethod

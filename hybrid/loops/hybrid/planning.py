@@ -1,6 +1,5 @@
 """The plans of one iteration, made from the parameters of the iteration before."""
 
-import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
@@ -8,21 +7,27 @@ import numpy as np
 
 from hybrid.core.clock import Clock
 from hybrid.exchange.parameters import Parameters
-from hybrid.exchange.risk import DELAY_QUANTILES, priced_problem, whole_periods
+from hybrid.exchange.risk import (
+    DELAY_QUANTILES,
+    priced_problem,
+    whole_periods,
+    with_fixed_costs_times,
+)
 from hybrid.exchange.translate import planned_quantities
 from hybrid.loops.hybrid.task import Assumptions, Surroundings, Task, Trial
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.objective import SampleObjective
-from lp_models import NoPlanInTime, Plan, Planner, PlanningError, PlanningInterrupted
+from lp_models import NoPlanInTime, Plan, PlanningInterrupted
 from lp_models.plan import TooLarge
 from sim_models.arrays import Floats
 from sim_models.network.model import Network
 
 _LP_SECONDS_A_UNIT = 4e-5  # of Network.work, to build and solve an LP once
-_SECONDS_AN_EFFORT = {"lp": 0.35, "mip": 15.0}
+_SECONDS_AN_EFFORT = {"lp": 0.5, "mip": 15.0}
 _CHAIN_WORK = 600  # on a larger network, an effort takes the LP longer
 _MOST_LP_EFFORT = 4.0
-_CHOICES_DRAWN = (0, 1, 1, 2, 3, 3)  # places in DELAY_QUANTILES, and then the slack
+# Places in DELAY_QUANTILES, and then the slack, which a large part with its many connections needs.
+_CHOICES_DRAWN = ((0, 1, 1, 2, 2), (0, 1, 1, 2, 3, 3))
 
 
 def new_plans(
@@ -30,8 +35,13 @@ def new_plans(
 ) -> list[Trial]:
     """Under several assumptions, since which is best only the simulation can tell."""
     iteration, integer, clock = task.stream[0], task.stage.integer, Clock(task.seconds_left)
-    proposed = (_first if iteration == 1 else _later)(objective, task.parameters)
-    wanted = list({(e.lead_times.tobytes(), e.risk, e.plain): e for e in proposed}.values())
+    given = task.parameters
+    proposed = _first(objective, given) if iteration == 1 else _later(objective, given, iteration)
+    wanted = list(
+        {
+            (e.lead_times.tobytes(), e.risk, e.plain, e.fixed_cost_factor): e for e in proposed
+        }.values()
+    )
     wanted = [each for each in wanted if not (integer and each.plain)]
     if integer and iteration > 1:  # one longer solve gains more than two short ones
         wanted = [wanted[iteration % len(wanted)]]
@@ -72,28 +82,34 @@ def _first(objective: SampleObjective, given: Parameters) -> Iterator[Assumption
     elif any(route.lead_time_per_unit for route in network.routes):
         yield at("delay_p80")
     means = np.array([route.lead_time.expected for route in network.routes])
-    if not (has_lots and any(route.lead_time.random for route in network.routes)):
+    padded = has_lots and any(route.lead_time.random for route in network.routes)
+    if not padded or network.work <= settings.small_part:
         yield Assumptions(whole_periods(means), False, "mean delays")
     if has_lots:
         yield Assumptions(whole_periods(means), False, "the plain LP, at mean delays", plain=True)
 
 
-def _later(objective: SampleObjective, given: Parameters) -> Iterator[Assumptions]:
-    """The best rules' lead times, and a variation with a quantile of its own for each route."""
+def _later(objective: SampleObjective, given: Parameters, iteration: int) -> Iterator[Assumptions]:
+    """The best rules' lead times, with risk priced or other fixed costs; and other lead times."""
     network, settings, random = objective.network, objective.settings, objective.random
     lead_times = given.get("lead_time", whole_periods(objective.flows.delay))
     label = "the best rules' lead times" + ", risk priced" * settings.risk
-    yield Assumptions(lead_times, settings.risk, label, warm=True)
+    yield Assumptions(lead_times, settings.risk, label)
+    if network.work <= settings.small_part and network.has_fixed_cost.any():
+        # Under uncertainty a lot may take more than one trip, and needs a buffer of its own.
+        factor = settings.fixed_cost_factors[(iteration - 2) % len(settings.fixed_cost_factors)]
+        yield Assumptions(lead_times, False, f"fixed costs × {factor}", fixed_cost_factor=factor)
     if not (settings.lead_times and len(lead_times)):
         return
     quantiles = [whole_periods(given[name]) for name in DELAY_QUANTILES]
     choices = np.array([*quantiles, _with_slack(objective, given)])
+    drawn = _CHOICES_DRAWN[network.work > settings.small_part]
     processes = [(number,) for number, route in enumerate(network.routes) if route.lane is None]
     for _ in range(10):
         varied = lead_times.copy()
         for routes in map(list, [*network.lane_routes, *processes]):
             if random.random() < settings.redrawn_delays:
-                varied[routes] = choices[random.choice(_CHOICES_DRAWN), routes]
+                varied[routes] = choices[random.choice(drawn), routes]
         if (varied != lead_times).any():
             break
     yield Assumptions(varied, False, "some delays at another quantile")
@@ -120,33 +136,24 @@ def _solved(
     problem = priced_problem(
         network, task.parameters, assumptions.lead_times, risk=assumptions.risk
     )
+    problem = with_fixed_costs_times(assumptions.fixed_cost_factor, problem)
     planner, has_lots = around.planner(problem, around.halt), network.has_fixed_cost.any()
     patience = seconds = clock.remaining if clock.limited else None
     if patience is not None and (integer or has_lots):
         seconds = min(max(budget.wall.remaining, 3 * lp_seconds(network)), patience)
     slowness = 1.0 if integer else min(max(network.work / _CHAIN_WORK, 1.0) ** 1.5, 8.0)
     effort = budget.work.remaining / (slowness * _SECONDS_AN_EFFORT["mip" if integer else "lp"])
-    effort = min(effort, math.inf if integer else _MOST_LP_EFFORT)
+    if not integer:
+        small = network.work <= task.settings.small_part
+        effort = min(effort * (task.settings.lots_effort if small else 1.0), _MOST_LP_EFFORT)
     solve: Callable[..., Plan] = planner.solve_mip if integer else planner.combine_lots
     try:
         if assumptions.plain or not (integer or task.settings.lots):
             return planner.solve_lp(patience)
-        start = _on_the_best_schedule(planner, task, seconds) if assumptions.warm else None
-        plan = solve(start, effort, seconds, seed=int(objective.random.integers(2**31)))
+        plan = solve(effort=effort, seconds=seconds, seed=int(objective.random.integers(2**31)))
     except PlanningInterrupted as interruption:
         if interruption.plan is not None:
             around.offer_plan(planned_quantities(network, interruption.plan))
         raise
     objective.count_work(budget.work.remaining * (integer or has_lots))
     return plan
-
-
-def _on_the_best_schedule(planner: Planner, task: Task, seconds: float | None) -> Plan | None:
-    """A plan that orders when the best rules do, if they follow a schedule."""
-    rules = task.rivals[0].rules
-    if np.isnan(rules.reorder_point).all():
-        with suppress(PlanningError):  # a hook, or whole lots, may rule that schedule out
-            return planner.solve_on_calendar(
-                ~np.isnan(rules.order_up_to) | (rules.quantity > 0), seconds
-            )
-    return None

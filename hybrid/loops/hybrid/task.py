@@ -64,7 +64,7 @@ class Assumptions:
     risk: bool
     label: str
     plain: bool = False  # as `once` plans
-    warm: bool = False  # whether the search for lots starts from the best rules' schedule
+    fixed_cost_factor: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -77,12 +77,12 @@ def _proposal(
     routes = averages.wiring.around(neighbours[key].changed_routes())
     parts = objective.in_parts(routes)
 
-    def tuned(start: Rules, length: float) -> Rules:
+    def tuned(start: Rules, length: float, batch: int) -> Rules:
         parameters = PolicyParameters(objective, start, window, routes)
-        return reoptimized(objective, parameters, search.steps, search.batch, length)
+        return reoptimized(objective, parameters, search.steps, batch, length)
 
     trial = objective.engine.kept(objective.draws(search.trial))
-    once = tuned(moved, search.first_step)
+    once = tuned(moved, search.first_step, search.batch)
     held, as_moved, as_tuned = (
         objective.scores(each, trial)[:, parts].mean() for each in (averages.rules, moved, once)
     )
@@ -90,7 +90,7 @@ def _proposal(
         return _Proposal(key)
     if as_moved < as_tuned:  # with fixed demand a move can empty its stocks exactly
         return _Proposal(key, moved, held - as_moved)
-    return _Proposal(key, tuned(once, search.second_step), held - as_tuned)
+    return _Proposal(key, tuned(once, search.second_step, 2 * search.batch), held - as_tuned)
 
 
 def _with_the_clearly_better(
