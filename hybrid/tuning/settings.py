@@ -119,7 +119,7 @@ class Settings:
     solving_share: float = 0.45  # with the MIP a tenth more, and without randomness nearly all
     halving_share: float = 0.2  # among its plans; the rest is the winner's local search
     lots_effort: float = (
-        3.0  # times its share, for a small part: better lots pay better than tuning
+        3.0  # times its share, for a small part, where good lots pay best
     )
     fixed_cost_factors: tuple[float, ...] = (1.5, 2.2, 0.7)  # that a small part's plans try in turn
     redrawn_delays: float = 0.4  # the chance that a later plan takes a route at another quantile
