@@ -80,7 +80,7 @@ class Execution:
         run = self._run
         run.hooks.progress(Started(self._record.id, run.scenario.name, self._method))
         with run.clock.paused():
-            loop = self._job.loop  # importing it, and Pyomo with it, is no part of the work
+            loop = self._job.loop  # importing it is no part of the work
             run.simulator.prepare(run.tell)
             if run.system is not self._job.system:
                 self._job.system.prepare(run.engine)

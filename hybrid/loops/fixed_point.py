@@ -4,12 +4,14 @@ resumed loop is the same loop, started later."""
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from threading import Event
 from typing import Protocol, cast
 
 import numpy as np
 
+import lp_models
 from hybrid.core.errors import HybridError
 from hybrid.core.files import replacing
 from hybrid.core.intervals import mean_of
@@ -19,7 +21,7 @@ from hybrid.loops.base import Finding, Run, Stopped
 from hybrid.progress import Iteration
 from hybrid.replications import Block
 from hybrid.systems.network.system import NetworkSystem
-from lp_models import Plan, Planner, PlanningInterrupted, Problem
+from lp_models import Plan, PlanningInterrupted, Problem
 from sim_models.network.observations import Observations
 from sim_models.network.outcome import COST_KINDS, Outcome, Paths
 from sim_models.network.rules import Rules
@@ -91,10 +93,15 @@ class Exchange:
     def rules(self, iteration: int) -> Rules:
         return self.system.read_rules(self.run.record.read("rules", iteration))
 
-    def planner(self, problem: Problem, stop: Event | None = None) -> Planner:
+    def load_planner(self) -> None:
+        """Pyomo is slow to import, which is no part of the work."""
+        with self.run.clock.paused():
+            import_module("lp_models.planner")
+
+    def planner(self, problem: Problem, stop: Event | None = None) -> "lp_models.Planner":
         """With the user's constraints. Its model is written out, if the user asked for that."""
         options = self.run.options
-        planner = Planner(problem, hook=self.run.hooks.model_hook, stop=stop)
+        planner = lp_models.Planner(problem, hook=self.run.hooks.model_hook, stop=stop)
         if options.write_model:
             with replacing(Path(options.write_model)) as draft:
                 planner.write(str(draft), integer=options.planner == "mip")
@@ -103,6 +110,7 @@ class Exchange:
     def solve(self, problem: Problem, share_of_time: float) -> Plan:
         """The plain LP or MIP. On Ctrl-C, its incumbent competes with the best rules so far."""
         self.run.step(f"Solving the {self.run.options.planner.upper()}")
+        self.load_planner()
         planner = self.planner(problem)
         solve: Callable[..., Plan]
         solve = planner.solve_mip if self.run.options.planner == "mip" else planner.solve_lp

@@ -92,7 +92,7 @@ class Settings:
 
     # When more work no longer pays. Savings are shares of the cost that rules can change.
     round_saving: float = 0.0003  # a round of descent that saves less halves its steps
-    iteration_saving: float = 0.0015  # an iteration that saves less is the last of its kind
+    iteration_saving: float = 0.003  # an iteration that saves less is the last of its kind
     simplicity: float = 0.002  # what another family must save on a stationary policy
     by_period_saving: float = 0.0005  # and what tuning that by period must
     behind: float = 0.02  # a plan this much dearer than the best rules gets no local search
@@ -118,9 +118,7 @@ class Settings:
     # The stages of an iteration that plans.
     solving_share: float = 0.45  # with the MIP a tenth more, and without randomness nearly all
     halving_share: float = 0.2  # among its plans; the rest is the winner's local search
-    lots_effort: float = (
-        3.0  # times its share, for a small part, where good lots pay best
-    )
+    lots_effort: float = 3.0  # times its share, for a small part, where good lots pay best
     fixed_cost_factors: tuple[float, ...] = (1.5, 2.2, 0.7)  # that a small part's plans try in turn
     redrawn_delays: float = 0.4  # the chance that a later plan takes a route at another quantile
 

@@ -21,7 +21,7 @@ _OBSERVED = 8  # SimPy replications, for the delays of a plan that no database r
 
 def hybrid_loop(run: Run) -> Finding:
     exchange = HybridExchange(run)
-    exchange.load_compiled_code()
+    exchange.load_libraries()
     exchange.catch_up()
     improvement, clock = exchange.improvement, run.clock
     try:

@@ -81,14 +81,16 @@ class HybridExchange(Exchange):
         count = min(max(int(seconds / simpy_seconds(self.network)), 1), OBSERVED_REPLICATIONS)
         return Block.OBSERVING.take(count if self.system.random else 1)
 
-    def load_compiled_code(self) -> None:
-        """Off the clock, as a first compile would eat a short time limit."""
+    def load_libraries(self) -> None:
+        """The kernel, and Pyomo if it is needed. Off the clock, as they would eat a short limit."""
         run = self.run
         with run.clock.paused():
             if run.engine == "compiled":
                 from sim_models.network import kernel
 
                 kernel.prepare(run.notify, gradients=True, progress=compiling(run.hooks.progress))
+        if any(bundle.planned for bundle in self.improvement.bundles):
+            self.load_planner()
 
     def catch_up(self) -> None:
         """Judge the stored iterations again, which brings a resumed loop to where it was."""

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from threading import Event
 
+import lp_models
 from hybrid.core.workers import Workers
 from hybrid.exchange.parameters import Parameters
 from hybrid.loops.hybrid.schedule import Stage
 from hybrid.tuning.selection import Candidate
 from hybrid.tuning.settings import Settings
-from lp_models import Plan, Planner, Problem
+from lp_models import Plan, Problem
 from sim_models.arrays import Floats
 from sim_models.network.functions import Functions
 from sim_models.network.model import Network
@@ -42,8 +43,8 @@ def _ignore(*_: object) -> None:
     pass
 
 
-def _plain_planner(problem: Problem, halt: Event) -> Planner:
-    return Planner(problem, stop=halt)
+def _plain_planner(problem: Problem, halt: Event) -> "lp_models.Planner":
+    return lp_models.Planner(problem, stop=halt)
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Surroundings:
     """What a task has when it runs in the caller's process."""
 
     workers: Workers = field(default_factory=Workers)
-    planner: Callable[[Problem, Event], Planner] = _plain_planner
+    planner: Callable[[Problem, Event], "lp_models.Planner"] = _plain_planner
     say: Callable[[str], None] = _ignore
     offer: Callable[[Candidate], None] = _ignore  # rules for an interrupted run to keep
     offer_plan: Callable[[Rules], None] = _ignore  # the solver's, when it is interrupted

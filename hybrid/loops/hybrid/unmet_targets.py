@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+import lp_models
 from hybrid.core.clock import Clock
 from hybrid.exchange.problem import planning_problem
 from hybrid.loops.hybrid.planning import lp_seconds
 from hybrid.policies.useful import quickest_delays
 from hybrid.tuning.targets import TOLERANCE, Targets
-from lp_models import Planner, PlanningError
+from lp_models import PlanningError
 from sim_models.arrays import Floats
 from sim_models.network.diagnosis import Cause, Kind, diagnose
 from sim_models.network.model import Network
@@ -98,7 +99,7 @@ def _out_of_reach(network: Network, stocks: Collection[int], clock: Clock) -> bo
         sites=(),
     )
     try:
-        unmet = Planner(problem).solve_lp().lost.sum()
+        unmet = lp_models.Planner(problem).solve_lp().lost.sum()
     except PlanningError:
         return False
     return bool(unmet > sum(_allowed(network, stock) for stock in stocks))
