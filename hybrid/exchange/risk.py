@@ -9,6 +9,7 @@ from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.problem import planning_problem
 from hybrid.policies.flows import Flows
 from lp_models import Problem
+from lp_models.model.balance import Balance
 from sim_models.arrays import Floats
 from sim_models.network.model import Network
 from sim_models.network.observations import Observations
@@ -46,12 +47,9 @@ def relied_on(flows: Flows, paths: Paths, planned: Floats, shortest: Floats) -> 
     network = flows.network
     lead_times, shortest = whole_periods(planned), whole_periods(shortest)
     while True:
-        overdrawn = (
-            _expected_stock(network, paths, lead_times).min(axis=1) < -0.5 * flows.requirement
-        )
-        padded = (overdrawn & ~network.mean_demand.any(axis=1))[flows.stock] & (
-            lead_times > shortest
-        )
+        lowest = _expected_stock(network, paths, lead_times).min(axis=1)
+        overdrawn = (lowest < -0.5 * flows.requirement) & ~network.mean_demand.any(axis=1)
+        padded = overdrawn[flows.stock] & (lead_times > shortest)
         if not padded.any():
             return lead_times
         lead_times = lead_times - padded
@@ -121,13 +119,6 @@ def _expected_stock(network: Network, paths: Paths, lead_times: Floats) -> Float
     """[stock, period]: the net stock if the mean releases took these times to arrive."""
     lost = np.array([stock.lost_sales for stock in network.stocks])[:, np.newaxis]
     sales = np.where(lost, paths.served.mean(axis=0), paths.demand.mean(axis=0))
-    gain = network.supply + network.receipts - sales
-    gain[:, 0] += [stock.initial for stock in network.stocks]
-    delays = np.minimum(lead_times + 0.5, network.periods).astype(int)
-    for route, released, delay in zip(
-        network.routes, paths.released.mean(axis=0), delays, strict=True
-    ):
-        gain[route.stock, delay:] += released[: network.periods - delay]
-        for source, quantity in route.inputs:
-            gain[source] -= quantity * released
-    return gain.cumsum(axis=1)
+    balance = Balance(planning_problem(network, lead_times=lead_times))
+    gain = balance.inflow(paths.released.mean(axis=0)) - sales
+    return balance.initial[:, np.newaxis] + gain.cumsum(axis=1)

@@ -17,10 +17,6 @@ from sim_models.arrays import Floats
 from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Changes, Rules
 
-_JUDGING = 0.12  # of a round's work, for its test
-_SHORT_STEPS = 0.4  # of the first: from there on, noise matters more than distance
-_PERTURBATION = 0.4  # of a parameter's scale, while the steps are at their longest
-
 
 def descend(
     objective: SampleObjective,
@@ -48,7 +44,7 @@ def descend(
     fitting = budget.remaining / (settings.fewest_rounds * gradient.seconds)
     steps = int(max(min(fitting, most * math.sqrt(max(settings.effort, 1.0))), fewest))
     incumbent = Incumbent(
-        objective, rules, objective.comparing(_JUDGING * steps * gradient.seconds)
+        objective, rules, objective.comparing(settings.round_test_share * steps * gradient.seconds)
     )
     prices = PriceControl(objective.targets, parameters.tuned_parts)
     direction = _Directions(parameters, schedule)
@@ -137,7 +133,9 @@ class _Pathwise:
 
     def __call__(self, values: Floats, length: Floats) -> tuple[Floats, Outcome]:
         rules = self._parameters.working_rules(values)
-        batch = self._largest if length.max() < _SHORT_STEPS else self._batch
+        batch = (
+            self._largest if length.max() < self._objective.settings.short_steps else self._batch
+        )
         by_cell, outcome = self._objective.gradient(rules, batch)
         return by_cell.cells.take(self._parameters.cells), outcome
 
@@ -157,7 +155,7 @@ class _Perturbed:
 
     def __call__(self, values: Floats, length: Floats) -> tuple[Floats, Outcome]:
         objective, parameters, outcomes = self._objective, self._parameters, []
-        width = _PERTURBATION * np.sqrt(length)[parameters.part]
+        width = objective.settings.perturbation * np.sqrt(length)[parameters.part]
         draws = [objective.draws(self._batch) for _ in range(self._pairs)]
 
         def scores_at(signs: Floats) -> Floats:

@@ -28,9 +28,6 @@ from sim_models.network.rules import Rules
 
 STATIONARY, TIME_PHASED = "tuned stationary policy", "levels that follow the demand ahead"
 NOTHING = "ordering nothing"
-_SAFETY_STEPS, _DEPTH_STEPS = (0.0, -0.5, 0.5, 1.0, 2.0), (0.0, -0.7, 0.7)  # in sds
-_LOT_SCALES = (1.0, 0.5, 0.7, 1.4)
-_RUNS_A_FAMILY = 3000  # with work for fewer, tuning would not show what a family is worth
 _PROGRAM_SECONDS = 6e-8  # of the dynamic program, for a replication of one stock and period
 
 
@@ -50,7 +47,7 @@ def best_policy(
         return plain
 
     race = budget.until(settings.textbook_share + settings.race_share)
-    entrants = _promising(objective, plain, textbook, given, race.until(0.08))
+    entrants = _promising(objective, plain, textbook, given, race)
     offer(entrants[0])
     tuned = objective.each(_tuned, entrants, race.until(0.95))
     leading = best(objective, _plainest_first(objective, tuned), race.rest(), settings.simplicity)
@@ -78,7 +75,7 @@ def _promising(
     plain: Candidate,
     textbook: Textbook,
     given: Sequence[Candidate],
-    budget: Budget,
+    race: Budget,
 ) -> list[Candidate]:
     """The best of each part's starts, then the second best, and so on, as far as the work goes."""
     parts, settings = objective.parts, objective.settings
@@ -92,10 +89,11 @@ def _promising(
             applies.append(new)
     if len(starts) == 1:
         return starts
-    scores = mean_scores(objective, [each.rules for each in starts], budget)
+    scores = mean_scores(
+        objective, [each.rules for each in starts], race.until(settings.screening_share)
+    )
     ranking = np.argsort(np.where(applies, scores, np.inf), axis=0, kind="stable")
-    race_work = budget.work.limit / 0.08
-    affordable = int(race_work / (_RUNS_A_FAMILY * objective.engine.run_seconds))
+    affordable = int(race.work.limit / (settings.runs_a_family * objective.engine.run_seconds))
     count = max(min(affordable, settings.most_families, np.sum(applies, axis=0).max()), 1)
     return [composed(parts, starts, choice) for choice in ranking[:count]]
 
@@ -112,10 +110,15 @@ def _fitted_textbook(objective: SampleObjective, budget: Budget) -> Textbook:
     From too little stock, descent stalls on a deep network: no stock gains by holding more while
     the others that its products need are empty.
     """
-    network, flows = objective.network, objective.flows
+    network, flows, settings = objective.network, objective.flows, objective.settings
     depth = np.array(network.stock_depth)
     depths = np.unique(depth[depth > 0]) if depth.max() > 1 else np.zeros(0, np.int64)
-    trials = 2 + len(_SAFETY_STEPS) + len(_LOT_SCALES) + len(_DEPTH_STEPS) * len(depths)
+    trials = (
+        2
+        + len(settings.safety_steps)
+        + len(settings.lot_scales)
+        + len(settings.depth_steps) * len(depths)
+    )
     draws = objective.draws(objective.affordable(budget.remaining / trials, 8, 128))
     sample = objective.engine.kept(draws)
     none = np.zeros(len(depth), dtype=bool)
@@ -131,11 +134,13 @@ def _fitted_textbook(objective: SampleObjective, budget: Budget) -> Textbook:
 
     if np.ptp(network.mean_demand, axis=1).any():
         book = pick("time_phased", [none, ~none])
-    book = pick("safety", [book.safety + step for step in _SAFETY_STEPS])
+    book = pick("safety", [book.safety + step for step in settings.safety_steps])
     if flows.lot.any():
-        book = pick("lot_scale", [scale + none for scale in _LOT_SCALES])
+        book = pick("lot_scale", [scale + none for scale in settings.lot_scales])
     for level in depths:
-        book = pick("safety", [book.safety + step * (depth == level) for step in _DEPTH_STEPS])
+        book = pick(
+            "safety", [book.safety + step * (depth == level) for step in settings.depth_steps]
+        )
     return book
 
 

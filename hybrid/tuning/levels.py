@@ -10,15 +10,13 @@ from hybrid.tuning.parameters import PolicyParameters
 from sim_models.arrays import Flags
 from sim_models.network.rules import Rules
 
-_FEWEST_REPLICATIONS = 32  # on which a compass search is worth its while
-
 
 def tuned_levels(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
     """Descent follows many parameters at once, and learns the prices of fill rate targets.
     A compass search is surer on a few. SPSA serves where there are many, and cost has jumps."""
     settings, engine = objective.settings, objective.engine
     groups = most_groups(PolicyParameters(objective, rules))
-    trials = TRIALS_A_GROUP * groups * _FEWEST_REPLICATIONS * engine.run_seconds
+    trials = TRIALS_A_GROUP * groups * settings.compass_replications * engine.run_seconds
     few = (
         engine.compiled and groups <= settings.most_compass_parameters and trials < budget.remaining
     )

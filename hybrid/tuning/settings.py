@@ -1,4 +1,4 @@
-"""Every constant of the default loop. They were chosen on the 12 chains, `network`,
+"""The default loop's shares, thresholds and steps. They were chosen on the 12 chains, `network`,
 `shops` and the published problems with known optima."""
 
 from collections.abc import Mapping
@@ -37,6 +37,8 @@ class ScheduleSearch:
 
     proposals: int = 4  # in a round
     neighbours: int = 10  # from which each is picked
+    periods_before: int = 5  # a change, that belong to its window
+    periods_after: int = 3
     steps: int = 16  # of descent on its window
     first_step: float = 0.12
     second_step: float = 0.05  # of a second descent, for a proposal that comes near
@@ -111,12 +113,22 @@ class Settings:
     textbook_share: float = 0.12  # safety factors and lot sizes
     race_share: float = 0.58  # successive halving among the families
     stationary_caps_share: float = 0.2  # the rest is for targets and the final choice
+    screening_share: float = 0.08  # of a race, to pick its entrants
+    safety_steps: tuple[float, ...] = (0.0, -0.5, 0.5, 1.0, 2.0)  # sds, tried on the textbook's
+    depth_steps: tuple[float, ...] = (0.0, -0.7, 0.7)  # the same, for each depth of a network
+    lot_scales: tuple[float, ...] = (1.0, 0.5, 0.7, 1.4)
+    runs_a_family: int = 3000  # with work for fewer, tuning would not show what a family is worth
+    compass_replications: int = 32  # the fewest on which a compass search is worth its while
     long_horizon: int = 20  # periods; on a shorter one, caps are only tuned period by period
     most_families: int = 6  # that are tuned
     most_compass_parameters: int = 12  # of a part; with more, SPSA takes over
 
     # The stages of an iteration that plans.
-    solving_share: float = 0.45  # with the MIP a tenth more, and without randomness nearly all
+    solving_share: float = 0.45
+    mip_solving_share: float = 0.55
+    exact_solving_share: float = 0.95  # where nothing is random
+    most_lp_effort: float = 4.0
+    gradients_a_plan: int = 1600  # replications of descent, before a plan shows what it is worth
     halving_share: float = 0.2  # among its plans; the rest is the winner's local search
     lots_effort: float = 3.0  # times its share, for a small part, where good lots pay best
     fixed_cost_factors: tuple[float, ...] = (1.5, 2.2, 0.7)  # that a small part's plans try in turn
@@ -125,6 +137,10 @@ class Settings:
     # The end of every iteration.
     today_share: float = 0.12  # for the first period's orders, where they are whole or it is cheap
     today_seconds: float = 0.1
+    today_steps: int = 32
+    today_batch: int = 512
+    today_first_step: float = 0.1
+    closing_share: float = 0.03  # for its last comparisons
 
     # The stages of an iteration that tunes, and of the winning plan's local search.
     targets_share: float = 0.2  # kept for the last shift to any fill rate targets
@@ -137,6 +153,9 @@ class Settings:
     # Steps. A deep network needs gentle ones, as a product waits for its scarcest component.
     steps_a_round: tuple[int, int] = (8, 40)
     fewest_rounds: int = 8  # a descent short of work makes its rounds short enough for these
+    round_test_share: float = 0.12  # of a round's work
+    short_steps: float = 0.4  # of the first: from there on, noise counts, and batches are larger
+    perturbation: float = 0.4  # SPSA's, of a parameter's scale, while the steps are longest
     stationary: StepSchedule = StepSchedule(cell=0.0, route=0.2, last=0.05)
     gentle: StepSchedule = StepSchedule(cell=0.0, route=0.07, last=0.1)
     bold: StepSchedule = StepSchedule(cell=0.15, route=0.15, last=0.05)

@@ -12,23 +12,22 @@ from hybrid.tuning.parameters import PolicyParameters
 from hybrid.tuning.selection import Incumbent
 from sim_models.network.rules import Rules
 
-_STEPS, _BATCH, _FIRST_STEP = 32, 512, 0.1
-
 
 def with_todays_orders(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
     engine, smooth = objective.engine, ~has_jumps(objective, rules)
+    settings = objective.settings
     today = PolicyParameters(objective, rules, slice(1), smooth[objective.parts.of_route])
     if not (len(today) and engine.compiled and engine.random):
         return rules
     if objective.network.whole_units:  # a derivative cannot tell an order of one from none
         return compass_search(objective, today, rules, budget, first_step=0.0)
-    work = _STEPS * _BATCH * engine.gradient_seconds
-    if work > min(budget.remaining, objective.settings.today_seconds) or not engine.differentiates(
-        rules
-    ):
+    work = settings.today_steps * settings.today_batch * engine.gradient_seconds
+    if work > min(budget.remaining, settings.today_seconds) or not engine.differentiates(rules):
         return rules
     # So many gradients know better than a comparison does, unless that is sure of a loss.
     incumbent = Incumbent(objective, rules, objective.comparing(work / 10))
-    tuned = reoptimized(objective, today, _STEPS, _BATCH, _FIRST_STEP)
+    tuned = reoptimized(
+        objective, today, settings.today_steps, settings.today_batch, settings.today_first_step
+    )
     incumbent.challenge(tuned, margin=-np.inf, errors=-2.0)
     return incumbent.rules

@@ -25,8 +25,6 @@ from sim_models.network.rules import Rules
 
 BY_PERIOD = "stationary policy, tuned by period"
 PLAIN, QUANTITIES, LEVELS = "plain plan", "planned quantities", "plan with tuned buffers"
-_GRADIENTS_TO_TELL = 1600  # replications of descent, before a plan shows what it is worth
-_CLOSING = 0.03  # of an iteration, for its last comparisons
 
 
 def carry_out(task: Task, around: Surroundings | None = None) -> Attempt:
@@ -44,7 +42,7 @@ def carry_out(task: Task, around: Surroundings | None = None) -> Attempt:
     objective = SampleObjective(engine, task.settings, task.stream, prices, meter)
     step = {"families": _race_families, "planning": _plan, "tuning": _tune}[task.stage.kind]
     today = task.settings.today_share * task.settings.tuning
-    closing = today * task.network.whole_units + _CLOSING / 3
+    closing = today * task.network.whole_units + objective.settings.closing_share / 3
     attempt = step(objective, task, budget.until(1 - closing), around)
 
     candidate = attempt.candidate
@@ -70,7 +68,11 @@ def _race_families(
 def _plan(objective: SampleObjective, task: Task, budget: Budget, around: Surroundings) -> Attempt:
     """Make new plans, turn them into rules, and tune the most promising."""
     settings, network = task.settings, task.network
-    solving = settings.solving_share + 0.1 * task.stage.integer if objective.engine.random else 0.95
+    solving, halving = settings.solving_share, settings.halving_share * (1 if task.compiled else 2)
+    if not objective.engine.random:
+        solving, halving = settings.exact_solving_share, 0.0
+    elif task.stage.integer:
+        solving = settings.mip_solving_share
     trials = new_plans(objective, task, budget.until(solving), around)
     if not trials:
         return _tune(objective, task, budget.rest(), around)
@@ -83,9 +85,8 @@ def _plan(objective: SampleObjective, task: Task, budget: Budget, around: Surrou
     for rules in levels if not settings.caps else ():
         rules.max_order[:] = np.nan
     if settings.tuning:
-        halving = settings.halving_share * (1 if task.compiled else 2)
-        winner = _halved(objective, levels, budget.until(solving + halving * (solving < 0.9)))
-        stage = budget.until(1 - _CLOSING)
+        winner = _halved(objective, levels, budget.until(solving + halving))
+        stage = budget.until(1 - objective.settings.closing_share)
         if task.hooked or not _far_behind(objective, levels[winner], task.rivals[0].rules, stage):
             levels[winner] = local_search(objective, levels[winner], stage.rest(), task.hooked)
     return _chosen(objective, trials, quantities, levels, budget.rest())
@@ -96,7 +97,9 @@ def _tune(objective: SampleObjective, task: Task, budget: Budget, around: Surrou
     if not task.settings.tuning:
         return Attempt(held)
     around.say("Tuning the best rules further")
-    rules = tuned_further(objective, held.rules, budget.until(1 - _CLOSING), task.hooked)
+    rules = tuned_further(
+        objective, held.rules, budget.until(1 - objective.settings.closing_share), task.hooked
+    )
     by_period = (held.labels == STATIONARY) & ~is_stationary(objective, rules)
     labels = np.where(by_period, BY_PERIOD, held.labels)
     margin = task.settings.by_period_saving * by_period
@@ -125,9 +128,11 @@ def _halved(objective: SampleObjective, levels: list[Rules], budget: Budget) -> 
         return ranked(places, stage.rest())
 
     entrants = list(range(len(levels)))
-    affordable = int(budget.remaining / (_GRADIENTS_TO_TELL * objective.engine.gradient_seconds))
+    affordable = int(
+        budget.remaining / (settings.gradients_a_plan * objective.engine.gradient_seconds)
+    )
     if affordable < len(entrants):
-        entrants = ranked(entrants, budget.until(0.08))[: max(affordable, 1)]
+        entrants = ranked(entrants, budget.until(settings.screening_share))[: max(affordable, 1)]
     rounds = max(math.ceil(math.log2(len(entrants))), 1)
     return successive_halving(entrants, rounds, tuned_and_ranked)[0]
 
@@ -136,7 +141,7 @@ def _far_behind(objective: SampleObjective, rules: Rules, held: Rules, budget: B
     """Whether, in every part, a local search could hardly catch up with the best rules so far."""
     if objective.targets or not objective.engine.compiled:
         return False
-    new, old = mean_scores(objective, [rules, held], budget.rest(_CLOSING))
+    new, old = mean_scores(objective, [rules, held], budget.rest(objective.settings.closing_share))
     return bool((new - old > objective.settings.behind * objective.worth(old[np.newaxis])).all())
 
 

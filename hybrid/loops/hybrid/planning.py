@@ -25,7 +25,6 @@ from sim_models.network.model import Network
 _LP_SECONDS_A_UNIT = 4e-5  # of Network.work, to build and solve an LP once
 _SECONDS_AN_EFFORT = {"lp": 0.5, "mip": 15.0}
 _CHAIN_WORK = 600  # on a larger network, an effort takes the LP longer
-_MOST_LP_EFFORT = 4.0
 # Places in DELAY_QUANTILES, and then the slack, which a large part with its many connections needs.
 _CHOICES_DRAWN = ((0, 1, 1, 2, 2), (0, 1, 1, 2, 3, 3))
 
@@ -37,12 +36,8 @@ def new_plans(
     iteration, integer, clock = task.stream[0], task.stage.integer, Clock(task.seconds_left)
     given = task.parameters
     proposed = _first(objective, given) if iteration == 1 else _later(objective, given, iteration)
-    wanted = list(
-        {
-            (e.lead_times.tobytes(), e.risk, e.plain, e.fixed_cost_factor): e for e in proposed
-        }.values()
-    )
-    wanted = [each for each in wanted if not (integer and each.plain)]
+    distinct = {each.key: each for each in proposed}.values()
+    wanted = [each for each in distinct if not (integer and each.plain)]
     if integer and iteration > 1:  # one longer solve gains more than two short ones
         wanted = [wanted[iteration % len(wanted)]]
     around.say(f"Solving the {'MIP' if integer else 'LP'}")
@@ -145,7 +140,9 @@ def _solved(
     effort = budget.work.remaining / (slowness * _SECONDS_AN_EFFORT["mip" if integer else "lp"])
     if not integer:
         small = network.work <= task.settings.small_part
-        effort = min(effort * (task.settings.lots_effort if small else 1.0), _MOST_LP_EFFORT)
+        effort = min(
+            effort * (task.settings.lots_effort if small else 1.0), task.settings.most_lp_effort
+        )
     solve: Callable[..., Plan] = planner.solve_mip if integer else planner.combine_lots
     try:
         if assumptions.plain or not (integer or task.settings.lots):

@@ -67,6 +67,11 @@ class Assumptions:
     plain: bool = False  # as `once` plans
     fixed_cost_factor: float = 1.0
 
+    @property
+    def key(self) -> tuple[object, ...]:
+        """The same for those that give the same problem."""
+        return self.lead_times.tobytes(), self.risk, self.plain, self.fixed_cost_factor
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:

@@ -18,7 +18,6 @@ from hybrid.tuning.schedule.neighbour import Averages, Neighbour, Wiring
 from hybrid.tuning.selection import Incumbent, differing
 from sim_models.network.rules import Rules
 
-_BEFORE, _AFTER = 5, 3  # the periods around a change that are optimized again
 _NEIGHBOUR_SECONDS = 6e-4  # to make one
 
 
@@ -73,7 +72,9 @@ def _proposal(
     rules = {key: neighbour.rules() for key, neighbour in neighbours.items()}
     key = min(rules, key=lambda key: objective.scores(rules[key], glance).sum())
     changed, moved = neighbours[key].changed_periods(), rules[key]
-    window = slice(max(changed[0] - _BEFORE, 0), changed[-1] + _AFTER + 1)
+    window = slice(
+        max(changed[0] - search.periods_before, 0), changed[-1] + search.periods_after + 1
+    )
     routes = averages.wiring.around(neighbours[key].changed_routes())
     parts = objective.in_parts(routes)
 
