@@ -1,5 +1,5 @@
 """The default loop's shares, thresholds and steps. They were chosen on the 12 chains, `network`,
-`shops` and the published problems with known optima."""
+`shops`, three of Willems's networks and the problems with known optima."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
