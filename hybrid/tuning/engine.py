@@ -10,7 +10,7 @@ import numpy as np
 from hybrid.core.workers import Workers
 from hybrid.core.workers.pool import packed, unpack_and_call
 from hybrid.policies.flows import Flows
-from sim_models.arrays import Flags, Floats
+from sim_models.arrays import Floats
 from sim_models.network.functions import Functions
 from sim_models.network.model import Network, Parts
 from sim_models.network.outcome import Outcome, Paths, joined
@@ -71,7 +71,7 @@ class Engine:
     def goods_sold(self) -> Floats:
         """[part]: the value of its mean demand."""
         values = self.network.unit_values * self.network.mean_demand.sum(axis=1)
-        return sum_by_part(self.parts, values)
+        return self.parts.sum_of_stocks(values)
 
     def kept(self, draws: range) -> KeptDraws | range:
         """As far as memory allows."""
@@ -160,10 +160,6 @@ class Engine:
 
     def _by_part(self, outcome: Outcome) -> Outcome:
         return replace(outcome, part_costs=outcome.costs[:, np.newaxis]) if self._whole else outcome
-
-
-def sum_by_part(parts: Parts, by_stock: Floats | Flags) -> Floats:
-    return np.bincount(parts.of_stock + 1, by_stock, parts.count + 1)[1:].astype(float)
 
 
 def simpy_seconds(network: Network) -> float:

@@ -11,7 +11,6 @@ from hybrid.policies.textbook import safety_factors
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.calibration import calibrated
 from hybrid.tuning.caps import with_caps
-from hybrid.tuning.engine import sum_by_part
 from hybrid.tuning.levels import has_jumps, is_stationary, tuned_levels
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.selection import (
@@ -41,7 +40,7 @@ def best_policy(
     settings, parts = objective.settings, objective.parts
     nothing = Candidate.named(Rules.blank(objective.network), NOTHING, parts)
     textbook = _fitted_textbook(objective, budget.until(settings.textbook_share))
-    phased = sum_by_part(parts, textbook.time_phased) > 0
+    phased = parts.sum_of_stocks(textbook.time_phased) > 0
     plain = Candidate(textbook.rules, np.where(phased, TIME_PHASED, STATIONARY).astype(object))
     if budget.expired:
         return plain

@@ -45,20 +45,18 @@ def local_search(
 def _by_period(
     objective: SampleObjective, rules: Rules, budget: Budget, keep_schedule: bool
 ) -> Rules:
-    settings, schedule = objective.settings, objective.settings.fine
+    settings = objective.settings
     stage = budget.until(settings.schedule_share)
     if settings.calendar_search and not keep_schedule and worth_searching(objective, rules, stage):
         rules = search_schedule(objective, rules, stage)
     else:
         stage = budget.until(settings.first_descent_share)
-        start = rules
-        rules = cheaper(
-            objective, start, descend(objective, start, stage.until(0.9), schedule), stage.rest()
-        )
+        start, tuned = rules, descend(objective, rules, stage.until(0.9), settings.fine)
+        rules = cheaper(objective, start, tuned, stage.rest())
         if not differing(objective, start, rules).any():  # those steps were too long for them
             return descend(objective, rules, budget.rest(), settings.finest)
     if settings.caps and not budget.expired:
         stage = budget.rest(settings.caps_share)
-        capped = descend(objective, with_caps(objective, rules), stage.until(0.9), schedule)
+        capped = descend(objective, with_caps(objective, rules), stage.until(0.9), settings.fine)
         rules = cheaper(objective, rules, capped, stage.rest())
     return descend(objective, rules, budget.rest(), settings.finest)

@@ -11,7 +11,7 @@ import numpy as np
 from hybrid.policies.textbook import protection_demand
 from hybrid.replications import Block
 from hybrid.tuning.budget import Budget, Meter
-from hybrid.tuning.engine import CALL_SECONDS, Engine, KeptDraws, sum_by_part
+from hybrid.tuning.engine import CALL_SECONDS, Engine, KeptDraws
 from hybrid.tuning.settings import Settings
 from hybrid.tuning.targets import Targets
 from sim_models.arrays import Flags, Floats
@@ -114,8 +114,8 @@ class SampleObjective:
         """[replication, part]: the cost, with unmet demand at the price of its target."""
         return self.targets.scores(self.outcome(rules, draws))
 
-    def paths(self, rules: Rules, most: int = 128) -> Paths:
-        draws = self.draws(self.affordable(0.1, 16, most))
+    def paths(self, rules: Rules) -> Paths:
+        draws = self.draws(self.affordable(0.1, 16, 128))
         self.count_work(2 * (self.engine.run_seconds * len(draws) + CALL_SECONDS))
         return self.engine.paths(rules, draws)
 
@@ -136,7 +136,7 @@ class SampleObjective:
 
     def in_parts(self, routes: Flags) -> Flags:
         """[part]: whether it has any of these routes."""
-        return np.bincount(self.parts.of_route, routes, self.parts.count) > 0
+        return self.parts.sum_of_routes(routes) > 0
 
     def worth(self, scores: Floats) -> Floats:
         """[part]: the cost that rules can change, which leaves out the goods that are sold."""
@@ -149,7 +149,7 @@ class SampleObjective:
         if self.network.whole_units:
             return np.ones(self.parts.count, dtype=bool)
         demand = self.engine.demand(Block.SEARCHING.take(1))[0]
-        return sum_by_part(self.parts, (demand % 1).sum(axis=1)) == 0
+        return self.parts.sum_of_stocks((demand % 1).sum(axis=1)) == 0
 
     @cached_property
     def scale(self) -> Floats:

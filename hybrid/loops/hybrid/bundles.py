@@ -9,7 +9,6 @@ import numpy as np
 
 from hybrid.exchange.parameters import DEFINITIONS, Parameters
 from hybrid.policies.flows import Flows
-from hybrid.tuning.engine import sum_by_part
 from hybrid.tuning.settings import Settings
 from sim_models.arrays import Flags, Ints
 from sim_models.network.model import Network, Parts
@@ -74,9 +73,9 @@ def bundled(network: Network, parts: Parts, planned: Flags, settings: Settings) 
     if parts.count <= 1:
         return [Bundle(network, np.arange(parts.count), any(planned), network.work, network.work)]
     links = [max(len(route.inputs), 1) for route in network.routes]
-    work = sum_by_part(parts, np.ones(len(network.stocks))) + _by_part(parts, links)
+    work = parts.sum_of_stocks(np.ones(len(network.stocks))) + parts.sum_of_routes(links)
     work *= network.periods
-    has_lots = _by_part(parts, network.has_fixed_cost) > 0
+    has_lots = parts.sum_of_routes(network.has_fixed_cost) > 0
     kinds = list(zip(planned, _is_random(network, parts), has_lots, strict=True))
     many = planned.sum() > settings.most_planned_alone
     room = {
@@ -101,17 +100,17 @@ def reasons_not_to_plan(flows: Flows, parts: Parts, settings: Settings) -> np.nd
     network = flows.network
 
     def any_route(flags: Flags | list[bool]) -> Flags:
-        return _by_part(parts, flags) > 0
+        return parts.sum_of_routes(flags) > 0
 
     def any_stock(flags: Flags | list[bool]) -> Flags:
-        return sum_by_part(parts, np.asarray(flags)) > 0
+        return parts.sum_of_stocks(flags) > 0
 
     limited = any_route(_is_limited(network)) | any_stock(_has_a_limit(network))
     lumpy = flows.has_large_lots
     fixed_costs, lots = any_route(network.has_fixed_cost), any_route(lumpy)
     steady_lots = any_route(lumpy & (flows.noise < _NOISY * flows.requirement)[flows.stock])
     choice = any_stock([len(routes) > 1 for routes in network.routes_into])
-    stocks = sum_by_part(parts, np.ones(len(network.stocks)))
+    stocks = parts.sum_of_stocks(np.ones(len(network.stocks)))
     routes, one_stock = np.bincount(parts.of_route, minlength=parts.count), stocks == 1
     wanted = [stock.final_stock > 0 or stock.initial < 0 for stock in network.stocks]
     has_demand = any_stock(np.logical_or(network.mean_demand.sum(axis=1), wanted))
@@ -149,10 +148,6 @@ def _is_random(network: Network, parts: Parts) -> Flags:
     uncertain = np.array([route.lead_time.random for route in network.routes], dtype=bool)
     for outage in network.outages:
         uncertain[list(outage.routes)] |= outage.chance > 0
-    return (_by_part(parts, uncertain) > 0) | (
-        sum_by_part(parts, network.demand_sd.sum(axis=1)) > 0
+    return (parts.sum_of_routes(uncertain) > 0) | (
+        parts.sum_of_stocks(network.demand_sd.sum(axis=1)) > 0
     )
-
-
-def _by_part(parts: Parts, by_route: Flags | list[bool] | list[int]) -> np.ndarray:
-    return np.bincount(parts.of_route, np.asarray(by_route, dtype=float), parts.count)

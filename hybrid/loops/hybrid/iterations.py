@@ -82,8 +82,9 @@ def _plan(objective: SampleObjective, task: Task, budget: Budget, around: Surrou
 
     around.say("Tuning the plan's buffers")
     levels = [planned_levels(objective.flows, t.plan, only_as_planned=task.hooked) for t in trials]
-    for rules in levels if not settings.caps else ():
-        rules.max_order[:] = np.nan
+    if not settings.caps:
+        for rules in levels:
+            rules.max_order[:] = np.nan
     if settings.tuning:
         winner = _halved(objective, levels, budget.until(solving + halving))
         stage = budget.until(1 - objective.settings.closing_share)

@@ -67,7 +67,7 @@ class Gradient:
 class Kernel:
     """Any number of threads may use one at once.
 
-    `run`, `gradient` and `variants` draw their own sample paths. Their twins that end in `_on`
+    `run`, `gradient` and `variants` draw their own sample paths. `run_on` and `variants_on`
     take paths that were drawn before, by `draw` or by `source`.
     """
 
@@ -111,11 +111,6 @@ class Kernel:
         self, rules: Rules, seed: int, replications: range, shading: Smoothing | None = None
     ) -> Gradient:
         return self._gradient(rules, self._samples(seed, replications), len(replications), shading)
-
-    def gradient_on(
-        self, rules: Rules, sample: SamplePaths, smoothing: Smoothing | None = None
-    ) -> Gradient:
-        return self._gradient(rules, [sample], len(sample), smoothing)
 
     def variants(self, rules: Rules, changes: Changes, seed: int, replications: Ints) -> Outcome:
         """Many variants of the rules in one call, each on its row of replications[variant, n]."""

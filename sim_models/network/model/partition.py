@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from sim_models.arrays import Ints
+from sim_models.arrays import Floats, Ints
 from sim_models.network.model.structure import AnyNetwork, Structure
 
 NO_PART = -1
@@ -22,6 +23,16 @@ class Parts:
     count: int
     of_stock: Ints
     of_route: Ints
+
+    def sum_of_stocks(self, figures: ArrayLike) -> Floats:
+        """[part], from a figure for each stock. Those of vendors are left out."""
+        return np.bincount(self.of_stock - NO_PART, np.asarray(figures, float), self.count + 1)[
+            1:
+        ].astype(float)
+
+    def sum_of_routes(self, figures: ArrayLike) -> Floats:
+        """[part], from a figure for each route."""
+        return np.bincount(self.of_route, np.asarray(figures, float), self.count).astype(float)
 
 
 def independent_parts(network: Structure) -> Parts:
