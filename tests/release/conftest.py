@@ -7,13 +7,14 @@ import pytest
 HERE = Path(__file__).parent
 
 
-@pytest.fixture(scope="session")
-def release():
-    """What version 0.1.0 offered, as `record.py` found it there."""
-    return json.loads((HERE / "interface.json").read_text(encoding="utf-8"))
+@pytest.fixture(scope="session", params=[1, 2], ids="format {}".format)
+def release(request):
+    """What the release of that database format offered, as `record.py` found it there."""
+    text = (HERE / f"interface-{request.param}.json").read_text(encoding="utf-8")
+    return json.loads(text) | {"format": request.param}
 
 
 @pytest.fixture
-def db(tmp_path):
-    """A copy of the database that version 0.1.0 wrote, in `record.write_database`."""
-    return Path(shutil.copy(HERE / "format-1.db", tmp_path))
+def db(release, tmp_path):
+    """A copy of the database that the release wrote, in `record.write_database`."""
+    return Path(shutil.copy(HERE / f"format-{release['format']}.db", tmp_path))

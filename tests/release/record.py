@@ -1,10 +1,9 @@
-"""Records what version 0.1.0 offered, in interface.json and format-1.db beside this file.
+"""Records what a release offers, in interface-N.json and format-N.db, N being its database format.
 
-Only that version may run it, from a checkout of commit 94cd16e, whose manual it reads:
-`PYTHONPATH=. python /path/to/record.py`. The two files are never made by a later version.
+Only the release itself may run it, from a checkout, whose manual it reads:
+`PYTHONPATH=. python /path/to/record.py`. Format 1 is commit 94cd16e, and format 2 is 3b99498.
 """
 
-import dataclasses
 import inspect
 import json
 import multiprocessing
@@ -19,10 +18,13 @@ from pathlib import Path
 import hybrid
 import lp_models
 from hybrid.progress import Iteration
+from hybrid.search import registry
+from hybrid.store.schema import FORMAT
+from hybrid.tuning.settings import SWITCHES
 from tests.shops import shop, uncertain_shop
 
 HERE = Path(__file__).parent
-DB = HERE / "format-1.db"
+DB = HERE / f"format-{FORMAT}.db"
 PAGES = [Path("README.md"), *Path("docs").rglob("*.md"), *Path("docs").rglob("*.py")]
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 CODE = " ".join(re.findall(r"```.*?```|`[^`]*`", MANUAL, re.DOTALL))
@@ -35,8 +37,14 @@ NAMES = [
     "hybrid.replications:Block",
     "sim_models.network.kernel:Kernel",
 ]
-NOT_MADE_BY_USERS = ("Comparison", "Evaluator", "Found", "Result", "Run", "Scenario", "Block")
-COMMANDS = ("new", "check", "simulate", "run", "compare", "runs", "show", "export", "report")
+NOT_MADE_BY_USERS = (
+    *("Backtest", "Block", "Comparison", "Evaluator", "ForecastResult", "Found", "Result"),
+    *("Run", "Scenario"),
+)
+COMMANDS = (
+    *("new", "check", "forecast", "simulate", "run", "compare", "backtest", "resume"),
+    *("runs", "show", "export", "report"),
+)
 
 
 def arguments(function):
@@ -66,14 +74,6 @@ def signatures():
             ):
                 is_method = inspect.isroutine(value) and callable(value)
                 found[f"{name}.{member}"] = arguments(value if is_method else None.__init__)
-    pricing = "seed replications time_limit engine workers scheduler functions executor progress"
-    options = [pkgutil.resolve_name(f"hybrid.options:{name}") for name in ("Options", "Hooks")]
-    every = " ".join(field.name for kind in options for field in dataclasses.fields(kind))
-    resuming = "time_limit iterations workers scheduler executor progress loop functions model_hook"
-    keywords = {"run": every, "compare": every, "simulate": pricing, "resume": resuming}
-    keywords["compare"] = every.replace(" write_model", "")  # which it refused
-    for call, names in keywords.items():
-        found[f"hybrid:{call}"]["keywords"] += f" {names}"
     return {name: {k: v for k, v in kinds.items() if v} for name, kinds in found.items()}
 
 
@@ -103,15 +103,13 @@ def printed(*line):
 def flags():
     return {
         command: " ".join(sorted(set(re.findall(r"--[a-z-]+", printed(command, "--help")))))
-        for command in (*COMMANDS, "resume")
+        for command in COMMANDS
     }
 
 
 def loop_options():
-    registry = pkgutil.resolve_name("hybrid.search.registry")
-    loops = {name: registry._load(name)() for name in registry.SEARCHES}
-    loops["hybrid"] = pkgutil.resolve_name("hybrid.tuning.ingredients:Ingredients")()
-    return {name: registry.option_defaults(loop) for name, loop in loops.items()}
+    loops = {name: registry.option_defaults(registry._load(name)()) for name in registry.SEARCHES}
+    return loops | {"hybrid": dict.fromkeys(SWITCHES, True)}
 
 
 def pyomo_names():
@@ -126,7 +124,7 @@ def pyomo_names():
 
 
 def example_costs():
-    names = sorted(os.listdir("data"))
+    names = sorted(path.parent.name for path in Path("data").glob("*/settings.csv"))
     results = {name: hybrid.simulate(name, seed=7, replications=5) for name in names}
     return {name: each.measures[each.objective].mean for name, each in results.items()}
 
@@ -157,15 +155,20 @@ def write_database():
         victim = multiprocessing.get_context("spawn").Process(target=stopped_run, **task)
         victim.start()
         victim.join()
+    tea_shop = pathless("docs/examples/tea-shop")
+    hybrid.backtest(tea_shop, 2, "once,cover", db=DB)
+    hybrid.optimize(lambda x, _: x["a"], {"a": hybrid.Real(0, 1)}, budget=50, db=DB)
+    hybrid.run(uncertain_shop(), "paper", iterations=1, **few, db=DB)
 
 
 def stored_runs():
-    results = (hybrid.open_run(number, db=DB) for number in hybrid.runs(DB)["id"])
-    return [{name: len(each.table(name)) for name in each.tables()} for each in results]
+    records = (hybrid.open_run(number, db=DB).record for number in hybrid.runs(DB)["id"])
+    return [{name: len(each.read(name)) for name in each.tables()} for each in records]
 
 
 def json_keys():
     lines = ["check tiny", "runs", "show 3", "show 4", "show 5", "show 8", "show --comparison 1"]
+    lines += ["show 3 --iteration 2", "show 13"]
     answers = {}
     for line in lines:
         where = [] if line.startswith("check") else ["--db", DB]
@@ -186,4 +189,5 @@ if __name__ == "__main__":
     write_database()
     parts = (signatures, attributes, flags, loop_options, pyomo_names, example_costs, json_keys)
     interface = {part.__name__: part() for part in (*parts, stored_runs)}
-    (HERE / "interface.json").write_text(json.dumps(interface, indent=1) + "\n", encoding="utf-8")
+    text = json.dumps(interface, indent=1) + "\n"
+    (HERE / f"interface-{FORMAT}.json").write_text(text, encoding="utf-8")

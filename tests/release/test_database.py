@@ -1,4 +1,4 @@
-"""Every later version opens, shows, exports, reports and resumes a database of format 1."""
+"""Every later version opens, shows, exports, reports and resumes a released database."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from tests.commands import command  # noqa: F401
 
 PAPER, DEFAULT_LOOP, SEARCH, SALES_HISTORY, DISPATCH, SEASON = range(3, 9)
 INTERRUPTED, KILLED_PAPER, KILLED_DEFAULT_LOOP, KILLED_SEARCH = range(9, 13)
+PAPER_AT_ITS_LIMIT = 15  # from format 2 on
 
 
 def layout(store):
@@ -34,9 +35,9 @@ def test_it_is_whole_before_and_after_its_migration(db, release):
     assert row_counts(db, len(then)) == then
 
 
-def test_reading_leaves_it_as_it_is(db, command):  # noqa: F811
+def test_reading_leaves_it_as_it_is(db, release, command):  # noqa: F811
     before = db.read_bytes()
-    lines = ["runs", *(f"show {number}" for number in range(1, KILLED_SEARCH + 1))]
+    lines = ["runs", *(f"show {number + 1}" for number in range(len(release["stored_runs"])))]
     lines += ["show --comparison 1", f"show {PAPER} --iteration 1"]
     for place, run in enumerate(("--comparison 1", DEFAULT_LOOP, SEARCH, KILLED_PAPER)):
         lines += [f"export {run} --out {place}", f"report {run} --out {place}.html"]
@@ -44,7 +45,8 @@ def test_reading_leaves_it_as_it_is(db, command):  # noqa: F811
         said = command(line, "--db", db)
         assert said.status == 0, (line, said.err)
     result = hybrid.open_run(PAPER, db=db)
-    assert result.table("trials").empty and result.iterations["kernel_cost"].isna().all()
+    assert result.table("trials").empty
+    assert result.iterations["kernel_cost"].isna().all() == (release["format"] == 1)
     assert db.read_bytes() == before
 
 
@@ -53,7 +55,9 @@ def test_its_comparison_is_as_worked_out_by_hand(db):
     assert hybrid.open_comparison(db=db).summary["cost"].tolist() == pytest.approx([230, 180])
 
 
-def test_a_migration_is_made_whole_or_not_at_all(db, monkeypatch):
+def test_a_migration_is_made_whole_or_not_at_all(db, release, monkeypatch):
+    if release["format"] == schema.FORMAT:
+        pytest.skip("there is nothing to migrate")
     before = db.read_bytes()
     monkeypatch.setattr(schema, "VIEWS", (*schema.VIEWS, replace(schema.VIEWS[0], select=" no")))
     with pytest.raises(hybrid.HybridError, match="refused a statement"):
@@ -61,7 +65,8 @@ def test_a_migration_is_made_whole_or_not_at_all(db, monkeypatch):
     assert db.read_bytes() == before
     monkeypatch.undo()
     hybrid.simulate("tiny", db=db)
-    assert hybrid.runs(db)["format"].fillna(1).tolist() == [1] * KILLED_SEARCH + [2]
+    formats = [release["format"]] * len(release["stored_runs"]) + [schema.FORMAT]
+    assert hybrid.runs(db)["format"].fillna(1).tolist() == formats
 
 
 @pytest.mark.parametrize("number", [PAPER, DEFAULT_LOOP, SEARCH, SALES_HISTORY, DISPATCH, SEASON])
@@ -83,3 +88,9 @@ def test_a_killed_run_resumes_and_keeps_its_iterations(db, number):
     assert resumed.status == "finished"
     assert resumed.iterations["simulated"][: len(kept)].tolist() == pytest.approx(kept)
     assert resumed.saving.mean > -resumed.saving.half_width
+
+
+def test_a_loop_that_met_its_limit_goes_on_under_a_higher_one(db, release):
+    if release["format"] == 1:
+        pytest.skip("its database has no such run")
+    assert len(hybrid.resume(PAPER_AT_ITS_LIMIT, db=db, iterations=3).iterations) > 2

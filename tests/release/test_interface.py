@@ -1,4 +1,4 @@
-"""Scripts written for version 0.1.0 keep working: its names, arguments, flags and keys stay."""
+"""Scripts written for a release keep working: its names, arguments, flags and keys stay."""
 
 import inspect
 import pkgutil
