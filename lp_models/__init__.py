@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
 from lp_models.problem import Lane, Problem, Resource, Route, Site, Stock
+from lp_models.settings import SolverSettings
 
 if TYPE_CHECKING:
     from lp_models.planner import Planner
@@ -19,6 +20,7 @@ __all__ = [
     "Resource",
     "Route",
     "Site",
+    "SolverSettings",
     "Stock",
 ]
 

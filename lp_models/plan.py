@@ -1,7 +1,7 @@
 """What a planner hands back, or raises."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from lp_models.arrays import TOLERANCE, Flags, Floats
 
@@ -37,13 +37,26 @@ class Plan:
     @property
     def gap(self) -> float | None:
         """The most by which the objective can be above the optimum, as a share of it."""
-        if self.bound is None:
-            return None
-        return max(self.objective - self.bound, 0.0) / abs(self.objective or 1.0)
+        return None if self.bound is None else relative_gap(self.objective, self.bound)
+
+
+class Bound(NamedTuple):
+    """A cost that no plan is under. If it is `proven`, some plan has that cost."""
+
+    cost: float
+    proven: bool
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    return max(objective - bound, 0.0) / abs(objective or 1.0)
 
 
 class PlanningError(Exception):
     """No plan can be given; the message says why, in the scenario's terms."""
+
+
+class Infeasible(PlanningError):
+    """No plan meets all the constraints."""
 
 
 class NoPlanInTime(PlanningError):

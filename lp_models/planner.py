@@ -23,8 +23,9 @@ from lp_models.model.lp import linear_model
 from lp_models.model.matrix import Matrix
 from lp_models.model.mip import has_integers, integer_model
 from lp_models.model.writing import write_model
-from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted, TooLarge
+from lp_models.plan import Bound, NoPlanInTime, Plan, PlanningError, PlanningInterrupted, TooLarge
 from lp_models.problem import LARGEST_LP, LARGEST_MIP, Problem
+from lp_models.settings import SolverSettings
 from lp_models.solver import PROVEN_GAP
 from lp_models.stopping import Stop
 
@@ -40,10 +41,16 @@ class Planner:
     with it, to add constraints. Without `seconds`, the same call gives the same plan."""
 
     def __init__(
-        self, problem: Problem, hook: Hook | None = None, *, stop: Event | None = None
+        self,
+        problem: Problem,
+        hook: Hook | None = None,
+        *,
+        stop: Event | None = None,
+        settings: SolverSettings | None = None,
     ) -> None:
         """Setting `stop` does to a solve on another thread what Ctrl-C does on the main one."""
         self.problem, self._hook, self._request = problem, hook, stop
+        self._settings = settings
 
     def solve_lp(self, seconds: float | None = None) -> Plan:
         """The plain LP, which knows fixed charges and setup times only as estimates."""
@@ -70,12 +77,15 @@ class Planner:
 
     def solve_mip(
         self,
-        start: Plan | None = None,
+        start: Plan | Floats | None = None,
         effort: float = 1.0,
         seconds: float | None = None,
         seed: int = 0,
     ) -> Plan:
-        """Ends at a proof, or when the `seconds` are up; given none, when `effort` is spent."""
+        """Ends at a proof, or when the `seconds` are up; given none, when `effort` is spent.
+
+        `start` is an earlier plan, or just its releases.
+        """
         with self._solving(seconds) as stop:
             if self._hook is None and not has_integers(self.problem):
                 return self._lp_planner(stop).combine_lots(None, 0, seed)
@@ -84,11 +94,18 @@ class Planner:
                 return self._improved_in_whole_units(first, effort, stop, seed)
             return self._improved(first, effort, stop, seed)
 
+    def lower_bound(self, effort: float = 1.0, seconds: float | None = None) -> Bound:
+        """A cost that no plan is under, from the MIP: it looks for a proof, not for a plan."""
+        with self._solving(seconds) as stop:
+            return MIPPlanner(self._integer, stop).lower_bound(effort)
+
     def write(self, path: str | Path, integer: bool = False) -> None:
         """Writes the plain LP, or the MIP, as an .lp or .mps file."""
         write_model((self._integer if integer else self._plain).form.model, Path(path))
 
-    def _first_plan(self, start: Plan | None, effort: float, stop: Stop, seed: int) -> Plan | None:
+    def _first_plan(
+        self, start: Plan | Floats | None, effort: float, stop: Stop, seed: int
+    ) -> Plan | None:
         if stop.deadline < math.inf:
             effort = stop.seconds_left / SECONDS_AN_EFFORT
         try:
@@ -122,7 +139,7 @@ class Planner:
         """Branching on single units gains little for much work. So setups and lots are chosen in
         fractions, the plan is rounded, and only a small MIP is then solved in whole units."""
         small = self.problem.arrival.size <= MOST_WHOLE_RELEASES
-        best, fractional = first, Planner(self.problem.in_fractions)
+        best, fractional = first, Planner(self.problem.in_fractions, settings=self._settings)
         try:
             share = stop.after((0.5 if small else 0.8) * stop.seconds_left)
             relaxed = fractional._improved(first, effort, share, seed)
@@ -189,7 +206,7 @@ class Planner:
             form.set_objective()
             if self._hook is not None:
                 apply_hook(self._hook, form)
-            return Matrix(form)
+            return Matrix(form, self._settings)
 
     @contextmanager
     def _solving(self, seconds: float | None) -> Iterator[Stop]:

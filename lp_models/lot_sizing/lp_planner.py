@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from lp_models.arrays import Flags
+from lp_models.arrays import Flags, Floats
 from lp_models.lot_sizing.rounding import in_lots_like, in_whole_lots
 from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
 from lp_models.lot_sizing.search import LotSearch
@@ -40,14 +40,15 @@ class LPPlanner:
         self.bound: float | None = None
         self.status: Status = "feasible"
 
-    def combine_lots(self, start: Plan | None, effort: float, seed: int) -> Plan:
+    def combine_lots(self, start: Plan | Floats | None, effort: float, seed: int) -> Plan:
+        start = start.release if isinstance(start, Plan) else start
         with self._keeping_the_best():
             schedules = self._first_schedules(start)
             began = time.monotonic()
             self._finish(schedules[0])
             finishing = (time.monotonic() - began) * (RUNNERS_UP + 2)
             if start is not None and self.lp.problem.lot_sized.any():
-                self._keep(in_lots_like(self.lp, start.release, self.stop))
+                self._keep(in_lots_like(self.lp, start, self.stop))
             if len(self.lp.charges) and not self._proven():
                 share = 0.5 if self.lp.problem.in_fractions.lot_sized.any() else 1.0
                 stop = self._enough.after(share * self._enough.seconds_left - finishing)
@@ -74,8 +75,8 @@ class LPPlanner:
             self._choose_lots(charges.sizes.T @ (counts == 0) == 0, effort=0)
         return self._plan()
 
-    def _first_schedules(self, start: Plan | None) -> list[Schedule]:
-        """From slope scaling and the given plan, cheapest first."""
+    def _first_schedules(self, start: Floats | None) -> list[Schedule]:
+        """From slope scaling and the given releases, cheapest first."""
         lp = self.lp
         relaxed = relaxation(lp, self.stop)
         if relaxed is None:
@@ -86,7 +87,7 @@ class LPPlanner:
         found = []
         try:
             if start is not None:
-                given = lp.evaluate(lp.fitted(lp.charges.sizes @ start.release), self.stop)
+                given = lp.evaluate(lp.fitted(lp.charges.sizes @ start), self.stop)
                 found += [given] if given else []
             for schedule in islice(slope_scaling(lp, relaxed, self.stop), SLOPE_SCALING_ROUNDS):
                 found.append(schedule)

@@ -11,7 +11,7 @@ from lp_models.mip_search.neighbourhoods import Neighbourhoods
 from lp_models.model.inequalities import Cuts, LotSizing
 from lp_models.model.matrix import Matrix
 from lp_models.model.mip import integer_values
-from lp_models.plan import NoPlanInTime, Plan, PlanningInterrupted, Status
+from lp_models.plan import Bound, NoPlanInTime, Plan, PlanningInterrupted, Status
 from lp_models.reading import read_plan
 from lp_models.solver import (
     BRIEFLY,
@@ -75,6 +75,21 @@ class MIPPlanner:
             raise explain_no_plan(self.matrix, self.stop)
         raise NoPlanInTime
 
+    def lower_bound(self, effort: float) -> Bound:
+        """The relaxation, tightened, then as much branching as the effort or the time allows."""
+        relaxed = Simplex(self.scaled).solve(Stop(request=self.stop.request))
+        if relaxed is None:
+            raise explain_no_plan(self.matrix, self.stop)
+        self.bound, self._work_left = relaxed.objective, effort * WORK
+        if not self.matrix.integer.any():
+            return Bound(self.bound, proven=True)
+        self._tighten()
+        with suppress(SolverFailure):
+            self._solve_whole(seed=0)
+        if self._proven and self.best is not None:
+            return Bound(self.best.objective, proven=True)
+        return Bound(self.bound, proven=False)
+
     def _begin_with(self, plan: Plan) -> None:
         matrix = self.matrix
         values = integer_values(matrix, plan.release)
@@ -88,7 +103,7 @@ class MIPPlanner:
 
     def _tighten(self) -> None:
         """Adds broken inequalities to the relaxation in rounds, and keeps the binding ones."""
-        if self._proven or self.stop.due:
+        if self._close_enough or self.stop.due:
             return
         stop, simplex = self.stop.after(self.stop.seconds_left / 4), Simplex(self.scaled)
         lot_sizing, cuts = LotSizing(self.matrix), None
@@ -121,11 +136,10 @@ class MIPPlanner:
                     return
 
     def _solve_whole(self, seed: int) -> None:
-        if self._proven or self.stop.due or (self._work_left <= 0 and self.best):
+        if self._close_enough or self.stop.due or (self._work_left <= 0 and self.best):
             return
-        found = self._branch(
-            self.matrix.lower, self.matrix.upper, random_seed=seed % 2**31, **self._limit()
-        )
+        options = {"random_seed": seed % 2**31, "mip_rel_gap": self._wanted_gap, **self._limit()}
+        found = self._branch(self.matrix.lower, self.matrix.upper, **options)
         self.bound = max(self.bound, found.bound)
 
     def _drop_waste(self) -> None:
@@ -182,7 +196,15 @@ class MIPPlanner:
 
     @property
     def _over(self) -> bool:
-        return self._proven or self.stop.due or self._work_left <= 0
+        return self._close_enough or self.stop.due or self._work_left <= 0
+
+    @property
+    def _wanted_gap(self) -> float:
+        return max(self.matrix.settings.mip_gap or 0.0, PROVEN_GAP)
+
+    @property
+    def _close_enough(self) -> bool:
+        return self._proven or self._gap <= self._wanted_gap
 
     @property
     def _gap(self) -> float:

@@ -14,10 +14,10 @@ def release_limits(problem: Problem, forced: Floats | float = 0.0) -> Floats:
 
     `forced` is what a user's constraints may make each route release, of use or not.
     """
-    return np.minimum(_possible(problem), _useful(problem) + np.reshape(forced, (-1, 1)))
+    return np.minimum(possible_releases(problem), _useful(problem) + np.reshape(forced, (-1, 1)))
 
 
-def _possible(problem: Problem) -> Floats:
+def possible_releases(problem: Problem) -> Floats:
     """What capacity, and all the stock that could have arrived by then, allow."""
     gathered = np.array(
         [

@@ -15,6 +15,7 @@ from lp_models.arrays import Floats, Ints
 from lp_models.model.formulation import Formulation
 from lp_models.model.hooks import check_variable
 from lp_models.plan import PlanningError
+from lp_models.settings import SolverSettings
 
 _PLAIN = {int, float, type(None)}
 
@@ -22,8 +23,8 @@ _PLAIN = {int, float, type(None)}
 class Matrix:
     """Minimize cost·x + offset, with row_lower ≤ coefficients·x ≤ row_upper, lower ≤ x ≤ upper."""
 
-    def __init__(self, form: Formulation) -> None:
-        self.form = form
+    def __init__(self, form: Formulation, settings: SolverSettings | None = None) -> None:
+        self.form, self.settings = form, settings or SolverSettings()
         self.variables: list[Any] = []
         self._column: dict[int, int] = {}
         self._enter(

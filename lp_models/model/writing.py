@@ -4,20 +4,24 @@ import re
 from pathlib import Path
 from typing import Any
 
+from pyomo.opt import ProblemFormat
+
 from lp_models.plan import PlanningError
 
 _LONGEST_LABEL = 200
+_FORMATS = {".lp": ProblemFormat.cpxlp, ".mps": ProblemFormat.mps}
 
 
 def write_model(model: Any, path: Path) -> None:
     suffix = path.suffix.lower()
-    if suffix not in (".lp", ".mps"):
+    if suffix not in _FORMATS:
         raise PlanningError(
             f"A model is written as .lp or .mps: give {path.name} one of these endings."
         )
     import pyomo.environ  # noqa: F401  (registers the writers, and is slow to import)
 
-    model.write(str(path), format=suffix[1:], io_options={"labeler": _Labels()})
+    # With the format's short name, "lp", Pyomo warns that the file's name does not match it.
+    model.write(str(path), format=_FORMATS[suffix], io_options={"labeler": _Labels()})
 
 
 class _Labels:

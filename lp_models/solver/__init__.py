@@ -8,7 +8,7 @@ from lp_models.solver.branching import (
     try_branching,
     without_waste,
 )
-from lp_models.solver.running import SolverFailure, Unbounded
+from lp_models.solver.running import SolverFailure, Unbounded, check_options
 from lp_models.solver.scaling import Scaled
 from lp_models.solver.simplex import Simplex, Solution
 
@@ -22,6 +22,7 @@ __all__ = [
     "SolverFailure",
     "Unbounded",
     "branch_and_bound",
+    "check_options",
     "try_branching",
     "without_waste",
 ]

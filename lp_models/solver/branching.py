@@ -69,6 +69,7 @@ def branch_and_bound(
     if cuts:
         scaled.add(highs, cuts)
     configure(highs, **{"mip_rel_gap": PROVEN_GAP, "mip_abs_gap": 0.0, **options})
+    configure(highs, **scaled.matrix.settings.options)  # the user's come before ours
     configure(highs, time_limit=stop.seconds_left)
     if start is not None:
         known = np.flatnonzero(~np.isnan(start)).astype(np.int32)

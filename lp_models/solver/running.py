@@ -2,12 +2,16 @@
 
 import os
 import threading
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import highspy
+import numpy as np
 from highspy import HighsModelStatus as Outcome
+from scipy.sparse import csr_array
 
+from lp_models.arrays import Flags, Floats
 from lp_models.plan import PlanningError, Status
 from lp_models.stopping import Stop
 
@@ -31,11 +35,43 @@ class SolverFailure(PlanningError):
     """HiGHS gave up, or refused a request."""
 
 
-def solver_thread() -> ThreadPoolExecutor:
+def load(
+    cost: Floats,
+    offset: float,
+    bounds: tuple[Floats, Floats],
+    rows: csr_array,
+    row_bounds: tuple[Floats, Floats],
+    integer: Flags,
+    maximize: bool = False,
+) -> highspy.Highs:
+    """A silent HiGHS on one core, which holds this model."""
+    highs = highspy.Highs()
+    configure(highs, output_flag=False, threads=1, small_matrix_value=1e-12)
+    status = highs.passModel(
+        rows.shape[1],
+        rows.shape[0],
+        rows.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMaximize if maximize else highspy.ObjSense.kMinimize),
+        offset,
+        cost,
+        *bounds,
+        *row_bounds,
+        rows.indptr.astype(np.int32),
+        rows.indices.astype(np.int32),
+        rows.data,
+        integer.astype(np.int32),
+    )
+    check(status, "the model")
+    return highs
+
+
+def solver_thread(highs: highspy.Highs) -> ThreadPoolExecutor:
     """Each caller has one. HiGHS fixes a thread's number of workers at its first solve there, so a
     solve on the caller's thread would clash with the user's own, before or after."""
-    if getattr(_own, "process", None) != os.getpid():  # threads don't survive a fork
-        _own.process, _own.thread = os.getpid(), ThreadPoolExecutor(1, "HiGHS")
+    owner = os.getpid(), highs.getOptionValue("threads")  # threads don't survive a fork
+    if getattr(_own, "owner", None) != owner:
+        _own.owner, _own.thread = owner, ThreadPoolExecutor(1, "HiGHS")
     return _own.thread
 
 
@@ -64,7 +100,7 @@ def run(highs: highspy.Highs, stop: Stop, quick: bool = False) -> Status | None:
         callback.subscribe(heed)
     solving = []
     try:
-        solving.append(solver_thread().submit(work))
+        solving.append(solver_thread(highs).submit(work))
         while not wait(solving, 0.1 if quick else min(stop.seconds_left, 0.1)).done:
             if stop.requested or (stop.due and not quick):
                 return "interrupted" if stop.requested else "time_limit"
@@ -73,7 +109,7 @@ def run(highs: highspy.Highs, stop: Stop, quick: bool = False) -> Status | None:
     finally:
         leaving = True
         if not (solving and (solving[0].done() or wait(solving, PATIENCE).done)):
-            _own.process = None  # the next solve gets another thread
+            _own.owner = None  # the next solve gets another thread
     if (
         solving[0].result() == highspy.HighsStatus.kError
         and highs.getModelStatus() not in _NUMERICAL
@@ -85,6 +121,19 @@ def run(highs: highspy.Highs, stop: Stop, quick: bool = False) -> Status | None:
 def configure(highs: highspy.Highs, **options: Any) -> None:
     for name, value in options.items():
         check(highs.setOptionValue(name, value), f"the option {name} = {value!r}")
+
+
+def check_options(options: Mapping[str, Any]) -> None:
+    """Raise for a user's option that HiGHS does not have, or a value that it does not take."""
+    highs = highspy.Highs()
+    configure(highs, output_flag=False)
+    for name, value in options.items():
+        try:
+            configure(highs, **{name: value})
+        except (SolverFailure, TypeError) as error:
+            raise SolverFailure(
+                f"HiGHS has no option {name} that can be {value!r}. Its manual lists the options."
+            ) from error
 
 
 def check(status: highspy.HighsStatus, request: str) -> None:

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from lp_models.arrays import Flags, Floats
 from lp_models.model.inequalities import Cuts
 from lp_models.model.matrix import Matrix
-from lp_models.solver.running import check, configure
+from lp_models.solver.running import check, configure, load
 
 LARGE_NONZEROS, DEVEX = 200_000, 1  # in a larger LP, steepest edges cost more than they save
 
@@ -32,28 +32,17 @@ class Scaled:
 
     def load(self, lower: Floats, upper: Floats, integer: bool) -> highspy.Highs:
         matrix, entries = self.matrix, self.entries
-        highs = highspy.Highs()
-        configure(highs, output_flag=False, threads=1, small_matrix_value=1e-12)
+        highs = load(
+            matrix.cost * self.units / self.money,
+            matrix.offset / self.money,
+            (lower / self.units, upper / self.units),
+            entries,
+            (matrix.row_lower / self.row_units, matrix.row_upper / self.row_units),
+            matrix.integer & integer,
+        )
         if entries.nnz > LARGE_NONZEROS:
             configure(highs, simplex_dual_edge_weight_strategy=DEVEX)
-        status = highs.passModel(
-            entries.shape[1],
-            entries.shape[0],
-            entries.nnz,
-            int(highspy.MatrixFormat.kRowwise),
-            int(highspy.ObjSense.kMinimize),
-            matrix.offset / self.money,
-            matrix.cost * self.units / self.money,
-            lower / self.units,
-            upper / self.units,
-            matrix.row_lower / self.row_units,
-            matrix.row_upper / self.row_units,
-            entries.indptr.astype(np.int32),
-            entries.indices.astype(np.int32),
-            entries.data,
-            (matrix.integer & integer).astype(np.int32),
-        )
-        check(status, "the model")
+        configure(highs, **matrix.settings.options)
         return highs
 
     def add(self, highs: highspy.Highs, cuts: Cuts) -> None:

@@ -124,11 +124,11 @@ class Simplex:
 
     def conflict(self) -> Floats:
         """[row]: nonzero for the rows that together prove the last solve infeasible."""
-        return _ray(self._highs.getDualRay, self._rows)
+        return self._ray(self._highs.getDualRay, self._rows)
 
     def escape(self) -> Floats:
         """[column]: a direction in which the last solve's cost falls without end."""
-        return _ray(self._highs.getPrimalRay, self._cost.size)
+        return self._ray(self._highs.getPrimalRay, self._cost.size)
 
     def _run(self, stop: Stop) -> Outcome:
         late = stop.due and not self._quick
@@ -150,7 +150,6 @@ class Simplex:
             np.divide(found.row_dual[: self._rows], scaled.row_units) * scaled.money,
         )
 
-
-def _ray(find: Callable[[], tuple[HighsStatus, bool, Floats]], size: int) -> Floats:
-    status, found, ray = solver_thread().submit(find).result()  # it may solve again
-    return ray if found and status != HighsStatus.kError else np.zeros(size)
+    def _ray(self, find: Callable[[], tuple[HighsStatus, bool, Floats]], size: int) -> Floats:
+        status, found, ray = solver_thread(self._highs).submit(find).result()  # it may solve again
+        return ray if found and status != HighsStatus.kError else np.zeros(size)
