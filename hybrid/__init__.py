@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from hybrid.api.stored import open_comparison, open_run, runs
     from hybrid.core.errors import HybridError, ScenarioError, UsageError
     from hybrid.core.intervals import Estimate
+    from hybrid.coupling.definition import Coupling
     from hybrid.loops.base import Finding, Run
     from hybrid.scenario import Scenario, load
     from hybrid.search.evaluation.evaluator import Evaluator
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Backtest",
     "Comparison",
+    "Coupling",
     "Estimate",
     "Evaluator",
     "Finding",
@@ -76,6 +78,8 @@ def __getattr__(name: str) -> Any:
             import hybrid.core.errors as home
         case "Estimate":
             import hybrid.core.intervals as home
+        case "Coupling":
+            import hybrid.coupling.definition as home
         case "Finding" | "Run":
             import hybrid.loops.base as home
         case "Scenario" | "load":

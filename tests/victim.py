@@ -7,7 +7,6 @@ from importlib import import_module
 from itertools import count
 
 import hybrid
-from hybrid.core.options import PLANNING_LOOPS
 from hybrid.search.evaluation import journal
 from hybrid.search.registry import SEARCHES
 from hybrid.store import connection
@@ -23,7 +22,7 @@ for _module in (
     "scipy.special",
 ):
     import_module(_module)
-for _loop in PLANNING_LOOPS:
+for _loop in ("hybrid", "fixed_point.network", "fixed_point.coupling", "fixed_point.outer"):
     import_module(f"hybrid.loops.{_loop}")
 for _search in SEARCHES:
     import_module(f"hybrid.search.methods.{_search}")

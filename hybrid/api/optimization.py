@@ -30,7 +30,10 @@ __all__ = ["Found", "FunctionError", "optimize"]
 
 USUAL_BUDGET = 1000
 _REPORT_SHARE, _FRONT_REPORT_SHARE = 0.04, 0.1  # of the budget and of the time
-_ONLY_FOR_SCENARIOS = ("planner", "engine", "start", "write_model", "functions", "model_hook")
+_ONLY_FOR_SCENARIOS = (
+    *("planner", "engine", "start", "write_model", "functions", "model_hook"),
+    *("outer", "evaluation_seed"),
+)
 _MAY_CHANGE = ("workers", "scheduler", "time_limit")  # in a resume
 
 
@@ -115,8 +118,7 @@ class _Optimization:
     record: RunRecord
 
     def __post_init__(self) -> None:
-        space = self.problem.space
-        self._best = space.point(space.values(space.start[None])[0])
+        self._best = self.problem.space.starting_point
         self._clock = Clock(self.options.time_limit)
         self._reported_calls = 0
 

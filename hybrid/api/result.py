@@ -35,7 +35,7 @@ class Result(StoredRun):
         number = whole_number("replication", replication, 0, MOST_REPLICATIONS)
         scenario = self.scenario()
         rules = system_for(scenario, functions).read_rules(self.rules)
-        return trace_table(scenario.model, rules, self.seed, number, functions)
+        return trace_table(scenario.model, rules, self.evaluation_seed, number, functions)
 
     def export(self, path: str | os.PathLike[str], pick: int | str | None = None) -> list[Path]:
         """Write its tables to a folder, or to an .xlsx workbook."""

@@ -18,7 +18,10 @@ from hybrid.controller.resuming import has_more_to_do, job_to_resume
 from hybrid.controller.spreading import workers_for
 from hybrid.core.clock import Clock
 from hybrid.core.errors import Fault, UsageError
-from hybrid.core.options import DEFAULT_DB, sort_arguments
+from hybrid.core.options import DEFAULT_DB, sort_arguments, whole_number
+from hybrid.coupling.definition import Coupling, given_values
+from hybrid.coupling.locating import is_address, scenario_of
+from hybrid.coupling.rows import to_rows
 from hybrid.progress import Progress
 from hybrid.scenario import Scenario, expand, load
 from hybrid.store import Store
@@ -29,13 +32,16 @@ if TYPE_CHECKING:
 
 PathLike = str | os.PathLike[str]
 ScenarioLike = Scenario | PathLike
+ModelLike = ScenarioLike | Coupling
+_MOST_SEEDS = 1_000
 
 
 def run(
-    scenario: ScenarioLike,
+    scenario: ModelLike,
     loop: str | Callable[..., Any] | None = None,
     *,
     planner: str | None = None,
+    outer: str | Callable[..., Any] | None = None,
     iterations: int | None = None,
     budget: int | None = None,
     start: int | None = None,
@@ -63,9 +69,11 @@ def run(
     Ctrl-C returns the best rules so far, with the status `interrupted`.
 
     Args:
-        scenario: A Scenario, a folder, a workbook, or the name of a bundled example.
-        loop: `hybrid` (a network's default), `paper` or `once`; a search: `sa`, `spsa`, `aspsa`,
-            `ga`, `nsga2` or `nrs`; or a function of your own.
+        scenario: A Scenario, a folder, a workbook, or the name of a bundled example; or a
+            Coupling, which may also be named as `module:name`.
+        loop: `hybrid` (a network's default), `paper` (a coupling's) or `once`; a search: `sa`,
+            `spsa`, `aspsa`, `ga`, `nsga2` or `nrs`; `foresight`; or a function of your own.
+        outer: A search to put around `paper`. It moves a coupling's variables, or the margins.
         planner: `lp` (the default) or `mip`.
         iterations: The most iterations.
         budget: The replications that a search may spend.
@@ -73,11 +81,12 @@ def run(
         minimize, maximize: What a search optimizes: a measure, or a dict of their weights.
         goals: Targets for a search to come near, by measure.
         constraints: Limits for a search to keep, such as `["fill_rate>=0.95"]`.
-        loop_options: The loop's own settings, such as `{"population": 60}`.
+        loop_options: The loop's own settings, such as `{"damping": 0.5}`.
         model_hook: Called with each Pyomo model, to add to it before it is solved.
-        write_model: An .lp or .mps file for the planner's model.
+        write_model: An .lp or .mps file for the planner's model. Each iteration's is kept too.
         seed: The seed of all draws. It decides the result, unless a time limit cuts the work.
-        replications: For the reported cost. By default 1,000, or fewer for a large model.
+        replications: For the reported cost. By default 1,000, or fewer for a large model; 200 for
+            a coupling.
         time_limit: Seconds for the whole run.
         engine: What simulates: `auto`, `simpy` or `compiled`.
         workers: How many local processes share the work. By default every core is used, and your
@@ -90,12 +99,12 @@ def run(
     """
     options, hooks = sort_arguments(options_among(locals()))
     with Store(db) as store:
-        return _result(Job.to_run(loaded(scenario), options, hooks, store), store)
+        return _result(Job.to_run(any_model(scenario), options, hooks, store), store)
 
 
 def simulate(
-    scenario: ScenarioLike,
-    rules: pd.DataFrame | PathLike | None = None,
+    scenario: ModelLike,
+    rules: pd.DataFrame | PathLike | Mapping[str, Any] | None = None,
     *,
     seed: int = 1,
     replications: int | None = None,
@@ -111,15 +120,19 @@ def simulate(
 ) -> Result:
     """Evaluate rules: those given, else the scenario's own, else ones derived from its data.
 
-    `rules` is a `rules` table, such as `result.rules`, or its file. The options are as in `run`.
+    `rules` is a `rules` table, such as `result.rules`, or its file; for a coupling, a dict. The
+    options are as in `run`.
     """
     options, hooks = sort_arguments(options_among(locals()))
     for name, value in unknown.items():
         if value is not None:
             raise UsageError(f"`simulate` only evaluates rules; `{name}` is an option of `run`.")
-    scenario = loaded(scenario)
+    scenario = any_model(scenario)
     warnings: tuple[Fault, ...] = ()
-    if isinstance(rules, str | os.PathLike):
+    if scenario.kind == "coupling":
+        if not (rules is None or isinstance(rules, pd.DataFrame)):
+            rules = to_rows(given_values("rules", rules), "rule")
+    elif isinstance(rules, str | os.PathLike):
         rules, warnings, notices = scenario.read_rules_file(Path(rules))
         for text in (*notices, *(f"Warning: {warning}" for warning in warnings)):
             hooks.announce(text)
@@ -131,11 +144,13 @@ def simulate(
 
 
 def compare(
-    scenarios: ScenarioLike | Sequence[ScenarioLike],
+    scenarios: ModelLike | Sequence[ModelLike],
     methods: Sequence[Any] | str | None = None,
     *,
+    seeds: int | None = None,
     loop: str | Callable[..., Any] | None = None,
     planner: str | None = None,
+    outer: str | Callable[..., Any] | None = None,
     iterations: int | None = None,
     budget: int | None = None,
     start: int | None = None,
@@ -159,19 +174,25 @@ def compare(
 ) -> Comparison:
     """Run each method on each scenario, and evaluate all on the same draws.
 
-    A method is `loop[:planner]`, or `simulate` for the starting rules. By default the methods are
-    `loop` with the LP and with the MIP; for several scenarios, `loop` alone. The options are as in
-    `run`, and hold for each run. A folder of scenarios, or the set `chains`, stands for them all.
+    A method is `[outer+]loop[:planner]`, `simulate` for the starting rules, or `foresight` for a
+    lower bound. By default the methods are `loop` with the LP and with the MIP; for several
+    scenarios, `loop` alone. `seeds` repeats each so many times, from `seed` up, and differences
+    then carry the searches' own noise. The other options are as in `run`, and hold for each run.
+    A folder of scenarios, or the set `chains`, stands for them all.
     """
-    options, hooks = sort_arguments(options_among(locals()))
+    arguments = options_among(locals())
+    del arguments["seeds"]
+    options, hooks = sort_arguments(arguments)
+    seeds = None if seeds is None else whole_number("seeds", seeds, 1, _MOST_SEEDS)
     given = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
     several = [member for each in given for member in _members(each)]
     with Store(db) as store:
-        jobs = labelled_jobs([loaded(each) for each in several], methods, options, hooks, store)
-        with workers_for(list(jobs.values())) as pool:
+        models = [any_model(each) for each in several]
+        jobs = labelled_jobs(models, methods, seeds, options, hooks, store)
+        with workers_for([job for _, job in jobs]) as pool:
             with store.transaction():
                 number = store.create_comparison()
-                runs = [(job, job.register(store, number, label)) for label, job in jobs.items()]
+                runs = [(job, job.register(store, number, label)) for label, job in jobs]
             carry_out(runs, pool)
         return Comparison(store.comparison(number))
 
@@ -185,7 +206,9 @@ def resume(
     workers: int | None = None,
     scheduler: str | None = None,
     executor: Executor | None = None,
+    coupling: Coupling | PathLike | None = None,
     loop: Callable[..., Any] | None = None,
+    outer: Callable[..., Any] | None = None,
     functions: "Functions | None" = None,
     model_hook: Callable[..., None] | None = None,
     progress: Progress | None = None,
@@ -194,11 +217,12 @@ def resume(
     """Go on with a run, to the result that it would have reached unbroken.
 
     By default, the last unfinished one, and with it the rest of its comparison. Python objects are
-    not stored: pass again any `loop`, `functions` and `model_hook` of your own. A finished run is
-    returned as it is, unless `iterations` lifts the limit at which it stopped.
+    not stored: pass again any `loop`, `outer`, `functions` and `model_hook` of your own, and a
+    `coupling` that is not at the top level of a module. A finished run is returned as it is, unless
+    `iterations` lifts the limit at which it stopped, or its last parameters or rules were edited.
     """
     arguments = options_among(locals())
-    _, hooks = sort_arguments(arguments)
+    _, hooks = sort_arguments({n: each for n, each in arguments.items() if n != "coupling"})
     with Store.existing(db) as store:
         record = store.run_to_resume() if run is None else store.run(run)
         comparison = record.facts()["comparison"]
@@ -229,6 +253,11 @@ def options_among(parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 def _members(scenario: Any) -> list[Any]:
     return expand(scenario) if isinstance(scenario, str | os.PathLike) else [scenario]
+
+
+def any_model(given: Any) -> Scenario:
+    """A scenario, or a coupling in the guise of one."""
+    return scenario_of(given) if isinstance(given, Coupling) or is_address(given) else loaded(given)
 
 
 def loaded(scenario: Any) -> Scenario:

@@ -18,6 +18,13 @@ Scenario = Annotated[
     str,
     Argument(metavar="SCENARIO", help="A folder of CSV files, a workbook, or an example's name."),
 ]
+Model = Annotated[
+    str,
+    Argument(
+        metavar="SCENARIO",
+        help="A folder of CSV files, a workbook, an example's name, or a coupling as module:name.",
+    ),
+]
 RunId = Annotated[
     int | None, Argument(metavar="[RUN]", help="A run's number; by default the last.")
 ]
@@ -44,9 +51,13 @@ Loop = Annotated[
     _option(
         "--loop",
         "LOOP",
-        "hybrid (a network's default), paper or once; a search: sa, spsa, aspsa, ga, nsga2 or "
-        "nrs; or your own, as module:function.",
+        "hybrid (a network's default), paper (a coupling's) or once; a search: sa, spsa, aspsa, "
+        "ga, nsga2 or nrs; the bound foresight; or your own, as module:function.",
     ),
+]
+Outer = Annotated[
+    str | None,
+    _option("--outer", "SEARCH", "A search around the loop paper, for its variables or margins."),
 ]
 Planner = Annotated[str | None, _option("--planner", "lp|mip", "The planner.  [default: lp]")]
 Seed = Annotated[int | None, _option("--seed", "N", "The seed of all draws.  [default: 1]")]
@@ -88,5 +99,5 @@ Constraints = Annotated[
 ]
 LoopOptions = Annotated[
     list[str] | None,
-    _option("--loop-option", "NAME=VALUE", "A setting of the loop, such as presearch=no."),
+    _option("--loop-option", "NAME=VALUE", "A setting of the loop, such as damping=0.5."),
 ]

@@ -8,18 +8,18 @@ from typer import Argument, Exit, Option
 
 import hybrid
 from hybrid.cli import INTERRUPTED, flags, terminal
-from hybrid.cli.steps import check_out, load, watched
+from hybrid.cli.steps import check_out, load_model, watched
 from hybrid.core.errors import UsageError
 
 _AS_THEY_ARE = (
     *("loop", "planner", "seed", "replications", "iterations", "budget", "time_limit"),
-    *("engine", "workers", "scheduler", "start", "write_model", "db"),
+    *("engine", "workers", "scheduler", "start", "write_model", "db", "outer", "seeds", "coupling"),
 )
 _REPEATED = ("minimize", "maximize", "goals", "constraints")
 
 
 def simulate(
-    scenario: flags.Scenario,
+    scenario: flags.Model,
     rules: Annotated[
         Path | None, Option("--rules", metavar="FILE", help="A rules table: CSV or a workbook.")
     ] = None,
@@ -35,15 +35,16 @@ def simulate(
 ) -> None:
     """Evaluate rules: the file's, else the scenario's, else derived ones."""
     arguments = _library_arguments(locals())
-    loaded = load(scenario)
+    loaded = load_model(scenario)
     check_out(out, [loaded.source, rules, db])
     finish(watched(hybrid.simulate, loaded, rules, **arguments), db, out, as_json)
 
 
 def run(
-    scenario: flags.Scenario,
+    scenario: flags.Model,
     loop: flags.Loop = None,
     planner: flags.Planner = None,
+    outer: flags.Outer = None,
     time_limit: flags.TimeLimit = None,
     iterations: flags.Iterations = None,
     budget: flags.Budget = None,
@@ -60,7 +61,7 @@ def run(
     loop_options: flags.LoopOptions = None,
     write_model: Annotated[
         str | None,
-        Option("--write-model", metavar="FILE", help="Write the planner's model: .lp or .mps."),
+        Option("--write-model", metavar="FILE", help="Keep each iteration's model: .lp or .mps."),
     ] = None,
     db: flags.Db = flags.DEFAULT_DB,
     out: flags.Out = None,
@@ -68,7 +69,7 @@ def run(
 ) -> None:
     """Look for the best rules."""
     arguments = _library_arguments(locals())
-    loaded = load(scenario)
+    loaded = load_model(scenario)
     check_out(out, [loaded.source, db])
     finish(watched(hybrid.run, loaded, **arguments), db, out, as_json)
 
@@ -85,12 +86,18 @@ def compare(
         str | None,
         Option(
             "--methods",
-            metavar="LOOP[:PLANNER],...",
-            help="Such as hybrid:lp,hybrid:mip,sa,simulate.  [default: the LP and the MIP]",
+            metavar="[OUTER+]LOOP[:PLANNER],...",
+            help="Such as hybrid:lp,aspsa+paper:lp,sa,simulate,foresight.  "
+            "[default: the LP and the MIP]",
         ),
+    ] = None,
+    seeds: Annotated[
+        int | None,
+        Option("--seeds", metavar="N", help="Repeat each method's search with so many seeds."),
     ] = None,
     loop: flags.Loop = None,
     planner: flags.Planner = None,
+    outer: flags.Outer = None,
     time_limit: Annotated[
         float | None, Option("--time-limit", metavar="SECONDS", help="For each run.")
     ] = None,
@@ -116,7 +123,7 @@ def compare(
     from hybrid.scenario import expand
 
     names = [name for given in scenarios for name in expand(given)]
-    loaded = [load(name, named=len(names) > 1) for name in names]
+    loaded = [load_model(name, named=len(names) > 1) for name in names]
     check_out(out, [*(each.source for each in loaded), db])
     finish(watched(hybrid.compare, loaded, methods, **arguments), db, out, as_json)
 
@@ -125,6 +132,10 @@ def resume(
     run: Annotated[
         int | None,
         Argument(metavar="[RUN]", help="By default the last unfinished run, with its comparison."),
+    ] = None,
+    coupling: Annotated[
+        str | None,
+        Option("--coupling", metavar="MODULE:NAME", help="The run's coupling, if it has moved."),
     ] = None,
     time_limit: flags.TimeLimit = None,
     iterations: flags.Iterations = None,
@@ -154,7 +165,7 @@ def _library_arguments(given: dict[str, Any]) -> dict[str, Any]:
 def _setting(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
-        raise UsageError(f"Write --loop-option {text} as NAME=VALUE, such as presearch=no.")
+        raise UsageError(f"Write --loop-option {text} as NAME=VALUE, such as damping=0.5.")
     return name.strip().replace("-", "_"), value.strip()
 
 

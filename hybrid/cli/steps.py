@@ -1,6 +1,8 @@
 """What every command that does work begins with."""
 
+import sys
 from collections.abc import Iterable
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,16 @@ def load(name: str, *, named: bool = False) -> "hybrid.Scenario":
     for warning in scenario.warnings:
         terminal.warning(f"{where}{warning}")
     return scenario
+
+
+def load_model(name: str, *, named: bool = False) -> "hybrid.Scenario":
+    """A scenario, or the coupling at `module:name`. What its module prints is no result."""
+    from hybrid.coupling.locating import is_address, scenario_of
+
+    if not is_address(name):
+        return load(name, named=named)
+    with redirect_stdout(sys.stderr):
+        return scenario_of(name)
 
 
 def check_out(out: Path | None, inputs: Iterable[Path | None]) -> None:

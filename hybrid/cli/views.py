@@ -43,10 +43,11 @@ def brief(result: Result) -> None:
     if isinstance(result, Backtest):
         show_backtest(result, _FEW_ROWS)
         return
-    decisions = result.rules if result.model != "network" else result.rules.head(0)
+    decisions = result.rule_rows if result.model != "network" else result.rule_rows.head(0)
     terminal.tables(
         *orders.sheet(result, _FEW_ROWS, _FEW_GROUPS),
         orders.changes(result, _FEW_ROWS),
+        loop.points(result, _FEW_ROWS),
         loop.iterations(result, _MOST_ITERATIONS),
         runs.front(result, _FEW_ROWS),
         runs.rules(decisions, _FEW_ROWS),
@@ -69,11 +70,12 @@ def full(result: Result, most: int, as_json: bool) -> None:
         *orders.sheet(result, most, most),
         orders.changes(result, most),
         orders.levels(result, most),
-        runs.rules(result.rules, most, result.calendar),
+        runs.rules(result.rule_rows, most, result.calendar),
         runs.front(result, most),
         runs.service(result, most),
         runs.table("Retailers", result.table("retailer_service"), most),
         runs.shortages(result, most),
+        loop.points(result, most),
         loop.iterations(result, max(most, _MOST_ITERATIONS)),
         loop.cost_gaps(result, most),
         loop.trials(result, most),
@@ -95,7 +97,7 @@ def iteration(result: Result, number: int, most: int, as_json: bool) -> None:
     terminal.facts(f"Run {result.run}, iteration {number}", handover.facts())
     if result.planner is None:
         terminal.say("\nA search has no planner. What it tried is in the table `evaluations`.")
-    elif handover.plan.empty and handover.parameters.empty:
+    elif handover.figures["objective"] is None and handover.parameters.empty:
         terminal.say("\nNothing went to the planner: this iteration only simulated these rules.")
 
 

@@ -6,10 +6,11 @@ from dataclasses import replace
 from functools import partial
 
 from hybrid.controller.execution import Execution
+from hybrid.controller.foresight import find_bound
 from hybrid.controller.interrupts import insistent_interrupts
 from hybrid.controller.job import Job
 from hybrid.core.errors import HybridError
-from hybrid.core.options import Hooks
+from hybrid.core.options import FORESIGHT, Hooks
 from hybrid.core.workers import Workers
 from hybrid.progress import Started, Step
 from hybrid.store import RunRecord, Store
@@ -39,6 +40,13 @@ def carry_out(runs: Runs, workers: Workers, spent: float = 0.0) -> None:
         raise
 
 
+def _execute(job: Job, record: RunRecord, workers: Workers, spent: float = 0.0) -> None:
+    if job.options.loop == FORESIGHT:
+        find_bound(job.scenario.model, job.options, job.hooks.progress, record, workers)
+    else:
+        Execution(job, record, workers, spent).carry_out()
+
+
 def _leave_unfinished(runs: Runs) -> None:
     with suppress(StoreError):
         for _, record in runs:
@@ -48,7 +56,7 @@ def _leave_unfinished(runs: Runs) -> None:
 
 def _in_turn(runs: Runs, workers: Workers, spent: float) -> None:
     for job, record in runs:
-        Execution(job, record, workers, spent).carry_out()
+        _execute(job, record, workers, spent)
         if record.facts()["status"] == "interrupted":
             raise KeyboardInterrupt
 
@@ -75,7 +83,7 @@ def _alone(job: Job, threads: int) -> tuple[bytes, HybridError | None]:
     """A worker's whole run, through a database in its memory, of which it sends back a copy."""
     store = Store()
     try:
-        Execution(job, job.register(store), Workers(threads=threads)).carry_out()
+        _execute(job, job.register(store), Workers(threads=threads))
     except HybridError as error:
         return store.to_bytes(), error
     return store.to_bytes(), None

@@ -15,6 +15,7 @@ from hybrid.core.intervals import (
     Series,
     Statistic,
     measure_statistic,
+    shown_measures,
 )
 from hybrid.loops.base import Run
 from hybrid.replications import Block
@@ -58,7 +59,7 @@ class Evaluation:
             for chunk in chunks:
                 run.record.append("replications", self._replication_rows(chunk))
                 self._moments.add(chunk.series)
-                self._sums = {name: self._sums.get(name, 0) + s for name, s in chunk.sums.items()}
+                self._sums |= {name: self._sums.get(name, 0) + s for name, s in chunk.sums.items()}
                 run.step("Evaluating the rules", self.count, replications)
                 if run.clock.expired and self.count > 1 and is_random(self._system):
                     break
@@ -89,14 +90,14 @@ class Evaluation:
     def _replication_rows(self, chunk: _Chunk) -> dict[str, Any]:
         final = {name: values for (rules, name), values in chunk.series.items() if rules == _FINAL}
         objectives = [name for name, _ in self._system.objectives]
-        if "served" in final:
+        if self._run.scenario.kind == "network":
             objectives[1:] = PARTS_OF_FILL_RATE
         numbers = np.arange(self.count, self.count + len(final[objectives[0]]))
         return {"replication": numbers} | {name: final[name] for name in objectives}
 
     def _names(self) -> list[str]:
         names = (name for rules, name in self._moments.places if rules == _FINAL)
-        return [name for name in names if name not in PARTS_OF_FILL_RATE]
+        return shown_measures(names, self._run.scenario.kind)
 
     def _statistic(self, rules: int, name: str) -> Statistic[Series]:
         return measure_statistic(self._moments, rules, name)
@@ -108,7 +109,7 @@ class Evaluation:
     def _measure_row(self, name: str) -> dict[str, Any]:
         final = self._statistic(_FINAL, name)
         row = {"measure": name, "mean": final.value, "half_width": self._estimate(final).half_width}
-        if len(self._candidates) > 1:
+        if (_START, name) in self._moments.places:
             start = self._statistic(_START, name)
             row["start_mean"] = start.value
             row["start_half_width"] = self._estimate(start).half_width

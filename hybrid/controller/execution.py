@@ -103,7 +103,7 @@ class Execution:
         evaluation.simulate(wanted)
         run.step("Storing the result")
         run.clock.limit = self._limit - storing
-        details = system.details(rules, run.options.seed, run.clock.remaining / 2)
+        details = system.details(rules, run.options.reported_seed, run.clock.remaining / 2)
         notes = [*self._job.notes, *finding.notes]
         if evaluation.count < wanted:
             notes.append(
@@ -128,7 +128,7 @@ class Execution:
             seconds = self._seconds()
             self._record.update(status="interrupted", stopped="interrupted", seconds=seconds)
         engine = run.engine if self._engine_ready else "simpy"
-        run.reported = Simulator(system, run.options.seed, engine, Workers())
+        run.reported = Simulator(system, run.options.reported_seed, engine, Workers())
         affordable = int(_HASTY_SECONDS / run.reported.seconds_each)
         if affordable >= 2:
             run.clock = Clock(_HASTY_SECONDS)

@@ -8,23 +8,31 @@ from typing import Any, Self
 
 import pandas as pd
 
+from hybrid.controller.foresight import refuse_without_a_bound, usual_futures
 from hybrid.controller.sizing import refuse_too_large
 from hybrid.controller.starting import earlier_rules
 from hybrid.core.errors import Fault, UsageError
 from hybrid.core.files import refuse_unwritable
-from hybrid.core.options import PLANNERS, PLANNING_LOOPS, Hooks, Options
+from hybrid.core.options import (
+    FORESIGHT,
+    PLANNERS,
+    PLANNING_LOOPS,
+    Hooks,
+    Options,
+    method_name,
+)
 from hybrid.loops import LOOPS, find_loop, loop_name
 from hybrid.loops.base import Finding, Loop, Run
 from hybrid.scenario import Scenario
 from hybrid.store import RunRecord, Store
 from hybrid.store.forecast import keep_forecast
+from hybrid.store.record import fingerprint
 from hybrid.systems import planning_system, rules_table_name, system_for
 from hybrid.systems.base import AnyRules, Engine, System, is_random
 
-SIMULATE = "simulate"  # the method of a run that only evaluates rules
-
 DEFAULT_REPLICATIONS = 1000
 _FEWEST_REPLICATIONS = 10
+_COUPLINGS_REPLICATIONS = 200  # its speed is not known, and a time limit cuts them short
 _EVALUATION_SECONDS = 10.0  # beyond which a large model gets fewer replications
 _EVALUATION_SHARE = 0.05  # of a time limit
 _WORTH_A_COMPILE = 2.0  # seconds of SimPy
@@ -47,13 +55,17 @@ class Job:
     ) -> Self:
         system = system_for(scenario, hooks.functions)
         given = None if rules is None else system.read_rules(rules)
-        return cls._settled(scenario, system, replace(options, loop=None), hooks, given)
+        options = replace(options, loop=None, outer=None)
+        return cls._settled(scenario, system, options, hooks, given)
 
     @classmethod
     def to_run(cls, scenario: Scenario, options: Options, hooks: Hooks, store: Store) -> Self:
         system = system_for(scenario, hooks.functions)
-        options = _with_method(options, options.loop or system.loops[0])
-        find_loop(options, scenario.kind, system.loops)
+        options = with_method(options, options.loop or default_loop(system, options))
+        if options.loop == FORESIGHT:
+            refuse_without_a_bound(scenario, options, hooks)
+        else:
+            find_loop(options, scenario, system)
         if options.write_model:
             refuse_unwritable(Path(options.write_model))
         job = cls._settled(scenario, system, options, hooks, None)
@@ -68,7 +80,9 @@ class Job:
     ) -> Self:
         refuse_too_large(scenario, options)
         engine = _engine(system, options)
-        replications = options.replications or _affordable_replications(system, engine, options)
+        replications = options.replications or _usual_replications(
+            scenario, system, engine, options
+        )
         options = replace(options, replications=replications)
         return cls(scenario, system, options, hooks, engine, start)
 
@@ -83,15 +97,14 @@ class Job:
 
     @property
     def method(self) -> str:
-        if self.options.loop is None:
-            return SIMULATE
-        return loop_name(self.options.loop) + (f":{self.options.planner}" if self.plans else "")
+        named = stored_options(self.options)
+        return method_name(named["loop"], named["planner"] if self.plans else None, named["outer"])
 
     @property
     def loop(self) -> Loop:
         if self.options.loop is None:
             return _keep_rules
-        return find_loop(self.options, self.scenario.kind, self.system.loops)
+        return find_loop(self.options, self.scenario, self.system)
 
     def register(
         self, store: Store, comparison: int | None = None, label: str | None = None
@@ -118,6 +131,8 @@ class Job:
             )
             record.keep_warnings(scenario.warnings + self.rules_warnings)
             record.keep_inputs(scenario.tables)
+            if scenario.kind == "coupling":  # its functions cannot be stored
+                record.update(fingerprint=fingerprint((scenario.name, scenario.rules)))
             keep_forecast(record, scenario.forecast)
             if loop is None and self.start_rules is not None:
                 table = self.system.rules_table(self.start_rules)
@@ -129,18 +144,24 @@ def stored_options(options: Options) -> dict[str, Any]:
     values = {each.name: getattr(options, each.name) for each in fields(options)}
     if options.loop not in PLANNING_LOOPS:
         del values["always_plan"]
-    return values | {"loop": options.loop and loop_name(options.loop)}
+    return values | {name: values[name] and loop_name(values[name]) for name in ("loop", "outer")}
 
 
 def needed_again(options: Options, hooks: Hooks) -> list[str]:
     """The caller's Python objects on which the result depends."""
     names = [name for name in ("functions", "model_hook") if getattr(hooks, name) is not None]
-    return names + ["loop"] * callable(options.loop)
+    return names + [name for name in ("loop", "outer") if callable(getattr(options, name))]
 
 
-def _with_method(options: Options, method: Any) -> Options:
-    """A method is a loop, or `loop:planner`; any other colon marks `module:function`."""
+def default_loop(system: System, options: Options) -> str:
+    return system.loops[0] if options.outer is None else "paper"
+
+
+def with_method(options: Options, method: Any) -> Options:
+    """A method is `[outer+]loop[:planner]`; any other colon marks `module:function`."""
     if isinstance(method, str):
+        outer, _, method = method.rpartition("+")
+        options = replace(options, outer=outer or options.outer)
         loop, colon, planner = method.partition(":")
         if colon and (loop in LOOPS or planner in PLANNERS):
             return replace(options, loop=loop, planner=planner, always_plan=True)
@@ -154,6 +175,8 @@ def _keep_rules(run: Run) -> Finding:
 
 
 def starting_label(scenario: Scenario) -> str:
+    if scenario.kind == "coupling":
+        return "the starting rules"
     return "rules derived from the data" if scenario.rules is None else "the scenario's own rules"
 
 
@@ -164,7 +187,7 @@ def _engine(system: System, options: Options) -> Engine:
             "The compiled engine cannot run this: it runs neither a user's Python functions nor "
             "the dispatch model. Use the engine `auto` or `simpy`."
         )
-    if options.engine == "simpy" or "compiled" not in system.engines:
+    if options.engine == "simpy" or "compiled" not in system.engines or options.loop == FORESIGHT:
         return "simpy"
     # The fixed-point loops need few replications where nothing is random.
     light = (None, "once") if is_random(system) else (None, *PLANNING_LOOPS)
@@ -176,7 +199,13 @@ def _engine(system: System, options: Options) -> Engine:
     return "simpy" if seconds <= allowed else "compiled"
 
 
-def _affordable_replications(system: System, engine: Engine, options: Options) -> int:
+def _usual_replications(
+    scenario: Scenario, system: System, engine: Engine, options: Options
+) -> int:
+    if scenario.kind == "coupling":
+        return _COUPLINGS_REPLICATIONS
+    if options.loop == FORESIGHT:
+        return usual_futures(scenario.model)
     if not is_random(system):
         return DEFAULT_REPLICATIONS
     share = _EVALUATION_SHARE if options.loop else 0.5

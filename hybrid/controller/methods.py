@@ -5,18 +5,32 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from hybrid.controller.job import SIMULATE, Job
+from hybrid.controller.job import Job, default_loop, with_method
 from hybrid.core.errors import UsageError
-from hybrid.core.options import PLANNERS, PLANNING_LOOPS, Hooks, Options
+from hybrid.core.options import (
+    FORESIGHT,
+    PLANNERS,
+    PLANNING_LOOPS,
+    SIMULATE,
+    Hooks,
+    Options,
+    require_choice,
+)
+from hybrid.loops import loop_option_names
 from hybrid.scenario import Scenario
 from hybrid.store import Store
 from hybrid.systems import system_for
 
 
 def labelled_jobs(
-    scenarios: Sequence[Scenario], methods: Any, options: Options, hooks: Hooks, store: Store
-) -> dict[str, Job]:
-    """Every method on every scenario, all with the same number of replications."""
+    scenarios: Sequence[Scenario],
+    methods: Any,
+    seeds: int | None,
+    options: Options,
+    hooks: Hooks,
+    store: Store,
+) -> list[tuple[str, Job]]:
+    """Every method on every scenario, with every seed. The seeds of one method share its label."""
     if len({scenario.kind for scenario in scenarios}) > 1:
         raise UsageError("Compare one scenario, or several of the same model.")
     if options.write_model:
@@ -24,33 +38,70 @@ def labelled_jobs(
     if isinstance(methods, str):
         methods = [method.strip() for method in methods.split(",") if method.strip()]
     methods = list(methods or (scenarios and _default_methods(scenarios, options)))
-    if len(scenarios) * len(methods) < 2:
-        raise UsageError("A comparison needs at least two methods, or two scenarios.")
+    if len(scenarios) * len(methods) * (seeds or 1) < 2:
+        raise UsageError("A comparison needs at least two methods, two scenarios or two seeds.")
     jobs, labels = [], []
     for name, scenario in zip(_names(scenarios), scenarios, strict=True):
-        for method in methods:
-            jobs.append(job := _job(scenario, method, options, hooks, store))
-            parts = [name] * (len(scenarios) > 1) + [job.method] * (len(methods) > 1)
-            labels.append(" / ".join(parts))
-    common = min(job.options.replications or 0 for job in jobs)
-    jobs = [replace(job, options=replace(job.options, replications=common)) for job in jobs]
-    return dict(zip(_numbered(labels), jobs, strict=True))
+        for job in _jobs(scenario, methods, options, hooks, store):
+            jobs.append(job)
+            parts = [name] if len(scenarios) > 1 else []
+            labels.append(" / ".join([*parts, job.method] if len(methods) > 1 else parts))
+    # A bound takes a solve for each replication, so by default it has only the first of them.
+    counts = [job.options.replications or 0 for job in jobs if job.options.loop != FORESIGHT]
+    common = min(counts, default=None)
+    return [
+        (label or job.method, _evaluated_alike(job, common, seed))
+        for label, job in zip(_numbered(labels), jobs, strict=True)
+        for seed in (range(options.seed, options.seed + seeds) if seeds else [None])
+    ]
 
 
 def _default_methods(scenarios: Sequence[Scenario], options: Options) -> list[Any]:
-    loops = system_for(scenarios[0]).loops
-    loop = options.loop or loops[0]
+    system = system_for(scenarios[0])
+    loop = options.loop or default_loop(system, options)
     if len(scenarios) > 1:
         return [loop]
     if loop in PLANNING_LOOPS:
         return [f"{loop}:{planner}" for planner in PLANNERS]
-    return [loop, next(other for other in loops if other not in (loop, *PLANNING_LOOPS))]
+    others = (other for other in system.loops if other not in (loop, *PLANNING_LOOPS))
+    return [loop, next(others, system.loops[0])]
 
 
-def _job(scenario: Scenario, method: Any, options: Options, hooks: Hooks, store: Store) -> Job:
-    if method == SIMULATE:
-        return Job.to_evaluate(scenario, options, hooks)
-    return Job.to_run(scenario, replace(options, loop=method, always_plan=True), hooks, store)
+def _jobs(
+    scenario: Scenario, methods: Sequence[Any], options: Options, hooks: Hooks, store: Store
+) -> list[Job]:
+    """Each method gets the loop options that it has. One that none of them has is an error."""
+    jobs, known = [], set[str]()
+    for method in methods:
+        if method == SIMULATE:
+            jobs.append(Job.to_evaluate(scenario, options, hooks))
+            continue
+        bare = with_method(replace(options, outer=None, loop_options={}, always_plan=True), method)
+        if bare.loop == "paper" and bare.outer is None:
+            bare = replace(bare, outer=options.outer)
+        job = Job.to_run(scenario, bare, hooks, store)
+        if options.loop_options:
+            names = loop_option_names(bare, scenario.kind)
+            known |= set(options.loop_options if names is None else names)
+            own = {n: x for n, x in options.loop_options.items() if names is None or n in names}
+            job = Job.to_run(scenario, replace(bare, loop_options=own), hooks, store)
+        jobs.append(job)
+    for name in options.loop_options:
+        require_choice("loop option of these methods", name, sorted(known) or ["none"])
+    if options.outer is not None and not any(job.options.outer for job in jobs):
+        raise UsageError(
+            "An outer loop goes around the loop `paper`, which is none of the methods."
+        )
+    return jobs
+
+
+def _evaluated_alike(job: Job, replications: int | None, seed: int | None) -> Job:
+    options = job.options
+    if replications is not None:
+        options = replace(options, replications=min(replications, options.replications or 0))
+    if seed is not None:
+        options = replace(options, seed=seed, evaluation_seed=options.seed)
+    return replace(job, options=options)
 
 
 def _names(scenarios: Sequence[Scenario]) -> list[str]:

@@ -1,27 +1,34 @@
 """A stored run as a job again, from the database alone."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from hybrid.controller.job import Job, needed_again
 from hybrid.core.errors import UsageError
 from hybrid.core.options import PLANNING_LOOPS, sort_arguments
+from hybrid.coupling.definition import Coupling
+from hybrid.coupling.locating import is_address, scenario_of
 from hybrid.results.inputs import stored_scenario
-from hybrid.store import RunRecord, Store
+from hybrid.scenario import Scenario
+from hybrid.store import RunRecord, Store, edits
 from hybrid.systems import rules_table_name
 
 _PLACE = ("workers", "scheduler", "executor")  # belong to the moment, not to the run
-_MAY_BE_GIVEN = (*_PLACE, "progress", "iterations", "time_limit", "loop", "functions", "model_hook")
+_OBJECTS = ("loop", "outer", "functions", "model_hook")
+_MAY_BE_GIVEN = (*_PLACE, *_OBJECTS, "progress", "iterations", "time_limit", "coupling")
 
 
 def has_more_to_do(record: RunRecord, arguments: Mapping[str, Any]) -> bool:
-    """A fixed-point loop that met its iteration limit goes on under a higher one."""
+    """A finished fixed-point loop goes on after an edit, or under a higher limit than it met."""
     facts = record.facts()
-    return facts["status"] != "finished" or (
-        facts["stopped"] == "iterations"
-        and facts["loop"] in ("hybrid", "paper")
-        and (arguments.get("iterations") or 0) > record.iterations()[-1].iteration
-    )
+    if facts["status"] != "finished":
+        return True
+    if facts["loop"] not in ("hybrid", "paper") or facts["options"].get("outer"):
+        return False
+    last = max((each.iteration for each in record.iterations()), default=0)
+    lifted = facts["stopped"] == "iterations" and (arguments.get("iterations") or 0) > last
+    return lifted or bool(edits.edited(record, last))
 
 
 def job_to_resume(store: Store, record: RunRecord, arguments: Mapping[str, Any]) -> Job:
@@ -34,10 +41,12 @@ def job_to_resume(store: Store, record: RunRecord, arguments: Mapping[str, Any])
             f"Run {record.id} is still under way, in process {process}. Let it end, or stop it."
         )
     kept = {name: value for name, value in facts["options"].items() if name not in _PLACE}
+    coupling = given.pop("coupling", None)
     options, hooks = sort_arguments(kept | given)
     if needed_again(options, hooks) != facts["hooks"]:
         raise UsageError(_hooks_differ(record.id, facts["hooks"]))
-    scenario = stored_scenario(record)
+    own = facts["model"] == "coupling"
+    scenario = _coupling_again(facts, coupling) if own else stored_scenario(record)
     if options.loop is None:
         rules = record.read(rules_table_name(scenario.kind))
         return Job.to_evaluate(scenario, options, hooks, None if rules.empty else rules)
@@ -51,15 +60,28 @@ def _refuse_changes(facts: Mapping[str, Any], given: Mapping[str, Any]) -> None:
             f"hybrid.optimize as before, with resume={facts['id']}."
         )
     allowed = set(_MAY_BE_GIVEN)
-    if facts["loop"] not in PLANNING_LOOPS:
+    if facts["loop"] not in PLANNING_LOOPS or facts["options"].get("outer"):
         allowed.remove("iterations")  # a search replays its steps, which depend on their number
-    if "loop" not in facts["hooks"]:
-        allowed.remove("loop")
+    allowed -= {"loop", "outer"} - set(facts["hooks"])
+    if facts["model"] != "coupling":
+        allowed.remove("coupling")
     if refused := [name for name in given if name not in allowed]:
         raise UsageError(
             f"A resume of run {facts['id']} cannot change {' or '.join(refused)}. "
             "Start a new run for that."
         )
+
+
+def _coupling_again(facts: Mapping[str, Any], given: Any) -> Scenario:
+    """The one given, else the one in the file that the run took it from, as that is now."""
+    if given is None and facts["source"] is None:
+        raise UsageError(
+            f"Run {facts['id']} used a coupling, whose functions are not stored. Name it again: "
+            f"hybrid.resume({facts['id']}, db=..., coupling=...), or --coupling module:name."
+        )
+    if not (given is None or isinstance(given, Coupling) or is_address(given)):
+        raise UsageError(f"Give `coupling` as a hybrid.Coupling or as module:name, not {given!r}.")
+    return replace(scenario_of(given or facts["source"]), name=facts["scenario"])
 
 
 def _hooks_differ(number: int, needed: list[str]) -> str:

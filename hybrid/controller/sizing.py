@@ -8,7 +8,14 @@ from hybrid.scenario import Scenario
 
 # Peak bytes for each stock-period and route-period, as measured: the planners hold a Pyomo model,
 # and the genetic searches a population of rules.
-_BYTES_A_CELL = {None: 200, "once": 2_500, "paper": 5_000, "ga": 800, "nsga2": 800}
+_BYTES_A_CELL = {
+    None: 200,
+    "once": 2_500,
+    "paper": 5_000,
+    "foresight": 5_000,
+    "ga": 800,
+    "nsga2": 800,
+}
 _USUAL_BYTES_A_CELL = 500
 _LIBRARIES = 1_000_000_000  # with the address space that they and their threads reserve
 _GIGABYTE = 1e9

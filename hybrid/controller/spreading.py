@@ -3,13 +3,14 @@
 import math
 import multiprocessing
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 from hybrid.controller.job import Job
-from hybrid.core.options import PLANNING_LOOPS, Options
+from hybrid.core.options import FORESIGHT, PLANNING_LOOPS, Options
 from hybrid.core.workers import Workers, cores, open_workers
-from hybrid.loops import LOOPS
+from hybrid.coupling.locating import local_modules
+from hybrid.loops import LOOPS, loop_name
 from hybrid.systems.base import is_random
 
 _SECONDS_A_PROCESS = 5.0  # of work on one core, for which it pays to start one
@@ -28,7 +29,10 @@ def workers_for(jobs: Sequence[Job]) -> Iterator[Workers]:
     count = options.workers
     if (count, options.scheduler, executor) == (None, None, None):
         count = paying_processes(jobs)
-    with open_workers(count, options.scheduler, executor, options.time_limit) as workers:
+    with (
+        _sent_whole(jobs if options.scheduler else ()),
+        open_workers(count, options.scheduler, executor, options.time_limit) as workers,
+    ):
         most = options.workers or min(map(_threads_that_fit, jobs))
         yield replace(workers, threads=min(workers.threads, most))
 
@@ -48,6 +52,21 @@ def paying_processes(jobs: Sequence[Job]) -> int | None:
     return count if count > 1 else None
 
 
+@contextmanager
+def _sent_whole(jobs: Sequence[Job]) -> Iterator[None]:
+    """A cluster's workers cannot import the file that a coupling is in, so its code travels too."""
+    import cloudpickle
+
+    couplings = (job.scenario.model for job in jobs if job.scenario.kind == "coupling")
+    already = cloudpickle.list_registry_pickle_by_value()
+    modules = {m for each in couplings for m in local_modules(each) if m.__name__ not in already}
+    with ExitStack() as registered:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+            registered.callback(cloudpickle.unregister_pickle_by_value, module)
+        yield
+
+
 def _threads_that_fit(job: Job) -> int:
     """Each holds a batch of runs of its own, which for a large network takes much memory."""
     if job.scenario.kind != "network":
@@ -58,8 +77,10 @@ def _threads_that_fit(job: Job) -> int:
 
 def _calls_users_code(job: Job) -> bool:
     """It stays in the caller's process, where it may keep state or hold a connection."""
-    own_loop = job.options.loop not in (None, *LOOPS)
-    return own_loop or job.hooks.functions is not None or job.hooks.model_hook is not None
+    options, hooks = job.options, job.hooks
+    own_loop = not {loop_name(e) for e in (options.loop, options.outer) if e} <= {*LOOPS, FORESIGHT}
+    own_model = hooks.functions is not None or hooks.model_hook is not None
+    return own_loop or own_model or job.scenario.kind == "coupling"
 
 
 def _simpy_seconds(job: Job) -> float:
@@ -67,7 +88,7 @@ def _simpy_seconds(job: Job) -> float:
         return 0.0
     options, each = job.options, job.system.seconds_per_replication("simpy")
     seconds = each * (options.replications or 0)
-    if options.loop not in (None, *PLANNING_LOOPS):
+    if options.loop not in (None, *PLANNING_LOOPS):  # `foresight` solves for about as long
         seconds += each * options.budget if options.budget else options.time_limit or _USUAL_SECONDS
     return _within_limit(seconds, options)
 

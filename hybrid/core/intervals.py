@@ -1,7 +1,7 @@
 """Means with their 95% intervals, from samples that arrive in chunks and are not kept."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -98,10 +98,19 @@ class Moments(Generic[Key]):
             self._origin = np.array([values[0] for values in series.values()], dtype=float)
             self._sums = np.zeros(len(series))
             self._products = np.zeros((len(series), len(series)))
+        self._keep([place for key, place in self.places.items() if key in series])
         shifted = np.array([series[key] for key in self.places]) - self._origin[:, None]
         self.count += shifted.shape[1]
         self._sums += shifted.sum(axis=1)
         self._products += np.einsum("in,jn->ij", shifted, shifted)
+
+    def _keep(self, places: list[int]) -> None:
+        """A series that some replications lack is dropped."""
+        if len(places) < len(self.places):
+            keys = list(self.places)
+            self.places = {keys[at]: place for place, at in enumerate(places)}
+            self._origin, self._sums = self._origin[places], self._sums[places]
+            self._products = self._products[np.ix_(places, places)]
 
     def mean(self, key: Key) -> Statistic[Key]:
         place = self.places[key]
@@ -123,8 +132,13 @@ class Moments(Generic[Key]):
         return Estimate(statistic.value, float(_half_width(squares, self.count)))
 
 
+def shown_measures(names: Iterable[str], model: str) -> list[str]:
+    """A network's parts of the fill rate are no measures of their own; a coupling's may be."""
+    return [name for name in names if model == "coupling" or name not in PARTS_OF_FILL_RATE]
+
+
 def measure_statistic(moments: Moments[Series], rules: int, measure: str) -> Statistic[Series]:
     served, demand = ((rules, part) for part in PARTS_OF_FILL_RATE)
-    if measure == "fill_rate" and served in moments.places:
+    if measure == "fill_rate" and {served, demand} <= moments.places.keys():
         return moments.share(served, demand)
     return moments.mean((rules, measure))

@@ -18,12 +18,15 @@ if TYPE_CHECKING:
 
 DEFAULT_DB = "hybrid.db"
 PLANNING_LOOPS = ("hybrid", "paper", "once")
+SIMULATE = "simulate"  # the method of a run that only evaluates rules
+FORESIGHT = "foresight"  # a method that finds no rules, but a bound on their cost
 PLANNERS = ("lp", "mip")
 ENGINES = ("auto", "simpy", "compiled")
 MOST_REPLICATIONS = 100_000_000
 
 _WHOLE_NUMBERS = {
     "seed": (0, 2**63 - 1),
+    "evaluation_seed": (0, 2**63 - 1),
     "replications": (1, MOST_REPLICATIONS),
     "iterations": (1, 10**9),
     "budget": (1, 10**12),
@@ -54,6 +57,8 @@ class Options:
     loop_options: Mapping[str, Any] = field(default_factory=dict)
     write_model: str | None = None  # an .lp or .mps file for the planner's model
     always_plan: bool = False  # even where it can add nothing: set by naming the planner
+    outer: str | Callable[..., Any] | None = None  # a search around the fixed point
+    evaluation_seed: int | None = None  # if not `seed`: set by a comparison over several seeds
 
     def __post_init__(self) -> None:
         require_choice("planner", self.planner, PLANNERS)
@@ -67,6 +72,13 @@ class Options:
             raise UsageError(f"Write the scheduler as tcp://HOST:PORT, not {self.scheduler!r}.")
         if self.write_model is not None:
             object.__setattr__(self, "write_model", _model_file(self.write_model))
+        if not isinstance(self.loop_options, Mapping):
+            raise UsageError("Give loop_options as a dict, such as {'damping': 0.5}.")
+
+    @property
+    def reported_seed(self) -> int:
+        """That of the draws which evaluate the answer."""
+        return self.seed if self.evaluation_seed is None else self.evaluation_seed
 
 
 @dataclass(frozen=True)
@@ -92,6 +104,8 @@ class Hooks:
 def sort_arguments(arguments: Mapping[str, Any]) -> tuple[Options, Hooks]:
     """The options and hooks among a call's keyword arguments; None stands for the default."""
     options, hooks = ([each.name for each in fields(kind)] for kind in (Options, Hooks))
+    if "seeds" in arguments:
+        raise UsageError("`seeds` is an option of `compare`, which also takes a single method.")
     for name in arguments:
         require_choice("option", name, options + hooks)
     given = {name: value for name, value in arguments.items() if value is not None}
@@ -100,6 +114,12 @@ def sort_arguments(arguments: Mapping[str, Any]) -> tuple[Options, Hooks]:
         Options(**{name: given[name] for name in options if name in given}),
         Hooks(**{name: given[name] for name in hooks if name in given}),
     )
+
+
+def method_name(loop: str | None, planner: str | None, outer: str | None) -> str:
+    """`[outer+]loop[:planner]`, as a comparison names it."""
+    around, inner = f"{outer}+" if outer else "", f":{planner}" if planner else ""
+    return f"{around}{loop}{inner}" if loop else SIMULATE
 
 
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:

@@ -1,84 +1,133 @@
-"""The published loop's cost factors: all that a route's flow causes, as a cost for each unit."""
+"""The published loop's cost factors: what a route's flow causes, as costs for each unit.
+
+Each is measured on what it names, and never as what a plan left unexplained. An estimate is NaN
+where the simulation saw nothing of it.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
 
 import numpy as np
 
-from hybrid.exchange.estimate import blend, safety_stock_penalty
+from hybrid.exchange.course import Course, of_routes, of_stocks
 from hybrid.exchange.parameters import Parameters
-from lp_models import Plan
+from lp_models import Plan, Problem
 from sim_models.arrays import Floats
+from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.model import Network
 from sim_models.network.observations import ratio
-from sim_models.network.outcome import Paths
+
+# The rates that both planners add to a unit's cost, each with the kind of cost that it foretells.
+ADDED_RATES = {"earliness_cost": "holding", "lateness_cost": "shortage", "custom_cost": "custom"}
 
 
-def linear_rates(parameters: Parameters) -> Floats:
-    """[route, period]: the plain LP's cost of releasing a unit, fixed charges included."""
-    return parameters["unit_cost"][:, None] + parameters["period_premium"]
+def estimated_costs(
+    course: Course, given: Mapping[str, Floats], release: Floats | None
+) -> Parameters:
+    """`release` is the plan that was simulated, if there was one, and `given` what it was told."""
+    network, released = course.network, course.paths.released
+    flow, charges = released.mean(axis=0), _fixed_charges(network, released)
+    under_way = (released * (course.arrival - np.arange(network.periods))).mean(axis=0)
+    caused = charges.sum(axis=1) + of_routes(network, "transit_cost") * under_way.sum(axis=1)
+    unit_cost = of_routes(network, "unit_cost") + ratio(caused, flow.sum(axis=1))
+    costs = Parameters(
+        unit_cost=unit_cost, custom_cost=ratio(course.custom_costs, flow.sum(axis=1))
+    )
+    if release is None:
+        of_plans = ("period_premium", "earliness_cost", "lateness_cost")
+        return Parameters(costs, **{name: given[name] for name in of_plans})
+
+    # A small lot bears its trip or setup on few units, so the next plan moves it to a larger one.
+    by_lot = ratio(charges, flow * (release > 0))
+    premium = by_lot - ratio(np.nansum(by_lot * release, axis=1), release.sum(axis=1))[:, None]
+    as_before = given["period_premium"] + (given["unit_cost"] - unit_cost)[:, None]
+    costs["period_premium"] = np.where(np.isnan(premium), as_before, premium)
+    holding, shortage = _timing_costs(course, release, given["lead_time"])
+    costs["earliness_cost"] = ratio(holding, release.sum(axis=1))
+    costs["lateness_cost"] = ratio(shortage, release.sum(axis=1))
+    return costs
 
 
-def period_premiums(
-    network: Network, plan: Plan, paths: Paths, used: Parameters, mean: Floats, iteration: int
-) -> Floats:
-    """[route, period]: how far a unit's cost lay above its route's `mean`.
+def unit_rates(network: Network, parameters: Mapping[str, Floats], integer: bool) -> Floats:
+    """[route, period]: all that the planner pays for a unit, a vendor's price aside."""
+    added = np.sum([parameters[name] for name in ADDED_RATES], axis=0)[:, None]
+    if integer:
+        return of_routes(network, "unit_cost")[:, None] + added
+    return parameters["unit_cost"][:, None] + parameters["period_premium"] + added
 
-    A small lot bears its trip or setup on few units, so the next plan moves it to a larger one.
+
+def planned_costs(
+    problem: Problem, plan: Plan, parameters: Mapping[str, Floats]
+) -> dict[str, float]:
+    """The objective by kind, with the planner's `risk` put down to what it foretells."""
+    foretold: dict[str, float] = defaultdict(float)
+    for name in ADDED_RATES.keys() & parameters.keys():
+        foretold[ADDED_RATES[name]] += float(parameters[name] @ plan.release.sum(axis=1))
+    for stock, net in zip(problem.stocks, plan.net_stock[:, :, None], strict=True):
+        if stock.errors is not None:
+            held = (net - stock.errors).clip(min=0) - net.clip(min=0)
+            short = (stock.errors - net).clip(min=0) - (-net).clip(min=0)
+            foretold["holding"] += stock.holding_cost * float(held.mean(axis=1).sum())
+            foretold["shortage"] += stock.shortage_cost * float(short.mean(axis=1).sum())
+    costs = dict(plan.costs_by_kind)
+    for kind, cost in (*sorted(foretold.items()), ("risk", -sum(foretold.values()))):
+        costs[kind] = costs.get(kind, 0.0) + cost
+    return {kind: cost for kind, cost in costs.items() if abs(cost) > 1e-9 * abs(plan.objective)}
+
+
+def _timing_costs(course: Course, release: Floats, lead_times: Floats) -> tuple[Floats, Floats]:
+    """[route]: the holding, and the shortage, that came of goods not arriving when they were due.
+
+    Each replication's stock is set against what it would have been, under the same demand, with
+    every delivery on time. Routes into one stock share the difference by their goods off schedule.
     """
-    variable = np.array([route.unit_cost for route in network.routes]).reshape(-1, 1)
-    released = paths.released.mean(axis=0) * plan.calendar
-    seen = variable + ratio(_fixed_charges(network, paths.released), released)
-    rates = blend(linear_rates(used), seen, iteration)
-    planned_mean = ratio((rates * plan.release).sum(axis=1), plan.release.sum(axis=1))
-    premiums = rates - np.where(np.isnan(planned_mean), used["unit_cost"], planned_mean)[:, None]
-    return np.maximum(premiums, np.minimum(variable - mean[:, None], 0.0))
+    network, paths = course.network, course.paths
+    due = np.minimum(np.arange(network.periods) + lead_times[:, None], network.periods)
+    ahead = _arrived(paths.released, course.arrival) - _arrived(release, due)
+    target = of_routes(network, "stock").astype(int)
+
+    def by_stock(figures: Floats) -> Floats:
+        totals = np.zeros(paths.net_stock.shape)
+        np.add.at(totals.swapaxes(0, 1), target, figures.swapaxes(0, 1))
+        return totals
+
+    lost = of_stocks(network, "lost_sales")[:, None] * (paths.demand - paths.served)
+    actual = paths.net_stock - lost
+    on_time = actual - by_stock(ahead)
+
+    # A stock without customers is never short: what it lacks makes its own routes wait.
+    serves = np.array([bool(stock.demand) for stock in network.stocks])[:, None]
+    missing = serves * ((-actual).clip(min=0) - (-on_time).clip(min=0))
+    holding = of_stocks(network, "holding_cost")
+    held = holding[:, None] * (actual - on_time + missing)
+    short = of_stocks(network, "shortage_cost")[:, None] * missing
+    last, aim = network.horizon - 1, of_stocks(network, "final_stock")
+    unmet = (aim - actual[..., last]).clip(min=0) - (aim - on_time[..., last]).clip(min=0)
+    short[..., last] += of_stocks(network, "final_shortage_cost") * serves[:, 0] * unmet
+
+    shares = np.nan_to_num(ratio(np.abs(ahead), by_stock(np.abs(ahead))[:, target]))
+    by_route = [(shares * cost[:, target]).sum(axis=2).mean(axis=0) for cost in (held, short)]
+    waiting = (release - paths.released.mean(axis=0)).cumsum(axis=1).sum(axis=1)
+    inputs = [sum(holding[s] * each for s, each in route.inputs) for route in network.routes]
+    return by_route[0] + waiting * inputs, by_route[1]
 
 
-def risk_costs(
-    network: Network, plan: Plan, paths: Paths, used: Parameters, unforeseen: float
-) -> Floats:
-    """[route]: the `unforeseen` cost, for each unit of the routes that caused it.
-
-    Goods that come early are held, and late ones are missed. So the routes into a stock bear the
-    cost in proportion to how much more that stock cost in the simulation than in the plan.
-    """
-    target = np.array([route.stock for route in network.routes], dtype=int)
-    flow = plan.release.sum(axis=1)
-    inflow = np.bincount(target, flow, len(network.stocks))
-    simulated = stock_costs(network, paths.net_stock, paths.demand - paths.served).mean(axis=0)
-    floors = used["safety_stock"]
-    under_floor = np.where(floors > 0, floors - plan.net_stock, 0.0).clip(min=0).sum(axis=1)
-    planned = stock_costs(network, plan.net_stock, plan.lost)
-    planned += safety_stock_penalty(network) * under_floor
-    weights = np.nan_to_num(ratio((simulated - planned).clip(min=0), inflow))[target]
-    if not weights @ flow > 1e-6 * abs(unforeseen):  # it arose elsewhere, as overtime does
-        weights = np.ones(len(flow))
-    costs = unforeseen * weights / (weights @ flow) if flow.any() else used["risk_cost"]
-    # A release that earned money would be planned without end.
-    return np.maximum(costs, [-route.unit_cost for route in network.routes])
+def _arrived(amounts: Floats, arrival: Floats) -> Floats:
+    """[..., period]: all that has come by then."""
+    periods = amounts.shape[-1]
+    series = np.arange(amounts.size) // periods
+    places = series * (periods + 1) + arrival.astype(int).ravel()
+    came = np.bincount(places, amounts.ravel(), amounts.size // periods * (periods + 1))
+    return came.reshape(*amounts.shape[:-1], periods + 1)[..., :periods].cumsum(axis=-1)
 
 
 def _fixed_charges(network: Network, released: Floats) -> Floats:
     """[route, period]: the mean cost of setups and trips. A lane's routes share theirs by load."""
-    setup_cost = np.array([route.setup_cost for route in network.routes]).reshape(-1, 1)
-    charges = setup_cost * (released > 0).mean(axis=0)
+    charges = of_routes(network, "setup_cost")[:, None] * (released > 0).mean(axis=0)
     for lane, routes in zip(network.lanes, map(list, network.lane_routes), strict=True):
         sizes = np.array([network.stocks[network.routes[route].stock].size for route in routes])
         loads = released[:, routes] * sizes[:, None]
         load = loads.sum(axis=1, keepdims=True)
-        trips = np.ceil((load / lane.vehicle_size).round(6)) if lane.vehicle_size else load > 0
+        trips = np.maximum(np.ceil((load - TOLERANCE) / (lane.vehicle_size or np.inf)), load > 0)
         charges[routes] = lane.fixed_cost * np.nan_to_num(trips * ratio(loads, load)).mean(axis=0)
     return charges
-
-
-def stock_costs(network: Network, net_stock: Floats, unserved: Floats, last: bool = True) -> Floats:
-    """[..., stock]: of holding and shortage, from figures by [..., stock, period].
-    Unless they reach the `last` period, no closing stock is due."""
-    holding, shortage, final_stock, final_shortage, lost_sales = np.transpose(
-        [
-            (s.holding_cost, s.shortage_cost, s.final_stock, s.final_shortage_cost, s.lost_sales)
-            for s in network.stocks
-        ]
-    )
-    short = np.where(lost_sales, unserved.sum(axis=-1), (-net_stock).clip(min=0).sum(axis=-1))
-    short_at_end = (final_stock - net_stock[..., network.horizon - 1]).clip(min=0) if last else 0
-    held = net_stock.clip(min=0).sum(axis=-1)
-    return holding * held + shortage * short + final_shortage * short_at_end

@@ -36,9 +36,17 @@ DEFINITIONS = {
     "period_premium": Definition(
         "route", "What a unit costs beyond that mean, by the size of its lot.", by_period=True
     ),
-    "risk_cost": Definition(
-        "route", "The holding and shortage that the plan did not foresee, for each unit released."
+    "earliness_cost": Definition(
+        "route", "The holding of goods that came early or waited, less that of late ones, a unit."
     ),
+    "lateness_cost": Definition(
+        "route", "The shortage that late goods caused, less what early ones prevented, a unit."
+    ),
+    "custom_cost": Definition("route", "What your function `cost` charged, for each unit."),
+    "demand_sd": Definition(
+        "stock", "The standard deviation of its demand up to that period.", by_period=True
+    ),
+    "safety_factor": Definition("stock", "The standard deviations of demand to hold."),
     "safety_stock": Definition(
         "stock", "The net stock to plan for, against errors in demand.", by_period=True
     ),
@@ -46,7 +54,7 @@ DEFINITIONS = {
     "delay_mean": Definition("route", "The mean of the observed delays, in periods."),
     "delay_variance": Definition("route", "Their variance."),
     "lead_time": Definition("route", "The delay to plan with, in periods."),
-    "setup_time": Definition("resource", "The mean time that setups take of a period."),
+    "setup_time": Definition("resource", "The time that setups take of their busiest period."),
     "delay_p50": Definition("route", "The median of the observed delays, in periods."),
     "delay_p80": Definition("route", "Their 0.8 quantile."),
     "delay_p95": Definition("route", "Their 0.95 quantile."),
@@ -61,6 +69,9 @@ DEFINITIONS = {
     ),
     "release_chance": Definition(
         "route", "Written by 0.1 alone: how often a route released in that period.", by_period=True
+    ),
+    "risk_cost": Definition(
+        "route", "Written by 0.2 alone: the cost that a plan left unexplained, for each unit."
     ),
     "fill_rate": Definition("stock", "The simulated fill rate of a stock that has a target."),
     "miss_price": Definition("stock", "The charge on a unit not served in time that meets it."),

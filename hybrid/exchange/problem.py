@@ -27,11 +27,13 @@ def planning_problem(
     errors: Mapping[int, Floats] | None = None,
     floors: Floats | None = None,
     floor_penalty: Floats | None = None,
+    added_costs: Floats | None = None,
 ) -> lp_models.Problem:
     """What is not given, or is NaN, comes from the parameters, and else from the network's means.
 
     `lead_times` is [route] or [route, period]; `demand` and `floors` are [stock, period];
-    `errors` has a [period, quantile] table for each stock whose risk is to be priced.
+    `errors` has a [period, quantile] table for each stock whose risk is to be priced;
+    `added_costs` is [route]: for each unit, beyond what the tables or `unit_cost` say.
     """
     parameters = parameters or Parameters()
     demand = network.mean_demand if demand is None else demand
@@ -39,7 +41,7 @@ def planning_problem(
     costs = parameters.get("unit_cost", np.full(len(network.routes), np.nan))
     if "period_premium" in parameters:
         costs = costs[:, np.newaxis] + np.nan_to_num(parameters["period_premium"])
-    risk_costs = np.nan_to_num(parameters.get("risk_cost", np.zeros(len(network.routes))))
+    risk_costs = np.zeros(len(network.routes)) if added_costs is None else added_costs
     setup_time = np.nan_to_num(parameters.get("setup_time", np.zeros(len(network.resources))))
     penalties = np.zeros(len(network.stocks)) if floor_penalty is None else floor_penalty
     delays = _whole_lead_times(network, lead_times)

@@ -59,10 +59,10 @@ def whole_periods(delays: Floats) -> Floats:
     return np.floor(np.maximum(delays, 0.0) + 0.5)
 
 
-def error_quantiles(network: Network) -> int:
+def error_quantiles(network: Network, most: int = _ERROR_QUANTILES) -> int:
     """How many each customer's stock and period can have."""
     cells = network.mean_demand.any(axis=1).sum() * network.periods
-    return int(np.clip(_MOST_ERRORS // max(cells, 1), 4, _ERROR_QUANTILES))
+    return int(np.clip(_MOST_ERRORS // max(cells, 1), 4, most))
 
 
 def stock_errors(

@@ -33,6 +33,17 @@ def _orders(route: Route, release: Floats) -> Floats:
     return orders
 
 
+def planned_releases(network: Network, table: pd.DataFrame) -> Floats | None:
+    """[route, period], from the rows of the table `plan`; None without any."""
+    if table.empty:
+        return None
+    number = {network.route_key(route): route for route in range(len(network.routes))}
+    release = np.zeros((len(network.routes), network.periods))
+    for site, product, route, period, quantity in table.itertuples(index=False):
+        release[number[site, product, route], period - 1] = quantity
+    return release
+
+
 def plan_tables(network: Network, plan: Plan) -> dict[str, pd.DataFrame]:
     return {
         "plan": _releases(network, plan),

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from hybrid.scenario import Scenario
     from hybrid.store import RunRecord
 
-Stopped = Literal["converged", "cycle", "iterations", "budget", "time", "interrupted"]
+Stopped = Literal["finished", "converged", "cycle", "iterations", "budget", "time", "interrupted"]
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Finding:
     """A loop's answer. The controller evaluates it, on draws that the loop has not seen."""
 
     rules: AnyRules
-    stopped: Stopped = "converged"
+    stopped: Stopped = "finished"
     winner: str = ""  # which candidate the rules are, in a few words
     iteration: int | None = None  # the iteration that gave them
     notes: tuple[str, ...] = ()
@@ -62,7 +62,7 @@ class Run:
     @cached_property
     def reported(self) -> Simulator:
         system = self.reported_system or self.system
-        return Simulator(system, self.options.seed, self.engine, self.workers)
+        return Simulator(system, self.options.reported_seed, self.engine, self.workers)
 
     def measure(self, candidates: Sequence[AnyRules], replications: range) -> dict[str, Floats]:
         """Each measure as [candidate, replication], all candidates on the same draws."""
@@ -71,6 +71,12 @@ class Run:
     def offer(self, rules: AnyRules, label: str = "", iteration: int | None = None) -> None:
         """Make these the rules that an interrupted run keeps. Don't change them afterwards."""
         self.best_so_far = Finding(rules, "interrupted", label, iteration)
+
+    def store_rules(self, iteration: int, rules: AnyRules) -> None:
+        self.record.write(self.record.rules_by_iteration, self.system.rules_table(rules), iteration)
+
+    def stored_rules(self, iteration: int) -> AnyRules:
+        return self.system.read_rules(self.record.read(self.record.rules_by_iteration, iteration))
 
     def finish_iteration(
         self, iteration: Iteration, when_stored: Callable[[], None] = lambda: None

@@ -14,8 +14,8 @@ from hybrid.systems.network.details import Details
 class LateDetails:
     """What it makes goes into the database too, if that can be written as it is."""
 
-    def __init__(self, record: RunRecord) -> None:
-        self._record = record
+    def __init__(self, record: RunRecord, seed: int) -> None:
+        self._record, self._seed = record, seed
         self._facts = facts = record.facts()
         self._details: Details | None = None
         self.made: dict[str, pd.DataFrame] = {}
@@ -56,5 +56,5 @@ class LateDetails:
                 from sim_models.network.kernel import Kernel
 
                 kernel = Kernel(scenario.model)
-            self._details = Details(scenario.model, rules, self._facts["seed"], kernel)
+            self._details = Details(scenario.model, rules, self._seed, kernel)
         return self._details

@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from hybrid.core.intervals import Estimate
+from hybrid.core.options import method_name
 from hybrid.results.pairing import paired
 from hybrid.results.run import StoredRun
 
@@ -21,7 +22,7 @@ ALL = "all"
 
 @dataclass(frozen=True)
 class Cell:
-    """One method's runs on a row's scenarios. Its figures are means over them."""
+    """One method's runs on a row's scenarios, with every seed. Its figures are means over them."""
 
     runs: Sequence[StoredRun]
     difference: Estimate | None  # in the objective, from the row's first method
@@ -33,8 +34,12 @@ class Cell:
         return fmean(run.measures[run.objective].mean for run in self.runs)
 
     @property
+    def scenarios(self) -> int:
+        return len({run.method for run in self.runs})
+
+    @property
     def seconds(self) -> float:
-        return fmean(run.seconds or 0.0 for run in self.runs)
+        return mean_seconds(self.runs)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -62,7 +67,7 @@ class Grid:
     @property
     def rows(self) -> list[tuple[str, Cells]]:
         """The scenarios, then the groups' means."""
-        means = [(f"mean, {w} ({len(c[self.methods[0]].runs)})", c) for w, c in self.groups.items()]
+        means = [(f"mean, {w} ({c[self.methods[0]].scenarios})", c) for w, c in self.groups.items()]
         return [*self.scenarios.items(), *means]
 
     @property
@@ -88,18 +93,31 @@ class Grid:
         }
 
 
+def mean_seconds(runs: Sequence[StoredRun]) -> float:
+    return fmean(run.seconds or 0.0 for run in runs)
+
+
+def scenario_and_method(result: StoredRun) -> tuple[str, str]:
+    """Its label in a comparison names whichever of the two vary."""
+    method = method_name(result.loop, result.planner, result.outer)
+    scenario, _, last = result.method.rpartition(" / ")
+    if re.fullmatch(rf"{re.escape(method)}( \(\d+\))?", last):
+        return scenario or result.scenario_name, last
+    return result.method, method
+
+
 def grid_of(results: Sequence[StoredRun]) -> Grid | None:
     """None unless every run is labelled `scenario / method`, with several of each."""
-    runs: dict[str, dict[str, StoredRun]] = defaultdict(dict)
+    runs: dict[str, dict[str, list[StoredRun]]] = defaultdict(dict)
     for result in results:
         scenario, _, method = result.method.rpartition(" / ")
-        runs[scenario][method] = result
+        runs[scenario].setdefault(method, []).append(result)
     methods = list(next(iter(runs.values())))
     if min(len(runs), len(methods)) < 2 or any(list(row) != methods for row in runs.values()):
         return None
 
     def cells(names: Sequence[str]) -> Cells:
-        columns = {method: [runs[name][method] for name in names] for method in methods}
+        columns = {m: [run for name in names for run in runs[name][m]] for m in methods}
         first, objective = columns[methods[0]], results[0].objective
         return {
             method: Cell(column, None if column is first else paired(column, first).get(objective))

@@ -12,6 +12,7 @@ from hybrid.store.forecast import stored_forecaster
 def stored_scenario(record: RunRecord) -> Scenario:
     tables, facts = record.inputs(), record.facts()
     if not tables:
-        raise UsageError(f"Run {record.id} optimized a Python function, and has no scenario.")
+        what = "ran a coupling" if facts["model"] == "coupling" else "optimized a Python function"
+        raise UsageError(f"Run {record.id} {what}, and has no scenario.")
     scenario = restore(tables, format=facts["format"] or 1, forecaster=stored_forecaster(record))
     return replace(scenario, source=facts["source"] and Path(facts["source"]))

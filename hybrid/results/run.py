@@ -11,6 +11,8 @@ import pandas as pd
 
 from hybrid.core.errors import Fault, UsageError
 from hybrid.core.intervals import Estimate
+from hybrid.core.options import FORESIGHT
+from hybrid.coupling.rows import from_rows
 from hybrid.results.details import LateDetails
 from hybrid.results.frames import Row, records
 from hybrid.results.inputs import stored_scenario
@@ -18,6 +20,8 @@ from hybrid.scenario import Calendar, Scenario, calendar_of
 from hybrid.search.selection.front import axes, pick
 from hybrid.store import RunRecord
 from hybrid.systems import rules_table_name
+
+_OF_A_COUPLING = {"rules": "coupling_rules", "final_rules": "final_coupling_rules"}
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,9 @@ class StoredRun:
         self.loop: str | None = facts["loop"]
         self.planner: str | None = facts["planner"]
         self.seed: int = facts["seed"]
+        evaluation_seed = self.options.get("evaluation_seed")
+        self.evaluation_seed: int = self.seed if evaluation_seed is None else evaluation_seed
+        self.outer: str | None = self.options.get("outer")
         self.comparison: int | None = facts["comparison"]
         self.status: str = facts["status"]
         self.stopped: str | None = facts["stopped"]
@@ -72,7 +79,7 @@ class StoredRun:
         self.fill_rates = record.read("fill_rates")
         self.iteration_costs = record.read("iteration_costs")
         self.warnings = tuple(Fault(*row.values()) for row in record.rows("warnings"))
-        self.details = LateDetails(record)
+        self.details = LateDetails(record, self.evaluation_seed)
         self._horizon: int | None = facts["periods"]
         self._baseline: str | None = facts["baseline"]
         self._used_functions = "functions" in facts["hooks"]
@@ -108,10 +115,28 @@ class StoredRun:
 
     @property
     def solver_gap(self) -> float | None:
-        """How far above the optimum its plan can be, if the solver stopped before proving it."""
-        rows = self.iterations.query("iteration == @self.planned_iteration")
+        """How far above its model's optimum the plan can be, if the solver stopped before a proof.
+
+        None unless the rules are that plan: the default loop's are tuned far from it.
+        """
+        if not self.seeks_agreement:
+            return None
+        rows = self.iterations[self.iterations["iteration"] == self.best_iteration]
         gaps = rows["gap"][rows["solver_status"] != "optimal"].dropna()
         return float(gaps.iloc[0]) if len(gaps) and math.isfinite(gaps.iloc[0]) else None
+
+    @property
+    def under_todays_rules(self) -> dict[str, Estimate]:
+        """The starting rules' measures, if somebody works by those: only then is a gain a saving.
+
+        Derived rules, and a coupling's, only set the loop going.
+        """
+        return self.start if self.baseline == "own" and self.model != "coupling" else {}
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether its cost is a lower bound, with no rules behind it."""
+        return self.loop == FORESIGHT
 
     @property
     def has_orders(self) -> bool:
@@ -162,6 +187,8 @@ class StoredRun:
 
     def table(self, name: str, iteration: int | None = None) -> pd.DataFrame:
         """This run's rows in a table of the database. Details that it left out are made now."""
+        if self.model == "coupling":
+            name = _OF_A_COUPLING.get(name, name)
         with self.record.store:
             self.details.make([name])
             if name in self.details.made:
@@ -218,6 +245,8 @@ class StoredRun:
         answer["measures"] = _as_dicts(self.measures)
         if self.model == "network":
             answer["fill_rates"] = records(self.fill_rates)
+        if self.model == "coupling":
+            answer["rules"] = records(self.rule_rows.drop(columns="whole"))
         if self.loop is not None:
             answer |= {
                 "stopped": self.stopped,
@@ -255,14 +284,16 @@ class StoredRun:
             self.cost = Cost(rows["cost"]["mean"], rows["cost"]["half_width"], by_kind.to_dict())
 
     def _read_rules(self) -> None:
-        self.rules = self.record.read(rules_table_name(self.model))
-        killed = self.winner is None and self.rules.empty and not self.iterations.empty
+        rows = self.record.read(rules_table_name(self.model))
+        killed = self.winner is None and rows.empty and not self.iterations.empty
         if killed and self.planner is not None:
             best = self.iterations["simulated"].idxmin()
             self.best_iteration = int(self.iterations["iteration"][best])
-            self.rules = self._within_horizon(self.record.read("rules", self.best_iteration))
-        if "period" in self.rules:
-            self.rules["period"] = self.rules["period"].astype("Int64")
+            rows = self.record.read(self.record.rules_by_iteration, self.best_iteration)
+            rows = self._within_horizon(rows)
+        self.rule_rows = rows.astype({"period": "Int64"}) if "period" in rows else rows
+        # A coupling's are a dict, as `decide` returns them.
+        self.rules: Any = from_rows(rows, "rule") if self.model == "coupling" else self.rule_rows
 
     @cached_property
     def _settings(self) -> pd.DataFrame | None:

@@ -27,7 +27,7 @@ def differing_inputs(records: Sequence[RunRecord]) -> pd.DataFrame:
         distinct.setdefault(record.facts()["fingerprint"], record)
     first, *others = distinct.values()
     found = []
-    for other in others:
+    for other in others if first.inputs() else ():  # a coupling has no tables
         facts = other.facts()
         specs = {table.name: table for table in model_spec(facts["model"]).tables}
         before, after = first.inputs(), other.inputs()

@@ -31,7 +31,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """Made by `load` or `Scenario.from_tables`. `kind` is network, dispatch or season."""
+    """Made by `load` or `Scenario.from_tables`. `kind` is network, dispatch or season;
+    or coupling, where it only carries a user's own models."""
 
     name: str
     kind: str
@@ -47,6 +48,10 @@ class Scenario:
     def from_tables(cls, /, **tables: Any) -> "Scenario":
         """From a DataFrame for each table; `settings` may also be a dict."""
         return _scenario(Frames(tables), None)
+
+    @classmethod
+    def of_coupling(cls, coupling: Any, name: str, source: Path | None) -> "Scenario":
+        return cls(name, "coupling", (), (), None, source, Built(coupling, coupling.rules))
 
     @property
     def model(self) -> Any:
@@ -102,6 +107,8 @@ class Scenario:
     @cached_property
     def tables(self) -> dict[str, "DataFrame"]:
         """The tables as understood. `from_tables` makes the same scenario of them."""
+        if not self._cells:
+            return {}
         specs = {spec.name: spec for spec in (settings.TABLE, *model_spec(self.kind).tables)}
         return {name: frame_of(columns, specs[name]) for name, columns in self._cells.items()}
 

@@ -48,8 +48,6 @@ def chosen_search(options: "Options") -> "Search":
         search = search()
     if not callable(search):
         raise UsageError(f"The loop {loop!r} is not a function. A search takes an Evaluator.")
-    if not isinstance(options.loop_options, Mapping):
-        raise UsageError("Give loop_options as a dict, such as {'population': 60}.")
     steps = {"iterations": options.iterations} if options.iterations else {}
     return with_options(search, steps | dict(options.loop_options))
 

@@ -5,12 +5,13 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, astuple
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import pandas as pd
 from sqlite_utils import Database
 
-from hybrid.core.errors import Fault
+from hybrid.core.errors import Fault, HybridError
 from hybrid.core.options import require_choice
 from hybrid.progress import Iteration
 from hybrid.store import writer
@@ -39,6 +40,15 @@ class RunRecord:
         facts = self.store.rows("SELECT * FROM runs WHERE id = ?", [self.id])[0]
         return facts | {name: json.loads(facts[name]) for name in _AS_JSON}
 
+    @property
+    def rules_by_iteration(self) -> str:
+        """The table that holds the rules of its iterations."""
+        return "coupling_rules" if self._of_a_coupling else "rules"
+
+    @cached_property
+    def _of_a_coupling(self) -> bool:
+        return bool(self.facts()["model"] == "coupling")
+
     def busy_process(self) -> int | None:
         """The id of another process on this machine that is still at work on the run."""
         facts = self.facts()
@@ -49,7 +59,13 @@ class RunRecord:
         """In the order written. Without an iteration, the rows of all, with that column."""
         frame = self.store.query(*self._selection(table, iteration))
         reals = [each.name for each in _OF_RUNS[table].own_columns if each.type == "REAL"]
-        return frame.astype(dict.fromkeys(reals, float))  # also where all are NULL
+        try:
+            return frame.astype(dict.fromkeys(reals, float))  # also where all are NULL
+        except ValueError as error:
+            raise HybridError(
+                f"In the table {table}, run {self.id} has text where a number belongs, in "
+                f"{' or '.join(reals)} ({error}). Correct that edit."
+            ) from error
 
     def rows(self, table: str, iteration: int | None = None) -> list[dict[str, Any]]:
         return self.store.rows(*self._selection(table, iteration))
@@ -137,7 +153,7 @@ class RunRecord:
         ]
         with self.transaction():
             self.write("inputs", rows)
-            self.update(fingerprint=hashlib.sha256(repr(rows).encode()).hexdigest()[:16])
+            self.update(fingerprint=fingerprint(rows))
 
     def keep_warnings(self, warnings: Sequence[Fault]) -> None:
         names = [column.name for column in TABLES["warnings"].own_columns]
@@ -177,7 +193,8 @@ class RunRecord:
     def _selection(self, table: str, iteration: int | None) -> tuple[str, list[int]]:
         require_choice("table", table, _OF_RUNS)
         columns = _OF_RUNS[table].columns[1 if iteration is None else 2 :]
-        names = ", ".join(f'"{column.name}"' for column in columns)
+        filled = (each for each in columns if each.of_couplings in (None, self._of_a_coupling))
+        names = ", ".join(f'"{column.name}"' for column in filled)
         where, values = self._where(iteration)
         return f"SELECT {names} FROM {table} WHERE {where} ORDER BY rowid", values
 
@@ -185,6 +202,11 @@ class RunRecord:
         if iteration is None:
             return "run = ?", [self.id]
         return "run = ? AND iteration = ?", [self.id, int(iteration)]
+
+
+def fingerprint(content: object) -> str:
+    """A short hash of plain Python data."""
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:16]
 
 
 def _cells(column: pd.Series) -> list[Any]:

@@ -12,7 +12,7 @@ from hybrid.store.tables import TABLES
 from hybrid.store.views import VIEWS
 
 APPLICATION_ID = int.from_bytes(b"HYSO")  # in the file's header: tells our files from others
-FORMAT = 2
+FORMAT = 3
 
 
 def missing_columns(db: Database) -> dict[str, list[Column]]:

@@ -12,6 +12,7 @@ class Column:
     name: str
     meaning: str
     references: str | None = None  # the table whose `id` it holds
+    of_couplings: bool | None = None  # whether only couplings' runs fill it, or only the others
 
 
 text = partial(Column, "TEXT")

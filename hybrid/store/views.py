@@ -16,7 +16,7 @@ class View:
         return f"CREATE VIEW {self.name} AS{dedent(self.select)}"
 
 
-_FIGURE = "parameter, site, product, route, origin, resource, period, quantile"
+_FIGURE = "parameter, site, product, route, origin, resource, period, quantile, key"
 # Each stock with the iteration whose plan is behind its final rules: its part's, or else the run's.
 _BEHIND_THE_RULES = """(run, iteration, site, product) IN (
             SELECT run, plan_iteration, site, product FROM parts
@@ -29,7 +29,7 @@ _BEHIND_THE_RULES = """(run, iteration, site, product) IN (
 VIEWS = (
     View(
         "convergence",
-        "Did prediction and simulation come to agree?",
+        "How near did prediction and simulation come?",
         "run, scenario, method, iteration, label, objective, predicted, simulated",
         {
             "error": "(predicted − simulated) ÷ simulated.",
@@ -169,7 +169,7 @@ VIEWS = (
           SELECT *, ifnull(comparison, 0) AS batch, row_number() OVER (
             PARTITION BY fingerprint, loop, seed, hooks, comparison, planner ORDER BY id DESC
           ) AS place
-          FROM runs WHERE status = 'finished'
+          FROM runs WHERE status = 'finished' AND json_extract(options, '$.outer') IS NULL
         )
         SELECT lp.scenario, lp.loop, lp.id AS lp_run, mip.id AS mip_run,
           lp.cost AS lp_cost, mip.cost AS mip_cost, (lp.cost - mip.cost) / lp.cost AS mip_saving,

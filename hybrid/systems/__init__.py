@@ -18,6 +18,10 @@ def system_for(scenario: "Scenario", functions: "Functions | None" = None) -> "S
         return NetworkSystem(scenario, functions)
     if functions is not None:
         raise UsageError(f"Only a network takes `functions`, and this is a {kind} scenario.")
+    if kind == "coupling":
+        from hybrid.systems.coupling import CouplingSystem
+
+        return CouplingSystem(scenario.model)
     from hybrid.systems.dispatch import DispatchSystem
     from hybrid.systems.season import SeasonSystem
 
@@ -35,4 +39,4 @@ def planning_system(scenario: "Scenario", system: "System") -> "System":
 
 def rules_table_name(model: str) -> str:
     """Where the database keeps the answer of a run on this model."""
-    return "final_rules" if model == "network" else "decisions"
+    return {"network": "final_rules", "coupling": "final_coupling_rules"}.get(model, "decisions")

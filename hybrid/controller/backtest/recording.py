@@ -7,7 +7,7 @@ import pandas as pd
 
 from hybrid.controller.backtest.methods import Decision
 from hybrid.controller.backtest.past import Past
-from hybrid.exchange.cost_factors import stock_costs
+from hybrid.exchange.course import of_stocks
 from hybrid.scenario.rules_table import read_rules, rules_table
 from hybrid.store import RunRecord
 from hybrid.store.backtest import chosen_rules, last_whole_period
@@ -77,9 +77,10 @@ class Recording:
         net_stock, demand, served = (
             figure[0, :, 0] for figure in (paths.net_stock, paths.demand, paths.served)
         )
-        costs = stock_costs(past.network, paths.net_stock, paths.demand - paths.served, last=False)[
-            0
-        ]
+        network = past.network
+        short = np.where(of_stocks(network, "lost_sales"), demand - served, -net_stock.clip(max=0))
+        costs = of_stocks(network, "holding_cost") * net_stock.clip(min=0)
+        costs += of_stocks(network, "shortage_cost") * short
         by_kind = pd.DataFrame({"kind": COST_KINDS, "cost": outcome.site_costs.sum(axis=0)})
         calendar = past.scenario.calendar
         totals = {

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -11,12 +12,13 @@ from hybrid.core.clock import Clock
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.translate import plan_tables
 from hybrid.loops.base import Finding, Run, Stopped
-from hybrid.loops.fixed_point import OBSERVED_REPLICATIONS, Exchange
+from hybrid.loops.exchange import Exchange, longer, simulated_costs
 from hybrid.loops.hybrid.improvement import Improvement, Proposal, Request
 from hybrid.loops.hybrid.measuring import measured
 from hybrid.loops.hybrid.standing import NO_PLAN
 from hybrid.loops.hybrid.task import DERIVED, OWN, Surroundings
 from hybrid.loops.hybrid.unmet_targets import explain_unmet_targets
+from hybrid.loops.planned import PAPERS_REPLICATIONS, beside_plan
 from hybrid.progress import compiling
 from hybrid.replications import Block
 from hybrid.tuning.engine import Engine, simpy_seconds
@@ -78,7 +80,7 @@ class HybridExchange(Exchange):
     @property
     def observed_replications(self) -> range:
         seconds = min(_SIMPY_SECONDS[self.improvement.plans_next], self.run.clock.limit / 40)
-        count = min(max(int(seconds / simpy_seconds(self.network)), 1), OBSERVED_REPLICATIONS)
+        count = min(max(int(seconds / simpy_seconds(self.network)), 1), PAPERS_REPLICATIONS)
         return Block.OBSERVING.take(count if self.system.random else 1)
 
     def load_libraries(self) -> None:
@@ -96,7 +98,7 @@ class HybridExchange(Exchange):
         """Judge the stored iterations again, which brings a resumed loop to where it was."""
         improvement, parts = self.improvement, self.improvement.parts
         for row in self.history:
-            candidate = Candidate.named(self.rules(row.iteration), row.label, parts)
+            candidate = Candidate.named(self.run.stored_rules(row.iteration), row.label, parts)
             planned = self._parts_of(self.run.record.read("plan_stocks", row.iteration))
             improvement.judge(candidate, np.isin(np.arange(parts.count), planned))
         if len(stored := self.run.record.read("parts")):
@@ -106,15 +108,16 @@ class HybridExchange(Exchange):
 
     def given(self) -> Parameters:
         """What the last finished iteration handed on."""
-        return self.parameters(len(self.history) - 1)
+        rows = self.run.record.read("parameters", len(self.history) - 1)
+        return Parameters.from_table(self.network, rows)
 
     def hand_to_simulation(self, proposal: Proposal, given: Parameters) -> None:
         """Store an iteration's plans and rules, simulate the rules, and store what that shows."""
         clock, iteration = Clock(), len(self.history)
         self._put_plans(iteration, proposal)
-        self.put_rules(iteration, proposal.candidate.rules)
+        self.run.store_rules(iteration, proposal.candidate.rules)
 
-        candidate = Candidate(self.rules(iteration), proposal.candidate.labels)
+        candidate = Candidate(self.run.stored_rules(iteration), proposal.candidate.labels)
         before = self.improvement.standing.cost.copy()
         outcome = self.improvement.judge(candidate, proposal.planned)
         seen = self.observe(candidate.rules)
@@ -128,17 +131,14 @@ class HybridExchange(Exchange):
             objective = plans.objective + before[~proposal.planned].sum()
             predicted = objective + float(given.get(left_out, 0.0))
             parameters[left_out] = np.array(outcome.costs.mean() - objective)
-        self.put_parameters(iteration, parameters)
+        self.run.record.write("parameters", parameters.to_table(self.network), iteration)
         self._put_parts()
-        self.finish(
-            iteration,
-            _label(candidate),
-            seen,
-            plans if chosen else None,
-            bulk=outcome,
-            planned_parts=self._of_planned_parts(proposal, len(outcome.costs)),
-            predicted=predicted,
-        )
+        row = replace(self.simulated_row(iteration, seen, outcome), label=_label(candidate))
+        if chosen:
+            planned_parts = self._of_planned_parts(proposal, len(outcome.costs))
+            simulated = simulated_costs(planned_parts or longer(seen, outcome))
+            row = beside_plan(self.run.record, row, plans, predicted, simulated)
+        self.run.finish_iteration(row, when_stored=self.offer_best)
         self.finishing_seconds = 1.2 * clock.elapsed
 
     def offer_best(self) -> None:
@@ -155,7 +155,8 @@ class HybridExchange(Exchange):
             rates = fill_rates(standing.outcome(rules))
             seen, clock = self.observe(rules), self.run.clock
             notes += tuple(explain_unmet_targets(self.network, targets, rates, seen, clock))
-        return super().finding(stopped, *notes)
+        self.offer_best()
+        return replace(cast(Finding, self.run.best_so_far), stopped=stopped, notes=notes)
 
     def unfinished(self, proposal: Proposal) -> Finding:
         """The answer when no time is left to simulate an iteration's rules in SimPy."""

@@ -1,21 +1,23 @@
-"""Any search as an outer loop: a run's model becomes a problem, and the solution its rules."""
+"""Any search as a loop: a run's model becomes a problem, and the solution its rules."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from hybrid.core.intervals import Estimate, Moments, measure_statistic
+from hybrid.core.clock import Clock
+from hybrid.core.intervals import Estimate, Moments, measure_statistic, shown_measures
 from hybrid.core.options import Options
 from hybrid.loops.base import Finding, Run
 from hybrid.loops.search.recording import Recording, unmet_limits
 from hybrid.replications import Block
 from hybrid.search.evaluation.evaluator import Search
-from hybrid.search.problem.definition import SearchProblem
+from hybrid.search.evaluation.journal import Journal
+from hybrid.search.problem.definition import SearchProblem, Simulate
 from hybrid.search.problem.objectives import Constraint, Objectives, parse_objectives
 from hybrid.search.problem.space import Space
 from hybrid.search.problem.variables import Point
 from hybrid.search.registry import chosen_search, finds_a_front, option_defaults, with_options
 from hybrid.search.selection import final_round
-from hybrid.systems.base import AnyRules, is_random
+from hybrid.systems.base import AnyRules, SearchSpace, is_random
 from sim_models.arrays import Floats
 
 _USUAL_SECONDS = 20.0  # of simulation, which set the budget if there is no limit
@@ -26,19 +28,35 @@ _FRONT_SHARE = 0.1  # of a time limit, for the same
 _BEST_SO_FAR = "the search's best checkpoint"
 
 
-def check_options(options: Options) -> None:
+@dataclass(frozen=True)
+class SearchTask:
+    search: Search
+    space: SearchSpace
+    simulate: Simulate
+    budget: int | None
+    clock: Clock
+    journal: Journal | None = None  # a task with its own also keeps the table `iterations` itself
+
+
+def check_options(options: Options, usual: Sequence[tuple[str, str]]) -> None:
     """Raise what can be known to be wrong before a run is stored."""
-    chosen_search(options)
-    parse_objectives(vars(options), (("cost", "min"),), front=False)
+    parse_objectives(vars(options), usual, finds_a_front(chosen_search(options)))
 
 
 def search_loop(run: Run) -> Finding:
     search, budget = _search_and_budget(run)
     model = run.system.search_space(run.start_rules)
-    objectives, targets = _objectives(run, finds_a_front(search))
 
     def simulate(points: Sequence[Point], replications: range) -> dict[str, Floats]:
         return run.measure([model.rules_at(point) for point in points], replications)
+
+    return carry_out_search(run, SearchTask(search, model, simulate, budget, run.clock))[1]
+
+
+def carry_out_search(run: Run, task: SearchTask) -> tuple[Point, Finding]:
+    """The best point, and its rules. The run keeps what was tried, and any front."""
+    model = task.space
+    objectives, targets = _objectives(run, finds_a_front(task.search))
 
     def offer(point: Point) -> None:
         run.offer(model.rules_at(point), _BEST_SO_FAR)
@@ -52,14 +70,14 @@ def search_loop(run: Run) -> Finding:
 
     space = Space(model.variables, model.repair)
     recording = Recording(
-        SearchProblem(space, objectives, simulate),
+        SearchProblem(space, objectives, task.simulate),
         run.record,
         run.hooks.progress,
-        run.finish_iteration,
+        run.finish_iteration if task.journal is None else lambda _: None,
         offer,
     )
-    clock = run.clock.portion(1 - _FRONT_SHARE * objectives.front)
-    solution = recording.solve(search, run.options.seed, budget, clock)
+    clock = task.clock.portion(1 - _FRONT_SHARE * objectives.front)
+    solution = recording.solve(task.search, run.options.seed, task.budget, clock, task.journal)
     best, winner = solution.best, "the best of the search's last round"
     if objectives.front:
         points = [space.point(each.values) for each in solution.front]
@@ -69,8 +87,8 @@ def search_loop(run: Run) -> Finding:
         best = final_round.safest_best(objectives, solution.front)
         winner = f"the front's best in {objectives.terms[0].measure}"
         winner += f" with {targets[0]}" if len(targets) == 1 else ""
-    rules = model.rules_at(space.point(best.values))
-    return Finding(rules, solution.stopped, winner, notes=unmet_limits(objectives, best.means))
+    point, notes = space.point(best.values), unmet_limits(objectives, best.means)
+    return point, Finding(model.rules_at(point), solution.stopped, winner, notes=notes)
 
 
 def _objectives(run: Run, front: bool) -> tuple[Objectives, tuple[Constraint, ...]]:
@@ -110,7 +128,7 @@ def _evaluated(run: Run, candidates: list[AnyRules]) -> list[dict[str, Estimate]
     count = min(max(affordable, 2), run.options.replications or 2)
     run.step("Evaluating the front")
     measures = run.reported.measure(candidates, Block.EVALUATION.take(count))
-    names = [name for name in measures if name not in ("demand", "served")]
+    names = shown_measures(measures, run.scenario.kind)
     estimates = []
     for place in range(len(candidates)):
         moments: Moments[tuple[int, str]] = Moments()

@@ -35,9 +35,16 @@ class Recording:
         self._progress, self._finish_iteration, self._offer = progress, finish_iteration, offer
         self._stored_checkpoints = len(record.iterations())
 
-    def solve(self, search: Search, seed: int, budget: int | None, clock: Clock) -> Solution:
+    def solve(
+        self,
+        search: Search,
+        seed: int,
+        budget: int | None,
+        clock: Clock,
+        journal: Journal | None = None,
+    ) -> Solution:
         record, first = self._record, self._problem.objectives.terms[0]
-        journal = Journal(
+        journal = journal or Journal(
             lambda rows: record.append("evaluations", rows), record.rows("evaluations")
         )
         if first.goal is None or not record.facts()["objective"]:
@@ -78,7 +85,7 @@ class Recording:
 
     def _write_variables(self, best: Point) -> None:
         space = self._problem.space
-        starts = space.point(space.values(space.start[None])[0])
+        starts = space.starting_point
         rows: list[dict[str, Any]] = [
             {"variable": name, "low": float(each.low), "high": float(each.high)}
             | {"start": starts[name], "best": best.get(name)}

@@ -36,7 +36,7 @@ def write_comparison(comparison: StoredComparison, folder: Path) -> list[Path]:
     if comparison.grid is not None:
         tables["by_scenario"] = comparison.grid.summary
     if comparison.best is not None:
-        tables["rules"] = dated(comparison.best.rules, comparison.best.calendar)
+        tables["rules"] = dated(comparison.best.rule_rows, comparison.best.calendar)
     for result in comparison.results:
         name = re.sub(r"\W+", "-", f"{result.run} {result.method}")[:60].rstrip("-")
         tables |= {f"{name}/{table}": frame for table, frame in run_tables(result).items()}

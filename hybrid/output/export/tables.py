@@ -9,7 +9,7 @@ from hybrid.results.run import Choice, StoredRun
 from hybrid.store.tables import forecast
 from hybrid.systems import rules_table_name
 
-_ONLY_TO_REBUILD_IT = ("inputs", *(table.name for table in forecast.TABLES))
+_ONLY_TO_REBUILD_IT = ("inputs", "checksums", *(table.name for table in forecast.TABLES))
 _OF_THE_PLAN = ("plan", "plan_stocks", "plan_capacity")
 
 
@@ -25,10 +25,12 @@ def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.
             "measures": pd.DataFrame(measures, columns=["measure", "mean", "half_width"]),
             "front": result.front,
         }
-    tables = {"rules": result.rules}
+    tables = {"rules": result.rule_rows}
     for name in result.tables():
         if name == "rules":
             tables["iteration_rules"] = result.table(name).astype({"period": "Int64"})
+        elif name == "coupling_rules":
+            tables["iteration_rules"] = result.table(name)
         elif name == "front":
             tables[name] = result.front
         elif name in _OF_THE_PLAN:

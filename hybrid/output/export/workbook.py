@@ -43,6 +43,10 @@ _AS_STORED = {
     "season_skus": ("SKUs", "What to buy of each SKU, and how it sells."),
     "season_volumes": ("Volume errors", "The results if the forecast is off."),
 }
+_OF_A_COUPLING = {
+    "iterations": ("Iterations", "The planner's objective and the simulated cost."),
+    "parameters": ("Parameters", "What each iteration handed to the next one's planner."),
+}
 _RULES = "The rules that were evaluated. `hybrid simulate --rules` reads this sheet."
 _FRONT = "The Pareto front: no point is beaten by another in every aim."
 
@@ -69,7 +73,7 @@ def write_run(result: StoredRun, path: Path, choice: Choice | None = None) -> li
         _order_now(book, result)
         answer = [*words.answer(result), *filter(None, [orders.sentence(result)])]
         summary = Summary(book, words.title(result), answer, words.cautions(result))
-        summary.measures(result.measures, result.start if result.baseline == "own" else {})
+        summary.measures(result.measures, result.under_todays_rules)
         kinds = result.cost.by_kind if result.cost else {}
         summary.block(["Cost by kind", "Mean"], [(label(k), c) for k, c in kinds.items() if c])
         summary.block(["The run", ""], list(words.provenance(result).items()))
@@ -134,7 +138,12 @@ def _sheets(result: StoredRun) -> Iterator[_Sheet]:
     if "flows" in stored:
         about = "Expected orders, which will follow demand. Low to high holds 8 times in 10."
         yield _Sheet("Later periods", about, dated(_later(result), calendar), "flows")
-    yield _Sheet("Rules", _RULES, dated(result.rules, calendar))
+    if result.model == "coupling":
+        yield _Sheet("Rules", "The rules that were evaluated.", result.rule_rows)
+        for table, (name, about) in _OF_A_COUPLING.items():
+            yield _Sheet(name, about, result.table(table), table)
+    else:
+        yield _Sheet("Rules", _RULES, dated(result.rules, calendar))
     if not result.fill_rates.empty:
         about = "The share of each customer's demand that is served on time, worst first."
         worst_first = result.fill_rates.sort_values("fill_rate", kind="stable")

@@ -8,7 +8,7 @@ from hybrid.output.report.elements import Chart, Drawing
 from hybrid.output.text import loop, words
 from hybrid.output.text.figures import SHARES, capitalized, label
 from hybrid.results.comparison import StoredComparison
-from hybrid.results.grid import Grid
+from hybrid.results.grid import Grid, mean_seconds
 from hybrid.results.run import StoredRun
 
 _MOST_SITES = 12
@@ -53,7 +53,7 @@ def by_site(result: StoredRun) -> Chart:
 
 
 def by_entry(comparison: StoredComparison) -> Chart:
-    kinds = {result.method: result.cost.by_kind for result in comparison.results if result.cost}
+    kinds = {e.method: e.costs_by_kind for e in comparison.contenders if e.costs_by_kind}
     costs = pd.DataFrame(list(kinds.values()), list(kinds)).fillna(0)
     views = [_stacked(costs)] if costs.to_numpy().any() else []
     return Chart("Where the money goes", views, height=plots.height_for(len(costs) + 1, 36))
@@ -68,14 +68,14 @@ def differences(comparison: StoredComparison) -> Chart:
     for name in words.main_measures(best):
         paired = {
             entry.method: estimate
-            for entry in comparison.entries
+            for entry in comparison.contenders
             if (estimate := (entry.changes if what_if else entry.differences).get(name))
         }
         title = f"Difference in {plots.text(label(name))}"
         view = _intervals(paired, title, as_shares=name in SHARES, name=capitalized(label(name)))
         views += [view] * bool(paired)
     note = f"From {base.method}, with 95% intervals. One that crosses 0 shows no clear difference."
-    height = plots.height_for(len(comparison.entries), 36)
+    height = plots.height_for(len(comparison.contenders), 36)
     return Chart("Paired differences", views, note, "Measure", height)
 
 
@@ -117,8 +117,9 @@ def planned_against_simulated(result: StoredRun) -> Chart:
 
 
 def times(comparison: StoredComparison) -> Chart:
-    names = [result.method for result in comparison.results]
-    view = plots.ranking(names, {"seconds": [r.seconds for r in comparison.results]}, "Seconds")
+    names = [each.method for each in comparison.contenders]
+    seconds = [mean_seconds(each.results) for each in comparison.contenders]
+    view = plots.ranking(names, {"seconds": seconds}, "Seconds")
     note = "Without starting Python or compiling."
     return Chart("Time taken", [view], note, height=plots.height_for(len(names), 36))
 

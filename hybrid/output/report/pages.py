@@ -28,12 +28,13 @@ def run_page(result: StoredRun) -> Page:
             "Rules",
             runs.rules_in_words(result, _FEW),
             orders.levels(result, _MANY),
-            runs.rules(result.rules, _MANY, result.calendar),
+            runs.rules(result.rule_rows, _MANY, result.calendar),
         ),
         Section.of(
             "Iterations",
             progress.convergence(result),
             progress.search_progress(result),
+            loop.points(result, _MANY),
             loop.iterations(result, _MANY),
             costs.planned_against_simulated(result),
             loop.cost_gaps(result, _FEW),
@@ -60,7 +61,7 @@ def comparison_page(comparison: StoredComparison) -> Page:
     note = "`hybrid report RUN` gives any of these runs in full."
     answer, cautions = verdict.sentences(comparison), verdict.cautions(comparison)
     top = Chapter(verdict.title(comparison), answer, [section], cautions=cautions, note=note)
-    focus = comparison.results[-1] if comparison.is_what_if else comparison.best
+    focus = comparison.contenders[-1].result if comparison.is_what_if else comparison.best
     if focus is None or (comparison.grid and comparison.grid.is_survey):
         return [top]
     return [top, *(replace(part, title=f"In detail. {part.title}") for part in run_page(focus))]
@@ -88,7 +89,7 @@ def _of_the_model(result: StoredRun) -> tuple[list[Section], list[Section]]:
         table = runs.table("SKUs, worst served first", skus.sort_values("service_level"), _MANY)
         weeks, volumes = other_models.season_weeks(result), other_models.season_volumes(result)
         return [Section.of("Season", weeks, volumes, table)], []
-    if result.model != "network":
+    if result.model != "network" or result.is_bound:
         return [], []
     service = Section.of("Service", runs.shortages(result, _FEW), runs.service(result, _MANY))
     to_order = (*orders.sheet(result, _MANY, _MOST_ORDER_LISTS), orders.changes(result, _MANY))
@@ -109,7 +110,7 @@ def _of_the_model(result: StoredRun) -> tuple[list[Section], list[Section]]:
 
 
 def _tiles(result: StoredRun) -> list[Tile]:
-    tiles, own = [], result.start if result.baseline == "own" else {}
+    tiles, own = [], result.under_todays_rules
     for name in words.main_measures(result):
         before = f"{measured(name, own[name])} under your own rules" if name in own else ""
         tiles.append(Tile(capitalized(label(name)), measured(name, result.measures[name]), before))

@@ -44,26 +44,30 @@ def convergence(result: StoredRun) -> Chart:
 
 def parameters(result: StoredRun) -> Chart:
     """For each parameter, the things whose figure moved most."""
-    rows = result.table("parameters").fillna(dict.fromkeys(KEY_COLUMNS, ""))
+    own = result.model == "coupling"
+    key = ["key"] if own else list(KEY_COLUMNS)
+    rows = result.table("parameters").fillna(dict.fromkeys(key, "")).dropna(subset="value")
     views = []
     for name, each in rows.groupby("parameter", sort=False):
-        paths = each.groupby([*KEY_COLUMNS, "iteration"], sort=False)["value"].mean().unstack()
+        paths = each.groupby([*key, "iteration"], sort=False)["value"].mean().unstack()
         paths = paths.sort_index(axis=1)
         size = paths.abs().max(axis=1)
         moved = ((paths.max(axis=1) - paths.min(axis=1)) / (size + size.mean())).fillna(0)
         shown = paths.loc[moved.nlargest(_MOST_LINES).index]
-        keys = records(shown.index.to_frame(index=False))
+        titles = [subject(row) or str(name) for row in records(shown.index.to_frame(index=False))]
         place = plots.along(paths.columns)
         traces = [
-            plots.line(plots.text(subject(key), 56), place, path, plots.colour(order), dots=True)
-            for order, (key, path) in enumerate(zip(keys, shown.to_numpy(), strict=True))
+            plots.line(plots.text(title, 56), place, path, plots.colour(order), dots=True)
+            for order, (title, path) in enumerate(zip(titles, shown.to_numpy(), strict=True))
         ]
-        remark = meaning(str(name))
-        if each[["period", "quantile"]].notna().any(axis=None):
+        remark = "" if own else meaning(str(name))
+        if not own and each[["period", "quantile"]].notna().any(axis=None):
             remark += " Averaged over periods or quantiles."
         if len(shown) < len(paths):
             remark += f" The {len(shown)} of {len(paths):,} that moved most."
-        layout = plots.over(plots.counting("Measured in iteration"), capitalized(label(str(name))))
+        layout = plots.over(
+            plots.counting("Measured in iteration"), plots.text(capitalized(label(str(name))))
+        )
         views.append(Drawing(traces, layout | {"showlegend": True}, str(name), remark))
     note = f"`hybrid show {result.run} --iteration K` lists the figures of one iteration."
     return Chart("What the simulation told the planner", views, note, "Parameter", 380)

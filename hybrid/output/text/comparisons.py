@@ -1,5 +1,7 @@
 """The tables that describe a comparison."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import starmap
 from typing import Any
@@ -20,7 +22,7 @@ from hybrid.output.text.listing import Listing, first_rows, listing
 from hybrid.output.text.words import main_measures, provenance
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.frames import Row
-from hybrid.results.grid import Cells, Grid
+from hybrid.results.grid import Cells, Grid, mean_seconds
 from hybrid.results.run import StoredRun
 
 
@@ -30,11 +32,11 @@ def overview(comparison: StoredComparison) -> list[Listing]:
         return [costs(comparison), side_by_side(comparison)]
     return [
         _winners(comparison.grid),
-        _by_scenario(comparison.grid, comparison.results[0].objective),
+        _by_scenario(comparison.grid, comparison.results[0].objective, comparison.seeds),
     ]
 
 
-def _by_scenario(grid: Grid, name: str) -> Listing:
+def _by_scenario(grid: Grid, name: str, seeds: int) -> Listing:
     def row(heading: str, cells: Cells) -> Row:
         first, *others = grid.methods
         shown: Row = {"scenario": heading} | {m: cell.mean for m, cell in cells.items()}
@@ -46,6 +48,7 @@ def _by_scenario(grid: Grid, name: str) -> Listing:
         return shown | {f"{m} time": duration(cell.seconds) for m, cell in cells.items()}
 
     note = f"Differences are from {grid.methods[0]}, paired on the same draws."
+    note = " ".join([note, *_over_seeds(seeds)])
     shown = listing(f"{capitalized(label(name))} by scenario", starmap(row, grid.rows), note)
     shares = tuple(heading for heading in shown.header if heading.endswith("%"))
     return replace(shown, optional=shares, ends_in_total=True)
@@ -53,6 +56,8 @@ def _by_scenario(grid: Grid, name: str) -> Listing:
 
 def _winners(grid: Grid) -> Listing:
     def won(result: StoredRun) -> str:
+        if result.is_bound:
+            return "none: it is a lower bound"
         remarks = [provenance(result).get("Rules", result.live_status)]
         remarks += [f"stopped: {result.stopped}"] * (result.stopped not in (None, "converged"))
         if gap := result.solver_gap:
@@ -71,25 +76,46 @@ def side_by_side(comparison: StoredComparison) -> Listing:
     base = comparison.base
     names = main_measures(comparison.best) if comparison.best else []
     rows = []
-    for entry in comparison.entries:
-        result, paired = entry.result, entry.changes if what_if else entry.differences
-        row: Row = {"scenario" if what_if else "method": entry.method, "run": result.run}
-        for name in names:
-            row[label(name)] = measured(name, result.measures.get(name))
+    for each in comparison.contenders:
+        result, paired = each.result, each.changes if what_if else each.differences
+        first, last = result.run, each.results[-1].run
+        row: Row = {"scenario" if what_if else "method": each.method}
+        row["run"] = Figure(first if first == last else f"{first}–{last}")
+        for name in names or ["cost"]:
+            row[label(name)] = measured(name, each.measures.get(name))
             if what_if or name == result.objective:
                 heading = f"{label(name)} change" if what_if else "difference"
                 row[heading] = Figure() if result is base else difference(name, paired.get(name))
-        ended = result.stopped if result.status == "finished" else result.status
-        row |= {"time": duration(result.seconds), "stopped": ended}
-        rows.append(row | {"rules": result.winner, "solver's gap": percent(result.solver_gap)})
-    note = f"Differences are from {base.method}, paired on the same draws." if base else ""
-    marked = comparison.results.index(comparison.best) if comparison.best else None
+        row |= {"time": duration(mean_seconds(each.results)), "stopped": _endings(each.results)}
+        row["rules"] = result.winner if len({r.winner for r in each.results}) == 1 else "by seed"
+        rows.append(row | {"solver's gap": percent(largest_gap(each.results))})
+    notes = [f"Differences are from {base.method}, paired on the same draws."] if base else []
+    note = " ".join([*notes, *_over_seeds(comparison.seeds)])
+    marked = next(
+        (n for n, e in enumerate(comparison.contenders) if e.result is comparison.best), None
+    )
     optional = (label("cost_per_time"), "stopped", "run", "time")
     return replace(listing("Side by side", rows, note, marked), optional=optional)
 
 
+def largest_gap(results: Sequence[StoredRun]) -> float | None:
+    return max((each.solver_gap for each in results if each.solver_gap), default=None)
+
+
+def _endings(results: Sequence[StoredRun]) -> str:
+    counts = Counter(each.stopped if each.status == "finished" else each.status for each in results)
+    if len(counts) == 1:
+        return next(iter(counts)) or ""
+    return ", ".join(f"{count} {ending}" for ending, count in counts.most_common())
+
+
+def _over_seeds(seeds: int) -> list[str]:
+    return [f"Means of {seeds} seeds, whose own noise is in the intervals."] if seeds > 1 else []
+
+
 def costs(comparison: StoredComparison) -> Listing:
-    evaluated = {result.method: result.cost.by_kind for result in comparison.results if result.cost}
+    evaluated = {each.method: each.costs_by_kind for each in comparison.contenders}
+    evaluated = {method: kinds for method, kinds in evaluated.items() if kinds}
     kinds = dict.fromkeys(kind for each in evaluated.values() for kind in each if each[kind])
     rows = (
         {"kind": label(kind)}
@@ -104,7 +130,7 @@ def service(comparison: StoredComparison, most: int) -> Listing:
     rates = pd.DataFrame(
         {
             f"{result.method} ": result.fill_rates.set_index(["site", "product"])["fill_rate"]
-            for result in comparison.results
+            for result in (each.result for each in comparison.contenders)
             if not result.fill_rates.empty
         }
     )

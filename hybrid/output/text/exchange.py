@@ -21,6 +21,7 @@ _KEYS = {
     "plan": [*_ROUTE, "period"],
     "rules": [*_ROUTE, "period"],
 }
+_KEYS_OF_A_COUPLING = _KEYS | {"parameters": ["parameter", "key"], "rules": ["rule", "key"]}
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Handover:
     rules: pd.DataFrame
     costs: pd.DataFrame
     predicts: bool
+    of_a_coupling: bool
 
     @classmethod
     def of(cls, result: StoredRun, iteration: int) -> "Handover":
@@ -50,6 +52,7 @@ class Handover:
             _beside_previous(result, "rules", iteration),
             result.table("iteration_costs", iteration).fillna(0.0),
             result.seeks_agreement,
+            result.model == "coupling",
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -64,14 +67,16 @@ class Handover:
             "Predicted": number(row["predicted"]) if self.predicts else "",
             "Simulated": interval(row["simulated"], row["half_width"]),
             "Fill rate": percent(row["fill_rate"]),
-            "Solver": solver(row["solver_status"], row["gap"]),
+            "Solver": solver(row["solver_status"], row["gap"] if self.predicts else None),
             "Time": duration(row["seconds"]),
         }
         return {name: text for name, text in lines.items() if text}
 
     def listings(self, most: int) -> list[Listing]:
-        handed = [self._overview(), self._parameters(most), self._plan(most), self._rules(most)]
-        return [*handed, self._costs()]
+        given = [self._overview(), self._parameters(most)]
+        if self.of_a_coupling:
+            return [*given, self._own_rules(most), self._costs()]
+        return [*given, self._plan(most), self._rules(most), self._costs()]
 
     def _by_kind(self) -> dict[Any, Any]:
         return self.costs.set_index("kind").to_dict("index")
@@ -94,14 +99,14 @@ class Handover:
                     "figures": len(each),
                     "changed": int((_movement(each, ["value"]) > 0).sum()) if compared else None,
                     "mean": _was(each["value"].mean(), each["previous_value"].mean()),
-                    "meaning": meaning(str(name)),
+                    "meaning": "" if self.of_a_coupling else meaning(str(name)),
                 }
             )
         return listing("To the planner: parameters", rows)
 
     def _parameters(self, most: int) -> Listing:
         def shown(row: Row) -> Row:
-            place = {name: row[name] for name in ("period", "quantile")}
+            place = {name: row.get(name) for name in ("period", "quantile")}
             value = _was(row["value"], row["previous_value"])
             return {"parameter": row["parameter"], "of": subject(row), **place, "value": value}
 
@@ -117,6 +122,16 @@ class Handover:
         totals = self.plan.groupby(_ROUTE, sort=False)[columns].sum(min_count=1).reset_index()
         ranked, note = _ranked(totals, ["quantity"])
         return first_rows("From the planner: the plan", ranked, most, shown, note)
+
+    def _own_rules(self, most: int) -> Listing:
+        def shown(row: Row) -> Row:
+            value = _was(row["value"], row["previous_value"])
+            return {"rule": row["rule"], "key": row["key"], "value": value}
+
+        ranked, note = _ranked(self.rules, ["value"])
+        planned = self.figures["objective"] is not None
+        title = "From the planner: the rules" if planned else "The rules simulated"
+        return first_rows(title, ranked, most, shown, note)
 
     def _rules(self, most: int) -> Listing:
         cells = [name for name in self.rules if f"previous_{name}" in self.rules]
@@ -142,6 +157,8 @@ def meaning(parameter: str) -> str:
 
 def subject(row: Row) -> str:
     """What a row of `parameters` is about."""
+    if "key" in row:
+        return row["key"] or ""
     if row["resource"]:
         return str(row["resource"])
     if row["route"] and not row["origin"]:
@@ -159,14 +176,17 @@ def _was(value: float | None, before: float | None, gaps_count: bool = False) ->
 
 
 def _beside_previous(result: StoredRun, table: str, iteration: int) -> pd.DataFrame:
-    key = _KEYS[table]
+    own = result.model == "coupling"
+    key = (_KEYS_OF_A_COUPLING if own else _KEYS)[table]
     counts = {name: "Int64" for name in key if name in ("period", "quantile")}
     now, before = (
-        result.table(table, each).astype(dict.fromkeys(key, object) | counts)
+        result.table(table, each)
+        .drop(columns="whole", errors="ignore")
+        .astype(dict.fromkeys(key, object) | counts)
         for each in (iteration, iteration - 1)
     )
     before = before.rename(columns=lambda name: name if name in key else f"previous_{name}")
-    if table == "rules":
+    if table == "rules" and not own:
         return _rules_beside(now, before)
     # A plan has no row where it releases nothing, so a row that has gone is a change too.
     how = "outer" if table == "plan" and len(now) and len(before) else "left"

@@ -1,5 +1,6 @@
 """The tables that tell how a run came to its rules."""
 
+import json
 from dataclasses import replace
 
 import pandas as pd
@@ -14,12 +15,17 @@ _SOLVER = {"time_limit": "stopped by the time limit", "feasible": "not proven be
 
 
 def iterations(result: StoredRun, most: int) -> Listing:
-    """The gap between plan and simulation is shown only for the loops that work to close it."""
+    """The gap between plan and simulation is shown only where the rules are the plan."""
     rows = records(result.iterations)
+    if result.outer:  # the loop at the point that won
+        spans = result.table("points").query("best_iteration == @result.best_iteration")
+        for first, last in spans[["first_iteration", "last_iteration"]].to_numpy():
+            rows = rows[int(first) : int(last) + 1]
     chosen = [place for place, row in enumerate(rows) if row["iteration"] == result.best_iteration]
     places = spread(len(rows), most, chosen)
     predicts = result.seeks_agreement
     corrected = any(row["objective"] != row["predicted"] for row in rows)
+    changes = result.table("changes").groupby(["side", "iteration"])["change"].max()
     searched = result.planner is None
     simulated = aim(result) if searched else "simulated"
     shown = [
@@ -29,20 +35,46 @@ def iterations(result: StoredRun, most: int) -> Listing:
             "objective": row["objective"] if corrected or not predicts else None,
             "predicted": row["predicted"] if predicts else None,
             simulated: interval(row["simulated"], row["half_width"]),
-            "off by": _off_by(row["objective"], row["simulated"]) if predicts else None,
+            "off by": _off_by(row["predicted"], row["simulated"]) if predicts else None,
+            "rules moved": percent(changes.get(("rules", row["iteration"]))),
+            "parameters moved": percent(changes.get(("parameters", row["iteration"]))),
             "fill rate": percent(row["fill_rate"]),
             "time": duration(row["seconds"]),
-            "solver": solver(row["solver_status"], row["gap"]),
+            "solver": solver(row["solver_status"], row["gap"] if predicts else None),
         }
         for row in (rows[place] for place in places)
     ]
     note = f"{len(places)} of {len(rows):,} iterations." if len(places) < len(rows) else ""
     if result.continues:
         note = f"{note} These costs include the run-out beyond the horizon.".strip()
+    if any("gap" in row["solver"] for row in shown):
+        note = f"{note} A solver's gap is within its own model, not in simulated cost.".strip()
     marked = places.index(chosen[0]) if chosen else None
-    return replace(
-        listing("Iterations", shown, note, marked), optional=("time", "solver", "objective")
+    optional = (
+        ("time", "solver", "objective", "rules")
+        if len(changes)
+        else ("time", "solver", "objective")
     )
+    return replace(listing("Iterations", shown, note, marked), optional=optional)
+
+
+def points(result: StoredRun, most: int) -> Listing:
+    """Those of an outer loop, each with the cost of its settled rules."""
+    costs = result.iterations.set_index("iteration")
+    rows = [row for row in records(result.table("points")) if row["stopped"]]
+    chosen = [at for at, row in enumerate(rows) if row["best_iteration"] == result.best_iteration]
+    places = spread(len(rows), most, chosen)
+    shown = (
+        {f"{name} ": value for name, value in json.loads(row["variables"]).items()}
+        | {
+            "iterations": f"{row['first_iteration']:.0f}–{row['last_iteration']:.0f}",
+            "stopped": row["stopped"],
+            "simulated": interval(*costs.loc[row["best_iteration"], ["simulated", "half_width"]]),
+        }
+        for row in (rows[place] for place in places)
+    )  # the space keeps a variable called `stopped` apart from that heading
+    note = f"{len(places)} of {len(rows):,} points." if len(places) < len(rows) else ""
+    return listing("Outer loop", shown, note, places.index(chosen[0]) if chosen else None)
 
 
 def solver(status: str | None, gap: float | None) -> str:
@@ -113,4 +145,8 @@ def parts(result: StoredRun, most: int) -> Listing:
 
 
 def _off_by(planned: float | None, simulated: float | None) -> str:
-    return signed_percent(planned / simulated - 1) if planned is not None and simulated else ""
+    return (
+        ""
+        if planned is None or not simulated
+        else signed_percent((planned - simulated) / abs(simulated))
+    )

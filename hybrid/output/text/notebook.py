@@ -18,7 +18,8 @@ def result_html(result: StoredRun) -> str:
         runs.measures(result),
         runs.front(result, _MOST_ROWS),
         runs.service(result, _MOST_ROWS),
-        runs.rules(result.rules, _MOST_ROWS),
+        runs.rules(result.rule_rows, _MOST_ROWS),
+        loop.points(result, _MOST_ROWS),
         loop.iterations(result, _MOST_ROWS),
     ]
     return page(

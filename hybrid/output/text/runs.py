@@ -98,6 +98,8 @@ def rules(frame: pd.DataFrame, most: int, calendar: Calendar | None = None) -> L
     """Of any model. Shares are left out where no route has to share."""
     if "share" in frame and frame["share"].fillna(1).eq(1).all():
         frame = frame.drop(columns="share")
+    if "whole" in frame:  # a coupling's
+        frame = frame.drop(columns="whole")
     if "item" in frame:  # decisions, each in a unit of its own; the general ones come first
         frame = frame.sort_values("item", key=lambda items: items.fillna("").ne(""), kind="stable")
         frame = frame.assign(value=pd.Series(map(number, frame["value"]), frame.index, object))
@@ -110,7 +112,7 @@ def rules_in_words(result: StoredRun, most: int) -> Listing:
     """One example of each kind of rule that a network's answer has."""
     if result.model != "network":
         return listing("", ())
-    rules = result.rules[result.rules["quantity"] != 0]
+    rules = result.rule_rows[result.rule_rows["quantity"] != 0]
     cells = rules.drop(columns=[*_ROUTE, "period", "share"]).notna()
     kinds = rules.groupby([cells[name] for name in cells], sort=False)
     rows: list[Row] = [

@@ -18,6 +18,7 @@ from hybrid.results.run import StoredRun
 from hybrid.search.problem.objectives import as_texts
 
 _STOPPED = {
+    "finished": "it came to its end",
     "converged": "it converged",
     "cycle": "it came back to earlier rules",
     "iterations": "it reached its limit of iterations",
@@ -25,9 +26,13 @@ _STOPPED = {
     "time": "its time was up",
     "interrupted": "it was interrupted",
 }
-_STOPPED_BY_DEFAULT_LOOP = {
-    "converged": "more work no longer paid",
-    "budget": "its default effort was spent while it still gained; a --time-limit buys more",
+_STOPPED_BY_LOOP = {
+    "hybrid": {
+        "converged": "more work no longer paid",
+        "budget": "its default effort was spent while it still gained; a --time-limit buys more",
+    },
+    "paper": {"converged": "it converged: rules and parameters were stable"},
+    "once": {"iterations": "it plans only once"},
 }
 TOO_LARGE = (
     "Stock and flows by period, capacity and the causes of lateness are left out: the network is "
@@ -83,8 +88,7 @@ def warnings(result: StoredRun) -> list[str]:
 
 
 def saves_on_own_rules(result: StoredRun) -> bool:
-    """A gain on rules that we derived ourselves is no saving: nobody orders by them today."""
-    return result.saving is not None and result.baseline == "own"
+    return result.saving is not None and bool(result.under_todays_rules)
 
 
 def facts(result: StoredRun) -> dict[str, str]:
@@ -108,12 +112,13 @@ def provenance(result: StoredRun) -> dict[str, str]:
         rules = f"{rules}, from iteration {result.best_iteration}".removeprefix(", ")
     evaluated = ""
     if result.replications:
-        engine = f", {result.engine} engine" if result.engine else ""
+        engine = f", {result.engine} engine" if result.engine and result.model != "coupling" else ""
         count = counted(result.replications, "fresh replication")
-        evaluated = f"{count} (seed {result.seed}{engine})"
+        evaluated = f"{count} (seed {result.evaluation_seed}{engine})"
     lines = {
-        "Rules": rules,
+        "Rules": "none: this is a lower bound on the cost of any" if result.is_bound else rules,
         "Stopped": _stopped(result),
+        "Planned cost": _planned_cost(result),
         "Yardstick": _yardstick(result),
         "Evaluated on": evaluated,
         "Time": duration(result.seconds),
@@ -158,18 +163,27 @@ def is_clear(change: Estimate) -> bool:
 
 
 def _stopped(result: StoredRun) -> str:
-    reasons = _STOPPED | (_STOPPED_BY_DEFAULT_LOOP if result.loop == "hybrid" else {})
+    reasons = _STOPPED | ({} if result.outer else _STOPPED_BY_LOOP.get(result.loop or "", {}))
     return reasons.get(result.stopped or "", result.stopped or "")
 
 
+def _planned_cost(result: StoredRun) -> str:
+    """How near the planner came to the simulation, in the iteration that gave the rules."""
+    for row in records(result.iterations[result.iterations["iteration"] == result.best_iteration]):
+        if result.seeks_agreement and row["predicted"] is not None and row["simulated"]:
+            gap = (row["predicted"] - row["simulated"]) / abs(row["simulated"])
+            side = "over" if gap > 0 else "under"
+            return f"{number(row['predicted'])}, {abs(gap):.1%} {side} that iteration's simulation"
+    return ""
+
+
 def _yardstick(result: StoredRun) -> str:
-    if result.saving is None or result.baseline == "own":
+    if result.saving is None or result.under_todays_rules:
         return ""
-    name = result.objective
+    name, own = result.objective, result.baseline == "own"
+    rules = "the starting rules" if own else "simple rules that we derived from the data"
     gives = "cost" if name == "cost" else f"give {label(name)}"
-    return (
-        f"simple rules that we derived from the data {gives} {measured(name, result.start[name])}"
-    )
+    return f"{rules} {gives} {measured(name, result.start[name])}"
 
 
 def run_down(result: StoredRun) -> str:
@@ -189,8 +203,10 @@ def _achievement(result: StoredRun) -> str:
     figures = {name: measured(name, result.measures[name]) for name in main_measures(result)}
     if not figures:
         return "The run's rules have not been evaluated."
+    if result.is_bound:
+        return f"With each replication's future known, the least cost is {figures['cost']}."
     if (
-        result.model != "function"
+        result.model not in ("function", "coupling")
         and {"cost", "fill_rate"} <= set(figures)
         and result.objective in ("cost", "fill_rate")
     ):

@@ -10,7 +10,7 @@ import numpy as np
 
 from hybrid.core.errors import HybridError, UsageError
 from hybrid.core.workers import Workers
-from hybrid.replications import Block
+from hybrid.replications import generator_seed
 from hybrid.search.problem.variables import Point
 from sim_models.arrays import Floats
 
@@ -19,9 +19,6 @@ if TYPE_CHECKING:
 
 Function = Callable[[Point, int], Any]
 VALUE = "value"  # the name of a function's only output
-
-_BLOCK = Block.OBSERVING.take(1).start
-_SEED_STRIDE = 400_000_028  # leaves each of the first seeds a hundred million replications
 
 
 class FunctionError(HybridError):
@@ -39,7 +36,8 @@ class FunctionSimulator:
     _names: list[str] | None = None
 
     def __call__(self, points: Sequence[Point], replications: range) -> dict[str, Floats]:
-        calls = [(point, self._number(each)) for point in points for each in replications]
+        numbers = [generator_seed(self.seed, each) for each in replications]
+        calls = [(point, number) for point in points for number in numbers]
         size = math.ceil(len(calls) / self.workers.count)
         batches = (calls[at : at + size] for at in range(0, len(calls), size))
         answers = self.workers.map(partial(_call_each, self.function), batches)
@@ -58,11 +56,6 @@ class FunctionSimulator:
                 )
         shape = (len(points), len(replications))
         return {name: np.reshape([output[name] for output in outputs], shape) for name in names}
-
-    def _number(self, replication: int) -> int:
-        """Below 2**31, so that any generator takes it as a seed. The blocks are interleaved."""
-        block, index = divmod(replication, _BLOCK)
-        return ((self.seed - 1) * _SEED_STRIDE + index * len(Block) + block) % 2**31
 
 
 def _call_each(function: Function, calls: list[tuple[Point, int]]) -> list[dict[str, float]]:

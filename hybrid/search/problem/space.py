@@ -40,6 +40,10 @@ class Space:
         self.grain = self._whole[self._free] / self._width
         self.start = (self._origin - self._low)[self._free] / self._width + self.grain / 2
 
+    @property
+    def starting_point(self) -> Point:
+        return self.point(self.values(self.start[None])[0])
+
     def values(self, positions: Floats) -> Floats:
         """[position, variable]: within bounds, whole where they must be, and repaired."""
         values = np.tile(self._origin, (len(positions), 1))

@@ -18,15 +18,18 @@ TABLES = (
             integer("id", "Its number."),
             text("created", "When it began, in UTC."),
             text("scenario", "The scenario's name."),
-            text("source", "The folder or workbook that it was read from."),
-            text("fingerprint", "A hash of its tables: equal for runs on equal inputs."),
-            text("model", "`network`, `dispatch`, `season`, or `function` for `hybrid.optimize`."),
             text(
-                "method", "Its label in a comparison: `loop[:planner]`, `simulate` or a scenario."
+                "source", "The folder or workbook that it was read from; a coupling's `file:name`."
             ),
-            text("loop", "The outer loop; NULL if rules were only evaluated."),
+            text("fingerprint", "A hash of its tables: equal for runs on equal inputs."),
+            text(
+                "model",
+                "`network`, `dispatch`, `season`, `coupling`, or `function` for `optimize`.",
+            ),
+            text("method", "Its label: `[outer+]loop[:planner]`, `simulate` or a scenario."),
+            text("loop", "The loop; NULL if rules were only evaluated."),
             text("planner", "`lp` or `mip`, if the loop plans."),
-            integer("seed", "The seed of all its draws."),
+            integer("seed", "The seed of its draws. Under `seeds`, the first one evaluates all."),
             text("options", "Its options, as JSON."),
             text("hooks", "Which of a user's Python objects it needs to resume, as JSON."),
             text("versions", "The versions of Python and the main libraries, as JSON."),

@@ -1,5 +1,8 @@
 """What the simulation and the planner tell each other."""
 
+from dataclasses import replace
+from functools import partial
+
 from hybrid.store.table import PRODUCT, ROUTE, SITE, TableDefinition, integer, real, text
 
 RULE = (
@@ -19,6 +22,11 @@ RULE = (
     real("fill_level", "The position towards which spare room on a vehicle is filled."),
 )
 
+_of_networks = partial(text, of_couplings=False)
+_KEY = text("key", "Its key in a coupling's dict: text as it is, else JSON. NULL if it has none.")
+_WHOLE = integer("whole", "1 if a coupling gave it as an `int`, and gets it back as one.")
+_COUPLING_RULE = (text("rule", "Its name."), _KEY, real("value", "The figure."), _WHOLE)
+
 TABLES = (
     TableDefinition(
         "iterations",
@@ -26,7 +34,10 @@ TABLES = (
         (
             text("label", "The kind of rules that it tried."),
             real("objective", "The planner's own objective."),
-            real("predicted", "The objective, plus any correction learnt in earlier iterations."),
+            real(
+                "predicted",
+                "The objective, unless maximized. The default loop adds a correction.",
+            ),
             real("simulated", "The mean simulated cost, on the loop's own draws."),
             real("half_width", "Half the width of its 95% interval."),
             real("fill_rate", "The simulated fill rate."),
@@ -53,14 +64,18 @@ TABLES = (
         "a figure that this iteration's simulation handed to the next iteration's planner",
         (
             text("parameter", "Its name."),
-            text("site", "The site of its stock or route; a lane's destination."),
-            text("product", "The product of its stock, route or lane."),
-            text("route", "The name of its route or lane."),
-            text("origin", "Its lane's origin."),
-            text("resource", "Its resource."),
-            integer("period", "Its period, if it has one for each."),
-            integer("quantile", "Which of its quantiles, from 1 for the lowest."),
+            _of_networks("site", "The site of its stock or route; a lane's destination."),
+            _of_networks("product", "The product of its stock, route or lane."),
+            _of_networks("route", "The name of its route or lane."),
+            _of_networks("origin", "Its lane's origin."),
+            _of_networks("resource", "Its resource."),
+            integer("period", "Its period, if it has one for each.", of_couplings=False),
+            integer(
+                "quantile", "Which of its quantiles, from 1 for the lowest.", of_couplings=False
+            ),
+            replace(_KEY, of_couplings=True),
             real("value", "The figure."),
+            replace(_WHOLE, of_couplings=True),
         ),
         per="iteration",
     ),
@@ -69,5 +84,34 @@ TABLES = (
     ),
     TableDefinition(
         "final_rules", "a row of the `rules` table that is a network run's answer", RULE
+    ),
+    TableDefinition(
+        "coupling_rules",
+        "a figure in the rules that an iteration of a coupling simulated",
+        _COUPLING_RULE,
+        per="iteration",
+    ),
+    TableDefinition(
+        "final_coupling_rules", "a figure in the rules that are a coupling's answer", _COUPLING_RULE
+    ),
+    TableDefinition(
+        "changes",
+        "how far an iteration of a fixed-point loop moved one rule or parameter",
+        (
+            text("side", "`rules` or `parameters`."),
+            text("name", "Its name. A network's `unit_rate` is the sum of its costs for a unit."),
+            real(
+                "change",
+                "As a share of its size: for a rule, from the iteration before; for a parameter, "
+                "from what the planner was given to what was then measured, before any damping.",
+            ),
+        ),
+        per="iteration",
+    ),
+    TableDefinition(
+        "checksums",
+        "a parameter, or the rules, as an iteration stored it; by this a resume notices an edit",
+        (text("name", "The parameter's name."), text("checksum", "A hash of its rows.")),
+        per="iteration",
     ),
 )

@@ -36,6 +36,17 @@ TABLES = (
         ),
     ),
     TableDefinition(
+        "points",
+        "a point of an outer loop, with the fixed-point loop that ran at it",
+        (
+            text("variables", "Each variable's value, as a JSON object."),
+            integer("first_iteration", "The loop's first iteration with a plan."),
+            integer("last_iteration", "Its last; NULL until it has stopped."),
+            text("stopped", "Why it stopped."),
+            integer("best_iteration", "The iteration whose rules stand for the point."),
+        ),
+    ),
+    TableDefinition(
         "front",
         "a point of the Pareto front of `nsga2`, evaluated on draws that the search has not seen",
         (

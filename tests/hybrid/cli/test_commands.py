@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import hybrid
-from hybrid.loops.fixed_point import Exchange
+from hybrid.loops.exchange import Exchange
 from tests.commands import PRODUCT, SITE, oddly_named
 from tests.shops import saved, shop_tables
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import hybrid
-from hybrid.loops.fixed_point import Exchange
+from hybrid.loops.exchange import Exchange
 from hybrid.progress import Iteration
 from sim_models.network.kernel import Kernel
 from tests.shops import shop, uncertain_shop

@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 import hybrid
 from hybrid.exchange.parameters import DEFINITIONS
-from hybrid.loops.fixed_point import Exchange
+from hybrid.loops.exchange import Exchange
 from hybrid.progress import Iteration, Step
 from tests.paths import located, references
 from tests.shops import (

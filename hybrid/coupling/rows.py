@@ -1,0 +1,66 @@
+"""A coupling's parameters and rules as rows that a person can read and edit, and back."""
+
+import json
+import math
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from hybrid.core.errors import HybridError
+from hybrid.coupling.values import Key, Values, by_key
+
+
+def to_rows(values: Values, name_column: str) -> pd.DataFrame:
+    """A single number has no key. An empty dict has a row with neither key nor value."""
+    rows = [
+        (name, None if key is None else key_text(key), figure, int(isinstance(figure, int)))
+        for name, value in values.items()
+        for key, figure in (by_key(value) or {None: math.nan}).items()
+    ]
+    table = pd.DataFrame(rows, columns=[name_column, "key", "value", "whole"])
+    return table.astype({"value": float})
+
+
+def from_rows(table: pd.DataFrame, name_column: str) -> Values:
+    values: Values = {}
+    cells = table.reindex(columns=[name_column, "key", "value", "whole"]).astype(object)
+    for name, text, figure, whole in cells.to_numpy(na_value=None).tolist():
+        if name and text is None and figure is None and name not in values:
+            values[name] = {}
+            continue
+        place = f"The stored {name_column} {name!r}" + f" with the key {text}" * (text is not None)
+        if not name or not isinstance(figure, Real) or not math.isfinite(figure):
+            raise HybridError(f"{place} has the value {figure!r}. Give it a name and a number.")
+        number = int(float(figure)) if whole and float(figure).is_integer() else float(figure)
+        if text is None and name not in values:
+            values[name] = number
+            continue
+        keyed = values.setdefault(name, {})
+        if text is None or not isinstance(keyed, dict) or (key := key_from(str(text))) in keyed:
+            raise HybridError(f"{place} clashes with an earlier row of that name. Delete one.")
+        keyed[key] = number
+    return values
+
+
+def key_text(key: Key) -> str:
+    """Text as it is, unless it would read as another key; all else as JSON."""
+    if isinstance(key, str) and key and key.isprintable() and key_from(key) == key:
+        return key
+    text = json.dumps(key, ensure_ascii=False)
+    return text if text.isprintable() else json.dumps(key)
+
+
+def key_from(text: str) -> Key:
+    try:
+        return _as_key(json.loads(text))
+    except ValueError:
+        return text
+
+
+def _as_key(parsed: Any) -> Key:
+    if isinstance(parsed, list):
+        return tuple(map(_as_key, parsed))
+    if type(parsed) not in (str, int):
+        raise ValueError("It is no key.")
+    return parsed

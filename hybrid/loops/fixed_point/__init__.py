@@ -1,0 +1,1 @@
+"""The published fixed-point loop, for a network or a user's coupling. Begin at driver.py."""

@@ -1,0 +1,74 @@
+"""The loops `paper` and `once`, and what they have to say of how they ended."""
+
+from hybrid.loops.base import Finding, Run, Stopped
+from hybrid.loops.fixed_point.driver import Ending, FixedPoint
+from hybrid.loops.fixed_point.models import CoupledModels
+from hybrid.loops.fixed_point.settings import LoopSettings, settings_of
+from hybrid.progress import Iteration
+
+
+def paper_loop(run: Run) -> Finding:
+    settings = settings_of(run.options, run.scenario)
+    models = coupled_models(run, settings)
+    loop = FixedPoint(run, models, settings)
+    ending = loop.settle(run.options.iterations or models.defaults.iterations)
+    answer = loop.answer(ending)
+    notes = (ending.remark, _how_it_ended(loop, ending), _which_answer(loop, answer))
+    rules = run.stored_rules(answer.iteration)
+    return Finding(rules, ending.stopped, answer.label, answer.iteration, (*filter(None, notes),))
+
+
+def once_loop(run: Run) -> Finding:
+    settings = settings_of(run.options, run.scenario)
+    loop = FixedPoint(run, coupled_models(run, settings), settings)
+    loop.plan_once()
+    plan = loop.history[-1]
+    stopped: Stopped = "time" if plan.solver_status == "time_limit" else "iterations"
+    return Finding(run.stored_rules(plan.iteration), stopped, plan.label, plan.iteration)
+
+
+def coupled_models(run: Run, settings: LoopSettings) -> CoupledModels:
+    if run.scenario.kind == "network":
+        from hybrid.loops.fixed_point.network import NetworkModels
+
+        return NetworkModels(run, settings)
+    with run.clock.paused():  # importing Pyomo is no part of the work
+        from hybrid.loops.fixed_point.coupling import OwnModels
+
+    return OwnModels(run, settings)
+
+
+def _how_it_ended(loop: FixedPoint, ending: Ending) -> str:
+    last = loop.history[-1].iteration
+    if ending.came_back_to is not None:
+        remedy = "More damping" if loop.settings.damping else "The loop option damping, say 0.5,"
+        return (
+            f"Iteration {last} came back to the rules of iteration {ending.came_back_to}, so the "
+            f"loop cycles. {remedy} may settle it."
+        )
+    changes = loop.changes(last)
+    if not changes or max(changes.values()) <= loop.tolerance:
+        return ""
+    (side, name), change = max(changes.items(), key=lambda each: each[1])
+    moved = f"the {side.removesuffix('s')} {name} by {change:.1%}"
+    if ending.stopped == "converged":
+        return f"A damping of 1 froze the parameters. The simulation would move {moved}."
+    return f"The loop has not settled: its last iteration moved {moved}."
+
+
+def _which_answer(loop: FixedPoint, answer: Iteration) -> str:
+    last = loop.history[-1]
+    if answer != last:
+        return (
+            f"The answer is iteration {answer.iteration} ({answer.label}), which simulated at "
+            f"{answer.simulated:,.2f}. Iteration {last.iteration}, the last, simulated at "
+            f"{last.simulated:,.2f}."
+        )
+    cheaper = loop.clearly_cheaper()
+    if cheaper is None or last.simulated - cheaper.simulated <= (last.half_width or 0.0):
+        return ""
+    return (
+        f"The stable solution is not the cheapest: iteration {cheaper.iteration} ({cheaper.label}) "
+        f"simulated at {cheaper.simulated:,.2f}, against {last.simulated:,.2f}. The loop option "
+        "answer=cheapest takes that."
+    )

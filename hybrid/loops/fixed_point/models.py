@@ -1,0 +1,86 @@
+"""What the driver needs of a simulation and a planner."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import pandas as pd
+
+from hybrid.coupling.values import Values
+from hybrid.progress import Iteration
+from hybrid.search.problem.variables import Point, Variable
+from hybrid.systems.base import AnyRules
+
+
+@dataclass(frozen=True)
+class Defaults:
+    """For the options that the user leaves out."""
+
+    iterations: int
+    tolerance: float
+    answer: str
+
+
+@dataclass(frozen=True)
+class Planned:
+    rules: AnyRules
+    label: str
+    objective: float
+    predicted: float | None  # the cost that the objective stands for
+    status: str
+    gap: float | None
+    costs_by_kind: Mapping[str, float]
+    plan: Any = None  # whatever else the models want back, with the simulation of these rules
+
+
+@dataclass(frozen=True)
+class Simulated:
+    row: Iteration  # with what the simulation can say of it
+    estimates: Values  # the parameters, as this simulation alone would have them
+    costs_by_kind: Mapping[str, float]
+
+
+class CoupledModels(Protocol):
+    """A simulation and a planner. They never meet: each is handed what the database holds."""
+
+    defaults: Defaults
+
+    @property
+    def replications(self) -> int:
+        """How many an iteration takes."""
+
+    @property
+    def variables(self) -> Mapping[str, Variable]:
+        """What an outer loop may move."""
+
+    def starting_rules(self) -> tuple[AnyRules, str]:
+        """Those of iteration 0, and their label."""
+
+    def prior(self) -> Values:
+        """The parameters that are known before any simulation."""
+
+    def without_feedback(self) -> Values | None:
+        """What `once` plans with; None if that takes a simulation of the starting rules."""
+
+    def plan(self, parameters: Values, iteration: int) -> Planned: ...
+
+    def simulate(
+        self, rules: AnyRules, iteration: int, given: Values, planned: Planned | None
+    ) -> Simulated:
+        """Always on the same draws, so that equal rules give equal figures."""
+
+    def at_point(self, parameters: Values, point: Point) -> Values:
+        """With the variables at these values."""
+
+    def completed(self, parameters: Values, keep: Collection[str] = ()) -> Values:
+        """With those that follow from the others worked out anew, but for the ones to `keep`."""
+
+    def figures(self, rules: AnyRules, parameters: Values) -> tuple[Values, Values]:
+        """Of each, the figures that must come to rest."""
+
+    def cost_rests(self, before: Iteration, last: Iteration, tolerance: float) -> bool:
+        """Whether the last step moved the simulated cost little enough."""
+
+    def parameter_rows(self, parameters: Values) -> pd.DataFrame: ...
+
+    def read_parameters(self, rows: pd.DataFrame) -> Values: ...

@@ -1,0 +1,169 @@
+"""The network's simulation and its LP or MIP, as the fixed point's two halves."""
+
+import math
+from collections.abc import Collection, Mapping
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from hybrid.coupling.values import Values
+from hybrid.exchange import critical
+from hybrid.exchange.cost_factors import estimated_costs, planned_costs, unit_rates
+from hybrid.exchange.course import Course, drawn_delays
+from hybrid.exchange.paper_problem import paper_problem, prior_parameters
+from hybrid.exchange.parameters import Parameters
+from hybrid.exchange.translate import planned_quantities, planned_releases
+from hybrid.loops.base import Run
+from hybrid.loops.exchange import Exchange, simulated_costs
+from hybrid.loops.fixed_point.models import Defaults, Planned, Simulated
+from hybrid.loops.fixed_point.settings import LoopSettings
+from hybrid.loops.planned import PAPERS_REPLICATIONS, SOLVERS_SHARE
+from hybrid.policies.textbook import derived_rules
+from hybrid.progress import Iteration
+from hybrid.replications import Block
+from hybrid.search.problem.variables import Point, Real, Variable
+from sim_models.arrays import Floats
+from sim_models.network.outcome import Outcome
+from sim_models.network.rules import Rules
+
+_ESTIMATING_SECONDS, _MOST_TO_ESTIMATE = 1.0, 256  # in SimPy
+_BULK_SECONDS, _MOST_IN_BULK = 1.0, 16_384  # in the kernel
+_MOST_PATH_CELLS = 2_000_000
+_WIDEST_MARGIN = 3.0  # that an outer loop tries, unless it starts beyond
+
+
+class NetworkModels:
+    # A plan's many small figures never rest as closely as its cost does: see `cost_rests`.
+    defaults = Defaults(iterations=40, tolerance=0.02, answer="cheapest")
+
+    def __init__(self, run: Run, settings: LoopSettings) -> None:
+        self._run, self._settings = run, settings
+        self._exchange = Exchange(run, settings.solver)
+        self._system, self._network = self._exchange.system, self._exchange.network
+        self._integer, self._once = run.options.planner == "mip", run.options.loop == "once"
+        self._prior = prior_parameters(self._network)
+
+    @cached_property
+    def replications(self) -> int:
+        """For the estimates. It goes by SimPy's speed, so that the engine changes no plan."""
+        if not self._system.random:
+            return 1
+        most = PAPERS_REPLICATIONS if self._once else _MOST_TO_ESTIMATE
+        seconds = min(_ESTIMATING_SECONDS, (self._run.options.time_limit or math.inf) / 20)
+        affordable = min(int(seconds / self._system.seconds_per_replication("simpy")), most)
+        usual = max(affordable, len(self._exchange.observed_replications))
+        return self._settings.replications or usual
+
+    @property
+    def variables(self) -> Mapping[str, Variable]:
+        """The margins that can change a plan. Each starts from its mean, as one figure for all."""
+        prior, network = self.prior(), self._network
+        any_delay = self._system.functions is not None and self._system.functions.delay is not None
+        bearing = {
+            "delay_margin": [route.lead_time.random or any_delay for route in network.routes],
+            "safety_factor": [any(d.random for d in stock.demand) for stock in network.stocks],
+        }
+        starts = {n: float(prior[n][where].mean()) for n, where in bearing.items() if any(where)}
+        return {n: Real(min(x, 0.0), max(x, _WIDEST_MARGIN), x) for n, x in starts.items()}
+
+    def starting_rules(self) -> tuple[Rules, str]:
+        return derived_rules(self._network), "derived (s,S) rules"
+
+    def prior(self) -> Values:
+        margins = {name: getattr(self._settings, name) for name in critical.MARGINS}
+        return self.at_point(self._prior, {n: x for n, x in margins.items() if x is not None})
+
+    def without_feedback(self) -> Values:
+        """The delays' known means and variances, and no estimate of any cost."""
+        known = self.at_point(self._prior, {"delay_margin": self._settings.delay_margin or 0.0})
+        return self.completed({name: known[name] for name in critical.OF_DELAYS})
+
+    def plan(self, parameters: Values, iteration: int) -> Planned:
+        run, network = self._run, self._network
+        problem = paper_problem(network, parameters)
+        # Where the simulation has nothing to teach the MIP, the first solve may take all the time.
+        share = SOLVERS_SHARE if self._system.random and not self._once else 0.95
+        seconds = min(share * run.clock.remaining, self._settings.seconds_a_solve)
+        last = planned_releases(network, run.record.read("plan", iteration - 1))
+        plan = self._exchange.solve(problem, seconds, start=last)
+        self._exchange.put_plan(iteration, plan)
+        rules, kinds = planned_quantities(network, plan), planned_costs(problem, plan, parameters)
+        figures = plan.objective, plan.objective, plan.status, plan.gap
+        return Planned(rules, "planned quantities", *figures, kinds, plan)
+
+    def simulate(
+        self, rules: Rules, iteration: int, given: Values, planned: Planned | None
+    ) -> Simulated:
+        network, draws = self._network, self._estimating_draws
+        if self._run.engine == "compiled" and len(draws) > PAPERS_REPLICATIONS:
+            seen = self._exchange.observe(rules)  # to check the kernel
+            outcome = self._system.kernel.run(rules, self._run.options.seed, draws, paths=True)
+        else:
+            outcome = seen = self._exchange.observe(rules, draws)
+        bulk = self._in_bulk(rules, outcome, seen)
+        row = self._exchange.simulated_row(iteration, seen, bulk)
+        if self._once:
+            return Simulated(row, {}, simulated_costs(bulk))
+        course = Course.of(network, outcome, self._drawn_delays)
+        release = planned.plan.release if planned else None
+        measured = critical.estimates(course) | estimated_costs(course, given, release)
+        # What was not seen, such as the cost of a route that was idle, stays as it was.
+        estimates = {name: _or_else(each, given[name]) for name, each in measured.items()}
+        margins = {name: given[name] for name in critical.MARGINS}
+        return Simulated(row, estimates | margins, simulated_costs(bulk))
+
+    def at_point(self, parameters: Values, point: Point) -> Values:
+        return parameters | {n: np.full_like(self._prior[n], x) for n, x in point.items()}
+
+    def completed(self, parameters: Values, keep: Collection[str] = ()) -> Values:
+        return parameters | {n: x for n, x in critical.derived(parameters).items() if n not in keep}
+
+    def figures(self, rules: Rules, parameters: Values) -> tuple[Values, Values]:
+        """Only what reaches the planner. The MIP counts trips and setups itself."""
+        read = {name: parameters[name] for name in ("lead_time", "safety_stock")}
+        read["unit_rate"] = unit_rates(self._network, parameters, self._integer)
+        if not self._integer:
+            read["setup_time"] = parameters["setup_time"]
+        return {"quantity": rules.quantity.copy()}, read
+
+    def cost_rests(self, before: Iteration, last: Iteration, tolerance: float) -> bool:
+        """To half the tolerance, of the objective: a cost that no plan moves must not count."""
+        moved = abs(last.simulated - before.simulated)
+        return moved <= (tolerance / 2 + 1e-9) * abs(last.objective or 0.0) + 1e-9
+
+    def parameter_rows(self, parameters: Values) -> pd.DataFrame:
+        return Parameters(parameters).to_table(self._network)
+
+    def read_parameters(self, rows: pd.DataFrame) -> Values:
+        """A figure without a row, as in a run of an earlier release, is the prior's."""
+        stored = Parameters.from_table(self._network, rows)
+        prior = self.without_feedback() if self._once else self.completed(self.prior())
+        return prior | {n: _or_else(stored[n], prior[n]) for n in prior if n in stored}
+
+    @cached_property
+    def _estimating_draws(self) -> range:
+        fitting = max(_MOST_PATH_CELLS // self._network.work, PAPERS_REPLICATIONS)
+        return Block.OBSERVING.take(min(self.replications, fitting))
+
+    @cached_property
+    def _drawn_delays(self) -> Floats:
+        return drawn_delays(self._network, self._run.options.seed, self._estimating_draws)
+
+    def _in_bulk(self, rules: Rules, so_far: Outcome, seen: Outcome) -> Outcome:
+        """Unless the user has set their number, the kernel measures the cost on many more draws:
+        then a gap of 1% is neither lost in noise nor flattered by the estimates' own draws."""
+        run, count = self._run, self.replications
+        compiled = run.engine == "compiled"
+        if compiled and self._system.random and self._settings.replications is None:
+            seconds = min(_BULK_SECONDS, (run.options.time_limit or math.inf) / 40)
+            count = max(min(int(seconds / run.simulator.seconds_each), _MOST_IN_BULK), count)
+        if count == len(so_far.costs) and not (compiled and so_far is seen):
+            return so_far
+        return self._system.outcome(
+            rules, run.options.seed, Block.OBSERVING.take(count), run.engine
+        )
+
+
+def _or_else(figures: Floats, fallback: Floats) -> Floats:
+    return np.where(np.isnan(figures), fallback, figures)
