@@ -68,6 +68,14 @@ class Route:
     closed: Flags | None = None  # by period
     waiting: float = 0.0  # ordered before the first period; the first releases are these orders
     committed: Floats | None = None  # by period: those of them that leave whatever is planned
+    # The plain LP's stand-in for setup times: for each unit, by period.
+    estimated_setup_time: Floats | None = None
+
+    @property
+    def time_taken(self) -> float | Floats:
+        """By a unit, of its resource."""
+        extra = self.estimated_setup_time
+        return self.unit_time if extra is None else self.unit_time + extra
 
     @property
     def has_setup(self) -> bool:
@@ -204,11 +212,11 @@ class Problem:
         ]
 
     def work(self, release: Floats) -> Floats:
-        """[resource, period]: the time that the releases take, without setups."""
+        """[resource, period]: the time that the releases take, with only estimated setups."""
         work = np.zeros((len(self.resources), self.periods))
         for route, amounts in zip(self.routes, release, strict=True):
             if route.resource is not None:
-                work[route.resource] += route.unit_time * amounts
+                work[route.resource] += route.time_taken * amounts
         return work
 
     def nearest_lots(self, release: Floats) -> Floats:
@@ -242,13 +250,17 @@ class Problem:
 
     def without_estimates(self) -> "Problem":
         """The problem for a planner that counts setups and trips itself."""
-        if all(route.estimated_cost is None for route in self.routes) and not any(
+        none = dict.fromkeys(("estimated_cost", "estimated_setup_time"))
+        if all(getattr(route, name) is None for route in self.routes for name in none) and not any(
             resource.estimated_setup_time for resource in self.resources
         ):
             return self
         return replace(
             self,
-            routes=tuple(replace(route, estimated_cost=None) for route in self.routes),
+            routes=tuple(
+                replace(route, estimated_cost=None, estimated_setup_time=None)
+                for route in self.routes
+            ),
             resources=tuple(replace(each, estimated_setup_time=0.0) for each in self.resources),
         )
 

@@ -17,6 +17,7 @@ _SECONDS_A_PROCESS = 5.0  # of work on one core, for which it pays to start one
 _MOST_PROCESSES = 8  # unasked, as each holds a copy of the libraries and the scenario
 _FEWEST_RUNS = 4  # fewer run in turn, on threads, and show their iterations as they go
 _MIP_TO_SIMPY = 2_000  # the time of a run with a MIP, in SimPy replications of its network
+_FORESIGHT_TO_SIMPY = 50  # the same, of the solve for one replication's future
 _USUAL_SECONDS = 20.0  # of a search without a budget, or of a run with a MIP
 _BYTES_A_UNIT = 2_000  # of Network.work, in a batch of the kernel's that records every period
 _MOST_BYTES_A_THREAD, _BYTES_FOR_THREADS = 500_000_000, 2_000_000_000
@@ -88,7 +89,9 @@ def _simpy_seconds(job: Job) -> float:
         return 0.0
     options, each = job.options, job.system.seconds_per_replication("simpy")
     seconds = each * (options.replications or 0)
-    if options.loop not in (None, *PLANNING_LOOPS):  # `foresight` solves for about as long
+    if options.loop == FORESIGHT:
+        seconds *= _FORESIGHT_TO_SIMPY
+    elif options.loop not in (None, *PLANNING_LOOPS):
         seconds += each * options.budget if options.budget else options.time_limit or _USUAL_SECONDS
     return _within_limit(seconds, options)
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import ndtri
 
-from hybrid.exchange.course import Course, in_whole_periods, of_routes, of_stocks
+from hybrid.exchange.course import Course, in_whole_periods, of_stocks
 from hybrid.exchange.parameters import Parameters
 from sim_models.arrays import Floats
 from sim_models.network.model import Network
@@ -20,12 +20,13 @@ _WIDEST_MARGIN = 0.98  # as a quantile; beyond it, plans expect shortages that n
 _ROUNDING = 1e-9
 
 
-def estimates(course: Course) -> Parameters:
+def estimates(course: Course, release: Floats | None) -> Parameters:
+    """`release` is the plan that was simulated, if there was one."""
     mean, variance = _delay_moments(course)
     return Parameters(
         delay_mean=mean,
         delay_variance=variance,
-        setup_time=_setup_times(course),
+        unit_setup_time=_setup_times(course, release),
         demand_sd=_demand_spread(course),
     )
 
@@ -75,12 +76,15 @@ def _delay_moments(course: Course) -> tuple[Floats, Floats]:
     return centre, np.where(variance < _ROUNDING, 0.0, variance)
 
 
-def _setup_times(course: Course) -> Floats:
-    """[resource]: in the period with the most. A plan that left room for their mean would spill
-    over in that one, which costs further setups."""
-    network = course.network
-    taken = of_routes(network, "setup_time")[:, None] * (course.paths.released > 0).mean(axis=0)
-    return np.array([taken[list(routes)].sum(axis=0).max() for routes in network.resource_routes])
+def _setup_times(course: Course, release: Floats | None) -> Floats:
+    """[route, period], for each unit. A large lot takes little, so a plan that is short of time
+    merges its lots. Without a plan, every period has the route's mean."""
+    released = course.paths.released
+    timed = [route.setup_time * (route.resource is not None) for route in course.network.routes]
+    taken, flow = np.array(timed)[:, None] * (released > 0).mean(axis=0), released.mean(axis=0)
+    if release is None:
+        return np.broadcast_to(ratio(taken.sum(axis=1), flow.sum(axis=1))[:, None], flow.shape)
+    return ratio(taken, flow * (release > 0))
 
 
 def _demand_spread(course: Course) -> Floats:

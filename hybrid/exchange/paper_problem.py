@@ -30,7 +30,7 @@ def prior_parameters(network: Network) -> Parameters:
         delay_mean=delay_mean,
         delay_variance=np.array([delay.random * delay.sd**2 for delay in delays]),
         delay_margin=newsvendor_delay_margins(network),
-        setup_time=np.zeros(len(network.resources)),
+        unit_setup_time=np.zeros((len(network.routes), network.periods)),
         demand_sd=np.zeros((len(network.stocks), network.periods)),
         safety_factor=_newsvendor_factors(network),
     )

@@ -54,7 +54,9 @@ DEFINITIONS = {
     "delay_mean": Definition("route", "The mean of the observed delays, in periods."),
     "delay_variance": Definition("route", "Their variance."),
     "lead_time": Definition("route", "The delay to plan with, in periods."),
-    "setup_time": Definition("resource", "The time that setups take of their busiest period."),
+    "unit_setup_time": Definition(
+        "route", "Its setup time, spread over the units of that period's lot.", by_period=True
+    ),
     "delay_p50": Definition("route", "The median of the observed delays, in periods."),
     "delay_p80": Definition("route", "Their 0.8 quantile."),
     "delay_p95": Definition("route", "Their 0.95 quantile."),
@@ -72,6 +74,9 @@ DEFINITIONS = {
     ),
     "risk_cost": Definition(
         "route", "Written by 0.2 alone: the cost that a plan left unexplained, for each unit."
+    ),
+    "setup_time": Definition(
+        "resource", "Written by 0.1 and 0.2 alone: the time that setups took of a period."
     ),
     "fill_rate": Definition("stock", "The simulated fill rate of a stock that has a target."),
     "miss_price": Definition("stock", "The charge on a unit not served in time that meets it."),

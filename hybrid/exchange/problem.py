@@ -42,7 +42,7 @@ def planning_problem(
     if "period_premium" in parameters:
         costs = costs[:, np.newaxis] + np.nan_to_num(parameters["period_premium"])
     risk_costs = np.zeros(len(network.routes)) if added_costs is None else added_costs
-    setup_time = np.nan_to_num(parameters.get("setup_time", np.zeros(len(network.resources))))
+    setup_times = parameters.get("unit_setup_time", np.zeros(len(network.routes)))
     penalties = np.zeros(len(network.stocks)) if floor_penalty is None else floor_penalty
     delays = _whole_lead_times(network, lead_times)
     committed = _committed(network, delays, demand)
@@ -53,8 +53,8 @@ def planning_problem(
             for number, penalty in enumerate(penalties.tolist())
         ),
         tuple(
-            _route(network, number, delays[number], costs[number], risk_cost, committed[number])
-            for number, risk_cost in enumerate(risk_costs.tolist())
+            _route(network, n, delays[n], costs[n], risk_cost, setup_times[n], committed[n])
+            for n, risk_cost in enumerate(risk_costs.tolist())
         ),
         tuple(
             lp_models.Lane(
@@ -68,9 +68,8 @@ def planning_problem(
                 np.array(each.capacity, dtype=float),
                 np.array(each.overtime, dtype=float),
                 np.array(each.overtime_cost, dtype=float),
-                lost,
             )
-            for each, lost in zip(network.resources, setup_time.tolist(), strict=True)
+            for each in network.resources
         ),
         tuple(
             lp_models.Site(site.name, site.capacity, site.overflow_cost)
@@ -175,6 +174,7 @@ def _route(
     lead_time: Ints,
     cost: float | Floats,
     risk_cost: float,
+    setup_time: Floats,
     committed: Floats,
 ) -> lp_models.Route:
     route = network.routes[number]
@@ -196,6 +196,7 @@ def _route(
         estimated_cost=None if np.isnan(cost).any() else cost,
         risk_cost=risk_cost,
         closed=network.closed[number] if network.closed[number].any() else None,
+        estimated_setup_time=setup_time.clip(min=0) if setup_time.any() else None,
         waiting=sum(route.waiting, 0.0),
         committed=committed if committed.any() else None,
     )

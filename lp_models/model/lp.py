@@ -236,11 +236,16 @@ def _add_resources(form: Formulation) -> None:
         spare = np.maximum(resource.capacity - committed[number], 0.0)
         cap(overtime[number], resource.overtime)
         form.charge(overtime[number], {"overtime": resource.overtime_cost})
-        rates = [(problem.routes[r].unit_time, r) for r in problem.resource_routes[number]]
+        rates = {
+            route: np.broadcast_to(problem.routes[route].time_taken, problem.periods).tolist()
+            for route in problem.resource_routes[number]
+        }
         for period in form.periods:
             lost = min(resource.estimated_setup_time, float(spare[period]))
             setup_time[number][period].bounds = (lost, lost)
-            terms = [(rate, release[route][period]) for rate, route in rates if rate]
+            terms = [
+                (rate[period], release[r][period]) for r, rate in rates.items() if rate[period]
+            ]
             terms += [(1.0, setup_time[number][period]), (-1.0, overtime[number][period])]
             form.require("resource_time", number, period, terms, upper=resource.capacity[period])
 

@@ -188,7 +188,7 @@ class FixedPoint:
         if (changes := self.changes(last.iteration)) and not self._edited():
             if self._is_stable(changes):
                 return Ending("time" if last.solver_status == "time_limit" else "converged")
-            if (earlier := self._came_back_to(max(changes.values()))) is not None:
+            if (earlier := self._came_back_to()) is not None:
                 return Ending("cycle", earlier)
         if last.iteration >= last_allowed:
             return Ending("iterations")
@@ -202,17 +202,24 @@ class FixedPoint:
         before, last = self.run.record.iterations()[-2:]
         return self.models.cost_rests(before, last, self.tolerance)
 
-    def _came_back_to(self, step: float) -> int | None:
+    def _came_back_to(self) -> int | None:
         """The latest iteration with the last one's rules and parameters, the one before aside.
 
-        Under damping the rules alone may come back, on the way to a stable solution.
+        Under damping the rules alone may come back, on the way to a stable solution. After an
+        edit, so may both.
         """
-        now = self._state(self.next - 1)
-        for other in reversed(self.history[:-2]):
-            then = self._state(other.iteration)
-            if max(map(largest_change, then, now)) <= _RECURRENCE * step:
-                return other.iteration
+        if len(self.history) < 3:
+            return None
+        last = self.next - 1
+        near = _RECURRENCE * self._distance(last - 1, last)
+        for earlier in range(last - 2, self.since - 1, -1):
+            if self._distance(earlier, last) <= near:
+                edited = any(edits.edited(self.run.record, each) for each in range(earlier, last))
+                return None if edited else earlier
         return None
+
+    def _distance(self, first: int, second: int) -> float:
+        return max(map(largest_change, self._state(first), self._state(second)))
 
     def _state(self, iteration: int) -> tuple[Values, Values]:
         if iteration not in self._states:

@@ -107,7 +107,7 @@ class NetworkModels:
             return Simulated(row, {}, simulated_costs(bulk))
         course = Course.of(network, outcome, self._drawn_delays)
         release = planned.plan.release if planned else None
-        measured = critical.estimates(course) | estimated_costs(course, given, release)
+        measured = critical.estimates(course, release) | estimated_costs(course, given, release)
         # What was not seen, such as the cost of a route that was idle, stays as it was.
         estimates = {name: _or_else(each, given[name]) for name, each in measured.items()}
         margins = {name: given[name] for name in critical.MARGINS}
@@ -124,7 +124,7 @@ class NetworkModels:
         read = {name: parameters[name] for name in ("lead_time", "safety_stock")}
         read["unit_rate"] = unit_rates(self._network, parameters, self._integer)
         if not self._integer:
-            read["setup_time"] = parameters["setup_time"]
+            read["unit_setup_time"] = parameters["unit_setup_time"]
         return {"quantity": rules.quantity.copy()}, read
 
     def cost_rests(self, before: Iteration, last: Iteration, tolerance: float) -> bool:

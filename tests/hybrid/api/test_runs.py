@@ -133,7 +133,7 @@ def test_ten_times_the_replications_take_no_more_memory(tmp_path, monkeypatch):
         ({"time_limit": float("nan")}, "above 0"),
         ({"write_model": "model.txt"}, ".lp or .mps"),
         ({"loop": "paper", "minimize": "fill_rate"}, "is for the searches"),
-        ({"loop_options": {"steps": 3}}, "has no loop options"),
+        ({"loop_options": {"steps": 3}}, "option of once on a network"),
         ({"progress": "yes"}, "must be a function"),
         ({"executor": 4}, "concurrent.futures"),
         ({"scheduler": 8786}, "tcp://"),

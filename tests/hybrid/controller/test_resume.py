@@ -15,6 +15,7 @@ from hybrid.core.options import PLANNING_LOOPS
 from hybrid.loops import LOOPS
 from hybrid.progress import Iteration
 from tests import victim
+from tests.couplings import course, noisy
 from tests.processes import eventually
 from tests.shops import saved, shop, shop_tables, substance
 
@@ -61,6 +62,17 @@ def after_iteration(number):
 
 def row_counts(result):
     return {name: len(result.table(name)) for name in result.tables()}
+
+
+@pytest.mark.parametrize("outer", [{}, {"outer": "aspsa", "budget": 100}], ids=["alone", "outer"])
+def test_a_coupling_survives_kill_9_and_is_found_again(outer, tmp_path, monkeypatch):
+    options = {"replications": 5, "loop_options": {"replications": 2, "damping": 0.2}} | outer
+    unbroken, databases = killed_databases(
+        monkeypatch, tmp_path, 6, "run", "tests.couplings:noisy", **options
+    )
+    assert course(unbroken) == course(hybrid.run(noisy, **options))
+    for db in databases:
+        assert course(hybrid.resume(db=db)) == course(unbroken)
 
 
 @pytest.mark.parametrize("loop", LOOPS)

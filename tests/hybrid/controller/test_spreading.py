@@ -16,6 +16,7 @@ from hybrid.core.options import sort_arguments
 from hybrid.core.workers import open_workers
 from hybrid.progress import Started, Step
 from hybrid.store import Store
+from tests.couplings import JOB_SHOP, course
 from tests.processes import eventually, local_cluster
 from tests.shops import shop, substance, uncertain_shop
 
@@ -32,9 +33,18 @@ def compared(**where):
     return [(substance(entry.result), entry.difference) for entry in comparison.entries]
 
 
+def coupled(**where):
+    """Its file is in no folder that a worker looks in."""
+    return course(hybrid.run(JOB_SHOP, iterations=1, replications=20, **where))
+
+
+def everything(**where):
+    return evaluated(**where), compared(**where), coupled(**where)
+
+
 @pytest.fixture(scope="module")
 def alone():
-    return evaluated(workers=1), compared(workers=1)
+    return everything(workers=1)
 
 
 def test_threads(alone, monkeypatch):
@@ -74,13 +84,12 @@ def test_processes_start_unasked_only_where_they_pay_and_never_for_users_code(
 
 def test_local_processes(alone):
     with open_workers(2) as workers:
-        where = {"executor": workers.executor}
-        assert (evaluated(**where), compared(**where)) == alone
+        assert everything(executor=workers.executor) == alone
 
 
 def test_a_users_executor(alone):
     with ThreadPoolExecutor(3) as threads:
-        assert (evaluated(executor=threads), compared(executor=threads)) == alone
+        assert everything(executor=threads) == alone
 
 
 def test_a_dask_cluster_that_loses_a_worker(alone, tmp_path):
@@ -98,7 +107,7 @@ def test_a_dask_cluster_that_loses_a_worker(alone, tmp_path):
     job = {"functions": hybrid.Functions(cost=toll), "replications": 300}
     with local_cluster(2) as cluster:
         where = {"scheduler": cluster.scheduler_address}
-        assert (evaluated(**where), compared(**where)) == alone
+        assert everything(**where) == alone
         disturbed = hybrid.simulate(scenario, **job, **where)
     assert (tmp_path / "killed").exists()
     assert substance(disturbed) == substance(hybrid.simulate(scenario, **job))

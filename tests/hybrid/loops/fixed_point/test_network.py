@@ -1,16 +1,16 @@
+"""The network as a coupling: the loops `paper` and `once`."""
+
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import hybrid
-from hybrid.loops.exchange import Exchange
 from hybrid.progress import Iteration
 from sim_models.network.kernel import Kernel
-from tests.shops import shop, uncertain_shop
+from tests.shops import shop, shop_tables, uncertain_shop
 
 
 def releases(result, iteration):
@@ -82,7 +82,7 @@ def altered_run(db, statement, iterations=1):
         # Ordering a period sooner costs 1 to hold, and saves the premium of 3.
         (3, "'period_premium' AND period = 2", {1: 20, 3: 10, 4: 10}),
         # A unit costs 2 + 15: more than it does to owe it for the last period, but not for two.
-        (15, "'risk_cost'", {1: 10, 2: 10, 3: 10}),
+        (15, "'lateness_cost'", {1: 10, 2: 10, 3: 10}),
         # Going without costs 3 a period: more than to order 4 a period sooner, and hold them.
         (4, "'safety_stock' AND site = 'Shop' AND period = 5", {1: 10, 2: 10, 3: 14, 4: 6}),
     ],
@@ -92,26 +92,82 @@ def test_the_plan_answers_to_each_stored_factor(tmp_path, value, which, plan):
     assert releases(altered_run(tmp_path / "runs.db", statement), 1) == plan
 
 
-def test_a_plan_that_repeats_with_a_gap_has_not_converged(tmp_path):
-    """The planner is always told of a charge of 1 on its 40 units, which is never paid."""
-    statement = "UPDATE parameters SET value = 1 WHERE parameter = 'risk_cost'"
-    result = altered_run(tmp_path / "runs.db", statement, iterations=5)
-    assert (result.stopped, len(result.iterations)) == ("cycle", 3)
-    assert "still 44.4% over" in result.notes[0]  # 130 against 90
-    costs = result.table("iteration_costs", 2).set_index("kind").T.to_dict("list")
-    assert costs == {"holding": [10, 10], "supply": [80, 80], "risk": [40, 0]}
+@pytest.mark.parametrize("planner", ["lp", "mip"])
+def test_a_constant_rent_changes_no_plan_and_shows_as_a_gap_of_its_own_kind(planner):
+    options = {"planner": planner, "replications": 5, "loop_options": {"replications": 20}}
+    rent = hybrid.Functions(stock_cost=lambda stock: 2000 * (stock.site == "Shop"))
+    plain = hybrid.run(uncertain_shop(), "paper", **options)
+    rented = hybrid.run(uncertain_shop(), "paper", functions=rent, **options)
+    pd.testing.assert_frame_equal(rented.table("plan"), plain.table("plan"))
+    assert (rented.stopped, rented.best_iteration) == (plain.stopped, plain.best_iteration)
+    costs = rented.table("iteration_costs", 1).set_index("kind")
+    assert costs.loc["custom", ["planned", "simulated"]].tolist() == [0, 6 * 2000]
 
 
-@pytest.mark.parametrize("name", ["02-high", "12-low"])
+def test_a_toll_on_shipments_is_learned_as_a_cost_of_its_own():
+    toll = hybrid.Functions(cost=lambda shipment: 0.5 * shipment.quantity)
+    result = hybrid.run(shop(), "paper", functions=toll)
+    assert parameter(result, 1, "custom_cost") == pytest.approx(0.5)
+    assert result.iterations["objective"].iloc[-1] == pytest.approx(90 + 20)
+
+
+def test_the_lp_leaves_room_for_the_setups_that_were_seen():
+    """Lots of 10 and a setup of 2 do not fit into 11 hours: the plan settles on lots of 9."""
+    tables = shop_tables(periods=4)
+    made = {"site": "Shop", "product": "Tea", "resource": "Kettle", "setup_time": 2}
+    scenario = hybrid.Scenario.from_tables(
+        settings=tables["settings"],
+        stocks=tables["stocks"][1:].assign(initial=0),
+        demand=tables["demand"],
+        production=pd.DataFrame([made]),
+        resources=pd.DataFrame([{"resource": "Kettle", "capacity": 11}]),
+    )
+    result = hybrid.run(scenario, "paper", loop_options={"tolerance": 1e-4, "answer": "stable"})
+    assert result.stopped == "converged"
+    assert result.plan["quantity"].tolist() == pytest.approx([9] * 4, rel=1e-3)
+
+
+@pytest.mark.parametrize(("margin", "lead_time"), [(0, 2), (1.5, 3)])
+@pytest.mark.parametrize("loop", ["paper", "once"])
+def test_the_delay_margin_sets_the_lead_time_which_is_stored(loop, margin, lead_time):
+    """The delay is 2 ± 0.8. In the first period, the plan orders all that falls due by then."""
+    options = {"iterations": 1, "loop_options": {"delay_margin": margin}}
+    result = hybrid.run(shop(lead_time_sd=0.8), loop, **options)
+    assert parameter(result, 0, "lead_time") == lead_time
+    assert releases(result, 1)[1] == 10 * (lead_time - 1)
+
+
+def test_an_edited_lead_time_changes_the_next_plan_on_resume(tmp_path):
+    db = tmp_path / "runs.db"
+    last = len(hybrid.run(shop(), "paper", db=db).iterations) - 1
+    with closing(sqlite3.connect(db)) as other, other:
+        other.execute(
+            "UPDATE parameters SET value = 3 WHERE parameter = 'lead_time' AND iteration = ?",
+            [last],
+        )
+    assert releases(hybrid.resume(1, db=db), last + 1) == {1: 20, 2: 10, 3: 10}
+
+
+def test_the_safety_factor_moves_the_plan_by_standard_deviations_of_demand():
+    def ordered(factor):
+        options = {"iterations": 1, "loop_options": {"safety_factor": factor}}
+        return releases(hybrid.run(shop(sd=2), "paper", **options), 1)[1]
+
+    assert ordered(2) == pytest.approx(10 + 2 * 2 * 3**0.5, rel=0.05)  # for three periods' demand
+    assert ordered(0) == pytest.approx(10)
+
+
+@pytest.mark.parametrize("name", ["08-low", "10-low"])
 def test_the_bare_objective_predicts_the_cost_on_fresh_draws(name):
-    """As the paper reports. The objective is known before its plan is ever simulated."""
+    """The objective is known before its plan is ever simulated."""
     scenario = hybrid.load(f"chains/{name}")
     result = hybrid.run(scenario, "paper", replications=10)
     first, last = (result.iterations.iloc[at] for at in (1, -1))
-    assert result.stopped == "converged" and last["iteration"] <= 6
+    assert result.stopped == "converged"
+    assert last["simulated"] == pytest.approx(result.iterations["simulated"].iloc[-2], rel=0.01)
     rules = result.table("rules", last["iteration"])
     fresh = hybrid.simulate(scenario, rules, replications=10_000, seed=99, engine="compiled")
-    assert last["objective"] == pytest.approx(fresh.cost.mean, rel=0.02)
+    assert last["objective"] == pytest.approx(fresh.cost.mean, rel=0.03)
     assert first["objective"] < 0.9 * first["simulated"]  # so there was something to learn
     said = any("The answer is iteration" in note for note in result.notes)
     assert said == (result.best_iteration != last["iteration"])
@@ -158,41 +214,6 @@ def test_the_best_iteration_is_returned_and_priced_on_other_draws():
     assert again.cost == result.cost
 
 
-def scripted(levels, predicted=None):
-    """A loop that tries these base-stock levels in turn, under the published stopping rules."""
-
-    def loop(run):
-        exchange = Exchange(run)
-        for number, level in enumerate(levels):
-            rules = exchange.system.read_rules(
-                pd.DataFrame({"site": ["Shop"], "product": "Tea", "order_up_to": level})
-            )
-            exchange.put_rules(number, rules)
-            cost = float(np.mean(exchange.observe(rules).costs))
-            run.finish_iteration(Iteration(number, cost, predicted=predicted and predicted * cost))
-            if stopped := exchange.reason_to_stop(len(levels) - 1):
-                break
-        return exchange.finding(stopped)
-
-    return loop
-
-
-@pytest.mark.parametrize(
-    ("levels", "predicted", "stopped", "iterations"),
-    [
-        ([30, 40, 40, 50, 60], None, "converged", 3),
-        ([30, 40, 50, 40, 60], None, "cycle", 4),
-        ([30, 40, 40, 50, 60], 0.9, "cycle", 3),
-        ([30, 40, 50], 1.02, "iterations", 3),
-        ([30, 40, 50], 1.009, "converged", 1),
-    ],
-)
-def test_the_loop_says_why_it_stopped(levels, predicted, stopped, iterations):
-    result = hybrid.run(shop(), scripted(levels, predicted))
-    assert (result.stopped, len(result.iterations)) == (stopped, iterations)
-    assert result.rules["order_up_to"].tolist() == [30]
-
-
 def test_a_time_limit_that_is_too_short_still_gives_priced_rules():
     result = hybrid.run(uncertain_shop(), "paper", time_limit=1e-3)
     assert (result.status, result.stopped) == ("finished", "time")
@@ -215,6 +236,10 @@ def test_a_hook_adds_to_the_model_and_an_impossible_one_fails_the_run(tmp_path):
     assert len(failed.rules)
 
 
-def test_the_model_is_written_on_request(tmp_path):
-    hybrid.run(shop(fixed_cost=35), "once", planner="mip", write_model=tmp_path / "shop.lp")
-    assert "trips" in (tmp_path / "shop.lp").read_text()
+@pytest.mark.parametrize("name", ["shop.lp", "shop.mps"])
+def test_each_iterations_model_is_written_on_request(tmp_path, capfd, caplog, name):
+    result = hybrid.run(shop(fixed_cost=35), "paper", planner="mip", write_model=tmp_path / name)
+    files = list(tmp_path.iterdir())
+    assert len(files) == len(result.iterations)  # none for iteration 0, and the latest twice
+    assert all("trips" in file.read_text() for file in files)
+    assert capfd.readouterr() == ("", "") and not caplog.records

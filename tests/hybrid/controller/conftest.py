@@ -1,0 +1,3 @@
+from tests.commands import command
+
+__all__ = ["command"]
