@@ -26,10 +26,12 @@ nav:
   - Tutorials:
       - tutorials/planner.md
       - tutorials/researcher.md
+      - tutorials/published-loop.md
   - How to:
       - how-to/sales-history.md
       - how-to/what-if.md
       - how-to/backtest.md
+      - how-to/experiments.md
       - how-to/inventory-bank.md
       - how-to/own-code.md
       - how-to/cluster.md
@@ -44,6 +46,8 @@ nav:
       - reference/files.md
       - reference/commands.md
       - reference/python.md
+      - reference/couplings.md
+      - reference/fixed-point.md
       - reference/outputs.md
       - reference/database.md
       - reference/simulation.md

@@ -35,7 +35,7 @@ FOLDER.mkdir(exist_ok=True)
 for earlier in FOLDER.glob(f"{DB.name}*"):
     earlier.unlink()
 
-heading("1. The fixed-point loop: an LP and a simulation take turns until they agree")
+heading("1. The fixed-point loop: an LP and a simulation take turns until the plan is stable")
 command("run chain --loop paper")
 
 heading("2. The exchange: what they told each other is in SQLite")

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from tests.paths import ROOT
 from tests.tutorials import BLOCK, README, TUTORIALS, commands, follow, with_output
 
 
@@ -17,6 +18,13 @@ def test_a_tutorial_runs_and_prints_what_it_shows(page, tmp_path):
     text = with_output(page, printed)  # fails if a paragraph that it shows is no longer printed
     for name in re.findall(r"--(?:out|report) (\S+)", text):
         assert (tmp_path / name).stat().st_size
+
+
+def test_the_job_shop_that_a_tutorial_builds_is_the_example():
+    parts = [
+        block["body"] for page in TUTORIALS for block in blocks(page) if block["kind"] == "add to"
+    ]
+    assert parts and "\n\n".join(parts) in (ROOT / "docs/examples/job_shop.py").read_text("utf-8")
 
 
 def test_the_readme_shows_only_commands_that_a_tutorial_runs():

@@ -4,6 +4,7 @@ they and the README show.
 Blocks of `sh` and `python` are run. A comment above another block says what that is:
 
     <!-- save as FILE -->     a file that the reader writes
+    <!-- add to FILE -->      Python that the reader adds to the end of a file
     <!-- part of FILE -->     lines that must be in a file
     <!-- output: REGEX -->    the paragraphs that begin so, of what the last command printed
 """
@@ -24,7 +25,7 @@ from tests.paths import ROOT
 README = ROOT / "README.md"
 TUTORIALS = sorted((ROOT / "docs" / "tutorials").glob("*.md"))
 BLOCK = re.compile(
-    r"^(?:<!-- (?P<kind>save as|part of|output:) (?P<what>[^\n]*) -->\n)?"
+    r"^(?:<!-- (?P<kind>save as|add to|part of|output:) (?P<what>[^\n]*) -->\n)?"
     r"```(?P<language>\w+)\n(?P<body>.*?)^```$",
     re.MULTILINE | re.DOTALL,
 )
@@ -54,6 +55,9 @@ def follow(page, folder):
         for block in BLOCK.finditer(page.read_text("utf-8")):
             if block["kind"] == "save as":
                 Path(block["what"]).write_text(block["body"], "utf-8")
+            elif block["kind"] == "add to":
+                with open(block["what"], "a", encoding="utf-8") as file:
+                    file.write(block["body"] + "\n\n")
             elif block["kind"] == "part of":
                 lines = Path(block["what"]).read_text("utf-8").splitlines()
                 assert set(block["body"].splitlines()) <= set(lines), block["what"]

@@ -97,7 +97,7 @@ def _notes(network: Network, bounds: list[Bound]) -> list[str]:
     if unproven := sum(not bound.proven for bound in bounds):
         notes.append(
             f"In {unproven:,} of {len(bounds):,} solves the MIP stopped early, and the solver's "
-            "bound stands for its optimum. A --time-limit lets it come closer."
+            "bound stands for its optimum. A long --time-limit lets it come closer."
         )
     if ignores_lots(network):
         notes.append(

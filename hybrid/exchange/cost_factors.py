@@ -18,7 +18,12 @@ from sim_models.network.model import Network
 from sim_models.network.observations import ratio
 
 # The rates that both planners add to a unit's cost, each with the kind of cost that it foretells.
-ADDED_RATES = {"earliness_cost": "holding", "lateness_cost": "shortage", "custom_cost": "custom"}
+_OF_TIMING = {
+    "earliness_cost": "holding",
+    "lateness_cost": "shortage",
+    "shortfall_cost": "final_shortage",
+}
+ADDED_RATES = _OF_TIMING | {"custom_cost": "custom"}
 
 
 def estimated_costs(
@@ -34,17 +39,16 @@ def estimated_costs(
         unit_cost=unit_cost, custom_cost=ratio(course.custom_costs, flow.sum(axis=1))
     )
     if release is None:
-        of_plans = ("period_premium", "earliness_cost", "lateness_cost")
-        return Parameters(costs, **{name: given[name] for name in of_plans})
+        return Parameters(costs, **{name: given[name] for name in ("period_premium", *_OF_TIMING)})
 
     # A small lot bears its trip or setup on few units, so the next plan moves it to a larger one.
     by_lot = ratio(charges, flow * (release > 0))
     premium = by_lot - ratio(np.nansum(by_lot * release, axis=1), release.sum(axis=1))[:, None]
     as_before = given["period_premium"] + (given["unit_cost"] - unit_cost)[:, None]
     costs["period_premium"] = np.where(np.isnan(premium), as_before, premium)
-    holding, shortage = _timing_costs(course, release, given["lead_time"])
-    costs["earliness_cost"] = ratio(holding, release.sum(axis=1))
-    costs["lateness_cost"] = ratio(shortage, release.sum(axis=1))
+    timing = _timing_costs(course, release, given["lead_time"])
+    for name, kind in _OF_TIMING.items():
+        costs[name] = ratio(timing[kind], release.sum(axis=1))
     return costs
 
 
@@ -75,8 +79,8 @@ def planned_costs(
     return {kind: cost for kind, cost in costs.items() if abs(cost) > 1e-9 * abs(plan.objective)}
 
 
-def _timing_costs(course: Course, release: Floats, lead_times: Floats) -> tuple[Floats, Floats]:
-    """[route]: the holding, and the shortage, that came of goods not arriving when they were due.
+def _timing_costs(course: Course, release: Floats, lead_times: Floats) -> dict[str, Floats]:
+    """By kind, [route]: the holding and the shortages that came of goods not arriving when they were due.
 
     Each replication's stock is set against what it would have been, under the same demand, with
     every delivery on time. Routes into one stock share the difference by their goods off schedule.
@@ -103,13 +107,16 @@ def _timing_costs(course: Course, release: Floats, lead_times: Floats) -> tuple[
     short = of_stocks(network, "shortage_cost")[:, None] * missing
     last, aim = network.horizon - 1, of_stocks(network, "final_stock")
     unmet = (aim - actual[..., last]).clip(min=0) - (aim - on_time[..., last]).clip(min=0)
-    short[..., last] += of_stocks(network, "final_shortage_cost") * serves[:, 0] * unmet
+    short_at_close = np.zeros_like(short)
+    short_at_close[..., last] = of_stocks(network, "final_shortage_cost") * serves[:, 0] * unmet
 
     shares = np.nan_to_num(ratio(np.abs(ahead), by_stock(np.abs(ahead))[:, target]))
-    by_route = [(shares * cost[:, target]).sum(axis=2).mean(axis=0) for cost in (held, short)]
+    kinds = {"holding": held, "shortage": short, "final_shortage": short_at_close}
+    by_route = {k: (shares * cost[:, target]).sum(axis=2).mean(axis=0) for k, cost in kinds.items()}
     waiting = (release - paths.released.mean(axis=0)).cumsum(axis=1).sum(axis=1)
     inputs = [sum(holding[s] * each for s, each in route.inputs) for route in network.routes]
-    return by_route[0] + waiting * inputs, by_route[1]
+    by_route["holding"] += waiting * inputs
+    return by_route
 
 
 def _arrived(amounts: Floats, arrival: Floats) -> Floats:

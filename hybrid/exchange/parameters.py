@@ -42,6 +42,7 @@ DEFINITIONS = {
     "lateness_cost": Definition(
         "route", "The shortage that late goods caused, less what early ones prevented, a unit."
     ),
+    "shortfall_cost": Definition("route", "The same, of the shortfall under `final_stock`."),
     "custom_cost": Definition("route", "What your function `cost` charged, for each unit."),
     "demand_sd": Definition(
         "stock", "The standard deviation of its demand up to that period.", by_period=True

@@ -87,10 +87,14 @@ def _outer_loop(options: Options, scenario: "Scenario", system: "System") -> "Lo
     from hybrid.loops.planned import PAPERS_REPLICATIONS
     from hybrid.loops.search.adapter import check_options
 
-    if options.loop != "paper" or "paper" not in system.loops:
+    if "paper" not in system.loops:
         raise UsageError(
-            "An outer loop goes around the fixed point of a network or a coupling: the loop "
-            f"'paper', not {loop_name(options.loop)!r} on a {scenario.kind}."
+            f"A {scenario.kind} scenario has no fixed point for an outer loop to go around. Give "
+            "the search as `loop`."
+        )
+    if options.loop != "paper":
+        raise UsageError(
+            f"An outer loop goes around the loop 'paper', not {loop_name(options.loop)!r}."
         )
     if scenario.kind == "coupling" and not scenario.model.variables:
         raise UsageError(

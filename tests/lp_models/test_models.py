@@ -83,7 +83,7 @@ def test_a_floor_is_kept_if_its_penalty_is_above_the_holding_cost(penalty, held)
 def test_only_the_plain_lp_uses_the_simulations_estimates():
     sketch = shop([10]).resource("Line", 12)
     sketch.process("Shop", {}, {}, resource=0, setup_cost=7, setup_time=1)
-    estimates = Parameters(unit_cost=np.array([2.0]), setup_time=np.array([3.0]))
+    estimates = Parameters(unit_cost=np.array([2.0]), unit_setup_time=np.array([[1 / 3]]))
     planning = planner(sketch, parameters=estimates)
     assert planning.solve_lp().objective == approx(9 * 2 + 100)
     assert planning.combine_lots().objective == planning.solve_mip().objective == approx(7)

@@ -172,8 +172,9 @@ def _planned_cost(result: StoredRun) -> str:
     for row in records(result.iterations[result.iterations["iteration"] == result.best_iteration]):
         if result.seeks_agreement and row["predicted"] is not None and row["simulated"]:
             gap = (row["predicted"] - row["simulated"]) / abs(row["simulated"])
-            side = "over" if gap > 0 else "under"
-            return f"{number(row['predicted'])}, {abs(gap):.1%} {side} that iteration's simulation"
+            side = f"{abs(gap):.1%} {'over' if gap > 0 else 'under'}"
+            side = side if round(gap, 3) else "the same as"
+            return f"{number(row['predicted'])}, {side} that iteration's simulation"
     return ""
 
 
