@@ -80,7 +80,7 @@ def planned_costs(
 
 
 def _timing_costs(course: Course, release: Floats, lead_times: Floats) -> dict[str, Floats]:
-    """By kind, [route]: the holding and the shortages that came of goods not arriving when they were due.
+    """By kind, [route]: the holding and shortages that came of goods not arriving when due.
 
     Each replication's stock is set against what it would have been, under the same demand, with
     every delivery on time. Routes into one stock share the difference by their goods off schedule.
