@@ -128,4 +128,4 @@ shop = hybrid.Coupling(
 )
 
 if __name__ == "__main__":
-    print(hybrid.compare(shop, ["once:lp", "paper:lp", "paper:mip"]))
+    print(hybrid.run(shop))

@@ -13,8 +13,9 @@ from hybrid.cli import terminal
 def load(name: str, *, named: bool = False) -> "hybrid.Scenario":
     try:
         scenario = hybrid.load(name)
-    except hybrid.ScenarioError:
-        if named:
+    except hybrid.HybridError as error:
+        _refuse_a_module(name)
+        if named and isinstance(error, hybrid.ScenarioError):
             terminal.notice(f"In {name}:")
         raise
     where = f"{name}: " if named else ""
@@ -33,6 +34,16 @@ def load_model(name: str, *, named: bool = False) -> "hybrid.Scenario":
         return load(name, named=named)
     with redirect_stdout(sys.stderr):
         return scenario_of(name)
+
+
+def _refuse_a_module(name: str) -> None:
+    """For a name that is no scenario."""
+    file = Path(f"{name.partition(':')[0].removesuffix('.py')}.py")
+    if not Path(name).is_dir() and file.is_file():
+        raise hybrid.UsageError(
+            f"{file} is Python, not a scenario. `run`, `simulate` and `compare` take a coupling in "
+            f"it as {file}:NAME."
+        )
 
 
 def check_out(out: Path | None, inputs: Iterable[Path | None]) -> None:

@@ -91,7 +91,7 @@ def _bound(network: Network, seed: int, seconds: float | None, replication: int)
 
 
 def _notes(network: Network, bounds: list[Bound]) -> list[str]:
-    from hybrid.exchange.foresight import ignores_lots
+    from hybrid.exchange.foresight import may_split_lots
 
     notes = []
     if unproven := sum(not bound.proven for bound in bounds):
@@ -99,9 +99,19 @@ def _notes(network: Network, bounds: list[Bound]) -> list[str]:
             f"In {unproven:,} of {len(bounds):,} solves the MIP stopped early, and the solver's "
             "bound stands for its optimum. A long --time-limit lets it come closer."
         )
-    if ignores_lots(network):
+    if may_split_lots(network) and network.random:
         notes.append(
             "Where short stock or capacity could split an order, minimums and multiples are left "
             "out, so the bound may be under the optimum."
+        )
+    elif may_split_lots(network):
+        notes.append(
+            "It is the optimum of plans whose every release keeps to minimums and multiples. Rules "
+            "that get round those, by ordering more than can leave at once, might cost less."
+        )
+    if network.continues:
+        notes.append(
+            "It plans for the reported periods alone. Rules provide for the run-out too, which may "
+            "cost more within them."
         )
     return notes

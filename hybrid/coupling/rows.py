@@ -12,21 +12,22 @@ from hybrid.coupling.values import Key, Values, by_key
 
 
 def to_rows(values: Values, name_column: str) -> pd.DataFrame:
-    """A single number has no key. An empty dict has a row with neither key nor value."""
-    rows = [
-        (name, None if key is None else key_text(key), figure, int(isinstance(figure, int)))
-        for name, value in values.items()
-        for key, figure in (by_key(value) or {None: math.nan}).items()
-    ]
+    """A single number has no key. An empty dict has a row with nothing but its name."""
+    rows: list[tuple[Any, ...]] = []
+    for name, value in values.items():
+        rows += [
+            (name, None if key is None else key_text(key), figure, int(isinstance(figure, int)))
+            for key, figure in by_key(value).items()
+        ] or [(name, None, None, None)]
     table = pd.DataFrame(rows, columns=[name_column, "key", "value", "whole"])
-    return table.astype({"value": float})
+    return table.astype({"value": float, "whole": "Int64"})
 
 
 def from_rows(table: pd.DataFrame, name_column: str) -> Values:
     values: Values = {}
     cells = table.reindex(columns=[name_column, "key", "value", "whole"]).astype(object)
     for name, text, figure, whole in cells.to_numpy(na_value=None).tolist():
-        if name and text is None and figure is None and name not in values:
+        if name and (text, figure, whole) == (None, None, None) and name not in values:
             values[name] = {}
             continue
         place = f"The stored {name_column} {name!r}" + f" with the key {text}" * (text is not None)

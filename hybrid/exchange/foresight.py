@@ -32,14 +32,17 @@ def foreseen_problem(
     routes = []
     for number, (route, planned) in enumerate(zip(network.routes, problem.routes, strict=True)):
         closed = np.logical_or.reduce(down[list(network.route_outages[number])])
-        if _splits_lots(network, route):
+        if network.random and _splits_lots(network, route):
             planned = replace(planned, min_order=0.0, order_multiple=float(network.whole_units))
         routes.append(replace(planned, closed=closed if closed.any() else None))
     return _with_lead_times_by_quantity(network, replace(problem, routes=tuple(routes)), delays)
 
 
-def ignores_lots(network: Network) -> bool:
-    """Whether the problem leaves out some route's minimum or multiple."""
+def may_split_lots(network: Network) -> bool:
+    """Whether an order that keeps to a minimum or multiple can leave in pieces that don't.
+
+    Under randomness that happens by itself, and the problem leaves those lot sizes out.
+    """
     sized = (r for r in network.routes if r.min_order or r.order_multiple > network.whole_units)
     return any(_splits_lots(network, route) for route in sized)
 

@@ -71,8 +71,13 @@ def _require_applicable(loop: Any, scenario: "Scenario", system: "System") -> No
 
 def _planning_loop(options: Options, scenario: "Scenario") -> "Loop":
     if options.loop == "hybrid":
+        from hybrid.loops.fixed_point.settings import OPTIONS
         from hybrid.loops.hybrid import hybrid_loop
+        from hybrid.tuning.settings import Settings
 
+        if misplaced := options.loop_options.keys() & OPTIONS["paper", "network"]:
+            raise UsageError(f"{min(misplaced)} is an option of the loop `paper`. Name that loop.")
+        Settings.of(options.loop_options)
         return hybrid_loop
     from hybrid.loops.fixed_point.loops import once_loop, paper_loop
     from hybrid.loops.fixed_point.settings import settings_of
@@ -107,7 +112,7 @@ def _outer_loop(options: Options, scenario: "Scenario", system: "System") -> "Lo
     if options.budget and options.budget < _FEWEST_ITERATIONS * each:
         raise UsageError(
             f"A budget of {options.budget:,} is too small for iterations of {each:,} replications. "
-            "Give it a hundred times that, or lower the loop option replications."
+            f"Give it about {100 * each:,}, or lower the loop option replications."
         )
     return outer_loop
 
@@ -122,10 +127,12 @@ def _refuse_search_options(options: Options) -> None:
     _refuse_start(options)
     for name in ("minimize", "maximize", "goals", "constraints"):
         if getattr(options, name):
+            remedy = "put a search around the loop `paper`, with `outer`"
+            if options.loop == "hybrid":
+                remedy = "give stocks a fill_rate_target"
             raise UsageError(
                 f"`{name}` is for the searches ({', '.join(SEARCHES)}). The loop "
-                f"{options.loop!r} minimizes cost; for service, give stocks a fill_rate_target, "
-                "or put a search around the loop `paper` with `outer`."
+                f"{options.loop!r} minimizes cost; for service, {remedy}."
             )
 
 

@@ -86,9 +86,10 @@ class CouplingSystem:
         with returned_by("simulate"):
             seen = checked(call("simulate", self.coupling.simulate, copied(rules), number, on=on))
         if not isinstance(seen.get("cost"), int | float):
+            given = "a dict of that name" if "cost" in seen else ", ".join(seen) or "nothing"
             raise CouplingError(
-                f"`simulate` returned no number called `cost`, only {', '.join(seen) or 'nothing'}"
-                ". Return it too, as it decides between rules."
+                f"`simulate` returned no number called `cost`, only {given}. Return the total as "
+                "`cost`, as it decides between rules."
             )
         return seen
 

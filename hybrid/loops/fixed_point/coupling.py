@@ -64,7 +64,7 @@ class OwnModels:
             ) from None
         except PlanningError as error:
             raise CouplingError(f"the model that `build` returned {error}") from error
-        predicted = solved.objective if solved.minimized else None
+        predicted = solved.objective if solved.minimized else -solved.objective
         kinds = _planned_costs(model)
         return Planned(
             rules, "the plan", solved.objective, predicted, solved.status, solved.gap, kinds

@@ -12,7 +12,7 @@ from hybrid.coupling.values import Values
 from hybrid.loops.base import Run, Stopped
 from hybrid.loops.fixed_point.models import CoupledModels, Planned
 from hybrid.loops.fixed_point.settings import LoopSettings
-from hybrid.loops.fixed_point.stability import damped, largest_change, relative_changes
+from hybrid.loops.fixed_point.stability import damped, has_come_back, relative_changes
 from hybrid.loops.planned import beside_plan
 from hybrid.progress import Iteration
 from hybrid.search.problem.variables import Point
@@ -21,7 +21,6 @@ from hybrid.systems.base import AnyRules
 from lp_models import NoPlanInTime
 
 CLEARLY = 0.01  # of the planner's objective: by more than this, other rules are clearly cheaper
-_RECURRENCE = 0.01  # of the last step: nearer than this, an earlier state has come back
 
 
 @dataclass(frozen=True)
@@ -195,9 +194,7 @@ class FixedPoint:
         return Ending("time") if self.run.clock.remaining <= (last.seconds or 0.0) else None
 
     def _is_stable(self, changes: dict[tuple[str, str], float]) -> bool:
-        frozen = self.settings.damping == 1  # then the parameters rest, whatever is measured
-        moves = (move for (side, _), move in changes.items() if side == "rules" or not frozen)
-        if max(moves, default=0.0) > self.tolerance or self.history[-1].objective is None:
+        if max(changes.values()) > self.tolerance or self.history[-1].objective is None:
             return False
         before, last = self.run.record.iterations()[-2:]
         return self.models.cost_rests(before, last, self.tolerance)
@@ -211,15 +208,12 @@ class FixedPoint:
         if len(self.history) < 3:
             return None
         last = self.next - 1
-        near = _RECURRENCE * self._distance(last - 1, last)
+        before, now = self._state(last - 1), self._state(last)
         for earlier in range(last - 2, self.since - 1, -1):
-            if self._distance(earlier, last) <= near:
+            if all(map(has_come_back, self._state(earlier), before, now)):
                 edited = any(edits.edited(self.run.record, each) for each in range(earlier, last))
                 return None if edited else earlier
         return None
-
-    def _distance(self, first: int, second: int) -> float:
-        return max(map(largest_change, self._state(first), self._state(second)))
 
     def _state(self, iteration: int) -> tuple[Values, Values]:
         if iteration not in self._states:

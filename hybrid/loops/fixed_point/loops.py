@@ -13,7 +13,8 @@ def paper_loop(run: Run) -> Finding:
     loop = FixedPoint(run, models, settings)
     ending = loop.settle(run.options.iterations or models.defaults.iterations)
     answer = loop.answer(ending)
-    notes = (ending.remark, _how_it_ended(loop, ending), _which_answer(loop, answer))
+    notes = [ending.remark, _doubt_of_the_sign(loop.history[-1]), _how_it_ended(loop, ending)]
+    notes += [_which_answer(loop, answer), *_unheeded_targets(run)]
     rules = run.stored_rules(answer.iteration)
     return Finding(rules, ending.stopped, answer.label, answer.iteration, (*filter(None, notes),))
 
@@ -24,7 +25,8 @@ def once_loop(run: Run) -> Finding:
     loop.plan_once()
     plan = loop.history[-1]
     stopped: Stopped = "time" if plan.solver_status == "time_limit" else "iterations"
-    return Finding(run.stored_rules(plan.iteration), stopped, plan.label, plan.iteration)
+    rules = run.stored_rules(plan.iteration)
+    return Finding(rules, stopped, plan.label, plan.iteration, _unheeded_targets(run))
 
 
 def coupled_models(run: Run, settings: LoopSettings) -> CoupledModels:
@@ -38,30 +40,54 @@ def coupled_models(run: Run, settings: LoopSettings) -> CoupledModels:
     return OwnModels(run, settings)
 
 
+def _unheeded_targets(run: Run) -> tuple[str, ...]:
+    stocks = run.scenario.model.stocks if run.scenario.kind == "network" else ()
+    if not any(stock.fill_rate_target for stock in stocks):
+        return ()
+    return ("This loop takes no heed of fill rate targets. The default loop and --outer do.",)
+
+
 def _how_it_ended(loop: FixedPoint, ending: Ending) -> str:
     last = loop.history[-1].iteration
     if ending.came_back_to is not None:
-        remedy = "More damping" if loop.settings.damping else "The loop option damping, say 0.5,"
         return (
             f"Iteration {last} came back to the rules of iteration {ending.came_back_to}, so the "
-            f"loop cycles. {remedy} may settle it."
+            f"loop cycles. {_remedy_for_a_cycle(loop)}"
         )
     changes = loop.changes(last)
     if not changes or max(changes.values()) <= loop.tolerance:
         return ""
     (side, name), change = max(changes.items(), key=lambda each: each[1])
     moved = f"the {side.removesuffix('s')} {name} by {change:.1%}"
-    if ending.stopped == "converged":
-        return f"A damping of 1 froze the parameters. The simulation would move {moved}."
     return f"The loop has not settled: its last iteration moved {moved}."
+
+
+def _remedy_for_a_cycle(loop: FixedPoint) -> str:
+    damping = loop.settings.damping
+    if damping == 1:
+        return "A damping of 1 freezes the parameters: give less."
+    remedy = "More damping" if damping else "The loop option damping, say 0.5,"
+    caveat = ", though a MIP may have no fixed point" if loop.run.options.planner == "mip" else ""
+    return f"{remedy} may settle it{caveat}."
+
+
+def _doubt_of_the_sign(last: Iteration) -> str:
+    if (last.predicted or 0.0) < 0 < min(last.objective or 0.0, last.simulated):
+        return (
+            "The model maximizes, but `cost` is always minimized. If `simulate` returns a profit "
+            "as its cost, return minus the profit."
+        )
+    return ""
 
 
 def _which_answer(loop: FixedPoint, answer: Iteration) -> str:
     last = loop.history[-1]
     if answer != last:
+        network = loop.run.scenario.kind == "network"
+        span = " with the run-out" if network and loop.run.scenario.model.continues else ""
         return (
             f"The answer is iteration {answer.iteration} ({answer.label}), which simulated at "
-            f"{answer.simulated:,.2f}. Iteration {last.iteration}, the last, simulated at "
+            f"{answer.simulated:,.2f}{span}. Iteration {last.iteration}, the last, simulated at "
             f"{last.simulated:,.2f}."
         )
     cheaper = loop.clearly_cheaper()

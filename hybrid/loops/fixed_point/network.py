@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from hybrid.core.errors import HybridError
 from hybrid.coupling.values import Values
 from hybrid.exchange import critical
 from hybrid.exchange.cost_factors import estimated_costs, planned_costs, unit_rates
-from hybrid.exchange.course import Course, drawn_delays
+from hybrid.exchange.course import Course, drawn_delays, in_whole_periods
 from hybrid.exchange.paper_problem import paper_problem, prior_parameters
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.translate import planned_quantities, planned_releases
@@ -31,6 +32,7 @@ _ESTIMATING_SECONDS, _MOST_TO_ESTIMATE = 1.0, 256  # in SimPy
 _BULK_SECONDS, _MOST_IN_BULK = 1.0, 16_384  # in the kernel
 _MOST_PATH_CELLS = 2_000_000
 _WIDEST_MARGIN = 3.0  # that an outer loop tries, unless it starts beyond
+_NEVER_NEGATIVE = ("lead_time", "delay_variance", "demand_sd", "unit_setup_time")
 
 
 class NetworkModels:
@@ -117,7 +119,9 @@ class NetworkModels:
         return parameters | {n: np.full_like(self._prior[n], x) for n, x in point.items()}
 
     def completed(self, parameters: Values, keep: Collection[str] = ()) -> Values:
-        return parameters | {n: x for n, x in critical.derived(parameters).items() if n not in keep}
+        derived = {n: x for n, x in critical.derived(parameters).items() if n not in keep}
+        given = parameters | derived
+        return given | {"lead_time": in_whole_periods(given["lead_time"])}
 
     def figures(self, rules: Rules, parameters: Values) -> tuple[Values, Values]:
         """Only what reaches the planner. The MIP counts trips and setups itself."""
@@ -137,6 +141,7 @@ class NetworkModels:
 
     def read_parameters(self, rows: pd.DataFrame) -> Values:
         """A figure without a row, as in a run of an earlier release, is the prior's."""
+        _refuse_impossible(rows)
         stored = Parameters.from_table(self._network, rows)
         prior = self.without_feedback() if self._once else self.completed(self.prior())
         return prior | {n: _or_else(stored[n], prior[n]) for n in prior if n in stored}
@@ -162,6 +167,18 @@ class NetworkModels:
             return so_far
         return self._system.outcome(
             rules, run.options.seed, Block.OBSERVING.take(count), run.engine
+        )
+
+
+def _refuse_impossible(rows: pd.DataFrame) -> None:
+    """Only an edit can have stored such a figure."""
+    values = rows["value"]
+    wrong = ~np.isfinite(values) | (rows["parameter"].isin(_NEVER_NEGATIVE) & (values < 0))
+    for row in rows[wrong].head(1).to_dict("records"):
+        least = ", of 0 or more" if row["parameter"] in _NEVER_NEGATIVE else ""
+        raise HybridError(
+            f"In the table `parameters`, {row['parameter']} of {row['product']} at {row['site']} "
+            f"has the value {row['value']}. Give it a number{least}, and resume."
         )
 
 

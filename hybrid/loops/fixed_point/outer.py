@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.core.clock import Clock
+from hybrid.coupling.definition import CouplingError
 from hybrid.loops.base import Finding, Run, Stopped
 from hybrid.loops.fixed_point.driver import FixedPoint
 from hybrid.loops.fixed_point.loops import coupled_models
@@ -37,12 +38,19 @@ def outer_loop(run: Run) -> Finding:
     point, finding = carry_out_search(run, task)
     spent = finding.stopped == "time" and points.budget is not None
     stopped: Stopped = "time" if points.out_of_time else "budget" if spent else finding.stopped
-    row, values = points.row_of(point), ", ".join(f"{n} = {x:.4g}" for n, x in point.items())
-    notes = finding.notes
+    row, notes = points.row_of(point), finding.notes
+    if point and row["first_iteration"] == 0:
+        notes += (
+            "No other point was clearly better than the start. A larger budget may find one.",
+        )
     if row["stopped"] != "converged":
         notes += (f"The loop at that point stopped ({row['stopped']}) before it was stable.",)
-    winner = f"the plan at {values}" if values else "the plan"
+    winner = f"the plan at {_in_words(point)}" if point else "the plan"
     return Finding(finding.rules, stopped, winner, row["best_iteration"], notes)
+
+
+def _in_words(point: Point) -> str:
+    return ", ".join(f"{name} = {value:.4g}" for name, value in point.items())
 
 
 class Points:
@@ -111,7 +119,13 @@ class Points:
             run.record.write("points", rows)
         row: dict[str, Any] = rows[-1]
         loop = FixedPoint(run, self.models, self._settings, since=row["first_iteration"])
-        ending = loop.settle(row["first_iteration"] + self._most_iterations() - 1, point)
+        try:
+            ending = loop.settle(row["first_iteration"] + self._most_iterations() - 1, point)
+        except CouplingError as error:
+            raise CouplingError(
+                f"{error} The outer loop was at {_in_words(point)}: if the model cannot take "
+                "that, narrow the variables' bounds and start a new run."
+            ) from error.__cause__
         if not loop.history:  # the solver found no plan in time
             self.out_of_time = True
             raise Exhausted

@@ -10,6 +10,8 @@ from sim_models.arrays import Floats
 
 _NOISE = 1e-9  # a change this small, as a share or in itself, is rounding error
 _FADED = 0.01  # of its largest size, under which a figure counts as near 0
+_RECURRENCE = 0.01  # of its last step: nearer than this, a figure is back at an earlier value
+_AT_REST = 1e-6  # a figure that drifts by less does not keep the others' cycle from being one
 
 
 def damped(old: Values, new: Values, damping: float) -> Values:
@@ -42,8 +44,13 @@ def relative_changes(old: Values, new: Values, earlier: Iterable[Values] = ()) -
     return changes
 
 
-def largest_change(old: Values, new: Values) -> float:
-    return max(relative_changes(old, new).values(), default=0.0)
+def has_come_back(earlier: Values, before: Values, now: Values) -> bool:
+    """Whether each name is far nearer to its `earlier` value than to the one just `before`."""
+    steps = relative_changes(before, now)
+    return all(
+        distance <= max(_RECURRENCE * steps.get(name, 0.0), _AT_REST)
+        for name, distance in relative_changes(earlier, now).items()
+    )
 
 
 def _side_by_side(old: Any, new: Any) -> tuple[Floats, Floats]:

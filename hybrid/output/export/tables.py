@@ -37,7 +37,9 @@ def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.
             tables[name] = result.planned(name, result.planned_iteration)
         elif name not in (*_ONLY_TO_REBUILD_IT, rules_table_name(result.model)):
             tables[name] = result.table(name)
-    if result.model == "network":
+    if result.is_bound:
+        del tables["rules"]
+    elif result.model == "network":
         groups = [group.lines for group in order_groups(result)]
         tables["orders_now"] = pd.concat(groups or [result.table("orders_now")])
     if changes := order_changes(result):

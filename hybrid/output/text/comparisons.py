@@ -90,6 +90,9 @@ def side_by_side(comparison: StoredComparison) -> Listing:
         row["rules"] = result.winner if len({r.winner for r in each.results}) == 1 else "by seed"
         rows.append(row | {"solver's gap": percent(largest_gap(each.results))})
     notes = [f"Differences are from {base.method}, paired on the same draws."] if base else []
+    for bound in (each.result for each in comparison.contenders if each.result.is_bound):
+        if base and (bound.replications or 0) < (base.replications or 0):
+            notes.append(f"That of {bound.method} is on the first {bound.replications} alone.")
     note = " ".join([*notes, *_over_seeds(comparison.seeds)])
     marked = next(
         (n for n, e in enumerate(comparison.contenders) if e.result is comparison.best), None
@@ -102,8 +105,14 @@ def largest_gap(results: Sequence[StoredRun]) -> float | None:
     return max((each.solver_gap for each in results if each.solver_gap), default=None)
 
 
+def _ending(result: StoredRun) -> str | None:
+    if result.status != "finished":
+        return result.status
+    return "one plan" if (result.loop, result.stopped) == ("once", "iterations") else result.stopped
+
+
 def _endings(results: Sequence[StoredRun]) -> str:
-    counts = Counter(each.stopped if each.status == "finished" else each.status for each in results)
+    counts = Counter(_ending(each) for each in results)
     if len(counts) == 1:
         return next(iter(counts)) or ""
     return ", ".join(f"{count} {ending}" for ending, count in counts.most_common())

@@ -123,7 +123,7 @@ def _behind(entry: Contender, leader: Contender) -> str:
         return f"{entry.method} could not be paired with it."
     size = size_of(name, gap)
     if entry.result.is_bound:
-        return f"No rules, and no forecast, can save more than {size} on it: that is foresight."
+        return f"Perfect foresight would save at most {size} on {leader.method}."
     if not is_clear(gap):
         return f"{entry.method} is level with it: the difference is {difference(name, gap)}."
     if _within_gaps(name, gap, entry.results, leader.results):

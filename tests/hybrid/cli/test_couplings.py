@@ -47,7 +47,13 @@ def test_once_its_file_is_mended_a_failed_run_is_resumed(command, mine):
 
 
 @pytest.mark.parametrize(
-    ("address", "message"), [("mine:shop", "It has plant"), ("yours:shop", "could not be imported")]
+    ("address", "message"),
+    [
+        ("mine:shop", "It has plant"),
+        ("mine", "mine.py:NAME"),
+        ("mine.py", "mine.py:NAME"),
+        ("yours:shop", "could not be imported"),
+    ],
 )
 def test_a_wrong_address_is_explained(command, mine, address, message):
     said = command(f"run {address}")

@@ -11,7 +11,7 @@ from sim_models.network.sample_paths import path_source
 from sim_models.network.simulation import observe
 from tests.generated import any_rules, elaborated, generate
 from tests.optima import PUBLISHED, read_optima
-from tests.shops import newsvendor, shop, uncertain_shop
+from tests.shops import newsvendor, shop, shop_tables, uncertain_shop
 
 
 def test_without_randomness_it_is_the_optimum():
@@ -19,6 +19,13 @@ def test_without_randomness_it_is_the_optimum():
     result = hybrid.run(shop(fixed_cost=35), "foresight")
     assert (result.cost.mean, result.cost.half_width) == (pytest.approx(180), 0)
     assert result.rules.empty
+
+
+def test_without_randomness_it_keeps_to_a_minimum_order():
+    """One order of 40 at 2; 10, 30, 20 and 10 are held."""
+    tables = shop_tables()
+    tables["lanes"] = tables["lanes"].assign(min_order=40, capacity=1000)
+    assert hybrid.run(hybrid.Scenario.from_tables(**tables), "foresight").cost.mean == 80 + 70
 
 
 def test_a_newsvendor_who_knows_the_demand_pays_nothing():

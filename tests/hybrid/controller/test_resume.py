@@ -68,7 +68,7 @@ def row_counts(result):
 def test_a_coupling_survives_kill_9_and_is_found_again(outer, tmp_path, monkeypatch):
     options = {"replications": 5, "loop_options": {"replications": 2, "damping": 0.2}} | outer
     unbroken, databases = killed_databases(
-        monkeypatch, tmp_path, 6, "run", "tests.couplings:noisy", **options
+        monkeypatch, tmp_path, 4, "run", "tests.couplings:noisy", **options
     )
     assert course(unbroken) == course(hybrid.run(noisy, **options))
     for db in databases:

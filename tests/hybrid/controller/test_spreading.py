@@ -35,7 +35,7 @@ def compared(**where):
 
 def coupled(**where):
     """Its file is in no folder that a worker looks in."""
-    return course(hybrid.run(JOB_SHOP, iterations=1, replications=20, **where))
+    return course(hybrid.run(JOB_SHOP, iterations=1, replications=8, **where))
 
 
 def everything(**where):

@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 import hybrid
-from tests.couplings import JOB_SHOP, MAKE_OR_BUY, echo, levels
+from tests.couplings import JOB_SHOP, MAKE_OR_BUY, build, echo, levels
 
 
 def run(coupling, *loop, db=None, iterations=None, planner=None, **loop_options):
@@ -54,6 +54,40 @@ def test_damping_keeps_that_share_of_the_old_parameters_and_settles_the_cycle():
     assert levels(result)[:4] == [2, 8, 0.75 * 8 + 0.25 * 2, 0.75 * 6.5 + 0.25 * 3.5]
     assert result.stopped == "converged"
     assert result.rules["level"] == pytest.approx(5, rel=0.01)
+
+
+def test_a_figure_that_comes_and_goes_does_not_make_a_cycle_of_rules_that_settle():
+    """The level closes in on 60 / 1.3 from either side, so there is overtime every other time."""
+
+    def simulate(rules, replication):
+        level = rules["level"]
+        return {"cost": 1, "need": 60 - 0.3 * level, "overtime": max(level - 46.2, 0)}
+
+    result = run(echo(simulate=simulate, aggregate=None, start=10))
+    assert result.stopped == "converged"
+    assert result.rules["level"] == pytest.approx(60 / 1.3, rel=0.01)
+
+
+def test_frozen_parameters_are_no_stable_solution():
+    result = run(echo(base=4, slope=0.5), damping=1)
+    assert (result.stopped, set(levels(result)[1:])) == ("cycle", {4})
+    assert "freezes" in result.notes[0]
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_a_model_that_maximizes_predicts_minus_its_objective(sign):
+    def most_profit(parameters):
+        model = build(parameters)
+        model.cost.set_value(10 - model.level)
+        model.cost.sense = -1
+        return model
+
+    def simulate(rules, replication):
+        return {"cost": sign * (10 - rules["level"]), "need": 6}
+
+    result = run(echo(build=most_profit, simulate=simulate, start=8))
+    assert result.iterations.loc[1, ["objective", "predicted"]].tolist() == [4, -4]
+    assert any("minus the profit" in note for note in result.notes) == (sign == 1)
 
 
 def test_heavy_damping_does_not_pass_for_stability():
@@ -108,8 +142,8 @@ def test_rules_edited_in_sqlite_are_simulated(tmp_path):
 def test_an_edit_that_is_no_number_is_refused_by_name(tmp_path):
     db, coupling = tmp_path / "runs.db", echo()
     run(coupling, db=db)
-    edit(db, "UPDATE parameters SET value = NULL, key = 'A' WHERE iteration = 2")
-    with pytest.raises(hybrid.HybridError, match="parameter 'need' with the key A"):
+    edit(db, "UPDATE parameters SET value = NULL WHERE iteration = 2")
+    with pytest.raises(hybrid.HybridError, match="parameter 'need' has the value None"):
         hybrid.resume(1, db=db, coupling=coupling)
 
 

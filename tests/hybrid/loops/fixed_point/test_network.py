@@ -148,6 +148,22 @@ def test_an_edited_lead_time_changes_the_next_plan_on_resume(tmp_path):
     assert releases(hybrid.resume(1, db=db), last + 1) == {1: 20, 2: 10, 3: 10}
 
 
+@pytest.mark.parametrize(
+    ("name", "value"), [("lead_time", "-1"), ("unit_cost", "NULL"), ("demand_sd", "-2")]
+)
+def test_an_impossible_edit_is_refused_by_name(tmp_path, name, value):
+    statement = f"UPDATE parameters SET value = {value} WHERE parameter = '{name}'"
+    with pytest.raises(hybrid.HybridError, match=f"{name} of Tea at .* Give it a number"):
+        altered_run(tmp_path / "runs.db", statement)
+
+
+@pytest.mark.parametrize("loop", ["paper", "once"])
+def test_it_says_that_it_takes_no_heed_of_a_fill_rate_target(loop):
+    tables = shop_tables()
+    tables["stocks"].loc[1, "fill_rate_target"] = 0.9
+    assert "no heed" in hybrid.run(hybrid.Scenario.from_tables(**tables), loop).notes[-1]
+
+
 def test_the_safety_factor_moves_the_plan_by_standard_deviations_of_demand():
     def ordered(factor):
         options = {"iterations": 1, "loop_options": {"safety_factor": factor}}

@@ -65,6 +65,12 @@ def test_an_outer_loop_that_cannot_work_is_refused(coupling, options, message):
         hybrid.run(coupling, **options)
 
 
+def test_a_point_at_which_the_model_is_infeasible_is_named():
+    coupling = echo(variables={"margin": hybrid.Real(0, 10_000, start=1)})
+    with pytest.raises(hybrid.HybridError, match=r"infeasible.*outer loop was at margin = \d+"):
+        hybrid.run(coupling, outer="ga", budget=400, **QUICK)
+
+
 def test_a_search_may_keep_to_a_limit_on_any_observation():
     coupling = replace(noisy, simulate=lambda r, n: simulate(r, n) | {"level": r["level"]})
     result = hybrid.run(coupling, outer="sa", budget=600, constraints=["level>=10"], **QUICK)
