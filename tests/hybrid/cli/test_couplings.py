@@ -30,7 +30,7 @@ def test_it_is_run_and_then_shown_exported_and_reported_without_its_file(command
     assert all(word in handover for word in ("flow_time", "make", "waiting"))
     assert command("export --out tables").status == command("export --out plan.xlsx").status == 0
     assert pd.read_csv("tables/iteration_rules.csv")["value"][:2].tolist() == [3, 9]
-    assert "Parameters" in pd.read_excel("plan.xlsx", sheet_name=None)
+    assert "Parameters" in pd.read_excel("plan.xlsx", sheet_name=None, engine="calamine")
     assert command("report").status == 0
     assert "flow_time" in Path("report.html").read_text("utf-8")
 
