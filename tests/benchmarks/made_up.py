@@ -1,4 +1,4 @@
-"""Made-up scenarios for the planners' benchmarks. A seed always gives the same one."""
+"""Made-up scenarios for the benchmarks. A seed always gives the same one."""
 
 from collections import defaultdict
 from random import Random
@@ -95,4 +95,72 @@ def buyer(seed):
                 order_multiple=dice.choice([0, 0, 10, 24, 50]),
                 fixed_cost=dice.choice([0, 0, 15, 40]),
             )
+    return tables.scenario()
+
+
+MISHAPS = ("late order", "oversized order", "excess", "backlog", "peak", "closure", "packs")
+
+
+def week(seed):
+    """An ordinary week of a small business, in which one to three things are out of the ordinary.
+    It buys one to three products for one site or, in two cases of five, for a depot and shops."""
+    dice = Random(f"week {seed}")
+    tables, mishaps = _Tables(dice.choice([8, 10, 13])), dice.sample(MISHAPS, dice.randint(1, 3))
+    if dice.random() < 0.7:
+        tables.add("settings", setting="after_horizon", value="continue")
+    if dice.random() < 0.4:
+        tables.add("settings", setting="whole_units", value="yes")
+    two_levels = dice.random() < 0.4
+    shops = [f"Shop {number}" for number in range(1, 1 + dice.randint(1, 3 if two_levels else 1))]
+    buying, lead_time = "Depot" if two_levels else shops[0], dice.randint(1, 3)
+    spread = dice.choice([0.1, 0.2, 0.4])
+    unmet = "backorder" if "backlog" in mishaps else dice.choice(["lost", "backorder"])
+
+    for product in "ABC"[: dice.randint(1, 3)]:
+        mean, price = dice.randint(8, 80), round(dice.uniform(2, 20), 2)
+        holding, flow = price * dice.choice([0.005, 0.01, 0.03]), mean * len(shops)
+        shortage = price * (dice.uniform(1.5, 4) if unmet == "lost" else dice.uniform(0.3, 2))
+        own = [each for each in mishaps if product == "A" or dice.random() < 0.5]
+        tables.add("stocks", site="Vendor", product=product)
+        tables.add("supply", site="Vendor", product=product, unit_cost=price)
+        tables.add("products", product=product, pack=dice.choice([6, 12, 24, 2 * flow]))
+        cover = dice.uniform(8, 20) if "excess" in own else dice.uniform(0.8, 2.5)
+        if two_levels:
+            held = {"initial": round(cover * flow), "holding_cost": 0.8 * holding}
+            tables.add("stocks", site="Depot", product=product, **held)
+        for shop in shops:
+            periods = dice.uniform(1, 3) if two_levels else cover
+            if "backlog" in own and shop == shops[0]:
+                periods = -dice.uniform(0.5, 2)
+            where = {"site": shop, "product": product}
+            costs = {"holding_cost": holding, "shortage_cost": shortage, "unmet": unmet}
+            tables.add("stocks", **where, initial=round(periods * mean), **costs)
+            tables.add("demand", **where, quantity=mean, sd=spread * mean)
+            if "peak" in own:
+                peak, period = mean * dice.randint(3, 6), dice.randint(3, tables.periods)
+                tables.add("demand", **where, period=period, quantity=peak, sd=spread * peak)
+        due = [(period, flow) for period in range(2, lead_time + 1) if dice.random() < 0.8]
+        if "late order" in own:
+            due.append((dice.randint(lead_time + 2, tables.periods), flow * dice.randint(2, 20)))
+        if "oversized order" in own:
+            due.append((dice.randint(1, lead_time + 1), flow * dice.randint(6, 15)))
+        for period, quantity in due:
+            tables.add("receipts", site=buying, product=product, period=period, quantity=quantity)
+
+    tables.add(
+        "lanes",
+        origin="Vendor",
+        destination=buying,
+        lead_time=lead_time,
+        lead_time_sd=dice.choice([0, 0, 0.5]),
+        fixed_cost=dice.choice([0, 0, 25, 80]),
+        order_multiple="pack" if "packs" in mishaps else None,
+    )
+    for shop in shops if two_levels else ():
+        fixed = dice.choice([0, 0, 10])
+        tables.add("lanes", origin="Depot", destination=shop, lead_time=1, fixed_cost=fixed)
+    if "closure" in mishaps:
+        first = dice.randint(2, tables.periods - 3)
+        for period in range(first, first + dice.randint(2, 4)):
+            tables.add("outages", site="Vendor", period=period)
     return tables.scenario()
