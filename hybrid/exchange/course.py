@@ -6,7 +6,7 @@ from typing import Self, cast
 import numpy as np
 
 from sim_models.arrays import Floats
-from sim_models.network.model import Network
+from sim_models.network.model import Network, in_whole_periods
 from sim_models.network.observations import Observations
 from sim_models.network.outcome import CUSTOM, Outcome, Paths
 from sim_models.network.sample_paths import path_source
@@ -42,11 +42,6 @@ class Course:
 def drawn_delays(network: Network, seed: int, replications: range) -> Floats:
     sample = path_source(network).draw(seed, replications)
     return np.array([sample.delays(index) for index in range(len(sample))])
-
-
-def in_whole_periods(delays: Floats) -> Floats:
-    """Halves round up, as in the simulation."""
-    return np.floor(np.nan_to_num(delays).clip(min=0.0) + 0.5 + 1e-9)
 
 
 def of_routes(network: Network, field: str) -> Floats:

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import ndtri
 
-from hybrid.exchange.course import Course, in_whole_periods, of_stocks
+from hybrid.exchange.course import Course, of_stocks
 from hybrid.exchange.parameters import Parameters
 from sim_models.arrays import Floats
-from sim_models.network.model import Network
+from sim_models.network.model import Network, in_whole_periods
 from sim_models.network.observations import ratio
 
 MARGINS = ("delay_margin", "safety_factor")

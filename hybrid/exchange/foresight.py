@@ -11,13 +11,12 @@ from typing import Any
 import numpy as np
 
 import lp_models
-from hybrid.exchange.course import in_whole_periods
 from hybrid.exchange.problem import planning_problem
 from lp_models.model.hooks import Hook
 from lp_models.model.limits import possible_releases
 from sim_models.arrays import Floats
 from sim_models.network.arithmetic import TOLERANCE
-from sim_models.network.model import Network, Route
+from sim_models.network.model import Network, Route, in_whole_periods
 from sim_models.network.sample_paths import SamplePaths
 
 Band = tuple[tuple[str, str, str], Floats, Floats]  # a route's names; its least and most by period
@@ -66,8 +65,8 @@ def _with_lead_times_by_quantity(
             routes.append(planned)
             continue
         soonest = in_whole_periods(delays[number])
-        latest = np.minimum(delays[number] + per_unit * most[number] + 0.5, problem.periods)
-        steps = int(max((np.floor(latest) - soonest).max(), 0))
+        latest = in_whole_periods(delays[number] + per_unit * most[number], problem.periods)
+        steps = int(max((latest - soonest).max(), 0))
         bands: list[Band] = []
         for step in range(steps + 1):
             lead_time = soonest + step

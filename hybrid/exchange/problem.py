@@ -11,8 +11,8 @@ import lp_models
 from hybrid.exchange.parameters import Parameters
 from sim_models.arrays import Floats, Ints
 from sim_models.distributions import Distribution
-from sim_models.network.arithmetic import whole, whole_periods
-from sim_models.network.model import Network, Route, Site
+from sim_models.network.arithmetic import whole
+from sim_models.network.model import Network, Route, Site, in_whole_periods
 from sim_models.network.outcome import Paths
 from sim_models.network.rules import Rules
 from sim_models.network.simulation import simulate
@@ -104,9 +104,8 @@ def least_order(route: Route) -> float:
 def _whole_lead_times(network: Network, given: Floats | Ints | None) -> Ints:
     delays = np.empty((len(network.routes), network.periods))
     delays.T[:] = np.nan if given is None else np.transpose(given)
-    means = np.array([route.lead_time.expected for route in network.routes]).reshape(-1, 1)
-    delays = np.where(np.isnan(delays), means, np.maximum(delays, 0.0))
-    return np.vectorize(whole_periods, otypes=[np.int64])(delays, network.periods)
+    delays = np.where(np.isnan(delays), np.reshape(network.planned_lead_times, (-1, 1)), delays)
+    return in_whole_periods(delays, network.periods).astype(np.int64)
 
 
 def _committed(network: Network, delays: Ints, demand: Floats) -> Floats:

@@ -5,8 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from sim_models.arrays import Flags, Floats, Ints
-from sim_models.network.model import Network
+from sim_models.network.model import Network, in_whole_periods
+from sim_models.network.model.averages import ahead
 from sim_models.sampling import even_quantiles
+
+__all__ = ["Flows", "ahead"]
 
 _DELAY_QUANTILES = 256
 _LUMPINESS = 0.3  # of the mean flow: by so much the timing of lots makes even steady flows vary
@@ -23,8 +26,8 @@ class Flows:
 
     def __init__(self, network: Network, share: Floats | None = None) -> None:
         self.network = network
-        self.stock = np.array([route.stock for route in network.routes], np.int64)
-        self.share = _equal_shares(network) if share is None else share
+        self.stock = network.route_stock
+        self.share = network.equal_shares if share is None else share
         by_period = self.passed_upstream(network.mean_demand)
         variance = self.variance_passed_upstream((network.demand_sd**2).mean(axis=1))
         self.requirement = by_period.mean(axis=1)
@@ -62,26 +65,19 @@ class Flows:
     @cached_property
     def lead_time(self) -> Ints:
         """[stock]: the mean delay of its routes, in whole periods."""
-        return np.floor(self.by_stock(self.share * self.delay) + 0.5).astype(np.int64)
+        return in_whole_periods(self.by_stock(self.share * self.delay)).astype(np.int64)
 
     def by_stock(self, figures: Floats) -> Floats:
         """The sum of a figure over each stock's routes."""
-        return np.bincount(self.stock, figures, len(self.network.stocks)).astype(float)
+        return self.network.brings(figures)
 
     def passed_upstream(self, demand: Floats, *, time_phased: bool = False) -> Floats:
         """Requirements from demand, both [stock, ..., period].
 
         Time-phased, a stock asks for its goods a lead time before it needs them.
         """
-        network, requirement = self.network, demand.copy()
-        for stock in network.ordering_sequence:
-            ordered = np.maximum(requirement[stock] - network.supply[stock], 0.0)
-            if time_phased:
-                ordered = ahead(ordered, self.lead_time[stock])
-            for route in network.routes_into[stock]:
-                for source, quantity in network.routes[route].inputs:
-                    requirement[source] += self.share[route] * quantity * ordered
-        return requirement
+        lead_times = self.lead_time if time_phased else None
+        return self.network.pass_upstream(demand, self.share, lead_times)
 
     def variance_passed_upstream(self, own: Floats) -> Floats:
         network, variance = self.network, own.copy()
@@ -120,37 +116,6 @@ class Flows:
         quantiles = {each: even_quantiles(each, _DELAY_QUANTILES) for each in distinct}
         drawn = np.reshape([quantiles[route.lead_time] for route in routes], (-1, _DELAY_QUANTILES))
         per_unit = np.array([route.lead_time_per_unit for route in routes])
-        delay = np.floor(drawn + (per_unit * np.maximum(self.lot, self.mean))[:, None] + 0.5)
-        delay = np.minimum(delay, self.network.periods)
+        drawn = drawn + (per_unit * np.maximum(self.lot, self.mean))[:, None]
+        delay = in_whole_periods(drawn, self.network.periods)
         return delay.mean(axis=1), delay.std(axis=1)
-
-
-def ahead(figures: Floats, periods: int) -> Floats:
-    """The figure of so many periods later, along the last axis. The last one carries on."""
-    count = figures.shape[-1]
-    return figures[..., np.minimum(np.arange(count) + periods, count - 1)]
-
-
-def _equal_shares(network: Network) -> Floats:
-    usable = usable_routes(network)
-    share = np.zeros(len(network.routes))
-    for routes in network.routes_into:
-        chosen = [route for route in routes if usable[route]] or list(routes)
-        share[chosen] = 1 / max(len(chosen), 1)
-    return share
-
-
-def usable_routes(network: Network) -> Flags:
-    """The routes that have capacity, and whose inputs never dry up for good."""
-    fed = [stock.vendor or any(stock.supply) for stock in network.stocks]
-    usable = np.zeros(len(network.routes), dtype=bool)
-    for stock in reversed(network.ordering_sequence):
-        for number in network.routes_into[stock]:
-            route = network.routes[number]
-            closed = route.lane is not None and network.lanes[route.lane].capacity <= 0
-            if route.resource is not None:
-                resource = network.resources[route.resource]
-                closed = not any(resource.capacity + resource.overtime)
-            usable[number] = not closed and all(fed[source] for source, _ in route.inputs)
-            fed[stock] = fed[stock] or bool(usable[number])
-    return usable

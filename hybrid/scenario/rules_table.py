@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from hybrid.scenario.common.periods import Horizon
-from hybrid.scenario.network.later_rules import has_rule, is_fixed, shifted
 from hybrid.scenario.network.rules import build_rules
 from hybrid.scenario.network.tables import RULES
 from hybrid.scenario.reader import read_frame
@@ -19,11 +18,11 @@ from sim_models.network.rules import COLUMNS, MAX_ORDER, QUANTITY, Rules
 
 def rules_table(network: Network, rules: Rules) -> pd.DataFrame:
     """An undated row for the rule that a route mostly has, and dated rows for the rest."""
-    cells, listed = rules.cells, has_rule(rules.cells)
+    cells, listed = rules.cells, rules.has_rule
     usual = cells[np.arange(len(cells)), _commonest_period(cells)][:, np.newaxis]
     as_usual = ((cells == usual) | (np.isnan(cells) & np.isnan(usual))).all(axis=2)
     # A plan of quantities reads best period by period, unless they are all the same.
-    mostly = (as_usual.mean(axis=1) > 0.5) & ~is_fixed(usual[:, 0])
+    mostly = (as_usual.mean(axis=1) > 0.5) & ~Rules(usual).is_fixed[:, 0]
     undated = listed.all(axis=1) & (mostly | as_usual.all(axis=1))
     routes, periods = np.nonzero(
         np.column_stack([undated, listed & ~(as_usual & undated[:, None])])
@@ -81,7 +80,7 @@ def moved_rules(
             notices.append(f"The rules were moved from {then.start_date} to {now.start_date}.")
         if then.period_days != now.period_days:
             notices.append("The rules were made for periods of another length.")
-    rules = shifted(read_rules(old, table, earlier.calendar), periods)
+    rules = read_rules(old, table, earlier.calendar).shifted(periods)
     known = {old.route_key(route): route for route in range(len(old.routes))}
     keys = map(new.route_key, range(len(new.routes)))
     sources = np.array([known.pop(key, -1) for key in keys], dtype=np.int64)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sim_models.arrays import Floats, Ints
+from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.model import Network
 
 COLUMNS = (
@@ -21,6 +21,7 @@ COLUMNS = (
 )
 REORDER_POINT, ORDER_UP_TO, MAX_ORDER, QUANTITY, SHARE, COVER_PERIODS, AVERAGE_PERIODS = range(7)
 DUE_WITHIN, CAN_ORDER_POINT, FILL_LEVEL = range(7, len(COLUMNS))
+RECENT = 13  # the last periods of a horizon, which carry on past its end
 
 
 def _column(index: int) -> property:
@@ -56,6 +57,61 @@ class Rules:
     def check_fit(self, network: Network) -> None:
         if self.cells.shape != (len(network.routes), network.periods, len(COLUMNS)):
             raise ValueError("These rules were made for another network.")
+
+    @property
+    def has_rule(self) -> Flags:
+        """[route, period]: whether there is a rule, be it only a fill level or a quantity of 0."""
+        sizes = self.cells[:, :, [ORDER_UP_TO, QUANTITY, COVER_PERIODS, FILL_LEVEL]]
+        return ~np.isnan(sizes).all(axis=2)
+
+    @property
+    def is_fixed(self) -> Flags:
+        """[route, period]: whether the rule is a quantity that is ordered whatever the position."""
+        return np.isnan(self.reorder_point) & ~np.isnan(self.quantity)
+
+    @property
+    def orders_alone(self) -> Flags:
+        """[route, period]: whether the rule can set off an order, and not just fill a vehicle."""
+        has_level = ~np.isnan(np.fmax(self.order_up_to, self.cover_periods))
+        return (has_level & (self.max_order != 0) | (self.quantity > 0)) & (self.share != 0)
+
+    @property
+    def may_order(self) -> Flags:
+        """[route, period]: whether the rule can order anything, alone or to fill a vehicle."""
+        return self.orders_alone | ~np.isnan(self.fill_level)
+
+    def carried_on(self, periods: int) -> "Rules":
+        """The rules over so many periods. Past their end, each route keeps its latest recent rule.
+
+        A fixed plan goes on at its recent mean, since its last lot may be one for many periods.
+        """
+        recent = Rules(self.cells[:, -RECENT:])
+        latest = np.arange(len(self.cells)), -1 - recent._idle_at_end
+        later, planned = recent.cells[latest], np.where(recent.is_fixed, recent.quantity, 0.0)
+        varied = recent.is_fixed[latest] & (np.ptp(planned, axis=1) > 0)
+        later[varied, QUANTITY] = planned[varied].mean(axis=1)
+        added = later[:, np.newaxis].repeat(max(periods - self.cells.shape[1], 0), axis=1)
+        return Rules(np.concatenate([self.cells[:, :periods], added], axis=1))
+
+    def shifted(self, periods: Ints) -> "Rules":
+        """The rules of these periods, counted from 0, which may lie past their end.
+
+        Where a level gives way to no orders, as goods would come too late, that stays at the end.
+        """
+        routes, length = self.share.shape
+        idle = self._idle_at_end
+        last = length - 1 - idle
+        idle[self.is_fixed[np.arange(routes), last]] = 0
+        wanted = np.tile(periods.clip(0, length), (routes, 1))
+        wanted = np.where(idle[:, None] > 0, np.minimum(wanted, last[:, None]), wanted)
+        remaining = np.arange(len(periods))[::-1]
+        wanted = np.where(remaining < idle[:, None], length - 1 - remaining, wanted)
+        return Rules(self.carried_on(length + 1).cells[np.arange(routes)[:, None], wanted])
+
+    @property
+    def _idle_at_end(self) -> Ints:
+        """[route]: the periods since the last one in which it may order; 0 if it never may."""
+        return self.may_order[:, ::-1].argmax(axis=1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
-import numpy as np
-
 from hybrid.controller.backtest.past import Past, usual_rules
 from hybrid.controller.job import Job
 from hybrid.core.clock import Clock
@@ -58,8 +56,7 @@ class Cover:
     def decide(self, past: Past, period: int) -> Decision:
         levels = past.at_recent_means(period).mean_flow * (past.lead_times + self.periods)
         rules, used = Rules.blank(past.network), past.shares > 0
-        stocks = np.array([route.stock for route in past.network.routes], dtype=int)
-        rules.order_up_to[used] = levels[stocks[used], None]
+        rules.order_up_to[used] = levels[past.network.route_stock[used], None]
         rules.share[used] = past.shares[used, None]
         return Decision(rules)
 

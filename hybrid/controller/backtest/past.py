@@ -9,12 +9,11 @@ import numpy as np
 
 from hybrid.core.errors import UsageError
 from hybrid.forecasting import Forecaster, History, fit
-from hybrid.policies.flows import Flows
 from hybrid.scenario import Scenario
 from hybrid.scenario.network.run_out import run_out_length
 from sim_models.arrays import Floats, Ints
 from sim_models.distributions import NOTHING, Distribution
-from sim_models.network.model import Delivery, Network, State, Stock
+from sim_models.network.model import Delivery, Network, State, Stock, in_whole_periods
 from sim_models.network.rules import Rules
 
 OPENING_PERIODS = 8  # whose mean flow is the opening stock; so many must come before the replay
@@ -40,13 +39,9 @@ class Past:
         self.sales[self.customers] = _sold(self._history)[:, self._before :]
         self._forecasters: dict[int, Forecaster] = {}
 
-        routes = self.network.routes
-        self.shares = Flows(self.network).share
-        self.route_lead_times = np.array([route.lead_time.expected for route in routes])
-        by_stock = np.bincount(
-            [route.stock for route in routes], self.shares * self.route_lead_times, len(stocks)
-        )
-        self.lead_times: Ints = np.floor(by_stock + 0.5).astype(int)  # [stock]
+        self.shares = self.network.equal_shares
+        delays = self.network.brings(self.shares * self.network.planned_lead_times)
+        self.lead_times: Ints = in_whole_periods(delays).astype(int)  # [stock]
 
     def known(self, period: int) -> History:
         return self._history.until(self._before + period)

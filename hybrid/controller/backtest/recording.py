@@ -24,12 +24,9 @@ class Recording:
         self._held = [number for number, stock in enumerate(network.stocks) if not stock.vendor]
         keys = [network.route_key(route) for route in range(len(network.routes))]
         self._routes = pd.DataFrame(keys, columns=["site", "product", "route"])
+        lead_times = network.whole_lead_times()
         self._reach = np.array(  # [customer]: the periods until an order first arrives there
-            [
-                np.floor(min(past.route_lead_times[list(network.routes_into[s])], default=0) + 0.5)
-                for s in past.customers
-            ],
-            dtype=int,
+            [min(lead_times[list(network.routes_into[s])], default=0) for s in past.customers]
         )
         self._earlier_seconds = record.facts()["seconds"] or 0.0
         self.periods_done = last_whole_period(record)

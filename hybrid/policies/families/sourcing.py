@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid.policies.families.base import Textbook
-from hybrid.policies.flows import Flows, usable_routes
+from hybrid.policies.flows import Flows
+from sim_models.network.model import in_whole_periods
 from sim_models.network.rules import Rules
 
 _MOST_SOURCES = 3  # of a stock, that are each tried alone
@@ -43,19 +44,18 @@ def dual_index(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
         steady = np.isnan(rules.reorder_point[regular])
         rules.max_order[regular] = np.where(steady, cap[:, np.newaxis], np.nan)
     rules.order_up_to[express] = _by_these_routes(textbook, express).base_stock[express]
-    rules.due_within[express] = np.round(flows.delay[express, np.newaxis])
+    rules.due_within[express] = in_whole_periods(flows.delay[express, np.newaxis])
     yield "capped dual index", rules
 
 
 def _routes_by_cost(flows: Flows) -> list[list[int]]:
     """For each stock with a choice, its routes from the cheapest for a unit."""
-    network, usable = flows.network, usable_routes(flows.network)
+    network, usable = flows.network, flows.network.usable_routes
 
     def unit_cost(number: int) -> float:
-        route = network.routes[number]
-        inputs = sum(quantity * network.unit_values[source] for source, quantity in route.inputs)
+        transit = network.routes[number].transit_cost * flows.delay[number]
         fixed = flows.fixed_cost[number] / (max(flows.lot[number], flows.mean[number]) or 1.0)
-        return route.unit_cost + route.transit_cost * flows.delay[number] + inputs + fixed
+        return network.landed_cost(number) + transit + fixed
 
     choices = ([route for route in routes if usable[route]] for routes in network.routes_into)
     return [sorted(routes, key=unit_cost) for routes in choices if len(routes) > 1]

@@ -15,9 +15,9 @@ from hybrid.scenario.tables.dates import (
 )
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.table import Table
+from sim_models.network.rules import RECENT
 
 T = TypeVar("T")
-RECENT = 13  # the last periods of the horizon, which carry on where the run-out has no rows
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from statistics import fmean
 from typing import TYPE_CHECKING
 
 from hybrid.scenario.common.distributions import Distributions
-from hybrid.scenario.common.periods import RECENT, Horizon
+from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.history import Sales
 from hybrid.scenario.tables.reading import Reading
@@ -19,6 +19,7 @@ from hybrid.scenario.tables.spelling import squashed
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.distributions import FAMILIES, NOTHING, Distribution
 from sim_models.network.model import Stock
+from sim_models.network.rules import RECENT
 
 if TYPE_CHECKING:
     from hybrid.forecasting import Forecast

@@ -10,6 +10,7 @@ from hybrid.scenario.tables.dates import PERIOD_DAYS
 from hybrid.scenario.tables.spelling import counted
 from hybrid.scenario.tables.table import Row
 from sim_models.distributions import Distribution
+from sim_models.network.model import in_whole_periods
 
 _MONTH_SLACK = 0.025  # of a mean month, so that 31 days are one month, and 92 are three
 _NOTABLE_ROUNDING = 0.05  # periods
@@ -23,7 +24,7 @@ def lead_time(row: Row, named: Distributions, horizon: Horizon) -> Distribution:
     elif row.given("lead_time_days") and horizon.sure:
         row, column = _in_periods(row, horizon.period_days), "lead_time_days"
     delay = named.of(row, "lead_time", "lead_time_sd", "lead_time_distribution")
-    counts_as = math.floor(delay.mean + 0.5)
+    counts_as = in_whole_periods(delay.mean)
     varies = delay.random or (row.table.spec.name == "production" and row["lead_time_per_unit"])
     if max(delay.values, default=delay.mean) > limits.PERIODS:
         problem = f"It gives lead times over the limit of {limits.PERIODS:,} periods."
@@ -35,7 +36,7 @@ def lead_time(row: Row, named: Distributions, horizon: Horizon) -> Distribution:
     elif not varies and abs(delay.mean - counts_as) > _NOTABLE_ROUNDING:
         row.warn(
             column,
-            f"A lead time of {delay.mean:g} counts as {counts_as}: goods take whole periods.",
+            f"A lead time of {delay.mean:g} counts as {counts_as:.0f}: goods take whole periods.",
             "Give it as lead_time_days, which is rounded up; or plan in shorter periods; or give "
             "a lead_time_sd if it varies.",
         )

@@ -6,7 +6,6 @@ import numpy as np
 
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
-from hybrid.scenario.network.later_rules import carried_on
 from hybrid.scenario.parsing.names import match_names
 from hybrid.scenario.tables.spelling import listed, quoted
 from hybrid.scenario.tables.table import Row, Table
@@ -50,7 +49,7 @@ def build_rules(table: Table, network: Network, horizon: Horizon) -> Rules:
         silent = np.ones(rules.cells.shape[:2], dtype=bool)
         silent[routes[undated]] = silent[routes[dated], periods[dated] - 1] = False
         reported = Rules(rules.cells[:, : horizon.periods])
-        rules.cells[silent] = carried_on(reported, network.periods).cells[silent]
+        rules.cells[silent] = reported.carried_on(network.periods).cells[silent]
     return rules
 
 

@@ -3,9 +3,12 @@
 import math
 from itertools import zip_longest
 
+import numpy as np
+
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.table import Row
-from sim_models.network.model import Network, Route, Stock
+from sim_models.arrays import Floats
+from sim_models.network.model import Network, Stock
 
 
 def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> None:
@@ -33,7 +36,7 @@ def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> 
         reading.findings.warn("demand", None, None, "No stock has any demand.", remedy)
 
 
-def _reach(network: Network) -> tuple[list[float], list[float]]:
+def _reach(network: Network) -> tuple[list[float], Floats]:
     """For each stock, a bound on all that could ever reach it, and the least a new unit costs."""
     most = [
         math.inf
@@ -41,32 +44,19 @@ def _reach(network: Network) -> tuple[list[float], list[float]]:
         else max(stock.initial, 0) + sum(stock.supply) + sum(stock.receipts)
         for stock in network.stocks
     ]
-    cheapest = [0.0] * len(most)
+    cheapest = np.zeros(len(most))
     for number in sorted(range(len(most)), key=network.stock_depth.__getitem__):
         stock = network.stocks[number]
-        routes = [network.routes[route] for route in network.routes_into[number]]
-        routes = [route for route in routes if _is_open(network, route)]
+        routes = [route for route in network.routes_into[number] if network.has_capacity[route]]
         if stock.vendor:
             cheapest[number] = min(stock.supply_cost)
         elif routes:
             most[number] += sum(
-                min((most[source] / amount for source, amount in route.inputs), default=math.inf)
-                for route in routes
+                min((most[source] / amount for source, amount in inputs), default=math.inf)
+                for inputs in (network.routes[route].inputs for route in routes)
             )
-            cheapest[number] = min(
-                route.unit_cost + sum(cheapest[source] * amount for source, amount in route.inputs)
-                for route in routes
-            )
+            cheapest[number] = min(network.landed_cost(route, cheapest) for route in routes)
     return most, cheapest
-
-
-def _is_open(network: Network, route: Route) -> bool:
-    if route.lane is not None:
-        return network.lanes[route.lane].capacity > 0
-    if route.resource is None or not route.unit_time:
-        return True
-    resource = network.resources[route.resource]
-    return any(resource.capacity) or any(resource.overtime)
 
 
 def _warn_unserved(row: Row, wanted: float, most: float, has_routes: bool) -> None:

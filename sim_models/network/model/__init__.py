@@ -3,12 +3,16 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from sim_models.arrays import Floats, Ints
-from sim_models.network.model import averages, horizon, partition, state
+import numpy as np
+
+from sim_models.arrays import Flags, Floats, Ints
+from sim_models.network.arithmetic import LONGEST_DELAY
+from sim_models.network.model import averages, horizon, partition, state, timing
 from sim_models.network.model.elements import Lane, Outage, Resource, Route, Site, Stock
 from sim_models.network.model.partition import Parts
 from sim_models.network.model.state import Delivery, State
 from sim_models.network.model.structure import Structure
+from sim_models.network.model.timing import in_whole_periods
 
 __all__ = [
     "Delivery",
@@ -21,6 +25,7 @@ __all__ = [
     "Site",
     "State",
     "Stock",
+    "in_whole_periods",
 ]
 
 
@@ -41,15 +46,83 @@ class Network(Structure):
         """[stock, period], customers' orders included."""
         return self._demand_moments[1]
 
+    def brings(self, amounts: Floats) -> Floats:
+        """[stock, ...]: what these amounts [route, ...] bring to each stock."""
+        brought = np.zeros((len(self.stocks), *amounts.shape[1:]))
+        np.add.at(brought, self.route_stock, amounts)
+        return brought
+
+    def draws(self, amounts: Floats) -> Floats:
+        """[stock, ...]: what these amounts [route, ...] take from each stock."""
+        sources, routes, quantities = self.links
+        drawn = np.zeros((len(self.stocks), *amounts.shape[1:]))
+        np.add.at(drawn, sources, (amounts[routes].T * quantities).T)
+        return drawn
+
+    def pass_upstream(
+        self, demand: Floats, share: Floats, lead_times: Ints | None = None
+    ) -> Floats:
+        """Requirements from customers' demand, both [stock, ..., period].
+
+        Of what a stock's supply leaves, each route orders its `share[route]`; with
+        `lead_times[stock]`, so many periods before it is needed.
+        """
+        return averages.pass_upstream(self, demand, self.supply, share, lead_times)
+
+    @cached_property
+    def equal_shares(self) -> Floats:
+        """[route]: equal among a stock's usable routes, or among all if none is usable."""
+        chosen = self.usable_routes | (self.brings(1.0 * self.usable_routes) == 0)[self.route_stock]
+        return chosen / self.brings(1.0 * chosen)[self.route_stock]
+
     @cached_property
     def mean_flow(self) -> Floats:
         """[stock]: what its customers and routes take in an average period of the horizon."""
-        return averages.mean_flow(self, self.mean_demand)
+        demand, supply = (
+            each[:, : self.horizon].mean(axis=1) for each in (self.mean_demand, self.supply)
+        )
+        return averages.pass_upstream(self, demand, supply)
+
+    def landed_cost(self, route: int, values: Floats | None = None) -> float:
+        """A unit's cost by this route: its own, and its inputs at `values[stock]` or else at
+        `unit_values`. Fixed and transit costs are left out."""
+        values = self.unit_values if values is None else values
+        return averages.landed_cost(self.routes[route], values)
 
     @cached_property
     def unit_values(self) -> Floats:
         """[stock]: the cumulative unit cost by the cheapest route."""
         return averages.unit_values(self)
+
+    def whole_lead_times(self, quantities: Floats | float = 0.0) -> Ints:
+        """[route]: the planned lead time of these quantities, in whole periods."""
+        per_unit = np.array([route.lead_time_per_unit for route in self.routes])
+        delays = np.array(self.planned_lead_times) + per_unit * quantities
+        return in_whole_periods(delays, LONGEST_DELAY).astype(np.int64)
+
+    @cached_property
+    def quickest_delays(self) -> Ints:
+        """[route]: the shortest lead time that is not rare, in whole periods."""
+        return timing.quickest_delays(self)
+
+    @cached_property
+    def has_capacity(self) -> Flags:
+        """[route]: whether its lane or resource ever lets it release anything."""
+        return np.array([timing.has_capacity(self, route) for route in self.routes], dtype=bool)
+
+    @cached_property
+    def usable_routes(self) -> Flags:
+        """[route]: whether it has capacity, and inputs that never dry up for good."""
+        return timing.usable_routes(self, self.has_capacity)
+
+    @cached_property
+    def useful_orders(self) -> Flags:
+        """[route, period]: whether goods ordered then can reach a customer or a closing stock.
+        If the business goes on, all can."""
+        if self.continues:
+            return np.ones((len(self.routes), self.periods), dtype=bool)
+        wanted = (self.mean_demand > 0) | (self.demand_sd > 0)
+        return timing.useful_orders(self, wanted, self.quickest_delays)
 
     @cached_property
     def parts(self) -> Parts:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from sim_models.arrays import Floats
+from sim_models.arrays import Floats, Ints
 from sim_models.distributions import NOTHING, for_each
+from sim_models.network.model.elements import Route
 from sim_models.network.model.structure import Structure
 
 _QUANTILES = 4096  # that stand for a distribution which customers' orders cut off from below
@@ -27,17 +28,36 @@ def demand_moments(network: Structure) -> tuple[Floats, Floats]:
     return mean, sd
 
 
-def mean_flow(network: Structure, mean_demand: Floats) -> Floats:
-    """Demand, passed upstream. What a stock's supply leaves, its routes share equally."""
-    flow = mean_demand[:, : network.horizon].mean(axis=1)
-    supply = network.supply[:, : network.horizon].mean(axis=1)
+def pass_upstream(
+    network: Structure,
+    demand: Floats,
+    supply: Floats,
+    share: Floats | None = None,
+    lead_times: Ints | None = None,
+) -> Floats:
+    """As `Network.pass_upstream`. Without shares, all of a stock's routes order equal parts."""
+    requirement = demand.copy()
     for stock in network.ordering_sequence:
-        routes = network.routes_into[stock]
-        by_each = max(flow[stock] - supply[stock], 0.0) / len(routes)
-        for route in routes:
+        ordered = np.maximum(requirement[stock] - supply[stock], 0.0)
+        if share is None:
+            ordered = ordered / len(network.routes_into[stock])
+        if lead_times is not None:
+            ordered = ahead(ordered, lead_times[stock])
+        for route in network.routes_into[stock]:
+            part = 1.0 if share is None else share[route]
             for source, quantity in network.routes[route].inputs:
-                flow[source] += quantity * by_each
-    return flow
+                requirement[source] += part * quantity * ordered
+    return requirement
+
+
+def ahead(figures: Floats, periods: int) -> Floats:
+    """The figure of so many periods later, along the last axis. The last one carries on."""
+    count = figures.shape[-1]
+    return figures[..., np.minimum(np.arange(count) + periods, count - 1)]
+
+
+def landed_cost(route: Route, values: Floats) -> float:
+    return float(route.unit_cost + sum(each * values[source] for source, each in route.inputs))
 
 
 def unit_values(network: Structure) -> Floats:
@@ -49,8 +69,6 @@ def unit_values(network: Structure) -> Floats:
             values[number] = prices.min()
             continue
         costs = prices[network.supply[number] > 0].tolist()
-        for route in (network.routes[each] for each in network.routes_into[number]):
-            inputs = sum(quantity * values[source] for source, quantity in route.inputs)
-            costs.append(route.unit_cost + inputs)
+        costs += [landed_cost(network.routes[each], values) for each in network.routes_into[number]]
         values[number] = min(costs, default=0.0)
     return values

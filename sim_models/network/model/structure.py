@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from sim_models.arrays import Flags, Floats
+from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.model.elements import Lane, Outage, Resource, Route, Site, Stock
 
 AnyNetwork = TypeVar("AnyNetwork", bound="Structure")
@@ -45,6 +45,18 @@ class Structure:
     def stock_site(self) -> tuple[int, ...]:
         index = {site.name: number for number, site in enumerate(self.sites)}
         return tuple(index[stock.site] for stock in self.stocks)
+
+    @cached_property
+    def route_stock(self) -> Ints:
+        """[route]: the stock that it replenishes."""
+        return np.array([route.stock for route in self.routes], np.int64)
+
+    @cached_property
+    def links(self) -> tuple[Ints, Ints, Floats]:
+        """Every input of every route: the stock drawn on, the route, and what a unit takes."""
+        rows = [(s, n, q) for n, route in enumerate(self.routes) for s, q in route.inputs]
+        sources, routes, quantities = np.array(rows, float).reshape(-1, 3).T
+        return sources.astype(np.int64), routes.astype(np.int64), quantities
 
     @cached_property
     def routes_into(self) -> tuple[tuple[int, ...], ...]:

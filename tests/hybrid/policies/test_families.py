@@ -5,7 +5,6 @@ import hybrid
 from hybrid.policies.families import Textbook, describe, family_starts
 from hybrid.policies.flows import Flows
 from hybrid.policies.textbook import time_phased_rules
-from hybrid.policies.useful import useful_orders
 from sim_models.distributions import Distribution
 from tests.paths import SCENARIOS
 from tests.small_networks import Sketch
@@ -37,7 +36,7 @@ def test_time_phased_levels_cover_the_demand_ahead():
 @pytest.mark.parametrize(("lost_sales", "last_orders"), [(True, [1, 3]), (False, [3, 5])])
 def test_an_order_is_useful_until_its_goods_would_find_no_customer(lost_sales, last_orders):
     network = depot_and_shop([5, 5, 5, 5, 0, 0], lost_sales=lost_sales)
-    assert useful_orders(network).sum(axis=1).tolist() == last_orders
+    assert network.useful_orders.sum(axis=1).tolist() == last_orders
 
 
 @pytest.mark.parametrize(

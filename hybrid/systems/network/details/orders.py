@@ -8,7 +8,7 @@ import pandas as pd
 
 from hybrid.systems.network.details.frames import mean, origins, route_names
 from sim_models.arrays import Flags
-from sim_models.network.arithmetic import LONGEST_DELAY, TOLERANCE, whole_periods
+from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.model import Network, Route
 from sim_models.network.observations import ratio
 from sim_models.network.outcome import Paths
@@ -19,12 +19,12 @@ def orders_now(network: Network, paths: Paths) -> pd.DataFrame:
     ordered = mean(paths.ordered[:, :, 0])
     placed = np.flatnonzero(ordered > 0)
     routes = [network.routes[number] for number in placed]
-    stock = np.array([route.stock for route in routes], int)
+    stock = network.route_stock[placed]
     quantity = ordered[placed]
 
     on_hand = np.array([each.initial for each in network.stocks])
     on_order = network.receipts.sum(axis=1) + [each.later_receipts for each in network.stocks]
-    position = on_hand + on_order + np.bincount(stock, quantity, len(network.stocks))
+    position = on_hand + on_order + network.brings(ordered)
     first_open = np.logical_and.accumulate(network.closed[placed], axis=1).sum(axis=1) + 1
 
     lines = route_names(network).assign(origin=origins(network)).iloc[placed]
@@ -36,9 +36,9 @@ def orders_now(network: Network, paths: Paths) -> pd.DataFrame:
         on_hand=on_hand[stock],
         on_order=on_order[stock],
         cover=ratio(position, network.mean_flow)[stock],
-        due=first_open + np.array(list(map(_planned_lead_time, routes, quantity)), int),
+        due=first_open + network.whole_lead_times(ordered)[placed],
         packs=quantity / np.array([network.stocks[each].pack for each in stock], float),
-        value=quantity * [_unit_value(network, route) for route in routes],
+        value=quantity * [_unit_value(network, number) for number in placed.tolist()],
     )
 
 
@@ -46,12 +46,15 @@ def min_max(network: Network, rules: Rules) -> pd.DataFrame:
     """For each route that orders of its own accord, its first rule, and how long that holds."""
     orders = (rules.quantity > 0) | ~np.isnan(rules.order_up_to) | ~np.isnan(rules.cover_periods)
     used = np.flatnonzero((orders & (rules.share != 0)).any(axis=1))
-    levels = [_levels(network, rules, route, orders[route]) for route in used.tolist()]
+    lead_times = network.whole_lead_times(network.mean_flow[network.route_stock]).tolist()
+    levels = [_levels(network, rules, at, orders[at], lead_times[at]) for at in used.tolist()]
     names = route_names(network).assign(origin=origins(network)).iloc[used]
     return names.reset_index(drop=True).join(pd.DataFrame(levels))
 
 
-def _levels(network: Network, rules: Rules, number: int, orders: Flags) -> dict[str, Any]:
+def _levels(
+    network: Network, rules: Rules, number: int, orders: Flags, lead_time: int
+) -> dict[str, Any]:
     """An ERP has no schedule of orders: there, min is where the stock stands at the next one."""
     route, period = network.routes[number], int(orders.argmax())
     cells = rules.cells[number, period:]
@@ -67,7 +70,6 @@ def _levels(network: Network, rules: Rules, number: int, orders: Flags) -> dict[
         low = high - _demand(network, route.stock, period, idle)
     if network.whole_units:
         low = np.floor(low + TOLERANCE)
-    lead_time = _planned_lead_time(route, network.mean_flow[route.stock])
     # Customers buy after the period's orders, and so for one period more than routes draw.
     customers = network.mean_demand[route.stock, min(period + lead_time, network.periods - 1)]
     demand = _demand(network, route.stock, period, lead_time) + customers
@@ -98,22 +100,17 @@ def _demand(network: Network, stock: int, first: int, periods: int) -> float:
     return float(ahead.sum() + (periods - len(ahead)) * customers[-1] + periods * drawn_by_routes)
 
 
-def _planned_lead_time(route: Route, quantity: float) -> int:
-    delay = route.lead_time.expected + route.lead_time_per_unit * quantity
-    return whole_periods(delay, LONGEST_DELAY)
-
-
 def _action(network: Network, route: Route) -> str:
     if route.lane is None:
         return "make"
     return "buy" if network.stocks[route.inputs[0][0]].vendor else "ship"
 
 
-def _unit_value(network: Network, route: Route) -> float:
+def _unit_value(network: Network, number: int) -> float:
     """A vendor's price, or else its lane's; what is shipped or made counts at its cost so far."""
+    route = network.routes[number]
     if route.lane is None:
-        parts = sum(each * network.unit_values[source] for source, each in route.inputs)
-        return float(parts + route.unit_cost)
+        return network.landed_cost(number)
     [(source, _)] = route.inputs
     if network.stocks[source].vendor:
         return float(network.supply_cost[source, 0] or route.unit_cost)

@@ -59,11 +59,9 @@ def stock_value(network: Network, paths: Paths) -> pd.DataFrame:
     opening = network.receipts.sum(axis=1) + [s.initial + s.later_receipts for s in stocks]
     demand, served = mean(paths.demand.sum(axis=2)), mean(paths.served.sum(axis=2))
     sold = np.where([stock.lost_sales for stock in stocks], served, demand)
+    released = mean(paths.released.sum(axis=2))
     closing = opening + network.supply.sum(axis=1) - sold
-    for route, released in zip(network.routes, mean(paths.released.sum(axis=2)), strict=True):
-        closing[route.stock] += released
-        for source, each in route.inputs:
-            closing[source] -= each * released
+    closing += network.brings(released) - network.draws(released)
     held = np.array([not stock.vendor for stock in stocks])
     figures = {
         "opening": opening[held].sum(),
