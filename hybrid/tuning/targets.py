@@ -48,7 +48,7 @@ class Targets:
             self.set_prices(np.exp(np.log([each.prices[self.stocks] for each in others]).mean(0)))
 
     def unmet(self, outcome: Outcome) -> Floats:
-        """[replication, target]"""
+        """[replication, target], in all the planned periods: the price applies in each."""
         return outcome.demand[:, self.stocks] - outcome.served[:, self.stocks]
 
     def charges(self, unmet: Floats) -> Floats | float:
@@ -112,6 +112,17 @@ class PriceControl:
 
 
 def fill_rates(outcome: Outcome) -> Floats:
-    """[stock], over all the replications; 1 where there was no demand."""
-    demand, served = outcome.demand.sum(axis=0), outcome.served.sum(axis=0)
+    """[stock]: the lower of the fill rates over the horizon and over all the planned periods.
+
+    A target must hold over the first, which is reported, and over the second, or else rules would
+    starve the run-out. Each is over all the replications, and 1 where there was no demand.
+    """
+    planned = _share_served(outcome.demand, outcome.served)
+    if outcome.horizon_demand is outcome.demand:
+        return planned
+    return np.minimum(planned, _share_served(outcome.horizon_demand, outcome.horizon_served))
+
+
+def _share_served(demand: Floats, served: Floats) -> Floats:
+    demand, served = demand.sum(axis=0), served.sum(axis=0)
     return np.divide(served, demand, out=np.ones(len(demand)), where=demand > 0)

@@ -37,6 +37,7 @@ COST_KINDS = (
     CUSTOM,
     STOCK_CHANGE,
 ) = range(len(COST_KINDS))
+_NO_RUN_OUT = np.zeros((0, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +57,20 @@ class Outcome:
     resource's overtime to the site of its first process."""
 
     costs: Floats  # [replication]
-    demand: Floats  # [replication, stock], over the horizon
+    demand: Floats  # [replication, stock], over all the periods, with any run-out
     served: Floats  # [replication, stock]: of that demand, in its own period
     site_costs: Floats  # [site, kind], summed over the replications
     paths: Paths | None = None
     # [replication, part], by Network.parts
     part_costs: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    # `demand` and `served` without the run-out. Left out, they are those very arrays.
+    horizon_demand: Floats = field(default_factory=lambda: _NO_RUN_OUT)
+    horizon_served: Floats = field(default_factory=lambda: _NO_RUN_OUT)
+
+    def __post_init__(self) -> None:
+        if self.horizon_demand is _NO_RUN_OUT:
+            object.__setattr__(self, "horizon_demand", self.demand)
+            object.__setattr__(self, "horizon_served", self.served)
 
 
 def joined(batches: Sequence[Outcome]) -> Outcome:
@@ -73,6 +82,7 @@ def joined(batches: Sequence[Outcome]) -> Outcome:
     def stacked(parts: Sequence[Outcome | Paths], name: str) -> Floats:
         return np.concatenate([getattr(part, name) for part in parts])
 
+    run_out = batches[0].horizon_demand is not batches[0].demand
     return Outcome(
         costs=stacked(batches, "costs"),
         demand=stacked(batches, "demand"),
@@ -80,4 +90,6 @@ def joined(batches: Sequence[Outcome]) -> Outcome:
         site_costs=np.sum([batch.site_costs for batch in batches], axis=0),
         paths=Paths(*(stacked(courses, each.name) for each in fields(Paths))) if courses else None,
         part_costs=stacked(batches, "part_costs"),
+        horizon_demand=stacked(batches, "horizon_demand") if run_out else _NO_RUN_OUT,
+        horizon_served=stacked(batches, "horizon_served") if run_out else _NO_RUN_OUT,
     )

@@ -134,13 +134,19 @@ def _collect(
 
 def _totals(chain: Chain) -> Figures:
     site_costs, part_costs = chain.site_and_part_costs()
-    return {
+    demand, served = _table(chain, chain.world.demand), _served(chain)
+    totals = {
         "costs": site_costs.sum(),
-        "demand": _table(chain, chain.world.demand).sum(axis=1),
-        "served": _served(chain).sum(axis=1),
+        "demand": demand.sum(axis=1),
+        "served": served.sum(axis=1),
         "site_costs": site_costs,
         "part_costs": part_costs,
     }
+    if chain.network.run_out:
+        within = max(chain.network.horizon - chain.world.periods.start, 0)
+        totals["horizon_demand"] = demand[:, :within].sum(axis=1)
+        totals["horizon_served"] = served[:, :within].sum(axis=1)
+    return totals
 
 
 def _course(chain: Chain) -> Figures:

@@ -37,9 +37,15 @@ def outcomes_side_by_side(
     varied = np.flatnonzero(~alike.all(axis=0))
     sample = kernel.draw(seed, replications)
     together = kernel.variants_on(candidates[0], Changes(varied, cells[:, varied]), sample)
-    figures = (together.costs, together.demand, together.served)
-    split = (np.split(figure, len(candidates)) for figure in figures)
+    count = len(replications)
     return [
-        Outcome(costs, demand, served, together.site_costs[:0])
-        for costs, demand, served in zip(*split, strict=True)
+        Outcome(
+            together.costs[own],
+            together.demand[own],
+            together.served[own],
+            together.site_costs[:0],
+            horizon_demand=together.horizon_demand[own],
+            horizon_served=together.horizon_served[own],
+        )
+        for own in (slice(first, first + count) for first in range(0, len(together.costs), count))
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,21 @@ if TYPE_CHECKING:
 
 # Seconds for a replication, and for each unit of Network.work in it.
 _SPEEDS = {"simpy": (2e-4, 4e-6), "compiled": (3e-7, 2e-8)}
+
+
+class _Target(NamedTuple):
+    """A stock's fill rate target, over the horizon or else over all the planned periods."""
+
+    constraint: Constraint
+    stock: int
+    with_run_out: bool
+    expected_demand: float
+
+    def fill_rates(self, outcome: Outcome) -> Floats:
+        """[replication]"""
+        demand = outcome.demand if self.with_run_out else outcome.horizon_demand
+        served = outcome.served if self.with_run_out else outcome.horizon_served
+        return 1 - (demand[:, self.stock] - served[:, self.stock]) / self.expected_demand
 
 
 class NetworkSystem:
@@ -62,7 +77,7 @@ class NetworkSystem:
     @property
     def targets(self) -> tuple[Constraint, ...]:
         """The stocks' fill-rate targets, which a search has to meet."""
-        return tuple(target for target, _ in self._targets.values())
+        return tuple(target.constraint for target in self._targets)
 
     @cached_property
     def kernel(self) -> "Kernel":
@@ -162,20 +177,21 @@ class NetworkSystem:
         return float(self.network.mean_demand.sum())
 
     @cached_property
-    def _targets(self) -> dict[int, tuple[Constraint, float]]:
-        """By stock: its target, and its expected demand."""
-        demands = self.network.mean_demand.sum(axis=1).tolist()
-        return {
-            number: (Constraint(f"fill_rate[{stock.site}/{stock.product}]", target, True), demand)
-            for number, (stock, demand) in enumerate(zip(self.network.stocks, demands, strict=True))
-            if (target := stock.fill_rate_target) and demand > 0
-        }
+    def _targets(self) -> list[_Target]:
+        """Each holds over the horizon. Lest rules starve a run-out, it holds with that too."""
+        network, targets = self.network, []
+        spans = {network.periods: "fill_rate_with_run_out"} | {network.horizon: "fill_rate"}
+        for periods, measure in sorted(spans.items()):
+            demands = network.mean_demand[:, :periods].sum(axis=1).tolist()
+            for number, (stock, demand) in enumerate(zip(network.stocks, demands, strict=True)):
+                if stock.fill_rate_target and demand > 0:
+                    name = f"{measure}[{stock.site}/{stock.product}]"
+                    limit = Constraint(name, stock.fill_rate_target, True)
+                    targets.append(_Target(limit, number, periods > network.horizon, demand))
+        return targets
 
     def _targeted_service(self, outcome: Outcome) -> dict[str, Floats]:
-        return {
-            target.measure: 1 - (outcome.demand[:, stock] - outcome.served[:, stock]) / expected
-            for stock, (target, expected) in self._targets.items()
-        }
+        return {target.constraint.measure: target.fill_rates(outcome) for target in self._targets}
 
     def _measures(self, outcome: Outcome) -> dict[str, Floats]:
         demand, served = outcome.demand.sum(axis=1), outcome.served.sum(axis=1)

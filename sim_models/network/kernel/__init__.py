@@ -194,12 +194,13 @@ class Kernel:
         sample.check_fit(network)
         batch.paths = sample.table
         costs, part_costs = np.empty(runs), np.empty((runs, network.parts.count))
-        demand, served = np.zeros((2, runs, len(network.stocks)))
+        demand, served = np.zeros((2, 2 if network.run_out else 1, runs, len(network.stocks)))
         site_costs = np.zeros((len(network.sites), len(COST_KINDS)))
         variants = np.zeros(runs, np.int64) if variants is None else variants
         figures = costs, demand, served, site_costs.ravel(), part_costs
         _replicate(self._flat, batch, chosen, variants, *figures)
-        return Outcome(costs, demand, served, site_costs, part_costs=part_costs)
+        within = (demand[0], served[0]) if network.run_out else ()
+        return Outcome(costs, demand[-1], served[-1], site_costs, None, part_costs, *within)
 
 
 def prepare(

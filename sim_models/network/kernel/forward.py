@@ -50,7 +50,10 @@ def replicate(
     site_costs: Floats,
     part_costs: Floats,
 ) -> None:
-    """Fill in the figures of an Outcome, for runs on these replications of `batch.paths`."""
+    """Fill in the figures of an Outcome, for runs on these replications of `batch.paths`.
+
+    `demand` and `served` are [span, run, stock]: the horizon, then all periods if there are more.
+    """
     width = len(batch.variant)
     for first in range(0, len(costs), width):
         runs = min(width, len(costs) - first)
@@ -81,14 +84,17 @@ def replicate(
             pay_for_capacity(network, batch, period)
             if len(batch.cumulative_demand):
                 remember_demand(network, batch, period)
+            if period == network.horizon - 1 or period == network.periods - 1:
+                span = int(period >= network.horizon)
+                for run in range(runs):
+                    for stock in network.held:
+                        demand[span, first + run, stock] = batch.stocks[stock, DEMANDED, run]
+                        served[span, first + run, stock] = batch.stocks[stock, SERVED, run]
         add_up_costs(network, batch, runs, site_costs)
         for run in range(runs):
             costs[first + run] = batch.scratch[TOTAL, run]
             for part in range(part_costs.shape[1]):
                 part_costs[first + run, part] = batch.part_costs[part, run]
-            for stock in network.held:
-                demand[first + run, stock] = batch.stocks[stock, DEMANDED, run]
-                served[first + run, stock] = batch.stocks[stock, SERVED, run]
 
 
 @routine

@@ -67,6 +67,15 @@ def test_final_stock_is_due_at_the_horizon_and_not_after_the_run_out(run):
     assert run(sketch, run_out=2)[0] == {"final_shortage": 5}
 
 
+def test_service_is_counted_within_the_horizon_and_with_the_run_out(engine):
+    """5 units meet a demand of 2 a period: all of the first two periods', and half the third's."""
+    network, rules = shop(4, {}, initial=5, demand=2).build()
+    for run_out, within in ((0, [8, 5]), (1, [6, 5]), (2, [4, 4])):
+        seen = engine(replace(network, run_out=run_out), rules, 1, range(70))
+        assert [seen.demand.sum() / 70, seen.served.sum() / 70] == [8, 5]
+        assert [seen.horizon_demand.sum() / 70, seen.horizon_served.sum() / 70] == within
+
+
 def depot(stock, shops, periods=1, **lanes):
     """Each shop is given as its mean demand and its orders."""
     sketch = Sketch(periods).stock("Depot", fair_share=True, **stock)

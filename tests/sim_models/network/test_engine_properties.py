@@ -20,9 +20,8 @@ def assert_engines_agree(network, seed, make_rules=any_rules):
     ours = simulate(network, rules, seed, replications, paths=True)
     twin = Kernel(network).run(rules, seed, replications, paths=True)
     pairs = [(field.name, ours.paths, twin.paths) for field in fields(ours.paths)]
-    pairs += [
-        (name, ours, twin) for name in ("costs", "site_costs", "part_costs", "demand", "served")
-    ]
+    totals = "costs site_costs part_costs demand served horizon_demand horizon_served"
+    pairs += [(name, ours, twin) for name in totals.split()]
     for name, one, other in pairs:
         assert_allclose(getattr(one, name), getattr(other, name), 1e-9, 1e-7, err_msg=name)
 
