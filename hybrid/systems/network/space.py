@@ -38,17 +38,17 @@ def search_space(network: Network, rules: Rules, around: bool) -> SearchSpace:
     return SearchSpace(variables, _Mover(base, starts, np.array(places, int)))
 
 
-def _ordering(rules: Rules) -> Flags:
-    """[route, period]: whether there is a rule."""
-    return ~np.isnan(np.fmax(np.fmax(rules.order_up_to, rules.quantity), rules.cover_periods))
+def _only_fills(rules: Rules) -> Flags:
+    """[route, period]: whether the rule has a fill level, and no order of its own."""
+    return rules.may_order & ~rules.orders_alone & np.isnan(rules.order_up_to)
 
 
 def _with_idle_routes(network: Network, rules: Rules) -> Rules:
     """A route without a rule gets the textbook's at a share of 0, so that a search can open it."""
-    idle = ~_ordering(rules).any(axis=1)
+    idle = ~rules.has_rule.any(axis=1)
     completed = rules.copy()
     completed.cells[idle] = derived_rules(network).cells[idle]
-    completed.share[idle & _ordering(completed).any(axis=1)] = 0.0
+    completed.share[idle & completed.has_rule.any(axis=1)] = 0.0
     return completed
 
 
@@ -56,18 +56,20 @@ class _Bounds:
     def __init__(self, network: Network, rules: Rules, reach: float) -> None:
         self.flows = Flows(network)
         self._network, self._rules, self._reach = network, rules, reach
-        self._ordering = _ordering(rules)
+        self._has_rule, self._only_fills = rules.has_rule, _only_fills(rules)
         self._protection_sd = protection_demand(self.flows)[1]
-        self._lots = np.bincount(self.flows.stock, self.flows.lot, len(network.stocks))
+        self._lots = network.brings(self.flows.lot)
 
     def of(self, route: int) -> dict[int, Variable]:
-        rules, stock, when = self._rules, self.flows.stock[route], self._ordering[route]
+        rules, stock, when = self._rules, self.flows.stock[route], self._has_rule[route]
         if not when.any():
             return {}
         need, lot = self.flows.requirement[stock], self._lots[stock]
         reorder_point, up_to = rules.reorder_point[route], rules.order_up_to[route]
         found: dict[int, Variable] = {}
-        if (level := _mean(np.where(np.isnan(reorder_point), up_to, reorder_point))) is not None:
+        levels = np.where(np.isnan(reorder_point), up_to, reorder_point)
+        fills = self._only_fills[route]
+        if (level := _mean(np.where(fills, rules.fill_level[route], levels))) is not None:
             reach = _DEVIATIONS * self._protection_sd[stock] + (need + lot) / 2
             found[_LEVEL] = self._real(level, max(reach, abs(level) / 2), least=-need)
         if (gap := _mean(up_to - reorder_point)) is not None:
@@ -79,8 +81,10 @@ class _Bounds:
         if (periods := _mean(rules.average_periods[route])) is not None:
             start, reach = round(periods), max(round(self._reach * periods), 1)
             found[_AVERAGE] = Integer(max(start - reach, 1), start + 2 * reach, start)
+        if fills[when].all():  # a share has no bearing on filling a vehicle
+            return found
         share = float(rules.share[route, when].mean())
-        if share == 0 or self._ordering[self.flows.stock == stock].any(axis=1).sum() > 1:
+        if share == 0 or self._has_rule[self.flows.stock == stock].any(axis=1).sum() > 1:
             found[_SHARE] = self._real(share, 1.0, least=0.0, most=1.0)
         return found
 
@@ -107,6 +111,9 @@ class _Mover:
         values.flat[self.places] = list(point.values())
         level, lot, scale, share, cover, average = (values - self.starts)[:, :, None]
         rules = self.base.copy()
+        fill = level * _only_fills(rules)
+        rules.fill_level[:] += fill
+        rules.can_order_point[:] += fill
         rules.reorder_point[:] += level
         rules.order_up_to[:] = np.maximum(
             rules.order_up_to + level + lot, np.nan_to_num(rules.reorder_point, nan=-np.inf)

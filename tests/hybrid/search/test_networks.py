@@ -8,7 +8,9 @@ import hybrid
 from hybrid.search.problem.space import Space
 from hybrid.systems import system_for
 from hybrid.systems.network.batch import outcomes
+from hybrid.systems.network.space import search_space
 from tests.paths import SCENARIOS
+from tests.small_networks import Sketch
 
 
 def newsvendor(**stock):
@@ -82,3 +84,18 @@ def test_the_bank_rule_is_searched_by_its_n_and_m():
     variables = system_for(hybrid.load("bank-ledger")).search_space().variables
     kinds = {(name.split("[")[0], type(each)) for name, each in variables.items()}
     assert kinds == {("cover_periods", hybrid.Real), ("average_periods", hybrid.Integer)}
+
+
+@pytest.mark.parametrize("around", [False, True])
+def test_a_rule_that_only_fills_vehicles_is_kept_and_its_level_searched(around):
+    sketch = Sketch(3).vendor("Vendor/A").vendor("Vendor/B")
+    sketch.stock("Shop/A", demand=5).stock("Shop/B", demand=5)
+    sketch.lane("Vendor/A", "Shop/A", {"order_up_to": 9, "fill_level": 20}, vehicle_size=30)
+    sketch.lane("Vendor/B", "Shop/B", {"fill_level": 40, "can_order_point": 25})
+    network, rules = sketch.build()
+    space = search_space(network, rules, around)
+    start = {name: each.start for name, each in space.variables.items()}
+    assert start == {"level[Shop/A]": 9, "level[Shop/B]": 40}
+    np.testing.assert_array_equal(space.rules_at(start).cells, rules.cells)
+    moved = space.rules_at({"level[Shop/A]": 10, "level[Shop/B]": 43})
+    assert (moved.fill_level[:, 0].tolist(), moved.can_order_point[1, 0]) == ([20, 43], 28)

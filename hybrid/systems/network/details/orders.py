@@ -43,9 +43,13 @@ def orders_now(network: Network, paths: Paths) -> pd.DataFrame:
 
 
 def min_max(network: Network, rules: Rules) -> pd.DataFrame:
-    """For each route that orders of its own accord, its first rule, and how long that holds."""
-    orders = (rules.quantity > 0) | ~np.isnan(rules.order_up_to) | ~np.isnan(rules.cover_periods)
-    used = np.flatnonzero((orders & (rules.share != 0)).any(axis=1))
+    """For each route that orders, its first rule, and how long that holds.
+
+    A rule that only fills vehicles counts where the route has no other.
+    """
+    alone = rules.orders_alone
+    orders = np.where(alone.any(axis=1, keepdims=True), alone, rules.may_order)
+    used = np.flatnonzero(orders.any(axis=1))
     lead_times = network.whole_lead_times(network.mean_flow[network.route_stock]).tolist()
     levels = [_levels(network, rules, at, orders[at], lead_times[at]) for at in used.tolist()]
     names = route_names(network).assign(origin=origins(network)).iloc[used]
@@ -62,11 +66,14 @@ def _levels(
     unchanged = _leading(np.isclose(cells, cells[0], equal_nan=True).all(axis=1))
     idle = _leading(~orders[period + 1 :])  # periods without an order, after this one
     low, high, lot = rule["reorder_point"], rule["order_up_to"], rule["quantity"]
-    if math.isnan(high):
+    only_fills = not Rules(cells[np.newaxis, :1]).orders_alone.item()
+    if only_fills:
+        low, high, lot = rule["can_order_point"], rule["fill_level"], math.nan
+    elif math.isnan(high):
         high = low + lot
     if network.whole_units:  # positions are whole, and orders are rounded up
         high = np.ceil(high - TOLERANCE)
-    if math.isnan(low):
+    if math.isnan(low) and not only_fills:
         low = high - _demand(network, route.stock, period, idle)
     if network.whole_units:
         low = np.floor(low + TOLERANCE)

@@ -107,6 +107,18 @@ def test_min_max_and_safety_stock_follow_each_kind_of_rule():
     ]
 
 
+def test_a_route_that_only_fills_vehicles_has_its_fill_level_as_max():
+    sketch = Sketch(2)
+    for product, rule in zip("AB", ({"can_order_point": 8}, {}), strict=True):
+        sketch.vendor(f"Vendor/{product}").stock(f"Shop/{product}", demand=3)
+        sketch.lane(f"Vendor/{product}", f"Shop/{product}", rule | {"fill_level": 30})
+    levels = details(*sketch.build(), 1)["min_max"].fillna(-1)
+    assert rows(levels, "product", "min", "max", "safety_stock") == [
+        ("A", 8, 30, 8 - 3),
+        ("B", -1, 30, -1),
+    ]
+
+
 def test_goods_under_way_count_in_the_closing_stock():
     sketch = Sketch(3).vendor(supply_cost=2).stock("Shop", initial=40, demand=10)
     sketch.lane("Vendor", "Shop", {"quantity": [0, 0, 7]}, lead_time=2, unit_cost=1)
