@@ -6,7 +6,7 @@ from typing import Any
 
 from hybrid.api.backtest_result import Backtest
 from hybrid.api.runs import PathLike, ScenarioLike, loaded
-from hybrid.controller.backtest.execution import carry_out_backtest
+from hybrid.controller.backtest.execution import start_backtest
 from hybrid.controller.backtest.job import BacktestJob
 from hybrid.core.errors import UsageError
 from hybrid.core.options import sort_arguments
@@ -57,7 +57,4 @@ def backtest(
         raise UsageError(f"`{name}` is an option of hybrid.run, and not of hybrid.backtest.")
     job = BacktestJob.of(loaded(scenario), options, hooks, periods, methods, replan_every)
     with Store(db) as store:
-        with job.open_workers() as pool:
-            record = job.register(store)
-            carry_out_backtest(job, record, pool)
-        return Backtest(record)
+        return Backtest(start_backtest(job, store))

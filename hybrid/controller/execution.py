@@ -1,34 +1,26 @@
 """One run from start to end: prepare the engine, run the loop, evaluate its finding, store it."""
 
 import math
-import traceback
 from collections.abc import Sequence
-from contextlib import suppress
 
 import pandas as pd
 
 from hybrid.controller.evaluation import Evaluation
-from hybrid.controller.interrupts import insistent_interrupts
 from hybrid.controller.job import Job, starting_label
+from hybrid.controller.storing import guarded
 from hybrid.core.clock import Clock
 from hybrid.core.errors import HybridError
 from hybrid.core.workers import Workers
 from hybrid.loops.base import Finding, Run
 from hybrid.progress import Started
 from hybrid.store import RunRecord
-from hybrid.store.faults import StoreError
 from hybrid.systems import rules_table_name
 from hybrid.systems.base import is_random
 from hybrid.systems.simulator import Simulator
-from lp_models import PlanningError
 
 _HASTY_SECONDS = 0.2  # for evaluation after Ctrl-C
 _DETAIL_SHARE, _MOST_DETAIL_SECONDS = 0.1, 0.5  # of a time limit, held back for the detail tables
 _SECONDS_A_ROW = 5e-6  # to store the final rules
-_OUT_OF_MEMORY = (
-    "The run ran out of memory. Use fewer or longer periods, split the scenario, or try "
-    "--workers 1. All finished iterations are stored."
-)
 
 
 class Execution:
@@ -58,23 +50,8 @@ class Execution:
 
     def carry_out(self) -> None:
         """After Ctrl-C, too, it returns, and the database holds the best rules so far."""
-        try:
-            with insistent_interrupts():
-                self._conclude(self._find())
-        except KeyboardInterrupt:
-            self._salvage()
-        except StoreError:
-            raise  # nothing can be noted; the run is left as a killed one is
-        except MemoryError as error:
-            traceback.clear_frames(error.__traceback__)  # they hold what filled the memory
-            self._fail(_OUT_OF_MEMORY)
-            raise HybridError(_OUT_OF_MEMORY) from error
-        except PlanningError as error:
-            self._fail(str(error))
-            raise HybridError(str(error)) from error
-        except Exception as error:
-            self._fail(str(error) if isinstance(error, HybridError) else repr(error))
-            raise
+        with guarded(self._salvage, self._fail):
+            self._conclude(self._find())
 
     def _find(self) -> Finding:
         run = self._run
@@ -140,10 +117,9 @@ class Execution:
     def _fail(self, message: str) -> None:
         """The status first: it takes no memory, and the rules may take too much."""
         best, system = self._run.best_so_far, self._job.system
-        with suppress(StoreError, MemoryError):
-            self._record.update(status="failed", error=message, seconds=self._seconds())
-            if best is not None:
-                self._store_rules(best, system.rules_table(system.within_horizon(best.rules)))
+        self._record.update(status="failed", error=message, seconds=self._seconds())
+        if best is not None:
+            self._store_rules(best, system.rules_table(system.within_horizon(best.rules)))
 
     def _fallback(self) -> Finding:
         """The rules of a run that was interrupted before it found any."""

@@ -1,6 +1,6 @@
 """A stored run as a job again, from the database alone."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +16,7 @@ from hybrid.systems import rules_table_name
 
 _PLACE = ("workers", "scheduler", "executor")  # belong to the moment, not to the run
 _OBJECTS = ("loop", "outer", "functions", "model_hook")
-_MAY_BE_GIVEN = (*_PLACE, *_OBJECTS, "progress", "iterations", "time_limit", "coupling")
+_ALWAYS_ALLOWED = (*_PLACE, "progress", "time_limit")
 
 
 def has_more_to_do(record: RunRecord, arguments: Mapping[str, Any]) -> bool:
@@ -34,15 +34,9 @@ def has_more_to_do(record: RunRecord, arguments: Mapping[str, Any]) -> bool:
 def job_to_resume(store: Store, record: RunRecord, arguments: Mapping[str, Any]) -> Job:
     """It checks the request, and changes nothing."""
     facts = record.facts()
-    given = {name: value for name, value in arguments.items() if value is not None}
-    _refuse_changes(facts, given)
-    if process := record.busy_process():
-        raise UsageError(
-            f"Run {record.id} is still under way, in process {process}. Let it end, or stop it."
-        )
-    kept = {name: value for name, value in facts["options"].items() if name not in _PLACE}
-    coupling = given.pop("coupling", None)
-    options, hooks = sort_arguments(kept | given)
+    resumed = resumed_arguments(record, arguments, _also_allowed(facts))
+    coupling = resumed.pop("coupling", None)
+    options, hooks = sort_arguments(resumed)
     if needed_again(options, hooks) != facts["hooks"]:
         raise UsageError(_hooks_differ(record.id, facts["hooks"]))
     own = facts["model"] == "coupling"
@@ -53,23 +47,40 @@ def job_to_resume(store: Store, record: RunRecord, arguments: Mapping[str, Any])
     return Job.to_run(scenario, options, hooks, store)
 
 
-def _refuse_changes(facts: Mapping[str, Any], given: Mapping[str, Any]) -> None:
+def resumed_arguments(
+    record: RunRecord, arguments: Mapping[str, Any], also_allowed: Collection[str] = ()
+) -> dict[str, Any]:
+    """A run's stored options, with a resume's arguments over them.
+
+    It refuses a run that is under way, and arguments that would change the result.
+    """
+    given = {name: value for name, value in arguments.items() if value is not None}
+    if refused := [name for name in given if name not in (*_ALWAYS_ALLOWED, *also_allowed)]:
+        raise UsageError(
+            f"A resume of run {record.id} cannot change {' or '.join(refused)}. "
+            "Start a new run for that."
+        )
+    if process := record.busy_process():
+        raise UsageError(
+            f"Run {record.id} is still under way, in process {process}. Let it end, or stop it."
+        )
+    stored = record.facts()["options"]
+    return {name: value for name, value in stored.items() if name not in _PLACE} | given
+
+
+def _also_allowed(facts: Mapping[str, Any]) -> set[str]:
     if facts["model"] == "function":
         raise UsageError(
             f"Run {facts['id']} optimized a Python function. To go on with it, call "
             f"hybrid.optimize as before, with resume={facts['id']}."
         )
-    allowed = set(_MAY_BE_GIVEN)
+    allowed = {*_OBJECTS, "iterations", "coupling"}
     if facts["loop"] not in PLANNING_LOOPS or facts["options"].get("outer"):
         allowed.remove("iterations")  # a search replays its steps, which depend on their number
     allowed -= {"loop", "outer"} - set(facts["hooks"])
     if facts["model"] != "coupling":
         allowed.remove("coupling")
-    if refused := [name for name in given if name not in allowed]:
-        raise UsageError(
-            f"A resume of run {facts['id']} cannot change {' or '.join(refused)}. "
-            "Start a new run for that."
-        )
+    return allowed
 
 
 def _coupling_again(facts: Mapping[str, Any], given: Any) -> Scenario:

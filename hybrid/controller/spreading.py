@@ -3,11 +3,11 @@
 import math
 import multiprocessing
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 
 from hybrid.controller.job import Job
-from hybrid.core.options import FORESIGHT, PLANNING_LOOPS, Options
+from hybrid.core.options import FORESIGHT, PLANNING_LOOPS, Hooks, Options
 from hybrid.core.workers import Workers, cores, open_workers
 from hybrid.coupling.locating import local_modules
 from hybrid.loops import LOOPS, loop_name
@@ -26,16 +26,20 @@ _MOST_BYTES_A_THREAD, _BYTES_FOR_THREADS = 500_000_000, 2_000_000_000
 @contextmanager
 def workers_for(jobs: Sequence[Job]) -> Iterator[Workers]:
     """Those asked for; else processes where they pay, and otherwise threads."""
-    options, executor = jobs[0].options, jobs[0].hooks.executor
+    options, hooks = jobs[0].options, jobs[0].hooks
     count = options.workers
-    if (count, options.scheduler, executor) == (None, None, None):
+    if (count, options.scheduler, hooks.executor) == (None, None, None):
         count = paying_processes(jobs)
     with (
         _sent_whole(jobs if options.scheduler else ()),
-        open_workers(count, options.scheduler, executor, options.time_limit) as workers,
+        workers_asked_for(replace(options, workers=count), hooks) as workers,
     ):
         most = options.workers or min(map(_threads_that_fit, jobs))
         yield replace(workers, threads=min(workers.threads, most))
+
+
+def workers_asked_for(options: Options, hooks: Hooks) -> AbstractContextManager[Workers]:
+    return open_workers(options.workers, options.scheduler, hooks.executor, options.time_limit)
 
 
 def paying_processes(jobs: Sequence[Job]) -> int | None:

@@ -1,7 +1,6 @@
 """A backtest that has been checked, before anything is stored; or a stored one, opened again."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -10,14 +9,14 @@ import numpy as np
 from hybrid.controller.backtest.methods import Method, Optimized, OwnRules, parse_methods
 from hybrid.controller.backtest.past import Past, usual_rules
 from hybrid.controller.job import stored_options
+from hybrid.controller.resuming import resumed_arguments
+from hybrid.controller.storing import new_run
 from hybrid.core.errors import UsageError
 from hybrid.core.options import Hooks, Options, sort_arguments, whole_number
-from hybrid.core.workers import Workers, open_workers
 from hybrid.results.run import stored_scenario
 from hybrid.scenario import Scenario
 from hybrid.store import RunRecord, Store
 
-_PLACE = ("workers", "scheduler", "executor", "progress")  # belong to the moment, not to the run
 _MOST_PERIODS = 100_000
 
 
@@ -54,23 +53,9 @@ class BacktestJob:
     @classmethod
     def reopen(cls, record: RunRecord, arguments: Mapping[str, Any]) -> Self:
         """It checks the request, and changes nothing."""
-        given = {name: value for name, value in arguments.items() if value is not None}
-        if refused := [name for name in given if name not in (*_PLACE, "time_limit")]:
-            raise UsageError(
-                f"A resume of the backtest {record.id} cannot change {' or '.join(refused)}. "
-                "Start a new one for that."
-            )
-        if process := record.busy_process():
-            raise UsageError(
-                f"Run {record.id} is still under way, in process {process}. Let it end, or stop it."
-            )
-        kept = {name: v for name, v in record.facts()["options"].items() if name not in _PLACE}
-        request = kept.pop("backtest")
-        return cls.of(stored_scenario(record), *sort_arguments(kept | given), **request)
-
-    def open_workers(self) -> AbstractContextManager[Workers]:
-        options = self.options
-        return open_workers(options.workers, options.scheduler, self.hooks.executor)
+        resumed = resumed_arguments(record, arguments)
+        request = resumed.pop("backtest")
+        return cls.of(stored_scenario(record), *sort_arguments(resumed), **request)
 
     @property
     def stored_options(self) -> dict[str, Any]:
@@ -83,21 +68,16 @@ class BacktestJob:
 
     def register(self, store: Store) -> RunRecord:
         """Store all that a resume needs, at one stroke."""
-        scenario = self.past.scenario
-        with store.transaction():
-            record = store.create_run(
-                scenario=scenario.name,
-                source=scenario.source and str(scenario.source.absolute()),
-                model=scenario.kind,
-                method="backtest",
-                loop="backtest",
-                seed=self.options.seed,
-                options=self.stored_options,
-                objective="cost",
-                sense="min",
-            )
-            record.keep_warnings(scenario.warnings)
-            record.keep_inputs(scenario.tables)
+        with new_run(
+            store,
+            self.past.scenario,
+            method="backtest",
+            loop="backtest",
+            seed=self.options.seed,
+            options=self.stored_options,
+            objective="cost",
+            sense="min",
+        ) as record:
             record.write("notes", {"note": self._notes()})
         return record
 
