@@ -61,8 +61,8 @@ class Rules:
     @property
     def has_rule(self) -> Flags:
         """[route, period]: whether there is a rule, be it only a fill level or a quantity of 0."""
-        sizes = self.cells[:, :, [ORDER_UP_TO, QUANTITY, COVER_PERIODS, FILL_LEVEL]]
-        return ~np.isnan(sizes).all(axis=2)
+        sizes = [self.order_up_to, self.quantity, self.cover_periods, self.fill_level]
+        return ~np.isnan(np.fmax.reduce(sizes))
 
     @property
     def is_fixed(self) -> Flags:

@@ -4,10 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
-
 from hybrid.controller.backtest.methods import Method, Optimized, OwnRules, parse_methods
-from hybrid.controller.backtest.past import Past, usual_rules
+from hybrid.controller.backtest.past import Past
 from hybrid.controller.job import stored_options
 from hybrid.controller.resuming import resumed_arguments
 from hybrid.controller.storing import new_run
@@ -55,6 +53,7 @@ class BacktestJob:
         """It checks the request, and changes nothing."""
         resumed = resumed_arguments(record, arguments)
         request = resumed.pop("backtest")
+        resumed.setdefault("always_plan", resumed["planner"] != Options.planner)  # an older run's
         return cls.of(stored_scenario(record), *sort_arguments(resumed), **request)
 
     @property
@@ -64,7 +63,10 @@ class BacktestJob:
             "methods": [method.name for method in self.methods],
             "replan_every": self.replan_every,
         }
-        return stored_options(self.options) | {"backtest": request}
+        return stored_options(self.options) | {
+            "always_plan": self.options.always_plan,
+            "backtest": request,
+        }
 
     def register(self, store: Store) -> RunRecord:
         """Store all that a resume needs, at one stroke."""
@@ -101,10 +103,6 @@ class BacktestJob:
                 f"Stocks with demand but no sales in these periods: {len(unsold):,}, such as "
                 f"{first.product} at {first.site}."
             )
-        own = scenario.rules
-        if OwnRules in kinds and not np.array_equal(own.cells, usual_rules(own).cells, True):
-            notes.append(
-                "The scenario's rules differ by period, and those periods lie ahead. "
-                "Each route followed its most common rule."
-            )
+        if OwnRules in kinds:
+            notes += past.usual_rules.notes()
         return notes

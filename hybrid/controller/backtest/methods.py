@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
-from hybrid.controller.backtest.past import Past, usual_rules
+from hybrid.controller.backtest.past import Past
 from hybrid.controller.job import Job
 from hybrid.core.clock import Clock
 from hybrid.core.errors import UsageError
@@ -43,7 +43,7 @@ class OwnRules:
     name: str
 
     def decide(self, past: Past, period: int) -> Decision:
-        return Decision(usual_rules(past.scenario.rules))
+        return Decision(past.usual_rules.from_period(period))
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """The last periods of a scenario's history, and what was known at the start of each."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from statistics import median_low
 
 import numpy as np
 
+from hybrid.controller.backtest.own_rules import UsualRules
 from hybrid.core.errors import UsageError
 from hybrid.forecasting import Forecaster, History, fit
 from hybrid.scenario import Scenario
@@ -14,7 +15,6 @@ from hybrid.scenario.network.run_out import run_out_length
 from sim_models.arrays import Floats, Ints
 from sim_models.distributions import NOTHING, Distribution
 from sim_models.network.model import Delivery, Network, State, Stock, in_whole_periods
-from sim_models.network.rules import Rules
 
 OPENING_PERIODS = 8  # whose mean flow is the opening stock; so many must come before the replay
 RECENT = 13  # periods, whose mean flow serves `cover` and the sharing of a shortage
@@ -42,6 +42,11 @@ class Past:
         self.shares = self.network.equal_shares
         delays = self.network.brings(self.shares * self.network.planned_lead_times)
         self.lead_times: Ints = in_whole_periods(delays).astype(int)  # [stock]
+
+    @cached_property
+    def usual_rules(self) -> UsualRules:
+        """The scenario's own rules, as they would have been."""
+        return UsualRules(self.scenario, self.first_period, self.periods)
 
     def known(self, period: int) -> History:
         return self._history.until(self._before + period)
@@ -104,14 +109,6 @@ def _with_demand(
         lasting = 0.0 if persistence is None else float(persistence[place])
         stocks[stock] = replace(stocks[stock], demand=demand[place], persistence=lasting)
     return replace(network, stocks=tuple(stocks))
-
-
-def usual_rules(rules: Rules) -> Rules:
-    """Each route's most common rule, in every period; of equally common ones, the earliest."""
-    cells = rules.cells.copy()
-    for route in cells:
-        route[:] = np.frombuffer(Counter(rule.tobytes() for rule in route).most_common(1)[0][0])
-    return Rules(cells)
 
 
 def _usual(network: Network) -> Network:

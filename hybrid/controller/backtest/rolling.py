@@ -110,8 +110,5 @@ def _decide(task: tuple[Optimized, Scenario, Rules | None, float | None, Workers
 
 
 def _moved_on(rules: Rules | None, by: int, periods: int) -> Rules | None:
-    """So many periods later, and for so many periods. The last rule is repeated."""
-    if rules is None:
-        return None
-    later = np.minimum(by + np.arange(periods), rules.cells.shape[1] - 1)
-    return Rules(np.ascontiguousarray(rules.cells[:, later]))
+    """The rules so many periods later, and for so many periods."""
+    return None if rules is None else rules.shifted(by + np.arange(periods))

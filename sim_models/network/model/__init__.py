@@ -46,7 +46,7 @@ class Network(Structure):
         """[stock, period], customers' orders included."""
         return self._demand_moments[1]
 
-    def brings(self, amounts: Floats) -> Floats:
+    def brings(self, amounts: Floats | Flags) -> Floats:
         """[stock, ...]: what these amounts [route, ...] bring to each stock."""
         brought = np.zeros((len(self.stocks), *amounts.shape[1:]))
         np.add.at(brought, self.route_stock, amounts)
@@ -72,8 +72,8 @@ class Network(Structure):
     @cached_property
     def equal_shares(self) -> Floats:
         """[route]: equal among a stock's usable routes, or among all if none is usable."""
-        chosen = self.usable_routes | (self.brings(1.0 * self.usable_routes) == 0)[self.route_stock]
-        return chosen / self.brings(1.0 * chosen)[self.route_stock]
+        chosen = self.usable_routes | (self.brings(self.usable_routes) == 0)[self.route_stock]
+        return chosen / self.brings(chosen)[self.route_stock]
 
     @cached_property
     def mean_flow(self) -> Floats:

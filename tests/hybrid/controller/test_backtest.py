@@ -9,6 +9,7 @@ import hybrid
 from hybrid.cli import main
 from hybrid.core.intervals import total_by_batch_means
 from hybrid.progress import Step
+from sim_models.network.rules import Rules
 from tests import victim
 from tests.shops import saved, shop_tables
 
@@ -105,6 +106,102 @@ def test_cover_by_hand():
 def test_between_replannings_the_level_stays():
     found = hybrid.backtest(scenario(tea_shop([10] * 8 + [19, 21, 0])), 3, "cover", replan_every=2)
     assert found.orders["ordered"].tolist() == [10, 19, 29]  # up to 40, 40 and 48
+
+
+def replay(rules, periods=14, horizon=28, last_sale=0, **settings):
+    """The orders, by the scenario's periods, and the last note. `rules` has each period's cells."""
+    tables = tea_shop([10] * (8 + periods), periods=horizon)
+    tables["history"]["period"] += last_sale
+    tables["settings"] = {"periods": horizon} | settings
+    rows = [{"site": "Shop", "product": "Tea", "period": at} | rule for at, rule in rules.items()]
+    tables["rules"] = pd.DataFrame(rows)
+    found = hybrid.backtest(scenario(tables), periods, "rules", replan_every=min(3, periods))
+    orders = found.orders.query("ordered > 0")
+    when = orders["period"] + last_sale - periods
+    return dict(zip(when, orders["ordered"], strict=True)), found.notes[-1]
+
+
+DAILY = {"start_date": "2026-03-02", "period_length": "day"}  # a Monday
+LEVEL, LOT = {"order_up_to": 100}, {"quantity": 70}
+
+
+def test_weekly_orders_in_a_daily_plan_are_replayed_on_their_weekday():
+    """It opens in period -13 with a position of 30, and has sold 20 by the first Wednesday."""
+    orders, note = replay(dict.fromkeys([3, 10, 17, 24], LEVEL), **DAILY)
+    assert orders == {-11: 90, -4: 70}
+    assert note.endswith("1 route (Tea at Shop) followed the most common rule of each weekday.")
+
+
+@pytest.mark.parametrize(
+    ("periods", "terms", "expected", "said"),
+    [
+        ([7, 14, 21, 28], {}, {-7: 70, 0: 70}, "cycle of 7"),
+        ([3, 10], {"horizon": 12, "last_sale": -5}, {-18: 70, -11: 70}, "cycle of 7"),
+        ([3], {"horizon": 7, **DAILY}, {-11: 70, -4: 70}, "weekday"),
+        ([3, 11, 17, 24], DAILY, {-11: 70, -4: 70}, "weekday"),  # a holiday moves one
+        ([3, 17], DAILY, {-11: 70}, "cycle of 14"),
+        ([3, 10, 17, 24], {"periods": 2}, {}, "no turn to order"),
+        ([1, 2, 3, 4], {"horizon": 6, "periods": 2}, {-1: 70, 0: 70}, "every period"),
+        ([1, 2, 9], {"periods": 4, "after_horizon": "continue"}, {-3: 30}, "once in 4"),  # 210/28
+    ],
+)
+def test_a_route_that_orders_in_some_periods_keeps_its_pattern(periods, terms, expected, said):
+    orders, note = replay(dict.fromkeys(periods, LOT), **terms)
+    assert orders == expected and said in note
+
+
+def test_order_days_are_kept_where_the_level_changes_from_week_to_week():
+    rules = {at: {"quantity": 0} for at in range(1, 29)}
+    orders, _ = replay(rules | {at: {"order_up_to": 97 + at} for at in (3, 10, 17, 24)})
+    assert orders == {-11: 90, -4: 70}
+
+
+@pytest.fixture
+def replannings(monkeypatch):
+    """The jobs that the loops are given. Each answers with levels, and two closing idle periods."""
+    jobs = []
+
+    def answer(job, *_):
+        jobs.append(job)
+        rules = Rules.blank(job.scenario.planning_model)
+        rules.order_up_to[0, :4], rules.quantity[0, 4:] = [31, 32, 33, 34], 0
+        return rules
+
+    monkeypatch.setattr("hybrid.controller.backtest.methods._best_rules", answer)
+    return jobs
+
+
+def test_a_warm_start_is_idle_only_where_goods_would_come_too_late(replannings):
+    hybrid.backtest(scenario(tea_shop([10] * 11)), 3, "hybrid", replan_every=2, engine="simpy")
+    start = replannings[1].start_rules
+    assert start.order_up_to[0, :4].tolist() == [33, 34, 34, 34]
+    assert start.quantity[0, 4:].tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("planner", [None, "lp"])
+def test_a_resume_replans_with_the_same_options(replannings, tmp_path, planner):
+    def interrupt(event):
+        if isinstance(event, Step) and event.done == 1:
+            raise KeyboardInterrupt
+
+    options = {"planner": planner, "engine": "simpy", "db": tmp_path / "runs.db"}
+    hybrid.backtest(scenario(tea_shop([10] * 10)), 2, "hybrid", progress=interrupt, **options)
+    with pytest.raises(hybrid.UsageError, match="cannot change iterations"):
+        hybrid.resume(db=options["db"], iterations=3)
+    hybrid.resume(db=options["db"])
+    before, after = (job.options for job in replannings)
+    assert after == before and after.always_plan == (planner is not None)
+
+
+def test_a_backtest_that_runs_out_of_memory_fails_as_a_run_does(tmp_path):
+    def fill_memory(event):
+        if isinstance(event, Step):
+            raise MemoryError
+
+    db = tmp_path / "runs.db"
+    with pytest.raises(hybrid.HybridError, match="out of memory"):
+        hybrid.backtest(scenario(tea_shop([10] * 9)), 1, "cover", db=db, progress=fill_memory)
+    assert hybrid.open_run(db=db).status == "failed"
 
 
 def test_todays_stock_orders_and_dated_rows_play_no_part():
