@@ -30,7 +30,7 @@ class Result(StoredRun):
         """
         if self.model != "network" or self.winner is None:
             raise UsageError(f"Run {self.run} has no rules for a network, and so no trace.")
-        if functions is None and self._used_functions:
+        if functions is None and self.used_functions:
             raise UsageError(f"Run {self.run} used Python functions. Pass them as `functions=`.")
         number = whole_number("replication", replication, 0, MOST_REPLICATIONS)
         scenario = self.scenario()

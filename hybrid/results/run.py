@@ -16,6 +16,7 @@ from hybrid.coupling.rows import from_rows
 from hybrid.results.details import LateDetails
 from hybrid.results.frames import Row, records
 from hybrid.results.inputs import stored_scenario
+from hybrid.results.missed_targets import with_missed_targets
 from hybrid.scenario import Calendar, Scenario, calendar_of
 from hybrid.search.selection.front import axes, pick
 from hybrid.store import RunRecord
@@ -74,15 +75,16 @@ class StoredRun:
         self.seconds: float | None = facts["seconds"]
         self.objective: str = facts["objective"]
         self.sense: str = facts["sense"]
-        self.notes: tuple[str, ...] = tuple(row["note"] for row in record.rows("notes"))
         self.iterations = record.read("iterations").sort_values("iteration", ignore_index=True)
         self.fill_rates = record.read("fill_rates")
+        notes = [row["note"] for row in record.rows("notes")]
+        self.notes: tuple[str, ...] = with_missed_targets(notes, self.fill_rates)
         self.iteration_costs = record.read("iteration_costs")
         self.warnings = tuple(Fault(*row.values()) for row in record.rows("warnings"))
         self.details = LateDetails(record, self.evaluation_seed)
         self._horizon: int | None = facts["periods"]
         self._baseline: str | None = facts["baseline"]
-        self._used_functions = "functions" in facts["hooks"]
+        self.used_functions = "functions" in facts["hooks"]
         self._read_measures()
         self._read_rules()
         self.plan = self.planned("plan", self.best_iteration)
@@ -141,7 +143,7 @@ class StoredRun:
     @property
     def has_orders(self) -> bool:
         """Whether `orders_now` is known: an empty one then means that nothing is to be ordered."""
-        known = self.status == "finished" or not self._used_functions
+        known = self.status == "finished" or not self.used_functions
         return self.model == "network" and self.winner is not None and known
 
     @cached_property
