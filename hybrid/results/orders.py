@@ -1,15 +1,25 @@
 """Today's orders as a buyer groups them, and how they differ from an earlier run's."""
 
 from dataclasses import dataclass
+from typing import cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
+from hybrid.replications import Block
 from hybrid.results.run import StoredRun
+from hybrid.scenario.rules_table import moved_rules
+from hybrid.systems.network.details.frames import route_names
+from sim_models.network.arithmetic import TOLERANCE
+from sim_models.network.outcome import Paths
+from sim_models.network.rules import Rules
+from sim_models.network.sample_paths import path_source
+from sim_models.network.simulation import advance
 
 _ACTIONS = ("buy", "ship", "make")
 _ROUTE = ["site", "product", "route"]
-_SAME = 0.005  # a smaller change, as a share of the order, is none
+_SAME = 0.005  # a smaller change, as a share of an order that is not in whole units, is none
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,12 @@ class OrderChanges:
     earlier_period: int  # the period of that run which is this one's first
     lines: pd.DataFrame
     unchanged: int
+    # A user's functions are not stored. With them, `before` is what the earlier run itself ordered.
+    from_todays_state: bool = True
+
+
+# A result's summary, tables and exports each ask, and the answer takes both scenarios to be read.
+_CHANGES: WeakKeyDictionary[StoredRun, OrderChanges | None] = WeakKeyDictionary()
 
 
 def order_groups(result: StoredRun) -> list[OrderGroup]:
@@ -54,27 +70,52 @@ def order_groups(result: StoredRun) -> list[OrderGroup]:
 
 
 def order_changes(result: StoredRun) -> OrderChanges | None:
-    """Against what the run that it started from expected to order on the same date."""
+    """Against what the rules of the run that it started from would order today.
+
+    Those are moved to today's date and read today's stocks, so `before` is an order that could be
+    placed, and an order is unchanged if the earlier decision was kept.
+    """
+    if result not in _CHANGES:
+        _CHANGES[result] = _compared(result)
+    return _CHANGES[result]
+
+
+def _compared(result: StoredRun) -> OrderChanges | None:
     earlier = result.started_from()
     if earlier is None or not (result.has_orders and earlier.has_orders):
         return None
     period = 1
     if earlier.calendar and result.calendar:
         period = earlier.calendar.period_of(result.calendar.start_date)
-    expected = earlier.table("orders_now" if period == 1 else "flows")
-    if period != 1:
-        if period not in set(expected["period"]):  # that run does not cover this date
-            return None
-        expected = expected[(expected["period"] == period) & (expected["ordered"] > 0)]
-    both = pd.DataFrame(
-        {
-            "before": expected.set_index(_ROUTE)["ordered"],
-            "ordered": result.table("orders_now").set_index(_ROUTE)["ordered"],
-        }
-    ).fillna(0.0)
-    changed = both[~np.isclose(both["before"], both["ordered"], rtol=_SAME)]
-    change = changed["ordered"] - changed["before"]
-    lines = changed.assign(change=change).sort_values(
+    rerun = not (earlier.used_functions or result.used_functions)
+    if rerun:
+        before = _orders_by_earlier_rules(earlier, result)
+    elif period == 1:
+        before = _orders_placed(earlier)
+    else:
+        return None
+    both = pd.DataFrame({"before": before, "ordered": _orders_placed(result)}).fillna(0.0)
+    whole = ((both - both.round()).abs() < TOLERANCE).all(axis=1)
+    change = both["ordered"] - both["before"]
+    changed = change.abs() > np.where(whole, 0.5, _SAME * both["ordered"] + TOLERANCE)
+    lines = both.assign(change=change)[changed].sort_values(
         "change", key=lambda c: -c.abs(), kind="stable"
     )
-    return OrderChanges(earlier.run, period, lines.reset_index(), len(both) - len(changed))
+    return OrderChanges(earlier.run, period, lines.reset_index(), len(both) - len(lines), rerun)
+
+
+def _orders_placed(result: StoredRun) -> pd.Series:
+    return result.table("orders_now").set_index(_ROUTE)["ordered"]
+
+
+def _orders_by_earlier_rules(earlier: StoredRun, result: StoredRun) -> pd.Series:
+    """By route, from a simulation of today alone. A route that is new orders nothing."""
+    today = result.scenario()
+    network, blank = today.model, Rules.blank(today.planning_model)
+    moved, _ = moved_rules(earlier.scenario(), earlier.rule_rows, today, blank)
+    rules = Rules(moved.cells[:, : network.periods])
+    sample = path_source(network).draw(result.evaluation_seed, Block.EVALUATION.take(1))
+    outcome, _ = advance(network, rules, sample, network.opening_state, range(1))
+    routes = pd.MultiIndex.from_frame(route_names(network))
+    ordered = pd.Series(cast(Paths, outcome.paths).ordered[0, :, 0], routes)
+    return ordered[ordered > 0]

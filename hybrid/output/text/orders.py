@@ -69,9 +69,9 @@ def changes(result: StoredRun, most: int) -> Listing:
 
 
 def changes_note(found: OrderChanges) -> str:
-    if found.earlier_period == 1:
-        return "Before is what that run ordered."
-    return "Before is what the earlier run expected, on average, to order on this date."
+    if found.from_todays_state:
+        return "Before is what that run's rules would order today, from today's stock."
+    return "Before is what that run ordered."
 
 
 def changes_in_brief(result: StoredRun) -> str:
