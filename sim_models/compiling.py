@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event, types
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.extending import overload, register_jitable
 
 from sim_models import quantiles, sampling
@@ -59,6 +61,19 @@ class Announcer(event.Listener):
         pass
 
 
+class _QuickCache(FunctionCache):
+    """Numba's cache, for code that handles nothing but numbers and arrays that it is given.
+
+    Before each load, Numba's own imports all that it could compile, which takes longer than the
+    loads do. Such code needs only the runtime, and a compile still imports the rest for itself.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
 class Compiled:
     """A function that is compiled, or loaded from the cache, at its first call."""
 
@@ -66,6 +81,8 @@ class Compiled:
         self._uncached = numba.njit(function, **options)
         try:
             self._function = numba.njit(function, cache=True, **options)
+            if not options["_nrt"]:
+                self._function._cache = _QuickCache(function)  # type: ignore[attr-defined]
         except RuntimeError:  # there is nowhere to write
             self._function = self._uncached
 

@@ -16,6 +16,7 @@ def scaled(number):
     return {factor} * number
 """
 CALLER = """
+import sys
 import callee
 from callee import scaled
 from sim_models.compiling import compiled
@@ -23,9 +24,11 @@ from sim_models.compiling import compiled
 def plus_one(number):
     return scaled(number) + 1
 
-function = compiled(plus_one, [callee])
+function = compiled(plus_one, [callee], allocates=False)
 function.prepare([10], lambda message: print(message.split()[0]))
 print(function(10))
+if "numba.np.arraymath" not in sys.modules:  # one of the many that only a compile needs
+    print("quickly")
 """
 
 
@@ -47,7 +50,7 @@ def run(tmp_path):
 
 def test_a_compile_is_announced_and_cached_until_a_callee_changes_or_is_damaged(run, tmp_path):
     assert run(2) == ["Compiling", "21"]
-    assert run(2) == ["21"]
+    assert run(2) == ["21", "quickly"]
     assert run(3) == ["Compiling", "31"]
     for entry in tmp_path.glob("__pycache__/*.nb[ci]"):
         entry.write_bytes(entry.read_bytes()[:50])
