@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from hybrid.cli import streams
+from hybrid.cli import collecting, streams
 from hybrid.core.errors import HybridError, ScenarioError, UsageError
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Carry out a command, and return its exit status."""
     atexit.register(gc.freeze)  # or Python spends half a second on garbage as it leaves
     try:
-        with streams.tolerant():
+        with collecting.put_off(), streams.tolerant():
             return _explaining_failures(arguments)
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stdout
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from hybrid import progress as events
-from hybrid.cli import terminal
+from hybrid.cli import collecting, terminal
 from hybrid.output.text.figures import interval, number
 
 _LOG_SECONDS = 5.0  # of silence, after which a log is told how far a step has come
@@ -21,6 +21,8 @@ class _Watcher:
         self._last_line = time.monotonic()
 
     def __call__(self, event: events.Event) -> None:
+        if not isinstance(event, events.Started):  # which comes before the engine is loaded
+            collecting.resume()
         match event:
             case events.Started():
                 self._line(f"Run {event.run}: {event.method} on {event.scenario}")
