@@ -11,7 +11,7 @@ from hybrid.policies.flows import Flows
 from lp_models import Problem
 from lp_models.model.balance import Balance
 from sim_models.arrays import Floats
-from sim_models.network.model import Network
+from sim_models.network.model import Network, in_whole_periods
 from sim_models.network.observations import Observations
 from sim_models.network.outcome import Paths
 
@@ -23,19 +23,23 @@ _FLOOR_QUANTILE = 0.7
 _FLOOR_PENALTY = 3.0  # times the holding cost
 
 
-def delay_quantiles(flows: Flows, seen: Observations, earlier: Parameters) -> Parameters:
-    """A route that hardly shipped keeps its earlier figures; at first, the scenario's."""
+def delay_quantiles(
+    flows: Flows, seen: Observations, earlier: Parameters, *, random: bool
+) -> Parameters:
+    """The quantiles of each route's delay: the earlier ones, at first the scenario's, moved into
+    the confidence interval of what was seen. So a small sample moves nothing by chance."""
     network, levels = flows.network, np.array(list(DELAY_QUANTILES.values()))
     quantiles = flows.delay + ndtri(levels)[:, np.newaxis] * flows.delay_sd
     quantiles = np.array(
         [earlier.get(n, q) for n, q in zip(DELAY_QUANTILES, quantiles, strict=True)]
     )
-    for number, route in enumerate(network.routes):
-        mates = [number] if route.lane is None else list(network.lane_routes[route.lane])
-        delays = np.fmax.reduce(seen.delays[:, mates], axis=1)  # a lane's products share a draw
+    for routes in map(list, network.release_groups):
+        delays = np.fmax.reduce(seen.delays[:, routes], axis=1, initial=np.nan)  # they share a draw
         delays = delays[~np.isnan(delays)]
-        if len(delays) >= (_FEWEST_DELAYS if len(seen.costs) > 1 else 1):
-            quantiles[:, number] = np.quantile(delays, levels)
+        if len(delays) >= (_FEWEST_DELAYS if random else 1):
+            error = 3 * random * np.sqrt(levels * (1 - levels) / len(delays))
+            bounds = np.quantile(delays, np.clip([levels - error, levels + error], 0, 1))
+            quantiles[:, routes] = quantiles[:, routes].clip(*bounds[:, :, np.newaxis])
     return Parameters(zip(DELAY_QUANTILES, quantiles, strict=True))
 
 
@@ -45,7 +49,7 @@ def relied_on(flows: Flows, paths: Paths, planned: Floats, shortest: Floats) -> 
     They do without it where they draw on goods before a plan would expect them.
     """
     network = flows.network
-    lead_times, shortest = whole_periods(planned), whole_periods(shortest)
+    lead_times, shortest = in_whole_periods(planned), in_whole_periods(shortest)
     while True:
         lowest = _expected_stock(network, paths, lead_times).min(axis=1)
         overdrawn = (lowest < -0.5 * flows.requirement) & ~network.mean_demand.any(axis=1)
@@ -53,10 +57,6 @@ def relied_on(flows: Flows, paths: Paths, planned: Floats, shortest: Floats) -> 
         if not padded.any():
             return lead_times
         lead_times = lead_times - padded
-
-
-def whole_periods(delays: Floats) -> Floats:
-    return np.floor(np.maximum(delays, 0.0) + 0.5)
 
 
 def error_quantiles(network: Network, most: int = _ERROR_QUANTILES) -> int:

@@ -44,7 +44,7 @@ def find_loop(options: Options, scenario: "Scenario", system: "System") -> "Loop
 def loop_option_names(options: Options, model: str) -> Collection[str] | None:
     """Those that the method takes. None for a user's whole loop, which reads its own."""
     from hybrid.loops.fixed_point.settings import OPTIONS, of_the_search
-    from hybrid.tuning.settings import SWITCHES
+    from hybrid.loops.hybrid.stages import SWITCHES
 
     loop: Any = options.loop
     if options.outer is not None:
@@ -73,11 +73,11 @@ def _planning_loop(options: Options, scenario: "Scenario") -> "Loop":
     if options.loop == "hybrid":
         from hybrid.loops.fixed_point.settings import OPTIONS
         from hybrid.loops.hybrid import hybrid_loop
-        from hybrid.tuning.settings import Settings
+        from hybrid.loops.hybrid.stages import read_settings
 
         if misplaced := options.loop_options.keys() & OPTIONS["paper", "network"]:
             raise UsageError(f"{min(misplaced)} is an option of the loop `paper`. Name that loop.")
-        Settings.of(options.loop_options)
+        read_settings(options.loop_options)
         return hybrid_loop
     from hybrid.loops.fixed_point.loops import once_loop, paper_loop
     from hybrid.loops.fixed_point.settings import settings_of

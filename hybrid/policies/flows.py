@@ -6,10 +6,7 @@ import numpy as np
 
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.model import Network, in_whole_periods
-from sim_models.network.model.averages import ahead
 from sim_models.sampling import even_quantiles
-
-__all__ = ["Flows", "ahead"]
 
 _DELAY_QUANTILES = 256
 _LUMPINESS = 0.3  # of the mean flow: by so much the timing of lots makes even steady flows vary
@@ -66,6 +63,16 @@ class Flows:
     def lead_time(self) -> Ints:
         """[stock]: the mean delay of its routes, in whole periods."""
         return in_whole_periods(self.by_stock(self.share * self.delay)).astype(np.int64)
+
+    @cached_property
+    def late_receipts(self) -> Floats:
+        """[stock, period]: open orders that count in the position, but come after an order placed
+        then would. They protect nothing until that order arrives, so levels stand on top of them."""
+        network = self.network
+        due = np.column_stack([network.receipts, [each.later_receipts for each in network.stocks]])
+        from_then_on = due[:, ::-1].cumsum(axis=1)[:, ::-1]
+        too_late = np.arange(network.periods) + self.lead_time[:, np.newaxis] + 1
+        return np.take_along_axis(from_then_on, np.minimum(too_late, network.periods), axis=1)
 
     def by_stock(self, figures: Floats) -> Floats:
         """The sum of a figure over each stock's routes."""

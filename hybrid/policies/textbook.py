@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.special import ndtri
 
-from hybrid.policies.flows import Flows, ahead
+from hybrid.policies.flows import Flows
 from sim_models.arrays import Floats
 from sim_models.network.model import Network
+from sim_models.network.model.averages import ahead
 from sim_models.network.rules import Rules
 
 _UPSTREAM_SAFETY = 1.0

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sim_models.arrays import Ints
 from sim_models.network.model import Network
 from sim_models.network.rules import Rules
 
@@ -15,7 +14,3 @@ def without_useless_orders(network: Network, rules: Rules) -> Rules:
     nothing = Rules.blank(network)
     nothing.quantity[:] = 0.0
     return Rules(np.where(useless[:, :, np.newaxis], nothing.cells, rules.cells))
-
-
-def quickest_delays(network: Network) -> Ints:
-    return network.quickest_delays

@@ -4,7 +4,6 @@ import numpy as np
 
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.objective import SampleObjective
-from hybrid.tuning.selection import Candidate, best
 from hybrid.tuning.targets import TOLERANCE, fill_rates
 from sim_models.arrays import Floats
 from sim_models.network.rules import Rules
@@ -15,13 +14,11 @@ _UPSTREAM = 0.5  # of a rise, which the stocks behind it must supply
 _MARGIN = 0.0005  # above the target, against sampling error
 
 
-def calibrated(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
+def calibrate(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
     """With each target's levels shifted until its fill rate just meets it, by Robbins and Monro's
     method. Stocks compete for goods and capacity, so they are all shifted together."""
     targets = objective.targets
-    if not targets:
-        return rules
-    batch = objective.affordable(0.6 * budget.remaining / _STEPS, 16, 512)
+    batch = objective.affordable(budget.remaining / _STEPS, 16, 512)
     # Where the shortage cost alone asks for more service than the target, less would cost more.
     shortage = np.array([objective.network.stocks[stock].shortage_cost for stock in targets.stocks])
     lowest = np.where(targets.prices[targets.stocks] > 0.2 * shortage, -_REACH, 0.0)
@@ -36,9 +33,7 @@ def calibrated(objective: SampleObjective, rules: Rules, budget: Budget) -> Rule
             break
     shifts, left = (np.mean(each[len(each) // 2 :], axis=0) for each in (tried, gaps))
     in_vain = (left > 2 * TOLERANCE) & (left > gaps[0] - TOLERANCE)
-    shifted = _shifted(objective, rules, np.where(in_vain, 0.0, shifts))
-    rivals = [Candidate.named(each, "", objective.parts) for each in (shifted, rules)]
-    return best(objective, rivals, budget.rest()).rules
+    return _shifted(objective, rules, np.where(in_vain, 0.0, shifts))
 
 
 def _shifted(objective: SampleObjective, rules: Rules, shifts: Floats) -> Rules:

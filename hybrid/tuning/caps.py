@@ -6,6 +6,7 @@ import numpy as np
 from hybrid.tuning.objective import SampleObjective
 from sim_models.network.rules import Rules
 
+_CAP_SDS = 1.5  # a new cap stands so far above the mean order
 _SLACK = 0.05  # of a route's scale, so that a cap on a steady order can be tuned both ways
 
 
@@ -18,7 +19,7 @@ def with_caps(objective: SampleObjective, rules: Rules, stationary: bool = False
     )
     mean = total / np.maximum(count, 1)
     sd = np.sqrt(np.maximum(squares / np.maximum(count, 1) - mean**2, 0.0))
-    caps = mean + objective.settings.cap_sds * sd + _SLACK * objective.scale[:, np.newaxis]
+    caps = mean + _CAP_SDS * sd + _SLACK * objective.scale[:, np.newaxis]
     if objective.network.whole_units:
         caps = np.ceil(caps)
     capped = rules.copy()

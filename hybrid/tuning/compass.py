@@ -6,6 +6,7 @@ It needs no derivative, and ends on whole numbers where demand comes in whole un
 import numpy as np
 
 from hybrid.tuning.budget import Budget
+from hybrid.tuning.descent import WORTHWHILE
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.parameters import PolicyParameters
 from hybrid.tuning.selection import Incumbent
@@ -32,7 +33,6 @@ def compass_search(
     draws = objective.comparing(budget.remaining / (TRIALS_A_GROUP * compass.turns))
     values = parameters.as_cells(np.where(whole, *_rounded_or_not(parameters)))
     incumbent = Incumbent(objective, parameters.rules(values), draws)
-    worthwhile = objective.settings.round_saving
 
     while not compass.settled.all() and not budget.expired:
         for turn in range(compass.turns):
@@ -42,7 +42,7 @@ def compass_search(
                     trial = parameters.bounded(values + compass.move(trying))
                     verdict = incumbent.challenge(parameters.rules(trial))
                     values = np.where(verdict.won[parameters.part], trial, values)
-                    compass.settled &= ~(verdict.saving > worthwhile)[compass.part]
+                    compass.settled &= ~(verdict.saving > WORTHWHILE)[compass.part]
                     trying = compass.after_a_trial(trying, verdict.won[compass.part])
             compass.shorten(trying)
     if whole.any():  # the walk began at the rounded rules, which may have been dearer

@@ -7,22 +7,29 @@ import numpy as np
 
 from hybrid.search.perturbation import spsa_estimate
 from hybrid.tuning.budget import Budget
-from hybrid.tuning.engine import CALL_SECONDS
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.parameters import PolicyParameters
 from hybrid.tuning.selection import Incumbent
-from hybrid.tuning.settings import StepSchedule
+from hybrid.tuning.settings import Steps
 from hybrid.tuning.targets import PriceControl
 from sim_models.arrays import Floats
 from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Changes, Rules
+from sim_models.network.speed import CALL_SECONDS
+
+WORTHWHILE = 0.0003  # a round that saves less of the cost that rules can change halves its steps
+_ROUNDS, _STEPS_A_ROUND = 8, 40  # a descent short of work makes its rounds shorter, not fewer
+_PERIODS_A_GRADIENT = 2000
+_FEWEST, _MOST = 16, 64  # replications for a gradient
+_FAILURES_A_GRADIENT = 40  # of the rarest kind, or steps would ignore them
+_PERTURBATION = 0.4  # SPSA's, of a parameter's scale, while the steps are longest
 
 
 def descend(
     objective: SampleObjective,
     rules: Rules,
     budget: Budget,
-    schedule: StepSchedule,
+    schedule: Steps,
     *,
     spsa: bool = False,
 ) -> Rules:
@@ -32,20 +39,17 @@ def descend(
     SPSA needs no derivative, and sees jumps such as a reorder point crossed. But it can only
     afford to move all of a route's periods together.
     """
-    parameters, settings = PolicyParameters(objective, rules), objective.settings
+    parameters, thoroughness = PolicyParameters(objective, rules), objective.settings.thoroughness
     if not len(parameters) or budget.expired:
         return rules
     if spsa or not objective.engine.compiled:
-        schedule = StepSchedule(0.0, max(schedule.route, schedule.cell), last=0.1)
+        schedule = Steps(0.0, max(schedule.route, schedule.cell), last=0.1)
         gradient: _Pathwise | _Perturbed = _Perturbed(objective, parameters, budget)
     else:
         gradient = _Pathwise(objective, parameters, budget)
-    fewest, most = settings.steps_a_round
-    fitting = budget.remaining / (settings.fewest_rounds * gradient.seconds)
-    steps = int(max(min(fitting, most * math.sqrt(max(settings.effort, 1.0))), fewest))
-    incumbent = Incumbent(
-        objective, rules, objective.comparing(settings.round_test_share * steps * gradient.seconds)
-    )
+    fitting = budget.remaining / (_ROUNDS * gradient.seconds)
+    steps = int(max(min(fitting, _STEPS_A_ROUND * math.sqrt(thoroughness)), _ROUNDS))
+    incumbent = Incumbent(objective, rules, objective.comparing(steps * gradient.seconds / _ROUNDS))
     prices = PriceControl(objective.targets, parameters.tuned_parts)
     direction = _Directions(parameters, schedule)
 
@@ -59,10 +63,10 @@ def descend(
             values = parameters.bounded(values - now[parameters.part] * direction(slope))
             prices.follow(outcome, max(progress, 1 - now.max()))
             iterates.append(values)
-        # A round has seen far more draws than its test does, so it gets the benefit of the doubt.
+        # A round has seen far more draws than its test does, so its rules are preferred.
         mean = parameters.rules(np.mean(iterates[len(iterates) // 2 :], axis=0))
-        verdict = incumbent.challenge(mean, margin=-np.inf, errors=-1.0)
-        idle = verdict.saving + verdict.error < settings.round_saving / max(settings.effort, 1.0)
+        verdict = incumbent.challenge(mean, preferred=True)
+        idle = verdict.saving + verdict.error < WORTHWHILE / thoroughness
         length = np.where(idle, now / 2, now)
         astray = verdict.saving < -2 * verdict.error
         values = np.where(astray[parameters.part], parameters.values_of(incumbent.rules), values)
@@ -70,7 +74,7 @@ def descend(
     return incumbent.rules
 
 
-def reoptimized(
+def reoptimize(
     objective: SampleObjective, parameters: PolicyParameters, steps: int, batch: int, length: float
 ) -> Rules:
     """A short descent on a few parameters, after a change to the schedule around them."""
@@ -101,7 +105,7 @@ class Adam:
 class _Directions:
     """Adam's step for each group as a whole, plus one for each cell alone."""
 
-    def __init__(self, parameters: PolicyParameters, schedule: StepSchedule) -> None:
+    def __init__(self, parameters: PolicyParameters, schedule: Steps) -> None:
         self._parameters, self._schedule = parameters, schedule
         self._by_cell, self._by_group = Adam(len(parameters)), Adam(parameters.groups)
 
@@ -120,22 +124,19 @@ class _Pathwise:
         self, objective: SampleObjective, parameters: PolicyParameters, budget: Budget
     ) -> None:
         self._objective, self._parameters = objective, parameters
-        settings, engine = objective.settings, objective.engine
-        least, most = settings.replications_a_gradient
-        wanted = min(settings.periods_a_gradient / objective.network.periods, most)
-        wanted = max(wanted, objective.replications_with(settings.outages_a_gradient))
-        wanted *= max(settings.effort, 1)
-        a_step = budget.remaining / (settings.fewest_rounds * settings.steps_a_round[1])
+        engine = objective.engine
+        wanted = np.clip(_PERIODS_A_GRADIENT / objective.network.periods, _FEWEST, _MOST)
+        wanted = max(wanted, objective.replications_with(_FAILURES_A_GRADIENT))
+        wanted = math.ceil(wanted * objective.settings.thoroughness)
+        a_step = budget.remaining / (_ROUNDS * _STEPS_A_ROUND)
         runs = a_step * engine.run_seconds / engine.gradient_seconds
-        self._batch = objective.affordable(runs, least, max(math.ceil(wanted), least))
-        self._largest = objective.affordable(2 * runs, least, max(math.ceil(4 * wanted), least))
+        self._batch = objective.affordable(runs, _FEWEST, wanted)
+        self._largest = objective.affordable(2 * runs, _FEWEST, 4 * wanted)
         self.seconds = self._batch * engine.gradient_seconds + 2.5 * CALL_SECONDS
 
     def __call__(self, values: Floats, length: Floats) -> tuple[Floats, Outcome]:
         rules = self._parameters.working_rules(values)
-        batch = (
-            self._largest if length.max() < self._objective.settings.short_steps else self._batch
-        )
+        batch = self._largest if length.max() < 0.4 else self._batch  # short steps drown in noise
         by_cell, outcome = self._objective.gradient(rules, batch)
         return by_cell.cells.take(self._parameters.cells), outcome
 
@@ -147,15 +148,14 @@ class _Perturbed:
         self, objective: SampleObjective, parameters: PolicyParameters, budget: Budget
     ) -> None:
         self._objective, self._parameters = objective, parameters
-        settings, engine = objective.settings, objective.engine
-        a_step = budget.remaining / (settings.fewest_rounds * settings.steps_a_round[1])
+        engine, a_step = objective.engine, budget.remaining / (_ROUNDS * _STEPS_A_ROUND)
         self._pairs = 32 if engine.compiled else 2 * objective.affordable(a_step, 1, 8)
         self._batch = objective.affordable(a_step / 4 / self._pairs, 1, 16)
         self.seconds = 4 * self._pairs * self._batch * engine.run_seconds + 2 * CALL_SECONDS
 
     def __call__(self, values: Floats, length: Floats) -> tuple[Floats, Outcome]:
         objective, parameters, outcomes = self._objective, self._parameters, []
-        width = objective.settings.perturbation * np.sqrt(length)[parameters.part]
+        width = _PERTURBATION * np.sqrt(length)[parameters.part]
         draws = [objective.draws(self._batch) for _ in range(self._pairs)]
 
         def scores_at(signs: Floats) -> Floats:

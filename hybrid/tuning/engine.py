@@ -17,6 +17,7 @@ from sim_models.network.outcome import Outcome, Paths, joined
 from sim_models.network.rules import Changes, Rules
 from sim_models.network.sample_paths import SamplePaths
 from sim_models.network.simulation import simulate
+from sim_models.network.speed import GRADIENT_RUNS, run_seconds
 
 if TYPE_CHECKING:
     from sim_models.network.kernel import Kernel
@@ -24,10 +25,6 @@ if TYPE_CHECKING:
 Batch = TypeVar("Batch")
 Answer = TypeVar("Answer")
 
-# What the engines take on one core: for a call, and for each unit of Network.work in a run.
-CALL_SECONDS, _KERNEL_SECONDS, _SIMPY_SECONDS = 1.2e-4, 6e-9, 6e-6
-_SIMPY_RUN_SECONDS = 2e-4
-_GRADIENT_RUNS = 3.0  # a gradient costs about as much as this many runs
 _MOST_KEPT = 30_000_000  # units of work, of which at most half are draws
 _WORTH_A_THREAD = 1.5e-3  # seconds
 _NARROWEST_BATCH = 16  # under which the kernel's vector steps are wasted
@@ -64,8 +61,8 @@ class Engine:
         if whole:
             stocks, routes = len(network.stocks), len(network.routes)
             self.parts = Parts(1, np.zeros(stocks, np.int64), np.zeros(routes, np.int64))
-        self.run_seconds = _KERNEL_SECONDS * network.work if compiled else simpy_seconds(network)
-        self.gradient_seconds = _GRADIENT_RUNS * self.run_seconds
+        self.run_seconds = run_seconds(network, compiled=compiled)
+        self.gradient_seconds = GRADIENT_RUNS * self.run_seconds
 
     @cached_property
     def goods_sold(self) -> Floats:
@@ -160,7 +157,3 @@ class Engine:
 
     def _by_part(self, outcome: Outcome) -> Outcome:
         return replace(outcome, part_costs=outcome.costs[:, np.newaxis]) if self._whole else outcome
-
-
-def simpy_seconds(network: Network) -> float:
-    return _SIMPY_RUN_SECONDS + _SIMPY_SECONDS * network.work

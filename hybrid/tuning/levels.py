@@ -7,28 +7,29 @@ from hybrid.tuning.compass import TRIALS_A_GROUP, compass_search, most_groups
 from hybrid.tuning.descent import descend
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.parameters import PolicyParameters
+from hybrid.tuning.settings import GENTLE, STATIONARY
 from sim_models.arrays import Flags
 from sim_models.network.rules import Rules
 
+FEW = 12  # parameters of a part, for which a compass search suits
+_FEWEST_REPLICATIONS = 32  # on which it is worth its while
 
-def tuned_levels(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
+
+def tune_levels(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
     """Descent follows many parameters at once, and learns the prices of fill rate targets.
     A compass search is surer on a few. SPSA serves where there are many, and cost has jumps."""
-    settings, engine = objective.settings, objective.engine
-    groups = most_groups(PolicyParameters(objective, rules))
-    trials = TRIALS_A_GROUP * groups * settings.compass_replications * engine.run_seconds
-    few = (
-        engine.compiled and groups <= settings.most_compass_parameters and trials < budget.remaining
-    )
+    engine, groups = objective.engine, most_groups(PolicyParameters(objective, rules))
+    trials = TRIALS_A_GROUP * groups * _FEWEST_REPLICATIONS * engine.run_seconds
+    few = engine.compiled and groups <= FEW and trials < budget.remaining
     jumps, differentiable = has_jumps(objective, rules).any(), engine.differentiates(rules)
     first_step = 0.5
     if objective.targets or not few or (groups > 2 and not jumps):
-        schedule = settings.stationary if objective.flows.lot.any() else settings.gentle
+        schedule = STATIONARY if objective.flows.lot.any() else GENTLE
         stage = budget.until(0.6 if few else 1.0)
         if differentiable:
             rules = descend(objective, rules, stage.until(0.5 if jumps else 1.0), schedule)
         if jumps or not differentiable:
-            rules = descend(objective, rules, stage.rest(), settings.stationary, spsa=True)
+            rules = descend(objective, rules, stage.rest(), STATIONARY, spsa=True)
         first_step = 0.25 if jumps else 0.0
     if few:
         parameters = PolicyParameters(objective, rules)

@@ -11,23 +11,29 @@ import numpy as np
 from hybrid.policies.textbook import protection_demand
 from hybrid.replications import Block
 from hybrid.tuning.budget import Budget, Meter
-from hybrid.tuning.engine import CALL_SECONDS, Engine, KeptDraws
+from hybrid.tuning.engine import Engine, KeptDraws
 from hybrid.tuning.settings import Settings
 from hybrid.tuning.targets import Targets
 from sim_models.arrays import Flags, Floats
 from sim_models.network.outcome import Outcome, Paths
 from sim_models.network.rules import Changes, Rules
+from sim_models.network.speed import CALL_SECONDS
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 _DRAWS = 1 << 47  # replications from which a stream picks its first
-_MOST_CHEAP = 8192  # replications
+_PERIODS_COMPARED = 40_000  # a comparison simulates about so many in all
+_FEWEST_COMPARED, _MOST_COMPARED = 16, 1024  # replications
+_CHEAP_SECONDS, _MOST_CHEAP = 0.002, 8192  # a tiny network gets the replications that fit in these
+_FAILURES_COMPARED = 5000  # of the rarest kind
+_SMOOTHING = 0.7  # a fixed cost is spread over this much of a stock's swing
 _LEAST_SCALE = 0.03  # of the requirement, for a stock where nothing is random
 
 
 class SampleObjective:
-    """Each `stream` has draws and random choices of its own, and repeats them exactly."""
+    """Each `stream` has draws and random choices of its own. Only the draws depend on the seed,
+    so that another seed tries the same moves."""
 
     def __init__(
         self,
@@ -40,7 +46,7 @@ class SampleObjective:
         self.engine, self.settings, self.meter = engine, settings, meter or Meter()
         self.network, self.flows, self.parts = engine.network, engine.flows, engine.parts
         self.targets = Targets(self.flows, self.parts, prices)
-        self._begin(np.random.default_rng([engine.seed, *stream]))
+        self._begin(np.random.default_rng([0, *stream]))
 
     def budget(self, work: float, wall: float = math.inf) -> Budget:
         return Budget(self.meter, work, wall)
@@ -85,16 +91,13 @@ class SampleObjective:
 
     def comparing(self, seconds: float) -> range:
         """Fresh draws for one side of a comparison, which may take about this long."""
-        settings = self.settings
-        least, most = settings.replications_compared
-        wanted = min(settings.periods_compared / self.network.periods, most)
-        cheap = settings.cheap_comparison / self.engine.run_seconds
         wanted = max(
-            wanted, min(cheap, _MOST_CHEAP), self.replications_with(settings.outages_compared)
+            min(_PERIODS_COMPARED / self.network.periods, _MOST_COMPARED),
+            min(_CHEAP_SECONDS / self.engine.run_seconds, _MOST_CHEAP),
+            self.replications_with(_FAILURES_COMPARED),
         )
-        return self.draws(
-            self.affordable(seconds, least, math.ceil(wanted * max(settings.effort, 1)))
-        )
+        most = math.ceil(wanted * self.settings.thoroughness)
+        return self.draws(self.affordable(seconds, _FEWEST_COMPARED, most))
 
     def replications_with(self, failures: int) -> float:
         """How many it takes to meet so many failures of the rarest kind."""
@@ -162,7 +165,7 @@ class SampleObjective:
     def _smoothing_widths(self) -> tuple[Floats, Floats]:
         """By lane, in size units, and by route."""
         network, flows = self.network, self.flows
-        width = self.settings.smoothing_width * self.settings.shading * flows.swing[flows.stock]
+        width = _SMOOTHING * self.settings.uses("shading") * flows.swing[flows.stock]
         room = width * np.array([stock.size for stock in network.stocks])[flows.stock]
         lanes = [room[list(routes)].mean() if routes else 0.0 for routes in network.lane_routes]
         return np.array(lanes), width

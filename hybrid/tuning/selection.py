@@ -1,8 +1,9 @@
-"""Ranking and selection. Each part is judged on its own cost, on draws common to all candidates."""
+"""Choosing between rules by one paired test: each part on its own cost, on common draws."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -11,119 +12,130 @@ from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.targets import TOLERANCE
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.model import Parts
+from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Rules
 
+NO_PLAN = -1
 _TIE = 1e-9  # the same orders, written in two ways, may differ in cost by this share
 
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
+    """Rules, and where each part's rules came from."""
+
     rules: Rules
     labels: np.ndarray  # [part]: what kind of rules they are
+    plans: Ints  # [part]: the number of the plan behind them, or NO_PLAN
 
     @classmethod
-    def named(cls, rules: Rules, label: str, parts: Parts) -> "Candidate":
-        return cls(rules, np.full(parts.count, label, dtype=object))
+    def named(cls, rules: Rules, label: str, parts: Parts, plan: int = NO_PLAN) -> Self:
+        return cls(rules, np.full(parts.count, label, dtype=object), np.full(parts.count, plan))
+
+    def with_rules(self, rules: Rules) -> Self:
+        return replace(self, rules=rules)
+
+    def yielding(self, parts: Parts, where: Flags, other: "Candidate") -> "Candidate":
+        """This candidate, with the other in its place in these parts."""
+        return Candidate(
+            splice(parts, where, other.rules, self.rules),
+            np.where(where, other.labels, self.labels),
+            np.where(where, other.plans, self.plans),
+        )
 
 
-def composed(parts: Parts, candidates: Sequence[Candidate], choice: Ints) -> Candidate:
-    """Each part with the rules of the candidate `choice[part]`."""
-    rules, labels = candidates[0].rules.copy(), candidates[0].labels.copy()
-    for place, candidate in enumerate(candidates[1:], 1):
-        chosen = choice == place
-        rules.cells[chosen[parts.of_route]] = candidate.rules.cells[chosen[parts.of_route]]
-        labels[chosen] = candidate.labels[chosen]
-    return Candidate(rules, labels)
-
-
-def spliced(parts: Parts, where: Flags, new: Rules, old: Rules) -> Rules:
+def splice(parts: Parts, where: Flags, new: Rules, old: Rules) -> Rules:
     """The new rules in these parts, and the old ones in the others."""
     return Rules(np.where(where[parts.of_route, np.newaxis, np.newaxis], new.cells, old.cells))
 
 
-def differing(objective: SampleObjective, some: Rules, others: Rules) -> Flags:
-    """[part]"""
+def differ(objective: SampleObjective, some: Rules, others: Rules) -> Flags:
+    """[part]: whether two sets of rules differ there."""
     same = (some.cells == others.cells) | (np.isnan(some.cells) & np.isnan(others.cells))
     return objective.in_parts(~same.all(axis=(1, 2)))
 
 
-def mean_scores(objective: SampleObjective, rules: Sequence[Rules], budget: Budget) -> Floats:
-    """[rules, part]"""
-    draws = objective.engine.kept(objective.comparing(budget.remaining / len(rules)))
-    return np.array([objective.scores(each, draws).mean(axis=0) for each in rules])
-
-
-def best(
-    objective: SampleObjective,
-    candidates: Sequence[Candidate],
-    budget: Budget,
-    margin: Floats | float = 0.0,
-) -> Candidate:
-    """The cheapest of those that meet the targets or, failing that, come nearest to them.
-
-    A later candidate must save a `margin` of the cost to replace an earlier one.
-    """
-    if len(candidates) == 1:
-        return candidates[0]
-    draws = objective.engine.kept(objective.comparing(budget.remaining / len(candidates)))
-    shortfalls, costs = [], []
-    for candidate in candidates:
-        outcome = objective.outcome(candidate.rules, draws)
-        shortfalls.append(objective.targets.shortfalls(outcome))
-        costs.append(outcome.part_costs.mean(axis=0))
-    handicap = margin * objective.worth(np.min(costs, axis=0, keepdims=True))
-    choice = leader(np.array(shortfalls), np.array(costs), handicap)
-    return composed(objective.parts, candidates, choice)
-
-
-def leader(shortfalls: Floats, costs: Floats, margin: Floats | float = 0.0) -> Ints:
-    """[part], from figures by [candidate, part]: the first within `margin` of the cheapest.
-
-    Where no candidate meets the targets, a hair's breadth of service isn't worth any price.
-    """
-    least = np.min(shortfalls, axis=0)
-    eligible = np.where(shortfalls <= least + 2 * TOLERANCE * (least > 0), costs, np.inf)
-    cheapest = eligible.min(axis=0)
-    return (eligible <= cheapest + margin + _TIE * np.abs(cheapest)).argmax(axis=0)
-
-
-def cheaper(objective: SampleObjective, old: Rules, new: Rules, budget: Budget) -> Rules:
-    """The old rules stay unless the new ones save enough to be worth the change."""
-    incumbent = Incumbent(objective, old, objective.comparing(budget.remaining / 2))
-    incumbent.challenge(new, margin=objective.settings.round_saving)
-    return incumbent.rules
+def shortlist(
+    objective: SampleObjective, entrants: Sequence[Candidate], count: int, budget: Budget
+) -> list[Candidate]:
+    """At most `count` candidates, made of each part's cheapest distinct entrants, in the order
+    in which those were given."""
+    distinct = np.ones((len(entrants), objective.parts.count), dtype=bool)
+    for place, entrant in enumerate(entrants):
+        for earlier in entrants[:place]:
+            distinct[place] &= differ(objective, entrant.rules, earlier.rules)
+    scores = np.where(distinct, 0.0, np.inf)
+    if count < (most := distinct.sum(axis=0).max(initial=1)):
+        draws = objective.engine.kept(objective.comparing(budget.remaining / len(entrants)))
+        for place in np.flatnonzero(distinct.any(axis=1)).tolist():
+            scores[place] += objective.scores(entrants[place].rules, draws).mean(axis=0)
+    chosen = np.sort(np.argsort(scores, axis=0, kind="stable")[: min(count, most)], axis=0)
+    listed = []
+    for places in chosen:
+        candidate = entrants[0]
+        for place in np.unique(places).tolist():
+            candidate = candidate.yielding(objective.parts, places == place, entrants[place])
+        listed.append(candidate)
+    return listed
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """By part. A saving is a share of the cost that rules can change."""
+    """A challenge's result by part. A saving is a share of the cost that rules can change."""
 
     won: Flags
     saving: Floats
     error: Floats  # the saving's standard error
+    outcome: Outcome  # the challenger's
 
 
 class Incumbent:
-    """The best rules so far on one set of draws."""
+    """The best rules so far, on one set of draws. Optimizers and stages all decide by its test.
 
-    def __init__(self, objective: SampleObjective, rules: Rules, draws: range) -> None:
-        self._objective, self._draws, self.rules = objective, objective.engine.kept(draws), rules
-        self._costs, self._unmet = self._simulated(rules)
+    While an optimizer is at work, fill rate targets count by their prices. With `strict`, they
+    come first, and cost decides only between rules that are equally near them.
+    """
 
-    def challenge(self, rules: Rules, margin: float = _TIE, errors: float = 0.0) -> Verdict:
-        """Take these rules where they save more than the margin, and than so many errors."""
+    def __init__(
+        self, objective: SampleObjective, rules: Rules, draws: range, *, strict: bool = False
+    ) -> None:
+        self._objective, self._strict = objective, strict
+        self._draws, self.rules = objective.engine.kept(draws), rules
+        self.costs, self._unmet, self.shortfall = self._figures(self._simulate(rules))
+
+    def challenge(
+        self,
+        rules: Rules,
+        margin: float = 0.0,
+        *,
+        preferred: bool | Flags = False,
+        compulsory: bool = False,
+    ) -> Verdict:
+        """Take these rules where they clearly pay: where they save the margin, and a standard
+        error more. `preferred` rules are taken unless the present ones clearly pay."""
         objective, targets = self._objective, self._objective.targets
-        costs, unmet = self._simulated(rules)
-        held = self._costs + targets.charges(self._unmet)  # at today's prices, which move
-        savings = (held - costs - targets.charges(unmet)) / (objective.worth(held) + _TIE)
+        costs, unmet, shortfall = self._figures(outcome := self._simulate(rules))
+        held, new = self.costs, costs
+        if not self._strict:  # at today's prices, which move
+            held, new = held + targets.charges(self._unmet), new + targets.charges(unmet)
+        savings = (held - new) / (objective.worth(held) + _TIE)
         saving, error = savings.mean(axis=0), savings.std(axis=0) / math.sqrt(len(savings))
-        won = saving > np.maximum(margin, errors * error)
+        clear = error + margin * objective.engine.random + _TIE
+        won = saving > np.where(preferred, -clear, clear)
+        if self._strict:
+            # Where neither meets the targets, a hair's breadth of service isn't worth any price.
+            hair = 2 * TOLERANCE * (np.minimum(shortfall, self.shortfall) > 0)
+            won = np.where(abs(shortfall - self.shortfall) > hair, shortfall < self.shortfall, won)
+        won |= compulsory
         if won.any():
-            self.rules = spliced(objective.parts, won, rules, self.rules)
-            self._costs = np.where(won, costs, self._costs)
+            self.rules = splice(objective.parts, won, rules, self.rules)
+            self.costs = np.where(won, costs, self.costs)
             self._unmet = np.where(won[targets.part], unmet, self._unmet)
-        return Verdict(won, saving, error)
+            self.shortfall = np.where(won, shortfall, self.shortfall)
+        return Verdict(won, saving, error, outcome)
 
-    def _simulated(self, rules: Rules) -> tuple[Floats, Floats]:
-        outcome = self._objective.outcome(rules, self._draws)
-        return outcome.part_costs, self._objective.targets.unmet(outcome)
+    def _simulate(self, rules: Rules) -> Outcome:
+        return self._objective.outcome(rules, self._draws)
+
+    def _figures(self, outcome: Outcome) -> tuple[Floats, Floats, Floats]:
+        targets = self._objective.targets
+        return outcome.part_costs, targets.unmet(outcome), targets.shortfalls(outcome)

@@ -78,10 +78,9 @@ class Targets:
         unit_cost = network.supply_cost.mean(axis=1)
         for stock in reversed(network.ordering_sequence):
             for number in network.routes_into[stock]:
-                route = network.routes[number]
-                inputs = sum(quantity * unit_cost[source] for source, quantity in route.inputs)
+                landed = network.landed_cost(number, unit_cost)
                 fixed = flows.fixed_cost[number] / (max(flows.lot[number], flows.mean[number]) or 1)
-                unit_cost[stock] += flows.share[number] * (route.unit_cost + fixed + inputs)
+                unit_cost[stock] += flows.share[number] * (landed + fixed)
         holding = np.where(holding > 0, holding, holding.max() or 1.0)[self.stocks]
         return 0.3 * holding / self.allowance + unit_cost[self.stocks]
 

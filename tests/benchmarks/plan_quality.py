@@ -16,7 +16,7 @@ from statistics import median
 from scipy.stats import gmean
 
 import hybrid
-from hybrid.tuning.settings import SWITCHES
+from hybrid.loops.hybrid.stages import SWITCHES
 from tests.paths import located, references
 
 KNOWN = references()

@@ -17,10 +17,10 @@ from pathlib import Path
 
 import hybrid
 import lp_models
+from hybrid.loops.hybrid.stages import SWITCHES
 from hybrid.progress import Iteration
 from hybrid.search import registry
 from hybrid.store.schema import FORMAT
-from hybrid.tuning.settings import SWITCHES
 from tests.shops import shop, uncertain_shop
 
 HERE = Path(__file__).parent

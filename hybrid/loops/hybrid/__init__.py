@@ -1,42 +1,68 @@
 """The default loop. The planner decides the structure of the rules, and the simulation their
-buffers; docs/method.md gives the reasons."""
+buffers. stages.py has its course, and docs/method.md the reasons."""
+
+import math
+from dataclasses import replace
 
 from hybrid.core.clock import Clock
 from hybrid.core.workers import Workers
-from hybrid.exchange.parameters import Parameters
+from hybrid.loops import exchange as common
 from hybrid.loops.base import Finding, Run
-from hybrid.loops.hybrid.exchange import HybridExchange
-from hybrid.loops.hybrid.improvement import Improvement, Request
-from hybrid.loops.hybrid.measuring import measured
-from hybrid.loops.hybrid.task import DERIVED, Surroundings
+from hybrid.loops.hybrid.exchange import Exchange
+from hybrid.loops.hybrid.loop import HybridLoop
+from hybrid.loops.hybrid.request import DERIVED, OWN, Request
+from hybrid.loops.hybrid.stages import read_settings
+from hybrid.loops.hybrid.stored import StoredExchange, commonest_label
+from hybrid.loops.hybrid.unmet_targets import explain_unmet_targets
+from hybrid.loops.hybrid.workbench import Services
 from hybrid.policies.textbook import derived_rules
-from hybrid.replications import Block
+from hybrid.progress import compiling
+from hybrid.tuning.selection import NO_PLAN
 from hybrid.tuning.settings import Settings
+from hybrid.tuning.targets import fill_rates
 from sim_models.network.model import Network
 from sim_models.network.rules import Rules
-from sim_models.network.simulation import observe
 
-_OBSERVED = 8  # SimPy replications, for the delays of a plan that no database records
+_HOOK_NOTE = (
+    "The model hook's constraints bind the plan. The rules order only when and where it does, "
+    "but their amounts react to demand."
+)
+_NO_TIME_NOTE = "The time limit left no room for a plan. Give the run longer for cheaper rules."
 
 
 def hybrid_loop(run: Run) -> Finding:
-    exchange = HybridExchange(run)
-    exchange.load_libraries()
-    exchange.catch_up()
-    improvement, clock = exchange.improvement, run.clock
-    try:
-        while improvement.stages:
-            if exchange.history and clock.remaining < 1.5 * exchange.finishing_seconds:
-                return exchange.finding("time")
-            parameters = exchange.given()
-            proposal = improvement.propose(parameters, clock, exchange.finishing_seconds)
-            if clock.remaining < 0.7 * exchange.finishing_seconds:
-                return exchange.unfinished(proposal)
-            exchange.hand_to_simulation(proposal, parameters)
-    except BaseException:
-        exchange.around.halt.set()
-        raise
-    return exchange.finding(improvement.stopped)
+    """The loop of a run, with its exchange in the database."""
+    traffic = common.Exchange(run)
+    request = _make_request(run, traffic)
+    services = Services(
+        # A user's code is not called from several threads.
+        replace(run.workers, threads=1) if request.whole else run.workers,
+        traffic.planner,
+        run.step,
+        lambda candidate: run.offer(candidate.rules, commonest_label(candidate)),
+        traffic.offer_if_cheaper,
+    )
+    if request.compiled:
+        from sim_models.network import kernel
+
+        with run.clock.paused():  # loading would eat a short limit
+            kernel.prepare(run.notify, gradients=True, progress=compiling(run.hooks.progress))
+    loop = HybridLoop(request, services, run.clock, run.options.time_limit or math.inf)
+    if any(bundle.planned for bundle in loop.bundles):
+        traffic.load_planner()
+    exchange = StoredExchange(traffic, request, loop.objective.parts)
+    stopped, standings = loop.run(exchange), loop.standings
+
+    rules, label, notes = standings.best.rules, commonest_label(standings.best), []
+    if not standings.iterations:
+        return Finding(rules, stopped, label, notes=(_NO_TIME_NOTE,))
+    if request.hooked and (standings.best.plans != NO_PLAN).any():
+        notes.append(_HOOK_NOTE)
+    if standings.shortfall.any():
+        rates = fill_rates(loop.objective.outcome(rules, loop.draws))
+        seen, targets = exchange.observe(rules, for_a_planner=True), loop.objective.targets
+        notes += explain_unmet_targets(request.network, targets, rates, seen, run.clock)
+    return Finding(rules, stopped, label, int(standings.found_in.max(initial=0)), tuple(notes))
 
 
 def improve(
@@ -48,25 +74,37 @@ def improve(
     always_plan: bool = False,
     effort: float = 1.0,
     workers: Workers | None = None,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    compiled: bool = True,
 ) -> Rules:
-    """The same loop without a database. For another opening state, pass
-    `network.starting_from(state)`. `effort` multiplies the work that it may do."""
+    """The same loop, with its exchange in memory. For another opening state, pass
+    `network.starting_from(state)`. `effort` multiplies its work, unless a time limit sets that."""
+    clock = Clock(time_limit)
     starts = {DERIVED: derived_rules(network)} if start is None else {"the rules given": start}
-    request = Request(network, starts, seed, Settings(effort=effort), planner, always_plan)
-    around, parameters = Surroundings(workers or Workers()), Parameters()
-    improvement = Improvement(request, around)
-    try:
-        while improvement.stages:
-            proposal = improvement.propose(parameters, Clock())
-            outcome = improvement.judge(proposal.candidate, proposal.planned)
-            draws = Block.OBSERVING.take(_OBSERVED)
-            seen = (
-                observe(network, proposal.candidate.rules, seed, draws)
-                if improvement.plans_next
-                else None
-            )
-            parameters = measured(improvement, proposal, seen, outcome, parameters)
-    except BaseException:
-        around.halt.set()
-        raise
-    return improvement.standing.best.rules
+    settings = Settings(effort)
+    request = Request(network, starts, seed, settings, planner, always_plan, iterations, compiled)
+    loop = HybridLoop(request, Services(workers or Workers()), clock, clock.limit)
+    loop.run(Exchange(request, clock.limit))
+    return loop.standings.best.rules
+
+
+def _make_request(run: Run, traffic: common.Exchange) -> Request:
+    options, system, hooked = run.options, traffic.system, run.hooks.model_hook is not None
+    starts = {DERIVED if run.scenario.rules is None else OWN: system.starting_rules()}
+    if run.start_rules is not None:
+        starts = {f"the rules of run {options.start}": run.start_rules} | starts
+    return Request(
+        system.network,
+        starts,
+        options.seed,
+        read_settings(options.loop_options),
+        options.planner,
+        options.always_plan,
+        options.iterations,
+        compiled=run.engine == "compiled",
+        functions=system.functions,
+        restarted=run.start_rules is not None,
+        hooked=hooked,
+        whole=hooked or system.functions is not None or bool(options.write_model),
+    )

@@ -1,19 +1,30 @@
 """The network's independent parts, bundled into tasks, and which of them need a planner."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
 
 import numpy as np
 
 from hybrid.exchange.parameters import DEFINITIONS, Parameters
+from hybrid.loops.hybrid.request import Request
 from hybrid.policies.flows import Flows
-from hybrid.tuning.settings import Settings
+from hybrid.tuning.selection import NO_PLAN, Candidate
 from sim_models.arrays import Flags, Ints
 from sim_models.network.model import Network, Parts
+from sim_models.network.rules import Rules
 
+# Sizes are in units of Network.work, and work is in the seconds that one core should take.
+_LEAST_SECONDS, _USUAL_SECONDS, _MOST_SECONDS = 2.0, 14.0, 300.0
+_SMALL_PART_SECONDS = 0.03  # for each unit, up to the usual seconds
+_LARGE_PART_SECONDS = 4e-4  # for each unit, where that gives more
+_MIP_FACTOR = 3.0  # more work under the MIP, where there are lots
+_BUNDLE_SIZE = 4000  # small parts are simulated together, up to this size
+_MOST_PLANNED_ALONE = 16  # with more parts to plan, they are planned in bundles too
+_LARGEST_MODEL = 400_000  # stock-periods and route-periods that a planner can hold
 _NOISY = 0.3  # of the mean: demand this uncertain leaves no lots to plan ahead
+
 _NOTHING_TO_ORDER = "It has nothing to order."
 _TOO_LARGE = "Its model would not fit in memory."
 _ONE_STOCK = "One stock with random demand and no limits: a policy does all that a plan could."
@@ -24,31 +35,41 @@ _NOTHING_TO_PLAN = "It has no fixed cost, capacity, closure or choice of route t
 class Bundle:
     """Parts that are simulated in one call, and each judged on its own cost."""
 
-    whole: Network
+    whole: Request
     parts: Ints
     planned: bool
-    work: int
-    largest_part: int  # its work
+    seconds: float  # its work, at an effort of 1
+    alone: bool  # whether it is the whole network
 
     @cached_property
-    def _cut_out(self) -> tuple[Network, Ints, Ints]:
-        whole = self.whole
-        if self.work == whole.work:
-            return whole, np.arange(len(whole.stocks)), np.arange(len(whole.routes))
-        return whole.subnetwork(self.parts)
+    def _subnetwork(self) -> tuple[Network, Ints, Ints]:
+        network = self.whole.network
+        if self.alone:
+            return network, np.arange(len(network.stocks)), np.arange(len(network.routes))
+        return network.subnetwork(self.parts)
 
-    @property
-    def network(self) -> Network:
-        return self._cut_out[0]
+    @cached_property
+    def request(self) -> Request:
+        starts = {
+            label: Rules(each.cells[self.routes]) for label, each in self.whole.starts.items()
+        }
+        return replace(self.whole, network=self._subnetwork[0], starts=starts, planned=self.planned)
 
     @property
     def stocks(self) -> Ints:
         """Their numbers in the whole network."""
-        return self._cut_out[1]
+        return self._subnetwork[1]
 
     @property
     def routes(self) -> Ints:
-        return self._cut_out[2]
+        return self._subnetwork[2]
+
+    def cut_out(self, of_the_whole: Candidate) -> Candidate:
+        rules, labels = (
+            Rules(of_the_whole.rules.cells[self.routes]),
+            of_the_whole.labels[self.parts],
+        )
+        return Candidate(rules, labels, np.full(len(labels), NO_PLAN))
 
     def parameters(self, of_the_whole: Parameters) -> Parameters:
         """Those of its stocks and routes, as far as they are known."""
@@ -57,7 +78,7 @@ class Bundle:
         return Parameters({name: each for name, each in own.items() if not np.isnan(each).all()})
 
     def put(self, own: Parameters, of_the_whole: Parameters) -> None:
-        sizes = {"stock": len(self.whole.stocks), "route": len(self.whole.routes)}
+        sizes = {"stock": len(self.whole.network.stocks), "route": len(self.whole.network.routes)}
         for name, values in own.items():
             unknown = np.full((sizes[DEFINITIONS[name].scope], *values.shape[1:]), np.nan)
             if name not in of_the_whole or of_the_whole[name].shape != unknown.shape:
@@ -68,34 +89,42 @@ class Bundle:
         return {"stock": self.stocks, "route": self.routes}.get(DEFINITIONS[parameter].scope)
 
 
-def bundled(network: Network, parts: Parts, planned: Flags, settings: Settings) -> list[Bundle]:
-    """Like goes with like. A part to be planned stays alone, unless there are very many."""
-    if parts.count <= 1:
-        return [Bundle(network, np.arange(parts.count), any(planned), network.work, network.work)]
+def bundle_parts(request: Request, parts: Parts, planned: Flags) -> list[Bundle]:
+    """Bundles of similar parts, with the work for each. Many parts get less each."""
+    network = request.network
     links = [max(len(route.inputs), 1) for route in network.routes]
-    work = parts.sum_of_stocks(np.ones(len(network.stocks))) + parts.sum_of_routes(links)
-    work *= network.periods
+    sizes = parts.sum_of_stocks(np.ones(len(network.stocks))) + parts.sum_of_routes(links)
+    sizes *= network.periods
     has_lots = parts.sum_of_routes(network.has_fixed_cost) > 0
-    kinds = list(zip(planned, _is_random(network, parts), has_lots, strict=True))
-    many = planned.sum() > settings.most_planned_alone
-    room = {
-        True: work[planned].sum() / settings.most_planned_alone if many else 0.0,
-        False: settings.bundle_work,
-    }
+    groups = _group(sizes, planned, _is_random(network, parts), has_lots) or [np.arange(0)]
+    planned_groups = sum(planned[each].any() for each in groups)
     bundles = []
-    for kind, alike in groupby(
-        sorted(range(parts.count), key=kinds.__getitem__), kinds.__getitem__
-    ):
-        members = np.array(list(alike))
-        count = math.ceil(work[members].sum() / room[kind[0]]) if room[kind[0]] else len(members)
-        bundles += [
-            Bundle(network, some, bool(kind[0]), int(work[some].sum()), int(work[some].max()))
-            for some in np.array_split(members, min(count, len(members)))
-        ]
+    for each in groups:
+        plans = bool(planned[each].any())
+        small = min(_SMALL_PART_SECONDS * sizes[each].max(initial=0), _USUAL_SECONDS)
+        small /= math.sqrt(planned_groups if plans else len(groups))
+        large = min(_LARGE_PART_SECONDS * sizes[each].sum(), _MOST_SECONDS)
+        seconds = max(small, large, _LEAST_SECONDS)
+        if request.planner == "mip" and plans and has_lots[each].any():
+            seconds *= _MIP_FACTOR
+        bundles.append(Bundle(request, each, plans, seconds, alone=len(groups) == 1))
     return bundles
 
 
-def reasons_not_to_plan(flows: Flows, parts: Parts, settings: Settings) -> np.ndarray:
+def _group(sizes: np.ndarray, planned: Flags, random: Flags, has_lots: Flags) -> list[Ints]:
+    """Parts that are alike in these three. One to be planned stays alone, unless they are many."""
+    kinds = list(zip(planned, random, has_lots, strict=True))
+    many = planned.sum() > _MOST_PLANNED_ALONE
+    room = {True: sizes[planned].sum() / _MOST_PLANNED_ALONE if many else 0.0, False: _BUNDLE_SIZE}
+    groups, in_order = [], sorted(range(len(kinds)), key=kinds.__getitem__)
+    for (plans, *_), alike in groupby(in_order, kinds.__getitem__):
+        members = np.array(list(alike))
+        count = math.ceil(sizes[members].sum() / room[plans]) if room[plans] else len(members)
+        groups += np.array_split(members, min(count, len(members)))
+    return groups
+
+
+def reasons_not_to_plan(flows: Flows, parts: Parts) -> np.ndarray:
     """[part]: why a planner could add nothing, or None if it could."""
     network = flows.network
 
@@ -119,7 +148,7 @@ def reasons_not_to_plan(flows: Flows, parts: Parts, settings: Settings) -> np.nd
     free = _is_random(network, parts) & ~limited
     reasons[free & ~(fixed_costs | lots | choice)] = _NOTHING_TO_PLAN
     reasons[free & one_stock & ~steady_lots & ~(choice & (fixed_costs | lots))] = _ONE_STOCK
-    reasons[(stocks + routes) * network.periods > settings.largest_model] = _TOO_LARGE
+    reasons[(stocks + routes) * network.periods > _LARGEST_MODEL] = _TOO_LARGE
     reasons[(routes == 0) | (~has_demand & ~limited)] = _NOTHING_TO_ORDER
     return reasons
 

@@ -8,14 +8,13 @@ import numpy as np
 import lp_models
 from hybrid.core.clock import Clock
 from hybrid.exchange.problem import planning_problem
-from hybrid.loops.hybrid.planning import lp_seconds
-from hybrid.policies.useful import quickest_delays
 from hybrid.tuning.targets import TOLERANCE, Targets
 from lp_models import PlanningError
 from sim_models.arrays import Floats
 from sim_models.network.diagnosis import Cause, Kind, diagnose
 from sim_models.network.model import Network
 from sim_models.network.observations import Observations
+from sim_models.network.speed import lp_seconds
 
 _MOST_NAMED = 10
 _NOT_SHOWN = "Nothing shows that the network cannot meet it; a longer --time-limit may."
@@ -60,7 +59,7 @@ def _runs_out_at_first(network: Network, stock: int, seen: Observations) -> bool
     """Whether it misses too much in the periods that no order can reach."""
     if any(source == stock for route in network.routes for source, _ in route.inputs):
         return False  # other rules might have left its customers more
-    early = quickest_delays(network)[list(network.routes_into[stock])].min()
+    early = network.quickest_delays[list(network.routes_into[stock])].min()
     unmet = (seen.paths.demand - seen.paths.served)[:, stock, :early].sum(axis=1)
     return bool(unmet.mean() - 2 * unmet.std() / np.sqrt(len(unmet)) > _allowed(network, stock))
 
@@ -74,7 +73,7 @@ def _out_of_reach(network: Network, stocks: Collection[int], clock: Clock) -> bo
     served = np.isin(numbers, list(stocks))
     demand = part.mean_demand * served[:, np.newaxis]
     part = replace(part, whole_units=False, continues=False)
-    problem = planning_problem(part, lead_times=quickest_delays(part), demand=demand)
+    problem = planning_problem(part, lead_times=part.quickest_delays, demand=demand)
     free = dict.fromkeys(("unit_cost", "transit_cost", "setup_cost", "setup_time"), 0.0)
     free |= dict.fromkeys(("min_order", "order_multiple"), 0.0)
     problem = replace(

@@ -1,21 +1,21 @@
 """Policy families. Each has a file here that gives its textbook rules for the routes that have
 its shape; the tuning races them, and `describe` says any rule in words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from hybrid.policies.families import joint, lot_sizing, sourcing
 from hybrid.policies.families.base import Textbook
 from hybrid.policies.families.words import describe
 from sim_models.network.rules import Rules
 
-__all__ = ["Textbook", "describe", "family_starts"]
+__all__ = ["FAMILIES", "Textbook", "describe"]
 
-
-def family_starts(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
-    """Each family's name and rules. Routes without its shape keep `textbook.rules`."""
-    yield from lot_sizing.by_period(textbook)
-    yield from joint.whole_vehicles(textbook)
-    yield from joint.filled_vehicles(textbook)
-    yield from joint.can_order(textbook)
-    yield from sourcing.dual_index(textbook)
-    yield from sourcing.single_sources(textbook)
+# Each gives names and rules, in which routes without its shape keep `textbook.rules`.
+FAMILIES: dict[str, Callable[[Textbook], Iterator[tuple[str, Rules]]]] = {
+    "dynamic_program": lot_sizing.by_period,
+    "whole_vehicles": joint.whole_vehicles,
+    "filled_vehicles": joint.filled_vehicles,
+    "can_order": joint.can_order,
+    "dual_index": sourcing.dual_index,
+    "single_source": sourcing.single_sources,
+}

@@ -28,6 +28,8 @@ class Textbook:
         if (routes := self.time_phased[self.flows.stock]).any():
             phased = time_phased_rules(self.flows, self.safety, self.lot_scale)
             rules.cells[routes] = phased.cells[routes]
+        for level in (rules.reorder_point, rules.order_up_to):
+            level += self.flows.late_receipts[self.flows.stock]
         return rules
 
     @cached_property

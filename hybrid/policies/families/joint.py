@@ -14,11 +14,21 @@ _LARGEST_VEHICLE = 3.0  # economic lots: to fill a larger one costs more in hold
 
 
 def whole_vehicles(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
-    """(R,nQ), where a product's lot is a vehicle of its own."""
+    """(R,nQ), where a product's lot is one or more vehicles of its own.
+
+    Full vehicles cost the same for each unit, however many leave at once. So their number is
+    the economic lot for the fixed cost that each order sets off upstream.
+    """
     flows, rules = textbook.flows, textbook.rules.copy()
+    network = flows.network
+    fixed_costs, lots = flows.by_stock(flows.fixed_cost), flows.by_stock(flows.lot)
     for lane, routes in _lanes_worth_filling(textbook):
         for route in routes:
-            lot = lane.vehicle_size / flows.network.stocks[flows.stock[route]].size
+            stock, [(source, _)] = network.stocks[flows.stock[route]], network.routes[route].inputs
+            lot = lane.vehicle_size / stock.size
+            if lots[source] < lot and stock.holding_cost:
+                economic = 2 * fixed_costs[source] * flows.mean[route] / stock.holding_cost
+                lot *= max(round(economic**0.5 / lot), 1)
             rules.reorder_point[route] = textbook.base_stock[route] - flows.mean[route] / 2
             rules.order_up_to[route], rules.quantity[route] = np.nan, lot
             rules.share[route] = 1.0

@@ -11,8 +11,9 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from hybrid.policies.families.base import Textbook
-from hybrid.policies.flows import Flows, ahead
+from hybrid.policies.flows import Flows
 from sim_models.arrays import Flags, Floats, Ints
+from sim_models.network.model.averages import ahead
 from sim_models.network.rules import Rules
 
 _POINTS, _ZERO = 256, 48  # of the grid of positions; the place of position 0 on it
@@ -29,7 +30,9 @@ def by_period(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
     routes = np.flatnonzero(np.isin(flows.stock, stocks) & (flows.share > 0))
     rows = np.searchsorted(stocks, flows.stock[routes])
     rules = textbook.rules.copy()
-    rules.reorder_point[routes], rules.order_up_to[routes] = reorder_points[rows], levels[rows]
+    late = flows.late_receipts[flows.stock[routes]]
+    rules.reorder_point[routes] = reorder_points[rows] + late
+    rules.order_up_to[routes] = levels[rows] + late
     rules.share[np.isnan(rules.order_up_to)] = 1.0
     yield "(s,S) by period", rules
 

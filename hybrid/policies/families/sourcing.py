@@ -43,7 +43,9 @@ def dual_index(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
         cap = (flows.requirement + _CAP_SDS * flows.requirement_sd)[flows.stock[regular]]
         steady = np.isnan(rules.reorder_point[regular])
         rules.max_order[regular] = np.where(steady, cap[:, np.newaxis], np.nan)
-    rules.order_up_to[express] = _by_these_routes(textbook, express).base_stock[express]
+    by_express = _by_these_routes(textbook, express)
+    late = by_express.flows.late_receipts[flows.stock[express]]  # which it does not count anyway
+    rules.order_up_to[express] = by_express.base_stock[express] - late
     rules.due_within[express] = in_whole_periods(flows.delay[express, np.newaxis])
     yield "capped dual index", rules
 

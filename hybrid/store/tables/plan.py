@@ -57,6 +57,22 @@ TABLES: tuple[TableDefinition, ...] = (
         per="iteration",
     ),
     TableDefinition(
+        "stages",
+        "a stage of the default loop, summed over the parts that it worked on",
+        (
+            integer("iteration", "Its iteration; empty for the stages that close the loop."),
+            text("stage", "Its name, by which a loop option switches it off."),
+            integer("parts", "How many independent parts it worked on."),
+            real("work", "The work done, in the seconds that it should take one core."),
+            real("seconds", "The time taken, over all threads and workers."),
+            integer("tried", "How many sets of rules it put to the test."),
+            integer("accepted", "How many of those won, in any part."),
+            real("cost", "The mean cost of the rules that it left, on its iteration's draws."),
+            real("saving", "By how much that is under the cost of those before it."),
+            real("half_width", "Half the width of the saving's 95% interval."),
+        ),
+    ),
+    TableDefinition(
         "parts",
         "a stock, with the independent part of the network that it belongs to",
         (

@@ -67,6 +67,12 @@ class Structure:
         return _grouped(len(self.lanes), [route.lane for route in self.routes])
 
     @cached_property
+    def release_groups(self) -> tuple[tuple[int, ...], ...]:
+        """The routes that share a departure and its fixed cost: each lane's, and each process."""
+        processes = [(number,) for number, route in enumerate(self.routes) if route.lane is None]
+        return (*filter(None, self.lane_routes), *processes)
+
+    @cached_property
     def resource_routes(self) -> tuple[tuple[int, ...], ...]:
         return _grouped(len(self.resources), [route.resource for route in self.routes])
 

@@ -1,0 +1,90 @@
+"""The stages that close the loop. Today's orders are the ones that get placed, yet they weigh
+little in a long horizon's cost, so they are looked at once more on their own."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hybrid.loops.hybrid.workbench import Workbench
+from hybrid.policies.useful import without_useless_orders
+from hybrid.tuning.budget import Budget
+from hybrid.tuning.selection import Candidate
+from hybrid.tuning.today import cut_todays_orders, in_turns, todays_orders, tune_todays_levels
+
+_NEARLY_EMPTY = 0.5  # of a vehicle
+_SMALL = 0.7  # of an economic lot
+
+
+def drop_useless_orders(bench: Workbench, _: Budget) -> Iterator[Candidate]:
+    yield bench.best.with_rules(without_useless_orders(bench.request.network, bench.best.rules))
+
+
+def tune_today(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
+    yield bench.best.with_rules(tune_todays_levels(bench.objective, bench.best.rules, budget))
+
+
+def trim_vehicles(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
+    """Each lane's load without its last vehicle, where that is nearly empty."""
+    network, ordered = bench.request.network, todays_orders(bench.objective, bench.best.rules)
+    sizes = np.array([stock.size for stock in network.stocks])[network.route_stock]
+    trimmed, lanes = ordered.copy(), []
+    for lane, routes in zip(network.lanes, map(list, network.lane_routes), strict=True):
+        if lane.vehicle_size and lane.fixed_cost:
+            full, rest = divmod(ordered[routes] @ sizes[routes], lane.vehicle_size)
+            if full and 0 < rest < _NEARLY_EMPTY * lane.vehicle_size:
+                trimmed[routes] = _trim(bench, routes, ordered[routes], sizes[routes], rest)
+                lanes.append(routes)
+    for turn in in_turns(bench.objective, lanes, budget):
+        yield bench.best.with_rules(cut_todays_orders(bench.best.rules, turn, ordered, trimmed))
+
+
+def put_off_small_orders(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
+    """Each small shipment or batch left to the next one, or else to the next period."""
+    objective, network = bench.objective, bench.request.network
+    ordered, lots = todays_orders(objective, bench.best.rules), objective.flows.lot
+
+    def size(routes: list[int]) -> float:
+        return float(ordered[routes].sum() / max(lots[routes].sum(), 1e-9))
+
+    paying = [list(each) for each in network.release_groups if network.has_fixed_cost[each[0]]]
+    small = sorted((each for each in paying if 0 < size(each) < _SMALL), key=size)
+    for routes in in_turns(objective, small, budget):
+        rules = bench.best.rules
+        waiting = cut_todays_orders(rules, routes, ordered, 0 * ordered)
+        yield bench.best.with_rules(waiting)
+        if network.periods > 1 and (idle := routes[~rules.may_order[routes, 1]]).size:
+            still = idle[bench.best.rules.may_order[idle, 0]]
+            tomorrow = bench.best.rules.copy()
+            tomorrow.cells[still, 1] = tomorrow.cells[still, 0]
+            tomorrow.cells[still, 0] = waiting.cells[still, 0]
+            yield bench.best.with_rules(tomorrow)
+
+
+def keep_earlier_orders(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
+    """The earlier run's rules for today: on all routes, and then on each lane or process."""
+    objective, earlier = bench.objective, next(iter(bench.request.starts.values()))
+
+    def restore(routes: np.ndarray | slice) -> Candidate:
+        rules = bench.best.rules.copy()
+        rules.cells[routes, 0] = earlier.cells[routes, 0]
+        return bench.best.with_rules(rules)
+
+    yield restore(slice(None))
+    change = todays_orders(objective, bench.best.rules) - todays_orders(objective, earlier)
+    changed = [list(each) for each in objective.network.release_groups if change[list(each)].any()]
+    yield from map(restore, in_turns(objective, changed, budget))
+
+
+def _trim(
+    bench: Workbench, routes: list[int], ordered: np.ndarray, sizes: np.ndarray, excess: float
+) -> np.ndarray:
+    """The orders less this much load: all cut alike, and rounded down to what can be ordered."""
+    units = np.array([bench.request.network.order_unit(route) for route in routes])
+    room = ordered @ sizes - excess
+    wanted = ordered * (1 - 1e-9) * room / (room + excess)
+    trimmed = np.where(units > 0, wanted - wanted % np.where(units > 0, units, 1.0), wanted)
+    for place in np.argsort(trimmed - wanted):  # rounding has left room for some to get one back
+        more = min(units[place], ordered[place] - trimmed[place])
+        if trimmed @ sizes + more * sizes[place] <= room:
+            trimmed[place] += more
+    return trimmed

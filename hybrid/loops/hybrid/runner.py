@@ -1,0 +1,200 @@
+"""The runner of stages. It hands out the work, tests what each proposes, and keeps the record."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybrid.core.clock import Clock
+from hybrid.core.intervals import mean_of
+from hybrid.exchange.parameters import Parameters
+from hybrid.loops.hybrid.request import Request, Trait
+from hybrid.loops.hybrid.workbench import Services, Trial, Workbench
+from hybrid.tuning.budget import Budget, Meter
+from hybrid.tuning.calibration import calibrate
+from hybrid.tuning.engine import Engine
+from hybrid.tuning.objective import SampleObjective
+from hybrid.tuning.selection import NO_PLAN, Candidate, Incumbent, differ
+from sim_models.arrays import Floats
+
+_MARGIN = 0.0005  # of the cost that rules can change: for less, they stay as they are
+_TEST_SHARE = 0.015  # of an iteration's work, for each test
+_CALIBRATION_SHARE = 0.04  # and for each shift to the fill rate targets
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A step of the loop. It proposes rules, which replace the best where they clearly pay.
+    `preferred` rules replace them unless that clearly costs."""
+
+    name: str
+    propose: Callable[[Workbench, Budget], Iterator[Candidate]]
+    share: float
+    needs: Trait = Trait.NONE
+    preferred: bool = False
+    margin: float = _MARGIN
+
+
+class Round:
+    """The stages of an iteration, which is repeated up to so many `times` while that pays.
+
+    One that `plans` starts afresh, and its rules are set against the best only at its end. It is
+    left out where the iteration before it ended more than `unless_behind` dearer than those.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        *stages: Stage,
+        plans: bool = False,
+        times: int = 1,
+        unless_behind: float = np.inf,
+        calibrates: bool = True,
+    ) -> None:
+        self.title, self.stages, self.plans, self.times = title, stages, plans, times
+        self.unless_behind, self.calibrates = unless_behind, calibrates
+
+    def stages_for(self, request: Request) -> list[Stage]:
+        traits, settings = request.traits, request.settings
+        return [each for each in self.stages if each.needs in traits and settings.uses(each.name)]
+
+    def share_for(self, request: Request) -> float:
+        return sum(stage.share for stage in self.stages_for(request))
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """One iteration's work on one bundle, in a form that can be sent to a worker."""
+
+    request: Request
+    round: Round
+    stream: tuple[int, int]  # the iteration and the bundle, which pick its draws
+    best: Candidate
+    parameters: Parameters
+    work: float
+    seconds: float  # of a time limit, for this task
+    seconds_left: float  # and for the whole loop
+
+
+@dataclass(frozen=True)
+class StageRecord:
+    """What a stage took and gained: a row of the table `stages`."""
+
+    stage: str
+    parts: int
+    work: float
+    seconds: float
+    tried: int
+    accepted: int
+    cost: float
+    saving: float
+    half_width: float
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """What a task has to show."""
+
+    candidate: Candidate
+    trials: list[Trial]
+    records: list[StageRecord]
+    prices: Floats  # [stock]: of the fill rate targets
+    cut: bool  # by a time limit
+
+    @property
+    def chosen(self) -> Trial | None:
+        """The plan behind the candidate, in most of its parts."""
+        plans = self.candidate.plans[self.candidate.plans != NO_PLAN]
+        return self.trials[np.bincount(plans).argmax()] if len(plans) else None
+
+
+def run_stages(task: Task, services: Services | None = None) -> Attempt:
+    """Each stage has its share of the work, and what those before it left."""
+    wall, runner = Clock(task.seconds), _Runner(task, services or Services())
+    bench, meter = runner.bench, runner.bench.objective.meter
+    stages, records, left_over = task.round.stages_for(task.request), list[StageRecord](), 0.0
+    shares = np.array([stage.share for stage in stages])
+    for place, stage in enumerate(stages):
+        if records and wall.expired:
+            meter.cut = True
+            break
+        work = left_over + task.work * stage.share / shares.sum()
+        seconds = wall.remaining * stage.share / shares[place:].sum()
+        records.append(runner.run(stage, Budget(meter, work, seconds)))
+        left_over = max(work - records[-1].work, 0.0)
+    return Attempt(bench.best, bench.trials, records, bench.objective.targets.prices, meter.cut)
+
+
+def make_engine(request: Request, services: Services) -> Engine:
+    return Engine(
+        request.network,
+        request.seed,
+        services.workers,
+        compiled=request.compiled,
+        functions=request.functions,
+        whole=request.whole,
+    )
+
+
+class _Runner:
+    """The best rules of one task, on the draws that all its tests share."""
+
+    def __init__(self, task: Task, services: Services) -> None:
+        request, deadline = task.request, Clock(task.seconds_left)
+        prices, meter = task.parameters.get("miss_price"), Meter(halt=services.halt)
+        engine = make_engine(request, services)
+        objective = SampleObjective(engine, request.settings, task.stream, prices, meter)
+        self._task, self._afresh = task, task.round.plans
+        self.bench = Workbench(
+            request, objective, services, task.stream[0], task.parameters, deadline, task.best
+        )
+        draws = objective.comparing(_TEST_SHARE * min(task.work, task.seconds))
+        self._incumbent = Incumbent(objective, task.best.rules, draws, strict=True)
+
+    def run(self, stage: Stage, budget: Budget) -> StageRecord:
+        before = self._incumbent.costs.sum(axis=1)
+        accepted = [
+            self._test(stage, challenger)
+            for proposed in stage.propose(self.bench, budget)
+            for challenger in self._versions(proposed)
+        ]
+        after = self._incumbent.costs.sum(axis=1)
+        saving = mean_of(before - after)
+        return StageRecord(
+            stage.name,
+            self.bench.objective.parts.count,
+            budget.work.elapsed,
+            budget.wall.elapsed,
+            len(accepted),
+            sum(accepted),
+            float(after.mean()),
+            saving.mean,
+            saving.half_width or 0.0,
+        )
+
+    def _versions(self, proposed: Candidate) -> Iterator[Candidate]:
+        """The rules as they are, if they are new, and with their levels shifted to any targets."""
+        objective, rules = self.bench.objective, proposed.rules
+        if self._afresh or differ(objective, rules, self.bench.best.rules).any():
+            yield proposed
+        if (
+            objective.targets
+            and self._task.round.calibrates
+            and np.isfinite(rules.order_up_to).any()
+        ):
+            work = _CALIBRATION_SHARE * self._task.work
+            shifting = objective.budget(work, _CALIBRATION_SHARE * self._task.seconds)
+            yield proposed.with_rules(calibrate(objective, rules, shifting))
+
+    def _test(self, stage: Stage, challenger: Candidate) -> bool:
+        bench = self.bench
+        verdict = self._incumbent.challenge(
+            challenger.rules, stage.margin, preferred=stage.preferred, compulsory=self._afresh
+        )
+        self._afresh = False
+        bench.best = bench.best.yielding(bench.objective.parts, verdict.won, challenger)
+        if bench.trials:
+            bench.trials[challenger.plans[0]].costs.append(float(verdict.outcome.costs.mean()))
+        if verdict.won.any() and bench.iteration == 0:
+            bench.services.offer(bench.best)
+        return bool(verdict.won.any())

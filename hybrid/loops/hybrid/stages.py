@@ -1,0 +1,75 @@
+"""The default loop's course: its rounds, and their stages. docs/method.md gives the reasons."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hybrid.core.errors import UsageError
+from hybrid.core.options import require_choice
+from hybrid.loops.hybrid import closing, planning, policies, refining
+from hybrid.loops.hybrid.request import Trait
+from hybrid.loops.hybrid.runner import Round, Stage
+from hybrid.policies.families import FAMILIES
+from hybrid.tuning.settings import Settings
+
+PLANNED, LOTS, INEXACT, TUNED = Trait.PLANNED, Trait.LOTS, Trait.INEXACT, Trait.TUNED
+COMPILED, FREE, RESTARTED = Trait.COMPILED, Trait.FREE, Trait.RESTARTED
+
+# A stage: its name, what it does, its share of the work, and the traits that it needs.
+COURSE = (
+    Round(
+        "Tuning stock policies",
+        Stage("textbook", policies.start_from_the_textbook, 1),
+        Stage("families", policies.race_families, 5, FREE | INEXACT),
+        Stage("policy_caps", policies.cap_policies, 1.5, FREE | INEXACT),
+    ),
+    Round(
+        "Planning",
+        Stage("plan", planning.plan_at_the_delays_seen, 14, PLANNED),
+        Stage("buffers", planning.tune_buffers, 7, PLANNED | TUNED),
+        plans=True,
+    ),
+    Round(
+        "Planning again",
+        Stage("replan", planning.plan_with_feedback, 10, PLANNED | INEXACT),
+        Stage("buffers", planning.tune_buffers, 5, PLANNED | TUNED),
+        plans=True,
+        times=2,
+        unless_behind=0.04,
+    ),
+    Round(
+        "Tuning the best rules further",
+        Stage("levels", refining.tune_policies, 4, TUNED),
+        Stage("periods", refining.tune_periods, 5, TUNED),
+        Stage("calendar_search", refining.move_lots, 25, TUNED | PLANNED | LOTS | COMPILED | FREE),
+        Stage("caps", refining.cap_periods, 5, TUNED | COMPILED),
+        Stage("polish", refining.polish, 5, TUNED | COMPILED),
+        times=3,
+    ),
+)
+CLOSING = Round(
+    "Checking today's orders",
+    Stage("useless_orders", closing.drop_useless_orders, 0.1, FREE, preferred=True, margin=0),
+    Stage("today", closing.tune_today, 3, TUNED | COMPILED, preferred=True, margin=0),
+    Stage("trim", closing.trim_vehicles, 0.5, LOTS | FREE, margin=0),
+    Stage("wait", closing.put_off_small_orders, 0.5, LOTS | FREE, margin=0),
+    Stage("keep", closing.keep_earlier_orders, 1, RESTARTED | FREE, preferred=True),
+    calibrates=False,
+)
+
+_ESSENTIAL = ("textbook", "plan")
+_STAGES = {stage.name: None for each in (*COURSE, CLOSING) for stage in each.stages}
+_INGREDIENTS = ("risk", "lead_times", "lots", "tuning", "shading")
+SWITCHES = (*_INGREDIENTS, *(name for name in _STAGES if name not in _ESSENTIAL), *FAMILIES)
+_ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
+
+
+def read_settings(loop_options: Mapping[str, Any]) -> Settings:
+    """The settings that these loop options ask for: each names something to switch on or off."""
+    for name, value in loop_options.items():
+        require_choice("option of the hybrid loop", name, SWITCHES)
+        if str(value).lower() not in _ANSWERS:
+            raise UsageError(f"The loop option {name} must be yes or no, not {value!r}.")
+    off = {name for name, value in loop_options.items() if not _ANSWERS[str(value).lower()]}
+    if "caps" in off:
+        off.add("policy_caps")
+    return Settings(off=frozenset(off))
