@@ -67,7 +67,7 @@ class Flows:
     @cached_property
     def late_receipts(self) -> Floats:
         """[stock, period]: open orders that count in the position, but come after an order placed
-        then would. They protect nothing until that order arrives, so levels stand on top of them."""
+        then would. They protect nothing until that order arrives, so levels stand above them."""
         network = self.network
         due = np.column_stack([network.receipts, [each.later_receipts for each in network.stocks]])
         from_then_on = due[:, ::-1].cumsum(axis=1)[:, ::-1]

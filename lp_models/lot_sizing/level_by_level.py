@@ -43,15 +43,17 @@ def level_by_level(lp: ScheduleLP, start: Schedule, stop: Stop) -> Ints | None:
             return None
         to_come[step] = False
         fixed, tried = charges.with_time_at(lp.time_price(best.solution))[step], {}
-        for rates in holding:
+        variants = np.tile(step, len(holding))  # all in one recursion, which is far quicker
+        lots = wagner_whitin(
+            best.loads[variants],
+            np.tile(fixed, (len(holding), 1)),
+            np.concatenate([rates[step] for rates in holding]),
+            charges.vehicle[variants],
+            largest[variants],
+        )
+        for paid in np.split(lots, len(holding)):
             counts = best.counts.copy()
-            counts[step] = wagner_whitin(
-                best.loads[step],
-                fixed,
-                rates[step],
-                charges.vehicle[step],
-                largest[step],
-            )
+            counts[step] = paid
             tried[counts.tobytes()] = np.maximum(counts, lp.fewest)
         feasible = filter(None, map(judged, tried.values()))
         best = min(feasible, key=lambda schedule: schedule.cost, default=None)

@@ -8,6 +8,7 @@ from sim_models.network.model import Network
 
 CALL_SECONDS = 1.2e-4  # to enter the kernel
 GRADIENT_RUNS = 3.0  # a gradient costs as much as this many runs
+MIP_SECONDS = 15.0  # for an effort of 1 in the MIP's search, which sizes its steps to the network
 
 
 def run_seconds(network: Network, *, compiled: bool) -> float:
@@ -28,8 +29,3 @@ def lp_seconds(network: Network) -> float:
 def lot_search_seconds(network: Network) -> float:
     """For an effort of 1 in the LP's search for lots."""
     return float(min(max(0.17 * (network.work / 600) ** 1.5, 0.17), 4.0))
-
-
-def mip_seconds(network: Network) -> float:
-    """For an effort of 1 in the MIP's search, which sizes its steps to the network."""
-    return 15.0

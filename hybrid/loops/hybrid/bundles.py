@@ -16,7 +16,7 @@ from sim_models.network.model import Network, Parts
 from sim_models.network.rules import Rules
 
 # Sizes are in units of Network.work, and work is in the seconds that one core should take.
-_LEAST_SECONDS, _USUAL_SECONDS, _MOST_SECONDS = 2.0, 14.0, 300.0
+_LEAST_SECONDS, _USUAL_SECONDS, _MOST_SECONDS = 2.0, 10.0, 300.0
 _SMALL_PART_SECONDS = 0.03  # for each unit, up to the usual seconds
 _LARGE_PART_SECONDS = 4e-4  # for each unit, where that gives more
 _MIP_FACTOR = 3.0  # more work under the MIP, where there are lots

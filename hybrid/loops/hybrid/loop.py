@@ -23,7 +23,6 @@ from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.selection import NO_PLAN, Candidate, Incumbent
 from sim_models.network.outcome import Outcome
 
-_WORTH_REPEATING = 0.003  # an iteration that saves less is the last of its round
 _JUDGING_SHARE = 0.005  # of all the work, for the cost of each iteration's rules
 _WORK_A_SECOND, _GREATEST_EFFORT = 1.4, 20.0  # under a time limit
 
@@ -113,27 +112,22 @@ class HybridLoop:
             exchange.record_stages(proposal, None)
 
     def _turns(self) -> Iterator[_Turn]:
-        """The course. A bundle leaves a round once an iteration of it has not paid."""
+        """The course, for the bundles that each round applies to. More effort means more turns."""
         thoroughness = self.request.settings.thoroughness
         for place, each in enumerate(COURSE):
-            bundles = [
-                bundle
-                for bundle in self.bundles
-                if each.stages_for(bundle.request)
-                and self._savings[bundle.parts].max(initial=0.0 if not place else -1.0)
-                >= -each.unless_behind
-            ]
-            times = 1 if each.times == 1 else round(each.times * math.sqrt(thoroughness))
-            for _ in range(times):
+            bundles = [bundle for bundle in self.bundles if each.stages_for(bundle.request)]
+            bundles = self._having_saved(each.entry, bundles)
+            for _ in range(1 + round((each.times - 1) * math.sqrt(thoroughness))):
                 if bundles:
                     yield _Turn(each, bundles, (*COURSE[place + 1 :], CLOSING))
-                bundles = [
-                    bundle
-                    for bundle in bundles
-                    if self._savings[bundle.parts].clip(0, 1).sum()
-                    > len(bundle.parts) * _WORTH_REPEATING / thoroughness
-                ]
+                enough = min(each.repeat, each.repeat / thoroughness)
+                bundles = self._having_saved(enough, bundles)
         self._unfinished = bool(bundles)
+
+    def _having_saved(self, share: float, bundles: list[Bundle]) -> list[Bundle]:
+        """Those whose parts saved so much in the last iteration, on average."""
+        savings = self._savings.clip(-1, 1)
+        return [each for each in bundles if savings[each.parts].sum() >= share * len(each.parts)]
 
     def _judge(self, proposal: Proposal) -> Outcome:
         """Set an iteration's rules against the best so far. Rules tuned from those have passed a

@@ -22,10 +22,11 @@ from lp_models import NoPlanInTime, Plan, PlanningInterrupted
 from lp_models.plan import TooLarge
 from sim_models.arrays import Floats
 from sim_models.network.model import in_whole_periods
-from sim_models.network.speed import lot_search_seconds, lp_seconds, mip_seconds
+from sim_models.network.speed import MIP_SECONDS, lot_search_seconds, lp_seconds
 
 PLAIN, QUANTITIES, LEVELS = "plain plan", "planned quantities", "plan with tuned buffers"
-_FIXED_COST_FACTORS = (1.5, 2.2, 0.7)  # that later plans try in turn
+_FIXED_COST_FACTORS = (1.5, 0.7, 2.2)  # that later plans try in turn
+_VARIED = 0.4  # the chance that a later plan takes a lane or process at another quantile
 _MOST_LP_EFFORT = 4.0
 _GRADIENTS_A_PLAN = 1600  # replications of descent, before a plan shows what it is worth
 
@@ -48,14 +49,18 @@ def plan_at_the_delays_seen(bench: Workbench, budget: Budget) -> Iterator[Candid
 
 
 def plan_with_feedback(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """At the lead times that the best rules rely on: with their risk priced, and with other fixed
-    costs, since under uncertainty a lot may take two trips and needs a buffer of its own."""
+    """From the best rules' orders and lead times, with their risk priced. Then with other lead
+    times, and other fixed costs: under uncertainty a lot may take two trips, and needs a buffer."""
+    settings, label = bench.request.settings, "the best rules' lead times"
     lead_times = bench.parameters.get("lead_time", _delays(bench, "delay_p80"))
-    risk, label = bench.request.settings.uses("risk"), "the best rules' lead times"
-    wanted = [Assumptions(f"{label}, risk priced" if risk else label, lead_times, risk)]
+    risk, orders = settings.uses("risk"), bench.objective.paths(bench.best.rules).ordered
+    label = f"{label}, risk priced" if risk else label
+    wanted = [Assumptions(label, lead_times, risk, start=orders.mean(axis=0))]
     if bench.request.network.has_fixed_cost.any():
         factor = _FIXED_COST_FACTORS[(bench.iteration - 2) % len(_FIXED_COST_FACTORS)]
         wanted.append(Assumptions(f"fixed costs × {factor}", lead_times, fixed_cost_factor=factor))
+        if settings.uses("lead_times"):
+            wanted.append(Assumptions("some delays at another quantile", _vary(bench, lead_times)))
     return _plan(bench, wanted, budget)
 
 
@@ -85,9 +90,10 @@ def tune_buffers(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
 
 
 def _plan(bench: Workbench, wanted: list[Assumptions], budget: Budget) -> Iterator[Candidate]:
-    """Each plan's quantities as they are and, unless those hold exactly, its levels."""
+    """Each plan's levels, unless it holds exactly, and its quantities as they are."""
     network, parts = bench.request.network, bench.objective.parts
-    wanted = list({each.key: each for each in wanted}.values())
+    affordable = max(round(2 * budget.work.limit / lot_search_seconds(network)), 2)
+    wanted = list({each.key: each for each in wanted}.values())[:affordable]
     bench.services.say(f"Solving the {bench.request.planner.upper()}")
 
     def solve(branch: SampleObjective, assumptions: Assumptions, share: Budget) -> list[Trial]:
@@ -103,10 +109,11 @@ def _plan(bench: Workbench, wanted: list[Assumptions], budget: Budget) -> Iterat
 
     bench.trials = [one for some in bench.objective.each(solve, wanted, budget) for one in some]
     for number, trial in enumerate(bench.trials):
+        if Trait.INEXACT in bench.request.traits:  # first, since of equals only they can be tuned
+            yield _levels(bench, number)
         label = PLAIN if trial.assumptions.plain else QUANTITIES
         yield Candidate.named(planned_quantities(network, trial.plan), label, parts, number)
-        if Trait.INEXACT in bench.request.traits:
-            yield _levels(bench, number)
+        trial.cost_before = trial.costs[-1]
 
 
 def _solve(bench: Workbench, assumptions: Assumptions, budget: Budget) -> Plan:
@@ -125,10 +132,12 @@ def _solve(bench: Workbench, assumptions: Assumptions, budget: Budget) -> Plan:
         if assumptions.plain or not (integer or request.settings.uses("lots")):
             return planner.solve_lp(deadline.remaining if deadline.limited else None)
         budget.meter.seconds += work if searches else min(lp_seconds(network), work)
-        if integer:
-            return planner.solve_mip(effort=work / mip_seconds(network), seconds=seconds)
-        effort = min(work / lot_search_seconds(network), _MOST_LP_EFFORT)
-        return planner.combine_lots(effort=effort, seconds=seconds)
+        effort, start = min(work / lot_search_seconds(network), _MOST_LP_EFFORT), assumptions.start
+        if not integer:
+            return planner.combine_lots(start, effort, seconds)
+        if not (deadline.limited or request.hooked):  # else the MIP sees to its own first plan
+            start = planner.combine_lots(start, effort / 2).release
+        return planner.solve_mip(start, work / MIP_SECONDS, seconds)
     except PlanningInterrupted as interruption:
         if interruption.plan is not None:
             services.offer_plan(planned_quantities(network, interruption.plan))
@@ -159,3 +168,15 @@ def _with_slack(bench: Workbench) -> Floats:
     or short of a component, misses its departure and pays for another."""
     spare = _delays(bench, "delay_p50") + (bench.objective.flows.delay_sd > 0)
     return np.maximum(_delays(bench, "delay_p95"), spare)
+
+
+def _vary(bench: Workbench, lead_times: Floats) -> Floats:
+    """Other lead times, if the quantiles of the delays allow any."""
+    random, varied = bench.objective.random, lead_times.copy()
+    choices = np.array([_delays(bench, quantile) for quantile in DELAY_QUANTILES])
+    groups = bench.request.network.release_groups
+    for routes in (list(groups[place]) for place in random.permutation(len(groups))):
+        others = [each for each in choices[:, routes] if (each != lead_times[routes]).any()]
+        if others and ((varied == lead_times).all() or random.random() < _VARIED):
+            varied[routes] = others[random.integers(len(others))]
+    return varied

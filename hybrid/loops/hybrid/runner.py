@@ -35,24 +35,22 @@ class Stage:
     margin: float = _MARGIN
 
 
+@dataclass(frozen=True)
 class Round:
-    """The stages of an iteration, which is repeated up to so many `times` while that pays.
+    """The stages of an iteration. One that `plans` starts afresh, and its rules are set against
+    the best only at its end.
 
-    One that `plans` starts afresh, and its rules are set against the best only at its end. It is
-    left out where the iteration before it ended more than `unless_behind` dearer than those.
+    A bundle takes part if its last iteration saved at least `entry` on the best rules before it,
+    and again, up to so many `times` in all, if that saved at least `repeat`. A loss is negative.
     """
 
-    def __init__(
-        self,
-        title: str,
-        *stages: Stage,
-        plans: bool = False,
-        times: int = 1,
-        unless_behind: float = np.inf,
-        calibrates: bool = True,
-    ) -> None:
-        self.title, self.stages, self.plans, self.times = title, stages, plans, times
-        self.unless_behind, self.calibrates = unless_behind, calibrates
+    title: str
+    stages: tuple[Stage, ...]
+    plans: bool = False
+    entry: float = -1.0
+    times: int = 1
+    repeat: float = 0.0
+    calibrates: bool = True  # whether levels are shifted to meet fill rate targets
 
     def stages_for(self, request: Request) -> list[Stage]:
         traits, settings = request.traits, request.settings
@@ -175,7 +173,7 @@ class _Runner:
     def _versions(self, proposed: Candidate) -> Iterator[Candidate]:
         """The rules as they are, if they are new, and with their levels shifted to any targets."""
         objective, rules = self.bench.objective, proposed.rules
-        if self._afresh or differ(objective, rules, self.bench.best.rules).any():
+        if self._task.round.plans or differ(objective, rules, self.bench.best.rules).any():
             yield proposed
         if (
             objective.targets

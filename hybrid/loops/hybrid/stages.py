@@ -14,47 +14,41 @@ from hybrid.tuning.settings import Settings
 PLANNED, LOTS, INEXACT, TUNED = Trait.PLANNED, Trait.LOTS, Trait.INEXACT, Trait.TUNED
 COMPILED, FREE, RESTARTED = Trait.COMPILED, Trait.FREE, Trait.RESTARTED
 
-# A stage: its name, what it does, its share of the work, and the traits that it needs.
-COURSE = (
-    Round(
-        "Tuning stock policies",
-        Stage("textbook", policies.start_from_the_textbook, 1),
-        Stage("families", policies.race_families, 5, FREE | INEXACT),
-        Stage("policy_caps", policies.cap_policies, 1.5, FREE | INEXACT),
-    ),
-    Round(
-        "Planning",
-        Stage("plan", planning.plan_at_the_delays_seen, 14, PLANNED),
-        Stage("buffers", planning.tune_buffers, 7, PLANNED | TUNED),
-        plans=True,
-    ),
-    Round(
-        "Planning again",
-        Stage("replan", planning.plan_with_feedback, 10, PLANNED | INEXACT),
-        Stage("buffers", planning.tune_buffers, 5, PLANNED | TUNED),
-        plans=True,
-        times=2,
-        unless_behind=0.04,
-    ),
-    Round(
-        "Tuning the best rules further",
-        Stage("levels", refining.tune_policies, 4, TUNED),
-        Stage("periods", refining.tune_periods, 5, TUNED),
-        Stage("calendar_search", refining.move_lots, 25, TUNED | PLANNED | LOTS | COMPILED | FREE),
-        Stage("caps", refining.cap_periods, 5, TUNED | COMPILED),
-        Stage("polish", refining.polish, 5, TUNED | COMPILED),
-        times=3,
-    ),
+# A stage has a name, a function that proposes rules, a share of the work, and traits that it needs.
+_POLICIES = (
+    Stage("textbook", policies.start_from_the_textbook, 1),
+    Stage("families", policies.race_families, 5, FREE | INEXACT),
+    Stage("policy_caps", policies.cap_policies, 1.5, FREE | INEXACT),
 )
-CLOSING = Round(
-    "Checking today's orders",
+_FIRST_PLANS = (
+    Stage("plan", planning.plan_at_the_delays_seen, 11, PLANNED),
+    Stage("buffers", planning.tune_buffers, 7, PLANNED | TUNED),
+)
+_LATER_PLANS = (
+    Stage("replan", planning.plan_with_feedback, 11, PLANNED | INEXACT),
+    Stage("buffers", planning.tune_buffers, 5, PLANNED | TUNED),
+)
+_TUNING = (
+    Stage("levels", refining.tune_policies, 4, TUNED),
+    Stage("periods", refining.tune_periods, 5, TUNED),
+    Stage("calendar_search", refining.move_lots, 12, TUNED | PLANNED | LOTS | COMPILED | FREE),
+    Stage("caps", refining.cap_periods, 5, TUNED | COMPILED),
+    Stage("polish", refining.polish, 5, TUNED | COMPILED),
+)
+_TODAY = (
     Stage("useless_orders", closing.drop_useless_orders, 0.1, FREE, preferred=True, margin=0),
     Stage("today", closing.tune_today, 3, TUNED | COMPILED, preferred=True, margin=0),
     Stage("trim", closing.trim_vehicles, 0.5, LOTS | FREE, margin=0),
     Stage("wait", closing.put_off_small_orders, 0.5, LOTS | FREE, margin=0),
     Stage("keep", closing.keep_earlier_orders, 1, RESTARTED | FREE, preferred=True),
-    calibrates=False,
 )
+COURSE = (
+    Round("Tuning stock policies", _POLICIES),
+    Round("Planning", _FIRST_PLANS, plans=True),
+    Round("Planning again", _LATER_PLANS, plans=True, entry=-0.04, times=2, repeat=-0.01),
+    Round("Tuning the best rules further", _TUNING, times=3, repeat=0.005),
+)
+CLOSING = Round("Checking today's orders", _TODAY, calibrates=False)  # it runs under any cap
 
 _ESSENTIAL = ("textbook", "plan")
 _STAGES = {stage.name: None for each in (*COURSE, CLOSING) for stage in each.stages}

@@ -161,7 +161,7 @@ class StoredExchange(Exchange):
                         "label": trial.assumptions.label,
                         "planner": self._request.planner,
                         "objective": trial.plan.objective,
-                        "cost_before": trial.costs[0],
+                        "cost_before": trial.cost_before,
                         "cost_after": min(trial.costs),
                         "chosen": int(trial is chosen),
                     }

@@ -1,5 +1,6 @@
 """What the stages of one iteration work with, for one bundle of parts."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from threading import Event
@@ -46,6 +47,7 @@ class Assumptions:
     risk: bool = False
     plain: bool = False  # as `once` plans
     fixed_cost_factor: float = 1.0
+    start: Floats | None = None  # [route, period]: releases from which the search for lots begins
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -53,13 +55,14 @@ class Assumptions:
         return self.lead_times.tobytes(), self.risk, self.plain, self.fixed_cost_factor
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Trial:
-    """A plan, and the mean costs of the rules made from it. The first are its fixed quantities."""
+    """A plan, with the mean costs of all the rules made from it, and of its fixed quantities."""
 
     plan: Plan
     assumptions: Assumptions
     costs: list[float] = field(default_factory=list)
+    cost_before: float = math.nan
 
 
 @dataclass(eq=False)
