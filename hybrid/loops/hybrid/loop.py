@@ -120,8 +120,7 @@ class HybridLoop:
             for _ in range(1 + round((each.times - 1) * math.sqrt(thoroughness))):
                 if bundles:
                     yield _Turn(each, bundles, (*COURSE[place + 1 :], CLOSING))
-                enough = min(each.repeat, each.repeat / thoroughness)
-                bundles = self._having_saved(enough, bundles)
+                bundles = self._having_saved(each.repeat / thoroughness, bundles)
         self._unfinished = bool(bundles)
 
     def _having_saved(self, share: float, bundles: list[Bundle]) -> list[Bundle]:

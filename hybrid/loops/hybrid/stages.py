@@ -25,13 +25,13 @@ _FIRST_PLANS = (
     Stage("buffers", planning.tune_buffers, 7, PLANNED | TUNED),
 )
 _LATER_PLANS = (
-    Stage("replan", planning.plan_with_feedback, 11, PLANNED | INEXACT),
+    Stage("replan", planning.plan_with_feedback, 9, PLANNED | INEXACT),
     Stage("buffers", planning.tune_buffers, 5, PLANNED | TUNED),
 )
 _TUNING = (
     Stage("levels", refining.tune_policies, 4, TUNED),
     Stage("periods", refining.tune_periods, 5, TUNED),
-    Stage("calendar_search", refining.move_lots, 12, TUNED | PLANNED | LOTS | COMPILED | FREE),
+    Stage("calendar_search", refining.move_lots, 24, TUNED | PLANNED | LOTS | COMPILED | FREE),
     Stage("caps", refining.cap_periods, 5, TUNED | COMPILED),
     Stage("polish", refining.polish, 5, TUNED | COMPILED),
 )
@@ -45,8 +45,8 @@ _TODAY = (
 COURSE = (
     Round("Tuning stock policies", _POLICIES),
     Round("Planning", _FIRST_PLANS, plans=True),
-    Round("Planning again", _LATER_PLANS, plans=True, entry=-0.04, times=2, repeat=-0.01),
-    Round("Tuning the best rules further", _TUNING, times=3, repeat=0.005),
+    Round("Planning again", _LATER_PLANS, plans=True, entry=-0.04, times=2, repeat=0.003),
+    Round("Tuning the best rules further", _TUNING, times=3, repeat=0.003),
 )
 CLOSING = Round("Checking today's orders", _TODAY, calibrates=False)  # it runs under any cap
 

@@ -20,7 +20,7 @@ from sim_models.network.rules import Rules
 
 _NEIGHBOUR_SECONDS = 6e-4  # to make one
 _PROPOSALS, _NEIGHBOURS = 4, 10  # in a round; from which each is picked
-_PATIENCE = 12  # rounds in a row without a gain, which end the search
+_PATIENCE = 20  # rounds in a row without a gain, which end the search
 _BEFORE, _AFTER = 5, 3  # periods around a change, whose levels are tuned again
 _STEPS, _LENGTH, _BATCH = 16, 0.12, 32  # of that descent
 _NEAR = 0.004  # a proposal at most this much dearer is tuned once more, and tested
