@@ -1,6 +1,5 @@
 """A run that has been checked, and whose defaults are settled, before anything is stored."""
 
-import math
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +10,8 @@ import pandas as pd
 from hybrid.controller.foresight import refuse_without_a_bound, usual_futures
 from hybrid.controller.sizing import refuse_too_large
 from hybrid.controller.starting import earlier_rules
-from hybrid.core.errors import Fault, UsageError
+from hybrid.controller.storing import new_run
+from hybrid.core.errors import Fault
 from hybrid.core.files import refuse_unwritable
 from hybrid.core.options import (
     FORESIGHT,
@@ -28,14 +28,10 @@ from hybrid.store import RunRecord, Store
 from hybrid.store.forecast import keep_forecast
 from hybrid.store.record import fingerprint
 from hybrid.systems import planning_system, rules_table_name, system_for
-from hybrid.systems.base import AnyRules, Engine, System, is_random
+from hybrid.systems.base import AnyRules, Engine, System
+from hybrid.systems.engines import choose_engine, evaluation_replications
 
-DEFAULT_REPLICATIONS = 1000
-_FEWEST_REPLICATIONS = 10
 _COUPLINGS_REPLICATIONS = 200  # its speed is not known, and a time limit cuts them short
-_EVALUATION_SECONDS = 10.0  # beyond which a large model gets fewer replications
-_EVALUATION_SHARE = 0.05  # of a time limit
-_WORTH_A_COMPILE = 2.0  # seconds of SimPy
 
 
 @dataclass(frozen=True)
@@ -79,7 +75,7 @@ class Job:
         cls, scenario: Scenario, system: System, options: Options, hooks: Hooks, start: AnyRules
     ) -> Self:
         refuse_too_large(scenario, options)
-        engine = _engine(system, options)
+        engine = choose_engine(system, options)
         replications = options.replications or _usual_replications(
             scenario, system, engine, options
         )
@@ -112,25 +108,22 @@ class Job:
         """Store all that a resume needs, at one stroke."""
         scenario, loop = self.scenario, self.options.loop
         objective, sense = self.system.objectives[0]
-        with store.transaction():
-            record = store.create_run(
-                scenario=scenario.name,
-                source=scenario.source and str(scenario.source.absolute()),
-                model=scenario.kind,
-                method=label or self.method,
-                loop=loop and loop_name(loop),
-                planner=self.options.planner if self.plans else None,
-                seed=self.options.seed,
-                options=stored_options(self.options),
-                hooks=needed_again(self.options, self.hooks),
-                comparison=comparison,
-                objective=objective,
-                sense=sense,
-                baseline="derived" if scenario.rules is None else "own",
-                periods=scenario.model.periods if scenario.kind == "network" else None,
-            )
-            record.keep_warnings(scenario.warnings + self.rules_warnings)
-            record.keep_inputs(scenario.tables)
+        with new_run(
+            store,
+            scenario,
+            self.rules_warnings,
+            method=label or self.method,
+            loop=loop and loop_name(loop),
+            planner=self.options.planner if self.plans else None,
+            seed=self.options.seed,
+            options=stored_options(self.options),
+            hooks=needed_again(self.options, self.hooks),
+            comparison=comparison,
+            objective=objective,
+            sense=sense,
+            baseline="derived" if scenario.rules is None else "own",
+            periods=scenario.model.periods if scenario.kind == "network" else None,
+        ) as record:
             if scenario.kind == "coupling":  # its functions cannot be stored
                 record.update(fingerprint=fingerprint((scenario.name, scenario.rules)))
             keep_forecast(record, scenario.forecast)
@@ -180,25 +173,6 @@ def starting_label(scenario: Scenario) -> str:
     return "rules derived from the data" if scenario.rules is None else "the scenario's own rules"
 
 
-def _engine(system: System, options: Options) -> Engine:
-    """By the size of the job alone, so that the choice doesn't depend on the state of a cache."""
-    if options.engine == "compiled" and "compiled" not in system.engines:
-        raise UsageError(
-            "The compiled engine cannot run this: it runs neither a user's Python functions nor "
-            "the dispatch model. Use the engine `auto` or `simpy`."
-        )
-    if options.engine == "simpy" or "compiled" not in system.engines or options.loop == FORESIGHT:
-        return "simpy"
-    # The fixed-point loops need few replications where nothing is random.
-    light = (None, "once") if is_random(system) else (None, *PLANNING_LOOPS)
-    if options.engine == "compiled" or options.loop not in light:
-        return "compiled"
-    replications = (options.replications or DEFAULT_REPLICATIONS) if is_random(system) else 1
-    seconds = replications * system.seconds_per_replication("simpy")
-    allowed = min(_WORTH_A_COMPILE, (options.time_limit or math.inf) * _EVALUATION_SHARE)
-    return "simpy" if seconds <= allowed else "compiled"
-
-
 def _usual_replications(
     scenario: Scenario, system: System, engine: Engine, options: Options
 ) -> int:
@@ -206,10 +180,4 @@ def _usual_replications(
         return _COUPLINGS_REPLICATIONS
     if options.loop == FORESIGHT:
         return usual_futures(scenario.model)
-    if not is_random(system):
-        return DEFAULT_REPLICATIONS
-    share = _EVALUATION_SHARE if options.loop else 0.5
-    seconds = min(_EVALUATION_SECONDS, (options.time_limit or math.inf) * share)
-    sets_of_rules = 2 if options.loop else 1  # the starting rules are evaluated too
-    affordable = seconds / system.seconds_per_replication(engine) / sets_of_rules
-    return min(max(int(affordable) // 10 * 10, _FEWEST_REPLICATIONS), DEFAULT_REPLICATIONS)
+    return evaluation_replications(system, engine, options)

@@ -16,6 +16,7 @@ from hybrid.loops.base import Run
 from hybrid.loops.planned import PAPERS_REPLICATIONS, keep_model
 from hybrid.progress import Iteration
 from hybrid.replications import Block
+from hybrid.systems.engines import count_replications
 from hybrid.systems.network.system import NetworkSystem
 from lp_models import Plan, PlanningInterrupted, Problem, SolverSettings
 from sim_models.arrays import Floats
@@ -78,8 +79,7 @@ class Exchange:
     def observed_replications(self) -> range:
         """The same in every iteration, so that equal rules give equal figures."""
         seconds = min(_OBSERVING_SECONDS, (self.run.options.time_limit or math.inf) / 20)
-        affordable = int(seconds / self.system.seconds_per_replication("simpy"))
-        count = min(max(affordable, 2), PAPERS_REPLICATIONS)
+        count = count_replications(self.system, "simpy", seconds, 2, PAPERS_REPLICATIONS)
         return Block.OBSERVING.take(count if self.system.random else 1)
 
     def observe(self, rules: Rules, replications: range | None = None) -> Observations:

@@ -12,8 +12,13 @@ MIP_SECONDS = 15.0  # for an effort of 1 in the MIP's search, which sizes its st
 
 
 def run_seconds(network: Network, *, compiled: bool) -> float:
-    """For one replication."""
-    return 6e-9 * network.work if compiled else 2e-4 + 5e-6 * network.work
+    """For the cost of one replication, among many in one call."""
+    return 6e-9 * network.work if compiled else 2e-4 + 4e-6 * network.work
+
+
+def replication_seconds(network: Network, *, compiled: bool) -> float:
+    """For one replication with all its measures. Limits are kept by this, so it is cautious."""
+    return 3e-7 + 2e-8 * network.work if compiled else run_seconds(network, compiled=False)
 
 
 def storing_seconds(network: Network) -> float:

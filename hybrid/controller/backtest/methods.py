@@ -17,6 +17,7 @@ from hybrid.replications import Block
 from hybrid.scenario import Scenario
 from hybrid.search.registry import is_search
 from hybrid.store import Store
+from hybrid.systems.engines import count_replications
 from sim_models.arrays import Floats
 from sim_models.network.kernel import Kernel
 from sim_models.network.outcome import Paths
@@ -25,7 +26,7 @@ from sim_models.network.simulation import simulate
 
 _USUAL_COVER = 2.0  # periods beyond the lead time
 _WARM_EFFORT = 0.5  # of a cold run's
-_PROMISE_CELLS = 1_000_000  # stock-periods and link-periods, over all the replications
+_PROMISE_SECONDS = 0.02  # of simulation, for the fill rate that the rules promise
 _FEWEST_DRAWS, _MOST_DRAWS = 32, 1024
 
 
@@ -76,7 +77,10 @@ class Optimized:
         with Store() as store:
             job = Job.to_run(scenario, replace(self.options, time_limit=seconds), Hooks(), store)
             rules = _best_rules(replace(job, start_rules=start), store, workers)
-        count = min(max(_PROMISE_CELLS // network.work, _FEWEST_DRAWS), _MOST_DRAWS)
+        promising = min(_PROMISE_SECONDS, (seconds or math.inf) / 10)
+        count = count_replications(
+            job.planning_system, "compiled", promising, _FEWEST_DRAWS, _MOST_DRAWS
+        )
         draws = Block.EVALUATION.take(count if network.random else 1, start=1)  # 0 is the replay's
         if job.engine == "compiled":
             outcome = Kernel(network).run(rules, seed, draws, paths=True)
@@ -87,10 +91,9 @@ class Optimized:
 
 
 def _best_rules(job: Job, store: Store, workers: Workers) -> Rules:
-    """The default loop is quicker without a database, which only its limits and SimPy need."""
+    """The default loop has its exchange in memory, and the others theirs in `store`."""
     options, start = job.options, job.start_rules
-    plain = not (options.time_limit or options.iterations or options.engine == "simpy")
-    if options.loop == "hybrid" and plain:
+    if options.loop == "hybrid":
         from hybrid.loops.hybrid import improve
 
         return improve(
@@ -101,6 +104,9 @@ def _best_rules(job: Job, store: Store, workers: Workers) -> Rules:
             always_plan=options.always_plan,
             effort=1.0 if start is None else _WARM_EFFORT,
             workers=workers,
+            iterations=options.iterations,
+            time_limit=options.time_limit,
+            compiled=options.engine != "simpy",
         )
     run = Run(
         job.scenario,

@@ -21,7 +21,7 @@ from sim_models.network.sample_paths import PathSource
 from sim_models.network.simulation import advance
 
 _PLANNING_SHARE = 0.8  # of a time limit; the rest is for forecasting, simulating and storing
-_LEAST_SECONDS = 0.2  # for a replanning, however late it is: every period has to be played
+_LEAST_SECONDS = 0.001  # for a replanning, however late it is: every period has to be played
 
 
 class RollingHorizon:

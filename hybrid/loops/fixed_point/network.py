@@ -24,6 +24,7 @@ from hybrid.policies.textbook import derived_rules
 from hybrid.progress import Iteration
 from hybrid.replications import Block
 from hybrid.search.problem.variables import Point, Real, Variable
+from hybrid.systems.engines import count_replications
 from sim_models.arrays import Floats
 from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Rules
@@ -53,7 +54,7 @@ class NetworkModels:
             return 1
         most = PAPERS_REPLICATIONS if self._once else _MOST_TO_ESTIMATE
         seconds = min(_ESTIMATING_SECONDS, (self._run.options.time_limit or math.inf) / 20)
-        affordable = min(int(seconds / self._system.seconds_per_replication("simpy")), most)
+        affordable = count_replications(self._system, "simpy", seconds, 0, most)
         usual = max(affordable, len(self._exchange.observed_replications))
         return self._settings.replications or usual
 
@@ -162,7 +163,9 @@ class NetworkModels:
         compiled = run.engine == "compiled"
         if compiled and self._system.random and self._settings.replications is None:
             seconds = min(_BULK_SECONDS, (run.options.time_limit or math.inf) / 40)
-            count = max(min(int(seconds / run.simulator.seconds_each), _MOST_IN_BULK), count)
+            count = max(
+                count_replications(self._system, run.engine, seconds, 0, _MOST_IN_BULK), count
+            )
         if count == len(so_far.costs) and not (compiled and so_far is seen):
             return so_far
         return self._system.outcome(

@@ -9,8 +9,10 @@ from hybrid.loops.hybrid.policies import STATIONARY
 from hybrid.loops.hybrid.workbench import Workbench
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.caps import with_caps
+from hybrid.tuning.compass import compass_search, most_groups
 from hybrid.tuning.descent import descend
 from hybrid.tuning.levels import FEW, has_jumps, is_stationary, tune_levels
+from hybrid.tuning.parameters import PolicyParameters
 from hybrid.tuning.schedule.search import search_schedule
 from hybrid.tuning.selection import Candidate, splice
 from hybrid.tuning.settings import FINE, FINEST
@@ -18,6 +20,7 @@ from sim_models.arrays import Flags
 from sim_models.network.rules import Rules
 
 BY_PERIOD = "stationary policy, tuned by period"
+_LAST_PERIODS = (8, 4, 2, 1)
 
 
 def tune_policies(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
@@ -26,6 +29,23 @@ def tune_policies(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
     large = objective.parts.sum_of_routes(np.ones(len(rules.cells))) > FEW
     unfinished = has_jumps(objective, rules) | (large & is_stationary(objective, rules))
     return _tune_parts(bench, unfinished, lambda own: tune_levels(objective, own, budget))
+
+
+def run_down(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
+    """The last periods of policies with jumps, which descent cannot tune: a lot that would outlast
+    the horizon does not pay. Each stretch is half as long as the one before."""
+    objective, rules = bench.objective, bench.best.rules
+    last = np.flatnonzero(objective.network.useful_orders.any(axis=0)).max(initial=0)
+
+    def tune(own: Rules) -> Rules:
+        for place, length in enumerate(_LAST_PERIODS):
+            ending = PolicyParameters(objective, own, slice(max(last + 1 - length, 1), None))
+            share = budget.rest(1 / (len(_LAST_PERIODS) - place))
+            if most_groups(ending) <= FEW:
+                own = compass_search(objective, ending, own, share, first_step=0.5)
+        return own
+
+    return _tune_parts(bench, has_jumps(objective, rules) & (not objective.network.continues), tune)
 
 
 def tune_periods(bench: Workbench, budget: Budget) -> Iterator[Candidate]:

@@ -30,6 +30,7 @@ _LATER_PLANS = (
 )
 _TUNING = (
     Stage("levels", refining.tune_policies, 4, TUNED),
+    Stage("run_down", refining.run_down, 4, TUNED | COMPILED),
     Stage("periods", refining.tune_periods, 5, TUNED),
     Stage("calendar_search", refining.move_lots, 24, TUNED | PLANNED | LOTS | COMPILED | FREE),
     Stage("caps", refining.cap_periods, 5, TUNED | COMPILED),

@@ -18,6 +18,7 @@ from hybrid.search.problem.variables import Point
 from hybrid.search.registry import chosen_search, finds_a_front, option_defaults, with_options
 from hybrid.search.selection import final_round
 from hybrid.systems.base import AnyRules, SearchSpace, is_random
+from hybrid.systems.engines import count_replications
 from sim_models.arrays import Floats
 
 _USUAL_SECONDS = 20.0  # of simulation, which set the budget if there is no limit
@@ -124,8 +125,8 @@ def _search_and_budget(run: Run) -> tuple[Search, int | None]:
 def _evaluated(run: Run, candidates: list[AnyRules]) -> list[dict[str, Estimate]]:
     """On the draws that evaluate the run's own rules, as many of them as there is time for."""
     seconds = min(_FRONT_SECONDS, run.clock.remaining / 2)
-    affordable = int(seconds / run.simulator.seconds_each / len(candidates))
-    count = min(max(affordable, 2), run.options.replications or 2)
+    most = run.options.replications or 2
+    count = count_replications(run.system, run.engine, seconds / len(candidates), 2, most)
     run.step("Evaluating the front")
     measures = run.reported.measure(candidates, Block.EVALUATION.take(count))
     names = shown_measures(measures, run.scenario.kind)

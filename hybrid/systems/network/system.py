@@ -25,12 +25,10 @@ from sim_models.network.model import Network
 from sim_models.network.outcome import COST_KINDS, Outcome
 from sim_models.network.rules import Rules
 from sim_models.network.simulation import simulate
+from sim_models.network.speed import replication_seconds
 
 if TYPE_CHECKING:
     from sim_models.network.kernel import Kernel
-
-# Seconds for a replication, and for each unit of Network.work in it.
-_SPEEDS = {"simpy": (2e-4, 4e-6), "compiled": (3e-7, 2e-8)}
 
 
 class _Target(NamedTuple):
@@ -86,8 +84,7 @@ class NetworkSystem:
         return Kernel(self.network)
 
     def seconds_per_replication(self, engine: Engine) -> float:
-        fixed, per_work = _SPEEDS[engine]
-        return fixed + per_work * self.network.work
+        return replication_seconds(self.network, compiled=engine == "compiled")
 
     def prepare(self, engine: Engine, progress: Progress = silent) -> None:
         if engine == "compiled":

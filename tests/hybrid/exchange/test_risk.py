@@ -29,8 +29,17 @@ def test_goods_that_take_longer_than_planned_are_an_error():
 def test_delay_quantiles_are_those_of_the_delays_seen():
     network, rules = shop(Distribution("uniform", 2, 2 / 12**0.5))  # from 1 to 3
     seen = observe(network, rules, 1, range(200))
-    quantiles = delay_quantiles(Flows(network), seen, Parameters())
+    quantiles = delay_quantiles(Flows(network), seen, Parameters(), random=True)
     assert [each[0] for each in quantiles.values()] == pytest.approx([2, 2.6, 2.9], abs=0.1)
+
+
+def test_a_few_shipments_leave_the_quantiles_of_the_stated_lead_time():
+    network, rules = shop(Distribution("normal", 3, 0.5))
+    quantiles = delay_quantiles(
+        Flows(network), observe(network, rules, 1, range(1)), Parameters(), random=True
+    )
+    expected = [3, 3 + 0.8416 * 0.5, 3 + 1.6449 * 0.5]
+    assert [each[0] for each in quantiles.values()] == pytest.approx(expected, abs=0.01)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import hybrid
-from hybrid.policies.families import Textbook, describe, family_starts
+from hybrid.policies.families import FAMILIES, Textbook, describe
 from hybrid.policies.flows import Flows
 from hybrid.policies.textbook import time_phased_rules
 from sim_models.distributions import Distribution
@@ -15,7 +15,7 @@ def test_the_dynamic_program_finds_rossis_levels():
     network = hybrid.load(SCENARIOS / "benchmarks" / "lots-4").model
     demand = np.random.default_rng(1).poisson(network.mean_demand, (20_000, 2, 4)).astype(float)
     textbook = Textbook(Flows(network), np.ones(2), np.ones(2), np.zeros(2, bool), lambda: demand)
-    rules = dict(family_starts(textbook))["(s,S) by period"]
+    rules = dict(FAMILIES["dynamic_program"](textbook))["(s,S) by period"]
     assert rules.order_up_to[0] == pytest.approx([67, 49, 109, 49], abs=2)
     assert rules.reorder_point[0] == pytest.approx([15, 28, 55, 28], abs=2)
 

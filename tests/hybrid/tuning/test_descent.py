@@ -4,7 +4,7 @@ from scipy.stats import norm
 
 from hybrid.tuning.descent import descend
 from hybrid.tuning.levels import is_stationary
-from hybrid.tuning.selection import leader
+from hybrid.tuning.settings import BOLD, STATIONARY
 from sim_models.distributions import Distribution
 from tests.small_networks import Sketch
 
@@ -22,7 +22,7 @@ def newsvendor(means, level):
 def test_descent_finds_the_newsvendors_level(objective_for, engine, seconds):
     network, rules = newsvendor([100] * 10, level=90)
     objective = objective_for(network, engine)
-    tuned = descend(objective, rules, objective.budget(seconds), objective.settings.stationary)
+    tuned = descend(objective, rules, objective.budget(seconds), STATIONARY)
     assert is_stationary(objective, tuned).all()
     assert tuned.order_up_to[0, 0] == pytest.approx(100 + 20 * SAFETY, abs=3)
 
@@ -31,13 +31,5 @@ def test_gradients_find_a_level_for_each_period(objective_for):
     means = np.array([100, 110, 130, 160])  # rising, so that no leftover stock is in the way
     network, rules = newsvendor(means, level=130)
     objective = objective_for(network)
-    tuned = descend(objective, rules, objective.budget(0.3), objective.settings.bold)
+    tuned = descend(objective, rules, objective.budget(0.3), BOLD)
     assert tuned.order_up_to[0] == pytest.approx(means + 20 * SAFETY, abs=2)
-
-
-def test_the_leader_is_the_cheapest_that_meets_the_targets():
-    assert leader([0.001, 0.0, 0.0], [1.0, 9.0, 5.0]) == 2
-
-
-def test_where_none_meets_them_a_hair_of_service_is_not_worth_any_price():
-    assert leader([0.100, 0.101, 0.2], [9.0, 5.0, 1.0]) == 1

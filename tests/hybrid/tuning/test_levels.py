@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import poisson
 
 import hybrid
-from hybrid.tuning.levels import tuned_levels
+from hybrid.tuning.levels import tune_levels
 from sim_models.distributions import Distribution
 from tests.shops import shop_tables
 from tests.small_networks import Sketch
@@ -15,7 +15,7 @@ def test_the_bank_rules_cover_comes_to_the_lead_time_plus_one(objective_for):
     tables["rules"] = pd.DataFrame([shop | {"cover_periods": 6, "average_periods": 4}])
     scenario = hybrid.Scenario.from_tables(**tables)
     objective = objective_for(scenario.model)
-    tuned = tuned_levels(objective, scenario.rules, objective.budget(1.0))
+    tuned = tune_levels(objective, scenario.rules, objective.budget(1.0))
     assert tuned.cover_periods[0, 0] == pytest.approx(3, abs=0.15)
 
 
@@ -24,5 +24,5 @@ def test_whole_demand_gets_the_whole_level_of_the_critical_fractile(objective_fo
     sketch.stock("Shop", demand=Distribution.of("poisson", 4), holding_cost=1, shortage_cost=5)
     network, rules = sketch.lane("Vendor", "Shop", {"order_up_to": 1.3}).build()
     objective = objective_for(network)
-    tuned = tuned_levels(objective, rules, objective.budget(1.0))
+    tuned = tune_levels(objective, rules, objective.budget(1.0))
     assert (tuned.order_up_to == poisson.ppf(5 / 6, 4)).all()

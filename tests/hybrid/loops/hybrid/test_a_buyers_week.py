@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import hybrid
+from tests.benchmarks.weeks import RIVALS, excess
 from tests.shops import run, shop_tables
 from tests.tables import CASES
 
@@ -30,3 +31,17 @@ def test_a_warehouses_orders_are_whole_packs_and_its_last_week_is_like_the_other
     weeks = result.table("stock_periods").groupby("period")[["demand", "served"]].sum()
     fill_rates = weeks["served"] / weeks["demand"]
     assert fill_rates.iloc[-1] == pytest.approx(fill_rates.iloc[4:9].mean(), abs=0.02)
+
+
+def test_an_open_order_that_is_due_late_does_not_hide_the_need_for_one_now():
+    """The LP, which sees the date, orders about 25 and costs about 1,395."""
+    result = hybrid.run(CASES / "late-po")
+    assert 15 <= result.table("orders_now")["ordered"].item() <= 40
+    assert result.fill_rate > 0.97
+    assert result.cost.mean < 1410
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_in_a_made_up_week_the_default_is_within_a_percent_of_a_planner(seed):
+    share, _ = excess(seed, {name: RIVALS[name] for name in ("lp", "once")})
+    assert share < 0.01

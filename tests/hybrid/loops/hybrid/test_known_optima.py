@@ -17,12 +17,13 @@ OPTIMA = pd.read_csv(SCENARIOS / "benchmarks" / "optima.csv", index_col="scenari
         ("lots-season-cv60", "(s,S) by period"),
         ("dual-L2-c20", "capped dual index"),
         ("joint-setting-1", "(R,nQ) in whole vehicles"),
+        ("joint-setting-5", "(R,nQ) in whole vehicles"),
         ("joint-no-minor", "can-order rules that fill the vehicle"),
         ("owmr-kaynov-1", "stationary policy"),
     ],
 )
 def test_it_comes_within_two_percent(name, winner, work, monkeypatch):
-    monkeypatch.setattr("hybrid.loops.hybrid.iterations.new_plans", lambda *_: [])
+    monkeypatch.setattr("hybrid.loops.hybrid.planning._plan", lambda *_: [])
     work(20.0)
     scenario = hybrid.load(SCENARIOS / "benchmarks" / name)
     result = hybrid.run(scenario, iterations=1, replications=10)

@@ -94,10 +94,7 @@ def test_a_target_that_the_opening_stock_forbids_says_so():
 
 
 def test_a_target_that_the_search_misses_is_not_blamed_on_the_network(monkeypatch):
-    def gives_up(objective, given, *_):
-        return given[0]
-
-    monkeypatch.setattr("hybrid.loops.hybrid.iterations.best_policy", gives_up)
+    monkeypatch.setattr("hybrid.loops.hybrid.runner._Runner._versions", lambda *_: [])
     tables = newsvendor(shortage_cost=0, unmet="lost", fill_rate_target=0.95)
     tables["rules"] = pd.DataFrame([{"site": "Shop", "product": "Tea", "order_up_to": 50}])
     [note] = run(tables, loop_options={"tuning": "no"}).notes
@@ -105,7 +102,7 @@ def test_a_target_that_the_search_misses_is_not_blamed_on_the_network(monkeypatc
 
 
 def test_every_plan_tried_is_stored_and_only_iterations_that_planned_have_one():
-    result = hybrid.run(uncertain_shop(), planner="lp", iterations=2)
+    result = hybrid.run(uncertain_shop(), planner="lp", loop_options={"replan": "no"})
     trials, steps = result.table("trials"), result.iterations
     assert len(trials) > 1
     assert set(result.table("trial_plans")["trial"]) == set(trials["trial"])
