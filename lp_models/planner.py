@@ -61,7 +61,7 @@ class Planner:
 
     def combine_lots(
         self,
-        start: Plan | None = None,
+        start: Plan | Floats | None = None,
         effort: float = 1.0,
         seconds: float | None = None,
         seed: int = 0,

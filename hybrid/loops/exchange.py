@@ -87,7 +87,7 @@ class Exchange:
         seed, draws = self.run.options.seed, replications or self.observed_replications
         return observe(self.network, rules, seed, draws, functions=self.system.functions)
 
-    def simulated_row(self, iteration: int, seen: Observations, bulk: Outcome) -> Iteration:
+    def simulated_row(self, iteration: int, seen: Outcome, bulk: Outcome) -> Iteration:
         """What an iteration's rules cost, once the engines are checked against each other.
 
         `seen` is SimPy's run of them, and `bulk` one by the run's engine. Both begin at the first

@@ -18,7 +18,7 @@ def calibrate(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules
     """With each target's levels shifted until its fill rate just meets it, by Robbins and Monro's
     method. Stocks compete for goods and capacity, so they are all shifted together."""
     targets = objective.targets
-    batch = objective.affordable(budget.remaining / _STEPS, 16, 512)
+    batch = objective.affordable(budget.remaining / _STEPS, 32, 512)
     # Where the shortage cost alone asks for more service than the target, less would cost more.
     shortage = np.array([objective.network.stocks[stock].shortage_cost for stock in targets.stocks])
     lowest = np.where(targets.prices[targets.stocks] > 0.2 * shortage, -_REACH, 0.0)
@@ -29,7 +29,7 @@ def calibrate(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules
         pressure = np.minimum((gaps[-1] + _MARGIN) / targets.allowance, 1.0)
         shifts = np.clip(shifts + 0.6 / np.sqrt(1 + step / 2) * pressure, lowest, _REACH)
         tried.append(shifts)
-        if budget.expired and step >= 3:
+        if step >= 3 and (budget.wall.expired or budget.meter.halt.is_set()):
             break
     shifts, left = (np.mean(each[len(each) // 2 :], axis=0) for each in (tried, gaps))
     in_vain = (left > 2 * TOLERANCE) & (left > gaps[0] - TOLERANCE)

@@ -122,6 +122,21 @@ class SampleObjective:
         self.count_work(2 * (self.engine.run_seconds * len(draws) + CALL_SECONDS))
         return self.engine.paths(rules, draws)
 
+    def todays_orders(self, rules: Rules) -> Floats:
+        """[route]: what the rules order in the first period."""
+        return self.engine.paths(rules, Block.SEARCHING.take(1)).ordered[0, :, 0]
+
+    def purchases_moved(self, old: Rules, new: Rules) -> Floats:
+        """[part]: the value by which today's orders from vendors differ, line by line."""
+        network = self.network
+        prices = [
+            sum(network.supply_cost[source, 0] for source, _ in route.inputs)
+            for route in network.routes
+        ]
+        return self.parts.sum_of_routes(
+            prices * abs(self.todays_orders(new) - self.todays_orders(old))
+        )
+
     def variants(self, rules: Rules, changes: Changes, draws: Sequence[range]) -> Outcome:
         """Each variant on its own draws, one after the other in the outcome."""
         self.count_work(2 * (self.engine.run_seconds * sum(map(len, draws)) + CALL_SECONDS))

@@ -9,13 +9,13 @@ import numpy as np
 
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.objective import SampleObjective
-from hybrid.tuning.targets import TOLERANCE
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.model import Parts
 from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Rules
 
 NO_PLAN = -1
+_NERVOUSNESS = 0.2  # of the value that a change adds to or takes from today's purchases
 _TIE = 1e-9  # the same orders, written in two ways, may differ in cost by this share
 
 
@@ -91,8 +91,8 @@ class Verdict:
 class Incumbent:
     """The best rules so far, on one set of draws. Optimizers and stages all decide by its test.
 
-    While an optimizer is at work, fill rate targets count by their prices. With `strict`, they
-    come first, and cost decides only between rules that are equally near them.
+    While an optimizer is at work, fill rate targets count by their prices. With `strict`, those
+    that are clearly missed come first, and the others are charged only for what they are missed by.
     """
 
     def __init__(
@@ -100,7 +100,8 @@ class Incumbent:
     ) -> None:
         self._objective, self._strict = objective, strict
         self._draws, self.rules = objective.engine.kept(draws), rules
-        self.costs, self._unmet, self.shortfall = self._figures(self._simulate(rules))
+        outcome = objective.outcome(rules, self._draws)
+        self.costs, self._unmet, self.shortfall, self._penalty = self._figures(outcome)
 
     def challenge(
         self,
@@ -109,33 +110,38 @@ class Incumbent:
         *,
         preferred: bool | Flags = False,
         compulsory: bool = False,
+        steady: bool | Flags = False,
     ) -> Verdict:
         """Take these rules where they clearly pay: where they save the margin, and a standard
-        error more. `preferred` rules are taken unless the present ones clearly pay."""
+        error more. `preferred` rules are taken unless the present ones clearly pay. Where
+        today's purchases are to be `steady`, a change to them must pay for its nervousness too."""
         objective, targets = self._objective, self._objective.targets
-        costs, unmet, shortfall = self._figures(outcome := self._simulate(rules))
-        held, new = self.costs, costs
-        if not self._strict:  # at today's prices, which move
-            held, new = held + targets.charges(self._unmet), new + targets.charges(unmet)
+        outcome = objective.outcome(rules, self._draws)
+        costs, unmet, shortfall, penalty = self._figures(outcome)
+        if self._strict:
+            held, new = self.costs + self._penalty, costs + penalty
+        else:  # at today's prices, which move
+            held, new = self.costs + targets.charges(self._unmet), costs + targets.charges(unmet)
+        if np.any(steady) and objective.engine.random:
+            new = new + steady * _NERVOUSNESS * objective.purchases_moved(self.rules, rules)
         savings = (held - new) / (objective.worth(held) + _TIE)
         saving, error = savings.mean(axis=0), savings.std(axis=0) / math.sqrt(len(savings))
         clear = error + margin * objective.engine.random + _TIE
         won = saving > np.where(preferred, -clear, clear)
         if self._strict:
-            # Where neither meets the targets, a hair's breadth of service isn't worth any price.
-            hair = 2 * TOLERANCE * (np.minimum(shortfall, self.shortfall) > 0)
-            won = np.where(abs(shortfall - self.shortfall) > hair, shortfall < self.shortfall, won)
+            won = np.where(shortfall == self.shortfall, won, shortfall < self.shortfall)
         won |= compulsory
         if won.any():
             self.rules = splice(objective.parts, won, rules, self.rules)
             self.costs = np.where(won, costs, self.costs)
             self._unmet = np.where(won[targets.part], unmet, self._unmet)
             self.shortfall = np.where(won, shortfall, self.shortfall)
+            self._penalty = np.where(won, penalty, self._penalty)
         return Verdict(won, saving, error, outcome)
 
-    def _simulate(self, rules: Rules) -> Outcome:
-        return self._objective.outcome(rules, self._draws)
-
-    def _figures(self, outcome: Outcome) -> tuple[Floats, Floats, Floats]:
-        targets = self._objective.targets
-        return outcome.part_costs, targets.unmet(outcome), targets.shortfalls(outcome)
+    def _figures(self, outcome: Outcome) -> tuple[Floats, Floats, Floats, Floats]:
+        targets, none = self._objective.targets, np.zeros(self._objective.parts.count)
+        if not (targets and self._strict):
+            return outcome.part_costs, targets.unmet(outcome), none, none
+        shortfall, penalty = targets.shortfalls(outcome), targets.penalties(outcome)
+        return outcome.part_costs, targets.unmet(outcome), shortfall, penalty

@@ -14,6 +14,8 @@ from sim_models.network.outcome import Outcome
 
 TOLERANCE = 0.003  # of the half point that is promised; the rest is for sampling error
 _LEAST_ALLOWANCE = 0.001  # a target of 100% is met by missing no more than this
+_CLEARLY = 3.0  # standard errors: among many targets, some always seem missed by fewer
+_PENALTY = 2.0  # times its first price, so that missing a target never pays
 _PRICE_RANGE = math.log(300)  # a price stays within this factor of its first guess
 _PRICE_RATE, _PRESSURE_MEMORY = 0.04, 0.8
 
@@ -66,10 +68,20 @@ class Targets:
         return 1 - fill_rates[self.stocks] - self.allowance
 
     def shortfalls(self, outcome: Outcome) -> Floats:
-        """[part]: the number of targets missed, plus by how much. So one that can be met is never
-        given up to come nearer to one that cannot."""
-        missed = np.maximum(self.gaps(fill_rates(outcome)) - TOLERANCE, 0.0)
-        return ((missed > 0) + missed) @ self._to_parts
+        """[part]: the number of targets that are clearly missed. It counts them, so that one that
+        can be met is never given up to come nearer to one that cannot."""
+        demand = outcome.demand[:, self.stocks]
+        residuals = self.unmet(outcome) - demand * (1 - fill_rates(outcome)[self.stocks])
+        error = residuals.std(axis=0) / np.maximum(demand.mean(axis=0), 1e-9) / len(demand) ** 0.5
+        missed = self.gaps(fill_rates(outcome)) > np.maximum(TOLERANCE, _CLEARLY * error)
+        return (1.0 * missed) @ self._to_parts
+
+    def penalties(self, outcome: Outcome) -> Floats:
+        """[part]: a charge for all that targets are missed by, whether that is clear or not."""
+        excess = self.gaps(fill_rates(outcome)).clip(0) * outcome.demand[:, self.stocks].mean(
+            axis=0
+        )
+        return (_PENALTY * excess * self.first_prices) @ self._to_parts
 
     def _first_guess(self, flows: Flows) -> Floats:
         """The newsvendor's price, plus the cost of the unit itself where a lost sale saves it."""

@@ -55,6 +55,7 @@ def _demand(objective: SampleObjective) -> Floats:
     """A sample for the dynamic programs, as large as they can afford."""
     network, effort = objective.network, objective.settings.effort
     each = _PROGRAM_SECONDS * len(network.stocks) * network.periods
-    count = int(np.clip(effort * 0.02 / each, 64, 4096)) if objective.engine.random else 1
+    least = np.clip(128 * effort, 16, 64)
+    count = int(np.clip(effort * 0.02 / each, least, 4096)) if objective.engine.random else 1
     objective.count_work(count * each)
     return objective.engine.demand(objective.draws(count))

@@ -19,11 +19,6 @@ _STEPS, _LENGTH = 32, 0.1
 _FEWEST, _MOST = 64, 512  # replications for a step; fewer would add noise, not remove it
 
 
-def todays_orders(objective: SampleObjective, rules: Rules) -> Floats:
-    """[route]: what the rules order in the first period."""
-    return objective.engine.paths(rules, objective.draws(1)).ordered[0, :, 0]
-
-
 def tune_todays_levels(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
     """On far more draws than the other periods' levels have had."""
     engine, smooth = objective.engine, ~has_jumps(objective, rules)

@@ -26,6 +26,11 @@ def storing_seconds(network: Network) -> float:
     return 8e-6 * network.work
 
 
+def shortest_run_seconds(network: Network) -> float:
+    """To make the textbook's rules, and to store and evaluate them."""
+    return 1.3e-5 * network.work
+
+
 def lp_seconds(network: Network) -> float:
     """To build and solve the LP once."""
     return 4e-5 * network.work

@@ -20,7 +20,7 @@ from sim_models.network.rules import Rules
 from sim_models.network.sample_paths import PathSource
 from sim_models.network.simulation import advance
 
-_PLANNING_SHARE = 0.8  # of a time limit; the rest is for forecasting, simulating and storing
+_PLANNING_SHARE = 0.9  # of the time that is left
 _LEAST_SECONDS = 0.001  # for a replanning, however late it is: every period has to be played
 
 
@@ -28,6 +28,8 @@ class RollingHorizon:
     def __init__(self, job: BacktestJob, record: RunRecord, workers: Workers, clock: Clock) -> None:
         self._job, self._past, self._workers, self._clock = job, job.past, workers, clock
         self._recording = Recording(record, job.past, job.replan_every)
+        self._overheads: list[float] = []  # of each replanning: the seconds that it was not given
+        self._last_replanning, self._warned = (0.0, 0.0), False
         self._done_before = self._recording.periods_done
         source = PathSource(job.past.at_recent_means(0, periods=job.past.periods))
         self._sample = source.replay(job.options.seed, Block.EVALUATION.take(1)[0], job.past.sales)
@@ -48,6 +50,7 @@ class RollingHorizon:
             outcomes, states = self._carry_out(period, states, rules)
             if is_new:
                 recording.write_period(period, outcomes, self._clock.elapsed)
+                self._warn_of_a_short_limit(period + 1)
 
     def _carry_out(
         self, period: int, states: dict[str, State], rules: dict[str, Rules]
@@ -75,10 +78,7 @@ class RollingHorizon:
         # Several loops get a worker each. A single one shares out its own work.
         spread = workers.executor is not None and len(loops) > 1
         outer, inner = (workers, Workers()) if spread else (Workers(), workers)
-        turns = math.ceil(len(loops) / outer.count) * len(
-            range(period, past.periods, job.replan_every)
-        )
-        seconds = max(self._clock.remaining * _PLANNING_SHARE / turns, _LEAST_SECONDS)
+        seconds = self._allot(period, math.ceil(len(loops) / outer.count))
         tasks = [
             (
                 method,
@@ -92,6 +92,27 @@ class RollingHorizon:
         with closing(outer.as_they_end(_decide, tasks)) as decisions:
             for place, decision in decisions:
                 self._recording.write_decision(loops[place].name, period, decision)
+
+    def _allot(self, period: int, in_turn: int) -> float:
+        """The seconds for each loop of a replanning, of which so many run one after another."""
+        clock, (began, given) = self._clock, self._last_replanning
+        self._overheads.append(max(clock.elapsed - began - given, 0.0))
+        to_come = len(range(period, self._past.periods, self._job.replan_every))
+        spare = _PLANNING_SHARE * clock.remaining / to_come - self._overheads[-1] * (given > 0)
+        self._last_replanning = clock.elapsed, max(spare, _LEAST_SECONDS)
+        return self._last_replanning[1] / in_turn
+
+    def _warn_of_a_short_limit(self, periods_done: int) -> None:
+        """As soon as the least that each replanning takes is known to exceed it."""
+        clock, every = self._clock, self._job.replan_every
+        to_come = math.ceil((self._past.periods - periods_done) / every)
+        least = clock.elapsed + to_come * min(self._overheads[1:], default=0.0)
+        if least > clock.limit + max(clock.limit / 10, 1.0) and not self._warned:
+            self._warned = True
+            self._job.hooks.announce(
+                f"The time limit cannot be kept: to forecast, plan and play every period takes "
+                f"about {least:.0f} s. Replay fewer periods, or replan less often."
+            )
 
     def _show_progress(self, period: int) -> None:
         total, done = self._past.periods, period - self._done_before

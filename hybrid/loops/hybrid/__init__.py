@@ -22,6 +22,7 @@ from hybrid.tuning.settings import Settings
 from hybrid.tuning.targets import fill_rates
 from sim_models.network.model import Network
 from sim_models.network.rules import Rules
+from sim_models.network.speed import shortest_run_seconds
 
 _HOOK_NOTE = (
     "The model hook's constraints bind the plan. The rules order only when and where it does, "
@@ -42,6 +43,7 @@ def hybrid_loop(run: Run) -> Finding:
         lambda candidate: run.offer(candidate.rules, commonest_label(candidate)),
         traffic.offer_if_cheaper,
     )
+    _warn_of_a_short_limit(run, request)
     if request.compiled:
         from sim_models.network import kernel
 
@@ -58,9 +60,11 @@ def hybrid_loop(run: Run) -> Finding:
         return Finding(rules, stopped, label, notes=(_NO_TIME_NOTE,))
     if request.hooked and (standings.best.plans != NO_PLAN).any():
         notes.append(_HOOK_NOTE)
-    if standings.shortfall.any():
-        rates = fill_rates(loop.objective.outcome(rules, loop.draws))
-        seen, targets = exchange.observe(rules, for_a_planner=True), loop.objective.targets
+    if standings.shortfall.any() and (seen := exchange.observe(rules, for_a_planner=True)):
+        rates, targets = (
+            fill_rates(loop.objective.outcome(rules, loop.draws)),
+            loop.objective.targets,
+        )
         notes += explain_unmet_targets(request.network, targets, rates, seen, run.clock)
     return Finding(rules, stopped, label, int(standings.found_in.max(initial=0)), tuple(notes))
 
@@ -87,6 +91,15 @@ def improve(
     loop = HybridLoop(request, Services(workers or Workers()), clock, clock.limit)
     loop.run(Exchange(request, clock.limit))
     return loop.standings.best.rules
+
+
+def _warn_of_a_short_limit(run: Run, request: Request) -> None:
+    least, limit = shortest_run_seconds(request.network), run.options.time_limit
+    if limit is not None and least > limit + max(limit / 10, 0.5):
+        run.notify(
+            f"A time limit of {limit:g} s cannot be kept on a network of this size. Making, "
+            f"storing and evaluating the simplest rules takes about {least:.0f} s."
+        )
 
 
 def _make_request(run: Run, traffic: common.Exchange) -> Request:

@@ -16,11 +16,10 @@ from sim_models.network.model import Network, Parts
 from sim_models.network.rules import Rules
 
 # Sizes are in units of Network.work, and work is in the seconds that one core should take.
-_LEAST_SECONDS, _USUAL_SECONDS, _MOST_SECONDS = 2.0, 11.0, 300.0
+_LEAST_SECONDS, _USUAL_SECONDS, _MOST_SECONDS = 2.0, 11.0, 500.0
 _SMALL_PART_SECONDS = 0.03  # for each unit, up to the usual seconds
-_LARGE_PART_SECONDS = 4e-4  # for each unit, where that gives more
+_LARGE_PART_SECONDS = 1e-3  # for each unit, where that gives more
 _MIP_FACTOR = 3.0  # more work under the MIP, where there are lots
-_UNPLANNED_FACTOR = 0.5
 _BUNDLE_SIZE = 4000  # small parts are simulated together, up to this size
 _MOST_PLANNED_ALONE = 16  # with more parts to plan, they are planned in bundles too
 _LARGEST_MODEL = 400_000  # stock-periods and route-periods that a planner can hold
@@ -105,7 +104,9 @@ def bundle_parts(request: Request, parts: Parts, planned: Flags) -> list[Bundle]
         small = min(_SMALL_PART_SECONDS * sizes[each].max(initial=0), _USUAL_SECONDS)
         small /= math.sqrt(planned_groups if plans else len(groups))
         large = min(_LARGE_PART_SECONDS * sizes[each].sum(), _MOST_SECONDS)
-        seconds = max(small, large, _LEAST_SECONDS) * (1.0 if plans else _UNPLANNED_FACTOR)
+        seconds = max(small, large, _LEAST_SECONDS)
+        if not plans:  # tuning alone takes less
+            seconds = max(small / 2, large / 4, _LEAST_SECONDS / 2)
         if request.planner == "mip" and plans and has_lots[each].any():
             seconds *= _MIP_FACTOR
         bundles.append(Bundle(request, each, plans, seconds, alone=len(groups) == 1))

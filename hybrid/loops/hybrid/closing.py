@@ -9,7 +9,7 @@ from hybrid.loops.hybrid.workbench import Workbench
 from hybrid.policies.useful import without_useless_orders
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.selection import Candidate
-from hybrid.tuning.today import cut_todays_orders, in_turns, todays_orders, tune_todays_levels
+from hybrid.tuning.today import cut_todays_orders, in_turns, tune_todays_levels
 
 _NEARLY_EMPTY = 0.5  # of a vehicle
 _SMALL = 0.7  # of an economic lot
@@ -25,7 +25,7 @@ def tune_today(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
 
 def trim_vehicles(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
     """Each lane's load without its last vehicle, where that is nearly empty."""
-    network, ordered = bench.request.network, todays_orders(bench.objective, bench.best.rules)
+    network, ordered = bench.request.network, bench.objective.todays_orders(bench.best.rules)
     sizes = np.array([stock.size for stock in network.stocks])[network.route_stock]
     trimmed, lanes = ordered.copy(), []
     for lane, routes in zip(network.lanes, map(list, network.lane_routes), strict=True):
@@ -41,7 +41,7 @@ def trim_vehicles(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
 def put_off_small_orders(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
     """Each small shipment or batch left to the next one, or else to the next period."""
     objective, network = bench.objective, bench.request.network
-    ordered, lots = todays_orders(objective, bench.best.rules), objective.flows.lot
+    ordered, lots = objective.todays_orders(bench.best.rules), objective.flows.lot
 
     def size(routes: list[int]) -> float:
         return float(ordered[routes].sum() / max(lots[routes].sum(), 1e-9))
@@ -70,7 +70,7 @@ def keep_earlier_orders(bench: Workbench, budget: Budget) -> Iterator[Candidate]
         return bench.best.with_rules(rules)
 
     yield restore(slice(None))
-    change = todays_orders(objective, bench.best.rules) - todays_orders(objective, earlier)
+    change = objective.todays_orders(bench.best.rules) - objective.todays_orders(earlier)
     changed = [list(each) for each in objective.network.release_groups if change[list(each)].any()]
     yield from map(restore, in_turns(objective, changed, budget))
 

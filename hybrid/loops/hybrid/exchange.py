@@ -22,6 +22,7 @@ from sim_models.network.simulation import observe
 from sim_models.network.speed import run_seconds
 
 _SIMPY_SECONDS = {True: 0.12, False: 0.02}  # an iteration, by whether a planner reads its delays
+_CAUTION = 2.0  # SimPy cannot be cut short, and large networks slow it down
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +64,11 @@ class Exchange:
 
     def __init__(self, request: Request, limit: float) -> None:
         self._request, self._limit, self._parameters = request, limit, Parameters()
-        simpy = run_seconds(request.network, compiled=False)
-        self.finishing_seconds = 0.02 + simpy * len(self.replications(for_a_planner=True))
+        simpy = _CAUTION * run_seconds(request.network, compiled=False)
+        # Under a short limit on a large network, the kernel's figures have to do.
+        self.observes = not request.compiled or simpy < limit / 5
+        count = len(self.replications(for_a_planner=True)) if self.observes else 0
+        self.finishing_seconds = 0.01 + simpy * count
 
     def replications(self, for_a_planner: bool) -> range:
         """Those that SimPy runs for an iteration."""
@@ -89,7 +93,7 @@ class Exchange:
         return proposal
 
     def observe(self, rules: Rules, for_a_planner: bool) -> Observations | None:
-        return self._simulate(rules, for_a_planner) if for_a_planner else None
+        return self._simulate(rules, for_a_planner) if for_a_planner and self.observes else None
 
     def finish_iteration(
         self,

@@ -136,6 +136,7 @@ class HybridLoop:
         verdict = incumbent.challenge(
             proposal.candidate.rules,
             preferred=~(planned & self.objective.engine.random),
+            steady=planned & ~unplanned,
             compulsory=not standings.iterations
             or (self.request.hooked and bool((planned & unplanned).any())),
         )

@@ -45,8 +45,8 @@ def measure_parameters(
         if plans_next and bundle.planned and won.any():  # the errors of losers would mislead
             known = bundle.parameters(parameters)
             assumed = attempt.chosen.assumptions.lead_times if attempt.chosen else None
-            lead_times = known.get("delay_p80") if assumed is None else assumed
-            if lead_times is not None:
+            if "delay_p80" in known:
+                lead_times = known["delay_p80"] if assumed is None else assumed
                 rules = bundle.cut_out(standings.best).rules
                 bundle.put(_measure_errors(bundle, rules, lead_times, known), parameters)
     return parameters

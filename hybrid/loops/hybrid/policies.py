@@ -39,7 +39,7 @@ def race_families(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
     objective, request = bench.objective, bench.request
     entrants = [_plain(bench)]
     for name, family in FAMILIES.items():
-        if request.settings.uses(name):
+        if request.settings.uses(name) and not budget.wall.expired:
             starts = family(cast(Textbook, bench.textbook))
             entrants += [Candidate.named(rules, label, objective.parts) for label, rules in starts]
     for label, rules in request.starts.items():

@@ -33,6 +33,7 @@ class Stage:
     needs: Trait = Trait.NONE
     preferred: bool = False
     margin: float = _MARGIN
+    calibrated: bool = True  # whether its rules are also tried with levels that meet the targets
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,6 @@ class Round:
     entry: float = -1.0
     times: int = 1
     repeat: float = 0.0
-    calibrates: bool = True  # whether levels are shifted to meet fill rate targets
 
     def stages_for(self, request: Request) -> list[Stage]:
         traits, settings = request.traits, request.settings
@@ -154,7 +154,7 @@ class _Runner:
         accepted = [
             self._test(stage, challenger)
             for proposed in stage.propose(self.bench, budget)
-            for challenger in self._versions(proposed)
+            for challenger in self._versions(stage, proposed)
         ]
         after = self._incumbent.costs.sum(axis=1)
         saving = mean_of(before - after)
@@ -170,18 +170,14 @@ class _Runner:
             saving.half_width or 0.0,
         )
 
-    def _versions(self, proposed: Candidate) -> Iterator[Candidate]:
+    def _versions(self, stage: Stage, proposed: Candidate) -> Iterator[Candidate]:
         """The rules as they are, if they are new, and with their levels shifted to any targets."""
         objective, rules = self.bench.objective, proposed.rules
         if self._task.round.plans or differ(objective, rules, self.bench.best.rules).any():
             yield proposed
-        if (
-            objective.targets
-            and self._task.round.calibrates
-            and np.isfinite(rules.order_up_to).any()
-        ):
+        if objective.targets and stage.calibrated and np.isfinite(rules.order_up_to).any():
             work = _CALIBRATION_SHARE * self._task.work
-            shifting = objective.budget(work, _CALIBRATION_SHARE * self._task.seconds)
+            shifting = objective.budget(work, self._task.seconds / 8)
             yield proposed.with_rules(calibrate(objective, rules, shifting))
 
     def _test(self, stage: Stage, challenger: Candidate) -> bool:

@@ -1,6 +1,7 @@
 """The default loop's course: its rounds, and their stages. docs/method.md gives the reasons."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from hybrid.core.errors import UsageError
@@ -21,11 +22,11 @@ _POLICIES = (
     Stage("policy_caps", policies.cap_policies, 1.5, FREE | INEXACT),
 )
 _FIRST_PLANS = (
-    Stage("plan", planning.plan_at_the_delays_seen, 11, PLANNED),
+    Stage("plan", planning.plan_at_the_delays_seen, 11, PLANNED, calibrated=False),
     Stage("buffers", planning.tune_buffers, 7, PLANNED | TUNED),
 )
 _LATER_PLANS = (
-    Stage("replan", planning.plan_with_feedback, 9, PLANNED | INEXACT),
+    Stage("replan", planning.plan_with_feedback, 9, PLANNED | INEXACT, calibrated=False),
     Stage("buffers", planning.tune_buffers, 5, PLANNED | TUNED),
 )
 _TUNING = (
@@ -36,12 +37,13 @@ _TUNING = (
     Stage("caps", refining.cap_periods, 5, TUNED | COMPILED),
     Stage("polish", refining.polish, 5, TUNED | COMPILED),
 )
+_Closing = partial(Stage, margin=0.0, calibrated=False)
 _TODAY = (
-    Stage("useless_orders", closing.drop_useless_orders, 0.1, FREE, preferred=True, margin=0),
-    Stage("today", closing.tune_today, 3, TUNED | COMPILED, preferred=True, margin=0),
-    Stage("trim", closing.trim_vehicles, 0.5, LOTS | FREE, margin=0),
-    Stage("wait", closing.put_off_small_orders, 0.5, LOTS | FREE, margin=0),
-    Stage("keep", closing.keep_earlier_orders, 1, RESTARTED | FREE, preferred=True),
+    _Closing("useless_orders", closing.drop_useless_orders, 0.1, FREE, preferred=True),
+    _Closing("today", closing.tune_today, 3, TUNED | COMPILED, preferred=True),
+    _Closing("trim", closing.trim_vehicles, 0.5, LOTS | FREE),
+    _Closing("wait", closing.put_off_small_orders, 0.5, LOTS | FREE),
+    _Closing("keep", closing.keep_earlier_orders, 1, RESTARTED | FREE, preferred=True, margin=5e-4),
 )
 COURSE = (
     Round("Tuning stock policies", _POLICIES),
@@ -49,7 +51,7 @@ COURSE = (
     Round("Planning again", _LATER_PLANS, plans=True, entry=-0.04, times=2, repeat=0.003),
     Round("Tuning the best rules further", _TUNING, times=3, repeat=0.003),
 )
-CLOSING = Round("Checking today's orders", _TODAY, calibrates=False)  # it runs under any cap
+CLOSING = Round("Checking today's orders", _TODAY)  # it runs under any cap
 
 _ESSENTIAL = ("textbook", "plan")
 _STAGES = {stage.name: None for each in (*COURSE, CLOSING) for stage in each.stages}

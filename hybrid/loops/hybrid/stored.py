@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
-from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -95,9 +94,9 @@ class StoredExchange(Exchange):
         rules = self._run.stored_rules(self._iteration)
         return replace(proposal, candidate=proposal.candidate.with_rules(rules))
 
-    def observe(self, rules: Rules, for_a_planner: bool) -> Observations:
+    def observe(self, rules: Rules, for_a_planner: bool) -> Observations | None:
         self._run.step("Simulating")
-        return self._simulate(rules, for_a_planner)
+        return self._simulate(rules, for_a_planner) if self.observes else None
 
     def finish_iteration(
         self,
@@ -107,14 +106,14 @@ class StoredExchange(Exchange):
         outcome: Outcome,
         parameters: Parameters,
     ) -> None:
-        iteration, seen = self._iteration, cast(Observations, seen)
-        row = self._traffic.simulated_row(iteration, seen, outcome)
+        iteration, checked = self._iteration, seen or outcome
+        row = self._traffic.simulated_row(iteration, checked, outcome)
         with self._record.transaction():
             self._record.write("parameters", parameters.to_table(self._request.network), iteration)
             self.write_parts(standings)
             self.record_stages(proposal, iteration)
             if proposal.planned.any():
-                row = self._beside_plans(row, proposal, common.longer(seen, outcome))
+                row = self._beside_plans(row, proposal, common.longer(checked, outcome))
         row = replace(row, label=commonest_label(proposal.candidate))
         self._run.finish_iteration(row, when_stored=lambda: self.offer_best(standings))
         self._iteration += 1

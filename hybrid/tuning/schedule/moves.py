@@ -16,7 +16,7 @@ def random_neighbour(before: Averages, random: Generator) -> Neighbour:
     """One move, and those that it takes to keep the stocks around it supplied."""
     neighbour = Neighbour(before)
     route, period = before.lots[random.integers(len(before.lots))]
-    _MOVES[random.integers(len(_MOVES))](neighbour, before.wiring.mates[route], period, random)
+    _MOVES[random.integers(len(_MOVES))](neighbour, before.wiring.group[route], period, random)
     for _ in range(_MOST_REPAIRS):
         if (shortage := neighbour.first_shortage()) is None:
             break
@@ -96,7 +96,7 @@ def _supply_sooner(
         return False
     due, route, placed = min(coming)
     if due - period <= 2 and random.random() < 0.55:
-        neighbour.move(wiring.mates[route], placed, placed - (due - period))
+        neighbour.move(wiring.group[route], placed, placed - (due - period))
     else:
         alone = np.array([route])
         in_time = neighbour.lot_before(alone, period - wiring.delay[route] + 1)
@@ -116,7 +116,7 @@ def _draw_later(
         return
     route = drawing[random.integers(len(drawing))]
     if random.random() < 0.5:
-        neighbour.move(wiring.mates[route], period, period + 1)
+        neighbour.move(wiring.group[route], period, period + 1)
     else:
         needed = dict(wiring.network.routes[route].inputs)[stock] * neighbour.orders[route, period]
         alone = np.array([route])

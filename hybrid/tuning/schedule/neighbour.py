@@ -14,25 +14,19 @@ _SLACK = 0.2  # of a stock's swing: a dent in its buffer that tuning can mend
 
 
 class Wiring:
-    """How routes connect stocks, in the form that neighbours need."""
+    """How routes connect stocks, as sparse matrices, since each neighbour asks many times."""
 
     def __init__(self, flows: Flows) -> None:
         network = flows.network
         self.network, self.stock = network, flows.stock
         shape = (len(network.stocks), len(network.routes))
-        links = [(s, n, q) for n, route in enumerate(network.routes) for s, q in route.inputs]
-        sources, routes, quantities = np.array(links).reshape(-1, 3).T
+        sources, routes, quantities = network.links
         self.feeds = sparse.csr_array((np.ones(shape[1]), (self.stock, range(shape[1]))), shape)
-        self.draws = sparse.csr_array(
-            (quantities, (sources.astype(int), routes.astype(int))), shape
-        )
+        self.draws = sparse.csr_array((quantities, (sources, routes)), shape)
         held = np.array([[not stock.vendor] for stock in network.stocks])
         self._touching = self.feeds + self.draws.multiply(held)
         self.routes_out = list(self.draws.tolil().rows)
-        self.mates = [
-            np.array([number] if route.lane is None else network.lane_routes[route.lane])
-            for number, route in enumerate(network.routes)
-        ]
+        self.group = {route: np.array(each) for each in network.release_groups for route in each}
         self.delay = np.ceil(flows.delay + 0.5 * flows.delay_sd - 0.5).astype(np.int64)
         self.due = np.minimum(np.arange(network.periods) + self.delay[:, None], network.periods)
         self.slack = _SLACK * flows.swing
@@ -61,7 +55,7 @@ class Averages:
         self.floor[[stock.vendor for stock in network.stocks]] = -np.inf
         self.floor[[not routes for routes in wiring.routes_out]] = -np.inf
         charged = np.argwhere(self.open & network.has_fixed_cost[:, None]).tolist()
-        self.lots = sorted({(int(wiring.mates[route][0]), period) for route, period in charged})
+        self.lots = sorted({(int(wiring.group[route][0]), period) for route, period in charged})
 
 
 class Neighbour:

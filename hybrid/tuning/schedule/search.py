@@ -101,5 +101,5 @@ def _with_the_clearly_better(
         touched = differ(objective, finalist, rules)[objective.parts.of_route]
         window = touched[:, np.newaxis] & ~same.all(axis=0)
         merged = np.where(window[:, :, np.newaxis], finalist.cells, incumbent.rules.cells)
-        incumbent.challenge(Rules(merged))
+        incumbent.challenge(Rules(merged), steady=True)
     return incumbent.rules

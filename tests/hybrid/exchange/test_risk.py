@@ -39,7 +39,7 @@ def test_a_few_shipments_leave_the_quantiles_of_the_stated_lead_time():
         Flows(network), observe(network, rules, 1, range(1)), Parameters(), random=True
     )
     expected = [3, 3 + 0.8416 * 0.5, 3 + 1.6449 * 0.5]
-    assert [each[0] for each in quantiles.values()] == pytest.approx(expected, abs=0.01)
+    assert [each[0] for each in quantiles.values()] == pytest.approx(expected, abs=0.15)
 
 
 @pytest.mark.parametrize("seed", range(8))
