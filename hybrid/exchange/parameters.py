@@ -82,11 +82,9 @@ DEFINITIONS = {
     "fill_rate": Definition("stock", "The simulated fill rate of a stock that has a target."),
     "miss_price": Definition("stock", "The charge on a unit not served in time that meets it."),
     "left_out_with_risk": Definition(
-        "run", "The simulated cost less the objective, for the last plan that priced risk."
+        "run", "Only from version 0.2: the cost that the last plan with risk priced left out."
     ),
-    "left_out_without_risk": Definition(
-        "run", "The simulated cost less the objective, for the last plan that did not price risk."
-    ),
+    "left_out_without_risk": Definition("run", "The same, for the last plan without it."),
 }
 
 
