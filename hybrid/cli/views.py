@@ -28,7 +28,7 @@ from hybrid.results.run import Choice
 _MOST_ITERATIONS = 15
 _FEW_ROWS = 10
 _FEW_GROUPS = 4
-_IN_JSON = ("orders_now", "shortages", "trials", "parts")
+_IN_JSON = ("orders_now", "shortages", "trials", "parts", "stages")
 
 
 def as_json_object(outcome: Result | Comparison) -> Row:

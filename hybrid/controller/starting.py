@@ -1,12 +1,15 @@
 """An earlier run's rules, as those that a new run starts from."""
 
-from hybrid.core.errors import UsageError
+from contextlib import suppress
+
+from hybrid.core.errors import ScenarioError, UsageError
 from hybrid.results.run import stored_scenario
 from hybrid.scenario import Scenario
-from hybrid.scenario.rules_table import moved_rules
-from hybrid.store import Store
+from hybrid.scenario.rules_table import moved_rules, read_rules
+from hybrid.store import RunRecord, Store
 from hybrid.systems import rules_table_name
 from hybrid.systems.base import AnyRules, System
+from sim_models.network.rules import Rules
 
 
 def earlier_rules(
@@ -30,8 +33,21 @@ def earlier_rules(
             f"Run {number}, of {earlier.name!r}, shares no route with this scenario. "
             "Name a run of the same network; `hybrid runs` lists them."
         )
-    rules, notices = moved_rules(earlier, table, scenario, system.starting_rules())
+    run_out = _run_out_rules(record, earlier)
+    rules, notices = moved_rules(earlier, table, scenario, system.starting_rules(), run_out)
     return rules, (" ".join([f"It started from the rules of run {number}.", *notices]),)
+
+
+def _run_out_rules(record: RunRecord, earlier: Scenario) -> Rules | None:
+    """The best iteration's rules, which go on past the horizon. Without them, a plan's last lot
+    would be ordered again in every period."""
+    iteration = record.facts()["best_iteration"]
+    if iteration is None or not earlier.planning_model.periods > earlier.model.periods:
+        return None
+    table = record.read("rules", iteration).drop(columns="iteration", errors="ignore")
+    with suppress(ScenarioError):  # another version's run-out may have been longer
+        return None if table.empty else read_rules(earlier.planning_model, table)
+    return None
 
 
 def _route_keys(scenario: Scenario) -> set[tuple[str, str, str]]:

@@ -65,12 +65,16 @@ def read_rules(
 
 
 def moved_rules(
-    earlier: Scenario, table: pd.DataFrame, scenario: Scenario, otherwise: Rules
+    earlier: Scenario,
+    table: pd.DataFrame,
+    scenario: Scenario,
+    otherwise: Rules,
+    run_out: Rules | None = None,
 ) -> tuple[Rules, tuple[str, ...]]:
     """An earlier scenario's rules on this one's planning model, and notices of what was done.
 
     Routes go by their names, and periods by their dates if both have some. New routes keep the
-    rules in `otherwise`.
+    rules in `otherwise`. Past the earlier horizon, those of `run_out` hold, if there are any.
     """
     old, new = earlier.model, scenario.planning_model
     periods, notices = np.arange(new.periods), []
@@ -80,7 +84,10 @@ def moved_rules(
             notices.append(f"The rules were moved from {then.start_date} to {now.start_date}.")
         if then.period_days != now.period_days:
             notices.append("The rules were made for periods of another length.")
-    rules = read_rules(old, table, earlier.calendar).shifted(periods)
+    rules = read_rules(old, table, earlier.calendar)
+    if run_out is not None:
+        rules = Rules(np.concatenate([rules.cells, run_out.cells[:, old.periods :]], axis=1))
+    rules = rules.shifted(periods)
     known = {old.route_key(route): route for route in range(len(old.routes))}
     keys = map(new.route_key, range(len(new.routes)))
     sources = np.array([known.pop(key, -1) for key in keys], dtype=np.int64)

@@ -29,6 +29,7 @@ from tests.optima import variants
 
 VARIANTS = (
     "lost-geometric-p19-L2",
+    "lost-slow-K20-p9-L3",
     "lots-promotions-L2",
     "dual-lumpy-L4-L1",
     "joint-big-truck",
@@ -36,7 +37,9 @@ VARIANTS = (
     "joint-minor-25",
 )
 NETWORKS = {
-    "factory 11": partial(made_up.factory, 11),
+    **{f"factory {seed}": partial(made_up.factory, seed) for seed in (11, 21)},
+    "slow movers": partial(made_up.slow_movers, 1),
+    "tree": partial(made_up.tree, 1),
     "buyer 14": partial(made_up.buyer, 14),
     **{f"week {seed}": partial(made_up.week, seed) for seed in (301, 302, 303)},
     **{name: partial(variants.variant, name) for name in VARIANTS},

@@ -164,3 +164,34 @@ def week(seed):
         for period in range(first, first + dice.randint(2, 4)):
             tables.add("outages", site="Vendor", period=period)
     return tables.scenario()
+
+
+def slow_movers(seed):
+    """Six products with Poisson demand, whose orders share one fixed cost."""
+    dice, tables = Random(f"slow movers {seed}"), _Tables(52)
+    for product in "ABCDEF":
+        mean, where = dice.uniform(0.3, 2), {"site": "Shop", "product": product}
+        tables.add("stocks", site="Vendor", product=product)
+        tables.add("supply", site="Vendor", product=product)
+        tables.add("stocks", **where, initial=round(4 * mean), holding_cost=1, shortage_cost=15)
+        tables.add("demand", **where, quantity=mean, distribution="poisson")
+    tables.add("lanes", origin="Vendor", destination="Shop", lead_time=1, fixed_cost=12)
+    return tables.scenario()
+
+
+def tree(seed):
+    """One product with steady demand, through a hub and three depots to 15 shops."""
+    dice, tables = Random(f"tree {seed}"), _Tables(26)
+    tables.add("stocks", site="Vendor", product="A")
+    tables.add("supply", site="Vendor", product="A")
+    tables.add("stocks", site="Hub", product="A", initial=1200, holding_cost=0.2)
+    tables.add("lanes", origin="Vendor", destination="Hub", lead_time=3, lead_time_sd=1)
+    for depot in ("North", "East", "West"):
+        tables.add("stocks", site=depot, product="A", initial=300, holding_cost=0.4)
+        tables.add("lanes", origin="Hub", destination=depot, lead_time=2, lead_time_sd=0.5)
+        for shop in (f"{depot} {number}" for number in range(5)):
+            mean, where = dice.randint(8, 30), {"site": shop, "product": "A"}
+            tables.add("stocks", **where, initial=2 * mean, holding_cost=1, shortage_cost=19)
+            tables.add("demand", **where, quantity=mean, sd=0.4 * mean)
+            tables.add("lanes", origin=depot, destination=shop, lead_time=1)
+    return tables.scenario()

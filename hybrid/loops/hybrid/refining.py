@@ -11,7 +11,7 @@ from hybrid.tuning.budget import Budget
 from hybrid.tuning.caps import with_caps
 from hybrid.tuning.compass import compass_search, most_groups
 from hybrid.tuning.descent import descend
-from hybrid.tuning.levels import FEW, has_jumps, is_stationary, tune_levels
+from hybrid.tuning.levels import FEW, has_jumps, is_stationary
 from hybrid.tuning.parameters import PolicyParameters
 from hybrid.tuning.schedule.search import search_schedule
 from hybrid.tuning.selection import Candidate, splice
@@ -20,32 +20,27 @@ from sim_models.arrays import Flags
 from sim_models.network.rules import Rules
 
 BY_PERIOD = "stationary policy, tuned by period"
-_LAST_PERIODS = (8, 4, 2, 1)
+_FIRST, _LAST = (3, 1), (8, 4, 2, 1)  # periods, in a stretch
 
 
-def tune_policies(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """The levels of policies that the race may have left unfinished: large ones, or with jumps."""
-    objective, rules = bench.objective, bench.best.rules
-    large = objective.parts.sum_of_routes(np.ones(len(rules.cells))) > FEW
-    unfinished = has_jumps(objective, rules) | (large & is_stationary(objective, rules))
-    return _tune_parts(bench, unfinished, lambda own: tune_levels(objective, own, budget))
-
-
-def run_down(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """The last periods of policies with jumps, which descent cannot tune: a lot that would outlast
-    the horizon does not pay. Each stretch is half as long as the one before."""
-    objective, rules = bench.objective, bench.best.rules
-    last = np.flatnonzero(objective.network.useful_orders.any(axis=0)).max(initial=0)
+def tune_stretches(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
+    """Stretches of a policy with jumps, which descent cannot tune by period. Its first periods
+    deal with the opening state, and in its last, a lot that outlasts the business does not pay."""
+    objective, network = bench.objective, bench.request.network
+    stretches = [each for first in _FIRST for each in (slice(first), slice(first, None))]
+    if not network.continues:
+        end = 1 + np.flatnonzero(network.useful_orders.any(axis=0)).max(initial=0)
+        stretches += [slice(end - last, None) for last in _LAST if last < end]
 
     def tune(own: Rules) -> Rules:
-        for place, length in enumerate(_LAST_PERIODS):
-            ending = PolicyParameters(objective, own, slice(max(last + 1 - length, 1), None))
-            share = budget.rest(1 / (len(_LAST_PERIODS) - place))
-            if most_groups(ending) <= FEW:
-                own = compass_search(objective, ending, own, share, first_step=0.5)
+        for place, stretch in enumerate(stretches):
+            parameters = PolicyParameters(objective, own, stretch)
+            if most_groups(parameters) <= FEW:
+                share = budget.rest(1 / (len(stretches) - place))
+                own = compass_search(objective, parameters, own, share, first_step=1.0)
         return own
 
-    return _tune_parts(bench, has_jumps(objective, rules) & (not objective.network.continues), tune)
+    return _tune_parts(bench, has_jumps(objective, bench.best.rules), tune)
 
 
 def tune_periods(bench: Workbench, budget: Budget) -> Iterator[Candidate]:

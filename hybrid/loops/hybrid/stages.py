@@ -30,8 +30,7 @@ _LATER_PLANS = (
     Stage("buffers", planning.tune_buffers, 5, PLANNED | TUNED),
 )
 _TUNING = (
-    Stage("levels", refining.tune_policies, 4, TUNED),
-    Stage("run_down", refining.run_down, 4, TUNED | COMPILED),
+    Stage("stretches", refining.tune_stretches, 8, TUNED | COMPILED),
     Stage("periods", refining.tune_periods, 5, TUNED),
     Stage("calendar_search", refining.move_lots, 24, TUNED | PLANNED | LOTS | COMPILED | FREE),
     Stage("caps", refining.cap_periods, 5, TUNED | COMPILED),
@@ -63,6 +62,8 @@ _ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 def read_settings(loop_options: Mapping[str, Any]) -> Settings:
     """The settings that these loop options ask for: each names something to switch on or off."""
     for name, value in loop_options.items():
+        if name in _ESSENTIAL:
+            raise UsageError(f"The stage {name} cannot be switched off: the others build on it.")
         require_choice("option of the hybrid loop", name, SWITCHES)
         if str(value).lower() not in _ANSWERS:
             raise UsageError(f"The loop option {name} must be yes or no, not {value!r}.")

@@ -17,5 +17,4 @@ FAMILIES: dict[str, Callable[[Textbook], Iterator[tuple[str, Rules]]]] = {
     "filled_vehicles": joint.filled_vehicles,
     "can_order": joint.can_order,
     "dual_index": sourcing.dual_index,
-    "single_source": sourcing.single_sources,
 }

@@ -10,16 +10,7 @@ from hybrid.policies.flows import Flows
 from sim_models.network.model import in_whole_periods
 from sim_models.network.rules import Rules
 
-_MOST_SOURCES = 3  # of a stock, that are each tried alone
 _CAP_SDS = 0.5  # over the mean flow, for the regular route of a dual index
-
-
-def single_sources(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
-    """Every stock by its cheapest route alone, then by its second cheapest, and so on."""
-    choices = _routes_by_cost(textbook.flows)
-    for rank in range(min(max(map(len, choices), default=0), _MOST_SOURCES)):
-        chosen = [routes[min(rank, len(routes) - 1)] for routes in choices]
-        yield "one route alone", _by_these_routes(textbook, chosen).rules
 
 
 def dual_index(textbook: Textbook) -> Iterator[tuple[str, Rules]]:

@@ -36,7 +36,7 @@ TABLES = (
             real("objective", "The planner's own objective."),
             real(
                 "predicted",
-                "The objective; minus it, if maximized. The default loop adds its other parts' cost.",
+                "The objective; minus it, if maximized. The default loop adds unplanned parts.",
             ),
             real("simulated", "The mean simulated cost, on the loop's own draws."),
             real("half_width", "Half the width of its 95% interval."),

@@ -10,6 +10,7 @@ from sim_models.arrays import Ints
 from sim_models.network.arithmetic import TOLERANCE
 
 _MOST_REPAIRS = 5
+_UNREPAIRED = 0.25  # of the moves: an order that waits upstream gets goods that come early
 
 
 def random_neighbour(before: Averages, random: Generator) -> Neighbour:
@@ -17,7 +18,7 @@ def random_neighbour(before: Averages, random: Generator) -> Neighbour:
     neighbour = Neighbour(before)
     route, period = before.lots[random.integers(len(before.lots))]
     _MOVES[random.integers(len(_MOVES))](neighbour, before.wiring.group[route], period, random)
-    for _ in range(_MOST_REPAIRS):
+    for _ in range(0 if random.random() < _UNREPAIRED else _MOST_REPAIRS):
         if (shortage := neighbour.first_shortage()) is None:
             break
         if random.random() < 0.25 or not _supply_sooner(neighbour, *shortage, random):
@@ -26,7 +27,15 @@ def random_neighbour(before: Averages, random: Generator) -> Neighbour:
 
 
 def _shift(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:
-    neighbour.move(routes, period, period + (-1, 1, -1, 1, -2, 2)[random.integers(6)])
+    """Half the time, the lot before takes over or hands on the periods in between."""
+    to = period + (-1, 1, -1, 1, -2, 2)[random.integers(6)]
+    before, after = neighbour.lot_before(routes, period), neighbour.lot_after(routes, period)
+    neighbour.move(routes, period, to)
+    if 0 <= before < to < after and random.random() < 0.5:
+        if to < period:
+            neighbour.move(routes, before, to, (period - to) / (period - before))
+        else:
+            neighbour.move(routes, to, before, (to - period) / (after - period))
 
 
 def _drop(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:

@@ -45,3 +45,11 @@ def test_an_open_order_that_is_due_late_does_not_hide_the_need_for_one_now():
 def test_in_a_made_up_week_the_default_is_within_a_percent_of_a_planner(seed):
     share, _ = excess(seed, {name: RIVALS[name] for name in ("lp", "once")})
     assert share < 0.01
+
+
+def test_a_backlog_is_ordered_from_an_empty_depot_before_its_goods_are_due(work):
+    """They come a period early one time in four, and then move on at once."""
+    work(3.0)
+    tables = hybrid.load(CASES / "backlog-empty-depot").tables
+    orders = run(tables, loop_options={"families": "no"}).trace().query("event == 'order'")
+    assert orders.loc[orders["site"] == "S1", "period"].min() <= 2

@@ -1,6 +1,7 @@
 """The closing stages, each alone on rules that leave it something to do."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hybrid
@@ -62,9 +63,15 @@ def test_an_earlier_order_is_kept_unless_a_change_clearly_pays(earlier, kept):
     assert orders_after("keep", network, rules, before)[0] == (earlier if kept else 40.05)
 
 
-def test_with_the_same_data_and_another_seed_a_restarted_run_changes_no_order(tmp_path):
-    scenario = hybrid.Scenario.from_tables(**shop_tables(periods=10, sd=3, fixed_cost=15))
-    first = hybrid.run(scenario, db=tmp_path / "runs.db")
-    second = hybrid.run(scenario, db=tmp_path / "runs.db", start=1, seed=2)
+@pytest.mark.parametrize("after_horizon", ["stop", "continue"])
+def test_with_the_same_data_a_restarted_run_keeps_the_rules(tmp_path, after_horizon):
+    tables, db = shop_tables(periods=10, sd=1, fixed_cost=35), tmp_path / "runs.db"
+    settings = {"setting": ["periods", "after_horizon"], "value": [10, after_horizon]}
+    tables["settings"] = pd.DataFrame(settings)
+    scenario = hybrid.Scenario.from_tables(**tables)
+    first = hybrid.run(scenario, db=db, planner="lp", loop_options={"families": "no"})
+    second = hybrid.run(scenario, db=db, start=1, seed=2)
+    assert first.winner == "plan with tuned buffers"
+    assert second.iterations["simulated"][0] < 1.005 * first.iterations["simulated"].min()
     assert len(first.table("orders_now"))
     assert second.table("orders_now")["ordered"].equals(first.table("orders_now")["ordered"])
