@@ -2,7 +2,8 @@
 
 python -m tests.benchmarks.against_release OLD_COMMAND SET [SET ...]
 
-textbook, network, shelves, willems-38   both commands, and their rules on the same fresh draws
+textbook, network, chains, shelves,      both commands, and their rules on the same fresh draws
+real, willems-38
 compile                                  both commands' first run, with nothing compiled yet
 scaling, limit                           today's command alone: many shelves, and a time limit
 """
@@ -26,7 +27,8 @@ from tests.benchmarks.fresh_draws import cost_ratio
 from tests.paths import REAL, ROOT, SCENARIOS
 
 TEXTBOOK = ("lost-sales", "reorder-6", "reorder-10", "serial-3")
-NEED_REAL_DATA = ("shelves", "willems-38", "scaling")
+NEED_REAL_DATA = ("shelves", "real", "willems-38", "scaling")
+SMALLER_REAL = ("pharma-1", "pharma-4", "willems-01", "willems-03", "willems-15", "distributor")
 
 # A process starts with its parent's peak memory, so a small one stands between.
 _METER = """
@@ -103,6 +105,10 @@ def scenarios_of(name, work):
         return [
             shutil.copytree(SCENARIOS / "exact" / n, work / n, ignore=no_rules) for n in TEXTBOOK
         ]
+    if name == "chains":
+        return sorted((ROOT / "data" / "chains").glob("*-*"))
+    if name == "real":
+        return [REAL / each for each in SMALLER_REAL]
     if name == "shelves":
         return [retail.write(retail.shelves(), work / name)]
     return [(SCENARIOS if name == "network" else REAL) / name]
@@ -163,7 +169,7 @@ def first_run(old, new, work):
     row("compiling: wall less a second run's", change(*extras))
 
 
-COMPARED = ("textbook", "network", "shelves", "willems-38")
+COMPARED = ("textbook", "network", "chains", "shelves", "real", "willems-38")
 OTHERS = {"scaling": scaling, "limit": limit, "compile": first_run}
 
 

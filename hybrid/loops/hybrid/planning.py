@@ -92,7 +92,7 @@ def tune_buffers(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
 def _plan(bench: Workbench, wanted: list[Assumptions], budget: Budget) -> Iterator[Candidate]:
     """Each plan's levels, unless it holds exactly, and its quantities as they are."""
     network, parts = bench.request.network, bench.objective.parts
-    affordable = max(round(2 * budget.work.limit / lot_search_seconds(network)), 2)
+    affordable = max(round(budget.work.limit / lot_search_seconds(network)), 2)
     wanted = list({each.key: each for each in wanted}.values())[:affordable]
     bench.services.say(f"Solving the {bench.request.planner.upper()}")
 
