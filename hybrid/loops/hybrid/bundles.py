@@ -106,7 +106,7 @@ def bundle_parts(request: Request, parts: Parts, planned: Flags) -> list[Bundle]
         large = min(_LARGE_PART_SECONDS * sizes[each].sum(), _MOST_SECONDS)
         seconds = max(small, large, _LEAST_SECONDS)
         if not plans:  # tuning alone takes less
-            seconds = max(small / 2, large / 4, _LEAST_SECONDS / 2)
+            seconds = max(small, large, 2 * _LEAST_SECONDS) / 4
         if request.planner == "mip" and plans and has_lots[each].any():
             seconds *= _MIP_FACTOR
         bundles.append(Bundle(request, each, plans, seconds, alone=len(groups) == 1))
