@@ -2,8 +2,8 @@
 
 python -m tests.benchmarks.plan_quality SET [SCENARIO ...] [--jobs N]
 
-SET is one of those in SETS, or `without-` and an ingredient of the hybrid loop. Each run has a
-process of its own, and its rules are priced once more, on enough draws for about ±0.2%.
+SET is one of those in SETS. Each run has a process of its own, and its rules are priced once more,
+on enough draws for about ±0.2%.
 """
 
 import argparse
@@ -16,14 +16,12 @@ from statistics import median
 from scipy.stats import gmean
 
 import hybrid
-from hybrid.loops.hybrid.stages import SWITCHES
 from tests.paths import located, references
 
 KNOWN = references()
 CHAINS = [name for name in KNOWN if "/chains/" in name] + ["scenarios/network"]
 REAL = [name for name in KNOWN if "pharma" in name or "willems" in name]
 TEXTBOOK = [name for name in KNOWN if "/exact/" in name and "best_known" in KNOWN[name]]
-ABLATED = [name for name in KNOWN if name.endswith(("04-high", "06-high", "12-low", "pharma-1"))]
 SETS = {
     "default": (CHAINS, {}),
     "mip": (CHAINS, {"planner": "mip", "time_limit": 90}),
@@ -34,8 +32,7 @@ SETS = {
     "once": (CHAINS, {"loop": "once"}),
     "paper-mip": (CHAINS, {"loop": "paper", "planner": "mip", "time_limit": 15}),
     "once-mip": (CHAINS, {"loop": "once", "planner": "mip", "time_limit": 10}),
-    "whole": (ABLATED, {}),
-} | {f"without-{name}": (ABLATED, {"loop_options": {name: False}}) for name in SWITCHES}
+}
 
 
 def measure(name, options):
