@@ -71,8 +71,8 @@ def solve(model: Any, settings: SolverSettings, seconds: float = math.inf) -> So
     except Infeasible as error:
         detail = f" {error}".rstrip()
         raise Infeasible(
-            f"is infeasible.{detail} Check it against the stored parameters, or let the "
-            "constraints that they tighten be broken at a cost."
+            f"is infeasible.{detail} Check it against the last stored parameters, or let the "
+            "constraints that they tighten be broken at a cost. --write-model keeps the model."
         ) from error
     except Unbounded as error:
         raise Unbounded("is unbounded. Give its variables bounds, or check the signs.") from error

@@ -14,7 +14,7 @@ from hybrid.api.result import Comparison, Result
 from hybrid.controller.batch import carry_out
 from hybrid.controller.job import Job, stored_options
 from hybrid.controller.methods import labelled_jobs
-from hybrid.controller.resuming import has_more_to_do, job_to_resume
+from hybrid.controller.resuming import has_more_to_do, job_to_resume, nothing_to_do
 from hybrid.controller.spreading import workers_for
 from hybrid.core.clock import Clock
 from hybrid.core.errors import Fault, UsageError
@@ -229,7 +229,7 @@ def resume(
         records = store.comparison(comparison) if run is None and comparison else [record]
         records = [each for each in records if has_more_to_do(each, arguments)]
         if not records:
-            hooks.announce(f"Run {record.id} is finished already.")
+            hooks.announce(nothing_to_do(record))
             return result_of(record)
         if is_backtest(record):
             from hybrid.controller.backtest.execution import resume_backtest

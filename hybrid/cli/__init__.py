@@ -33,14 +33,14 @@ def _explaining_failures(arguments: Sequence[str] | None) -> int:
     except ScenarioError as error:
         terminal.faults(error.faults)
         return BAD_INPUT
-    except HybridError as error:
+    except UsageError as error:
         terminal.error(str(error))
-        return BAD_INPUT if isinstance(error, UsageError) else FAILED
+        return BAD_INPUT
     except Exception as error:
         if os.environ.get("HYBRID_TRACEBACK"):
             sys.excepthook = sys.__excepthook__
             raise
-        terminal.error(_unexpected(error))
+        terminal.error(str(error) if isinstance(error, HybridError) else _unexpected(error))
         return FAILED
     return DONE
 

@@ -19,6 +19,7 @@ from hybrid.core.intervals import (
 )
 from hybrid.loops.base import Run
 from hybrid.replications import Block
+from hybrid.search.problem.objectives import parse_constraints
 from hybrid.systems.base import AnyRules, Arrays, Engine, Itemized, System, is_random
 from sim_models.arrays import Floats
 
@@ -66,6 +67,16 @@ class Evaluation:
 
     def estimates(self) -> dict[str, Estimate]:
         return {name: self._estimate(self._statistic(_FINAL, name)) for name in self._names()}
+
+    def broken_constraints(self) -> list[str]:
+        """A note for each of the user's constraints that a measure's whole interval breaks."""
+        notes = []
+        for each in parse_constraints(self._run.options.constraints):
+            if each.measure in self._names():
+                found = self._estimate(self._statistic(_FINAL, each.measure))
+                if each.excess({each.measure: found.mean}) > (found.half_width or 0.0) + 1e-9:
+                    notes.append(f"On fresh replications the answer breaks {each}, with {found}.")
+        return notes
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"measures": pd.DataFrame([self._measure_row(name) for name in self._names()])}

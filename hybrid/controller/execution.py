@@ -81,7 +81,7 @@ class Execution:
         run.step("Storing the result")
         run.clock.limit = self._limit - storing
         details = system.details(rules, run.options.reported_seed, run.clock.remaining / 2)
-        notes = [*self._job.notes, *finding.notes]
+        notes = [*self._job.notes, *finding.notes, *evaluation.broken_constraints()]
         if evaluation.count < wanted:
             notes.append(
                 f"The time limit left room for {evaluation.count:,} of {wanted:,} replications."

@@ -31,6 +31,17 @@ def has_more_to_do(record: RunRecord, arguments: Mapping[str, Any]) -> bool:
     return lifted or bool(edits.edited(record, last))
 
 
+def nothing_to_do(record: RunRecord) -> str:
+    """What to tell the user of a finished run, who may have edited it in vain."""
+    finished = f"Run {record.id} is finished already."
+    if not any(edits.edited(record, each.iteration) for each in record.iterations()):
+        return finished
+    return (
+        f"{finished} An edit takes effect only in the last iteration of a `paper` run that has "
+        "no outer loop."
+    )
+
+
 def job_to_resume(store: Store, record: RunRecord, arguments: Mapping[str, Any]) -> Job:
     """It checks the request, and changes nothing."""
     facts = record.facts()

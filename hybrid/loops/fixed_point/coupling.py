@@ -1,7 +1,9 @@
 """A user's own simulation and Pyomo model, as the fixed point's two halves."""
 
+import math
 from collections.abc import Collection, Mapping
 from contextlib import nullcontext
+from statistics import fmean
 from typing import Any, cast
 
 import numpy as np
@@ -73,12 +75,7 @@ class OwnModels:
     def simulate(
         self, rules: Values, iteration: int, given: Values, planned: Planned | None
     ) -> Simulated:
-        simulator, observations = self._run.simulator, []
-        chunks = simulator.chunks(Block.OBSERVING.take(self.replications))
-        tasks = ((rules, simulator.seed, chunk) for chunk in chunks)
-        for chunk in simulator.spread(CouplingSystem.observe, tasks):
-            observations += chunk
-            self._run.step("Simulating", len(observations), self.replications)
+        observations = self._observe(rules)
         estimates = self._system.aggregate(observations)
         if clashing := estimates.keys() & self.variables.keys():
             source = "simulate" if self._coupling.aggregate is None else "aggregate"
@@ -92,6 +89,10 @@ class OwnModels:
         both_sides = kinds if planned is not None and planned.costs_by_kind else {}
         row = Iteration(iteration, cost.mean, half_width=cost.half_width)
         return Simulated(row, estimates, both_sides)
+
+    def still_costs(self, rules: Values, cost: float) -> bool:
+        now = fmean(each["cost"] for each in self._observe(rules))
+        return math.isclose(now, cost, abs_tol=1e-9)
 
     def at_point(self, parameters: Values, point: Point) -> Values:
         return parameters | point
@@ -111,6 +112,15 @@ class OwnModels:
 
     def read_parameters(self, rows: pd.DataFrame) -> Values:
         return from_rows(rows, "parameter")
+
+    def _observe(self, rules: Values) -> list[Values]:
+        simulator, observations = self._run.simulator, []
+        chunks = simulator.chunks(Block.OBSERVING.take(self.replications))
+        tasks = ((rules, simulator.seed, chunk) for chunk in chunks)
+        for chunk in simulator.spread(CouplingSystem.observe, tasks):
+            observations += chunk
+            self._run.step("Simulating", len(observations), self.replications)
+        return observations
 
 
 def _planned_costs(model: Any) -> dict[str, float]:

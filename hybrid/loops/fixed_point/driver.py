@@ -41,6 +41,8 @@ class FixedPoint:
         self.tolerance = models.defaults.tolerance if tolerance is None else tolerance
         self.history = [each for each in run.record.iterations() if each.iteration >= since]
         self._states: dict[int, tuple[Values, Values]] = {}
+        self._unchecked = {each.iteration for each in self.history}  # from before a resume
+        self.outdated: set[int] = set()  # those whose stored cost was found to hold no longer
 
     @property
     def next(self) -> int:
@@ -90,10 +92,9 @@ class FixedPoint:
         return (wanted == "cheapest" and self.clearly_cheaper()) or self.history[-1]
 
     def cheapest(self) -> Iteration:
-        """Of equals the last, as it has a plan. Edited rules no longer have their stored cost."""
+        """Among those whose cost still holds. Of equals the last, as it has a plan."""
         ranked = sorted(self.history, key=lambda each: (each.simulated, -each.iteration))
-        whole = (e for e in ranked if edits.RULES not in edits.edited(self.run.record, e.iteration))
-        return next(whole, ranked[0])
+        return next(filter(self._cost_holds, ranked), self.history[-1])
 
     def clearly_cheaper(self) -> Iteration | None:
         """Than the last. The margin is of the objective, which no cost outside the plan swells."""
@@ -108,6 +109,18 @@ class FixedPoint:
     def parameters(self, iteration: int) -> Values:
         """What that iteration handed to the next one's planner."""
         return self.models.read_parameters(self.run.record.read("parameters", iteration))
+
+    def _cost_holds(self, row: Iteration) -> bool:
+        """It does not if its rules were edited before a resume, or the simulation was changed."""
+        number = row.iteration
+        if number in self._unchecked:
+            edited = edits.RULES in edits.edited(self.run.record, number)
+            with self._naming_the_iteration():
+                rules = self.run.stored_rules(number)
+                if edited or not self.models.still_costs(rules, row.simulated):
+                    self.outdated.add(number)
+            self._unchecked.remove(number)
+        return number not in self.outdated
 
     def _iterate(self) -> None:
         last, edited = self.next - 1, self._edited()
@@ -174,6 +187,7 @@ class FixedPoint:
         rows = [
             {"side": side, "name": name, "change": change}
             for at, side in enumerate(("rules", "parameters"))
+            if side != "rules" or edits.RULES not in self._edited()  # the earlier ones are gone
             for name, change in relative_changes(
                 before[at], after[at], (state[at] for state in earlier)
             ).items()

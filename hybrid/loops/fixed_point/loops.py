@@ -13,8 +13,8 @@ def paper_loop(run: Run) -> Finding:
     loop = FixedPoint(run, models, settings)
     ending = loop.settle(run.options.iterations or models.defaults.iterations)
     answer = loop.answer(ending)
-    notes = [ending.remark, _doubt_of_the_sign(loop.history[-1]), _how_it_ended(loop, ending)]
-    notes += [_which_answer(loop, answer), *_unheeded_targets(run)]
+    notes = [ending.remark, _doubt_of_the_sign(loop.history), _how_it_ended(loop, ending)]
+    notes += [_which_answer(loop, answer), _passed_over(loop), *_unheeded_targets(run)]
     rules = run.stored_rules(answer.iteration)
     return Finding(rules, ending.stopped, answer.label, answer.iteration, (*filter(None, notes),))
 
@@ -71,13 +71,28 @@ def _remedy_for_a_cycle(loop: FixedPoint) -> str:
     return f"{remedy} may settle it{caveat}."
 
 
-def _doubt_of_the_sign(last: Iteration) -> str:
-    if (last.predicted or 0.0) < 0 < min(last.objective or 0.0, last.simulated):
+def _doubt_of_the_sign(history: list[Iteration]) -> str:
+    """One plan may make a loss where a profit was planned. If all do, the sign is in doubt."""
+    plans = [each for each in history if each.objective is not None]
+    if plans and all(
+        (e.predicted or 0.0) < 0 < min(e.objective or 0.0, e.simulated) for e in plans
+    ):
         return (
             "The model maximizes, but `cost` is always minimized. If `simulate` returns a profit "
             "as its cost, return minus the profit."
         )
     return ""
+
+
+def _passed_over(loop: FixedPoint) -> str:
+    if not loop.outdated:
+        return ""
+    numbers = ", ".join(map(str, sorted(loop.outdated)))
+    which = f"iterations {numbers}" if len(loop.outdated) > 1 else f"iteration {numbers}"
+    return (
+        f"The stored cost of {which} no longer holds, since the rules were edited or the "
+        "simulation has changed. The choice of the answer leaves it out."
+    )
 
 
 def _which_answer(loop: FixedPoint, answer: Iteration) -> str:

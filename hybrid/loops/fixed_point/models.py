@@ -69,6 +69,9 @@ class CoupledModels(Protocol):
     ) -> Simulated:
         """Always on the same draws, so that equal rules give equal figures."""
 
+    def still_costs(self, rules: AnyRules, cost: float) -> bool:
+        """Whether the simulation gives these rules the cost that it gave before a resume."""
+
     def at_point(self, parameters: Values, point: Point) -> Values:
         """With the variables at these values."""
 

@@ -116,6 +116,10 @@ class NetworkModels:
         margins = {name: given[name] for name in critical.MARGINS}
         return Simulated(row, estimates | margins, simulated_costs(bulk))
 
+    def still_costs(self, rules: Rules, cost: float) -> bool:
+        """The run stores its network, so that cannot have changed."""
+        return True
+
     def at_point(self, parameters: Values, point: Point) -> Values:
         return parameters | {n: np.full_like(self._prior[n], x) for n, x in point.items()}
 

@@ -48,7 +48,7 @@ class LoopSettings:
     ) -> Self:
         """From `loop_options`, whose values may be text, as on a command line."""
         for name in options:
-            require_choice(f"option of {loop} on a {model}", name, OPTIONS[loop, model])
+            require_choice(f"option for a {model}'s `{loop}` called", name, OPTIONS[loop, model])
         given = {name: value for name, value in options.items() if value is not None}
         for name in given.keys() & _RANGES:
             given[name] = _number(name, given[name], *_RANGES[name])

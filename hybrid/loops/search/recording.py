@@ -122,8 +122,8 @@ def _half_width(objectives: Objectives, evaluation: Evaluation) -> float | None:
 
 def unmet_limits(objectives: Objectives, means: Mapping[str, float]) -> tuple[str, ...]:
     return tuple(
-        f"The search found nothing with {each}: its answer has {means[each.measure]:.4g}. "
-        "Ease the limit, or give it a larger budget."
+        f"The search found nothing with {each}: on its own draws, its answer has "
+        f"{means[each.measure]:.4g}. Ease the limit, or give it a larger budget."
         for each in objectives.constraints
         if each.excess(means) > 0
     )

@@ -73,7 +73,8 @@ class Handover:
         return {name: text for name, text in lines.items() if text}
 
     def listings(self, most: int) -> list[Listing]:
-        given = [self._overview(), self._parameters(most)]
+        planned = self.figures["objective"] is not None
+        given = [self._overview(), self._parameters(most)] if planned else []
         if self.of_a_coupling:
             return [*given, self._own_rules(most), self._costs()]
         return [*given, self._plan(most), self._rules(most), self._costs()]
@@ -129,9 +130,9 @@ class Handover:
             return {"rule": row["rule"], "key": row["key"], "value": value}
 
         ranked, note = _ranked(self.rules, ["value"])
-        planned = self.figures["objective"] is not None
-        title = "From the planner: the rules" if planned else "The rules simulated"
-        return first_rows(title, ranked, most, shown, note)
+        if self.figures["objective"] is None:
+            return first_rows("The rules simulated", ranked, most, shown)
+        return first_rows("From the planner: the rules", ranked, most, shown, note)
 
     def _rules(self, most: int) -> Listing:
         cells = [name for name in self.rules if f"previous_{name}" in self.rules]

@@ -125,7 +125,7 @@ def _behind(entry: Contender, leader: Contender) -> str:
     if entry.result.is_bound:
         return f"Perfect foresight would save at most {size} on {leader.method}."
     if not is_clear(gap):
-        return f"{entry.method} is level with it: the difference is {difference(name, gap)}."
+        return f"{entry.method} cannot be told from it: the difference is {difference(name, gap)}."
     if _within_gaps(name, gap, entry.results, leader.results):
         return f"{entry.method} differs from it by {difference(name, gap)}, {_IN_GAPS}."
     return f"{entry.method} {f'costs {size} more' if name == 'cost' else f'is {size} behind'}."

@@ -74,14 +74,15 @@ def test_frozen_parameters_are_no_stable_solution():
     assert "freezes" in result.notes[0]
 
 
+def most_profit(parameters):
+    model = build(parameters)
+    model.cost.set_value(10 - model.level)
+    model.cost.sense = -1
+    return model
+
+
 @pytest.mark.parametrize("sign", [-1, 1])
 def test_a_model_that_maximizes_predicts_minus_its_objective(sign):
-    def most_profit(parameters):
-        model = build(parameters)
-        model.cost.set_value(10 - model.level)
-        model.cost.sense = -1
-        return model
-
     def simulate(rules, replication):
         return {"cost": sign * (10 - rules["level"]), "need": 6}
 
@@ -136,7 +137,37 @@ def test_rules_edited_in_sqlite_are_simulated(tmp_path):
     db, coupling = tmp_path / "runs.db", echo()
     run(coupling, db=db)
     edit(db, "UPDATE coupling_rules SET value = 3 WHERE iteration = 2")
-    assert hybrid.resume(1, db=db, coupling=coupling).iterations["simulated"][3] == 1 + 3**2
+    result = hybrid.resume(1, db=db, coupling=coupling)
+    assert result.iterations["simulated"][3] == 1 + 3**2
+    assert set(result.table("changes", 3)["side"]) == {"parameters"}
+
+
+def test_costs_from_before_the_simulation_changed_do_not_choose_the_answer(tmp_path):
+    """The levels go 0, 4, 6, 7. The first two cost 17 and 1 at first, and then 101 and 37."""
+    db = tmp_path / "runs.db"
+    run(echo(base=4, slope=0.5, best=4), db=db, iterations=1)
+    result = hybrid.resume(1, db=db, coupling=echo(base=4, slope=0.5, best=10), iterations=3)
+    assert (result.rules, result.cost.mean) == ({"level": 7}, 1 + 3**2)
+    assert "stored cost of iterations 0, 1 no longer holds" in result.notes[-1]
+
+
+def test_an_edit_that_takes_no_effect_is_explained(tmp_path):
+    db, heard = tmp_path / "runs.db", []
+    run(echo(), db=db)
+    edit(db, "UPDATE parameters SET value = 9 WHERE iteration = 0")
+    hybrid.resume(1, db=db, coupling=echo(), progress=heard.append)
+    assert "only in the last iteration" in heard[0].text
+
+
+def test_one_plan_that_makes_a_loss_casts_no_doubt_on_the_sign():
+    """The levels go 2, 8, 2. Both plans promise a profit; one earns 3, and one loses 3."""
+
+    def simulate(rules, replication):
+        return {"cost": 5 - rules["level"], "need": 10 - rules["level"]}
+
+    result = run(echo(build=most_profit, simulate=simulate, start=2))
+    assert result.iterations["simulated"].tolist() == [3, -3, 3]
+    assert not any("minus the profit" in note for note in result.notes)
 
 
 def test_an_edit_that_is_no_number_is_refused_by_name(tmp_path):
@@ -163,7 +194,7 @@ def test_each_iterations_model_is_kept_without_a_warning(tmp_path, capfd):
         ({"tolerance": "small"}, "Give a number"),
         ({"replications": 0}, "whole number"),
         ({"dampng": 0.5}, "Did you mean 'damping'"),
-        ({"delay_margin": 1}, "option of paper on a coupling"),
+        ({"delay_margin": 1}, "option for a coupling's `paper`"),
         ({"solver": "oracle"}, "no solver 'oracle'"),
         ({"solver_options": {"haste": 1}}, "haste"),
     ],

@@ -75,3 +75,11 @@ def test_a_search_may_keep_to_a_limit_on_any_observation():
     coupling = replace(noisy, simulate=lambda r, n: simulate(r, n) | {"level": r["level"]})
     result = hybrid.run(coupling, outer="sa", budget=600, constraints=["level>=10"], **QUICK)
     assert 9.9 < result.rules["level"] < 11
+
+
+@pytest.mark.parametrize(("limit", "broken"), [(5, True), (7, False)])
+def test_a_constraint_that_the_fresh_replications_break_is_named(limit, broken):
+    coupling = echo(variables={"margin": hybrid.Real(0, 4, start=3)})  # its need is always 6
+    result = hybrid.run(coupling, outer="sa", budget=60, constraints=f"need<={limit}", **QUICK)
+    note = f"On fresh replications the answer breaks need <= {limit}, with 6.00."
+    assert (note in result.notes) == broken
