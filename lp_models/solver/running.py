@@ -75,14 +75,26 @@ def solver_thread(highs: highspy.Highs) -> ThreadPoolExecutor:
     return _own.thread
 
 
-def run(highs: highspy.Highs, stop: Stop, quick: bool = False) -> Status | None:
-    """Solves, and says why if that was cut short. A `quick` solve is left to finish.
+def run_at_once(highs: highspy.Highs) -> None:
+    """A solve that ends too soon to need stopping, and would wait as long for another thread.
+
+    This thread's pool of HiGHS workers is given up before and after, as the user may have one.
+    """
+    highs.resetGlobalScheduler(False)
+    try:
+        _require_an_outcome(highs, highs.run())
+    finally:
+        highs.resetGlobalScheduler(False)
+
+
+def run(highs: highspy.Highs, stop: Stop) -> Status | None:
+    """Solves, and says why if that was cut short.
 
     HiGHS looks at requests to stop only now and then. If it is slow to, it is left to end alone.
     """
     if stop.requested:
         return "interrupted"
-    callbacks = () if quick else (highs.cbSimplexInterrupt, highs.cbMipInterrupt)
+    callbacks = (highs.cbSimplexInterrupt, highs.cbMipInterrupt)
     leaving = False
 
     def heed(event: Any) -> None:
@@ -101,8 +113,8 @@ def run(highs: highspy.Highs, stop: Stop, quick: bool = False) -> Status | None:
     solving = []
     try:
         solving.append(solver_thread(highs).submit(work))
-        while not wait(solving, 0.1 if quick else min(stop.seconds_left, 0.1)).done:
-            if stop.requested or (stop.due and not quick):
+        while not wait(solving, min(stop.seconds_left, 0.1)).done:
+            if stop.requested or stop.due:
                 return "interrupted" if stop.requested else "time_limit"
     except KeyboardInterrupt:
         return "interrupted"
@@ -110,12 +122,13 @@ def run(highs: highspy.Highs, stop: Stop, quick: bool = False) -> Status | None:
         leaving = True
         if not (solving and (solving[0].done() or wait(solving, PATIENCE).done)):
             _own.owner = None  # the next solve gets another thread
-    if (
-        solving[0].result() == highspy.HighsStatus.kError
-        and highs.getModelStatus() not in _NUMERICAL
-    ):
-        raise failure(highs)
+    _require_an_outcome(highs, solving[0].result())
     return None
+
+
+def _require_an_outcome(highs: highspy.Highs, status: highspy.HighsStatus | None) -> None:
+    if status == highspy.HighsStatus.kError and highs.getModelStatus() not in _NUMERICAL:
+        raise failure(highs)
 
 
 def configure(highs: highspy.Highs, **options: Any) -> None:

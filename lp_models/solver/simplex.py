@@ -20,6 +20,7 @@ from lp_models.solver.running import (
     configure,
     failure,
     run,
+    run_at_once,
     solver_thread,
 )
 from lp_models.solver.scaling import Scaled
@@ -131,8 +132,10 @@ class Simplex:
         return self._ray(self._highs.getPrimalRay, self._cost.size)
 
     def _run(self, stop: Stop) -> Outcome:
-        late = stop.due and not self._quick
-        stopped = "time_limit" if late else run(self._highs, stop, self._quick)
+        if self._quick and not stop.requested:
+            run_at_once(self._highs)
+            return self._highs.getModelStatus()
+        stopped = "time_limit" if stop.due and not self._quick else run(self._highs, stop)
         if stopped is None:
             return self._highs.getModelStatus()
         # HiGHS may still be busy with the old copy.
