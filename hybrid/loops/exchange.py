@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from importlib import import_module
 from threading import Event
 from typing import cast
 
@@ -49,7 +48,7 @@ class Exchange:
     def load_planner(self) -> None:
         """Pyomo is slow to import, which is no part of the work."""
         with self.run.clock.paused():
-            import_module("lp_models.planner")
+            _ = lp_models.Planner
 
     def planner(self, problem: Problem, stop: Event | None = None) -> "lp_models.Planner":
         """With the user's constraints. Its model is written out, if the user asked for that."""
