@@ -15,7 +15,7 @@ from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Rules
 
 NO_PLAN = -1
-_NERVOUSNESS = 0.2  # of the value that a change adds to or takes from today's purchases
+NERVOUSNESS = 0.2  # of the value that a moved lot adds to or takes from today's purchases
 _TIE = 1e-9  # the same orders, written in two ways, may differ in cost by this share
 
 
@@ -110,11 +110,12 @@ class Incumbent:
         *,
         preferred: bool | Flags = False,
         compulsory: bool = False,
-        steady: bool | Flags = False,
+        nervousness: float | Floats = 0.0,
     ) -> Verdict:
         """Take these rules where they clearly pay: where they save the margin, and a standard
-        error more. `preferred` rules are taken unless the present ones clearly pay. Where
-        today's purchases are to be `steady`, a change to them must pay for its nervousness too."""
+        error more. `preferred` rules are taken unless the present ones clearly pay. With
+        `nervousness`, they must also save that share of the value that they move in today's
+        purchases."""
         objective, targets = self._objective, self._objective.targets
         outcome = objective.outcome(rules, self._draws)
         costs, unmet, shortfall, penalty = self._figures(outcome)
@@ -122,8 +123,8 @@ class Incumbent:
             held, new = self.costs + self._penalty, costs + penalty
         else:  # at today's prices, which move
             held, new = self.costs + targets.charges(self._unmet), costs + targets.charges(unmet)
-        if np.any(steady) and objective.engine.random:
-            new = new + steady * _NERVOUSNESS * objective.purchases_moved(self.rules, rules)
+        if np.any(nervousness) and objective.engine.random:
+            new = new + nervousness * objective.purchases_moved(self.rules, rules)
         savings = (held - new) / (objective.worth(held) + _TIE)
         saving, error = savings.mean(axis=0), savings.std(axis=0) / math.sqrt(len(savings))
         clear = error + margin * objective.engine.random + _TIE

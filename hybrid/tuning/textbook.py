@@ -10,11 +10,12 @@ from hybrid.policies.families import Textbook
 from hybrid.policies.textbook import safety_factors
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.objective import SampleObjective
+from hybrid.tuning.selection import Incumbent
 from sim_models.arrays import Floats
 
-_SAFETY_STEPS = (0.0, -0.5, 0.5, 1.0, 2.0)  # standard deviations, on top of the textbook's
-_DEPTH_STEPS = (0.0, -0.7, 0.7)  # the same, for each depth of a network
-_LOT_SCALES = (1.0, 0.5, 0.7, 1.4)
+_SAFETY_STEPS = (-0.5, 0.5, 1.0, 2.0)  # standard deviations, on top of the textbook's
+_DEPTH_STEPS = (-0.7, 0.7)  # the same, for each depth of a network
+_LOT_SCALES = (0.7, 0.5, 1.4)
 _PROGRAM_SECONDS = 6e-8  # of the dynamic program, for a replication of one stock and period
 
 
@@ -28,21 +29,21 @@ def fit_textbook(objective: SampleObjective, budget: Budget) -> Textbook:
     depth = np.array(network.stock_depth)
     depths = np.unique(depth[depth > 0]) if depth.max() > 1 else np.zeros(0, np.int64)
     trials = 2 + len(_SAFETY_STEPS) + len(_LOT_SCALES) + len(_DEPTH_STEPS) * len(depths)
-    draws = objective.draws(objective.affordable(budget.remaining / trials, 8, 128))
-    sample = objective.engine.kept(draws)
+    draws = objective.draws(objective.affordable(budget.remaining / trials, 8, 256))
     none = np.zeros(len(depth), dtype=bool)
     book = Textbook(flows, safety_factors(network), 1.0 + none, none, lambda: _demand(objective))
+    incumbent = Incumbent(objective, book.rules, draws)
 
     def pick(field: str, choices: Sequence[Any]) -> Textbook:
-        if budget.expired:
-            return book
-        books = [replace(book, **{field: choice}) for choice in choices]
-        scores = [objective.scores(each.rules, sample).mean(axis=0) for each in books]
-        chosen = np.argmin(scores, axis=0)[objective.parts.of_stock]
-        return replace(book, **{field: np.choose(chosen, choices)})
+        """A later choice has to pay clearly, so that a near tie does not turn on the draws."""
+        chosen = getattr(book, field)
+        for choice in choices if not budget.expired else ():
+            won = incumbent.challenge(replace(book, **{field: choice}).rules).won
+            chosen = np.where(won[objective.parts.of_stock], choice, chosen)
+        return replace(book, **{field: chosen})
 
     if np.ptp(network.mean_demand, axis=1).any():
-        book = pick("time_phased", [none, ~none])
+        book = pick("time_phased", [~none])
     book = pick("safety", [book.safety + step for step in _SAFETY_STEPS])
     if flows.lot.any():
         book = pick("lot_scale", [scale + none for scale in _LOT_SCALES])

@@ -16,9 +16,9 @@ from sim_models.network.model import Network, Parts
 from sim_models.network.rules import Rules
 
 # Sizes are in units of Network.work, and work is in the seconds that one core should take.
-_LEAST_SECONDS, _USUAL_SECONDS, _MOST_SECONDS = 2.0, 11.0, 500.0
-_SMALL_PART_SECONDS = 0.03  # for each unit, up to the usual seconds
-_LARGE_PART_SECONDS = 1e-3  # for each unit, where that gives more
+_LEAST_SECONDS, _USUAL_SECONDS, _MOST_SECONDS = 2.0, 13.0, 500.0
+_SMALL_PART_SECONDS = 0.04  # for each unit, up to the usual seconds
+_LARGE_PART_SECONDS = 1.3e-3  # for each unit, where that gives more
 _MIP_FACTOR = 3.0  # more work under the MIP, where there are lots
 _BUNDLE_SIZE = 4000  # small parts are simulated together, up to this size
 _MOST_PLANNED_ALONE = 16  # with more parts to plan, they are planned in bundles too
@@ -106,7 +106,7 @@ def bundle_parts(request: Request, parts: Parts, planned: Flags) -> list[Bundle]
         large = min(_LARGE_PART_SECONDS * sizes[each].sum(), _MOST_SECONDS)
         seconds = max(small, large, _LEAST_SECONDS)
         if not plans:  # tuning alone takes less
-            seconds = max(small, large, 2 * _LEAST_SECONDS) / 4
+            seconds = max(small / 3, large / 8, _LEAST_SECONDS / 2)
         if request.planner == "mip" and plans and has_lots[each].any():
             seconds *= _MIP_FACTOR
         bundles.append(Bundle(request, each, plans, seconds, alone=len(groups) == 1))

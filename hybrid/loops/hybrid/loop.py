@@ -20,8 +20,9 @@ from hybrid.loops.hybrid.stages import CLOSING, COURSE
 from hybrid.loops.hybrid.workbench import Services
 from hybrid.replications import Block
 from hybrid.tuning.objective import SampleObjective
-from hybrid.tuning.selection import NO_PLAN, Candidate, Incumbent
+from hybrid.tuning.selection import NERVOUSNESS, NO_PLAN, Candidate, Incumbent
 from sim_models.network.outcome import Outcome
+from sim_models.network.speed import lot_search_seconds
 
 _JUDGING_SHARE = 0.005  # of all the work, for the cost of each iteration's rules
 _WORK_A_SECOND, _GREATEST_EFFORT = 1.4, 20.0  # under a time limit
@@ -115,13 +116,30 @@ class HybridLoop:
         """The course, for the bundles that each round applies to. More effort means more turns."""
         thoroughness = self.request.settings.thoroughness
         for place, each in enumerate(COURSE):
-            bundles = [bundle for bundle in self.bundles if each.stages_for(bundle.request)]
+            later = (*COURSE[place + 1 :], CLOSING)
+            bundles = [bundle for bundle in self.bundles if self._takes_part(bundle, each)]
             bundles = self._having_saved(each.entry, bundles)
             for _ in range(1 + round((each.times - 1) * math.sqrt(thoroughness))):
                 if bundles:
-                    yield _Turn(each, bundles, (*COURSE[place + 1 :], CLOSING))
-                bundles = self._having_saved(each.repeat / thoroughness, bundles)
-        self._unfinished = bool(bundles)
+                    yield _Turn(each, bundles, later)
+                bundles = self._having_saved(min(each.repeat, each.repeat / thoroughness), bundles)
+            self._unfinished |= bool(each.tunes and bundles)
+
+    def _takes_part(self, bundle: Bundle, round_: Round) -> bool:
+        network, plans = bundle.request.network, self.standings.best.plans[bundle.parts]
+        kinds = {"policy" if plan == NO_PLAN else "plan" for plan in plans}
+        searches = round_.lot_searches if network.has_fixed_cost.any() else 0
+        return (
+            bool(round_.stages_for(bundle.request))
+            and round_.tunes in (None, *kinds)
+            and searches * lot_search_seconds(network) <= _work_for(round_, bundle)
+        )
+
+    def _may_follow(self, turn: _Turn, bundle: Bundle, round_: Round) -> bool:
+        """Until the plans are judged, a bundle that has any is taken to go on with them."""
+        if round_.tunes and not turn.round.tunes:
+            return bundle.planned == (round_.tunes == "plan")
+        return self._takes_part(bundle, round_)
 
     def _having_saved(self, share: float, bundles: list[Bundle]) -> list[Bundle]:
         """Those whose parts saved so much in the last iteration, on average."""
@@ -136,7 +154,7 @@ class HybridLoop:
         verdict = incumbent.challenge(
             proposal.candidate.rules,
             preferred=~(planned & self.objective.engine.random),
-            steady=planned & ~unplanned,
+            nervousness=NERVOUSNESS * (planned & ~unplanned),
             compulsory=not standings.iterations
             or (self.request.hooked and bool((planned & unplanned).any())),
         )
@@ -199,7 +217,10 @@ class HybridLoop:
         """For the loop's work, and for this iteration's."""
         remaining = self._clock.remaining
         left = remaining - finishing if finishing < remaining else remaining
-        later = [sum(_work_for(each, bundle) for bundle in self.bundles) for each in turn.later]
+        later = [
+            sum(_work_for(each, one) for one in self.bundles if self._may_follow(turn, one, each))
+            for each in turn.later
+        ]
         spare = left - finishing * np.count_nonzero(later)
         if spare < remaining / 3:  # there is no time for them all, so this one has to count
             return Clock(left), Clock(0.8 * left)

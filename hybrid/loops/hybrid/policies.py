@@ -20,7 +20,6 @@ STATIONARY, TIME_PHASED = "tuned stationary policy", "levels that follow the dem
 NOTHING = "ordering nothing"
 _MOST_FAMILIES = 6
 _RUNS_A_FAMILY = 3000  # with work for fewer, tuning would not show what a family is worth
-_LONG_HORIZON = 20  # periods; on a shorter one, caps are tuned only period by period
 
 
 def start_from_the_textbook(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
@@ -58,10 +57,10 @@ def cap_policies(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
     """The best policies with one cap on each route's orders, and tuned again."""
     objective, rules = bench.objective, bench.best.rules
     steady = is_stationary(objective, rules) | has_jumps(objective, rules)
-    if objective.network.periods >= _LONG_HORIZON and steady.any():
+    if steady.any():
         capped = splice(objective.parts, steady, with_caps(objective, rules, True), rules)
         if differ(objective, capped, rules).any():
-            yield bench.best.with_rules(tune_levels(objective, capped, budget))
+            yield bench.best.with_rules(tune_levels(objective, capped, budget, today=rules))
 
 
 def _plain(bench: Workbench) -> Candidate:

@@ -15,7 +15,7 @@ from hybrid.tuning.levels import FEW, has_jumps, is_stationary
 from hybrid.tuning.parameters import PolicyParameters
 from hybrid.tuning.schedule.search import search_schedule
 from hybrid.tuning.selection import Candidate, splice
-from hybrid.tuning.settings import FINE, FINEST
+from hybrid.tuning.settings import FINE
 from sim_models.arrays import Flags
 from sim_models.network.rules import Rules
 
@@ -64,12 +64,6 @@ def cap_periods(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
         _smooth(bench),
         lambda own: descend(objective, with_caps(objective, own), budget, FINE),
     )
-
-
-def polish(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """All levels and caps, in the shortest steps."""
-    objective = bench.objective
-    return _tune_parts(bench, _smooth(bench), lambda own: descend(objective, own, budget, FINEST))
 
 
 def _smooth(bench: Workbench) -> Flags:

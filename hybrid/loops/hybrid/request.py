@@ -17,6 +17,7 @@ class Trait(Flag):
 
     NONE = 0
     PLANNED = auto()  # a planner works on it
+    UNPLANNED = auto()  # none does
     LOTS = auto()  # it has fixed costs
     INEXACT = auto()  # no plan would hold to the unit, so its rules need buffers
     TUNED = auto()  # it is inexact, and the option `tuning` is on
@@ -54,6 +55,7 @@ class Request:
         )
         holds = {
             Trait.PLANNED: self.planned,
+            Trait.UNPLANNED: not self.planned,
             Trait.LOTS: network.has_fixed_cost.any(),
             Trait.INEXACT: inexact,
             Trait.TUNED: inexact and self.settings.uses("tuning"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -33,24 +34,28 @@ class Stage:
     needs: Trait = Trait.NONE
     preferred: bool = False
     margin: float = _MARGIN
+    nervousness: float = 0.0  # of the value that it moves in today's purchases, which it must save
     calibrated: bool = True  # whether its rules are also tried with levels that meet the targets
 
 
 @dataclass(frozen=True)
 class Round:
     """The stages of an iteration. One that `plans` starts afresh, and its rules are set against
-    the best only at its end.
+    the best only at its end. One that `tunes` is for best rules of that kind.
 
     A bundle takes part if its last iteration saved at least `entry` on the best rules before it,
     and again, up to so many `times` in all, if that saved at least `repeat`. A loss is negative.
+    Its work must pay for so many full `lot_searches`.
     """
 
     title: str
     stages: tuple[Stage, ...]
     plans: bool = False
+    tunes: Literal["plan", "policy"] | None = None
     entry: float = -1.0
     times: int = 1
-    repeat: float = 0.0
+    repeat: float = 0.003
+    lot_searches: int = 0
 
     def stages_for(self, request: Request) -> list[Stage]:
         traits, settings = request.traits, request.settings
@@ -183,7 +188,11 @@ class _Runner:
     def _test(self, stage: Stage, challenger: Candidate) -> bool:
         bench = self.bench
         verdict = self._incumbent.challenge(
-            challenger.rules, stage.margin, preferred=stage.preferred, compulsory=self._afresh
+            challenger.rules,
+            stage.margin,
+            preferred=stage.preferred,
+            compulsory=self._afresh,
+            nervousness=stage.nervousness,
         )
         self._afresh = False
         bench.best = bench.best.yielding(bench.objective.parts, verdict.won, challenger)

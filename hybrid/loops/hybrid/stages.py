@@ -13,13 +13,14 @@ from hybrid.policies.families import FAMILIES
 from hybrid.tuning.settings import Settings
 
 PLANNED, LOTS, INEXACT, TUNED = Trait.PLANNED, Trait.LOTS, Trait.INEXACT, Trait.TUNED
-COMPILED, FREE, RESTARTED = Trait.COMPILED, Trait.FREE, Trait.RESTARTED
+COMPILED, FREE, RESTARTED, UNPLANNED = Trait.COMPILED, Trait.FREE, Trait.RESTARTED, Trait.UNPLANNED
 
 # A stage has a name, a function that proposes rules, a share of the work, and traits that it needs.
 _POLICIES = (
-    Stage("textbook", policies.start_from_the_textbook, 1),
-    Stage("families", policies.race_families, 5, FREE | INEXACT),
-    Stage("policy_caps", policies.cap_policies, 1.5, FREE | INEXACT),
+    Stage("textbook", policies.start_from_the_textbook, 2.5),
+    Stage("families", policies.race_families, 3, FREE | INEXACT | PLANNED),
+    Stage("families", policies.race_families, 14, FREE | UNPLANNED),
+    Stage("policy_caps", policies.cap_policies, 1, FREE | INEXACT),
 )
 _FIRST_PLANS = (
     Stage("plan", planning.plan_at_the_delays_seen, 11, PLANNED, calibrated=False),
@@ -29,26 +30,37 @@ _LATER_PLANS = (
     Stage("replan", planning.plan_with_feedback, 9, PLANNED | INEXACT, calibrated=False),
     Stage("buffers", planning.tune_buffers, 5, PLANNED | TUNED),
 )
-_TUNING = (
-    Stage("stretches", refining.tune_stretches, 8, TUNED | COMPILED),
+_ON_A_PLAN = (
+    Stage("periods", refining.tune_periods, 6, PLANNED | TUNED),
+    Stage("caps", refining.cap_periods, 6, PLANNED | TUNED | COMPILED),
+    Stage("calendar_search", refining.move_lots, 34, PLANNED | TUNED | LOTS | COMPILED | FREE),
+)
+_ON_A_POLICY = (
+    Stage("stretches", refining.tune_stretches, 9, TUNED | COMPILED),
     Stage("periods", refining.tune_periods, 5, TUNED),
-    Stage("calendar_search", refining.move_lots, 24, TUNED | PLANNED | LOTS | COMPILED | FREE),
-    Stage("caps", refining.cap_periods, 5, TUNED | COMPILED),
-    Stage("polish", refining.polish, 5, TUNED | COMPILED),
 )
 _Closing = partial(Stage, margin=0.0, calibrated=False)
 _TODAY = (
     _Closing("useless_orders", closing.drop_useless_orders, 0.1, FREE, preferred=True),
     _Closing("today", closing.tune_today, 3, TUNED | COMPILED, preferred=True),
     _Closing("trim", closing.trim_vehicles, 0.5, LOTS | FREE),
-    _Closing("wait", closing.put_off_small_orders, 0.5, LOTS | FREE),
+    _Closing("wait", closing.put_off_small_orders, 0.5, LOTS | FREE, nervousness=0.01),
     _Closing("keep", closing.keep_earlier_orders, 1, RESTARTED | FREE, preferred=True, margin=5e-4),
 )
 COURSE = (
     Round("Tuning stock policies", _POLICIES),
     Round("Planning", _FIRST_PLANS, plans=True),
-    Round("Planning again", _LATER_PLANS, plans=True, entry=-0.04, times=2, repeat=0.003),
-    Round("Tuning the best rules further", _TUNING, times=3, repeat=0.003),
+    Round(
+        "Planning again",
+        _LATER_PLANS,
+        plans=True,
+        entry=-0.04,
+        times=3,
+        repeat=-0.04,
+        lot_searches=2,
+    ),
+    Round("Tuning the best plan", _ON_A_PLAN, tunes="plan", times=4, repeat=0.015),
+    Round("Tuning the best policy", _ON_A_POLICY, tunes="policy", times=3),
 )
 CLOSING = Round("Checking today's orders", _TODAY)  # it runs under any cap
 

@@ -15,12 +15,14 @@ from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.parameters import PolicyParameters
 from hybrid.tuning.schedule.moves import random_neighbour
 from hybrid.tuning.schedule.neighbour import Averages, Neighbour, Wiring
-from hybrid.tuning.selection import Incumbent, differ
+from hybrid.tuning.selection import NERVOUSNESS, Incumbent, differ
 from sim_models.network.rules import Rules
 
 _NEIGHBOUR_SECONDS = 6e-4  # to make one
 _PROPOSALS, _NEIGHBOURS = 4, 10  # in a round; from which each is picked
-_PATIENCE = 20  # rounds in a row without a gain, which end the search
+# Seconds of work without a gain, besides those that the gains have taken. One move saves less of
+# a larger network's cost, so that gets fewer: these are for sizes of 600 and of 2,000.
+_SIZES, _PATIENCE = (600, 2000), (3.0, 0.8)
 _BEFORE, _AFTER = 5, 3  # periods around a change, whose levels are tuned again
 _STEPS, _LENGTH, _BATCH = 16, 0.12, 32  # of that descent
 _NEAR = 0.004  # a proposal at most this much dearer is tuned once more, and tested
@@ -36,19 +38,20 @@ class _Proposal:
 def search_schedule(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
     """In each round, a few proposals are made side by side, and then tested on fresh draws."""
     wiring = Wiring(objective.flows)
-    patience = _PATIENCE * math.sqrt(objective.settings.thoroughness)
-    averages, tried, fruitless = Averages(wiring, rules, objective.paths(rules)), set[bytes](), 0
+    patience = float(np.interp(objective.network.work, _SIZES, _PATIENCE))
+    patience *= math.sqrt(objective.settings.thoroughness)
+    averages, tried, last_gain = Averages(wiring, rules, objective.paths(rules)), set[bytes](), 0.0
 
     def propose(branch: SampleObjective, _: int, __: Budget) -> _Proposal | None:
         return _proposal(branch, averages, tried)
 
-    while fruitless < patience and averages.lots and not budget.expired:
+    while budget.work.elapsed < patience + 2 * last_gain and averages.lots and not budget.expired:
         proposals = [p for p in objective.each(propose, range(_PROPOSALS), budget) if p]
         tried = tried | {each.key for each in proposals} if proposals else set()
         rules = _with_the_clearly_better(objective, averages.rules, proposals)
-        fruitless += 1
         if rules is not averages.rules:
-            averages, fruitless = Averages(wiring, rules, objective.paths(rules)), 0
+            averages = Averages(wiring, rules, objective.paths(rules))
+            last_gain = budget.work.elapsed
     return averages.rules
 
 
@@ -101,5 +104,5 @@ def _with_the_clearly_better(
         touched = differ(objective, finalist, rules)[objective.parts.of_route]
         window = touched[:, np.newaxis] & ~same.all(axis=0)
         merged = np.where(window[:, :, np.newaxis], finalist.cells, incumbent.rules.cells)
-        incumbent.challenge(Rules(merged), steady=True)
+        incumbent.challenge(Rules(merged), nervousness=NERVOUSNESS)
     return incumbent.rules
