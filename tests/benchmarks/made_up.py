@@ -115,11 +115,12 @@ def week(seed):
     buying, lead_time = "Depot" if two_levels else shops[0], dice.randint(1, 3)
     spread = dice.choice([0.1, 0.2, 0.4])
     unmet = "backorder" if "backlog" in mishaps else dice.choice(["lost", "backorder"])
+    markups = dice.choice([(1.5, 4), (1.5, 4), (1.1, 1.5)])  # a lost sale, over the unit's price
 
     for product in "ABC"[: dice.randint(1, 3)]:
         mean, price = dice.randint(8, 80), round(dice.uniform(2, 20), 2)
         holding, flow = price * dice.choice([0.005, 0.01, 0.03]), mean * len(shops)
-        shortage = price * (dice.uniform(1.5, 4) if unmet == "lost" else dice.uniform(0.3, 2))
+        shortage = price * (dice.uniform(*markups) if unmet == "lost" else dice.uniform(0.3, 2))
         own = [each for each in mishaps if product == "A" or dice.random() < 0.5]
         tables.add("stocks", site="Vendor", product=product)
         tables.add("supply", site="Vendor", product=product, unit_cost=price)
@@ -140,12 +141,16 @@ def week(seed):
                 peak, period = mean * dice.randint(3, 6), dice.randint(3, tables.periods)
                 tables.add("demand", **where, period=period, quantity=peak, sd=spread * peak)
         due = [(period, flow) for period in range(2, lead_time + 1) if dice.random() < 0.8]
+        due = [(buying, *each) for each in due]
+        site, sales = dice.choice([(buying, flow), (shops[0], mean)])
         if "late order" in own:
-            due.append((dice.randint(lead_time + 2, tables.periods), flow * dice.randint(2, 20)))
+            due.append(
+                (site, dice.randint(lead_time + 2, tables.periods), sales * dice.randint(2, 20))
+            )
         if "oversized order" in own:
-            due.append((dice.randint(1, lead_time + 1), flow * dice.randint(6, 15)))
-        for period, quantity in due:
-            tables.add("receipts", site=buying, product=product, period=period, quantity=quantity)
+            due.append((site, dice.randint(1, lead_time + 1), sales * dice.randint(6, 15)))
+        for site, period, quantity in due:
+            tables.add("receipts", site=site, product=product, period=period, quantity=quantity)
 
     tables.add(
         "lanes",

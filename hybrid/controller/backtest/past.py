@@ -59,12 +59,16 @@ class Past:
 
     @property
     def opening_state(self) -> State:
-        """Each stock holds its mean flow, and has as much due in each period of its lead time."""
+        """Each stock holds its mean flow, and has as much due in each period of its lead time.
+
+        Where the scenario's own rules order only later, it also holds the flow until then. Else
+        they would be blamed for the day on which the replay happens to begin.
+        """
         network = self.at_recent_means(0, OPENING_PERIODS)
         flow = network.mean_flow * [not stock.vendor for stock in network.stocks]
         amounts = (flow.round() if network.whole_units else flow).tolist()
         return State(
-            net_stock=tuple(amounts),
+            net_stock=tuple((amounts * (1 + self._periods_to_first_order())).tolist()),
             waiting=((),) * len(network.routes),
             under_way=tuple(
                 Delivery(stock, None, amount, due, due)
@@ -73,6 +77,13 @@ class Past:
             ),
             past_demand=tuple(s.history[: -self.periods] for s in self.scenario.model.stocks),
         )
+
+    def _periods_to_first_order(self) -> Ints:
+        """[stock], by the scenario's own rules; 0 if they never order."""
+        orders = np.zeros((len(self.network.stocks), 1))
+        if self.scenario.rules is not None:
+            orders = self.network.brings(1.0 * self.usual_rules.from_period(0).may_order)
+        return (orders > 0).argmax(axis=1)
 
     def as_expected(self, period: int) -> Network:
         """The network to plan on at the start of that period, with its run-out if it has one."""

@@ -58,6 +58,10 @@ def hybrid_loop(run: Run) -> Finding:
     rules, label, notes = standings.best.rules, commonest_label(standings.best), []
     if not standings.iterations:
         return Finding(rules, stopped, label, notes=(_NO_TIME_NOTE,))
+    if label in request.starts:
+        todays_orders = loop.objective.todays_orders
+        if (todays_orders(rules) != todays_orders(request.starts[label])).any():
+            label += ", tuned"
     if request.hooked and (standings.best.plans != NO_PLAN).any():
         notes.append(_HOOK_NOTE)
     if standings.shortfall.any() and (seen := exchange.observe(rules, for_a_planner=True)):

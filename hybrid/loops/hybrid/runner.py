@@ -59,7 +59,9 @@ class Round:
 
     def stages_for(self, request: Request) -> list[Stage]:
         traits, settings = request.traits, request.settings
-        return [each for each in self.stages if each.needs in traits and settings.uses(each.name)]
+        stages = [each for each in self.stages if each.needs in traits and settings.uses(each.name)]
+        without_plans = self.plans and self.stages[0] not in stages
+        return [] if without_plans else stages
 
     def share_for(self, request: Request) -> float:
         return sum(stage.share for stage in self.stages_for(request))

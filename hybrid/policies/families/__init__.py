@@ -3,7 +3,7 @@ its shape; the tuning races them, and `describe` says any rule in words."""
 
 from collections.abc import Callable, Iterator
 
-from hybrid.policies.families import joint, lot_sizing, sourcing
+from hybrid.policies.families import joint, lot_sizing, run_down, sourcing
 from hybrid.policies.families.base import Textbook
 from hybrid.policies.families.words import describe
 from sim_models.network.rules import Rules
@@ -12,6 +12,7 @@ __all__ = ["FAMILIES", "Textbook", "describe"]
 
 # Each gives names and rules, in which routes without its shape keep `textbook.rules`.
 FAMILIES: dict[str, Callable[[Textbook], Iterator[tuple[str, Rules]]]] = {
+    "run_down": run_down.run_down,
     "dynamic_program": lot_sizing.by_period,
     "whole_vehicles": joint.whole_vehicles,
     "filled_vehicles": joint.filled_vehicles,

@@ -68,7 +68,7 @@ ORDERS: Group = (
             integer("last_period", "The last, before they change."),
             real("min", "Order when stock on hand and on order, less what is owed, is this low."),
             real("max", "Order up to this. A fixed plan and the bank rule have no min or max."),
-            real("safety_stock", "Min less lead-time demand, or 0."),
+            real("safety_stock", "Min less lead-time demand and open orders due later, or 0."),
             real("quantity", "The lot, or the fixed quantity, if the rule has one."),
             integer("lead_time", "The planned lead time, in periods."),
             real("lead_time_demand", "Mean demand in that time; of customers, one period more."),

@@ -33,6 +33,20 @@ def test_time_phased_levels_cover_the_demand_ahead():
     assert rules.order_up_to[0, :2].tolist() == [4 + 8, 8 + 16]  # the shop's next two orders
 
 
+def test_levels_run_down_to_the_demand_that_is_still_to_come():
+    """From a stationary 35. The shop's last useful order is its fifth, the depot's its third."""
+    sketch = Sketch(6).vendor(supply_cost=2).stock("Depot").stock("Shop", demand=10)
+    sketch.lane("Vendor", "Depot", {}, lead_time=2).lane("Depot", "Shop", {}, lead_time=1)
+    flows = Flows(sketch.build()[0])
+    textbook = Textbook(flows, np.zeros(3), np.ones(3), np.zeros(3, bool), None)
+    textbook.rules.order_up_to[:] += 15
+    [(_, rules)] = FAMILIES["run_down"](textbook)
+    assert np.nan_to_num(rules.order_up_to).tolist() == [
+        [35, 30, 20, 0, 0, 0],
+        [35, 35, 35, 30, 20, 0],
+    ]
+
+
 @pytest.mark.parametrize(("lost_sales", "last_orders"), [(True, [1, 3]), (False, [3, 5])])
 def test_an_order_is_useful_until_its_goods_would_find_no_customer(lost_sales, last_orders):
     network = depot_and_shop([5, 5, 5, 5, 0, 0], lost_sales=lost_sales)

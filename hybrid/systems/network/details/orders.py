@@ -82,12 +82,14 @@ def _levels(
     demand = _demand(network, route.stock, period, lead_time) + customers
     if network.whole_units:
         demand = round(demand)
+    late = network.receipts[route.stock, period + lead_time + 1 :].sum()
+    late += network.stocks[route.stock].later_receipts  # they count, but protect nothing yet
     return {
         "period": period + 1,
         "last_period": period + max(unchanged, idle + 1),
         "min": np.maximum(low, 0.0),  # an ERP takes no negative level
         "max": np.maximum(high, 0.0),
-        "safety_stock": np.maximum(low - demand, 0.0),
+        "safety_stock": np.maximum(low - demand - late, 0.0),
         "quantity": lot,
         "lead_time": lead_time,
         "lead_time_demand": demand,

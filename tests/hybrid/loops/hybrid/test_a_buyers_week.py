@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import hybrid
+from tests.benchmarks.made_up import week
 from tests.benchmarks.weeks import RIVALS, excess
 from tests.shops import run, shop_tables
 from tests.tables import CASES
@@ -43,7 +44,13 @@ def test_an_open_order_that_is_due_late_does_not_hide_the_need_for_one_now():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_in_a_made_up_week_the_default_is_within_a_percent_of_a_planner(seed):
-    share, _ = excess(seed, {name: RIVALS[name] for name in ("lp", "once")})
+    share, *_ = excess(week(seed), {name: RIVALS[name] for name in ("lp", "once")})
+    assert share < 0.01
+
+
+@pytest.mark.parametrize("case", ["thin-margin", "late-po-at-a-shop", "backlog-early-delivery"])
+def test_where_a_stationary_policy_misleads_the_default_is_within_a_percent_of_the_lp(case):
+    share, *_ = excess(hybrid.load(CASES / case), {"lp": RIVALS["lp"]})
     assert share < 0.01
 
 

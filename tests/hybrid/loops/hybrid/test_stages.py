@@ -58,6 +58,13 @@ def test_a_stage_that_is_switched_off_does_not_run():
     assert not {"families", "caps", "policy_caps"} & set(result.table("stages")["stage"])
 
 
+def test_without_replanning_no_iteration_is_left_empty():
+    stages = hybrid.run(uncertain_shop(), planner="lp", loop_options={"replan": "no"}).table(
+        "stages"
+    )
+    assert stages["stage"].tolist().count("buffers") == 1
+
+
 def test_with_everything_switched_off_there_is_still_a_plan():
     # Without randomness or fixed costs, the 40 units beyond the opening stock cost 2 each.
     result = hybrid.run(shop(), planner="lp", loop_options=dict.fromkeys(SWITCHES, "no"))

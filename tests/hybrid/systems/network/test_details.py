@@ -107,6 +107,12 @@ def test_min_max_and_safety_stock_follow_each_kind_of_rule():
     ]
 
 
+def test_an_open_order_that_is_due_late_is_no_safety_stock():
+    sketch = Sketch(4).vendor().stock("Shop", demand=10, receipts=[0, 5, 0, 250])
+    sketch.lane("Vendor", "Shop", {"order_up_to": 277}, lead_time=1)
+    assert rows(details(*sketch.build(), 1)["min_max"], "min", "safety_stock") == [(277, 7)]
+
+
 def test_a_route_that_only_fills_vehicles_has_its_fill_level_as_max():
     sketch = Sketch(2)
     for product, rule in zip("AB", ({"can_order_point": 8}, {}), strict=True):
