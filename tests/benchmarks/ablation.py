@@ -8,6 +8,7 @@ a family where it differs from the textbook's rules, and an ingredient where its
 """
 
 import argparse
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -41,7 +42,7 @@ NETWORKS = {
     "slow movers": partial(made_up.slow_movers, 1),
     "tree": partial(made_up.tree, 1),
     "buyer 14": partial(made_up.buyer, 14),
-    **{f"week {seed}": partial(made_up.week, seed) for seed in (301, 302, 303)},
+    **{f"week {seed}": partial(made_up.week, seed) for seed in (301, 302, 303, 307)},
     **{name: partial(variants.variant, name) for name in VARIANTS},
 }
 STAGE_OF = {"risk": "plan", "lead_times": "plan", "lots": "plan", "shading": "buffers"}
@@ -69,6 +70,7 @@ def savings(name, seed, switches):
         off = {switch: "no"}
         without = hybrid.run(scenario, seed=seed, replications=2, workers=1, loop_options=off)
         found[switch] = cost_ratio(scenario, without.rules, rules, precision=0.0007)[0] - 1
+    print(name, seed, {each: round(100 * x, 2) for each, x in found.items()}, file=sys.stderr)
     return found
 
 
