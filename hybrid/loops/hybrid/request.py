@@ -17,7 +17,8 @@ class Trait(Flag):
 
     NONE = 0
     PLANNED = auto()  # a planner works on it
-    UNPLANNED = auto()  # none does
+    PLANT = auto()  # it is planned and has production, where a policy seldom wins
+    NO_PLANT = auto()
     LOTS = auto()  # it has fixed costs
     INEXACT = auto()  # no plan would hold to the unit, so its rules need buffers
     TUNED = auto()  # it is inexact, and the option `tuning` is on
@@ -53,9 +54,11 @@ class Request:
             or any(route.lead_time_per_unit for route in network.routes)
             or any(stock.fill_rate_target for stock in network.stocks)
         )
+        plant = self.planned and any(route.lane is None for route in network.routes)
         holds = {
             Trait.PLANNED: self.planned,
-            Trait.UNPLANNED: not self.planned,
+            Trait.PLANT: plant,
+            Trait.NO_PLANT: not plant,
             Trait.LOTS: network.has_fixed_cost.any(),
             Trait.INEXACT: inexact,
             Trait.TUNED: inexact and self.settings.uses("tuning"),

@@ -13,13 +13,13 @@ from hybrid.policies.families import FAMILIES
 from hybrid.tuning.settings import Settings
 
 PLANNED, LOTS, INEXACT, TUNED = Trait.PLANNED, Trait.LOTS, Trait.INEXACT, Trait.TUNED
-COMPILED, FREE, RESTARTED, UNPLANNED = Trait.COMPILED, Trait.FREE, Trait.RESTARTED, Trait.UNPLANNED
+COMPILED, FREE, RESTARTED = Trait.COMPILED, Trait.FREE, Trait.RESTARTED
 
 # A stage has a name, a function that proposes rules, a share of the work, and traits that it needs.
 _POLICIES = (
     Stage("textbook", policies.start_from_the_textbook, 2.5),
-    Stage("families", policies.race_families, 3, FREE | INEXACT | PLANNED),
-    Stage("families", policies.race_families, 14, FREE | UNPLANNED),
+    Stage("families", policies.race_families, 3, FREE | INEXACT | Trait.PLANT),
+    Stage("families", policies.race_families, 14, FREE | INEXACT | Trait.NO_PLANT),
     Stage("policy_caps", policies.cap_policies, 1, FREE | INEXACT),
 )
 _FIRST_PLANS = (
