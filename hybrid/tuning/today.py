@@ -7,31 +7,9 @@ from itertools import zip_longest
 import numpy as np
 
 from hybrid.tuning.budget import Budget
-from hybrid.tuning.compass import compass_search
-from hybrid.tuning.descent import reoptimize
-from hybrid.tuning.levels import has_jumps
 from hybrid.tuning.objective import SampleObjective
-from hybrid.tuning.parameters import PolicyParameters
 from sim_models.arrays import Floats, Ints
 from sim_models.network.rules import MAX_ORDER, QUANTITY, Rules
-
-_STEPS, _LENGTH = 32, 0.1
-_FEWEST, _MOST = 64, 512  # replications for a step; fewer would add noise, not remove it
-
-
-def tune_todays_levels(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
-    """On far more draws than the other periods' levels have had."""
-    engine, smooth = objective.engine, ~has_jumps(objective, rules)
-    today = PolicyParameters(objective, rules, slice(1), smooth[objective.parts.of_route])
-    if not (len(today) and engine.random):
-        return rules
-    if objective.network.whole_units:  # a derivative cannot tell an order of one from none
-        return compass_search(objective, today, rules, budget, first_step=0.0)
-    runs = budget.remaining / _STEPS * engine.run_seconds / engine.gradient_seconds
-    batch = objective.affordable(runs, 1, _MOST)
-    if batch < _FEWEST or not engine.differentiates(rules):
-        return rules
-    return reoptimize(objective, today, _STEPS, batch, _LENGTH)
 
 
 def cut_todays_orders(rules: Rules, routes: Ints, ordered: Floats, kept: Floats) -> Rules:

@@ -9,7 +9,7 @@ from hybrid.loops.hybrid.workbench import Workbench
 from hybrid.policies.useful import without_useless_orders
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.selection import Candidate
-from hybrid.tuning.today import cut_todays_orders, in_turns, tune_todays_levels
+from hybrid.tuning.today import cut_todays_orders, in_turns
 
 _NEARLY_EMPTY = 0.5  # of a vehicle
 _SMALL = 0.7  # of an economic lot
@@ -17,10 +17,6 @@ _SMALL = 0.7  # of an economic lot
 
 def drop_useless_orders(bench: Workbench, _: Budget) -> Iterator[Candidate]:
     yield bench.best.with_rules(without_useless_orders(bench.request.network, bench.best.rules))
-
-
-def tune_today(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    yield bench.best.with_rules(tune_todays_levels(bench.objective, bench.best.rules, budget))
 
 
 def trim_vehicles(bench: Workbench, budget: Budget) -> Iterator[Candidate]:

@@ -42,9 +42,8 @@ _ON_A_POLICY = (
 _Closing = partial(Stage, margin=0.0, calibrated=False)
 _TODAY = (
     _Closing("useless_orders", closing.drop_useless_orders, 0.1, FREE, preferred=True),
-    _Closing("today", closing.tune_today, 3, TUNED | COMPILED, preferred=True),
-    _Closing("trim", closing.trim_vehicles, 0.5, LOTS | FREE),
-    _Closing("wait", closing.put_off_small_orders, 0.5, LOTS | FREE, nervousness=0.01),
+    _Closing("trim", closing.trim_vehicles, 2, LOTS | FREE),
+    _Closing("wait", closing.put_off_small_orders, 2, LOTS | FREE, nervousness=0.01),
     _Closing("keep", closing.keep_earlier_orders, 1, RESTARTED | FREE, preferred=True, margin=5e-4),
 )
 COURSE = (

@@ -15,7 +15,7 @@ def test_each_stage_is_recorded_and_its_saving_is_the_fall_in_cost():
     stages = hybrid.run(uncertain_shop(), planner="lp").table("stages")
     assert stages["stage"].tolist()[:2] == ["textbook", "families"]
     assert {"plan", "buffers", "periods"} <= set(stages["stage"])
-    assert "today" in stages.loc[stages["iteration"].isna(), "stage"].tolist()
+    assert "useless_orders" in stages.loc[stages["iteration"].isna(), "stage"].tolist()
     assert (stages["accepted"] <= stages["tried"]).all()
     assert (stages.loc[stages["accepted"] == 0, "saving"] == 0).all()
     first = stages[stages["iteration"] == 0]
