@@ -16,6 +16,7 @@ from sim_models.network.rules import Rules
 
 NO_PLAN = -1
 NERVOUSNESS = 0.2  # of the value that a moved lot adds to or takes from today's purchases
+_BY_CHANCE = 0.025  # of many targets, so many change sides under any change, and veto no saving
 _TIE = 1e-9  # the same orders, written in two ways, may differ in cost by this share
 
 
@@ -91,8 +92,10 @@ class Verdict:
 class Incumbent:
     """The best rules so far, on one set of draws. Optimizers and stages all decide by its test.
 
-    While an optimizer is at work, fill rate targets count by their prices. With `strict`, those
-    that are clearly missed come first, and the others are charged only for what they are missed by.
+    While an optimizer is at work, fill rate targets count by their prices. With `strict`, they
+    are charged only for what they are missed by; and a target that one side meets and the other
+    clearly misses comes before any cost. So one that can be met is never given up to come nearer
+    to one that cannot.
     """
 
     def __init__(
@@ -101,7 +104,12 @@ class Incumbent:
         self._objective, self._strict = objective, strict
         self._draws, self.rules = objective.engine.kept(draws), rules
         outcome = objective.outcome(rules, self._draws)
-        self.costs, self._unmet, self.shortfall, self._penalty = self._figures(outcome)
+        self.costs, self._unmet, self._marks, self._penalty = self._figures(outcome)
+
+    @property
+    def shortfall(self) -> Floats:
+        """[part]: how many targets the rules clearly miss."""
+        return self._objective.targets.count(self._marks < 0)
 
     def challenge(
         self,
@@ -118,7 +126,7 @@ class Incumbent:
         purchases."""
         objective, targets = self._objective, self._objective.targets
         outcome = objective.outcome(rules, self._draws)
-        costs, unmet, shortfall, penalty = self._figures(outcome)
+        costs, unmet, marks, penalty = self._figures(outcome)
         if self._strict:
             held, new = self.costs + self._penalty, costs + penalty
         else:  # at today's prices, which move
@@ -129,20 +137,20 @@ class Incumbent:
         saving, error = savings.mean(axis=0), savings.std(axis=0) / math.sqrt(len(savings))
         clear = error + margin * objective.engine.random + _TIE
         won = saving > np.where(preferred, -clear, clear)
-        if self._strict:
-            won = np.where(shortfall == self.shortfall, won, shortfall < self.shortfall)
-        won |= compulsory
+        gained, lost = (targets.count(marks - self._marks == step) for step in (2, -2))
+        decisive = abs(gained - lost) > _BY_CHANCE * targets.count(np.ones(len(targets), bool))
+        won = np.where(decisive, gained > lost, won) | compulsory
         if won.any():
             self.rules = splice(objective.parts, won, rules, self.rules)
             self.costs = np.where(won, costs, self.costs)
             self._unmet = np.where(won[targets.part], unmet, self._unmet)
-            self.shortfall = np.where(won, shortfall, self.shortfall)
+            self._marks = np.where(won[targets.part], marks, self._marks)
             self._penalty = np.where(won, penalty, self._penalty)
         return Verdict(won, saving, error, outcome)
 
     def _figures(self, outcome: Outcome) -> tuple[Floats, Floats, Floats, Floats]:
-        targets, none = self._objective.targets, np.zeros(self._objective.parts.count)
-        if not (targets and self._strict):
-            return outcome.part_costs, targets.unmet(outcome), none, none
-        shortfall, penalty = targets.shortfalls(outcome), targets.penalties(outcome)
-        return outcome.part_costs, targets.unmet(outcome), shortfall, penalty
+        targets = self._objective.targets
+        marks, penalty = np.zeros(len(targets)), np.zeros(self._objective.parts.count)
+        if targets and self._strict:
+            marks, penalty = targets.marks(outcome), targets.penalties(outcome)
+        return outcome.part_costs, targets.unmet(outcome), marks, penalty

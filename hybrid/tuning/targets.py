@@ -67,14 +67,17 @@ class Targets:
         """[target]: how far each fill rate is under its target; negative if it is above."""
         return 1 - fill_rates[self.stocks] - self.allowance
 
-    def shortfalls(self, outcome: Outcome) -> Floats:
-        """[part]: the number of targets that are clearly missed. It counts them, so that one that
-        can be met is never given up to come nearer to one that cannot."""
+    def marks(self, outcome: Outcome) -> Floats:
+        """[target]: 1 if it is met, −1 if it is clearly missed, and 0 if the draws cannot tell."""
         demand = outcome.demand[:, self.stocks]
         residuals = self.unmet(outcome) - demand * (1 - fill_rates(outcome)[self.stocks])
         error = residuals.std(axis=0) / np.maximum(demand.mean(axis=0), 1e-9) / len(demand) ** 0.5
-        missed = self.gaps(fill_rates(outcome)) > np.maximum(TOLERANCE, _CLEARLY * error)
-        return (1.0 * missed) @ self._to_parts
+        gaps = self.gaps(fill_rates(outcome))
+        return np.select([gaps <= TOLERANCE, gaps > _CLEARLY * error], [1.0, -1.0])
+
+    def count(self, flags: Flags) -> Floats:
+        """[part]: how many of its targets are flagged."""
+        return (1.0 * flags) @ self._to_parts
 
     def penalties(self, outcome: Outcome) -> Floats:
         """[part]: a charge for all that targets are missed by, whether that is clear or not."""

@@ -46,6 +46,21 @@ def test_a_strict_test_puts_a_fill_rate_target_before_any_cost(objective_for):
     assert not wins(objective_for, 1000, 9, terms=terms, strict=True)
 
 
+@pytest.mark.parametrize(("shops", "won"), [(10, False), (50, True)])
+def test_one_target_among_very_many_vetoes_no_large_saving(objective_for, shops, won):
+    sketch = Sketch(4).vendor().stock("Depot")
+    sketch.lane("Vendor", "Depot", {"order_up_to": 10_000})
+    for name in map(str, range(shops)):
+        sketch.stock(name, demand=10, holding_cost=1, lost_sales=True, fill_rate_target=0.95)
+        sketch.lane("Depot", name, {"order_up_to": 100})
+    network, overstocked = sketch.build()
+    lean = overstocked.copy()
+    lean.order_up_to[1:], lean.order_up_to[1] = 10, 9  # the first shop then serves 90%
+    objective = objective_for(network)
+    incumbent = Incumbent(objective, overstocked, objective.draws(1), strict=True)
+    assert incumbent.challenge(lean).won.item() == won
+
+
 def test_the_shortlist_has_the_cheapest_distinct_rules_in_the_order_given(objective_for):
     objective = objective_for(shop(10)[0])
     levels = (30, 12, 12, 5, 11)
