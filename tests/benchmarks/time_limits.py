@@ -32,7 +32,7 @@ def main():
     for limit in (2, 5):
         measure("`network`", hybrid.run, "network", limit)
     for limit in (5, 15):
-        measure("a backtest of `shops`", hybrid.backtest, "shops", limit)
+        measure("a backtest of `shops`, 8 periods", hybrid.backtest, "shops", limit, periods=8)
 
 
 if __name__ == "__main__":
