@@ -26,3 +26,18 @@ def test_whole_demand_gets_the_whole_level_of_the_critical_fractile(objective_fo
     objective = objective_for(network)
     tuned = tune_levels(objective, rules, objective.budget(1.0))
     assert (tuned.order_up_to == poisson.ppf(5 / 6, 4)).all()
+
+
+@pytest.mark.parametrize(("initial", "kept"), [(60, True), (0, False)])
+def test_spsa_leaves_todays_rules_alone_unless_a_change_pays(objective_for, initial, kept):
+    """Reorder points of −5 are far too low. Today that matters only to an empty shop."""
+    sketch, demand = Sketch(12).vendor().stock("Depot"), Distribution("normal", 10, 3)
+    sketch.lane("Vendor", "Depot", {"order_up_to": 500})
+    for name in "ABCDEFG":
+        sketch.stock(name, initial=initial, demand=demand, holding_cost=0.2, shortage_cost=9)
+        sketch.lane("Depot", name, {"reorder_point": -5, "order_up_to": 40}, fixed_cost=10)
+    network, rules = sketch.build()
+    objective = objective_for(network)
+    tuned = tune_levels(objective, rules, objective.budget(1.0))
+    assert (tuned.reorder_point[1:, 1] > 0).all()
+    assert (tuned.reorder_point[1:, 0] == -5).all() == kept
