@@ -3,7 +3,8 @@
 Goods are overdue if they would be in stock, had they left when ordered and taken their route's
 usual time. A stock's deficit is blamed on whatever delayed its overdue goods; where that was an
 empty stock, on that stock's causes in turn. What they don't explain was never ordered: either
-nothing more could have been had, or demand outran the buffer.
+nothing more could have been had in time, or the rules waited for an open order, or demand outran
+the buffer.
 """
 
 from collections import defaultdict
@@ -28,6 +29,8 @@ class Kind(StrEnum):
     UPSTREAM_EMPTY = "upstream_empty"
     DEMAND = "demand"
     OUTAGE = "outage"
+    LEAD_TIME = "lead_time"
+    LATE_RECEIPT = "late_receipt"
 
 
 class Cause(NamedTuple):
@@ -37,6 +40,8 @@ class Cause(NamedTuple):
     stock: int
     route: int | None = None
     outage: int | None = None  # in Network.outages
+    due: int | None = None  # the period of the open order that came too late, counted from 0
+    lead_time: int | None = None  # of `route`, where no order by it could have arrived yet
 
 
 Blame = dict[Cause, float]  # shares that add up to 1
@@ -85,7 +90,7 @@ class _Inquiry:
                     overdue[Cause(Kind.SLOW_DELIVERY, stock, route)] = slow[route][period]
                     self._add_held_up(overdue, route, period - delay)
                 unexplained = deficits[stock, period] - sum(overdue.values())
-                overdue[self._why_not_ordered(stock, period)] += max(unexplained, 0.0)
+                overdue[self._why_not_ordered(stock, period, usual)] += max(unexplained, 0.0)
                 self.found[stock, period] = _shares(overdue)
         return self.found
 
@@ -131,27 +136,59 @@ class _Inquiry:
             for cause, share in self.found[holdup, period].items():
                 overdue[self._seen_from(route, cause)] += share * waiting
 
-    def _why_not_ordered(self, stock: int, period: int) -> Cause:
-        limit = self.bottlenecks[stock, period]
-        return Cause(Kind.DEMAND, stock) if limit == _OPEN else self.limits[limit]
+    def _why_not_ordered(self, stock: int, period: int, usual: dict[int, int]) -> Cause:
+        if (limit := self.bottlenecks[stock, period]) != _OPEN:
+            return self.limits[limit]
+        ordered = (
+            self.released[route, : max(period - delay + 1, 0)].any()
+            for route, delay in usual.items()
+        )
+        due = self._next_receipt(stock, period)
+        if due is None or any(ordered):
+            return Cause(Kind.DEMAND, stock)
+        return Cause(Kind.LATE_RECEIPT, stock, due=due)
 
-    def _bottleneck(self, stock: int, usual: dict[int, int]) -> Ints | int:
+    def _next_receipt(self, stock: int, period: int) -> int | None:
+        """The first period after this one in which one of the stock's open orders arrives."""
+        if (later := np.flatnonzero(self.network.receipts[stock, period + 1 :])).size:
+            return period + 1 + int(later[0])
+        return self.network.periods if self.network.stocks[stock].later_receipts else None
+
+    def _bottleneck(self, stock: int, usual: dict[int, int]) -> Ints:
         """[period]: what would have stopped one more unit on every route, had it been ordered.
 
         A plan never orders beyond capacity, so its shortages leave no waiting orders as evidence.
         """
-        if not usual:
-            return self._limit(Cause(Kind.DEMAND, stock))
-        stopped = np.full((len(usual), self.network.periods), _OPEN)
-        for row, (route, delay) in zip(stopped, usual.items(), strict=True):
-            row[delay:] = self._stopper(route)[: len(row) - delay]
-        return stopped.min(axis=0)
+        periods = self.network.periods
+        quickest = min(usual, key=usual.__getitem__, default=None)
+        too_soon = Cause(Kind.DEMAND, stock)
+        if quickest is not None:
+            too_soon = Cause(Kind.LEAD_TIME, stock, quickest, lead_time=usual[quickest])
+        stopped = np.full((len(usual), periods), _OPEN)
+        pending = np.zeros(stopped.shape, dtype=bool)  # its first order would still be under way
+        for row, (route, delay) in enumerate(usual.items()):
+            stopped[row, delay:] = self._stopper(route)[: periods - delay]
+            pending[row, :delay] = True
+        unstopped = np.iinfo(stopped.dtype).max
+        limits = np.where(pending, unstopped, stopped).min(axis=0, initial=unstopped)
+        limits[limits == unstopped] = self._limit(too_soon)
+        # Until an open order is in, only a quicker delivery of that one would have helped.
+        unreachable = periods if quickest is None else usual[quickest]
+        for period in range(unreachable):
+            if (due := self._next_receipt(stock, period)) is None:
+                break
+            limits[period] = self._limit(too_soon._replace(kind=Kind.LATE_RECEIPT, due=due))
+        return limits
 
     def _stopper(self, route: int) -> Ints:
-        """[period of release]"""
-        sources = [source for source, _ in self.network.routes[route].inputs]
-        upstream = np.where(self.empty[sources], self.bottlenecks[sources], _OPEN)
-        stoppers = upstream.max(axis=0, initial=_OPEN)
+        """[period of release]. Of several empty inputs, that which was stopped longest counts."""
+        stoppers = np.full(self.network.periods, _OPEN)
+        upstream = [
+            np.where(self.empty[source], self.bottlenecks[source], _OPEN)
+            for source, _ in self.network.routes[route].inputs
+        ]
+        for limits in sorted(upstream, key=lambda limits: (limits != _OPEN).sum()):
+            stoppers = np.where(limits == _OPEN, stoppers, limits)
         for limit in set(stoppers.tolist()) - {_OPEN}:
             stoppers[stoppers == limit] = self._limit(self._seen_from(route, self.limits[limit]))
         stoppers[self._is_full(route)] = self._limit(self._full(route))
@@ -174,7 +211,9 @@ class _Inquiry:
         details, seen = self.network.routes[route], self.seen
         if details.lane is not None and self.network.stocks[details.stock].size > 0:
             lane = self.network.lanes[details.lane]
-            least = lane.vehicle_size - TOLERANCE if lane.full_vehicles else TOLERANCE
+            least = self._least_room(self.network.stocks[details.stock].size)
+            if lane.full_vehicles:
+                least = lane.vehicle_size - TOLERANCE
             return lane.capacity - seen.lane_load[self.replication, details.lane] < least
         if details.resource is None:
             return False
@@ -182,7 +221,11 @@ class _Inquiry:
         allowed = np.add(resource.capacity, resource.overtime)
         left = allowed - seen.resource_time[self.replication, details.resource]
         left -= details.setup_time * (self.released[route] == 0)
-        return left < (TOLERANCE if details.unit_time > 0 else -TOLERANCE)
+        return left < self._least_room(details.unit_time)
+
+    def _least_room(self, unit: float) -> float:
+        """What must be left of a capacity for more to pass, if a unit takes so much of it."""
+        return unit - TOLERANCE if self.network.whole_units or not unit else TOLERANCE
 
     def _full(self, route: int) -> Cause:
         details = self.network.routes[route]

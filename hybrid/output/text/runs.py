@@ -32,6 +32,8 @@ CAUSES = {
     "component_empty": "missing components",
     "upstream_empty": "empty stocks upstream",
     "outage": "outages",
+    "lead_time": "lead times that no order could beat",
+    "late_receipt": "open orders that come too late",
 }
 
 

@@ -40,5 +40,5 @@ def run_down(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
 def _still_to_come(network: Network, own: Floats, in_all: Floats) -> Floats:
     """[stock, period]: the sum of its customers' figures from then on, and of its routes' after
     that, since those have ordered already. Routes count while their orders are of use."""
-    by_routes = (in_all - own) * (network.draws(1.0 * network.useful_orders) > 0)
+    by_routes = (in_all - own) * (network.draws(network.useful_orders.astype(float)) > 0)
     return ((own + by_routes)[:, ::-1].cumsum(axis=1)[:, ::-1] - by_routes).clip(min=0)

@@ -91,7 +91,7 @@ class Network(Structure):
 
     @cached_property
     def unit_values(self) -> Floats:
-        """[stock]: the cumulative unit cost by the cheapest route."""
+        """[stock]: the cumulative unit cost by the cheapest route that can keep it supplied."""
         return averages.unit_values(self)
 
     def whole_lead_times(self, quantities: Floats | float = 0.0) -> Ints:

@@ -6,6 +6,7 @@ from sim_models.arrays import Floats, Ints
 from sim_models.distributions import NOTHING, for_each
 from sim_models.network.model.elements import Route
 from sim_models.network.model.structure import Structure
+from sim_models.network.model.timing import has_capacity
 
 _QUANTILES = 4096  # that stand for a distribution which customers' orders cut off from below
 
@@ -57,18 +58,32 @@ def ahead(figures: Floats, periods: int) -> Floats:
 
 
 def landed_cost(route: Route, values: Floats) -> float:
-    return float(route.unit_cost + sum(each * values[source] for source, each in route.inputs))
+    inputs = ((source, each) for source, each in route.inputs if each)  # 0 × ∞ is no number
+    return float(route.unit_cost + sum(each * values[source] for source, each in inputs))
+
+
+def replacement_costs(network: Structure) -> Floats:
+    """[stock]: the least that one more unit costs there; infinite where none can be had.
+
+    A price that varies counts at its lowest, so that hoarding never gains.
+    """
+    costs = np.full(len(network.stocks), np.inf)
+    for number in np.argsort(network.stock_depth, kind="stable"):
+        prices = network.supply_cost[number]
+        if network.stocks[number].vendor:
+            costs[number] = prices.min()
+            continue
+        routes = (network.routes[each] for each in network.routes_into[number])
+        offers = [landed_cost(route, costs) for route in routes if has_capacity(network, route)]
+        costs[number] = min([*prices[network.supply[number] > 0], *offers], default=np.inf)
+    return costs
 
 
 def unit_values(network: Structure) -> Floats:
-    """A price that varies counts at its lowest, so that hoarding never gains."""
-    values = np.zeros(len(network.stocks))
-    for number in np.argsort(network.stock_depth, kind="stable"):
-        stock, prices = network.stocks[number], network.supply_cost[number]
-        if stock.vendor:
-            values[number] = prices.min()
-            continue
-        costs = prices[network.supply[number] > 0].tolist()
-        costs += [landed_cost(network.routes[each], values) for each in network.routes_into[number]]
-        values[number] = min(costs, default=0.0)
+    """A stock that can't be replenished for good has the value of what it holds or is sent."""
+    values = replacement_costs(network)
+    for number in sorted(np.flatnonzero(np.isinf(values)), key=network.stock_depth.__getitem__):
+        routes = (network.routes[each] for each in network.routes_into[number])
+        costs = (landed_cost(route, values) for route in routes)
+        values[number] = min(costs, default=network.stocks[number].book_value)
     return values

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hybrid.scenario.tables.spelling import counted
 from hybrid.systems.network.details.frames import mean
 from sim_models.network.diagnosis import Cause, Kind, diagnose
 from sim_models.network.model import Network
@@ -20,6 +21,8 @@ _SENTENCES = {
     Kind.COMPONENT_EMPTY: "The component {product} ran out at {site}",
     Kind.UPSTREAM_EMPTY: "{product} ran out upstream, at {site}",
     Kind.OUTAGE: "An outage stopped the {kind} {culprit}",
+    Kind.LEAD_TIME: "{product} ran out at {site} before any order could arrive: ",
+    Kind.LATE_RECEIPT: "{product} ran out at {site}: ",
     Kind.DEMAND: "Demand outran what was in stock and had been ordered in time",
 }
 
@@ -65,8 +68,13 @@ def _culprit(network: Network, cause: Cause) -> str | None:
 
 
 def _explanation(network: Network, stock: int, cause: Cause) -> str:
-    sentence, began = _SENTENCES[cause.kind], network.stocks[cause.stock]
-    if cause.route is None:
+    began = network.stocks[cause.stock]
+    names = {"culprit": _culprit(network, cause), "product": began.product, "site": began.site}
+    kind = "" if cause.outage is None else network.outages[cause.outage].kind
+    sentence = _SENTENCES[cause.kind]
+    if cause.kind in (Kind.LEAD_TIME, Kind.LATE_RECEIPT):
+        sentence += _too_late(network, cause)
+    elif cause.route is None:
         if not network.routes_into[cause.stock]:
             sentence += ", and no route replenishes it"
     else:
@@ -74,6 +82,20 @@ def _explanation(network: Network, stock: int, cause: Cause) -> str:
             sentence = "Batches of the process {culprit} took longer than usual"
         if cause.stock != stock:
             sentence += ", so {product} ran out at {site}"
-    names = {"culprit": _culprit(network, cause), "product": began.product, "site": began.site}
-    kind = "" if cause.outage is None else network.outages[cause.outage].kind
     return sentence.format(**names, kind=kind) + "."
+
+
+def _too_late(network: Network, cause: Cause) -> str:
+    """Why no goods were there yet: an open order's date, a new order's lead time, or both."""
+    reasons = []
+    if cause.due is not None:
+        when = f"in period {cause.due + 1}" if cause.due < network.periods else "after the horizon"
+        reasons.append(f"the next open order is only due {when}")
+    if cause.lead_time is not None:
+        # A delay is counted only up to the horizon, so the route's own may be longer.
+        periods = max(cause.lead_time, int(network.whole_lead_times()[cause.route]))
+        lead_time = counted(periods, "period")
+        reasons.append(f"a new order by {{culprit}} has a lead time of {lead_time}")
+    elif network.routes_into[cause.stock]:
+        reasons.append("nothing more had been ordered in time")
+    return ", and ".join(reasons)
