@@ -14,7 +14,7 @@ from hybrid.forecasting.models.base import Cases, Model, Panel
 from hybrid.forecasting.models.smoothing import Smoothing, fit_smoothing
 from hybrid.forecasting.season import Season, fit_season
 from hybrid.forecasting.spread import Noise, Spread
-from sim_models.arrays import Flags, Floats, Ints
+from sim_models.arrays import Floats, Ints
 
 LONGEST_HISTORY = 1_500  # periods: four years of days
 
@@ -54,7 +54,7 @@ class Forecaster:
         # Rounded, so that a steady 70 is not 69.99999999999999.
         mean = np.sum(blend, axis=0).reshape(count, periods).round(9) * cleaned.selling[:, None]
 
-        whole = _whole(ordered)
+        whole = ordered.whole
         variation = _noise(panel, self.smoothing).at(np.full(periods, length - 1), mean)
         growth = variance_factor(self.growth, horizons)
         ratios, error_set = self.spread.errors(mean, variation, growth, whole)
@@ -89,7 +89,7 @@ def fit(history: History) -> Forecaster:
         {name: MODELS[name](panel) or smoothing for name in holdout.weights},
         holdout.weights,
         smoothing,
-        Spread.of(holdout, _noise(panel, smoothing), _whole(history)),
+        Spread.of(holdout, _noise(panel, smoothing), history.whole),
         error_growth(holdout),
         persistence(holdout),
         Accuracy.of(holdout, panel, average_periods(history.period_days)),
@@ -109,8 +109,3 @@ def _noise(panel: Panel, smoothing: Smoothing) -> Noise:
     cases = Cases(series, origin, np.ones_like(origin), panel.unseen_season[series, origin + 1])
     forecast = smoothing.predict(panel, cases).reshape(count, length - 1)
     return Noise.of(panel, np.pad(forecast, ((0, 0), (1, 0))))
-
-
-def _whole(history: History) -> Flags:
-    """The series that sell in whole units."""
-    return (np.abs(history.sales - history.sales.round()) > 1e-6).sum(axis=1) == 0

@@ -34,6 +34,11 @@ class History:
         return self.length >= SEASON_YEARS * self.year
 
     @property
+    def whole(self) -> Flags:
+        """The series that sell in whole units."""
+        return (np.abs(self.sales - self.sales.round()) > 1e-6).sum(axis=1) == 0
+
+    @property
     def sites(self) -> Ints:
         """A number for each series' site."""
         return np.unique([site for site, _ in self.names], return_inverse=True)[1]

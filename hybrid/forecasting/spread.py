@@ -103,7 +103,7 @@ class Spread:
             if (size, noise) not in pools:
                 pools[size, noise] = self._like(size * SIZE_STEP, noise * NOISE_STEP)
             own = np.log1p(np.exp(2 * noise * NOISE_STEP))
-            sets.append(_widened(pools[size, noise], own * np.expm1(2 * DRIFT_STEP * widening)))
+            sets.append(widened(pools[size, noise], own * np.expm1(2 * DRIFT_STEP * widening)))
         chosen = np.full(mean.shape, -1)
         chosen[random] = members.ravel()
         return sets, chosen
@@ -132,7 +132,7 @@ def _gamma(variance: float, points: int) -> Floats:
     return points * np.diff(gammainc(shape + 1, gammaincinv(shape, np.linspace(0, 1, points + 1))))
 
 
-def _widened(ratios: Floats, drift: float) -> Floats:
+def widened(ratios: Floats, drift: float) -> Floats:
     """Times an independent factor, by which the level may have moved."""
     if drift == 0:
         return ratios

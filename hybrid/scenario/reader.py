@@ -10,7 +10,10 @@ from hybrid.scenario.io.sources import Files, Frames, Source, find, report_extra
 from hybrid.scenario.parsing.cells import read_cells
 from hybrid.scenario.parsing.conventions import Conventions
 from hybrid.scenario.parsing.headers import match_headers
+from hybrid.scenario.parsing.lines import settle_lines
 from hybrid.scenario.parsing.names import reconcile_names
+from hybrid.scenario.parsing.units import warn_of_mixed_units
+from hybrid.scenario.parsing.year_weeks import with_dates
 from hybrid.scenario.registry import model_spec
 from hybrid.scenario.tables.findings import Findings, Unreadable
 from hybrid.scenario.tables.reading import Reading
@@ -21,7 +24,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def read(source: Source, findings: Findings) -> tuple[ModelSpec, Reading]:
+def read(source: Source, findings: Findings, stored: bool = False) -> tuple[ModelSpec, Reading]:
+    """`stored` tables are as they were once understood, and are not interpreted a second time."""
     listing = _unread(source, settings.TABLE, findings)
     declared = settings.first_look(listing)
     if declared["model"] is None:
@@ -37,8 +41,12 @@ def read(source: Source, findings: Findings) -> tuple[ModelSpec, Reading]:
     ]
     conventions = Conventions([options, *unread], declared)
     settings_row = Row(read_cells(options, conventions), 0)
+    if not stored:
+        calendar = Reading(findings, settings_row, {}, declared).calendar
+        unread = [with_dates(settle_lines(table, conventions), calendar) for table in unread]
     tables = {table.spec.name: read_cells(table, conventions) for table in unread}
     reconcile_names(tables.values())
+    warn_of_mixed_units(tables.values())
     for table in tables.values():
         _check_key(table)
     return model, Reading(findings, settings_row, tables, declared | conventions.shown())

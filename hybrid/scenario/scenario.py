@@ -98,6 +98,11 @@ class Scenario:
         """The last period of `sales`: 0, or less where the export ends early."""
         return self._built.sales_end
 
+    @property
+    def sales_by_month(self) -> bool:
+        """Whether `sales` are months' totals, spread evenly over shorter periods."""
+        return self._built.sales_by_month
+
     def with_model(self, planning_model: Network) -> "Scenario":
         """A copy with another network, and no rules of its own. Its `tables` stay as they are."""
         model = planning_model.within_horizon() if planning_model.run_out else planning_model
@@ -167,14 +172,14 @@ def load(scenario: str | os.PathLike[str]) -> Scenario:
 def restore(
     tables: Mapping[str, "DataFrame"],
     *,
-    format: int | None = 2,
+    format: int | None = 3,
     forecaster: "Callable[[History, int], Forecast] | None" = None,
 ) -> Scenario:
     """A stored run's scenario, read as it was in the `format` that the run was written in.
 
     `forecaster` is given the history and a number of periods, and replaces a fit.
     """
-    return _scenario(Frames(tables), None, exact_codes=(format or 1) < 2, forecaster=forecaster)
+    return _scenario(Frames(tables), None, stored_format=format or 1, forecaster=forecaster)
 
 
 def calendar_of(stored_settings: "DataFrame") -> Calendar | None:
@@ -186,7 +191,7 @@ def calendar_of(stored_settings: "DataFrame") -> Calendar | None:
 
 def _scenario(source: Source, path: Path | None, **options: Any) -> Scenario:
     findings = Findings()
-    model, reading = read(source, findings)
+    model, reading = read(source, findings, stored="stored_format" in options)
     built = BUILDERS[model.name](replace(reading, **options))
     if built is None or findings.failed:
         raise findings.error()

@@ -7,7 +7,7 @@ from typing import Any
 from hybrid.scenario.io.grid import as_list
 from hybrid.scenario.parsing.cells import name_text, read_cells
 from hybrid.scenario.parsing.conventions import Conventions
-from hybrid.scenario.parsing.headers import meant_column
+from hybrid.scenario.parsing.lookalikes import lookalike
 from hybrid.scenario.registry import MODELS
 from hybrid.scenario.tables.dates import DAY_FIRST, MONTH_FIRST
 from hybrid.scenario.tables.numbers import COMMA, POINT
@@ -81,9 +81,9 @@ def report_unknown_and_missing(listing: Table, table: Table) -> None:
         if squashed(title) in known:
             continue
         problem = f"There is no setting {quoted(title)}."
-        if meant := meant_column(title, table.spec.columns, table.columns):
-            listing.fault(index, "setting", problem, f"Did you mean {meant}?")
-            table.spoiled.add(meant)
+        if like := lookalike(title, table.spec.columns, table.columns):
+            listing.fault(index, "setting", problem, like.remedy("delete the row"))
+            table.spoiled.add(like.column.name)
         else:
             listing.warn(index, "setting", problem, "It is not read; correct it or delete it.")
     for column in table.spec.columns:

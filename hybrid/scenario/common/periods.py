@@ -9,6 +9,7 @@ from typing import TypeVar
 from hybrid.scenario.tables.dates import (
     CALENDAR_SETTINGS,
     PERIOD_DAYS,
+    RESTATE,
     Calendar,
     month_number,
     serial_date,
@@ -110,7 +111,8 @@ class Horizon:
         return (
             f"The figures are by calendar month, and the periods last {calendar.period_days:g} "
             "days, so the months fall into them unevenly.",
-            "Make the setting period_length month, in place of period_days; or give finer figures.",
+            "Give a figure for each period; or make the setting period_length month, in place of "
+            f"period_days. {RESTATE}",
         )
 
     def _inside(self, table: Table, cells: list[int | date | None], with_past: bool) -> Table:

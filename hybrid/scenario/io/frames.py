@@ -47,7 +47,7 @@ def _column(series: "Series") -> Any:
         values = series.to_numpy(dtype=float, na_value=np.nan)
         if series.dtype.kind == "f" or not (np.abs(values) >= _EXACT).any():
             return values
-    cells = series.to_numpy(dtype=object, na_value="").tolist()
+    cells = series.astype(object).where(series.notna(), "").tolist()
     if set(map(type, cells)) == {str}:
         tidied = {text: tidy(text) for text in set(cells)}
         return [tidied[text] for text in cells]
@@ -61,8 +61,8 @@ def _cell(value: Any) -> Any:
         return str(value)
     if isinstance(value, Real | Decimal):
         return "" if math.isnan(value) else float(value)
-    if isinstance(value, date):
-        return value.date() if isinstance(value, datetime) else value
+    if isinstance(value, date):  # pandas' blank date is one too, and equals nothing
+        return "" if value != value else value.date() if isinstance(value, datetime) else value
     return "" if value is None else tidy(str(value))
 
 

@@ -4,6 +4,7 @@ calamine reads the values. It takes errors and uncalculated formulas for blanks,
 aside for the whole rectangle that a sheet spans, so each sheet's XML is looked over first.
 """
 
+import io
 import posixpath
 import re
 import zipfile
@@ -32,6 +33,9 @@ _ERROR_OR_FORMULA = re.compile(rb"""\st=["']e["']|<(?:\w+:)?f[\s/>]""")
 _WHOLE_CELL = re.compile(_CELL + rb"([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)")
 _SHARED_TEXT = re.compile(rb"""\st=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,9})<""")
+_STYLE = re.compile(rb"""\ss=["']\d+["']""")
+_HUGE = re.compile(rb"-?(?:\d{8}[\d.]*|[\d.]+[eE]\+?\d+)")
+_FAR_BELOW_ZERO = re.compile(rb"v>-(?:\d{8}|[\d.]+[eE]\+?\d)")
 _UNCALCULATED = Broken(
     "The cell is a formula without a stored value.",
     "Open the workbook in a spreadsheet program, recalculate it and save it.",
@@ -71,15 +75,20 @@ class Workbook:
             xml = archive.read(self._parts[sheet])
             self._check_size(xml)
             broken = dict(self._broken_cells(xml))
+            book = self._book
+            if _FAR_BELOW_ZERO.search(xml):
+                book = _without_wild_dates(archive, self._parts[sheet])
             del xml
-            values = self._book.get_sheet_by_name(sheet)
-            rows = [list(map(_cell, row)) for row in values.to_python(skip_empty_area=False)]
+            try:
+                rows, merged = _values(book, sheet)
+            except OverflowError:
+                rows, merged = _values(_without_wild_dates(archive, self._parts[sheet]), sheet)
         for (row, column), cell in broken.items():
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([""] * (column + 1 - len(rows[row])))
             rows[row][column] = cell
         grid = grid_of(rows, spec, WORKBOOK)
-        _fill_merged(grid, values.merged_cell_ranges or [])
+        _fill_merged(grid, merged)
         return grid
 
     def _check_size(self, xml: bytes) -> None:
@@ -123,6 +132,33 @@ class Workbook:
             yield (int(place[2]) - 1, _column_index(place[1])), broken
 
 
+def _values(book: Any, sheet: str) -> tuple[list[list[Any]], list[Any]]:
+    """A sheet's rows, and its ranges of merged cells."""
+    values = book.get_sheet_by_name(sheet)
+    rows = [list(map(_cell, row)) for row in values.to_python(skip_empty_area=False)]
+    return rows, values.merged_cell_ranges or []
+
+
+def _without_wild_dates(archive: zipfile.ZipFile, part: str) -> Any:
+    """A copy of the workbook in which that sheet's huge numbers have no format.
+
+    Formatted as a date or a duration, such a number makes calamine panic or overflow.
+    """
+    from python_calamine import CalamineWorkbook
+
+    def plain(cell: re.Match[bytes]) -> bytes:
+        value = _VALUE.search(cell[2])
+        return _STYLE.sub(b"", cell[0], 1) if value and _HUGE.fullmatch(value[1]) else cell[0]
+
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as written:
+        for name in archive.namelist():
+            xml = archive.read(name)
+            written.writestr(name, _WHOLE_CELL.sub(plain, xml) if name == part else xml)
+    copy.seek(0)
+    return CalamineWorkbook.from_filelike(copy)
+
+
 def error_cell(text: str) -> Broken:
     return Broken(
         f"The cell holds the spreadsheet error {quoted(text)}.",
@@ -134,16 +170,23 @@ def error_cell(text: str) -> Broken:
 def _explained() -> Iterator[None]:
     from python_calamine import CalamineError
 
-    damage = (zipfile.BadZipFile, zlib.error, ElementTree.ParseError, CalamineError, EOFError)
+    damage = (
+        *(zipfile.BadZipFile, zlib.error, ElementTree.ParseError, CalamineError, EOFError),
+        *(LookupError, ValueError, RuntimeError, OverflowError),
+    )
     try:
         yield
-    except (*damage, LookupError, ValueError, RuntimeError, OverflowError) as error:
+    except OSError as error:
+        raise unopened(error) from error
+    except BaseException as error:
+        # A panic in calamine is no Exception, and its class can't be imported.
+        panic = type(error).__name__ == "PanicException"
+        if not (panic or isinstance(error, damage)):
+            raise
         raise Unreadable(
             "The file is not an .xlsx workbook, or it is damaged or has a password.",
             "Open it in a spreadsheet program, and save it as .xlsx without a password.",
         ) from error
-    except OSError as error:
-        raise unopened(error) from error
 
 
 def unopened(error: OSError) -> Unreadable:

@@ -8,6 +8,7 @@ from typing import Any
 from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network import forecasts
+from hybrid.scenario.network.book_values import with_book_values
 from hybrid.scenario.network.demand import Demand
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.duplicates import warn_of_duplicates
@@ -75,6 +76,9 @@ def build(reading: Reading) -> Built | None:
     rules = _rules(reading, planning, horizon, all_routes)
     if reading.findings.failed:
         return None
+    if not reading.predates(3):
+        network = with_book_values(network)
+        planning = with_book_values(planning) if horizon.run_out else network
     warn_of_traps(reading, network, routes.rows)
     _warn_of_history(reading, sales, stocks, demand, horizon)
     selling = [number for number, stock in enumerate(stocks) if stock.demand]
@@ -90,6 +94,7 @@ def build(reading: Reading) -> Built | None:
         forecast=forecast,
         forecast_stocks=tuple(demand.forecast),
         sales_end=sales.last,
+        sales_by_month=sales.months is not None,
         resampled=tuple(demand.resampled),
         sales=partial(forecasts.history_of, sales, sales.net, stocks, selling, horizon.period_days),
     )
@@ -99,7 +104,7 @@ def _directory(reading: Reading) -> Directory:
     table = reading["stocks"]
     keys = zip(table.column("site"), table.column("product"), strict=True)
     directory = Directory(keys, table.complete)
-    if reading.exact_codes:
+    if reading.predates(2):  # then, a code matched only as it was spelt
         return directory
     for name in _BY_STOCK:
         directory.respell(reading[name], "site", "product")

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -14,8 +14,9 @@ from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.history import Sales
+from hybrid.scenario.tables.dates import RESTATE
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import squashed
+from hybrid.scenario.tables.spelling import quoted, squashed
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.distributions import FAMILIES, NOTHING, Distribution
 from sim_models.network.model import Stock
@@ -96,7 +97,26 @@ class Demand:
         }
         if undated and self._word(undated[0]) == "forecast":
             given = forecasts | given
+        self._warn_if_taken_as_certain(lines, given)
         return horizon.spread(given, NOTHING, _typical)
+
+    def _warn_if_taken_as_certain(
+        self, lines: Mapping[int | None, list[Row]], given: Mapping[int | None, Distribution]
+    ) -> None:
+        """A promotion is rarely surer than an ordinary week, but a blank sd says that it is."""
+        if not any(demand.random for demand in given.values()):
+            return
+        for period, rows in lines.items():
+            demand, row = given[period], rows[0]
+            if demand.random or not demand.mean or any(each.given("sd") for each in rows):
+                continue
+            if row["quantity"] and self._word(row) not in ("forecast", "history"):
+                row.warn(
+                    "sd",
+                    f"The demand of {demand.mean:,g} for {quoted(row['product'])} has no sd, so it "
+                    "is taken as certain, though that of its other periods is not.",
+                    "Give its sd, so that it gets a safety stock; or 0, if it is certain.",
+                )
 
     def _line(self, stock: int, row: Row, predicted: Distribution) -> Distribution:
         if (word := self._word(row)) in ("forecast", "history"):
@@ -152,7 +172,7 @@ def _warn_if_coarse(table: Table, horizon: Horizon) -> None:
             misfit = (
                 f"The dates are {gaps[0]} days apart, so the periods between them get no demand.",
                 "If each figure is for all those days, divide it among them, or plan in longer "
-                "periods with period_length or period_days.",
+                f"periods, with period_length or period_days. {RESTATE}",
             )
         if misfit:
             table.warn(min(rows.values()), "period", *misfit)

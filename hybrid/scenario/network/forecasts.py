@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from hybrid.forecasting import Forecast, History, fit, misleading
+from hybrid.forecasting.months import from_months
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.history import Sales
 from hybrid.scenario.tables import limits
@@ -59,13 +60,22 @@ def fitted(
         findings.fault("history", None, "period", problem, remedy)
     if findings.failed:
         return None
-    if sales.last < -1:
+    if (sales.months.last < 0) if sales.months else (sales.last < -1):
         problem = f"It ends {-sales.last:,} periods before the start, so the forecast is not fresh."
         findings.warn(
             "history", None, "period", problem, "Add the latest sales, or check the start_date."
         )
     history = history_of(sales, sales.demand, stocks, chosen, horizon.period_days, -sales.last)
-    predict = reading.forecaster or fit(history).predict
+    if reading.forecaster:
+        predict = reading.forecaster
+    elif (totals := sales.months) and horizon.calendar:
+        months = horizon.calendar.in_months()
+        monthly = history_of(
+            totals, totals.demand, stocks, chosen, months.period_days, -totals.last
+        )
+        predict = from_months(monthly, months.date_of, horizon.calendar.date_of)
+    else:
+        predict = fit(history).predict
 
     def over(periods: int) -> Forecast:
         forecast: Forecast = predict(history, periods)
@@ -87,4 +97,8 @@ def warn_if_misleading(
 ) -> None:
     history = history_of(sales, sales.net, stocks, resampled, period_days)
     for problem, remedy in misleading(history):
+        reading.findings.warn("history", None, None, problem, remedy)
+    if sales.months:
+        problem = "The distribution history draws monthly means, which vary less than periods do."
+        remedy = "Use the distribution forecast instead."
         reading.findings.warn("history", None, None, problem, remedy)

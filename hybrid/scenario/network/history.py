@@ -1,20 +1,22 @@
 """The history table: past sales, summed to the scenario's periods."""
 
 import math
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from hybrid.forecasting.months import day_shares
 from hybrid.scenario.common.periods import Horizon
+from hybrid.scenario.network.coverage import whole_periods
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.duplicates import warn_of_duplicates
 from hybrid.scenario.network.past_rows import PastRows, past_rows
 from hybrid.scenario.network.stockouts import empty_shelves
 from hybrid.scenario.tables import limits
-from hybrid.scenario.tables.dates import Calendar
+from hybrid.scenario.tables.dates import RESTATE, Calendar
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import counted, listed
 from hybrid.scenario.tables.table import Table
@@ -33,6 +35,7 @@ class Sales:
     starts: tuple[int, ...] = ()  # where each series has its first row
     dated: bool = False  # if so, the export covers the periods before that, and it sold nothing
     last: int = 0  # the period of the last column
+    months: "Sales | None" = None  # the monthly totals that these were spread from, if they were
 
     def fields(self, stock: int) -> dict[str, Any]:
         """Those of its Stock."""
@@ -52,11 +55,48 @@ class Sales:
 
 
 def read_history(reading: Reading, directory: Directory, horizon: Horizon) -> Sales:
+    table, calendar = reading["history"], horizon.calendar
+    if not (calendar and _is_monthly(table, horizon)) or reading.predates(3):
+        return _summed(reading, directory, horizon)
+    months = calendar.in_months()
+    by_month = replace(horizon, calendar=months, period_days=months.period_days)
+    totals = _summed(reading, directory, by_month)
+    return _spread(table, totals, calendar) if totals.series else totals
+
+
+def _is_monthly(table: Table, horizon: Horizon) -> bool:
+    """Whether it has a figure for each month, and the periods are shorter than any month."""
+    if not horizon.sure or "period" in table.spoiled or (horizon.period_days or 0) >= 28:
+        return False
+    cells = set(table.column("period"))
+    days = [day for cell in cells if cell and (day := horizon.day(cell, table))]
+    return len(days) == len(cells) and bool(horizon.misfit(days))
+
+
+def _spread(table: Table, totals: Sales, calendar: Calendar) -> Sales:
+    """Each month's sales fall evenly on its days. Only periods that lie wholly in them count."""
+    months, length = calendar.in_months(), totals.net.shape[1]
+    edges = [months.date_of(totals.last + 1 - back) for back in range(length, -1, -1)]
+    first = calendar.period_of(edges[0] - timedelta(1)) + 1
+    last = calendar.period_of(edges[-1]) - 1
+    shares = day_shares(edges, [calendar.date_of(period) for period in range(first, last + 2)])
+    table.notice(
+        "Each month's sales were spread evenly over its days. A forecast is fitted and tested by "
+        "month, and takes the periods of a month to vary independently."
+    )
+    starts = tuple((shares > 0).argmax(axis=1)[np.minimum(totals.starts, length - 1)].tolist())
+    net, demand = ((figures @ shares).round(9) for figures in (totals.net, totals.demand))
+    in_stock = ~totals.in_stock @ shares == 0
+    return Sales(totals.series, net, demand, in_stock, starts, True, last, totals)
+
+
+def _summed(reading: Reading, directory: Directory, horizon: Horizon) -> Sales:
     table = reading["history"]
     if (rows := past_rows(table, reading, directory, horizon)) is None:
         return Sales()
     quantities = np.array(table.columns["quantity"], dtype=float)
-    _report_left_out(table, rows, quantities)
+    by_month = horizon.calendar != reading.calendar  # though the plan is not
+    _report_left_out(table, rows, quantities, by_month)
     if not rows.counts.any():
         return Sales()
     stocks, series = np.unique(rows.stock[rows.counts], return_inverse=True)
@@ -67,8 +107,8 @@ def read_history(reading: Reading, directory: Directory, horizon: Horizon) -> Sa
     if dated := bool(horizon.calendar and rows.dated):
         assert horizon.calendar
         _warn_if_coarse(table, rows.dates, horizon)
-        first, last = _whole_periods(table, rows.dates, horizon.calendar)
-    _report_span(table, rows.dates, first, last)
+        first, last = whole_periods(table, rows.dates, horizon.calendar, not reading.predates(3))
+    _report_span(table, rows.dates, first, last, "month" if by_month else "period")
     if rows.repeated:
         warn_of_duplicates(table)
 
@@ -95,11 +135,15 @@ def _sums(cells: Ints, quantities: Floats, size: int) -> Floats:
     return sums
 
 
-def _report_left_out(table: Table, rows: PastRows, quantities: Floats) -> None:
-    if rows.late.any():
+def _report_left_out(table: Table, rows: PastRows, quantities: Floats, by_month: bool) -> None:
+    if rows.late.any() and by_month:
+        table.notice(
+            "The month of the start_date is not over, so it is left out, as are later ones."
+        )
+    elif rows.late.any():
         count = rows.late.sum()
         problem = f"{count:,} entries from the start_date on are not history, and are left out."
-        remedy = "To use them, move the start_date past them."
+        remedy = "To use them, move the start_date past them, and give the stocks as of then."
         table.warn(int(rows.late.argmax()), "period", problem, remedy)
     if not rows.foreign:
         return
@@ -124,38 +168,21 @@ def _warn_if_coarse(table: Table, dates: list[date], horizon: Horizon) -> None:
     elif len(gaps) > 1 and min(gaps) > math.ceil(horizon.period_days or 0):
         problem = f"Its dates are {min(gaps)} days or more apart, which is longer than a period."
         remedy = (
-            "The periods between count as selling nothing; give finer sales, or longer periods."
+            "The periods between count as selling nothing; give finer sales, or plan in longer "
+            f"periods. {RESTATE}"
         )
         table.findings.warn("history", None, "period", problem, remedy)
 
 
-def _whole_periods(table: Table, dates: list[date], calendar: Calendar) -> tuple[int, int]:
-    """The periods that the dates cover. Half a week of sales would pass for a bad week."""
-    first, last = calendar.period_of(dates[0]), calendar.period_of(dates[-1])
-    gaps = [(later - day).days for day, later in pairwise(dates)]
-    if not gaps:
-        return first, last
-    before = (dates[0] - calendar.start_date).days - calendar.days_before(first)
-    after = calendar.days_before(last + 1) - 1 - (dates[-1] - calendar.start_date).days
-    # A stretch without sales that is no longer than others, such as a weekend, is no sign of a cut.
-    usual = 31 if calendar.monthly and min(gaps) >= 28 else max(gaps)
-    cut = {"first": before >= usual, "last": after >= usual}
-    if last - first < sum(cut.values()):
-        return first, last
-    for end in (end for end in cut if cut[end]):
-        table.notice(f"The dates cover only part of the {end} period, so that one is left out.")
-    return first + cut["first"], last - cut["last"]
-
-
-def _report_span(table: Table, dates: list[date], first: int, last: int) -> None:
+def _report_span(table: Table, dates: list[date], first: int, last: int, noun: str) -> None:
     if dates:
         table.notice(
             f"Sales from {dates[0]} to {dates[-1]} were summed to "
-            f"{counted(last - first + 1, 'period')}. A period without rows counts as 0."
+            f"{counted(last - first + 1, noun)}. A {noun} without rows counts as 0."
         )
     if last < 0:
         table.notice(
-            f"It ends {counted(-last, 'period')} before the plan starts. "
+            f"It ends {counted(-last, noun)} before the plan starts. "
             "Sales in that gap count as unknown, not as 0."
         )
 

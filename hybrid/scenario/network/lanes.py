@@ -4,7 +4,7 @@ import math
 
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.routes import Routes
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.spelling import listed, quoted
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.network.model import Lane, Stock
 
@@ -20,6 +20,8 @@ def read_lanes(table: Table, directory: Directory, routes: Routes) -> tuple[Lane
             routes.add(row, "lane", lane.name, stock, ((source, 1.0),), lane=len(lanes))
         if lane.full_vehicles and row.sound:
             _check_full_vehicles(row, lane, [routes.stocks[stock] for _, stock in carried])
+        if routes.whole_units and lane.capacity and row.sound:
+            _warn_if_too_large(row, lane, [routes.stocks[stock] for _, stock in carried])
         lanes.append(lane)
     return tuple(lanes)
 
@@ -42,6 +44,12 @@ def _carried(row: Row, directory: Directory) -> list[tuple[int, int]]:
     return [(sources[product], stocks[product]) for product in shared]
 
 
+def _warn_if_too_large(row: Row, lane: Lane, stocks: list[Stock]) -> None:
+    if large := [quoted(stock.product) for stock in stocks if stock.size > lane.capacity]:
+        problem = f"One whole unit of {listed(large)} is more than the capacity, so none can leave."
+        row.warn("capacity", problem, "Check that it is in the same unit as the size in products.")
+
+
 def _check_full_vehicles(row: Row, lane: Lane, stocks: list[Stock]) -> None:
     if not lane.vehicle_size:
         problem = "Only full vehicles leave, but they have no size."
@@ -49,7 +57,9 @@ def _check_full_vehicles(row: Row, lane: Lane, stocks: list[Stock]) -> None:
         return
     if lane.capacity < lane.vehicle_size:
         problem = "The capacity is less than one full vehicle, so nothing can leave."
-        row.warn("capacity", problem, "Raise it to the vehicle_size or more.")
+        row.warn(
+            "capacity", problem, "Check that both are in size units; or make full_vehicles no."
+        )
     for stock in stocks:
         if not stock.size:
             problem = f"{quoted(stock.product)} has a size of 0, so it never fills a vehicle."

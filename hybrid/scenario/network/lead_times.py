@@ -37,8 +37,8 @@ def lead_time(row: Row, named: Distributions, horizon: Horizon) -> Distribution:
         row.warn(
             column,
             f"A lead time of {delay.mean:g} counts as {counts_as:.0f}: goods take whole periods.",
-            "Give it as lead_time_days, which is rounded up; or plan in shorter periods; or give "
-            "a lead_time_sd if it varies.",
+            "Give it in days, as lead_time_days, which is rounded up; or give a lead_time_sd if "
+            "it varies.",
         )
     return delay
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from hybrid.scenario.common.periods import Horizon, report_no_calendar
 from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.tables.dates import Month, year_and_count
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import listed, quoted
 from hybrid.scenario.tables.table import Row, Table
@@ -91,13 +92,23 @@ def _distinct(cells: Iterable[Hashable]) -> tuple[list[Any], list[int], Ints]:
 def _time(row: Row, cell: Any, horizon: Horizon) -> tuple[int, int]:
     """The period and the day."""
     day = horizon.day(cell, row.table)
-    if day and horizon.calendar:
+    if isinstance(day, Month) and horizon.calendar and not horizon.calendar.monthly:
+        row.fault(
+            "period",
+            f"{day:%Y-%m} is a month, and the periods are not.",
+            "Give every row a day. Months alone will do too, if there are two or more and the "
+            "periods are under 28 days.",
+        )
+    elif day and horizon.calendar:
         return horizon.calendar.period_of(day), day.toordinal()
-    if day:
+    elif day:
         report_no_calendar(row.table, row.index, day)
     elif cell > 0:
         problem = f"Period {cell} is not in the past."
-        row.fault("period", problem, "Count back from 0: 0, -1, -2; or give dates.")
+        remedy = "Count back from 0: 0, -1, -2; or give dates."
+        if year_and_count(str(cell)):
+            remedy = "If it is a year and a week or month, set start_date and period_length."
+        row.fault("period", problem, remedy)
     else:
         return cell, 0
     row.table.complete = False

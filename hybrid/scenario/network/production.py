@@ -10,6 +10,7 @@ from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import listed, quoted
 from hybrid.scenario.tables.table import Row, Table
+from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.model import Resource
 
 _RecipeKey = tuple[str, str | None, str | None]  # product, site, process
@@ -54,15 +55,31 @@ def read_processes(
         resource = None
         if row.given("resource") and reading.refers(row, "resource", index, "resources"):
             resource = index[row["resource"]]
-            if row["setup_time"] > longest[resource] and not reading.findings.failed:
-                problem = "The setup takes longer than the resource has in any period."
-                row.warn("setup_time", problem, "The process can never run; check the time units.")
+            if not reading.findings.failed:
+                _warn_if_too_long(row, longest[resource], reading.settings["whole_units"])
         if routes.too_many or (stock := directory.stock(row)) is None:
             routes.complete = False
             continue
         routes.add(row, "process", row["process"], stock, recipes.inputs(row), resource=resource)
     if reading["production"].complete:
         recipes.report_unused(reading["production"])
+
+
+def _warn_if_too_long(row: Row, longest: float, whole_units: bool) -> None:
+    """A setup and a whole unit must each fit into one period's time."""
+    if row["setup_time"] > longest:
+        problem = "The setup takes longer than the resource has in any period."
+        row.warn("setup_time", problem, "The process can never run; check the time units.")
+    elif whole_units and (first := row["setup_time"] + row["unit_time"]) > longest + TOLERANCE:
+        setup = " with its setup" if row["setup_time"] else ""
+        row.warn(
+            "unit_time",
+            f"A unit of {quoted(row['product'])} takes {first:g}{setup}, and "
+            f"{quoted(row['resource'])} has at most {longest:g} in a period. As units are whole, "
+            "none can ever be made.",
+            "Check the time units. If they are right, make the setting whole_units no, so that the "
+            "work on a unit may span periods.",
+        )
 
 
 class _Recipes:

@@ -36,7 +36,7 @@ class Routes:
         self._directory, self._named, self._horizon = directory, named, horizon
         self._taken: dict[tuple[int, str], Row] = {}
         self._links = 0
-        self._whole_units = whole_units
+        self.whole_units = whole_units
 
     def add(
         self,
@@ -52,7 +52,7 @@ class Routes:
                 f"Two routes into {self._directory.label(stock)} are called {quoted(name)}: "
                 f"this one, and that of {other.table.spec.name}, row {other.number}."
             )
-            row.fault(name_column, problem, f"Name one in the column {name_column}, or delete it.")
+            row.fault(name_column, problem, _remedy_for_twins(row, other, name_column))
             return
         self.rows.append(row)
         details["lead_time"] = lead_time(row, self._named, self._horizon)
@@ -104,7 +104,7 @@ class Routes:
             if not multiple:
                 problem = f"Orders are in {packing}s, but {quoted(stock.product)} has no {packing}."
                 row.fault("order_multiple", problem, f"Give its {packing} in the products table.")
-        if self._whole_units and multiple % 1:
+        if self.whole_units and multiple % 1:
             problem = f"Orders of {quoted(stock.product)} are whole, yet multiples of {multiple:g}."
             row.fault("order_multiple", problem, "Give a whole multiple, or make whole_units no.")
         if row["rounding"] == "down" and row.sound:
@@ -127,3 +127,18 @@ class Routes:
                 f"× periods, and {limits.LINKS:,} links from a route to a stock that it draws on."
             )
             row.fault(None, problem, "Plan fewer or longer periods, or split the network.")
+
+
+def _remedy_for_twins(row: Row, other: Row, name_column: str) -> str:
+    """A name makes a second route, which adds to the first one's capacity."""
+    both_processes = row.table.spec.name == other.table.spec.name == "production"
+    if both_processes and row["resource"] != other["resource"]:
+        return (
+            "A process uses one resource. If it needs both at once, keep only the row of the "
+            "scarcer one. Only if either can do the whole job alone, name the rows apart in the "
+            "column process: their capacities then add up."
+        )
+    return (
+        "If they are the same route, delete one. If they are alternatives, each with its own "
+        f"capacity and costs, name one in the column {name_column}."
+    )

@@ -1,5 +1,6 @@
 """Stocks and sites, with what enters them from outside and what is on their books."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,11 +10,16 @@ from typing import Any
 from hybrid.scenario.common.periods import Horizon, rows_are
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.spelling import quoted, squashed
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.network.model import Site, Stock
 
+NO_VENDOR = "If the stock is your own, delete its row in supply: prices go on the vendor's row."
 _OVERDUE = 0  # the period of all that was due before the first
+_LONG_OVERDUE = 60  # days; a period of unknown length counts as a week
+_ORDER = re.compile(
+    r"(?:(?:purchase|sales|customer)?(?:order|doc|document)|po|so)(?:no|nr|number|id)?"
+)
 
 _Due = dict[int | None, float]
 
@@ -80,6 +86,7 @@ def _due(table: Table, directory: Directory, horizon: Horizon, if_overdue: str) 
     """For each stock, the sum of its rows in each period."""
     due: dict[int, _Due] = defaultdict(lambda: defaultdict(float))
     overdue = []
+    _warn_if_long_overdue(table, horizon, if_overdue)
     for stock, rows in directory.rows_by_stock(horizon.dated(table, with_past=True)).items():
         for row in rows:
             due[stock][max(row["period"], _OVERDUE)] += row["quantity"]
@@ -89,6 +96,33 @@ def _due(table: Table, directory: Directory, horizon: Horizon, if_overdue: str) 
             f"{rows_are(len(overdue))} overdue, and {if_overdue} (first: row {min(overdue)})."
         )
     return due
+
+
+def _warn_if_long_overdue(table: Table, horizon: Horizon, if_overdue: str) -> None:
+    """An order that is months late has more likely been forgotten than held up."""
+    if not horizon.sure:
+        return
+    numbered = (cells for title, cells in table.unread.items() if _ORDER.fullmatch(squashed(title)))
+    numbers = next(numbered, None)
+    for row in table:
+        day = horizon.day(row["period"], table)
+        if day and horizon.calendar:
+            days, due = (horizon.calendar.start_date - day).days, f"on {day}"
+        elif not day:
+            days, due = (
+                (1 - row["period"]) * (horizon.period_days or 7),
+                f"in period {row['period']}",
+            )
+        else:
+            continue
+        if days >= _LONG_OVERDUE and row["quantity"] and row.sound:
+            order = f" {quoted(numbers[row.index])}" if numbers and numbers[row.index] else ""
+            row.warn(
+                "period",
+                f"The order{order} for {row['quantity']:,g} of {quoted(row['product'])} at "
+                f"{quoted(row['site'])} was due {due}. It is long overdue, yet {if_overdue}.",
+                "If it no longer stands, delete the row; if it does, give its new date.",
+            )
 
 
 def _receipts(due: _Due | None, horizon: Horizon) -> dict[str, Any]:
@@ -140,5 +174,5 @@ def _as_vendor(stock: Stock, row: Row) -> Stock:
     held = {"initial": stock.initial, "final_stock": stock.final_stock, None: receipts}
     for column in (column for column, amount in held.items() if amount):
         problem = f"An outside vendor holds nothing: its {column or 'receipts'} will be ignored."
-        row.warn(column, problem, "Clear that, or give the stock's supply a quantity.")
+        row.warn(column, problem, f"{NO_VENDOR} If it is a vendor, clear that.")
     return replace(stock, initial=0.0, final_stock=0.0, receipts=(), later_receipts=0.0)

@@ -5,6 +5,7 @@ from itertools import zip_longest
 
 import numpy as np
 
+from hybrid.scenario.network.stocks import NO_VENDOR
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.table import Row
 from sim_models.arrays import Floats
@@ -19,7 +20,7 @@ def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> 
         if stock.vendor:
             if wanted:
                 problem = "This stock is an outside vendor, and has customers too."
-                row.warn(None, problem, "Give them a stock of their own, with a lane from here.")
+                row.warn(None, problem, f"{NO_VENDOR} Else give them a stock of their own.")
         elif wanted > most[number]:
             _warn_unserved(row, wanted, most[number], bool(network.routes_into[number]))
         elif wanted and network.routes_into[number] and stock.fill_rate_target is None:
@@ -28,7 +29,7 @@ def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> 
     for route, row in zip(network.routes, route_rows, strict=True):
         if network.stocks[route.stock].vendor:
             problem = "This route leads into an outside vendor, which needs nothing."
-            row.warn(None, problem, "Remove the route, or give the stock's supply a quantity.")
+            row.warn(None, problem, f"{NO_VENDOR} If it is a vendor, remove the route.")
     if not any(stock.demand for stock in network.stocks):
         remedy = "Add rows to the demand table."
         if len(reading["history"]):
@@ -64,7 +65,7 @@ def _warn_unserved(row: Row, wanted: float, most: float, has_routes: bool) -> No
         cause = "Its routes are closed, or draw on stocks that get too little"
         remedy = "Give the stocks upstream a supply or a route, and check the capacities."
     else:
-        cause, remedy = "No route leads here", "Add a lane or a process into it, or a supply."
+        cause, remedy = "No route leads here", "Add a lane or a process into it."
     problem = f"{cause}: of a demand of {wanted:,.6g}, no more than {most:,.6g} can be served."
     row.warn(None, problem, remedy)
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -11,12 +12,14 @@ import numpy as np
 from hybrid.scenario.io.grid import FRAME, Broken
 from hybrid.scenario.io.workbook import error_cell
 from hybrid.scenario.parsing.conventions import Conventions
-from hybrid.scenario.tables.dates import compact_date, month_named, serial_date
+from hybrid.scenario.tables.dates import RESTATE, compact_date, month_named, serial_date
 from hybrid.scenario.tables.findings import Unreadable
+from hybrid.scenario.tables.limits import LARGEST_NUMBER, PERIODS
 from hybrid.scenario.tables.numbers import CURRENCY
 from hybrid.scenario.tables.schema import Column, Kind
 from hybrid.scenario.tables.spelling import Suggester, listed, quoted, squashed
 from hybrid.scenario.tables.table import Table
+from sim_models.arrays import Floats
 
 PERIOD_LABEL = re.compile(r"(?:period|p|t|week|wk|w|day|month)[ _]?(-?\d{1,9})", re.IGNORECASE)
 
@@ -24,6 +27,7 @@ _ERROR = re.compile(
     r"#(?:N/A|NV|(?:DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL)!|NAME\?)|#{4,}|Err:5\d\d"
 )
 _DASH = re.compile(rf"{CURRENCY}? *[-–—] *{CURRENCY}?")  # zero, in accounting formats
+_WITH_UNIT = re.compile(r"[\d.,]+ ?[^\W\d].*")  # 10 days
 _UNLIMITED = ("unlimited", "inf", "infinity", "infinite", "∞")
 # Spreadsheets write TRUE and FALSE in their own language.
 FLAGS = dict.fromkeys(("yes", "y", "true", "1", "wahr", "vrai", "verdadero"), True)
@@ -58,6 +62,18 @@ def read_cells(raw: Table, conventions: Conventions) -> Table:
     return table.only([row for row in range(len(table)) if all(cells[row] for cells in nameless)])
 
 
+def read_numbers(cells: Any, table: Table, header: str, conventions: Conventions) -> Floats:
+    """Unread cells as numbers of either sign; NaN for a blank, and for all that is no number."""
+    if isinstance(cells, np.ndarray):
+        return cells
+    column = Column(header, "", default=0.0, minimum=-LARGEST_NUMBER)
+    reader, values = _ColumnReader(table, column, conventions), {}
+    for cell in set(cells):
+        with suppress(Unreadable):
+            values[cell] = reader.value(cell)
+    return np.array([values.get(cell) for cell in cells], dtype=float)
+
+
 def _stand_in(column: Column) -> Any:
     if column.kind in (Kind.NUMBER, Kind.WHOLE, Kind.PERIOD):
         return column.default or min(max(1, math.ceil(column.minimum)), column.maximum)
@@ -79,7 +95,7 @@ class _ColumnReader:
         values, refused = {}, {}
         for cell in dict.fromkeys(cells):
             try:
-                values[cell] = self._value(cell)
+                values[cell] = self.value(cell)
             except Unreadable as error:
                 values[cell], refused[cell] = _stand_in(self.column), error
         if refused:
@@ -89,6 +105,8 @@ class _ColumnReader:
                     self.table.fault(index, self.column.name, why.problem, why.remedy)
                     self.table.faulty.add(self.table.numbers[index])
         self._warn(cells, [cell for cell in values if cell not in refused])
+        if self.column.kind is Kind.PERIOD:
+            self._warn_of_wild_periods(cells, values)
         return [values[cell] for cell in cells]
 
     def _all_fine(self, numbers: Any) -> bool:
@@ -96,7 +114,7 @@ class _ColumnReader:
         fine = (numbers >= column.minimum) & (numbers <= column.maximum)
         return column.kind is Kind.NUMBER and fine.all() and (not column.positive or numbers.all())
 
-    def _value(self, cell: Any) -> Any:
+    def value(self, cell: Any) -> Any:
         if cell == "":
             return self._blank()
         if isinstance(cell, str) and _ERROR.fullmatch(cell):
@@ -157,7 +175,10 @@ class _ColumnReader:
             plain = f"a plain number ({column.unit})" if column.unit else "a number without a unit"
             offered = [plain, *column.words]
             offered += [] if column.required else ["nothing"]
-            raise Unreadable(problem, f"Write {listed(offered, 'or')}.")
+            remedy = f"Write {listed(offered, 'or')}."
+            if column.unit and _WITH_UNIT.fullmatch(str(cell)):
+                remedy = f"Convert it to {column.unit}, and write the number alone."
+            raise Unreadable(problem, remedy)
         if column.unlimited and number > column.maximum:
             return None
         self._check_range(number)
@@ -219,11 +240,12 @@ class _ColumnReader:
                 return days.pop()
             return self.conventions.date(cell, self.table, self.column.name)
         elif isinstance(cell, str) and (month := month_named(cell)):
-            if self.conventions.monthly:
+            if self.conventions.monthly or "product" in self.table.spec.wide:  # past sales
                 return month
             raise Unreadable(
                 f"{quoted(cell)} lacks a day or a year.",
-                "Write a whole date. For calendar months, make the setting period_length month.",
+                "Give a row for each period, with a whole date. Or plan in calendar months, with "
+                f"the setting period_length. {RESTATE}",
             )
         offered = "a period's number, or a date" if self.column.kind is Kind.PERIOD else "a date"
         raise Unreadable(f"{quoted(cell)} is not a date.", f"Write {offered} like 2025-01-31.")
@@ -238,6 +260,14 @@ class _ColumnReader:
             return
         if doubt:
             self.table.warn(cells.index(doubt[0]), self.column.name, *doubt[1:])
+
+    def _warn_of_wild_periods(self, cells: list[Any], periods: dict[Any, Any]) -> None:
+        for cell, period in periods.items():
+            if isinstance(period, int) and abs(period) > PERIODS:
+                problem = f"{quoted(cell)} is no date, and counts as a period beyond any plan."
+                remedy = "Write a period's number, or a date like 2025-01-31."
+                self.table.warn(cells.index(cell), self.column.name, problem, remedy)
+                return
 
     def _doubt_in_numbers(self, texts: list[str]) -> tuple[str, str, str] | None:
         numerals = {text: self.conventions.numeral(text) for text in texts}

@@ -36,17 +36,22 @@ class Conventions:
             self._survey(table)
 
     def _survey(self, table: Table) -> None:
+        readings: list[Any]
         for column in table.spec.columns:
             cells, place = table.columns.get(column.name, ()), (table.spec.name, column.name)
             if isinstance(cells, np.ndarray):
                 continue
             texts = (cell for cell in set(cells) if isinstance(cell, str))
             if column.kind is Kind.NUMBER:
-                readings: list[Any] = [self.numeral(text).values for text in texts]
+                readings = [self.numeral(text).values for text in texts]
                 self._marks[place].update(*(each for each in readings if len(each) == 1))
             elif column.kind in (Kind.PERIOD, Kind.DATE):
                 readings = [self.date_readings(text) for text in texts]
                 self._orders[place].update(*(each for each in readings if len(each) == 1))
+        for title in table.qualifiers:
+            texts = (cell for cell in set(table.unread[title]) if isinstance(cell, str))
+            readings = [self.numeral(text).values for text in texts]
+            self._marks[table.spec.name, title].update(*(r for r in readings if len(r) == 1))
 
     def number(self, text: str, table: Table, column: str) -> float:
         """The value of a number that has two."""

@@ -9,12 +9,14 @@ import numpy as np
 
 from hybrid.scenario.io.grid import SYNONYMS, Broken, Grid, as_list
 from hybrid.scenario.parsing.cells import name_text
-from hybrid.scenario.parsing.wide import REMARKS, columns_across, is_period, is_totals, lengthen
+from hybrid.scenario.parsing.lookalikes import report_unread
+from hybrid.scenario.parsing.qualifiers import find_qualifiers, main_quantity, warn_of_progress
+from hybrid.scenario.parsing.wide import columns_across, is_period, is_totals, lengthen
 from hybrid.scenario.tables.dates import date_readings
 from hybrid.scenario.tables.findings import Findings
 from hybrid.scenario.tables.numbers import CURRENCY
 from hybrid.scenario.tables.schema import Column, Kind, TableSpec
-from hybrid.scenario.tables.spelling import listed, misspelt, quoted, squashed, words
+from hybrid.scenario.tables.spelling import listed, quoted, squashed
 from hybrid.scenario.tables.table import Table
 
 _HARMLESS_UNIT = re.compile(rf"[(\[] ?(?:{CURRENCY}|[Uu]nits?) ?[)\]]$")
@@ -31,13 +33,18 @@ def match_headers(
     extras = _take_known(grid, table)
     extras = _take_usual(grid, table, extras)
     extras = _take_dates(grid, table, extras)
+    extras = _take_quantity(grid, table, extras)
     across = columns_across(grid, table, extras)
-    extras = [index for index in extras if index not in across]
-    mistaken = table.spoiled | _report_extras(grid, table, extras, others)
+    table.unread = _by_title(grid, [index for index in extras if index not in across])
+    table.qualifiers = find_qualifiers(table, table.unread, wide=bool(across))
+    skipped = {
+        title: cells
+        for title, cells in table.unread.items()
+        if title not in table.qualifiers and not warn_of_progress(table, title, cells)
+    }
+    mistaken = table.spoiled | report_unread(table, skipped, others)
     if across:
         lengthen(grid, table, across)
-    else:
-        table.unread = [as_list(grid.columns[index]) for index in extras]
     missing = [each for each in spec.columns if each.required and each.name not in table.columns]
     for column in missing:
         if column.name not in mistaken:
@@ -121,75 +128,37 @@ def _take_dates(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     return [index for index in extras if index not in dated]
 
 
+def _take_quantity(grid: Grid, table: Table, extras: list[int]) -> list[int]:
+    """Without a plain quantity, an export has that which was ordered, or only what is open."""
+    if table.spec.lines is None or "quantity" in {*table.columns, *table.spoiled}:
+        return extras
+    if any(is_period(grid.header[index]) for index in extras):
+        return extras
+    index_of = {name_text(grid.header[index]): index for index in extras}
+    columns = {title: as_list(grid.columns[index]) for title, index in index_of.items()}
+    if (title := main_quantity(table, columns)) is None:
+        return extras
+    table.columns["quantity"] = grid.columns[index_of[title]]
+    table.notice(f"The column {quoted(title)} was taken for quantity.")
+    # An open quantity keeps its role too, so that what was received isn't taken off once more.
+    keeps_role = find_qualifiers(table, {title: columns[title]}, wide=False)
+    return [index for index in extras if keeps_role or index != index_of[title]]
+
+
+def _by_title(grid: Grid, extras: list[int]) -> dict[str, list[Any]]:
+    """A column without a header, or with another's, goes by its place; unless it is empty."""
+    columns: dict[str, list[Any]] = {}
+    for index in extras:
+        title, cells = name_text(grid.header[index]), as_list(grid.columns[index])
+        if title and title not in columns:
+            columns[title] = cells
+        elif any(cell != "" for cell in cells):
+            columns[f"{title} (column {index + 1})" if title else f"column {index + 1}"] = cells
+    return columns
+
+
 def _holds_dates(cells: list[Any]) -> bool:
     return any(isinstance(c, date) or (isinstance(c, str) and date_readings(c)) for c in cells)
-
-
-def _report_extras(
-    grid: Grid, table: Table, extras: list[int], others: Sequence[TableSpec]
-) -> set[str]:
-    """Says which columns are not read, and returns the known ones that seem to be meant."""
-    mistaken, ignored = set(), []
-    homes = {squashed(each.name): spec.name for spec in others[::-1] for each in spec.columns}
-    homes = {name: home for name, home in homes.items() if name not in SYNONYMS}
-    columns = table.spec.columns
-    strict = [column for column in columns if not column.lenient]
-    for index in extras:
-        title = name_text(grid.header[index])
-        meant = meant_column(title, columns, table.columns, squashed(title) in homes)
-        surely = meant_column(title, strict, table.columns, squashed(title) in homes)
-        if not title:
-            if any(cell != "" for cell in as_list(grid.columns[index])):
-                ignored.append(f"column {index + 1}, which has no header")
-        elif meant and not surely:
-            problem = f"{quoted(title)} looks like the column {meant}, but is not read."
-            remedy = "Rename it, or start its name with 'note'."
-            table.findings.warn(table.spec.name, table.header_row, title, problem, remedy)
-        elif surely:
-            meant = meant or surely
-            mistaken |= {meant, surely}
-            remedy = f"Did you mean {meant}? Rename it, or start its name with 'note' to skip it."
-            table.header_fault(title, f"{quoted(title)} looks like the column {meant}.", remedy)
-        elif (home := homes.get(squashed(title))) and any(
-            cell != "" for cell in as_list(grid.columns[index])
-        ):
-            problem = f"This table has no column {quoted(title)}, so it is not read."
-            remedy = f"If it should count, put it in the {home} table."
-            table.findings.warn(table.spec.name, table.header_row, title, problem, remedy)
-        else:
-            ignored.append(quoted(title))
-    if ignored:
-        table.notice(f"Columns not read: {listed(ignored)}.")
-    return mistaken
-
-
-def meant_column(
-    title: str, columns: Sequence[Column], present: Mapping[str, Any], known_elsewhere: bool = False
-) -> str | None:
-    """The column that an unknown header seems to mean, so that ignoring it would lose data."""
-    typed = set(words(title))
-    usual = {squashed(word) for column in columns for word in column.usual}
-    if typed & REMARKS or squashed(title) in usual:
-        return None
-    absent = [column for column in columns if column.name not in present]
-    for column in absent:
-        if squashed(title) in map(squashed, column.mistaken):
-            return column.name
-    if known_elsewhere:
-        return None
-    # Beside the real column, a short lookalike is more likely another word.
-    suspects = [column.name for column in columns if column in absent or len(column.name) > 8]
-    if meant := misspelt(re.sub(r"[(\[].*", "", title), suspects):
-        return meant
-    # `lead time (days)`, `initial stock`, `holding`
-    holders = [
-        column.name
-        for column in columns
-        if set(words(column.name)) <= typed
-        or (words(column.name) == [*words(title), "cost"] and typed != {"unit"})
-    ]
-    meant = max(holders, key=len, default=None)
-    return None if meant in present else meant
 
 
 def _without_idle_rows(table: Table) -> Table:

@@ -10,7 +10,7 @@ from typing import Any
 
 from hybrid.scenario.io.grid import Grid, as_list, check_size
 from hybrid.scenario.parsing.cells import FLAGS, PERIOD_LABEL, name_text
-from hybrid.scenario.tables.dates import date_readings, month_named
+from hybrid.scenario.tables.dates import date_readings, month_named, year_and_count
 from hybrid.scenario.tables.numbers import COMMA, POINT, numeral
 from hybrid.scenario.tables.schema import Kind
 from hybrid.scenario.tables.spelling import quoted, squashed, words
@@ -72,7 +72,7 @@ def is_period(title: Any) -> bool:
         return True
     if PERIOD_LABEL.fullmatch(title) or re.fullmatch(r"[-−]?\d[\d\s./-]*", title):
         return True
-    return bool(date_readings(title) or month_named(title))
+    return bool(date_readings(title) or month_named(title) or year_and_count(title))
 
 
 def _has_figures(cells: Any, table: Table) -> bool:
@@ -106,6 +106,11 @@ def lengthen(grid: Grid, table: Table, across: Mapping[int, str]) -> None:
     table.columns = {name: [cells[row] for row, _, _ in entries] for name, cells in kept.items()}
     table.columns[axis] = [title for _, title, _ in entries]
     table.columns[table.spec.cell] = [quantity for _, _, quantity in entries]
+    table.unread = {
+        title: [cells[row] for row, _, _ in entries]
+        for title, cells in table.unread.items()
+        if title in table.qualifiers
+    }
     table.numbers = [table.numbers[row] for row, _, _ in entries]
     table.axis, table.across = axis, table.columns[axis]
 

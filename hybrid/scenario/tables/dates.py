@@ -11,6 +11,7 @@ from hybrid.scenario.tables.numbers import ascii_digits
 DAY_FIRST, MONTH_FIRST = "day_first", "month_first"
 CALENDAR_SETTINGS = ("start_date", "period_days", "period_length")
 PERIOD_DAYS: dict[str | None, float] = {"day": 1, "week": 7, "month": 365.25 / 12}
+RESTATE = "Lead times, capacities and costs per period must then be restated too."
 
 _MONTH_NAMES = (  # English, German, French, Spanish
     "january januar jänner janvier enero",
@@ -31,6 +32,9 @@ _TIME = re.compile(
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|de)\b|[年月日년월일]")
+_WEEK = ("w", "wk", "week", "cw", "kw")
+_YEAR_FIRST = re.compile(r"((?:19|20|21)\d\d)(?:[-/. _](\d\d?)|(\d\d))")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/ ]((?:19|20|21)\d\d)")
 _SERIAL_ZERO = date(1899, 12, 30)
 _SERIALS = range(20_000, 80_000)  # a spreadsheet's day numbers, from 1954 to 2119
 
@@ -51,6 +55,10 @@ class Calendar:
         days = PERIOD_DAYS.get(length, days)
         return cls(start, int(days) if days == int(days) else days) if start and days else None
 
+    def in_months(self) -> "Calendar":
+        """The calendar whose first period is the month of the start date."""
+        return Calendar(self.start_date.replace(day=1), PERIOD_DAYS["month"], monthly=True)
+
     def period_of(self, day: date) -> int:
         if self.monthly:
             return month_number(day) - month_number(self.start_date) + 1
@@ -68,6 +76,10 @@ class Calendar:
             year, month = divmod(month_number(self.start_date) + period - 1, 12)
             return date(year, month + 1, 1)
         return self.start_date + timedelta(self.days_before(period))
+
+
+class Month(date):
+    """The first day of a month that was named without a day."""
 
 
 def month_number(day: date) -> int:
@@ -89,7 +101,9 @@ def date_readings(text: str) -> dict[str, date]:
 
 def _date(parts: list[str], order: str) -> date:
     match parts:
-        case [year, "w", week] if len(year) == 4:
+        case [year, word, week] if word in _WEEK and len(year) == 4:
+            return date.fromisocalendar(int(year), int(week), 1)
+        case [word, week, year] if word in _WEEK and len(year) == 4:
             return date.fromisocalendar(int(year), int(week), 1)
         case [year, month, day] if len(year) == 4 and year.isdigit():
             pass
@@ -116,9 +130,24 @@ def _month(word: str) -> int:
     return month
 
 
-def month_named(text: str) -> date | None:
-    """The first day of `2024-03` or `Mar 2024`, which name neither a period nor a day."""
-    return (date_readings(f"1 {text}") or date_readings(f"{text} 1")).get(DAY_FIRST)
+def month_named(text: str) -> Month | None:
+    """`2024-03` or `Mar 2024`, which name neither a period nor a day."""
+    day = (date_readings(f"1 {text}") or date_readings(f"{text} 1")).get(DAY_FIRST)
+    return Month(day.year, day.month, 1) if day else None
+
+
+def year_and_count(cell: object) -> tuple[int, int] | None:
+    """The two parts of 202628, `2026-28` or `28/2026`: a year, and one of its weeks or months."""
+    text = f"{cell:.0f}" if isinstance(cell, float) and cell.is_integer() else cell
+    if not isinstance(text, str):
+        return None
+    if found := _YEAR_FIRST.fullmatch(text):
+        year, count = int(found[1]), int(found[2] or found[3])
+    elif found := _YEAR_LAST.fullmatch(text):
+        year, count = int(found[2]), int(found[1])
+    else:
+        return None
+    return (year, count) if 1 <= count <= 53 else None
 
 
 def compact_date(number: float) -> date | None:

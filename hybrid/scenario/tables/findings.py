@@ -1,15 +1,20 @@
 """Collects faults, warnings and notices, so that all of them can be shown at once."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import lru_cache
 
 from hybrid.core.errors import Fault, ScenarioError
+from hybrid.scenario.tables.spelling import listed
 
-# One mistake can repeat down a whole column; past these counts the rest are only counted.
-FAULTS_OF_A_KIND = 100
-WARNINGS_OF_A_KIND = 5
+TOLD_APART = 3  # more findings of one kind than this are told as one
+KINDS_IN_A_COLUMN = 100  # past this count, the rest are only counted
+
+_QUOTE = re.compile(r"""(?<!\w)(['"])(?:\\.|(?!\1).)*\1""")
+_FIGURE = re.compile(r"-?\d[\d,.e+-]*")
 
 
 class Unreadable(Exception):
@@ -20,58 +25,97 @@ class Unreadable(Exception):
         self.problem, self.remedy, self.row = problem, remedy, row
 
 
-@dataclass
-class _Capped:
-    cap: int
-    kept: dict[Fault, None] = field(default_factory=dict)
-    counts: Counter[Fault] = field(default_factory=Counter)
+class _ByKind:
+    """Findings are of one kind if they are in one column, and differ only in names and figures."""
 
-    def add(self, fault: Fault, kind: Fault) -> None:
-        if fault not in self.kept:
-            self.counts[kind] += 1
-            if self.counts[kind] <= self.cap:
-                self.kept[fault] = None
+    def __init__(self) -> None:
+        self.kinds: dict[tuple[str, str | None, str, str], dict[Fault, None]] = {}
+
+    def add(self, fault: Fault, column: str | None) -> None:
+        # A remedy's names stay, so that each "did you mean" is told.
+        wording = _wording(fault.problem), _FIGURE.sub("", fault.remedy)
+        self.kinds.setdefault((fault.table, column, *wording), {})[fault] = None
 
     def listed(self) -> tuple[Fault, ...]:
         """Table by table, and row by row."""
-        tables = list(dict.fromkeys(fault.table for fault in self.kept))
-        shown = sorted(self.kept, key=lambda fault: fault.row or 0)
+        shown: list[Fault] = []
+        kinds: Counter[tuple[str, str | None]] = Counter()
+        untold: Counter[tuple[str, str | None]] = Counter()
+        for (table, column, *_), faults in self.kinds.items():
+            kinds[table, column] += 1
+            if kinds[table, column] > KINDS_IN_A_COLUMN:
+                untold[table, column] += len(faults)
+            else:
+                shown += _told(sorted(faults, key=lambda fault: fault.row or 0))
+        shown.sort(key=lambda fault: fault.row or 0)
         shown += [
-            replace(kind, problem=f"There are {count - self.cap:,} more like those above.")
-            for kind, count in self.counts.items()
-            if count > self.cap
+            Fault(table, None, column, f"There are {count:,} more.", "Mend these, and check again.")
+            for (table, column), count in untold.items()
         ]
+        tables = list(dict.fromkeys(table for table, *_ in self.kinds))
         return tuple(sorted(shown, key=lambda fault: tables.index(fault.table)))
+
+
+@lru_cache(1024)
+def _wording(problem: str) -> str:
+    return _FIGURE.sub("", _QUOTE.sub("", problem))
+
+
+def _told(alike: list[Fault]) -> list[Fault]:
+    """A few that differ stay apart. Else the first stands for all, and says where the rest are."""
+    first, *others = alike
+    differ = len({fault.problem for fault in alike}) > 1
+    if not others or first.row is None or (differ and len(alike) <= TOLD_APART):
+        return alike
+    if all(fault.row == first.row for fault in others):
+        noun, places = "column", [str(fault.column) for fault in others]
+    else:
+        noun, places = "row", list(dict.fromkeys(str(fault.row) for fault in others))
+    where = f"{noun}{'s' * (len(places) > 1)} {listed(places)}"
+    problems = dict.fromkeys(fault.problem for fault in alike)
+    quotes = dict.fromkeys(found[0] for text in problems if (found := _QUOTE.search(text)))
+    which = f", for {listed(list(quotes)[1:])}" if len(quotes) > 1 else ""
+    return [replace(first, problem=f"{first.problem} Likewise in {where}{which}.")]
 
 
 class Findings:
     """A fault stops the scenario, a warning marks a likely mistake, a notice says what was done."""
 
     def __init__(self) -> None:
-        self._faults = _Capped(FAULTS_OF_A_KIND)
-        self._warnings = _Capped(WARNINGS_OF_A_KIND)
+        self._faults, self._warnings = _ByKind(), _ByKind()
         self._notices: dict[str, None] = {}
 
     @contextmanager
     def muted(self) -> Iterator[None]:
         """While rows that have been checked are read once more."""
-        warnings, self._warnings = self._warnings, _Capped(0)
+        warnings, self._warnings = self._warnings, _ByKind()
         try:
             yield
         finally:
             self._warnings = warnings
 
     def fault(
-        self, table: str, row: int | None, column: str | None, problem: str, remedy: str
+        self,
+        table: str,
+        row: int | None,
+        column: str | None,
+        problem: str,
+        remedy: str,
+        read_as: str | None = None,
     ) -> None:
-        kind = Fault(table, None, column, "", "Mend those, and check again.")
-        self._faults.add(Fault(table, row, column, problem, remedy), kind)
+        """`read_as` is the table's own column, where `column` is a header of a wide table."""
+        self._faults.add(Fault(table, row, column, problem, remedy), read_as or column)
 
     def warn(
-        self, table: str, row: int | None, column: str | None, problem: str, remedy: str
+        self,
+        table: str,
+        row: int | None,
+        column: str | None,
+        problem: str,
+        remedy: str,
+        read_as: str | None = None,
     ) -> None:
-        kind = Fault(table, None, column, "", remedy)
-        self._warnings.add(Fault(table, row, column, problem, remedy), kind)
+        self._warnings.add(Fault(table, row, column, problem, remedy), read_as or column)
 
     def notice(self, table: str, sentence: str) -> None:
         self._notices[f"{table}: {sentence}"] = None
@@ -81,7 +125,7 @@ class Findings:
 
     @property
     def failed(self) -> bool:
-        return bool(self._faults.kept)
+        return bool(self._faults.kinds)
 
     @property
     def warnings(self) -> tuple[Fault, ...]:

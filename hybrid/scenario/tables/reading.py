@@ -20,11 +20,15 @@ class Reading:
     tables: dict[str, Table]
     declared: dict[str, Any]  # the settings that say how files are read
     suggest: Suggester = field(default_factory=Suggester)
-    exact_codes: bool = False  # as in runs of format 1, whose history matches only as it is spelt
+    stored_format: int | None = None  # of the run that it comes from, whose reading must stand
     forecaster: Callable[[Any, int], Any] | None = None  # in place of a fit to the history
 
     def __getitem__(self, table: str) -> Table:
         return self.tables[table]
+
+    def predates(self, format: int) -> bool:
+        """Whether it is a stored run's, from before that format."""
+        return self.stored_format is not None and self.stored_format < format
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -62,3 +66,4 @@ class Built:
     resampled: tuple[int, ...] = ()
     sales: Callable[[], Any] | None = None
     sales_end: int = 0
+    sales_by_month: bool = False

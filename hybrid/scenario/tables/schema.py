@@ -19,6 +19,30 @@ class Kind(Enum):
     DATE = auto()  # datetime.date
 
 
+class Lines(Enum):
+    """What a table's rows are, where an export may say more of each than its quantity."""
+
+    PURCHASES = auto()  # open orders, to be received
+    ORDERS = auto()  # customers' open orders, to be delivered
+    SALES = auto()
+    COMPONENTS = auto()
+
+
+class Role(Enum):
+    """What an export's column says of the quantity beside it."""
+
+    OPEN = auto()  # the part that is still to come
+    OPEN_IN_STOCK_UNIT = auto()
+    DONE = auto()  # the part that has been received or delivered
+    CANCELLED = auto()  # the part that never will be
+    IN_STOCK_UNIT = auto()
+    FACTOR = auto()  # stock units in the line's unit
+    UNIT = auto()
+    STOCK_UNIT = auto()
+    STATUS = auto()  # a word, or a yes or no under a header such as Closed
+    MOVEMENT = auto()  # in a ledger: a sale, a receipt, a transfer
+
+
 @dataclass(frozen=True)
 class Column:
     """A column of a table, or a row of `settings`. A blank cell becomes `default`."""
@@ -52,6 +76,7 @@ class TableSpec:
     defines: tuple[str, ...] = ()  # columns whose names the other tables refer to
     wide: tuple[str, ...] = ()  # `period` or `product`: may run across the header,
     cell: str = "quantity"  # with this column under each
+    lines: Lines | None = None
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
-from difflib import get_close_matches
 
 _LONGEST_QUOTE = 60
 _SUGGESTION_BUDGET = 300_000  # comparisons; thousands of unknown names must not take minutes
@@ -25,6 +24,11 @@ def squashed(text: object) -> str:
 
 def words(text: object) -> list[str]:
     return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", str(text)).casefold())
+
+
+def header_words(title: object) -> list[str]:
+    """As `words`, with `OpenQty` as two; but `UoM` is one."""
+    return words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(title)))
 
 
 def quoted(value: object) -> str:
@@ -51,6 +55,14 @@ def misspelt(typed: str, known: Iterable[str]) -> str | None:
     }
     near = [name for name in slips if slips[name] <= _tolerance(letters, squashed(name))]
     return min(near, key=slips.__getitem__, default=None)
+
+
+def same_words(typed: str, known: str) -> bool:
+    """Whether each word is the known one but for one slip: `storage` is not `shortage`."""
+    pairs = [(squashed(typed), squashed(known))]
+    if len(header_words(typed)) == len(words(known)):
+        pairs = list(zip(header_words(typed), words(known), strict=True))
+    return all(_slips(*pair) <= min(_tolerance(*pair), 1) for pair in pairs)
 
 
 def _labels(name: str) -> list[str]:
@@ -80,8 +92,26 @@ def _slips(typed: str, known: str, most: int = 3) -> int:
     return 1 + min(_slips(*rest, most - 1) for rest in rests)
 
 
+def _shortened(typed: str, known: Iterable[str]) -> str | None:
+    """The one known name that begins as typed, or that is the typed one in another order."""
+    letters, parts = squashed(typed), sorted(words(typed))
+    fitting = [
+        name
+        for name in known
+        if _labels(name) == _labels(typed)
+        and (
+            (len(letters) > 2 and squashed(name).startswith(letters))
+            or sorted(words(name)) == parts
+        )
+    ]
+    return fitting[0] if len(fitting) == 1 else None
+
+
 class Suggester:
-    """Finds "did you mean", within a budget for the whole scenario."""
+    """Finds "did you mean", within a budget for the whole scenario.
+
+    A name that is merely like the typed one, as `SKU 1002` is like `SKU 1001`, is another thing.
+    """
 
     def __init__(self) -> None:
         self._budget = _SUGGESTION_BUDGET
@@ -90,9 +120,8 @@ class Suggester:
         """A sentence with a space after it, or nothing."""
         if not self._afford(known):
             return ""
-        folded = {name.casefold()[:_LONGEST_QUOTE]: name for name in known}
-        close = get_close_matches(typed.casefold()[:_LONGEST_QUOTE], folded, n=1)
-        return f"Did you mean {quoted(folded[close[0]])}? " if close else ""
+        meant = misspelt(typed, known) or _shortened(typed, known)
+        return f"Did you mean {quoted(meant)}? " if meant else ""
 
     def slip(self, typed: str, known: Collection[str]) -> str | None:
         return misspelt(typed, known) if self._afford(known) else None

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from hybrid.scenario.tables.findings import Findings
-from hybrid.scenario.tables.schema import TableSpec
+from hybrid.scenario.tables.schema import Role, TableSpec
 from hybrid.scenario.tables.spelling import listed, quoted
 
 
@@ -26,7 +28,8 @@ class Table:
     axis: str = ""  # the column that ran across a wide table,
     across: Sequence[Any] = ()  # and the header over each row's quantity
     setting_rows: dict[str, int] = field(default_factory=dict)  # settings are read as one row
-    unread: Sequence[Any] = ()  # the cells of its other columns, which may tell rows apart
+    unread: dict[str, list[Any]] = field(default_factory=dict)  # its other columns, by header
+    qualifiers: dict[str, Role] = field(default_factory=dict)  # those that bear on its quantity
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -43,22 +46,29 @@ class Table:
 
     def only(self, indices: Sequence[int]) -> "Table":
         numbers = [self.numbers[index] for index in indices]
-        columns = {name: [cells[i] for i in indices] for name, cells in self.columns.items()}
+        columns = {name: _picked(cells, indices) for name, cells in self.columns.items()}
         across = self.across and [self.across[index] for index in indices]
-        unread = [[cells[index] for index in indices] for cells in self.unread]
+        unread = {title: [cells[i] for i in indices] for title, cells in self.unread.items()}
         return replace(self, numbers=numbers, columns=columns, across=across, unread=unread)
 
     def fault(self, index: int, column: str | None, problem: str, remedy: str) -> None:
-        self.findings.fault(self.spec.name, *self._place(index, column), problem, remedy)
+        self.findings.fault(self.spec.name, *self._place(index, column), problem, remedy, column)
 
     def warn(self, index: int, column: str | None, problem: str, remedy: str) -> None:
-        self.findings.warn(self.spec.name, *self._place(index, column), problem, remedy)
+        self.findings.warn(self.spec.name, *self._place(index, column), problem, remedy, column)
 
     def notice(self, sentence: str) -> None:
         self.findings.notice(self.spec.name, sentence)
 
     def header_fault(self, column: str | None, problem: str, remedy: str) -> None:
         self.findings.fault(self.spec.name, self.header_row, _label(column), problem, remedy)
+
+    def header_warning(self, column: str | None, problem: str, remedy: str) -> None:
+        self.findings.warn(self.spec.name, self.header_row, _label(column), problem, remedy)
+
+    def qualifying(self, role: Role) -> list[str]:
+        """The headers of the columns that have this role."""
+        return [title for title, its in self.qualifiers.items() if its is role]
 
     def check_key(self, key: Sequence[str]) -> None:
         """Reports each row that repeats another in all of these columns."""
@@ -71,7 +81,7 @@ class Table:
         given = [name for name in key if Row(self, index).given(name)]
         same = listed(f"{name} {quoted(self.columns[name][index])}" for name in given)
         problem = f"The row repeats row {self.numbers[earlier]}: both have {same}."
-        self.fault(index, given[-1], problem, "Keep one of the two, or merge them.")
+        self.fault(index, given[-1], problem, "If both should count, merge them; else delete one.")
 
     def _place(self, index: int, column: str | None) -> tuple[int | None, str | None]:
         """Where the user will find the cell."""
@@ -81,6 +91,13 @@ class Table:
             row = self.header_row if column == self.axis else self.numbers[index]
             return row, _label(self.across[index])
         return self.numbers[index], column
+
+
+def _picked(cells: Any, indices: Sequence[int]) -> Any:
+    """A DataFrame's unread numbers are an array, and stay one."""
+    if isinstance(cells, np.ndarray):
+        return cells[list(indices)]
+    return [cells[index] for index in indices]
 
 
 def _label(header: Any) -> str | None:

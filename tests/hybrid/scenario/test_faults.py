@@ -106,10 +106,28 @@ def test_all_faults_are_listed_at_once(refused):
     ]
 
 
-def test_a_mistake_down_a_whole_column_is_summed_up(refused):
-    found = refused(demand="site,product,period,quantity" + "\nShop,Tea,1,x" * 500)
-    assert len(found) == 101
-    assert "400 more" in found[-1].problem
+def test_a_mistake_down_a_whole_column_is_told_once(refused):
+    [fault] = refused(demand="site,product,period,quantity" + "\nShop,Tea,1,x" * 500)
+    assert fault.row == 2
+    assert "Likewise in rows 3, 4, 5, 6, 7, 8, 9 and 492 more" in fault.problem
+
+
+def test_mistakes_of_one_kind_are_told_once_with_their_names(refused):
+    rows = "".join(f"\nShop,{name},1" for name in ("Jam", "Oil", "Figs", "Salt"))
+    [fault] = refused(demand=f"site,product,quantity{rows}")
+    assert "Likewise in rows 3, 4 and 5, for 'Oil', 'Figs' and 'Salt'" in fault.problem
+
+
+def test_a_mistake_across_a_header_is_told_once(refused):
+    [fault] = refused(history="product,1,2,3,4,5\nTea,9,9,9,9,9")
+    assert "not in the past. Likewise in columns 2, 3, 4 and 5" in fault.problem
+
+
+def test_each_misspelling_keeps_its_own_suggestion(refused):
+    stocks = "site,product\nVendor,Tea\nShop,Tea\nShop,Salt\nShop,Figs\nShop,Honey"
+    rows = "".join(f"\nShop,{name},1" for name in ("Tae", "Slat", "Fgis", "Honye"))
+    found = refused(stocks=stocks, demand=f"site,product,quantity{rows}")
+    assert [fault.remedy.split("'")[1] for fault in found] == ["Tea", "Salt", "Figs", "Honey"]
 
 
 def test_a_misspelt_file_is_not_ignored(refused):

@@ -15,7 +15,7 @@ from hybrid.scenario.network.tables.columns import (
     quantity,
 )
 from hybrid.scenario.tables.limits import LARGEST_NUMBER
-from hybrid.scenario.tables.schema import Column, Kind, TableSpec, amount, name
+from hybrid.scenario.tables.schema import Column, Kind, Lines, TableSpec, amount, name
 
 _PAST = (
     name(
@@ -74,6 +74,7 @@ CUSTOMER_ORDERS = TableSpec(
         quantity("How much is still to be delivered. Rows for one period add up."),
     ),
     wide=("period",),
+    lines=Lines.ORDERS,
 )
 HISTORY = TableSpec(
     "history",
@@ -88,6 +89,7 @@ HISTORY = TableSpec(
         _IN_STOCK,
     ),
     wide=("period", "product"),
+    lines=Lines.SALES,
 )
 IN_STOCK = TableSpec(
     "in_stock",

@@ -16,7 +16,7 @@ from hybrid.scenario.network.tables.columns import (
     period,
 )
 from hybrid.scenario.tables.limits import PERIODS
-from hybrid.scenario.tables.schema import Column, Kind, TableSpec, amount, name, switch
+from hybrid.scenario.tables.schema import Column, Kind, Lines, TableSpec, amount, name, switch
 
 _ROUTE = (
     amount(
@@ -119,6 +119,7 @@ BOM = TableSpec(
             names="route",
         ),
     ),
+    lines=Lines.COMPONENTS,
 )
 RESOURCES = TableSpec(
     "resources",

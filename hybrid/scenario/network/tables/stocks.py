@@ -16,7 +16,7 @@ from hybrid.scenario.network.tables.columns import (
     quantity,
 )
 from hybrid.scenario.tables.limits import LARGEST_NUMBER
-from hybrid.scenario.tables.schema import TableSpec, amount, name, switch
+from hybrid.scenario.tables.schema import Lines, TableSpec, amount, name, switch
 
 STOCKS = TableSpec(
     "stocks",
@@ -148,4 +148,5 @@ RECEIPTS = TableSpec(
         quantity("How much arrives. Rows for one period add up."),
     ),
     wide=("period",),
+    lines=Lines.PURCHASES,
 )

@@ -1,0 +1,69 @@
+"""A forecast for weeks or days, from sales that are known only by month.
+
+Spread over its weeks, a month would look far steadier than weeks are. So the months are forecast
+as they stand, and each week gets the variance that independent weeks need to make up a month's.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from hybrid.forecasting.forecast import Forecast
+from hybrid.forecasting.forecaster import fit
+from hybrid.forecasting.history import YEAR_DAYS, History
+from hybrid.forecasting.spread import widened
+from sim_models.arrays import Flags, Floats
+
+MONTH_DAYS = YEAR_DAYS / 12
+
+
+def day_shares(months: Sequence[date], periods: Sequence[date]) -> Floats:
+    """[month, period]: the share of a month's days in a period. Each is given by its first day,
+    and a last date ends the last."""
+    rows, columns = (np.array([day.toordinal() for day in days]) for days in (months, periods))
+    overlap = np.minimum.outer(rows[1:], columns[1:]) - np.maximum.outer(rows[:-1], columns[:-1])
+    return overlap.clip(min=0) / np.diff(rows)[:, None]
+
+
+def from_months(
+    totals: History, month_start: Callable[[int], date], period_start: Callable[[int], date]
+) -> Callable[[History, int], Forecast]:
+    """What forecasts the periods. `totals` end with month 0, and period 1 begins in month 1."""
+    days = np.diff([month_start(month).toordinal() for month in range(1 - totals.length, 2)])
+    rates = replace(totals, sales=totals.sales * MONTH_DAYS / days)  # February is no poor month
+    forecaster = fit(rates)
+
+    def predict(history: History, periods: int) -> Forecast:
+        edges = [period_start(period) for period in range(1, periods + 2)]
+        count = int((edges[-1] - month_start(1)).days / MONTH_DAYS) + 2
+        months = [month_start(month) for month in range(1, count + 2)]
+        lengths = np.diff([day.toordinal() for day in months])
+        overlap = day_shares(months, edges) * lengths[:, None] / MONTH_DAYS
+        by_month = forecaster.predict(rates, count)
+        return _in_periods(by_month, overlap, history, totals.whole)
+
+    return predict
+
+
+def _in_periods(by_month: Forecast, overlap: Floats, history: History, whole: Flags) -> Forecast:
+    """`overlap[month, period]` is in mean months."""
+    in_a_month = MONTH_DAYS / (history.period_days or 7)
+    # Relative variances v and w make (1 + v)(1 + w) − 1, which is to be v × the periods in a month.
+    variances = by_month.ratios.var(axis=-1) if by_month.ratios.size else ()
+    ratios = [
+        widened(ratios, np.log1p((in_a_month - 1) * variance / (1 + variance)))
+        for ratios, variance in zip(by_month.ratios, variances, strict=True)
+    ]
+    sets = by_month.error_set[:, overlap.argmax(axis=0)]
+    return replace(
+        by_month,
+        history=history,
+        mean=(by_month.mean @ overlap).round(9),
+        # No set of errors may serve both whole series and others.
+        error_set=np.where(sets < 0, sets, sets + len(ratios) * whole[:, None]),
+        ratios=np.array(ratios * 2),
+        whole=whole,
+        seasons=tuple(length * in_a_month for length in by_month.seasons),
+    )

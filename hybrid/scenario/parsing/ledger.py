@@ -1,0 +1,83 @@
+"""Finds the sales in a stock ledger, which also holds receipts and may write issues as negative."""
+
+import numpy as np
+
+from hybrid.scenario.parsing.cells import name_text
+from hybrid.scenario.parsing.vocabulary import Movement, movement_of
+from hybrid.scenario.tables.schema import Role
+from hybrid.scenario.tables.spelling import counted, listed, quoted
+from hybrid.scenario.tables.table import Table
+from sim_models.arrays import Flags, Floats
+
+_MANY_RETURNS = 0.5  # of the units sold; beyond that, they are more likely a ledger's issues
+
+
+def sales_in(table: Table, quantity: Floats) -> tuple[Floats, Flags]:
+    """Each line's sale, with a return negative; and whether the line is either."""
+    for title in table.qualifying(Role.MOVEMENT):
+        return _by_movement(table, title, quantity)
+    every = np.ones(len(table), dtype=bool)
+    negative, positive = quantity < 0, quantity > 0
+    if not _mostly_negative(quantity):
+        if (
+            -quantity[negative].sum() > _MANY_RETURNS * quantity[positive].sum()
+            and negative.sum() > 2
+        ):
+            table.warn(
+                int(negative.argmax()),
+                "quantity",
+                f"Negative quantities are taken for returns, and come to "
+                f"{quantity[negative].sum() / -quantity[positive].sum():.0%} of the sales.",
+                "If this is a stock ledger, add a column Movement that says Issue or Receipt.",
+            )
+        return quantity, every
+    if positive.any():
+        table.warn(
+            int(positive.argmax()),
+            "quantity",
+            "Most quantities are negative, so the table is read as a stock ledger: every negative "
+            f"line is a sale, and the {counted(int(positive.sum()), 'positive line')} left out.",
+            "If it holds transfers, write-offs or returns too, add a column Movement that says "
+            "Sale, Return, Receipt, Transfer or Adjustment.",
+        )
+    else:
+        table.notice("All quantities are negative, as a ledger's issues are, and count as sales.")
+    return -quantity, ~positive
+
+
+def _mostly_negative(quantity: Floats) -> bool:
+    return bool((quantity < 0).sum() > (quantity > 0).sum())
+
+
+def _by_movement(table: Table, title: str, quantity: Floats) -> tuple[Floats, Flags]:
+    words, which = np.unique(list(map(name_text, table.unread[title])), return_inverse=True)
+    kinds = [movement_of(word) for word in words.tolist()]
+    sale, returned, other, unknown = (
+        np.array([kind is wanted for kind in kinds])[which] for wanted in (*Movement, None)
+    )
+
+    def named(lines: Flags) -> str:
+        return listed(map(quoted, words[np.unique(which[lines])].tolist()), "or")
+
+    signed = _mostly_negative(quantity[sale] if sale.any() else quantity[unknown])
+    if not (signed or sale.any()):  # so `Purchase` is a customer's
+        other = np.zeros(len(table), dtype=bool)
+    sold = np.where(returned, -np.abs(quantity), -quantity if signed else quantity)
+    left_out = other | (unknown & (sold < 0) & signed)
+    if signed:
+        table.notice("It is read as a stock ledger, in which sales are negative.")
+    if returned.any():
+        table.notice(f"Lines whose {quoted(title)} is {named(returned)} are taken off the sales.")
+    if left_out.any():
+        table.notice(
+            f"{counted(int(left_out.sum()), 'line')} left out as no sales, as {quoted(title)} is "
+            f"{named(left_out)}."
+        )
+    if (doubtful := unknown & ~left_out).any() and (signed or other.any()):
+        table.warn(
+            int(doubtful.argmax()),
+            title,
+            f"Lines of the kind {named(doubtful)} count as sales.",
+            "If they are no demand, delete them, or call them Transfer or Adjustment.",
+        )
+    return sold, ~left_out

@@ -1,0 +1,169 @@
+"""Works out what counts of each line of an export: what is still open, in the stock unit.
+
+It works on unread cells, so that a line which doesn't count needs no date and no known product.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from hybrid.scenario.io.grid import as_list
+from hybrid.scenario.parsing.cells import name_text, read_numbers
+from hybrid.scenario.parsing.conventions import Conventions
+from hybrid.scenario.parsing.ledger import sales_in
+from hybrid.scenario.parsing.qualifiers import is_set
+from hybrid.scenario.parsing.units import conversion
+from hybrid.scenario.parsing.vocabulary import Status, status_of
+from hybrid.scenario.tables.schema import Lines, Role
+from hybrid.scenario.tables.spelling import counted, header_words, listed, quoted
+from hybrid.scenario.tables.table import Table
+from sim_models.arrays import Flags, Floats
+
+_AMOUNTS = (Role.OPEN, Role.OPEN_IN_STOCK_UNIT, Role.DONE, Role.CANCELLED)
+_DIGITS = 9  # so that 0.3 less 0.1 is 0.2
+
+
+def settle_lines(table: Table, conventions: Conventions) -> Table:
+    """The lines that count, each with the quantity that does."""
+    if table.spec.lines is None or "quantity" not in table.columns or not len(table):
+        return table
+    table = _without_closed(table)
+    stated = read_numbers(table.columns["quantity"], table, "quantity", conventions)
+    figures = {
+        title: _figures(table, title, conventions)
+        for title, role in table.qualifiers.items()
+        if role in (*_AMOUNTS, Role.IN_STOCK_UNIT, Role.FACTOR)
+    }
+    quantity = _remaining(table, stated, figures) * conversion(table, stated, figures)
+    for title in table.qualifying(Role.OPEN_IN_STOCK_UNIT)[:1]:
+        table.notice(f"What is still open was taken from the column {quoted(title)}.")
+        _warn_of_blanks(table, title, np.isnan(figures[title]))
+        quantity = np.where(np.isnan(figures[title]), quantity, figures[title].clip(min=0))
+    counts = (quantity != 0) | (not _tells_what_is_open(table))
+    if table.spec.lines is Lines.SALES:
+        quantity, counts = sales_in(table, quantity)
+    if (changed := ~np.isnan(quantity) & (quantity != stated)).any():
+        cells = np.array(as_list(table.columns["quantity"]), dtype=object)
+        cells[changed] = quantity[changed].round(_DIGITS).tolist()
+        table = replace(table, columns=table.columns | {"quantity": cells.tolist()})
+    return table if counts.all() else table.only(np.flatnonzero(counts).tolist())
+
+
+def _tells_what_is_open(table: Table) -> bool:
+    return any(role in _AMOUNTS for role in table.qualifiers.values())
+
+
+def _figures(table: Table, title: str, conventions: Conventions) -> Floats:
+    """NaN where a cell is blank, or is no number."""
+    cells = table.unread[title]
+    figures = read_numbers(cells, table, title, conventions)
+    for index in np.flatnonzero(np.isnan(figures)).tolist():
+        if cells[index] != "":
+            problem = f"{quoted(cells[index])} is not a number, and is taken for a blank."
+            table.warn(index, title, problem, "Write a plain number, in the line's own unit.")
+    return figures
+
+
+def _remaining(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floats:
+    """In the line's own unit: what the export calls open, or the quantity less what is done."""
+
+    def usable(role: Role) -> list[str]:
+        return [t for t in table.qualifying(role) if _is_part(table, t, figures[t], stated)][:1]
+
+    if table.qualifying(Role.OPEN_IN_STOCK_UNIT):
+        return stated
+    opens = usable(Role.OPEN)
+    parts = (
+        []
+        if opens and not np.isnan(figures[opens[0]]).any()
+        else usable(Role.DONE) + usable(Role.CANCELLED)
+    )
+    remaining = stated
+    if parts:
+        left = np.abs(stated) - sum(np.abs(np.nan_to_num(figures[title])) for title in parts)
+        remaining = np.sign(stated) * left.clip(min=0)  # a vendor may deliver more than ordered
+    for title in opens:
+        _warn_of_blanks(table, title, np.isnan(figures[title]) & (not parts))
+        remaining = np.where(np.isnan(figures[title]), remaining, figures[title].clip(min=0))
+    if opens or parts:
+        source = (
+            f"the column {quoted(opens[0])}"
+            if opens
+            else f"the quantity less {listed(map(quoted, parts))}"
+        )
+        table.notice(
+            f"What counts of each line was taken from {source}: {np.nansum(remaining):,.10g} of "
+            f"{np.nansum(stated):,.10g} in all."
+        )
+    return remaining
+
+
+def _is_part(table: Table, title: str, part: Floats, whole: Floats) -> bool:
+    """Whether it can be a part of the quantity, and not, say, that part's value."""
+    compared = (np.nan_to_num(part) != 0) & ~np.isnan(whole)
+    generous = 1.0 if table.qualifiers[title] is Role.OPEN else 1.25  # over-deliveries
+    beyond = np.abs(part[compared]) > generous * np.abs(whole[compared]) + 1e-9
+    if 2 * beyond.sum() <= compared.sum():
+        return True
+    table.header_warning(
+        title,
+        f"{quoted(title)} is mostly more than the quantity, so it is not read as a part of it.",
+        "Put what should count in the column quantity; then start this name with 'note'.",
+    )
+    return False
+
+
+def _warn_of_blanks(table: Table, title: str, blank: Flags) -> None:
+    for index in np.flatnonzero(blank).tolist():
+        problem = "The cell is blank, so the line's whole quantity counts as open."
+        table.warn(index, title, problem, "Write 0 if nothing is to come.")
+
+
+def _without_closed(table: Table) -> Table:
+    """A sale counts once it is closed too; an open order doesn't."""
+    assert table.spec.lines
+    orders = table.spec.lines is not Lines.SALES
+    for title in table.qualifying(Role.STATUS):
+        cells = table.unread[title]
+        status = {cell: _status(title, cell, table.spec.lines) for cell in dict.fromkeys(cells)}
+        ended = (Status.CANCELLED, Status.CLOSED) if orders else (Status.CANCELLED,)
+        if orders:
+            _warn_of_statuses(table, title, status)
+        if gone := Counter(cell for cell in cells if status[cell] in ended):
+            table.notice(
+                f"{counted(gone.total(), 'line')} left out, as {quoted(title)} is "
+                f"{listed(map(quoted, gone), 'or')}."
+            )
+            table = table.only([index for index, cell in enumerate(cells) if cell not in gone])
+        else:
+            table.notice(f"No line is left out for its {quoted(title)}.")
+    return table
+
+
+def _status(title: str, cell: Any, lines: Lines) -> Status | None:
+    """The header gives the status where the cells are yes or no."""
+    headed = status_of(" ".join(set(header_words(title)) - {"status"}), lines)
+    if headed is None or (yes := is_set(cell)) is None:
+        return status_of(name_text(cell), lines) if cell != "" else Status.OPEN
+    if headed is Status.OPEN:
+        return Status.OPEN if yes else Status.CLOSED
+    return headed if yes else Status.OPEN
+
+
+def _warn_of_statuses(table: Table, title: str, status: dict[Any, Status | None]) -> None:
+    cells = table.unread[title]
+    if unknown := [cell for cell in status if status[cell] is None]:
+        table.warn(
+            cells.index(unknown[0]),
+            title,
+            f"Lines whose status is {listed(map(quoted, unknown), 'or')} count as open.",
+            "Delete those that will not be delivered, or give them the status Closed.",
+        )
+    if _tells_what_is_open(table):
+        return
+    for index, cell in enumerate(cells):
+        if status[cell] is Status.PARTLY_DONE:
+            problem = f"The line is {quoted(cell)}, but its whole quantity counts as open."
+            table.warn(index, title, problem, "Add a column Open quantity, with what is to come.")

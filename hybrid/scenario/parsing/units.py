@@ -1,0 +1,107 @@
+"""Units of measure: converts lines to the stock unit, and warns where that can't be done."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from hybrid.scenario.io.grid import as_list
+from hybrid.scenario.parsing.cells import name_text
+from hybrid.scenario.parsing.vocabulary import is_package, unit_of
+from hybrid.scenario.tables.schema import Role
+from hybrid.scenario.tables.spelling import header_words, listed, quoted
+from hybrid.scenario.tables.table import Table
+from sim_models.arrays import Floats
+
+_WEIGHED = 0.25  # by this share a box of weighed goods may differ from the usual one
+_ODD_LINES = 0.1  # the share of lines that may differ by more
+
+_CONVERTING = (Role.IN_STOCK_UNIT, Role.FACTOR, Role.OPEN_IN_STOCK_UNIT)
+
+
+def conversion(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floats:
+    """The stock units in one of each line's own. A column that can't give them loses its role."""
+    for title in (*table.qualifying(Role.IN_STOCK_UNIT), *table.qualifying(Role.FACTOR)):
+        factors = np.abs(figures[title])
+        if table.qualifiers[title] is Role.IN_STOCK_UNIT:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                factors = factors / np.abs(stated)
+        known = np.isfinite(factors) & (factors > 0)
+        if table.qualifiers[title] is Role.FACTOR or _converts(table, title, factors, known):
+            table.notice(f"Quantities were converted to the stock unit by {quoted(title)}.")
+            for index in np.flatnonzero(~known & (np.nan_to_num(stated) != 0)).tolist():
+                problem = "The cell is blank or 0, so the line's quantity counts as it stands."
+                table.warn(index, title, problem, "Fill it in.")
+            return np.where(known, factors, 1.0)
+        del table.qualifiers[title]
+        table.header_warning(
+            title,
+            f"{quoted(title)} may be the quantity in the stock unit, or the stock on hand. No "
+            "column of units bears out the first, so it is not read.",
+            "If it is the former, name it Base quantity; if not, start its name with 'note'.",
+        )
+    return np.ones(len(table))
+
+
+def _converts(table: Table, title: str, factors: Floats, known: Any) -> bool:
+    """`Stock qty` is a conversion only if it goes with the quantity, for each product and unit."""
+    if set(header_words(title)) & {"base", "primary", "uom", "unit", "each", "eaches", "ea"}:
+        return True
+    if np.allclose(factors[known], 1):
+        return True
+    if not (titles := table.qualifying(Role.UNIT)):
+        return False
+    alike = defaultdict(list)
+    products = as_list(
+        table.columns.get("component", table.columns.get("product", [""] * len(table)))
+    )
+    for index in np.flatnonzero(known).tolist():
+        alike[products[index], table.unread[titles[0]][index]].append(factors[index])
+    odd = 0
+    for (_, unit), found in alike.items():
+        usual = np.median(found)
+        if unit_of(name_text(unit)) == "each":  # a piece is no more than one stock unit
+            usual = min(usual, 1.0)
+        odd += int((np.abs(np.array(found) / usual - 1) > _WEIGHED).sum())
+    return odd <= _ODD_LINES * known.sum()
+
+
+def warn_of_mixed_units(tables: Iterable[Table]) -> None:
+    """Each product must be counted in one unit, in all tables."""
+    first: dict[str, tuple[str, str]] = {}  # of each product: a unit, and the table that has it
+    for table in tables:
+        packages: dict[str, None] = {}
+        for title, index, product, unit in _units(table):
+            usual, home = first.setdefault(product, (unit, table.spec.name))
+            if unit_of(unit) != unit_of(usual):
+                where = "here" if home == table.spec.name else f"in {home}"
+                table.warn(
+                    index,
+                    title,
+                    f"{quoted(product)} is counted in {quoted(unit)}, and {where} in "
+                    f"{quoted(usual)}. The units are mixed, and nothing is converted.",
+                    "Add a column Base quantity, with each line in the stock unit."
+                    if table.spec.lines and not table.axis
+                    else "Convert the figures, so that each product has one unit in all tables.",
+                )
+            elif is_package(unit) and home == table.spec.name:
+                packages[quoted(unit)] = None
+        if packages and table.spec.lines:
+            table.notice(f"Stock and costs are taken to be counted in {listed(packages)} too.")
+
+
+def _units(table: Table) -> Iterator[tuple[str, int, str, str]]:
+    """Each column's distinct products and units, with the first row that has them."""
+    products = table.column("component" if "component" in table.columns else "product")
+    converted = any(role in _CONVERTING for role in table.qualifiers.values())
+    # Beside its stock unit, a product's own row may give the unit that it is bought in.
+    described = not table.spec.lines and table.qualifying(Role.STOCK_UNIT)
+    roles = (Role.STOCK_UNIT,) if converted or described else (Role.STOCK_UNIT, Role.UNIT)
+    for title in (title for role in roles for title in table.qualifying(role)):
+        rows: dict[tuple[str, Any], int] = {}
+        for index, pair in enumerate(zip(products, table.unread[title], strict=True)):
+            rows.setdefault(pair, index)
+        for (product, unit), index in rows.items():
+            if product and unit != "":
+                yield title, index, product, name_text(unit)

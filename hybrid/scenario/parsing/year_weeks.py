@@ -1,0 +1,53 @@
+"""Periods written as a year and a count, such as 202628: weeks, or months."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Any
+
+from hybrid.scenario.io.grid import as_list
+from hybrid.scenario.tables.dates import Calendar, Month, year_and_count
+from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.table import Table
+
+_Counts = dict[Any, tuple[int, int]]  # of each cell
+
+
+def with_dates(table: Table, calendar: Calendar | None) -> Table:
+    """The unread table, with the first day of each such period in its place."""
+    if calendar is None or "period" not in table.columns:
+        return table
+    cells = as_list(table.columns["period"])
+    counts = {cell: parts for cell in dict.fromkeys(cells) if (parts := year_and_count(cell))}
+    if not counts:
+        return table
+    first = next(iter(counts))
+    if _are_weeks(counts, calendar):
+        days = {cell: _monday(*parts) for cell, parts in counts.items()}
+        table.notice(f"Periods like {quoted(first)} were read as a year and its ISO week.")
+    elif _written_as_months(counts):
+        return table
+    else:
+        days = {cell: Month(*parts, 1) for cell, parts in counts.items()}
+        table.notice(f"Periods like {quoted(first)} were read as a year and its month.")
+    return replace(table, columns=table.columns | {"period": [days.get(c, c) for c in cells]})
+
+
+def _monday(year: int, week: int) -> date:
+    """A week 53 that the ISO calendar lacks is the days round New Year, and so the next week 1."""
+    return date.fromisocalendar(year, 1, 1) + timedelta(weeks=week - 1)
+
+
+def _are_weeks(counts: _Counts, calendar: Calendar) -> bool:
+    """Counts up to 12 may be either. Months wrap round the year, or else lie nearer the start."""
+    if any(count > 12 for _, count in counts.values()):
+        return True
+    years = {year for year, _ in counts.values()}
+    if calendar.monthly or len(years) > 1 or _written_as_months(counts):
+        return False
+    weeks = min(abs(_monday(*parts) - calendar.start_date) for parts in counts.values())
+    return weeks <= min(abs(date(*parts, 1) - calendar.start_date) for parts in counts.values())
+
+
+def _written_as_months(counts: _Counts) -> bool:
+    """`2026-03` and `03/2026` are, unless a later count shows them to be weeks."""
+    return any(isinstance(cell, str) and not cell.isdigit() for cell in counts)

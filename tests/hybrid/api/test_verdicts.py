@@ -1,0 +1,86 @@
+"""Verdicts that could mislead: the value of stranded stock, and the cause of a shortage."""
+
+import pytest
+from pytest import approx
+
+import hybrid
+from tests.tables import CASES, SHOP, save_folder
+
+GOES_ON = "setting,value\nperiods,4\nafter_horizon,continue"
+RULE = "site,product,order_up_to\nShop,Tea,{}"
+
+
+@pytest.fixture
+def shop(tmp_path):
+    return lambda **tables: hybrid.load(save_folder(SHOP | tables, tmp_path / "shop"))
+
+
+def planned(scenario):
+    return hybrid.run(scenario, loop="once", planner="lp", db=":memory:")
+
+
+def causes(result):
+    return result.table("shortages").to_dict("records")
+
+
+def test_closing_a_depot_saves_its_handling_whatever_is_left_there():
+    """Some 1,000 units no longer pass through the depot, at 2 each."""
+    costs = {path.name: planned(path).cost.mean for path in (CASES / "close-dc").iterdir()}
+    for direct in "direct", "direct-leftover":
+        assert costs["via-dc"] - costs[direct] == approx(2000, rel=0.05)
+
+
+def test_stock_with_no_way_in_has_its_products_value_and_passes_nothing_down(shop):
+    network = shop(
+        settings=GOES_ON,
+        stocks=f"{SHOP['stocks']}\nOld,Tea,,\nKiosk,Tea,,\nShop,Leaf,,",
+        lanes="origin,destination,unit_cost\nVendor,Shop,3\nOld,Shop,0\nOld,Kiosk,1",
+        production="site,product,unit_cost\nShop,Tea,1",
+        bom="product,component\nTea,Leaf",
+    ).planning_model
+    assert network.unit_values.tolist() == [2, 2 + 3, 2, 2 + 1, 0]
+
+
+def test_a_closed_lane_sets_no_value(shop):
+    lanes = "origin,destination,lane,unit_cost,capacity\nVendor,Shop,sea,0,0\nVendor,Shop,air,7,"
+    assert shop(lanes=lanes).model.unit_values[1] == 9
+
+
+def test_a_components_lead_time_is_named():
+    [cause] = causes(planned(CASES / "why-late"))
+    assert (cause["cause"], cause["culprit_product"]) == ("lead_time", "cushion")
+    assert "cushion ran out at F" in cause["explanation"]
+    assert "V>F has a lead time of 4 periods" in cause["explanation"]
+
+
+def test_an_empty_warehouse_is_named(shop):
+    """The shop's 10 last one period. Goods reach it in period 5, so 30 are short."""
+    scenario = shop(
+        settings="setting,value\nperiods,8",
+        stocks="site,product,initial,unmet,shortage_cost\nVendor,Tea,,,\nDC,Tea,,,\nShop,Tea,10,lost,9",
+        lanes="origin,destination,lead_time\nVendor,DC,3\nDC,Shop,1",
+    )
+    [cause] = causes(planned(scenario))
+    assert (cause["cause"], cause["culprit_site"], cause["quantity"]) == ("lead_time", "DC", 30)
+
+
+def test_an_open_order_that_comes_too_late_is_named(shop):
+    late = "site,product,period,quantity\nShop,Tea,3,100"
+    [cause] = causes(planned(shop(receipts=late, lanes=SHOP["lanes"].replace(",1", ",3"))))
+    assert (cause["cause"], cause["quantity"]) == ("late_receipt", 20)
+    assert "only due in period 3" in cause["explanation"]
+
+
+def test_rules_that_wait_for_a_late_order_are_not_blamed_on_demand(shop):
+    scenario = shop(
+        stocks="site,product,initial,unmet,shortage_cost\nVendor,Tea,,,\nShop,Tea,10,lost,9",
+        receipts="site,product,period,quantity\nShop,Tea,4,400",
+        rules=RULE.format(30),
+    )
+    [cause] = causes(hybrid.simulate(scenario, db=":memory:"))
+    assert (cause["cause"], cause["quantity"]) == ("late_receipt", 20)
+
+
+def test_a_unit_that_fits_into_no_period_is_blamed_on_the_resource():
+    [cause] = causes(planned(CASES / "long-job"))
+    assert (cause["cause"], cause["culprit"]) == ("resource_full", "bench")
