@@ -6,6 +6,7 @@ from typing import Any
 
 from hybrid.scenario.io.grid import as_list
 from hybrid.scenario.tables.dates import Calendar, Month, year_and_count
+from hybrid.scenario.tables.numbers import numeral
 from hybrid.scenario.tables.spelling import quoted
 from hybrid.scenario.tables.table import Table
 
@@ -50,4 +51,4 @@ def _are_weeks(counts: _Counts, calendar: Calendar) -> bool:
 
 def _written_as_months(counts: _Counts) -> bool:
     """`2026-03` and `03/2026` are, unless a later count shows them to be weeks."""
-    return any(isinstance(cell, str) and not cell.isdigit() for cell in counts)
+    return any(isinstance(cell, str) and not numeral(cell).values for cell in counts)

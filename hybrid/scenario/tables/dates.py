@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from hybrid.scenario.tables.numbers import ascii_digits
+from hybrid.scenario.tables.numbers import ascii_digits, numeral
 
 DAY_FIRST, MONTH_FIRST = "day_first", "month_first"
 CALENDAR_SETTINGS = ("start_date", "period_days", "period_length")
@@ -33,7 +33,7 @@ _TIME = re.compile(
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|de)\b|[年月日년월일]")
 _WEEK = ("w", "wk", "week", "cw", "kw")
-_YEAR_FIRST = re.compile(r"((?:19|20|21)\d\d)(?:[-/. _](\d\d?)|(\d\d))")
+_YEAR_FIRST = re.compile(r"((?:19|20|21)\d\d)(?:[-/ _](\d\d?)|(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/ ]((?:19|20|21)\d\d)")
 _SERIAL_ZERO = date(1899, 12, 30)
 _SERIALS = range(20_000, 80_000)  # a spreadsheet's day numbers, from 1954 to 2119
@@ -138,7 +138,10 @@ def month_named(text: str) -> Month | None:
 
 def year_and_count(cell: object) -> tuple[int, int] | None:
     """The two parts of 202628, `2026-28` or `28/2026`: a year, and one of its weeks or months."""
-    text = f"{cell:.0f}" if isinstance(cell, float) and cell.is_integer() else cell
+    # A program that takes 202628 for a number may write it as 202628.0, or as 202,628.
+    numbers = numeral(cell).values.values() if isinstance(cell, str) else [cell]
+    whole = (f"{n:.0f}" for n in numbers if isinstance(n, float) and n > 1e5 and n.is_integer())
+    text = next(whole, cell)
     if not isinstance(text, str):
         return None
     if found := _YEAR_FIRST.fullmatch(text):
