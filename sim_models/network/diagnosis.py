@@ -31,6 +31,7 @@ class Kind(StrEnum):
     OUTAGE = "outage"
     LEAD_TIME = "lead_time"
     LATE_RECEIPT = "late_receipt"
+    NO_ROUTE = "no_route"
 
 
 class Cause(NamedTuple):
@@ -45,6 +46,7 @@ class Cause(NamedTuple):
 
 
 Blame = dict[Cause, float]  # shares that add up to 1
+_TRIFLING = 0.25  # of a period's flow: a smaller open order explains no shortage
 _OPEN = -1  # in place of a bottleneck
 
 
@@ -70,6 +72,9 @@ class _Inquiry:
         self.released = seen.paths.released[replication]
         self.queued, self.holdups = seen.queued[replication], seen.holdups[replication]
         self.empty = seen.paths.net_stock[replication] < TOLERANCE
+        # Where nothing can be ordered, a unit that is taken later can't be had now as well.
+        limited = [not routes for routes in network.routes_into]
+        self.empty[limited] = np.logical_or.accumulate(self.empty[limited, ::-1], axis=1)[:, ::-1]
         self.found: dict[tuple[int, int], Blame] = {}
         self.limits: list[Cause] = []
         self.bottlenecks = np.full(self.empty.shape, _OPEN)  # [stock, period]: an index in limits
@@ -149,10 +154,13 @@ class _Inquiry:
         return Cause(Kind.LATE_RECEIPT, stock, due=due)
 
     def _next_receipt(self, stock: int, period: int) -> int | None:
-        """The first period after this one in which one of the stock's open orders arrives."""
-        if (later := np.flatnonzero(self.network.receipts[stock, period + 1 :])).size:
-            return period + 1 + int(later[0])
-        return self.network.periods if self.network.stocks[stock].later_receipts else None
+        """The first period after this one in which an open order of some size arrives."""
+        network = self.network
+        later = np.append(
+            network.receipts[stock, period + 1 :], network.stocks[stock].later_receipts
+        )
+        sizeable = np.flatnonzero(later > _TRIFLING * network.mean_flow[stock])
+        return period + 1 + int(sizeable[0]) if sizeable.size else None
 
     def _bottleneck(self, stock: int, usual: dict[int, int]) -> Ints:
         """[period]: what would have stopped one more unit on every route, had it been ordered.
@@ -161,7 +169,7 @@ class _Inquiry:
         """
         periods = self.network.periods
         quickest = min(usual, key=usual.__getitem__, default=None)
-        too_soon = Cause(Kind.DEMAND, stock)
+        too_soon = Cause(Kind.NO_ROUTE, stock)
         if quickest is not None:
             too_soon = Cause(Kind.LEAD_TIME, stock, quickest, lead_time=usual[quickest])
         stopped = np.full((len(usual), periods), _OPEN)
@@ -234,7 +242,7 @@ class _Inquiry:
 
     def _seen_from(self, route: int, cause: Cause) -> Cause:
         """To a route that draws on it, a stock whose buffer was outrun is just empty."""
-        if cause.kind != Kind.DEMAND:
+        if cause.kind not in (Kind.DEMAND, Kind.NO_ROUTE):
             return cause
         made = self.network.routes[route].lane is None
         return Cause(Kind.COMPONENT_EMPTY if made else Kind.UPSTREAM_EMPTY, cause.stock)

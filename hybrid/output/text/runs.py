@@ -33,6 +33,7 @@ CAUSES = {
     "upstream_empty": "empty stocks upstream",
     "outage": "outages",
     "lead_time": "lead times that no order could beat",
+    "no_route": "stocks that no route replenishes",
     "late_receipt": "open orders that come too late",
 }
 

@@ -104,7 +104,7 @@ class Horizon:
         if not calendar or calendar.monthly or len(dates) < 2:
             return None
         firsts = all(day.day == 1 for day in dates)
-        alike = len({day.day for day in dates}) == 1 or all(day.day >= 28 for day in dates)
+        alike = len({day.day for day in dates}) == 1 or all(day.day >= 26 for day in dates)
         steps = {month_number(later) - month_number(day) for day, later in pairwise(dates)}
         if not (firsts or (alike and len(dates) > 2 and steps == {1})):
             return None

@@ -5,8 +5,11 @@ from collections import Counter
 from datetime import date, timedelta
 from itertools import groupby, pairwise
 
+import numpy as np
+
 from hybrid.scenario.tables.dates import Calendar
 from hybrid.scenario.tables.table import Table
+from sim_models.arrays import Ints
 
 _WEEKS = 13  # that show on which weekdays there are sales
 _CHANCE = 0.25  # a silence that is less likely than this is where the export was cut
@@ -37,6 +40,23 @@ def whole_periods(
     for end in (end for end in cut if cut[end]):
         table.notice(f"The dates cover only part of the {end} period, so that one is left out.")
     return first + cut["first"], last - cut["last"]
+
+
+def warn_of_recent_gap(table: Table, periods: Ints, last: int) -> None:
+    """Periods without any row count as selling nothing, which a forecast takes for a slump."""
+    filled = np.isin(np.arange(periods.min(), last + 1), periods)
+    earlier, recent = filled[:-_WEEKS], filled[-_WEEKS:]
+    silent = ~recent[1:] & ~recent[:-1]
+    runs = ~earlier[1:] & ~earlier[:-1]
+    if len(earlier) >= _WEEKS // 2 and silent.any() and not runs.any():
+        table.findings.warn(
+            "history",
+            None,
+            "period",
+            f"{(~recent).sum()} of its last {_WEEKS} periods have no row at all, and count as "
+            "selling nothing. That pulls the forecast down.",
+            "If the business was closed then, or the export has a hole, mark them no in in_stock.",
+        )
 
 
 def _days(start: date, stop: date) -> list[date]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from hybrid.forecasting.months import day_shares
 from hybrid.scenario.common.periods import Horizon
-from hybrid.scenario.network.coverage import whole_periods
+from hybrid.scenario.network.coverage import warn_of_recent_gap, whole_periods
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.duplicates import warn_of_duplicates
 from hybrid.scenario.network.past_rows import PastRows, past_rows
@@ -109,6 +109,8 @@ def _summed(reading: Reading, directory: Directory, horizon: Horizon) -> Sales:
         _warn_if_coarse(table, rows.dates, horizon)
         first, last = whole_periods(table, rows.dates, horizon.calendar, not reading.predates(3))
     _report_span(table, rows.dates, first, last, "month" if by_month else "period")
+    if dated and not len(reading["in_stock"]) and "in_stock" not in table.columns:
+        warn_of_recent_gap(table, rows.period[rows.past], last)
     if rows.repeated:
         warn_of_duplicates(table)
 

@@ -10,17 +10,23 @@ import numpy as np
 from hybrid.scenario.io.grid import SYNONYMS, Broken, Grid, as_list
 from hybrid.scenario.parsing.cells import name_text
 from hybrid.scenario.parsing.lookalikes import report_unread
-from hybrid.scenario.parsing.qualifiers import find_qualifiers, main_quantity, warn_of_progress
+from hybrid.scenario.parsing.qualifiers import find_qualifiers, main_quantity
 from hybrid.scenario.parsing.wide import columns_across, is_period, is_totals, lengthen
-from hybrid.scenario.tables.dates import date_readings
+from hybrid.scenario.tables.dates import date_readings, month_named, year_and_count
 from hybrid.scenario.tables.findings import Findings
 from hybrid.scenario.tables.numbers import CURRENCY
-from hybrid.scenario.tables.schema import Column, Kind, TableSpec
+from hybrid.scenario.tables.schema import Column, Kind, Lines, Role, TableSpec
 from hybrid.scenario.tables.spelling import listed, quoted, squashed
 from hybrid.scenario.tables.table import Table
 
 _HARMLESS_UNIT = re.compile(rf"[(\[] ?(?:{CURRENCY}|[Uu]nits?) ?[)\]]$")
 _SUFFIXES = ("id", "code", "no", "nr", "number", "name")
+_DUE_DATES = (  # the latest word on an arrival first
+    "eta expected_receipt_date expected_arrival expected_date expected_delivery_date arrival_date "
+    "promised_receipt_date promised_date delivery_date deliv_date due_date due due_date_receive_by "
+    "receive_by required_by required_date reqd_by_date schedule_date scheduled_date"
+)
+_DUE = {Lines.PURCHASES: _DUE_DATES, Lines.ORDERS: f"ship_date shipment_date {_DUE_DATES}"}
 _OFTEN_MONEY = ("sales",)  # so Units beside it is the quantity
 
 
@@ -31,17 +37,14 @@ def match_headers(
     if not grid.header:
         return _empty(table)
     extras = _take_known(grid, table)
+    extras = _take_due_date(grid, table, extras)
     extras = _take_usual(grid, table, extras)
     extras = _take_dates(grid, table, extras)
     extras = _take_quantity(grid, table, extras)
     across = columns_across(grid, table, extras)
     table.unread = _by_title(grid, [index for index in extras if index not in across])
-    table.qualifiers = find_qualifiers(table, table.unread, wide=bool(across))
-    skipped = {
-        title: cells
-        for title, cells in table.unread.items()
-        if title not in table.qualifiers and not warn_of_progress(table, title, cells)
-    }
+    table.qualifiers = find_qualifiers(table, table.unread, bool(across)) | table.qualifiers
+    skipped = {name: cells for name, cells in table.unread.items() if name not in table.qualifiers}
     mistaken = table.spoiled | report_unread(table, skipped, others)
     if across:
         lengthen(grid, table, across)
@@ -86,6 +89,31 @@ def _bare(title: Any) -> str:
     return squashed(_HARMLESS_UNIT.sub("", str(title)))
 
 
+def _take_due_date(grid: Grid, table: Table, extras: list[int]) -> list[int]:
+    """Beside a due date, an order's `Date` is the day on which it was placed."""
+    titles = list(map(_bare, grid.header))
+    if table.spec.lines not in _DUE or "period" in titles:
+        return extras
+    ranked = [squashed(word) for word in _DUE[table.spec.lines].split()]
+    due = sorted((i for i in extras if titles[i] in ranked), key=lambda i: ranked.index(titles[i]))
+    if not due:
+        return extras
+    cells, this = as_list(grid.columns[due[0]]), quoted(grid.header[due[0]])
+    if "period" in table.columns:
+        placed = as_list(table.columns["period"])
+        for row in (row for row, cell in enumerate(cells) if not _holds_dates([cell])):
+            if _holds_dates([placed[row]]):
+                problem = "There is no due date, so the line's Date is taken for it."
+                table.warn(row, name_text(grid.header[due[0]]), problem, "Fill it in.")
+            cells[row] = placed[row]
+    table.columns["period"] = cells
+    table.notice(f"The column {this} was taken for period.")
+    if others := [i for i in due[1:] if as_list(grid.columns[i]) != as_list(grid.columns[due[0]])]:
+        problem = f"{this} is taken for the due date, and not {quoted(grid.header[others[0]])}."
+        table.header_warning("period", problem, "Name the right one period.")
+    return [index for index in extras if index != due[0]]
+
+
 def _take_usual(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     """Takes Store for site and SKU for product, where a column is missing and one header fits."""
     titles = {index: _bare(grid.header[index]) for index in extras}
@@ -120,6 +148,7 @@ def _take_dates(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     if "product" in table.columns and any(is_period(grid.header[index]) for index in extras):
         return extras
     dated = [index for index in extras if _holds_dates(as_list(grid.columns[index])[:1])]
+    dated = dated or [index for index in extras if _holds_weeks_or_months(grid, index)]
     if len(dated) != 1 or is_period(grid.header[dated[0]]):
         return extras
     table.columns["period"] = grid.columns[dated[0]]
@@ -141,8 +170,9 @@ def _take_quantity(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     table.columns["quantity"] = grid.columns[index_of[title]]
     table.notice(f"The column {quoted(title)} was taken for quantity.")
     # An open quantity keeps its role too, so that what was received isn't taken off once more.
-    keeps_role = find_qualifiers(table, {title: columns[title]}, wide=False)
-    return [index for index in extras if keeps_role or index != index_of[title]]
+    if role := find_qualifiers(table, {title: columns[title]}, wide=False).get(title):
+        table.qualifiers[title] = Role.OPEN if role is Role.TO_DO else role
+    return [index for index in extras if role or index != index_of[title]]
 
 
 def _by_title(grid: Grid, extras: list[int]) -> dict[str, list[Any]]:
@@ -155,6 +185,14 @@ def _by_title(grid: Grid, extras: list[int]) -> dict[str, list[Any]]:
         elif any(cell != "" for cell in cells):
             columns[f"{title} (column {index + 1})" if title else f"column {index + 1}"] = cells
     return columns
+
+
+def _holds_weeks_or_months(grid: Grid, index: int) -> bool:
+    """The header must say so too, as 202628 may be an invoice's number."""
+    return bool(re.search("week|month|period", squashed(grid.header[index]))) and any(
+        year_and_count(cell) or (isinstance(cell, str) and month_named(cell))
+        for cell in as_list(grid.columns[index])[:1]
+    )
 
 
 def _holds_dates(cells: list[Any]) -> bool:

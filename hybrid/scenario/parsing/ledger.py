@@ -3,12 +3,14 @@
 import numpy as np
 
 from hybrid.scenario.parsing.cells import name_text
+from hybrid.scenario.parsing.doubts import SKIP
 from hybrid.scenario.parsing.vocabulary import Movement, movement_of
 from hybrid.scenario.tables.schema import Role
-from hybrid.scenario.tables.spelling import counted, listed, quoted
+from hybrid.scenario.tables.spelling import counted, header_words, listed, quoted
 from hybrid.scenario.tables.table import Table
 from sim_models.arrays import Flags, Floats
 
+_STEPS = ("order", "fulfil", "shipment", "invoice")  # of one sale
 _MANY_RETURNS = 0.5  # of the units sold; beyond that, they are more likely a ledger's issues
 
 
@@ -59,7 +61,7 @@ def _by_movement(table: Table, title: str, quantity: Floats) -> tuple[Floats, Fl
     def named(lines: Flags) -> str:
         return listed(map(quoted, words[np.unique(which[lines])].tolist()), "or")
 
-    signed = _mostly_negative(quantity[sale] if sale.any() else quantity[unknown])
+    signed = np.nansum(quantity[sale]) < 0 if sale.any() else _mostly_negative(quantity[unknown])
     if not (signed or sale.any()):  # so `Purchase` is a customer's
         other = np.zeros(len(table), dtype=bool)
     sold = np.where(returned, -np.abs(quantity), -quantity if signed else quantity)
@@ -73,11 +75,23 @@ def _by_movement(table: Table, title: str, quantity: Floats) -> tuple[Floats, Fl
             f"{counted(int(left_out.sum()), 'line')} left out as no sales, as {quoted(title)} is "
             f"{named(left_out)}."
         )
-    if (doubtful := unknown & ~left_out).any() and (signed or other.any()):
+    steps = [
+        step
+        for step in _STEPS
+        if any(step in word.casefold() for word in words[np.unique(which[sale])])
+    ]
+    if len(steps) > 1:
+        problem = f"Lines of the kind {named(sale)} all count as sales, so one may count twice."
+        table.header_warning(title, problem, "If they are steps of the same sales, keep one kind.")
+    elif not signed and other.any() and header_words(title) == ["type"]:
+        problem = f"Lines of the kind {named(other)} are taken for no sales, and left out."
+        remedy = f"If they are sales too, {SKIP}; if not, name the column Movement."
+        table.header_warning(title, problem, remedy)
+    if (doubtful := unknown & ~left_out).any() and (signed or len(words) > 1):
         table.warn(
             int(doubtful.argmax()),
             title,
             f"Lines of the kind {named(doubtful)} count as sales.",
-            "If they are no demand, delete them, or call them Transfer or Adjustment.",
+            "Call them Sale if they are, and else Transfer or Adjustment.",
         )
     return sold, ~left_out

@@ -12,16 +12,16 @@ import numpy as np
 from hybrid.scenario.io.grid import as_list
 from hybrid.scenario.parsing.cells import name_text, read_numbers
 from hybrid.scenario.parsing.conventions import Conventions
+from hybrid.scenario.parsing.doubts import SILENCE
 from hybrid.scenario.parsing.ledger import sales_in
-from hybrid.scenario.parsing.qualifiers import is_set
 from hybrid.scenario.parsing.units import conversion
-from hybrid.scenario.parsing.vocabulary import Status, status_of
+from hybrid.scenario.parsing.vocabulary import RETURNS, Status, is_set, status_of
 from hybrid.scenario.tables.schema import Lines, Role
 from hybrid.scenario.tables.spelling import counted, header_words, listed, quoted
 from hybrid.scenario.tables.table import Table
 from sim_models.arrays import Flags, Floats
 
-_AMOUNTS = (Role.OPEN, Role.OPEN_IN_STOCK_UNIT, Role.DONE, Role.CANCELLED)
+_AMOUNTS = (Role.OPEN, Role.OPEN_IN_STOCK_UNIT, Role.TO_DO, Role.DONE, Role.CANCELLED)
 _DIGITS = 9  # so that 0.3 less 0.1 is 0.2
 
 
@@ -74,12 +74,12 @@ def _remaining(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floa
 
     if table.qualifying(Role.OPEN_IN_STOCK_UNIT):
         return stated
-    opens = usable(Role.OPEN)
-    parts = (
-        []
-        if opens and not np.isnan(figures[opens[0]]).any()
-        else usable(Role.DONE) + usable(Role.CANCELLED)
-    )
+    opens, parts = usable(Role.OPEN), []
+    if not opens or np.isnan(figures[opens[0]]).any():
+        done = usable(Role.DONE)
+        parts = done + usable(Role.CANCELLED)
+        if not (opens or done):
+            opens = usable(Role.TO_DO)
     remaining = stated
     if parts:
         left = np.abs(stated) - sum(np.abs(np.nan_to_num(figures[title])) for title in parts)
@@ -103,14 +103,14 @@ def _remaining(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floa
 def _is_part(table: Table, title: str, part: Floats, whole: Floats) -> bool:
     """Whether it can be a part of the quantity, and not, say, that part's value."""
     compared = (np.nan_to_num(part) != 0) & ~np.isnan(whole)
-    generous = 1.0 if table.qualifiers[title] is Role.OPEN else 1.25  # over-deliveries
+    generous = 1.25 if table.qualifiers[title] is Role.DONE else 1.0  # over-deliveries
     beyond = np.abs(part[compared]) > generous * np.abs(whole[compared]) + 1e-9
     if 2 * beyond.sum() <= compared.sum():
         return True
     table.header_warning(
         title,
         f"{quoted(title)} is mostly more than the quantity, so it is not read as a part of it.",
-        "Put what should count in the column quantity; then start this name with 'note'.",
+        f"Put what should count in the column quantity. {SILENCE}",
     )
     return False
 
@@ -128,9 +128,12 @@ def _without_closed(table: Table) -> Table:
     for title in table.qualifying(Role.STATUS):
         cells = table.unread[title]
         status = {cell: _status(title, cell, table.spec.lines) for cell in dict.fromkeys(cells)}
-        ended = (Status.CANCELLED, Status.CLOSED) if orders else (Status.CANCELLED,)
+        ended = (Status.CANCELLED, Status.CLOSED if orders else Status.DRAFT)
         if orders:
             _warn_of_statuses(table, title, status)
+        elif undone := [cell for cell in status if RETURNS & set(header_words(cell))]:
+            problem = f"Lines whose status is {listed(map(quoted, undone), 'or')} count as sales."
+            table.warn(cells.index(undone[0]), title, problem, "Delete those that were no demand.")
         if gone := Counter(cell for cell in cells if status[cell] in ended):
             table.notice(
                 f"{counted(gone.total(), 'line')} left out, as {quoted(title)} is "
@@ -154,7 +157,7 @@ def _status(title: str, cell: Any, lines: Lines) -> Status | None:
 
 def _warn_of_statuses(table: Table, title: str, status: dict[Any, Status | None]) -> None:
     cells = table.unread[title]
-    if unknown := [cell for cell in status if status[cell] is None]:
+    if unknown := [cell for cell in status if status[cell] in (None, Status.DRAFT)]:
         table.warn(
             cells.index(unknown[0]),
             title,

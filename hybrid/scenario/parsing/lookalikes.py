@@ -1,4 +1,4 @@
-"""Headers that are no column's name, but can't be skipped like any other."""
+"""Headers that resemble a column's name, and what the user is told of all that is not read."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from hybrid.scenario.io.grid import SYNONYMS
+from hybrid.scenario.parsing.doubts import SKIP, doubt_about
+from hybrid.scenario.parsing.vocabulary import word_set
 from hybrid.scenario.parsing.wide import REMARKS
 from hybrid.scenario.tables.schema import Column, TableSpec
 from hybrid.scenario.tables.spelling import (
@@ -19,42 +21,7 @@ from hybrid.scenario.tables.spelling import (
 )
 from hybrid.scenario.tables.table import Table
 
-SKIP = "start its name with 'note'"
-_MONEY = {
-    "value",
-    "amount",
-    "worth",
-    "spend",
-    "cost",
-    "price",
-    "charge",
-    "fee",
-    "eur",
-    "usd",
-    "gbp",
-}
-
-# Phrases in a header, and what is assumed for want of such a column.
-_UNUSED = {
-    "a yield or a loss": (
-        "yield|scrap|scrapped|waste|wastage|shrinkage|spoilage|loss|rejects?|rejected|defects?",
-        "All that is ordered or made is taken to be good",
-    ),
-    "an expiry": (
-        r"expir\w*|exp (?:date|dt)|shelf ?life|best before|use by|sell by|bbd|bbe|mhd|sled",
-        "Goods are taken to keep for ever",
-    ),
-    "a price": (
-        "prices?|pricing|discounts?|rrp|msrp",
-        "Only the costs in the tables' own columns count, and demand doesn't depend on a price",
-    ),
-}
-_NOT_FREE = "reserved|allocated|committed|blocked|quarantined?|damaged|inspection|on hold"
-_UNDER_WAY = "on order|in transit|incoming"
-_ON_HAND = r"(?:(?:closing|current|available|free|on hand|in) )?(?:stock|inventory|balance)?"
-_ON_HAND = (
-    rf"(?:qty |quantity )?{_ON_HAND} ?(?:qty|quantity|units|level|on hand|available|soh|qoh)?"
-)
+_MONEY = word_set("value amount worth spend cost price charge fee eur usd gbp")
 
 
 @dataclass(frozen=True)
@@ -146,8 +113,14 @@ def report_unread(
             table.header_fault(title, like.problem, like.remedy(SKIP))
         elif like:
             table.header_warning(title, f"{like.problem} It is not read.", like.remedy(SKIP))
-        elif any(cell != "" for cell in cells) and (doubt := _doubt(table, title, cells, homes)):
+        elif doubt := doubt_about(table, title, cells):
             table.header_warning(title, *doubt)
+        elif homes and any(cell != "" for cell in cells):
+            table.header_warning(
+                title,
+                f"This table has no column {quoted(title)}, so it is not read.",
+                f"It is a column of {listed(homes)}. See what it means there before you move it.",
+            )
         else:
             ignored.append(quoted(title))
     if ignored:
@@ -158,32 +131,3 @@ def report_unread(
 def _has_column(spec: TableSpec, title: str) -> bool:
     name = squashed(title)
     return name not in SYNONYMS and any(name == squashed(each.name) for each in spec.columns)
-
-
-def _doubt(table: Table, title: str, cells: list[Any], homes: list[str]) -> tuple[str, str] | None:
-    """The problem and remedy, if the answer may be wrong without this column."""
-    text, this = " ".join(header_words(title)), quoted(title)
-    if set(words(title)) & (REMARKS - {"type", "group", "class", "source"}):
-        return None
-    silence = f"To skip it without this warning, {SKIP}."
-    in_stocks = "initial" in table.defaults
-    if in_stocks and "initial" not in table.columns and re.fullmatch(_ON_HAND, text):
-        problem = f"{this} is not read, so every stock starts from 0."
-        return problem, f"If it is the stock on hand, in units, name it initial. {silence}"
-    if homes:
-        problem = f"This table has no column {this}, so it is not read."
-        return problem, (
-            f"It is a column of {listed(homes)}. Look up what it means there before you move it."
-        )
-    if not any(cell not in ("", "0", "0%", 0) for cell in cells):
-        return None
-    for what, (phrases, assumed) in _UNUSED.items():
-        if re.search(rf"\b(?:{phrases})\b", text):
-            return f"{this} looks like {what}, but is not used. {assumed}.", silence
-    if in_stocks and re.search(rf"\b(?:{_NOT_FREE})\b", text):
-        problem = f"{this} is not read, so all of initial counts as free to use."
-        return problem, f"Take it off initial, unless it is in customer_orders. {silence}"
-    if in_stocks and re.search(rf"\b(?:{_UNDER_WAY})\b", text):
-        problem = f"{this} is not read: only the table receipts says what is under way."
-        return problem, f"Check that receipts has these goods, each once. {silence}"
-    return None

@@ -8,12 +8,14 @@ import numpy as np
 
 from hybrid.scenario.io.grid import as_list
 from hybrid.scenario.parsing.cells import name_text
+from hybrid.scenario.parsing.doubts import SKIP
 from hybrid.scenario.parsing.vocabulary import is_package, unit_of
-from hybrid.scenario.tables.schema import Role
+from hybrid.scenario.tables.schema import Lines, Role
 from hybrid.scenario.tables.spelling import header_words, listed, quoted
 from hybrid.scenario.tables.table import Table
 from sim_models.arrays import Floats
 
+IN_STOCK_UNIT = "Quantity in stock unit"  # a header that can mean nothing else
 _WEIGHED = 0.25  # by this share a box of weighed goods may differ from the usual one
 _ODD_LINES = 0.1  # the share of lines that may differ by more
 
@@ -28,6 +30,14 @@ def conversion(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floa
             with np.errstate(divide="ignore", invalid="ignore"):
                 factors = factors / np.abs(stated)
         known = np.isfinite(factors) & (factors > 0)
+        if table.qualifiers[title] is Role.FACTOR and _is_converted(table, stated, factors):
+            table.header_warning(
+                title,
+                f"{quoted(title)} is not applied: a ledger is kept in the stock unit, and every "
+                "quantity is a multiple of it.",
+                f"If they are packs all the same, add a column {IN_STOCK_UNIT}.",
+            )
+            break
         if table.qualifiers[title] is Role.FACTOR or _converts(table, title, factors, known):
             table.notice(f"Quantities were converted to the stock unit by {quoted(title)}.")
             for index in np.flatnonzero(~known & (np.nan_to_num(stated) != 0)).tolist():
@@ -39,9 +49,15 @@ def conversion(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floa
             title,
             f"{quoted(title)} may be the quantity in the stock unit, or the stock on hand. No "
             "column of units bears out the first, so it is not read.",
-            "If it is the former, name it Base quantity; if not, start its name with 'note'.",
+            f"If it is the former, name it {IN_STOCK_UNIT}; if not, {SKIP}.",
         )
     return np.ones(len(table))
+
+
+def _is_converted(table: Table, stated: Floats, factors: Floats) -> bool:
+    packs = factors > 1
+    ledger = table.spec.lines is Lines.SALES and (stated < 0).sum() > (stated > 0).sum()
+    return bool(ledger and packs.any() and not (stated[packs] % factors[packs]).any())
 
 
 def _converts(table: Table, title: str, factors: Floats, known: Any) -> bool:
@@ -75,13 +91,13 @@ def warn_of_mixed_units(tables: Iterable[Table]) -> None:
         for title, index, product, unit in _units(table):
             usual, home = first.setdefault(product, (unit, table.spec.name))
             if unit_of(unit) != unit_of(usual):
-                where = "here" if home == table.spec.name else f"in {home}"
+                where = "elsewhere in this table" if home == table.spec.name else f"in {home}"
                 table.warn(
                     index,
                     title,
                     f"{quoted(product)} is counted in {quoted(unit)}, and {where} in "
                     f"{quoted(usual)}. The units are mixed, and nothing is converted.",
-                    "Add a column Base quantity, with each line in the stock unit."
+                    f"Add a column {IN_STOCK_UNIT}."
                     if table.spec.lines and not table.axis
                     else "Convert the figures, so that each product has one unit in all tables.",
                 )

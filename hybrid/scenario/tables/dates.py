@@ -34,7 +34,7 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|de)\b|[年月日년월일]")
 _WEEK = ("w", "wk", "week", "cw", "kw")
 _YEAR_FIRST = re.compile(r"((?:19|20|21)\d\d)(?:[-/ _](\d\d?)|(\d\d))")
-_YEAR_LAST = re.compile(r"(\d\d?)[-/ ]((?:19|20|21)\d\d)")
+_YEAR_LAST = re.compile(r"0?(\d\d?)[-/. ]((?:19|20|21)\d\d)")
 _SERIAL_ZERO = date(1899, 12, 30)
 _SERIALS = range(20_000, 80_000)  # a spreadsheet's day numbers, from 1954 to 2119
 

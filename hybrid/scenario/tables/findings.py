@@ -14,7 +14,7 @@ TOLD_APART = 3  # more findings of one kind than this are told as one
 KINDS_IN_A_COLUMN = 100  # past this count, the rest are only counted
 
 _QUOTE = re.compile(r"""(?<!\w)(['"])(?:\\.|(?!\1).)*\1""")
-_FIGURE = re.compile(r"-?\d[\d,.e+-]*")
+_DATE_OR_FIGURE = re.compile(r"\d+ \w+ \d{4}|-?\d[\d,.e+-]*")
 
 
 class Unreadable(Exception):
@@ -33,7 +33,7 @@ class _ByKind:
 
     def add(self, fault: Fault, column: str | None) -> None:
         # A remedy's names stay, so that each "did you mean" is told.
-        wording = _wording(fault.problem), _FIGURE.sub("", fault.remedy)
+        wording = _wording(fault.problem), _DATE_OR_FIGURE.sub("", fault.remedy)
         self.kinds.setdefault((fault.table, column, *wording), {})[fault] = None
 
     def listed(self) -> tuple[Fault, ...]:
@@ -58,7 +58,7 @@ class _ByKind:
 
 @lru_cache(1024)
 def _wording(problem: str) -> str:
-    return _FIGURE.sub("", _QUOTE.sub("", problem))
+    return _DATE_OR_FIGURE.sub("", _QUOTE.sub("", problem))
 
 
 def _told(alike: list[Fault]) -> list[Fault]:

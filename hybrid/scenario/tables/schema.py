@@ -33,6 +33,7 @@ class Role(Enum):
 
     OPEN = auto()  # the part that is still to come
     OPEN_IN_STOCK_UNIT = auto()
+    TO_DO = auto()  # that too, but in some systems only what is to be posted next
     DONE = auto()  # the part that has been received or delivered
     CANCELLED = auto()  # the part that never will be
     IN_STOCK_UNIT = auto()

@@ -84,6 +84,6 @@ def unit_values(network: Structure) -> Floats:
     values = replacement_costs(network)
     for number in sorted(np.flatnonzero(np.isinf(values)), key=network.stock_depth.__getitem__):
         routes = (network.routes[each] for each in network.routes_into[number])
-        costs = (landed_cost(route, values) for route in routes)
+        costs = (landed_cost(route, values) for route in routes if has_capacity(network, route))
         values[number] = min(costs, default=network.stocks[number].book_value)
     return values

@@ -30,7 +30,7 @@ def test_closing_a_depot_saves_its_handling_whatever_is_left_there():
         assert costs["via-dc"] - costs[direct] == approx(2000, rel=0.05)
 
 
-def test_stock_with_no_way_in_has_its_products_value_and_passes_nothing_down(shop):
+def test_stock_with_no_way_in_is_worth_what_it_saves(shop):
     network = shop(
         settings=GOES_ON,
         stocks=f"{SHOP['stocks']}\nOld,Tea,,\nKiosk,Tea,,\nShop,Leaf,,",
@@ -38,12 +38,39 @@ def test_stock_with_no_way_in_has_its_products_value_and_passes_nothing_down(sho
         production="site,product,unit_cost\nShop,Tea,1",
         bom="product,component\nTea,Leaf",
     ).planning_model
-    assert network.unit_values.tolist() == [2, 2 + 3, 2, 2 + 1, 0]
+    assert network.unit_values.tolist() == [2, 2 + 3, 5, 5 + 1, 0]
+
+
+@pytest.mark.parametrize("closed", ["", "\nVendor,Depot,1,0"], ids=["deleted", "no capacity"])
+def test_a_full_depot_doesnt_hide_that_the_direct_lane_is_dearer(shop, closed):
+    """40 units cost 3 each to bring, in place of 2."""
+    tables = {
+        "settings": GOES_ON,
+        "stocks": "site,product,initial,shortage_cost\nVendor,Tea,,\nShop,Tea,,99\nDepot,Tea,1000,",
+    }
+    lanes = "origin,destination,unit_cost,capacity\nDepot,Shop,1,"
+    through = planned(shop(**tables, lanes=f"{lanes}\nVendor,Depot,1,"))
+    direct = planned(shop(**tables, lanes=f"{lanes}\nVendor,Shop,3,{closed}"))
+    assert direct.cost.mean - through.cost.mean == approx(40)
 
 
 def test_a_closed_lane_sets_no_value(shop):
     lanes = "origin,destination,lane,unit_cost,capacity\nVendor,Shop,sea,0,0\nVendor,Shop,air,7,"
     assert shop(lanes=lanes).model.unit_values[1] == 9
+
+
+def test_a_stock_without_a_route_is_not_blamed_on_demand(shop):
+    scenario = shop(lanes=None, supply="site,product,quantity\nShop,Tea,3")
+    [cause] = causes(planned(scenario))
+    assert (cause["cause"], cause["quantity"]) == ("no_route", 37)
+
+
+def test_a_supply_that_is_too_small_is_named_even_while_it_is_held_back(shop):
+    rules = "site,product,period,quantity\nShop,Tea,3,9"
+    stocks = "site,product,initial,unmet\nVendor,Tea,,\nShop,Tea,10,lost"
+    scenario = shop(stocks=stocks, supply="site,product,quantity\nVendor,Tea,3", rules=rules)
+    [cause] = causes(hybrid.simulate(scenario, db=":memory:"))
+    assert (cause["cause"], cause["quantity"]) == ("upstream_empty", 40 - 10 - 9)
 
 
 def test_a_components_lead_time_is_named():

@@ -12,13 +12,12 @@ MONEY, PER_UNIT, PER_UNIT_PERIOD = "money", "money per unit", "money per unit an
 SITE_HEADERS = ("store", "shop", "location", "warehouse", "branch", "plant", "depot")
 PRODUCT_HEADERS = ("sku", "item", "article", "material", "part")
 QUANTITY_HEADERS = ("qty", "units", "pieces", "pcs")
-DUE_HEADERS = ("due", "due_date", "delivery_date", "eta")
 SD_HEADERS = ("std", "stdev", "std_dev", "sigma", "standard_deviation")
 
 
-def period(about: str, required: bool = False, usual: tuple[str, ...] = ()) -> Column:
+def period(about: str, required: bool = False) -> Column:
     mistaken = ("week", "day", "month")
-    return Column("period", about, Kind.PERIOD, required, usual=usual, mistaken=mistaken)
+    return Column("period", about, Kind.PERIOD, required, mistaken=mistaken)
 
 
 def quantity(about: str, *usual: str, **details: Any) -> Column:

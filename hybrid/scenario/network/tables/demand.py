@@ -5,7 +5,6 @@ from dataclasses import replace
 from hybrid.scenario.common import distributions
 from hybrid.scenario.network.tables.columns import (
     ANY_PERIOD,
-    DUE_HEADERS,
     QUANTITY_HEADERS,
     SD_HEADERS,
     SITE_HEADERS,
@@ -68,8 +67,7 @@ CUSTOMER_ORDERS = TableSpec(
         period(
             "The period or date when it is due. Overdue orders are an opening backlog, or more "
             "demand in period 1 where sales are lost.",
-            True,
-            DUE_HEADERS,
+            required=True,
         ),
         quantity("How much is still to be delivered. Rows for one period add up."),
     ),

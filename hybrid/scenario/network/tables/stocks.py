@@ -2,7 +2,6 @@
 
 from hybrid.scenario.network.tables.columns import (
     ANY_PERIOD,
-    DUE_HEADERS,
     MONEY,
     PER_UNIT,
     PER_UNIT_PERIOD,
@@ -142,9 +141,7 @@ RECEIPTS = TableSpec(
     "Orders that are already under way, and paid for.",
     (
         *STOCK,
-        period(
-            "The period or date of arrival. Overdue goods arrive in period 1.", True, DUE_HEADERS
-        ),
+        period("The period or date of arrival. Overdue goods arrive in period 1.", required=True),
         quantity("How much arrives. Rows for one period add up."),
     ),
     wide=("period",),

@@ -23,6 +23,7 @@ _SENTENCES = {
     Kind.OUTAGE: "An outage stopped the {kind} {culprit}",
     Kind.LEAD_TIME: "{product} ran out at {site} before any order could arrive: ",
     Kind.LATE_RECEIPT: "{product} ran out at {site}: ",
+    Kind.NO_ROUTE: "{product} ran out at {site}, and no route replenishes it",
     Kind.DEMAND: "Demand outran what was in stock and had been ordered in time",
 }
 
@@ -75,7 +76,7 @@ def _explanation(network: Network, stock: int, cause: Cause) -> str:
     if cause.kind in (Kind.LEAD_TIME, Kind.LATE_RECEIPT):
         sentence += _too_late(network, cause)
     elif cause.route is None:
-        if not network.routes_into[cause.stock]:
+        if cause.kind != Kind.NO_ROUTE and not network.routes_into[cause.stock]:
             sentence += ", and no route replenishes it"
     else:
         if cause.kind == Kind.SLOW_DELIVERY and network.routes[cause.route].lane is None:
@@ -89,8 +90,10 @@ def _too_late(network: Network, cause: Cause) -> str:
     """Why no goods were there yet: an open order's date, a new order's lead time, or both."""
     reasons = []
     if cause.due is not None:
-        when = f"in period {cause.due + 1}" if cause.due < network.periods else "after the horizon"
-        reasons.append(f"the next open order is only due {when}")
+        when, size = "after the horizon", network.stocks[cause.stock].later_receipts
+        if cause.due < network.periods:
+            when, size = f"in period {cause.due + 1}", network.receipts[cause.stock, cause.due]
+        reasons.append(f"the open order of {size:,g} is only due {when}")
     if cause.lead_time is not None:
         # A delay is counted only up to the horizon, so the route's own may be longer.
         periods = max(cause.lead_time, int(network.whole_lead_times()[cause.route]))

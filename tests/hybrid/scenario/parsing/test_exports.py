@@ -40,7 +40,12 @@ def test_only_what_is_open_of_an_order_counts():
         (lines("OrderQty,OpenQty", "100,25"), 25),
         (lines("Outstanding Quantity,Quantity Received", "25,20"), 25),
         (lines("quantity,Still to be delivered (qty)", "100,15"), 15),
-        (lines("quantity,Qty. to Receive,Shipped Qty", "100,60,100"), 60),
+        (lines("quantity,Qty. to Receive", "100,60"), 60),
+        (lines("Qty to receive,Received Qty", "60,40"), 60),
+        (lines("quantity,Qty. to Receive,Outstanding Quantity,Shipped Qty", "100,0,90,5"), 90),
+        (lines("quantity,Qty. to Receive,Quantity Received", "100,0,80"), 20),
+        (lines("quantity,Quantity Fulfilled/Received,Days open", "100,80,7"), 20),
+        (lines("quantity,Deletion Indicator,Deliv. Compl.", "1,L,", "2,,X", "4,,"), 4),
         (lines("quantity,Line status", "1,Cancelled", "2,To Bill", "4,To Receive and Bill"), 4),
         (lines("quantity,PO Status", "1,Fully received", "2,Not received", "4,Shipped"), 6),
         (lines("quantity,Closed", "1,yes", "2,no", "4,"), 6),
@@ -60,6 +65,18 @@ def test_open_orders_as_other_systems_write_them(shop, text, due):
     assert (scenario.model.receipts[1].tolist(), scenario.warnings) == ([0, due, 0, 0], ())
 
 
+def test_an_orders_own_date_is_not_its_due_date(shop):
+    top = "site,product,Date,Due Date,quantity"
+    receipts = f"{top}\nShop,Tea,2024-10-01,2025-03-18,40\nShop,Tea,2025-03-01,,3"
+    scenario = shop(settings=WEEKS, receipts=receipts)
+    assert scenario.model.receipts[1].tolist() == [3, 0, 40, 0]
+    assert [(each.row, each.column) for each in scenario.warnings] == [(3, "Due Date")]
+
+
+def test_a_lead_time_under_another_name_is_not_silently_zero(shop):
+    assert "every lead time is 0" in said(shop(lanes="from,to,Transit Days\nVendor,Shop,14"))[0]
+
+
 def test_what_was_shipped_to_a_customer_is_no_longer_owed(shop):
     orders = lines("Qty,Shipped Qty,Status", "30,10,Open", "9,,Shipped", "5,0,Canceled")
     assert shop(customer_orders=orders).model.booked[1].tolist() == [0, 20, 0, 0]
@@ -74,6 +91,12 @@ def test_what_was_shipped_to_a_customer_is_no_longer_owed(shop):
         (lines("quantity,Status", "10,Partially received"), "whole quantity counts as open"),
         (lines("quantity,Status", "10,Draft"), "'Draft' count as open"),
         (lines("quantity,Received on", "10,2025-02-01"), "may change what a line's quantity"),
+        (lines("quantity,% Received", "10,8"), "Add a column Open quantity"),
+        (lines("quantity,Received ($)", "10,8"), "Add a column Open quantity"),
+        (lines("quantity,Open", "4,0", "6,1"), "Add a column Open quantity"),
+        (lines("quantity,Status", "10,Payment received"), "count as open"),
+        (lines("quantity,Document Type", "10,Return Order"), "no firm orders"),
+        (lines("quantity,Units per Case", "10,12"), "not as packs"),
         (lines("quantity,Stock Qty", "10,37"), "or the stock on hand"),
         (lines("quantity,UOM,Stock Qty", "10,EA,370"), "or the stock on hand"),
         (lines("quantity,UOM", "4,Box", "6,Each"), "units are mixed"),
@@ -100,6 +123,11 @@ def test_a_recipe_in_the_stock_unit(shop):
         bom="product,component,Qty,UOM,Stock Qty\nTea,Leaf,250,g,0.25",
     )
     assert scenario.model.routes[-1].inputs == ((2, 0.25),)
+    batch = shop(
+        stocks=f"{SHOP['stocks']}\nShop,Leaf,,",
+        bom="product,component,Base Quantity,quantity\nTea,Leaf,100,200",
+    )
+    assert batch.model.routes[-1].inputs == ((2, 200),) and "for a batch" in said(batch)[0]
 
 
 @pytest.mark.parametrize(
@@ -126,7 +154,15 @@ def test_sales_exports(name, weekly, notice):
         (sales("Qty", "-5", "-6"), 11, ""),
         (sales("Qty", "-5", "100", "-6"), 11, "read as a stock ledger"),
         (sales("Qty", "-5", "-5", "-5", "6", "6", "6"), 3, "If this is a stock ledger"),
-        (sales("Qty,Type", "8,Sale", "90,Purchase", "2,Return", "20,Transfer"), 6, ""),
+        (sales("Qty,Movement", "8,Sale", "90,Purchase", "2,Return", "20,Transfer"), 6, ""),
+        (sales("Qty,Type", "8,Invoice", "9,Receipt"), 8, "taken for no sales"),
+        (sales("Qty,Type", "8,Sales Order", "8,Invoice"), 16, "may count twice"),
+        (sales("Qty,Tender Type,Customer Type", "5,Cash,New", "2,Credit Card,Return"), 7, ""),
+        (sales("Qty,Movement Type", "70,601", "100,101", "5,602"), 65, ""),
+        (sales("Qty,Entry Type", "-75,Sale", "5,Sale"), 70, ""),
+        (sales("Qty,Status", "7,Sales Order", "3,Quotation", "1,refunded"), 8, "'refunded' count"),
+        (sales("Qty,UOM,Qty. per Unit of Measure", "-60,BOX,12", "-10,PCS,1"), 70, "not applied"),
+        (sales("Qty,From,To", "7,Stock,Customers", "9,Vendors,Stock"), 16, "stock moves"),
         (sales("Qty,Type", "8,Purchase", "3,Purchase"), 11, ""),
         (sales("Qty,Entry Type", "-8,Sale", "-4,Sale", "1,Sale", "-30,Negative Adjmt."), 11, ""),
         (sales("Qty,Movement", "-8,Issue", "2,Sales return", "-9,Purchase return"), 6, ""),
@@ -153,6 +189,7 @@ def test_a_stored_history_is_not_read_as_a_ledger_later(shop):
     [
         ("202452", "202501", "202509"),
         ("202452.0", "202501.0", "202509.0"),
+        ("52.2024", "01.2025", "09.2025"),
         ("2024-52", "2025-01", "2025-09"),
         ("52/2024", "1/2025", "9/2025"),
         ("KW52 2024", "2025 wk 1", "Week 9, 2025"),
@@ -171,6 +208,22 @@ def test_counts_up_to_twelve_are_weeks_or_months_as_fits_the_start(shop):
     assert shop(settings=WEEKS, history=history).model.stocks[1].history == (31, 31, 30)
     october = WEEKS.replace("2025-03-03", "2025-10-06")
     assert set(shop(settings=october, history=history).model.stocks[1].history) == {7}
+
+
+def test_a_column_of_weeks_under_its_own_name(shop):
+    history = "Invoice,Year/Week,Item,Qty\n202501,202508,Tea,4\n202502,202509,Tea,6"
+    assert shop(settings=WEEKS, history=history).model.stocks[1].history == (4, 6)
+
+
+def test_dates_that_can_be_read_two_ways_are_one_fault(refused):
+    history = "date,Tea" + "".join(f"\n01/{month:02}/2024,5" for month in range(2, 12))
+    [fault] = refused(settings=WEEKS, history=history)
+    assert "date_order" in fault.remedy
+
+
+def test_a_recent_closure_is_pointed_out(shop):
+    scenario = shop(settings=WEEKS, history=daily(date(2025, 3, 2), closed=[1]))
+    assert "3 of its last 13 periods have no row" in said(scenario)[0]
 
 
 def test_weeks_ahead(shop):
@@ -193,6 +246,7 @@ def test_weeks_without_a_calendar_are_one_fault(refused):
         ("stocks", "Best before", "an expiry"),
         ("stocks", "Shelf life (days)", "an expiry"),
         ("demand", "Selling price", "a price"),
+        ("stocks", "Qty", "every stock starts from 0"),
         ("stocks", "Qty reserved", "counts as free to use"),
         ("stocks", "On order", "only the table receipts"),
         ("stocks", "Stock Qty", "every stock starts from 0"),
