@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from hybrid.output.text.figures import counted, duration, interval, label, number, percent
-from hybrid.output.text.listing import Listing, listing
+from hybrid.output.text.listing import Listing, in_like_decimals, listing
 from hybrid.results.backtest import Performance, StoredBacktest
 from hybrid.results.frames import records
 
@@ -67,7 +67,7 @@ def costs(backtest: StoredBacktest) -> Listing:
         {"kind": label(kind)} | {each.method: each.by_kind.get(kind, 0.0) for each in performances}
         for kind in kinds
     )
-    return listing("Cost by kind", rows)
+    return listing("Cost by kind", in_like_decimals(rows))
 
 
 def rival(backtest: StoredBacktest) -> str | None:
@@ -99,7 +99,9 @@ def stocks(backtest: StoredBacktest, most: int) -> Listing:
         f"In holding and shortage, {(gains['gain'] > 0).sum():,} of {len(gains):,} stocks gained, "
         f"and {(gains['gain'] < 0).sum():,} lost."
     )
-    table = listing(f"The stocks that gained and lost most under {method}", rows, note)
+    table = listing(
+        f"The stocks that gained and lost most under {method}", in_like_decimals(rows), note
+    )
     return replace(table, optional=(f"under {baseline}", "fill rate"))
 
 

@@ -18,7 +18,7 @@ from hybrid.output.text.figures import (
     percent,
     signed_percent,
 )
-from hybrid.output.text.listing import Listing, first_rows, listing
+from hybrid.output.text.listing import Listing, first_rows, in_like_decimals, listing
 from hybrid.output.text.words import main_measures, provenance
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.frames import Row
@@ -131,7 +131,7 @@ def costs(comparison: StoredComparison) -> Listing:
         | {f"{name} ": each.get(kind, 0.0) for name, each in evaluated.items()}
         for kind in kinds
     )  # the space keeps a scenario called `kind` apart from that heading
-    return listing("Cost by kind", rows)
+    return listing("Cost by kind", in_like_decimals(rows))
 
 
 def service(comparison: StoredComparison, most: int) -> Listing:

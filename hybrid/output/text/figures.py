@@ -36,14 +36,17 @@ def number(value: float | None) -> Figure:
 
 def aligned(values: Sequence[float]) -> list[Figure]:
     """With the same decimals, but for any so small that it would lose its digits."""
-    sizes = sorted(abs(value) for value in values if 1e-9 < abs(value) < math.inf)
-    decimals = max(_decimals(sizes[len(sizes) // 2]) - 1, 0) if sizes else 0
-    while decimals and all(abs(size - round(size, decimals - 1)) < 1e-9 for size in sizes):
-        decimals -= 1
+    decimals = _common_decimals(values)
     return [
         number(value) if 1e-9 < abs(value) < 10.0**-decimals else Figure(_fixed(value, decimals))
         for value in values
     ]
+
+
+def amounts(values: Sequence[float]) -> list[Figure]:
+    """Parts of a sum, all with the same decimals: a trifle beside the others reads as 0."""
+    decimals = _common_decimals(values)
+    return [Figure(_fixed(value, decimals)) for value in values]
 
 
 def percent(share: float | None, decimals: int = 1) -> Figure:
@@ -118,6 +121,14 @@ def capitalized(text: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _common_decimals(values: Sequence[float]) -> int:
+    sizes = sorted(abs(value) for value in values if 1e-9 < abs(value) < math.inf)
+    decimals = max(_decimals(sizes[len(sizes) // 2]) - 1, 0) if sizes else 0
+    while decimals and all(abs(size - round(size, decimals - 1)) < 1e-9 for size in sizes):
+        decimals -= 1
+    return decimals
 
 
 def _decimals(value: float) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from hybrid.output.text.figures import Figure, aligned, known
+from hybrid.output.text.figures import Figure, aligned, amounts, known
 from hybrid.results.frames import Row, records
 
 
@@ -50,6 +50,15 @@ def listing(
     columns = {heading: _column([row.get(heading) for row in rows]) for heading in headings}
     filled = {heading: cells for heading, cells in columns.items() if any(cells)}
     return Listing(title, tuple(filled), tuple(zip(*filled.values(), strict=True)), note, marked)
+
+
+def in_like_decimals(rows: Iterable[Mapping[str, Any]]) -> list[Row]:
+    """Rows whose numbers are all money, formatted alike so that they compare across columns too."""
+    shown = [dict(row) for row in rows]
+    cells = [(row, name) for row in shown for name in row if isinstance(row[name], int | float)]
+    for (row, name), figure in zip(cells, amounts([row[n] for row, n in cells]), strict=True):
+        row[name] = figure
+    return shown
 
 
 def first_rows(

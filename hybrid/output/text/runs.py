@@ -14,7 +14,7 @@ from hybrid.output.text.figures import (
     percent,
     share_interval,
 )
-from hybrid.output.text.listing import Listing, first_rows, listing, spread
+from hybrid.output.text.listing import Listing, first_rows, in_like_decimals, listing, spread
 from hybrid.output.text.words import main_measures
 from hybrid.policies.families import describe
 from hybrid.results.frames import Row, records
@@ -44,7 +44,7 @@ def costs(result: StoredRun) -> Listing:
         if cost
     )
     note = _STOCK_CHANGE if dict(kinds).get("stock change") else ""
-    return listing("Cost by kind", rows, note)
+    return listing("Cost by kind", in_like_decimals(rows), note)
 
 
 def measures(result: StoredRun) -> Listing:
