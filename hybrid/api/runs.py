@@ -16,9 +16,11 @@ from hybrid.controller.job import Job, stored_options
 from hybrid.controller.methods import labelled_jobs
 from hybrid.controller.resuming import has_more_to_do, job_to_resume, nothing_to_do
 from hybrid.controller.spreading import workers_for
+from hybrid.controller.surprises import simulate_surprises
 from hybrid.core.clock import Clock
 from hybrid.core.errors import Fault, UsageError
 from hybrid.core.options import DEFAULT_DB, sort_arguments, whole_number
+from hybrid.core.workers import Workers
 from hybrid.coupling.definition import Coupling, given_values
 from hybrid.coupling.locating import is_address, scenario_of
 from hybrid.coupling.rows import to_rows
@@ -179,6 +181,9 @@ def compare(
     scenarios, `loop` alone. `seeds` repeats each so many times, from `seed` up, and differences
     then carry the searches' own noise. The other options are as in `run`, and hold for each run.
     A folder of scenarios, or the set `chains`, stands for them all.
+
+    Each scenario is planned knowing all that is in it, a dated outage too. So the result's
+    `surprises` give what the first scenario's rules would cost in each other network, unchanged.
     """
     arguments = options_among(locals())
     del arguments["seeds"]
@@ -194,6 +199,8 @@ def compare(
                 number = store.create_comparison()
                 runs = [(job, job.register(store, number, label)) for label, job in jobs]
             carry_out(runs, pool)
+            at_hand = {record.id: job.scenario for job, record in runs}
+            simulate_surprises(store.comparison(number), hooks, pool, at_hand)
         return Comparison(store.comparison(number))
 
 
@@ -226,10 +233,12 @@ def resume(
     with Store.existing(db) as store:
         record = store.run_to_resume() if run is None else store.run(run)
         comparison = record.facts()["comparison"]
-        records = store.comparison(comparison) if run is None and comparison else [record]
+        compared = store.comparison(comparison) if comparison else [record]
+        records = compared if run is None else [record]
         records = [each for each in records if has_more_to_do(each, arguments)]
         if not records:
-            hooks.announce(nothing_to_do(record))
+            if not (comparison and simulate_surprises(compared, hooks, Workers())):
+                hooks.announce(nothing_to_do(record))
             return result_of(record)
         if is_backtest(record):
             from hybrid.controller.backtest.execution import resume_backtest
@@ -241,6 +250,8 @@ def resume(
             for job, each in zip(jobs, records, strict=True):
                 each.take_over(stored_options(job.options))
             carry_out(list(zip(jobs, records, strict=True)), pool)
+            if comparison:
+                simulate_surprises(compared, hooks, pool)
         return Result(record)
 
 

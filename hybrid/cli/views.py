@@ -9,7 +9,7 @@ from hybrid.api.result import Comparison, Result
 from hybrid.api.stored import open_run
 from hybrid.cli import terminal
 from hybrid.cli.backtest_view import show_backtest
-from hybrid.output.text import comparisons, loop, orders, runs, verdict, words
+from hybrid.output.text import comparisons, loop, orders, runs, surprises, verdict, words
 from hybrid.output.text.exchange import Handover
 from hybrid.output.text.figures import (
     Figure,
@@ -114,7 +114,11 @@ def point(result: Result, choice: Choice, most: int, as_json: bool) -> None:
 
 
 def comparison(compared: Comparison, most: int = _FEW_ROWS) -> None:
-    terminal.tables(comparisons.inputs(compared, most), *comparisons.overview(compared))
+    terminal.tables(
+        comparisons.inputs(compared, most),
+        *comparisons.overview(compared),
+        surprises.table(compared),
+    )
     terminal.say(verdict.title(compared), "bold")
     for sentence in verdict.sentences(compared):
         terminal.say(f"  {sentence}")

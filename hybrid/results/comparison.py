@@ -12,6 +12,7 @@ from hybrid.core.intervals import Estimate
 from hybrid.results.grid import grid_of, scenario_and_method
 from hybrid.results.pairing import paired, pooled
 from hybrid.results.run import StoredRun
+from hybrid.results.surprise import surprises
 from hybrid.results.whatif import differing_inputs
 
 AnyRun = TypeVar("AnyRun", bound=StoredRun)
@@ -105,6 +106,7 @@ class StoredComparison(Generic[AnyRun]):
         self.is_what_if = not self.inputs.empty  # scenarios are compared, and not only methods
         self.base = self.results[0] if self.is_what_if else self.best  # to measure the others by
         self.grid = grid_of(self.results)
+        self.surprises = surprises(self.results) if self.is_what_if else []
         self.input_paths = [path for result in self.results for path in result.input_paths]
 
     @property
@@ -131,6 +133,11 @@ class StoredComparison(Generic[AnyRun]):
             rows.append(row | {"scenario": scenario, "seed": entry.result.seed})
         return pd.DataFrame(rows)
 
+    @property
+    def surprise_summary(self) -> pd.DataFrame:
+        """A row for each of `surprises`."""
+        return pd.DataFrame(each.to_row() for each in self.surprises)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {
@@ -138,4 +145,5 @@ class StoredComparison(Generic[AnyRun]):
             "methods": [entry.to_dict() for entry in self.entries],
             "by_method": [contender.to_dict() for contender in self.contenders],
             "inputs": self.inputs.to_dict("records"),
+            "surprises": [each.to_dict() for each in self.surprises],
         } | (self.grid.to_dict() if self.grid else {})

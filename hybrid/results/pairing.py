@@ -4,25 +4,35 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from statistics import fmean
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
 from hybrid.core.intervals import Estimate, Moments, Series, mean_of, measure_statistic
-from hybrid.results.run import StoredRun
 
 
-def pooled(runs: Sequence[StoredRun]) -> dict[str, Estimate]:
+class Evaluated(Protocol):
+    """Rules that were simulated on an evaluation's draws, such as a run's."""
+
+    seed: int
+    replications: int | None
+    measures: dict[str, Estimate]
+
+    def by_replication(self) -> pd.DataFrame: ...
+
+
+def pooled(runs: Sequence[Evaluated]) -> dict[str, Estimate]:
     """By measure: the mean over one method's seeds."""
     return runs[0].measures if len(runs) == 1 else _contrast(runs)
 
 
-def paired(runs: Sequence[StoredRun], bases: Sequence[StoredRun]) -> dict[str, Estimate]:
+def paired(runs: Sequence[Evaluated], bases: Sequence[Evaluated]) -> dict[str, Estimate]:
     """By measure: the mean of `runs` less that of `bases`, on the replications that all have."""
     return _contrast(runs, bases) if bases else {}
 
 
-def _contrast(*sides: Sequence[StoredRun]) -> dict[str, Estimate]:
+def _contrast(*sides: Sequence[Evaluated]) -> dict[str, Estimate]:
     """The first side's means, less any second's. Two kinds of noise add up in the interval.
 
     The runs share their evaluation's draws, so their means are taken within each replication.
@@ -47,12 +57,12 @@ def _contrast(*sides: Sequence[StoredRun]) -> dict[str, Estimate]:
     return estimates
 
 
-def _mean_replications(runs: Sequence[StoredRun], count: int) -> pd.DataFrame:
-    tables = [each.record.read("replications").head(count).dropna(axis=1) for each in runs]
+def _mean_replications(runs: Sequence[Evaluated], count: int) -> pd.DataFrame:
+    tables = [each.by_replication().head(count).dropna(axis=1) for each in runs]
     return pd.DataFrame(np.mean(tables, axis=0), columns=tables[0].columns)
 
 
-def _means_by_seed(runs: Sequence[StoredRun], name: str) -> np.ndarray:
+def _means_by_seed(runs: Sequence[Evaluated], name: str) -> np.ndarray:
     means = defaultdict(list)
     for run in runs:
         means[run.seed].append(run.measures[name].mean)

@@ -197,6 +197,10 @@ class StoredRun:
                 return self.details.made[name].copy()
             return self.record.read(name, iteration)
 
+    def by_replication(self) -> pd.DataFrame:
+        """The evaluation's figures in each of its replications."""
+        return self.record.read("replications")
+
     def tables(self) -> list[str]:
         """The names of the tables in which it has rows."""
         with self.record.store:

@@ -2,11 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
 from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
 
+from hybrid.scenario import Calendar
 from hybrid.scenario.registry import model_spec
 from hybrid.scenario.tables.schema import Kind, TableSpec
 from hybrid.store import RunRecord
@@ -15,6 +18,17 @@ COLUMNS = ("scenario", "table", "row", "column", "before", "after")
 
 Row = tuple[tuple[str, Any], ...]  # its cells that are not blank
 Difference = tuple[str, str | None, Any, Any]  # row, column, before, after
+
+_OF_NO_FUTURE_EVENT = ("history", "rules")  # though their rows have periods
+
+
+@dataclass(frozen=True)
+class DatedChange:
+    """The tables whose dated rows differ between two scenarios, and the periods of those rows."""
+
+    tables: list[str]
+    first_period: int
+    last_period: int
 
 
 def differing_inputs(records: Sequence[RunRecord]) -> pd.DataFrame:
@@ -30,15 +44,51 @@ def differing_inputs(records: Sequence[RunRecord]) -> pd.DataFrame:
     for other in others if first.inputs() else ():  # a coupling has no tables
         facts = other.facts()
         specs = {table.name: table for table in model_spec(facts["model"]).tables}
-        before, after = first.inputs(), other.inputs()
-        for table in dict.fromkeys([*before, *after]):
-            old, new = _rows(before.get(table)), _rows(after.get(table))
+        for table, old, new in _unequal_tables(first, other):
             found += [
                 (facts["method"].partition(" / ")[0], table, *difference)
                 for difference in _differences(old, new, _key(specs.get(table)))
-                if difference[0] != "setting=name"
             ]
     return pd.DataFrame(found, columns=COLUMNS, dtype=object)
+
+
+def changed_tables(base: RunRecord, other: RunRecord) -> set[str]:
+    if base.facts()["fingerprint"] == other.facts()["fingerprint"]:
+        return set()
+    return {table for table, _, _ in _unequal_tables(base, other)}
+
+
+def dated_change(
+    base: RunRecord, other: RunRecord, calendar: Calendar | None
+) -> DatedChange | None:
+    """None unless some of it lies after period 1, so that a plan could prepare for it."""
+    periods: dict[str, set[int]] = defaultdict(set)
+    for table, old, new in _unequal_tables(base, other, without=_OF_NO_FUTURE_EVENT):
+        for row in map(dict, old + new):
+            cell = row.get("period")
+            if isinstance(cell, str) and calendar:
+                periods[table].add(calendar.period_of(date.fromisoformat(cell)))
+            elif isinstance(cell, int | float):
+                periods[table].add(int(cell))
+    ahead = {table: each for table, each in periods.items() if max(each) > 1}
+    if not ahead:
+        return None
+    every = set[int]().union(*ahead.values())
+    return DatedChange(list(ahead), max(min(every), 1), max(every))
+
+
+def _unequal_tables(
+    base: RunRecord, other: RunRecord, without: Sequence[str] = ()
+) -> Iterator[tuple[str, Counter[Row], Counter[Row]]]:
+    """Each table that differs, with the rows that only the base has, and only the other."""
+    before, after = base.inputs(), other.inputs()
+    for table in dict.fromkeys([*before, *after]):
+        one, two = before.get(table), after.get(table)
+        if table in without or (one is not None and one.equals(two)):
+            continue
+        old, new = _rows(one), _rows(two)
+        if old != new:
+            yield table, old - new, new - old
 
 
 def _key(spec: TableSpec | None) -> tuple[str, ...]:
@@ -52,10 +102,12 @@ def _key(spec: TableSpec | None) -> tuple[str, ...]:
 
 
 def _rows(table: pd.DataFrame | None) -> Counter[Row]:
+    """A scenario's name is no input."""
     records = [] if table is None else table.to_dict("records")
     return Counter(
         tuple(sorted((str(name), cell) for name, cell in row.items() if cell not in (None, "")))
         for row in records
+        if row.get("setting") != "name"
     )
 
 
@@ -64,7 +116,7 @@ def _differences(
 ) -> Iterator[Difference]:
     """Rows are matched by their key, so their order doesn't matter."""
     sides: dict[str, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
-    for side, rows in enumerate((before - after, after - before)):
+    for side, rows in enumerate((before, after)):
         for row in map(dict, rows.elements()):
             name = _spelt({column: row.pop(column) for column in key if column in row})
             sides[name][side].append(row)

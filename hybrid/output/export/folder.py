@@ -33,6 +33,8 @@ def write_comparison(comparison: StoredComparison, folder: Path) -> list[Path]:
     tables = {"comparison": comparison.summary}
     if not comparison.inputs.empty:
         tables["differing_inputs"] = comparison.inputs
+    if comparison.surprises:
+        tables["caught_by_surprise"] = comparison.surprise_summary
     if comparison.grid is not None:
         tables["by_scenario"] = comparison.grid.summary
     if comparison.best is not None:

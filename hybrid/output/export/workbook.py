@@ -89,6 +89,9 @@ def write_comparison(comparison: StoredComparison, path: Path) -> list[Path]:
     if comparison.grid is not None:
         about = "The methods on each scenario, and their paired differences from the first."
         sheets.insert(0, _Sheet("By scenario", about, comparison.grid.summary))
+    if comparison.surprises:
+        about = "The base's rules, unchanged, in each other scenario, with paired differences."
+        sheets.append(_Sheet("Caught by surprise", about, comparison.surprise_summary))
     if not comparison.inputs.empty:
         sheets.append(_Sheet("Inputs that differ", "From the first scenario.", comparison.inputs))
     if best is not None:

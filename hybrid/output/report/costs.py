@@ -64,18 +64,23 @@ def differences(comparison: StoredComparison) -> Chart:
     what_if, best, base = comparison.is_what_if, comparison.best, comparison.base
     if best is None or base is None:
         return Chart("", [])
-    views = []
+    views, caught = [], [each for each in comparison.surprises if each.changes]
     for name in words.main_measures(best):
         paired = {
             entry.method: estimate
             for entry in comparison.contenders
             if (estimate := (entry.changes if what_if else entry.differences).get(name))
         }
+        paired |= {
+            f"{each.variant}, rules unchanged": each.changes[name]
+            for each in caught
+            if name in each.changes
+        }
         title = f"Difference in {plots.text(label(name))}"
         view = _intervals(paired, title, as_shares=name in SHARES, name=capitalized(label(name)))
         views += [view] * bool(paired)
     note = f"From {base.method}, with 95% intervals. One that crosses 0 shows no clear difference."
-    height = plots.height_for(len(comparison.contenders), 36)
+    height = plots.height_for(len(comparison.contenders) + len(caught), 36)
     return Chart("Paired differences", views, note, "Measure", height)
 
 

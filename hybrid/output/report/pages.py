@@ -7,7 +7,7 @@ from hybrid.output.report import costs, forecast, other_models, progress
 from hybrid.output.report.elements import Card, Chapter, Page, Section, Tile
 from hybrid.output.report.flows import network_chart
 from hybrid.output.report.network import Timelines
-from hybrid.output.text import comparisons, loop, orders, runs, verdict, words
+from hybrid.output.text import comparisons, loop, orders, runs, surprises, verdict, words
 from hybrid.output.text.figures import capitalized, label, measured, money
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.run import StoredRun
@@ -69,10 +69,12 @@ def comparison_page(comparison: StoredComparison) -> Page:
 
 def _side_by_side(comparison: StoredComparison) -> list[Card | Sequence[Card]]:
     other, main = comparisons.overview(comparison)
+    caught = surprises.table(comparison)
     if comparison.grid:
-        return [main, costs.by_scenario(comparison.grid), other, costs.by_entry(comparison)]
+        return [main, caught, costs.by_scenario(comparison.grid), other, costs.by_entry(comparison)]
     return [
         main,
+        caught,
         (costs.differences(comparison), costs.times(comparison)),
         (costs.by_entry(comparison), other),
         comparisons.service(comparison, _FEW),

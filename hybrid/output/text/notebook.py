@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-from hybrid.output.text import comparisons, loop, orders, runs, verdict, words
+from hybrid.output.text import comparisons, loop, orders, runs, surprises, verdict, words
 from hybrid.output.text.listing import Listing
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.run import StoredRun
@@ -32,6 +32,7 @@ def result_html(result: StoredRun) -> str:
 def comparison_html(comparison: StoredComparison) -> str:
     listings = [
         *reversed(comparisons.overview(comparison)),
+        surprises.table(comparison),
         comparisons.inputs(comparison, _MOST_ROWS),
     ]
     return page(

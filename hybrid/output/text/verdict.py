@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from hybrid.core.intervals import Estimate
-from hybrid.output.text import words
+from hybrid.output.text import surprises, words
 from hybrid.output.text.figures import difference, duration, label, measured
-from hybrid.output.text.words import is_clear, main_measures, size_of
+from hybrid.output.text.words import is_clear, main_measures, movement, size_of
 from hybrid.results.comparison import Contender, StoredComparison
 from hybrid.results.grid import ALL, Grid
 from hybrid.results.run import StoredRun
@@ -42,7 +42,12 @@ def sentences(comparison: StoredComparison) -> list[str]:
 
 def _findings(comparison: StoredComparison, best: StoredRun) -> list[str]:
     first, *others = comparison.contenders
-    effects = [_effect(each, first) for each in others if each.changes]
+    unforeseen = {each.variant: each for each in comparison.surprises}
+    effects = []
+    for each in (each for each in others if each.changes):
+        effects.append(_effect(each, first))
+        if surprise := unforeseen.get(each.method):
+            effects += surprises.sentences(surprise, each.result.calendar)
     if grid := comparison.grid:
         return _on_average(grid, best.objective) + ([] if grid.is_survey else effects)
     if comparison.is_what_if and first.measures:
@@ -136,14 +141,10 @@ def _effect(entry: Contender, base: Contender) -> str:
     for name in main_measures(entry.result):
         if (change := entry.changes.get(name)) is None:
             continue
-        size = size_of(name, change)
-        moves = f"{'rises' if change.mean > 0 else 'falls'} by {size}"
-        if not is_clear(change):
-            moves = "shows no clear change"
-        elif _within_gaps(name, change, entry.results, base.results):
+        if is_clear(change) and _within_gaps(name, change, entry.results, base.results):
             return (
                 f"From {base.method} to {entry.method}, {label(name)} differs by "
                 f"{difference(name, change)}, {_IN_GAPS}."
             )
-        effects.append(f"{label(name)} {moves}")
+        effects.append(movement(name, change))
     return f"From {base.method} to {entry.method}, {' and '.join(effects)}."

@@ -237,5 +237,12 @@ def _gain(result: StoredRun) -> str:
     return f"That is {amount} {'better' if result.saving.mean > 0 else 'worse'} than {starting}."
 
 
+def movement(name: str, change: Estimate) -> str:
+    """Such as `cost rises by 60 ± 4`."""
+    if not is_clear(change):
+        return f"{label(name)} shows no clear change"
+    return f"{label(name)} {'rises' if change.mean > 0 else 'falls'} by {size_of(name, change)}"
+
+
 def size_of(name: str, change: Estimate) -> str:
     return difference(name, Estimate(abs(change.mean), change.half_width), signed=False)

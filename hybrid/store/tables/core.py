@@ -127,6 +127,27 @@ TABLES = (
         ),
     ),
     TableDefinition(
+        "surprises",
+        "a what-if's trial of its base's rules, unchanged, in this run's scenario",
+        (
+            integer("base", "The run whose rules they are."),
+            integer("base_attempt", "That run's `attempt` then. A later one outdates the trial."),
+            integer("new_routes", "The routes that the base lacks, which order nothing."),
+            integer("lost_routes", "The routes on which it orders, and which this scenario lacks."),
+            text("misfit", "Why the rules were not simulated; NULL if they were."),
+        ),
+    ),
+    TableDefinition(
+        "surprise_replications",
+        "a replication of that trial",
+        (
+            integer("replication", "Its number, with the same draws as in `replications`."),
+            real("cost", "Its cost."),
+            real("demand", "Its demand, over all stocks and periods."),
+            real("served", "How much of that was served in its own period."),
+        ),
+    ),
+    TableDefinition(
         "decisions",
         "a decision in the answer of a dispatch or season run",
         (
