@@ -13,7 +13,11 @@ from hybrid.store.backtest import is_backtest
 
 
 class Backtest(StoredBacktest, Result):
-    """What each method would have cost: `methods` by name, or `summary` as a DataFrame."""
+    """What each method would have cost: `methods` by name, or `summary` as a DataFrame.
+
+    `covers` has the rule of each method `cover`, and `equal_service` that rule at each loop's
+    fill rate.
+    """
 
     def export(self, path: str | os.PathLike[str], pick: int | str | None = None) -> list[Path]:
         """Write its tables to a folder, or to an .xlsx workbook."""
@@ -34,7 +38,8 @@ class Backtest(StoredBacktest, Result):
         return f"<{text.title(self)}. {' '.join(text.verdict(self))}>"
 
     def _repr_html_(self) -> str:
-        return notebook.page(text.title(self), text.verdict(self), [text.methods(self)])
+        tables = [text.methods(self), text.stock(self)]
+        return notebook.page(text.title(self), text.verdict(self), tables)
 
 
 def result_of(record: RunRecord) -> Result:

@@ -44,8 +44,9 @@ def backtest(
         scenario: A network with a `history` table.
         periods: How many to replay. At least 8 more must come before them.
         methods: Each is `loop[:planner]`, `rules` (the scenario's own) or `cover[:K]` (order up to
-            the recent mean for the lead time and K periods more, 2 by default). By default: the
-            default loop, `cover`, and `rules` if there are any.
+            the recent mean for the lead time and K periods more; without K, that and the order
+            interval are tuned on the periods before). By default: the default loop, `cover`, and
+            `rules` if there are any.
         replan_every: Plan only once in so many periods, and follow the rules in between.
         planner, iterations, budget, engine: As in `run`, for each replanning.
         time_limit: Seconds, which the replannings share. Every period is played, however late.

@@ -10,7 +10,12 @@ def show_backtest(backtest: Backtest, most: int, as_json: bool = False) -> None:
     if as_json:
         terminal.print_json(backtest.to_dict())
         return
-    terminal.tables(text.stocks(backtest, most), text.costs(backtest), text.methods(backtest))
+    terminal.tables(
+        text.stocks(backtest, most),
+        text.costs(backtest),
+        text.methods(backtest),
+        text.stock(backtest),
+    )
     terminal.facts(text.title(backtest), text.facts(backtest))
     for sentence in text.verdict(backtest):
         terminal.say(f"  {sentence}")

@@ -75,7 +75,7 @@ def _settle(
     sources = _same_routes(old.model, new.model)
     kept = sources != _NEW
     rules.cells[kept] = planned.cells[sources[kept]]
-    used_before, used = (each.may_order.any(axis=1) for each in (planned, rules))
+    used_before, used = _in_use(planned), _in_use(rules)
     row["new_routes"] = int((~kept).sum())
     row["lost_routes"] = int(used_before.sum() - used.sum())
     if stranded := _stranded(old.model, used_before, new.model, used):
@@ -92,6 +92,11 @@ def _same_routes(old: Network, new: Network) -> Ints:
     return np.array([known.get(key, _NEW) for key in keys], dtype=np.int64)
 
 
+def _in_use(rules: Rules) -> Flags:
+    """[route]: whether it may ever order."""
+    return np.asarray(rules.may_order.any(axis=1))
+
+
 def _stranded(old: Network, used_before: Flags, new: Network, used: Flags) -> str:
     """A stock that is needed and could be supplied, but for which the rules no longer order.
 
@@ -99,7 +104,7 @@ def _stranded(old: Network, used_before: Flags, new: Network, used: Flags) -> st
     """
     unsupplied = old.brings(used_before) == 0
     as_before = {(s.site, s.product) for s, u in zip(old.stocks, unsupplied, strict=True) if u}
-    drawn_on, supplied = new.draws(1.0 * used) > 0, new.brings(used) > 0
+    drawn_on, supplied = new.draws(used.astype(float)) > 0, new.brings(used) > 0
     for number, stock in enumerate(new.stocks):
         needed = (stock.demand or drawn_on[number]) and new.routes_into[number]
         if needed and not supplied[number] and (stock.site, stock.product) not in as_before:

@@ -1,5 +1,6 @@
 """A backtest's result, as the database holds it."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
@@ -7,14 +8,18 @@ from typing import Any
 import pandas as pd
 
 from hybrid.core.intervals import Estimate, total_by_batch_means
+from hybrid.forecasting.history import YEAR_DAYS
+from hybrid.results.cover import CoverRule, as_named, is_cover, scaled_among
 from hybrid.results.run import StoredRun
+from hybrid.scenario.tables.dates import PERIOD_DAYS
 from hybrid.store import RunRecord
+from hybrid.store.tables import backtest
+from sim_models.network.arithmetic import TOLERANCE
 
-TABLES = tuple(
-    f"backtest_{name}" for name in ("periods", "costs", "stocks", "orders", "rules", "promises")
-)
+TABLES = tuple(table.name for table in backtest.TABLES)
 _STOCK = ["site", "product"]
-_NOT_FIGURES = ("by_kind", "difference")
+_OF_THE_STOCK = ("stock_value", "turns", "turns_a_year")
+_SET_APART = ("by_kind", "difference", *_OF_THE_STOCK)
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,29 @@ class Performance:
     difference: Estimate | None  # its cost less the baseline's; None for the baseline
     promised_fill_rate: float | None  # of the periods that its orders first reached
     achieved_fill_rate: float | None  # in those same periods
+    stock_value: float | None = None  # the mean, on hand; None if no stock has a unit value
+    turns: float | None = None  # what was sold over the mean stock: by value, or else in units
+    turns_a_year: float | None = None  # where a period's length is known
+
+
+@dataclass(frozen=True)
+class EqualService:
+    """`cover`, with its cover scaled in hindsight to the least that reaches a loop's fill rate.
+
+    If none has `reached` that, these are the figures of the cover that comes nearest.
+    """
+
+    method: str  # the loop
+    reached: bool
+    cover: float
+    order_interval: int
+    cost: float
+    fill_rate: float
+    mean_stock: float
+    difference: Estimate | None  # the loop's cost less this one, if the service is reached
+    stock_value: float | None
+    turns: float | None
+    turns_a_year: float | None
 
 
 class StoredBacktest(StoredRun):
@@ -46,7 +74,7 @@ class StoredBacktest(StoredRun):
     @property
     def baseline_method(self) -> str:
         """The scenario's own rules if they ran, else the first `cover`, else the first method."""
-        return min(self._names, key=lambda n: (n != "rules", n.partition(":")[0] != "cover"))
+        return min(self._names, key=lambda n: (n != "rules", not is_cover(n)))
 
     @cached_property
     def methods(self) -> dict[str, Performance]:
@@ -61,22 +89,53 @@ class StoredBacktest(StoredRun):
                 name,
                 float(periods["cost"].sum()),
                 own_kinds.groupby("kind", sort=False)["cost"].sum().to_dict(),
-                _fill_rate(periods),
+                fill_rate_of(periods),
                 float(periods["on_hand"].mean()),
                 None if name == self.baseline_method else total_by_batch_means(extra),
                 *self._promised_and_achieved(name),
+                **self._stock_figures(periods),
             )
         return performances
+
+    @cached_property
+    def covers(self) -> dict[str, CoverRule]:
+        """The rule of each method `cover`. A backtest that stored none followed their names."""
+        with self.record.store:
+            stored = stored_covers(self.record)
+        named = {name: as_named(name) for name in self.methods if is_cover(name)}
+        return stored or named
+
+    @cached_property
+    def equal_service(self) -> dict[str, EqualService]:
+        """By loop. It is empty without a method `cover`, and until the backtest has finished."""
+        rule, found = scaled_among(self.covers), {}
+        for name, periods in self.table("backtest_equal_service").groupby("method", sort=False):
+            assert rule is not None
+            own = self.by_period[self.by_period["method"] == name]
+            extra = own["cost"].to_numpy() - periods["cost"].to_numpy()
+            reached = bool(periods["reached"].iloc[0])
+            found[str(name)] = EqualService(
+                str(name),
+                reached,
+                float(periods["cover"].iloc[0]),
+                rule.order_interval,
+                float(periods["cost"].sum()),
+                fill_rate_of(periods),
+                float(periods["on_hand"].mean()),
+                total_by_batch_means(extra) if reached else None,
+                **self._stock_figures(periods),
+            )
+        return found
 
     @property
     def summary(self) -> pd.DataFrame:
         """A row for each method."""
-        return pd.DataFrame(
-            {name: value for name, value in vars(each).items() if name not in _NOT_FIGURES}
-            | {"difference": each.difference and each.difference.mean}
-            | {"difference_half_width": each.difference and each.difference.half_width}
-            for each in self.methods.values()
-        )
+        return _as_frame(self.methods.values())
+
+    @property
+    def equal_service_summary(self) -> pd.DataFrame:
+        """A row for each of `equal_service`."""
+        return _as_frame(self.equal_service.values())
 
     @cached_property
     def stocks(self) -> pd.DataFrame:
@@ -124,9 +183,32 @@ class StoredBacktest(StoredRun):
             "replan_every": self.replan_every,
             "baseline": self.baseline_method,
             "methods": methods,
+            "covers": [{"method": name} | asdict(rule) for name, rule in self.covers.items()],
+            "equal_service": [asdict(each) for each in self.equal_service.values()],
             "warnings": [asdict(warning) for warning in self.warnings],
             "notes": list(self.notes),
         }
+
+    def _stock_figures(self, periods: pd.DataFrame) -> dict[str, float | None]:
+        """All None for a backtest that was stored without them."""
+        figures: dict[str, float | None] = dict.fromkeys(_OF_THE_STOCK)
+        if periods["sold"].isna().any():
+            return figures
+        valued = self.by_period[["stock_value", "cost_of_sales"]].to_numpy().any()
+        stock, sold = ("stock_value", "cost_of_sales") if valued else ("on_hand", "sold")
+        mean_stock = float(periods[stock].mean())
+        figures["stock_value"] = mean_stock if valued else None
+        if mean_stock > TOLERANCE:
+            figures["turns"] = turns = float(periods[sold].sum()) / mean_stock
+            if days := self._period_days():
+                figures["turns_a_year"] = turns * YEAR_DAYS / (days * len(periods))
+        return figures
+
+    def _period_days(self) -> float | None:
+        """It may be known without a calendar."""
+        settings = dict([] if self._settings is None else self._settings.to_numpy().tolist())
+        days = PERIOD_DAYS.get(settings.get("period_length"), settings.get("period_days"))
+        return float(days) if days else None
 
     def _promised_and_achieved(self, method: str) -> tuple[float | None, float | None]:
         promises = self.table("backtest_promises")
@@ -135,11 +217,31 @@ class StoredBacktest(StoredRun):
             return None, None
         due = promises[promises["period"] <= self.periods_done]
         if due.empty:  # no order has arrived yet
-            return _fill_rate(promises), None
+            return fill_rate_of(promises), None
         keys = ["method", "period", *_STOCK]
-        return _fill_rate(due), _fill_rate(self.stocks.merge(due[keys], on=keys))
+        return fill_rate_of(due), fill_rate_of(self.stocks.merge(due[keys], on=keys))
 
 
-def _fill_rate(rows: pd.DataFrame) -> float:
+def stored_covers(record: RunRecord) -> dict[str, CoverRule]:
+    return {
+        row["method"]: CoverRule(
+            row["cover"], row["order_interval"], row["tuned_on"], bool(row["cut_short"])
+        )
+        for row in record.rows("backtest_covers")
+    }
+
+
+def _as_frame(entries: Iterable[Performance | EqualService]) -> pd.DataFrame:
+    """The stock's figures come last, so that the other columns keep their places."""
+    return pd.DataFrame(
+        {name: value for name, value in vars(each).items() if name not in _SET_APART}
+        | {"difference": each.difference and each.difference.mean}
+        | {"difference_half_width": each.difference and each.difference.half_width}
+        | {name: getattr(each, name) for name in _OF_THE_STOCK}
+        for each in entries
+    )
+
+
+def fill_rate_of(rows: pd.DataFrame) -> float:
     demand = rows["demand"].sum()
     return float(rows["served"].sum() / demand) if demand > 0 else 1.0

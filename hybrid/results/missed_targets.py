@@ -7,7 +7,7 @@ import pandas as pd
 
 from hybrid.results.frames import Row, records
 
-_TOLERANCE = 0.005
+TOLERANCE = 0.005
 _MOST_NAMED = 10
 
 # What loops say of targets, by their own draws.
@@ -56,7 +56,7 @@ def _missed(fill_rates: pd.DataFrame) -> list[Row]:
         return []
     figures = fill_rates[["target", "fill_rate", "half_width"]].astype(float)
     gap = figures["target"] - figures["fill_rate"]
-    missed = (gap - figures["half_width"].fillna(0.0)).round(9) > _TOLERANCE
+    missed = (gap - figures["half_width"].fillna(0.0)).round(9) > TOLERANCE
     return records(fill_rates.loc[gap[missed].sort_values(ascending=False, kind="stable").index])
 
 

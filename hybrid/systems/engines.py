@@ -14,7 +14,7 @@ DEFAULT_REPLICATIONS = 1000
 _FEWEST_REPLICATIONS = 10
 _EVALUATION_SECONDS = 10.0  # beyond which a large model gets fewer replications
 _EVALUATION_SHARE = 0.05  # of a time limit
-_WORTH_A_COMPILE = 2.0  # seconds of SimPy
+WORTH_A_COMPILE = 2.0  # seconds of SimPy
 
 
 def choose_engine(system: System, options: Options) -> Engine:
@@ -32,7 +32,7 @@ def choose_engine(system: System, options: Options) -> Engine:
         return "compiled"
     replications = (options.replications or DEFAULT_REPLICATIONS) if is_random(system) else 1
     seconds = replications * system.seconds_per_replication("simpy")
-    allowed = min(_WORTH_A_COMPILE, (options.time_limit or math.inf) * _EVALUATION_SHARE)
+    allowed = min(WORTH_A_COMPILE, (options.time_limit or math.inf) * _EVALUATION_SHARE)
     return "simpy" if seconds <= allowed else "compiled"
 
 

@@ -47,7 +47,11 @@ class Rules:
 
     @classmethod
     def blank(cls, network: Network) -> "Rules":
-        cells = np.full((len(network.routes), network.periods, len(COLUMNS)), np.nan)
+        return cls.blank_for(len(network.routes), network.periods)
+
+    @classmethod
+    def blank_for(cls, routes: int, periods: int) -> "Rules":
+        cells = np.full((routes, periods, len(COLUMNS)), np.nan)
         cells[:, :, SHARE] = 1.0
         return cls(cells)
 

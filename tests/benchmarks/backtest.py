@@ -3,7 +3,8 @@
 python -m tests.benchmarks.backtest [--periods N] [--series N] [--workers N] [--db FILE]
 
 The terms are the challenge's: a lead time of 2 weeks, 0.2 for a unit held for a week, and 1 for a
-lost sale. The time is set against that of a cold `hybrid run`, with its forecast.
+lost sale. The time is set against that of a cold `hybrid run`, with its forecast. The data has no
+prices, so stock and turns are in units. `cover:2` is the untuned rule: four weeks of mean sales.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import time
 import pandas as pd
 
 import hybrid
+from hybrid.output.text import backtest as text
 from sim_models.network import kernel
 from tests.paths import REAL
 
@@ -69,12 +71,14 @@ def main():
         return hybrid.Scenario.from_tables(**tables)
 
     _, *cold = timed(lambda: hybrid.run(load(), **options))
+    methods = ["hybrid", "cover", "cover:2"]
     found, *whole = timed(
-        lambda: hybrid.backtest(load(), arguments.periods, db=arguments.db, **options)
+        lambda: hybrid.backtest(load(), arguments.periods, methods, db=arguments.db, **options)
     )
-    ours, cover = found.methods["hybrid"], found.methods["cover"]
+    ours = found.methods["hybrid"]
     print(found.summary.to_string(index=False))
-    print(f"cheaper than cover by {1 - ours.cost / cover.cost:.1%}")
+    print(found.equal_service_summary.to_string(index=False))
+    print(*text.verdict(found), sep="\n")
     print(
         f"fill rate: promised {ours.promised_fill_rate:.1%}, achieved {ours.achieved_fill_rate:.1%}"
         f" in those periods and {ours.fill_rate:.1%} in all"

@@ -11,6 +11,7 @@ from hybrid.controller.storing import guarded
 from hybrid.core.clock import Clock
 from hybrid.core.workers import Workers
 from hybrid.progress import Started
+from hybrid.results.backtest import fill_rate_of
 from hybrid.store import RunRecord, Store
 from sim_models.network import kernel
 
@@ -36,11 +37,10 @@ def _carry_out(job: BacktestJob, record: RunRecord, workers: Workers) -> None:
     ):
         job.hooks.progress(Started(record.id, job.past.scenario.name, "backtest"))
         loops = any(isinstance(method, Optimized) for method in job.methods)
-        if loops and job.options.engine != "simpy":
-            kernel.prepare(job.hooks.announce, gradients=True)
+        if job.engine_for_covers == "compiled":  # as it is wherever a loop may need the kernel
+            kernel.prepare(job.hooks.announce, gradients=loops)
         RollingHorizon(job, record, workers, Clock(job.options.time_limit)).run()
         periods = record.read("backtest_periods")
         first = periods[periods["method"] == job.methods[0].name]
-        cost, demand, served = (float(first[name].sum()) for name in ("cost", "demand", "served"))
-        fill_rate = served / demand if demand else 1.0
+        cost, fill_rate = float(first["cost"].sum()), fill_rate_of(first)
         record.update(status="finished", cost=cost, fill_rate=fill_rate, engine="simpy")

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
-from hybrid.controller.backtest.methods import Method, Optimized, OwnRules, parse_methods
+from hybrid.controller.backtest.cover_search import USUAL_TRIALS, tuning_periods
+from hybrid.controller.backtest.methods import Cover, Method, Optimized, OwnRules, parse_methods
 from hybrid.controller.backtest.past import Past
 from hybrid.controller.job import stored_options
 from hybrid.controller.resuming import resumed_arguments
@@ -14,6 +16,10 @@ from hybrid.core.options import Hooks, Options, sort_arguments, whole_number
 from hybrid.results.run import stored_scenario
 from hybrid.scenario import Scenario
 from hybrid.store import RunRecord, Store
+from hybrid.systems.base import Engine
+from hybrid.systems.engines import WORTH_A_COMPILE
+from sim_models.network.model import Network
+from sim_models.network.speed import run_seconds
 
 _MOST_PERIODS = 100_000
 
@@ -55,6 +61,19 @@ class BacktestJob:
         request = resumed.pop("backtest")
         resumed.setdefault("always_plan", resumed["planner"] != Options.planner)  # an older run's
         return cls.of(stored_scenario(record), *sort_arguments(resumed), **request)
+
+    @cached_property
+    def engine_for_covers(self) -> Engine:
+        """The kernel, unless it is needed for nothing else and SimPy would be done in a moment."""
+        if self.options.engine == "simpy":
+            return "simpy"
+        if any(isinstance(method, Optimized) for method in self.methods):
+            return "compiled"
+        if not any(isinstance(method, Cover) and method.is_tuned for method in self.methods):
+            return "simpy"
+        network = self.past.network.with_periods(max(tuning_periods(self.past), 1))
+        slow = USUAL_TRIALS * run_seconds(network, compiled=False) > WORTH_A_COMPILE
+        return "compiled" if slow or self.options.engine == "compiled" else "simpy"
 
     @property
     def stored_options(self) -> dict[str, Any]:
@@ -103,6 +122,31 @@ class BacktestJob:
                 f"Stocks with demand but no sales in these periods: {len(unsold):,}, such as "
                 f"{first.product} at {first.site}."
             )
+        notes += _of_values(past.network)
         if OwnRules in kinds:
             notes += past.usual_rules.notes()
         return notes
+
+
+def _of_values(network: Network) -> list[str]:
+    held = [
+        pair for pair in zip(network.stocks, network.unit_values, strict=True) if not pair[0].vendor
+    ]
+    unvalued = [stock for stock, value in held if not value]
+    if len(unvalued) == len(held):
+        return [
+            "The scenario gives its goods no value (a unit_cost in supply, lanes or production), "
+            "so the stock cannot be given in money, and its turns count units."
+        ]
+    notes = []
+    if unvalued:
+        notes.append(
+            f"Stocks without a unit value, which the stock in money and its turns leave out: "
+            f"{len(unvalued):,}, such as {unvalued[0].product} at {unvalued[0].site}."
+        )
+    if not network.continues:
+        notes.append(
+            "Goods that are left at the end count as money spent, which favours a method that "
+            "holds little. If the business goes on, set after_horizon to continue in the settings."
+        )
+    return notes

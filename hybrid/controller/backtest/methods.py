@@ -2,9 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import cast
 
+import numpy as np
+
+from hybrid.controller.backtest.cover import cover_rules
 from hybrid.controller.backtest.past import Past
 from hybrid.controller.job import Job
 from hybrid.core.clock import Clock
@@ -14,6 +18,7 @@ from hybrid.core.workers import Workers
 from hybrid.loops import LOOPS
 from hybrid.loops.base import Run
 from hybrid.replications import Block
+from hybrid.results.cover import CoverRule, as_named, is_cover
 from hybrid.scenario import Scenario
 from hybrid.search.registry import is_search
 from hybrid.store import Store
@@ -24,7 +29,6 @@ from sim_models.network.outcome import Paths
 from sim_models.network.rules import Rules
 from sim_models.network.simulation import simulate
 
-_USUAL_COVER = 2.0  # periods beyond the lead time
 _WARM_EFFORT = 0.5  # of a cold run's
 _PROMISE_SECONDS = 0.02  # of simulation, for the fill rate that the rules promise
 _FEWEST_DRAWS, _MOST_DRAWS = 32, 1024
@@ -52,14 +56,16 @@ class Cover:
     """Order up to the recent mean flow, for the lead time and some periods more."""
 
     name: str
-    periods: float
+    rule: CoverRule
+
+    @property
+    def is_tuned(self) -> bool:
+        """Whether the user left its rule to us."""
+        return self.name == "cover"
 
     def decide(self, past: Past, period: int) -> Decision:
-        levels = past.at_recent_means(period).mean_flow * (past.lead_times + self.periods)
-        rules, used = Rules.blank(past.network), past.shares > 0
-        rules.order_up_to[used] = levels[past.network.route_stock[used], None]
-        rules.share[used] = past.shares[used, None]
-        return Decision(rules)
+        periods = period + np.arange(past.network.periods)
+        return Decision(cover_rules(past, self.rule, periods, np.full_like(periods, period)))
 
 
 @dataclass(frozen=True)
@@ -140,27 +146,21 @@ def parse_methods(
 
 
 def _method(scenario: Scenario, name: str, options: Options) -> Method:
-    kind, colon, detail = name.partition(":")
     if name == "rules":
         if scenario.rules is None:
             raise UsageError("The method `rules` needs the scenario's table rules, which is empty.")
         return OwnRules(name)
-    if kind == "cover":
-        return Cover(name, _periods_of_cover(detail) if colon else _USUAL_COVER)
-    if kind not in LOOPS and not is_search(name):
+    if is_cover(name):
+        return Cover(name, _cover_rule(name))
+    if name.partition(":")[0] not in LOOPS and not is_search(name):
         require_choice("method", name, (*LOOPS, "rules", "cover"))
     with Store() as store:
         job = Job.to_run(scenario, replace(options, loop=name), Hooks(), store)
     return Optimized(name, job.options)
 
 
-def _periods_of_cover(text: str) -> float:
-    try:
-        periods = float(text)
-    except ValueError:
-        periods = math.nan
-    if not 0 <= periods <= 10_000:
-        raise UsageError(
-            f"In cover:{text}, give the periods of cover beyond the lead time, as in cover:3."
-        )
-    return periods
+def _cover_rule(name: str) -> CoverRule:
+    with suppress(ValueError):
+        if 0 <= (rule := as_named(name)).cover <= 10_000:
+            return rule
+    raise UsageError(f"In {name}, give the periods of cover beyond the lead time, as in cover:3.")

@@ -10,14 +10,14 @@ import numpy as np
 from hybrid.controller.backtest.own_rules import UsualRules
 from hybrid.core.errors import UsageError
 from hybrid.forecasting import Forecaster, History, fit
+from hybrid.results.cover import RECENT
 from hybrid.scenario import Scenario
 from hybrid.scenario.network.run_out import run_out_length
 from sim_models.arrays import Floats, Ints
 from sim_models.distributions import NOTHING, Distribution
-from sim_models.network.model import Delivery, Network, State, Stock, in_whole_periods
+from sim_models.network.model import Delivery, Network, State, Stock, averages, in_whole_periods
 
 OPENING_PERIODS = 8  # whose mean flow is the opening stock; so many must come before the replay
-RECENT = 13  # periods, whose mean flow serves `cover` and the sharing of a shortage
 _REFIT_EVERY = 13  # periods; in between, the fitted model forecasts from the latest sales
 
 
@@ -27,14 +27,16 @@ class Past:
     Only `sales` holds what was still to come. All else is made from `known`.
     """
 
-    def __init__(self, scenario: Scenario, periods: int) -> None:
-        self.scenario, self.periods = scenario, periods
+    def __init__(self, scenario: Scenario, periods: int, later: int = 0) -> None:
+        """The last `later` periods of the history come after it, and it knows nothing of them."""
+        self.scenario, self.periods, self._later = scenario, periods, later
         self.network = _usual(scenario.model)
         stocks = self.network.stocks
         self.customers = [number for number, stock in enumerate(stocks) if stock.demand]
-        self._history = _long_enough(scenario.sales, periods)
+        whole = _long_enough(scenario.sales, periods + later)
+        self._history = whole.until(whole.length - later)
         self._before = self._history.length - periods
-        self.first_period = scenario.sales_end + 1 - periods  # in the scenario's count
+        self.first_period = scenario.sales_end + 1 - periods - later  # in the scenario's count
         self.sales = np.zeros((len(stocks), periods))
         self.sales[self.customers] = _sold(self._history)[:, self._before :]
         self._forecasters: dict[int, Forecaster] = {}
@@ -48,6 +50,29 @@ class Past:
         """The scenario's own rules, as they would have been."""
         return UsualRules(self.scenario, self.first_period, self.periods)
 
+    @property
+    def room_before(self) -> int:
+        """The most periods that an `earlier` replay can have."""
+        return max(_periods_with_sales(self.known(0)) - OPENING_PERIODS, 0)
+
+    def earlier(self, periods: int) -> "Past":
+        """So many periods, which end where these begin."""
+        return Past(self.scenario, periods, self._later + self.periods)
+
+    @cached_property
+    def recent_flows(self) -> Floats:
+        """[stock, period]: the `mean_flow` of each period's `at_recent_means`."""
+        sold, demand = _sold(self._history), np.zeros_like(self.sales)
+        for period in range(self.periods):
+            known = sold[:, : self._before + period]
+            demand[self.customers, period] = known[:, -RECENT:].mean(axis=1)
+        return averages.pass_upstream(self.network, demand, self.network.supply[:, :1])
+
+    @cached_property
+    def from_its_opening(self) -> Network:
+        """The network over all of the replay, for one simulation of it."""
+        return self.at_recent_means(0, periods=self.periods).starting_from(self.opening_state)
+
     def known(self, period: int) -> History:
         return self._history.until(self._before + period)
 
@@ -57,7 +82,7 @@ class Past:
         demand = [(Distribution(mean=mean),) * periods for mean in means]
         return _with_demand(self.network.with_periods(periods), self.customers, demand)
 
-    @property
+    @cached_property
     def opening_state(self) -> State:
         """Each stock holds its mean flow, and has as much due in each period of its lead time.
 
@@ -67,6 +92,7 @@ class Past:
         network = self.at_recent_means(0, OPENING_PERIODS)
         flow = network.mean_flow * [not stock.vendor for stock in network.stocks]
         amounts = (flow.round() if network.whole_units else flow).tolist()
+        unknown = self.periods + self._later
         return State(
             net_stock=tuple((amounts * (1 + self._periods_to_first_order())).tolist()),
             waiting=((),) * len(network.routes),
@@ -75,14 +101,14 @@ class Past:
                 for stock, amount in enumerate(amounts)
                 for due in range(self.lead_times[stock] if amount else 0)
             ),
-            past_demand=tuple(s.history[: -self.periods] for s in self.scenario.model.stocks),
+            past_demand=tuple(s.history[:-unknown] for s in self.scenario.model.stocks),
         )
 
     def _periods_to_first_order(self) -> Ints:
         """[stock], by the scenario's own rules; 0 if they never order."""
         orders = np.zeros((len(self.network.stocks), 1))
         if self.scenario.rules is not None:
-            orders = self.network.brings(1.0 * self.usual_rules.from_period(0).may_order)
+            orders = self.network.brings(self.usual_rules.from_period(0).may_order)
         return (orders > 0).argmax(axis=1)
 
     def as_expected(self, period: int) -> Network:
@@ -162,7 +188,7 @@ def _usual(network: Network) -> Network:
 
 
 def _long_enough(history: History | None, periods: int) -> History:
-    length = 0 if history is None else int((~np.isnan(history.sales)).any(axis=0).sum())
+    length = 0 if history is None else _periods_with_sales(history)
     if history is None or length < periods + OPENING_PERIODS:
         most = length - OPENING_PERIODS
         fewer = f"Give --periods {most} or fewer, or add" if most > 0 else "Add"
@@ -172,6 +198,10 @@ def _long_enough(history: History | None, periods: int) -> History:
             f"must come before it. {fewer} older sales to the table."
         )
     return history
+
+
+def _periods_with_sales(history: History) -> int:
+    return int((~np.isnan(history.sales)).any(axis=0).sum())
 
 
 def _sold(history: History) -> Floats:

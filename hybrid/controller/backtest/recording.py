@@ -1,17 +1,21 @@
 """A backtest's rows in the database. Rules reach the simulation from there, as in every loop."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
 from hybrid.controller.backtest.methods import Decision
 from hybrid.controller.backtest.past import Past
+from hybrid.controller.backtest.replay import Played
 from hybrid.exchange.course import of_stocks
+from hybrid.results.backtest import fill_rate_of, stored_covers
+from hybrid.results.cover import CoverRule
 from hybrid.scenario.rules_table import read_rules, rules_table
 from hybrid.store import RunRecord
 from hybrid.store.backtest import chosen_rules, last_whole_period
-from sim_models.network.outcome import COST_KINDS, Outcome
+from sim_models.network.outcome import COST_KINDS
 from sim_models.network.rules import Rules
 
 
@@ -31,14 +35,33 @@ class Recording:
         self._earlier_seconds = record.facts()["seconds"] or 0.0
         self.periods_done = last_whole_period(record)
 
-    def write_period(self, period: int, outcomes: dict[str, Outcome], seconds: float) -> None:
+    def write_period(self, period: int, played: dict[str, Played], seconds: float) -> None:
         """For all the methods, or for none."""
         with self._record.transaction():
-            for method, outcome in outcomes.items():
-                for table, rows in self._outcome_tables(period, outcome).items():
+            for method, each in played.items():
+                for table, rows in self._outcome_tables(period, each).items():
                     self._record.append(table, rows.assign(method=method, period=period + 1))
             self._record.update(seconds=self._earlier_seconds + seconds)
         self.periods_done = period + 1
+
+    def covers(self) -> dict[str, CoverRule]:
+        return stored_covers(self._record)
+
+    def write_covers(self, rules: Mapping[str, CoverRule]) -> None:
+        rows = [{"method": method} | asdict(rule) for method, rule in rules.items()]
+        self._record.write("backtest_covers", rows)
+
+    def fill_rate(self, method: str) -> float:
+        periods = self._record.read("backtest_periods")
+        return fill_rate_of(periods[periods["method"] == method])
+
+    def write_equal_service(self, rows: Sequence[Mapping[str, object]], seconds: float) -> None:
+        with self._record.transaction():
+            self._record.write("backtest_equal_service", rows)
+            self._record.update(seconds=self._earlier_seconds + seconds)
+
+    def write_note(self, note: str) -> None:
+        self._record.append("notes", {"note": [note]})
 
     def write_decision(self, method: str, period: int, decision: Decision) -> None:
         rules = rules_table(self._past.network, decision.rules)
@@ -68,8 +91,9 @@ class Recording:
             )
         return tables
 
-    def _outcome_tables(self, period: int, outcome: Outcome) -> dict[str, pd.DataFrame]:
-        past, paths, held = self._past, outcome.paths, self._held
+    def _outcome_tables(self, period: int, played: Played) -> dict[str, pd.DataFrame]:
+        past, outcome, held = self._past, played.outcome, self._held
+        paths = outcome.paths
         assert paths is not None
         net_stock, demand, served = (
             figure[0, :, 0] for figure in (paths.net_stock, paths.demand, paths.served)
@@ -80,15 +104,9 @@ class Recording:
         costs += of_stocks(network, "shortage_cost") * short
         by_kind = pd.DataFrame({"kind": COST_KINDS, "cost": outcome.site_costs.sum(axis=0)})
         calendar = past.scenario.calendar
-        totals = {
-            "date": calendar and str(calendar.date_of(past.first_period + period)),
-            "cost": outcome.costs[0],
-            "demand": demand.sum(),
-            "served": served.sum(),
-            "on_hand": net_stock[held].clip(min=0).sum(),
-        }
+        date = calendar and str(calendar.date_of(past.first_period + period))
         return {
-            "backtest_periods": pd.DataFrame([totals]),
+            "backtest_periods": pd.DataFrame([{"date": date} | played.totals]),
             "backtest_costs": by_kind[by_kind["cost"] != 0],
             "backtest_stocks": self._stocks(held).assign(
                 net_stock=net_stock[held],

@@ -5,23 +5,25 @@ from contextlib import closing
 
 import numpy as np
 
+from hybrid.controller.backtest.cover_search import CoverSearch
+from hybrid.controller.backtest.equal_service import ScaledCover
 from hybrid.controller.backtest.job import BacktestJob
-from hybrid.controller.backtest.methods import Decision, Optimized
+from hybrid.controller.backtest.methods import Cover, Decision, Method, Optimized
 from hybrid.controller.backtest.recording import Recording
+from hybrid.controller.backtest.replay import Played, Replay
 from hybrid.core.clock import Clock
 from hybrid.core.workers import Workers
 from hybrid.progress import Step
-from hybrid.replications import Block
+from hybrid.results.cover import scaled_among
 from hybrid.scenario import Scenario
 from hybrid.store import RunRecord
 from sim_models.network.model import State
-from sim_models.network.outcome import Outcome
 from sim_models.network.rules import Rules
-from sim_models.network.sample_paths import PathSource
-from sim_models.network.simulation import advance
 
 _PLANNING_SHARE = 0.9  # of the time that is left
+_TUNING_SHARE = 0.5  # of the time limit, at most
 _LEAST_SECONDS = 0.001  # for a replanning, however late it is: every period has to be played
+_GRACE = 1.0  # seconds by which a time limit may be passed, rather than leave a result out
 
 
 class RollingHorizon:
@@ -31,13 +33,19 @@ class RollingHorizon:
         self._overheads: list[float] = []  # of each replanning: the seconds that it was not given
         self._last_replanning, self._warned = (0.0, 0.0), False
         self._done_before = self._recording.periods_done
-        source = PathSource(job.past.at_recent_means(0, periods=job.past.periods))
-        self._sample = source.replay(job.options.seed, Block.EVALUATION.take(1)[0], job.past.sales)
+        self._replay = Replay(job.past, job.options.seed)
+        self._play_seconds = 0.0  # that one method's last period took
+        self._search = CoverSearch(job.options.seed, job.replan_every, job.engine_for_covers)
+        self._methods = self._with_tuned_covers()
+        self._began = clock.elapsed
+        self._loops = [method for method in job.methods if isinstance(method, Optimized)]
+        rule = scaled_among(self._recording.covers()) if self._loops else None
+        self._scaled = rule and ScaledCover(rule, job.past, self._search, self._replay)
 
     def run(self) -> None:
         """A resume passes through the stored periods too, whose rules give the same states."""
         recording, every = self._recording, self._job.replan_every
-        states = {method.name: self._past.opening_state for method in self._job.methods}
+        states = {method.name: self._past.opening_state for method in self._methods}
         rules: dict[str, Rules] = {}
         for period in range(self._past.periods):
             is_new = period >= recording.periods_done
@@ -47,29 +55,58 @@ class RollingHorizon:
                 if is_new:
                     self._replan(period, states, rules)
                 rules = {name: recording.rules(name, period) for name in states}
-            outcomes, states = self._carry_out(period, states, rules)
+            played = self._carry_out(period, states, rules)
+            states = {name: each.closing for name, each in played.items()}
             if is_new:
-                recording.write_period(period, outcomes, self._clock.elapsed)
+                recording.write_period(period, played, self._clock.elapsed)
                 self._warn_of_a_short_limit(period + 1)
+        self._compare_at_equal_service()
+
+    def _with_tuned_covers(self) -> list[Method]:
+        """Once a period is stored, a cover keeps its rule: the stored one, or else its name's."""
+        methods, stored = self._job.methods, self._recording.covers()
+        covers = [method for method in methods if isinstance(method, Cover)]
+        rules = {method.name: stored.get(method.name, method.rule) for method in covers}
+        for method in covers:
+            if method.is_tuned and not self._done_before:
+                self._job.hooks.progress(Step("Tuning cover on the periods before"))
+                clock = Clock(max(_TUNING_SHARE * self._clock.remaining, _GRACE))
+                rules[method.name] = self._search.tune(self._past, clock)
+        if rules != stored:
+            self._recording.write_covers(rules)
+        return [Cover(m.name, rules[m.name]) if m.name in rules else m for m in methods]
 
     def _carry_out(
         self, period: int, states: dict[str, State], rules: dict[str, Rules]
-    ) -> tuple[dict[str, Outcome], dict[str, State]]:
-        """One period in SimPy. Only the sample holds the real sales: no rule can read ahead."""
-        periods, since_planning = self._past.periods, period % self._job.replan_every
-        network = self._past.at_recent_means(period, periods=periods)
-        outcomes, closing_states = {}, {}
-        for name, state in states.items():
-            todays = Rules(rules[name].cells[:, [since_planning]].repeat(periods, axis=1))
-            outcomes[name], closing_states[name] = advance(
-                network, todays, self._sample, state, range(period, period + 1)
-            )
-        return outcomes, closing_states
+    ) -> dict[str, Played]:
+        since_planning, clock = period % self._job.replan_every, Clock()
+        played = {
+            name: self._replay.play(period, rules[name].cells[:, since_planning], state)
+            for name, state in states.items()
+        }
+        self._play_seconds = clock.elapsed / len(played)
+        return played
+
+    def _compare_at_equal_service(self) -> None:
+        if self._scaled is None:
+            return
+        clock, recording = self._clock, self._recording
+        if self._closing_seconds() > clock.remaining + max(clock.limit / 10, _GRACE):
+            recording.write_note("The time limit left no room to compare at equal service.")
+            return
+        rows: list[dict[str, object]] = []
+        for loop in self._loops:
+            self._job.hooks.progress(Step(f"Scaling cover to the service of {loop.name}"))
+            rows += self._scaled.rows(loop.name, recording.fill_rate(loop.name))
+        recording.write_equal_service(rows, clock.elapsed)
+
+    def _closing_seconds(self) -> float:
+        """What the comparison at equal service will take."""
+        return len(self._loops) * self._scaled.seconds(self._play_seconds) if self._scaled else 0.0
 
     def _replan(self, period: int, states: dict[str, State], last: dict[str, Rules]) -> None:
-        job, past, workers = self._job, self._past, self._workers
-        loops = [method for method in job.methods if isinstance(method, Optimized)]
-        for method in job.methods:
+        job, past, workers, loops = self._job, self._past, self._workers, self._loops
+        for method in self._methods:
             if not isinstance(method, Optimized):
                 self._recording.write_decision(method.name, period, method.decide(past, period))
         if not loops:
@@ -98,7 +135,8 @@ class RollingHorizon:
         clock, (began, given) = self._clock, self._last_replanning
         self._overheads.append(max(clock.elapsed - began - given, 0.0))
         to_come = len(range(period, self._past.periods, self._job.replan_every))
-        spare = _PLANNING_SHARE * clock.remaining / to_come - self._overheads[-1] * (given > 0)
+        left = clock.remaining - self._closing_seconds()
+        spare = _PLANNING_SHARE * left / to_come - self._overheads[-1] * (given > 0)
         self._last_replanning = clock.elapsed, max(spare, _LEAST_SECONDS)
         return self._last_replanning[1] / in_turn
 
@@ -107,7 +145,7 @@ class RollingHorizon:
         clock, every = self._clock, self._job.replan_every
         to_come = math.ceil((self._past.periods - periods_done) / every)
         least = clock.elapsed + to_come * min(self._overheads[1:], default=0.0)
-        if least > clock.limit + max(clock.limit / 10, 1.0) and not self._warned:
+        if least > clock.limit + max(clock.limit / 10, _GRACE) and not self._warned:
             self._warned = True
             self._job.hooks.announce(
                 f"The time limit cannot be kept: to forecast, plan and play every period takes "
@@ -118,7 +156,7 @@ class RollingHorizon:
         total, done = self._past.periods, period - self._done_before
         label = f"Period {period + 1} of {total}"
         if done:
-            left = self._clock.elapsed / done * (total - period)
+            left = (self._clock.elapsed - self._began) / done * (total - period)
             label += (
                 f", about {left:.0f} s left" if left < 100 else f", about {left / 60:.0f} min left"
             )

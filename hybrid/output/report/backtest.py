@@ -18,11 +18,21 @@ def backtest_page(backtest: StoredBacktest) -> Page:
     if backtest.periods_done:
         sections = [
             Section.of("Cost", text.methods(backtest), _cost(backtest), text.costs(backtest)),
-            Section.of("Stocks", text.stocks(backtest, _LISTED_STOCKS), _paths(backtest)),
+            Section.of(
+                "Stocks",
+                text.stock(backtest),
+                text.stocks(backtest, _LISTED_STOCKS),
+                _paths(backtest),
+            ),
         ]
     tiles = [
         Tile(each.method, number(each.cost), f"at a fill rate of {percent(each.fill_rate)}")
         for each in backtest.methods.values()
+    ]
+    tiles += [
+        Tile(f"cover at the service of {name}", number(each.cost), "scaled with hindsight")
+        for name, each in backtest.equal_service.items()
+        if each.reached
     ]
     title, answer, facts = text.title(backtest), text.verdict(backtest), text.facts(backtest)
     return [Chapter(title, answer, sections, tiles, facts, cautions=cautions(backtest))]

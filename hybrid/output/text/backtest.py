@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+from hybrid.core.intervals import Estimate
 from hybrid.output.text.figures import counted, duration, interval, label, number, percent
 from hybrid.output.text.listing import Listing, in_like_decimals, listing
-from hybrid.results.backtest import Performance, StoredBacktest
+from hybrid.results.backtest import EqualService, Performance, StoredBacktest
+from hybrid.results.cover import RECENT, CoverRule
 from hybrid.results.frames import records
 
 
@@ -36,7 +38,9 @@ def verdict(backtest: StoredBacktest) -> list[str]:
     for each in backtest.methods.values():
         if each.difference is not None:
             sentences.append(_compared(each, backtest.methods[backtest.baseline_method]))
-    return sentences
+    for name, scaled in backtest.equal_service.items():
+        sentences.append(_at_equal_service(backtest.methods[name], scaled))
+    return sentences + [_rule(name, rule) for name, rule in backtest.covers.items()]
 
 
 def methods(backtest: StoredBacktest) -> Listing:
@@ -47,7 +51,6 @@ def methods(backtest: StoredBacktest) -> Listing:
             f"less {backtest.baseline_method}": each.difference
             and interval(each.difference.mean, each.difference.half_width, signed=True),
             "fill rate": percent(each.fill_rate),
-            "mean stock": each.mean_stock,
             "promised": percent(each.promised_fill_rate),
             "achieved": percent(each.achieved_fill_rate),
         }
@@ -57,7 +60,36 @@ def methods(backtest: StoredBacktest) -> Listing:
     if "promised" not in table.header:
         return table
     note = "Promised and achieved: the fill rate in the periods that its orders first reached."
-    return replace(table, note=note, optional=("mean stock",))
+    return replace(table, note=note)
+
+
+def stock(backtest: StoredBacktest) -> Listing:
+    """What each method held. Beside each loop stands `cover`, at that loop's service."""
+    entries: list[tuple[str, Performance | EqualService]] = list(backtest.methods.items())
+    entries += [
+        (f"cover at the service of {name}", each)
+        for name, each in backtest.equal_service.items()
+        if each.reached
+    ]
+    rows = (
+        {
+            "method": name,
+            "cost": each.cost,
+            "fill rate": percent(each.fill_rate),
+            "units": each.mean_stock,
+            "in money": each.stock_value,
+            "turns a year": each.turns_a_year,
+            "turns": None if each.turns_a_year else each.turns,
+        }
+        for name, each in entries
+    )
+    table = listing("Mean stock on hand", rows)
+    basis = "at cost" if "in money" in table.header else "in units"
+    note = f"Turns are sales over mean stock, {basis}"
+    if "turns" in table.header:
+        note += f", in these {counted(backtest.periods_done, 'period')}. "
+        return replace(table, note=f"{note}Set period_length for turns a year.")
+    return replace(table, note=f"{note}." if "turns a year" in table.header else "")
 
 
 def costs(backtest: StoredBacktest) -> Listing:
@@ -107,18 +139,64 @@ def stocks(backtest: StoredBacktest, most: int) -> Listing:
 
 def _compared(each: Performance, baseline: Performance) -> str:
     assert each.difference is not None
-    extra, half_width = each.difference.mean, each.difference.half_width
-    if abs(extra) <= 1e-9 * abs(baseline.cost):
-        return f"{_name(each.method)} would have cost the same as {baseline.method}."
-    share = f" ({percent(abs(extra) / baseline.cost)})" if baseline.cost > 0 else ""
     than = "the scenario's own rules" if baseline.method == "rules" else baseline.method
-    sentence = (
-        f"{_name(each.method)} would have cost {interval(abs(extra), half_width)}{share} "
-        f"{'more' if extra > 0 else 'less'} than {than}."
+    return f"{_name(each.method)} would have cost {_gap(each.difference, baseline.cost, than)}"
+
+
+def _gap(difference: Estimate, other_cost: float, other: str) -> str:
+    """How a sentence on a cost ends, and whether the difference is more than luck."""
+    extra, half_width = difference.mean, difference.half_width
+    if abs(extra) <= 1e-9 * abs(other_cost):
+        return f"the same as {other}."
+    share = f" ({percent(abs(extra) / other_cost)})" if other_cost > 0 else ""
+    gap = (
+        f"{interval(abs(extra), half_width)}{share} {'more' if extra > 0 else 'less'} than {other}."
     )
     if half_width is None:
-        return f"{sentence} So few periods cannot tell that from luck."
-    return sentence + " That may be luck." * (half_width >= abs(extra))
+        return f"{gap} So few periods cannot tell that from luck."
+    return gap + " That may be luck." * (half_width >= abs(extra))
+
+
+def _at_equal_service(loop: Performance, scaled: EqualService) -> str:
+    service, cover = (
+        f"the fill rate of {loop.method}, {percent(loop.fill_rate)}",
+        _periods(scaled.cover),
+    )
+    if scaled.difference is None:
+        return (
+            f"No cover reaches {service}, even with hindsight: the most is "
+            f"{percent(scaled.fill_rate)}, with the lead time and {cover}."
+        )
+    held = f"{number(loop.mean_stock)} units against {number(scaled.mean_stock)}"
+    if loop.stock_value is not None:
+        held = f"stock worth {number(loop.stock_value)} against {number(scaled.stock_value)}"
+    return (
+        f"At equal service: to reach {service}, cover needs the lead time and {cover}, as found "
+        f"with hindsight. Then {loop.method} holds {held}, and costs "
+        f"{_gap(scaled.difference, scaled.cost, 'cover')}"
+    )
+
+
+def _rule(method: str, rule: CoverRule) -> str:
+    every = "period" if rule.order_interval == 1 else f"{rule.order_interval} periods"
+    said = (
+        f"The method {method} is a spreadsheet's rule: every {every}, order each stock up to its "
+        f"mean sales of the last {RECENT} periods, for the lead time and "
+        f"{_periods(rule.cover)} more."
+    )
+    if method != "cover":
+        return said
+    if not rule.tuned_on:
+        return (
+            f"{said} It was not tuned, so a better cover may exist: tuning needs some "
+            "20 periods of history before the backtest's first."
+        )
+    said += f" That cover and interval did best on the {rule.tuned_on} periods before the backtest"
+    return said + (", of the few that the time limit let us try." if rule.cut_short else ".")
+
+
+def _periods(cover: float) -> str:
+    return f"{number(cover)} period{'' if cover == 1 else 's'}"
 
 
 def _name(method: str) -> str:

@@ -6,6 +6,15 @@ from hybrid.store.tables.exchange import RULE
 _METHOD = text("method", "The method.")
 _PERIOD = integer("period", "The period, from 1 for the oldest that is replayed.")
 _PLANNED_IN = integer("planned_in", "The period at whose start it chose its rules.")
+_TOTALS = (
+    real("cost", "Its cost."),
+    real("demand", "The real sales, which stand for demand."),
+    real("served", "How much of that the method would have served in this period."),
+    real("on_hand", "The units in stock at its close, over all sites."),
+    real("stock_value", "Those at their unit values."),
+    real("sold", "The units delivered to customers in it, on time or late."),
+    real("cost_of_sales", "Those at their unit values."),
+)
 
 TABLES = (
     TableDefinition(
@@ -15,10 +24,7 @@ TABLES = (
             _METHOD,
             _PERIOD,
             text("date", "Its first day, if the scenario has a calendar."),
-            real("cost", "Its cost."),
-            real("demand", "The real sales, which stand for demand."),
-            real("served", "How much of that the method would have served in this period."),
-            real("on_hand", "The units in stock at its close, over all sites."),
+            *_TOTALS,
         ),
     ),
     TableDefinition(
@@ -54,6 +60,28 @@ TABLES = (
             *(_METHOD, _PLANNED_IN, _PERIOD, SITE, PRODUCT),
             real("demand", "The mean demand in its simulation."),
             real("served", "How much of that was served in its own period."),
+        ),
+    ),
+    TableDefinition(
+        "backtest_covers",
+        "the rule of a method `cover` or `cover:K`",
+        (
+            _METHOD,
+            real("cover", "The periods of mean flow that it orders up to, beyond the lead time."),
+            integer("order_interval", "It orders once in so many periods, from period 1."),
+            integer("tuned_on", "The periods before the first on which both were chosen, or 0."),
+            integer("cut_short", "1 if a time limit ended that tuning."),
+        ),
+    ),
+    TableDefinition(
+        "backtest_equal_service",
+        "a period under `cover`, with its cover scaled in hindsight to reach a loop's fill rate",
+        (
+            text("method", "That loop."),
+            real("cover", "The least cover that reaches its fill rate, or else comes nearest."),
+            integer("reached", "1 if it does reach it."),
+            _PERIOD,
+            *_TOTALS,
         ),
     ),
 )
