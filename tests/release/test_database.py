@@ -10,7 +10,7 @@ from tests.commands import command  # noqa: F401
 
 PAPER, DEFAULT_LOOP, SEARCH, SALES_HISTORY, DISPATCH, SEASON = range(3, 9)
 INTERRUPTED, KILLED_PAPER, KILLED_DEFAULT_LOOP, KILLED_SEARCH = range(9, 13)
-PAPER_AT_ITS_LIMIT = 15  # from format 2 on
+BACKTEST, PAPER_AT_ITS_LIMIT = 13, 15  # from format 2 on
 
 
 def layout(store):
@@ -48,6 +48,15 @@ def test_reading_leaves_it_as_it_is(db, release, command):  # noqa: F811
     assert result.table("trials").empty
     assert result.iterations["kernel_cost"].isna().all() == (release["format"] == 1)
     assert db.read_bytes() == before
+
+
+def test_its_backtest_keeps_the_cover_of_its_time(db, release, tmp_path):
+    if release["format"] == 1:
+        pytest.skip("its database has no such run")
+    found = hybrid.open_run(BACKTEST, db=db)
+    assert (found.covers["cover"].cover, found.covers["cover"].order_interval) == (2, 1)
+    assert found.methods["cover"].turns is None and found.equal_service == {}
+    assert found.export(tmp_path / "old.xlsx") and found.report(tmp_path / "old.html").exists()
 
 
 def test_its_comparison_is_as_worked_out_by_hand(db):

@@ -40,7 +40,7 @@ class RollingHorizon:
         self._began = clock.elapsed
         self._loops = [method for method in job.methods if isinstance(method, Optimized)]
         rule = scaled_among(self._recording.covers()) if self._loops else None
-        self._scaled = rule and ScaledCover(rule, job.past, self._search, self._replay)
+        self._scaled = ScaledCover(rule, job.past, self._search, self._replay) if rule else None
 
     def run(self) -> None:
         """A resume passes through the stored periods too, whose rules give the same states."""
