@@ -39,7 +39,7 @@ class Backtest(StoredBacktest, Result):
 
     def _repr_html_(self) -> str:
         tables = [text.methods(self), text.stock(self)]
-        return notebook.page(text.title(self), text.verdict(self), tables)
+        return notebook.page(text.title(self), text.verdict(self) + text.covers(self), tables)
 
 
 def result_of(record: RunRecord) -> Result:

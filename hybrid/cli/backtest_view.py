@@ -17,7 +17,7 @@ def show_backtest(backtest: Backtest, most: int, as_json: bool = False) -> None:
         text.stock(backtest),
     )
     terminal.facts(text.title(backtest), text.facts(backtest))
-    for sentence in text.verdict(backtest):
+    for sentence in (*text.verdict(backtest), *text.covers(backtest)):
         terminal.say(f"  {sentence}")
     for caution in cautions(backtest):
         terminal.say(f"  {caution}", "yellow")

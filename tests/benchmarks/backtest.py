@@ -78,7 +78,7 @@ def main():
     ours = found.methods["hybrid"]
     print(found.summary.to_string(index=False))
     print(found.equal_service_summary.to_string(index=False))
-    print(*text.verdict(found), sep="\n")
+    print(*text.verdict(found), *text.covers(found), sep="\n")
     print(
         f"fill rate: promised {ours.promised_fill_rate:.1%}, achieved {ours.achieved_fill_rate:.1%}"
         f" in those periods and {ours.fill_rate:.1%} in all"

@@ -21,7 +21,8 @@ def export_backtest(backtest: StoredBacktest, path: Path) -> list[Path]:
             tables["backtest_equal_service_summary"] = equal_service
         return folder.write_tables(path, tables, backtest.to_dict())
     with book.writing(path) as workbook:
-        Summary(workbook, text.title(backtest), text.verdict(backtest), cautions(backtest))
+        answer = text.verdict(backtest) + text.covers(backtest)
+        Summary(workbook, text.title(backtest), answer, cautions(backtest))
         shares = {name: book.PERCENT for name in backtest.summary if "fill_rate" in str(name)}
         workbook.table("Methods", backtest.summary, shares, {})
         if len(equal_service):

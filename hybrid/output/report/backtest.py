@@ -35,7 +35,8 @@ def backtest_page(backtest: StoredBacktest) -> Page:
         if each.reached
     ]
     title, answer, facts = text.title(backtest), text.verdict(backtest), text.facts(backtest)
-    return [Chapter(title, answer, sections, tiles, facts, cautions=cautions(backtest))]
+    note = " ".join(text.covers(backtest))
+    return [Chapter(title, answer, sections, tiles, facts, cautions(backtest), note)]
 
 
 def _cost(backtest: StoredBacktest) -> Chart:

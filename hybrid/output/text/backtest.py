@@ -40,7 +40,12 @@ def verdict(backtest: StoredBacktest) -> list[str]:
             sentences.append(_compared(each, backtest.methods[backtest.baseline_method]))
     for name, scaled in backtest.equal_service.items():
         sentences.append(_at_equal_service(backtest.methods[name], scaled))
-    return sentences + [_rule(name, rule) for name, rule in backtest.covers.items()]
+    return sentences
+
+
+def covers(backtest: StoredBacktest) -> list[str]:
+    """What each method `cover` does, and where its values came from."""
+    return [_rule(name, rule) for name, rule in backtest.covers.items()]
 
 
 def methods(backtest: StoredBacktest) -> Listing:
@@ -188,8 +193,8 @@ def _rule(method: str, rule: CoverRule) -> str:
         return said
     if not rule.tuned_on:
         return (
-            f"{said} It was not tuned, so a better cover may exist: tuning needs some "
-            "20 periods of history before the backtest's first."
+            f"{said} It was not tuned, so a better cover may exist. A new backtest tunes it "
+            "if the history has 16 periods and the lead time before the first that is replayed."
         )
     said += f" That cover and interval did best on the {rule.tuned_on} periods before the backtest"
     return said + (", of the few that the time limit let us try." if rule.cut_short else ".")

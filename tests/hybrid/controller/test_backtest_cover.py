@@ -26,7 +26,7 @@ EARLIER = [10] * (8 + 26)
 
 
 def said(found):
-    return " ".join(text.verdict(found))
+    return " ".join(text.verdict(found) + text.covers(found))
 
 
 @pytest.mark.parametrize("engine", ["simpy", "compiled"])
