@@ -22,7 +22,7 @@ def compare(base, changed, methods="once", **options):
         named = pd.DataFrame([{"setting": "name", "value": name}])
         settings = pd.concat([tables["settings"], named])
         scenarios.append(hybrid.Scenario.from_tables(**tables | {"settings": settings}))
-    return hybrid.compare(scenarios, methods, **options)
+    return hybrid.compare(scenarios, methods, **{"replications": 4} | options)
 
 
 def said(comparison):
@@ -99,7 +99,8 @@ def test_each_method_and_seed_has_its_own_base():
     """The MIP orders 20 in periods 1 and 3. The second lot leaves a period late: 10 are owed in
     period 5, where 10 were held."""
     base = shop_tables(fixed_cost=35)
-    comparison = compare(base, base | SHUT, "once:lp,once:mip,foresight", seeds=2, replications=2)
+    few = {"seeds": 2, "replications": 2, "workers": 1}
+    comparison = compare(base, base | SHUT, "once:lp,once:mip,foresight", **few)
     by_lp, by_mip = comparison.surprises
     assert (by_mip.base, len(by_mip.runs)) == ("base / once:mip", 2)
     assert by_mip.changes["cost"].mean == pytest.approx(100 - 10)
