@@ -33,6 +33,11 @@ class Past:
         self.network = _usual(scenario.model)
         stocks = self.network.stocks
         self.customers = [number for number, stock in enumerate(stocks) if stock.demand]
+        if scenario.sales_by_month:
+            raise UsageError(
+                "The table history is by month, so the sales of single periods are not known. "
+                "For a backtest, export them by week or by day."
+            )
         whole = _long_enough(scenario.sales, periods + later)
         self._history = whole.until(whole.length - later)
         self._before = self._history.length - periods

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from hybrid import Scenario, ScenarioError, load
+from hybrid import Scenario, ScenarioError, UsageError, backtest, load
 from hybrid.scenario import restore
 from tests.tables import CASES, SHOP, WEEKS, meaning, rows_of, said, save_workbook
 
@@ -326,6 +326,11 @@ def test_weeks_vary_as_much_as_it_takes_to_make_up_the_months(shop):
     weeks, months = shop(**tables).model, shop(**tables | {"settings": by_month}).model
     week, month = (each.demand_sd[1, 0] / each.mean_demand[1, 0] for each in (weeks, months))
     assert week / month == approx(2.09, rel=0.2)
+
+
+def test_evenly_spread_months_are_nothing_to_backtest_on(shop):
+    with pytest.raises(UsageError, match="history is by month"):
+        backtest(shop(**monthly(lambda month: 10)), 4, "cover", db=":memory:")
 
 
 def test_months_among_days_are_refused(refused):
