@@ -19,7 +19,7 @@ from hybrid.store.connection import Connection
 from hybrid.store.record import RunRecord
 from hybrid.store.tables import TABLES
 
-_LIBRARIES = ("hybrid-simopt", "numpy", "pandas", "simpy", "numba", "pyomo", "highspy", "pymoo")
+_LIBRARIES = ("hybrid-simopt", "numpy", "pandas", "simpy", "numba", "pyomo", "highspy")
 
 
 class Store(Connection):

@@ -1,17 +1,14 @@
-"""The genetic algorithm of Joines et al., on pymoo."""
+"""The genetic algorithm of Joines et al.."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from pymoo.algorithms.soo.nonconvex.ga import GA
-from pymoo.core.problem import Problem
-from pymoo.core.termination import NoTermination
+from numpy.random import Generator
 
 from hybrid.search.evaluation.evaluator import Evaluator
-from hybrid.search.methods.operators import Crossovers, GeometricRanking, Mutations, standing
+from hybrid.search.methods.operators import offspring
 from hybrid.search.problem.definition import Evaluation
-from sim_models.arrays import Floats
+from sim_models.arrays import Floats, Ints
 
 _MOST_GENERATIONS = 300
 _GENERATIONS_A_DRAW = 15
@@ -35,32 +32,22 @@ class GeneticAlgorithm:
 
     def __call__(self, evaluator: Evaluator) -> str | None:
         size = max(min(self.population, evaluator.usable // 8), 4)
-        mutations = Mutations()
-        algorithm = self._algorithm(
-            pop_size=size,
-            sampling=_first_population(evaluator, size),
-            selection=GeometricRanking(),
-            crossover=Crossovers(),
-            mutation=mutations,
-            eliminate_duplicates=False,
-        )
-        seed = int(evaluator.random.integers(2**31))
-        algorithm.setup(self._problem(evaluator), termination=NoTermination(), seed=seed)
+        children = _first_population(evaluator, size)
+        random = np.random.default_rng(evaluator.random.integers(2**31))
+        population: list[Evaluation] = []  # the best first
         generation = 0
         while generation != self.iterations:
             if generation % _GENERATIONS_A_DRAW == 0:
                 replications = self._replications(evaluator, size)
                 evaluator.redraw()
-                if generation:
-                    _simulate(evaluator, algorithm.pop, replications)
-            mutations.progress = max(evaluator.progress, generation / (self.iterations or np.inf))
-            children = algorithm.ask()
-            _simulate(evaluator, children, replications)
-            for individual in [*children, *(algorithm.pop if generation else ())]:
-                individual.F, individual.G = self._fitness(evaluator, individual.get("evaluation"))
-                individual.CV = None  # pymoo would keep the old one
-            algorithm.tell(infills=children)
-            evaluator.recommend(algorithm.pop.get("X")[np.argsort(standing(algorithm.pop))])
+                if population:
+                    population = evaluator.evaluate(_genes(population), replications)
+            if population:
+                progress = max(evaluator.progress, generation / (self.iterations or np.inf))
+                children = offspring(_genes(population), progress, random)
+            rivals = population + evaluator.evaluate(children, replications)
+            population = [rivals[n] for n in self._survivors(evaluator, rivals, size, random)]
+            evaluator.recommend(_genes(population))
             generation += 1
         return "iterations"
 
@@ -72,15 +59,11 @@ class GeneticAlgorithm:
     def _generations(self, evaluator: Evaluator) -> int:
         return 50 + 10 * evaluator.space.size
 
-    def _algorithm(self, **parts: Any) -> Any:
-        return GA(**parts)
-
-    def _problem(self, evaluator: Evaluator) -> Problem:
-        return Problem(n_var=evaluator.space.size, n_obj=1, xl=0.0, xu=1.0)
-
-    def _fitness(self, evaluator: Evaluator, evaluation: Evaluation) -> tuple[Floats, Floats]:
-        """The objectives, and the constraints that pymoo is to see."""
-        return evaluator.score([evaluation]), np.zeros(0)
+    def _survivors(
+        self, evaluator: Evaluator, rivals: list[Evaluation], size: int, random: Generator
+    ) -> Ints:
+        """The places of those that live on, the best first."""
+        return np.argsort(evaluator.score(rivals), kind="stable")[:size]
 
 
 def _first_population(evaluator: Evaluator, size: int) -> Floats:
@@ -92,9 +75,6 @@ def _first_population(evaluator: Evaluator, size: int) -> Floats:
     return start + np.linspace(0, 1, size)[:, None] * (anywhere - start)
 
 
-def _simulate(evaluator: Evaluator, individuals: Any, replications: int) -> None:
+def _genes(individuals: list[Evaluation]) -> Floats:
     """An individual keeps the genes that repair and rounding gave it."""
-    evaluations = evaluator.evaluate(individuals.get("X"), replications)
-    for individual, evaluation in zip(individuals, evaluations, strict=True):
-        individual.X = evaluation.position
-        individual.set("evaluation", evaluation)
+    return np.array([each.position for each in individuals])

@@ -1,19 +1,15 @@
-"""The selection, crossovers and mutations of Joines et al., as pymoo operators on the unit cube.
+"""The selection, crossovers and mutations of Joines et al., on the unit cube.
 
 A whole number has a cell of its axis for each value, so the same operators serve both kinds.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.random import Generator
-from pymoo.core.crossover import Crossover
-from pymoo.core.mutation import Mutation
-from pymoo.core.selection import Selection
 
-from sim_models.arrays import Floats, Ints
+from sim_models.arrays import Floats
 
 _BEST_CHANCE = 0.08  # of being drawn as a parent, before normalizing
+_CROSSOVER_CHANCE, _MUTATION_CHANCE = 0.7, 0.7  # for a pair of parents, and for a child
 _SHAPE = 3  # how fast non-uniform moves shrink
 _HEURISTIC_TRIES = 3
 
@@ -24,23 +20,10 @@ def geometric_chances(count: int) -> Floats:
     return chances / chances.sum()
 
 
-class GeometricRanking(Selection):
-    """Ranks by front and crowding under NSGA-II, and else by the one objective."""
-
-    def _do(
-        self, problem: Any, pop: Any, n_select: int, n_parents: int, random_state: Any, **_: Any
-    ) -> Ints:
-        order = np.argsort(standing(pop), kind="stable")
-        return random_state.choice(order, (n_select, n_parents), p=geometric_chances(len(pop)))
-
-
-def standing(population: Any) -> Ints:
-    """Each individual's place, from 0 for the best."""
-    keys = [
-        (each.CV[0], each.get("rank") or 0, -(each.get("crowding") or 0), each.F[0])
-        for each in population
-    ]
-    return np.argsort(np.lexsort(np.array(keys).T[::-1]))
+def parents(ranked: Floats, pairs: int, random: Generator) -> Floats:
+    """Pairs from a population that has its best first. So has each pair."""
+    places = random.choice(len(ranked), (pairs, 2), p=geometric_chances(len(ranked)))
+    return ranked[np.sort(places)]
 
 
 def simple(better: Floats, worse: Floats, random: Generator) -> tuple[Floats, Floats]:
@@ -94,33 +77,31 @@ MUTATIONS = (boundary, uniform, non_uniform, multi_non_uniform)
 _MUTATION_CHANCES = (0.15, 0.2, 0.35, 0.3)
 
 
-class Crossovers(Crossover):
-    """One of the three for each pair of parents."""
-
-    def __init__(self) -> None:
-        super().__init__(n_parents=2, n_offsprings=2, prob=0.7)
-
-    def do(self, problem: Any, pop: Any, parents: Any = None, **arguments: Any) -> Any:
-        pairs = pop if parents is None else pop[parents]
-        places = standing(pairs.ravel()).reshape(pairs.shape)
-        better_first = np.take_along_axis(pairs, places.argsort(axis=1), axis=1)
-        return super().do(problem, better_first, **arguments)
-
-    def _do(self, problem: Any, X: Floats, random_state: Any, **_: Any) -> Floats:
-        kinds = random_state.integers(len(CROSSOVERS), size=X.shape[1])
-        children = [CROSSOVERS[k](X[0, n], X[1, n], random_state) for n, k in enumerate(kinds)]
-        return np.swapaxes(children, 0, 1)
+def offspring(ranked: Floats, progress: float, random: Generator) -> Floats:
+    """As many children as the population has members. It has its best first."""
+    pairs = parents(ranked, (len(ranked) + 1) // 2, random)
+    children = np.concatenate(crossed(pairs, random).swapaxes(0, 1))
+    return mutated(children, progress, random)[: len(ranked)]
 
 
-class Mutations(Mutation):
-    """One of the four for each child that mutates. The search keeps `progress` up to date."""
+def crossed(pairs: Floats, random: Generator) -> Floats:
+    """Most pairs give way to their children by one of the three crossovers."""
+    crossing = random.random(len(pairs)) < _CROSSOVER_CHANCE
+    if not crossing.any():
+        return pairs
+    kinds = random.integers(len(CROSSOVERS), size=len(pairs))
+    children = [
+        CROSSOVERS[kind](better, worse, random)
+        for kind, (better, worse) in zip(kinds, pairs, strict=True)
+    ]
+    return np.where(crossing[:, None, None], children, pairs)
 
-    def __init__(self) -> None:
-        super().__init__(prob=0.7)
-        self.progress = 0.0
 
-    def _do(self, problem: Any, X: Floats, random_state: Any, **_: Any) -> Floats:
-        kinds = random_state.choice(len(MUTATIONS), len(X), p=_MUTATION_CHANCES)
-        return np.array(
-            [MUTATIONS[k](X[n], self.progress, random_state) for n, k in enumerate(kinds)]
-        )
+def mutated(children: Floats, progress: float, random: Generator) -> Floats:
+    """Most children undergo one of the four mutations."""
+    kinds = random.choice(len(MUTATIONS), len(children), p=_MUTATION_CHANCES)
+    mutants = [
+        MUTATIONS[kind](genes, progress, random)
+        for kind, genes in zip(kinds, children, strict=True)
+    ]
+    return np.where(random.random((len(children), 1)) < _MUTATION_CHANCE, mutants, children)

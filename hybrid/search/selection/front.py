@@ -16,6 +16,7 @@ from hybrid.search.problem.objectives import (
     parse_constraints,
     parse_objectives,
 )
+from sim_models.arrays import Flags, Floats
 
 _SEASON_AXES = (("gmroi", "max"), ("service_level", "max"))
 _COST_AXES = (("cost", "min"), ("fill_rate", "max"))
@@ -32,12 +33,22 @@ class _Measured(Protocol):
 Choice = TypeVar("Choice", bound=_Measured)
 
 
+def losses_of(objectives: Objectives, points: Sequence[Means]) -> Floats:
+    """A row for each point, and a column for each objective."""
+    return np.array([[each.loss(means) for each in objectives.terms] for means in points])
+
+
+def dominance(losses: Floats) -> Flags:
+    """Whether the row's point is no worse than the column's in any objective, and better in one."""
+    no_worse = (losses[:, None] <= losses[None, :]).all(axis=2)
+    return no_worse & ~no_worse.T
+
+
 def undominated(objectives: Objectives, points: Sequence[Means]) -> list[int]:
     """The places of the points that no other beats. Of equal ones, the first stays."""
-    losses = np.array([[each.loss(means) for each in objectives.terms] for means in points])
-    no_worse = (losses[:, None] <= losses[None, :]).all(axis=2)
-    earlier = np.triu(np.ones_like(no_worse), 1)
-    return np.flatnonzero(~(no_worse & (~no_worse.T | earlier)).any(axis=0)).tolist()
+    losses = losses_of(objectives, points)
+    repeats = np.triu((losses[:, None] == losses[None, :]).all(axis=2), 1)
+    return np.flatnonzero(~(dominance(losses) | repeats).any(axis=0)).tolist()
 
 
 def axes(facts: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -135,3 +135,19 @@ def test_nsga2_finds_the_front():
     assert found.pick("b<=1, a<=3").point == found.pick(str(found.pick("b<=1").point)).point
     with pytest.raises(hybrid.UsageError, match="No point of the front has b <= -1"):
         found.pick("b<=-1")
+
+
+def test_nsga2_finds_the_front_of_zdt1():
+    """Zitzler, Deb and Thiele (2000): it is b = 1 − √a, for a from 0 to 1."""
+
+    def zdt1(point, _):
+        first, *others = point.values()
+        g = 1 + 9 * sum(others) / len(others)
+        return {"a": first, "b": g * (1 - (first / g) ** 0.5)}
+
+    variables = {f"x{n}": hybrid.Real(0, 1, start=0.5) for n in range(10)}
+    front = hybrid.optimize(
+        zdt1, variables, "nsga2", minimize=["a", "b"], budget=4000, loop_options={"replications": 1}
+    ).front
+    assert front["b"].to_numpy() == pytest.approx(1 - np.sqrt(front["a"]), abs=0.05)
+    assert np.diff([0, *sorted(front["a"]), 1]).max() < 0.15
