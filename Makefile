@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-versi
 # The install skips compiling to bytecode, so Python must be free to keep what it compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-lowest compile lint docs constraints clean
+.PHONY: demo test test-lowest compile lint docs constraints plotly clean
 
 demo: compile
 	$(BIN)/python docs/demo.py
@@ -42,6 +42,15 @@ constraints:
 	.venv-newest/bin/python -m pip install --quiet -e '.[dev]'
 	.venv-newest/bin/python -m pip freeze --exclude-editable > constraints.txt
 	rm -rf .venv-newest
+
+# Replace the report's copy of Plotly.js with its makers' build of that version. It needs npm.
+PLOTLY ?= 4.1.1
+PLOTLY_ASSETS := hybrid/output/report/assets/plotly
+plotly:
+	mkdir -p build
+	cd build && npm pack --silent plotly.js-dist-min@$(PLOTLY) && tar xzf plotly.js-dist-min-$(PLOTLY).tgz
+	gzip -9nc build/package/plotly.min.js > $(PLOTLY_ASSETS)/plotly.min.js.gz
+	cp build/package/LICENSE $(PLOTLY_ASSETS)
 
 clean:
 	rm -rf .venv .venv-lowest demo site build dist

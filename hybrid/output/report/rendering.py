@@ -1,5 +1,6 @@
 """A page as HTML, with its scripts and data inside it."""
 
+import gzip
 import json
 import re
 from base64 import b64encode
@@ -14,6 +15,7 @@ from hybrid.output.report.elements import Chart, Page
 from hybrid.output.text.listing import Listing
 
 _LONG = 36  # characters, beyond which a column wraps
+_ASSETS = resources.files("hybrid.output.report") / "assets"
 
 
 def render(page: Page) -> str:
@@ -26,8 +28,7 @@ def render(page: Page) -> str:
         "column_classes": _column_classes,
         "with_commands": _with_commands,
     }
-    plotly = (resources.files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")
-    scripts = [plotly, _asset("page.js")]
+    scripts = [_plotly(), _asset("page.js")]
     return environment.from_string(_asset("page.html")).render(
         page=page,
         style=Markup(_asset("page.css")),
@@ -38,7 +39,12 @@ def render(page: Page) -> str:
 
 
 def _asset(name: str) -> str:
-    return (resources.files("hybrid.output.report") / "assets" / name).read_text("utf-8")
+    return (_ASSETS / name).read_text("utf-8")
+
+
+def _plotly() -> str:
+    """The full bundle, as none of the small ones draws a Sankey diagram."""
+    return gzip.decompress((_ASSETS / "plotly" / "plotly.min.js.gz").read_bytes()).decode()
 
 
 def _drawings(chart: Chart) -> Markup:

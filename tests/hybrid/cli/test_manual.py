@@ -26,7 +26,7 @@ def test_help_imports_no_heavy_library():
     assert all(name in done.stdout for name in COMMANDS)
     imported = set(re.findall(r"\| +([\w.]+)$", done.stderr, re.MULTILINE))
     assert "typer" in imported
-    assert not imported & {"numpy", "pandas", "pyomo", "numba", "scipy", "plotly", "simpy"}
+    assert not imported & {"numpy", "pandas", "pyomo", "numba", "scipy", "simpy"}
 
 
 @pytest.mark.parametrize("name", COMMANDS)
