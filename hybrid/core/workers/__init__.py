@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from hybrid.core.errors import UsageError
+from hybrid.core.workers.blas import one_blas_thread
 from hybrid.core.workers.cluster import dask_workers
 from hybrid.core.workers.local import cores, local_workers
 from hybrid.core.workers.pool import Workers
@@ -30,13 +31,14 @@ def open_workers(
             "A scheduler brings its own workers. Give a scheduler or workers, not both."
         )
     threads = min(workers or cores(), cores())
-    if executor is not None:
-        yield Workers(executor, workers or cores(), threads)
-    elif scheduler is not None:
-        with dask_workers(scheduler, time_limit) as remote:
-            yield replace(remote, threads=threads)
-    elif workers is not None and workers > 1:
-        with local_workers(workers) as local:
-            yield replace(local, threads=threads)
-    else:
-        yield Workers(threads=threads)
+    with one_blas_thread():
+        if executor is not None:
+            yield Workers(executor, workers or cores(), threads)
+        elif scheduler is not None:
+            with dask_workers(scheduler, time_limit) as remote:
+                yield replace(remote, threads=threads)
+        elif workers is not None and workers > 1:
+            with local_workers(workers) as local:
+                yield replace(local, threads=threads)
+        else:
+            yield Workers(threads=threads)

@@ -1,14 +1,17 @@
 """Worker processes on this machine, which never outlive their parent."""
 
 import _thread
+import math
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache
+from multiprocessing import util
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -16,6 +19,7 @@ from hybrid.core.workers.pool import Workers, unpack_and_call
 
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LAST_WORDS_SECONDS = 1.2
+_TIDYING_SECONDS = 0.5
 _interrupted = threading.Event()  # in a worker: the parent has passed Ctrl-C on
 
 
@@ -51,19 +55,35 @@ def local_workers(count: int) -> Iterator[Workers]:
     # pool, takes lambdas and needs no `__main__` guard in the user's script.
     import loky
 
-    # To close a pipe tells all its readers at once, and a killed parent closes it too.
-    pipe = loky.backend.get_context("loky").Pipe
-    (lifeline, held), (alarm, quiet) = pipe(duplex=False), pipe(duplex=False)
-    with closing(lifeline), closing(held), closing(alarm), closing(quiet):
+    with ExitStack() as ends:
+
+        def pipe() -> Iterator[Any]:
+            return map(ends.enter_context, loky.backend.get_context("loky").Pipe(duplex=False))
+
+        # To close a pipe tells all its readers at once, and a killed parent closes it too.
+        (lifeline, held), (alarm, quiet), (dismissal, needed) = pipe(), pipe(), pipe()
+        reports, report = pipe()
         pool = loky.ProcessPoolExecutor(
-            count, initializer=_follow_parent, initargs=(lifeline, alarm), env=_ONE_THREAD
+            count,
+            initializer=_set_up_worker,
+            initargs=(lifeline, alarm, dismissal, report),
+            env=_ONE_THREAD,
         )
+        ends.callback(pool.shutdown, kill_workers=True)
+        with _interrupts_deferred():
+            pool.submit(int)  # the first task starts every process
         try:
-            with _interrupts_deferred():
-                pool.submit(int)  # the first task starts every process
             yield _Processes(pool, count, interrupt=quiet.close)
         finally:
-            pool.shutdown(kill_workers=True)
+            needed.close()
+            _await_reports(reports, count)
+
+
+def _await_reports(reports: Connection, count: int) -> None:
+    deadline = time.monotonic() + _TIDYING_SECONDS
+    while count and reports.poll(max(deadline - time.monotonic(), 0)):
+        reports.recv_bytes()
+        count -= 1
 
 
 @contextmanager
@@ -79,7 +99,19 @@ def _interrupts_deferred() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _follow_parent(lifeline: Connection, alarm: Connection) -> None:
+def _set_up_worker(*pipes: Connection) -> None:
+    from loky import process_executor
+
+    # loky replaces a worker that has grown by 300 MB since its first task, as one does that loads
+    # the libraries and a large network. Ours last for one call only, so the check is left off.
+    if "LOKY_MAX_MEMORY_LEAK_SIZE" not in os.environ:
+        process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
+    _follow_parent(*pipes)
+
+
+def _follow_parent(
+    lifeline: Connection, alarm: Connection, dismissal: Connection, report: Connection
+) -> None:
     """Leave Ctrl-C to the parent, and end when the parent does, however it ends."""
 
     def when_closed(pipe: Connection, act: Callable[[], None]) -> None:
@@ -91,8 +123,14 @@ def _follow_parent(lifeline: Connection, alarm: Connection) -> None:
         _interrupted.set()
         _thread.interrupt_main()
 
+    def tidy_up() -> None:
+        """Before the kill, give back the semaphores that libraries hold, as Pyomo does one."""
+        util._run_finalizers(0)  # type: ignore[attr-defined]
+        with suppress(OSError):
+            report.send_bytes(b"")
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for watch in ((lifeline, lambda: os._exit(1)), (alarm, interrupt)):
+    for watch in ((lifeline, lambda: os._exit(1)), (alarm, interrupt), (dismissal, tidy_up)):
         threading.Thread(target=when_closed, args=watch, daemon=True).start()
 
 

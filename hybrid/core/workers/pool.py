@@ -20,6 +20,7 @@ from pickle import PicklingError, loads
 from typing import Any, TypeVar
 
 from hybrid.core.errors import HybridError, UsageError
+from hybrid.core.workers.blas import on_one_blas_thread
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -40,7 +41,7 @@ def packed(thing: object) -> bytes:
 
 
 def unpack_and_call(call: bytes) -> Any:
-    return loads(call)()
+    return on_one_blas_thread(loads(call))
 
 
 @cache
@@ -79,7 +80,7 @@ class Workers:
         pending: deque[Future[Answer]] = deque()
         with self._watching(pending):
             for item in items:
-                pending.append(self.executor.submit(function, item))
+                pending.append(self.executor.submit(on_one_blas_thread, function, item))
                 if len(pending) >= _TASKS_PER_WORKER * self.count:
                     yield self._next(pending)
             while pending:

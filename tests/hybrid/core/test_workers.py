@@ -8,19 +8,23 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import loky
+import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import hybrid.core.workers
 from hybrid.core.errors import HybridError, UsageError
-from hybrid.core.workers import open_workers
+from hybrid.core.workers import Workers, open_workers
 from tests.processes import eventually, has_ended, local_cluster
 
 # Two workers that would sleep for minutes. Each leaves a file named after its process.
 SLEEPERS = """
-import os, pathlib, sys, time
+import multiprocessing, os, pathlib, sys, time
 from hybrid.core.workers import open_workers
 
 def sleep(_):
+    lock = multiprocessing.Lock()
     pathlib.Path(str(os.getpid())).touch()
     time.sleep(300)
 
@@ -62,6 +66,50 @@ def test_a_function_that_cannot_travel_is_explained():
     lock = threading.Lock()
     with open_workers(2) as workers, pytest.raises(UsageError, match="cannot be sent"):
         list(workers.map(lambda _: lock.locked(), [1]))
+
+
+def test_a_worker_that_grows_is_not_replaced():
+    def grow(megabytes):
+        vars(os).setdefault("kept", []).append(b"x" * (megabytes << 20))
+        time.sleep(1.1 * bool(megabytes))  # loky looks once a second
+        return os.getpid()
+
+    with open_workers(2) as workers:
+        while len(set(workers.map(grow, [0] * 6))) < 2:
+            pass
+        grown = list(workers.map(grow, [320]))
+        assert not eventually(lambda: has_ended(grown[0]), seconds=0.5)
+
+
+def test_workers_that_hold_semaphores_end_without_a_warning():
+    """Pyomo makes such a lock as it loads."""
+    script = """if True:
+        import multiprocessing, os
+        from hybrid.core.workers import open_workers
+        with open_workers(2) as workers:
+            list(workers.map(lambda _: setattr(os, "kept", multiprocessing.Lock()), range(9)))
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert done.stderr == b""
+
+
+def test_a_long_sum_has_the_same_bits_here_and_on_any_workers():
+    def long_sum(seed):
+        return np.dot(*np.random.default_rng(seed).normal(size=(2, 200_000)))
+
+    def widen():
+        long_sum(0)  # loads BLAS
+        threadpool_limits(2, "blas")
+
+    with threadpool_limits(2, "blas"):
+        before = threadpool_info()
+        with open_workers(2) as workers:
+            here = list(map(long_sum, range(4)))
+            assert list(workers.map(long_sum, range(4))) == here
+        assert threadpool_info() == before
+    users = loky.ProcessPoolExecutor(1, initializer=widen)
+    with users, open_workers(executor=users) as workers:
+        assert list(workers.map(long_sum, range(4))) == here
 
 
 @pytest.fixture
