@@ -1,9 +1,7 @@
 """Runs HiGHS so that a deadline or Ctrl-C can stop it, and says what its failures mean."""
 
-import os
-import threading
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from typing import Any
 
 import highspy
@@ -13,6 +11,7 @@ from scipy.sparse import csr_array
 
 from lp_models.arrays import Flags, Floats
 from lp_models.plan import PlanningError, Status
+from lp_models.solver.threads import in_background
 from lp_models.stopping import Stop
 
 PATIENCE = 0.7  # seconds that HiGHS gets to heed a request to stop
@@ -24,7 +23,6 @@ _NUMERICAL = (
     Outcome.kPresolveError,
     Outcome.kPostsolveError,
 )
-_own = threading.local()
 
 
 class Unbounded(PlanningError):
@@ -66,15 +64,6 @@ def load(
     return highs
 
 
-def solver_thread(highs: highspy.Highs) -> ThreadPoolExecutor:
-    """Each caller has one. HiGHS fixes a thread's number of workers at its first solve there, so a
-    solve on the caller's thread would clash with the user's own, before or after."""
-    owner = os.getpid(), highs.getOptionValue("threads")  # threads don't survive a fork
-    if getattr(_own, "owner", None) != owner:
-        _own.owner, _own.thread = owner, ThreadPoolExecutor(1, "HiGHS")
-    return _own.thread
-
-
 def run_at_once(highs: highspy.Highs) -> None:
     """A solve that ends too soon to need stopping, and would wait as long for another thread.
 
@@ -112,7 +101,7 @@ def run(highs: highspy.Highs, stop: Stop) -> Status | None:
         callback.subscribe(heed)
     solving = []
     try:
-        solving.append(solver_thread(highs).submit(work))
+        solving.append(in_background(work))
         while not wait(solving, min(stop.seconds_left, 0.1)).done:
             if stop.requested or stop.due:
                 return "interrupted" if stop.requested else "time_limit"
@@ -120,8 +109,7 @@ def run(highs: highspy.Highs, stop: Stop) -> Status | None:
         return "interrupted"
     finally:
         leaving = True
-        if not (solving and (solving[0].done() or wait(solving, PATIENCE).done)):
-            _own.owner = None  # the next solve gets another thread
+        wait(solving, PATIENCE)
     _require_an_outcome(highs, solving[0].result())
     return None
 

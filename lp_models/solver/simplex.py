@@ -21,9 +21,9 @@ from lp_models.solver.running import (
     failure,
     run,
     run_at_once,
-    solver_thread,
 )
 from lp_models.solver.scaling import Scaled
+from lp_models.solver.threads import in_background
 from lp_models.stopping import Stop
 
 QUICK_NONZEROS = 20_000  # a smaller LP ends too soon to need stopping
@@ -154,5 +154,5 @@ class Simplex:
         )
 
     def _ray(self, find: Callable[[], tuple[HighsStatus, bool, Floats]], size: int) -> Floats:
-        status, found, ray = solver_thread(self._highs).submit(find).result()  # it may solve again
+        status, found, ray = in_background(find).result()  # it may solve again
         return ray if found and status != HighsStatus.kError else np.zeros(size)

@@ -1,7 +1,8 @@
 """Users' constraints, written models, time limits, Ctrl-C, and plans that cannot be made."""
 
-import os
 import signal
+import subprocess
+import sys
 import threading
 
 import highspy
@@ -150,7 +151,7 @@ def test_finding_nothing_in_time_is_explained():
 def test_ctrl_c_inside_highs_keeps_the_best_plan(chain, monkeypatch):
     """The whole MIP would run for hours, so only the signal can end this test."""
     monkeypatch.setattr(mip_planner.MIPPlanner, "_fix_and_optimize", lambda *_: timer.start())
-    timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
     start = Planner(chain).combine_lots(effort=0.1)
     monkeypatch.setattr(Planner, "_first_plan", lambda *_: start)
     with pytest.raises(PlanningInterrupted) as interruption:
@@ -158,6 +159,31 @@ def test_ctrl_c_inside_highs_keeps_the_best_plan(chain, monkeypatch):
     assert interruption.value.plan.status == "interrupted"
     assert interruption.value.plan.objective <= start.objective + 1e-6
     assert workshop(None).solve_lp().status == "optimal"
+
+
+# A market split problem, which takes hours, on a HiGHS that calls Python but heeds no request.
+DEAF_SOLVE = """
+import _thread, sys, highspy, numpy as np
+from lp_models.solver import running
+from lp_models.stopping import Stop
+
+highspy.highs.HighsCallbackEvent.interrupt = lambda _: None
+running.PATIENCE = 0.05
+highs = highspy.Highs()
+highs.silent()
+chosen = highs.addBinaries(60)
+for weights in np.random.default_rng(1).integers(100, size=(7, 60)):
+    highs.addConstr((chosen * weights).sum() == int(weights.sum()) // 2)
+ctrl_c = [_thread.interrupt_main]
+highs.cbMipInterrupt.subscribe(lambda _: ctrl_c and ctrl_c.pop()())
+print(running.run(highs, Stop()))
+sys.exit(130)
+"""
+
+
+def test_a_process_ends_without_waiting_for_a_solve_that_it_gave_up():
+    done = subprocess.run([sys.executable, "-c", DEAF_SOLVE], capture_output=True, timeout=100)
+    assert (done.returncode, done.stdout.strip(), done.stderr) == (130, b"interrupted", b"")
 
 
 def test_ctrl_c_in_the_search_for_a_first_plan_keeps_the_best_so_far(chain, monkeypatch):
