@@ -1,16 +1,20 @@
-"""Numba, with a cache that can't go stale and needn't be writable."""
+"""Numba, with a cache that can't go stale, mends itself, and needn't be writable."""
 
 import hashlib
 import inspect
+import pickle
+import zlib
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event, types
-from numba.core.caching import FunctionCache
+import numpy as np
+from numba.core import config, event, serialize, types
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.runtime import rtsys
 from numba.extending import overload, register_jitable
 
@@ -20,6 +24,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Announce = Callable[[str], None]
 _CALLEE = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _COMPILING = "Compiling the simulation. This takes some seconds, and is cached for later runs."
+_INTERPRETING = "NUMBA_DISABLE_JIT is set, so the simulation is not compiled, and is far slower."
 
 
 def share(*functions: Callable[..., Any]) -> None:
@@ -47,6 +52,8 @@ class Announcer(event.Listener):
 
     def __enter__(self) -> "Announcer":
         event.register("numba:compile", self)
+        if config.DISABLE_JIT:
+            self._announce(_INTERPRETING)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -61,7 +68,35 @@ class Announcer(event.Listener):
         pass
 
 
-class _QuickCache(FunctionCache):
+class _CheckedEntries(CompileResultCacheImpl):
+    """Each has a checksum, as damaged machine code would load, and crash."""
+
+    def reduce(self, cres: Any) -> tuple[int, bytes]:
+        content = serialize.dumps(super().reduce(cres))
+        return zlib.crc32(content), content
+
+    def rebuild(self, target_context: Any, payload: tuple[int, bytes]) -> Any:
+        checksum, content = payload
+        if zlib.crc32(content) != checksum:
+            raise pickle.UnpicklingError("The cached code is damaged.")
+        return super().rebuild(target_context, pickle.loads(content))
+
+
+class _MendingCache(FunctionCache):
+    """What cannot be loaded is forgotten, so that it is compiled and saved anew."""
+
+    _impl_class = _CheckedEntries
+
+    def _load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super()._load_overload(sig, target_context)
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+
+class _QuickCache(_MendingCache):
     """Numba's cache, for code that handles nothing but numbers and arrays that it is given.
 
     Before each load, Numba's own imports all that it could compile, which takes longer than the
@@ -78,13 +113,10 @@ class Compiled:
     """A function that is compiled, or loaded from the cache, at its first call."""
 
     def __init__(self, function: FunctionType, options: dict[str, Any]) -> None:
+        self._function: Any = numba.njit(function, **options)
         self._uncached = numba.njit(function, **options)
-        try:
-            self._function = numba.njit(function, cache=True, **options)
-            if not options["_nrt"]:
-                self._function._cache = _QuickCache(function)  # type: ignore[attr-defined]
-        except RuntimeError:  # there is nowhere to write
-            self._function = self._uncached
+        with suppress(RuntimeError):  # there is nowhere to write
+            self._function._cache = (_MendingCache if options["_nrt"] else _QuickCache)(function)
 
     def __call__(self, *arguments: Any) -> Any:
         if not self._function.overloads:
@@ -105,10 +137,27 @@ class Compiled:
     def _compile(self, signature: tuple[types.Type, ...]) -> None:
         try:
             self._function.compile(signature)
-        except Exception:  # a full disk, or a damaged cache; a real fault is raised again
+        except Exception:  # a full disk; a real fault is raised again
             if not self._function.overloads:
                 self._function = self._uncached
                 self._function.compile(signature)
+
+
+class _Interpreted(Compiled):
+    """Under NUMBA_DISABLE_JIT the function stays plain Python, for a debugger to step through."""
+
+    def __init__(self, function: FunctionType) -> None:
+        self._function = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        with np.errstate(all="ignore"):  # compiled code overflows and divides by 0 in silence
+            return self._function(*arguments)
+
+    def address(self, signature: tuple[types.Type, ...]) -> int:
+        return 0
+
+    def _compile(self, signature: tuple[types.Type, ...]) -> None:
+        pass
 
 
 def compiled(
@@ -124,6 +173,8 @@ def compiled(
     otherwise costs more than the simulation does. One that isn't for Python has only an `address`.
     """
     assert isinstance(function, FunctionType)
+    if config.DISABLE_JIT:
+        return _Interpreted(function)
     digest = hashlib.sha256()
     for source in (Path(__file__), function, sampling, quantiles, *sources):
         digest.update(_digest(source if isinstance(source, Path) else inspect.getfile(source)))

@@ -55,6 +55,19 @@ def test_a_compile_is_announced_and_cached_until_a_callee_changes_or_is_damaged(
     for entry in tmp_path.glob("__pycache__/*.nb[ci]"):
         entry.write_bytes(entry.read_bytes()[:50])
     assert run(3) == ["Compiling", "31"]
+    assert run(3) == ["31", "quickly"]
+    for entry in tmp_path.glob("__pycache__/*.nbc"):  # a hole in the code, which still unpickles
+        content = entry.read_bytes()
+        entry.write_bytes(content[:200] + bytes(400) + content[600:])
+    assert run(3) == ["Compiling", "31"]
+
+
+def test_with_numba_switched_off_the_kernel_runs_as_plain_python():
+    script = "import hybrid; print(hybrid.simulate('tiny', engine='compiled', progress=print).cost)"
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert "NUMBA_DISABLE_JIT is set" in printed
+    assert "290" in printed.splitlines()[-1]
 
 
 def test_having_nowhere_to_write_is_no_failure(run, tmp_path):

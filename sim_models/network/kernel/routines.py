@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import binding, ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.extending import lower_builtin, overload, type_callable
 
 from sim_models.arrays import Floats, Indexes
@@ -51,7 +51,7 @@ overload(arithmetic.floor, strict=False)(lambda number: lambda number: np.floor(
 
 
 class _Routine:
-    """Its annotations give its types: those of _TYPES, and bundles. It can't raise."""
+    """Its annotations give its types: those of _TYPES, and bundles."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function, self.pointer = function, ctypes.c_void_p()
@@ -81,7 +81,13 @@ class _Routine:
         kind = convention.get_function_type(*given).as_pointer()
         pointer = builder.module.globals.get(self._symbol)
         pointer = pointer or ir.GlobalVariable(builder.module, kind, self._symbol)
-        _, returned = convention.call_function(builder, builder.load(pointer), *given, arguments)
+        address = builder.load(pointer)
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, address)):
+            message = f"The routine {self.function.__name__} was called before it was linked."
+            convention.return_user_exc(builder, RuntimeError, (message,))
+        status, returned = convention.call_function(builder, address, *given, arguments)
+        with cgutils.if_unlikely(builder, status.is_error):
+            convention.return_status_propagate(builder, status)
         return returned
 
 

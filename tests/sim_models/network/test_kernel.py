@@ -12,7 +12,7 @@ from pytest import approx
 from scipy.stats import norm
 
 from sim_models.distributions import Distribution
-from sim_models.network.kernel import Kernel, Smoothing
+from sim_models.network.kernel import Kernel, Smoothing, ordering, routines
 from sim_models.network.rules import COLUMNS, Changes, Rules
 from sim_models.network.simulation import simulate
 from tests.generated import any_rules, elaborated, generate, rules_of_every_family
@@ -180,3 +180,15 @@ def test_results_are_the_same_in_any_batch_thread_or_copy():
 def test_rules_made_for_another_network_are_refused():
     with pytest.raises(ValueError, match="another network"):
         Kernel(generate(1)).run(Rules(np.zeros((1, 1, len(COLUMNS)))), 1, range(1))
+
+
+def test_a_routine_that_was_not_linked_raises(monkeypatch):
+    network, rules = continuous(0)
+    kernel = Kernel(network)
+    costs = kernel.run(rules, 1, range(2)).costs
+    # Only another routine calls this one, so the error has to pass through that.
+    monkeypatch.setattr(routines._ROUTINES[ordering.read_rule].pointer, "value", None)
+    with pytest.raises(RuntimeError, match="read_rule was called before it was linked"):
+        kernel.run(rules, 1, range(2))
+    monkeypatch.undo()
+    assert (kernel.run(rules, 1, range(2)).costs == costs).all()
