@@ -19,12 +19,23 @@ def test_the_import_rules_hold():
     assert lint_imports(str(ROOT / "pyproject.toml"), no_cache=True) == 0
 
 
-def test_every_dependency_is_pinned_to_a_version_that_it_allows():
+@pytest.mark.parametrize("python", ["3.11.2", "3.15.0"])
+@pytest.mark.parametrize(
+    ("system", "machine"), [("linux", "x86_64"), ("darwin", "x86_64"), ("win32", "AMD64")]
+)
+def test_every_dependency_is_pinned_once_to_a_version_that_it_allows(python, system, machine):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    pins = [line.split("==") for line in (ROOT / "constraints.txt").read_text().split()]
-    pinned = {canonicalize_name(name): version for name, version in pins}
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith("#")]
+    place = {"python_full_version": python, "sys_platform": system, "platform_machine": machine}
+
+    def in_force(requirements):
+        return [each for each in requirements if not each.marker or each.marker.evaluate(place)]
+
+    pinned = {pin.name: next(iter(pin.specifier)).version for pin in in_force(pins)}
+    assert len(pinned) == len(in_force(pins))
     for group in (project["dependencies"], *project["optional-dependencies"].values()):
-        for needed in map(Requirement, group):
+        for needed in in_force(map(Requirement, group)):
             if needed.name != project["name"]:
                 assert pinned[canonicalize_name(needed.name)] in needed.specifier
 
