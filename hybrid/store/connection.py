@@ -4,7 +4,7 @@ import os
 import sqlite3
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
 from typing import Any, Self
 
@@ -14,6 +14,7 @@ from sqlite_utils import Database
 
 from hybrid.core.errors import UsageError
 from hybrid.store import faults, schema
+from hybrid.store.drives import is_on_network
 
 Values = Sequence[Any] | Mapping[str, Any]
 
@@ -29,6 +30,8 @@ class Connection:
     """In memory without a path. A file is opened when it is first used, and again after `close`.
 
     Reading never changes a file. The first write brings it up to the current format.
+    A file is in WAL mode only from the first write until `close`: in that mode, a reader has to
+    make two files beside it, which in a read-only folder it cannot.
     """
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
@@ -36,7 +39,7 @@ class Connection:
         self.path = None if in_memory else Path(path or "").expanduser().absolute()
         self.name = "in memory" if in_memory else path
         self._db: Database | None = None
-        self._only_reads = False
+        self._only_reads = self._has_written = False
 
     def __enter__(self) -> Self:
         return self
@@ -47,8 +50,13 @@ class Connection:
     def close(self) -> None:
         """Let go of the file. A database in memory lives as long as this object."""
         if self.path is not None and self._db is not None:
-            self._db.close()
-            self._db = None
+            db, self._db = self._db, None
+            try:
+                if self._has_written:
+                    _leave_wal(db)
+            finally:
+                self._has_written = False
+                db.close()
 
     @contextmanager
     def opened(self) -> Iterator[Database]:
@@ -64,6 +72,9 @@ class Connection:
                 self.close()
             if self._db is None:
                 self._db, self._only_reads = _open(self.path, to_write=True)
+            if self.path is not None and not self._has_written:
+                _choose_journal(self._db, self.path)
+                self._has_written = True
             with _writing(self._db):
                 yield self._db
 
@@ -72,7 +83,7 @@ class Connection:
         with self.opened() as db:
             try:
                 if not self._only_reads:
-                    db.conn.executescript("BEGIN IMMEDIATE; ROLLBACK")
+                    db.conn.executescript("BEGIN EXCLUSIVE; ROLLBACK")
             except sqlite3.OperationalError:
                 return False
         return not self._only_reads
@@ -132,20 +143,30 @@ def _connect(
         db.execute("PRAGMA temp_store = MEMORY")
         outdated = _is_outdated(db, path)
         if outdated and to_write:
-            if not uri.startswith(_SHARE):  # WAL needs shared memory, which a share cannot give
-                patiently(db, "PRAGMA journal_mode = WAL")
             with _writing(db):
                 if _is_outdated(db, path):  # another process may have got here first
                     schema.migrate(db)
         elif outdated:
             schema.overlay(db)
         db.execute("PRAGMA foreign_keys = ON")
-        if not uri.startswith(_SHARE):
-            patiently(db, "PRAGMA synchronous = NORMAL")  # with WAL, a crash still leaves it whole
     except BaseException:
         raw.close()
         raise
     return db, outdated and not to_write
+
+
+def _choose_journal(db: Database, path: Path) -> None:
+    """WAL lets others read while a run writes, but needs memory that they all share."""
+    if is_on_network(path):
+        _leave_wal(db)
+    elif patiently(db, "PRAGMA journal_mode = WAL").fetchall() == [("wal",)]:
+        patiently(db, "PRAGMA synchronous = NORMAL")  # with WAL, a crash still leaves it whole
+
+
+def _leave_wal(db: Database) -> None:
+    """Unless another program has the file open, or the disk is full. Then a later writer does."""
+    with suppress(sqlite3.OperationalError):
+        db.conn.execute("PRAGMA journal_mode = DELETE").fetchall()
 
 
 @contextmanager

@@ -7,8 +7,10 @@ import sqlite3
 import tempfile
 from contextlib import closing, contextmanager
 from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
 
 import pandas as pd
+import psutil
 import pytest
 
 import hybrid
@@ -96,7 +98,7 @@ def test_a_path_with_the_marks_of_an_address(tmp_path):
 def test_a_locked_database_can_be_read_but_not_written(db, monkeypatch):
     monkeypatch.setattr(connection, "PATIENCE", 0.1)
     with closing(sqlite3.connect(db, isolation_level=None)) as other:
-        other.execute("BEGIN EXCLUSIVE")
+        other.execute("BEGIN IMMEDIATE")
         with pytest.raises(hybrid.HybridError, match="locked by another program"):
             hybrid.simulate("tiny", db=db)
         assert hybrid.open_run(db=db).cost.mean == 290
@@ -128,6 +130,15 @@ def test_a_read_only_database_can_be_read_but_not_written(db, file, folder):
                 hybrid.simulate(scenario, db=copy)
             assert hybrid.open_run(db=copy).cost.mean == 290
         assert contents(copy.parent) == {db.name: db.read_bytes()}
+
+
+def test_a_finished_database_in_a_read_only_folder_answers_plain_sql(db):
+    hybrid.open_run(db=db).report(db.with_suffix(".html"))  # which may store further tables
+    with tempfile.TemporaryDirectory() as shelf:
+        copy = Path(shutil.copy(db, shelf))
+        copy.parent.chmod(0o555)
+        with without_privilege(), closing(sqlite3.connect(copy)) as plain:
+            assert plain.execute("SELECT cost FROM runs").fetchall() == [(290,)]
 
 
 def test_a_disk_that_fills_in_mid_run_loses_nothing(db):
@@ -183,11 +194,49 @@ def test_the_address_of_a_windows_share_names_no_host(tmp_path):
     assert connection.address(PureWindowsPath(r"C:\plans\a.db")) == "file:///C:/plans/a.db"
 
 
+def journal_while_writing(db):
+    with Store(db) as store:
+        store.create_comparison()
+        return store.rows("PRAGMA journal_mode")[0]["journal_mode"]
+
+
 def test_a_database_on_a_share_does_without_wal(tmp_path):
     db = f"/{tmp_path}/runs.db"  # POSIX reads two slashes as one
     assert hybrid.simulate("tiny", db=db).cost.mean == 290
-    with Store(db) as store:
-        assert store.rows("PRAGMA journal_mode") == [{"journal_mode": "delete"}]
+    assert journal_while_writing(db) == "delete"
+
+
+def test_a_drive_letter_that_stands_for_a_share_does_without_wal(db, monkeypatch):
+    monkeypatch.setattr(os.path, "realpath", lambda path: f"/{path}")
+    assert journal_while_writing(db) == "delete"
+
+
+@pytest.mark.parametrize(
+    ("outer", "inner", "journal"),
+    [
+        ("ext4", "nfs4", "delete"),
+        ("apfs", "smbfs", "delete"),
+        ("ext4", "fuse.sshfs", "delete"),
+        ("nfs", "ext4", "wal"),
+    ],
+)
+def test_the_nearest_mount_decides_on_wal(db, monkeypatch, outer, inner, journal):
+    places = {"/": outer, str(db.parent.resolve()): inner, str(db.resolve())[:-3]: "cifs"}
+    mounts = [SimpleNamespace(mountpoint=place, fstype=kind) for place, kind in places.items()]
+    monkeypatch.setattr(psutil, "disk_partitions", lambda all: mounts)
+    execute(db, "PRAGMA journal_mode = WAL")  # as the release left it
+    assert journal_while_writing(db) == journal
+
+
+def test_a_read_left_open_on_a_finished_database_locks_out_only_writers(db, monkeypatch):
+    monkeypatch.setattr(connection, "PATIENCE", 0.1)
+    with closing(sqlite3.connect(db, isolation_level=None)) as reader:
+        reader.executescript("BEGIN; SELECT * FROM runs")
+        with pytest.raises(hybrid.HybridError, match="locked by another program"):
+            hybrid.simulate("tiny", db=db)
+        hybrid.open_run(db=db).report(db.with_suffix(".html"))
+        reader.execute("COMMIT")
+        assert hybrid.simulate("tiny", db=db).run == 2
 
 
 def test_a_write_that_finds_no_room_is_undone_whole(db):

@@ -92,10 +92,11 @@ def test_a_reader_and_a_run_do_not_wait_for_each_other(tmp_path):
             with closing(sqlite3.connect(db, timeout=0)) as other:
                 seen.append(other.execute("SELECT max(iteration) FROM convergence").fetchone()[0])
                 other.execute("BEGIN IMMEDIATE")  # the run holds no lock between its writes
+            if event.iteration == 0:
+                slow_reader.execute("BEGIN")
+                slow_reader.execute("SELECT * FROM runs").fetchone()
 
     with closing(sqlite3.connect(db, isolation_level=None)) as slow_reader:
-        slow_reader.execute("BEGIN")
-        slow_reader.execute("SELECT * FROM runs").fetchone()
         hybrid.run(shop(fixed_cost=35), "paper", db=db, progress=look)
     assert seen == [0, 1, 2]
 
