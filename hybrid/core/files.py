@@ -4,7 +4,6 @@ A file that is replaced keeps its permissions, and a symbolic link keeps pointin
 """
 
 import os
-import secrets
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -12,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from hybrid.core.errors import HybridError, UsageError
+from hybrid.core.scratch import scratch_folder
 
 Undo = Callable[[], object]
 
@@ -121,20 +121,12 @@ def _followed(path: Path) -> Path:
 
 @contextmanager
 def _scratch(path: Path) -> Iterator[Path]:
-    """A folder on the same file system as `path`, so that moving out of it is atomic.
-
-    Not from `tempfile`: on Windows that tries a denied folder without end, and its owner-only
-    access list would stay with the files that move out.
-    """
+    """A folder on the same file system as `path`, so that moving out of it is atomic."""
     with _explained(path):
         target = _followed(path)
         nearest = target if target.is_dir() else next(filter(Path.exists, target.parents), target)
-        scratch = nearest / f".hybrid-{secrets.token_hex(6)}"
-        scratch.mkdir(0o777 if os.name == "nt" else 0o700)
-        try:
+        with scratch_folder(nearest) as scratch:
             yield scratch
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
 
 
 @contextmanager
