@@ -1,8 +1,10 @@
 """Settings for every test."""
 
 import os
+import signal
 import sys
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # The tests run side by side, so a numerical library's own threads would only compete with them.
@@ -25,3 +27,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_raises():
+    """A shell's background job ignores SIGINT, and so would the processes that a test starts."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)

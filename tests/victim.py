@@ -6,14 +6,13 @@ import signal
 from importlib import import_module
 from itertools import count
 
+import pytest
+
 import hybrid
 from hybrid.search.evaluation import journal
 from hybrid.search.registry import SEARCHES
 from hybrid.store import connection
 from sim_models.network import kernel
-
-_CONTEXT = multiprocessing.get_context("forkserver")
-_CONTEXT.set_forkserver_preload(["tests.victim"])
 
 for _module in (
     "hybrid.api.runs",
@@ -30,7 +29,11 @@ kernel.prepare(gradients=True)
 
 
 def started(function, *arguments, **keywords):
-    process = _CONTEXT.Process(target=function, args=arguments, kwargs=keywords, daemon=True)
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        pytest.skip("this system can neither fork nor send SIGKILL")
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["tests.victim"])
+    process = context.Process(target=function, args=arguments, kwargs=keywords, daemon=True)
     process.start()
     return process
 
