@@ -22,6 +22,7 @@ from sim_models import quantiles, sampling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Announce = Callable[[str], None]
+_JIT_IS_OFF = config.DISABLE_JIT  # type: ignore[attr-defined]
 _CALLEE = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _COMPILING = "Compiling the simulation. This takes some seconds, and is cached for later runs."
 _INTERPRETING = "NUMBA_DISABLE_JIT is set, so the simulation is not compiled, and is far slower."
@@ -52,7 +53,7 @@ class Announcer(event.Listener):
 
     def __enter__(self) -> "Announcer":
         event.register("numba:compile", self)
-        if config.DISABLE_JIT:
+        if _JIT_IS_OFF:
             self._announce(_INTERPRETING)
         return self
 
@@ -114,9 +115,10 @@ class Compiled:
 
     def __init__(self, function: FunctionType, options: dict[str, Any]) -> None:
         self._function: Any = numba.njit(function, **options)
-        self._uncached = numba.njit(function, **options)
+        self._uncached: Any = numba.njit(function, **options)
         with suppress(RuntimeError):  # there is nowhere to write
-            self._function._cache = (_MendingCache if options["_nrt"] else _QuickCache)(function)
+            kind = _MendingCache if options["_nrt"] else _QuickCache
+            self._function._cache = kind(function)  # type: ignore[attr-defined]
 
     def __call__(self, *arguments: Any) -> Any:
         if not self._function.overloads:
@@ -173,7 +175,7 @@ def compiled(
     otherwise costs more than the simulation does. One that isn't for Python has only an `address`.
     """
     assert isinstance(function, FunctionType)
-    if config.DISABLE_JIT:
+    if _JIT_IS_OFF:
         return _Interpreted(function)
     digest = hashlib.sha256()
     for source in (Path(__file__), function, sampling, quantiles, *sources):

@@ -61,7 +61,7 @@ def local_workers(count: int) -> Iterator[Workers]:
             return map(ends.enter_context, loky.backend.get_context("loky").Pipe(duplex=False))
 
         # To close a pipe tells all its readers at once, and a killed parent closes it too.
-        (lifeline, held), (alarm, quiet), (dismissal, needed) = pipe(), pipe(), pipe()
+        (lifeline, _held), (alarm, quiet), (dismissal, needed) = pipe(), pipe(), pipe()
         reports, report = pipe()
         pool = loky.ProcessPoolExecutor(
             count,

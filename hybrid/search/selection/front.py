@@ -41,7 +41,7 @@ def losses_of(objectives: Objectives, points: Sequence[Means]) -> Floats:
 def dominance(losses: Floats) -> Flags:
     """Whether the row's point is no worse than the column's in any objective, and better in one."""
     no_worse = (losses[:, None] <= losses[None, :]).all(axis=2)
-    return no_worse & ~no_worse.T
+    return np.asarray(no_worse & ~no_worse.T)
 
 
 def undominated(objectives: Objectives, points: Sequence[Means]) -> list[int]:

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import hybrid.core.workers
 from hybrid.core.errors import HybridError, UsageError
-from hybrid.core.workers import Workers, open_workers
+from hybrid.core.workers import open_workers
 from tests.processes import eventually, has_ended, local_cluster
 
 # Two workers that would sleep for minutes. Each leaves a file named after its process.
