@@ -84,7 +84,7 @@ class Kernel:
         self.width, self._recorded_width = _widest(cells), _widest(_RECORD * cells)
         draws = max(self.source.rows, 1) * network.periods * self.width
         self._drawn_at_once = max(_DRAWS_AT_ONCE // draws, 1) * self.width
-        self._routines: list[Callable[..., object]] = [replicate]
+        self._routines: list[Callable[..., object]] = []
         if network.claimants:
             self._routines.append(share_out)
         if any(lane.full_vehicles for lane in network.lanes):
@@ -148,7 +148,6 @@ class Kernel:
         batch = self._batch(rules, runs, recorded=True)
         if batch.reads_due_dates or batch.orders_jointly:
             raise ValueError("There is no gradient for due_within, can_order_point or fill_level.")
-        link(differentiate)
         if self.network.claimants:
             link(unshare)
         outcomes, gradient = [], np.zeros(rules.cells.shape)

@@ -51,7 +51,7 @@ overload(arithmetic.floor, strict=False)(lambda number: lambda number: np.floor(
 
 
 class _Routine:
-    """Its annotations give its types: those of _TYPES, and bundles."""
+    """Its annotations give its types: those of _TYPES, and bundles. It can't raise by itself."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function, self.pointer = function, ctypes.c_void_p()
@@ -82,12 +82,17 @@ class _Routine:
         pointer = builder.module.globals.get(self._symbol)
         pointer = pointer or ir.GlobalVariable(builder.module, kind, self._symbol)
         address = builder.load(pointer)
-        with cgutils.if_unlikely(builder, cgutils.is_null(builder, address)):
-            message = f"The routine {self.function.__name__} was called before it was linked."
-            convention.return_user_exc(builder, RuntimeError, (message,))
+        # To check every call slows the kernel, so most are checked only here, as they are compiled.
+        fault = f"The routine {self.function.__name__} was called before it was linked."
+        if self.function in _ON_DEMAND:
+            with cgutils.if_unlikely(builder, cgutils.is_null(builder, address)):
+                convention.return_user_exc(builder, RuntimeError, (fault,))
+        elif not self.pointer:
+            raise RuntimeError(fault)
         status, returned = convention.call_function(builder, address, *given, arguments)
-        with cgutils.if_unlikely(builder, status.is_error):
-            convention.return_status_propagate(builder, status)
+        if _may_raise(self.function):
+            with cgutils.if_unlikely(builder, status.is_error):
+                convention.return_status_propagate(builder, status)
         return returned
 
 
@@ -104,14 +109,20 @@ def routine(function: Function) -> Function:
 
 
 def routine_on_demand(function: Function) -> Function:
-    """Whoever sets up a batch that will call it must `link` it first."""
+    """Whoever sets up a batch that will call it must `link` it first, or the call raises."""
     _ON_DEMAND.add(function)
     return routine(function)
 
 
-def entry_point(function: Callable[..., Any]) -> Compiled:
-    """For Python to call, once the function has been linked."""
-    return compiled(function, _SOURCES, allocates=False)
+def entry_point(function: Callable[..., None]) -> Callable[..., None]:
+    """For Python to call. It links the function first."""
+    code = compiled(function, _SOURCES, allocates=False)
+
+    def call(*arguments: Any) -> None:
+        link(function)
+        code(*arguments)
+
+    return call
 
 
 def unlinked(*functions: Callable[..., Any]) -> list[Callable[..., Any]]:
@@ -132,7 +143,16 @@ def link(function: Callable[..., Any]) -> None:
 
 def _reached(function: Callable[..., Any]) -> Iterator[Callable[..., Any]]:
     """What a function calls, and then the function."""
-    for callee in map(function.__globals__.get, function.__code__.co_names):
-        if isinstance(callee, FunctionType) and callee not in _ON_DEMAND:
+    for callee in _callees(function):
+        if callee not in _ON_DEMAND:
             yield from _reached(callee)
     yield function
+
+
+def _may_raise(function: Callable[..., Any]) -> bool:
+    return any(callee in _ON_DEMAND or _may_raise(callee) for callee in _callees(function))
+
+
+def _callees(function: Callable[..., Any]) -> list[Callable[..., Any]]:
+    named = map(function.__globals__.get, function.__code__.co_names)
+    return [each for each in named if isinstance(each, FunctionType)]

@@ -12,7 +12,8 @@ from pytest import approx
 from scipy.stats import norm
 
 from sim_models.distributions import Distribution
-from sim_models.network.kernel import Kernel, Smoothing, ordering, routines
+from sim_models.network.kernel import Kernel, Smoothing, routines
+from sim_models.network.kernel.bank_rule import set_bank_level
 from sim_models.network.rules import COLUMNS, Changes, Rules
 from sim_models.network.simulation import simulate
 from tests.generated import any_rules, elaborated, generate, rules_of_every_family
@@ -183,12 +184,10 @@ def test_rules_made_for_another_network_are_refused():
 
 
 def test_a_routine_that_was_not_linked_raises(monkeypatch):
-    network, rules = continuous(0)
-    kernel = Kernel(network)
-    costs = kernel.run(rules, 1, range(2)).costs
-    # Only another routine calls this one, so the error has to pass through that.
-    monkeypatch.setattr(routines._ROUTINES[ordering.read_rule].pointer, "value", None)
-    with pytest.raises(RuntimeError, match="read_rule was called before it was linked"):
-        kernel.run(rules, 1, range(2))
-    monkeypatch.undo()
-    assert (kernel.run(rules, 1, range(2)).costs == costs).all()
+    """Another routine calls this one, so the error has to pass through that."""
+    sketch = Sketch(3).vendor().stock("Shop", demand=1)
+    network, rules = sketch.lane("Vendor", "Shop", {"cover_periods": 2}).build()
+    monkeypatch.setattr(routines._ROUTINES[set_bank_level].pointer, "value", None)
+    monkeypatch.setattr("sim_models.network.kernel.link", lambda _: None)
+    with pytest.raises(RuntimeError, match="set_bank_level was called before it was linked"):
+        Kernel(network).run(rules, 1, range(2))
