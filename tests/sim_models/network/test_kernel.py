@@ -12,7 +12,8 @@ from pytest import approx
 from scipy.stats import norm
 
 from sim_models.distributions import Distribution
-from sim_models.network.kernel import Kernel, Smoothing
+from sim_models.network.kernel import Kernel, Smoothing, routines
+from sim_models.network.kernel.bank_rule import set_bank_level
 from sim_models.network.rules import COLUMNS, Changes, Rules
 from sim_models.network.simulation import simulate
 from tests.generated import any_rules, elaborated, generate, rules_of_every_family
@@ -180,3 +181,13 @@ def test_results_are_the_same_in_any_batch_thread_or_copy():
 def test_rules_made_for_another_network_are_refused():
     with pytest.raises(ValueError, match="another network"):
         Kernel(generate(1)).run(Rules(np.zeros((1, 1, len(COLUMNS)))), 1, range(1))
+
+
+def test_a_routine_that_was_not_linked_raises(monkeypatch):
+    """Another routine calls this one, so the error has to pass through that."""
+    sketch = Sketch(3).vendor().stock("Shop", demand=1)
+    network, rules = sketch.lane("Vendor", "Shop", {"cover_periods": 2}).build()
+    monkeypatch.setattr(routines._ROUTINES[set_bank_level].pointer, "value", None)
+    monkeypatch.setattr("sim_models.network.kernel.link", lambda _: None)
+    with pytest.raises(RuntimeError, match="set_bank_level was called before it was linked"):
+        Kernel(network).run(rules, 1, range(2))
