@@ -1,4 +1,4 @@
-"""The genetic algorithm of Joines et al.."""
+"""The genetic algorithm of Joines et al."""
 
 from dataclasses import dataclass
 
