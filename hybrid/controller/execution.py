@@ -82,6 +82,11 @@ class Execution:
         run.clock.limit = self._limit - storing
         details = system.details(rules, run.options.reported_seed, run.clock.remaining / 2)
         notes = [*self._job.notes, *finding.notes, *evaluation.broken_constraints()]
+        if self._job.scenario.sales_by_month and self._job.scenario.forecast:
+            notes.append(
+                "The history is by month, so how much single periods vary is inferred. If sales "
+                "come in large orders or bunch within the month, the fill rate will be lower."
+            )
         if evaluation.count < wanted:
             notes.append(
                 f"The time limit left room for {evaluation.count:,} of {wanted:,} replications."

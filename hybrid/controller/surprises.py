@@ -19,6 +19,7 @@ from hybrid.systems.base import Engine, is_random
 from hybrid.systems.simulator import Simulator
 from sim_models.arrays import Flags, Ints
 from sim_models.network.model import Network
+from sim_models.network.model.timing import usable_routes
 from sim_models.network.rules import Rules
 
 _REPLICATIONS_AT_ONCE = 2**14
@@ -98,15 +99,17 @@ def _in_use(rules: Rules) -> Flags:
 
 
 def _stranded(old: Network, used_before: Flags, new: Network, used: Flags) -> str:
-    """A stock that is needed and could be supplied, but for which the rules no longer order.
+    """A stock that is needed and could be supplied, but for which the rules no longer order,
+    or only from a stock that runs dry.
 
     Nobody would run a network that way, so its cost would say nothing of the change.
     """
-    unsupplied = old.brings(used_before) == 0
+    unsupplied = old.brings(usable_routes(old, used_before)) == 0
     as_before = {(s.site, s.product) for s, u in zip(old.stocks, unsupplied, strict=True) if u}
-    drawn_on, supplied = new.draws(used.astype(float)) > 0, new.brings(used) > 0
+    drawn_on, possible = new.draws(used.astype(float)) > 0, new.brings(new.usable_routes) > 0
+    supplied = new.brings(usable_routes(new, used)) > 0
     for number, stock in enumerate(new.stocks):
-        needed = (stock.demand or drawn_on[number]) and new.routes_into[number]
+        needed = (stock.demand or drawn_on[number]) and possible[number]
         if needed and not supplied[number] and (stock.site, stock.product) not in as_before:
             return f"{stock.product} at {stock.site}"
     return ""

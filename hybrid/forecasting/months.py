@@ -1,7 +1,8 @@
 """A forecast for weeks or days, from sales that are known only by month.
 
 Spread over its weeks, a month would look far steadier than weeks are. So the months are forecast
-as they stand, and each week gets the variance that independent weeks need to make up a month's.
+as they stand, and each week gets the variance that independent weeks need to make up a month's:
+at least that of the month's units falling on its days at random.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,13 +11,15 @@ from datetime import date
 
 import numpy as np
 
+from hybrid.forecasting.averages import ratio
 from hybrid.forecasting.forecast import Forecast
 from hybrid.forecasting.forecaster import fit
 from hybrid.forecasting.history import YEAR_DAYS, History
-from hybrid.forecasting.spread import widened
+from hybrid.forecasting.spread import LEAST_NOISE, POINTS, widened
 from sim_models.arrays import Flags, Floats
 
 MONTH_DAYS = YEAR_DAYS / 12
+_STEP = 0.1  # between classes of widening, in logarithms
 
 
 def day_shares(months: Sequence[date], periods: Sequence[date]) -> Floats:
@@ -50,20 +53,32 @@ def from_months(
 def _in_periods(by_month: Forecast, overlap: Floats, history: History, whole: Flags) -> Forecast:
     """`overlap[month, period]` is in mean months."""
     in_a_month = MONTH_DAYS / (history.period_days or 7)
-    # Relative variances v and w make (1 + v)(1 + w) − 1, which is to be v × the periods in a month.
-    variances = by_month.ratios.var(axis=-1) if by_month.ratios.size else ()
-    ratios = [
-        widened(ratios, np.log1p((in_a_month - 1) * variance / (1 + variance)))
-        for ratios, variance in zip(by_month.ratios, variances, strict=True)
-    ]
+    mean = (by_month.mean @ overlap).round(9)
+    monthly = np.array([*by_month.ratios, np.ones(POINTS)])  # the last is for a certain month
     sets = by_month.error_set[:, overlap.argmax(axis=0)]
+    variance = monthly.var(axis=1)[sets]  # relative to the mean, as all variances here
+    extra = np.maximum((in_a_month - 1) * variance, whole[:, None] * _scatter(mean, in_a_month))
+    drift = np.log1p(extra / (1 + variance))  # as v and w together make (1 + v)(1 + w) − 1
+
+    random = (mean > 0) & (drift > LEAST_NOISE**2)
+    kinds = np.broadcast_to(whole[:, None], mean.shape)  # no set may serve both
+    classes = np.column_stack([kinds[random], sets[random], np.log(drift[random]) / _STEP])
+    distinct, members = np.unique(classes.round().astype(int), axis=0, return_inverse=True)
+    error_set = np.full(mean.shape, -1)
+    error_set[random] = members.ravel()
     return replace(
         by_month,
         history=history,
-        mean=(by_month.mean @ overlap).round(9),
-        # No set of errors may serve both whole series and others.
-        error_set=np.where(sets < 0, sets, sets + len(ratios) * whole[:, None]),
-        ratios=np.array(ratios * 2),
+        mean=mean,
+        error_set=error_set,
+        ratios=np.array([widened(monthly[own], np.exp(step * _STEP)) for _, own, step in distinct]),
         whole=whole,
         seasons=tuple(length * in_a_month for length in by_month.seasons),
     )
+
+
+def _scatter(mean: Floats, in_a_month: float) -> Floats:
+    """The variance of a month's units falling on its periods at random, as a multinomial's; less
+    that which rounding a draw to whole units will add."""
+    rounding = np.where(mean < 1, mean * (1 - mean), 1 / 6)
+    return ratio(np.maximum(mean * (1 - 1 / in_a_month) - rounding, 0), mean**2)

@@ -10,6 +10,7 @@ from hybrid.core.errors import UsageError
 from hybrid.forecasting import Forecast
 from hybrid.forecasting.accuracy import average_periods
 from hybrid.forecasting.forecast import HIGH, LOW
+from hybrid.forecasting.months import MONTH_DAYS
 from hybrid.results.frames import records
 from hybrid.scenario import Scenario
 from sim_models.arrays import Floats
@@ -29,7 +30,9 @@ class ScenarioForecast:
             )
         self.scenario = scenario
         self.fitted: Forecast = scenario.forecast.first(scenario.model.periods)
-        self.average_periods = average_periods(self.fitted.history.period_days)
+        self.tested_by = "month" if scenario.sales_by_month else "period"
+        days = MONTH_DAYS if scenario.sales_by_month else self.fitted.history.period_days
+        self.average_periods = average_periods(days)
         self.overridden = 0  # stock-periods
         self.mean, self.low, self.high = self._figures()
 
@@ -67,6 +70,7 @@ class ScenarioForecast:
             "models": self.fitted.models,
             "seasons": list(self.fitted.seasons),
             "accuracy": self.fitted.accuracy.overall() | {"average_periods": self.average_periods},
+            "tested_by": self.tested_by,
             "notices": list(self.scenario.notices),
             "warnings": [vars(warning) for warning in self.scenario.warnings],
         }

@@ -33,6 +33,7 @@ class Surprise:
     new_routes: int  # which the base lacks, and which stay idle
     lost_routes: int  # on which the base orders, and which the variant lacks
     misfit: str | None  # why the rules cannot run the variant
+    fixed_quantities: bool  # whether they order regardless of the stock, and so never catch up
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
@@ -106,7 +107,13 @@ def _surprise(bases: Sequence[StoredRun], variants: Sequence[StoredRun]) -> Surp
         new_routes=max((row["new_routes"] or 0 for row in rows), default=0),
         lost_routes=max((row["lost_routes"] or 0 for row in rows), default=0),
         misfit=misfit,
+        fixed_quantities=_has_fixed_quantities(base.rule_rows),
     )
+
+
+def _has_fixed_quantities(rules: pd.DataFrame) -> bool:
+    cells = rules.reindex(columns=["quantity", "reorder_point"]).astype(float)
+    return bool(((cells["quantity"] > 0) & cells["reorder_point"].isna()).any())
 
 
 class _Caught:

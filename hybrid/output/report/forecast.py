@@ -47,10 +47,11 @@ def _fans(forecast: ScenarioForecast) -> Chart:
     sales, notes = history.sales[:, -_MOST_PAST:], forecast.fitted.notes()
     past, future, axis = _places(forecast, sales.shape[1])
     layout = plots.over(axis, "Units", rangemode="tozero")
+    sales_label = "Monthly sales, spread evenly" if forecast.scenario.sales_by_month else "Sales"
 
     def lines(sold: Floats, mean: Floats) -> list[dict[str, Any]]:
         return [
-            plots.line("Sales", past, sold, plots.GREY, width=1.5),
+            plots.line(sales_label, past, sold, plots.GREY, width=1.5),
             plots.line("Forecast", future, mean, width=2.5),
         ]
 

@@ -170,13 +170,13 @@ def _at_equal_service(loop: Performance, scaled: EqualService) -> str:
     if scaled.difference is None:
         return (
             f"No cover reaches {service}, even with hindsight: the most is "
-            f"{percent(scaled.fill_rate)}, with the lead time and {cover}."
+            f"{percent(scaled.fill_rate)}, with a cover of {cover}."
         )
     held = f"{number(loop.mean_stock)} units against {number(scaled.mean_stock)}"
     if loop.stock_value is not None:
         held = f"stock worth {number(loop.stock_value)} against {number(scaled.stock_value)}"
     return (
-        f"At equal service: to reach {service}, cover needs the lead time and {cover}, as found "
+        f"At equal service: to reach {service}, the cover must be {cover}, as found "
         f"with hindsight. Then {loop.method} holds {held}, and costs "
         f"{_gap(scaled.difference, scaled.cost, 'cover')}"
     )

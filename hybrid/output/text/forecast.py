@@ -18,6 +18,11 @@ def title(forecast: ScenarioForecast) -> str:
 
 def sentences(forecast: ScenarioForecast) -> list[str]:
     said = [_record(forecast), _method(forecast)]
+    if forecast.scenario.sales_by_month:
+        said.append(
+            "The history is by month: it is spread evenly over the periods, and how much they "
+            "vary is inferred."
+        )
     if forecast.overridden:
         periods = counted(forecast.overridden, "stock-period")
         said.append(f"Dated demand rows stand in place of the forecast in {periods}.")
@@ -56,7 +61,7 @@ def accuracy(forecast: ScenarioForecast, most: int) -> Listing:
         {
             "site": row["site"],
             "product": row["product"],
-            "periods": row["tested"],
+            f"{forecast.tested_by}s": row["tested"],
             "error": percent(row["error"]),
             "average's error": percent(row["average_error"]),
             "bias": signed_percent(row["bias"]),
@@ -65,9 +70,9 @@ def accuracy(forecast: ScenarioForecast, most: int) -> Listing:
         for row in records(tested.head(most))
     ]
     note = (
-        "One period ahead, as shares of demand; a positive bias is a forecast that was too high. "
-        f"The average is that of the last {forecast.average_periods} periods. "
-        f"{_cut(len(tested), most)}"
+        f"One {forecast.tested_by} ahead, as shares of demand; a positive bias is a forecast that "
+        "was too high. The average is that of the last "
+        f"{counted(forecast.average_periods, forecast.tested_by)}. {_cut(len(tested), most)}"
     )
     return listing("Past accuracy, beside a moving average", rows, note.strip())
 
@@ -81,8 +86,9 @@ def _record(forecast: ScenarioForecast) -> str:
     if not known(accuracy.overall()["error"]):
         return "The history is too short to test the forecast on, so its spread is a guess."
     error, bias, average_error, average_bias = (each or 0 for each in accuracy.overall().values())
+    tested = counted(int(accuracy.tested.max()), forecast.tested_by)
     return (
-        f"Tested on the last {counted(int(accuracy.tested.max()), 'period')} of the history, it "
+        f"Tested on the last {tested} of the history, it "
         f"was off by {percent(error)} of demand, with a bias of {signed_percent(bias)}; a moving "
         f"average by {percent(average_error)}, with a bias of {signed_percent(average_bias)}."
     )

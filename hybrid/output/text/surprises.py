@@ -40,7 +40,7 @@ def _knowledge(surprise: Surprise, calendar: Calendar | None) -> str:
 
 
 def _unchanged(surprise: Surprise) -> str:
-    rules = f"the rules of {surprise.base}"
+    rules = f"the rules made for {surprise.base}"
     if surprise.misfit:
         return f"No cost is given for {rules} in {surprise.variant}, as {surprise.misfit}."
     if not surprise.changes:
@@ -52,6 +52,11 @@ def _unchanged(surprise: Surprise) -> str:
     if is_clear(extra := surprise.over_plan["cost"]):
         side = "more" if extra.mean > 0 else "less"
         said.append(f"They cost {size_of('cost', extra)} {side} than those made for the change.")
+    if surprise.fixed_quantities and surprise.over_plan["cost"].mean > 0:
+        said.append(
+            "They are fixed quantities, which never make up for a shortfall: a planner who "
+            "reorders may lose far less."
+        )
     if surprise.new_routes:
         said.append(f"They order nothing on {counted(surprise.new_routes, 'new route')}.")
     if surprise.lost_routes:

@@ -77,8 +77,9 @@ def build(reading: Reading) -> Built | None:
     if reading.findings.failed:
         return None
     if not reading.predates(3):
-        network = with_book_values(network)
-        planning = with_book_values(planning) if horizon.run_out else network
+        network = with_book_values(network, reading["stocks"])
+        with reading.findings.muted():
+            planning = with_book_values(planning, reading["stocks"]) if horizon.run_out else network
     warn_of_traps(reading, network, routes.rows)
     _warn_of_history(reading, sales, stocks, demand, horizon)
     selling = [number for number, stock in enumerate(stocks) if stock.demand]

@@ -49,8 +49,10 @@ def test_a_dated_outage_by_hand():
         "From base to changed, cost rises by 30 and fill rate shows no clear change.",
         "That is with foreknowledge: the plan for changed knew from period 1 of the change to "
         "outages (period 2 to period 3).",
-        "Caught by surprise, with the rules of base unchanged, cost rises by 300 and fill rate "
-        "falls by 33.33 points. They cost 270 more than those made for the change.",
+        "Caught by surprise, with the rules made for base unchanged, cost rises by 300 and fill "
+        "rate falls by 33.33 points. They cost 270 more than those made for the change. They are "
+        "fixed quantities, which never make up for a shortfall: a planner who reorders may lose "
+        "far less.",
     ]
 
 
@@ -76,9 +78,7 @@ def test_a_longer_lead_time_has_no_date():
     slow["lanes"]["lead_time"] = 3
     comparison = compare(shop_tables(), slow)
     assert comparison.surprises[0].foreseen is None
-    assert "anew for changed. With the rules of base unchanged, cost rises by 400" in said(
-        comparison
-    )
+    assert "With the rules made for base unchanged, cost rises by 400" in said(comparison)
 
 
 @pytest.mark.parametrize("engine", ["simpy", "compiled"])
@@ -135,7 +135,17 @@ def test_a_lost_second_source_is_left_out():
 def test_rules_that_cannot_run_the_variant_get_no_cost(changed, why):
     comparison = compare(shop_tables(), changed)
     assert comparison.surprises[0].measures == {} and why in comparison.surprises[0].misfit
-    assert "No cost is given for the rules of base in changed" in said(comparison)
+    assert "No cost is given for the rules made for base in changed" in said(comparison)
+
+
+def test_rules_that_go_on_ordering_from_a_closed_depot_get_no_cost():
+    def network(*lanes):
+        tables = with_rows(shop_tables(), stocks=[{"site": "Depot", "product": "Tea"}])
+        return tables | {"lanes": pd.DataFrame(lanes, columns=["origin", "destination"])}
+
+    onward = ("Depot", "Shop")
+    comparison = compare(network(("Vendor", "Depot"), onward), network(("Vendor", "Shop"), onward))
+    assert "routes that now supply Tea at Shop" in comparison.surprises[0].misfit
 
 
 def test_own_rules_that_are_only_simulated_knew_nothing():

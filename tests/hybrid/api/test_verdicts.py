@@ -54,6 +54,27 @@ def test_a_full_depot_doesnt_hide_that_the_direct_lane_is_dearer(shop, closed):
     assert direct.cost.mean - through.cost.mean == approx(40)
 
 
+def test_a_poor_outlet_doesnt_cheapen_the_leftovers(shop):
+    """The shop's 40 cost 3 each to bring, in place of 2. The kiosk never used the depot."""
+    tables = {
+        "settings": GOES_ON,
+        "stocks": "site,product,initial,shortage_cost\nVendor,Tea,,\nShop,Tea,,99\n"
+        "Depot,Tea,200,\nKiosk,Tea,,99",
+        "demand": f"{SHOP['demand']}\nKiosk,Tea,1",
+    }
+    lanes = "origin,destination,unit_cost\nDepot,Shop,1\nDepot,Kiosk,2\nVendor,Kiosk,1"
+    through = planned(shop(**tables, lanes=f"{lanes}\nVendor,Depot,1"))
+    direct = planned(shop(**tables, lanes=f"{lanes}\nVendor,Shop,3"))
+    assert direct.cost.mean - through.cost.mean == approx(40)
+    assert "the most that it saves" in direct.warnings[0].problem
+
+
+def test_leftovers_that_cannot_leave_get_a_warning(shop):
+    stocks = "site,product,initial,shortage_cost\nVendor,Tea,,\nShop,Tea,,99\nDepot,Tea,50,"
+    [warning] = shop(settings=GOES_ON, stocks=stocks).warnings
+    assert "50 of 'Tea' at 'Depot' have no way in and no use" in warning.problem
+
+
 def test_a_closed_lane_sets_no_value(shop):
     lanes = "origin,destination,lane,unit_cost,capacity\nVendor,Shop,sea,0,0\nVendor,Shop,air,7,"
     assert shop(lanes=lanes).model.unit_values[1] == 9

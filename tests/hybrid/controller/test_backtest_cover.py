@@ -136,7 +136,7 @@ def test_equal_service_by_hand(clairvoyant, command, tmp_path):  # noqa: F811
     assert (scaled["method"], scaled["cover"], scaled["fill_rate"]) == ("hybrid", 1.6, 1)
     assert (scaled["cost"], scaled["stock_value"]) == pytest.approx((2 * 62 + 26, 2 * 26 / 6))
     assert scaled["difference"]["mean"] == pytest.approx(-6)
-    sentence = "needs the lead time and 1.6 periods, as found with hindsight"
+    sentence = "the cover must be 1.6 periods, as found with hindsight"
     assert sentence in " ".join(command("show").out.split())
     found = hybrid.open_run()
     assert sentence in found.report("page.html").read_text(encoding="utf-8")

@@ -77,7 +77,8 @@ def _explanation(network: Network, stock: int, cause: Cause) -> str:
         sentence += _too_late(network, cause)
     elif cause.route is None:
         if cause.kind != Kind.NO_ROUTE and not network.routes_into[cause.stock]:
-            sentence += ", and no route replenishes it"
+            limited = any(began.supply)
+            sentence += ", as its supply is limited" if limited else ", and no route replenishes it"
     else:
         if cause.kind == Kind.SLOW_DELIVERY and network.routes[cause.route].lane is None:
             sentence = "Batches of the process {culprit} took longer than usual"

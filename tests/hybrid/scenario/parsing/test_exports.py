@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from hybrid import Scenario, ScenarioError, UsageError, backtest, load
+from hybrid import Scenario, ScenarioError, UsageError, backtest, forecast, load, simulate
+from hybrid.output.text import forecast as forecast_text
 from hybrid.scenario import restore
 from tests.tables import CASES, SHOP, WEEKS, meaning, rows_of, said, save_workbook
 
@@ -326,6 +327,14 @@ def test_weeks_vary_as_much_as_it_takes_to_make_up_the_months(shop):
     weeks, months = shop(**tables).model, shop(**tables | {"settings": by_month}).model
     week, month = (each.demand_sd[1, 0] / each.mean_demand[1, 0] for each in (weeks, months))
     assert week / month == approx(2.09, rel=0.2)
+
+
+def test_a_slow_movers_units_fall_on_the_weeks_at_random(shop):
+    """Of 30 a month, a week has a binomial share with a chance of 0.23: an sd of 2.3."""
+    scenario = shop(**monthly(lambda month: 1))
+    assert scenario.model.demand_sd[1, 0] == approx(2.3, rel=0.1)
+    assert "by month" in simulate(scenario, db=":memory:", replications=2).notes[-1]
+    assert "months of the history" in forecast_text.sentences(forecast(scenario))[0]
 
 
 def test_evenly_spread_months_are_nothing_to_backtest_on(shop):
