@@ -8,7 +8,7 @@ from typing import Any
 from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network import forecasts
-from hybrid.scenario.network.book_values import with_book_values
+from hybrid.scenario.network.book_values import warn_of_leftovers, with_book_values
 from hybrid.scenario.network.demand import Demand
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.duplicates import warn_of_duplicates
@@ -77,9 +77,9 @@ def build(reading: Reading) -> Built | None:
     if reading.findings.failed:
         return None
     if not reading.predates(3):
-        network = with_book_values(network, reading["stocks"])
-        with reading.findings.muted():
-            planning = with_book_values(planning, reading["stocks"]) if horizon.run_out else network
+        network = with_book_values(network)
+        planning = with_book_values(planning) if horizon.run_out else network
+    warn_of_leftovers(network, reading["stocks"])
     warn_of_traps(reading, network, routes.rows)
     _warn_of_history(reading, sales, stocks, demand, horizon)
     selling = [number for number, stock in enumerate(stocks) if stock.demand]

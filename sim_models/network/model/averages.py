@@ -80,10 +80,24 @@ def replacement_costs(network: Structure) -> Floats:
 
 
 def unit_values(network: Structure) -> Floats:
-    """A stock that can't be replenished for good has the value of what it holds or is sent."""
-    values = replacement_costs(network)
-    for number in sorted(np.flatnonzero(np.isinf(values)), key=network.stock_depth.__getitem__):
-        routes = (network.routes[each] for each in network.routes_into[number])
-        costs = (landed_cost(route, values) for route in routes if has_capacity(network, route))
-        values[number] = min(costs, default=network.stocks[number].book_value)
+    """No release adds more value than it costs, so neither hoarding nor using up is a gain.
+
+    A stock that can't be replenished is worth the most that it saves, or else its `book_value`.
+    """
+    costs = replacement_costs(network)
+    if not (runs_dry := np.isinf(costs)).any():
+        return costs
+    values = np.where(runs_dry, 0.0, costs)
+    open_routes = [
+        [network.routes[each] for each in routes if has_capacity(network, network.routes[each])]
+        for routes in network.routes_into
+    ]
+    for number in network.ordering_sequence:
+        for route in open_routes[number]:
+            if (gain := values[number] - landed_cost(route, values)) > 0:
+                scarce = {source: each for source, each in route.inputs if runs_dry[source]}
+                values[list(scarce)] += gain / sum(scarce.values())
+    for number in sorted(np.flatnonzero(runs_dry), key=network.stock_depth.__getitem__):
+        own = values[number] or network.stocks[number].book_value
+        values[number] = min((landed_cost(r, values) for r in open_routes[number]), default=own)
     return values

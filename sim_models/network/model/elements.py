@@ -44,7 +44,7 @@ class Stock:
     later_receipts: float = 0.0  # under way, and due after the last period
     pack: float | None = None
     fair_share: bool = False  # how it serves its routes when it is short
-    book_value: float = 0.0  # of a unit, where the stock has no open route and no supply
+    book_value: float = 0.0  # of a unit, where the stock has no way in and saves no purchase
 
 
 @dataclass(frozen=True)

@@ -133,7 +133,7 @@ def test_ten_times_the_replications_take_no_more_memory(tmp_path, monkeypatch):
         ({"time_limit": float("nan")}, "above 0"),
         ({"write_model": "model.txt"}, ".lp or .mps"),
         ({"loop": "paper", "minimize": "fill_rate"}, "is for the searches"),
-        ({"loop_options": {"steps": 3}}, "option of once on a network"),
+        ({"loop_options": {"steps": 3}}, "no option for a network's `once`"),
         ({"loop": "hybrid", "loop_options": {"damping": 0.5}}, "option of the loop `paper`"),
         ({"progress": "yes"}, "must be a function"),
         ({"executor": 4}, "concurrent.futures"),

@@ -38,7 +38,7 @@ def test_stock_with_no_way_in_is_worth_what_it_saves(shop):
         production="site,product,unit_cost\nShop,Tea,1",
         bom="product,component\nTea,Leaf",
     ).planning_model
-    assert network.unit_values.tolist() == [2, 2 + 3, 5, 5 + 1, 0]
+    assert network.unit_values.tolist() == [2, 2 + 3, 5, 5 + 1, 5 - 1]
 
 
 @pytest.mark.parametrize("closed", ["", "\nVendor,Depot,1,0"], ids=["deleted", "no capacity"])

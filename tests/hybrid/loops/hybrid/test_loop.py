@@ -146,7 +146,9 @@ def test_errors_altered_in_the_database_change_the_plan(tmp_path, monkeypatch):
                 other.execute("UPDATE parameters SET value = 500 WHERE parameter = 'stock_error'")
 
     run(newsvendor(), planner="lp", iterations=1, db=db, progress=alter)
-    assert planners[0].solve_lp().net_stock[1].tolist() == pytest.approx([500] * 8)
+    # Of the plans that are made side by side, one prices the risk.
+    levels = max(planner.solve_lp().net_stock[1].tolist() for planner in planners)
+    assert levels == pytest.approx([500] * 8)
 
 
 def test_rules_keep_to_the_periods_that_a_hook_allows():
