@@ -97,7 +97,7 @@ def unit_values(network: Structure) -> Floats:
             if (gain := values[number] - landed_cost(route, values)) > 0:
                 scarce = {source: each for source, each in route.inputs if runs_dry[source]}
                 values[list(scarce)] += gain / sum(scarce.values())
-    for number in sorted(np.flatnonzero(runs_dry), key=network.stock_depth.__getitem__):
+    for number in sorted(np.flatnonzero(runs_dry).tolist(), key=network.stock_depth.__getitem__):
         own = values[number] or network.stocks[number].book_value
         values[number] = min((landed_cost(r, values) for r in open_routes[number]), default=own)
     return values
