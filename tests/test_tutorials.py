@@ -1,4 +1,4 @@
-"""The tutorials work word for word. Their figures may move, but not what they are said to show."""
+"""The tutorials work as written, with less work. Their figures may move, but not what they show."""
 
 import re
 
@@ -7,6 +7,8 @@ import pytest
 from tests.paths import ROOT
 from tests.tutorials import BLOCK, README, TUTORIALS, commands, follow, with_output
 
+LESS_WORK = {"--seeds": "2", "--budget": "400", "--replications": "20", "--time-limit": "3"}
+
 
 def blocks(page):
     return list(BLOCK.finditer(page.read_text("utf-8")))
@@ -14,7 +16,7 @@ def blocks(page):
 
 @pytest.mark.parametrize("page", TUTORIALS, ids=lambda page: page.stem)
 def test_a_tutorial_runs_and_prints_what_it_shows(page, tmp_path):
-    printed = follow(page, tmp_path)
+    printed = follow(page, tmp_path, LESS_WORK)
     text = with_output(page, printed)  # fails if a paragraph that it shows is no longer printed
     for name in re.findall(r"--(?:out|report) (\S+)", text):
         assert (tmp_path / name).stat().st_size

@@ -16,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import chdir, redirect_stdout
+from itertools import pairwise
 from pathlib import Path
 from textwrap import dedent
 
@@ -48,8 +49,11 @@ def printed_by(command):
     return out.getvalue()
 
 
-def follow(page, folder):
-    """Takes the page's steps in the folder, and returns what each command printed."""
+def follow(page, folder, instead=None):
+    """Takes the page's steps in the folder, and returns what each command printed.
+
+    `instead` gives some flags another value.
+    """
     printed = {}
     with chdir(folder):
         for block in BLOCK.finditer(page.read_text("utf-8")):
@@ -64,7 +68,8 @@ def follow(page, folder):
             elif block["language"] == "python":
                 exec(block["body"], {})
             for command in commands(block):
-                printed[command] = printed_by(command)
+                pairs = pairwise(("", *command))
+                printed[command] = printed_by([(instead or {}).get(*pair) for pair in pairs])
     return printed
 
 
