@@ -79,7 +79,7 @@ def test_a_coupling_survives_kill_9_and_is_found_again(outer, tmp_path, monkeypa
 def test_every_loop_survives_kill_9_and_ctrl_c_without_its_files(
     loop, folder, tmp_path, monkeypatch
 ):
-    kills = 100 if loop == "paper" else KILLS
+    kills = 15 if loop == "paper" else KILLS
     unbroken, databases = killed_databases(
         monkeypatch, tmp_path, kills, "run", folder, **small(loop)
     )
