@@ -51,6 +51,11 @@ def _mostly_negative(quantity: Floats) -> bool:
     return bool((quantity < 0).sum() > (quantity > 0).sum())
 
 
+def _are_steps(kinds: list[str]) -> bool:
+    """Whether one sale may have a line of several of these kinds."""
+    return sum(any(step in kind.casefold() for kind in kinds) for step in _STEPS) > 1
+
+
 def _by_movement(table: Table, title: str, quantity: Floats) -> tuple[Floats, Flags]:
     words, which = np.unique(list(map(name_text, table.unread[title])), return_inverse=True)
     kinds = [movement_of(word) for word in words.tolist()]
@@ -63,7 +68,7 @@ def _by_movement(table: Table, title: str, quantity: Floats) -> tuple[Floats, Fl
 
     signed = np.nansum(quantity[sale]) < 0 if sale.any() else _mostly_negative(quantity[unknown])
     if not (signed or sale.any()):  # so `Purchase` is a customer's
-        other = np.zeros(len(table), dtype=bool)
+        unknown, other = unknown | other, np.zeros(len(table), dtype=bool)
     sold = np.where(returned, -np.abs(quantity), -quantity if signed else quantity)
     left_out = other | (unknown & (sold < 0) & signed)
     if signed:
@@ -75,12 +80,7 @@ def _by_movement(table: Table, title: str, quantity: Floats) -> tuple[Floats, Fl
             f"{counted(int(left_out.sum()), 'line')} left out as no sales, as {quoted(title)} is "
             f"{named(left_out)}."
         )
-    steps = [
-        step
-        for step in _STEPS
-        if any(step in word.casefold() for word in words[np.unique(which[sale])])
-    ]
-    if len(steps) > 1:
+    if _are_steps(words[np.unique(which[sale])].tolist()):
         problem = f"Lines of the kind {named(sale)} all count as sales, so one may count twice."
         table.header_warning(title, problem, "If they are steps of the same sales, keep one kind.")
     elif not signed and other.any() and header_words(title) == ["type"]:

@@ -156,6 +156,7 @@ def test_sales_exports(name, weekly, notice):
         (sales("Qty", "-5", "100", "-6"), 11, "read as a stock ledger"),
         (sales("Qty", "-5", "-5", "-5", "6", "6", "6"), 3, "If this is a stock ledger"),
         (sales("Qty,Movement", "8,Sale", "90,Purchase", "2,Return", "20,Transfer"), 6, ""),
+        (sales("Qty,Movement", "8,Verkauf", "9,Receipt"), 17, "'Receipt' or 'Verkauf' count"),
         (sales("Qty,Type", "8,Invoice", "9,Receipt"), 8, "taken for no sales"),
         (sales("Qty,Type", "8,Sales Order", "8,Invoice"), 16, "may count twice"),
         (sales("Qty,Tender Type,Customer Type", "5,Cash,New", "2,Credit Card,Return"), 7, ""),
