@@ -96,8 +96,8 @@ def _role(lines: Lines | None, title: str, cells: list[Any]) -> Role | None:
         return Role.STATUS
     if lines is Lines.SALES and _is_movement(typed, cells):
         return Role.MOVEMENT
-    may_be_flags = not counts and _ones_and_zeros(cells)
-    return _part(core, counts, lines) if core and not may_be_flags and _has_numbers(cells) else None
+    part = _part(core, counts, lines) if core else None
+    return part if part and _has_numbers(cells) and (counts or not _may_be_flags(cells)) else None
 
 
 def _part(core: set[str], counts: bool, lines: Lines) -> Role | None:
@@ -136,7 +136,7 @@ def _is_movement(typed: set[str], cells: list[Any]) -> bool:
     return typed != {"type"} or Movement.SALE in map(movement_of, set(cells))
 
 
-def _ones_and_zeros(cells: list[Any]) -> bool:
+def _may_be_flags(cells: list[Any]) -> bool:
     values = set(cells) - {"", "0", 0}
     return bool(values) and values <= {"1", 1}
 
@@ -144,5 +144,5 @@ def _ones_and_zeros(cells: list[Any]) -> bool:
 def _has_numbers(cells: list[Any]) -> bool:
     return any(
         isinstance(cell, float) or (isinstance(cell, str) and numeral(cell).values)
-        for cell in cells
+        for cell in set(cells)
     )
