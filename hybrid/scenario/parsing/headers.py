@@ -101,8 +101,8 @@ def _take_due_date(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     cells, this = as_list(grid.columns[due[0]]), quoted(grid.header[due[0]])
     if "period" in table.columns:
         placed = as_list(table.columns["period"])
-        for row in (row for row, cell in enumerate(cells) if not _holds_dates([cell])):
-            if _holds_dates([placed[row]]):
+        for row in (row for row, cell in enumerate(cells) if not _is_time(cell)):
+            if _is_time(placed[row]):
                 problem = "There is no due date, so the line's Date is taken for it."
                 table.warn(row, name_text(grid.header[due[0]]), problem, "Fill it in.")
             cells[row] = placed[row]
@@ -112,6 +112,11 @@ def _take_due_date(grid: Grid, table: Table, extras: list[int]) -> list[int]:
         problem = f"{this} is taken for the due date, and not {quoted(grid.header[others[0]])}."
         table.header_warning("period", problem, "Name the right one period.")
     return [index for index in extras if index != due[0]]
+
+
+def _is_time(cell: Any) -> bool:
+    """A date in any form, as 20250131 or a spreadsheet's day number too; or a period."""
+    return not isinstance(cell, Broken) and is_period(cell)
 
 
 def _take_usual(grid: Grid, table: Table, extras: list[int]) -> list[int]:

@@ -74,6 +74,13 @@ def test_an_orders_own_date_is_not_its_due_date(shop):
     assert [(each.row, each.column) for each in scenario.warnings] == [(3, "Due Date")]
 
 
+@pytest.mark.parametrize(("placed", "due"), [("20250303", "20250318"), ("45719", "45734"), (1, 3)])
+def test_a_due_date_that_is_a_number_comes_before_the_orders_date_too(shop, placed, due):
+    receipts = f"site,product,Date,Due Date,quantity\nShop,Tea,{placed},{due},40"
+    scenario = shop(settings=WEEKS, receipts=receipts)
+    assert (scenario.model.receipts[1].tolist(), scenario.warnings) == ([0, 0, 40, 0], ())
+
+
 def test_a_lead_time_under_another_name_is_not_silently_zero(shop):
     assert "every lead time is 0" in said(shop(lanes="from,to,Transit Days\nVendor,Shop,14"))[0]
 
