@@ -91,6 +91,12 @@ def said(scenario):
     return "\n".join(map(str, scenario.warnings)), "\n".join(scenario.notices)
 
 
+def with_column(table, header):
+    """One of the shop's tables, with a further column of nines."""
+    top, *rows = SHOP[table].splitlines()
+    return {table: "\n".join([f"{top},{header}", *(f"{row},9" for row in rows)])}
+
+
 def case(name, folder, **tables):
     """One of the cases, with some of its tables replaced."""
     return load(save_folder(rows_of(CASES / name) | tables, folder))

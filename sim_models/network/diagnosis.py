@@ -48,6 +48,7 @@ class Cause(NamedTuple):
 Blame = dict[Cause, float]  # shares that add up to 1
 _TRIFLING = 0.25  # of a period's flow: a smaller open order explains no shortage
 _OPEN = -1  # in place of a bottleneck
+_PENDING = np.iinfo(np.int64).max  # likewise, while a route's first order would be under way
 
 
 def diagnose(network: Network, seen: Observations) -> dict[tuple[int, Cause], Floats]:
@@ -148,8 +149,7 @@ class _Inquiry:
             self.released[route, : max(period - delay + 1, 0)].any()
             for route, delay in usual.items()
         )
-        due = self._next_receipt(stock, period)
-        if due is None or any(ordered):
+        if any(ordered) or (due := self._next_receipt(stock, period)) is None:
             return Cause(Kind.DEMAND, stock)
         return Cause(Kind.LATE_RECEIPT, stock, due=due)
 
@@ -172,14 +172,11 @@ class _Inquiry:
         too_soon = Cause(Kind.NO_ROUTE, stock)
         if quickest is not None:
             too_soon = Cause(Kind.LEAD_TIME, stock, quickest, lead_time=usual[quickest])
-        stopped = np.full((len(usual), periods), _OPEN)
-        pending = np.zeros(stopped.shape, dtype=bool)  # its first order would still be under way
-        for row, (route, delay) in enumerate(usual.items()):
-            stopped[row, delay:] = self._stopper(route)[: periods - delay]
-            pending[row, :delay] = True
-        unstopped = np.iinfo(stopped.dtype).max
-        limits = np.where(pending, unstopped, stopped).min(axis=0, initial=unstopped)
-        limits[limits == unstopped] = self._limit(too_soon)
+        stopped = np.full((len(usual), periods), _PENDING)
+        for row, (route, delay) in zip(stopped, usual.items(), strict=True):
+            row[delay:] = self._stopper(route)[: periods - delay]
+        limits = stopped.min(axis=0, initial=_PENDING)
+        limits[limits == _PENDING] = self._limit(too_soon)
         # Until an open order is in, only a quicker delivery of that one would have helped.
         unreachable = periods if quickest is None else usual[quickest]
         for period in range(unreachable):

@@ -4,7 +4,7 @@ The cell's own column speaks first, then its table, then the settings, then the 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import cache
 from typing import Any
@@ -36,22 +36,18 @@ class Conventions:
             self._survey(table)
 
     def _survey(self, table: Table) -> None:
-        readings: list[Any]
+        name = table.spec.name
         for column in table.spec.columns:
-            cells, place = table.columns.get(column.name, ()), (table.spec.name, column.name)
-            if isinstance(cells, np.ndarray):
-                continue
-            texts = (cell for cell in set(cells) if isinstance(cell, str))
+            cells = table.columns.get(column.name, ())
             if column.kind is Kind.NUMBER:
-                readings = [self.numeral(text).values for text in texts]
-                self._marks[place].update(*(each for each in readings if len(each) == 1))
+                self._marks[name, column.name] |= _shown_by(cells, self._values)
             elif column.kind in (Kind.PERIOD, Kind.DATE):
-                readings = [self.date_readings(text) for text in texts]
-                self._orders[place].update(*(each for each in readings if len(each) == 1))
+                self._orders[name, column.name] |= _shown_by(cells, self.date_readings)
         for title in table.qualifiers:
-            texts = (cell for cell in set(table.unread[title]) if isinstance(cell, str))
-            readings = [self.numeral(text).values for text in texts]
-            self._marks[table.spec.name, title].update(*(r for r in readings if len(r) == 1))
+            self._marks[name, title] |= _shown_by(table.unread[title], self._values)
+
+    def _values(self, text: str) -> dict[str, float]:
+        return self.numeral(text).values
 
     def number(self, text: str, table: Table, column: str) -> float:
         """The value of a number that has two."""
@@ -126,6 +122,14 @@ class Conventions:
                 basis, said = "the settings", declared
             self._decided[setting, name, column] = (min(said) if len(said) == 1 else None, basis)
         return self._decided[setting, name, column]
+
+
+def _shown_by(cells: Any, read: Callable[[str], Mapping[str, Any]]) -> set[str]:
+    """The conventions of those texts that only one convention can read."""
+    if isinstance(cells, np.ndarray):
+        return set()
+    readings = (read(cell) for cell in set(cells) if isinstance(cell, str))
+    return {convention for each in readings if len(each) == 1 for convention in each}
 
 
 def _shown_in(shown: _Shown, tables: set[str]) -> set[str]:

@@ -125,9 +125,7 @@ def _report_wide(table: Table, axis: str, titles: list[Any], own: list[Any]) -> 
             table.header_fault(label, "The column appears twice.", "Keep one, or add them up.")
         seen.add(label)
     if any(cell != "" for cell in own):
-        table.findings.warn(
-            table.spec.name,
-            table.header_row,
+        table.header_warning(
             table.spec.cell,
             f"Beside columns for periods, {table.spec.cell} holds wherever they have no figure.",
             "If it is a total, rename it total.",

@@ -3,12 +3,7 @@
 import pytest
 
 from hybrid import load
-from tests.tables import CASES, SHOP, faults, said
-
-
-def with_column(table, header):
-    top, *rows = SHOP[table].splitlines()
-    return {table: "\n".join([f"{top},{header}", *(f"{row},9" for row in rows)])}
+from tests.tables import CASES, SHOP, faults, said, with_column
 
 
 def test_a_minimum_value_is_no_minimum_quantity():

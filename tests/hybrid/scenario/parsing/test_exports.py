@@ -12,7 +12,7 @@ from pytest import approx
 from hybrid import Scenario, ScenarioError, UsageError, backtest, forecast, load, simulate
 from hybrid.output.text import forecast as forecast_text
 from hybrid.scenario import restore
-from tests.tables import CASES, SHOP, WEEKS, meaning, rows_of, said, save_workbook
+from tests.tables import CASES, SHOP, WEEKS, meaning, rows_of, said, save_workbook, with_column
 
 
 def lines(header, *rows):
@@ -262,13 +262,9 @@ def test_weeks_without_a_calendar_are_one_fault(refused):
     ],
 )
 def test_a_column_that_would_change_the_answer_gets_a_warning(shop, table, header, words):
-    def with_column(title):
-        top, *rows = SHOP[table].splitlines()
-        return shop(**{table: "\n".join([f"{top},{title}", *(f"{row},9" for row in rows)])})
-
-    [warning] = with_column(header).warnings
+    [warning] = shop(**with_column(table, header)).warnings
     assert (warning.table, warning.column) == (table, header) and words in warning.problem
-    assert not with_column(f"note {header}").warnings
+    assert not shop(**with_column(table, f"note {header}")).warnings
 
 
 def test_an_order_that_is_months_overdue_is_named(shop):
