@@ -16,6 +16,9 @@ END_CHANCE = 1e-4  # a closing one that is less likely than this follows the pro
 END_YEARS = 0.11  # and lasts at least this long: six weeks
 SPIKE_FACTOR = 2.0  # times the series' ordinary maximum
 SPIKE_RARITY = 50  # periods for each spike; more frequent ones are the nature of the demand
+PEAKS = 3  # so many spikes of one size are no accident
+FEAST_WEEKS = 5  # by which a feast may move from year to year
+SEASON_SHARE = 0.7  # of a year; a product that sold for longer was not seasonal
 
 
 class Event(StrEnum):
@@ -25,11 +28,15 @@ class Event(StrEnum):
     EMPTY_SHELF = "empty shelf"
     CANCELLED = "cancelled order"
     SPIKE = "lone spike"
+    PEAKS = "recurring peaks"
+    MAYBE_SEASONAL = "may be seasonal"
+    LIKE = "like another"
 
 
 @dataclass(frozen=True, eq=False)
 class Cleaned:
     demand: Floats  # [series, period]; NaN where the sales say nothing about it
+    with_spikes: Floats  # the same, before lone spikes were left out
     events: dict[Event, Flags]  # [series]
 
     @property
@@ -37,10 +44,12 @@ class Cleaned:
         return ~(self.events[Event.NEVER_SOLD] | self.events[Event.ENDED])
 
 
-def clean(history: History) -> Cleaned:
+def clean(history: History, lift: Floats | float = 1.0) -> Cleaned:
+    """`lift` is the factor that drivers explain, and so no part of a spike."""
     # One unknown period stands in for none, so that every series has a last period.
     demand = history.sales.copy() if history.length else np.full((len(history.names), 1), np.nan)
     events: dict[Event, Any] = {Event.CANCELLED: _net_cancellations(demand)}
+    demand = np.where(np.greater(lift, 0), demand, np.nan)
     events[Event.NEVER_SOLD] = ~(demand > 0).any(axis=1)
     demand[events[Event.NEVER_SOLD]] = np.nan
 
@@ -48,19 +57,20 @@ def clean(history: History) -> Cleaned:
     events[Event.EMPTY_SHELF] = (empty & (np.cumsum(demand > 0, axis=1) > 0)).any(axis=1)
     demand[empty] = np.nan
 
-    unlaunched = _before_launch(demand)
+    unlaunched = before_launch(demand)
     demand[unlaunched] = np.nan
     life = (~unlaunched).sum(axis=1)
     events[Event.LAUNCHED] = unlaunched.any(axis=1) & (life < history.year)
 
-    spikes = _lone_spikes(demand, history.year)
-    demand[spikes] = np.nan
-    events[Event.SPIKE] = spikes.any(axis=1)
+    spikes, peaks = _spikes_and_peaks(demand / np.maximum(lift, 1), history.year)
+    events[Event.SPIKE], events[Event.PEAKS] = spikes.any(axis=1), peaks.any(axis=1)
 
-    ended = _after_end(demand, history.year)
+    ended = _after_end(np.where(spikes, np.nan, demand), history.year)
     demand[ended] = np.nan
     events[Event.ENDED] = ended[:, -1]
-    return Cleaned(demand, {event: events[event] for event in Event})
+    events[Event.MAYBE_SEASONAL] = events[Event.ENDED] & _sold_for_one_season(demand, history.year)
+    events[Event.LIKE] = np.zeros(len(demand), dtype=bool)
+    return Cleaned(np.where(spikes, np.nan, demand), demand, {e: events[e] for e in Event})
 
 
 def _net_cancellations(sales: Floats) -> Flags:
@@ -102,7 +112,7 @@ def _chance_of_zero(demand: Floats, among: Flags) -> Floats:
     return (zeros + 0.5) / (known + 1)
 
 
-def _before_launch(demand: Floats) -> Flags:
+def before_launch(demand: Floats) -> Flags:
     """The periods before the first sale, unless the series often sells nothing for as long."""
     before = np.cumsum(demand > 0, axis=1) == 0
     zeros = (before & (demand == 0)).sum(axis=1)
@@ -131,9 +141,19 @@ def _after_end(demand: Floats, year: float) -> Flags:
     return ended[:, None] & ~alive
 
 
-def _lone_spikes(demand: Floats, year: float) -> Flags:
-    """Periods far above all others, which neither other series nor other years share."""
-    spikes = np.zeros(demand.shape, dtype=bool)
+def _sold_for_one_season(demand: Floats, year: float) -> Flags:
+    """Whether all sales lie in one part of a year, which has not yet come round again."""
+    first = (demand > 0).argmax(axis=1)
+    life = demand.shape[1] - (demand > 0)[:, ::-1].argmax(axis=1) - first
+    return (life <= SEASON_SHARE * year) & (demand.shape[1] < first + year + life / 2)
+
+
+def _spikes_and_peaks(demand: Floats, year: float) -> tuple[Flags, Flags]:
+    """Periods far above all others, which no other series shares and no fixed season explains.
+
+    A spike is alone. A peak is one of several, or comes again within weeks of its anniversary.
+    """
+    spikes, peaks = np.zeros((2, *demand.shape), dtype=bool)
     known, values = ~np.isnan(demand), np.nan_to_num(demand)
     counts, selling = known.sum(axis=1), (values > 0).sum(axis=1)
     falling = -np.sort(-values, axis=1)
@@ -146,11 +166,13 @@ def _lone_spikes(demand: Floats, year: float) -> Flags:
     of_others = ratio(relative.sum(axis=0) - relative, known.sum(axis=0) - known)
     candidates = (values > limit[:, None] * np.maximum(of_others, 1)) & (selling >= 6)[:, None]
     candidates &= window_sums(values > limit[:, None], 1, 1) == 1
-    slack = round(year / 52)  # feasts move by a week
     for series, period in np.argwhere(candidates):
         distance = np.abs(np.arange(last + 1) - period)
         years = np.round(distance / year)
-        anniversaries = (years > 0) & (np.abs(distance - years * year) <= slack + 0.5)
+        weeks_off = np.where(years > 0, np.abs(distance - years * year) - 0.5, np.inf) * 52 / year
         excess = values[series] - median[series]
-        spikes[series, period] = not (excess[anniversaries] > excess[period] / 3).any()
-    return spikes
+        if not (excess[weeks_off <= 1] > excess[period] / 3).any():
+            alike = candidates[series] & (np.abs(excess - excess[period]) < excess[period] / 2)
+            recurs = alike.sum() >= PEAKS or alike[weeks_off <= FEAST_WEEKS].any()
+            (peaks if recurs else spikes)[series, period] = True
+    return spikes, peaks

@@ -11,11 +11,12 @@ import numpy as np
 from hybrid.forecasting import notices
 from hybrid.forecasting.accuracy import Accuracy
 from hybrid.forecasting.cleaning import Event
+from hybrid.forecasting.driver_effects import DriverEffect
 from hybrid.forecasting.history import History
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.distributions import Distribution, ForecastErrors
 
-LOW, HIGH = 0.1, 0.9
+LOW, MEDIAN, HIGH = 0.1, 0.5, 0.9
 _CELLS_AT_ONCE = 10_000  # each takes 200 numbers
 
 
@@ -25,14 +26,17 @@ class Forecast:
 
     history: History
     mean: Floats  # [series, period]
+    baseline: Floats  # the mean at the usual price, with no event and no uplift
     error_set: Ints  # [series, period]: a row of `ratios`, or −1 where demand is certain
     ratios: Floats  # [set, point]
     whole: Flags  # [series]
     persistence: Floats  # [series]
+    correlation: Floats  # [series]: of its errors with those of its product at other sites
     events: dict[Event, Flags]  # [series]
     accuracy: Accuracy
     models: dict[str, float]  # each one's share of the blend
     seasons: tuple[float, ...]  # the lengths of the cycles that were found, in periods
+    drivers: tuple[DriverEffect, ...] = ()
 
     @property
     def periods(self) -> int:
@@ -48,7 +52,8 @@ class Forecast:
         return notices.warnings(self.history, self.events)
 
     def first(self, periods: int) -> "Forecast":
-        return replace(self, mean=self.mean[:, :periods], error_set=self.error_set[:, :periods])
+        mean, baseline = self.mean[:, :periods], self.baseline[:, :periods]
+        return replace(self, mean=mean, baseline=baseline, error_set=self.error_set[:, :periods])
 
     def demand(self, series: int) -> tuple[Distribution, ...]:
         means, sds, sets = (row[series].tolist() for row in (self.mean, self.sd, self.error_set))
@@ -95,6 +100,7 @@ class Forecast:
                 "low": self.quantile(LOW).ravel().tolist(),
                 "high": self.quantile(HIGH).ravel().tolist(),
                 "error_set": [None if n < 0 else n for n in self.error_set.ravel().tolist()],
+                "baseline": self.baseline.ravel().tolist(),
             },
             "forecast_errors": {
                 "error_set": list(range(len(self.ratios))),
@@ -105,6 +111,7 @@ class Forecast:
                 "product": products,
                 "whole": self.whole.astype(int).tolist(),
                 "persistence": self.persistence.tolist(),
+                "correlation": self.correlation.tolist(),
                 "notes": self.notes(),
                 **{
                     name: [None if np.isnan(value) else value for value in values.tolist()]
@@ -115,6 +122,10 @@ class Forecast:
                 "kind": ["model"] * len(self.models) + ["season"] * len(self.seasons),
                 "name": [*self.models, *(f"cycle {n + 1}" for n in range(len(self.seasons)))],
                 "value": [*self.models.values(), *self.seasons],
+            },
+            "forecast_drivers": {
+                field.name: [getattr(each, field.name) for each in self.drivers]
+                for field in fields(DriverEffect)
             },
         }
 
@@ -128,8 +139,8 @@ class Forecast:
         def series_of(table: Mapping[str, Sequence[Any]]) -> list[int]:
             return [number[name] for name in zip(table["site"], table["product"], strict=True)]
 
-        cells, errors, series, parts = (
-            tables[f"forecast{name}"] for name in ("", "_errors", "_series", "_parts")
+        cells, errors, series, parts, drivers = (
+            tables[f"forecast{name}"] for name in ("", "_errors", "_series", "_parts", "_drivers")
         )
         by_cell = np.lexsort((cells["period"], series_of(cells))).reshape(len(number), -1)
         by_series = np.argsort(series_of(series))
@@ -139,19 +150,28 @@ class Forecast:
 
         notes = [str(series["notes"][row]).split(", ") for row in by_series]
         found = sorted(zip(parts["kind"], parts["name"], parts["value"], strict=True))
+        # A run from before there were drivers has neither a baseline nor a correlation.
+        mean, baseline = (np.array(cells[n], dtype=float)[by_cell] for n in ("mean", "baseline"))
+        effects = [
+            DriverEffect(*(None if value != value else value for value in row))
+            for row in zip(*(drivers[field.name] for field in fields(DriverEffect)), strict=True)
+        ]
         return cls(
             history,
-            np.array(cells["mean"], dtype=float)[by_cell],
+            mean,
+            np.where(np.isnan(baseline), mean, baseline),
             np.nan_to_num(np.array(cells["error_set"], dtype=float), nan=-1).astype(int)[by_cell],
             np.array(
                 [json.loads(errors["ratios"][row]) for row in np.argsort(errors["error_set"])]
             ),
             column("whole") > 0,
             column("persistence"),
+            np.nan_to_num(column("correlation")),
             {event: np.array([event in noted for noted in notes]) for event in Event},
             Accuracy(*(column(field.name) for field in fields(Accuracy))),
             {name: value for kind, name, value in found if kind == "model"},
             tuple(value for kind, _, value in found if kind == "season"),
+            tuple(sorted(effects, key=lambda each: (each.kind, each.driver))),
         )
 
     @cached_property

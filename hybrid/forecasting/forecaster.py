@@ -5,11 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from hybrid.forecasting.accuracy import Accuracy, average_periods
-from hybrid.forecasting.cleaning import clean
+from hybrid.forecasting.cleaning import Event, clean
+from hybrid.forecasting.driver_effects import DriverEffect, driver_effects
+from hybrid.forecasting.drivers import Driver
+from hybrid.forecasting.effects import Effects, fit_effects
+from hybrid.forecasting.lift import Lift, fit_doubts
+from hybrid.forecasting.stand_ins import with_stand_ins
+from hybrid.forecasting.terms import P
 from hybrid.forecasting.forecast import Forecast
 from hybrid.forecasting.history import History
 from hybrid.forecasting.holdout import MODELS, hold_out
-from hybrid.forecasting.horizons import error_growth, persistence, variance_factor
+from hybrid.forecasting.horizons import correlation, error_growth, persistence, variance_factor
 from hybrid.forecasting.models.base import Cases, Model, Panel
 from hybrid.forecasting.models.smoothing import Smoothing, fit_smoothing
 from hybrid.forecasting.season import Season, fit_season
@@ -26,86 +32,126 @@ class Forecaster:
     order: Ints
     start: int  # the first period that it uses
     season: Season
+    effects: Effects
     models: dict[str, Model]
     weights: dict[str, Floats]
     smoothing: Smoothing  # whose errors measure each series' noise
+    doubts: dict[Driver, Floats]
     spread: Spread
     growth: Floats
     persistence: Floats
+    correlation: Floats
     accuracy: Accuracy
+    driver_effects: tuple[DriverEffect, ...]
 
     def predict(self, history: History, periods: int) -> Forecast:
         """From the history that it was fitted to, or from the same with more periods at its end."""
-        ordered = history.only(self.order, self.start)
-        cleaned = clean(ordered)
-        panel = _panel(ordered, cleaned.demand, self.season)
-        count, length = panel.demand.shape
-        horizons = np.arange(1, periods + 1)
-        cases = Cases(
-            np.repeat(np.arange(count), periods),
-            np.full(count * periods, length - 1),
-            np.tile(horizons, count),
-            self.season.at(length - 1 + horizons).ravel(),
-        )
-        blend = [
-            weight[cases.series] * self.models[name].predict(panel, cases)
-            for name, weight in self.weights.items()
-        ]
+        ordered, like = with_stand_ins(history.only(self.order, self.start))
+        length = max(ordered.length, 1)
+        past, whole_span = (Lift(ordered, length + n, self.effects) for n in (0, periods))
+        cleaned = clean(ordered, past.fitted)
+        panel = _panel(ordered, cleaned.demand, self.season, past)
+        season = self.season.at(length + np.arange(periods)) * cleaned.selling[:, None]
+        ordinary = self._level(panel, periods) * season
+        # The planner's uplift comes last, so that it scales the spread with the mean.
+        expected = ordinary * whole_span.learnt[:, length:]
         # Rounded, so that a steady 70 is not 69.99999999999999.
-        mean = np.sum(blend, axis=0).reshape(count, periods).round(9) * cleaned.selling[:, None]
+        mean = (expected * whole_span.uplift[:, length:]).round(9)
+        baseline = (ordinary * whole_span.of_holidays[:, length:]).round(9)
 
-        whole = ordered.whole
-        variation = _noise(panel, self.smoothing).at(np.full(periods, length - 1), mean)
-        growth = variance_factor(self.growth, horizons)
-        ratios, error_set = self.spread.errors(mean, variation, growth, whole)
+        whole, expected = ordered.whole, expected.round(9) * (mean > 0)
+        noise = Noise.of(panel, _one_ahead(panel, self.smoothing), past.ordinariness)
+        added = whole_span.variance(self.doubts)[:, length:]
+        variation = noise.at(np.full(periods, length - 1), expected, added)
+        growth = variance_factor(self.growth, np.arange(1, periods + 1))
+        ratios, error_set = self.spread.errors(expected, variation, growth, whole)
         back = np.argsort(self.order)
+        events = cleaned.events | {Event.LIKE: like}
         return Forecast(
             history,
             mean[back],
+            baseline[back],
             error_set[back],
             np.array(ratios),
             whole[back],
             self.persistence[back],
-            {event: series[back] for event, series in cleaned.events.items()},
+            self.correlation[back],
+            {event: series[back] for event, series in events.items()},
             self.accuracy.only(back),
             {name: float(weight.mean()) for name, weight in self.weights.items()},
             tuple(cycle.length for cycle in self.season.cycles),
+            self.driver_effects,
         )
+
+    def _level(self, panel: Panel, periods: int) -> Floats:
+        """[series, period]: the blend of the models, without season or drivers."""
+        count, length = panel.demand.shape
+        series, step = np.indices((count, periods)).reshape(2, -1)
+        cases = Cases(series, np.full(len(series), length - 1), step + 1, np.ones(len(series)))
+        blend = [
+            weight[series] * self.models[name].predict(panel, cases)
+            for name, weight in self.weights.items()
+        ]
+        return np.sum(blend, axis=0).reshape(count, periods)
 
 
 def fit(history: History) -> Forecaster:
     order = np.array(sorted(range(len(history.names)), key=history.names.__getitem__))
     start = max(history.length - LONGEST_HISTORY, 0)
-    history = history.only(order, start)
-    demand = clean(history).demand
-    season = fit_season(history, demand)
-    panel = _panel(history, demand, season)
+    history, _ = with_stand_ins(history.only(order, start))
+    demand, season, lift = _decomposed(history)
+    panel = _panel(history, demand, season, lift)
     holdout = hold_out(panel)
     smoothing = fit_smoothing(panel)
+    one_ahead = _one_ahead(panel, smoothing)
+    doubts = fit_doubts(lift, demand, one_ahead)
+    noise = Noise.of(panel, one_ahead, lift.ordinariness)
     return Forecaster(
         order,
         start,
         season,
+        lift.effects,
         {name: MODELS[name](panel) or smoothing for name in holdout.weights},
         holdout.weights,
         smoothing,
-        Spread.of(holdout, _noise(panel, smoothing), history.whole),
+        doubts,
+        Spread.of(holdout, noise, lift.variance(doubts), history.whole),
         error_growth(holdout),
         persistence(holdout),
+        correlation(holdout, history.products),
         Accuracy.of(holdout, panel, average_periods(history.period_days)),
+        driver_effects(lift, panel, holdout.tested),
     )
 
 
-def _panel(history: History, demand: Floats, season: Season) -> Panel:
+def _decomposed(history: History) -> tuple[Floats, Season, Lift]:
+    """Demand, its season and the drivers' lift.
+
+    Drivers come before the yearly season, which would else take a yearly campaign for its own.
+    They are then found again, now that season and lone spikes are out of their way.
+    """
+    length = max(history.length, 1)
+    periods, uplift = np.arange(length), history.drivers.uplift(length)
+    demand = clean(history, uplift).with_spikes
+    weekdays = fit_season(history, demand, uplift, longest=history.year / 12)
+    lift = Lift(history, length, fit_effects(history, demand, uplift * weekdays.at(periods)))
+    demand = clean(history, lift.fitted).demand
+    season = fit_season(history, demand, lift.fitted)
+    if lift.by_driver and P("TWICE", 1):
+        lift = Lift(history, length, fit_effects(history, demand, uplift * season.at(periods)))
+    return demand, season, lift
+
+
+def _panel(history: History, demand: Floats, season: Season, lift: Lift) -> Panel:
     index = season.at(np.arange(demand.shape[1]))
-    unseen = np.hstack([season.unseen, index[:, season.unseen.shape[1] :]])
+    unseen = np.hstack([season.unseen, index[:, season.unseen.shape[1] :]])[:, : demand.shape[1]]
     peers = history.sites, history.products
-    return Panel(demand, index, unseen[:, : demand.shape[1]], history.year, peers)
+    return Panel(demand, index * lift.fitted, unseen * lift.unseen, history.year, peers)
 
 
-def _noise(panel: Panel, smoothing: Smoothing) -> Noise:
+def _one_ahead(panel: Panel, smoothing: Smoothing) -> Floats:
+    """[series, period]: the forecast that was made a period earlier; 0 for the first."""
     count, length = panel.demand.shape
     series, origin = np.indices((count, length - 1)).reshape(2, -1)
     cases = Cases(series, origin, np.ones_like(origin), panel.unseen_season[series, origin + 1])
-    forecast = smoothing.predict(panel, cases).reshape(count, length - 1)
-    return Noise.of(panel, np.pad(forecast, ((0, 0), (1, 0))))
+    return np.pad(smoothing.predict(panel, cases).reshape(count, length - 1), ((0, 0), (1, 0)))

@@ -1,9 +1,10 @@
 """What a forecast starts from."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from hybrid.forecasting.drivers import Drivers
 from sim_models.arrays import Flags, Floats, Ints
 
 YEAR_DAYS = 365.25
@@ -19,6 +20,8 @@ class History:
     in_stock: Flags | None = None  # [series, period]
     groups: tuple[str | None, ...] = ()  # of series whose seasons are alike
     period_days: float | None = None
+    drivers: Drivers = field(default_factory=Drivers)
+    like: "History | None" = None  # for each series, the sales that stand in before its launch
 
     @property
     def length(self) -> int:
@@ -47,10 +50,26 @@ class History:
     def products(self) -> Ints:
         return np.unique([product for _, product in self.names], return_inverse=True)[1]
 
-    def until(self, length: int) -> "History":
-        """The first `length` periods."""
-        in_stock = None if self.in_stock is None else self.in_stock[:, :length]
-        return replace(self, sales=self.sales[:, :length], in_stock=in_stock)
+    @property
+    def group_numbers(self) -> Ints:
+        groups = [group or "" for group in self.groups or [None] * len(self.names)]
+        return np.unique(groups, return_inverse=True)[1]
+
+    @property
+    def pools(self) -> list[Ints]:
+        """Each series' label among all series, its group, its product, and alone; if they differ."""
+        each = np.arange(len(self.names))
+        return distinct_pools([0 * each, self.group_numbers, self.products, each])
+
+    def until(self, length: int, ahead: int = 0) -> "History":
+        """The first `length` periods, and the drivers of so many more."""
+        return replace(
+            self,
+            sales=self.sales[:, :length],
+            in_stock=None if self.in_stock is None else self.in_stock[:, :length],
+            drivers=self.drivers.until(length + ahead),
+            like=self.like and self.like.until(length),
+        )
 
     def only(self, series: Ints, start: int = 0) -> "History":
         """Those series, from that period on."""
@@ -60,4 +79,10 @@ class History:
             None if self.in_stock is None else self.in_stock[series, start:],
             tuple(self.groups[i] for i in series) if self.groups else (),
             self.period_days,
+            self.drivers.only(series, start),
+            self.like and self.like.only(series, start),
         )
+
+
+def distinct_pools(pools: list[Ints]) -> list[Ints]:
+    return list({labels.max(): labels for labels in pools}.values())

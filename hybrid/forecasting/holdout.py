@@ -8,7 +8,7 @@ import numpy as np
 from hybrid.forecasting.models.base import Cases, Model, Panel
 from hybrid.forecasting.models.boosting import fit_boosting
 from hybrid.forecasting.models.smoothing import fit_smoothing
-from sim_models.arrays import Floats
+from sim_models.arrays import Flags, Floats
 
 MODELS: dict[str, Callable[[Panel], Model | None]] = {
     "exponential smoothing": fit_smoothing,
@@ -26,6 +26,11 @@ class Holdout:
     actual: Floats  # [series, period]; NaN where unknown
     forecast: Floats  # [horizon, series, period], by the blend; NaN where none could be made
     weights: dict[str, Floats]  # each model's share of the blend, for each series
+
+    @property
+    def tested(self) -> Flags:
+        """[series, period], over the whole history: where it was tried one period ahead."""
+        return np.pad(~np.isnan(self.forecast[0]), ((0, 0), (self.start, 0)))
 
 
 def hold_out(panel: Panel) -> Holdout:

@@ -1,8 +1,8 @@
-"""How the held-out errors of a series grow with the horizon, and persist from period to period."""
+"""How held-out errors grow with the horizon, persist over periods, and are shared by sites."""
 
 import numpy as np
 
-from hybrid.forecasting.averages import ratio
+from hybrid.forecasting.averages import ratio, totals_by
 from hybrid.forecasting.holdout import HORIZONS, Holdout
 from sim_models.arrays import Floats, Ints
 
@@ -10,6 +10,7 @@ GROWTH_POWER = 0.75  # a random walk's variance grows with 1; a level that also 
 LEAST_GROWTH = 0.02  # no level is known to stand still
 RUN = 4  # periods over which the persistence gives the errors' sum its observed variance
 OWN_PERIODS = 50  # with as many held out, a series' own errors count as much as its peers'
+SHARED_EVIDENCE = 2.0  # standard errors, by which a correlation must differ from 0 or from others'
 
 
 def variance_factor(growth: Floats, horizons: Ints) -> Floats:
@@ -36,6 +37,27 @@ def persistence(holdout: Holdout) -> Floats:
     correlations = np.linspace(0, 0.95, 96)
     implied = 1 + 2 * sum((1 - lag / RUN) * correlations**lag for lag in range(1, RUN))
     return np.interp(1 + _credible(inflation - 1, holdout), implied, correlations)
+
+
+def correlation(holdout: Holdout, products: Ints) -> Floats:
+    """For each series, the correlation of its product's errors at any two sites in one period."""
+    errors = _errors(holdout)[:RUN].swapaxes(0, 1)  # [series, horizon, period]
+    tested = ~np.isnan(errors)
+    counts = tested.sum(axis=2, keepdims=True)
+    errors = tested * np.nan_to_num(errors - ratio(np.nansum(errors, axis=2, keepdims=True), counts))
+    scores = ratio(errors, np.sqrt(ratio((errors**2).sum(axis=2, keepdims=True), counts)))
+    sums, squares, sites = (totals_by(products, each) for each in (scores, scores**2, 1.0 * tested))
+    shared, pairs = (sums**2 - squares).sum(axis=1), (sites * (sites - 1)).sum(axis=1)
+    overall = ratio(shared.sum(), pairs.sum())
+    # Each period is one observation, however many sites and horizons it has.
+    by_period = (shared - overall * pairs).sum(axis=0)
+    if overall * pairs.sum() < SHARED_EVIDENCE * np.sqrt((by_period**2).sum()):
+        overall = np.zeros(())
+    own = ratio(shared.sum(axis=1), pairs.sum(axis=1))
+    noise = ratio(((shared - own[:, None] * pairs) ** 2).sum(axis=1), pairs.sum(axis=1) ** 2)
+    trust = np.maximum(1 - ratio(SHARED_EVIDENCE**2 * noise, (own - overall) ** 2, 1.0), 0)
+    found = (overall + trust * (own - overall)) * (np.bincount(products) > 1)
+    return found.clip(0, 0.99)[products]
 
 
 def _errors(holdout: Holdout) -> Floats:

@@ -70,6 +70,7 @@ def _in_periods(by_month: Forecast, overlap: Floats, history: History, whole: Fl
         by_month,
         history=history,
         mean=mean,
+        baseline=mean,
         error_set=error_set,
         ratios=np.array([widened(monthly[own], np.exp(step * _STEP)) for _, own, step in distinct]),
         whole=whole,

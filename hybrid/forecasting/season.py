@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from hybrid.forecasting.averages import ratio, totals_by, window_sums
-from hybrid.forecasting.history import History
+from hybrid.forecasting.history import History, distinct_pools
 from sim_models.arrays import Floats, Ints
 
 USUAL_CYCLES = (7, 12, 52)  # tried where the length of a period is not given
@@ -46,11 +46,12 @@ class Season:
         return index
 
 
-def fit_season(history: History, demand: Floats) -> Season:
+def fit_season(history: History, demand: Floats, lift: Floats, longest: float = np.inf) -> Season:
+    """Of the demand that the drivers' `lift` leaves, in cycles of at most `longest` periods."""
     periods = np.arange(demand.shape[1])
     season = Season((), np.ones(demand.shape))
-    for length in _cycle_lengths(history):
-        cycle, unseen = _fit_cycle(history, demand, season.at(periods), length)
+    for length in (length for length in _cycle_lengths(history) if length <= longest):
+        cycle, unseen = _fit_cycle(history, demand, lift * season.at(periods), length)
         if np.ptp(cycle.indexes) > 0:
             season = Season((*season.cycles, cycle), season.unseen * unseen)
     return season
@@ -116,9 +117,9 @@ def _fit_cycle(
         for values in (sales, trend * exposure)
     )
     fit = _Fit(actual, base, np.ones((count, 1, slots)), np.ones(actual.shape))
-    everything, groups, products, each = _pools(history)
-    followers = _distinct([everything, groups, each])
-    for pool in _distinct([everything, groups, products, each]):
+    each = np.arange(count)
+    followers = distinct_pools([0 * each, history.group_numbers, each])
+    for pool in history.pools:
         # The width that foretells best goes first: a broad one would smear a sharp peak.
         tried = {width: fit.refined(pool, width, followers) for width in _widths(slots)}
         first, *rest = sorted(tried, key=lambda width: tried[width].loss)
@@ -140,22 +141,6 @@ def _fit_cycle(
 def _widths(slots: int) -> list[int]:
     """Half-widths of the smoothing: in a year, about three weeks, one week, and none."""
     return sorted({round(slots / 18), round(slots / 52), 0}, reverse=True)
-
-
-def _pools(history: History) -> tuple[Ints, Ints, Ints, Ints]:
-    """Each series' label among all series, its group, its product, and alone."""
-    count = len(history.names)
-    groups = [group or "" for group in history.groups or [None] * count]
-    return (
-        np.zeros(count, dtype=np.int64),
-        np.unique(groups, return_inverse=True)[1],
-        history.products,
-        np.arange(count),
-    )
-
-
-def _distinct(pools: Sequence[Ints]) -> list[Ints]:
-    return list({labels.max(): labels for labels in pools}.values())
 
 
 def _trend(sales: Floats, exposure: Floats, slots: int) -> Floats:

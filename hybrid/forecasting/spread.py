@@ -39,24 +39,28 @@ class Noise:
     usual: Floats  # at this mean
 
     @classmethod
-    def of(cls, panel: Panel, forecast: Floats) -> "Noise":
+    def of(cls, panel: Panel, forecast: Floats, weights: Floats) -> "Noise":
         """From the forecasts [series, period] made one period earlier, by their absolute errors."""
         scored = panel.known & (forecast > 0)
-        decay = np.where(scored, 0.5 ** (1 / 26), 1.0)
-        middle = np.where(scored, (forecast + panel.sales) / 2, 0)
-        errors = discounted(np.where(scored, np.abs(panel.sales - forecast), 0), decay)
-        volume = discounted(middle, decay)
-        usual = ratio(volume, discounted(scored, decay), panel.level(0.0))
+        weights = weights * scored
+        decay = 0.5 ** (weights / 26)
+        errors = discounted(weights * np.abs(panel.sales - forecast), decay)
+        volume = discounted(weights * (forecast + panel.sales) / 2, decay)
+        usual = ratio(volume, discounted(weights, decay), panel.level(0.0))
         guess = np.hypot(FIRST_GUESS, np.minimum(ratio(0.8, np.sqrt(usual)), 1))
-        doubt = np.maximum(1 - np.cumsum(scored, axis=1) / GUESSED_PERIODS, 0)
+        doubt = np.maximum(1 - np.cumsum(weights, axis=1) / GUESSED_PERIODS, 0)
         deviation = doubt * guess + (1 - doubt) * ratio(errors, volume)
         return cls(np.interp(deviation, _DEVIATIONS, _VARIATIONS), usual)
 
-    def at(self, periods: Ints, mean: Floats) -> Floats:
-        """For other means, by Taylor's law: the variance grows as the mean to the power 1.5."""
+    def at(self, periods: Ints, mean: Floats, added: Floats) -> Floats:
+        """For other means, by Taylor's law: the variance grows as the mean to the power 1.5.
+
+        `added` is the relative variance that drivers bring.
+        """
         change = np.clip(ratio(self.usual[:, periods], mean, 1.0), 1 / 16, 16)
-        variation = self.variation[:, periods]
-        return np.where(variation < LEAST_NOISE, 0, np.minimum(variation * change**0.25, 10))
+        variation = np.sqrt(self.variation[:, periods] ** 2 * np.sqrt(change) + added)
+        certain = np.maximum(self.variation[:, periods], np.sqrt(added)) < LEAST_NOISE
+        return np.where(certain, 0, np.minimum(variation, 10))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +72,10 @@ class Spread:
     noises: Floats  # the logarithm of the coefficient of variation that was expected
 
     @classmethod
-    def of(cls, holdout: Holdout, noise: Noise, whole: Flags) -> "Spread":
+    def of(cls, holdout: Holdout, noise: Noise, added: Floats, whole: Flags) -> "Spread":
         forecast = np.nan_to_num(holdout.forecast[0])
-        variation = noise.at(holdout.start - 1 + np.arange(forecast.shape[1]), forecast)
+        periods = holdout.start + np.arange(forecast.shape[1])
+        variation = noise.at(periods - 1, forecast, added[:, periods])
         usable = (forecast > 1e-9) & (variation > 0)
         ratios = holdout.actual[usable] / forecast[usable]
         order = np.argsort(ratios, kind="stable")

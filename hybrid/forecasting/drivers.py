@@ -1,0 +1,62 @@
+"""What moves demand and is known ahead: prices, events, holidays and a planner's own figures."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from sim_models.arrays import Floats, Ints
+
+
+class DriverKind(StrEnum):
+    PRICE = "price"
+    NUMBER = "number"
+    EVENT = "event"
+    HOLIDAY = "holiday"
+    FEAST = "moving feast"  # a holiday that is tried without being asked for
+    UPLIFT = "uplift"
+
+    @property
+    def is_holiday(self) -> bool:
+        return self in (DriverKind.HOLIDAY, DriverKind.FEAST)
+
+
+class Driver(NamedTuple):
+    kind: DriverKind
+    name: str
+
+
+PRICE, UPLIFT = Driver(DriverKind.PRICE, "price"), Driver(DriverKind.UPLIFT, "uplift")
+
+
+@dataclass(frozen=True, eq=False)
+class Drivers:
+    """Each driver's values [series, period], from the start of a history on into the future.
+
+    A single row serves all series. A price is NaN until the first is known.
+    """
+
+    values: dict[Driver, np.ndarray] = field(default_factory=dict)
+
+    def over(self, driver: Driver, periods: int) -> Floats:
+        """Its first periods. Where its values end, a price holds and any other driver is 0."""
+        values = self.values[driver][:, :periods].astype(float)
+        missing = (0, 0), (0, periods - values.shape[1])
+        return np.pad(values, missing, "edge") if driver == PRICE else np.pad(values, missing)
+
+    def uplift(self, periods: int) -> Floats:
+        """The factor that the planner gave."""
+        return 1 + self.over(UPLIFT, periods) if UPLIFT in self.values else np.ones((1, periods))
+
+    def until(self, periods: int) -> "Drivers":
+        """As they would be if nothing later had been announced."""
+        return self._changed(lambda values: values[:, :periods])
+
+    def only(self, series: Ints, start: int = 0) -> "Drivers":
+        """Of those series, from that period on."""
+        return self._changed(lambda values: values[series if len(values) > 1 else [0], start:])
+
+    def _changed(self, change: Callable[[np.ndarray], np.ndarray]) -> "Drivers":
+        return Drivers({driver: change(values) for driver, values in self.values.items()})

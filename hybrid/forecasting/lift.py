@@ -1,0 +1,109 @@
+"""The factor by which the drivers change demand, and how far it can be trusted."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hybrid.forecasting.averages import ratio, totals_by
+from hybrid.forecasting.drivers import Driver, DriverKind
+from hybrid.forecasting.effects import Effects, factor
+from hybrid.forecasting.history import History
+from hybrid.forecasting.terms import Term, terms_of, P
+from sim_models.arrays import Floats
+
+ORDINARY = P("ORD", 0.2)  # a period whose drivers are this strong half counts as an ordinary one
+LEAST_EVENT = 0.5  # the strength of an event whose effect is small or unknown
+FIRST_GUESS = 0.05  # of the variance for a unit of strength: a tripling is unsure by a quarter
+GUESS_WEIGHT, POOL_WEIGHT = 1.0, P("PW", 3.0)  # as so many units of strength in a pool's own past
+
+
+@dataclass(frozen=True, eq=False)
+class Lift:
+    """Arrays are [series, period], over a history and the periods to be forecast."""
+
+    history: History
+    periods: int
+    effects: Effects
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        return terms_of(self.history, self.periods)
+
+    @cached_property
+    def by_driver(self) -> dict[Driver, Floats]:
+        """In logarithms."""
+        return self.effects.by_driver(self.terms)
+
+    @cached_property
+    def unseen_by_driver(self) -> dict[Driver, Floats]:
+        return self.effects.unseen_by_driver(self.terms)
+
+    @cached_property
+    def uplift(self) -> Floats:
+        """The planner's own factor."""
+        return self.history.drivers.uplift(self.periods) * np.ones((len(self.history.names), 1))
+
+    @cached_property
+    def learnt(self) -> Floats:
+        return factor(self.by_driver.values()) * np.ones(self.uplift.shape)
+
+    @cached_property
+    def fitted(self) -> Floats:
+        return self.uplift * self.learnt
+
+    @cached_property
+    def unseen(self) -> Floats:
+        return self.uplift * factor(self.unseen_by_driver.values())
+
+    @property
+    def of_holidays(self) -> Floats:
+        return factor(v for driver, v in self.by_driver.items() if driver.kind.is_holiday) * np.ones(self.uplift.shape)
+
+    @cached_property
+    def strengths(self) -> dict[Driver, Floats]:
+        """The size of each driver's effect, up or down."""
+        strengths = {driver: np.abs(each) for driver, each in self.unseen_by_driver.items()}
+        for driver in self.history.drivers.values:
+            if driver.kind is DriverKind.EVENT:
+                least = LEAST_EVENT * self.history.drivers.over(driver, self.periods)
+                strengths[driver] = np.maximum(strengths.get(driver, 0 * self.uplift), least)
+        return strengths
+
+    @cached_property
+    def surprise(self) -> Floats:
+        """The square of what a past period itself added to its effects, in logarithms."""
+        return np.log(ratio(self.fitted, self.unseen, 1.0)) ** 2
+
+    @cached_property
+    def ordinariness(self) -> Floats:
+        """1 where no driver acts, and toward 0 in a promotion."""
+        return 1 / (1 + (sum(self.strengths.values()) ** 2 + self.surprise) / ORDINARY**2)
+
+    def variance(self, doubts: dict[Driver, Floats]) -> Floats:
+        """What the drivers add to the variance of demand, relative to its mean."""
+        added = (doubts[d][:, None] * each for d, each in self.strengths.items() if d in doubts)
+        return sum(added, self.surprise)
+
+
+def fit_doubts(lift: Lift, demand: Floats, forecast: Floats) -> dict[Driver, Floats]:
+    """For each driver and series, the relative variance that a unit of its strength adds.
+
+    It is by how much more the one-period forecasts missed while the driver acted.
+    """
+    scored = (forecast > 0) & ~np.isnan(demand)
+    squares = np.where(scored, ratio(2 * (demand - forecast), demand + forecast) ** 2, 0)
+    ordinary = lift.ordinariness * scored
+    usual = ratio((squares * ordinary).sum(axis=1), ordinary.sum(axis=1))[:, None]
+    excess = scored * (squares - usual * ratio(1.0, np.sqrt(lift.unseen)))
+    total, doubts = sum(lift.strengths.values()), {}
+    for driver, strength in lift.strengths.items():
+        blamed = (excess * ratio(strength, total) * (1 - ordinary)).sum(axis=1)
+        exposure = (scored * strength * (1 - ordinary)).sum(axis=1)
+        doubt, weight = np.full(len(demand), FIRST_GUESS), GUESS_WEIGHT
+        for pool in lift.history.pools:
+            own_blame, own_exposure = (totals_by(pool, each)[pool] for each in (blamed, exposure))
+            doubt = (own_blame.clip(min=0) + weight * doubt) / (own_exposure + weight)
+            weight = POOL_WEIGHT
+        doubts[driver] = doubt
+    return doubts

@@ -1,0 +1,69 @@
+"""A history in which another product's sales stand in before a launch."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hybrid.forecasting.averages import ratio
+from hybrid.forecasting.cleaning import RECENT, before_launch, clean
+from hybrid.forecasting.drivers import PRICE, Drivers
+from hybrid.forecasting.history import History
+from sim_models.arrays import Flags, Floats
+
+REPLACED = 0.7  # a product that keeps less than this share of its sales is making way
+
+
+def with_stand_ins(history: History) -> tuple[History, Flags]:
+    """That history, and the series for which another stands in."""
+    if history.like is None:
+        return history, np.zeros(len(history.names), dtype=bool)
+    like, _ = with_stand_ins(history.like)
+    borrowed = clean(like).with_spikes
+    borrowed[before_launch(borrowed[:, ::-1])[:, ::-1]] = np.nan  # after it was withdrawn
+    own = clean(history).with_spikes
+    before = (np.cumsum(own > 0, axis=1) == 0) & (borrowed > 0).any(axis=1, keepdims=True)
+    borrowed = borrowed * _relative_size(own, borrowed, before)[:, None]
+    # Whole units stay whole, and keep their sum.
+    rounded = np.diff(np.nancumsum(borrowed, axis=1).round(), prepend=0) + 0 * borrowed
+    borrowed = np.where((history.whole & like.whole)[:, None], rounded, borrowed)
+    joined = replace(
+        history,
+        sales=np.where(before, borrowed, history.sales),
+        in_stock=None if history.in_stock is None else history.in_stock | before,
+        drivers=_joined_drivers(history.drivers, like.drivers, before),
+        like=None,
+    )
+    return joined, (before & (borrowed > 0)).any(axis=1)
+
+
+def _relative_size(own: Floats, borrowed: Floats, before: Flags) -> Floats:
+    """Beside a similar item, a product soon shows its own size. A successor takes over as it is."""
+
+    def mean(values: Floats, among: Flags) -> Floats:
+        return ratio(np.where(among, values, 0).sum(axis=1), among.sum(axis=1))
+
+    together = ~before & ~np.isnan(own + borrowed)
+    earlier = before & ~np.isnan(borrowed)
+    earlier &= np.cumsum(earlier[:, ::-1], axis=1)[:, ::-1] <= RECENT
+    beside = mean(borrowed, together)
+    periods = together.sum(axis=1) * (beside >= REPLACED * mean(borrowed, earlier))
+    return ratio(mean(own, together), beside, 1.0) ** (periods / (periods + 1))
+
+
+def _joined_drivers(own: Drivers, like: Drivers, before: Flags) -> Drivers:
+    """Borrowed sales come with their own promotions, and with prices brought to the new level."""
+    joined, length = dict(own.values), before.shape[1]
+    for driver in own.values:
+        ours = own.over(driver, max(own.values[driver].shape[1], length))
+        theirs = like.over(driver, length)
+        if len(ours) < len(before):
+            continue
+        if driver == PRICE:
+            launch = before.sum(axis=1, keepdims=True)
+            distance = np.arange(ours.shape[1]) - launch
+            new = np.fmax.reduce(np.where((distance >= 0) & (distance < RECENT), ours, np.nan), 1)
+            old = np.fmax.reduce(np.where(before & (distance >= -RECENT)[:, :length], theirs, np.nan), 1)
+            theirs = theirs * ratio(np.nan_to_num(new), old * (new > 0), 1.0)[:, None]
+        ours[:, :length] = np.where(before, theirs, ours[:, :length])
+        joined[driver] = ours
+    return Drivers(joined)

@@ -1,0 +1,117 @@
+"""The terms of the regression of demand on its drivers. All are 0 in an ordinary period."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from hybrid.forecasting.averages import ratio, totals_by, window_sums
+from hybrid.forecasting.drivers import Driver, DriverKind
+from hybrid.forecasting.history import History
+from sim_models.arrays import Floats
+import os
+P = lambda k, d: float(os.environ.get(k, d))
+
+USUAL_YEARS, USUAL_QUANTILE = P("UY", 0.5), P("UQ", 0.75)  # the usual price is a high one among the recent
+OFTEN = 0.1  # a driver that is 0 in this share of the periods is a switch, and usually off
+ELASTICITY_SD, EFFECT_SD = 2.5, 1.5  # of coefficients, before any sales are seen
+
+
+class Role(StrEnum):
+    DURING = "during"
+    BEFORE = "before"
+    AFTER = "after"
+    RIVALS = "rivals"  # the same driver, of the other products at the site
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    driver: Driver
+    role: Role
+    values: Floats  # [series, period]; a single row serves all series
+    prior_sd: float = EFFECT_SD
+
+    @property
+    def needs_evidence(self) -> bool:
+        """A planner names a driver because it matters. All else is only tried."""
+        return self.role is not Role.DURING or self.driver.kind.is_holiday
+
+
+def terms_of(history: History, periods: int) -> list[Term]:
+    """Over so many periods from the start of the history."""
+    terms: list[Term] = []
+    for driver in history.drivers.values:
+        if driver.kind is DriverKind.PRICE:
+            terms += _price_terms(history, driver, periods)
+        elif driver.kind is DriverKind.NUMBER:
+            terms += _number_terms(history, driver, periods)
+        elif driver.kind is not DriverKind.UPLIFT:
+            terms += _event_terms(history, driver, periods)
+    return terms
+
+
+def usual_prices(prices: Floats, year: float) -> Floats:
+    import pandas as pd
+
+    recent = pd.DataFrame(prices.T).rolling(max(round(USUAL_YEARS * year), 3), min_periods=1)
+    return recent.quantile(USUAL_QUANTILE, interpolation="higher").to_numpy().T
+
+
+def _price_terms(history: History, driver: Driver, periods: int) -> Iterator[Term]:
+    """The price itself has a lasting effect. Its distance from the usual one has a passing one."""
+    prices = np.log(history.drivers.over(driver, periods))
+    usual = usual_prices(prices, history.year)
+    lasting = np.nan_to_num(prices - usual[:, [history.length - 1]])
+    passing = np.nan_to_num(prices - usual)
+    yield Term(driver, Role.DURING, lasting, ELASTICITY_SD)
+    if P("PASS", 1): yield Term(driver, Role.DURING, passing, ELASTICITY_SD)
+    if P("SQ", 0): yield Term(driver, Role.RIVALS, passing**2, ELASTICITY_SD*2)
+    if P("LAG", 1): yield Term(driver, Role.AFTER, _lately(passing, 1, 1), ELASTICITY_SD)
+    if P("LAG2", 1): yield Term(driver, Role.AFTER, _lately(passing, 2, 4), ELASTICITY_SD)
+    if P("RIV", 1): yield Term(driver, Role.RIVALS, _of_rivals(history, passing), ELASTICITY_SD)
+    if P("RIVL", 0): yield Term(driver, Role.RIVALS, _of_rivals(history, lasting), ELASTICITY_SD)
+    if P("PAIR", 0):
+        for p in range(11):
+            m = (history.products == p)[:, None]
+            yield Term(driver, Role.RIVALS, totals_by(history.sites, lasting * m)[history.sites] * ~m, P("PAIR", 0))
+
+
+def _number_terms(history: History, driver: Driver, periods: int) -> Iterator[Term]:
+    values = history.drivers.over(driver, periods)
+    past = values[:, : history.length]
+    switch = (past == 0).mean() >= OFTEN
+    values = values - (0 if switch else past.mean(axis=1, keepdims=True))
+    prior_sd = ratio(EFFECT_SD, np.ptp(past), EFFECT_SD).item()
+    yield Term(driver, Role.DURING, values, prior_sd)
+    if P("NLAG", 1): yield Term(driver, Role.AFTER, _lately(values, 1, 1), prior_sd)
+    if P("NRIV", 1): yield Term(driver, Role.RIVALS, _of_rivals(history, values), prior_sd)
+
+
+def _event_terms(history: History, driver: Driver, periods: int) -> Iterator[Term]:
+    """Its own periods; and on either side the nearest one, and the next or the rest of a week."""
+    reach = max(round(history.year / 52), 2)
+    during = history.drivers.over(driver, periods + reach)
+    yield Term(driver, Role.DURING, during[:, :periods])
+    for role, direction in (Role.BEFORE, -1), (Role.AFTER, 1):
+        covered = during > 0
+        for distance in 1, reach:
+            near = window_sums(during[:, ::direction], distance)[:, ::direction] > 0
+            yield Term(driver, role, (near & ~covered)[:, :periods].astype(float))
+            covered = near
+
+
+def _lately(values: Floats, nearest: int, farthest: int) -> Floats:
+    """The mean of the values that lie so many periods back."""
+    sums = window_sums(values, farthest) - window_sums(values, nearest - 1)
+    return sums.round(12) / (farthest - nearest + 1)
+
+
+def _of_rivals(history: History, values: Floats) -> Floats:
+    """The mean over the other products of the same group at the site, by their sales."""
+    shelves = history.sites * len(history.names) + history.group_numbers
+    shelf = np.unique(shelves, return_inverse=True)[1]
+    sold = np.nansum(history.sales.clip(min=0), axis=1, keepdims=True)
+    weighted = sold * values
+    others = (totals_by(shelf, each)[shelf] - each for each in (weighted, sold))
+    return ratio(*others).round(12)
