@@ -18,7 +18,7 @@ from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.runtime import rtsys
 from numba.extending import overload, register_jitable
 
-from sim_models import quantiles, sampling
+from sim_models import processes, quantiles, sampling
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Announce = Callable[[str], None]
@@ -40,7 +40,7 @@ def step(function: Function) -> Function:
     return function
 
 
-share(sampling.split, sampling.variate, sampling.interpolate, sampling.invert)
+share(sampling.split, sampling.variate, sampling.interpolate, sampling.invert, processes.variate_of)
 overload(sampling.each, strict=False)(lambda count: lambda count: range(count))
 overload(sampling.anywhere, strict=False)(lambda condition: lambda condition: condition)
 

@@ -10,10 +10,11 @@ from hybrid.results.forecast import ScenarioForecast
 
 
 class ForecastResult(ScenarioForecast):
-    """`table` has each stock's demand by period, and `accuracy` its record on past periods."""
+    """`table` has each stock's demand by period, `accuracy` its record on past periods, and
+    `drivers` what prices, events and holidays were found to do."""
 
     def export(self, path: str | os.PathLike[str]) -> list[Path]:
-        """Write both tables to a folder, or to an .xlsx workbook."""
+        """Write the tables to a folder, or to an .xlsx workbook."""
         from hybrid.output.export.forecast import export_forecast
 
         return export_forecast(self, Path(path))
@@ -29,7 +30,7 @@ class ForecastResult(ScenarioForecast):
         return f"<ForecastResult {text.title(self)}>"
 
     def _repr_html_(self) -> str:
-        listings = [text.outlook(self, 10), text.accuracy(self, 10)]
+        listings = [text.outlook(self, 10), text.drivers(self), text.accuracy(self, 10)]
         return notebook.page(text.title(self), text.sentences(self), listings)
 
 

@@ -38,4 +38,5 @@ def forecast(
     terminal.say(text.title(result), "bold")
     terminal.say(" ".join(text.sentences(result)))
     terminal.say()
-    terminal.tables(text.outlook(result, _MOST_ROWS), text.accuracy(result, _MOST_ROWS))
+    outlook, accuracy = text.outlook(result, _MOST_ROWS), text.accuracy(result, _MOST_ROWS)
+    terminal.tables(outlook, text.drivers(result), accuracy)

@@ -33,9 +33,14 @@ def window_sums(values: NDArray, before: int, after: int = 0) -> Floats:
 def moving_average(values: Floats, periods: int) -> Floats:
     """The mean of what is known of the last `periods`; where nothing is, the last such mean."""
     counts = window_sums(~np.isnan(values), periods - 1)
-    means = ratio(window_sums(np.nan_to_num(values), periods - 1), counts)
-    latest = np.maximum.accumulate(np.where(counts > 0, np.arange(values.shape[1]), 0), axis=1)
-    return np.take_along_axis(means, latest, axis=1)
+    means = ratio(window_sums(np.nan_to_num(values), periods - 1), counts, np.nan)
+    return np.nan_to_num(carried_forward(means))
+
+
+def carried_forward(values: Floats) -> Floats:
+    """With the last known value in place of each NaN."""
+    known = np.where(np.isnan(values), 0, np.arange(values.shape[1]))
+    return np.take_along_axis(values, np.maximum.accumulate(known, axis=1), axis=1)
 
 
 def totals_by(labels: Ints, values: Floats) -> Floats:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybrid.forecasting.averages import carried_forward
 from sim_models.arrays import Floats, Ints
 
 
@@ -35,16 +36,19 @@ PRICE, UPLIFT = Driver(DriverKind.PRICE, "price"), Driver(DriverKind.UPLIFT, "up
 class Drivers:
     """Each driver's values [series, period], from the start of a history on into the future.
 
-    A single row serves all series. A price is NaN until the first is known.
+    A single row serves all series. NaN is a value that was not given.
     """
 
     values: dict[Driver, np.ndarray] = field(default_factory=dict)
 
     def over(self, driver: Driver, periods: int) -> Floats:
-        """Its first periods. Where its values end, a price holds and any other driver is 0."""
+        """Its first periods. Where it has no value, a price holds and any other driver is 0."""
+        values = self.given(driver, periods)
+        return carried_forward(values) if driver == PRICE else np.nan_to_num(values)
+
+    def given(self, driver: Driver, periods: int) -> Floats:
         values = self.values[driver][:, :periods].astype(float)
-        missing = (0, 0), (0, periods - values.shape[1])
-        return np.pad(values, missing, "edge") if driver == PRICE else np.pad(values, missing)
+        return np.pad(values, ((0, 0), (0, periods - values.shape[1])), constant_values=np.nan)
 
     def uplift(self, periods: int) -> Floats:
         """The factor that the planner gave."""

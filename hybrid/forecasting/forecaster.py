@@ -1,6 +1,6 @@
 """Fits a forecaster to a history, and forecasts with it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,7 +52,7 @@ class Forecaster:
         cleaned = clean(ordered, past.fitted)
         panel = _panel(ordered, cleaned.demand, self.season, past)
         season = self.season.at(length + np.arange(periods)) * cleaned.selling[:, None]
-        ordinary = self._level(panel, periods) * season
+        ordinary = self._level(replace(panel, signals=whole_span.signals), periods) * season
         # The planner's uplift comes last, so that it scales the spread with the mean.
         expected = ordinary * whole_span.learnt[:, length:]
         # Rounded, so that a steady 70 is not 69.99999999999999.
@@ -146,7 +146,7 @@ def _panel(history: History, demand: Floats, season: Season, lift: Lift) -> Pane
     index = season.at(np.arange(demand.shape[1]))
     unseen = np.hstack([season.unseen, index[:, season.unseen.shape[1] :]])[:, : demand.shape[1]]
     peers = history.sites, history.products
-    return Panel(demand, index * lift.fitted, unseen * lift.unseen, history.year, peers)
+    return Panel(demand, index * lift.fitted, unseen * lift.unseen, history.year, peers, lift.signals)
 
 
 def _one_ahead(panel: Panel, smoothing: Smoothing) -> Floats:

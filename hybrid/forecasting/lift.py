@@ -60,6 +60,15 @@ class Lift:
     def of_holidays(self) -> Floats:
         return factor(v for driver, v in self.by_driver.items() if driver.kind.is_holiday) * np.ones(self.uplift.shape)
 
+    @property
+    def signals(self) -> tuple[Floats, ...]:
+        """What the trees are told of a period."""
+        named = [v for driver, v in self.unseen_by_driver.items() if not driver.kind.is_holiday]
+        if not named or not P("SIG", 0): return ()
+        if P("SIG", 0) == 1: return (sum(named),)
+        if P("SIG", 0) == 2: return (sum(named), *named)
+        return (sum(named), *(t.values for t in self.terms))
+
     @cached_property
     def strengths(self) -> dict[Driver, Floats]:
         """The size of each driver's effect, up or down."""

@@ -45,7 +45,9 @@ def from_months(
         lengths = np.diff([day.toordinal() for day in months])
         overlap = day_shares(months, edges) * lengths[:, None] / MONTH_DAYS
         by_month = forecaster.predict(rates, count)
-        return _in_periods(by_month, overlap, history, totals.whole)
+        found = _in_periods(by_month, overlap, history, totals.whole)
+        mean = found.mean * history.drivers.uplift(history.length + periods)[:, history.length :]
+        return replace(found, mean=mean, error_set=np.where(mean > 0, found.error_set, -1))
 
     return predict
 

@@ -18,6 +18,22 @@ _HANDLED = {
     Event.EMPTY_SHELF: "Periods with an empty shelf are not taken for low demand",
     Event.CANCELLED: "An order that was cancelled later is netted against its cancellation",
     Event.SPIKE: "A lone spike is left out, as it is not expected to recur",
+    Event.LIKE: "Before the launch, the sales of the product that it is like stand in",
+}
+_DOUBTFUL = {
+    Event.NEVER_SOLD: (
+        "There are no sales of {}, so the forecast is 0.",
+        "Check the names in history; for a new product, give a quantity in demand, or like in "
+        "products.",
+    ),
+    Event.MAYBE_SEASONAL: (
+        "Sales came in one part of the last year only, and may be seasonal: {}. The forecast is 0.",
+        "If the product comes back, give dated rows in demand for its season.",
+    ),
+    Event.PEAKS: (
+        "Peaks recur that no season or driver foretells: {}. They only widen the spread.",
+        "Name their past and future dates as an event in drivers, or give the setting holidays.",
+    ),
 }
 _MISREAD = {
     Event.LAUNCHED: "counts the periods before a launch as selling nothing",
@@ -30,17 +46,18 @@ _MISREAD = {
 
 def notices(history: History, events: Mapping[Event, Flags]) -> tuple[str, ...]:
     return tuple(
-        f"{sentence}: {_named(history, events[event])}."
+        f"{sentence}: {named(history, events[event])}."
         for event, sentence in _HANDLED.items()
         if events[event].any()
     )
 
 
 def warnings(history: History, events: Mapping[Event, Flags]) -> tuple[tuple[str, str], ...]:
-    if not (unsold := events[Event.NEVER_SOLD]).any():
-        return ()
-    problem = f"There are no sales of {_named(history, unsold)}, so the forecast is 0."
-    return ((problem, "Check the names in history; for a new product, give a quantity in demand."),)
+    return tuple(
+        (problem.format(named(history, events[event])), remedy)
+        for event, (problem, remedy) in _DOUBTFUL.items()
+        if events[event].any()
+    )
 
 
 def misleading(history: History) -> tuple[tuple[str, str], ...]:
@@ -55,7 +72,7 @@ def misleading(history: History) -> tuple[tuple[str, str], ...]:
     )
     return tuple(
         (
-            f"The distribution history {flaw}: {_named(history, series)}.",
+            f"The distribution history {flaw}: {named(history, series)}.",
             "Use the distribution forecast instead.",
         )
         for flaw, series in found.items()
@@ -74,7 +91,7 @@ def _shifted(demand: np.ndarray) -> Flags:
     return (counts >= 8) & (shift > SHIFT * mean) & (shift > SHIFT_ERRORS * error)
 
 
-def _named(history: History, series: Flags) -> str:
+def named(history: History, series: Flags) -> str:
     """The best sellers first, as they matter most."""
     chosen = np.flatnonzero(series)
     chosen = chosen[np.argsort(-np.nansum(history.sales[chosen], axis=1), kind="stable")]

@@ -9,7 +9,7 @@ import numpy as np
 from hybrid.forecasting.averages import ratio, totals_by, window_sums
 from hybrid.forecasting.drivers import Driver, DriverKind
 from hybrid.forecasting.history import History
-from sim_models.arrays import Floats
+from sim_models.arrays import Flags, Floats
 import os
 P = lambda k, d: float(os.environ.get(k, d))
 
@@ -58,6 +58,11 @@ def usual_prices(prices: Floats, year: float) -> Floats:
     return recent.quantile(USUAL_QUANTILE, interpolation="higher").to_numpy().T
 
 
+def is_switch(past: Floats) -> Flags:
+    """For each series, whether 0 is the driver's ordinary value, as a deal's is and no temperature's."""
+    return (past == 0).mean(axis=1) >= OFTEN
+
+
 def _price_terms(history: History, driver: Driver, periods: int) -> Iterator[Term]:
     """The price itself has a lasting effect. Its distance from the usual one has a passing one."""
     prices = np.log(history.drivers.over(driver, periods))
@@ -80,8 +85,7 @@ def _price_terms(history: History, driver: Driver, periods: int) -> Iterator[Ter
 def _number_terms(history: History, driver: Driver, periods: int) -> Iterator[Term]:
     values = history.drivers.over(driver, periods)
     past = values[:, : history.length]
-    switch = (past == 0).mean() >= OFTEN
-    values = values - (0 if switch else past.mean(axis=1, keepdims=True))
+    values = values - np.where(is_switch(past), 0, past.mean(axis=1))[:, None]
     prior_sd = ratio(EFFECT_SD, np.ptp(past), EFFECT_SD).item()
     yield Term(driver, Role.DURING, values, prior_sd)
     if P("NLAG", 1): yield Term(driver, Role.AFTER, _lately(values, 1, 1), prior_sd)

@@ -1,5 +1,6 @@
 """A scenario's forecast, as tables."""
 
+from dataclasses import fields
 from functools import cached_property
 from typing import Any
 
@@ -9,14 +10,17 @@ import pandas as pd
 from hybrid.core.errors import UsageError
 from hybrid.forecasting import Forecast
 from hybrid.forecasting.accuracy import average_periods
-from hybrid.forecasting.forecast import HIGH, LOW
+from hybrid.forecasting.assumptions import assumptions
+from hybrid.forecasting.driver_effects import DriverEffect
+from hybrid.forecasting.forecast import HIGH, LOW, MEDIAN
 from hybrid.forecasting.months import MONTH_DAYS
 from hybrid.results.frames import records
 from hybrid.scenario import Scenario
 from sim_models.arrays import Floats
 from sim_models.sampling import even_quantiles
 
-_QUANTILES = 105  # evenly spaced, so that 0.1 and 0.9 are among them
+_CHANCES = LOW, MEDIAN, HIGH
+_QUANTILES = 105  # evenly spaced, so that those three are among them
 
 
 class ScenarioForecast:
@@ -34,11 +38,12 @@ class ScenarioForecast:
         days = MONTH_DAYS if scenario.sales_by_month else self.fitted.history.period_days
         self.average_periods = average_periods(days)
         self.overridden = 0  # stock-periods
-        self.mean, self.low, self.high = self._figures()
+        self.mean, self.low, self.median, self.high = self._figures()
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """site, product, period, date, mean, low and high: the 0.1 and 0.9 quantiles."""
+        """site, product, period, date, mean, low and high (the 0.1 and 0.9 quantiles), median,
+        and baseline: the forecast's mean at the usual price, with no event."""
         count, periods = self.mean.shape
         calendar, numbers = self.scenario.calendar, range(1, periods + 1)
         dates = [calendar.date_of(period) if calendar else None for period in numbers]
@@ -49,6 +54,8 @@ class ScenarioForecast:
             mean=self.mean.ravel(),
             low=self.low.ravel(),
             high=self.high.ravel(),
+            median=self.median.ravel(),
+            baseline=self.fitted.baseline.ravel(),
         )
 
     @cached_property
@@ -57,9 +64,21 @@ class ScenarioForecast:
         columns = self.fitted.accuracy.columns()
         return self._stocks.assign(**columns, notes=self.fitted.notes()).astype({"tested": int})
 
+    @cached_property
+    def drivers(self) -> pd.DataFrame:
+        """What each driver was found to do, and the error that it saved in the test."""
+        columns = [field.name for field in fields(DriverEffect)]
+        return pd.DataFrame(self.fitted.drivers, columns=columns).astype({"error_saved": float})
+
+    @cached_property
+    def assumptions(self) -> list[str]:
+        """What was taken for drivers that have no future value."""
+        return list(assumptions(self.fitted.history, self.fitted.periods))
+
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {"forecast": self.table, "forecast_accuracy": self.accuracy}
+        tables = {"forecast": self.table, "forecast_accuracy": self.accuracy}
+        return tables | {"forecast_drivers": self.drivers} if self.fitted.drivers else tables
 
     def summary(self) -> dict[str, Any]:
         """All but the tables, as plain data."""
@@ -71,6 +90,8 @@ class ScenarioForecast:
             "seasons": list(self.fitted.seasons),
             "accuracy": self.fitted.accuracy.overall() | {"average_periods": self.average_periods},
             "tested_by": self.tested_by,
+            "drivers": records(self.drivers),
+            "assumptions": self.assumptions,
             "notices": list(self.scenario.notices),
             "warnings": [vars(warning) for warning in self.scenario.warnings],
         }
@@ -83,15 +104,15 @@ class ScenarioForecast:
     def _stocks(self) -> pd.DataFrame:
         return pd.DataFrame(self.fitted.history.names, columns=["site", "product"])
 
-    def _figures(self) -> tuple[Floats, Floats, Floats]:
+    def _figures(self) -> tuple[Floats, Floats, Floats, Floats]:
         fitted = self.fitted
-        mean, low, high = fitted.mean.copy(), fitted.quantile(LOW), fitted.quantile(HIGH)
+        mean, (low, median, high) = fitted.mean.copy(), map(fitted.quantile, _CHANCES)
         for series, stock in enumerate(self.scenario.forecast_stocks):
             used = self.scenario.model.stocks[stock].demand
             for period, (given, own) in enumerate(zip(used, fitted.demand(series), strict=True)):
                 if (given.family, given.mean, given.sd) != (own.family, own.mean, own.sd):
                     values, at = even_quantiles(given, _QUANTILES), (series, period)
                     mean[at] = given.expected
-                    low[at], high[at] = (values[int(q * _QUANTILES)] for q in (LOW, HIGH))
+                    low[at], median[at], high[at] = (values[int(q * _QUANTILES)] for q in _CHANCES)
                     self.overridden += 1
-        return mean, low, high
+        return mean, low, median, high

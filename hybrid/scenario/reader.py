@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from hybrid.scenario import settings
 from hybrid.scenario.io.frames import ROW_IN_FILE, frame_of
+from hybrid.scenario.io.grid import Grid
 from hybrid.scenario.io.sources import Files, Frames, Source, find, report_extras
 from hybrid.scenario.parsing.cells import read_cells
 from hybrid.scenario.parsing.conventions import Conventions
@@ -31,7 +32,7 @@ def read(source: Source, findings: Findings, stored: bool = False) -> tuple[Mode
     if declared["model"] is None:
         raise findings.error()
     model = model_spec(declared["model"])
-    report_extras(source, [spec.name for spec in (settings.TABLE, *model.tables)], findings)
+    report_extras(source, (settings.TABLE, *model.tables), findings)
     options = settings.as_one_row(
         listing, (*model.settings, *settings.IDENTITY, *settings.READING_AIDS)
     )
@@ -104,13 +105,36 @@ def _unread(
                 return Table(spec, findings)
             remedy = f"Add a {source.noun} called {spec.name}, with {_required_columns(spec)}."
             raise Unreadable("The table is missing.", remedy)
-        table = match_headers(source.grid(item, spec, findings, encoding), spec, findings, others)
+        grid = source.grid(item, spec, findings, encoding)
+        if spec.lenient and not _has_its_columns(grid, spec):
+            raise Unreadable("It lacks the table's columns.", f"Give it {_wanted(spec)}.")
+        table = match_headers(grid, spec, findings, others)
         if spec.required and table.complete and not len(table):
             raise Unreadable("The table has no rows.", f"Fill in {_required_columns(spec)}.")
     except Unreadable as error:
+        if spec.lenient:
+            problem = f"{error.problem} It is not read."
+            findings.warn(spec.name, error.row, None, problem, error.remedy)
+            return Table(spec, findings)
         findings.refuse(spec.name, error)
         return Table(spec, findings, complete=False)
     return table
+
+
+def _has_its_columns(grid: Grid, spec: TableSpec) -> bool:
+    """An open table needs a figure too; beside text alone, as in a roster, any number won't do."""
+    table = match_headers(grid, spec, Findings())
+    if not (table.complete and spec.open and grid.header):
+        return table.complete
+    declared = {column.name for column in spec.columns}
+    if table.columns.keys() & declared - {"site", "product", "period", "until"}:
+        return True
+    return bool(table.columns.keys() - declared) and ("product" in table.columns or not table.unread)
+
+
+def _wanted(spec: TableSpec) -> str:
+    optional = (column.name for column in spec.columns if not column.required)
+    return _required_columns(spec) + (f", and some of {', '.join(optional)}" if spec.open else "")
 
 
 def _required_columns(spec: TableSpec) -> str:

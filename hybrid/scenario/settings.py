@@ -81,7 +81,9 @@ def report_unknown_and_missing(listing: Table, table: Table) -> None:
         if squashed(title) in known:
             continue
         problem = f"There is no setting {quoted(title)}."
-        if like := lookalike(title, table.spec.columns, table.columns):
+        if (like := lookalike(title, table.spec.columns, table.columns)) and like.column.lenient:
+            listing.warn(index, "setting", problem, like.remedy("delete the row"))
+        elif like:
             listing.fault(index, "setting", problem, like.remedy("delete the row"))
             table.spoiled.add(like.column.name)
         else:

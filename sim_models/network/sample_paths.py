@@ -63,6 +63,7 @@ class Drawing(NamedTuple):
     fill_quantiles: Callable[[Floats, Sampler, Ints], None]
     correlate: Callable[[Floats, int, Floats, Floats], None]
     fail_and_recover: Callable[[Floats, int, Floats, Floats], None]
+    correlate_rows: Callable[[Floats, Floats, Ints, Ints, Floats], None]
 
 
 def _fill_variates(table: Floats, seed: int, keys: np.ndarray, replications: Ints) -> None:
@@ -74,7 +75,7 @@ def _fill_quantiles(table: Floats, sampler: Sampler, which: Ints) -> None:
     rows[:] = sampler.at(which[:, :, None], rows)
 
 
-IN_NUMPY = Drawing(_fill_variates, _fill_quantiles, processes.correlate, processes.fail_and_recover)
+IN_NUMPY = Drawing(_fill_variates, _fill_quantiles, processes.correlate, processes.fail_and_recover, processes.correlate_rows)
 
 
 class PathSource:
@@ -120,6 +121,11 @@ class PathSource:
             + [("outage", outage.kind, outage.name) for outage in network.outages]
         )
         self._persistence = np.trim_zeros(np.array([stocks[s].persistence for s in customers]))
+        correlation = np.array([stocks[stock].correlation for stock in customers])
+        sharing = np.flatnonzero(correlation)
+        products, factors = np.unique([names[row][1] for row in sharing], return_inverse=True)
+        self._product_keys = _keys([("product", product) for product in products.tolist()])
+        self._sharing = sharing, factors, correlation[sharing]
         whole = np.array([bool(d.errors and d.errors.whole) for d in known])
         rounded = whole[self._which[:, : len(customers), None]]
         fixed = np.array([not d.random and float(d.mean).is_integer() for d in known])
@@ -137,6 +143,10 @@ class PathSource:
         numbers = _as_numbers(replications)
         table = np.empty((self.periods, self.rows, len(numbers)))
         drawing.fill_variates(table, seed, self._keys, numbers)
+        if len(self._product_keys):
+            common = np.empty((self.periods, len(self._product_keys), len(numbers)))
+            drawing.fill_variates(common, seed, self._product_keys, numbers)
+            drawing.correlate_rows(table, common, *self._sharing)
         if len(self._persistence):
             correlation = self._persistence.repeat(len(numbers))
             drawing.correlate(_by_series(table), 0, correlation, np.empty_like(correlation))

@@ -9,10 +9,10 @@ import numpy as np
 
 from hybrid.controller.backtest.own_rules import UsualRules
 from hybrid.core.errors import UsageError
-from hybrid.forecasting import Forecaster, History, fit
+from hybrid.forecasting import Forecast, Forecaster, History, fit
 from hybrid.results.cover import RECENT
 from hybrid.scenario import Scenario
-from hybrid.scenario.network.run_out import run_out_length
+from hybrid.scenario.network.run_out import LONGEST_RUN_OUT, run_out_length
 from sim_models.arrays import Floats, Ints
 from sim_models.distributions import NOTHING, Distribution
 from sim_models.network.model import Delivery, Network, State, Stock, averages, in_whole_periods
@@ -39,7 +39,7 @@ class Past:
                 "For a backtest, export them by week or by day."
             )
         whole = _long_enough(scenario.sales, periods + later)
-        self._history = whole.until(whole.length - later)
+        self._history = whole.until(whole.length - later, ahead=0 if later else LONGEST_RUN_OUT + self.network.periods)
         self._before = self._history.length - periods
         self.first_period = scenario.sales_end + 1 - periods - later  # in the scenario's count
         self.sales = np.zeros((len(stocks), periods))
@@ -78,8 +78,9 @@ class Past:
         """The network over all of the replay, for one simulation of it."""
         return self.at_recent_means(0, periods=self.periods).starting_from(self.opening_state)
 
-    def known(self, period: int) -> History:
-        return self._history.until(self._before + period)
+    def known(self, period: int, ahead: int = 0) -> History:
+        """The sales before that period, and the drivers of so many periods from it on."""
+        return self._history.until(self._before + period, ahead)
 
     def at_recent_means(self, period: int, window: int = RECENT, periods: int = 1) -> Network:
         """The network over so many periods, its demand the mean sales of the `window` before."""
@@ -126,7 +127,7 @@ class Past:
 
     def _foreseen(self, period: int, count: int) -> Network:
         """A stated demand is today's knowledge, so a forecast takes its place."""
-        known, customers = self.known(period), np.array(self.customers)
+        known, customers = self.known(period, ahead=count), np.array(self.customers)
         resampled = np.isin(customers, list(self.scenario.resampled))
         demand = [(_resampled(sales),) * count for sales in known.sales[resampled]]
         network = _with_demand(self.network.with_periods(count), customers[resampled], demand)
@@ -137,19 +138,23 @@ class Past:
             self._forecasters = {fitted_in: fit(self.known(fitted_in).only(series))}
         forecast = self._forecasters[fitted_in].predict(known.only(series), count)
         demand = [forecast.demand(place) for place in range(len(series))]
-        return _with_demand(network, customers[series], demand, forecast.persistence)
+        return _with_demand(network, customers[series], demand, forecast)
 
 
 def _with_demand(
     network: Network,
     customers: Iterable[int],
     demand: list[tuple[Distribution, ...]],
-    persistence: Floats | None = None,
+    forecast: Forecast | None = None,
 ) -> Network:
     stocks = list(network.stocks)
     for place, stock in enumerate(customers):
-        lasting = 0.0 if persistence is None else float(persistence[place])
-        stocks[stock] = replace(stocks[stock], demand=demand[place], persistence=lasting)
+        stocks[stock] = replace(
+            stocks[stock],
+            demand=demand[place],
+            persistence=float(forecast.persistence[place]) if forecast else 0.0,
+            correlation=float(forecast.correlation[place]) if forecast else 0.0,
+        )
     return replace(network, stocks=tuple(stocks))
 
 
@@ -171,6 +176,7 @@ def _usual(network: Network) -> Network:
             supply_cost=usual(stock.supply_cost),
             demand=(NOTHING,) * len(stock.demand),
             persistence=0.0,
+            correlation=0.0,
             history=(),
             in_stock=(),
         )

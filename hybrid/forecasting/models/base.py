@@ -1,6 +1,6 @@
 """What a model learns from, and what it is asked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -19,6 +19,7 @@ class Panel:
     unseen_season: Floats  # as it could have been foreseen, without that period's own cycle
     year: float  # in periods
     peers: tuple[Ints, ...]  # labels [series] that may move together: the site, the product
+    signals: tuple[Floats, ...] = ()  # what the drivers say; they reach to the periods forecast
 
     @cached_property
     def known(self) -> Flags:
@@ -36,7 +37,7 @@ class Panel:
     def until(self, length: int) -> "Panel":
         arrays = (self.demand, self.season, self.unseen_season)
         demand, season, unseen_season = (values[:, :length] for values in arrays)
-        return Panel(demand, season, unseen_season, self.year, self.peers)
+        return replace(self, demand=demand, season=season, unseen_season=unseen_season)
 
     def decay(self, alpha: float) -> Floats:
         """Only known periods age the earlier ones."""

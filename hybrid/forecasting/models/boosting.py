@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from hybrid.forecasting.averages import discounted, ratio, totals_by
 from hybrid.forecasting.models.base import Cases, Panel
+from hybrid.forecasting.terms import P
 from sim_models.arrays import Flags, Floats, Ints
 
 FEWEST_CASES, MOST_CASES = 3_000, 40_000
@@ -15,7 +16,7 @@ LONGEST_HORIZON = 13  # later periods depart from the level as this one does
 BASE_ALPHA = 0.07
 ALPHAS = (0.02, 0.15, 0.4, 0.999)
 TREES = {
-    "max_iter": 30,
+    "max_iter": int(P("IT", 30)),
     "learning_rate": 0.13,
     "max_leaf_nodes": 15,
     "min_samples_leaf": 100,
@@ -86,7 +87,8 @@ def _features(panel: Panel, cases: Cases) -> tuple[Floats, Floats]:
     ]
     at = cases.series, cases.origin
     horizon = np.minimum(cases.horizon, LONGEST_HORIZON)
-    return np.column_stack([*(values[at] for values in by_period), horizon]), base[at]
+    signals = (values[cases.series, cases.origin + cases.horizon] for values in panel.signals)
+    return np.column_stack([*(values[at] for values in by_period), horizon, *signals]), base[at]
 
 
 def _recent_share(flags: Flags) -> Floats:

@@ -5,10 +5,15 @@ from pathlib import Path
 from hybrid.output.export import book, folder, targets
 from hybrid.results.forecast import ScenarioForecast
 
-_SHARES = ("error", "bias", "average_error", "average_bias")
+_SHARES: tuple[str, ...] = ("error", "bias", "average_error", "average_bias")
+_SHARES += ("effect", "least", "most", "before", "after", "error_saved")
 _NOTES = {
     "low": "The 0.1 quantile of demand.",
     "high": "The 0.9 quantile of demand.",
+    "baseline": "Mean demand at the usual price, with no event and no uplift.",
+    "step": "The change in the driver that the effects are for; -0.1 is a price cut of 10%.",
+    "effect": "The change in demand: the stocks' mean, by their sales.",
+    "error_saved": "In the test, as a share of demand. Blank if the driver didn't act there.",
     "tested": "The last periods of the history on which the forecast was tried.",
     "error": "Absolute errors one period ahead, as a share of the demand in those periods.",
     "bias": "Positive where the forecast was too high.",

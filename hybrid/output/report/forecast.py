@@ -23,13 +23,15 @@ def section(scenario: Scenario) -> Section:
         return Section.of("Forecast")
     forecast = ScenarioForecast(scenario)
     lead = " ".join(text.sentences(forecast))
-    return Section.of("Forecast", _fans(forecast), text.accuracy(forecast, _MOST_ROWS), lead=lead)
+    listings = text.drivers(forecast), text.accuracy(forecast, _MOST_ROWS)
+    return Section.of("Forecast", _fans(forecast), *listings, lead=lead)
 
 
 def page(forecast: ScenarioForecast) -> Page:
     """A report of the forecast alone."""
     sections = [
         Section.of("Forecast", _fans(forecast), text.outlook(forecast, _MOST_VIEWS)),
+        Section.of("Drivers", text.drivers(forecast)),
         Section.of("Accuracy", text.accuracy(forecast, _MOST_VIEWS)),
     ]
     overall: dict[str, Any] = forecast.fitted.accuracy.overall()
@@ -59,6 +61,9 @@ def _fans(forecast: ScenarioForecast) -> Chart:
     for series in order[:_MOST_VIEWS]:
         fan = plots.band("8 periods in 10", future, forecast.low[series], forecast.high[series])
         traces = [*fan, *lines(sales[series], forecast.mean[series])]
+        baseline = forecast.fitted.baseline[series]
+        if not np.allclose(baseline, forecast.fitted.mean[series]):
+            traces.append(plots.line("Baseline", future, baseline, plots.GREY, dash="dot"))
         if history.in_stock is not None and not history.in_stock[series, -_MOST_PAST:].all():
             empty = np.where(history.in_stock[series, -_MOST_PAST:], np.nan, sales[series])
             marks = {"mode": "markers", "marker": {"color": plots.RED, "size": 6}}

@@ -2,12 +2,16 @@
 
 import numpy as np
 
+from hybrid.forecasting.driver_effects import DriverEffect
+from hybrid.forecasting.drivers import DriverKind
 from hybrid.output.text.dates import when
 from hybrid.output.text.figures import counted, known, number, percent, signed_percent
 from hybrid.output.text.listing import Listing, listing
 from hybrid.results.forecast import ScenarioForecast
 from hybrid.results.frames import records
 from sim_models.arrays import Ints
+
+_LEAST_SHOWN = 0.001
 
 
 def title(forecast: ScenarioForecast) -> str:
@@ -25,8 +29,8 @@ def sentences(forecast: ScenarioForecast) -> list[str]:
         )
     if forecast.overridden:
         periods = counted(forecast.overridden, "stock-period")
-        said.append(f"Dated demand rows stand in place of the forecast in {periods}.")
-    return said
+        said.append(f"Dated demand rows or quantiles stand in place of the forecast in {periods}.")
+    return said + forecast.assumptions
 
 
 def largest_first(forecast: ScenarioForecast) -> Ints:
@@ -75,6 +79,47 @@ def accuracy(forecast: ScenarioForecast, most: int) -> Listing:
         f"{counted(forecast.average_periods, forecast.tested_by)}. {_cut(len(tested), most)}"
     )
     return listing("Past accuracy, beside a moving average", rows, note.strip())
+
+
+def drivers(forecast: ScenarioForecast) -> Listing:
+    def if_any(change: float) -> str:
+        return signed_percent(change) if abs(change) >= _LEAST_SHOWN else ""
+
+    rows = [
+        {
+            "driver": found.driver,
+            "for": _step(found),
+            "demand": signed_percent(found.effect),
+            "by stock": f"{found.least:+.0%} to {found.most:+.0%}"
+            if found.most - found.least >= _LEAST_SHOWN
+            else "",
+            "before": if_any(found.before),
+            "after": if_any(found.after),
+            "in the test": _verdict(found.error_saved),
+        }
+        for found in forecast.fitted.drivers
+    ]
+    note = (
+        "Before and after are the nearest periods. In the test, the figure is the change that "
+        "knowing the driver made to the error, in points of demand."
+    )
+    return listing("What the drivers do", rows, note)
+
+
+def _step(found: DriverEffect) -> str:
+    if found.kind == DriverKind.PRICE:
+        return f"{-found.step:.0%} off"
+    if found.kind == DriverKind.NUMBER:
+        return f"{number(found.step)} more"
+    return "as given" if found.kind == DriverKind.UPLIFT else f"the {found.kind}"
+
+
+def _verdict(error_saved: float | None) -> str:
+    if error_saved is None:
+        return "not tested"
+    if abs(error_saved) < _LEAST_SHOWN:
+        return "no change"
+    return f"{'helped' if error_saved > 0 else 'hurt'}: {-100 * error_saved:+.1f}"
 
 
 def _cut(count: int, most: int) -> str:

@@ -156,8 +156,8 @@ def rows_are(count: int) -> str:
     return f"{count:,} rows are" if count > 1 else "1 row is"
 
 
-def report_no_calendar(table: Table, index: int, day: object) -> None:
+def report_no_calendar(table: Table, index: int, day: object, column: str = "period") -> None:
     if "calendar" not in table.spoiled:  # once is enough
         table.spoiled.add("calendar")
         problem = f"{day} is a date, but the scenario has no calendar."
-        table.fault(index, "period", problem, "Add the settings start_date and period_days.")
+        table.fault(index, column, problem, "Add the settings start_date and period_days.")

@@ -12,11 +12,12 @@ from hybrid.scenario.network.book_values import warn_of_leftovers, with_book_val
 from hybrid.scenario.network.demand import Demand
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.duplicates import warn_of_duplicates
-from hybrid.scenario.network.history import Sales, read_history
+from hybrid.scenario.network.history import Sales
 from hybrid.scenario.network.horizon import read_horizon
 from hybrid.scenario.network.lanes import read_lanes
 from hybrid.scenario.network.outages import read_outages
 from hybrid.scenario.network.production import read_processes, read_resources
+from hybrid.scenario.network.record import Record, read_record
 from hybrid.scenario.network.routes import Routes
 from hybrid.scenario.network.rules import build_rules, checked_cells
 from hybrid.scenario.network.run_out import run_out_length
@@ -33,11 +34,12 @@ def build(reading: Reading) -> Built | None:
     horizon, directory, named = read_horizon(reading), _directory(reading), Distributions(reading)
     stocks = read_stocks(reading, directory, horizon)
     warn_of_duplicates(reading["customer_orders"])
-    sales = read_history(reading, directory, horizon)
+    record = read_record(reading, stocks, directory, horizon)
+    sales = record.sales
     demand = Demand(reading, directory, named, sales, horizon)
     predict = None
     if demand.forecast and sales.series:
-        predict = forecasts.fitted(reading, sales, stocks, demand.forecast, horizon)
+        predict = forecasts.fitted(reading, record, demand.forecast, horizon)
     forecast = predict(horizon.periods) if predict else None
     stocks = list(demand.added_to(stocks, horizon, forecast))
 
@@ -81,7 +83,7 @@ def build(reading: Reading) -> Built | None:
         planning = with_book_values(planning) if horizon.run_out else network
     warn_of_leftovers(network, reading["stocks"])
     warn_of_traps(reading, network, routes.rows)
-    _warn_of_history(reading, sales, stocks, demand, horizon)
+    _warn_of_history(reading, record, len(stocks), demand)
     selling = [number for number, stock in enumerate(stocks) if stock.demand]
     return Built(
         model=network,
@@ -97,7 +99,7 @@ def build(reading: Reading) -> Built | None:
         sales_end=sales.last,
         sales_by_month=sales.months is not None,
         resampled=tuple(demand.resampled),
-        sales=partial(forecasts.history_of, sales, sales.net, stocks, selling, horizon.period_days),
+        sales=partial(record.history, selling, sales.net),
     )
 
 
@@ -107,11 +109,11 @@ def _directory(reading: Reading) -> Directory:
     directory = Directory(keys, table.complete)
     if reading.predates(2):  # then, a code matched only as it was spelt
         return directory
-    for name in _BY_STOCK:
+    for name in *_BY_STOCK, "drivers", "quantiles":
         directory.respell(reading[name], "site", "product")
     for name, column in ("lanes", "origin"), ("lanes", "destination"), ("outages", "site"):
         directory.respell(reading[name], column, None)
-    for name, column in ("lanes", "product"), ("bom", "component"):
+    for name, column in ("lanes", "product"), ("bom", "component"), ("products", "like"):
         directory.respell(reading[name], None, column)
     # These may list more than is stocked, such as both 007 and 7.
     directory.respell(reading["sites"], "site", None, merge=False)
@@ -130,18 +132,21 @@ def _rules(reading: Reading, network: Network, horizon: Horizon, all_routes: boo
     return None
 
 
-def _warn_of_history(
-    reading: Reading, sales: Sales, stocks: Sequence[Stock], demand: Demand, horizon: Horizon
-) -> None:
-    as_they_stand = [sales.series[stock] for stock in sales.series.keys() - set(demand.forecast)]
+def _warn_of_history(reading: Reading, record: Record, stocks: int, demand: Demand) -> None:
+    sales, not_forecast = record.sales, set(range(stocks)) - set(demand.forecast)
+    as_they_stand = [sales.series[stock] for stock in sales.series.keys() & not_forecast]
     if (sales.net[as_they_stand] < 0).any():
         problem = "In some periods, returns exceed sales."
         reading.findings.warn("history", None, "quantity", problem, "Those periods count as 0.")
     if demand.resampled:
-        forecasts.warn_if_misleading(reading, sales, stocks, demand.resampled, horizon.period_days)
+        forecasts.warn_if_misleading(reading, record, demand.resampled)
     if len(reading["in_stock"]) and not sales.series:
         problem = "The table has no effect without past sales."
         reading.findings.warn("in_stock", None, None, problem, "Add the history table.")
+    if len(reading["drivers"]) and not demand.forecast:
+        problem = "The table acts only on a forecast, and no stock has one."
+        remedy = "In demand, use the distribution forecast."
+        reading.findings.warn("drivers", None, None, problem, remedy)
 
 
 def _facts(network: Network, horizon: Horizon, demand: Demand) -> dict[str, float | str]:
@@ -187,4 +192,5 @@ def _described(stocks: Sequence[Stock], sales: Sales, demand: Demand) -> tuple[d
             "forecast": stock in forecast,
         }
         for stock in sales.series
+        if stock < len(stocks)  # the others only stand in
     )

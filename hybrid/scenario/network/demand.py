@@ -14,6 +14,7 @@ from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.history import Sales
+from hybrid.scenario.network.quantiles import read_quantiles
 from hybrid.scenario.tables.dates import RESTATE
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import quoted, squashed
@@ -48,6 +49,7 @@ class Demand:
             for title in set(table.column("distribution")) - {None, *named.named}
         }
         self._rows = directory.rows_by_stock(table)
+        self._quantiles = read_quantiles(reading, directory, horizon)
         self.forecast, self.resampled = self._using("forecast"), self._using("history")
         _warn_if_coarse(reading["demand"], horizon)
 
@@ -62,7 +64,8 @@ class Demand:
             if forecast and number in series:
                 predicted = forecast.demand(series[number])
                 fields["persistence"] = float(forecast.persistence[series[number]])
-            if number in self._rows:
+                fields["correlation"] = float(forecast.correlation[series[number]])
+            if number in self._rows or number in self._quantiles:
                 fields["demand"] = self._by_period(number, horizon, predicted)
             elif stock.booked:  # with no other demand, orders like those on the books keep coming
                 booked = stock.booked[: horizon.periods][-RECENT:]
@@ -83,7 +86,7 @@ class Demand:
         self, stock: int, horizon: Horizon, predicted: Sequence[Distribution]
     ) -> tuple[Distribution, ...]:
         lines: dict[int | None, list[Row]] = defaultdict(list)
-        for row in self._rows[stock]:
+        for row in self._rows.get(stock, ()):
             lines[row["period"]].append(row)
         undated = lines.get(None, [])
         for row in undated[1:]:
@@ -95,6 +98,7 @@ class Demand:
             )
             for period, same in lines.items()
         }
+        given = self._quantiles.get(stock, {}) | given
         if undated and self._word(undated[0]) == "forecast":
             given = forecasts | given
         self._warn_if_taken_as_certain(lines, given)

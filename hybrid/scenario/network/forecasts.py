@@ -1,50 +1,22 @@
 """Hands past sales to the forecaster, and passes on what it has to say of them."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-import numpy as np
-
-from hybrid.forecasting import Forecast, History, fit, misleading
+from hybrid.forecasting import Forecast, fit, misleading
+from hybrid.forecasting.assumptions import driver_warnings
 from hybrid.forecasting.months import from_months
 from hybrid.scenario.common.periods import Horizon
-from hybrid.scenario.network.history import Sales
+from hybrid.scenario.network.record import Record
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.reading import Reading
-from sim_models.arrays import Floats
-from sim_models.network.model import Stock
-
-
-def history_of(
-    sales: Sales,
-    figures: Floats,
-    stocks: Sequence[Stock],
-    chosen: Sequence[int],
-    period_days: float | None,
-    gap: int = 0,
-) -> History:
-    """The chosen stocks' `figures`, then `gap` periods that the export doesn't reach."""
-    skipped = max(figures.shape[1] + gap - limits.FITTED_PERIODS, 0)
-    length = figures.shape[1] - skipped
-    known = np.full((len(chosen), length + gap), np.nan)
-    in_stock = np.ones(known.shape, dtype=bool)
-    for at, stock in enumerate(chosen):
-        if (series := sales.series.get(stock)) is not None:
-            start = max(skipped, 0 if sales.dated else sales.starts[series])
-            known[at, start - skipped : length] = figures[series, start:]
-            in_stock[at, :length] = sales.in_stock[series, skipped:]
-    names = tuple((stocks[stock].site, stocks[stock].product) for stock in chosen)
-    groups = tuple(stocks[stock].group for stock in chosen)
-    return History(names, known, None if in_stock.all() else in_stock, groups, period_days)
 
 
 def fitted(
-    reading: Reading,
-    sales: Sales,
-    stocks: Sequence[Stock],
-    chosen: Sequence[int],
-    horizon: Horizon,
+    reading: Reading, record: Record, chosen: Sequence[int], horizon: Horizon
 ) -> Callable[[int], Forecast] | None:
     """What forecasts the chosen stocks for any number of periods; None after a fault."""
+    sales = record.sales
     findings = reading.findings
     length = min(sales.net.shape[1] - sales.last, limits.FITTED_PERIODS)
     if (size := len(chosen) * horizon.periods) > limits.FORECAST_PERIODS:
@@ -65,14 +37,13 @@ def fitted(
         findings.warn(
             "history", None, "period", problem, "Add the latest sales, or check the start_date."
         )
-    history = history_of(sales, sales.demand, stocks, chosen, horizon.period_days, -sales.last)
+    history = record.history(chosen, sales.demand, -sales.last)
     if reading.forecaster:
         predict = reading.forecaster
     elif (totals := sales.months) and horizon.calendar:
         months = horizon.calendar.in_months()
-        monthly = history_of(
-            totals, totals.demand, stocks, chosen, months.period_days, -totals.last
-        )
+        by_month = replace(record, sales=totals, period_days=months.period_days)
+        monthly = by_month.history(chosen, totals.demand, -totals.last, with_drivers=False)
         predict = from_months(monthly, months.date_of, horizon.calendar.date_of)
     else:
         predict = fit(history).predict
@@ -83,19 +54,16 @@ def fitted(
             findings.notice("history", sentence)
         for problem, remedy in forecast.warnings:
             findings.warn("history", None, None, problem, remedy)
+        for problem, remedy in driver_warnings(history, horizon.periods):
+            findings.warn("drivers", None, None, problem, remedy)
         return forecast
 
     return over
 
 
-def warn_if_misleading(
-    reading: Reading,
-    sales: Sales,
-    stocks: Sequence[Stock],
-    resampled: Sequence[int],
-    period_days: float | None,
-) -> None:
-    history = history_of(sales, sales.net, stocks, resampled, period_days)
+def warn_if_misleading(reading: Reading, record: Record, resampled: Sequence[int]) -> None:
+    sales = record.sales
+    history = record.history(resampled, sales.net, with_drivers=False)
     for problem, remedy in misleading(history):
         reading.findings.warn("history", None, None, problem, remedy)
     if sales.months:

@@ -13,6 +13,7 @@ from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.coverage import warn_of_recent_gap, whole_periods
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.duplicates import warn_of_duplicates
+from hybrid.scenario.network.invoiced import mean_prices
 from hybrid.scenario.network.past_rows import PastRows, past_rows
 from hybrid.scenario.network.stockouts import empty_shelves
 from hybrid.scenario.tables import limits
@@ -36,6 +37,7 @@ class Sales:
     dated: bool = False  # if so, the export covers the periods before that, and it sold nothing
     last: int = 0  # the period of the last column
     months: "Sales | None" = None  # the monthly totals that these were spread from, if they were
+    prices: Floats | None = None  # NaN where none is given
 
     def fields(self, stock: int) -> dict[str, Any]:
         """Those of its Stock."""
@@ -123,7 +125,8 @@ def _summed(reading: Reading, directory: Directory, horizon: Horizon) -> Sales:
     np.minimum.at(starts, series, columns.clip(min=0))
     demand, in_stock = empty_shelves(reading, directory, horizon, rows, stocks, first, net)
     numbers = {stock: number for number, stock in enumerate(stocks.tolist())}
-    return Sales(numbers, net, demand, in_stock, tuple(starts.tolist()), dated, last)
+    prices = mean_prices(table, np.flatnonzero(rows.counts)[inside], cells, net.shape)
+    return Sales(numbers, net, demand, in_stock, tuple(starts.tolist()), dated, last, None, prices)
 
 
 def _sums(cells: Ints, quantities: Floats, size: int) -> Floats:

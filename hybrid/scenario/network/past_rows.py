@@ -11,6 +11,7 @@ import numpy as np
 
 from hybrid.scenario.common.periods import Horizon, report_no_calendar
 from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.network.likes import likes_of
 from hybrid.scenario.tables.dates import Month, year_and_count
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import listed, quoted
@@ -73,16 +74,16 @@ def past_rows(
         table.complete = False
     if not (len(table) and table.complete):
         return None
-    cells, firsts, which = _distinct(table.columns["period"])
+    cells, firsts, which = distinct(table.columns["period"])
     times = [
         _time(Row(table, index), cell, horizon) for index, cell in zip(firsts, cells, strict=True)
     ]
     period, day = np.array(times, dtype=np.int64)[which].T
-    stock, foreign = _stocks(table, reading["demand"], directory)
+    stock, foreign = _stocks(table, _selling(reading), directory)
     return PastRows(stock, period, day, foreign)
 
 
-def _distinct(cells: Iterable[Hashable]) -> tuple[list[Any], list[int], Ints]:
+def distinct(cells: Iterable[Hashable]) -> tuple[list[Any], list[int], Ints]:
     """The distinct cells, the first row that has each, and which of them each row has."""
     numbers: dict[Hashable, int] = {}
     which = np.array([numbers.setdefault(cell, len(numbers)) for cell in cells], dtype=np.int64)
@@ -115,10 +116,19 @@ def _time(row: Row, cell: Any, horizon: Horizon) -> tuple[int, int]:
     return 1, 0
 
 
-def _stocks(table: Table, demand: Table, directory: Directory) -> tuple[Ints, list[str]]:
-    """Each row's stock. An export may hold products that the scenario doesn't."""
+def _selling(reading: Reading) -> set[tuple[str, str]]:
+    """The stocks with demand. A predecessor that has none is taken to have sold where its heir does."""
+    demand, likes = reading["demand"], likes_of(reading)
     selling = set(zip(demand.column("site"), demand.column("product"), strict=True))
-    keys, firsts, which = _distinct(zip(table.column("site"), table.column("product"), strict=True))
+    gone = set(likes.values()) - {product for _, product in selling}
+    return selling | {(site, likes[heir]) for site, heir in selling if likes.get(heir) in gone}
+
+
+def _stocks(
+    table: Table, selling: set[tuple[str, str]], directory: Directory
+) -> tuple[Ints, list[str]]:
+    """Each row's stock. An export may hold products that the scenario doesn't."""
+    keys, firsts, which = distinct(zip(table.column("site"), table.column("product"), strict=True))
     unclaimed = set(directory.sites_of) - {product for _, product in keys}
     stocks = []
     foreign: dict[str, None] = {}

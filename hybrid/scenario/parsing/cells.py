@@ -97,7 +97,11 @@ class _ColumnReader:
             try:
                 values[cell] = self.value(cell)
             except Unreadable as error:
-                values[cell], refused[cell] = _stand_in(self.column), error
+                if self.column.forgiving:
+                    values[cell], problem = None, f"{error.problem} It is taken for a blank."
+                    self.table.warn(cells.index(cell), self.column.name, problem, error.remedy)
+                else:
+                    values[cell], refused[cell] = _stand_in(self.column), error
         if refused:
             self.table.spoiled.add(self.column.name)
             for index, cell in enumerate(cells):
@@ -111,6 +115,8 @@ class _ColumnReader:
 
     def _all_fine(self, numbers: Any) -> bool:
         column = self.column
+        if column.name in self.table.in_percent:
+            return False
         fine = (numbers >= column.minimum) & (numbers <= column.maximum)
         return column.kind is Kind.NUMBER and fine.all() and (not column.positive or numbers.all())
 
@@ -181,6 +187,8 @@ class _ColumnReader:
             raise Unreadable(problem, remedy)
         if column.unlimited and number > column.maximum:
             return None
+        if column.name in self.table.in_percent and "%" not in str(cell):
+            number /= 100
         self._check_range(number)
         return self._whole(number) if column.kind is Kind.WHOLE else number
 

@@ -36,7 +36,7 @@ _UNUSED = {
     ),
     "a price": (
         "prices?|pricing|discounts?|rrp|msrp",
-        "Only the costs in the tables' own columns count, and demand doesn't depend on a price",
+        "Only the tables' own columns count: for demand, that is price in drivers or history",
     ),
 }
 _ON_HAND = word_set(

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.scenario.io.grid import SYNONYMS, Broken, Grid, as_list
+from hybrid.scenario.io.grid import SYNONYMS, WORKBOOK, Broken, Grid, as_list
 from hybrid.scenario.parsing.cells import name_text
 from hybrid.scenario.parsing.lookalikes import report_unread
+from hybrid.scenario.parsing.open_columns import take_open_columns
 from hybrid.scenario.parsing.qualifiers import find_qualifiers, main_quantity
 from hybrid.scenario.parsing.wide import columns_across, is_period, is_totals, lengthen
 from hybrid.scenario.tables.dates import date_readings, month_named, year_and_count
@@ -28,6 +29,7 @@ _DUE_DATES = (  # the latest word on an arrival first
 )
 _DUE = {Lines.PURCHASES: _DUE_DATES, Lines.ORDERS: f"ship_date shipment_date {_DUE_DATES}"}
 _OFTEN_MONEY = ("sales",)  # so Units beside it is the quantity
+_LEAST_PERCENT = 5  # a column of smaller numbers holds shares
 
 
 def match_headers(
@@ -41,6 +43,7 @@ def match_headers(
     extras = _take_usual(grid, table, extras)
     extras = _take_dates(grid, table, extras)
     extras = _take_quantity(grid, table, extras)
+    extras = take_open_columns(grid, table, extras) if spec.open else extras
     across = columns_across(grid, table, extras)
     table.unread = _by_title(grid, [index for index in extras if index not in across])
     table.qualifiers = find_qualifiers(table, table.unread, bool(across)) | table.qualifiers
@@ -72,17 +75,28 @@ def _take_known(grid: Grid, table: Table) -> list[int]:
     known = {squashed(column.name): column.name for column in table.spec.columns}
     titles = list(map(_bare, grid.header))
     known |= {word: name for word, name in SYNONYMS.items() if name in known and name not in titles}
+    forgiving = {column.name for column in table.spec.columns if column.forgiving}
+    shares = {column.name for column in table.spec.columns if column.percent_header}
     extras = []
     for index, title in enumerate(titles):
         if isinstance(cell := grid.header[index], Broken):
             table.header_fault(None, cell.problem, cell.remedy)
-        elif title not in known:
+        elif title not in known or (known[title] in table.columns and known[title] in forgiving):
             extras.append(index)
         elif known[title] in table.columns:
             table.header_fault(known[title], "The column appears twice.", "Keep one of the two.")
         else:
             table.columns[known[title]] = grid.columns[index]
+            if known[title] in shares and _in_percent(grid, index):
+                table.in_percent.add(known[title])
     return extras
+
+
+def _in_percent(grid: Grid, index: int) -> bool:
+    """A workbook holds 15% as 0.15, whatever the header says."""
+    sizes = [abs(cell) for cell in as_list(grid.columns[index]) if isinstance(cell, float)]
+    formatted = grid.dialect == WORKBOOK and max(sizes, default=0) < _LEAST_PERCENT
+    return "%" in str(grid.header[index]) and not formatted
 
 
 def _bare(title: Any) -> str:

@@ -36,7 +36,11 @@ def settle_lines(table: Table, conventions: Conventions) -> Table:
         for title, role in table.qualifiers.items()
         if role in (*_AMOUNTS, Role.IN_STOCK_UNIT, Role.FACTOR)
     }
-    quantity = _remaining(table, stated, figures) * conversion(table, stated, figures)
+    remaining, factors = _remaining(table, stated, figures), conversion(table, stated, figures)
+    quantity = remaining * factors
+    if "price" in table.columns and (factors != 1).any():
+        prices = read_numbers(table.columns["price"], table, "price", conventions) / factors
+        table = replace(table, columns=table.columns | {"price": prices})
     for title in table.qualifying(Role.OPEN_IN_STOCK_UNIT)[:1]:
         table.notice(f"What is still open was taken from the column {quoted(title)}.")
         _warn_of_blanks(table, title, np.isnan(figures[title]))

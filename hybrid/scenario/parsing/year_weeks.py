@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date, timedelta
+from itertools import chain
 from typing import Any
 
 from hybrid.scenario.io.grid import as_list
@@ -11,13 +12,15 @@ from hybrid.scenario.tables.spelling import quoted
 from hybrid.scenario.tables.table import Table
 
 _Counts = dict[Any, tuple[int, int]]  # of each cell
+_TIMES = ("period", "until")
 
 
 def with_dates(table: Table, calendar: Calendar | None) -> Table:
     """The unread table, with the first day of each such period in its place."""
     if calendar is None or "period" not in table.columns:
         return table
-    cells = as_list(table.columns["period"])
+    columns = {name: as_list(table.columns[name]) for name in _TIMES if name in table.columns}
+    cells = chain(*columns.values())
     counts = {cell: parts for cell in dict.fromkeys(cells) if (parts := year_and_count(cell))}
     if not counts:
         return table
@@ -30,7 +33,8 @@ def with_dates(table: Table, calendar: Calendar | None) -> Table:
     else:
         days = {cell: Month(*parts, 1) for cell, parts in counts.items()}
         table.notice(f"Periods like {quoted(first)} were read as a year and its month.")
-    return replace(table, columns=table.columns | {"period": [days.get(c, c) for c in cells]})
+    dated = {name: [days.get(cell, cell) for cell in column] for name, column in columns.items()}
+    return replace(table, columns=table.columns | dated)
 
 
 def _monday(year: int, week: int) -> date:

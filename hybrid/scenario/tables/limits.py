@@ -7,6 +7,7 @@ FITTED_PERIODS = 4_000  # a forecast reads no further back
 LINKS = 2_000_000  # routes, and the components that they draw on
 ROWS = 2_000_000  # in one file or sheet
 CELLS = 20_000_000  # in one file or sheet
+OPEN_COLUMNS = 20  # of numbers under names of the user's own, in one table
 FILE_BYTES = 200_000_000
 UNPACKED_BYTES = 300_000_000  # of a workbook
 LARGEST_NUMBER = 1e15

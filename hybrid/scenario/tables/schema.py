@@ -65,6 +65,8 @@ class Column:
     usual: tuple[str, ...] = ()  # headers that are taken for this column where it is missing
     mistaken: tuple[str, ...] = ()  # headers that may mean this column, and are refused
     lenient: bool = False  # a header like it is only a warning: files may have one for other ends
+    forgiving: bool = False  # a bad cell is only a warning, and counts as blank, for that reason
+    percent_header: bool = False  # under a header with %, 15 means 15%
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,8 @@ class TableSpec:
     wide: tuple[str, ...] = ()  # `period` or `product`: may run across the header,
     cell: str = "quantity"  # with this column under each
     lines: Lines | None = None
+    open: bool = False  # any other column of numbers is read too, by its header
+    lenient: bool = False  # a file of this name without its columns is only a warning
 
 
 @dataclass(frozen=True)

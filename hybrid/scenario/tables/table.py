@@ -30,6 +30,7 @@ class Table:
     setting_rows: dict[str, int] = field(default_factory=dict)  # settings are read as one row
     unread: dict[str, list[Any]] = field(default_factory=dict)  # its other columns, by header
     qualifiers: dict[str, Role] = field(default_factory=dict)  # those that bear on its quantity
+    in_percent: set[str] = field(default_factory=set)  # columns in which 15 means 15%
 
     def __len__(self) -> int:
         return len(self.numbers)

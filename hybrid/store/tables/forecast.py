@@ -14,6 +14,7 @@ TABLES: tuple[TableDefinition, ...] = (
             real("low", "Its 0.1 quantile."),
             real("high", "Its 0.9 quantile."),
             integer("error_set", "Its row of `forecast_errors`; NULL if demand is certain."),
+            real("baseline", "Mean demand at the usual price, with no event and no uplift."),
         ),
     ),
     TableDefinition(
@@ -39,6 +40,7 @@ TABLES: tuple[TableDefinition, ...] = (
             real("bias", "Forecast less demand, as a share of that demand."),
             real("average_error", "The error of a moving average."),
             real("average_bias", "The bias of a moving average."),
+            real("correlation", "That of its errors with its product's at other sites."),
         ),
     ),
     TableDefinition(
@@ -48,6 +50,22 @@ TABLES: tuple[TableDefinition, ...] = (
             text("kind", "`model` or `season`."),
             text("name", "Its name."),
             real("value", "A model's share of the blend; a season's length in periods."),
+        ),
+    ),
+    TableDefinition(
+        "forecast_drivers",
+        "a driver of demand, with what it was found to do",
+        (
+            text("driver", "Its name."),
+            text("kind", "`price`, `number`, `event`, `holiday`, `moving feast` or `uplift`."),
+            real("step", "The change in it that the effects are for; -0.1 is a price cut of 10%."),
+            integer("periods", "The periods of the history in which it acted."),
+            real("effect", "The change in demand, as a share; the stocks' mean, by their sales."),
+            real("least", "The lowest effect among the stocks."),
+            real("most", "The highest effect among the stocks."),
+            real("before", "The change in demand in the period before."),
+            real("after", "The change in demand in the period after."),
+            real("error_saved", "In the test, as a share of demand; NULL if it didn't act there."),
         ),
     ),
 )

@@ -39,4 +39,5 @@ COMPILED = Drawing(
     compiled(_quantiles, allocates=False),
     compiled(processes.correlate, allocates=False),
     compiled(processes.fail_and_recover, allocates=False),
+    compiled(processes.correlate_rows, allocates=False),
 )

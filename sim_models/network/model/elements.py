@@ -39,6 +39,7 @@ class Stock:
     in_stock: tuple[bool, ...] = ()  # beside `history`; empty if the shelf was never empty
     group: str | None = None  # of products whose seasons are alike
     persistence: float = 0.0  # the correlation of its forecast errors from one period to the next
+    correlation: float = 0.0  # of those errors with its product's at other sites
     booked: tuple[float, ...] = ()  # customers' orders: demand is the larger of them and the draw
     overdue: float = 0.0  # late customers' orders, which add to the first period's demand
     later_receipts: float = 0.0  # under way, and due after the last period

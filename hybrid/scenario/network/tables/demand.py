@@ -5,6 +5,8 @@ from dataclasses import replace
 from hybrid.scenario.common import distributions
 from hybrid.scenario.network.tables.columns import (
     ANY_PERIOD,
+    PER_UNIT,
+    PRODUCT_HEADERS,
     QUANTITY_HEADERS,
     SD_HEADERS,
     SITE_HEADERS,
@@ -85,6 +87,15 @@ HISTORY = TableSpec(
             minimum=-LARGEST_NUMBER,
         ),
         _IN_STOCK,
+        amount(
+            "price",
+            "The selling price of a unit, as in drivers. A period's lines are averaged by quantity.",
+            None,
+            unit=PER_UNIT,
+            minimum=-LARGEST_NUMBER,
+            lenient=True,
+            forgiving=True,
+        ),
     ),
     wide=("period", "product"),
     lines=Lines.SALES,
@@ -95,4 +106,73 @@ IN_STOCK = TableSpec(
     (*_PAST, replace(_IN_STOCK, usual=("quantity", "value", "available"))),
     wide=("period", "product"),
     cell="in_stock",
+)
+DRIVERS = TableSpec(
+    "drivers",
+    "What moves demand, in past and future periods alike, for the forecast. Any other column of "
+    "numbers is a driver by that name, and 0 where there is no row.",
+    (
+        name("site", "A site. Blank: all.", required=False, usual=SITE_HEADERS),
+        name("product", "A product or a group. Blank: all.", required=False, usual=PRODUCT_HEADERS),
+        Column(
+            "period",
+            "The first period or date. 0 is the period before the plan, then -1, and so on.",
+            Kind.PERIOD,
+            required=True,
+            usual=("from", "start", "start_date"),
+        ),
+        Column(
+            "until",
+            "The last period or date that is included. Blank: the first alone.",
+            Kind.PERIOD,
+            usual=("to", "end", "end_date"),
+            lenient=True,
+        ),
+        amount(
+            "price",
+            "The selling price. It holds until the stock's next price; or to until, if given.",
+            None,
+            unit=PER_UNIT,
+            positive=True,
+            lenient=True,
+        ),
+        name(
+            "event",
+            "A name, such as a campaign. Its effect is learnt from its past dates.",
+            required=False,
+            mistaken=("campaign", "promotion", "promo", "holiday"),
+            lenient=True,
+        ),
+        amount(
+            "uplift",
+            "Your own change to the forecast, such as 50%. In the past, it is taken out.",
+            minimum=-1,
+            maximum=1000,
+            fraction=True,
+            lenient=True,
+            percent_header=True,
+        ),
+    ),
+    open=True,
+    lenient=True,
+)
+QUANTILES = TableSpec(
+    "quantiles",
+    "A forecast made elsewhere. In its periods, it replaces an undated row of demand.",
+    (
+        *STOCK,
+        period("A period or a date.", required=True),
+        Column(
+            "quantile",
+            "A chance, such as 0.9 or 90%. Give two or more for each stock and period.",
+            required=True,
+            positive=True,
+            maximum=1,
+            fraction=True,
+            percent_header=True,
+        ),
+        quantity("The demand that is not exceeded with that chance."),
+    ),
+    key=("site", "product", "period", "quantile"),
+    lenient=True,
 )

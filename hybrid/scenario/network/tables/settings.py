@@ -1,7 +1,7 @@
 """The settings of a network."""
 
 from hybrid.scenario.tables.limits import PERIODS
-from hybrid.scenario.tables.schema import Column, Kind, amount, switch
+from hybrid.scenario.tables.schema import Column, Kind, amount, name, switch
 
 SETTINGS = (
     Column(
@@ -32,6 +32,13 @@ SETTINGS = (
         "In place of period_days: day, week or month. Months are calendar months.",
         Kind.WORD,
         words=("day", "week", "month"),
+    ),
+    name(
+        "holidays",
+        "A country's code, such as US or DE-BY. The forecast learns what its holidays do.",
+        required=False,
+        lenient=True,
+        forgiving=True,
     ),
     switch(
         "after_horizon",

@@ -99,6 +99,14 @@ PRODUCTS = TableSpec(
             required=False,
             lenient=True,
         ),
+        name(
+            "like",
+            "A predecessor or a similar product, whose sales stand in before this one's launch.",
+            required=False,
+            names="product",
+            lenient=True,
+            forgiving=True,
+        ),
     ),
     key=("product",),
 )

@@ -1,0 +1,77 @@
+"""What the user is told of drivers that have no future value, or no past to learn from."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hybrid.forecasting.drivers import PRICE, UPLIFT, Driver, DriverKind
+from hybrid.forecasting.history import History
+from hybrid.forecasting.notices import named
+from hybrid.forecasting.terms import is_switch, usual_prices
+from sim_models.arrays import Flags
+
+DEEP_CUT = 0.9  # of the usual price; a last price under this is likely a promotion's
+
+
+def assumptions(history: History, periods: int) -> Iterator[str]:
+    """A sentence for each driver that lacks a value in the periods to be forecast."""
+    idle = []
+    for driver in history.drivers.values:
+        future = history.drivers.given(driver, history.length + periods)[:, history.length :]
+        if driver == PRICE and (held := _without_future_price(history, periods)).any():
+            yield f"With no future price, the last one is taken to hold: {named(history, held)}."
+        elif driver.kind is DriverKind.NUMBER and (missing := np.isnan(future).sum()):
+            yield (
+                f"{driver.name!r} is taken as 0 where it has no future value: in {missing:,} of "
+                f"{future.size:,} stock-periods."
+            )
+        elif driver.kind is DriverKind.EVENT and not (future > 0).any():
+            idle.append(repr(driver.name))
+    if idle:
+        yield f"Events with no date in these periods are taken not to happen: {', '.join(idle)}."
+
+
+def driver_warnings(history: History, periods: int) -> Iterator[tuple[str, str]]:
+    """Where such an assumption is likely to be wrong: each problem, with its remedy."""
+    length = history.length
+    for driver in history.drivers.values:
+        if driver == UPLIFT or driver.kind.is_holiday:
+            continue
+        if _is_new(history, driver, periods):
+            yield (
+                f"{driver.name!r} changes in the plan but never did in the history, so it is "
+                "taken to have no effect.",
+                "Add rows for its past, or give your own estimate as uplift.",
+            )
+        given = history.drivers.given(driver, length + periods)
+        past = history.drivers.over(driver, length)
+        if driver == PRICE:
+            cut = past[:, -1] < DEEP_CUT * usual_prices(past, history.year)[:, -1]
+            if (cut := cut & _without_future_price(history, periods)).any():
+                yield (
+                    f"The last price is well below the usual one, and is taken to hold: "
+                    f"{named(history, cut)}.",
+                    "If it was a promotion, give the price of period 1.",
+                )
+        elif driver.kind is DriverKind.NUMBER and np.isnan(given[~is_switch(past), length:]).any():
+            yield (
+                f"{driver.name!r} was hardly ever 0, but is taken as 0 where it has no future value.",
+                "Give it for every period of the plan, if only its usual value.",
+            )
+
+
+def _without_future_price(history: History, periods: int) -> Flags:
+    given = ~np.isnan(history.drivers.given(PRICE, history.length + periods))
+    return given.any(axis=1) & ~given[:, history.length :].any(axis=1)
+
+
+def _is_new(history: History, driver: Driver, periods: int) -> bool:
+    values = history.drivers.over(driver, history.length + periods)
+    changes = np.abs(np.diff(values, axis=1)) > 0
+    if history.like and _changed(history.like, driver):
+        return False
+    return bool(changes[:, history.length - 1 :].any() and not _changed(history, driver))
+
+
+def _changed(history: History, driver: Driver) -> bool:
+    return bool((np.abs(np.diff(history.drivers.over(driver, history.length))) > 0).any())

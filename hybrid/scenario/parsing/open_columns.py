@@ -1,0 +1,51 @@
+"""The columns of a table that takes any column of numbers, under the user's own name for it."""
+
+from dataclasses import replace
+from typing import Any
+
+from hybrid.scenario.io.grid import Grid, as_list
+from hybrid.scenario.parsing.cells import FLAGS, name_text
+from hybrid.scenario.parsing.lookalikes import lookalike
+from hybrid.scenario.parsing.wide import is_period
+from hybrid.scenario.tables.limits import LARGEST_NUMBER, OPEN_COLUMNS
+from hybrid.scenario.tables.numbers import numeral
+from hybrid.scenario.tables.schema import Column, Kind
+from hybrid.scenario.tables.spelling import quoted, squashed, words
+from hybrid.scenario.tables.table import Table
+
+_REMARKS = {"note", "notes", "comment", "comments"}
+
+
+def take_open_columns(grid: Grid, table: Table, extras: list[int]) -> list[int]:
+    """Adds those of numbers, or of yes and no, to the table and its spec. Returns the others."""
+    declared, others = table.spec.columns, []
+    for index in extras:
+        title, kind = name_text(grid.header[index]), _kind(grid.columns[index])
+        if not (title and kind) or _REMARKS & set(words(title)) or is_period(title):
+            others.append(index)
+        elif title in table.columns:
+            table.header_fault(title, "The column appears twice.", "Keep one of the two.")
+        else:
+            like = lookalike(title, declared, table.columns)
+            if like and like.column.kind is Kind.NUMBER:
+                problem = f"{quoted(title)} is read as a figure of its own, not as {like.column.name}."
+                table.header_warning(title, problem, f"If it is that, name it {like.column.name}.")
+            column = Column(title, "", kind, default=0.0, minimum=-LARGEST_NUMBER, fraction=True)
+            table.spec = replace(table.spec, columns=(*table.spec.columns, column))
+            table.columns[title] = grid.columns[index]
+    if (count := len(table.spec.columns) - len(declared)) > OPEN_COLUMNS:
+        problem = f"It has {count:,} further columns of numbers; the limit is {OPEN_COLUMNS}."
+        table.header_fault(None, problem, "Keep those that matter most.")
+    return others
+
+
+def _kind(cells: Any) -> Kind | None:
+    """By most of its cells, so that one slip gets a fault, and doesn't hide the column."""
+    filled = [cell for cell in as_list(cells) if cell != ""]
+    texts = {cell for cell in filled if isinstance(cell, str)}
+    numerals = {text for text in texts if numeral(text).values}
+    flags = {text for text in texts - numerals if squashed(text) in FLAGS}
+    numbers = sum(isinstance(cell, float) or cell in numerals for cell in filled)
+    if 2 * (numbers + sum(cell in flags for cell in filled)) <= len(filled):
+        return None
+    return Kind.FLAG if flags else Kind.NUMBER
