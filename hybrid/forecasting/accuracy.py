@@ -10,12 +10,6 @@ from hybrid.forecasting.models.base import Panel
 from sim_models.arrays import Floats, Ints
 
 
-def average_periods(period_days: float | None) -> int:
-    """The moving average's span: a quarter, or four weeks in a daily plan."""
-    days = period_days or 7
-    return max(round((28 if days < 7 else 91) / days), 3)
-
-
 @dataclass(frozen=True, eq=False)
 class Accuracy:
     """For each series, one period ahead. Errors are shares of the demand in those periods."""

@@ -15,7 +15,7 @@ LAUNCH_CHANCE = 0.01  # an opening run of zeros that is less likely than this pr
 END_CHANCE = 1e-4  # a closing one that is less likely than this follows the product's end
 END_YEARS = 0.11  # and lasts at least this long: six weeks
 SPIKE_FACTOR = 2.0  # times the series' ordinary maximum
-SPIKE_RARITY = 50  # periods for each spike; more frequent ones are the nature of the demand
+SPIKE_RARITY = 50  # periods with sales for each spike; more frequent ones are the nature of the demand
 PEAKS = 3  # so many spikes of one size are no accident
 FEAST_WEEKS = 5  # by which a feast may move from year to year
 SEASON_SHARE = 0.7  # of a year; a product that sold for longer was not seasonal
@@ -158,7 +158,7 @@ def _spikes_and_peaks(demand: Floats, year: float) -> tuple[Flags, Flags]:
     counts, selling = known.sum(axis=1), (values > 0).sum(axis=1)
     falling = -np.sort(-values, axis=1)
     rows, last = np.arange(len(demand)), demand.shape[1] - 1
-    ordinary = falling[rows, np.minimum(1 + counts // SPIKE_RARITY, last)]
+    ordinary = falling[rows, np.minimum(1 + selling // SPIKE_RARITY, last)]
     median = falling[rows, np.minimum(selling // 2, last)]
     limit = np.maximum(SPIKE_FACTOR * ordinary, ordinary + 3 * (ordinary - median) + 3)
 

@@ -18,7 +18,7 @@ from sim_models.arrays import Flags, Floats, Ints
 STEPS = int(P("STEPS", 6))  # of Fisher scoring
 LEVEL_YEARS = P("LY", 0.25)  # on either side of a period, over which the level is taken
 VARIANCE_POWER = P("VP", 1.5)  # Taylor's law
-EVIDENCE = P("EV", 3.0)  # standard errors; more where there are many pools
+EVIDENCE = P("EV", 2.5)  # standard errors; more where there are many pools
 LIKENESS = P("LK", 0.2)  # a pool's effect may always differ by about this share of the wider pool's
 LARGEST_EFFECT = 5.0  # in logarithms
 TERMS_AT_ONCE = 24
@@ -189,5 +189,5 @@ def _shown_variance(information: Floats, score: Floats, widest: Floats) -> Float
     alone = means**2 - (EVIDENCE**2 + 2 * np.log(len(score))) * noise
     weight = ((shown / variances) ** 2).sum(axis=0)
     together = ratio(((means**2 - noise) / variances**2).sum(axis=0), weight)
-    doubt = ratio(P("DB", 2) * np.sqrt(2), np.sqrt(weight)) + ratio(P("DB2", 5), weight**0.5 * len(score))
+    doubt = ratio(P("DB", 1) * np.sqrt(2), np.sqrt(weight)) + ratio(P("DB2", 5), weight**0.5 * len(score))
     return np.maximum(alone, together - doubt).clip(0, widest) * (shown > 1e-6)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hybrid.forecasting.accuracy import Accuracy, average_periods
+from hybrid.forecasting.accuracy import Accuracy
 from hybrid.forecasting.cleaning import Event, clean
 from hybrid.forecasting.driver_effects import DriverEffect, driver_effects
 from hybrid.forecasting.drivers import Driver
@@ -16,6 +16,7 @@ from hybrid.forecasting.forecast import Forecast
 from hybrid.forecasting.history import History
 from hybrid.forecasting.holdout import MODELS, hold_out
 from hybrid.forecasting.horizons import correlation, error_growth, persistence, variance_factor
+from hybrid.forecasting.models.average import average_periods
 from hybrid.forecasting.models.base import Cases, Model, Panel
 from hybrid.forecasting.models.smoothing import Smoothing, fit_smoothing
 from hybrid.forecasting.season import Season, fit_season
@@ -52,12 +53,15 @@ class Forecaster:
         cleaned = clean(ordered, past.fitted)
         panel = _panel(ordered, cleaned.demand, self.season, past)
         season = self.season.at(length + np.arange(periods)) * cleaned.selling[:, None]
-        ordinary = self._level(replace(panel, signals=whole_span.signals), periods) * season
+        level = ordinary = self._level(replace(panel, signals=whole_span.signals), periods)
+        if panel.signals:
+            silent = tuple(0 * signal for signal in whole_span.signals)
+            ordinary = self._level(replace(panel, signals=silent), periods)
         # The planner's uplift comes last, so that it scales the spread with the mean.
-        expected = ordinary * whole_span.learnt[:, length:]
+        expected = level * season * whole_span.learnt[:, length:]
         # Rounded, so that a steady 70 is not 69.99999999999999.
         mean = (expected * whole_span.uplift[:, length:]).round(9)
-        baseline = (ordinary * whole_span.of_holidays[:, length:]).round(9)
+        baseline = (ordinary * season * whole_span.of_holidays[:, length:]).round(9)
 
         whole, expected = ordered.whole, expected.round(9) * (mean > 0)
         noise = Noise.of(panel, _one_ahead(panel, self.smoothing), past.ordinariness)
@@ -146,7 +150,8 @@ def _panel(history: History, demand: Floats, season: Season, lift: Lift) -> Pane
     index = season.at(np.arange(demand.shape[1]))
     unseen = np.hstack([season.unseen, index[:, season.unseen.shape[1] :]])[:, : demand.shape[1]]
     peers = history.sites, history.products
-    return Panel(demand, index * lift.fitted, unseen * lift.unseen, history.year, peers, lift.signals)
+    weights = 1 / np.maximum(lift.fitted, 1)  # a promotion says no more of the level than any week
+    return Panel(demand, index * lift.fitted, unseen * lift.unseen, history.year, peers, weights, lift.signals)
 
 
 def _one_ahead(panel: Panel, smoothing: Smoothing) -> Floats:

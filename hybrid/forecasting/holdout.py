@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hybrid.forecasting.averages import ratio
+from hybrid.forecasting.models.average import fit_average
+from hybrid.forecasting.terms import P
 from hybrid.forecasting.models.base import Cases, Model, Panel
 from hybrid.forecasting.models.boosting import fit_boosting
 from hybrid.forecasting.models.smoothing import fit_smoothing
@@ -13,10 +16,11 @@ from sim_models.arrays import Flags, Floats
 MODELS: dict[str, Callable[[Panel], Model | None]] = {
     "exponential smoothing": fit_smoothing,
     "gradient boosting": fit_boosting,
+    "a moving average": fit_average,
 }
 HORIZONS = np.array([1, 2, 3, 4, 8, 13])
 # The share of the deviance that one model must save to replace the blend: for all, for a series.
-CLEAR_GAIN, CLEAR_OWN_GAIN = 0.02, 0.25
+CLEAR_GAIN, CLEAR_OWN_GAIN = 0.02, P("OG", 0.25)
 HELD_OUT = (52, 104)  # a year, but within these numbers of periods, and at most half the history
 
 
@@ -55,21 +59,24 @@ def hold_out(panel: Panel) -> Holdout:
 
 
 def _blend(tried: dict[str, Floats], actual: Floats, cases: Cases, count: int) -> dict[str, Floats]:
-    """The mean of the models, which is hard to beat, unless one alone was clearly better."""
+    """The mean of the first two models, which is hard to beat, unless one was clearly better."""
+    choices = np.vstack([np.eye(len(tried)), (np.arange(len(tried)) < 2) / 2])  # the blend is last
+    forecasts = choices @ np.array(list(tried.values()))
+    losses = np.array([_deviance(actual, forecast) / cases.horizon for forecast in forecasts])
+    by_series = np.array([np.bincount(cases.series, loss, count) for loss in losses], dtype=float)
+    # No single series decides for all, and a shock that all share counts once.
+    most = np.quantile(by_series[-1], 0.95, method="higher")
+    losses = losses * np.minimum(ratio(most, by_series[-1]), 1)[cases.series]
+    best = losses.sum(axis=1).argmin()
+    gains = np.bincount(cases.origin + cases.horizon, losses[-1] - losses[best])
+    doubt = P("CE", 2) * np.sqrt((gains**2).sum())
+    chosen = np.full(count, best if gains.sum() > max(CLEAR_GAIN * losses[-1].sum(), doubt) else -1)
+    apart = by_series.min(axis=0) < (1 - CLEAR_OWN_GAIN) * by_series[chosen[0]]
+    chosen[apart] = by_series.argmin(axis=0)[apart]
+    return {name: w for name, w in zip(tried, choices[chosen].T, strict=True) if w.any()}
 
-    def deviance(forecast: Floats) -> Floats:
-        """Poisson's, in which a best seller counts but doesn't decide alone; near periods most."""
-        sold, expected = actual + 0.1, forecast + 0.1
-        each = (sold * np.log(sold / expected) - sold + expected) / cases.horizon
-        return np.bincount(cases.series, each, count).astype(float)
 
-    alone = np.array([deviance(forecast) for forecast in tried.values()])  # [model, series]
-    weights = np.full(alone.shape, 1 / len(tried))
-    blended = deviance(np.mean(list(tried.values()), axis=0))
-    if alone.sum(axis=1).min() < (1 - CLEAR_GAIN) * blended.sum():
-        best = alone.sum(axis=1).argmin()
-        weights[:] = (np.arange(len(tried)) == best)[:, None]
-    else:
-        apart = alone.min(axis=0) < (1 - CLEAR_OWN_GAIN) * blended
-        weights[:, apart] = np.arange(len(tried))[:, None] == alone[:, apart].argmin(axis=0)
-    return {name: weight for name, weight in zip(tried, weights, strict=True) if weight.any()}
+def _deviance(actual: Floats, forecast: Floats) -> Floats:
+    """Poisson's, in which a best seller counts but doesn't decide alone."""
+    sold, expected = actual + 0.1, forecast + 0.1
+    return sold * np.log(sold / expected) - sold + expected

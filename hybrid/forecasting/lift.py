@@ -9,7 +9,7 @@ from hybrid.forecasting.averages import ratio, totals_by
 from hybrid.forecasting.drivers import Driver, DriverKind
 from hybrid.forecasting.effects import Effects, factor
 from hybrid.forecasting.history import History
-from hybrid.forecasting.terms import Term, terms_of, P
+from hybrid.forecasting.terms import Role, Term, terms_of, P
 from sim_models.arrays import Floats
 
 ORDINARY = P("ORD", 0.2)  # a period whose drivers are this strong half counts as an ordinary one
@@ -62,12 +62,15 @@ class Lift:
 
     @property
     def signals(self) -> tuple[Floats, ...]:
-        """What the trees are told of a period."""
-        named = [v for driver, v in self.unseen_by_driver.items() if not driver.kind.is_holiday]
-        if not named or not P("SIG", 0): return ()
-        if P("SIG", 0) == 1: return (sum(named),)
-        if P("SIG", 0) == 2: return (sum(named), *named)
-        return (sum(named), *(t.values for t in self.terms))
+        """What the trees are told of a period: the effect of prices and numbers, and their terms.
+
+        A price's lasting term is left out, as it moves with the end of the history.
+        """
+        measured = (DriverKind.PRICE, DriverKind.NUMBER)
+        effects = [v for driver, v in self.unseen_by_driver.items() if driver.kind in measured]
+        terms = (t for t in self.terms if t.driver.kind in measured and t.role is not Role.LASTING)
+        values = [np.broadcast_to(term.values, self.uplift.shape) for term in terms]
+        return (np.sum(effects, axis=0), *values) if effects else ()
 
     @cached_property
     def strengths(self) -> dict[Driver, Floats]:

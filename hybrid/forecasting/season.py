@@ -13,6 +13,7 @@ import numpy as np
 
 from hybrid.forecasting.averages import ratio, totals_by, window_sums
 from hybrid.forecasting.history import History, distinct_pools
+from hybrid.forecasting.terms import P
 from sim_models.arrays import Floats, Ints
 
 USUAL_CYCLES = (7, 12, 52)  # tried where the length of a period is not given
@@ -58,6 +59,7 @@ def fit_season(history: History, demand: Floats, lift: Floats, longest: float = 
 
 
 def _cycle_lengths(history: History) -> list[float]:
+    if P("NOS", 0): return []
     if history.period_days is None:
         return [length for length in USUAL_CYCLES if history.length >= 2 * length]
     week, lengths = 7 / history.period_days, []

@@ -21,6 +21,7 @@ SIZE_STEP, NOISE_STEP, DRIFT_STEP = 0.25, 0.15, 0.04  # between classes, in loga
 SIZE_REACH, NOISE_REACH = 0.5, 0.4  # beyond which a case is not alike
 LARGE = 20.0  # above this mean, whole numbers hardly shape the distribution
 FORMULA_CASES = 25  # the gamma counts as at most so many like cases, and less as they add up
+JUMP = 10.0  # a case that is off by this factor and as many standard deviations is like no other
 MOST_CASES = 60_000
 LEAST_NOISE = 1e-3  # demand with a smaller coefficient of variation is certain
 FIRST_GUESS, GUESSED_PERIODS = 0.3, 6  # the mean relative error of a series with few periods
@@ -77,6 +78,7 @@ class Spread:
         periods = holdout.start + np.arange(forecast.shape[1])
         variation = noise.at(periods - 1, forecast, added[:, periods])
         usable = (forecast > 1e-9) & (variation > 0)
+        usable &= holdout.actual <= JUMP * (1 + variation) * forecast
         ratios = holdout.actual[usable] / forecast[usable]
         order = np.argsort(ratios, kind="stable")
         step = 1 + len(order) // MOST_CASES

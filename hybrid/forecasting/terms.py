@@ -13,16 +13,21 @@ from sim_models.arrays import Flags, Floats
 import os
 P = lambda k, d: float(os.environ.get(k, d))
 
-USUAL_YEARS, USUAL_QUANTILE = P("UY", 0.5), P("UQ", 0.75)  # the usual price is a high one among the recent
+USUAL_YEARS, USUAL_QUANTILE = 0.5, 0.75  # the usual price is a high one among the recent
 OFTEN = 0.1  # a driver that is 0 in this share of the periods is a switch, and usually off
 ELASTICITY_SD, EFFECT_SD = 2.5, 1.5  # of coefficients, before any sales are seen
 
 
 class Role(StrEnum):
     DURING = "during"
+    LASTING = "lasting"  # of a price that stays
     BEFORE = "before"
     AFTER = "after"
     RIVALS = "rivals"  # the same driver, of the other products at the site
+
+    @property
+    def is_direct(self) -> bool:
+        return self in (Role.DURING, Role.LASTING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,7 @@ class Term:
     @property
     def needs_evidence(self) -> bool:
         """A planner names a driver because it matters. All else is only tried."""
-        return self.role is not Role.DURING or self.driver.kind.is_holiday
+        return not self.role.is_direct or self.driver.kind.is_holiday
 
 
 def terms_of(history: History, periods: int) -> list[Term]:
@@ -69,17 +74,10 @@ def _price_terms(history: History, driver: Driver, periods: int) -> Iterator[Ter
     usual = usual_prices(prices, history.year)
     lasting = np.nan_to_num(prices - usual[:, [history.length - 1]])
     passing = np.nan_to_num(prices - usual)
-    yield Term(driver, Role.DURING, lasting, ELASTICITY_SD)
-    if P("PASS", 1): yield Term(driver, Role.DURING, passing, ELASTICITY_SD)
-    if P("SQ", 0): yield Term(driver, Role.RIVALS, passing**2, ELASTICITY_SD*2)
-    if P("LAG", 1): yield Term(driver, Role.AFTER, _lately(passing, 1, 1), ELASTICITY_SD)
-    if P("LAG2", 1): yield Term(driver, Role.AFTER, _lately(passing, 2, 4), ELASTICITY_SD)
-    if P("RIV", 1): yield Term(driver, Role.RIVALS, _of_rivals(history, passing), ELASTICITY_SD)
-    if P("RIVL", 0): yield Term(driver, Role.RIVALS, _of_rivals(history, lasting), ELASTICITY_SD)
-    if P("PAIR", 0):
-        for p in range(11):
-            m = (history.products == p)[:, None]
-            yield Term(driver, Role.RIVALS, totals_by(history.sites, lasting * m)[history.sites] * ~m, P("PAIR", 0))
+    yield Term(driver, Role.LASTING, lasting, ELASTICITY_SD)
+    yield Term(driver, Role.DURING, passing, ELASTICITY_SD)
+    yield Term(driver, Role.AFTER, _previous(passing), ELASTICITY_SD)
+    yield Term(driver, Role.RIVALS, _of_rivals(history, passing), ELASTICITY_SD)
 
 
 def _number_terms(history: History, driver: Driver, periods: int) -> Iterator[Term]:
@@ -88,8 +86,8 @@ def _number_terms(history: History, driver: Driver, periods: int) -> Iterator[Te
     values = values - np.where(is_switch(past), 0, past.mean(axis=1))[:, None]
     prior_sd = ratio(EFFECT_SD, np.ptp(past), EFFECT_SD).item()
     yield Term(driver, Role.DURING, values, prior_sd)
-    if P("NLAG", 1): yield Term(driver, Role.AFTER, _lately(values, 1, 1), prior_sd)
-    if P("NRIV", 1): yield Term(driver, Role.RIVALS, _of_rivals(history, values), prior_sd)
+    yield Term(driver, Role.AFTER, _previous(values), prior_sd)
+    yield Term(driver, Role.RIVALS, _of_rivals(history, values), prior_sd)
 
 
 def _event_terms(history: History, driver: Driver, periods: int) -> Iterator[Term]:
@@ -105,10 +103,8 @@ def _event_terms(history: History, driver: Driver, periods: int) -> Iterator[Ter
             covered = near
 
 
-def _lately(values: Floats, nearest: int, farthest: int) -> Floats:
-    """The mean of the values that lie so many periods back."""
-    sums = window_sums(values, farthest) - window_sums(values, nearest - 1)
-    return sums.round(12) / (farthest - nearest + 1)
+def _previous(values: Floats) -> Floats:
+    return np.pad(values[:, :-1], ((0, 0), (1, 0)))
 
 
 def _of_rivals(history: History, values: Floats) -> Floats:

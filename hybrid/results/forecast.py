@@ -9,7 +9,7 @@ import pandas as pd
 
 from hybrid.core.errors import UsageError
 from hybrid.forecasting import Forecast
-from hybrid.forecasting.accuracy import average_periods
+from hybrid.forecasting.models.average import average_periods
 from hybrid.forecasting.assumptions import assumptions
 from hybrid.forecasting.driver_effects import DriverEffect
 from hybrid.forecasting.forecast import HIGH, LOW, MEDIAN

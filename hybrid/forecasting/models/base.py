@@ -19,6 +19,7 @@ class Panel:
     unseen_season: Floats  # as it could have been foreseen, without that period's own cycle
     year: float  # in periods
     peers: tuple[Ints, ...]  # labels [series] that may move together: the site, the product
+    weights: Floats | float = 1.0  # of each period in a level
     signals: tuple[Floats, ...] = ()  # what the drivers say; they reach to the periods forecast
 
     @cached_property
@@ -32,12 +33,20 @@ class Panel:
     @cached_property
     def exposure(self) -> Floats:
         """How much a period says about the level: nothing if it is unknown, or a closing day."""
-        return self.season * self.known
+        return self.season * self.known * self.weights
+
+    @cached_property
+    def weighted_sales(self) -> Floats:
+        return self.sales * self.weights
 
     def until(self, length: int) -> "Panel":
-        arrays = (self.demand, self.season, self.unseen_season)
-        demand, season, unseen_season = (values[:, :length] for values in arrays)
-        return replace(self, demand=demand, season=season, unseen_season=unseen_season)
+        return replace(
+            self,
+            demand=self.demand[:, :length],
+            season=self.season[:, :length],
+            unseen_season=self.unseen_season[:, :length],
+            weights=np.broadcast_to(self.weights, self.demand.shape)[:, :length],
+        )
 
     def decay(self, alpha: float) -> Floats:
         """Only known periods age the earlier ones."""
@@ -46,7 +55,7 @@ class Panel:
     def level(self, alpha: float) -> Floats:
         """The exponential average of demand out of season, up to each period."""
         decay = self.decay(alpha)
-        return ratio(discounted(self.sales, decay), discounted(self.exposure, decay))
+        return ratio(discounted(self.weighted_sales, decay), discounted(self.exposure, decay))
 
 
 @dataclass(frozen=True, eq=False)

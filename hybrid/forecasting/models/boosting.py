@@ -8,20 +8,21 @@ from threadpoolctl import threadpool_limits
 
 from hybrid.forecasting.averages import discounted, ratio, totals_by
 from hybrid.forecasting.models.base import Cases, Panel
-from hybrid.forecasting.terms import P
 from sim_models.arrays import Flags, Floats, Ints
 
 FEWEST_CASES, MOST_CASES = 3_000, 40_000
 LONGEST_HORIZON = 13  # later periods depart from the level as this one does
+JUMP, MOST_DEPARTURE = 3.0, 5.0
 BASE_ALPHA = 0.07
 ALPHAS = (0.02, 0.15, 0.4, 0.999)
 TREES = {
-    "max_iter": int(P("IT", 30)),
+    "max_iter": 30,
     "learning_rate": 0.13,
     "max_leaf_nodes": 15,
     "min_samples_leaf": 100,
     "max_bins": 63,
 }
+WITH_DRIVERS = {"max_iter": 80, "max_features": 0.3}  # there is more to learn, from more features
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +45,29 @@ def fit_boosting(panel: Panel) -> Boosting | None:
 
     features, base = _features(panel, cases)
     departure = panel.demand[cases.series, cases.origin + cases.horizon] / (base * cases.season)
+    usual = _without_jumps(panel, cases, departure)
+    features, departure = features[usual], departure[usual]
     if not departure.any():
         return None
+    settings = TREES | WITH_DRIVERS if panel.signals else TREES
     trees = HistGradientBoostingRegressor(
-        loss="poisson", early_stopping=False, random_state=0, **TREES
+        loss="poisson", early_stopping=False, random_state=0, **settings
     )
     with threadpool_limits(1, "openmp"):  # so that sums don't depend on the machine
         return Boosting(trees.fit(features, departure))
+
+
+def _without_jumps(panel: Panel, cases: Cases, departure: Floats) -> Flags:
+    """The cases to learn from. One series' jump would pass to all that share a leaf with it.
+
+    Lumpy demand departs as far from its level, but it has done so before, and it evens out.
+    """
+    sold = ratio(panel.sales, panel.season)
+    record = np.maximum.accumulate(sold, axis=1)[cases.series, cases.origin]
+    lasting = np.minimum(sold, np.maximum(np.roll(sold, 1, axis=1), np.roll(sold, -1, axis=1)))
+    usual = lasting[cases.series, cases.origin + cases.horizon] <= JUMP * record
+    means = ratio(np.bincount(cases.series, usual * departure), np.bincount(cases.series, usual))
+    return usual & (means[cases.series] <= MOST_DEPARTURE)
 
 
 def _training_cases(panel: Panel) -> Cases:
@@ -99,6 +116,6 @@ def _rise_of_peers(panel: Panel, base: Floats, labels: Ints) -> Floats:
     """What the other series with the same label have lately sold, against their levels."""
     sold, expected = (
         discounted(totals_by(labels, values)[labels] - values, 0.8)
-        for values in (panel.sales / np.sqrt(base), panel.exposure * np.sqrt(base))
+        for values in (panel.weighted_sales / np.sqrt(base), panel.exposure * np.sqrt(base))
     )
     return ratio(sold + 1, expected + 1)

@@ -89,7 +89,7 @@ def _state(panel: Panel, alpha: float, trend: bool) -> tuple[Floats, Floats]:
     """Level and slope after each period. The trend is Brown's: discounted least squares."""
     if not trend:
         return panel.level(alpha), np.zeros(panel.demand.shape)
-    decay, exposure, sales = panel.decay(alpha), panel.exposure, panel.sales
+    decay, exposure, sales = panel.decay(alpha), panel.exposure, panel.weighted_sales
     time = np.arange(sales.shape[1])
     total = discounted(exposure, decay)
     mean_time, mean_square, mean, mean_product = (

@@ -1,0 +1,30 @@
+"""The moving average: the mean of the last quarter, out of season."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybrid.forecasting.averages import carried_forward, ratio, window_sums
+from hybrid.forecasting.history import YEAR_DAYS
+from hybrid.forecasting.models.base import Cases, Panel
+from sim_models.arrays import Floats
+
+
+def average_periods(period_days: float | None) -> int:
+    """The moving average's span: a quarter, or four weeks in a daily plan."""
+    days = period_days or 7
+    return max(round((28 if days < 6.99 else 91) / days), 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Average:
+    span: int
+
+    def predict(self, panel: Panel, cases: Cases) -> Floats:
+        sold, exposure = (window_sums(v, self.span - 1) for v in (panel.weighted_sales, panel.exposure))
+        level = carried_forward(ratio(sold, exposure * (exposure > 0.5), np.nan))
+        return np.nan_to_num(level)[cases.series, cases.origin] * cases.season
+
+
+def fit_average(panel: Panel) -> Average:
+    return Average(average_periods(YEAR_DAYS / panel.year))
