@@ -31,7 +31,9 @@ def correlate(variates: Floats, first: int, correlation: Floats, normal: Floats)
             now[at] = variate_of(normal[at])
 
 
-def correlate_rows(variates: Floats, common: Floats, rows: Ints, factors: Ints, weights: Floats) -> None:
+def correlate_rows(
+    variates: Floats, common: Floats, rows: Ints, factors: Ints, weights: Floats
+) -> None:
     """A Gaussian copula across series: each normal score takes in a factor that others have too.
 
     Both tables are [period, row, replication]. Each of `rows` has that row of `common` among

@@ -55,14 +55,14 @@ def driver_warnings(history: History, periods: int) -> Iterator[tuple[str, str]]
                 )
         elif driver.kind is DriverKind.NUMBER and np.isnan(given[~is_switch(past), length:]).any():
             yield (
-                f"{driver.name!r} was hardly ever 0, but is taken as 0 where it has no future value.",
+                f"{driver.name!r} was hardly ever 0, but is taken as 0 where it has no value ahead.",
                 "Give it for every period of the plan, if only its usual value.",
             )
 
 
 def _without_future_price(history: History, periods: int) -> Flags:
     given = ~np.isnan(history.drivers.given(PRICE, history.length + periods))
-    return given.any(axis=1) & ~given[:, history.length :].any(axis=1)
+    return (given.sum(axis=1) > 0) & (given[:, history.length :].sum(axis=1) == 0)
 
 
 def _is_new(history: History, driver: Driver, periods: int) -> bool:

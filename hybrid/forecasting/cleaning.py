@@ -15,7 +15,7 @@ LAUNCH_CHANCE = 0.01  # an opening run of zeros that is less likely than this pr
 END_CHANCE = 1e-4  # a closing one that is less likely than this follows the product's end
 END_YEARS = 0.11  # and lasts at least this long: six weeks
 SPIKE_FACTOR = 2.0  # times the series' ordinary maximum
-SPIKE_RARITY = 50  # periods with sales for each spike; more frequent ones are the nature of the demand
+SPIKE_RARITY = 50  # periods with sales for each spike; more are the nature of the demand
 PEAKS = 3  # so many spikes of one size are no accident
 FEAST_WEEKS = 5  # by which a feast may move from year to year
 SEASON_SHARE = 0.7  # of a year; a product that sold for longer was not seasonal
@@ -41,7 +41,8 @@ class Cleaned:
 
     @property
     def selling(self) -> Flags:
-        return ~(self.events[Event.NEVER_SOLD] | self.events[Event.ENDED])
+        stopped = self.events[Event.ENDED] | self.events[Event.MAYBE_SEASONAL]
+        return ~(self.events[Event.NEVER_SOLD] | stopped)
 
 
 def clean(history: History, lift: Floats | float = 1.0) -> Cleaned:
@@ -67,8 +68,9 @@ def clean(history: History, lift: Floats | float = 1.0) -> Cleaned:
 
     ended = _after_end(np.where(spikes, np.nan, demand), history.year)
     demand[ended] = np.nan
-    events[Event.ENDED] = ended[:, -1]
-    events[Event.MAYBE_SEASONAL] = events[Event.ENDED] & _sold_for_one_season(demand, history.year)
+    seasonal = _sold_for_one_season(demand, history.year)
+    events[Event.ENDED] = ended[:, -1] & ~seasonal
+    events[Event.MAYBE_SEASONAL] = ended[:, -1] & seasonal
     events[Event.LIKE] = np.zeros(len(demand), dtype=bool)
     return Cleaned(np.where(spikes, np.nan, demand), demand, {e: events[e] for e in Event})
 
@@ -145,7 +147,9 @@ def _sold_for_one_season(demand: Floats, year: float) -> Flags:
     """Whether all sales lie in one part of a year, which has not yet come round again."""
     first = (demand > 0).argmax(axis=1)
     life = demand.shape[1] - (demand > 0)[:, ::-1].argmax(axis=1) - first
-    return (life <= SEASON_SHARE * year) & (demand.shape[1] < first + year + life / 2)
+    length = demand.shape[1]
+    seen_idle = length - life >= (1 - SEASON_SHARE) * year
+    return (life <= SEASON_SHARE * year) & seen_idle & (length < first + year + life / 2)
 
 
 def _spikes_and_peaks(demand: Floats, year: float) -> tuple[Flags, Flags]:

@@ -1,15 +1,15 @@
 """What each driver was found to do, and whether it helped in the test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hybrid.forecasting.averages import ratio
-from hybrid.forecasting.drivers import PRICE, UPLIFT, Driver, DriverKind
+from hybrid.forecasting.drivers import PRICE, UPLIFT, Driver
 from hybrid.forecasting.effects import factor
-from hybrid.forecasting.lift import Lift
+from hybrid.forecasting.lift import Lift, level_weights
 from hybrid.forecasting.models.base import Panel
-from hybrid.forecasting.terms import Role
+from hybrid.forecasting.terms import Role, usual_prices
 from sim_models.arrays import Flags, Floats
 
 PRICE_CUT = 0.1
@@ -29,61 +29,76 @@ class DriverEffect:
     most: float
     before: float  # in the nearest period
     after: float
-    error_saved: float | None  # as a share of the demand in the test; None if it didn't act there
+    error_saved: float  # as a share of the demand in the test; NaN if it didn't act there
 
 
 def driver_effects(lift: Lift, panel: Panel, tested: Flags) -> tuple[DriverEffect, ...]:
     """`tested` has the held-out periods. A holiday that has no effect is left out."""
-    error = _error(panel, tested, 1.0, 1.0)
-    found = []
-    for driver in lift.history.drivers.values:
-        if driver == UPLIFT:
-            own = unseen = lift.uplift
-        elif driver in lift.by_driver or not driver.kind.is_holiday:
-            own, unseen = (factor([each.get(driver, 0.0)]) for each in (lift.by_driver, lift.unseen_by_driver))
-        else:
-            continue
-        acting = _acting(lift, driver) & panel.known
-        step, changes = _changes(lift, driver, acting)
-        stocks = acting.any(axis=1) if acting.any() else np.ones(len(acting), dtype=bool)
-        sold = panel.sales[stocks].sum(axis=1) + 1e-9
-        effect, before, after = (float(np.average(each[stocks], weights=sold)) for each in changes)
-        least, most = float(changes[0, stocks].min()), float(changes[0, stocks].max())
-        saved = _error(panel, tested, own, unseen) - error if (acting & tested).any() else None
-        periods = int(acting.any(axis=0).sum())
-        found.append(DriverEffect(driver.name, driver.kind.value, step, periods, effect, least, most, before, after, saved))
-    return tuple(sorted(found, key=lambda each: (each.kind, each.driver)))
+    drivers = (
+        d for d in lift.history.drivers.values if d in lift.by_driver or not d.kind.is_holiday
+    )
+    return tuple(_described(driver, lift, panel, tested) for driver in sorted(drivers))
 
 
-def _acting(lift: Lift, driver: Driver) -> Flags:
-    values = lift.history.drivers.over(driver, lift.periods)
-    if driver != PRICE:
-        return values != 0
-    return sum(np.abs(t.values) for t in lift.terms if t.driver == PRICE and t.role is Role.DURING) > 1e-9
-
-
-def _changes(lift: Lift, driver: Driver, acting: Flags) -> tuple[float, Floats]:
-    """A typical step of the driver; and [during, before, after; series], what that does."""
-    step = 1.0
+def _described(driver: Driver, lift: Lift, panel: Panel, tested: Flags) -> DriverEffect:
+    values = np.broadcast_to(lift.history.drivers.over(driver, lift.periods), tested.shape)
     if driver == PRICE:
-        step = -PRICE_CUT
-    elif driver.kind in (DriverKind.NUMBER, DriverKind.UPLIFT) and acting.any():
-        values = np.broadcast_to(lift.history.drivers.over(driver, lift.periods), acting.shape)
-        typical = float(np.median(values[acting]))
-        step = typical if driver == UPLIFT else float(10 ** np.floor(np.log10(np.abs(values).max() if not acting.all() else values.std() or 1)))
-    changes = np.zeros((3, len(acting)))
-    for row, role in enumerate((Role.DURING, Role.BEFORE, Role.AFTER)):
-        numbers = [n for n, t in enumerate(lift.terms) if (t.driver, t.role) == (driver, role)]
-        slope = lift.effects.coefficients[numbers if role is Role.DURING else numbers[:1]].sum(axis=0)
-        changes[row] = factor([slope * (np.log1p(step) if driver == PRICE else step)]) - 1
+        values = np.nan_to_num(values - usual_prices(values, panel.year))
+    acting = (values != 0) & panel.known
+    stocks = acting.any(axis=1) | ~acting.any()
+    step = _step(driver, values[acting])
+    effect, before, after = (each[stocks] for each in _changes(driver, lift, step))
+    sold = panel.sales[stocks].sum(axis=1) + 1e-9
+    return DriverEffect(
+        driver.name,
+        driver.kind.value,
+        step,
+        int(acting.any(axis=0).sum()),
+        float(np.average(effect, weights=sold)),
+        float(effect.min()),
+        float(effect.max()),
+        float(np.average(before, weights=sold)),
+        float(np.average(after, weights=sold)),
+        _error_saved(driver, lift, panel, tested) if (acting & tested).any() else np.nan,
+    )
+
+
+def _step(driver: Driver, values: Floats) -> float:
+    """For a number, the power of ten that its values span; for an uplift, the usual one."""
+    if driver == PRICE:
+        return -PRICE_CUT
     if driver == UPLIFT:
-        changes[0] = step
-    return step, changes
+        return float(np.median(values)) if len(values) else 0.0
+    span = (np.ptp(values) or np.abs(values[0])) if len(values) else 1.0
+    return float(10 ** np.floor(np.log10(span) + 0.3))
 
 
-def _error(panel: Panel, tested: Flags, own: Floats | float, unseen: Floats | float) -> float:
-    """That of plain smoothing one period ahead, if these factors were taken out of the lift."""
-    season, unseen_season = ratio(panel.season, own, 1.0), ratio(panel.unseen_season, unseen, 1.0)
-    level = Panel(panel.demand, season, unseen_season, panel.year, panel.peers).level(_ALPHA)
-    errors = np.abs(np.roll(level, 1, axis=1) * unseen_season - panel.sales)
-    return ratio(errors[tested].sum(), panel.sales[tested].sum()).item()
+def _changes(driver: Driver, lift: Lift, step: float) -> list[Floats]:
+    """For each series, what the step does in its own period, in that before and in that after."""
+    own = [(n, term.role) for n, term in enumerate(lift.terms) if term.driver == driver]
+    direct = [number for number, role in own if role.is_direct]
+    nearest = ([n for n, role in own if role is side][:1] for side in (Role.BEFORE, Role.AFTER))
+    size = np.log1p(step) if driver == PRICE else step
+    slopes = (lift.effects.coefficients[terms].sum(axis=0) for terms in (direct, *nearest))
+    during, before, after = (factor(slope * size) - 1 for slope in slopes)
+    return [during + step if driver == UPLIFT else during, before, after]
+
+
+def _error_saved(driver: Driver, lift: Lift, panel: Panel, tested: Flags) -> float:
+    """By plain smoothing one period ahead, with the driver and without it."""
+    fitted, unseen = (
+        lift.uplift if driver == UPLIFT else factor(effects.get(driver, 0.0))
+        for effects in (lift.by_driver, lift.unseen_by_driver)
+    )
+    without = replace(
+        panel,
+        season=ratio(panel.season, fitted, 1.0),
+        unseen_season=ratio(panel.unseen_season, unseen, 1.0),
+        weights=level_weights(ratio(lift.fitted, fitted, 1.0)),
+    )
+    return _error(without, tested) - _error(panel, tested)
+
+
+def _error(panel: Panel, tested: Flags) -> float:
+    forecast = np.roll(panel.level(_ALPHA), 1, axis=1) * panel.unseen_season
+    return ratio(np.abs(forecast - panel.sales)[tested].sum(), panel.sales[tested].sum()).item()

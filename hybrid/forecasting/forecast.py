@@ -114,7 +114,7 @@ class Forecast:
                 "correlation": self.correlation.tolist(),
                 "notes": self.notes(),
                 **{
-                    name: [None if np.isnan(value) else value for value in values.tolist()]
+                    name: _nulled(values.tolist())
                     for name, values in self.accuracy.columns().items()
                 },
             },
@@ -124,7 +124,7 @@ class Forecast:
                 "value": [*self.models.values(), *self.seasons],
             },
             "forecast_drivers": {
-                field.name: [getattr(each, field.name) for each in self.drivers]
+                field.name: _nulled([getattr(each, field.name) for each in self.drivers])
                 for field in fields(DriverEffect)
             },
         }
@@ -153,8 +153,8 @@ class Forecast:
         # A run from before there were drivers has neither a baseline nor a correlation.
         mean, baseline = (np.array(cells[n], dtype=float)[by_cell] for n in ("mean", "baseline"))
         effects = [
-            DriverEffect(*(None if value != value else value for value in row))
-            for row in zip(*(drivers[field.name] for field in fields(DriverEffect)), strict=True)
+            DriverEffect(**{field.name: drivers[field.name][row] for field in fields(DriverEffect)})
+            for row in range(len(drivers["driver"]))
         ]
         return cls(
             history,
@@ -195,6 +195,10 @@ class Forecast:
             for start in range(0, len(members), _CELLS_AT_ONCE):
                 cells = np.unravel_index(members[start : start + _CELLS_AT_ONCE], self.mean.shape)
                 yield cells, np.outer(self.mean[cells], errors.ratios), errors.whole
+
+
+def _nulled(values: list[Any]) -> list[Any]:
+    return [None if isinstance(value, float) and np.isnan(value) else value for value in values]
 
 
 def _whole_quantile(values: Floats, chance: float, unrounded: Floats) -> Floats:

@@ -9,18 +9,17 @@ from hybrid.forecasting.cleaning import Event, clean
 from hybrid.forecasting.driver_effects import DriverEffect, driver_effects
 from hybrid.forecasting.drivers import Driver
 from hybrid.forecasting.effects import Effects, fit_effects
-from hybrid.forecasting.lift import Lift, fit_doubts
-from hybrid.forecasting.stand_ins import with_stand_ins
-from hybrid.forecasting.terms import P
 from hybrid.forecasting.forecast import Forecast
 from hybrid.forecasting.history import History
-from hybrid.forecasting.holdout import MODELS, hold_out
+from hybrid.forecasting.holdout import hold_out, refitted
 from hybrid.forecasting.horizons import correlation, error_growth, persistence, variance_factor
+from hybrid.forecasting.lift import Lift, fit_doubts, level_weights
 from hybrid.forecasting.models.average import average_periods
 from hybrid.forecasting.models.base import Cases, Model, Panel
 from hybrid.forecasting.models.smoothing import Smoothing, fit_smoothing
 from hybrid.forecasting.season import Season, fit_season
 from hybrid.forecasting.spread import Noise, Spread
+from hybrid.forecasting.stand_ins import with_stand_ins
 from sim_models.arrays import Floats, Ints
 
 LONGEST_HISTORY = 1_500  # periods: four years of days
@@ -115,7 +114,7 @@ def fit(history: History) -> Forecaster:
         start,
         season,
         lift.effects,
-        {name: MODELS[name](panel) or smoothing for name in holdout.weights},
+        {name: refitted(holdout, panel, name) for name in holdout.weights},
         holdout.weights,
         smoothing,
         doubts,
@@ -141,7 +140,7 @@ def _decomposed(history: History) -> tuple[Floats, Season, Lift]:
     lift = Lift(history, length, fit_effects(history, demand, uplift * weekdays.at(periods)))
     demand = clean(history, lift.fitted).demand
     season = fit_season(history, demand, lift.fitted)
-    if lift.by_driver and P("TWICE", 1):
+    if lift.by_driver:
         lift = Lift(history, length, fit_effects(history, demand, uplift * season.at(periods)))
     return demand, season, lift
 
@@ -150,8 +149,16 @@ def _panel(history: History, demand: Floats, season: Season, lift: Lift) -> Pane
     index = season.at(np.arange(demand.shape[1]))
     unseen = np.hstack([season.unseen, index[:, season.unseen.shape[1] :]])[:, : demand.shape[1]]
     peers = history.sites, history.products
-    weights = 1 / np.maximum(lift.fitted, 1)  # a promotion says no more of the level than any week
-    return Panel(demand, index * lift.fitted, unseen * lift.unseen, history.year, peers, weights, lift.signals)
+    weights = level_weights(lift.fitted)
+    return Panel(
+        demand,
+        index * lift.fitted,
+        unseen * lift.unseen,
+        history.year,
+        peers,
+        weights,
+        lift.signals,
+    )
 
 
 def _one_ahead(panel: Panel, smoothing: Smoothing) -> Floats:

@@ -57,7 +57,7 @@ class History:
 
     @property
     def pools(self) -> list[Ints]:
-        """Each series' label among all series, its group, its product, and alone; if they differ."""
+        """Each series' label among all series, its group, its product, and alone; without twins."""
         each = np.arange(len(self.names))
         return distinct_pools([0 * each, self.group_numbers, self.products, each])
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from hybrid.forecasting.averages import ratio
 from hybrid.forecasting.models.average import fit_average
-from hybrid.forecasting.terms import P
 from hybrid.forecasting.models.base import Cases, Model, Panel
 from hybrid.forecasting.models.boosting import fit_boosting
 from hybrid.forecasting.models.smoothing import fit_smoothing
@@ -16,11 +15,13 @@ from sim_models.arrays import Flags, Floats
 MODELS: dict[str, Callable[[Panel], Model | None]] = {
     "exponential smoothing": fit_smoothing,
     "gradient boosting": fit_boosting,
-    "a moving average": fit_average,
+    "the moving average": fit_average,
 }
 HORIZONS = np.array([1, 2, 3, 4, 8, 13])
 # The share of the deviance that one model must save to replace the blend: for all, for a series.
-CLEAR_GAIN, CLEAR_OWN_GAIN = 0.02, P("OG", 0.25)
+CLEAR_GAIN, CLEAR_OWN_GAIN = 0.02, 0.25
+CLEAR_ERRORS = 2.0  # and the standard errors by which it must do so for all
+STRAY = 3.0  # times what two other models forecast
 HELD_OUT = (52, 104)  # a year, but within these numbers of periods, and at most half the history
 
 
@@ -30,6 +31,7 @@ class Holdout:
     actual: Floats  # [series, period]; NaN where unknown
     forecast: Floats  # [horizon, series, period], by the blend; NaN where none could be made
     weights: dict[str, Floats]  # each model's share of the blend, for each series
+    models: dict[str, Model]  # as they were tested
 
     @property
     def tested(self) -> Flags:
@@ -50,27 +52,54 @@ def hold_out(panel: Panel) -> Holdout:
     season = panel.unseen_season[series, start + period]
     cases = Cases(series, origins[step, period], HORIZONS[step], season)
 
-    models = {name: fit(panel.until(start)) for name, fit in MODELS.items()}
-    tried = {name: model.predict(panel, cases) for name, model in models.items() if model}
+    models = {name: model for name, fit in MODELS.items() if (model := fit(panel.until(start)))}
+    tried = {name: model.predict(panel, cases) for name, model in models.items()}
     weights = _blend(tried, actual[series, period], cases, len(actual))
     forecast = np.full(possible.shape, np.nan)
     forecast[possible] = sum(weight[series] * tried[name] for name, weight in weights.items())
-    return Holdout(start, actual, forecast, weights)
+    return Holdout(start, actual, forecast, weights, models)
+
+
+def refitted(holdout: Holdout, panel: Panel, name: str) -> Model:
+    """The model, fitted again to all periods; or as it was tested, if the new one strays.
+
+    Nothing is left to test it on, so its forecasts are held against the moving average, and
+    against those of the tested model. One series in a hundred may have changed that much.
+    """
+    tested = holdout.models[name]
+    if (final := MODELS[name](panel)) is None:
+        return tested
+    count, length = panel.demand.shape
+    series, step = np.indices((count, len(HORIZONS))).reshape(2, -1)
+    origin = np.maximum(length - 1 - HORIZONS[step], 0)
+    cases = Cases(series, origin, length - 1 - origin, np.ones(len(series)))
+    new, *others = (each.predict(panel, cases) for each in (final, tested, fit_average(panel)))
+    strays = np.unique(series[new > STRAY * np.maximum(*others)])
+    return tested if len(strays) > 1 + count / 100 else final
 
 
 def _blend(tried: dict[str, Floats], actual: Floats, cases: Cases, count: int) -> dict[str, Floats]:
-    """The mean of the first two models, which is hard to beat, unless one was clearly better."""
-    choices = np.vstack([np.eye(len(tried)), (np.arange(len(tried)) < 2) / 2])  # the blend is last
+    """The mean of two models, which is hard to beat, unless one alone was clearly better.
+
+    Smoothing's partner is the trees; without them, the average, if that was not clearly worse.
+    """
+    choices = np.vstack([np.eye(len(tried)), (np.arange(len(tried)) < 2) / 2])
+    smoothing, average, blend = 0, len(tried) - 1, len(tried)
     forecasts = choices @ np.array(list(tried.values()))
-    losses = np.array([_deviance(actual, forecast) / cases.horizon for forecast in forecasts])
+    losses = _deviance(actual, forecasts) / cases.horizon  # near periods count most
     by_series = np.array([np.bincount(cases.series, loss, count) for loss in losses], dtype=float)
     # No single series decides for all, and a shock that all share counts once.
-    most = np.quantile(by_series[-1], 0.95, method="higher")
-    losses = losses * np.minimum(ratio(most, by_series[-1]), 1)[cases.series]
-    best = losses.sum(axis=1).argmin()
-    gains = np.bincount(cases.origin + cases.horizon, losses[-1] - losses[best])
-    doubt = P("CE", 2) * np.sqrt((gains**2).sum())
-    chosen = np.full(count, best if gains.sum() > max(CLEAR_GAIN * losses[-1].sum(), doubt) else -1)
+    most = np.quantile(by_series[blend], 0.95, method="higher")
+    losses *= np.minimum(ratio(most, by_series[blend]), 1)[cases.series]
+
+    def clearly_beats(one: int, other: int) -> bool:
+        gains = np.bincount(cases.origin + cases.horizon, losses[other] - losses[one])
+        error = np.sqrt((gains**2).sum())
+        return gains.sum() > max(CLEAR_GAIN * losses[other].sum(), CLEAR_ERRORS * error)
+
+    usual = smoothing if len(tried) == 2 and clearly_beats(smoothing, average) else blend
+    best = int(losses.sum(axis=1).argmin())
+    chosen = np.full(count, best if clearly_beats(best, usual) else usual)
     apart = by_series.min(axis=0) < (1 - CLEAR_OWN_GAIN) * by_series[chosen[0]]
     chosen[apart] = by_series.argmin(axis=0)[apart]
     return {name: w for name, w in zip(tried, choices[chosen].T, strict=True) if w.any()}

@@ -44,7 +44,9 @@ def correlation(holdout: Holdout, products: Ints) -> Floats:
     errors = _errors(holdout)[:RUN].swapaxes(0, 1)  # [series, horizon, period]
     tested = ~np.isnan(errors)
     counts = tested.sum(axis=2, keepdims=True)
-    errors = tested * np.nan_to_num(errors - ratio(np.nansum(errors, axis=2, keepdims=True), counts))
+    errors = tested * np.nan_to_num(
+        errors - ratio(np.nansum(errors, axis=2, keepdims=True), counts)
+    )
     scores = ratio(errors, np.sqrt(ratio((errors**2).sum(axis=2, keepdims=True), counts)))
     sums, squares, sites = (totals_by(products, each) for each in (scores, scores**2, 1.0 * tested))
     shared, pairs = (sums**2 - squares).sum(axis=1), (sites * (sites - 1)).sum(axis=1)

@@ -1,5 +1,6 @@
 """The factor by which the drivers change demand, and how far it can be trusted."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,13 +10,13 @@ from hybrid.forecasting.averages import ratio, totals_by
 from hybrid.forecasting.drivers import Driver, DriverKind
 from hybrid.forecasting.effects import Effects, factor
 from hybrid.forecasting.history import History
-from hybrid.forecasting.terms import Role, Term, terms_of, P
+from hybrid.forecasting.terms import Role, Term, terms_of
 from sim_models.arrays import Floats
 
-ORDINARY = P("ORD", 0.2)  # a period whose drivers are this strong half counts as an ordinary one
+ORDINARY = 0.2  # a period whose drivers are this strong half counts as an ordinary one
 LEAST_EVENT = 0.5  # the strength of an event whose effect is small or unknown
 FIRST_GUESS = 0.05  # of the variance for a unit of strength: a tripling is unsure by a quarter
-GUESS_WEIGHT, POOL_WEIGHT = 1.0, P("PW", 3.0)  # as so many units of strength in a pool's own past
+GUESS_WEIGHT, POOL_WEIGHT = 1.0, 3.0  # as so many units of strength in a pool's own past
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +38,18 @@ class Lift:
 
     @cached_property
     def unseen_by_driver(self) -> dict[Driver, Floats]:
-        return self.effects.unseen_by_driver(self.terms)
+        return self.effects.unseen_by_driver(self.terms, self.periods)
 
     @cached_property
     def uplift(self) -> Floats:
         """The planner's own factor."""
-        return self.history.drivers.uplift(self.periods) * np.ones((len(self.history.names), 1))
+        shape = len(self.history.names), self.periods
+        return np.broadcast_to(self.history.drivers.uplift(self.periods), shape)
 
     @cached_property
     def learnt(self) -> Floats:
-        return factor(self.by_driver.values()) * np.ones(self.uplift.shape)
+        """The factor of all other drivers."""
+        return factor(self._total(self.by_driver.values()))
 
     @cached_property
     def fitted(self) -> Floats:
@@ -54,11 +57,12 @@ class Lift:
 
     @cached_property
     def unseen(self) -> Floats:
-        return self.uplift * factor(self.unseen_by_driver.values())
+        """`fitted`, as it could have been foreseen."""
+        return self.uplift * factor(self._total(self.unseen_by_driver.values()))
 
     @property
     def of_holidays(self) -> Floats:
-        return factor(v for driver, v in self.by_driver.items() if driver.kind.is_holiday) * np.ones(self.uplift.shape)
+        return factor(self._total(v for d, v in self.by_driver.items() if d.kind.is_holiday))
 
     @property
     def signals(self) -> tuple[Floats, ...]:
@@ -70,7 +74,7 @@ class Lift:
         effects = [v for driver, v in self.unseen_by_driver.items() if driver.kind in measured]
         terms = (t for t in self.terms if t.driver.kind in measured and t.role is not Role.LASTING)
         values = [np.broadcast_to(term.values, self.uplift.shape) for term in terms]
-        return (np.sum(effects, axis=0), *values) if effects else ()
+        return (self._total(effects), *values) if effects else ()
 
     @cached_property
     def strengths(self) -> dict[Driver, Floats]:
@@ -90,12 +94,20 @@ class Lift:
     @cached_property
     def ordinariness(self) -> Floats:
         """1 where no driver acts, and toward 0 in a promotion."""
-        return 1 / (1 + (sum(self.strengths.values()) ** 2 + self.surprise) / ORDINARY**2)
+        return 1 / (1 + (self._total(self.strengths.values()) ** 2 + self.surprise) / ORDINARY**2)
 
     def variance(self, doubts: dict[Driver, Floats]) -> Floats:
         """What the drivers add to the variance of demand, relative to its mean."""
         added = (doubts[d][:, None] * each for d, each in self.strengths.items() if d in doubts)
-        return sum(added, self.surprise)
+        return self._total(added) + self.surprise
+
+    def _total(self, arrays: Iterable[Floats]) -> Floats:
+        return sum(arrays, np.zeros(self.uplift.shape))
+
+
+def level_weights(lift: Floats) -> Floats:
+    """A promotion says no more of a series' level than an ordinary period does."""
+    return 1 / np.maximum(lift, 1)
 
 
 def fit_doubts(lift: Lift, demand: Floats, forecast: Floats) -> dict[Driver, Floats]:

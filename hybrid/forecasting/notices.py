@@ -38,6 +38,7 @@ _DOUBTFUL = {
 _MISREAD = {
     Event.LAUNCHED: "counts the periods before a launch as selling nothing",
     Event.ENDED: "goes on drawing sales that have ended",
+    Event.MAYBE_SEASONAL: "draws one season's sales all year round",
     Event.EMPTY_SHELF: "takes an empty shelf for low demand",
     Event.CANCELLED: "draws an order that was cancelled later",
     Event.SPIKE: "draws a lone spike again and again",

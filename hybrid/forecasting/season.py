@@ -1,7 +1,7 @@
 """Seasonal indexes, as far as one year foretells another (or one week, for weekdays).
 
-An index is built in stages, from the pattern of all series down to a series' own, for broad waves
-and for single periods. Each stage finds a pattern in what the earlier ones left. A series follows
+An index is built in stages, from the pattern of all series down to a series' own. Each stage finds
+a pattern in what the earlier ones left, as broad or as sharp as foretells best. A series follows
 it by the slope of its sales on the pattern of the *other* cycles, so noise counts for nothing.
 """
 
@@ -13,7 +13,6 @@ import numpy as np
 
 from hybrid.forecasting.averages import ratio, totals_by, window_sums
 from hybrid.forecasting.history import History, distinct_pools
-from hybrid.forecasting.terms import P
 from sim_models.arrays import Floats, Ints
 
 USUAL_CYCLES = (7, 12, 52)  # tried where the length of a period is not given
@@ -59,7 +58,6 @@ def fit_season(history: History, demand: Floats, lift: Floats, longest: float = 
 
 
 def _cycle_lengths(history: History) -> list[float]:
-    if P("NOS", 0): return []
     if history.period_days is None:
         return [length for length in USUAL_CYCLES if history.length >= 2 * length]
     week, lengths = 7 / history.period_days, []
@@ -86,12 +84,8 @@ class _Fit:
     def refined(self, pool: Ints, width: int, followers: Sequence[Ints]) -> "_Fit":
         actual, base, expected = self.actual, self.base, self.base * self.unseen
         all_actual, all_base = actual.sum(axis=1, keepdims=True), base.sum(axis=1, keepdims=True)
-        full = np.nan_to_num(_pattern(all_actual, all_base * self.indexes, pool, width))
+        full = _pattern(all_actual, all_base * self.indexes, pool, width)
         others = _pattern(all_actual - actual, (all_base - base) * self.unseen, pool, width)
-        if actual.shape[1] <= 2:
-            peers = _pattern_of_peers(actual, expected, pool, width)
-            others = np.where(np.isnan(others), peers, others)
-        others = np.nan_to_num(others)
         slope = _slopes(actual, expected, others, followers)
         return replace(
             self,
@@ -112,8 +106,7 @@ def _fit_cycle(
     sales, exposure = np.nan_to_num(demand), earlier * ~np.isnan(demand)
 
     trend = _trend(sales, exposure, slots)
-    # Large series tell more, but must not drown the others; old years tell less.
-    weight = ratio(1.0, np.sqrt(trend)) * 0.7 ** ((end - np.arange(end)) / history.year)
+    weight = ratio(1.0, np.sqrt(trend))  # large series tell more, but must not drown the others
     actual, base = (
         np.where(periods >= 0, (values * weight)[:, np.maximum(periods, 0)], 0.0)
         for values in (sales, trend * exposure)
@@ -122,13 +115,8 @@ def _fit_cycle(
     each = np.arange(count)
     followers = distinct_pools([0 * each, history.group_numbers, each])
     for pool in history.pools:
-        # The width that foretells best goes first: a broad one would smear a sharp peak.
-        tried = {width: fit.refined(pool, width, followers) for width in _widths(slots)}
-        first, *rest = sorted(tried, key=lambda width: tried[width].loss)
-        if tried[first].loss < fit.loss:
-            fit = tried[first]
-            for width in rest:
-                fit = min(fit, fit.refined(pool, width, followers), key=lambda each: each.loss)
+        tried = (fit.refined(pool, width, followers) for width in _widths(slots))
+        fit = min(fit, *tried, key=lambda each: each.loss)
 
     sold = actual.sum(axis=1, keepdims=True)
     indexes = np.where((sold == 0) & (fit.indexes < CLOSED), 0, fit.indexes)
@@ -146,7 +134,7 @@ def _widths(slots: int) -> list[int]:
 
 
 def _trend(sales: Floats, exposure: Floats, slots: int) -> Floats:
-    """The centred mean over one cycle, continued in a line to both ends of each series' life.
+    """The centred mean over one cycle, held level to both ends of each series' life.
 
     It is 0 for a series that has not lived through a cycle.
     """
@@ -155,19 +143,8 @@ def _trend(sales: Floats, exposure: Floats, slots: int) -> Floats:
     periods, lived = np.arange(sales.shape[1]), exposure > 0
     first = lived.argmax(axis=1)[:, None] + before
     last = periods[-1] - lived[:, ::-1].argmax(axis=1)[:, None] - after
-
-    def at(where: Ints) -> Floats:
-        return np.take_along_axis(centred, np.clip(where, 0, periods[-1]), axis=1)
-
-    reach = np.clip(last - first, 1, slots)
-    opening, closing = (
-        (at(first + reach) - at(first)) / reach,
-        (at(last) - at(last - reach)) / reach,
-    )
-    nearest = np.clip(periods, first, last)
-    level = at(nearest)
-    line = level + np.where(periods < first, opening, closing) * (periods - nearest)
-    return np.where(last > first, np.clip(line, level / 3, level * 3), 0.0)
+    nearest = np.clip(periods, first, last).clip(0, periods[-1])
+    return np.where(last > first, np.take_along_axis(centred, nearest, axis=1), 0.0)
 
 
 def _smoothed(values: Floats, width: int) -> Floats:
@@ -183,16 +160,9 @@ def _smoothed(values: Floats, width: int) -> Floats:
 
 
 def _pattern(actual: Floats, expected: Floats, pool: Ints, width: int) -> Floats:
-    """The share by which each series' pool outsells what is expected; NaN where nothing is."""
+    """The share by which each series' pool outsells what is expected; 0 where nothing is."""
     sold, due = (_smoothed(totals_by(pool, values), width) for values in (actual, expected))
-    return ratio(sold, np.where(due > 1e-9, due, 0), np.nan)[pool] - 1
-
-
-def _pattern_of_peers(actual: Floats, expected: Floats, pool: Ints, width: int) -> Floats:
-    """The same without the series itself. It stands in for a slot that no other cycle has."""
-    sold, due = _smoothed(actual, width), _smoothed(expected, width)
-    sold, due = totals_by(pool, sold)[pool] - sold, totals_by(pool, due)[pool] - due
-    return ratio(sold, np.where(due > 1e-9, due, 0), 1.0) - 1
+    return ratio(sold, np.where(due > 1e-9, due, 0), 1.0)[pool] - 1
 
 
 def _slopes(actual: Floats, expected: Floats, pattern: Floats, pools: Sequence[Ints]) -> Floats:
@@ -202,18 +172,14 @@ def _slopes(actual: Floats, expected: Floats, pattern: Floats, pools: Sequence[I
         return values.sum(axis=(1, 2), keepdims=True)
 
     slope = np.zeros((len(actual), 1, 1))
-    reach = actual.shape[2] // 12
     gains, weights = (actual - expected) * pattern, expected * pattern**2
     for pool, evidence in zip(pools, EVIDENCE, strict=False):
         gain, weight = totals_by(pool, gains), totals_by(pool, weights)
         own = ratio(summed(gain), summed(weight))
-        # Series share their shocks, and neighbouring periods theirs, so scores are summed first.
-        # Each pair of cycles is met twice, once from either side.
-        variance = 2 * (3 * reach + 1) * summed(_smoothed(gain - own * weight, reach) ** 2)
-        # Those scores flatter a fit that rests on a few peaks; the series' usual noise doesn't.
         residuals = actual - expected * (1 + own[pool] * pattern)
         noise = ratio(summed(residuals**2), summed(expected))
-        variance = np.maximum(variance, 2 * totals_by(pool, noise * summed(weights)))
+        # Each pair of cycles is met twice, once from either side.
+        variance = 2 * totals_by(pool, noise * summed(weights))
         difference = own[pool] - slope
         doubt = ratio(evidence**2 * variance[pool], (difference * summed(weight)[pool]) ** 2, 1.0)
         slope = slope + difference * np.maximum(1 - doubt, 0)

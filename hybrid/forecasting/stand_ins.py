@@ -62,7 +62,9 @@ def _joined_drivers(own: Drivers, like: Drivers, before: Flags) -> Drivers:
             launch = before.sum(axis=1, keepdims=True)
             distance = np.arange(ours.shape[1]) - launch
             new = np.fmax.reduce(np.where((distance >= 0) & (distance < RECENT), ours, np.nan), 1)
-            old = np.fmax.reduce(np.where(before & (distance >= -RECENT)[:, :length], theirs, np.nan), 1)
+            old = np.fmax.reduce(
+                np.where(before & (distance >= -RECENT)[:, :length], theirs, np.nan), 1
+            )
             theirs = theirs * ratio(np.nan_to_num(new), old * (new > 0), 1.0)[:, None]
         ours[:, :length] = np.where(before, theirs, ours[:, :length])
         joined[driver] = ours

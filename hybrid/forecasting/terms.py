@@ -10,8 +10,6 @@ from hybrid.forecasting.averages import ratio, totals_by, window_sums
 from hybrid.forecasting.drivers import Driver, DriverKind
 from hybrid.forecasting.history import History
 from sim_models.arrays import Flags, Floats
-import os
-P = lambda k, d: float(os.environ.get(k, d))
 
 USUAL_YEARS, USUAL_QUANTILE = 0.5, 0.75  # the usual price is a high one among the recent
 OFTEN = 0.1  # a driver that is 0 in this share of the periods is a switch, and usually off
@@ -64,7 +62,7 @@ def usual_prices(prices: Floats, year: float) -> Floats:
 
 
 def is_switch(past: Floats) -> Flags:
-    """For each series, whether 0 is the driver's ordinary value, as a deal's is and no temperature's."""
+    """For each series, whether 0 is the driver's ordinary value: a deal's, but no temperature's."""
     return (past == 0).mean(axis=1) >= OFTEN
 
 

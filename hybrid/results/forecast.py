@@ -9,10 +9,10 @@ import pandas as pd
 
 from hybrid.core.errors import UsageError
 from hybrid.forecasting import Forecast
-from hybrid.forecasting.models.average import average_periods
 from hybrid.forecasting.assumptions import assumptions
 from hybrid.forecasting.driver_effects import DriverEffect
 from hybrid.forecasting.forecast import HIGH, LOW, MEDIAN
+from hybrid.forecasting.models.average import average_periods
 from hybrid.forecasting.months import MONTH_DAYS
 from hybrid.results.frames import records
 from hybrid.scenario import Scenario
@@ -68,7 +68,7 @@ class ScenarioForecast:
     def drivers(self) -> pd.DataFrame:
         """What each driver was found to do, and the error that it saved in the test."""
         columns = [field.name for field in fields(DriverEffect)]
-        return pd.DataFrame(self.fitted.drivers, columns=columns).astype({"error_saved": float})
+        return pd.DataFrame(self.fitted.drivers, columns=columns)
 
     @cached_property
     def assumptions(self) -> list[str]:

@@ -129,7 +129,9 @@ def _has_its_columns(grid: Grid, spec: TableSpec) -> bool:
     declared = {column.name for column in spec.columns}
     if table.columns.keys() & declared - {"site", "product", "period", "until"}:
         return True
-    return bool(table.columns.keys() - declared) and ("product" in table.columns or not table.unread)
+    return bool(table.columns.keys() - declared) and (
+        "product" in table.columns or not table.unread
+    )
 
 
 def _wanted(spec: TableSpec) -> str:

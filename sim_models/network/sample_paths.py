@@ -75,7 +75,13 @@ def _fill_quantiles(table: Floats, sampler: Sampler, which: Ints) -> None:
     rows[:] = sampler.at(which[:, :, None], rows)
 
 
-IN_NUMPY = Drawing(_fill_variates, _fill_quantiles, processes.correlate, processes.fail_and_recover, processes.correlate_rows)
+IN_NUMPY = Drawing(
+    _fill_variates,
+    _fill_quantiles,
+    processes.correlate,
+    processes.fail_and_recover,
+    processes.correlate_rows,
+)
 
 
 class PathSource:

@@ -39,7 +39,8 @@ class Past:
                 "For a backtest, export them by week or by day."
             )
         whole = _long_enough(scenario.sales, periods + later)
-        self._history = whole.until(whole.length - later, ahead=0 if later else LONGEST_RUN_OUT + self.network.periods)
+        ahead = 0 if later else self.network.periods + LONGEST_RUN_OUT
+        self._history = whole.until(whole.length - later, ahead)
         self._before = self._history.length - periods
         self.first_period = scenario.sales_end + 1 - periods - later  # in the scenario's count
         self.sales = np.zeros((len(stocks), periods))

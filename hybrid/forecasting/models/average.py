@@ -21,7 +21,9 @@ class Average:
     span: int
 
     def predict(self, panel: Panel, cases: Cases) -> Floats:
-        sold, exposure = (window_sums(v, self.span - 1) for v in (panel.weighted_sales, panel.exposure))
+        sold, exposure = (
+            window_sums(v, self.span - 1) for v in (panel.weighted_sales, panel.exposure)
+        )
         level = carried_forward(ratio(sold, exposure * (exposure > 0.5), np.nan))
         return np.nan_to_num(level)[cases.series, cases.origin] * cases.season
 

@@ -9,6 +9,7 @@ from hybrid.output.text.figures import counted, known, number, percent, signed_p
 from hybrid.output.text.listing import Listing, listing
 from hybrid.results.forecast import ScenarioForecast
 from hybrid.results.frames import records
+from hybrid.scenario.tables.spelling import listed
 from sim_models.arrays import Ints
 
 _LEAST_SHOWN = 0.001
@@ -114,8 +115,8 @@ def _step(found: DriverEffect) -> str:
     return "as given" if found.kind == DriverKind.UPLIFT else f"the {found.kind}"
 
 
-def _verdict(error_saved: float | None) -> str:
-    if error_saved is None:
+def _verdict(error_saved: float) -> str:
+    if not known(error_saved):
         return "not tested"
     if abs(error_saved) < _LEAST_SHOWN:
         return "no change"
@@ -149,7 +150,7 @@ def _method(forecast: ScenarioForecast) -> str:
         else "a pattern of weekdays"
         for length in fitted.seasons
     ]
-    method = f"It comes from {' and '.join(fitted.models)}"
+    method = f"It comes from {listed(fitted.models)}"
     if seasons:
         method += f", with {' and '.join(seasons)}"
     if not fitted.history.spans_a_season:

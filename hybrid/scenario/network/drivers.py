@@ -105,7 +105,9 @@ def read_drivers(
         table.fault(index, "until", problem, "Give the last period that it includes, or nothing.")
     own = {column.name for column in DRIVERS.columns}
     columns = {each: each.name for each in (PRICE, UPLIFT) if each.name in table.columns}
-    columns |= {Driver(DriverKind.NUMBER, name): name for name in sorted(table.columns.keys() - own)}
+    columns |= {
+        Driver(DriverKind.NUMBER, name): name for name in sorted(table.columns.keys() - own)
+    }
     values = {driver: np.array(table.columns[name], float) for driver, name in columns.items()}
     _warn_of_large_uplifts(table, values.get(UPLIFT, np.zeros(0)))
     values |= _events(table, coming=last > 0)

@@ -35,7 +35,9 @@ def mean_prices(table: Table, rows: Ints, cells: Ints, shape: tuple[int, ...]) -
 def _rise_together(series: Ints, prices: Floats, quantities: Floats) -> bool:
     """Within each series; both are logarithms."""
     counts = np.bincount(series)
-    price, quantity = (v - ratio(np.bincount(series, v), counts)[series] for v in (prices, quantities))
+    price, quantity = (
+        v - ratio(np.bincount(series, v), counts)[series] for v in (prices, quantities)
+    )
     together = price @ quantity
     correlated = together > _LIKE_TOTALS * np.sqrt((price @ price) * (quantity @ quantity))
     return len(series) >= _FEWEST_LINES and bool(correlated and together > quantity @ quantity / 2)

@@ -117,7 +117,7 @@ def _time(row: Row, cell: Any, horizon: Horizon) -> tuple[int, int]:
 
 
 def _selling(reading: Reading) -> set[tuple[str, str]]:
-    """The stocks with demand. A predecessor that has none is taken to have sold where its heir does."""
+    """The stocks with demand. A predecessor without any is taken to sell where its heir does."""
     demand, likes = reading["demand"], likes_of(reading)
     selling = set(zip(demand.column("site"), demand.column("product"), strict=True))
     gone = set(likes.values()) - {product for _, product in selling}

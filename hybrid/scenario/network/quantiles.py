@@ -25,7 +25,9 @@ def read_quantiles(
         by_period: dict[int | None, list[Row]] = defaultdict(list)
         for row in sorted(rows, key=lambda row: row["quantile"]):
             by_period[row["period"]].append(row)
-        found[stock] = {period: _through(same) for period, same in by_period.items() if _sound(same)}
+        found[stock] = {
+            period: _through(same) for period, same in by_period.items() if _sound(same)
+        }
     return found
 
 

@@ -40,7 +40,7 @@ def settle_lines(table: Table, conventions: Conventions) -> Table:
     quantity = remaining * factors
     if "price" in table.columns and (factors != 1).any():
         prices = read_numbers(table.columns["price"], table, "price", conventions) / factors
-        table = replace(table, columns=table.columns | {"price": prices})
+        table = replace(table, columns=table.columns | {"price": as_list(prices)})
     for title in table.qualifying(Role.OPEN_IN_STOCK_UNIT)[:1]:
         table.notice(f"What is still open was taken from the column {quoted(title)}.")
         _warn_of_blanks(table, title, np.isnan(figures[title]))

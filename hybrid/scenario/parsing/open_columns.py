@@ -28,7 +28,9 @@ def take_open_columns(grid: Grid, table: Table, extras: list[int]) -> list[int]:
         else:
             like = lookalike(title, declared, table.columns)
             if like and like.column.kind is Kind.NUMBER:
-                problem = f"{quoted(title)} is read as a figure of its own, not as {like.column.name}."
+                problem = (
+                    f"{quoted(title)} is read as a figure of its own, not as {like.column.name}."
+                )
                 table.header_warning(title, problem, f"If it is that, name it {like.column.name}.")
             column = Column(title, "", kind, default=0.0, minimum=-LARGEST_NUMBER, fraction=True)
             table.spec = replace(table.spec, columns=(*table.spec.columns, column))

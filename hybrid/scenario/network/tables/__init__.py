@@ -4,7 +4,14 @@ A column reaches the field of its name in the model by itself: see `Row.fields`.
 """
 
 from hybrid.scenario.common import distributions
-from hybrid.scenario.network.tables.demand import CUSTOMER_ORDERS, DEMAND, DRIVERS, HISTORY, IN_STOCK, QUANTILES
+from hybrid.scenario.network.tables.demand import (
+    CUSTOMER_ORDERS,
+    DEMAND,
+    DRIVERS,
+    HISTORY,
+    IN_STOCK,
+    QUANTILES,
+)
 from hybrid.scenario.network.tables.routes import BOM, LANES, OUTAGES, PRODUCTION, RESOURCES
 from hybrid.scenario.network.tables.rules import RULES
 from hybrid.scenario.network.tables.settings import SETTINGS

@@ -89,7 +89,7 @@ HISTORY = TableSpec(
         _IN_STOCK,
         amount(
             "price",
-            "The selling price of a unit, as in drivers. A period's lines are averaged by quantity.",
+            "The selling price of a unit, as in drivers. Lines are averaged by quantity.",
             None,
             unit=PER_UNIT,
             minimum=-LARGEST_NUMBER,
