@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,6 +45,13 @@ class Stock:
         return self.lost_sales and not self.vendor and bool(self.demand.any())
 
 
+class PriceTier(NamedTuple):
+    """What vendors charge for each unit of a release that is at least so large."""
+
+    least: float
+    price: Floats  # by period
+
+
 @dataclass(frozen=True, eq=False)
 class Route:
     """One product on a lane, or else a process. It draws only on stocks of shallower routes."""
@@ -70,6 +78,17 @@ class Route:
     committed: Floats | None = None  # by period: those of them that leave whatever is planned
     # The plain LP's stand-in for setup times: for each unit, by period.
     estimated_setup_time: Floats | None = None
+    firm: Floats | None = None  # by period: orders that are decided; `committed` releases them
+    order_periods: Flags | None = None  # in the others, it releases only what is committed
+    tiers: tuple[PriceTier, ...] = ()  # under price breaks; rising, and the first from 0
+    list_price: Floats | None = None  # by period: what a unit adds to its lane's order value
+    whole_lots: bool = False  # so no two vehicles share a lot
+
+    def price(self, amount: float, period: int) -> float:
+        """What each unit of this release adds to its lane's order value."""
+        reached = [tier.price for tier in self.tiers if amount + TOLERANCE >= tier.least]
+        prices = reached[-1] if reached else self.list_price
+        return 0.0 if prices is None else float(prices[period])
 
     @property
     def time_taken(self) -> float | Floats:
@@ -82,13 +101,14 @@ class Route:
         return self.setup_cost > 0 or (self.setup_time > 0 and self.resource is not None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lane:
     name: str
     capacity: float = math.inf
     fixed_cost: float = 0.0
     vehicle_size: float = 0.0  # 0: the fixed cost is paid once in a period with shipments
     full_vehicles: bool = False
+    min_order_value: Floats | None = None  # by period
 
     @property
     def fills_vehicles(self) -> bool:
@@ -97,7 +117,12 @@ class Lane:
     @property
     def couples(self) -> bool:
         """Whether one product's releases bear on another's."""
-        return self.fixed_cost > 0 or self.fills_vehicles or math.isfinite(self.capacity)
+        return self.counts_trips or math.isfinite(self.capacity)
+
+    @property
+    def counts_trips(self) -> bool:
+        """Whether a MIP has to decide in which periods it ships."""
+        return self.fixed_cost > 0 or self.fills_vehicles or self.min_order_value is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,11 +214,37 @@ class Problem:
 
     @cached_property
     def lot_sized(self) -> Flags:
-        """[route]: whether it cannot release just any amount."""
-        sized = np.array([bool(r.min_order or r.order_multiple) for r in self.routes], dtype=bool)
+        """[route]: whether it cannot release just any amount, or not at one price."""
+        sized = np.array(
+            [bool(r.min_order or r.order_multiple or r.tiers) for r in self.routes], bool
+        )
         for lane, routes in zip(self.lanes, self.lane_routes, strict=True):
-            sized[routes] |= lane.fills_vehicles
+            sized[routes] |= lane.fills_vehicles or lane.min_order_value is not None
         return sized
+
+    @cached_property
+    def ceiling(self) -> Floats:
+        """[route, period]: the most that closures and order days let it release."""
+        ceiling = np.full(self.arrival.shape, np.inf)
+        for most, committed, route in zip(ceiling, self.committed, self.routes, strict=True):
+            if route.order_periods is not None:
+                np.copyto(most, committed, where=~route.order_periods)
+            if route.closed is not None:
+                most[route.closed] = 0.0
+        return ceiling
+
+    @cached_property
+    def tier_count(self) -> int:
+        """The most price tiers that any route has."""
+        return max((len(route.tiers) for route in self.routes), default=0)
+
+    def tiers_reached(self, release: Floats) -> Ints:
+        """[route, period]: 0 under the first break, or without any."""
+        reached = np.zeros(release.shape, dtype=np.int64)
+        for number, route in enumerate(self.routes):
+            for tier in route.tiers[1:]:
+                reached[number] += release[number] + TOLERANCE >= tier.least
+        return reached
 
     @cached_property
     def tempted_to_withhold(self) -> list[int]:

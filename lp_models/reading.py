@@ -5,7 +5,7 @@ import numpy as np
 from lp_models.arrays import TOLERANCE, Floats
 from lp_models.model.matrix import Matrix, pick
 from lp_models.plan import Plan, Status
-from lp_models.problem import Problem
+from lp_models.problem import Problem, Route
 from lp_models.solver import Solution
 
 
@@ -70,8 +70,15 @@ def _position(problem: Problem, release: Floats, net_before_losses: Floats) -> F
     for route, amounts, due in zip(problem.routes, release, problem.arrival, strict=True):
         arrived = np.bincount(due, amounts, minlength=problem.periods + 1)[:-1]
         position[route.stock] += np.cumsum(amounts - arrived)
-        if route.waiting:
-            waiting = np.maximum(route.waiting - amounts.cumsum(), 0.0)
+        if route.waiting or route.firm is not None:
+            waiting = _unreleased(route, amounts)
             for number, quantity in (route.stock, -1.0), *route.inputs:
                 position[number] -= quantity * waiting * (not problem.stocks[number].vendor)
     return position
+
+
+def _unreleased(route: Route, amounts: Floats) -> Floats:
+    """By period: what is left of its waiting and firm orders, which are released first."""
+    placed = np.zeros(len(amounts)) if route.firm is None else route.firm
+    surplus = route.waiting + (placed - amounts).cumsum()
+    return surplus - np.minimum(np.minimum.accumulate(surplus), 0.0)

@@ -7,7 +7,16 @@ from random import Random
 import numpy as np
 
 from sim_models.distributions import FAMILIES, Distribution, ForecastErrors
-from sim_models.network.model import Lane, Network, Outage, Resource, Route, Site, Stock
+from sim_models.network.model import (
+    Lane,
+    Network,
+    OrderCalendar,
+    Outage,
+    Resource,
+    Route,
+    Site,
+    Stock,
+)
 from sim_models.network.rules import Rules
 
 
@@ -76,6 +85,47 @@ def elaborated(network, seed):
         whole_units=whole_units,
         continues=dice.random() < 0.5,
         run_out=sometimes(2, 0),
+    )
+
+
+def with_terms(network, seed):
+    """The network with some of a buyer's terms: price breaks, minimum order values, order days,
+    frozen periods, firm orders and whole lots."""
+    dice = Random(f"terms {seed}")
+
+    def sometimes(value, otherwise, chance=0.35):
+        return value if dice.random() < chance else otherwise
+
+    def stock(plain):
+        if not plain.vendor:
+            return plain
+        prices = tuple(price + 2 for price in plain.supply_cost)
+        breaks = ((dice.randint(8, 20), 1.5), (dice.randint(25, 40), 1.2))
+        return replace(plain, supply_cost=prices, price_breaks=breaks[: dice.randint(0, 2)])
+
+    def route(plain):
+        calendar = OrderCalendar(
+            weekdays=sometimes((0, 2, 3, 5), (), 0.2),
+            every=sometimes(2, 1, 0.2),
+            last=sometimes(network.periods - 3, None, 0.1),
+            frozen=sometimes(1, 0, 0.15),
+        )
+        firm = ((dice.randrange(network.periods), dice.choice([0, 7, 20])),)
+        return replace(
+            plain,
+            calendar=calendar,
+            firm_orders=sometimes(firm, (), 0.25),
+            whole_lots=dice.random() < 0.5,
+        )
+
+    def lane(plain):
+        return replace(plain, min_order_value=sometimes(dice.randint(20, 90), 0, 0.5))
+
+    return replace(
+        network,
+        stocks=tuple(map(stock, network.stocks)),
+        routes=tuple(map(route, network.routes)),
+        lanes=tuple(map(lane, network.lanes)),
     )
 
 

@@ -16,7 +16,7 @@ from lp_models.model.hooks import Hook
 from lp_models.model.limits import possible_releases
 from sim_models.arrays import Floats
 from sim_models.network.arithmetic import TOLERANCE
-from sim_models.network.model import Network, Route, in_whole_periods
+from sim_models.network.model import Network, OrderCalendar, Route, in_whole_periods
 from sim_models.network.sample_paths import SamplePaths
 
 Band = tuple[tuple[str, str, str], Floats, Floats]  # a route's names; its least and most by period
@@ -26,7 +26,7 @@ def foreseen_problem(
     network: Network, future: SamplePaths
 ) -> tuple[lp_models.Problem, Hook | None]:
     """With the demand, delays and outages of the first of these replications."""
-    delays, down = future.delays(0), future.down(0)
+    network, delays, down = _with_terms_that_bind(network), future.delays(0), future.down(0)
     problem = planning_problem(network, lead_times=delays, demand=future.demand(0))
     routes = []
     for number, (route, planned) in enumerate(zip(network.routes, problem.routes, strict=True)):
@@ -44,6 +44,18 @@ def may_split_lots(network: Network) -> bool:
     """
     sized = (r for r in network.routes if r.min_order or r.order_multiple > network.whole_units)
     return any(_splits_lots(network, route) for route in sized)
+
+
+def _with_terms_that_bind(network: Network) -> Network:
+    """Order days, firm orders and minimum values bind orders. Where those may wait, releases are
+    left free of them."""
+    routes, lanes = list(network.routes), list(network.lanes)
+    for number, route in enumerate(routes):
+        if _splits_lots(network, route) or network.route_outages[number]:
+            routes[number] = replace(route, calendar=OrderCalendar(), firm_orders=())
+            if route.lane is not None:
+                lanes[route.lane] = replace(lanes[route.lane], min_order_value=0.0)
+    return replace(network, routes=tuple(routes), lanes=tuple(lanes))
 
 
 def _splits_lots(network: Network, route: Route) -> bool:

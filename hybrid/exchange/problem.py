@@ -2,20 +2,15 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
 import lp_models
+from hybrid.exchange.committed import committed_releases
 from hybrid.exchange.parameters import Parameters
 from sim_models.arrays import Floats, Ints
-from sim_models.distributions import Distribution
-from sim_models.network.arithmetic import whole
+from sim_models.network.arithmetic import break_price, whole
 from sim_models.network.model import Network, Route, Site, in_whole_periods
-from sim_models.network.outcome import Paths
-from sim_models.network.rules import Rules
-from sim_models.network.simulation import simulate
 
 
 def planning_problem(
@@ -45,7 +40,7 @@ def planning_problem(
     setup_times = parameters.get("unit_setup_time", np.zeros(len(network.routes)))
     penalties = np.zeros(len(network.stocks)) if floor_penalty is None else floor_penalty
     delays = _whole_lead_times(network, lead_times)
-    committed = _committed(network, delays, demand)
+    committed = committed_releases(network, delays, demand)
     return lp_models.Problem(
         network.periods,
         tuple(
@@ -56,12 +51,7 @@ def planning_problem(
             _route(network, n, delays[n], costs[n], risk_cost, setup_times[n], committed[n])
             for n, risk_cost in enumerate(risk_costs.tolist())
         ),
-        tuple(
-            lp_models.Lane(
-                name, lane.capacity, lane.fixed_cost, lane.vehicle_size, lane.full_vehicles
-            )
-            for name, lane in zip(lane_names(network), network.lanes, strict=True)
-        ),
+        tuple(_lane(network, n, name, committed) for n, name in enumerate(lane_names(network))),
         tuple(
             lp_models.Resource(
                 each.name,
@@ -108,30 +98,35 @@ def _whole_lead_times(network: Network, given: Floats | Ints | None) -> Ints:
     return in_whole_periods(delays, network.periods).astype(np.int64)
 
 
-def _committed(network: Network, delays: Ints, demand: Floats) -> Floats:
-    """[route, period]: what waiting orders release by themselves, if nothing more is ordered."""
-    if not any(route.waiting for route in network.routes):
-        return np.zeros(delays.shape)
-    as_planned = replace(
-        network,
-        stocks=tuple(
-            replace(stock, demand=tuple(map(_certain, means)), booked=(), overdue=0.0)
-            if stock.demand
-            else stock
-            for stock, means in zip(network.stocks, demand.tolist(), strict=True)
-        ),
-        routes=tuple(
-            replace(route, lead_time=_certain(longest), lead_time_per_unit=0.0)
-            for route, longest in zip(network.routes, delays.max(axis=1).tolist(), strict=True)
-        ),
-        outages=tuple(outage for outage in network.outages if not outage.chance),
-    )
-    paths = simulate(as_planned, Rules.blank(as_planned), 0, range(1), paths=True).paths
-    return cast(Paths, paths).released[0]
+def _lane(network: Network, number: int, name: str, committed: Floats) -> lp_models.Lane:
+    lane, routes = network.lanes[number], list(network.lane_routes[number])
+    least = None
+    if lane.min_order_value:
+        # What is decided already must be worth it only where other goods are sure to be had.
+        bought = [network.stocks[network.routes[route].inputs[0][0]].vendor for route in routes]
+        free = network.order_periods[routes] & (network.list_prices[routes] > 0)
+        unlimited = np.isinf(lane.capacity) and not lane.full_vehicles
+        on_time = (committed[routes] == np.nan_to_num(network.firm_orders[routes])).all(axis=0)
+        can_top_up = free[bought].any(axis=0) & on_time & unlimited
+        least = lane.min_order_value * (can_top_up | ~committed[routes].any(axis=0))
+    shared = lane.capacity, lane.fixed_cost, lane.vehicle_size, lane.full_vehicles
+    return lp_models.Lane(name, *shared, least)
 
 
-def _certain(amount: float) -> Distribution:
-    return Distribution("normal", float(amount))
+def _price_tiers(network: Network, route: Route) -> tuple[lp_models.PriceTier, ...]:
+    """By the size of its release, if any of the vendors that it draws on has price breaks."""
+    bought = [(source, each) for source, each in route.inputs if network.stocks[source].vendor]
+    breaks = {least / each for s, each in bought for least, _ in network.stocks[s].price_breaks}
+
+    def price(release: float) -> Floats:
+        total = np.zeros(network.periods)
+        for source, each in bought:
+            reached = break_price(np.nan, network.stocks[source].price_breaks, each * release)
+            total += each * (network.supply_cost[source] if np.isnan(reached) else reached)
+        return total
+
+    starts = sorted({0.0, *breaks}) if breaks else []
+    return tuple(lp_models.PriceTier(least, price(least)) for least in starts)
 
 
 def _stock(
@@ -176,7 +171,8 @@ def _route(
     setup_time: Floats,
     committed: Floats,
 ) -> lp_models.Route:
-    route = network.routes[number]
+    route, free = network.routes[number], network.order_periods[number]
+    tops_up = route.lane is not None and network.lanes[route.lane].min_order_value > 0
     return lp_models.Route(
         route.name,
         route.stock,
@@ -198,4 +194,9 @@ def _route(
         estimated_setup_time=setup_time.clip(min=0) if setup_time.any() else None,
         waiting=sum(route.waiting, 0.0),
         committed=committed if committed.any() else None,
+        firm=np.nan_to_num(network.firm_orders[number]) if route.firm_orders else None,
+        order_periods=None if free.all() else free,
+        tiers=_price_tiers(network, route),
+        list_price=network.list_prices[number] if tops_up else None,
+        whole_lots=route.whole_lots,
     )

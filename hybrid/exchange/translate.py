@@ -17,19 +17,23 @@ def planned_quantities(network: Network, plan: Plan) -> Rules:
     """Rules that order what the plan releases, whatever happens."""
     rules = Rules.blank(network)
     for number, (route, release) in enumerate(zip(network.routes, plan.release, strict=True)):
-        as_released = not (route.order_multiple or route.min_order or route.waiting)
-        orders = release if as_released else _orders(route, release)
+        as_released = not (
+            route.order_multiple or route.min_order or route.waiting or route.firm_orders
+        )
+        orders = release if as_released else _orders(route, release, network.imposed_orders[number])
         rules.quantity[number] = np.where(orders >= TOLERANCE, orders, np.nan)
     return rules
 
 
-def _orders(route: Route, release: Floats) -> Floats:
-    """Each is placed once: not if it waits from before, nor again if two full vehicles share it."""
+def _orders(route: Route, release: Floats, imposed: Floats) -> Floats:
+    """Each is placed once: not if it is firm or waits from before, nor again if two full vehicles
+    share it."""
     orders, waiting = np.zeros_like(release), sum(route.waiting, 0.0)
     least = least_order(route)
     for period, amount in enumerate(release):
-        orders[period] = shaped(amount - waiting, least, route.order_multiple, False)
-        waiting += orders[period] - amount
+        if np.isnan(imposed[period]):
+            orders[period] = shaped(amount - waiting, least, route.order_multiple, False)
+        waiting += np.fmax(orders[period], imposed[period]) - amount
     return orders
 
 

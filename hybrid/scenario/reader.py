@@ -1,6 +1,7 @@
 """The one reader: from any source to checked tables, for every model."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,7 +32,7 @@ def read(source: Source, findings: Findings, stored: bool = False) -> tuple[Mode
     if declared["model"] is None:
         raise findings.error()
     model = model_spec(declared["model"])
-    report_extras(source, [spec.name for spec in (settings.TABLE, *model.tables)], findings)
+    report_extras(source, (settings.TABLE, *model.tables), findings)
     options = settings.as_one_row(
         listing, (*model.settings, *settings.IDENTITY, *settings.READING_AIDS)
     )
@@ -104,6 +105,8 @@ def _unread(
                 return Table(spec, findings)
             remedy = f"Add a {source.noun} called {spec.name}, with {_required_columns(spec)}."
             raise Unreadable("The table is missing.", remedy)
+        if spec.lenient and _is_something_else(source, item, spec, findings, encoding):
+            return Table(spec, findings)
         table = match_headers(source.grid(item, spec, findings, encoding), spec, findings, others)
         if spec.required and table.complete and not len(table):
             raise Unreadable("The table has no rows.", f"Fill in {_required_columns(spec)}.")
@@ -111,6 +114,21 @@ def _unread(
         findings.refuse(spec.name, error)
         return Table(spec, findings, complete=False)
     return table
+
+
+def _is_something_else(
+    source: Source, item: str, spec: TableSpec, findings: Findings, encoding: str | None
+) -> bool:
+    """Whether a file or sheet has the table's name but not its columns. It warns if so."""
+    trial = Findings()
+    with suppress(Unreadable):
+        grid = source.grid(item, spec, trial, encoding)
+        if match_headers(grid, spec, trial).complete:
+            return False
+    problem = f"The {source.noun} is not read, as it lacks some of {_required_columns(spec)}."
+    remedy = f"Give it those columns; or, if it is something else, rename the {source.noun}."
+    findings.warn(spec.name, None, None, problem, remedy)
+    return True
 
 
 def _required_columns(spec: TableSpec) -> str:

@@ -59,6 +59,8 @@ def as_one_row(listing: Table, columns: tuple[Column, ...]) -> Table:
             listing.fault(index, "setting", problem, "Keep one of the two.")
         else:
             table.columns[setting], table.setting_rows[setting] = [value], listing.numbers[index]
+            if "%" in title:
+                table.per_cent_headers.add(setting)
     return table
 
 
@@ -81,7 +83,10 @@ def report_unknown_and_missing(listing: Table, table: Table) -> None:
         if squashed(title) in known:
             continue
         problem = f"There is no setting {quoted(title)}."
-        if like := lookalike(title, table.spec.columns, table.columns):
+        like = lookalike(title, table.spec.columns, table.columns)
+        if like and like.column.lenient:
+            listing.warn(index, "setting", problem, like.remedy("delete the row"))
+        elif like:
             listing.fault(index, "setting", problem, like.remedy("delete the row"))
             table.spoiled.add(like.column.name)
         else:

@@ -1,14 +1,16 @@
-"""Rounds a plan to whole multiples, minimum orders and full vehicles, one period after another.
+"""Rounds a plan to multiples, minimums, price breaks and full vehicles, one period after another.
 
 It follows each route's running total: what one release gains or loses, the next makes up for.
 """
 
 import math
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
 from lp_models.arrays import TOLERANCE, Floats
+from lp_models.lot_sizing.price_breaks import best_amount
 from lp_models.lot_sizing.schedule_lp import ScheduleLP
 
 NOISE = TOLERANCE / 10  # an overdraft this small is the solver's rounding
@@ -71,6 +73,9 @@ class Loader:
             amounts = self._full_vehicles(lane, routes, period)
         else:
             amounts = self._load(routes, period, self._room(lane, routes, period), fill=False)
+            amounts = self._up_to_breaks(lane, routes, period, amounts)
+        if lane is not None and self.problem.lanes[lane].min_order_value is not None:
+            amounts = self._worth_ordering(lane, routes, period, amounts)
         for number, amount in zip(routes, amounts, strict=True):
             if amount:
                 self._send(number, period, amount)
@@ -116,6 +121,52 @@ class Loader:
         mates = self.problem.lane_routes[number]
         return room - float(size[mates] @ self.release[mates, period])
 
+    def _up_to_breaks(
+        self, lane: int, routes: list[int], period: int, amounts: list[float]
+    ) -> list[float]:
+        size = self.problem.route_size[routes]
+        for place, number in enumerate(routes):
+            if amounts[place] and self.problem.routes[number].tiers:
+                ahead = self.totals[number, period:] - self._sent[number]
+                wanted = best_amount(self.problem, number, period, amounts[place], ahead)
+                room = self._room(lane, routes, period) - size @ amounts
+                most = min(self._available(number, period), amounts[place] + room / size[place])
+                if (lot := self._lot(number, wanted, most)) + NOISE >= wanted:
+                    amounts[place] = lot
+        return amounts
+
+    def _worth_ordering(
+        self, number: int, routes: list[int], period: int, amounts: list[float]
+    ) -> list[float]:
+        """Topped up to the lane's minimum value with what is due soonest, or else nothing."""
+        problem, lane = self.problem, self.problem.lanes[number]
+        least = cast(Floats, lane.min_order_value)[period]
+        mates, size = problem.lane_routes[number], problem.route_size
+        new = dict(zip(routes, amounts, strict=True))
+
+        def total(route: int) -> float:
+            return float(self.release[route, period] + new.get(route, 0.0))
+
+        def missing() -> float:
+            return least - sum(total(r) * problem.routes[r].price(total(r), period) for r in mates)
+
+        if not any(map(total, mates)) or missing() <= NOISE:
+            return amounts
+        behind = self.totals[routes] - self._sent[routes, np.newaxis]
+        for route, wanted in self._by_urgency(routes, behind, period, fill=True):
+            while not lane.fills_vehicles and new[route] + TOLERANCE <= wanted:
+                if not (price := problem.routes[route].price(total(route), period)):
+                    break
+                room = lane.capacity - sum(size[each] * total(each) for each in mates)
+                most = min(self._available(route, period), new[route] + room / size[route])
+                more = max(min(missing() / price, wanted - new[route]), 2 * TOLERANCE)
+                if (lot := self._lot(route, new[route] + more, most)) <= new[route] + NOISE:
+                    break
+                new[route] = lot
+                if missing() <= NOISE:
+                    return list(new.values())
+        return [0.0] * len(routes)
+
     def _full_vehicles(self, number: int, routes: list[int], period: int) -> list[float]:
         """As many vehicles as the due goods need, or else as many as can be filled."""
         lane, size = self.problem.lanes[number], self.problem.route_size[routes]
@@ -159,7 +210,7 @@ class Loader:
             rest = (self._lot(number, part, most[number]) - part) * size
             vehicle = self.problem.lanes[route.lane or 0].vehicle_size
             whole = not self.problem.whole_units or abs(part - round(part)) < NOISE
-            if whole and 0 <= rest < vehicle - TOLERANCE:
+            if whole and not route.whole_lots and 0 <= rest < vehicle - TOLERANCE:
                 amounts[number] = part
             if amounts[number]:
                 return

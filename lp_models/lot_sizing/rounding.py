@@ -41,7 +41,7 @@ def with_lots_fixed(lp: ScheduleLP, release: Floats, stop: Stop) -> Schedule | N
     ).any():
         return None
     lp.impose_counts(lp.charges.counts_for(release))
-    with lp.restoring(columns):
+    with lp.restoring(columns), lp.paying_for(release):
         lp.simplex.set_bounds(columns, amounts, amounts)
         schedule = lp.solve_without_waste(stop)
     return schedule and _selling_first(lp, schedule, stop)
@@ -79,7 +79,7 @@ def _selling_first(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule:
     lost = lp.matrix.form.balance.lost_sales(release)[stocks]
     if (schedule.solution.values[columns] <= lost + TOLERANCE).all():
         return schedule
-    with lp.restoring(lp.release), lp.restoring(columns):
+    with lp.restoring(lp.release), lp.restoring(columns), lp.paying_for(release):
         lp.impose_counts(schedule.counts)
         lp.simplex.set_bounds(lp.release, release, release)
         lp.simplex.set_bounds(

@@ -10,6 +10,7 @@ import numpy as np
 from lp_models.arrays import Floats, Ints
 from lp_models.model.charges import Charges
 from lp_models.model.matrix import Matrix, pick
+from lp_models.model.purchases import bought_in
 from lp_models.solver import Scaled, Simplex, Solution
 from lp_models.stopping import Stop
 
@@ -85,6 +86,17 @@ class ScheduleLP:
         finally:
             self.simplex.set_costs(columns, self.matrix.cost[columns])
             self.simplex.set_bounds(columns, self.matrix.lower[columns], self.matrix.upper[columns])
+
+    @contextmanager
+    def paying_for(self, release: Floats) -> Iterator[None]:
+        """Meanwhile, each route may buy only at the price that its release has reached."""
+        reached, closed = self.problem.tiers_reached(release), np.zeros(0, dtype=np.int64)
+        for tier in range(self.problem.tier_count):
+            columns = self.matrix.columns(bought_in(tier))
+            closed = np.append(closed, columns[(columns >= 0) & (reached != tier)])
+        with self.restoring(closed):
+            self.simplex.set_bounds(closed, np.zeros(len(closed)), np.zeros(len(closed)))
+            yield
 
     def fitted(self, loads: Floats) -> Ints:
         """The counts for these loads, less the smallest lots where setups overrun a period."""

@@ -45,17 +45,20 @@ def suspects(lp: ScheduleLP, rounded: Schedule, unrounded: Schedule) -> tuple[Gr
 def _has_choice(problem: Problem, route: Route) -> bool:
     """With packs from one source there is little else to do than to round."""
     rivals = len(problem.routes_into[route.stock]) > 1
-    return rivals or route.min_order > route.order_multiple or _fills_vehicles(problem, route)
+    lumpy = route.min_order > route.order_multiple or bool(route.tiers)
+    return rivals or lumpy or _loads_together(problem, route)
 
 
-def _fills_vehicles(problem: Problem, route: Route) -> bool:
-    return route.lane is not None and problem.lanes[route.lane].fills_vehicles
+def _loads_together(problem: Problem, route: Route) -> bool:
+    """Whether its lane has to fill vehicles, or to reach an order's value."""
+    lane = None if route.lane is None else problem.lanes[route.lane]
+    return lane is not None and (lane.fills_vehicles or lane.min_order_value is not None)
 
 
 def _routes_around(problem: Problem, centre: int) -> list[int]:
     """All the routes into the nearest stocks: up and down the chain, then on a shared carrier."""
     stocks, routes = [centre], list(problem.routes_into[centre])
-    together = any(_fills_vehicles(problem, problem.routes[route]) for route in routes)
+    together = any(_loads_together(problem, problem.routes[route]) for route in routes)
     sharing = MOST_ROUTES if together else min(MOST_SHARING // problem.periods, MOST_ROUTES)
     for related, most in (_in_chain, MOST_ROUTES), (_sharing, sharing):
         for stock in stocks:

@@ -5,6 +5,7 @@ from scipy.sparse import coo_array, csr_array
 
 from lp_models.arrays import Flags, Floats, Ints
 from lp_models.model.matrix import Matrix
+from lp_models.model.purchases import reaches
 from lp_models.problem import Problem
 
 
@@ -19,7 +20,9 @@ class Neighbourhoods:
         owners = {
             "setup": range(len(problem.routes)),
             "lots": range(len(problem.routes)),
-            "trips": [routes[0] if routes else 0 for routes in problem.lane_routes],
+            "trips": (firsts := [routes[0] if routes else 0 for routes in problem.lane_routes]),
+            "ordering": firsts,
+            **{reaches(tier): range(len(problem.routes)) for tier in range(problem.tier_count)},
         }
         lag, decisions = _time_to_customer(problem), [np.zeros((3, 0), dtype=np.int64)]
         for name, routes in owners.items():

@@ -58,7 +58,8 @@ def _switched(problem: Problem, number: int) -> bool:
     route = problem.routes[number]
     if route.lane is None:
         return route.has_setup and route.committed is None
-    return problem.lanes[route.lane].fixed_cost > 0
+    lane = problem.lanes[route.lane]
+    return lane.fixed_cost > 0 or lane.min_order_value is not None
 
 
 def _largest_lot(problem: Problem, number: int) -> float:

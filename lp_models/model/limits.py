@@ -34,8 +34,7 @@ def possible_releases(problem: Problem) -> Floats:
             if quantity > 0:
                 inputs = np.minimum(inputs, gathered[stock] / quantity)
         limits[number] = np.minimum(_capacity(problem, route), inputs)
-        if route.closed is not None:
-            limits[number, route.closed] = 0.0
+        limits[number] = np.minimum(limits[number], problem.ceiling[number])
         arriving = np.zeros(problem.periods + 1)
         np.maximum.at(
             arriving, problem.arrival[number], np.minimum(limits[number].cumsum(), inputs)
@@ -92,11 +91,22 @@ def _unwanted(problem: Problem) -> Floats:
         route = problem.routes[number]
         pushed = [surplus[stock] / quantity for stock, quantity in route.inputs if quantity > 0]
         unwanted[number] = max(pushed, default=0.0) + route.min_order + route.order_multiple
-        unwanted[number] += route.waiting
+        unwanted[number] += route.waiting + _for_the_terms(problem, route)
         if route.lane is not None and (lane := problem.lanes[route.lane]).full_vehicles:
             unwanted[number] += problem.periods * lane.vehicle_size / problem.route_size[number]
         surplus[route.stock] += unwanted[number]
     return unwanted
+
+
+def _for_the_terms(problem: Problem, route: Route) -> float:
+    """What may be bought because it is firm, or to reach a price break or an order's value."""
+    amount = 0.0 if route.firm is None else float(route.firm.sum())
+    amount += route.tiers[-1].least if route.tiers else 0.0
+    if route.lane is not None and (least := problem.lanes[route.lane].min_order_value) is not None:
+        prices = np.ravel([tier.price for tier in route.tiers]) if route.tiers else route.list_price
+        if prices is not None and prices.any():
+            amount += least.max() / prices[prices > 0].min()
+    return amount
 
 
 def quantity_units(problem: Problem) -> dict[str, list[float]]:

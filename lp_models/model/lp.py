@@ -6,12 +6,14 @@ import numpy as np
 
 from lp_models.arrays import Floats
 from lp_models.model.formulation import Formulation, Rates, Terms, cap, scaled
+from lp_models.model.purchases import add_price_tiers, lowest_price
 from lp_models.problem import Problem, Stock
 
 
 def linear_model(problem: Problem) -> Formulation:
     form = Formulation(problem)
     _add_releases(form)
+    add_price_tiers(form)
     _add_stocks(form)
     _add_balances(form)
     _add_backlog_limits(form)
@@ -31,8 +33,8 @@ def _add_releases(form: Formulation) -> None:
         form.charge(release[number], _release_rates(problem, number))
         if problem.stocks[route.stock].vendor:
             cap(release[number], 0.0)
-        elif route.closed is not None:
-            cap(release[number], np.where(route.closed, 0.0, np.inf))
+        elif np.isfinite(problem.ceiling[number]).any():
+            cap(release[number], problem.ceiling[number])
         for period in np.flatnonzero(problem.committed[number]):
             release[number][period].setlb(float(problem.committed[number, period]))
 
@@ -52,6 +54,8 @@ def _release_rates(problem: Problem, number: int) -> Rates:
         "stock change": sum(q * stock.unit_value for stock, q in drawn if not stock.vendor)
         - problem.stocks[route.stock].unit_value,
     }
+    if route.tiers:
+        rates["supply"] = lowest_price(route)
     if route.estimated_cost is not None:
         rates[per_lot] = route.estimated_cost - route.unit_cost - transit
     # Estimates may be too low for that to hold.
@@ -219,7 +223,8 @@ def _add_lanes(form: Formulation) -> None:
     form.add_constraints("loading", "lane", "A lane's load is the room that its releases take.")
     problem, release = form.problem, form["release"]
     for number, load in form.add_variables("lane_load", "lane", range(len(problem.lanes))).items():
-        cap(load, problem.lanes[number].capacity)
+        may_ship = problem.ceiling[problem.lane_routes[number]].any(axis=0)
+        cap(load, np.where(may_ship, problem.lanes[number].capacity, 0.0))
         sizes = [(float(problem.route_size[r]), r) for r in problem.lane_routes[number]]
         for period in form.periods:
             terms = [(size, release[route][period]) for size, route in sizes]

@@ -1,4 +1,4 @@
-"""The MIP: the LP with setups, trips, whole vehicles, minimum orders and multiples."""
+"""The MIP: the LP with setups, trips, whole vehicles, lot sizes and vendors' terms."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from lp_models.model.formulation import Formulation, cap
 from lp_models.model.limits import release_limits
 from lp_models.model.lp import linear_model
 from lp_models.model.matrix import Matrix
+from lp_models.model.purchases import add_min_order_values, add_price_breaks, reaches
 from lp_models.problem import Problem
 
 
@@ -18,6 +19,8 @@ def integer_model(problem: Problem, forced: Floats | float = 0.0) -> Formulation
     _add_setup_times(form)
     _add_trips(form, limits)
     _add_multiples(form, limits)
+    add_price_breaks(form, limits)
+    add_min_order_values(form)
     _add_selling_first(form, limits)
     return form
 
@@ -43,6 +46,9 @@ def integer_values(matrix: Matrix, release: Floats) -> Floats:
         "trips": payments(np.reshape(loads, (-1, problem.periods)), vehicle),
         "lots": np.round(orders / multiple[:, np.newaxis]),
     }
+    counts["ordering"], tiers = counts["trips"] > 0, problem.tiers_reached(release)
+    for tier in range(problem.tier_count):
+        counts[reaches(tier)] = (tiers == tier) & (release >= TOLERANCE / 2)
     values = np.full(len(matrix.cost), np.nan)
     for name, each in counts.items():
         columns = matrix.columns(name)
@@ -90,7 +96,7 @@ def _add_trips(form: Formulation, limits: Floats) -> None:
     form.add_constraints("load_needs_trip", "lane", "The same, for the whole load.")
     form.add_constraints("vehicles", "lane", "The load fits its vehicles, or fills them.")
     problem = form.problem
-    counted = (n for n, lane in enumerate(problem.lanes) if lane.fixed_cost or lane.fills_vehicles)
+    counted = (n for n, lane in enumerate(problem.lanes) if lane.counts_trips)
     for number, trips in form.add_variables("trips", "lane", counted, integer=True).items():
         lane, routes = problem.lanes[number], problem.lane_routes[number]
         most = np.minimum(problem.route_size[routes] @ limits[routes], lane.capacity)

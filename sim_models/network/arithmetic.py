@@ -4,6 +4,7 @@ A blank cell is NaN, with which every comparison is false.
 """
 
 import math
+from typing import Any
 
 TOLERANCE = 1e-4  # solvers leave amounts this small; they are never ordered or released
 LONGEST_DELAY = 1_000_000  # periods: longer than any horizon
@@ -43,6 +44,24 @@ def whole(amount: float, unit: float) -> float:
 def lots(amount: float, unit: float) -> float:
     """How many units (lots, or vehicles) it takes to hold the amount."""
     return max(-floor((TOLERANCE - amount) / unit), 1.0)
+
+
+def unbroken(allowed: float, waiting: float, min_order: float, multiple: float) -> float:
+    """What leaves of an order whose lots are never broken: all of it, or a part that could have
+    been ordered."""
+    if allowed + TOLERANCE >= waiting:
+        return allowed
+    part = whole(allowed, multiple)
+    return part if part + TOLERANCE >= min_order else 0.0
+
+
+def break_price(list_price: float, breaks: Any, quantity: float) -> float:
+    """The price of every unit in this quantity. `breaks` has rising rows: (quantity, price)."""
+    price = list_price
+    for row in range(len(breaks)):
+        if quantity + TOLERANCE >= breaks[row][0]:
+            price = breaks[row][1]
+    return price
 
 
 def bank_level(cover_periods: float, mean_demand: float) -> float:

@@ -108,8 +108,9 @@ def find(source: Source, table: str) -> str | None:
     return items[0] if items else None
 
 
-def report_extras(source: Source, tables: Sequence[str], findings: Findings) -> None:
+def report_extras(source: Source, specs: Sequence[TableSpec], findings: Findings) -> None:
     """Says which files or sheets are not read; one that seems meant as a table is a fault."""
+    tables, lenient = [spec.name for spec in specs], {spec.name for spec in specs if spec.lenient}
     present = {squashed(title) for title in source.titles.values()}
     absent = [table for table in tables if squashed(table) not in present]
     ignored = []
@@ -119,7 +120,8 @@ def report_extras(source: Source, tables: Sequence[str], findings: Findings) -> 
         this = f"The {source.noun} {quoted(item)}"
         if meant := misspelt(title, absent):
             remedy = f"Rename it {meant}; or, if it is something else, name it less alike."
-            findings.fault(meant, None, None, f"{this} looks like a misspelt {meant}.", remedy)
+            report = findings.warn if meant in lenient else findings.fault
+            report(meant, None, None, f"{this} looks like a misspelt {meant}.", remedy)
         elif meant := next((table for table in absent if table in words(title)), None):
             remedy = f"If it is the {meant} table, rename it {meant}."
             findings.warn(meant, None, None, f"{this} is not read.", remedy)

@@ -12,7 +12,9 @@ from hybrid.scenario.network.book_values import warn_of_leftovers, with_book_val
 from hybrid.scenario.network.demand import Demand
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.duplicates import warn_of_duplicates
+from hybrid.scenario.network.firm_orders import with_firm_orders
 from hybrid.scenario.network.history import Sales, read_history
+from hybrid.scenario.network.holding_rate import holding_costs, with_holding_costs
 from hybrid.scenario.network.horizon import read_horizon
 from hybrid.scenario.network.lanes import read_lanes
 from hybrid.scenario.network.outages import read_outages
@@ -22,15 +24,20 @@ from hybrid.scenario.network.rules import build_rules, checked_cells
 from hybrid.scenario.network.run_out import run_out_length
 from hybrid.scenario.network.stocks import read_sites, read_stocks
 from hybrid.scenario.network.traps import warn_of_traps
+from hybrid.scenario.network.vendors import list_vendors, read_item_terms
 from hybrid.scenario.tables.reading import Built, Reading
 from sim_models.network.model import Network, Stock
 from sim_models.network.rules import Rules
 
-_BY_STOCK = ("supply", "receipts", "demand", "customer_orders", "history", "in_stock", "production")
+_BY_STOCK = (
+    *("supply", "price_breaks", "receipts", "demand", "customer_orders", "history", "in_stock"),
+    "production",
+)
 
 
 def build(reading: Reading) -> Built | None:
-    horizon, directory, named = read_horizon(reading), _directory(reading), Distributions(reading)
+    directory = _directory(reading)
+    horizon, named = read_horizon(reading), Distributions(reading)
     stocks = read_stocks(reading, directory, horizon)
     warn_of_duplicates(reading["customer_orders"])
     sales = read_history(reading, directory, horizon)
@@ -41,7 +48,8 @@ def build(reading: Reading) -> Built | None:
     forecast = predict(horizon.periods) if predict else None
     stocks = list(demand.added_to(stocks, horizon, forecast))
 
-    routes = Routes(stocks, directory, named, horizon, reading.settings["whole_units"])
+    item_terms = read_item_terms(reading["supply"], directory, stocks)
+    routes = Routes(stocks, directory, named, horizon, reading.settings["whole_units"], item_terms)
     lanes = read_lanes(reading["lanes"], directory, routes)
     resources = read_resources(reading["resources"], horizon)
     read_processes(reading, directory, resources, routes)
@@ -57,9 +65,11 @@ def build(reading: Reading) -> Built | None:
     all_routes = routes.complete and all(
         reading[name].complete for name in ("stocks", "lanes", "production")
     )
-    network = planning = replace(
-        network, outages=read_outages(reading, network, horizon, all_routes)
-    )
+    network = replace(network, outages=read_outages(reading, network, horizon, all_routes))
+    holding = {} if reading.findings.failed else holding_costs(reading, network, horizon)
+    if all_routes and not routes.has_circles:
+        network = with_firm_orders(network, reading["firm_orders"], horizon)
+    network = planning = with_holding_costs(network, holding)
 
     if horizon.continues and not reading.findings.failed:
         horizon = replace(horizon, run_out=run_out_length(network))
@@ -73,6 +83,7 @@ def build(reading: Reading) -> Built | None:
                 resources=read_resources(reading["resources"], horizon),
                 outages=read_outages(reading, network, horizon),
             )
+            planning = with_holding_costs(planning, holding)
     rules = _rules(reading, planning, horizon, all_routes)
     if reading.findings.failed:
         return None
@@ -102,11 +113,12 @@ def build(reading: Reading) -> Built | None:
 
 
 def _directory(reading: Reading) -> Directory:
-    table = reading["stocks"]
-    keys = zip(table.column("site"), table.column("product"), strict=True)
-    directory = Directory(keys, table.complete)
+    directory = Directory.of(reading["stocks"])
     if reading.predates(2):  # then, a code matched only as it was spelt
         return directory
+    directory.respell(reading["supply"], "site", "product")
+    if list_vendors(reading, directory):
+        directory = Directory.of(reading["stocks"])
     for name in _BY_STOCK:
         directory.respell(reading[name], "site", "product")
     for name, column in ("lanes", "origin"), ("lanes", "destination"), ("outages", "site"):
@@ -164,7 +176,7 @@ def _facts(network: Network, horizon: Horizon, demand: Demand) -> dict[str, floa
         "products": len({stock.product for stock in stocks}),
         "stocks": len(stocks),
         "stocks_with_demand": sum(bool(stock.demand) for stock in stocks),
-        "vendors": sum(stock.vendor for stock in stocks),
+        "vendors": len({stock.site for stock in stocks if stock.vendor}),
         "lanes": len(network.lanes),
         "processes": sum(route.lane is None for route in network.routes),
         "routes": len(network.routes),

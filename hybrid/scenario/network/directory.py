@@ -23,6 +23,11 @@ class Directory:
             self.at.setdefault(site, {}).setdefault(product, stock)
             self.sites_of.setdefault(product, []).append(site)
 
+    @classmethod
+    def of(cls, stocks: Table) -> "Directory":
+        keys = zip(stocks.column("site"), stocks.column("product"), strict=True)
+        return cls(keys, stocks.complete)
+
     def find(self, site: str, product: str) -> int | None:
         return self.at[site].get(product) if site in self.at else None
 

@@ -9,10 +9,12 @@ from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.lead_times import lead_time
+from hybrid.scenario.network.order_days import order_calendar
+from hybrid.scenario.network.vendors import ItemTerms
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.spelling import quoted
 from hybrid.scenario.tables.table import Row
-from sim_models.network.model import Lane, Route, Stock
+from sim_models.network.model import Lane, OrderCalendar, Route, Stock
 
 _LONGEST_CIRCLE_SHOWN = 20
 
@@ -27,16 +29,18 @@ class Routes:
         named: Distributions,
         horizon: Horizon,
         whole_units: bool,
+        item_terms: ItemTerms,
     ) -> None:
         self.stocks = stocks
         self.routes: list[Route] = []
         self.rows: list[Row] = []
         self.complete = True  # False if a fault may have cost a route
-        self.too_many = False
+        self.too_many = self.has_circles = False
         self._directory, self._named, self._horizon = directory, named, horizon
         self._taken: dict[tuple[int, str], Row] = {}
         self._links = 0
-        self.whole_units = whole_units
+        self.whole_units, self._item_terms = whole_units, item_terms
+        self._calendars: dict[Row, OrderCalendar] = {}
 
     def add(
         self,
@@ -56,7 +60,11 @@ class Routes:
             return
         self.rows.append(row)
         details["lead_time"] = lead_time(row, self._named, self._horizon)
-        details["order_multiple"] = self._multiple(row, self.stocks[stock])
+        if row not in self._calendars:
+            self._calendars[row] = order_calendar(row, self._horizon)
+        details["calendar"] = self._calendars[row]
+        vendor = inputs[0][0] if "lane" in details else None
+        details |= self._lot_sizes(row, self.stocks[stock], vendor)
         self.routes.append(Route(name, stock, inputs, **row.fields(Route, **details)))
         self._links += max(len(inputs), 1)
         self._check_count(row)
@@ -87,6 +95,7 @@ class Routes:
                 circle = error.args[1]
             else:
                 return found > 0
+            self.has_circles = True
             steps = {upstream[to][at]: (at, to) for at, to in pairwise(circle)}
             source, stock = steps[max(steps)]
             del upstream[stock][source]
@@ -96,6 +105,22 @@ class Routes:
             column = "destination" if self.routes[max(steps)].lane is not None else "product"
             row.fault(column, f"{what}: {' → '.join(stops)}.", remedy)
         return True
+
+    def _lot_sizes(self, row: Row, stock: Stock, origin: int | None) -> dict[str, float]:
+        """A vendor's own terms for an item take the place of its lane's."""
+        least_row, multiple_row = (
+            row if origin is None else self._item_terms.get((origin, column), row)
+            for column in ("min_order", "order_multiple")
+        )
+        least, multiple = least_row["min_order"], self._multiple(multiple_row, stock)
+        if row["rounding"] == "down" and row.sound:
+            if not multiple_row["order_multiple"]:
+                problem = "There is no order_multiple to round down to."
+                row.warn("rounding", problem, "Give one, or clear this cell.")
+            elif multiple and abs(math.remainder(least, multiple)) > 1e-9 * multiple:
+                problem = "Rounding down comes last, and can take an order under min_order."
+                least_row.warn("min_order", problem, "Make min_order a whole number of multiples.")
+        return {"min_order": least, "order_multiple": multiple}
 
     def _multiple(self, row: Row, stock: Stock) -> float:
         multiple = row["order_multiple"]
@@ -107,13 +132,6 @@ class Routes:
         if self.whole_units and multiple % 1:
             problem = f"Orders of {quoted(stock.product)} are whole, yet multiples of {multiple:g}."
             row.fault("order_multiple", problem, "Give a whole multiple, or make whole_units no.")
-        if row["rounding"] == "down" and row.sound:
-            if not row["order_multiple"]:
-                problem = "There is no order_multiple to round down to."
-                row.warn("rounding", problem, "Give one, or clear this cell.")
-            elif multiple and abs(math.remainder(row["min_order"], multiple)) > 1e-9 * multiple:
-                problem = "Rounding down comes last, and can take an order under min_order."
-                row.warn("min_order", problem, "Make min_order a whole number of multiples.")
         return float(multiple)
 
     def _check_count(self, row: Row) -> None:

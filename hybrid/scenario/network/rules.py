@@ -26,23 +26,16 @@ _FORMS = (
 _FORM_COLUMNS = tuple(dict.fromkeys(column for form in _FORMS for column in form))
 _VALID = [0, *(sum(1 << _FORM_COLUMNS.index(column) for column in form) for form in _FORMS)]
 _LIKELY_PER_CENT = 10  # a share this large was probably meant as a percentage
-_NO_ROUTE = -1
+NO_ROUTE = -1
 
 
 def build_rules(table: Table, network: Network, horizon: Horizon) -> Rules:
     """Faults are left in the table's findings."""
-    directory = Directory((stock.site, stock.product) for stock in network.stocks)
-    match_names(table, "site", set(directory.at))
-    match_names(table, "product", set(directory.sites_of))
-    match_names(table, "route", {route.name for route in network.routes})
-    table = horizon.dated(_with_dates(table, horizon))
-    cells = checked_cells(table)
-    routes = _routes(table, network, directory)
-    periods = np.nan_to_num(np.array(table.column("period"), dtype=float)).astype(np.int64)
-    _check_repeats(table, routes, np.unique(periods, return_inverse=True)[1])
+    table, routes = routes_by_period(_with_dates(table, horizon), network, horizon)
+    cells, periods = checked_cells(table), _periods(table)
     rules = Rules.blank(network)
-    undated = (routes != _NO_ROUTE) & (periods == 0)
-    dated = (routes != _NO_ROUTE) & (periods > 0) & (periods <= network.periods)
+    undated = (routes != NO_ROUTE) & (periods == 0)
+    dated = (routes != NO_ROUTE) & (periods > 0) & (periods <= network.periods)
     rules.cells[routes[undated]] = cells[undated, np.newaxis]
     rules.cells[routes[dated], periods[dated] - 1] = cells[dated]
     if horizon.run_out:
@@ -51,6 +44,23 @@ def build_rules(table: Table, network: Network, horizon: Horizon) -> Rules:
         reported = Rules(rules.cells[:, : horizon.periods])
         rules.cells[silent] = reported.carried_on(network.periods).cells[silent]
     return rules
+
+
+def routes_by_period(table: Table, network: Network, horizon: Horizon) -> tuple[Table, Ints]:
+    """The rows that count, of a table with one for each route and period; and their routes."""
+    directory = Directory((stock.site, stock.product) for stock in network.stocks)
+    match_names(table, "site", set(directory.at))
+    match_names(table, "product", set(directory.sites_of))
+    match_names(table, "route", {route.name for route in network.routes})
+    table = horizon.dated(table)
+    routes = _routes(table, network, directory)
+    _check_repeats(table, routes, np.unique(_periods(table), return_inverse=True)[1])
+    return table, routes
+
+
+def _periods(table: Table) -> Ints:
+    """0 where there is none."""
+    return np.nan_to_num(np.array(table.column("period"), dtype=float)).astype(np.int64)
 
 
 def _with_dates(table: Table, horizon: Horizon) -> Table:
@@ -120,12 +130,12 @@ def _routes(table: Table, network: Network, directory: Directory) -> Ints:
 
     def looked_up() -> Ints:
         keys = zip(*map(table.column, ("site", "product", "route")), strict=True)
-        return np.array([known.get(key, _NO_ROUTE) for key in keys], dtype=np.int64)
+        return np.array([known.get(key, NO_ROUTE) for key in keys], dtype=np.int64)
 
-    if _NO_ROUTE in (routes := looked_up()):
+    if NO_ROUTE in (routes := looked_up()):
         directory.respell(table, "site", "product")
         routes = looked_up()
-    for index in np.flatnonzero(routes == _NO_ROUTE).tolist():
+    for index in np.flatnonzero(routes == NO_ROUTE).tolist():
         _report_no_route(Row(table, index), network, directory)
     return routes
 
@@ -137,7 +147,7 @@ def _report_no_route(row: Row, network: Network, directory: Directory) -> None:
     offer = f"Write {listed(map(quoted, names), 'or')}."
     if not names:
         problem = f"No route leads into {directory.label(stock)}, so it can't order."
-        row.fault("product", problem, "Add a lane or a process for it, or delete the rule.")
+        row.fault("product", problem, "Add a lane or a process for it, or delete the row.")
     elif row.given("route"):
         problem = f"There is no route {quoted(row['route'])} into {directory.label(stock)}."
         row.fault("route", problem, directory.suggest(row["route"], names) + offer)
@@ -148,7 +158,7 @@ def _report_no_route(row: Row, network: Network, directory: Directory) -> None:
 def _check_repeats(table: Table, routes: Ints, period_ranks: Ints) -> None:
     keys = routes * len(table) + period_ranks
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    repeats = (first[group] != np.arange(len(table))) & (routes != _NO_ROUTE)
+    repeats = (first[group] != np.arange(len(table))) & (routes != NO_ROUTE)
     for index in np.flatnonzero(repeats).tolist():
         if Row(table, index).sound and "period" not in table.spoiled:
             table.repeats(index, first[group[index]], ("site", "product", "route", "period"))

@@ -9,10 +9,11 @@ from typing import Any
 
 from hybrid.scenario.common.periods import Horizon, rows_are
 from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.network.vendors import with_price_breaks
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import quoted, squashed
 from hybrid.scenario.tables.table import Row, Table
-from sim_models.network.model import Site, Stock
+from sim_models.network.model import OpenOrder, Site, Stock
 
 NO_VENDOR = "If the stock is your own, delete its row in supply: prices go on the vendor's row."
 _OVERDUE = 0  # the period of all that was due before the first
@@ -21,16 +22,14 @@ _ORDER = re.compile(
     r"(?:(?:purchase|sales|customer)?(?:order|doc|document)|po|so)(?:no|nr|number|id)?"
 )
 
-_Due = dict[int | None, float]
-
 
 def read_stocks(reading: Reading, directory: Directory, horizon: Horizon) -> list[Stock]:
     """The stocks, as yet without demand and history."""
     products = _described(reading["products"], "product", set(directory.sites_of), directory)
     supply = directory.rows_by_stock(horizon.dated(reading["supply"]))
-    receipts = _due(reading["receipts"], directory, horizon, "taken to arrive in period 1")
+    receipts = _open_orders(reading["receipts"], directory, horizon, "taken to arrive in period 1")
     owed = "taken as an opening backlog, or as demand in period 1 where sales are lost"
-    orders = _due(reading["customer_orders"], directory, horizon, owed)
+    orders = _open_orders(reading["customer_orders"], directory, horizon, owed)
     stocks = []
     for number, row in enumerate(reading["stocks"]):
         stock = Stock(
@@ -50,7 +49,7 @@ def read_stocks(reading: Reading, directory: Directory, horizon: Horizon) -> lis
             )
             stock = replace(stock, initial=0.0)
         stocks.append(_with_orders(stock, orders[number], horizon) if number in orders else stock)
-    return stocks
+    return with_price_breaks(stocks, reading["price_breaks"], directory)
 
 
 def read_sites(reading: Reading, directory: Directory) -> tuple[Site, ...]:
@@ -82,19 +81,25 @@ def _packing(row: Row | None) -> dict[str, Any]:
     return given | {"size": size}
 
 
-def _due(table: Table, directory: Directory, horizon: Horizon, if_overdue: str) -> dict[int, _Due]:
-    """For each stock, the sum of its rows in each period."""
-    due: dict[int, _Due] = defaultdict(lambda: defaultdict(float))
-    overdue = []
+def _open_orders(
+    table: Table, directory: Directory, horizon: Horizon, if_overdue: str
+) -> dict[int, list[Row]]:
+    """Each stock's rows."""
     _warn_if_long_overdue(table, horizon, if_overdue)
-    for stock, rows in directory.rows_by_stock(horizon.dated(table, with_past=True)).items():
-        for row in rows:
-            due[stock][max(row["period"], _OVERDUE)] += row["quantity"]
-        overdue += [row.number for row in rows if row["period"] <= _OVERDUE]
+    by_stock = directory.rows_by_stock(horizon.dated(table, with_past=True))
+    overdue = [row.number for rows in by_stock.values() for row in rows if row["period"] < 1]
     if overdue:
         table.notice(
             f"{rows_are(len(overdue))} overdue, and {if_overdue} (first: row {min(overdue)})."
         )
+    return by_stock
+
+
+def _due(rows: list[Row]) -> dict[int | None, float]:
+    """Their sum in each period."""
+    due: dict[int | None, float] = defaultdict(float)
+    for row in rows:
+        due[max(row["period"], _OVERDUE)] += row["quantity"]
     return due
 
 
@@ -103,7 +108,7 @@ def _warn_if_long_overdue(table: Table, horizon: Horizon, if_overdue: str) -> No
     if not horizon.sure:
         return
     numbered = (cells for title, cells in table.unread.items() if _ORDER.fullmatch(squashed(title)))
-    numbers = next(numbered, None)
+    numbers = table.columns.get("order") or next(numbered, None)
     for row in table:
         day = horizon.day(row["period"], table)
         if day and horizon.calendar:
@@ -125,15 +130,22 @@ def _warn_if_long_overdue(table: Table, horizon: Horizon, if_overdue: str) -> No
             )
 
 
-def _receipts(due: _Due | None, horizon: Horizon) -> dict[str, Any]:
-    if not due:
+def _receipts(rows: list[Row] | None, horizon: Horizon) -> dict[str, Any]:
+    if not rows:
         return {}
+    due = _due(rows)
     due[1] += due.pop(_OVERDUE, 0.0)
     later = sum((due[period] for period in due if period and period > horizon.planned), 0.0)
-    return {"receipts": horizon.spread(due, 0.0), "later_receipts": later}
+    lines = (OpenOrder(row["order"], row["period"] - 1, row["quantity"]) for row in rows)
+    return {
+        "receipts": horizon.spread(due, 0.0),
+        "later_receipts": later,
+        "open_orders": tuple(line for line in lines if line.quantity),
+    }
 
 
-def _with_orders(stock: Stock, due: _Due, horizon: Horizon) -> Stock:
+def _with_orders(stock: Stock, rows: list[Row], horizon: Horizon) -> Stock:
+    due = _due(rows)
     stock = replace(stock, booked=horizon.spread(due, 0.0))
     if stock.lost_sales:
         return replace(stock, overdue=due[_OVERDUE])
@@ -162,6 +174,7 @@ def _supply(rows: list[Row], horizon: Horizon) -> dict[str, Any]:
         "vendor": vendor,
         "supply": () if vendor else horizon.spread(amounts, 0.0, fmean),
         "supply_cost": horizon.spread(costs, 0.0, _latest_price),
+        "code": next((row["code"] for row in rows if row["code"]), None),
     }
 
 
@@ -175,4 +188,6 @@ def _as_vendor(stock: Stock, row: Row) -> Stock:
     for column in (column for column, amount in held.items() if amount):
         problem = f"An outside vendor holds nothing: its {column or 'receipts'} will be ignored."
         row.warn(column, problem, f"{NO_VENDOR} If it is a vendor, clear that.")
-    return replace(stock, initial=0.0, final_stock=0.0, receipts=(), later_receipts=0.0)
+    return replace(
+        stock, initial=0.0, final_stock=0.0, receipts=(), later_receipts=0.0, open_orders=()
+    )

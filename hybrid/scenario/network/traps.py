@@ -7,6 +7,7 @@ import numpy as np
 
 from hybrid.scenario.network.stocks import NO_VENDOR
 from hybrid.scenario.tables.reading import Reading
+from hybrid.scenario.tables.spelling import quoted
 from hybrid.scenario.tables.table import Row
 from sim_models.arrays import Floats
 from sim_models.network.model import Network, Stock
@@ -26,10 +27,12 @@ def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> 
         elif wanted and network.routes_into[number] and stock.fill_rate_target is None:
             _warn_if_shortage_is_cheap(row, stock, cheapest[number], network)
         _warn_of_idle_cells(row, stock)
-    for route, row in zip(network.routes, route_rows, strict=True):
+    for number, (route, row) in enumerate(zip(network.routes, route_rows, strict=True)):
         if network.stocks[route.stock].vendor:
             problem = "This route leads into an outside vendor, which needs nothing."
             row.warn(None, problem, f"{NO_VENDOR} If it is a vendor, remove the route.")
+        if route.lane is not None and network.lanes[route.lane].min_order_value:
+            _warn_if_unpriced(row, network, number)
     if not any(stock.demand for stock in network.stocks):
         remedy = "Add rows to the demand table."
         if len(reading["history"]):
@@ -50,7 +53,7 @@ def _reach(network: Network) -> tuple[list[float], Floats]:
         stock = network.stocks[number]
         routes = [route for route in network.routes_into[number] if network.has_capacity[route]]
         if stock.vendor:
-            cheapest[number] = min(stock.supply_cost)
+            cheapest[number] = network.unit_values[number]
         elif routes:
             most[number] += sum(
                 min((most[source] / amount for source, amount in inputs), default=math.inf)
@@ -84,6 +87,13 @@ def _warn_if_shortage_is_cheap(row: Row, stock: Stock, unit_cost: float, network
         if stock.lost_sales and stock.shortage_cost:
             remedy += " Where purchases are paid for, a lost sale costs its price, not its margin."
         row.warn("shortage_cost", problem, remedy)
+
+
+def _warn_if_unpriced(row: Row, network: Network, route: int) -> None:
+    if not network.list_prices[route].any():
+        product = quoted(network.route_key(route)[1])
+        problem = f"{product} has no price, so it adds nothing to an order's value."
+        row.warn("min_order_value", problem, "Give its unit_cost in supply.")
 
 
 def _warn_of_idle_cells(row: Row, stock: Stock) -> None:

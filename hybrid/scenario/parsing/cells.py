@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.scenario.io.grid import FRAME, Broken
+from hybrid.scenario.io.grid import FRAME, Broken, as_list
 from hybrid.scenario.io.workbook import error_cell
 from hybrid.scenario.parsing.conventions import Conventions
 from hybrid.scenario.tables.dates import RESTATE, compact_date, month_named, serial_date
@@ -85,11 +85,14 @@ class _ColumnReader:
     table: Table
     column: Column
     conventions: Conventions
+    _in_per_cent: bool = False
 
     def read(self, cells: Any) -> list[Any]:
+        self._in_per_cent = self._counts_in_per_cent(cells)
         if isinstance(cells, np.ndarray):
             blank = np.isnan(cells)
-            if self._all_fine(cells[~blank]) and not (self.column.required and blank.any()):
+            fine = self._all_fine(cells[~blank]) and not self._in_per_cent
+            if fine and not (self.column.required and blank.any()):
                 return list(np.where(blank, None, cells))  # type: ignore[call-overload]
             cells = np.where(blank, "", cells.astype(object)).tolist()
         values, refused = {}, {}
@@ -109,6 +112,23 @@ class _ColumnReader:
             self._warn_of_wild_periods(cells, values)
         return [values[cell] for cell in cells]
 
+    def _counts_in_per_cent(self, cells: Any) -> bool:
+        """Under a header with %, 15 means 15%. But a spreadsheet stores 15% as 0.15, so a column
+        with no figure above 1 holds shares already, where shares are as a rule that large."""
+        column = self.column
+        if not column.fraction or column.name not in self.table.per_cent_headers:
+            return False
+        plain = [cell for cell in as_list(cells) if not (isinstance(cell, str) and "%" in cell)]
+        figures = read_numbers(plain, self.table, column.name, self.conventions)
+        if (abs(figures) > 1).any() or not (figures > 0).any():
+            return True
+        if column.small_share:
+            largest = np.nanmax(figures)
+            problem = f"The header has %, so {largest:g} is read as {largest:g}%."
+            remedy = f"If {largest:.0%} is meant, take the % out of the header."
+            self.table.warn(0, column.name, problem, remedy)
+        return column.small_share
+
     def _all_fine(self, numbers: Any) -> bool:
         column = self.column
         fine = (numbers >= column.minimum) & (numbers <= column.maximum)
@@ -117,6 +137,8 @@ class _ColumnReader:
     def value(self, cell: Any) -> Any:
         if cell == "":
             return self._blank()
+        if self.column.carried:
+            return None if isinstance(cell, Broken) else str(name_text(cell))
         if isinstance(cell, str) and _ERROR.fullmatch(cell):
             cell = error_cell(cell)
         if isinstance(cell, Broken):
@@ -181,6 +203,8 @@ class _ColumnReader:
             raise Unreadable(problem, remedy)
         if column.unlimited and number > column.maximum:
             return None
+        if self._in_per_cent and not (isinstance(cell, str) and "%" in cell):
+            number /= 100
         self._check_range(number)
         return self._whole(number) if column.kind is Kind.WHOLE else number
 
@@ -210,7 +234,7 @@ class _ColumnReader:
             raise Unreadable(f"{is_}, which is too low.", f"Write {column.minimum:,g} or more.")
         if number > column.maximum:
             remedy = "Check the figure and its unit."
-            if column.fraction and column.maximum == 1:
+            if column.fraction and column.maximum <= 2:
                 remedy = "Write it as a fraction or with a per cent sign: 0.95 or 95%."
             raise Unreadable(f"{is_}; the limit is {column.maximum:,g}.", remedy)
 

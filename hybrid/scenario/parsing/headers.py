@@ -82,6 +82,8 @@ def _take_known(grid: Grid, table: Table) -> list[int]:
             table.header_fault(known[title], "The column appears twice.", "Keep one of the two.")
         else:
             table.columns[known[title]] = grid.columns[index]
+            if "%" in str(cell):
+                table.per_cent_headers.add(known[title])
     return extras
 
 
@@ -128,6 +130,8 @@ def _take_usual(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     for column in absent:
         fitting = _fitting(column, titles, _SUFFIXES if foreign else ())
         headers = [quoted(grid.header[index]) for index in fitting]
+        if column.carried:
+            fitting = fitting[:1]
         if len(fitting) == 1:
             table.columns[column.name] = grid.columns[fitting[0]]
             table.notice(f"The column {headers[0]} was taken for {column.name}.")

@@ -102,7 +102,7 @@ def report_unread(
 ) -> set[str]:
     """Says which columns are not read, and returns the known ones that seem to be meant."""
     mistaken, ignored = set(), []
-    columns = table.spec.columns
+    columns = [column for column in table.spec.columns if not column.carried]
     strict = [column for column in columns if not column.lenient]
     for title, cells in extras.items():
         homes = [spec.name for spec in others if _has_column(spec, title)]
@@ -130,4 +130,5 @@ def report_unread(
 
 def _has_column(spec: TableSpec, title: str) -> bool:
     name = squashed(title)
-    return name not in SYNONYMS and any(name == squashed(each.name) for each in spec.columns)
+    known = (squashed(each.name) for each in spec.columns if not each.carried)
+    return name not in SYNONYMS and name in known

@@ -21,7 +21,7 @@ def reconcile_names(tables: Iterable[Table]) -> None:
     domains: dict[str, list[_Place]] = defaultdict(list)
     for table in tables:
         for spec in table.spec.columns:
-            if spec.kind is Kind.NAME and spec.name in table.columns:
+            if spec.kind is Kind.NAME and not spec.carried and spec.name in table.columns:
                 domains[spec.names or spec.name].append((table, spec.name))
     for places in domains.values():
         _restore_typed(places)

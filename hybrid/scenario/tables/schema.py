@@ -59,12 +59,14 @@ class Column:
     maximum: float = LARGEST_NUMBER
     positive: bool = False  # 0 is refused too
     fraction: bool = False  # 95% is a natural way to write it
+    small_share: bool = False  # a fraction of which 1% or less is nothing odd
     unlimited: bool = False  # `unlimited` or `inf` means the same as a blank
     words: tuple[str, ...] = ()
     names: str = ""  # what a NAME names, if not its own column: an `origin` is a `site`
     usual: tuple[str, ...] = ()  # headers that are taken for this column where it is missing
     mistaken: tuple[str, ...] = ()  # headers that may mean this column, and are refused
     lenient: bool = False  # a header like it is only a warning: files may have one for other ends
+    carried: bool = False  # text that only reaches the outputs, so no cell or header is refused
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ class TableSpec:
     wide: tuple[str, ...] = ()  # `period` or `product`: may run across the header,
     cell: str = "quantity"  # with this column under each
     lines: Lines | None = None
+    lenient: bool = False  # a file of its name may be something else, and is then only warned of
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,10 @@ class ModelSpec:
 
 def name(column: str, about: str, *, required: bool = True, **details: Any) -> Column:
     return Column(column, about, Kind.NAME, required, **details)
+
+
+def text(column: str, about: str, *usual: str) -> Column:
+    return Column(column, about, Kind.NAME, usual=usual, carried=True)
 
 
 def amount(column: str, about: str, default: float | None = 0.0, **details: Any) -> Column:

@@ -29,6 +29,7 @@ class Table:
     across: Sequence[Any] = ()  # and the header over each row's quantity
     setting_rows: dict[str, int] = field(default_factory=dict)  # settings are read as one row
     unread: dict[str, list[Any]] = field(default_factory=dict)  # its other columns, by header
+    per_cent_headers: set[str] = field(default_factory=set)  # the columns whose header has a %
     qualifiers: dict[str, Role] = field(default_factory=dict)  # those that bear on its quantity
 
     def __len__(self) -> int:

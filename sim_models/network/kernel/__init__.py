@@ -20,7 +20,10 @@ from sim_models.network.kernel.flattening import flatten
 from sim_models.network.kernel.forward import replicate
 from sim_models.network.kernel.full_vehicles import load_full_vehicles
 from sim_models.network.kernel.joint_orders import order_jointly
+from sim_models.network.kernel.min_order_value import top_up_orders
+from sim_models.network.kernel.price_breaks import grant_discounts, ungrant_discounts
 from sim_models.network.kernel.routines import entry_point, link, unlinked
+from sim_models.network.kernel.whole_lots import take_whole_lots
 from sim_models.network.model import Network, Stock
 from sim_models.network.outcome import COST_KINDS, Outcome, Paths, joined
 from sim_models.network.rules import (
@@ -84,11 +87,7 @@ class Kernel:
         self.width, self._recorded_width = _widest(cells), _widest(_RECORD * cells)
         draws = max(self.source.rows, 1) * network.periods * self.width
         self._drawn_at_once = max(_DRAWS_AT_ONCE // draws, 1) * self.width
-        self._routines: list[Callable[..., object]] = []
-        if network.claimants:
-            self._routines.append(share_out)
-        if any(lane.full_vehicles for lane in network.lanes):
-            self._routines.append(load_full_vehicles)
+        self._routines = _routines_for(network)
         self._batches = threading.local()
 
     def __reduce__(self) -> tuple[type, tuple[Network]]:
@@ -150,6 +149,8 @@ class Kernel:
             raise ValueError("There is no gradient for due_within, can_order_point or fill_level.")
         if self.network.claimants:
             link(unshare)
+        if len(self._flat.vendor_breaks):
+            link(ungrant_discounts)
         outcomes, gradient = [], np.zeros(rules.cells.shape)
         for sample, chosen in _batchfuls(batch, samples):
             outcomes.append(self._replicate(batch, sample, chosen))
@@ -221,6 +222,18 @@ def prepare(
             job()
             if announcer.compiling:
                 progress(done, len(jobs))
+
+
+def _routines_for(network: Network) -> list[Callable[..., object]]:
+    """Those of the rarer features that the network has."""
+    needed: dict[Callable[..., object], bool] = {
+        share_out: bool(network.claimants),
+        load_full_vehicles: any(lane.full_vehicles for lane in network.lanes),
+        top_up_orders: any(lane.min_order_value for lane in network.lanes),
+        grant_discounts: any(stock.price_breaks for stock in network.stocks),
+        take_whole_lots: any(route.whole_lots for route in network.routes),
+    }
+    return [routine for routine, is_needed in needed.items() if is_needed]
 
 
 def _widest(cells: int) -> int:

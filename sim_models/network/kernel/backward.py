@@ -38,7 +38,8 @@ from sim_models.network.kernel.batch import (
 )
 from sim_models.network.kernel.fair_share import unshare
 from sim_models.network.kernel.flat import NONE, FlatNetwork
-from sim_models.network.kernel.ordering import asked, read_rule
+from sim_models.network.kernel.ordering import asked, is_imposed, read_rule
+from sim_models.network.kernel.price_breaks import ungrant_discounts
 from sim_models.network.kernel.routines import routine
 from sim_models.network.kernel.vectors import add, any_reach, copy, fill, total
 from sim_models.network.rules import MAX_ORDER, ORDER_UP_TO, QUANTITY, SHARE
@@ -68,6 +69,8 @@ def differentiate(
     _start_from_the_close(network, batch)
     for period in range(network.periods - 1, -1, -1):
         _unpay(network, batch, period, smoothing.lane_ramp)
+        if len(network.vendor_breaks):
+            ungrant_discounts(network, batch, period)
         _unsell(network, batch, period, smoothing.miss_price)
         for depth in range(depths - 1, -1, -1):
             for index in range(network.depth_starts[depth], network.depth_starts[depth + 1]):
@@ -278,7 +281,9 @@ def _unorder(
             stock = route["stock"]
             copy(d_position_after, batch.stocks[stock, POSITION])
         ordered, position = record[ORDERED], record[POSITION_READ]
-        if not any_reach(ordered, TOLERANCE):
+        if not any_reach(ordered, TOLERANCE) or is_imposed(network, period, number):
+            continue
+        if not read_rule(network, batch, period, number):  # it only topped up its lane's order
             continue
         copy(d_order, batch.waiting[network.earlier + period, number])
         add(d_order, 1.0, d_position_after)
@@ -287,8 +292,7 @@ def _unorder(
             add(d_order, -link["quantity"], batch.stocks[link["stock"], POSITION])
             if link["pool"] != link["stock"]:
                 add(d_order, 1.0, batch.claims[link["pool"] - len(network.stocks), CLAIM_ADJOINT])
-        read_rule(network, batch, period, number)
-        least = 0.0 if smooth else route["min_order"]
+        least = TOLERANCE if smooth else max(route["min_order"], TOLERANCE)
         for run in range(len(d_order)):
             amount[run] = asked(rule, position[run], run)
         share, cap = rule[SHARE, 0], rule[MAX_ORDER, 0]

@@ -15,7 +15,7 @@ from sim_models.network.kernel.batch import (
     Batch,
 )
 from sim_models.network.kernel.flat import FlatNetwork
-from sim_models.network.kernel.ordering import apply_rule, place, read_rule
+from sim_models.network.kernel.ordering import apply_rule, is_imposed, place, read_rule
 from sim_models.network.kernel.releasing import count_waiting
 from sim_models.network.kernel.routines import routine_on_demand
 from sim_models.network.kernel.vectors import add, any_reach, copy, fill
@@ -37,7 +37,8 @@ def order_by_due_dates(network: FlatNetwork, batch: Batch, period: int, level: i
         routes = network.ordering[first : network.stocks[stock]["end_route"]]
         for turn, route in enumerate(routes):
             amount = batch.by_route[turn, GIVEN]
-            if read_rule(network, batch, period, route) and any_reach(within, -math.inf):
+            free = not is_imposed(network, period, route)
+            if free and read_rule(network, batch, period, route) and any_reach(within, -math.inf):
                 _position_due(network, batch, period, route, position)
                 apply_rule(network, batch, route, position, amount)
                 for run in range(len(amount)):

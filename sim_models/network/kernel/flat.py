@@ -23,7 +23,7 @@ STOCK = _record(
 )
 ROUTE = _record(
     "stock site part depth lane resource first_link end_link first_outage end_outage delay_row"
-    " round_down waits_for_vehicle",
+    " round_down waits_for_vehicle whole_lots",
     "size load unit_cost transit_cost unit_time setup_time setup_cost lead_time lead_time_per_unit"
     " planned_lead_time min_order order_unit loading_unit",
 )
@@ -32,7 +32,9 @@ LINK = _record("stock pool", "quantity per_unit")
 CLAIM = _record("route", "quantity")
 SHARED = _record("stock first_claim end_claim")
 PURCHASE = _record("route vendor", "quantity")
-LANE = _record("first_route end_route counts_load", "capacity fixed_cost vehicle_size")
+LANE = _record(
+    "first_route end_route counts_load", "capacity fixed_cost vehicle_size min_order_value"
+)
 LIMIT = _record("", "capacity overflow_cost")
 SHIFT = _record("", "capacity overtime overtime_cost")
 INFLOW = _record("", "supply arriving")
@@ -72,3 +74,10 @@ class FlatNetwork(Bundle):
     claims: np.ndarray  # on stocks that are shared fairly; the n-th has the pool len(stocks) + n
     shared: np.ndarray  # for each depth, the stocks on which its routes have claims
     shared_starts: Ints
+    # A buyer's terms. Each is empty where the network has no such thing.
+    imposed_orders: Floats  # [route, period]
+    vendor_breaks: Floats  # [stock, break, quantity then price]
+    list_prices: Floats  # this and the next three are those of OrderTerms
+    route_breaks: Floats
+    route_lots: Floats
+    demand_so_far: Floats

@@ -24,6 +24,7 @@ from sim_models.network.kernel.flat import (
     FlatNetwork,
 )
 from sim_models.network.model import Lane, Network
+from sim_models.network.order_value import OrderTerms, padded_breaks
 from sim_models.network.rationing import LEAST_FLOW
 from sim_models.network.sample_paths import PathSource
 
@@ -84,7 +85,24 @@ def flatten(network: Network, source: PathSource) -> FlatNetwork:
         claims=np.array([each for some in network.claimants.values() for each in some], CLAIM),
         shared=shared,
         shared_starts=shared_starts,
+        **_terms(network),
     )
+
+
+def _terms(network: Network) -> dict[str, Floats]:
+    none, no_breaks = np.zeros((0, 0)), np.zeros((0, 0, 0))
+    tops_up = any(lane.min_order_value for lane in network.lanes)
+    terms = network.order_terms if tops_up else OrderTerms(none, no_breaks, none, none, none)
+    breaks = [stock.price_breaks for stock in network.stocks]
+    imposes = tops_up or not network.order_periods.all()
+    return {
+        "imposed_orders": network.imposed_orders if imposes else none,
+        "vendor_breaks": padded_breaks(breaks) if any(breaks) else no_breaks,
+        "list_prices": terms.prices,
+        "route_breaks": terms.breaks,
+        "route_lots": terms.lots,
+        "demand_so_far": terms.demand,
+    }
 
 
 def _concatenated(groups: Iterable[Sequence[int]]) -> tuple[Ints, Ints]:
@@ -132,7 +150,7 @@ def _stocks(network: Network, source: PathSource, limited: list[int], ordering: 
 def _routes(network: Network, source: PathSource) -> np.ndarray:
     routes, table = network.routes, np.zeros(len(network.routes), ROUTE)
     copied = "stock round_down unit_cost transit_cost unit_time setup_time setup_cost min_order"
-    for name in f"{copied} lead_time_per_unit".split():
+    for name in f"{copied} lead_time_per_unit whole_lots".split():
         table[name] = [getattr(route, name) for route in routes]
     table["site"] = [network.stock_site[route.stock] for route in routes]
     table["part"], table["depth"] = network.parts.of_route, network.route_depth
@@ -168,11 +186,11 @@ def _links(network: Network, routes: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def _lanes(network: Network) -> tuple[np.ndarray, Ints]:
-    routes, starts = _concatenated(sorted(r, key=network.route_key) for r in network.lane_routes)
+    routes, starts = _concatenated(network.lane_routes_by_name)
     table = np.zeros(len(network.lanes), LANE)
     table["first_route"], table["end_route"] = starts[:-1], starts[1:]
     table["counts_load"] = [_counts_load(lane) for lane in network.lanes]
-    for name in ("capacity", "fixed_cost", "vehicle_size"):
+    for name in ("capacity", "fixed_cost", "vehicle_size", "min_order_value"):
         table[name] = [getattr(lane, name) for lane in network.lanes]
     return table, routes
 

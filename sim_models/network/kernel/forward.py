@@ -25,7 +25,9 @@ from sim_models.network.kernel.fair_share import share_out
 from sim_models.network.kernel.flat import NONE, FlatNetwork
 from sim_models.network.kernel.full_vehicles import load_full_vehicles
 from sim_models.network.kernel.joint_orders import order_jointly
+from sim_models.network.kernel.min_order_value import top_up_orders
 from sim_models.network.kernel.ordering import clear_orders, order
+from sim_models.network.kernel.price_breaks import grant_discounts
 from sim_models.network.kernel.releasing import (
     allow,
     can_try,
@@ -37,6 +39,7 @@ from sim_models.network.kernel.releasing import (
 )
 from sim_models.network.kernel.routines import routine
 from sim_models.network.kernel.vectors import add, copy, fill, gather
+from sim_models.network.kernel.whole_lots import take_whole_lots
 
 
 def replicate(
@@ -70,6 +73,8 @@ def replicate(
                 order(network, batch, period, level)
                 if batch.orders_jointly:
                     order_jointly(network, batch, period, level)
+                if len(network.list_prices):
+                    top_up_orders(network, batch, period, level)
             enqueue_orders(network, batch, period)
             for depth in range(len(batch.queue_ends)):
                 if network.shared_starts[depth] == network.shared_starts[depth + 1]:
@@ -82,6 +87,8 @@ def replicate(
                 send(network, batch, period, depth)
             _sell(network, batch, period)
             pay_for_capacity(network, batch, period)
+            if len(network.vendor_breaks):
+                grant_discounts(network, batch, period)
             if len(batch.cumulative_demand):
                 remember_demand(network, batch, period)
             if period == network.horizon - 1 or period == network.periods - 1:
@@ -147,6 +154,9 @@ def _serve_queue(network: FlatNetwork, batch: Batch, period: int, depth: int) ->
         route, placed = batch.queue[index]["route"], batch.queue[index]["placed"]
         if network.routes[route]["waits_for_vehicle"]:
             load_full_vehicles(network, batch, period, index, batch.queue_ends[depth])
+        elif network.routes[route]["whole_lots"]:
+            allow(network, batch, period, route, placed)
+            take_whole_lots(network, batch, period, route, placed)
         elif can_try(batch, period, route, placed):
             allow(network, batch, period, route, placed)
             take(network, batch, period, route, placed)

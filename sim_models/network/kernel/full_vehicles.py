@@ -8,6 +8,7 @@ from sim_models.network.kernel.flat import FlatNetwork
 from sim_models.network.kernel.releasing import allow_all, next_release, take
 from sim_models.network.kernel.routines import routine, routine_on_demand
 from sim_models.network.kernel.vectors import add, any_reach, fill
+from sim_models.network.kernel.whole_lots import take_whole_lots
 
 
 @routine_on_demand
@@ -50,7 +51,10 @@ def load_full_vehicles(
             size = route["size"]
             for run in range(len(room)):
                 amount[run] = min(amount[run], room[run] / size) if room[run] >= TOLERANCE else 0.0
-            take(network, batch, period, order["route"], order["placed"])
+            if route["whole_lots"]:
+                take_whole_lots(network, batch, period, order["route"], order["placed"])
+            else:
+                take(network, batch, period, order["route"], order["placed"])
             add(room, -size, amount)
 
 

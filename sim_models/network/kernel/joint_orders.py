@@ -18,7 +18,7 @@ from sim_models.network.kernel.batch import (
     Batch,
 )
 from sim_models.network.kernel.flat import FlatNetwork
-from sim_models.network.kernel.ordering import apply_rule, place, read_rule
+from sim_models.network.kernel.ordering import apply_rule, is_imposed, place, read_rule
 from sim_models.network.kernel.routines import routine_on_demand
 from sim_models.network.kernel.vectors import add, any_reach, copy, fill
 from sim_models.network.rationing import ration
@@ -46,6 +46,10 @@ def order_jointly(network: FlatNetwork, batch: Batch, period: int, level: int) -
                 batch.stocks[details["stock"], POSITION],
                 batch.by_route[turn, WANTED],
             )
+            if is_imposed(network, period, route):
+                add(load, details["size"], ordered)
+                fill(room_for, 0.0)
+                continue
             read_rule(network, batch, period, route)
             copy(rule[REORDER_POINT], rule[CAN_ORDER_POINT])
             apply_rule(network, batch, route, position, amount)

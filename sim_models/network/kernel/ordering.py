@@ -39,6 +39,11 @@ def order(network: FlatNetwork, batch: Batch, period: int, level: int) -> None:
         if network.routes[route]["stock"] != stock:
             stock = network.routes[route]["stock"]
             copy(position, batch.stocks[stock, POSITION])
+        if is_imposed(network, period, route):
+            if network.imposed_orders[route, period] >= TOLERANCE:
+                fill(amount, network.imposed_orders[route, period])
+                place(network, batch, period, route, amount)
+            continue
         if not read_rule(network, batch, period, route):
             continue
         apply_rule(network, batch, route, position, amount)
@@ -48,6 +53,12 @@ def order(network: FlatNetwork, batch: Batch, period: int, level: int) -> None:
         if batch.recorded:
             copy(record[route, POSITION_READ], position)
         place(network, batch, period, route, amount)
+
+
+@step
+def is_imposed(network: FlatNetwork, period: int, route: int) -> bool:
+    """Whether a firm order or the route's calendar overrules its rule."""
+    return len(network.imposed_orders) > 0 and not math.isnan(network.imposed_orders[route, period])
 
 
 @routine

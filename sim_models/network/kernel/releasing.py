@@ -194,7 +194,7 @@ def _hand_over(on_hand: Floats, quantity: float, amount: Floats) -> None:
 @routine
 def still_waits(network: FlatNetwork, batch: Batch, number: int, placed: int) -> bool:
     """Cancel a remainder under the tolerance, and say whether the order waits in any run."""
-    waiting, route = batch.waiting[placed, number], network.routes[number]
+    waiting = batch.waiting[placed, number]
     left = still_waiting = 0
     for run in range(len(waiting)):
         left += waiting[run] > 0
@@ -203,12 +203,18 @@ def still_waits(network: FlatNetwork, batch: Batch, number: int, placed: int) ->
         cancelled = batch.scratch[AMOUNT]
         for run in range(len(waiting)):
             cancelled[run] = waiting[run] if waiting[run] < TOLERANCE else 0.0
-        add(waiting, -1.0, cancelled)
-        add(batch.stocks[route["stock"], POSITION], -1.0, cancelled)
-        for index in range(route["first_link"], route["end_link"]):
-            link = network.links[index]
-            add(batch.stocks[link["stock"], POSITION], link["quantity"], cancelled)
+        cancel(network, batch, number, placed, cancelled)
     return still_waiting > 0
+
+
+@step
+def cancel(network: FlatNetwork, batch: Batch, number: int, placed: int, amount: Floats) -> None:
+    route = network.routes[number]
+    add(batch.waiting[placed, number], -1.0, amount)
+    add(batch.stocks[route["stock"], POSITION], -1.0, amount)
+    for index in range(route["first_link"], route["end_link"]):
+        link = network.links[index]
+        add(batch.stocks[link["stock"], POSITION], link["quantity"], amount)
 
 
 @routine

@@ -19,9 +19,9 @@ from numba.extending import lower_builtin, overload, type_callable
 
 from sim_models.arrays import Floats, Indexes
 from sim_models.compiling import Compiled, Function, compiled, share
-from sim_models.network import arithmetic, outcome, rationing, rules
+from sim_models.network import arithmetic, order_value, outcome, rationing, rules
 
-_SOURCES: list[ModuleType | Path] = [arithmetic, outcome, rationing, rules]
+_SOURCES: list[ModuleType | Path] = [arithmetic, order_value, outcome, rationing, rules]
 _SOURCES += sorted(Path(__file__).parent.glob("[a-z]*.py"))
 _TYPES: dict[Any, types.Type] = {
     None: types.none,
@@ -34,6 +34,7 @@ _TYPES: dict[Any, types.Type] = {
 
 share(
     arithmetic.bank_level,
+    arithmetic.break_price,
     arithmetic.excess,
     arithmetic.lots,
     arithmetic.shaped,
@@ -41,9 +42,13 @@ share(
     arithmetic.top_up,
     arithmetic.transit_closes,
     arithmetic.trips,
+    arithmetic.unbroken,
     arithmetic.wanted,
     arithmetic.whole,
     arithmetic.whole_periods,
+    order_value.add_value,
+    order_value.order_value,
+    order_value.top_up_value,
     rationing.periods_short,
     rationing.ration,
 )

@@ -6,18 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from sim_models.arrays import Flags, Floats, Ints
-from sim_models.network.arithmetic import LONGEST_DELAY
+from sim_models.network.arithmetic import LONGEST_DELAY, break_price
 from sim_models.network.model import averages, horizon, partition, state, timing
-from sim_models.network.model.elements import Lane, Outage, Resource, Route, Site, Stock
+from sim_models.network.model.elements import Lane, OpenOrder, Outage, Resource, Route, Site, Stock
+from sim_models.network.model.order_calendar import OrderCalendar
 from sim_models.network.model.partition import Parts
 from sim_models.network.model.state import Delivery, State
 from sim_models.network.model.structure import Structure
 from sim_models.network.model.timing import in_whole_periods
+from sim_models.network.order_value import OrderTerms, padded_breaks
 
 __all__ = [
     "Delivery",
     "Lane",
     "Network",
+    "OpenOrder",
+    "OrderCalendar",
     "Outage",
     "Parts",
     "Resource",
@@ -94,6 +98,53 @@ class Network(Structure):
         """[stock]: the cumulative unit cost by the cheapest route that can keep it supplied."""
         return averages.unit_values(self)
 
+    @cached_property
+    def list_prices(self) -> Floats:
+        """[route, period]: what a unit adds to an order's value, before any price break.
+
+        That is the vendor's price, or else its lane's. What is shipped or made counts at its cost
+        so far.
+        """
+        prices = np.empty((len(self.routes), self.periods))
+        for number, route in enumerate(self.routes):
+            if route.lane is None:
+                prices[number] = self.landed_cost(number)
+                continue
+            [(source, _)] = route.inputs
+            if self.stocks[source].vendor:
+                own = self.supply_cost[source]
+                prices[number] = np.where(own > 0, own, route.unit_cost)
+            else:
+                prices[number] = self.unit_values[source]
+        return prices
+
+    def price_breaks(self, route: int) -> tuple[tuple[float, float], ...]:
+        """Those of the vendor from which its lane buys."""
+        details = self.routes[route]
+        return () if details.lane is None else self.stocks[details.inputs[0][0]].price_breaks
+
+    def unit_price(self, route: int, quantity: float, period: int = 0) -> float:
+        """What each unit adds to the value of an order of this size."""
+        listed = float(self.list_prices[route, period])
+        return break_price(listed, self.price_breaks(route), quantity)
+
+    @cached_property
+    def order_terms(self) -> OrderTerms:
+        """What it takes to top up an order to its lane's minimum value."""
+        demand = self.pass_upstream(self.mean_demand, self.equal_shares)[self.route_stock]
+        lots = [(route.min_order, self.order_unit(n)) for n, route in enumerate(self.routes)]
+        return OrderTerms(
+            self.list_prices,
+            padded_breaks([self.price_breaks(route) for route in range(len(self.routes))]),
+            np.array(lots, float).reshape(-1, 2),
+            np.pad(demand.cumsum(axis=1), ((0, 0), (1, 0))),
+            self.imposed_orders,
+        )
+
+    def next_order(self, route: int, period: int) -> int:
+        """The first later period in which its rule may order, or else the number of periods."""
+        return int(timing.next_orders(self.order_periods[route])[period])
+
     def whole_lead_times(self, quantities: Floats | float = 0.0) -> Ints:
         """[route]: the planned lead time of these quantities, in whole periods."""
         per_unit = np.array([route.lead_time_per_unit for route in self.routes])
@@ -139,6 +190,10 @@ class Network(Structure):
     def with_periods(self, periods: int) -> "Network":
         """Cut short, or lengthened by repeating the last period; either way with no run-out."""
         return horizon.with_periods(self, periods)
+
+    def with_calendars_shifted(self, periods: int) -> "Network":
+        """With the order days of a network that begins so many periods later."""
+        return horizon.with_calendars_shifted(self, periods)
 
     @cached_property
     def opening_state(self) -> State:

@@ -65,13 +65,15 @@ def landed_cost(route: Route, values: Floats) -> float:
 def replacement_costs(network: Structure) -> Floats:
     """[stock]: the least that one more unit costs there; infinite where none can be had.
 
-    A price that varies counts at its lowest, so that hoarding never gains.
+    A price that varies, by period or by quantity, counts at its lowest, so that hoarding never
+    gains.
     """
     costs = np.full(len(network.stocks), np.inf)
     for number in np.argsort(network.stock_depth, kind="stable"):
         prices = network.supply_cost[number]
         if network.stocks[number].vendor:
-            costs[number] = prices.min()
+            breaks = network.stocks[number].price_breaks
+            costs[number] = min([prices.min(), *(price for _, price in breaks)])
             continue
         routes = (network.routes[each] for each in network.routes_into[number])
         offers = [landed_cost(route, costs) for route in routes if has_capacity(network, route)]

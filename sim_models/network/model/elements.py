@@ -2,9 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from sim_models.distributions import NOTHING, Distribution
+from sim_models.network.model.order_calendar import ALWAYS, OrderCalendar
+
+
+class OpenOrder(NamedTuple):
+    """A line of a stock's receipts, as its buyer knows it."""
+
+    order: str | None
+    period: int  # in which it is due; negative if it is overdue
+    quantity: float
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,11 @@ class Stock:
     pack: float | None = None
     fair_share: bool = False  # how it serves its routes when it is short
     book_value: float = 0.0  # of a unit, where the stock has no way in and saves no purchase
+    price_breaks: tuple[tuple[float, float], ...] = ()  # a vendor's: (least quantity, unit cost)
+    # These three are only carried to the outputs.
+    description: str | None = None
+    code: str | None = None  # the vendor's own, for the product
+    open_orders: tuple[OpenOrder, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -59,6 +73,7 @@ class Lane:
     fixed_cost: float = 0.0
     vehicle_size: float = 0.0  # 0: the fixed cost is paid once in a period with shipments
     full_vehicles: bool = False
+    min_order_value: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -89,6 +104,9 @@ class Route:
     order_multiple: float = 0.0
     round_down: bool = False
     waiting: tuple[float, ...] = ()  # unreleased orders of each earlier period, oldest first
+    whole_lots: bool = False  # its releases keep to the minimum and the multiple too
+    calendar: OrderCalendar = ALWAYS
+    firm_orders: tuple[tuple[int, float], ...] = ()  # (period, quantity)
 
 
 @dataclass(frozen=True)

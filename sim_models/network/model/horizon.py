@@ -1,4 +1,4 @@
-"""The same network over fewer periods, or more."""
+"""The same network over other periods."""
 
 from dataclasses import replace
 from typing import TypeVar
@@ -46,3 +46,8 @@ def with_periods(network: AnyNetwork, periods: int) -> AnyNetwork:
     return replace(
         network, periods=periods, run_out=0, stocks=stocks, resources=resources, outages=outages
     )
+
+
+def with_calendars_shifted(network: AnyNetwork, periods: int) -> AnyNetwork:
+    routes = (replace(route, calendar=route.calendar.shifted(periods)) for route in network.routes)
+    return replace(network, routes=tuple(routes))

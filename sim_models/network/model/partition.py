@@ -60,7 +60,8 @@ def _coupled_stocks(network: Structure) -> Iterator[list[int]]:
     for route in routes:
         yield [route.stock, *(source for source, _ in route.inputs if not stocks[source].vendor)]
     for lane, members in zip(network.lanes, network.lane_routes, strict=True):
-        if lane.fixed_cost or lane.vehicle_size or math.isfinite(lane.capacity):
+        shares_costs = lane.fixed_cost or lane.vehicle_size or lane.min_order_value
+        if shares_costs or math.isfinite(lane.capacity):
             yield [routes[member].stock for member in members]
     for members in network.resource_routes:
         yield [routes[member].stock for member in members]

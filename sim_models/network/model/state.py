@@ -62,6 +62,7 @@ def starting_from(network: AnyNetwork, state: State) -> AnyNetwork:
             initial=net_stock,
             receipts=tuple(receipts) if any(receipts) else (),
             later_receipts=later,
+            open_orders=(),
             history=past,
             in_stock=in_stock,
             overdue=0.0,

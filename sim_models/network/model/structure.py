@@ -9,7 +9,9 @@ from typing import TypeVar
 import numpy as np
 
 from sim_models.arrays import Flags, Floats, Ints
+from sim_models.network.arithmetic import TOLERANCE, shaped
 from sim_models.network.model.elements import Lane, Outage, Resource, Route, Site, Stock
+from sim_models.network.model.order_calendar import ALWAYS
 
 AnyNetwork = TypeVar("AnyNetwork", bound="Structure")
 
@@ -65,6 +67,11 @@ class Structure:
     @cached_property
     def lane_routes(self) -> tuple[tuple[int, ...], ...]:
         return _grouped(len(self.lanes), [route.lane for route in self.routes])
+
+    @cached_property
+    def lane_routes_by_name(self) -> tuple[list[int], ...]:
+        """In the order of their names, so that no row of a table gains from a tie."""
+        return tuple(sorted(routes, key=self.route_key) for routes in self.lane_routes)
 
     @cached_property
     def release_groups(self) -> tuple[tuple[int, ...], ...]:
@@ -184,6 +191,30 @@ class Structure:
         return closed
 
     @cached_property
+    def firm_orders(self) -> Floats:
+        """[route, period]: NaN where there is none."""
+        firm = np.full((len(self.routes), self.periods), np.nan)
+        for number, route in enumerate(self.routes):
+            for period, quantity in route.firm_orders:
+                if period < self.periods:
+                    firm[number, period] = quantity
+        return firm
+
+    @cached_property
+    def order_periods(self) -> Flags:
+        """[route, period]: whether its rule may order: the calendar allows, and none is firm."""
+        allowed = np.isnan(self.firm_orders)
+        for calendar in {route.calendar for route in self.routes} - {ALWAYS}:
+            routes = [route.calendar == calendar for route in self.routes]
+            allowed[routes] &= calendar.allows(self.periods)
+        return allowed
+
+    @cached_property
+    def imposed_orders(self) -> Floats:
+        """[route, period]: what is ordered under any rules, be it 0; NaN where the rule decides."""
+        return np.where(self.order_periods, np.nan, np.nan_to_num(self.firm_orders))
+
+    @cached_property
     def random(self) -> bool:
         return (
             any(each.random for stock in self.stocks for each in stock.demand)
@@ -193,12 +224,13 @@ class Structure:
 
     @cached_property
     def has_fixed_cost(self) -> Flags:
-        """[route]: whether a release costs money or time however small it is."""
+        """[route]: whether a release costs money or time however small it is. A minimum order
+        value counts, since a small order has to be topped up."""
         return np.array(
             [
                 route.setup_cost > 0 or (route.setup_time > 0 and route.resource is not None)
                 if route.lane is None
-                else self.lanes[route.lane].fixed_cost > 0
+                else self.lanes[route.lane].fixed_cost + self.lanes[route.lane].min_order_value > 0
                 for route in self.routes
             ],
             dtype=bool,
@@ -218,9 +250,12 @@ class Structure:
     def loading_unit(self, route: int) -> float:
         """In what units the route takes from a short stock; 0 if it takes any amount.
 
-        That is the pallet, if the route orders whole pallets for full vehicles.
+        That is its smallest order, if its lots are never broken; or else the pallet, if it orders
+        whole pallets for full vehicles.
         """
         details = self.routes[route]
+        if details.whole_lots and (details.min_order or details.order_multiple):
+            return shaped(TOLERANCE, details.min_order, self.order_unit(route), False)
         pallet = self.stocks[details.stock].pallet
         if pallet and details.order_multiple and self._waits(details):
             pallets = details.order_multiple / pallet

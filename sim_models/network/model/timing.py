@@ -62,3 +62,11 @@ def useful_orders(network: Structure, wanted: Flags, delays: Ints) -> Flags:
             for source, _ in network.routes[number].inputs:
                 last_use[source] = max(last_use[source], last_order[number])
     return np.arange(network.periods) <= last_order[:, np.newaxis]
+
+
+def next_orders(allowed: Flags) -> Ints:
+    """[..., period]: the first later period that is allowed, or else the number of periods."""
+    periods = allowed.shape[-1]
+    later = np.full(allowed.shape, periods)
+    later[..., :-1] = np.where(allowed, np.arange(periods), periods)[..., 1:]
+    return np.minimum.accumulate(later[..., ::-1], axis=-1)[..., ::-1]

@@ -8,7 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, replace
 
-from sim_models.network.arithmetic import LONGEST_DELAY, TOLERANCE, whole, whole_periods
+from sim_models.network.arithmetic import LONGEST_DELAY, TOLERANCE, unbroken, whole, whole_periods
 from sim_models.network.functions import Shipment
 from sim_models.network.modules.inventory import Consignment, Inventory
 from sim_models.network.modules.world import ARRIVE, Process, World
@@ -93,8 +93,8 @@ class Carrier(ABC):
     def serve(self, order: Order, period: int) -> None:
         if self.outages and self.is_down(period):
             self.holdups[period] = OUTAGE
-        elif self.holdups[period] == NO_HOLDUP:  # or what stopped an older order stops this too
-            self.take_turn(order, period)
+        elif self.holdups[period] == NO_HOLDUP or self.route.whole_lots:
+            self.take_turn(order, period)  # else what stopped an older order stops this too
 
     def take_turn(self, order: Order, period: int) -> None:
         """Release as much of the order as capacity, stock and components allow."""
@@ -103,12 +103,18 @@ class Carrier(ABC):
             available = self.allotments.get(source, source.on_hand)
             if available < quantity * amount:
                 amount, limit = available / quantity, source.number
-        if self.whole_unit:
-            amount = whole(amount, self.whole_unit)
+        amount = self.rounded_down(amount, order)
         if amount >= TOLERANCE:
             self.release(order, amount, period)
         if order.remaining:
             self.holdups[period] = limit
+
+    def rounded_down(self, amount: float, order: Order) -> float:
+        """What can leave of this much, in whole lots and whole units if need be."""
+        if self.route.whole_lots:
+            unit = self.route.order_multiple or self.whole_unit
+            amount = unbroken(amount, order.remaining, self.route.min_order, unit)
+        return whole(amount, self.whole_unit) if self.whole_unit else amount
 
     def release(self, order: Order, amount: float, period: int) -> None:
         for source, quantity in self.inputs:
@@ -120,7 +126,8 @@ class Carrier(ABC):
         self.waited[period] += amount * (period - order.placed)
         self.world.trace("release", self.route.stock, self.number, amount)
         order.remaining -= amount
-        if order.remaining < TOLERANCE:
+        too_little = self.route.whole_lots and order.remaining + TOLERANCE < self.route.min_order
+        if order.remaining < TOLERANCE or too_little:
             del self.orders[order]
             if order.remaining:
                 self._cancel(order)
@@ -128,6 +135,9 @@ class Carrier(ABC):
     def dispatch(self, period: int) -> None:
         """Send off what was released in this period."""
         world, amount = self.world, self.released[period]
+        for source, quantity in self.inputs:
+            if source.stock.price_breaks:
+                self.paid -= source.grant_discount(quantity * amount, period)
         longer = self.route.lead_time_per_unit * amount
         planned = world.network.planned_lead_times[self.number] + longer
         delay = self.drawn_delays[period] + longer

@@ -16,6 +16,7 @@ from sim_models.network.modules.fair_share import FairShare
 from sim_models.network.modules.full_vehicles import Dock, DockedTransport
 from sim_models.network.modules.inventory import Consignment, Inventory
 from sim_models.network.modules.joint_orders import JointOrders
+from sim_models.network.modules.min_order_value import MinOrderValue
 from sim_models.network.modules.policy import Policy, RouteRules, review
 from sim_models.network.modules.producer import Machine, Producer
 from sim_models.network.modules.supplier import Supplier, Vendor
@@ -126,12 +127,13 @@ class Chain:
                 own = [policies[route] for route in network.routes_into[stock]]
                 dual_index = any(policy.rules.reads_due_dates for policy in own)
                 steps.append(partial(review, self.inventories[stock], own, dual_index))
-            for lane in lanes:
-                if any(rules[route].joins_others for route in network.lane_routes[lane]):
-                    routes = sorted(network.lane_routes[lane], key=network.route_key)
-                    steps.append(
-                        JointOrders(network.lanes[lane], [policies[r] for r in routes]).order
-                    )
+            on_lanes = [(network.lanes[lane], network.lane_routes_by_name[lane]) for lane in lanes]
+            for lane, routes in on_lanes:
+                if any(rules[route].joins_others for route in routes):
+                    steps.append(JointOrders(lane, [policies[route] for route in routes]).order)
+            for lane, routes in on_lanes:
+                if lane.min_order_value:
+                    steps.append(MinOrderValue(lane, [self.carriers[r] for r in routes]).top_up)
         return steps
 
     def _tiers(self) -> list[Tier]:

@@ -27,8 +27,8 @@ class Dock:
         room = whole(min(ready, lane.capacity), lane.vehicle_size)
         lane_is_full = whole(ready, lane.vehicle_size) > room
         for order, transport, amount in takes:
-            loaded = min(amount, transport.fitting(room)) if room >= TOLERANCE else 0.0
-            loaded = whole(loaded, transport.whole_unit)
+            loaded = min(transport.in_stock(order), transport.fitting(room))
+            loaded = transport.rounded_down(loaded, order) if room >= TOLERANCE else 0.0
             if loaded >= TOLERANCE:
                 transport.release(order, loaded, period)
                 room -= transport.size * loaded
@@ -42,13 +42,11 @@ class Dock:
         waiting = [(order, each) for each in self.transports for order in each.orders]
         for order, transport in sorted(waiting, key=lambda entry: entry[0].turn):
             [(origin, _)] = transport.inputs
-            free = transport.allotments.get(origin, origin.on_hand) - claimed[origin]
-            amount = min(order.remaining, whole(free, transport.unit))
+            amount = transport.in_stock(order, claimed[origin])
             if order.remaining - amount >= TOLERANCE:
                 transport.holdups[period] = origin.number
-            if amount >= TOLERANCE:
-                claimed[origin] += amount
-                takes.append((order, transport, amount))
+            claimed[origin] += amount
+            takes.append((order, transport, amount))
         return takes
 
 
@@ -60,6 +58,12 @@ class DockedTransport(Transport):
         dock.transports.append(self)
         self.join(dock.fleet)
         return self
+
+    def in_stock(self, order: Order, claimed: float = 0.0) -> float:
+        """What the origin has for the order, once so much is claimed by others."""
+        [(origin, _)] = self.inputs
+        free = whole(self.allotments.get(origin, origin.on_hand) - claimed, self.unit)
+        return min(order.remaining, free) if free >= TOLERANCE else 0.0
 
     def take_turn(self, order: Order, period: int) -> None:
         """The lane loads once in a period, when its oldest order has its turn."""

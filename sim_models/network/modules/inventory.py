@@ -72,6 +72,10 @@ class Inventory:
         self.on_hand = self.on_hand - amount if amount < self.on_hand else 0.0
         return 0.0
 
+    def grant_discount(self, amount: float, period: int) -> float:
+        """What it gives back of the price, for all that a route took in the period."""
+        return 0.0
+
     def sell(self, demand: float) -> tuple[float, float]:
         """How much of the backlog is served, and then of this demand."""
         late = min(self.backlog, self.on_hand)

@@ -21,7 +21,7 @@ class JointOrders:
         for policy in self.policies:
             carrier, rule = policy.carrier, policy.rules.at(period)
             can_order = not math.isnan(rule[CAN_ORDER_POINT] + rule[ORDER_UP_TO])
-            if can_order and not carrier.ordered[period]:
+            if can_order and policy.is_free(period) and not carrier.ordered[period]:
                 asked = policy.asked(rule, carrier.destination.position(), rule[CAN_ORDER_POINT])
                 carrier.place(policy.in_lots(asked), period)
         self._fill_vehicle(period)
@@ -42,6 +42,8 @@ class JointOrders:
                 carrier.place(extra, period)
 
     def _room_for(self, policy: Policy, period: int) -> float:
+        if not policy.is_free(period):
+            return 0.0
         rule, carrier = policy.rules.at(period), policy.carrier
         position, has_ordered = carrier.destination.position(), carrier.ordered[period] > 0
         return top_up(position, has_ordered, rule[FILL_LEVEL], rule[CAN_ORDER_POINT], policy.unit)

@@ -31,15 +31,22 @@ class RouteRules:
 
 
 class Policy:
-    """A route's rules, which the user's `policy` function may overrule."""
+    """A route's rules, which the user's `policy` function may overrule. A firm order, or a period
+    in which the route may not order, overrules both."""
 
-    __slots__ = ("carrier", "rules", "unit")
+    __slots__ = ("carrier", "imposed", "rules", "unit")
 
     def __init__(self, carrier: Carrier, rules: RouteRules) -> None:
         self.carrier, self.rules = carrier, rules
         self.unit = carrier.world.network.order_unit(carrier.number)
+        self.imposed = carrier.world.network.imposed_orders[carrier.number].data
+
+    def is_free(self, period: int) -> bool:
+        return math.isnan(self.imposed[period])
 
     def amount(self, position: float, period: int) -> float:
+        if not math.isnan(imposed := self.imposed[period]):
+            return imposed
         carrier, rule = self.carrier, self.rules.at(period)
         amount = self.asked(rule, position, rule[REORDER_POINT])
         if carrier.world.functions.policy:
@@ -74,7 +81,8 @@ def _order_by_due_dates(inventory: Inventory, policies: list[Policy], period: in
     orders, which have no date. Returns the policies that have yet to order."""
     orders, others = [], []
     for policy in policies:
-        if math.isnan(within := policy.rules.at(period)[DUE_WITHIN]):
+        within = policy.rules.at(period)[DUE_WITHIN]
+        if math.isnan(within) or not policy.is_free(period):
             others.append(policy)
             continue
         later = sum(each.quantity for each in inventory.incoming if each.due - period > within)

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 
+from sim_models.network.arithmetic import break_price
 from sim_models.network.model import State
 from sim_models.network.modules.inventory import Inventory
 from sim_models.network.modules.world import ARRIVE, World
@@ -48,3 +49,9 @@ class Vendor(Inventory):
         bill = self.stock.supply_cost[period] * amount if self.stock.supply_cost else 0.0
         self.costs[SUPPLY] += bill
         return bill
+
+    def grant_discount(self, amount: float, period: int) -> float:
+        listed = self.stock.supply_cost[period] if self.stock.supply_cost else 0.0
+        discount = amount * (listed - break_price(listed, self.stock.price_breaks, amount))
+        self.costs[SUPPLY] -= discount
+        return discount

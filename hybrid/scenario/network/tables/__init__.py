@@ -6,13 +6,21 @@ A column reaches the field of its name in the model by itself: see `Row.fields`.
 from hybrid.scenario.common import distributions
 from hybrid.scenario.network.tables.demand import CUSTOMER_ORDERS, DEMAND, HISTORY, IN_STOCK
 from hybrid.scenario.network.tables.routes import BOM, LANES, OUTAGES, PRODUCTION, RESOURCES
-from hybrid.scenario.network.tables.rules import RULES
+from hybrid.scenario.network.tables.rules import FIRM_ORDERS, RULES
 from hybrid.scenario.network.tables.settings import SETTINGS
-from hybrid.scenario.network.tables.stocks import PRODUCTS, RECEIPTS, SITES, STOCKS, SUPPLY
+from hybrid.scenario.network.tables.stocks import (
+    PRICE_BREAKS,
+    PRODUCTS,
+    RECEIPTS,
+    SITES,
+    STOCKS,
+    SUPPLY,
+)
 
 __all__ = ["RULES", "SETTINGS", "TABLES"]
 
 TABLES = (
-    *(STOCKS, PRODUCTS, SITES, SUPPLY, RECEIPTS, DEMAND, CUSTOMER_ORDERS, HISTORY, IN_STOCK),
-    *(LANES, PRODUCTION, BOM, RESOURCES, OUTAGES, distributions.TABLE, RULES),
+    *(STOCKS, PRODUCTS, SITES, SUPPLY, PRICE_BREAKS, RECEIPTS),
+    *(DEMAND, CUSTOMER_ORDERS, HISTORY, IN_STOCK),
+    *(LANES, PRODUCTION, BOM, RESOURCES, OUTAGES, distributions.TABLE, RULES, FIRM_ORDERS),
 )

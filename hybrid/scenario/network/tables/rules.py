@@ -1,11 +1,20 @@
-"""The cells of a rule."""
+"""The cells of a rule, and the firm orders that overrule it."""
 
 import sys
 from typing import Any
 
-from hybrid.scenario.network.tables.columns import ANY_PERIOD, IN_PERIODS, STOCK, UNITS
+from hybrid.scenario.network.tables.columns import (
+    ANY_PERIOD,
+    IN_PERIODS,
+    STOCK,
+    UNITS,
+    period,
+    quantity,
+)
 from hybrid.scenario.tables.limits import PERIODS
 from hybrid.scenario.tables.schema import Column, Kind, TableSpec, amount, name
+
+_ROUTE = name("route", "The lane's or process's name, if the stock has several.", required=False)
 
 
 def _rule(column: str, about: str, default: float | None = None, **details: Any) -> Column:
@@ -17,7 +26,7 @@ RULES = TableSpec(
     "How each route orders. A route without a rule for a period orders nothing.",
     (
         *STOCK,
-        name("route", "The lane's or process's name, if the stock has several.", required=False),
+        _ROUTE,
         ANY_PERIOD,
         Column(
             "date",
@@ -74,4 +83,15 @@ RULES = TableSpec(
             minimum=-sys.float_info.max,
         ),
     ),
+)
+FIRM_ORDERS = TableSpec(
+    "firm_orders",
+    "Orders that are decided. Each takes the place of its route's rule for that period.",
+    (
+        *STOCK,
+        _ROUTE,
+        period("The period or date in which it is placed.", required=True),
+        quantity("Placed exactly so; 0 forbids an order."),
+    ),
+    lenient=True,
 )

@@ -46,4 +46,13 @@ SETTINGS = (
         Kind.FLAG,
         default=False,
     ),
+    amount(
+        "holding_rate",
+        "A yearly share of a unit's value, such as 25%, for every blank holding_cost.",
+        None,
+        maximum=2,
+        fraction=True,
+        small_share=True,
+        lenient=True,
+    ),
 )

@@ -15,7 +15,7 @@ from hybrid.scenario.network.tables.columns import (
     quantity,
 )
 from hybrid.scenario.tables.limits import LARGEST_NUMBER
-from hybrid.scenario.tables.schema import Lines, TableSpec, amount, name, switch
+from hybrid.scenario.tables.schema import Column, Lines, TableSpec, amount, name, switch, text
 
 STOCKS = TableSpec(
     "stocks",
@@ -99,6 +99,11 @@ PRODUCTS = TableSpec(
             required=False,
             lenient=True,
         ),
+        text(
+            "description",
+            "Text for the order sheet.",
+            *("product_description", "item_description", "material_description"),
+        ),
     ),
     key=("product",),
 )
@@ -133,8 +138,44 @@ SUPPLY = TableSpec(
             unit=PER_UNIT,
             mistaken=("cost", "price", "unit_price"),
         ),
+        amount(
+            "min_order",
+            "The vendor's minimum for this item, in place of its lanes'.",
+            None,
+            unit=UNITS,
+            mistaken=("moq", "minimum_order"),
+            lenient=True,
+        ),
+        amount(
+            "order_multiple",
+            "The vendor's multiple for this item, or pack or pallet, in place of its lanes'.",
+            None,
+            unit=UNITS,
+            words=("pack", "pallet"),
+            mistaken=("multiple", "lot_size"),
+            lenient=True,
+        ),
+        text("code", "The vendor's own code for the item, for the order sheet.", "vendor_code"),
     ),
     key=("site", "product", "period"),
+)
+PRICE_BREAKS = TableSpec(
+    "price_breaks",
+    "A vendor's lower prices for larger orders.",
+    (
+        name("site", "The vendor.", usual=("vendor", "supplier")),
+        name("product", "The product that it sells.", usual=PRODUCT_HEADERS),
+        quantity("The least that a route must release in a period.", "min_quantity", "min_qty"),
+        Column(
+            "unit_cost",
+            "The price of every unit in such a release.",
+            required=True,
+            unit=PER_UNIT,
+            usual=("price", "unit_price", "cost"),
+        ),
+    ),
+    key=("site", "product", "quantity"),
+    lenient=True,
 )
 RECEIPTS = TableSpec(
     "receipts",
@@ -143,6 +184,12 @@ RECEIPTS = TableSpec(
         *STOCK,
         period("The period or date of arrival. Overdue goods arrive in period 1.", required=True),
         quantity("How much arrives. Rows for one period add up."),
+        text(
+            "order",
+            "The order's number, by which alerts name it.",
+            *("po", "po_no", "po_number", "order_no", "order_number", "order_id"),
+            *("purchase_order", "purchase_order_number", "purchasing_document", "document_no"),
+        ),
     ),
     wide=("period",),
     lines=Lines.PURCHASES,
