@@ -234,6 +234,20 @@ class Problem:
         return ceiling
 
     @cached_property
+    def prohibitive_cost(self) -> float:
+        """For one unit: well above what it could cost to buy, move and hold it."""
+        costs = [lane.fixed_cost for lane in self.lanes]
+        costs += [
+            lane.min_order_value.max() for lane in self.lanes if lane.min_order_value is not None
+        ]
+        costs += [route.setup_cost + route.unit_cost for route in self.routes]
+        costs += [
+            s.supply_cost.max() + self.periods * (s.holding_cost + s.shortage_cost)
+            for s in self.stocks
+        ]
+        return 10 * float(max([1.0, *costs]))
+
+    @cached_property
     def tier_count(self) -> int:
         """The most price tiers that any route has."""
         return max((len(route.tiers) for route in self.routes), default=0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from sim_models.arrays import Floats, Ints
 from sim_models.distributions import Distribution
-from sim_models.network.model import Network, Outage
+from sim_models.network.model import Network
 from sim_models.network.outcome import Paths
 from sim_models.network.rules import Rules
 from sim_models.network.simulation import simulate
@@ -19,8 +19,7 @@ def committed_releases(network: Network, delays: Ints, demand: Floats) -> Floats
     firm = np.nan_to_num(network.firm_orders)
     if not (firm.any() or any(route.waiting for route in network.routes)):
         return np.zeros(delays.shape)
-    rules = _supplying(network, firm, demand)
-    certain = _as_planned(network, delays, demand, rules)
+    certain, rules = _as_planned(network, delays, demand), _supplying(network, firm, demand)
     paths = cast(Paths, simulate(certain, rules, 0, range(1), paths=True).paths)
     committed = paths.released[0]
     for number in np.flatnonzero((paths.ordered[0] != firm).any(axis=1)):
@@ -44,14 +43,7 @@ def _supplying(network: Network, firm: Floats, demand: Floats) -> Rules:
     return rules
 
 
-def _as_planned(network: Network, delays: Ints, demand: Floats, rules: Rules) -> Network:
-    """Without randomness. The routes with rules release only as a planner could have them."""
-    ruled, idle = rules.has_rule.sum(axis=1) > 0, network.imposed_orders == 0
-    closures = (
-        Outage("lane", str(number), (number,), tuple(np.flatnonzero(idle[number]).tolist()))
-        for number in np.flatnonzero(ruled & idle.any(axis=1)).tolist()
-        if not (network.routes[number].waiting or network.routes[number].firm_orders)
-    )
+def _as_planned(network: Network, delays: Ints, demand: Floats) -> Network:
     return replace(
         network,
         stocks=tuple(
@@ -61,17 +53,10 @@ def _as_planned(network: Network, delays: Ints, demand: Floats, rules: Rules) ->
             for stock, means in zip(network.stocks, demand.tolist(), strict=True)
         ),
         routes=tuple(
-            replace(
-                route,
-                lead_time=_certain(longest),
-                lead_time_per_unit=0.0,
-                whole_lots=route.whole_lots or has_rule,
-            )
-            for route, longest, has_rule in zip(
-                network.routes, delays.max(axis=1).tolist(), ruled.tolist(), strict=True
-            )
+            replace(route, lead_time=_certain(longest), lead_time_per_unit=0.0)
+            for route, longest in zip(network.routes, delays.max(axis=1).tolist(), strict=True)
         ),
-        outages=(*(outage for outage in network.outages if not outage.chance), *closures),
+        outages=tuple(outage for outage in network.outages if not outage.chance),
     )
 
 

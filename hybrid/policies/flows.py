@@ -6,6 +6,7 @@ import numpy as np
 
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.model import Network, in_whole_periods
+from sim_models.network.model.timing import next_orders
 from sim_models.sampling import even_quantiles
 
 _DELAY_QUANTILES = 256
@@ -18,7 +19,8 @@ class Flows:
     Figures by stock, for one period: `requirement` (its customers' demand and its routes out),
     and `requirement_sd`.
     Figures by route: `share`, `mean` and `sd` of its orders in a period, `delay` and `delay_sd` in
-    whole periods, `fixed_cost` (its part of its lane's), and `lot`, the economic order quantity.
+    whole periods, `fixed_cost` (its part of its lane's), and `lot`: the economic order quantity,
+    or its part of the lane's minimum order value.
     """
 
     def __init__(self, network: Network, share: Floats | None = None) -> None:
@@ -34,7 +36,7 @@ class Flows:
         self.mean = self.share * unsupplied[self.stock]
         self.sd = self.share * self.requirement_sd[self.stock]
         self.fixed_cost = self._fixed_costs()
-        self.lot = self._economic_lots()
+        self.lot = np.maximum(self._economic_lots(), self._lots_worth_ordering())
         self.delay, self.delay_sd = self._delays()
 
     @cached_property
@@ -63,6 +65,40 @@ class Flows:
     def lead_time(self) -> Ints:
         """[stock]: the mean delay of its routes, in whole periods."""
         return in_whole_periods(self.by_stock(self.share * self.delay)).astype(np.int64)
+
+    @cached_property
+    def shares_by_period(self) -> Floats:
+        """[route, period]: `share`, among the routes that may order then."""
+        shares = np.tile(self.share[:, np.newaxis], self.network.periods)
+        if self.network.order_periods.all():
+            return shares
+        allowed = shares * self.network.order_periods
+        return np.divide(allowed, self.by_stock(allowed)[self.stock], out=shares, where=allowed > 0)
+
+    @cached_property
+    def may_order(self) -> Flags:
+        """[stock, period]: whether a route that it uses may order, or has a firm order."""
+        return self.by_stock(self.share[:, np.newaxis] * (self.network.imposed_orders != 0)) > 0
+
+    @cached_property
+    def wait_to_order(self) -> Ints:
+        """[stock, period]: for how many of the next periods none of its routes may order."""
+        waits = next_orders(self.may_order) - np.arange(self.network.periods) - 1
+        return waits * self.may_order.any(axis=1, keepdims=True)
+
+    @cached_property
+    def usual_wait(self) -> Floats:
+        """[stock]: `wait_to_order` after a typical order."""
+        usual = np.zeros(len(self.may_order))
+        for stock in np.flatnonzero((self.wait_to_order * self.may_order).any(axis=1)):
+            waits = self.wait_to_order[stock, self.may_order[stock]]
+            usual[stock] = np.median(waits[:-1] if len(waits) > 1 else waits)  # the last is cut off
+        return usual
+
+    @cached_property
+    def requirement_per_order(self) -> Floats:
+        """[stock]: from one period in which it may order to the next."""
+        return self.requirement * (1 + self.usual_wait)
 
     @cached_property
     def late_receipts(self) -> Floats:
@@ -116,6 +152,15 @@ class Flows:
             cycle = setups / max(capacity - running, 0.05 * capacity, 1e-12)
             lot[members] = np.maximum(lot[members], cycle * self.mean[members])
         return np.minimum(lot, self.mean * network.periods / 2)
+
+    def _lots_worth_ordering(self) -> Floats:
+        network, lots = self.network, np.zeros(len(self.mean))
+        for lane, routes in zip(network.lanes, map(list, network.lane_routes), strict=True):
+            if lane.min_order_value and (
+                spent := self.mean[routes] @ network.list_prices[routes, 0]
+            ):
+                lots[routes] = self.mean[routes] * lane.min_order_value / spent
+        return lots
 
     def _delays(self) -> tuple[Floats, Floats]:
         routes = self.network.routes

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from hybrid.policies.flows import Flows
-from sim_models.arrays import Floats
+from sim_models.arrays import Floats, Ints
 from sim_models.network.model import Network
 from sim_models.network.model.averages import ahead
 from sim_models.network.rules import Rules
@@ -32,10 +32,12 @@ def safety_factors(network: Network) -> Floats:
 def protection_demand(flows: Flows) -> tuple[Floats, Floats]:
     """[stock]: the mean and sd of what an order has to cover until the next arrives.
 
-    Routes out are seen before ordering, but customers only after, so they add a period.
+    Routes out are seen before ordering, but customers only after, so they add a period. So does
+    each period in which it may not order.
     """
     network = flows.network
     delay, delay_variance = _delay_moments(flows)
+    delay = delay + flows.usual_wait
     own, own_variance = network.mean_demand.mean(axis=1), (network.demand_sd**2).mean(axis=1)
     own_variance = own_variance + network.mean_demand.var(axis=1)
     through_routes = flows.by_stock(flows.mean)
@@ -55,12 +57,23 @@ def time_phased_rules(flows: Flows, safety: Floats, lot_scale: Floats | float = 
     requirement = flows.passed_upstream(network.mean_demand, time_phased=True)
     noise = flows.variance_passed_upstream(network.demand_sd**2)
     mean, variance = network.mean_demand.copy(), network.demand_sd**2
-    for periods in range(1, min(flows.lead_time.max(initial=0), network.periods) + 1):
-        covered = (periods <= flows.lead_time)[:, np.newaxis]
+    to_cover = flows.lead_time[:, np.newaxis] + _periods_without_orders(flows)
+    for periods in range(1, min(to_cover.max(initial=0), network.periods) + 1):
+        covered = periods <= to_cover
         mean += covered * ahead(requirement - network.supply, periods).clip(min=0)
         variance += covered * ahead(noise, periods)
     variance += _delay_moments(flows)[1][:, np.newaxis] * requirement**2
     return _rules_around(flows, mean + safety[:, np.newaxis] * np.sqrt(variance), lot_scale)
+
+
+def _periods_without_orders(flows: Flows) -> Ints:
+    """[stock, period]: those after an order, which it has to cover unless the business stops."""
+    network, waits = flows.network, flows.wait_to_order
+    left = network.periods - 1 - np.arange(network.periods)
+    if network.continues:  # the wait after the last order is cut off by the last period
+        usual = flows.usual_wait[:, np.newaxis].astype(np.int64)
+        return np.where(waits == left, np.maximum(waits, usual), waits)
+    return np.minimum(waits, (left - flows.lead_time[:, np.newaxis]).clip(min=0))
 
 
 def _delay_moments(flows: Flows) -> tuple[Floats, Floats]:
@@ -73,14 +86,14 @@ def _delay_moments(flows: Flows) -> tuple[Floats, Floats]:
 
 
 def _rules_around(flows: Flows, base_stock: Floats, lot_scale: Floats | float) -> Rules:
-    """(s,S) where a lot lasts longer than a period, and else `base_stock[stock, period]`."""
+    """(s,S) where a lot lasts past the next order day, and else `base_stock[stock, period]`."""
     base = base_stock[flows.stock]
     # The routes of a stock order together, each its share.
     lot = (lot_scale * flows.by_stock(flows.lot))[flows.stock, np.newaxis]
-    requirement = flows.requirement[flows.stock, np.newaxis]
+    requirement = flows.requirement_per_order[flows.stock, np.newaxis]
     used, batched = flows.share[:, np.newaxis] > 0, lot > requirement
     rules = Rules.blank(flows.network)
     np.copyto(rules.order_up_to, np.where(batched, base + lot - requirement, base), where=used)
     np.copyto(rules.reorder_point, base - requirement / 2, where=used & batched)
-    np.copyto(rules.share, flows.share[:, np.newaxis], where=used)
+    np.copyto(rules.share, flows.shares_by_period, where=used)
     return rules

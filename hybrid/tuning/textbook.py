@@ -42,7 +42,7 @@ def fit_textbook(objective: SampleObjective, budget: Budget) -> Textbook:
             chosen = np.where(won[objective.parts.of_stock], choice, chosen)
         return replace(book, **{field: chosen})
 
-    if np.ptp(network.mean_demand, axis=1).any():
+    if np.ptp(network.mean_demand, axis=1).any() or flows.wait_to_order.any():
         book = pick("time_phased", [~none])
     book = pick("safety", [book.safety + step for step in _SAFETY_STEPS])
     if flows.lot.any():

@@ -142,7 +142,7 @@ class _Stocks:
     def __init__(self, matrix: Matrix, buffered: bool) -> None:
         self._matrix = matrix
         self.above, self.below = self._variables("on_hand"), self._variables("backlog")
-        self.lost = self._variables("lost")
+        self.lost = self._variables("lost") + self._variables("unsupplied")
         need = -matrix.form.balance.without_releases.cumsum(axis=1)
         if buffered:
             need += self._aim_at_buffers().reshape(need.shape)

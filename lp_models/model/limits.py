@@ -34,7 +34,7 @@ def possible_releases(problem: Problem) -> Floats:
             if quantity > 0:
                 inputs = np.minimum(inputs, gathered[stock] / quantity)
         limits[number] = np.minimum(_capacity(problem, route), inputs)
-        limits[number] = np.minimum(limits[number], problem.ceiling[number])
+        limits[number] = limits[number].clip(problem.committed[number], problem.ceiling[number])
         arriving = np.zeros(problem.periods + 1)
         np.maximum.at(
             arriving, problem.arrival[number], np.minimum(limits[number].cumsum(), inputs)

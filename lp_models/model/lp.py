@@ -1,6 +1,7 @@
 """The multi-period, multi-product, multi-level LP. docs/reference/planners.md writes it out."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
@@ -15,6 +16,7 @@ def linear_model(problem: Problem) -> Formulation:
     _add_releases(form)
     add_price_tiers(form)
     _add_stocks(form)
+    _add_unsupplied(form)
     _add_balances(form)
     _add_backlog_limits(form)
     _add_closing_stock(form)
@@ -92,6 +94,19 @@ def _add_stocks(form: Formulation) -> None:
             cap(lost[number], most[number])
 
 
+def _add_unsupplied(form: Formulation) -> None:
+    """Lot sizes may leave no way to supply a firm order in time. That costs more than any way
+    would, but leaves a plan."""
+    problem, drawn = form.problem, defaultdict[int, Floats](lambda: np.zeros(len(form.periods)))
+    for route, committed in zip(problem.routes, problem.committed, strict=True):
+        for source, quantity in route.inputs if route.firm is not None else ():
+            if not problem.stocks[source].vendor:
+                drawn[source] += quantity * committed
+    for number, unsupplied in form.add_variables("unsupplied", "stock", drawn).items():
+        cap(unsupplied, drawn[number])
+        form.charge(unsupplied, {"risk": problem.prohibitive_cost})
+
+
 def net_stock(form: Formulation, stock: int, period: int) -> Terms:
     terms = [(1.0, form["on_hand"][stock][period])]
     if stock in form["backlog"]:
@@ -114,8 +129,9 @@ def _add_balances(form: Formulation) -> None:
             terms = net_stock(form, number, period) + taken[starts[row] : starts[row + 1]]
             if period:
                 terms += scaled(-1.0, net_stock(form, number, period - 1))
-            if number in form["lost"]:
-                terms.append((-1.0, form["lost"][number][period]))
+            for name in ("lost", "unsupplied"):
+                if number in form[name]:
+                    terms.append((-1.0, form[name][number][period]))
             form.require("balance", number, period, terms, given[period], given[period])
 
 

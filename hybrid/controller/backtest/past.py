@@ -13,9 +13,17 @@ from hybrid.forecasting import Forecaster, History, fit
 from hybrid.results.cover import RECENT
 from hybrid.scenario import Scenario
 from hybrid.scenario.network.run_out import run_out_length
-from sim_models.arrays import Floats, Ints
+from sim_models.arrays import Flags, Floats, Ints
 from sim_models.distributions import NOTHING, Distribution
-from sim_models.network.model import Delivery, Network, State, Stock, averages, in_whole_periods
+from sim_models.network.model import (
+    Delivery,
+    Network,
+    Route,
+    State,
+    Stock,
+    averages,
+    in_whole_periods,
+)
 
 OPENING_PERIODS = 8  # whose mean flow is the opening stock; so many must come before the replay
 _REFIT_EVERY = 13  # periods; in between, the fitted model forecasts from the latest sales
@@ -30,7 +38,8 @@ class Past:
     def __init__(self, scenario: Scenario, periods: int, later: int = 0) -> None:
         """The last `later` periods of the history come after it, and it knows nothing of them."""
         self.scenario, self.periods, self._later = scenario, periods, later
-        self.network = _usual(scenario.model)
+        self.first_period = scenario.sales_end + 1 - periods - later  # in the scenario's count
+        self.network = _usual(scenario.model).with_calendars_shifted(self.first_period - 1)
         stocks = self.network.stocks
         self.customers = [number for number, stock in enumerate(stocks) if stock.demand]
         if scenario.sales_by_month:
@@ -41,7 +50,6 @@ class Past:
         whole = _long_enough(scenario.sales, periods + later)
         self._history = whole.until(whole.length - later)
         self._before = self._history.length - periods
-        self.first_period = scenario.sales_end + 1 - periods - later  # in the scenario's count
         self.sales = np.zeros((len(stocks), periods))
         self.sales[self.customers] = _sold(self._history)[:, self._before :]
         self._forecasters: dict[int, Forecaster] = {}
@@ -63,6 +71,11 @@ class Past:
     def earlier(self, periods: int) -> "Past":
         """So many periods, which end where these begin."""
         return Past(self.scenario, periods, self._later + self.periods)
+
+    @cached_property
+    def order_periods(self) -> Flags:
+        """[route, period]: over the replay, and the horizon of its last plan."""
+        return self.network.with_periods(self.periods + self.network.periods).order_periods
 
     @cached_property
     def recent_flows(self) -> Floats:
@@ -91,8 +104,8 @@ class Past:
     def opening_state(self) -> State:
         """Each stock holds its mean flow, and has as much due in each period of its lead time.
 
-        Where the scenario's own rules order only later, it also holds the flow until then. Else
-        they would be blamed for the day on which the replay happens to begin.
+        Where its order days or the scenario's own rules allow an order only later, it also holds
+        the flow until then. Else they would be blamed for the day on which the replay begins.
         """
         network = self.at_recent_means(0, OPENING_PERIODS)
         flow = network.mean_flow * [not stock.vendor for stock in network.stocks]
@@ -110,19 +123,21 @@ class Past:
         )
 
     def _periods_to_first_order(self) -> Ints:
-        """[stock], by the scenario's own rules; 0 if they never order."""
-        orders = np.zeros((len(self.network.stocks), 1))
+        """[stock], by the order days and the scenario's own rules; 0 if it never orders."""
+        allowed = self.network.order_periods
         if self.scenario.rules is not None:
-            orders = self.network.brings(self.usual_rules.from_period(0).may_order)
+            allowed = allowed & self.usual_rules.from_period(0).may_order
+        orders = self.network.brings(allowed)
         return (orders > 0).argmax(axis=1)
 
     def as_expected(self, period: int) -> Network:
         """The network to plan on at the start of that period, with its run-out if it has one."""
-        network = self._foreseen(period, self.network.periods)
+        network = self._foreseen(period, self.network.periods).with_calendars_shifted(period)
         if not network.continues:
             return network
         extra = run_out_length(network)
-        return replace(self._foreseen(period, network.periods + extra), run_out=extra)
+        longer = self._foreseen(period, network.periods + extra).with_calendars_shifted(period)
+        return replace(longer, run_out=extra)
 
     def _foreseen(self, period: int, count: int) -> Network:
         """A stated demand is today's knowledge, so a forecast takes its place."""
@@ -165,6 +180,7 @@ def _usual(network: Network) -> Network:
             initial=0.0,
             receipts=(),
             later_receipts=0.0,
+            open_orders=(),
             booked=(),
             overdue=0.0,
             supply=usual(stock.supply),
@@ -187,9 +203,26 @@ def _usual(network: Network) -> Network:
     return replace(
         network,
         stocks=tuple(map(undated, network.stocks)),
+        routes=tuple(_usual_route(network, route) for route in range(len(network.routes))),
         resources=tuple(resources),
         outages=tuple(replace(each, closed=()) for each in network.outages if each.chance),
     )
+
+
+def _usual_route(network: Network, number: int) -> Route:
+    """Without firm orders. A first order that only says where a cycle stands did not begin it."""
+    route = network.routes[number]
+    calendar = route.calendar
+    if calendar.frozen:
+        site, product, name = network.route_key(number)
+        raise UsageError(
+            f"The route {name!r} of {product!r} at {site!r} has frozen periods, which a backtest "
+            "cannot replay: it would never order. Clear the column frozen in "
+            f"{'production' if route.lane is None else 'lanes'} for it."
+        )
+    if calendar.every > 1 and calendar.phase < calendar.every:
+        calendar = replace(calendar, first=None)
+    return replace(route, calendar=calendar, firm_orders=())
 
 
 def _long_enough(history: History | None, periods: int) -> History:

@@ -162,9 +162,11 @@ def reasons_not_to_plan(flows: Flows, parts: Parts) -> np.ndarray:
 
 
 def _is_limited(network: Network) -> Flags:
-    """[route]: whether it has a capacity, vehicles, a closure, or a price that changes."""
+    """[route]: whether it has a capacity, vehicles, a closure, periods in which it may not
+    order, or a price that changes by period or by quantity."""
     changing = np.ptp(network.supply_cost, axis=1) > 0
-    limited = network.closed.sum(axis=1) > 0
+    changing |= [bool(stock.price_breaks) for stock in network.stocks]
+    limited = (network.closed | ~network.order_periods).sum(axis=1) > 0
     for number, route in enumerate(network.routes):
         if route.lane is not None:
             lane = network.lanes[route.lane]

@@ -3,7 +3,7 @@ its shape; the tuning races them, and `describe` says any rule in words."""
 
 from collections.abc import Callable, Iterator
 
-from hybrid.policies.families import joint, lot_sizing, run_down, sourcing
+from hybrid.policies.families import joint, lot_sizing, price_breaks, run_down, sourcing
 from hybrid.policies.families.base import Textbook
 from hybrid.policies.families.words import describe
 from sim_models.network.rules import Rules
@@ -17,5 +17,6 @@ FAMILIES: dict[str, Callable[[Textbook], Iterator[tuple[str, Rules]]]] = {
     "whole_vehicles": joint.whole_vehicles,
     "filled_vehicles": joint.filled_vehicles,
     "can_order": joint.can_order,
+    "price_breaks": price_breaks.at_price_breaks,
     "dual_index": sourcing.dual_index,
 }

@@ -35,6 +35,6 @@ class Textbook:
     @cached_property
     def base_stock(self) -> Floats:
         """[route, period]: the level that it would have without a fixed cost."""
-        half_a_period = self.flows.requirement[self.flows.stock, np.newaxis] / 2
+        half_a_period = self.flows.requirement_per_order[self.flows.stock, np.newaxis] / 2
         from_reorder_point = self.rules.reorder_point + half_a_period
         return np.where(np.isnan(from_reorder_point), self.rules.order_up_to, from_reorder_point)

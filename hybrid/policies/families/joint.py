@@ -61,10 +61,10 @@ def can_order(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
 
 
 def _paid_lanes(textbook: Textbook) -> Iterator[tuple[Lane, list[int]]]:
-    """The lanes with a fixed cost, and those of their routes that carry anything."""
+    """The lanes with a fixed cost or a minimum value, each with its routes that carry anything."""
     flows = textbook.flows
     for lane, routes in zip(flows.network.lanes, flows.network.lane_routes, strict=True):
-        if lane.fixed_cost:
+        if lane.fixed_cost or lane.min_order_value:
             yield lane, [route for route in routes if flows.mean[route] > 0]
 
 
@@ -73,7 +73,7 @@ def _lanes_worth_filling(textbook: Textbook) -> Iterator[tuple[Lane, list[int]]]
     for lane, routes in _paid_lanes(textbook):
         sizes = _sizes(flows, routes)
         load = sizes @ np.maximum(flows.lot, flows.mean)[routes]
-        if sizes.all() and 0 < lane.vehicle_size <= _LARGEST_VEHICLE * load:
+        if lane.fixed_cost and sizes.all() and 0 < lane.vehicle_size <= _LARGEST_VEHICLE * load:
             yield lane, routes
 
 

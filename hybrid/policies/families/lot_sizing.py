@@ -22,7 +22,8 @@ _LOTS_OF_ROOM = 2.5  # on the grid, above the demand of a lead time
 
 def by_period(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
     flows = textbook.flows
-    stocks = np.flatnonzero(flows.by_stock(flows.fixed_cost * flows.mean) > 0)
+    has_order_days = flows.wait_to_order.sum(axis=1)[flows.stock] > 0
+    stocks = np.flatnonzero(flows.by_stock((flows.fixed_cost + has_order_days) * flows.mean) > 0)
     if not len(stocks):
         return
     demand = np.moveaxis(textbook.sample_demand(), 1, 0)
@@ -52,6 +53,7 @@ class SingleStocks:
     final_stock: Floats
     final_shortage_cost: Floats
     spacing: Floats  # of the grid
+    may_order: Flags | None = None  # [stock, period]
 
 
 def optimal_levels(stocks: SingleStocks) -> tuple[Floats, Floats]:
@@ -69,6 +71,8 @@ def optimal_levels(stocks: SingleStocks) -> tuple[Floats, Floats]:
 
         best_above = np.minimum.accumulate(after_ordering[:, ::-1], axis=1)[:, ::-1]
         with_an_order = stocks.fixed_cost[:, np.newaxis] + best_above
+        if stocks.may_order is not None:
+            with_an_order[~stocks.may_order[:, period]] = np.inf
         cost_to_go = np.minimum(after_ordering, with_an_order)
         lost = stocks.lost_sales
         cost_to_go[lost, :_ZERO] = cost_to_go[lost, _ZERO, np.newaxis]
@@ -122,7 +126,7 @@ def _each_alone(textbook: Textbook, chosen: Ints, demand: Floats) -> SingleStock
     holding = np.maximum(figure("holding_cost"), 1e-9)
     service = ndtr(textbook.safety[chosen])  # upstream, or for a target, it implies a shortage cost
     stated = own.any(axis=(1, 2)) & ~figure("fill_rate_target").astype(bool)
-    lot = np.maximum(flows.by_stock(flows.lot), flows.requirement)[chosen]
+    lot = np.maximum(flows.by_stock(flows.lot), flows.requirement_per_order)[chosen]
     spacing = (protection.max(axis=(1, 2)) + _LOTS_OF_ROOM * lot) / (_POINTS - _ZERO)
     whole = ~(own % 1).any(axis=(1, 2)) & own.any(axis=(1, 2))
     return SingleStocks(
@@ -137,6 +141,7 @@ def _each_alone(textbook: Textbook, chosen: Ints, demand: Floats) -> SingleStock
         figure("final_stock"),
         figure("final_shortage_cost"),
         np.where(whole, np.ceil(spacing), spacing),
+        flows.may_order[chosen],
     )
 
 

@@ -14,13 +14,22 @@ CYCLE_COVERS = 0.9
 
 def run_out_length(network: Network) -> int:
     """The longest chain of lead times, and one order cycle; shorter if that passes a limit."""
+    from hybrid.policies.families.price_breaks import lots_at_breaks
     from hybrid.policies.flows import Flows
 
     flows = Flows(network)
     holding = np.array([stock.holding_cost for stock in network.stocks])[flows.stock]
     # The economic lot in `flows` is cut to the horizon, on which the run-out must not depend.
     economic = np.sqrt(2 * flows.fixed_cost * flows.mean / np.maximum(holding, 1e-12))
-    lots = np.max([flows.lot, economic, _smallest_lots(network, flows.mean)], axis=0)
+    per_order = flows.mean * (1 + flows.usual_wait[flows.stock])
+    sizes = (
+        flows.lot,
+        economic,
+        per_order,
+        lots_at_breaks(flows),
+        _smallest_lots(network, flows.mean),
+    )
+    lots = np.max(sizes, axis=0)
     cycles = np.clip(lots / np.maximum(flows.mean, 1e-12), 1, LONGEST_CYCLE)
     lots = cycles * flows.mean
     at_stake = (holding * lots / 2 + flows.fixed_cost / cycles) * (flows.mean > 0)

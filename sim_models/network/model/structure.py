@@ -250,11 +250,12 @@ class Structure:
     def loading_unit(self, route: int) -> float:
         """In what units the route takes from a short stock; 0 if it takes any amount.
 
-        That is its smallest order, if its lots are never broken; or else the pallet, if it orders
-        whole pallets for full vehicles.
+        On a lane of full vehicles, that is the pallet, if it orders whole pallets. On others, it is
+        its smallest order, if its lots are never broken.
         """
         details = self.routes[route]
-        if details.whole_lots and (details.min_order or details.order_multiple):
+        has_lots = details.min_order or details.order_multiple
+        if details.whole_lots and has_lots and not self._waits(details):
             return shaped(TOLERANCE, details.min_order, self.order_unit(route), False)
         pallet = self.stocks[details.stock].pallet
         if pallet and details.order_multiple and self._waits(details):

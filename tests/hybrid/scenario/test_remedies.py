@@ -6,11 +6,6 @@ from hybrid import load
 from tests.tables import CASES, SHOP, faults, said, with_column
 
 
-def test_a_minimum_value_is_no_minimum_quantity():
-    [fault] = faults(CASES / "vendor-minimum")
-    assert "min_order" not in fault.remedy
-
-
 @pytest.mark.parametrize(
     ("table", "header", "unsafe"),
     [
