@@ -37,7 +37,9 @@ def simulate(
     arguments = _library_arguments(locals())
     loaded = load_model(scenario)
     check_out(out, [loaded.source, rules, db])
-    finish(watched(hybrid.simulate, loaded, rules, **arguments), db, out, as_json)
+    technical = not _is_for_a_buyer(loaded.kind, None, None)
+    outcome = watched(hybrid.simulate, loaded, rules, technical=technical, **arguments)
+    finish(outcome, db, out, as_json)
 
 
 def run(
@@ -71,7 +73,8 @@ def run(
     arguments = _library_arguments(locals())
     loaded = load_model(scenario)
     check_out(out, [loaded.source, db])
-    finish(watched(hybrid.run, loaded, **arguments), db, out, as_json)
+    technical = not _is_for_a_buyer(loaded.kind, loop, outer)
+    finish(watched(hybrid.run, loaded, technical=technical, **arguments), db, out, as_json)
 
 
 def compare(
@@ -169,6 +172,11 @@ def _setting(text: str) -> tuple[str, str]:
     return name.strip().replace("-", "_"), value.strip()
 
 
+def _is_for_a_buyer(model: str, loop: str | None, outer: str | None) -> bool:
+    """A network's default loop is, and so is its `simulate`. Other loops are a researcher's."""
+    return model == "network" and loop in (None, "hybrid") and outer is None
+
+
 def _forgo_details_in_haste(results: "list[hybrid.Result]") -> None:
     """A time limit, or Ctrl-C, holds for the export too."""
     hurried = [each for each in results if each.options["time_limit"] or each.status != "finished"]
@@ -188,7 +196,7 @@ def finish(
         elif isinstance(outcome, hybrid.Comparison):
             views.comparison(outcome)
         else:
-            views.brief(outcome)
+            views.brief(outcome, _is_for_a_buyer(outcome.model, outcome.loop, outcome.outer))
     finally:  # even if the result could not be printed
         if out is not None:
             _forgo_details_in_haste(results)

@@ -15,8 +15,8 @@ _LOG_SECONDS = 5.0  # of silence, after which a log is told how far a step has c
 
 
 class _Watcher:
-    def __init__(self, bar: Progress) -> None:
-        self._bar = bar
+    def __init__(self, bar: Progress, technical: bool) -> None:
+        self._bar, self._technical = bar, technical
         self._task = bar.add_task("Starting", total=None, best="")
         self._last_line = time.monotonic()
 
@@ -25,14 +25,15 @@ class _Watcher:
             collecting.resume()
         match event:
             case events.Started():
-                self._line(f"Run {event.run}: {event.method} on {event.scenario}")
+                method = f"{event.method} on " if self._technical else ""
+                self._line(f"Run {event.run}: {method}{event.scenario}")
                 self._bar.update(self._task, best="")
                 self._step(events.Step("Starting"))
             case events.Notice():
                 self._line(event.text)
             case events.Step():
                 self._step(event)
-            case events.Iteration():
+            case events.Iteration() if self._technical:
                 figure = interval(event.simulated, event.half_width)
                 if self._bar.disable:
                     self._line(f"  iteration {event.iteration}: {figure}")
@@ -43,9 +44,12 @@ class _Watcher:
         self._bar.tasks[0].finished_time = None
         description = terminal.plain(step.label).plain
         self._bar.update(self._task, description=description, completed=step.done)
-        if self._bar.disable and step.total and time.monotonic() > self._last_line + _LOG_SECONDS:
-            self._line(f"  {step.label}: {step.done / step.total:.0%}")
-        if step.best is not None:
+        if self._bar.disable and time.monotonic() > self._last_line + _LOG_SECONDS:
+            if step.total:
+                self._line(f"  {step.label}: {step.done / step.total:.0%}")
+            elif not self._technical:
+                self._line(f"  {step.label}")
+        if step.best is not None and self._technical:
             self._bar.update(self._task, best=f"best so far {number(step.best)}")
 
     def _line(self, text: str) -> None:
@@ -54,8 +58,11 @@ class _Watcher:
 
 
 @contextmanager
-def watching() -> Iterator[events.Progress]:
-    """Meanwhile, whatever a user's own code prints goes to standard error too."""
+def watching(technical: bool) -> Iterator[events.Progress]:
+    """Meanwhile, whatever a user's own code prints goes to standard error too.
+
+    Only `technical` progress names the method and the iterations' costs, which include any run-out.
+    """
     console = terminal.console(stderr=True)
     bar = Progress(
         SpinnerColumn("line"),
@@ -69,4 +76,4 @@ def watching() -> Iterator[events.Progress]:
         disable=not console.is_interactive,
     )
     with redirect_stdout(sys.stderr), bar:
-        yield _Watcher(bar)
+        yield _Watcher(bar, technical)

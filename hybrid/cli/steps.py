@@ -54,8 +54,8 @@ def check_out(out: Path | None, inputs: Iterable[Path | None]) -> None:
         check_target(out, inputs)
 
 
-def watched(call: Any, *given: Any, **arguments: Any) -> Any:
+def watched(call: Any, *given: Any, technical: bool = True, **arguments: Any) -> Any:
     from hybrid.cli.progress import watching
 
-    with watching() as progress:
+    with watching(technical) as progress:
         return call(*given, **arguments, progress=progress)

@@ -9,7 +9,18 @@ from hybrid.api.result import Comparison, Result
 from hybrid.api.stored import open_run
 from hybrid.cli import terminal
 from hybrid.cli.backtest_view import show_backtest
-from hybrid.output.text import comparisons, loop, orders, runs, surprises, verdict, words
+from hybrid.output.text import (
+    alerts,
+    comparisons,
+    loop,
+    min_max,
+    orders,
+    runs,
+    schedule,
+    surprises,
+    verdict,
+    words,
+)
 from hybrid.output.text.exchange import Handover
 from hybrid.output.text.figures import (
     Figure,
@@ -28,7 +39,7 @@ from hybrid.results.run import Choice
 _MOST_ITERATIONS = 15
 _FEW_ROWS = 10
 _FEW_GROUPS = 4
-_IN_JSON = ("orders_now", "shortages", "trials", "parts", "stages")
+_IN_JSON = ("orders_now", "min_max", "min_max_measures", "shortages", "trials", "parts", "stages")
 
 
 def as_json_object(outcome: Result | Comparison) -> Row:
@@ -38,15 +49,24 @@ def as_json_object(outcome: Result | Comparison) -> Row:
     return answer
 
 
-def brief(result: Result) -> None:
-    """As a run ends."""
+def brief(result: Result, for_a_buyer: bool) -> None:
+    """As a run ends. A buyer is spared how the rules were found, which `full` tells."""
     if isinstance(result, Backtest):
         show_backtest(result, _FEW_ROWS)
         return
     decisions = result.rule_rows if result.model != "network" else result.rule_rows.head(0)
     terminal.tables(
+        alerts.table(result, _FEW_ROWS),
         *orders.sheet(result, _FEW_ROWS, _FEW_GROUPS),
         orders.changes(result, _FEW_ROWS),
+    )
+    if for_a_buyer:
+        terminal.tables(runs.costs(result))
+        whose = {"Rules": result.winner} if result.loop is None else {}
+        terminal.facts(f"Run {result.run}: {result.scenario_name}", words.facts(result) | whose)
+        _cautions(result)
+        return
+    terminal.tables(
         loop.points(result, _FEW_ROWS),
         loop.iterations(result, _MOST_ITERATIONS),
         runs.front(result, _FEW_ROWS),
@@ -64,12 +84,15 @@ def full(result: Result, most: int, as_json: bool) -> None:
         names = _IN_JSON if result.model == "network" else ()
         terminal.print_json(as_json_object(result) | {n: records(result.table(n)) for n in names})
         return
+    terminal.tables(alerts.table(result, most))
     if to_order := orders.sentence(result):
         terminal.say(f"{to_order}\n", "bold")
     terminal.tables(
         *orders.sheet(result, most, most),
+        orders.sums(result, most),
         orders.changes(result, most),
-        orders.levels(result, most),
+        min_max.sheet(result, most),
+        *schedule.grids(result, most),
         runs.rules(result.rule_rows, most, result.calendar),
         runs.front(result, most),
         runs.service(result, most),
@@ -159,7 +182,11 @@ def written(files: Sequence[Path], out: Path) -> str:
 
 
 def _summary(result: Result) -> None:
-    terminal.facts(words.title(result), words.facts(result))
+    terminal.facts(words.title(result), words.facts(result) | words.provenance(result))
+    _cautions(result)
+
+
+def _cautions(result: Result) -> None:
     for note in filter(None, (*words.cautions(result), words.trouble(result))):
         terminal.say(f"  {note}", "yellow")
 

@@ -15,7 +15,7 @@ from hybrid.loops.base import Finding, Run
 from hybrid.progress import Started
 from hybrid.store import RunRecord
 from hybrid.systems import rules_table_name
-from hybrid.systems.base import is_random
+from hybrid.systems.base import AnyRules, Itemized, is_random
 from hybrid.systems.simulator import Simulator
 
 _HASTY_SECONDS = 0.2  # for evaluation after Ctrl-C
@@ -80,7 +80,7 @@ class Execution:
         evaluation.simulate(wanted)
         run.step("Storing the result")
         run.clock.limit = self._limit - storing
-        details = system.details(rules, run.options.reported_seed, run.clock.remaining / 2)
+        details = self._details(rules, evaluation)
         notes = [*self._job.notes, *finding.notes, *evaluation.broken_constraints()]
         if self._job.scenario.sales_by_month and self._job.scenario.forecast:
             notes.append(
@@ -98,6 +98,13 @@ class Execution:
             self._store_rules(finding, rules_table, notes)
             self._store_evaluation(evaluation)
             self._record.update(status="finished", stopped=stopped, seconds=self._seconds())
+
+    def _details(self, rules: AnyRules, evaluation: Evaluation) -> dict[str, pd.DataFrame]:
+        system = self._job.system
+        seed, seconds = self._run.options.reported_seed, self._run.clock.remaining / 2
+        if isinstance(system, Itemized):
+            return system.details(rules, seed, seconds, evaluation.tables()["fill_rates"])
+        return system.details(rules, seed, seconds)
 
     def _salvage(self) -> None:
         """Keep the best rules so far, and evaluate them if that takes only a moment."""

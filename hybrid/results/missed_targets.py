@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from hybrid.results.frames import Row, records
+from hybrid.systems.network.details.alerts import missed_targets
 
-TOLERANCE = 0.005
 _MOST_NAMED = 10
 
 # What loops say of targets, by their own draws.
@@ -22,7 +22,7 @@ def with_missed_targets(notes: Sequence[str], fill_rates: pd.DataFrame) -> tuple
 
     What the loop said of such a stock becomes the reason in that stock's one note.
     """
-    missed = _missed(fill_rates)
+    missed = records(missed_targets(fill_rates))
     if not missed:
         return tuple(notes)
     reasons = {_name(row): "" for row in missed}
@@ -48,16 +48,6 @@ def with_missed_targets(notes: Sequence[str], fill_rates: pd.DataFrame) -> tuple
         others = "stock misses its target" if more == 1 else "stocks miss their targets"
         named.append(f"{more:,} more {others}, by less.")
     return (*unrelated, *named)
-
-
-def _missed(fill_rates: pd.DataFrame) -> list[Row]:
-    """The stocks whose whole interval is more than half a point under the target, worst first."""
-    if fill_rates.empty:
-        return []
-    figures = fill_rates[["target", "fill_rate", "half_width"]].astype(float)
-    gap = figures["target"] - figures["fill_rate"]
-    missed = (gap - figures["half_width"].fillna(0.0)).round(9) > TOLERANCE
-    return records(fill_rates.loc[gap[missed].sort_values(ascending=False, kind="stable").index])
 
 
 def _name(row: Row) -> str:

@@ -29,16 +29,16 @@ class OrderGroup:
     action: str
     site: str  # the vendor, the site that ships, or the one that makes
     lines: pd.DataFrame
+    deliveries: pd.DataFrame  # the rows of that table which leave from the site
 
     @property
-    def to_send(self) -> pd.DataFrame:
-        """Its lines, without packs if they are not ordered by the pack."""
-        packs = self.lines["packs"].dropna()
-        return self.lines if np.allclose(packs, packs.round()) else self.lines.assign(packs=np.nan)
+    def names_routes(self) -> bool:
+        """Whether two of its lines differ only in their route."""
+        return bool(self.lines.duplicated(["site", "product"]).any())
 
     def total(self, column: str) -> float | None:
         """None unless every line has such a figure."""
-        figures = self.to_send[column]
+        figures = self.lines[column]
         return None if figures.isna().any() else float(figures.sum())
 
 
@@ -58,15 +58,54 @@ class OrderChanges:
 _CHANGES: WeakKeyDictionary[StoredRun, OrderChanges | None] = WeakKeyDictionary()
 
 
-def order_groups(result: StoredRun) -> list[OrderGroup]:
-    """Vendors, then transfers, then production."""
-    lines = result.table("orders_now")
-    sites = lines["origin"].where(lines["action"] != "make", lines["site"])
-    groups = [
-        OrderGroup(str(action), str(site), each.sort_values("site", kind="stable"))
-        for (action, site), each in lines.groupby([lines["action"], sites], sort=False)
-    ]
-    return sorted(groups, key=lambda group: (_ACTIONS.index(group.action), group.site))
+def in_sheet_order(lines: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `orders_now`: by vendor, then the transfers, then production."""
+    keys = lines.assign(rank=lines["action"].map(_ACTIONS.index), source=_sources(lines))
+    return lines.loc[keys.sort_values(["rank", "source", "site"], kind="stable").index]
+
+
+def todays_orders(result: StoredRun) -> list[OrderGroup]:
+    """What can leave or start today. That is each line's `released`, and its other figures are
+    those of this part."""
+    lines, deliveries = _lines(result), result.table("deliveries")
+    lines = lines[lines["ordered"] - lines["waiting"] >= TOLERANCE]
+    quantity = lines["ordered"] - lines["waiting"]
+    price = lines["unit_price"].fillna(lines["value"] / lines["ordered"])
+    lines = lines.assign(
+        released=quantity,
+        packs=lines["packs"] * quantity / lines["ordered"],
+        pallets=lines["pallets"] * quantity / lines["ordered"],
+        load=quantity * lines["size"],
+        unit_price=price,
+        value=quantity * price,
+        due=lines["released_due"].fillna(lines["due"]).astype(int),
+    )
+    groups = []
+    for (action, site), each in lines.groupby([lines["action"], _sources(lines)], sort=False):
+        packs = each["packs"].dropna()
+        if not np.allclose(packs, packs.round()):  # they are not ordered by the pack
+            each = each.assign(packs=np.nan)
+        leaving = deliveries[(deliveries["origin"] == site) & (action != "make")]
+        groups.append(OrderGroup(str(action), str(site), each, leaving))
+    return groups
+
+
+def waiting_lines(result: StoredRun) -> pd.DataFrame:
+    """The lines of which a part must wait, each `due` when that part is."""
+    lines = _lines(result).query("waiting > 0")
+    return lines.assign(due=lines["waiting_due"])
+
+
+def _lines(result: StoredRun) -> pd.DataFrame:
+    """A run from before format 3 knows only the mean that is released."""
+    lines = in_sheet_order(result.table("orders_now"))
+    unreleased = lines["ordered"] - lines["released"]
+    lines = lines.astype({"released_due": float, "waiting_due": float})
+    return lines.fillna({"waiting": unreleased.where(unreleased >= TOLERANCE, 0.0)})
+
+
+def _sources(lines: pd.DataFrame) -> pd.Series:
+    return lines["origin"].where(lines["action"] != "make", lines["site"])
 
 
 def order_changes(result: StoredRun) -> OrderChanges | None:

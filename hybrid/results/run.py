@@ -17,6 +17,7 @@ from hybrid.results.details import LateDetails
 from hybrid.results.frames import Row, records
 from hybrid.results.inputs import stored_scenario
 from hybrid.results.missed_targets import with_missed_targets
+from hybrid.results.schedule import grid
 from hybrid.scenario import Calendar, Scenario, calendar_of
 from hybrid.search.selection.front import axes, pick
 from hybrid.store import RunRecord
@@ -146,6 +147,12 @@ class StoredRun:
         known = self.status == "finished" or not self.used_functions
         return self.model == "network" and self.winner is not None and known
 
+    @property
+    def min_max_measures(self) -> dict[str, Estimate]:
+        """The cost and fill rate of following the table `min_max`; empty if they are not known."""
+        rows = records(self.table("min_max_measures"))
+        return {row["measure"]: Estimate(row["mean"], row["half_width"]) for row in rows}
+
     @cached_property
     def baseline(self) -> str:
         """Whose the starting rules are: `own` or `derived`. Early runs did not store it."""
@@ -188,14 +195,19 @@ class StoredRun:
         raise UsageError(f"The front has points 1 to {len(self.choices)}, and no point {wanted}.")
 
     def table(self, name: str, iteration: int | None = None) -> pd.DataFrame:
-        """This run's rows in a table of the database. Details that it left out are made now."""
+        """This run's rows in a table of the database. Details that it left out are made now.
+
+        The `schedule` comes as a grid, with a column for each period.
+        """
         if self.model == "coupling":
             name = _OF_A_COUPLING.get(name, name)
         with self.record.store:
             self.details.make([name])
             if name in self.details.made:
-                return self.details.made[name].copy()
-            return self.record.read(name, iteration)
+                rows = self.details.made[name].copy()
+            else:
+                rows = self.record.read(name, iteration)
+        return grid(rows) if name == "schedule" else rows
 
     def by_replication(self) -> pd.DataFrame:
         """The evaluation's figures in each of its replications."""
@@ -251,6 +263,8 @@ class StoredRun:
         answer["measures"] = _as_dicts(self.measures)
         if self.model == "network":
             answer["fill_rates"] = records(self.fill_rates)
+        if self.has_orders:
+            answer["alerts"] = records(self.table("alerts"))
         if self.model == "coupling":
             answer["rules"] = records(self.rule_rows.drop(columns="whole"))
         if self.loop is not None:

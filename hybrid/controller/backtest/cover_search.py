@@ -13,8 +13,8 @@ from hybrid.controller.backtest.past import Past
 from hybrid.core.clock import Clock
 from hybrid.replications import Block
 from hybrid.results.cover import CoverRule
-from hybrid.results.missed_targets import TOLERANCE
 from hybrid.systems.base import Engine
+from hybrid.systems.network.details.alerts import TARGET_TOLERANCE
 from sim_models.network.kernel import Kernel
 from sim_models.network.model import Network
 from sim_models.network.outcome import Outcome
@@ -113,7 +113,7 @@ class _Trial:
 
     def score(self, rule: CoverRule) -> _Score:
         outcome, targeted = self._outcome(rule), self._targets > 0
-        short = (self._targets - TOLERANCE) * outcome.demand[0] - outcome.served[0]
+        short = (self._targets - TARGET_TOLERANCE) * outcome.demand[0] - outcome.served[0]
         return _Score(max(float(short[targeted].sum()), 0.0), float(outcome.costs[0]))
 
     def fill_rate(self, rule: CoverRule) -> float:

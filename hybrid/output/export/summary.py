@@ -34,12 +34,14 @@ class Summary:
             self._sheet.set_row(row, 16 * math.ceil(len(sentence) / self._CHARACTERS))
         self._row = len(sentences) + 2
 
-    def measures(self, final: Mapping[str, Estimate], start: Mapping[str, Estimate]) -> None:
+    def measures(
+        self, final: Mapping[str, Estimate], start: Mapping[str, Estimate], heading: str = "Measure"
+    ) -> None:
         rows = [
             (label(name), each.mean, each.half_width, start[name].mean if name in start else None)
             for name, each in final.items()
         ]
-        self.block(["Measure", "Mean", "± (95%)", *["Your own rules"] * bool(start)], rows)
+        self.block([heading, "Mean", "± (95%)", *["Your own rules"] * bool(start)], rows)
 
     def block(self, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
         if not rows:

@@ -2,15 +2,17 @@
 
 import pandas as pd
 
-from hybrid.output.text.dates import dated
+from hybrid.output.text import schedule
+from hybrid.output.text.dates import dated, first_day
 from hybrid.results.forecast import ScenarioForecast
-from hybrid.results.orders import order_changes, order_groups
+from hybrid.results.orders import in_sheet_order, order_changes
 from hybrid.results.run import Choice, StoredRun
 from hybrid.store.tables import forecast
 from hybrid.systems import rules_table_name
 
 _ONLY_TO_REBUILD_IT = ("inputs", "checksums", *(table.name for table in forecast.TABLES))
 _OF_THE_PLAN = ("plan", "plan_stocks", "plan_capacity")
+_AS_RULES = {"min": "reorder_point", "max": "order_up_to"}
 
 
 def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.DataFrame]:
@@ -40,11 +42,26 @@ def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.
     if result.is_bound:
         del tables["rules"]
     elif result.model == "network":
-        groups = [group.lines for group in order_groups(result)]
-        tables["orders_now"] = pd.concat(groups or [result.table("orders_now")])
+        tables["orders_now"] = in_sheet_order(result.table("orders_now"))
+    if result.model == "network":
+        tables["alerts"] = result.table("alerts")
+    if "min_max_measures" in tables:
+        levels = result.table("min_max")[["site", "product", "route", "min", "max"]]
+        tables["min_max_rules"] = levels.rename(columns=_AS_RULES)
     if changes := order_changes(result):
         tables["changed_orders"] = changes.lines
     tables = {name: dated(frame, result.calendar) for name, frame in tables.items()}
+    if result.has_orders:
+        tables["open_orders"] = next_receipts(result)
+    if "schedule" in tables:
+        tables["schedule"] = schedule.with_dates(tables["schedule"], result.calendar)
     if "forecast" in result.tables():
         tables |= ScenarioForecast(result.scenario()).tables
     return tables
+
+
+def next_receipts(result: StoredRun) -> pd.DataFrame:
+    """The table `open_orders`, with dates for its periods where there is a calendar."""
+    orders = result.table("open_orders")
+    days = [first_day(period + 1, result.calendar) or period for period in orders["period"]]
+    return orders.assign(period=days)

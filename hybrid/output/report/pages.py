@@ -7,9 +7,20 @@ from hybrid.output.report import costs, forecast, other_models, progress
 from hybrid.output.report.elements import Card, Chapter, Page, Section, Tile
 from hybrid.output.report.flows import network_chart
 from hybrid.output.report.network import Timelines
-from hybrid.output.text import comparisons, loop, orders, runs, surprises, verdict, words
+from hybrid.output.text import (
+    alerts,
+    comparisons,
+    loop,
+    min_max,
+    orders,
+    runs,
+    surprises,
+    verdict,
+    words,
+)
 from hybrid.output.text.figures import capitalized, label, measured, money
 from hybrid.results.comparison import StoredComparison
+from hybrid.results.orders import todays_orders
 from hybrid.results.run import StoredRun
 
 _FEW, _MANY = 12, 100  # rows of a table
@@ -19,6 +30,7 @@ _MOST_ORDER_LISTS = 30
 def run_page(result: StoredRun) -> Page:
     first, later = _of_the_model(result)
     sections = [
+        Section.of("Alerts", alerts.table(result, _MANY)),
         Section.of("Trade-off", (progress.front(result), runs.front(result, _MANY))),
         *first,
         Section.of("Cost", (costs.by_site(result), runs.costs(result))),
@@ -27,7 +39,7 @@ def run_page(result: StoredRun) -> Page:
         Section.of(
             "Rules",
             runs.rules_in_words(result, _FEW),
-            orders.levels(result, _MANY),
+            min_max.sheet(result, _MANY),
             runs.rules(result.rule_rows, _MANY, result.calendar),
         ),
         Section.of(
@@ -94,7 +106,8 @@ def _of_the_model(result: StoredRun) -> tuple[list[Section], list[Section]]:
     if result.model != "network" or result.is_bound:
         return [], []
     service = Section.of("Service", runs.shortages(result, _FEW), runs.service(result, _MANY))
-    to_order = (*orders.sheet(result, _MANY, _MOST_ORDER_LISTS), orders.changes(result, _MANY))
+    to_order = orders.sheet(result, _MANY, _MOST_ORDER_LISTS)
+    to_order += [orders.sums(result, _MANY), orders.changes(result, _MANY)]
     if "stock_periods" not in result.tables():  # the run has no rules, or is too large
         return [Section.of("Orders", *to_order, lead=orders.sentence(result))], [service]
     scenario = result.scenario()
@@ -119,6 +132,6 @@ def _tiles(result: StoredRun) -> list[Tile]:
     if words.saves_on_own_rules(result):
         figure, _, share = words.gain_figure(result).removesuffix(")").partition(" (")
         tiles.append(Tile(words.gain_label(result), figure, f"{share} on your own rules".strip()))
-    if purchases := orders.purchases(result) if result.has_orders else 0.0:
+    if purchases := orders.purchases(todays_orders(result)) if result.has_orders else 0.0:
         tiles.append(Tile("To buy now", money(purchases), "at the vendors' prices"))
     return tiles

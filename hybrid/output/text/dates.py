@@ -15,18 +15,20 @@ _DATE_COLUMNS = {  # by the column of periods that each stands beside
     "left": "left_date",
     "arrived": "arrived_date",
 }
+_DUE_COLUMNS = ("due", "released_due", "waiting_due", "needed")
 
 
 def dated(frame: pd.DataFrame, calendar: Calendar | None) -> pd.DataFrame:
-    """With each period's first day beside it. What is `due` is given by that day alone."""
+    """With each period's first day beside it. What is due is given by that day alone."""
     if calendar is None:
         return frame
     frame = frame.copy()
     for name, beside in _DATE_COLUMNS.items():
         if name in frame:
             frame.insert(list(frame).index(name) + 1, beside, _days(frame[name], calendar))
-    if "due" in frame:
-        frame["due"] = _days(frame["due"], calendar)
+    for name in _DUE_COLUMNS:
+        if name in frame:
+            frame[name] = _days(frame[name], calendar)
     return frame
 
 
@@ -34,14 +36,14 @@ def when(period: int | None, calendar: Calendar | None) -> str:
     """A period's first day, or without a calendar its number."""
     if period is None:
         return ""
-    return str(_first_day(period, calendar) or f"period {int(period):,}")
+    return str(first_day(period, calendar) or f"period {int(period):,}")
 
 
-def _first_day(period: float, calendar: Calendar | None) -> date | None:
+def first_day(period: float, calendar: Calendar | None) -> date | None:
     with suppress(OverflowError, ValueError):  # no period, or one past the year 9999
         return calendar.date_of(int(period)) if calendar else None
     return None
 
 
 def _days(periods: pd.Series, calendar: Calendar) -> pd.Series:
-    return periods.map({each: _first_day(each, calendar) for each in periods.dropna().unique()})
+    return periods.map({each: first_day(each, calendar) for each in periods.dropna().unique()})

@@ -104,6 +104,11 @@ def money(amount: float | None) -> Figure:
     return Figure(_fixed(amount, 2)) if amount is not None and known(amount) else Figure()
 
 
+def price(amount: float) -> Figure:
+    """Two decimals, or four for a price that is finer than a cent."""
+    return Figure(_fixed(amount, 2 if round(amount, 2) == round(amount, 4) else 4))
+
+
 def duration(seconds: float | None) -> Figure:
     if seconds is None or not known(seconds):
         return Figure()

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-from hybrid.output.text import comparisons, loop, orders, runs, surprises, verdict, words
+from hybrid.output.text import alerts, comparisons, loop, orders, runs, surprises, verdict, words
 from hybrid.output.text.listing import Listing
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.run import StoredRun
@@ -13,6 +13,7 @@ _MOST_ROWS = 10
 
 def result_html(result: StoredRun) -> str:
     listings = [
+        alerts.table(result, _MOST_ROWS),
         *orders.sheet(result, _MOST_ROWS, _MOST_ROWS),
         runs.costs(result),
         runs.measures(result),

@@ -2,17 +2,31 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from hybrid.output.text.dates import when
-from hybrid.output.text.figures import Figure, counted, money
+from hybrid.output.text.figures import Figure, counted, money, number, percent, price
 from hybrid.output.text.listing import Listing, first_rows, listing
 from hybrid.results.frames import Row, records
-from hybrid.results.orders import OrderChanges, OrderGroup, order_changes, order_groups
+from hybrid.results.orders import (
+    OrderChanges,
+    OrderGroup,
+    in_sheet_order,
+    order_changes,
+    todays_orders,
+    waiting_lines,
+)
 from hybrid.results.run import StoredRun
 
 _TITLES = {"buy": "Purchase order: {}", "ship": "Transfers from {}", "make": "Production at {}"}
 _NOUNS = {"buy": "purchase order", "ship": "transfer", "make": "production order"}
-_MINOR = ("pallets", "route", "on order", "on hand", "cover", "leaves at once", "packs")
+_MINOR = (
+    *("description", "pallets", "route", "code", "size", "on order", "on hand", "cover", "packs"),
+    *("adjusted", "unit price"),
+)
 _COVER = "Cover is in periods of mean demand, with today's orders."
+_WAITING = "Stock, capacity, a closure or a vehicle that is not full holds these back."
+_SUM = "Ordered = demand until the next order could arrive + safety stock − position + adjustment."
 
 
 def title(group: OrderGroup) -> str:
@@ -20,31 +34,69 @@ def title(group: OrderGroup) -> str:
 
 
 def sheet(result: StoredRun, most: int, most_groups: int) -> list[Listing]:
-    groups = order_groups(result) if result.has_orders else []
-    shown = [_group(result, group, most) for group in groups[:most_groups]]
+    """At most so many lists of each action, so that none crowds out another; then what waits."""
+    if not result.has_orders:
+        return []
+    groups, shown = todays_orders(result), []
+    for action in _NOUNS:
+        of_it = [group for group in groups if group.action == action]
+        shown += [_group(result, group, most) for group in of_it[:most_groups]]
+        if (left := len(of_it) - most_groups) > 0:
+            more = f"`hybrid export` has {counted(left, 'more such list')}."
+            shown[-1] = _with_note(shown[-1], more)
     if shown:
-        left = len(groups) - len(shown)
-        more = f"`hybrid export` has {counted(left, 'more such list')}." if left else ""
-        shown[-1] = replace(shown[-1], note=" ".join(filter(None, (shown[-1].note, _COVER, more))))
-    return shown
+        shown[-1] = _with_note(shown[-1], _COVER)
+    return [*shown, _waiting(result, most)]
+
+
+def sums(result: StoredRun, most: int) -> Listing:
+    """How each line adds up. A run from before format 3 cannot say."""
+
+    def shown(line: Row) -> Row:
+        return _names(line) | {
+            "demand": line["demand"],
+            "safety stock": line["safety_stock"],
+            "position": line["position"],
+            "adjustment": line["adjustment"],
+            "ordered": line["ordered"],
+            "reason": line["reason"],
+        }
+
+    if not result.has_orders:
+        return listing("", ())
+    lines = in_sheet_order(result.table("orders_now")).dropna(subset="demand")
+    return first_rows("Why these quantities", lines, most, shown, _SUM)
+
+
+def vehicles(group: OrderGroup) -> list[str]:
+    """A sentence for each of its deliveries that goes in vehicles of a known size."""
+    return [
+        f"To {row['destination']}: a size of {number(row['load'])} in "
+        f"{counted(int(row['vehicles']), 'vehicle')}, "
+        f"{'the last ' if row['vehicles'] > 1 else ''}{percent(row['last_vehicle'], 0)} full."
+        for row in records(group.deliveries.dropna(subset="vehicles"))
+    ]
 
 
 def in_brief(result: StoredRun) -> str:
-    """Such as `2 purchase orders worth 5,120.00, and 14 transfers`."""
-    groups, phrases = order_groups(result), []
+    """Such as `2 purchase orders worth 5,120.00, 14 transfers; 3 lines must wait`."""
+    groups, phrases = todays_orders(result), []
     for action, noun in _NOUNS.items():
         of_it = [group for group in groups if group.action == action]
         if action == "buy" and of_it:
-            value = purchases(result)
+            value = purchases(groups)
             phrases.append(counted(len(of_it), noun) + f" worth {money(value)}" * bool(value))
         elif of_it:
             phrases.append(counted(sum(len(group.lines) for group in of_it), noun))
+    if waiting := len(waiting_lines(result)):
+        today = ", ".join(phrases) or "nothing that can leave yet"
+        return f"{today}; {counted(waiting, 'line')} must wait"
     return ", ".join(phrases) or "Nothing to order"
 
 
-def purchases(result: StoredRun) -> float:
-    """The value of today's purchase orders."""
-    return float(result.table("orders_now").query("action == 'buy'")["value"].sum())
+def purchases(groups: list[OrderGroup]) -> float:
+    """The value of the purchase orders among them."""
+    return sum(group.total("value") or 0.0 for group in groups if group.action == "buy")
 
 
 def sentence(result: StoredRun) -> str:
@@ -81,54 +133,72 @@ def changes_in_brief(result: StoredRun) -> str:
     return f"{len(found.lines):,} of {counted(total, 'order')}, since run {found.earlier_run}"
 
 
-def levels(result: StoredRun, most: int) -> Listing:
-    def shown(row: Row) -> Row:
-        first, last = (when(row[end], result.calendar) for end in ("period", "last_period"))
-        return {
-            "product": row["product"],
-            "site": row["site"],
-            "from": row["origin"],
-            "min": row["min"],
-            "max": row["max"],
-            "safety stock": row["safety_stock"],
-            "lead time": row["lead_time"],
-            "holds": first if first == last else f"{first} to {last}",
-        }
-
-    rows = result.table("min_max").dropna(subset="min")
-    note = "Order up to max when stock on hand and on order is at or under min."
-    shown_rows = first_rows("Min, max and safety stock", rows, most, shown, note)
-    return replace(shown_rows, optional=("lead time", "from", "holds"))
-
-
 def _group(result: StoredRun, group: OrderGroup, most: int) -> Listing:
-    lines = group.to_send
-    held_back = (lines["released"] < 0.999 * lines["ordered"]).any()
-    named_route = lines.duplicated(["site", "product"]).any()
-    priced = (lines["value"] > 0).any()
-    more = ""
+    lines, named_route = group.lines, group.names_routes
+    buys, priced = group.action == "buy", (lines["value"] > 0).any()
+    sized = buys and (lines["size"].dropna() != 1).any()
+    notes = vehicles(group)[:most]
     if len(lines) > most:
-        lines = lines.sort_values(["value", "ordered"], ascending=False).head(most)
-        more = f"The largest {most:,} of {len(group.lines):,} lines; the total is of all."
+        lines = _largest(lines, "value", most)
+        notes.append(f"The largest {most:,} of {len(group.lines):,} lines; the total is of all.")
     rows: list[Row] = [
         {
             "product": line["product"],
+            "code": line["code"],
+            "description": line["description"],
             "to": None if group.action == "make" else line["site"],
             "route": line["route"] if named_route else None,
             "on hand": line["on_hand"],
             "on order": line["on_order"],
-            "quantity": line["ordered"],
+            "quantity": line["released"],
             "packs": line["packs"],
             "pallets": line["pallets"],
-            "leaves at once": line["released"] if held_back else None,
+            "size": line["load"] if sized else None,
             "cover": line["cover"] and Figure(f"{line['cover']:,.1f}"),
             "due": when(line["due"], result.calendar),
+            "unit price": price(line["unit_price"]) if buys and priced else None,
             "value": money(line["value"]) if priced else None,
+            "adjusted": _adjusted(line),
         }
         for line in records(lines)
     ]
     if totalled := len(group.lines) > 1:
-        sums = {name: group.total(name) for name in ("packs", "pallets")}
-        sums |= {"quantity": group.total("ordered")}
-        rows.append({"product": "Total", **sums, "value": money(group.total("value") or None)})
-    return replace(listing(title(group), rows, more), optional=_MINOR, ends_in_total=totalled)
+        totals = {name: group.total(name) for name in ("packs", "pallets")}
+        totals["quantity"] = group.total("released")
+        totals["size"] = group.total("load") if sized else None
+        rows.append({"product": "Total", **totals, "value": money(group.total("value") or None)})
+    shown = listing(title(group), rows, " ".join(notes))
+    return replace(shown, optional=_MINOR, ends_in_total=totalled)
+
+
+def _waiting(result: StoredRun, most: int) -> Listing:
+    def shown(line: Row) -> Row:
+        return _names(line) | {
+            "ordered": line["ordered"],
+            "must wait": line["waiting"],
+            "due": when(line["due"], result.calendar),
+        }
+
+    lines = waiting_lines(result)
+    lines = lines.assign(at_stake=lines["value"] * lines["waiting"] / lines["ordered"])
+    return first_rows("Must wait", _largest(lines, "at_stake", len(lines)), most, shown, _WAITING)
+
+
+def _largest(lines: pd.DataFrame, value: str, most: int) -> pd.DataFrame:
+    return lines.sort_values([value, "ordered"], ascending=False).head(most)
+
+
+def _names(line: Row) -> Row:
+    return {"product": line["product"], "site": line["site"], "from": line["origin"]}
+
+
+def _adjusted(line: Row) -> str:
+    """Such as `+5 pack`."""
+    if not line["reason"]:
+        return ""
+    sign = "+" if line["adjustment"] > 0 else ""
+    return f"{sign}{number(round(line['adjustment'], 2))} {line['reason']}"
+
+
+def _with_note(shown: Listing, note: str) -> Listing:
+    return replace(shown, note=f"{shown.note} {note}".strip())

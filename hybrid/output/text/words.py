@@ -1,7 +1,7 @@
 """The answer in words."""
 
 from hybrid.core.intervals import Estimate
-from hybrid.output.text import orders
+from hybrid.output.text import alerts, orders
 from hybrid.output.text.figures import (
     SHARES,
     capitalized,
@@ -92,7 +92,7 @@ def saves_on_own_rules(result: StoredRun) -> bool:
 
 
 def facts(result: StoredRun) -> dict[str, str]:
-    """The answer as labelled lines."""
+    """The answer as labelled lines, without its provenance."""
     lines: dict[str, str] = {
         capitalized(label(name)): measured(name, result.measures[name])
         for name in main_measures(result)
@@ -102,7 +102,8 @@ def facts(result: StoredRun) -> dict[str, str]:
     if result.has_orders:
         lines["Order now"] = orders.in_brief(result)
         lines |= {"Changed": changed} if (changed := orders.changes_in_brief(result)) else {}
-    return lines | provenance(result)
+        lines |= {"Alerts": found} if (found := alerts.in_brief(result)) else {}
+    return lines
 
 
 def provenance(result: StoredRun) -> dict[str, str]:

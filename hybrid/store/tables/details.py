@@ -56,22 +56,18 @@ ORDERS: Group = (
             integer("due", "When it should arrive, by its planned lead time and known closures."),
             real("packs", "The quantity ordered in case packs, if the product has them."),
             real("value", "At the vendor's price; a transfer or a batch at its cost so far."),
-        ),
-    ),
-    TableDefinition(
-        "min_max",
-        "the first rule of a route that orders, as an ERP would take it",
-        (
-            *(SITE, PRODUCT, ROUTE),
-            _SOURCE,
-            integer("period", "The first period in which these levels hold."),
-            integer("last_period", "The last, before they change."),
-            real("min", "Order when stock on hand and on order, less what is owed, is this low."),
-            real("max", "Order up to this. A fixed plan and the bank rule have no min or max."),
-            real("safety_stock", "Min less lead-time demand and open orders due later, or 0."),
-            real("quantity", "The lot, or the fixed quantity, if the rule has one."),
-            integer("lead_time", "The planned lead time, in periods."),
-            real("lead_time_demand", "Mean demand in that time; of customers, one period more."),
+            real("demand", "What is expected to be taken until the next order could arrive."),
+            real("safety_stock", "The rule's level less that demand; 0 if it has no level."),
+            real("position", "On hand and on order, less backlog and today's transfers out."),
+            real("adjustment", "Ordered less (demand + safety stock − position)."),
+            text("reason", "What made the adjustment; blank if there is none."),
+            real("waiting", "What cannot leave or start today, even if nothing fails by chance."),
+            integer("released_due", "When the part that leaves today should arrive."),
+            integer("waiting_due", "When the last of the rest should; blank if not in the plan."),
+            real("unit_price", "Of what leaves today, with any price break."),
+            real("size", "The room that a unit takes."),
+            text("description", "The product's description."),
+            text("code", "The vendor's own code for it."),
         ),
     ),
     TableDefinition(
@@ -82,6 +78,48 @@ ORDERS: Group = (
             real("closing", "Its mean units at the last period's close."),
             real("opening_value", "The opening units, at their cheapest route's cost so far."),
             real("closing_value", "The closing units, valued likewise."),
+        ),
+    ),
+)
+
+# Every finished run stores these too, from format 3 on.
+ALERTS: Group = (
+    TableDefinition(
+        "alerts",
+        "something that a buyer must see to, the largest value first",
+        (
+            text(
+                "alert",
+                "`runs_out`, `expedite`, `postpone`, `excess`, `overdue` or `under_target`.",
+            ),
+            *(SITE, PRODUCT),
+            text("order", "The open order that it is about, as `receipts` names it."),
+            integer("period", "When that order is due; otherwise, when the trouble shows."),
+            real("quantity", "That order's; otherwise the units short, or left over."),
+            real("value", "The money at stake."),
+            integer("needed", "When that order is needed; blank if not within the plan."),
+            text("cause", "Why the target is missed."),
+        ),
+    ),
+    TableDefinition(
+        "deliveries",
+        "what leaves on a lane in the first period",
+        (
+            *_LANE,
+            text("product", "Its product, if it carries just the one that its row names."),
+            real("load", "In size units."),
+            real("vehicles", "How many it takes; blank without a vehicle size."),
+            real("last_vehicle", "How full the last one is, as a share."),
+        ),
+    ),
+    TableDefinition(
+        "open_orders",
+        "an order that is under way after the first period: a row of the next run's `receipts`",
+        (
+            *(SITE, PRODUCT),
+            integer("period", "When it is due, counting this run's period 2 as 1."),
+            real("quantity", "How much arrives."),
+            text("order", "As `receipts` names it; blank for today's orders."),
         ),
     ),
 )
@@ -222,4 +260,50 @@ WORKINGS: Group = (
     ),
 )
 
-TABLES = ORDERS + COURSE + WORKINGS
+# These two groups are made when they are first asked for.
+SCHEDULE: Group = (
+    TableDefinition(
+        "schedule",
+        "a row of the planner's grid, by the final rules at mean demand",
+        (
+            *(SITE, PRODUCT),
+            text("route", "The lane or process of a row of planned orders."),
+            text("resource", "The resource of a row of load or capacity."),
+            text(
+                "row",
+                "`demand`, `receipts`, `planned orders`, `lost sales` or `projected stock`; "
+                "for a resource, `load` or `capacity`.",
+            ),
+            text("figures", "A JSON list, with one for each period."),
+        ),
+    ),
+)
+MIN_MAX: Group = (
+    TableDefinition(
+        "min_max",
+        "a route's plain levels, as an ERP would hold them",
+        (
+            *(SITE, PRODUCT, ROUTE),
+            _SOURCE,
+            integer("period", "The first period in which these levels hold."),
+            integer("last_period", "The last."),
+            real("min", "Order when stock on hand and on order, less what is owed, is this low."),
+            real("max", "Order up to this."),
+            real("safety_stock", "Min less lead-time demand and open orders due later, or 0."),
+            real("quantity", "Blank. Before format 3, the rule's lot or fixed quantity."),
+            integer("lead_time", "The planned lead time, in periods."),
+            real("lead_time_demand", "Mean demand in that time; of customers, one period more."),
+        ),
+    ),
+    TableDefinition(
+        "min_max_measures",
+        "what following `min_max` gives, on the draws that evaluated the run",
+        (
+            text("measure", "`cost` or `fill_rate`."),
+            real("mean", "Over the horizon."),
+            real("half_width", "Half the width of its 95% interval."),
+        ),
+    ),
+)
+
+TABLES = ORDERS + ALERTS + COURSE + WORKINGS + SCHEDULE + MIN_MAX

@@ -155,10 +155,17 @@ class NetworkSystem:
         rules = self.starting_rules() if around is None else around
         return search_space(self.network, rules, around is not None)
 
-    def details(self, rules: Rules, seed: int, seconds: float) -> dict[str, pd.DataFrame]:
-        kernel = self.kernel if self._compiled else None
+    def details(
+        self, rules: Rules, seed: int, seconds: float, fill_rates: pd.DataFrame | None = None
+    ) -> dict[str, pd.DataFrame]:
         return details(
-            self.network, rules, seed, kernel=kernel, functions=self.functions, seconds=seconds
+            self.network,
+            rules,
+            seed,
+            kernel=self.kernel if self._compiled else None,
+            functions=self.functions,
+            seconds=seconds,
+            fill_rates=fill_rates,
         )
 
     @cached_property

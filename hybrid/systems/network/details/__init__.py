@@ -1,19 +1,29 @@
 """Tidy tables of what happens in a network under some rules, keyed by the user's own names.
 
-They come in three groups of rising cost. A run stores those that are quick to make, and the rest
+They come in groups of rising cost. A run stores those that are quick to make, and the rest
 are made when someone asks for them. The store declares their columns.
 """
 
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import pandas as pd
 
 from hybrid.replications import Block
-from hybrid.store.tables.details import COURSE, ORDERS, WORKINGS, Group
-from hybrid.systems.network.details import capacity, orders, records, routes, shortages, stocks
+from hybrid.store.tables.details import ALERTS, COURSE, ORDERS, SCHEDULE, WORKINGS, Group
+from hybrid.systems.network.details import (
+    alerts,
+    capacity,
+    levels,
+    orders,
+    records,
+    routes,
+    schedule,
+    shortages,
+    stocks,
+)
 from hybrid.systems.network.details.records import trace_table
 from sim_models.network.functions import Functions
 from sim_models.network.ledger import ledger
@@ -21,7 +31,7 @@ from sim_models.network.model import Network
 from sim_models.network.observations import Observations
 from sim_models.network.outcome import Outcome, Paths
 from sim_models.network.rules import Rules
-from sim_models.network.simulation import observe
+from sim_models.network.simulation import advance, observe
 
 if TYPE_CHECKING:
     from sim_models.network.kernel import Kernel  # Numba is slow to import
@@ -48,25 +58,34 @@ def details(
     kernel: "Kernel | None" = None,
     functions: Functions | None = None,
     seconds: float = math.inf,
+    fill_rates: pd.DataFrame | None = None,
 ) -> dict[str, pd.DataFrame]:
-    """The tables that a run stores: the orders, and each further group that fits the time.
+    """The tables that a run stores: the orders and alerts, and what else fits the time.
 
     A user's functions cannot be had again later, so with them time is no reason to wait.
     """
     seconds = min(seconds, _THOROUGH if kernel is None else _QUICK)
-    made = Details(network, rules, seed, kernel, functions, seconds)
+    made = Details(network, rules, seed, kernel, functions, seconds, fill_rates)
     groups = [ORDERS]
     if functions is not None or made.cells * _STORING_PER_CELL <= seconds:
         groups.append(COURSE)
     simpy_runs_anyway = functions is not None or kernel is None
     if simpy_runs_anyway or 2 * network.work * _SIMPY_PER_WORK <= seconds:
         groups.append(WORKINGS)
-    possible = filter(made.fits_in_memory, groups)
-    return {name: frame for group in possible for name, frame in made.tables(group).items()}
+    if functions is not None:
+        groups.append(SCHEDULE)
+    possible = filter(made.fits_in_memory, [*groups, ALERTS])  # last, to use any causes found
+    tables = {name: frame for group in possible for name, frame in made.tables(group).items()}
+    if functions is not None:
+        tables["min_max"] = made.untuned_min_max()
+    return tables
 
 
 class Details:
-    """Each sample is drawn when it is first needed, and is as large as `seconds` allow."""
+    """Each sample is drawn when it is first needed, and is as large as `seconds` allow.
+
+    `fill_rates` is the evaluation's table, which says whose targets are missed.
+    """
 
     def __init__(
         self,
@@ -76,30 +95,50 @@ class Details:
         kernel: "Kernel | None" = None,
         functions: Functions | None = None,
         seconds: float = _THOROUGH,
+        fill_rates: pd.DataFrame | None = None,
     ) -> None:
         self.cells = (len(network.stocks) + len(network.routes)) * network.periods
         self._network, self._rules, self._seed = network, rules, seed
         self._kernel = kernel if functions is None else None
         self._functions = functions
         self._seconds = seconds
+        self._fill_rates = pd.DataFrame() if fill_rates is None else fill_rates
+        self._shortages = pd.DataFrame()  # until the workings are made
 
     def fits_in_memory(self, group: Group) -> bool:
-        return group is ORDERS or self._network.work <= _MOST_WORK
+        return group in (ORDERS, ALERTS) or self._network.work <= _MOST_WORK
 
     def tables(self, group: Group) -> dict[str, pd.DataFrame]:
-        makers: dict[Group, Callable[[], Frames]]
-        makers = {ORDERS: self._orders, COURSE: self._course, WORKINGS: self._workings}
+        makers: dict[Group, Callable[[], Frames]] = {
+            ORDERS: self._orders,
+            ALERTS: self._alerts,
+            COURSE: self._course,
+            WORKINGS: self._workings,
+            SCHEDULE: self._schedule,
+        }
         frames = makers[group]()
         return {
             table.name: frames[table.name].reindex(columns=[c.name for c in table.own_columns])
             for table in group
         }
 
+    def untuned_min_max(self) -> pd.DataFrame:
+        network = self._network
+        low, high = levels.nearest_levels(network, self._rules, self._paths)
+        return levels.min_max(network, levels.plain_rules(network, low, high))
+
     def _orders(self) -> Frames:
+        network, paths = self._network, self._paths
+        by_function = self._functions is not None and self._functions.policy is not None
+        lines = orders.orders_now(network, self._rules, paths, self._planned, by_function)
+        return {"orders_now": lines, "stock_value": stocks.stock_value(network, paths)}
+
+    def _alerts(self) -> Frames:
+        network = self._network
         return {
-            "orders_now": orders.orders_now(self._network, self._paths),
-            "min_max": orders.min_max(self._network, self._rules),
-            "stock_value": stocks.stock_value(self._network, self._paths),
+            "alerts": alerts.alerts(network, self._paths, self._fill_rates, self._shortages),
+            "deliveries": orders.deliveries(network, self._planned),
+            "open_orders": orders.open_orders(network, self._planned),
         }
 
     def _course(self) -> Frames:
@@ -114,14 +153,29 @@ class Details:
         network, seen = self._network, self._observed
         [first] = Block.EVALUATION.take(1)
         entries = ledger(network, self._rules, self._seed, first, functions=self._functions)
+        self._shortages = shortages.shortages(network, seen, self._paths)
         return {
             "routes": routes.summary(network, seen),
             "resource_use": capacity.resource_use(network, seen),
             "lane_use": capacity.lane_use(network, seen),
-            "shortages": shortages.shortages(network, seen, self._paths),
+            "shortages": self._shortages,
             "ledger": records.ledger_table(network, entries),
             "manifest": records.manifest_table(network, seen),
         }
+
+    def _schedule(self) -> Frames:
+        return {"schedule": schedule.schedule(self._network, self._planned)}
+
+    @cached_property
+    def _planned(self) -> Paths:
+        """The course at mean demand."""
+        network, rules = self._network, self._rules
+        sample = schedule.mean_sample(network, self._seed)
+        if self._kernel is not None:
+            return cast(Paths, self._kernel.run_on(rules, sample, paths=True).paths)
+        start, periods = network.opening_state, range(network.periods)
+        outcome, _ = advance(network, rules, sample, start, periods, functions=self._functions)
+        return cast(Paths, outcome.paths)
 
     @cached_property
     def _observed(self) -> Observations:

@@ -1,112 +1,102 @@
-"""What a buyer acts on: today's orders, and the levels to key into an ERP."""
-
-import math
-from typing import Any
+"""Today's orders: their lines, their deliveries, and what is open once they are placed."""
 
 import numpy as np
 import pandas as pd
 
+from hybrid.systems.network.details import balances
 from hybrid.systems.network.details.frames import mean, origins, route_names
-from sim_models.arrays import Flags
-from sim_models.network.arithmetic import TOLERANCE
+from hybrid.systems.network.details.reasons import Reasons
+from hybrid.systems.network.details.timing import first_open
+from sim_models.arrays import Floats
+from sim_models.network.arithmetic import TOLERANCE, trips
 from sim_models.network.model import Network, Route
 from sim_models.network.observations import ratio
 from sim_models.network.outcome import Paths
-from sim_models.network.rules import COLUMNS, Rules
+from sim_models.network.rules import Rules
 
 
-def orders_now(network: Network, paths: Paths) -> pd.DataFrame:
-    ordered = mean(paths.ordered[:, :, 0])
-    placed = np.flatnonzero(ordered > 0)
+def orders_now(
+    network: Network, rules: Rules, paths: Paths, planned: Paths, by_function: bool
+) -> pd.DataFrame:
+    """`planned` is the course at mean demand, which no random failure holds up."""
+    by_period = mean(paths.ordered)
+    ordered = by_period[:, 0]
+    placed = np.flatnonzero(ordered > 0).tolist()
     routes = [network.routes[number] for number in placed]
     stock = network.route_stock[placed]
+    stocks = [network.stocks[number] for number in stock]
     quantity = ordered[placed]
 
-    on_hand = np.array([each.initial for each in network.stocks])
-    on_order = network.receipts.sum(axis=1) + [each.later_receipts for each in network.stocks]
-    position = on_hand + on_order + network.brings(ordered)
-    first_open = np.logical_and.accumulate(network.closed[placed], axis=1).sum(axis=1) + 1
+    on_hand, on_order = balances.on_hand(network), balances.on_order(network)
+    opens = np.array([first_open(network, number, 0) for number in placed], np.int64)
+    waiting = (planned.ordered[0, :, 0] - planned.released[0, :, 0]).clip(0, ordered)
+    waiting[waiting < TOLERANCE] = 0.0
+    leaving = ordered - waiting
 
     lines = route_names(network).assign(origin=origins(network)).iloc[placed]
-    return lines.reset_index(drop=True).assign(
+    lines = lines.reset_index(drop=True).assign(
         action=[_action(network, route) for route in routes],
         ordered=quantity,
         released=mean(paths.released[:, placed, 0]),
-        pallets=quantity / np.array([network.stocks[each].pallet for each in stock], float),
+        pallets=quantity / np.array([each.pallet for each in stocks], float),
         on_hand=on_hand[stock],
         on_order=on_order[stock],
-        cover=ratio(position, network.mean_flow)[stock],
-        due=first_open + network.whole_lead_times(ordered)[placed],
-        packs=quantity / np.array([network.stocks[each].pack for each in stock], float),
-        value=quantity * [_unit_value(network, number) for number in placed.tolist()],
+        cover=ratio(on_hand + on_order + network.brings(ordered), network.mean_flow)[stock],
+        due=1 + opens + network.whole_lead_times(ordered)[placed],
+        packs=quantity / np.array([each.pack for each in stocks], float),
+        value=quantity * [network.unit_price(number, ordered[number]) for number in placed],
+        waiting=waiting[placed],
+        released_due=np.where(leaving > 0, 1 + network.whole_lead_times(leaving), np.nan)[placed],
+        waiting_due=_due_after_waiting(network, planned, waiting)[placed],
+        unit_price=[network.unit_price(n, leaving[n] or ordered[n]) for n in placed],
+        size=[each.size for each in stocks],
+        description=[each.description for each in stocks],
+        code=[_vendors_code(network, route) for route in routes],
     )
+    return lines.join(Reasons(network, rules, by_period, by_function).table(placed))
 
 
-def min_max(network: Network, rules: Rules) -> pd.DataFrame:
-    """For each route that orders, its first rule, and how long that holds.
+def deliveries(network: Network, planned: Paths) -> pd.DataFrame:
+    sizes = np.array([stock.size for stock in network.stocks])[network.route_stock]
+    loads, rows = planned.released[0, :, 0] * sizes, []
+    for lane, routes in zip(network.lanes, network.lane_routes, strict=True):
+        load = loads[list(routes)].sum()
+        if load > 0:
+            names = {"lane": lane.name, "origin": lane.origin, "destination": lane.destination}
+            row = names | {"product": lane.product, "load": load}
+            if lane.vehicle_size:
+                vehicles = trips(load, lane.vehicle_size)
+                last = min(load / lane.vehicle_size - (vehicles - 1), 1.0)
+                row |= {"vehicles": vehicles, "last_vehicle": last}
+            rows.append(row)
+    return pd.DataFrame(rows)
 
-    A rule that only fills vehicles counts where the route has no other.
+
+def open_orders(network: Network, planned: Paths) -> pd.DataFrame:
+    """Next period's `receipts`. What arrives in this period will be in its opening stock, and what
+    must wait is not under way: the next run orders that anew.
+
+    Users' periods count from 1, so a period that counts from 0 here is next period's number.
     """
-    alone = rules.orders_alone
-    orders = np.where(alone.any(axis=1, keepdims=True), alone, rules.may_order)
-    used = np.flatnonzero(orders.any(axis=1))
-    lead_times = network.whole_lead_times(network.mean_flow[network.route_stock]).tolist()
-    levels = [_levels(network, rules, at, orders[at], lead_times[at]) for at in used.tolist()]
-    names = route_names(network).assign(origin=origins(network)).iloc[used]
-    return names.reset_index(drop=True).join(pd.DataFrame(levels))
+    rows = [
+        (stock.site, stock.product, each.period, each.quantity, each.order)
+        for stock in network.stocks
+        for each in stock.open_orders
+    ]
+    leaving = planned.released[0, :, 0]
+    arrivals = network.whole_lead_times(leaving)
+    for route in np.flatnonzero(leaving > 0).tolist():
+        site, product, _ = network.route_key(route)
+        rows.append((site, product, int(arrivals[route]), leaving[route], None))
+    still_open = [row for row in rows if row[2] > 0 and row[3] > 0]
+    return pd.DataFrame(still_open, columns=["site", "product", "period", "quantity", "order"])
 
 
-def _levels(
-    network: Network, rules: Rules, number: int, orders: Flags, lead_time: int
-) -> dict[str, Any]:
-    """An ERP has no schedule of orders: there, min is where the stock stands at the next one."""
-    route, period = network.routes[number], int(orders.argmax())
-    cells = rules.cells[number, period:]
-    rule = dict(zip(COLUMNS, cells[0].tolist(), strict=True))
-    unchanged = _leading(np.isclose(cells, cells[0], equal_nan=True).all(axis=1))
-    idle = _leading(~orders[period + 1 :])  # periods without an order, after this one
-    low, high, lot = rule["reorder_point"], rule["order_up_to"], rule["quantity"]
-    only_fills = not Rules(cells[np.newaxis, :1]).orders_alone.item()
-    if only_fills:
-        low, high, lot = rule["can_order_point"], rule["fill_level"], math.nan
-    elif math.isnan(high):
-        high = low + lot
-    if network.whole_units:  # positions are whole, and orders are rounded up
-        high = np.ceil(high - TOLERANCE)
-    if math.isnan(low) and not only_fills:
-        low = high - _demand(network, route.stock, period, idle)
-    if network.whole_units:
-        low = np.floor(low + TOLERANCE)
-    # Customers buy after the period's orders, and so for one period more than routes draw.
-    customers = network.mean_demand[route.stock, min(period + lead_time, network.periods - 1)]
-    demand = _demand(network, route.stock, period, lead_time) + customers
-    if network.whole_units:
-        demand = round(demand)
-    late = network.receipts[route.stock, period + lead_time + 1 :].sum()
-    late += network.stocks[route.stock].later_receipts  # they count, but protect nothing yet
-    return {
-        "period": period + 1,
-        "last_period": period + max(unchanged, idle + 1),
-        "min": np.maximum(low, 0.0),  # an ERP takes no negative level
-        "max": np.maximum(high, 0.0),
-        "safety_stock": np.maximum(low - demand - late, 0.0),
-        "quantity": lot,
-        "lead_time": lead_time,
-        "lead_time_demand": demand,
-    }
-
-
-def _leading(flags: Flags) -> int:
-    """How many hold before the first that does not."""
-    return int(np.logical_and.accumulate(flags).sum())
-
-
-def _demand(network: Network, stock: int, first: int, periods: int) -> float:
-    """The mean that customers and routes take in so many periods; the last period repeats."""
-    customers = network.mean_demand[stock]
-    ahead = customers[first : first + periods]
-    drawn_by_routes = max(network.mean_flow[stock] - customers.mean(), 0.0)
-    return float(ahead.sum() + (periods - len(ahead)) * customers[-1] + periods * drawn_by_routes)
+def _due_after_waiting(network: Network, planned: Paths, waiting: Floats) -> Floats:
+    """[route]: when the last of today's order arrives; NaN if it doesn't leave within the plan."""
+    gone = planned.released[0].cumsum(axis=1) > planned.ordered[0, :, :1] - TOLERANCE
+    due = 1 + gone.argmax(axis=1) + network.whole_lead_times(waiting)
+    return np.where((waiting > 0) & gone.any(axis=1), due, np.nan)
 
 
 def _action(network: Network, route: Route) -> str:
@@ -115,12 +105,5 @@ def _action(network: Network, route: Route) -> str:
     return "buy" if network.stocks[route.inputs[0][0]].vendor else "ship"
 
 
-def _unit_value(network: Network, number: int) -> float:
-    """A vendor's price, or else its lane's; what is shipped or made counts at its cost so far."""
-    route = network.routes[number]
-    if route.lane is None:
-        return network.landed_cost(number)
-    [(source, _)] = route.inputs
-    if network.stocks[source].vendor:
-        return float(network.supply_cost[source, 0] or route.unit_cost)
-    return float(network.unit_values[source])
+def _vendors_code(network: Network, route: Route) -> str | None:
+    return None if route.lane is None else network.stocks[route.inputs[0][0]].code

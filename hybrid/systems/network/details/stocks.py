@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hybrid.core.intervals import ratio_half_width, ratio_sums
+from hybrid.systems.network.details import balances
 from hybrid.systems.network.details.frames import by_period, mean, stock_names, with_range
 from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.model import Network
@@ -56,9 +57,8 @@ def stock_value(network: Network, paths: Paths) -> pd.DataFrame:
     if network.continues:  # the change is one of its costs
         return pd.DataFrame()
     stocks = network.stocks
-    opening = network.receipts.sum(axis=1) + [s.initial + s.later_receipts for s in stocks]
-    demand, served = mean(paths.demand.sum(axis=2)), mean(paths.served.sum(axis=2))
-    sold = np.where([stock.lost_sales for stock in stocks], served, demand)
+    opening = balances.on_hand(network) + balances.on_order(network)
+    sold = mean(balances.sold(network, paths).sum(axis=2))
     released = mean(paths.released.sum(axis=2))
     closing = opening + network.supply.sum(axis=1) - sold
     closing += network.brings(released) - network.draws(released)

@@ -1,0 +1,16 @@
+"""The schedule as a grid."""
+
+import json
+
+import pandas as pd
+
+
+def grid(stored: pd.DataFrame) -> pd.DataFrame:
+    """With a column for each period, named by its number, in place of the stored lists."""
+    figures = pd.DataFrame(list(map(json.loads, stored["figures"])), dtype=float)
+    figures.columns += 1
+    return stored.drop(columns="figures").join(figures)
+
+
+def periods_of(schedule: pd.DataFrame) -> list[int]:
+    return [name for name in schedule if isinstance(name, int)]

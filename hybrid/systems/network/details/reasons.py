@@ -1,0 +1,181 @@
+"""Why each of today's orders is what it is: the engines' steps, retraced and named."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from hybrid.systems.network.details import balances
+from hybrid.systems.network.details.timing import first_open, usual_lead_times
+from sim_models.arrays import Floats
+from sim_models.network.arithmetic import TOLERANCE, bank_level, shaped, wanted, whole
+from sim_models.network.model import Network
+from sim_models.network.modules.policy import recent_mean
+from sim_models.network.rules import COLUMNS, Rules
+
+_FIGURES = ["demand", "safety_stock", "position", "adjustment", "reason"]
+
+
+@dataclass
+class _Line:
+    """An order that starts as the gap to a level, with the name of each step that changed it."""
+
+    level: float
+    position: float
+    reasons: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.gap = self.amount = self.level - self.position
+
+    def become(self, amount: float, reason: str) -> None:
+        if abs(amount - self.amount) >= TOLERANCE:
+            self.reasons.append(reason)
+        self.amount = amount
+
+
+class Reasons:
+    """`ordered` is the mean by [route, period]. `by_function` says that a user's policy decided."""
+
+    def __init__(self, network: Network, rules: Rules, ordered: Floats, by_function: bool) -> None:
+        self._network, self._rules, self._by_function = network, rules, by_function
+        self._ordered = ordered[:, 0]
+        self._drawn = network.draws(ordered)
+        opening = balances.on_hand(network) + balances.on_order(network) + network.supply[:, 0]
+        self._positions = opening - self._drawn[:, 0]
+        self._lead_times = usual_lead_times(network)
+
+    def table(self, routes: list[int]) -> pd.DataFrame:
+        return pd.DataFrame(map(self._figures, routes), columns=_FIGURES)
+
+    def _figures(self, route: int) -> tuple[float, float, float, float, str | None]:
+        demand, level = self._demand(route), self._level(route)
+        position = self._positions[self._network.route_stock[route]]
+        line = _Line(demand if math.isnan(level) else level, position)
+        if not math.isnan(self._network.firm_orders[route, 0]):
+            line.become(self._ordered[route], "firm order")
+        elif self._by_function:
+            line.become(self._ordered[route], "policy function")
+        else:
+            self._retrace(route, line)
+        adjustment = line.amount - line.gap
+        if abs(adjustment) < TOLERANCE:
+            return demand, line.level - demand, position, 0.0, None
+        reason = ", ".join(dict.fromkeys(line.reasons))
+        return demand, line.level - demand, position, adjustment, reason
+
+    def _demand(self, route: int) -> float:
+        """Until the route's next order could arrive. Today's transfers are in the position."""
+        network, stock = self._network, self._network.route_stock[route]
+        until = first_open(network, route, network.next_order(route, 0)) + self._lead_times[route]
+        customers = network.mean_demand[stock]
+        demand = customers[:until].sum() + self._drawn[stock, 1:until].sum()
+        if network.continues and until > network.periods:
+            by_routes = max(network.mean_flow[stock] - customers.mean(), 0.0)
+            demand += (until - network.periods) * (customers[-1] + by_routes)
+        return float(demand)
+
+    def _rule(self, route: int) -> dict[str, float]:
+        return dict(zip(COLUMNS, self._rules.cells[route, 0].tolist(), strict=True))
+
+    def _level(self, route: int) -> float:
+        """NaN for a fixed quantity, and where there is no rule."""
+        rule = self._rule(route)
+        if not math.isnan(rule["cover_periods"]):
+            history = self._network.stocks[self._network.route_stock[route]].history
+            return bank_level(rule["cover_periods"], recent_mean(history, rule["average_periods"]))
+        for column in ("order_up_to", "reorder_point"):
+            if not math.isnan(rule[column]):
+                return rule[column]
+        return math.nan if rule["quantity"] > 0 else rule["fill_level"]
+
+    def _retrace(self, route: int, line: _Line) -> None:
+        rule, ordered = self._rule(route), self._ordered[route]
+        unseen, why = self._unseen(route)
+        position, others = line.position + unseen, self._other_orders(route)
+        if self._asks(route, position, rule["reorder_point"]):
+            line.become(line.amount - unseen, why)
+            self._follow_rule(route, line, position, rule["reorder_point"])
+        elif self._joins(route, line.position + others):
+            line.become(line.amount - others, "other route")
+            self._follow_rule(route, line, line.position + others, rule["can_order_point"])
+        elif line.level == rule["fill_level"] and line.gap > 0:
+            if ordered > whole(line.gap, self._network.order_unit(route)) - TOLERANCE:
+                line.become(whole(line.gap, self._network.order_unit(route)), self._unit(route))
+        line.become(ordered, self._last_step(route, line))
+
+    def _asks(self, route: int, position: float, reorder_point: float) -> float:
+        """What the route's rule orders at this position, with its minimum and multiple."""
+        rule = self._rule(route)
+        return self._in_lots(route, rule["share"] * self._wanted(route, position, reorder_point))
+
+    def _wanted(self, route: int, position: float, reorder_point: float) -> float:
+        rule = self._rule(route)
+        level = rule["order_up_to"] if math.isnan(rule["cover_periods"]) else self._level(route)
+        return wanted(position, reorder_point, level, rule["max_order"], rule["quantity"])
+
+    def _in_lots(self, route: int, amount: float) -> float:
+        terms = self._network.routes[route]
+        return shaped(amount, terms.min_order, self._network.order_unit(route), terms.round_down)
+
+    def _joins(self, route: int, position: float) -> bool:
+        rule = self._rule(route)
+        if math.isnan(rule["can_order_point"] + rule["order_up_to"]):
+            return False
+        return self._asks(route, position, rule["can_order_point"]) > 0
+
+    def _follow_rule(self, route: int, line: _Line, position: float, reorder_point: float) -> None:
+        rule, amount = self._rule(route), self._wanted(route, position, reorder_point)
+        if rule["quantity"] > 0 and math.isnan(rule["order_up_to"]):
+            line.become(amount, self._purpose_of_lot(route, line.amount, amount))
+        else:
+            line.become(amount, "cap")
+        line.become(rule["share"] * line.amount, "share")
+        line.become(max(line.amount, self._network.routes[route].min_order), "minimum")
+        line.become(self._in_lots(route, line.amount), self._unit(route))
+
+    def _purpose_of_lot(self, route: int, needed: float, lot: float) -> str:
+        """The term that calls for just this quantity, if one does."""
+        network, terms = self._network, self._network.routes[route]
+        if needed > 0 and math.isclose(lot, self._in_lots(route, needed), abs_tol=TOLERANCE):
+            return "minimum" if needed < terms.min_order else self._unit(route)
+        for quantity, _ in network.price_breaks(route):
+            if needed < quantity and abs(lot - self._in_lots(route, quantity)) < TOLERANCE:
+                return "price break"
+        if not self._rules.is_fixed[route, 0]:
+            return "lot size"
+        return "building ahead" if lot > needed else "fixed quantity"
+
+    def _unit(self, route: int) -> str:
+        return "pack" if self._network.routes[route].order_multiple else "whole units"
+
+    def _unseen(self, route: int) -> tuple[float, str]:
+        """By how much the position that the rule read differs from the stock's, and why."""
+        network, within = self._network, self._rules.due_within[route, 0]
+        stock = network.route_stock[route]
+        if not math.isnan(within):
+            later = network.receipts[stock, np.arange(network.periods) > within].sum()
+            later += network.stocks[stock].later_receipts * (network.periods > within)
+            return -later, "open orders due later"
+        earlier = 0.0
+        for other in network.routes_into[stock]:
+            if network.order_periods[other, 0] and not math.isnan(self._rules.due_within[other, 0]):
+                position = self._positions[stock] + self._unseen(other)[0]
+                earlier += self._asks(other, position, self._rules.reorder_point[other, 0])
+        return earlier, "other route"
+
+    def _other_orders(self, route: int) -> float:
+        routes = self._network.routes_into[self._network.route_stock[route]]
+        return float(sum(self._ordered[other] for other in routes if other != route))
+
+    def _last_step(self, route: int, line: _Line) -> str:
+        """What the lane added, once the routes' own orders stood."""
+        network, lane = self._network, self._network.routes[route].lane
+        if lane is None:
+            return "later transfer"
+        terms = network.lanes[lane]
+        room = self._rules.fill_level[route, 0] - line.position - self._ordered[route]
+        if room > -TOLERANCE:
+            limited = terms.vehicle_size or math.isfinite(terms.capacity)
+            return "full vehicle" if limited else "shared delivery"
+        return "minimum order value" if terms.min_order_value else "later transfer"
