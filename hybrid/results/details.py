@@ -28,7 +28,7 @@ class LateDetails:
         self.missing: list[Group] = []
         has_rules = facts["model"] == "network" and facts["winner"] is not None
         if has_rules and "functions" not in facts["hooks"]:
-            # The orders and alerts may have no rows, so only the run's facts tell if they were made.
+            # Orders and alerts may have no rows, so only the run's facts tell if they were made.
             groups = [COURSE, WORKINGS, SCHEDULE, MIN_MAX]
             if not self._finished:
                 groups += [ORDERS, ALERTS]

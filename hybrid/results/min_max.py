@@ -31,7 +31,7 @@ from sim_models.network.rules import SHARE, Rules
 from sim_models.network.speed import run_seconds
 
 # The tuning's work is that of so many replications, within these seconds of one core.
-_RUNS, _LEAST_WORK, _MOST_WORK = 200_000, 0.03, 3.0
+_RUNS, _LEAST_WORK, _MOST_WORK = 200_000, 0.03, 1.5
 _FEWEST_RUNS = 500  # with work for fewer, tuning would only add noise
 _FEW_REPLICATIONS = 10  # for a run that was stopped before its evaluation
 
@@ -39,7 +39,7 @@ _FEW_REPLICATIONS = 10  # for a run that was stopped before its evaluation
 def min_max_tables(
     scenario: Scenario, rules: Rules, facts: Mapping[str, Any], seed: int, tune: bool
 ) -> dict[str, pd.DataFrame]:
-    """`facts` are those of the run that gave these rules, and `seed` the one that evaluated them."""
+    """The sheet for a run's rules, and its cost. `seed` is the one that evaluated the run."""
     network, engine = scenario.model, facts["engine"] or "simpy"
     if tune and facts["options"].get("engine") != "simpy":
         engine = "compiled"

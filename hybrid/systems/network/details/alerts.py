@@ -134,13 +134,13 @@ class _Outlook:
         """When an open order is needed, if the plan needs it at all. It is at the latest when the
         rules' first new order arrives."""
         network, needs = self._network, []
+        after_the_plan = (due + 1 - network.periods) * network.mean_flow[number]
         if np.isfinite(self._replenished[number]) and (due < network.periods or network.continues):
             needs.append(max(int(self._replenished[number]), due))
         if due < network.periods:
             needs += (due + np.flatnonzero(spare[due:] < quantity - TOLERANCE)).tolist()
-        elif network.continues:
-            if spare[-1] < (due + 1 - network.periods) * network.mean_flow[number]:
-                needs.append(due)
+        elif network.continues and spare[-1] < after_the_plan:
+            needs.append(due)
         return min(needs, default=None)
 
 

@@ -15,6 +15,8 @@ from sim_models.network.modules.policy import recent_mean
 from sim_models.network.rules import COLUMNS, Rules
 
 _FIGURES = ["demand", "safety_stock", "position", "adjustment", "reason"]
+# A lane whose products stand at several depths may add to a transfer after its source has ordered.
+_READ_TOO_EARLY = "later transfer"
 
 
 @dataclass
@@ -93,15 +95,16 @@ class Reasons:
         rule, ordered = self._rule(route), self._ordered[route]
         unseen, why = self._unseen(route)
         position, others = line.position + unseen, self._other_orders(route)
+        most = whole(line.gap, self._network.order_unit(route))  # that a fill level could take
         if self._asks(route, position, rule["reorder_point"]):
             line.become(line.amount - unseen, why)
             self._follow_rule(route, line, position, rule["reorder_point"])
+            line.become(min(line.amount, ordered), _READ_TOO_EARLY)
         elif self._joins(route, line.position + others):
             line.become(line.amount - others, "other route")
             self._follow_rule(route, line, line.position + others, rule["can_order_point"])
-        elif line.level == rule["fill_level"] and line.gap > 0:
-            if ordered > whole(line.gap, self._network.order_unit(route)) - TOLERANCE:
-                line.become(whole(line.gap, self._network.order_unit(route)), self._unit(route))
+        elif line.level == rule["fill_level"] and ordered > most - TOLERANCE:
+            line.become(most, self._unit(route))
         line.become(ordered, self._last_step(route, line))
 
     def _asks(self, route: int, position: float, reorder_point: float) -> float:
@@ -142,9 +145,21 @@ class Reasons:
         for quantity, _ in network.price_breaks(route):
             if needed < quantity and abs(lot - self._in_lots(route, quantity)) < TOLERANCE:
                 return "price break"
-        if not self._rules.is_fixed[route, 0]:
+        if not math.isnan(self._rules.reorder_point[route, 0]):
             return "lot size"
+        if lot > needed and self._just_reaches_the_minimum_value(route):
+            return "minimum order value"
         return "building ahead" if lot > needed else "fixed quantity"
+
+    def _just_reaches_the_minimum_value(self, route: int) -> bool:
+        """Whether its lane's order would fall short with any less of it."""
+        network, lane = self._network, self._network.routes[route].lane
+        if lane is None or not network.lanes[lane].min_order_value:
+            return False
+        amounts = {each: self._ordered[each] for each in network.lane_routes[lane]}
+        amounts[route] -= network.order_unit(route) or 0.001 * amounts[route]
+        value = sum(amount * network.unit_price(each, amount) for each, amount in amounts.items())
+        return bool(value < network.lanes[lane].min_order_value)
 
     def _unit(self, route: int) -> str:
         return "pack" if self._network.routes[route].order_multiple else "whole units"
@@ -172,10 +187,10 @@ class Reasons:
         """What the lane added, once the routes' own orders stood."""
         network, lane = self._network, self._network.routes[route].lane
         if lane is None:
-            return "later transfer"
+            return _READ_TOO_EARLY
         terms = network.lanes[lane]
         room = self._rules.fill_level[route, 0] - line.position - self._ordered[route]
         if room > -TOLERANCE:
             limited = terms.vehicle_size or math.isfinite(terms.capacity)
             return "full vehicle" if limited else "shared delivery"
-        return "minimum order value" if terms.min_order_value else "later transfer"
+        return "minimum order value" if terms.min_order_value else _READ_TOO_EARLY

@@ -8,6 +8,7 @@ import pytest
 
 from tests.commands import command
 from tests.shops import saved, shop_tables
+from tests.tables import save_folder
 
 __all__ = ["command"]
 
@@ -38,18 +39,55 @@ def bakery(command):
 def test_orders_come_first_by_vendor_then_transfers_then_production(command, bakery):
     ran = command(f"simulate {bakery}").out
     shown = command("show").out
-    assert shown.startswith("To order on 2026-03-02: 2 purchase orders worth 30.00, 1 transfer, 1 ")
+    assert "To order on 2026-03-02: 2 purchase orders worth 30.00, 1 transfer, 1 " in shown
     titles = ["Purchase order: Dairy", "Purchase order: Mill", "Transfers from", "Production at"]
     for text in (ran, shown):
         places = [text.index(title) for title in (*titles, "Cost by kind")]
         assert places == sorted(places)
-        assert "Flour Bakery 8 0 10 4.5 2026-03-16 20.00" in " ".join(text.split())
+        assert "Flour Bakery 8 0 10 4.5 2026-03-16 2.00 20.00" in " ".join(text.split())
         assert "Total 16 23.00" in " ".join(text.split())
 
 
-def test_the_workbook_opens_on_the_orders_with_their_totals(command, bakery):
+def test_alerts_come_first_and_a_transfer_shows_what_can_leave(command, bakery):
+    rules = Path(bakery, "rules.csv")
+    rules.write_text(rules.read_text().replace("Kiosk,Bread,4", "Kiosk,Bread,20"))
+    ran = command(f"simulate {bakery}").out
+    for text in (ran, command("show").out):
+        assert text.startswith("Alerts, by the money at stake")
+        # The bakery has 9, and bakes 4.
+        assert "Bread Kiosk 0 0 13 " in " ".join(text.split())
+        assert "Bread Kiosk Bakery 20 7 " in " ".join(text.partition("Must wait")[2].split())
+    command("report")
+    page = Path("report.html").read_text("utf-8")
+    assert page.index("<h2>Alerts") < page.index("<h2>Orders") < page.index("<h3>Must wait")
+
+
+def test_many_lists_of_transfers_hide_no_production_order(command):
+    hubs = [f"Hub {number}" for number in range(6)]
+    tables = {
+        "settings": "setting,value\nperiods,1",
+        "stocks": [["site", "product", "initial"], *([site, "Tea", 5] for site in [*hubs, "Shop"])],
+        "lanes": [["lane", "origin", "destination"], *([hub, hub, "Shop"] for hub in hubs)],
+        "production": "site,product,process\nShop,Tea,Brew",
+        "rules": [["site", "product", "route", "quantity"]]
+        + [["Shop", "Tea", route, 1] for route in [*hubs, "Brew"]],
+    }
+    ran = command("simulate", save_folder(tables, Path("hubs"))).out
+    assert "has 2 more such lists" in ran
+    assert "Production at Shop" in ran
+
+
+def test_a_buyers_screen_leaves_the_method_to_show(command):
+    said = command("run tiny --iterations 1")
+    shown = command("show").out
+    for word in ("hybrid:lp", "Iterations", "replication", "Stopped", "iteration"):
+        assert word not in said.out + said.err
+        assert word in shown
+
+
+def test_the_workbook_has_the_orders_with_their_totals(command, bakery):
     command(f"simulate {bakery} --out plan.xlsx")
-    header, *lines = openpyxl.load_workbook("plan.xlsx").worksheets[0].values
+    header, *lines = openpyxl.load_workbook("plan.xlsx")["Order now"].values
     sheet = pd.DataFrame(lines, columns=header)
     assert list(sheet["Action"]) == ["buy", "buy", "buy", "Total", "ship", "make"]
     assert list(sheet["Value"]) == [7, 20, 3, 23, 4 * 3, 4 * 3]
@@ -62,10 +100,14 @@ def test_nothing_to_order_is_said_in_words_and_the_file_has_its_header(command):
     assert command("show").out.startswith("Nothing to order in period 1.")
     assert Path("out/orders_now.csv").read_text().split() == [
         "action,site,product,route,origin,ordered,released,pallets,"
-        "on_hand,on_order,cover,due,packs,value"
+        "on_hand,on_order,cover,due,packs,value,demand,safety_stock,position,adjustment,reason,"
+        "waiting,released_due,waiting_due,unit_price,size,description,code"
+    ]
+    assert Path("out/alerts.csv").read_text().split() == [
+        "alert,site,product,order,period,quantity,value,needed,cause"
     ]
     command("export --out plan.xlsx")
-    assert "Nothing to order" in openpyxl.load_workbook("plan.xlsx").worksheets[0]["A2"].value
+    assert "Nothing to order" in openpyxl.load_workbook("plan.xlsx")["Order now"]["A2"].value
     command("report")
     assert "Nothing to order in period 1." in Path("report.html").read_text("utf-8")
 

@@ -1,10 +1,9 @@
-import math
 from dataclasses import replace
 
 import pandas as pd
 from pytest import approx
 
-from hybrid.store.tables.details import TABLES
+from hybrid.store.tables.details import ALERTS, COURSE, ORDERS, WORKINGS
 from hybrid.systems.network.details import details, trace_table
 from sim_models.distributions import Distribution
 from sim_models.network.kernel import Kernel
@@ -75,7 +74,8 @@ def test_without_randomness_the_engine_makes_no_difference():
 def test_a_lone_stock_gives_every_table_with_its_columns():
     tables = details(*Sketch(2).stock("Shed").build(), 1)
     assert {name: list(frame) for name, frame in tables.items()} == {
-        table.name: [column.name for column in table.own_columns] for table in TABLES
+        table.name: [column.name for column in table.own_columns]
+        for table in ORDERS + ALERTS + COURSE + WORKINGS
     }
     assert [name for name, frame in tables.items() if len(frame)] == [
         "stock_value",
@@ -93,38 +93,6 @@ def test_an_order_line_has_what_a_buyer_checks():
     assert rows(line, *columns) == [(20, 5, 30, 5, 5.5, 3, 60)]
 
 
-def test_min_max_and_safety_stock_follow_each_kind_of_rule():
-    sketch = Sketch(4).vendor().stock("Depot").stock("A", demand=10).stock("B", demand=4)
-    sketch.lane("Vendor", "Depot", {"reorder_point": 50, "quantity": 100}, lead_time=3)
-    sketch.lane("Depot", "A", {"reorder_point": 27, "order_up_to": [60, 60, 50, 50]}, lead_time=1)
-    sketch.lane("Depot", "B", {"order_up_to": [math.nan, 15, math.nan, 9]}, lead_time=1)
-    levels = details(*sketch.build(), 1)["min_max"]
-    # The depot ships 14 a period for three periods; a shop sells for its lead time and one more.
-    assert rows(levels, "site", "min", "max", "safety_stock", "period", "last_period") == [
-        ("Depot", 50, 150, 50 - 42, 1, 4),
-        ("A", 27, 60, 27 - 20, 1, 2),
-        ("B", 15 - 4, 15, 15 - 3 * 4, 2, 3),  # its order has to last until that of period 4 comes
-    ]
-
-
-def test_an_open_order_that_is_due_late_is_no_safety_stock():
-    sketch = Sketch(4).vendor().stock("Shop", demand=10, receipts=[0, 5, 0, 250])
-    sketch.lane("Vendor", "Shop", {"order_up_to": 277}, lead_time=1)
-    assert rows(details(*sketch.build(), 1)["min_max"], "min", "safety_stock") == [(277, 7)]
-
-
-def test_a_route_that_only_fills_vehicles_has_its_fill_level_as_max():
-    sketch = Sketch(2)
-    for product, rule in zip("AB", ({"can_order_point": 8}, {}), strict=True):
-        sketch.vendor(f"Vendor/{product}").stock(f"Shop/{product}", demand=3)
-        sketch.lane(f"Vendor/{product}", f"Shop/{product}", rule | {"fill_level": 30})
-    levels = details(*sketch.build(), 1)["min_max"].fillna(-1)
-    assert rows(levels, "product", "min", "max", "safety_stock") == [
-        ("A", 8, 30, 8 - 3),
-        ("B", -1, 30, -1),
-    ]
-
-
 def test_goods_under_way_count_in_the_closing_stock():
     sketch = Sketch(3).vendor(supply_cost=2).stock("Shop", initial=40, demand=10)
     sketch.lane("Vendor", "Shop", {"quantity": [0, 0, 7]}, lead_time=2, unit_cost=1)
@@ -138,7 +106,7 @@ def test_without_time_a_run_on_the_kernel_makes_only_the_orders(monkeypatch):
     monkeypatch.setattr("hybrid.systems.network.details.observe", None)
     network, rules = bakery()
     tables = details(network, rules, 1, kernel=Kernel(network), seconds=0)
-    assert set(tables) == {"orders_now", "min_max", "stock_value"}
+    assert set(tables) == {"orders_now", "stock_value", "alerts", "deliveries", "open_orders"}
     assert list(tables["orders_now"]["ordered"]) == [10, 10]
 
 
