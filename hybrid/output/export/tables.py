@@ -12,7 +12,7 @@ from hybrid.systems import rules_table_name
 
 _ONLY_TO_REBUILD_IT = ("inputs", "checksums", *(table.name for table in forecast.TABLES))
 _OF_THE_PLAN = ("plan", "plan_stocks", "plan_capacity")
-_AS_RULES = {"min": "reorder_point", "max": "order_up_to"}
+AS_RULES = {"min": "reorder_point", "max": "order_up_to"}
 
 
 def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.DataFrame]:
@@ -47,7 +47,7 @@ def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.
         tables["alerts"] = result.table("alerts")
     if "min_max_measures" in tables:
         levels = result.table("min_max")[["site", "product", "route", "min", "max"]]
-        tables["min_max_rules"] = levels.rename(columns=_AS_RULES)
+        tables["min_max_rules"] = levels.rename(columns=AS_RULES)
     if changes := order_changes(result):
         tables["changed_orders"] = changes.lines
     tables = {name: dated(frame, result.calendar) for name, frame in tables.items()}

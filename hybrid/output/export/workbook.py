@@ -9,13 +9,15 @@ from hybrid.output.export.book import PERCENT, Book, writing
 from hybrid.output.export.order_sheets import write_order_sheets
 from hybrid.output.export.sheet import Sheet
 from hybrid.output.export.summary import Summary
-from hybrid.output.export.tables import next_receipts, run_tables
+from hybrid.output.export.tables import AS_RULES, next_receipts, run_tables
 from hybrid.output.text import orders, schedule, verdict, words
 from hybrid.output.text.dates import dated
 from hybrid.output.text.figures import label
 from hybrid.output.text.runs import CAUSES
+from hybrid.policies.families import describe
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.forecast import ScenarioForecast
+from hybrid.results.frames import records
 from hybrid.results.orders import order_changes
 from hybrid.results.run import Choice, StoredRun
 
@@ -100,8 +102,7 @@ def _sheets(result: StoredRun) -> Iterator[Sheet]:
         yield Sheet("Changed orders", about, changes.lines)
     if "min_max" in stored:
         about = "Min, max and safety stock for each stock, to key into an ERP."
-        levels = dated(result.table("min_max")[_MIN_MAX_COLUMNS], calendar)
-        yield Sheet("Min and max", about, levels, "min_max")
+        yield Sheet("Min and max", about, dated(_min_max(result), calendar), "min_max")
     if "schedule" in stored:
         about = "What the rules do at mean demand: for each stock, and each resource."
         grid = schedule.with_dates(result.table("schedule"), calendar)
@@ -133,6 +134,13 @@ def _sheets(result: StoredRun) -> Iterator[Sheet]:
             if table == "costs":
                 frame["kind"] = frame["kind"].map(label)
             yield Sheet(name, about, dated(frame, calendar), table)
+
+
+def _min_max(result: StoredRun) -> pd.DataFrame:
+    """With each row in words."""
+    levels = result.table("min_max")[_MIN_MAX_COLUMNS]
+    rules = records(levels.rename(columns=AS_RULES))
+    return levels.assign(rule=list(map(describe, rules)))
 
 
 def _why_late(result: StoredRun) -> pd.DataFrame:
