@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, cast
 
 import pandas as pd
 
@@ -15,8 +16,11 @@ from hybrid.loops.base import Finding, Run
 from hybrid.progress import Started
 from hybrid.store import RunRecord
 from hybrid.systems import rules_table_name
-from hybrid.systems.base import AnyRules, Itemized, is_random
+from hybrid.systems.base import AnyRules, is_random
 from hybrid.systems.simulator import Simulator
+
+if TYPE_CHECKING:
+    from hybrid.systems.network.system import NetworkSystem
 
 _HASTY_SECONDS = 0.2  # for evaluation after Ctrl-C
 _DETAIL_SHARE, _MOST_DETAIL_SECONDS = 0.1, 0.5  # of a time limit, held back for the detail tables
@@ -102,9 +106,10 @@ class Execution:
     def _details(self, rules: AnyRules, evaluation: Evaluation) -> dict[str, pd.DataFrame]:
         system = self._job.system
         seed, seconds = self._run.options.reported_seed, self._run.clock.remaining / 2
-        if isinstance(system, Itemized):
-            return system.details(rules, seed, seconds, evaluation.tables()["fill_rates"])
-        return system.details(rules, seed, seconds)
+        if self._job.scenario.kind != "network":
+            return system.details(rules, seed, seconds)
+        fill_rates = evaluation.tables()["fill_rates"]  # for the alerts of missed targets
+        return cast("NetworkSystem", system).details(rules, seed, seconds, fill_rates)
 
     def _salvage(self) -> None:
         """Keep the best rules so far, and evaluate them if that takes only a moment."""

@@ -60,10 +60,10 @@ class LateDetails:
 
     def _tables(self, group: Group) -> dict[str, pd.DataFrame]:
         if group is MIN_MAX:
-            from hybrid.results.min_max import min_max_tables  # the tuning is slow to import
+            from hybrid.results.min_max import min_max_tables  # SciPy is slow to import
 
             tune = self._facts["loop"] is not None and not self._in_haste
-            return min_max_tables(self._scenario, self._rules, self._facts, self._seed, tune)
+            return min_max_tables(self._record, self._scenario, self._rules, self._seed, tune)
         if not self._details.fits_in_memory(group):
             self.too_large = True
             return {}

@@ -84,11 +84,6 @@ class Itemized(Protocol):
 
     def breakdown(self, sums: Arrays, count: int) -> dict[str, "pd.DataFrame"]: ...
 
-    def details(
-        self, rules: AnyRules, seed: int, seconds: float, fill_rates: "pd.DataFrame | None" = None
-    ) -> dict[str, "pd.DataFrame"]:
-        """As a System's, with alerts for the targets that the evaluation's `fill_rates` miss."""
-
 
 def is_random(system: System) -> bool:
     return not isinstance(system, Itemized) or system.random

@@ -31,7 +31,7 @@ def alerts(
     targets = {(row["site"], row["product"]): row for row in missed}
     worst_last = reversed(shortages.to_dict("records") if missed else [])
     causes = {(row["site"], row["product"]): row["explanation"] for row in worst_last}
-    rows = []
+    rows: list[Alert] = []
     for number, stock in enumerate(network.stocks):
         if stock.vendor:
             continue

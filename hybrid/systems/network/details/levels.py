@@ -25,6 +25,12 @@ def plain_rules(network: Network, low: Floats, high: Floats) -> Rules:
     return rules
 
 
+def levels_of(rules: Rules) -> tuple[Floats, Floats]:
+    """[route]: the first period's min and max, if it has such levels. A base stock is both."""
+    high = np.fmax(rules.order_up_to, rules.reorder_point + rules.quantity)[:, 0]
+    return np.where(np.isnan(high), np.nan, np.fmin(rules.reorder_point[:, 0], high)), high
+
+
 def nearest_levels(network: Network, rules: Rules, paths: Paths) -> tuple[Floats, Floats]:
     """[route]: the min and max that are most like these rules, whose course the paths are.
 
@@ -32,10 +38,7 @@ def nearest_levels(network: Network, rules: Rules, paths: Paths) -> tuple[Floats
     """
     routes = np.arange(len(network.routes))
     first = Rules(rules.cells[routes, rules.orders_alone.argmax(axis=1)][:, np.newaxis])
-    high = np.fmax(first.order_up_to, first.reorder_point + first.quantity)[:, 0]
-    low = np.fmin(first.reorder_point[:, 0], high)
-    low[np.isnan(high)] = np.nan
-
+    low, high = levels_of(first)
     same = np.isclose(rules.cells, first.cells, equal_nan=True).all(axis=2)
     steady = (same | ~network.useful_orders).all(axis=1)
     plain = ~np.isnan(high) & (first.share[:, 0] == 1) & np.isnan(first.due_within[:, 0])

@@ -51,6 +51,7 @@ def test_orders_come_first_by_vendor_then_transfers_then_production(command, bak
 def test_alerts_come_first_and_a_transfer_shows_what_can_leave(command, bakery):
     rules = Path(bakery, "rules.csv")
     rules.write_text(rules.read_text().replace("Kiosk,Bread,4", "Kiosk,Bread,20"))
+    Path(bakery, "receipts.csv").write_text("site,product,period,quantity\nBakery,Salt,0,2\n")
     ran = command(f"simulate {bakery}").out
     for text in (ran, command("show").out):
         assert text.startswith("Alerts, by the money at stake")
