@@ -193,11 +193,11 @@ def _names(line: Row) -> Row:
 
 
 def _adjusted(line: Row) -> str:
-    """Such as `+5 pack`."""
-    if not line["reason"]:
+    """Such as `+5 pack`. Under one unit it is mere rounding, which `sums` has."""
+    if not line["reason"] or abs(line["adjustment"]) < 1:
         return ""
     sign = "+" if line["adjustment"] > 0 else ""
-    return f"{sign}{number(round(line['adjustment'], 2))} {line['reason']}"
+    return f"{sign}{number(round(line['adjustment']))} {line['reason']}"
 
 
 def _with_note(shown: Listing, note: str) -> Listing:

@@ -61,8 +61,7 @@ class _Outlook:
         self._arrivals = earliest_arrivals(network)
         self._unmet = paths.demand - paths.served
         self._free = balances.free_stock(network, paths)
-        # What routes wait for, beyond what is on hand.
-        self._owed = (np.minimum(paths.net_stock, 0.0) - self._free).clip(0)
+        self._missed, self._cost_of_a_miss = _misses(network, paths, self._free)
         drawn = network.draws(mean(paths.released.sum(axis=2)))
         self._used = network.mean_demand.sum(axis=1) + drawn
         has_ordered = (paths.ordered.cumsum(axis=2) > 0).mean(axis=0) > 0.5
@@ -79,10 +78,10 @@ class _Outlook:
                 yield _about(order, "overdue", order.quantity * unit_value)
         if shortage := self._shortage(number):
             period, short = shortage
-            yield _alert("runs_out", period, short, short * self._cost_of_a_miss(number))
+            yield _alert("runs_out", period, short, short * self._cost_of_a_miss[number])
             for order in orders:
                 if order.period > period:
-                    saved = min(order.quantity, short) * self._cost_of_a_miss(number)
+                    saved = min(order.quantity, short) * self._cost_of_a_miss[number]
                     yield _about(order, "expedite", saved, needed=period)
             orders = [order for order in orders if order.period <= period]
         yield from self._early_orders(number, orders)
@@ -94,17 +93,12 @@ class _Outlook:
         if cause is None:
             early = unmet[: self._arrivals[number]].sum()
             cause = _TOO_EARLY if early > unmet.sum() / 2 else _LATER
-        value = missing * self._cost_of_a_miss(number)
+        value = missing * self._cost_of_a_miss[number]
         return _alert("under_target", int(unmet.argmax()), missing, value) | {"cause": cause}
-
-    def _cost_of_a_miss(self, number: int) -> float:
-        return max(self._network.stocks[number].shortage_cost, self._network.unit_values[number])
 
     def _shortage(self, number: int) -> tuple[int, float] | None:
         """When it has more likely than not run out, and its mean lack until an order could come."""
-        before = slice(self._arrivals[number])
-        lack = self._unmet[:, number, before].cumsum(axis=1)
-        lack += np.maximum.accumulate(self._owed[:, number, before], axis=1)
+        lack = self._missed[:, number, : self._arrivals[number]].cumsum(axis=1)
         likely = (lack >= TOLERANCE).mean(axis=0) > 0.5
         if not likely.any():
             return None
@@ -142,6 +136,28 @@ class _Outlook:
         elif network.continues and spare[-1] < after_the_plan:
             needs.append(due)
         return min(needs, default=None)
+
+
+def _misses(network: Network, paths: Paths, free: Floats) -> tuple[Floats, Floats]:
+    """[replication, stock, period]: what customers miss for want of each stock; and [stock], what
+    a unit of that costs.
+
+    Rules may empty a warehouse into its shops at no harm. So what a stock can't give its routes
+    counts only as far as customers then go short, a lead time later.
+    """
+    missed = paths.demand - paths.served
+    cost = np.maximum([stock.shortage_cost for stock in network.stocks], network.unit_values)
+    owes_routes = free < np.minimum(paths.net_stock, 0.0) - TOLERANCE
+    lead_times = usual_lead_times(network)
+    for stock in network.ordering_sequence:
+        for route in network.routes_into[stock]:
+            later = missed[:, stock, lead_times[route] :]
+            periods = slice(later.shape[1])
+            for source, quantity in network.routes[route].inputs:
+                if quantity and not network.stocks[source].vendor:
+                    missed[:, source, periods] += quantity * later * owes_routes[:, source, periods]
+                    cost[source] = max(cost[source], cost[stock] / quantity)
+    return missed, cost
 
 
 def _alert(kind: str, period: int, quantity: float, value: float) -> Alert:

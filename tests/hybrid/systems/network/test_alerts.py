@@ -49,18 +49,26 @@ def test_a_later_order_day_lengthens_the_wait():
     assert alerts(tables) == [("runs_out", None, 3, 15, 150, None)]
 
 
-def test_a_shop_waits_for_its_empty_depot_too():
-    tables = tables_with(25)
+def behind_an_empty_depot(initial, level):
+    tables = tables_with(initial, level=level)
     depot = pd.DataFrame([{"site": "Depot", "product": "Tea"}])
     tables["stocks"] = pd.concat([tables["stocks"], depot])
     tables["lanes"] = pd.DataFrame(
         {"origin": ["Vendor", "Depot"], "destination": ["Depot", "Shop"], "lead_time": 2}
     )
-    # Nothing can reach the shop before period 5. It asks the depot for 5, and then for 10.
-    assert alerts(tables, ["alert", "site", "period", "quantity"]) == [
-        ("runs_out", "Shop", 3, 15),
-        ("runs_out", "Depot", 1, 15),
+    return tables
+
+
+def test_a_shop_waits_for_its_empty_depot_too():
+    # Nothing can reach the shop before period 5, and it has 25 for the 40 sold until then.
+    assert alerts(behind_an_empty_depot(25, 30), ["alert", "site", "period", "value"]) == [
+        ("runs_out", "Shop", 3, 150),
+        ("runs_out", "Depot", 1, 150),
     ]
+
+
+def test_an_empty_depot_is_no_alert_while_its_shops_have_enough():
+    assert alerts(behind_an_empty_depot(45, 90)) == []
 
 
 def test_early_orders_are_postponed_to_when_each_is_needed():
