@@ -170,6 +170,8 @@ class Details:
     def _planned(self) -> Paths:
         """The course at mean demand."""
         network, rules = self._network, self._rules
+        if not network.random and self._functions is None:
+            return self._paths
         sample = schedule.mean_sample(network, self._seed)
         if self._kernel is not None:
             return cast(Paths, self._kernel.run_on(rules, sample, paths=True).paths)
