@@ -1,18 +1,19 @@
 """The one reader: from any source to checked tables, for every model."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hybrid.scenario import settings
 from hybrid.scenario.io.frames import ROW_IN_FILE, frame_of
-from hybrid.scenario.io.grid import Grid
 from hybrid.scenario.io.sources import Files, Frames, Source, find, report_extras
 from hybrid.scenario.parsing.cells import read_cells
 from hybrid.scenario.parsing.conventions import Conventions
 from hybrid.scenario.parsing.headers import match_headers
 from hybrid.scenario.parsing.lines import settle_lines
 from hybrid.scenario.parsing.names import reconcile_names
+from hybrid.scenario.parsing.open_columns import has_figures
 from hybrid.scenario.parsing.units import warn_of_mixed_units
 from hybrid.scenario.parsing.year_weeks import with_dates
 from hybrid.scenario.registry import model_spec
@@ -105,10 +106,9 @@ def _unread(
                 return Table(spec, findings)
             remedy = f"Add a {source.noun} called {spec.name}, with {_required_columns(spec)}."
             raise Unreadable("The table is missing.", remedy)
-        grid = source.grid(item, spec, findings, encoding)
-        if spec.lenient and not _has_its_columns(grid, spec):
-            raise Unreadable("It lacks the table's columns.", f"Give it {_wanted(spec)}.")
-        table = match_headers(grid, spec, findings, others)
+        if spec.lenient and _is_something_else(source, item, spec, findings, encoding):
+            return Table(spec, findings)
+        table = match_headers(source.grid(item, spec, findings, encoding), spec, findings, others)
         if spec.required and table.complete and not len(table):
             raise Unreadable("The table has no rows.", f"Fill in {_required_columns(spec)}.")
     except Unreadable as error:
@@ -121,22 +121,21 @@ def _unread(
     return table
 
 
-def _has_its_columns(grid: Grid, spec: TableSpec) -> bool:
-    """An open table needs a figure too; beside text alone, as in a roster, any number won't do."""
-    table = match_headers(grid, spec, Findings())
-    if not (table.complete and spec.open and grid.header):
-        return table.complete
-    declared = {column.name for column in spec.columns}
-    if table.columns.keys() & declared - {"site", "product", "period", "until"}:
-        return True
-    return bool(table.columns.keys() - declared) and (
-        "product" in table.columns or not table.unread
-    )
-
-
-def _wanted(spec: TableSpec) -> str:
-    optional = (column.name for column in spec.columns if not column.required)
-    return _required_columns(spec) + (f", and some of {', '.join(optional)}" if spec.open else "")
+def _is_something_else(
+    source: Source, item: str, spec: TableSpec, findings: Findings, encoding: str | None
+) -> bool:
+    """Whether a file or sheet has the table's name but not its columns. It warns if so."""
+    trial = Findings()
+    with suppress(Unreadable):
+        grid = source.grid(item, spec, trial, encoding)
+        table = match_headers(grid, spec, trial)
+        if table.complete and (not spec.open or not grid.header or has_figures(table, spec)):
+            return False
+    wanted = _required_columns(spec) + (", product, and one of figures" if spec.open else "")
+    problem = f"The {source.noun} is not read, as it lacks some of {wanted}."
+    remedy = f"Give it those columns; or, if it is something else, rename the {source.noun}."
+    findings.warn(spec.name, None, None, problem, remedy)
+    return True
 
 
 def _required_columns(spec: TableSpec) -> str:

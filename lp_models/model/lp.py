@@ -1,18 +1,22 @@
 """The multi-period, multi-product, multi-level LP. docs/reference/planners.md writes it out."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
 from lp_models.arrays import Floats
 from lp_models.model.formulation import Formulation, Rates, Terms, cap, scaled
+from lp_models.model.purchases import add_price_tiers, lowest_price
 from lp_models.problem import Problem, Stock
 
 
 def linear_model(problem: Problem) -> Formulation:
     form = Formulation(problem)
     _add_releases(form)
+    add_price_tiers(form)
     _add_stocks(form)
+    _add_unsupplied(form)
     _add_balances(form)
     _add_backlog_limits(form)
     _add_closing_stock(form)
@@ -31,8 +35,8 @@ def _add_releases(form: Formulation) -> None:
         form.charge(release[number], _release_rates(problem, number))
         if problem.stocks[route.stock].vendor:
             cap(release[number], 0.0)
-        elif route.closed is not None:
-            cap(release[number], np.where(route.closed, 0.0, np.inf))
+        elif np.isfinite(problem.ceiling[number]).any():
+            cap(release[number], problem.ceiling[number])
         for period in np.flatnonzero(problem.committed[number]):
             release[number][period].setlb(float(problem.committed[number, period]))
 
@@ -52,6 +56,8 @@ def _release_rates(problem: Problem, number: int) -> Rates:
         "stock change": sum(q * stock.unit_value for stock, q in drawn if not stock.vendor)
         - problem.stocks[route.stock].unit_value,
     }
+    if route.tiers:
+        rates["supply"] = lowest_price(route)
     if route.estimated_cost is not None:
         rates[per_lot] = route.estimated_cost - route.unit_cost - transit
     # Estimates may be too low for that to hold.
@@ -88,6 +94,19 @@ def _add_stocks(form: Formulation) -> None:
             cap(lost[number], most[number])
 
 
+def _add_unsupplied(form: Formulation) -> None:
+    """Lot sizes may leave no way to supply a firm order in time. That costs more than any way
+    would, but leaves a plan."""
+    problem, drawn = form.problem, defaultdict[int, Floats](lambda: np.zeros(len(form.periods)))
+    for route, committed in zip(problem.routes, problem.committed, strict=True):
+        for source, quantity in route.inputs if route.firm is not None else ():
+            if not problem.stocks[source].vendor:
+                drawn[source] += quantity * committed
+    for number, unsupplied in form.add_variables("unsupplied", "stock", drawn).items():
+        cap(unsupplied, drawn[number])
+        form.charge(unsupplied, {"risk": problem.prohibitive_cost})
+
+
 def net_stock(form: Formulation, stock: int, period: int) -> Terms:
     terms = [(1.0, form["on_hand"][stock][period])]
     if stock in form["backlog"]:
@@ -110,8 +129,9 @@ def _add_balances(form: Formulation) -> None:
             terms = net_stock(form, number, period) + taken[starts[row] : starts[row + 1]]
             if period:
                 terms += scaled(-1.0, net_stock(form, number, period - 1))
-            if number in form["lost"]:
-                terms.append((-1.0, form["lost"][number][period]))
+            for name in ("lost", "unsupplied"):
+                if number in form[name]:
+                    terms.append((-1.0, form[name][number][period]))
             form.require("balance", number, period, terms, given[period], given[period])
 
 
@@ -219,7 +239,8 @@ def _add_lanes(form: Formulation) -> None:
     form.add_constraints("loading", "lane", "A lane's load is the room that its releases take.")
     problem, release = form.problem, form["release"]
     for number, load in form.add_variables("lane_load", "lane", range(len(problem.lanes))).items():
-        cap(load, problem.lanes[number].capacity)
+        may_ship = problem.ceiling[problem.lane_routes[number]].any(axis=0)
+        cap(load, np.where(may_ship, problem.lanes[number].capacity, 0.0))
         sizes = [(float(problem.route_size[r]), r) for r in problem.lane_routes[number]]
         for period in form.periods:
             terms = [(size, release[route][period]) for size, route in sizes]

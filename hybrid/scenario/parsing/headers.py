@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.scenario.io.grid import SYNONYMS, WORKBOOK, Broken, Grid, as_list
+from hybrid.scenario.io.grid import SYNONYMS, Broken, Grid, as_list
 from hybrid.scenario.parsing.cells import name_text
 from hybrid.scenario.parsing.lookalikes import report_unread
 from hybrid.scenario.parsing.open_columns import take_open_columns
@@ -29,7 +29,6 @@ _DUE_DATES = (  # the latest word on an arrival first
 )
 _DUE = {Lines.PURCHASES: _DUE_DATES, Lines.ORDERS: f"ship_date shipment_date {_DUE_DATES}"}
 _OFTEN_MONEY = ("sales",)  # so Units beside it is the quantity
-_LEAST_PERCENT = 5  # a column of smaller numbers holds shares
 
 
 def match_headers(
@@ -76,7 +75,6 @@ def _take_known(grid: Grid, table: Table) -> list[int]:
     titles = list(map(_bare, grid.header))
     known |= {word: name for word, name in SYNONYMS.items() if name in known and name not in titles}
     forgiving = {column.name for column in table.spec.columns if column.forgiving}
-    shares = {column.name for column in table.spec.columns if column.percent_header}
     extras = []
     for index, title in enumerate(titles):
         if isinstance(cell := grid.header[index], Broken):
@@ -87,16 +85,9 @@ def _take_known(grid: Grid, table: Table) -> list[int]:
             table.header_fault(known[title], "The column appears twice.", "Keep one of the two.")
         else:
             table.columns[known[title]] = grid.columns[index]
-            if known[title] in shares and _in_percent(grid, index):
-                table.in_percent.add(known[title])
+            if "%" in str(cell):
+                table.per_cent_headers.add(known[title])
     return extras
-
-
-def _in_percent(grid: Grid, index: int) -> bool:
-    """A workbook holds 15% as 0.15, whatever the header says."""
-    sizes = [abs(cell) for cell in as_list(grid.columns[index]) if isinstance(cell, float)]
-    formatted = grid.dialect == WORKBOOK and max(sizes, default=0) < _LEAST_PERCENT
-    return "%" in str(grid.header[index]) and not formatted
 
 
 def _bare(title: Any) -> str:
@@ -142,6 +133,8 @@ def _take_usual(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     for column in absent:
         fitting = _fitting(column, titles, _SUFFIXES if foreign else ())
         headers = [quoted(grid.header[index]) for index in fitting]
+        if column.carried:
+            fitting = fitting[:1]
         if len(fitting) == 1:
             table.columns[column.name] = grid.columns[fitting[0]]
             table.notice(f"The column {headers[0]} was taken for {column.name}.")

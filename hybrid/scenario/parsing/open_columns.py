@@ -9,11 +9,12 @@ from hybrid.scenario.parsing.lookalikes import lookalike
 from hybrid.scenario.parsing.wide import is_period
 from hybrid.scenario.tables.limits import LARGEST_NUMBER, OPEN_COLUMNS
 from hybrid.scenario.tables.numbers import numeral
-from hybrid.scenario.tables.schema import Column, Kind
+from hybrid.scenario.tables.schema import Column, Kind, TableSpec
 from hybrid.scenario.tables.spelling import quoted, squashed, words
 from hybrid.scenario.tables.table import Table
 
 _REMARKS = {"note", "notes", "comment", "comments"}
+_PLACES = {"site", "product", "period", "until"}
 
 
 def take_open_columns(grid: Grid, table: Table, extras: list[int]) -> list[int]:
@@ -39,6 +40,16 @@ def take_open_columns(grid: Grid, table: Table, extras: list[int]) -> list[int]:
         problem = f"It has {count:,} further columns of numbers; the limit is {OPEN_COLUMNS}."
         table.header_fault(None, problem, "Keep those that matter most.")
     return others
+
+
+def has_figures(table: Table, declared: TableSpec) -> bool:
+    """Whether it says anything of its rows' periods. In a roster of lorry drivers, which has other
+    text and no product, a column of numbers is no such thing."""
+    names = {column.name for column in declared.columns}
+    if table.columns.keys() & names - _PLACES:
+        return True
+    texts = [title for title in table.unread if not _REMARKS & set(words(title))]
+    return bool(table.columns.keys() - names) and ("product" in table.columns or not texts)
 
 
 def _kind(cells: Any) -> Kind | None:

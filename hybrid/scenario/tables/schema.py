@@ -59,6 +59,7 @@ class Column:
     maximum: float = LARGEST_NUMBER
     positive: bool = False  # 0 is refused too
     fraction: bool = False  # 95% is a natural way to write it
+    small_share: bool = False  # a fraction of which 1% or less is nothing odd
     unlimited: bool = False  # `unlimited` or `inf` means the same as a blank
     words: tuple[str, ...] = ()
     names: str = ""  # what a NAME names, if not its own column: an `origin` is a `site`
@@ -66,7 +67,7 @@ class Column:
     mistaken: tuple[str, ...] = ()  # headers that may mean this column, and are refused
     lenient: bool = False  # a header like it is only a warning: files may have one for other ends
     forgiving: bool = False  # a bad cell is only a warning, and counts as blank, for that reason
-    percent_header: bool = False  # under a header with %, 15 means 15%
+    carried: bool = False  # text that only reaches the outputs, so no cell or header is refused
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class TableSpec:
     cell: str = "quantity"  # with this column under each
     lines: Lines | None = None
     open: bool = False  # any other column of numbers is read too, by its header
-    lenient: bool = False  # a file of this name without its columns is only a warning
+    lenient: bool = False  # a file of its name may be something else, and is then only warned of
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,10 @@ class ModelSpec:
 
 def name(column: str, about: str, *, required: bool = True, **details: Any) -> Column:
     return Column(column, about, Kind.NAME, required, **details)
+
+
+def text(column: str, about: str, *usual: str) -> Column:
+    return Column(column, about, Kind.NAME, usual=usual, carried=True)
 
 
 def amount(column: str, about: str, default: float | None = 0.0, **details: Any) -> Column:

@@ -13,14 +13,21 @@ from hybrid.scenario.network.tables.demand import (
     QUANTILES,
 )
 from hybrid.scenario.network.tables.routes import BOM, LANES, OUTAGES, PRODUCTION, RESOURCES
-from hybrid.scenario.network.tables.rules import RULES
+from hybrid.scenario.network.tables.rules import FIRM_ORDERS, RULES
 from hybrid.scenario.network.tables.settings import SETTINGS
-from hybrid.scenario.network.tables.stocks import PRODUCTS, RECEIPTS, SITES, STOCKS, SUPPLY
+from hybrid.scenario.network.tables.stocks import (
+    PRICE_BREAKS,
+    PRODUCTS,
+    RECEIPTS,
+    SITES,
+    STOCKS,
+    SUPPLY,
+)
 
 __all__ = ["RULES", "SETTINGS", "TABLES"]
 
 TABLES = (
-    *(STOCKS, PRODUCTS, SITES, SUPPLY, RECEIPTS, DEMAND, CUSTOMER_ORDERS, HISTORY, IN_STOCK),
-    *(DRIVERS, QUANTILES),
-    *(LANES, PRODUCTION, BOM, RESOURCES, OUTAGES, distributions.TABLE, RULES),
+    *(STOCKS, PRODUCTS, SITES, SUPPLY, PRICE_BREAKS, RECEIPTS),
+    *(DEMAND, CUSTOMER_ORDERS, HISTORY, IN_STOCK, DRIVERS, QUANTILES),
+    *(LANES, PRODUCTION, BOM, RESOURCES, OUTAGES, distributions.TABLE, RULES, FIRM_ORDERS),
 )
