@@ -176,7 +176,7 @@ def _spikes_and_peaks(demand: Floats, year: float) -> tuple[Flags, Flags]:
         weeks_off = np.where(years > 0, np.abs(distance - years * year) - 0.5, np.inf) * 52 / year
         excess = values[series] - median[series]
         if not (excess[weeks_off <= 1] > excess[period] / 3).any():
-            alike = candidates[series] & (np.abs(excess - excess[period]) < excess[period] / 2)
+            alike = (excess > excess[period] / 2) & (excess < 2 * excess[period])
             recurs = alike.sum() >= PEAKS or alike[weeks_off <= FEAST_WEEKS].any()
             (peaks if recurs else spikes)[series, period] = True
     return spikes, peaks

@@ -8,7 +8,7 @@ import numpy as np
 from hybrid.forecasting.drivers import Driver, DriverKind
 from hybrid.forecasting.history import History
 from hybrid.forecasting.regression import Regression
-from hybrid.forecasting.terms import Term, terms_of
+from hybrid.forecasting.terms import Role, Term, terms_of
 from sim_models.arrays import Floats, Ints
 
 STEPS = 6  # of Fisher scoring
@@ -67,8 +67,7 @@ def fit_effects(history: History, demand: Floats, season: Floats) -> Effects:
             effect += damping[:, None] * shift
         blocks = [block for block in blocks if coefficients[block].any()]
 
-    run = max(min(round(FOLD_WEEKS * history.year / 52), length // (2 * FOLDS)), 1)
-    fold, unseen = np.arange(length) // run % FOLDS, np.zeros((*coefficients.shape, FOLDS))
+    fold, unseen = _folds(terms, length, history.year), np.zeros((*coefficients.shape, FOLDS))
     for block in blocks:
         final, kind = regression(block), terms[block[0]].driver.kind
         by_fold = np.array([final.solved(fold != number) for number in range(FOLDS)])
@@ -78,6 +77,16 @@ def fit_effects(history: History, demand: Floats, season: Floats) -> Effects:
         else:
             unseen[block] = by_fold.T
     return Effects(coefficients, unseen, fold)
+
+
+def _folds(terms: Sequence[Term], length: int, year: float) -> Ints:
+    """Each period's fold. The runs in which a rare driver acts are dealt out one after another,
+    or else a campaign that comes at even intervals might fall in one fold every time."""
+    run = np.arange(length) // max(min(round(FOLD_WEEKS * year / 52), length // (2 * FOLDS)), 1)
+    direct = (term for term in terms if term.role is Role.DURING)
+    acts = [np.bincount(run, term.values.any(axis=0)) > 0 for term in direct]
+    order = np.lexsort([np.arange(run[-1] + 1), *sorted(acts, key=np.sum, reverse=True)])
+    return np.argsort(order)[run] % FOLDS
 
 
 def _blocks(terms: Sequence[Term]) -> list[list[int]]:
