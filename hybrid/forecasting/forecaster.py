@@ -67,7 +67,9 @@ class Forecaster:
         added = whole_span.variance(self.doubts)[:, length:]
         variation = noise.at(np.full(periods, length - 1), expected, added)
         growth = variance_factor(self.growth, np.arange(1, periods + 1))
-        ratios, error_set = self.spread.errors(expected, variation, growth, whole)
+        ratios, error_set = self.spread.errors(
+            expected, variation, whole_span.rise[:, length:], growth, whole
+        )
         back = np.argsort(self.order)
         events = cleaned.events | {Event.LIKE: like}
         return Forecast(
@@ -118,7 +120,7 @@ def fit(history: History) -> Forecaster:
         holdout.weights,
         smoothing,
         doubts,
-        Spread.of(holdout, noise, lift.variance(doubts), history.whole),
+        Spread.of(holdout, noise, lift.variance(doubts), lift.rise, history.whole),
         error_growth(holdout),
         persistence(holdout),
         correlation(holdout, history.products),

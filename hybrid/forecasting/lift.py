@@ -15,6 +15,7 @@ from sim_models.arrays import Floats
 
 ORDINARY = 0.2  # a period whose drivers are this strong half counts as an ordinary one
 LEAST_EVENT = 0.5  # the strength of an event whose effect is small or unknown
+LARGEST_RISE = 2.0  # in logarithms; greater promotions are too few to tell apart
 FIRST_GUESS = 0.05  # of the variance for a unit of strength: a tripling is unsure by a quarter
 GUESS_WEIGHT, POOL_WEIGHT = 1.0, 3.0  # as so many units of strength in a pool's own past
 
@@ -59,6 +60,11 @@ class Lift:
     def unseen(self) -> Floats:
         """`fitted`, as it could have been foreseen."""
         return self.uplift * factor(self._total(self.unseen_by_driver.values()))
+
+    @property
+    def rise(self) -> Floats:
+        """The logarithm of the learnt factor, as it could have been foreseen; 0 for a fall."""
+        return self._total(self.unseen_by_driver.values()).clip(0, LARGEST_RISE)
 
     @property
     def of_holidays(self) -> Floats:

@@ -42,7 +42,7 @@ class Regression:
     ) -> "Regression":
         """`index` is the season times all effects so far, among them the `coefficients`'."""
         known = ~np.isnan(demand) & (index > 0)
-        weights = known * np.sqrt(index)  # by Taylor's law, as in `spread`
+        weights = known * index  # as in a Poisson regression, whose fit adds up to the sales
         reach = max(round(LEVEL_YEARS * history.year), 3)
         total = window_sums(weights, reach, reach)
 

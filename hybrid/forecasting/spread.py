@@ -1,8 +1,8 @@
 """The spread around a forecast: actual ÷ forecast in held-out cases like it.
 
-Cases are alike in the size of their forecast and in how noisy their series had been. A normal or a
-negative binomial of the same variance would let rare spikes raise every order; only where like
-cases are few does a gamma fill in.
+Cases are alike in the size of their forecast, in how noisy their series had been, and in how far
+drivers raise it. A normal or a negative binomial of the same variance would let rare spikes raise
+every order; only where like cases are few does a gamma fill in.
 """
 
 from dataclasses import dataclass
@@ -17,8 +17,9 @@ from hybrid.forecasting.models.base import Panel
 from sim_models.arrays import Flags, Floats, Ints
 
 POINTS = 200  # equally likely values in a distribution
-SIZE_STEP, NOISE_STEP, DRIFT_STEP = 0.25, 0.15, 0.04  # between classes, in logarithms
-SIZE_REACH, NOISE_REACH = 0.5, 0.4  # beyond which a case is not alike
+# Between classes, in logarithms.
+SIZE_STEP, NOISE_STEP, RISE_STEP, DRIFT_STEP = 0.25, 0.15, 0.5, 0.04
+SIZE_REACH, NOISE_REACH, RISE_REACH = 0.5, 0.4, 0.8  # beyond which a case is not alike
 LARGE = 20.0  # above this mean, whole numbers hardly shape the distribution
 FORMULA_CASES = 25  # the gamma counts as at most so many like cases, and less as they add up
 JUMP = 10.0  # a case that is off by this factor and as many standard deviations is like no other
@@ -71,9 +72,12 @@ class Spread:
     ratios: Floats
     sizes: Floats
     noises: Floats  # the logarithm of the coefficient of variation that was expected
+    rises: Floats  # the logarithm of the factor by which drivers raised the forecast
 
     @classmethod
-    def of(cls, holdout: Holdout, noise: Noise, added: Floats, whole: Flags) -> "Spread":
+    def of(
+        cls, holdout: Holdout, noise: Noise, added: Floats, rise: Floats, whole: Flags
+    ) -> "Spread":
         forecast = np.nan_to_num(holdout.forecast[0])
         periods = holdout.start + np.arange(forecast.shape[1])
         variation = noise.at(periods - 1, forecast, added[:, periods])
@@ -84,10 +88,11 @@ class Spread:
         step = 1 + len(order) // MOST_CASES
         order = order[step // 2 :: step]
         sizes = _size(forecast, whole)[usable]
-        return cls(ratios[order], sizes[order], np.log(variation[usable])[order])
+        noises, rises = np.log(variation[usable]), rise[:, periods][usable]
+        return cls(ratios[order], sizes[order], noises[order], rises[order])
 
     def errors(
-        self, mean: Floats, variation: Floats, growth: Floats, whole: Flags
+        self, mean: Floats, variation: Floats, rise: Floats, growth: Floats, whole: Flags
     ) -> tuple[list[Floats], Ints]:
         """The sets of ratios, and the set of each [series, period]: −1 where demand is certain.
 
@@ -101,24 +106,25 @@ class Spread:
                 np.broadcast_to(whole[:, None], mean.shape)[random],
                 _size(mean, whole)[random] / SIZE_STEP,
                 np.log(variation[random]) / NOISE_STEP,
+                rise[random] / RISE_STEP,
                 np.log1p(drift[random] / np.log1p(variance[random])) / (2 * DRIFT_STEP),
             ]
         )
         distinct, members = np.unique(classes.round().astype(int), axis=0, return_inverse=True)
         sets, pools = [], {}
-        for _, size, noise, widening in distinct.tolist():
-            if (size, noise) not in pools:
-                pools[size, noise] = self._like(size * SIZE_STEP, noise * NOISE_STEP)
+        for _, size, noise, risen, widening in distinct.tolist():
+            if (kind := (size, noise, risen)) not in pools:
+                pools[kind] = self._like(size * SIZE_STEP, noise * NOISE_STEP, risen * RISE_STEP)
             own = np.log1p(np.exp(2 * noise * NOISE_STEP))
-            sets.append(widened(pools[size, noise], own * np.expm1(2 * DRIFT_STEP * widening)))
+            sets.append(widened(pools[kind], own * np.expm1(2 * DRIFT_STEP * widening)))
         chosen = np.full(mean.shape, -1)
         chosen[random] = members.ravel()
         return sets, chosen
 
-    def _like(self, size: float, noise: float) -> Floats:
-        distance = ((self.sizes - size) / SIZE_REACH) ** 2 + (
-            (self.noises - noise) / NOISE_REACH
-        ) ** 2
+    def _like(self, size: float, noise: float, rise: float) -> Floats:
+        distance = ((self.sizes - size) / SIZE_REACH) ** 2
+        distance += ((self.noises - noise) / NOISE_REACH) ** 2
+        distance += ((self.rises - rise) / RISE_REACH) ** 2
         near = distance < 1
         values = np.concatenate([self.ratios[near], _gamma(np.exp(2 * noise), POINTS)])
         likeness = 1 - distance[near]
