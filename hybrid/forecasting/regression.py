@@ -84,9 +84,13 @@ class Regression:
         return coefficients
 
     def saving(self, coefficients: Floats) -> float:
-        """The squared errors that coefficients [series, period, term] save where the terms act."""
+        """The squared errors that coefficients [series, period, term] save where the terms act.
+
+        A shock that many series share counts once.
+        """
         errors = self.response - (self.design * coefficients).sum(axis=2)
-        return float((self.response**2 - errors**2)[self.acting.any(axis=2)].sum())
+        saved = (self.response**2 - errors**2)[self.acting.any(axis=2)].sum()
+        return float(saved / max(each.mean() for each in self.design_effects))
 
 
 def _times(matrices: Floats, vectors: Floats) -> Floats:
