@@ -61,7 +61,8 @@ def elaborated(network, seed):
             errors = ForecastErrors(np.array([0, 0.5, 1, 1.1, 2.4]), whole_units)
             means = [each.mean for each in plain.demand]
             demand = tuple(Distribution("forecast", m, 0.8 * m, errors=errors) for m in means)
-            plain = replace(plain, demand=demand, persistence=dice.choice([0, 0.6]))
+            lasting = dice.choice([0, 0.6])
+            plain = replace(plain, demand=demand, persistence=lasting, correlation=lasting / 2)
         if plain.demand:
             plain = replace(plain, booked=sometimes(amounts(periods), ()), overdue=sometimes(4, 0))
         return replace(plain, fair_share=dice.random() < 0.8, later_receipts=sometimes(6, 0))

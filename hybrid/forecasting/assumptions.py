@@ -55,7 +55,7 @@ def driver_warnings(history: History, periods: int) -> Iterator[tuple[str, str]]
                 )
         elif driver.kind is DriverKind.NUMBER and np.isnan(given[~is_switch(past), length:]).any():
             yield (
-                f"{driver.name!r} was hardly ever 0, but is taken as 0 where it has no value ahead.",
+                f"{driver.name!r} was hardly ever 0, but is taken as 0 where it has no value.",
                 "Give it for every period of the plan, if only its usual value.",
             )
 

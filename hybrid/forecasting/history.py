@@ -1,11 +1,15 @@
 """What a forecast starts from."""
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hybrid.forecasting.drivers import Drivers
 from sim_models.arrays import Flags, Floats, Ints
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 YEAR_DAYS = 365.25
 SEASON_YEARS = 1.125  # in a shorter history, a season can't be told from a trend
@@ -60,6 +64,15 @@ class History:
         """Each series' label among all series, its group, its product, and alone; without twins."""
         each = np.arange(len(self.names))
         return distinct_pools([0 * each, self.group_numbers, self.products, each])
+
+    def to_frame(self, last: int) -> "DataFrame":
+        """A row for each series and period, up to the period `last`. An empty shelf is NaN."""
+        import pandas as pd
+
+        sales = self.sales if self.in_stock is None else np.where(self.in_stock, self.sales, np.nan)
+        periods = pd.DataFrame({"period": np.arange(1 - self.length, 1) + last})
+        series = pd.DataFrame(self.names, columns=["site", "product"])
+        return series.merge(periods, how="cross").assign(quantity=sales.ravel())
 
     def until(self, length: int, ahead: int = 0) -> "History":
         """The first `length` periods, and the drivers of so many more."""

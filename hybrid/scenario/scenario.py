@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hybrid.core.errors import Fault
+from hybrid.core.errors import Fault, UsageError
 from hybrid.scenario import settings
 from hybrid.scenario.bundled import located, members_of
 from hybrid.scenario.common.periods import Horizon
@@ -108,6 +108,17 @@ class Scenario:
         model = planning_model.within_horizon() if planning_model.run_out else planning_model
         built = replace(self._built, model=model, planning_model=planning_model)
         return replace(self, _built=replace(built, rules=None, planning_rules=None))
+
+    def with_forecast(self, function: "Callable[[DataFrame, int], DataFrame]") -> "Scenario":
+        """A copy whose table `quantiles` is `function(sales, periods)`: a forecast of your own.
+
+        `sales` has the site, product, period and quantity of each stock with demand, summed to
+        the plan's periods. The quantity is NaN where it is unknown, or the shelf was empty.
+        """
+        if self.sales is None or not self.sales.length:
+            raise UsageError("A forecast needs past sales. Add the table history.")
+        quantiles = function(self.sales.to_frame(self.sales_end), self.model.periods)
+        return _scenario(Frames(self.tables | {"quantiles": quantiles}), self.source)
 
     @cached_property
     def tables(self) -> dict[str, "DataFrame"]:

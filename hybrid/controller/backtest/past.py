@@ -47,6 +47,11 @@ class Past:
                 "The table history is by month, so the sales of single periods are not known. "
                 "For a backtest, export them by week or by day."
             )
+        if "quantiles" in scenario.summary()["tables"]:
+            raise UsageError(
+                "The table quantiles is a forecast of the periods ahead, which a backtest cannot "
+                "replay. Leave it out, to backtest the built-in forecast."
+            )
         whole = _long_enough(scenario.sales, periods + later)
         ahead = 0 if later else self.network.periods + LONGEST_RUN_OUT
         self._history = whole.until(whole.length - later, ahead)

@@ -12,7 +12,9 @@ from sim_models.arrays import Flags, Floats, Ints
 
 FEWEST_CASES, MOST_CASES = 3_000, 40_000
 LONGEST_HORIZON = 13  # later periods depart from the level as this one does
-JUMP, MOST_DEPARTURE = 3.0, 5.0
+JUMP = 3.0  # times a series' record, for two periods running
+MOST_DEPARTURE = 5.0  # the mean, over a series' cases, of demand ÷ level
+RARE, RARE_ALPHA = 0.12, 0.02  # the share of periods with a sale; the speed of such a series' level
 BASE_ALPHA = 0.07
 ALPHAS = (0.02, 0.15, 0.4, 0.999)
 TREES = {
@@ -34,7 +36,9 @@ class Boosting:
             return np.zeros(0)
         features, base = _features(panel, cases)
         with threadpool_limits(1, "openmp"):
-            return self.trees.predict(features) * base * cases.season
+            level = self.trees.predict(features) * base
+        at = cases.series, cases.origin
+        return np.where(_sells_rarely(panel)[at], panel.level(RARE_ALPHA)[at], level) * cases.season
 
 
 def fit_boosting(panel: Panel) -> Boosting | None:
@@ -55,6 +59,14 @@ def fit_boosting(panel: Panel) -> Boosting | None:
     )
     with threadpool_limits(1, "openmp"):  # so that sums don't depend on the machine
         return Boosting(trees.fit(features, departure))
+
+
+def _sells_rarely(panel: Panel) -> Flags:
+    """[series, period]. Trees forecast rare lumps far too low, so those keep a slow average."""
+    sold, open_ = (
+        discounted(v, panel.decay(RARE_ALPHA)) for v in (panel.sales > 0, panel.exposure > 0)
+    )
+    return sold < RARE * open_
 
 
 def _without_jumps(panel: Panel, cases: Cases, departure: Floats) -> Flags:
@@ -87,6 +99,7 @@ def _training_cases(panel: Panel) -> Cases:
     series, target = series[taken], target[taken]
     horizon = ((LONGEST_HORIZON + 1) ** np.random.default_rng(0).random(count)).astype(np.int64)
     usable = level[series, np.maximum(target - horizon + 1, 0)] > 0
+    usable &= ~_sells_rarely(panel)[series, np.maximum(target - horizon, 0)]
     series, target, horizon = series[usable], target[usable], horizon[usable]
     return Cases(series, target - horizon, horizon, panel.unseen_season[series, target])
 

@@ -23,6 +23,7 @@ def shop(tmp_path):
         "demand": "site,product,period,quantity,sd,distribution\n"
         "Shop,Tea,,,,forecast\nShop,Tea,2,200,10,normal",
         "history": "product,period,quantity" + sales,
+        "drivers": "period,event,Shop sign\n-9,Tea,1\n4,Tea,",
     }
     odd = {
         name: text.replace("Shop", SITE).replace("Tea", PRODUCT) for name, text in tables.items()
@@ -34,14 +35,28 @@ def test_the_files_hold_each_period_with_its_range(command, shop):
     said = command("forecast --out out", shop)
     assert SITE in said.out and "moving average" in said.out
     table = pd.read_csv("out/forecast.csv")
-    assert list(table) == ["site", "product", "period", "date", "mean", "low", "high"]
+    assert list(table) == [
+        "site",
+        "product",
+        "period",
+        "date",
+        "mean",
+        "low",
+        "high",
+        "median",
+        "baseline",
+    ]
     assert table["date"].tolist() == ["2025-03-03", "2025-03-10", "2025-03-17", "2025-03-24"]
     assert not table["site"].str.startswith("=").any()
     figures = table[["mean", "low", "high"]].to_numpy()
     assert figures[0] == pytest.approx([70, 59, 81], abs=5)  # a Poisson's
     assert figures[1] == pytest.approx([200, 187.2, 212.8], abs=0.1)
 
+    assert "What the drivers do" in said.out and "is taken as 0" in " ".join(said.out.split())
+    assert len(pd.read_csv("out/forecast_drivers.csv")) == 2
+
     found = command("forecast --json", shop).json
+    assert {row["driver"] for row in found["drivers"]} == {PRODUCT, f"{SITE} sign"}
     assert [row["mean"] for row in found["forecast"]] == pytest.approx(table["mean"].tolist())
     assert found["by_stock"][0]["error"] == pytest.approx(found["accuracy"]["error"])
 
@@ -69,6 +84,7 @@ def test_a_stored_run_has_its_forecast_without_a_new_fit(shop, tmp_path, monkeyp
     run = hybrid.open_run(db=tmp_path / "runs.db")
     assert meaning(run.scenario()) == meaning(scenario)
     assert np.array_equal(run.scenario().forecast.ratios, scenario.forecast.ratios)
+    assert hybrid.forecast(run.scenario()).drivers.equals(hybrid.forecast(scenario).drivers)
     assert tmp_path / "out" / "forecast.csv" in run.export(tmp_path / "out")
     page = run.report(tmp_path / "run.html").read_text("utf-8")
     assert re.search(r">\s*Past sales and the forecast", page)

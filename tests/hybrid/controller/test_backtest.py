@@ -7,6 +7,7 @@ import pytest
 
 import hybrid
 from hybrid.cli import main
+from hybrid.controller.backtest.past import Past
 from hybrid.core.intervals import total_by_batch_means
 from hybrid.progress import Step
 from sim_models.network.rules import Rules
@@ -381,3 +382,13 @@ def test_the_commands(tmp_path, monkeypatch, capsys):
     hybrid_("report")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "Cumulative cost" in page and "=&lt;b&gt;Tea at Shop" in page and "<b>Tea" not in page
+
+
+def test_a_replay_knows_the_promotions_ahead_but_not_their_sales():
+    dates = [-35, -24, -13, -1]
+    sales = [30 if period in dates[:3] else 10 for period in range(-39, 1)]
+    sales[-2] = 90
+    tables = tea_shop(sales) | {"drivers": pd.DataFrame({"period": dates, "event": "Flyer"})}
+    network = Past(scenario(tables), 3).as_expected(0)
+    (shop,) = (stock for stock in network.stocks if stock.demand)
+    assert [each.mean for each in shop.demand[:3]] == pytest.approx([10, 30, 10], rel=0.05)

@@ -49,6 +49,23 @@ def test_errors_persist_as_a_gaussian_autoregression():
     assert spearmanr(demand, axis=1).statistic[0] == approx(theory, abs=0.025)
 
 
+def test_one_products_errors_go_together_across_sites_and_no_others_move():
+    errors = ForecastErrors(np.linspace(0, 2, 1000))
+    demand = Distribution("forecast", 10, 10 * errors.ratios.std(), errors=errors)
+
+    def drawn(correlation):
+        sketch = Sketch(1).stock("A/Mug", demand=demand)
+        for name in "A/Tea", "B/Tea", "A/Jam":
+            sketch.stock(name, demand=demand, correlation=correlation)
+        return path_source(sketch.build()[0]).draw(1, range(20_000)).table[0]
+
+    together = drawn(0.6)
+    theory = [0, 1, 6 / np.pi * np.arcsin(0.3), 0]
+    assert spearmanr(together, axis=1).statistic[1] == approx(theory, abs=0.025)
+    assert together.std(axis=1) == approx(20 / 12**0.5, rel=0.02)
+    assert_array_equal(together[0], drawn(0)[0])
+
+
 def test_rounding_at_random_keeps_the_mean_and_is_blind_to_the_error():
     demand = forecast_demand([0.5, 1.5], 4.6, whole=True)  # 2.3 or 6.9
     shares = [(demand == value).mean() for value in (2, 3, 6, 7)]
