@@ -31,10 +31,10 @@ def width(found):
 
 
 def test_three_past_promotions_foretell_the_next_and_the_dip_after_it():
-    means = 200 * at(DATES, 3, 1.0) * at(DATES + 1, 0.6, 1.0)
+    means = 2000 * at(DATES, 3, 1.0) * at(DATES + 1, 0.6, 1.0)
     found = driven(means, {FLYER: at(DATES)})
-    assert found.mean[0] == approx([200, 200, 600, 120, 200, 200], rel=0.1)
-    assert found.baseline[0] == approx(200, rel=0.03)
+    assert found.mean[0] == approx(means[PAST:], rel=0.06)
+    assert found.baseline[0] == approx(2000, rel=0.03)
     assert found.notes() == [""]
     (effect,) = found.drivers
     assert (effect.periods, effect.effect, effect.after) == approx((3, 2, -0.4), abs=0.15)
@@ -58,10 +58,10 @@ def test_a_campaign_at_even_intervals_is_as_sure_as_any():
 
 def test_an_elasticity_carries_over_to_a_new_price():
     prices = at([*DATES, PAST + 4], [7, 7, 7, 7, 8], 10.0)
-    means = 200 * (prices / 10) ** -3
+    means = 2000 * (prices / 10) ** -3
     found = driven(means, {PRICE: prices})
-    assert found.mean[0] == approx(means[PAST:], rel=0.08)
-    assert found.baseline[0] == approx(200, rel=0.03)
+    assert found.mean[0] == approx(means[PAST:], rel=0.06)
+    assert found.baseline[0] == approx(2000, rel=0.03)
     assert found.drivers[0].effect == approx(0.9**-3 - 1, abs=0.04)
 
 
