@@ -24,6 +24,7 @@ from lp_models.solver import BRIEFLY, Scaled, try_branching, without_waste
 from lp_models.stopping import Stop
 
 WORK, WORK_TO_START = 8_000, 300  # simplex iterations: at an effort of 1, and to set up a MIP
+WORK_TO_ROUND = 0.125  # the same, for each release of a plan that is then rounded again
 LEAST_EFFORT = 0.5
 WORTHWHILE = 0.02  # a gain, as a share of the neighbourhood's cost
 MOST_RELEASES = 120  # in one MIP
@@ -65,6 +66,7 @@ class SmallMIPs:
                     continue
                 chosen, cost = found
                 judged = finish(self.lp, chosen, self.stop)
+                self._work += int(WORK_TO_ROUND * release.size)
                 if judged and (gain := best.cost - judged.cost) > 1e-9 * abs(best.cost):
                     if serious and gain > WORTHWHILE * abs(cost):
                         self._work = 0

@@ -32,6 +32,7 @@ class Kind(StrEnum):
     LEAD_TIME = "lead_time"
     LATE_RECEIPT = "late_receipt"
     NO_ROUTE = "no_route"
+    ORDER_DAYS = "order_days"
 
 
 class Cause(NamedTuple):
@@ -199,7 +200,21 @@ class _Inquiry:
         stoppers[self._is_full(route)] = self._limit(self._full(route))
         for cause, down in self._outages(route):
             stoppers[down] = self._limit(cause)
+        if (barred := self._is_barred(route)).any():
+            stock = self.network.routes[route].stock
+            stoppers[barred] = self._limit(Cause(Kind.ORDER_DAYS, stock, route))
         return stoppers
+
+    def _is_barred(self, route: int) -> Flags:
+        """[period]: whether its rule has had no period to order in yet, or has had its last.
+
+        Between two order days it is not, since the first could have covered the wait.
+        """
+        allowed, calendar = self.network.order_periods[route], self.network.routes[route].calendar
+        barred = ~np.logical_or.accumulate(allowed)
+        if calendar.last is not None:
+            barred[max(calendar.last - calendar.start + 1, 0) :] = True
+        return barred
 
     def _outages(self, route: int) -> list[tuple[Cause, Flags]]:
         """Each outage that can stop the route, and in which periods it did."""

@@ -122,6 +122,8 @@ class BacktestJob:
                 f"Stocks with demand but no sales in these periods: {len(unsold):,}, such as "
                 f"{first.product} at {first.site}."
             )
+        if any(route.firm_orders for route in scenario.model.routes):
+            notes.append("The firm orders belong to today's plan, so the replay leaves them out.")
         notes += _of_values(past.network)
         if OwnRules in kinds:
             notes += past.usual_rules.notes()

@@ -10,6 +10,9 @@ from hybrid.policies.useful import without_useless_orders
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.selection import Candidate
 from hybrid.tuning.today import cut_todays_orders, in_turns
+from sim_models.arrays import Floats
+from sim_models.network.arithmetic import TOLERANCE, shaped
+from sim_models.network.model import Network
 
 _NEARLY_EMPTY = 0.5  # of a vehicle
 _SMALL = 0.7  # of an economic lot
@@ -28,7 +31,7 @@ def trim_vehicles(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
         if lane.vehicle_size and lane.fixed_cost:
             full, rest = divmod(ordered[routes] @ sizes[routes], lane.vehicle_size)
             if full and 0 < rest < _NEARLY_EMPTY * lane.vehicle_size:
-                trimmed[routes] = _trim(bench, routes, ordered[routes], sizes[routes], rest)
+                trimmed[routes] = _trim(network, routes, ordered[routes], sizes[routes], rest)
                 lanes.append(routes)
     for turn in in_turns(bench.objective, lanes, budget):
         yield bench.best.with_rules(cut_todays_orders(bench.best.rules, turn, ordered, trimmed))
@@ -72,15 +75,38 @@ def keep_earlier_orders(bench: Workbench, budget: Budget) -> Iterator[Candidate]
 
 
 def _trim(
-    bench: Workbench, routes: list[int], ordered: np.ndarray, sizes: np.ndarray, excess: float
-) -> np.ndarray:
-    """The orders less this much load: all cut alike, and rounded down to what can be ordered."""
-    units = np.array([bench.request.network.order_unit(route) for route in routes])
-    room = ordered @ sizes - excess
-    wanted = ordered * (1 - 1e-9) * room / (room + excess)
+    network: Network, routes: list[int], ordered: Floats, sizes: Floats, excess: float
+) -> Floats:
+    """The orders less this much load. All give up alike what they have above their minimum and
+    their price break; if that is too little, the lines with most cover are dropped first."""
+    room, ordered = ordered @ sizes - excess, ordered.copy()
+    least = np.array([_least_line(network, *line) for line in zip(routes, ordered, strict=True)])
+    for place in np.argsort([-_cover(network, route) for route in routes]):
+        if least @ sizes > room and least[place] and network.order_periods[routes[place], 0]:
+            least[place] = ordered[place] = 0.0
+    if not least @ sizes <= room < ordered @ sizes:
+        return ordered
+    units, spare = np.array([network.order_unit(route) for route in routes]), ordered - least
+    wanted = least + spare * (1 - 1e-9) * (room - least @ sizes) / (spare @ sizes)
     trimmed = np.where(units > 0, wanted - wanted % np.where(units > 0, units, 1.0), wanted)
     for place in np.argsort(trimmed - wanted):  # rounding has left room for some to get one back
         more = min(units[place], ordered[place] - trimmed[place])
         if trimmed @ sizes + more * sizes[place] <= room:
             trimmed[place] += more
     return trimmed
+
+
+def _least_line(network: Network, route: int, ordered: float) -> float:
+    """The least that an order can be cut to, at its price. A firm one cannot be cut."""
+    if not (ordered and network.order_periods[route, 0]):
+        return ordered
+    reached = [least for least, _ in network.price_breaks(route) if least <= ordered + TOLERANCE]
+    least = max([network.routes[route].min_order, *reached])
+    return min(shaped(least, 0.0, network.order_unit(route), False), ordered)
+
+
+def _cover(network: Network, route: int) -> float:
+    """The periods for which its stock and open orders last."""
+    stock = network.routes[route].stock
+    position = network.stocks[stock].initial + network.receipts[stock].sum()
+    return float(position / max(network.mean_flow[stock], TOLERANCE))

@@ -34,6 +34,7 @@ CAUSES = {
     "outage": "outages",
     "lead_time": "lead times that no order could beat",
     "no_route": "stocks that no route replenishes",
+    "order_days": "periods in which no order was allowed",
     "late_receipt": "open orders that come too late",
 }
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybrid.policies.families.base import Textbook
-from hybrid.policies.families.joint import can_order
+from hybrid.policies.families.joint import can_order, filled_vehicles
 from hybrid.policies.flows import Flows
 from sim_models.arrays import Floats
 from sim_models.network.arithmetic import shaped
@@ -13,19 +13,21 @@ from sim_models.network.rules import Rules
 
 
 def at_price_breaks(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
-    """(s,S) and can-order rules whose every order reaches the break that pays."""
+    """(s,S) and joint rules in which every order of a route's own reaches the break that pays."""
     flows, lots = textbook.flows, lots_at_breaks(textbook.flows)
     if not (routes := np.flatnonzero(lots)).size:
         return
     lot = (lots[routes] / flows.share[routes])[:, np.newaxis]
     per_order = flows.requirement_per_order[flows.stock[routes], np.newaxis]
     points = textbook.base_stock[routes] - per_order / 2
-    for label, plain in (("(s,S) rules", textbook.rules), *can_order(textbook)):
+    joint = (*can_order(textbook), *filled_vehicles(textbook))
+    for label, plain in (("(s,S) rules", textbook.rules), *joint):
         rules = plain.copy()
         levels = np.maximum(rules.order_up_to[routes], points + lot)
         rules.reorder_point[routes], rules.order_up_to[routes] = points, levels
         rules.can_order_point[routes] = np.minimum(rules.can_order_point[routes], levels - lot)
-        yield f"{label} that reach a price break", rules
+        rules.fill_level[routes] += levels - plain.order_up_to[routes]
+        yield f"{label}, at price breaks", rules
 
 
 def lots_at_breaks(flows: Flows) -> Floats:

@@ -36,7 +36,8 @@ _UNUSED = {
     ),
     "a price": (
         "prices?|pricing|discounts?|rrp|msrp",
-        "Only the costs in the tables' own columns count, and demand doesn't depend on a price",
+        "Only the costs in the tables' own columns count, and demand doesn't depend on a price. "
+        "A vendor's discounts for quantity go in the table price_breaks",
     ),
 }
 _ON_HAND = word_set(

@@ -213,7 +213,7 @@ WORKINGS: Group = (
                 "cause",
                 "`lane_full`, `resource_full`, `truck_filling`, `slow_delivery`, "
                 "`component_empty`, `upstream_empty`, `outage`, `lead_time`, `late_receipt`, "
-                "`no_route`, or `demand` for none of those.",
+                "`no_route`, `order_days`, or `demand` for none of those.",
             ),
             text("culprit", "The lane, resource, process or site that held it up, if one did."),
             text("culprit_site", "The site of the stock at which the shortage began."),

@@ -24,6 +24,8 @@ _SENTENCES = {
     Kind.LEAD_TIME: "{product} ran out at {site} before any order could arrive: ",
     Kind.LATE_RECEIPT: "{product} ran out at {site}: ",
     Kind.NO_ROUTE: "{product} ran out at {site}, and no route replenishes it",
+    Kind.ORDER_DAYS: "The order days, frozen periods or firm orders of {culprit} left no way to "
+    "order in time",
     Kind.DEMAND: "Demand outran what was in stock and had been ordered in time",
 }
 
