@@ -6,7 +6,7 @@ from sim_models.distributions import Distribution
 from sim_models.network.model import Lane, Network, Resource, Route, Site, Stock
 from sim_models.network.rules import Rules
 
-_LANE_TERMS = ("capacity", "fixed_cost", "vehicle_size", "full_vehicles")
+_LANE_TERMS = ("capacity", "fixed_cost", "vehicle_size", "full_vehicles", "min_order_value")
 
 
 class Sketch:

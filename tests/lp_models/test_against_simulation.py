@@ -13,6 +13,7 @@ from lp_models import Planner
 from sim_models.distributions import Distribution
 from sim_models.network.outcome import COST_KINDS
 from sim_models.network.simulation import observe
+from tests.buyers import broken_terms, buyer
 from tests.generated import generate
 from tests.paths import located, needs_real_data
 
@@ -43,6 +44,14 @@ def test_the_mip_costs_its_objective(seed, further):
 def test_the_lps_calendar_costs_its_objective_and_no_vehicle_waits_to_fill(seed):
     network = generate(seed, random=False, plannable=True)
     assert_comes_true(network, Planner(planning_problem(network)).combine_lots(effort=0.1))
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3, 8])
+def test_a_buyers_plan_keeps_to_the_terms_and_costs_its_objective(seed):
+    network = buyer(seed, random=False).planning_model
+    plan = Planner(planning_problem(network)).solve_mip(effort=0.02)
+    assert_comes_true(network, plan)
+    assert not broken_terms(network, plan.release)
 
 
 @pytest.mark.parametrize("method", ["solve_lp", "combine_lots", "solve_mip"])

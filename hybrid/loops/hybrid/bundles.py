@@ -53,7 +53,13 @@ class Bundle:
         starts = {
             label: Rules(each.cells[self.routes]) for label, each in self.whole.starts.items()
         }
-        return replace(self.whole, network=self._subnetwork[0], starts=starts, planned=self.planned)
+        return replace(
+            self.whole,
+            network=self._subnetwork[0],
+            starts=starts,
+            planned=self.planned,
+            any_planner=not (self.whole.planned or self.whole.whole),
+        )
 
     @property
     def stocks(self) -> Ints:

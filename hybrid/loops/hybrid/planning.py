@@ -4,13 +4,14 @@ each stage plans under several."""
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from hybrid.exchange.levels import planned_levels
 from hybrid.exchange.risk import DELAY_QUANTILES, priced_problem, with_fixed_costs_times
 from hybrid.exchange.translate import planned_quantities
-from hybrid.loops.hybrid.request import Trait
+from hybrid.loops.hybrid.request import Request, Trait
 from hybrid.loops.hybrid.workbench import Assumptions, Trial, Workbench
 from hybrid.search.selection.halving import successive_halving
 from hybrid.tuning.budget import Budget
@@ -21,13 +22,15 @@ from hybrid.tuning.settings import BOLD, FINE
 from lp_models import NoPlanInTime, Plan, PlanningInterrupted
 from lp_models.plan import TooLarge
 from sim_models.arrays import Floats
-from sim_models.network.model import in_whole_periods
+from sim_models.network.model import Network, in_whole_periods
 from sim_models.network.speed import MIP_SECONDS, lot_search_seconds, lp_seconds
 
 PLAIN, QUANTITIES, LEVELS = "plain plan", "planned quantities", "plan with tuned buffers"
 _FIXED_COST_FACTORS = (1.5, 0.7, 2.2)  # that later plans try in turn
 _VARIED = 0.4  # the chance that a later plan takes a lane or process at another quantile
 _MOST_LP_EFFORT = 4.0
+# Where the MIP sees to vendors' terms: the most routes × periods, and its effort.
+_MIP_IF_EXACT, _MIP_IF_INEXACT = (2000, 1.0), (300, 0.2)
 _GRADIENTS_A_PLAN = 1600  # replications of descent, before a plan shows what it is worth
 
 
@@ -45,6 +48,9 @@ def plan_at_the_delays_seen(bench: Workbench, budget: Budget) -> Iterator[Candid
     wanted.append(Assumptions("mean delays", means))
     if has_lots and bench.request.planner == "lp":
         wanted.append(Assumptions("the plain LP, at mean delays", means, plain=True))
+    wanted = _distinct(wanted)
+    if effort := _mip_effort(bench.request):
+        wanted[0] = replace(wanted[0], label=f"{wanted[0].label}, by the MIP", mip_effort=effort)
     return _plan(bench, wanted, budget)
 
 
@@ -61,7 +67,7 @@ def plan_with_feedback(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
         wanted.append(Assumptions(f"fixed costs × {factor}", lead_times, fixed_cost_factor=factor))
         if settings.uses("lead_times"):
             wanted.append(Assumptions("some delays at another quantile", _vary(bench, lead_times)))
-    return _plan(bench, wanted, budget)
+    return _plan(bench, _distinct(wanted), budget)
 
 
 def tune_buffers(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
@@ -89,11 +95,37 @@ def tune_buffers(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
         yield from (levels[number] for number in sorted(entrants))
 
 
+def _distinct(wanted: list[Assumptions]) -> list[Assumptions]:
+    return list({each.key: each for each in wanted}.values())
+
+
+def _mip_effort(request: Request) -> float:
+    """0, unless the network is small and has terms that an LP is blind to. That takes every unit
+    at its lowest price, and rounding its plan up to minimums and breaks can cost a tenth more."""
+    network = request.network
+    largest, effort = _MIP_IF_INEXACT if Trait.INEXACT in request.traits else _MIP_IF_EXACT
+    small = len(network.routes) * network.periods <= largest
+    allowed = small and request.any_planner and request.settings.uses("mip")
+    return effort * request.settings.effort if allowed and _has_vendors_terms(network) else 0.0
+
+
+def _has_vendors_terms(network: Network) -> bool:
+    """Price breaks, minimum values, or minimums that are an item's own or meet another term."""
+    minimums = np.array([route.min_order for route in network.routes])
+    bound = ~network.order_periods.all(axis=1) | [route.whole_lots for route in network.routes]
+    return (
+        any(stock.price_breaks for stock in network.stocks)
+        or any(lane.min_order_value for lane in network.lanes)
+        or any(len(set(minimums[list(routes)])) > 1 for routes in network.lane_routes)
+        or bool(minimums[bound].any())
+    )
+
+
 def _plan(bench: Workbench, wanted: list[Assumptions], budget: Budget) -> Iterator[Candidate]:
     """Each plan's levels, unless it holds exactly, and its quantities as they are."""
     network, parts = bench.request.network, bench.objective.parts
     affordable = max(round(budget.work.limit / lot_search_seconds(network)), 2)
-    wanted = list({each.key: each for each in wanted}.values())[:affordable]
+    wanted = wanted[:affordable]
     bench.services.say(f"Solving the {bench.request.planner.upper()}")
 
     def solve(branch: SampleObjective, assumptions: Assumptions, share: Budget) -> list[Trial]:
@@ -118,7 +150,7 @@ def _plan(bench: Workbench, wanted: list[Assumptions], budget: Budget) -> Iterat
 
 def _solve(bench: Workbench, assumptions: Assumptions, budget: Budget) -> Plan:
     request, services, deadline = bench.request, bench.services, bench.deadline
-    network, integer = request.network, request.planner == "mip"
+    network, integer = request.network, request.planner == "mip" or assumptions.mip_effort > 0
     problem = priced_problem(
         network, bench.parameters, assumptions.lead_times, risk=assumptions.risk
     )
@@ -135,6 +167,8 @@ def _solve(bench: Workbench, assumptions: Assumptions, budget: Budget) -> Plan:
         effort, start = min(work / lot_search_seconds(network), _MOST_LP_EFFORT), assumptions.start
         if not integer:
             return planner.combine_lots(start, effort, seconds)
+        if assumptions.mip_effort:
+            return planner.solve_mip(start, assumptions.mip_effort, seconds)
         if not (deadline.limited or request.hooked):  # else the MIP sees to its own first plan
             start = planner.combine_lots(start, effort / 2).release
         return planner.solve_mip(start, work / MIP_SECONDS, seconds)

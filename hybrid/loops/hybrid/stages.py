@@ -65,7 +65,7 @@ CLOSING = Round("Checking today's orders", _TODAY)  # it runs under any cap
 
 _ESSENTIAL = ("textbook", "plan")
 _STAGES = {stage.name: None for each in (*COURSE, CLOSING) for stage in each.stages}
-_INGREDIENTS = ("risk", "lead_times", "lots", "tuning", "shading")
+_INGREDIENTS = ("risk", "lead_times", "lots", "mip", "tuning", "shading")
 SWITCHES = (*_INGREDIENTS, *(name for name in _STAGES if name not in _ESSENTIAL), *FAMILIES)
 _ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 

@@ -46,6 +46,7 @@ class Assumptions:
     lead_times: Floats  # [route], in whole periods
     risk: bool = False
     plain: bool = False  # as `once` plans
+    mip_effort: float = 0.0  # the least; with any, it is made by the MIP under either planner
     fixed_cost_factor: float = 1.0
     start: Floats | None = None  # [route, period]: releases from which the search for lots begins
 

@@ -381,3 +381,25 @@ def test_the_commands(tmp_path, monkeypatch, capsys):
     hybrid_("report")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "Cumulative cost" in page and "=&lt;b&gt;Tea at Shop" in page and "<b>Tea" not in page
+
+
+def with_lane(**terms):
+    tables = tea_shop([10] * 22, periods=14)
+    tables["settings"] = {"periods": 14} | DAILY
+    return tables | {"lanes": tables["lanes"].assign(**terms)}
+
+
+@pytest.mark.parametrize("method", ["cover:2", "hybrid"])
+def test_order_days_hold_in_the_past_and_firm_orders_do_not(method):
+    """The replay is the two weeks before a Monday, so its Wednesdays are periods 3 and 10."""
+    firm = pd.DataFrame([{"site": "Shop", "product": "Tea", "period": 3, "quantity": 999}])
+    tables = with_lane(order_days="Wed") | {"firm_orders": firm}
+    found = hybrid.backtest(scenario(tables), 14, method, replan_every=7, iterations=0)
+    orders = found.orders.query("ordered > 0")
+    assert orders["period"].tolist() == [3, 10] and orders["ordered"].max() < 999
+    assert any("firm orders" in note for note in found.notes)
+
+
+def test_frozen_periods_are_refused_by_name():
+    with pytest.raises(hybrid.UsageError, match="column frozen in lanes"):
+        hybrid.backtest(scenario(with_lane(frozen=2)), 4)

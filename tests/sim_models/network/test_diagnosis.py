@@ -9,7 +9,7 @@ from pytest import approx
 
 from sim_models.distributions import Distribution
 from sim_models.network.diagnosis import Cause, Kind, diagnose
-from sim_models.network.model import Outage
+from sim_models.network.model import OrderCalendar, Outage
 from sim_models.network.simulation import observe
 from tests.generated import any_rules, elaborated, generate, rules_of_every_family
 from tests.small_networks import Sketch
@@ -48,6 +48,14 @@ def test_a_depot_that_holds_nothing_but_ships_on_time_is_not_blamed():
 def test_a_narrow_lane(rule):
     sketch = shop().vendor().lane("Vendor", "Shop", rule, lead_time=1, capacity=6)
     assert set(causes(sketch)) == {Cause(Kind.LANE_FULL, 0, 0)}
+
+
+@pytest.mark.parametrize(("calendar", "unmet"), [({"frozen": 4}, 20), ({"last": 0}, 30)])
+def test_no_order_was_allowed(calendar, unmet):
+    """The 30 on hand last for three periods. An order in the fifth arrives in the sixth."""
+    terms = {"lead_time": 1, "calendar": OrderCalendar(**calendar)}
+    sketch = shop(periods=6).vendor().lane("Vendor", "Shop", AMPLE, **terms)
+    assert causes(sketch) == approx({Cause(Kind.ORDER_DAYS, 0, 0): unmet})
 
 
 def test_a_shutdown():

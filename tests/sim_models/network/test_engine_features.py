@@ -7,22 +7,7 @@ import pytest
 from pytest import approx
 
 from sim_models.network.model import Outage
-from sim_models.network.outcome import COST_KINDS
 from tests.small_networks import Sketch
-
-
-@pytest.fixture
-def run(engine):
-    """One replication of a sketch with these settings: its costs by kind, and its paths."""
-
-    def once(sketch, **settings):
-        network, rules = sketch.build()
-        outcome = engine(replace(network, **settings), rules, 1, range(1), paths=True)
-        costs = dict(zip(COST_KINDS, outcome.site_costs.sum(axis=0), strict=True))
-        assert outcome.part_costs.sum() == approx(outcome.costs[0])
-        return {kind: cost for kind, cost in costs.items() if cost}, outcome.paths
-
-    return once
 
 
 def shop(periods, rule, lane=None, **terms):

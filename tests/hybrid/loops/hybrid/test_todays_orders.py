@@ -50,6 +50,17 @@ def test_a_trimmed_order_is_still_in_whole_packs():
     assert orders_after("trim", network, rules)[:3] == [24, 0, 24]
 
 
+def test_a_trimmed_load_keeps_a_line_at_its_price_break():
+    """44 units are 4 too many. A has just reached its break, so they come off B."""
+    sketch = Sketch(4).vendor("Vendor/A", supply_cost=2, price_breaks=((24, 1),)).vendor("Vendor/B")
+    for name in "BA":
+        sketch.stock(f"Shop/{name}", demand=6, holding_cost=0.1, shortage_cost=50)
+    lane = {"fixed_cost": 20, "vehicle_size": 40}
+    sketch.lane("Vendor/B", "Shop/B", {"quantity": [20, 0, 4, 0]}, **lane)
+    sketch.lane("Vendor/A", "Shop/A", {"quantity": [24, 0, 0, 0]})
+    assert orders_after("trim", *sketch.build()) == pytest.approx([16, 0, 8, 0])
+
+
 def test_a_trifling_order_waits_for_the_next():
     network, rules = shop([3, 0, 37, 0, 0, 0], 20)
     assert orders_after("wait", network, rules) == [0, 0, 40, 0, 0, 0]
