@@ -42,6 +42,7 @@ nav:
       - architecture.md
   - Reference:
       - reference/scenarios.md
+      - reference/terms.md
       - reference/tables.md
       - reference/files.md
       - reference/commands.md

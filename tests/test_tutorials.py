@@ -23,9 +23,8 @@ def test_a_tutorial_runs_and_prints_what_it_shows(page, tmp_path):
 
 
 def test_the_job_shop_that_a_tutorial_builds_is_the_example():
-    parts = [
-        block["body"] for page in TUTORIALS for block in blocks(page) if block["kind"] == "add to"
-    ]
+    added = [block for page in TUTORIALS for block in blocks(page) if block["kind"] == "add to"]
+    parts = [block["body"] for block in added if block["language"] == "python"]
     assert parts and "\n\n".join(parts) in (ROOT / "docs/examples/job_shop.py").read_text("utf-8")
 
 

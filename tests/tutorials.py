@@ -4,7 +4,7 @@ they and the README show.
 Blocks of `sh` and `python` are run. A comment above another block says what that is:
 
     <!-- save as FILE -->     a file that the reader writes
-    <!-- add to FILE -->      Python that the reader adds to the end of a file
+    <!-- add to FILE -->      lines that the reader adds to the end of a file
     <!-- part of FILE -->     lines that must be in a file
     <!-- output: REGEX -->    the paragraphs that begin so, of what the last command printed
 """

@@ -112,7 +112,8 @@ def _mip_effort(request: Request) -> float:
 def _has_vendors_terms(network: Network) -> bool:
     """Price breaks, minimum values, or minimums that are an item's own or meet another term."""
     minimums = np.array([route.min_order for route in network.routes])
-    bound = ~network.order_periods.all(axis=1) | [route.whole_lots for route in network.routes]
+    whole_lots = np.array([route.whole_lots for route in network.routes], dtype=bool)
+    bound = whole_lots | ~network.order_periods.all(axis=1)
     return (
         any(stock.price_breaks for stock in network.stocks)
         or any(lane.min_order_value for lane in network.lanes)

@@ -394,7 +394,7 @@ def test_order_days_hold_in_the_past_and_firm_orders_do_not(method):
     """The replay is the two weeks before a Monday, so its Wednesdays are periods 3 and 10."""
     firm = pd.DataFrame([{"site": "Shop", "product": "Tea", "period": 3, "quantity": 999}])
     tables = with_lane(order_days="Wed") | {"firm_orders": firm}
-    found = hybrid.backtest(scenario(tables), 14, method, replan_every=7, iterations=0)
+    found = hybrid.backtest(scenario(tables), 14, method, replan_every=7, iterations=1)
     orders = found.orders.query("ordered > 0")
     assert orders["period"].tolist() == [3, 10] and orders["ordered"].max() < 999
     assert any("firm orders" in note for note in found.notes)

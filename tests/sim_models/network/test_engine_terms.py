@@ -38,7 +38,7 @@ def test_it_is_the_release_that_has_to_reach_a_break(run):
 def test_a_short_order_is_topped_up_with_what_is_needed_soonest(run):
     """Two periods' needs are 20 and 15, worth 275. The other 25 go to the third period's."""
     _, paths = run(two_items({"quantity": [10, 0, 0, 0]}))
-    assert paths.ordered[0] == approx([[22.5, 0, 0, 0], [15, 0, 0, 0]])
+    assert_allclose(paths.ordered[0], [[22.5, 0, 0, 0], [15, 0, 0, 0]])
 
 
 def test_a_top_up_keeps_to_each_items_lots(run):

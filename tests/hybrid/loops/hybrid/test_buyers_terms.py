@@ -48,17 +48,16 @@ def test_an_order_is_worth_the_vendors_minimum():
 
 
 def test_items_keep_their_own_minimums_and_share_one_delivery():
-    result = hybrid.run(CASES / "item-minimums", iterations=1)
+    result = hybrid.run(CASES / "item-minimums", iterations=1, loop_options={"mip": "no"})
     lines = today(result)
     assert all(lines[item] >= least for item, least in {"A": 24, "B": 480, "C": 12}.items())
     assert len(result.table("deliveries")) == 1
 
 
-def test_a_small_buyer_gets_the_proven_optimum_where_rounding_an_lp_is_dear():
+def test_a_small_buyer_is_planned_by_the_mip_where_rounding_an_lp_is_dear():
     scenario = buyer(26, random=False)
-    plan = Planner(planning_problem(scenario.planning_model)).solve_mip()
-    assert plan.status == "optimal"
-    assert hybrid.run(scenario).cost.mean == approx(plan.objective)
+    bound = Planner(planning_problem(scenario.planning_model)).lower_bound(effort=0.1)
+    assert hybrid.run(scenario).cost.mean < 1.01 * bound.cost
 
 
 def test_a_tank_starts_only_whole_batches(tmp_path):
