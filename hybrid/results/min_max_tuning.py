@@ -20,6 +20,7 @@ from sim_models.network.speed import run_seconds
 
 # The work is that of so many replications, within these seconds of one core.
 _RUNS, _LEAST_WORK, _MOST_WORK = 200_000, 0.03, 1.5
+_STRIDING = 0.1  # more seconds, without randomness
 _FEWEST_RUNS = 500  # with work for fewer, tuning would only add noise
 
 
@@ -58,6 +59,9 @@ def _search(objective: SampleObjective, start: Rules, main: Flags, budget: Budge
     alone = best_of(_where(main, start, blank), _where(main, derived_rules(network), blank))
     alone = tune_levels(objective, alone, budget.rest(0.5 if others.any() else 0.9))
     entrants = [alone]
+    if not network.random:  # its cost is a staircase, on which short steps soon stall
+        levels, more = PolicyParameters(objective, alone), objective.budget(_STRIDING)
+        entrants.append(compass_search(objective, levels, alone, more, first_step=4.0))
     if others.any():
         together = best_of(start, _where(others, start, alone))
         parameters = _WithoutShares(objective, together)

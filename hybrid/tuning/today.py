@@ -12,15 +12,16 @@ from sim_models.arrays import Floats, Ints
 from sim_models.network.rules import MAX_ORDER, QUANTITY, Rules
 
 
-def cut_todays_orders(rules: Rules, routes: Ints, ordered: Floats, kept: Floats) -> Rules:
-    """Rules that order only so much on these routes today. Their next order may make up for it."""
+def set_todays_orders(rules: Rules, routes: Ints, ordered: Floats, kept: Floats) -> Rules:
+    """Rules that order just what is `kept` on these routes today. Their next order evens it out."""
     cut, later = rules.copy(), rules.may_order[:, 1:]
     cut.cells[routes, 0] = np.nan
     cut.share[routes, 0], cut.quantity[routes, 0] = 1.0, kept[routes]
     for route in routes[later[routes].any(axis=1)]:
         period = 1 + later[route].argmax()
         column = QUANTITY if rules.is_fixed[route, period] else MAX_ORDER
-        cut.cells[route, period, column] += ordered[route] - kept[route]
+        evened = cut.cells[route, period, column] + ordered[route] - kept[route]
+        cut.cells[route, period, column] = np.maximum(evened, 0.0)
     return cut
 
 

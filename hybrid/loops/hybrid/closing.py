@@ -9,17 +9,31 @@ from hybrid.loops.hybrid.workbench import Workbench
 from hybrid.policies.useful import without_useless_orders
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.selection import Candidate
-from hybrid.tuning.today import cut_todays_orders, in_turns
+from hybrid.tuning.today import in_turns, set_todays_orders
 from sim_models.arrays import Floats
 from sim_models.network.arithmetic import TOLERANCE, shaped
 from sim_models.network.model import Network
 
 _NEARLY_EMPTY = 0.5  # of a vehicle
+_NEAR_A_BREAK = 0.7  # of its quantity
 _SMALL = 0.7  # of an economic lot
 
 
 def drop_useless_orders(bench: Workbench, _: Budget) -> Iterator[Candidate]:
     yield bench.best.with_rules(without_useless_orders(bench.request.network, bench.best.rules))
+
+
+def buy_up_to_breaks(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
+    """Each line that is a little under a price break, raised to it."""
+    network, ordered = bench.request.network, bench.objective.todays_orders(bench.best.rules)
+    raised = ordered.copy()
+    for route in np.flatnonzero(ordered).tolist():
+        above = [least for least, _ in network.price_breaks(route) if least > ordered[route]]
+        if above and ordered[route] >= _NEAR_A_BREAK * above[0]:
+            raised[route] = shaped(above[0], 0.0, network.order_unit(route), False)
+    lines = [[route] for route in np.flatnonzero(raised > ordered + TOLERANCE).tolist()]
+    for turn in in_turns(bench.objective, lines, budget):
+        yield bench.best.with_rules(set_todays_orders(bench.best.rules, turn, ordered, raised))
 
 
 def trim_vehicles(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
@@ -34,7 +48,7 @@ def trim_vehicles(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
                 trimmed[routes] = _trim(network, routes, ordered[routes], sizes[routes], rest)
                 lanes.append(routes)
     for turn in in_turns(bench.objective, lanes, budget):
-        yield bench.best.with_rules(cut_todays_orders(bench.best.rules, turn, ordered, trimmed))
+        yield bench.best.with_rules(set_todays_orders(bench.best.rules, turn, ordered, trimmed))
 
 
 def put_off_small_orders(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
@@ -49,7 +63,7 @@ def put_off_small_orders(bench: Workbench, budget: Budget) -> Iterator[Candidate
     small = sorted((each for each in paying if 0 < size(each) < _SMALL), key=size)
     for routes in in_turns(objective, small, budget):
         rules = bench.best.rules
-        waiting = cut_todays_orders(rules, routes, ordered, 0 * ordered)
+        waiting = set_todays_orders(rules, routes, ordered, 0 * ordered)
         yield bench.best.with_rules(waiting)
         if network.periods > 1 and (idle := routes[~rules.may_order[routes, 1]]).size:
             still = idle[bench.best.rules.may_order[idle, 0]]

@@ -20,6 +20,7 @@ class Trait(Flag):
     PLANT = auto()  # it is planned and has production, where a policy seldom wins
     NO_PLANT = auto()
     LOTS = auto()  # it has fixed costs
+    BREAKS = auto()  # it has price breaks
     INEXACT = auto()  # no plan would hold to the unit, so its rules need buffers
     TUNED = auto()  # it is inexact, and the option `tuning` is on
     COMPILED = auto()  # the kernel simulates it, and gives gradients
@@ -61,6 +62,7 @@ class Request:
             Trait.PLANT: plant,
             Trait.NO_PLANT: not plant,
             Trait.LOTS: network.has_fixed_cost.any(),
+            Trait.BREAKS: any(stock.price_breaks for stock in network.stocks),
             Trait.INEXACT: inexact,
             Trait.TUNED: inexact and self.settings.uses("tuning"),
             Trait.COMPILED: self.compiled,

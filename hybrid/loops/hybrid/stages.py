@@ -42,6 +42,7 @@ _ON_A_POLICY = (
 _Closing = partial(Stage, margin=0.0, calibrated=False)
 _TODAY = (
     _Closing("useless_orders", closing.drop_useless_orders, 0.1, FREE, preferred=True),
+    _Closing("buy_up", closing.buy_up_to_breaks, 1, Trait.BREAKS | FREE),
     _Closing("trim", closing.trim_vehicles, 2, LOTS | FREE),
     _Closing("wait", closing.put_off_small_orders, 2, LOTS | FREE, nervousness=0.01),
     _Closing("keep", closing.keep_earlier_orders, 1, RESTARTED | FREE, preferred=True, margin=5e-4),

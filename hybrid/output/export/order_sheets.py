@@ -47,7 +47,7 @@ def write_order_sheets(book: Book, result: StoredRun) -> None:
 
 def _alerts(book: Book, result: StoredRun) -> None:
     found = result.table("alerts")
-    frame = found.drop(columns=["needed", "cause"]).assign(
+    frame = found.drop(columns=["needed", "cause", "due_date"]).assign(
         alert=found["alert"].map(label),
         why=[alerts.meaning(row, result.calendar) for row in records(found)],
     )
@@ -85,7 +85,10 @@ def _purchase_order(book: Book, result: StoredRun, group: OrderGroup, name: str)
     if not group.names_routes:
         frame = frame.drop(columns="route")
     frame = dated(frame, result.calendar)
-    Sheet(name, "", frame, "", _FORMATS, [len(lines)], orders.vehicles(group)).write(book)
+    notes = orders.vehicles(group)
+    if (group.lines["waiting"] > 0).any():
+        notes.append("The lane has no room for more today. The rest of this order is to follow.")
+    Sheet(name, "", frame, "", _FORMATS, [len(lines)], notes).write(book)
 
 
 def _sheet_name(vendor: str, taken: set[str]) -> str:

@@ -1,10 +1,13 @@
 """The tables that a run exports."""
 
+from datetime import date
+
 import pandas as pd
 
 from hybrid.output.text import schedule
 from hybrid.output.text.dates import dated, first_day
 from hybrid.results.forecast import ScenarioForecast
+from hybrid.results.frames import records
 from hybrid.results.orders import in_sheet_order, order_changes
 from hybrid.results.run import Choice, StoredRun
 from hybrid.store.tables import forecast
@@ -63,5 +66,10 @@ def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.
 def next_receipts(result: StoredRun) -> pd.DataFrame:
     """The table `open_orders`, with dates for its periods where there is a calendar."""
     orders = result.table("open_orders")
-    days = [first_day(period + 1, result.calendar) or period for period in orders["period"]]
-    return orders.assign(period=days)
+    days = [
+        date.fromisoformat(row["due_date"])
+        if row["due_date"]
+        else first_day(row["period"] + 1, result.calendar) or row["period"]
+        for row in records(orders)
+    ]
+    return orders.drop(columns="due_date").assign(period=days)

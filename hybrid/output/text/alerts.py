@@ -43,6 +43,7 @@ def meaning(alert: Row, calendar: Calendar | None) -> str:
     if alert["alert"] == "postpone" and alert["needed"] is None:
         sentence = _NOT_NEEDED
     dates = {name: when(alert[name], calendar) for name in ("period", "needed")}
+    dates["period"] = alert["due_date"] or dates["period"]
     return sentence.format(**dates, cause=alert["cause"])
 
 

@@ -8,6 +8,7 @@ from hybrid.results.frames import Row
 from hybrid.results.run import StoredRun
 
 _HOW = "Order up to max when stock on hand and on order is at or under min."
+_LATE = "Levels also cover open orders that are due late, so run again if you cancel one."
 _NOT_SIMULATED = "These levels were not simulated: the run's cost is that of the full rules."
 
 
@@ -24,7 +25,9 @@ def sheet(result: StoredRun, most: int) -> Listing:
         }
 
     rows = result.table("min_max").dropna(subset="min")
-    levels = first_rows("Min, max and safety stock", rows, most, shown, f"{_HOW} {cost(result)}")
+    allowance = rows["min"] - rows["lead_time_demand"] - rows["safety_stock"]
+    notes = [_HOW, cost(result), *([_LATE] if (allowance >= 1).any() else [])]
+    levels = first_rows("Min, max and safety stock", rows, most, shown, " ".join(notes))
     return replace(levels, optional=("lead time", "from"))
 
 

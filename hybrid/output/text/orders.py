@@ -70,8 +70,9 @@ def sums(result: StoredRun, most: int) -> Listing:
 
 def vehicles(group: OrderGroup) -> list[str]:
     """A sentence for each of its deliveries that goes in vehicles of a known size."""
+    load = "{} units" if (group.lines["size"] == 1).all() else "a size of {}"
     return [
-        f"To {row['destination']}: a size of {number(row['load'])} in "
+        f"To {row['destination']}: {load.format(number(row['load']))} in "
         f"{counted(int(row['vehicles']), 'vehicle')}, "
         f"{'the last ' if row['vehicles'] > 1 else ''}{percent(row['last_vehicle'], 0)} full."
         for row in records(group.deliveries.dropna(subset="vehicles"))
@@ -193,11 +194,12 @@ def _names(line: Row) -> Row:
 
 
 def _adjusted(line: Row) -> str:
-    """Such as `+5 pack`. Under one unit it is mere rounding, which `sums` has."""
+    """Such as `+5 pack`. Under one unit it is mere rounding, which `sums` has. Where the position
+    is above the level, the adjustment makes up for that too, which adds nothing to the line."""
     if not line["reason"] or abs(line["adjustment"]) < 1:
         return ""
     sign = "+" if line["adjustment"] > 0 else ""
-    return f"{sign}{number(round(line['adjustment']))} {line['reason']}"
+    return f"{sign}{number(round(min(line['adjustment'], line['ordered'])))} {line['reason']}"
 
 
 def _with_note(shown: Listing, note: str) -> Listing:

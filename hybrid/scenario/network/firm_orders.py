@@ -29,8 +29,11 @@ def with_firm_orders(network: Network, table: Table, horizon: Horizon) -> Networ
     network = replace(network, routes=tuple(firm))
     for route, own in rows.items():
         for row in own:
-            if row["quantity"] and row["period"] <= network.periods:
+            if row["period"] > network.periods:
+                table.notice(f"Orders after the plan have no effect (first: row {row.number}).")
+            elif row["quantity"]:
                 _check_terms(row, network, route)
+                _check_capacity(row, network, route)
     return network
 
 
@@ -57,3 +60,19 @@ def _check_terms(row: Row, network: Network, number: int) -> None:
                 f"{least:,g}, and nothing else can be ordered with them."
             )
             row.warn("quantity", problem, _PLACED)
+
+
+def _check_capacity(row: Row, network: Network, number: int) -> None:
+    route, period = network.routes[number], row["period"] - 1
+    if route.lane is not None:
+        needed = row["quantity"] * network.stocks[route.stock].size
+        capacity = network.lanes[route.lane].capacity
+    elif route.resource is not None:
+        resource = network.resources[route.resource]
+        needed = route.setup_time + row["quantity"] * route.unit_time
+        capacity = resource.capacity[period] + resource.overtime[period]
+    else:
+        return
+    if needed > capacity + TOLERANCE:
+        problem = f"It takes {needed:,g} of a capacity of {capacity:,g}, so a part must wait."
+        row.warn("quantity", problem, "Split it over periods, to say when each part is to leave.")

@@ -29,6 +29,9 @@ def order_calendar(row: Row, horizon: Horizon) -> OrderCalendar:
     )
     if first is not None and last is not None and last < first and row.sound:
         row.fault("last_order", "The last order comes before the first.", "Correct one of the two.")
+    elif last is not None and last < 0:
+        problem = "The last order was before the first period, so this route never orders."
+        row.warn("last_order", problem, "If it is still in use, clear the cell or move its date.")
     elif weekdays and calendar.every > 1 and not calendar.allows(horizon.periods).any():
         problem = "No period of the plan fits both order_days and order_every."
         row.warn("order_every", problem, "Give the date of one such order as first_order.")

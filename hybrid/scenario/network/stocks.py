@@ -28,13 +28,14 @@ def read_stocks(reading: Reading, directory: Directory, horizon: Horizon) -> lis
     products = _described(reading["products"], "product", set(directory.sites_of), directory)
     supply = directory.rows_by_stock(horizon.dated(reading["supply"]))
     receipts = _open_orders(reading["receipts"], directory, horizon, "taken to arrive in period 1")
+    due_dates = _due_dates(reading["receipts"], horizon)
     owed = "taken as an opening backlog, or as demand in period 1 where sales are lost"
     orders = _open_orders(reading["customer_orders"], directory, horizon, owed)
     stocks = []
     for number, row in enumerate(reading["stocks"]):
         stock = Stock(
             **row.fields(Stock, fill_rate_target=row["fill_rate_target"] or None),
-            **_receipts(receipts.get(number), horizon),
+            **_receipts(receipts.get(number), horizon, due_dates),
             **_packing(products.get(row["product"])),
             **_supply(supply.get(number, []), horizon),
         )
@@ -130,13 +131,26 @@ def _warn_if_long_overdue(table: Table, horizon: Horizon, if_overdue: str) -> No
             )
 
 
-def _receipts(rows: list[Row] | None, horizon: Horizon) -> dict[str, Any]:
+def _due_dates(table: Table, horizon: Horizon) -> dict[int, str]:
+    """By row number, for the rows that give a date."""
+    if not (horizon.sure and horizon.calendar):
+        return {}
+    days = {row.number: horizon.day(row["period"], table) for row in table}
+    return {number: day.isoformat() for number, day in days.items() if day}
+
+
+def _receipts(
+    rows: list[Row] | None, horizon: Horizon, due_dates: dict[int, str]
+) -> dict[str, Any]:
     if not rows:
         return {}
     due = _due(rows)
     due[1] += due.pop(_OVERDUE, 0.0)
     later = sum((due[period] for period in due if period and period > horizon.planned), 0.0)
-    lines = (OpenOrder(row["order"], row["period"] - 1, row["quantity"]) for row in rows)
+    lines = (
+        OpenOrder(row["order"], row["period"] - 1, row["quantity"], due_dates.get(row.number))
+        for row in rows
+    )
     return {
         "receipts": horizon.spread(due, 0.0),
         "later_receipts": later,

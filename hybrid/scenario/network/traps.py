@@ -10,7 +10,7 @@ from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import quoted
 from hybrid.scenario.tables.table import Row
 from sim_models.arrays import Floats
-from sim_models.network.model import Network, Stock
+from sim_models.network.model import Lane, Network, Stock
 
 
 def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> None:
@@ -33,6 +33,9 @@ def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> 
             row.warn(None, problem, f"{NO_VENDOR} If it is a vendor, remove the route.")
         if route.lane is not None and network.lanes[route.lane].min_order_value:
             _warn_if_unpriced(row, network, number)
+    for lane, routes in zip(network.lanes, network.lane_routes, strict=True):
+        if lane.min_order_value and routes:
+            _warn_if_too_narrow(route_rows[routes[0]], network, lane, routes)
     if not any(stock.demand for stock in network.stocks):
         remedy = "Add rows to the demand table."
         if len(reading["history"]):
@@ -94,6 +97,19 @@ def _warn_if_unpriced(row: Row, network: Network, route: int) -> None:
         product = quoted(network.route_key(route)[1])
         problem = f"{product} has no price, so it adds nothing to an order's value."
         row.warn("min_order_value", problem, "Give its unit_cost in supply.")
+
+
+def _warn_if_too_narrow(row: Row, network: Network, lane: Lane, routes: tuple[int, ...]) -> None:
+    sizes = np.array([network.stocks[network.route_stock[route]].size for route in routes])
+    if math.isinf(lane.capacity) or not sizes.all():
+        return
+    most = lane.capacity * (network.list_prices[list(routes)].max(axis=1) / sizes).max()
+    if 0 < most < lane.min_order_value:
+        problem = (
+            f"A full load is worth at most {most:,.2f}, so each order is split into deliveries "
+            "that are under the minimum."
+        )
+        row.warn("min_order_value", problem, "Check it, and the lane's capacity.")
 
 
 def _warn_of_idle_cells(row: Row, stock: Stock) -> None:

@@ -73,7 +73,10 @@ def with_price_breaks(stocks: list[Stock], table: Table, directory: Directory) -
         breaks = tuple((row["quantity"], row["unit_cost"]) for row in rows)
         prices = [max(stock.supply_cost), *(price for _, price in breaks)]
         for row, (before, price) in zip(rows, pairwise(prices), strict=True):
-            if price > before and row.sound:
+            if before and not price and row.sound:
+                problem = f"From {row['quantity']:,g} units on, {quoted(stock.product)} is free."
+                row.warn("unit_cost", problem, "Give the price of one unit, not the discount.")
+            elif price > before and row.sound:
                 problem = (
                     f"From {row['quantity']:,g} units on, the price of {quoted(stock.product)} "
                     f"rises from {before:,.6g} to {price:,.6g}."

@@ -25,6 +25,7 @@ def _with_range(name: str, meaning: str) -> tuple[Column, ...]:
 
 
 _SOURCE = text("origin", "The vendor or site that ships it; blank for production.")
+_DUE_DATE = text("due_date", "The open order's own date, if `receipts` gives one.")
 _LANE = (
     text("lane", "The lane's name."),
     text("origin", "The site that it ships from."),
@@ -99,6 +100,7 @@ ALERTS: Group = (
             real("value", "The money at stake."),
             integer("needed", "When that order is needed; blank if not within the plan."),
             text("cause", "Why the target is missed."),
+            _DUE_DATE,
         ),
     ),
     TableDefinition(
@@ -120,6 +122,7 @@ ALERTS: Group = (
             integer("period", "When it is due, counting this run's period 2 as 1."),
             real("quantity", "How much arrives."),
             text("order", "As `receipts` names it; blank for today's orders."),
+            _DUE_DATE,
         ),
     ),
 )

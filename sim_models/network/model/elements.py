@@ -14,6 +14,7 @@ class OpenOrder(NamedTuple):
     order: str | None
     period: int  # in which it is due; negative if it is overdue
     quantity: float
+    due_date: str | None = None  # the very day, if the buyer gave one
 
 
 @dataclass(frozen=True)

@@ -113,7 +113,7 @@ LANES = TableSpec(
             "min_order_value",
             "A period's orders are nothing, or are worth this much at the vendor's prices.",
             unit=MONEY,
-            mistaken=("mov", "minimum_order_value"),
+            mistaken=("mov", "minimum_order_value", "min_value", "minimum_value"),
             lenient=True,
         ),
         *_ROUTE,

@@ -142,12 +142,12 @@ def _misses(network: Network, paths: Paths, free: Floats) -> tuple[Floats, Float
     """[replication, stock, period]: what customers miss for want of each stock; and [stock], what
     a unit of that costs.
 
-    Rules may empty a warehouse into its shops at no harm. So what a stock can't give its routes
-    counts only as far as customers then go short, a lead time later.
+    Rules may empty a warehouse into its shops at no harm. So an empty stock counts only as far as
+    customers then go short, a lead time later.
     """
     missed = paths.demand - paths.served
     cost = np.maximum([stock.shortage_cost for stock in network.stocks], network.unit_values)
-    owes_routes = free < np.minimum(paths.net_stock, 0.0) - TOLERANCE
+    empty = free < TOLERANCE
     lead_times = usual_lead_times(network)
     for stock in network.ordering_sequence:
         for route in network.routes_into[stock]:
@@ -155,7 +155,7 @@ def _misses(network: Network, paths: Paths, free: Floats) -> tuple[Floats, Float
             periods = slice(later.shape[1])
             for source, quantity in network.routes[route].inputs:
                 if quantity and not network.stocks[source].vendor:
-                    missed[:, source, periods] += quantity * later * owes_routes[:, source, periods]
+                    missed[:, source, periods] += quantity * later * empty[:, source, periods]
                     cost[source] = max(cost[source], cost[stock] / quantity)
     return missed, cost
 
@@ -166,4 +166,4 @@ def _alert(kind: str, period: int, quantity: float, value: float) -> Alert:
 
 def _about(order: OpenOrder, kind: str, value: float, needed: int | None = None) -> Alert:
     names = {"order": order.order, "needed": None if needed is None else needed + 1}
-    return _alert(kind, order.period, order.quantity, value) | names
+    return _alert(kind, order.period, order.quantity, value) | names | {"due_date": order.due_date}

@@ -79,7 +79,7 @@ def open_orders(network: Network, planned: Paths) -> pd.DataFrame:
     Users' periods count from 1, so a period that counts from 0 here is next period's number.
     """
     rows = [
-        (stock.site, stock.product, each.period, each.quantity, each.order)
+        (stock.site, stock.product, each.period, each.quantity, each.order, each.due_date)
         for stock in network.stocks
         for each in stock.open_orders
     ]
@@ -87,9 +87,10 @@ def open_orders(network: Network, planned: Paths) -> pd.DataFrame:
     arrivals = network.whole_lead_times(leaving)
     for route in np.flatnonzero(leaving > 0).tolist():
         site, product, _ = network.route_key(route)
-        rows.append((site, product, int(arrivals[route]), leaving[route], None))
+        rows.append((site, product, int(arrivals[route]), leaving[route], None, None))
     still_open = [row for row in rows if row[2] > 0 and row[3] > 0]
-    return pd.DataFrame(still_open, columns=["site", "product", "period", "quantity", "order"])
+    columns = ["site", "product", "period", "quantity", "order", "due_date"]
+    return pd.DataFrame(still_open, columns=columns)
 
 
 def _due_after_waiting(network: Network, planned: Paths, waiting: Floats) -> Floats:

@@ -17,6 +17,7 @@ from sim_models.network.rules import COLUMNS, Rules
 _FIGURES = ["demand", "safety_stock", "position", "adjustment", "reason"]
 # A lane whose products stand at several depths may add to a transfer after its source has ordered.
 _READ_TOO_EARLY = "later transfer"
+_MINIMUM_VALUE = "minimum order value"
 
 
 @dataclass
@@ -105,6 +106,8 @@ class Reasons:
             self._follow_rule(route, line, line.position + others, rule["can_order_point"])
         elif line.level == rule["fill_level"] and ordered > most - TOLERANCE:
             line.become(most, self._unit(route))
+        elif line.gap > 0 and self._last_step(route, line) == _MINIMUM_VALUE:
+            line.become(0.0, "above the reorder point")
         line.become(ordered, self._last_step(route, line))
 
     def _asks(self, route: int, position: float, reorder_point: float) -> float:
@@ -148,7 +151,7 @@ class Reasons:
         if not math.isnan(self._rules.reorder_point[route, 0]):
             return "lot size"
         if lot > needed and self._just_reaches_the_minimum_value(route):
-            return "minimum order value"
+            return _MINIMUM_VALUE
         return "building ahead" if lot > needed else "fixed quantity"
 
     def _just_reaches_the_minimum_value(self, route: int) -> bool:
@@ -193,4 +196,4 @@ class Reasons:
         if room > -TOLERANCE:
             limited = terms.vehicle_size or math.isfinite(terms.capacity)
             return "full vehicle" if limited else "shared delivery"
-        return "minimum order value" if terms.min_order_value else _READ_TOO_EARLY
+        return _MINIMUM_VALUE if terms.min_order_value else _READ_TOO_EARLY

@@ -61,6 +61,15 @@ def test_a_trimmed_load_keeps_a_line_at_its_price_break():
     assert orders_after("trim", *sketch.build()) == pytest.approx([16, 0, 8, 0])
 
 
+@pytest.mark.parametrize(("price", "ordered"), [(2.5, [30, 0, 0, 30]), (2.999, [29, 0, 0, 31])])
+def test_a_line_just_under_a_break_is_raised_if_that_pays(price, ordered):
+    """One more unit is held for three periods at 0.1, and the next order keeps its price."""
+    sketch = Sketch(4).vendor(supply_cost=3, price_breaks=((30, price),))
+    sketch.stock("Shop", demand=[9, 10, 10, 31], holding_cost=0.1, shortage_cost=50)
+    sketch.lane("Vendor", "Shop", {"quantity": [29, 0, 0, 31]})
+    assert orders_after("buy_up", *sketch.build()) == ordered
+
+
 def test_a_trifling_order_waits_for_the_next():
     network, rules = shop([3, 0, 37, 0, 0, 0], 20)
     assert orders_after("wait", network, rules) == [0, 0, 40, 0, 0, 0]

@@ -68,6 +68,7 @@ def test_a_term_that_cannot_hold_is_refused_with_its_remedy(refused, tables, col
         ({"order_multiple": 12}, "no multiple of 12"),
         ({"order_every": 2}, "takes no orders"),
         ({"min_order_value": 100}, "worth 40.00"),
+        ({"capacity": 15}, "takes 20 of a capacity of 15"),
     ],
 )
 def test_a_firm_order_that_breaks_a_term_is_placed_with_a_warning(shop, terms, words):
@@ -98,3 +99,16 @@ def test_a_holding_rate_fills_blank_holding_costs_at_the_list_price(shop, rate):
 )
 def test_what_only_resembles_a_term_changes_nothing(shop, tables):
     assert meaning(shop()) == meaning(shop(**tables))
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({"settings": DAYS, "lanes": lane(last_order="2026-02-01")}, "never orders"),
+        ({"price_breaks": f"{BREAKS}Vendor,Tea,50,0"}, "is free"),
+        ({"lanes": lane(min_order_value=100, capacity=40)}, "worth at most 80.00"),
+        ({"lanes": lane(min_value=100)}, "min_order_value"),
+    ],
+)
+def test_a_term_that_is_hardly_meant_gets_a_warning(shop, tables, words):
+    assert words in said(shop(**tables))[0]

@@ -1,11 +1,14 @@
 """Each alert, on a shop that sells 10 a period at a cost of 2, and waits two periods for goods."""
 
+from datetime import date
+
 import pandas as pd
 import pytest
 
 import hybrid
+from hybrid.output.export.tables import next_receipts
 from tests.shops import shop_tables
-from tests.tables import CASES
+from tests.tables import CASES, SHOP, save_folder
 
 COLUMNS = ["alert", "order", "period", "quantity", "value", "needed"]
 
@@ -35,6 +38,21 @@ def test_it_runs_out_and_a_later_order_is_to_be_expedited():
         ("runs_out", None, 2, 6, 60, None),
         ("expedite", "PO-1", 4, 4, 40, 2),
     ]
+
+
+def test_a_plan_that_asks_nothing_of_an_empty_warehouse_does_not_hide_it(tmp_path):
+    """50 units last for 2.5 weeks, and PO-1 reaches the shop in week 5, so 30 sales are lost."""
+    tables = {
+        "settings": "setting,value\nperiods,8\nstart_date,2027-01-04\nperiod_length,week",
+        "stocks": "site,product,initial,unmet,shortage_cost\nDC,Tea,30,,\nShop,Tea,20,lost,20",
+        "lanes": "origin,destination,lead_time\nVendor,DC,4\nDC,Shop,1",
+        "demand": "site,product,quantity\nShop,Tea,20",
+        "receipts": "site,product,period,quantity,order\nDC,Tea,2027-01-29,60,PO-1",
+    }
+    result = hybrid.run(save_folder(SHOP | tables, tmp_path))
+    rows = [(row["alert"], row["value"], row["due_date"]) for row in result.to_dict()["alerts"]]
+    assert rows == [("runs_out", 600, None), ("expedite", 600, "2027-01-29")]
+    assert date(2027, 1, 29) in next_receipts(result)["period"].tolist()
 
 
 @pytest.mark.parametrize(("initial", "expected"), [(17, [("runs_out",)]), (23, [])])

@@ -98,7 +98,8 @@ def test_an_order_that_fills_a_vehicle_stops_when_that_is_full():
 def test_a_top_up_names_the_minimum_order_value():
     network, rules = two_items({"reorder_point": 5, "order_up_to": 16})
     network = replace(network, lanes=(replace(network.lanes[0], min_order_value=40),))
-    assert lines(network, rules)[1] == (10, 5, 11, 15, 9, "minimum order value")
+    reason = "above the reorder point, minimum order value"
+    assert lines(network, rules)[1] == (10, 5, 11, 15, 9, reason)
 
 
 def test_a_policy_function_is_named():
