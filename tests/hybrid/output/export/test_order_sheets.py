@@ -87,7 +87,7 @@ def test_open_orders_are_next_weeks_receipts(tmp_path, dated):
     _, depot, shop = scenario.model.stocks
     # PO-1 has come in, and the 15 that must wait are not under way.
     assert {order[:3] for order in depot.open_orders} == {("PO-2", 2, 8), (None, 1, 70)}
-    assert shop.open_orders == ((None, 0, 10),)
+    assert [order[:3] for order in shop.open_orders] == [(None, 0, 10)]
     first = pd.read_csv(tmp_path / "out" / "open_orders.csv")["period"][0]
     assert first == ("2025-03-24" if dated else 3)
 

@@ -44,7 +44,8 @@ def test_a_plan_that_asks_nothing_of_an_empty_warehouse_does_not_hide_it(tmp_pat
     """50 units last for 2.5 weeks, and PO-1 reaches the shop in week 5, so 30 sales are lost."""
     tables = {
         "settings": "setting,value\nperiods,8\nstart_date,2027-01-04\nperiod_length,week",
-        "stocks": "site,product,initial,unmet,shortage_cost\nDC,Tea,30,,\nShop,Tea,20,lost,20",
+        "stocks": "site,product,initial,holding_cost,unmet,shortage_cost\n"
+        "DC,Tea,30,0.2,,\nShop,Tea,20,0.1,lost,20",
         "lanes": "origin,destination,lead_time\nVendor,DC,4\nDC,Shop,1",
         "demand": "site,product,quantity\nShop,Tea,20",
         "receipts": "site,product,period,quantity,order\nDC,Tea,2027-01-29,60,PO-1",
