@@ -42,6 +42,7 @@ _ON_A_POLICY = (
 _Closing = partial(Stage, margin=0.0, calibrated=False)
 _TODAY = (
     _Closing("useless_orders", closing.drop_useless_orders, 0.1, FREE, preferred=True),
+    _Closing("buy_up", closing.buy_up_to_breaks, 1, Trait.BREAKS | FREE),
     _Closing("trim", closing.trim_vehicles, 2, LOTS | FREE),
     _Closing("wait", closing.put_off_small_orders, 2, LOTS | FREE, nervousness=0.01),
     _Closing("keep", closing.keep_earlier_orders, 1, RESTARTED | FREE, preferred=True, margin=5e-4),
@@ -65,7 +66,7 @@ CLOSING = Round("Checking today's orders", _TODAY)  # it runs under any cap
 
 _ESSENTIAL = ("textbook", "plan")
 _STAGES = {stage.name: None for each in (*COURSE, CLOSING) for stage in each.stages}
-_INGREDIENTS = ("risk", "lead_times", "lots", "tuning", "shading")
+_INGREDIENTS = ("risk", "lead_times", "lots", "mip", "tuning", "shading")
 SWITCHES = (*_INGREDIENTS, *(name for name in _STAGES if name not in _ESSENTIAL), *FAMILIES)
 _ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 

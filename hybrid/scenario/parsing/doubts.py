@@ -36,7 +36,8 @@ _UNUSED = {
     ),
     "a price": (
         "prices?|pricing|discounts?|rrp|msrp",
-        "Only the tables' own columns count: for demand, that is price in drivers or history",
+        "Only the tables' own columns count: for demand, that is price in drivers or history. "
+        "A vendor's discounts for quantity go in the table price_breaks",
     ),
 }
 _ON_HAND = word_set(
