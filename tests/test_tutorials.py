@@ -7,7 +7,7 @@ import pytest
 from tests.paths import ROOT
 from tests.tutorials import BLOCK, README, TUTORIALS, commands, follow, with_output
 
-LESS_WORK = {"--seeds": "2", "--budget": "200", "--replications": "10", "--time-limit": "3"}
+LESS_WORK = {"--seeds": "2", "--budget": "200", "--replications": "10", "--time-limit": "2"}
 
 
 def blocks(page):

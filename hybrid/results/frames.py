@@ -10,5 +10,5 @@ Row = dict[str, Any]
 def records(frame: pd.DataFrame) -> list[Row]:
     """With Python's own values, and None for every gap."""
     names = list(map(str, frame))
-    cells = frame.astype(object).to_numpy(na_value=None).tolist()
+    cells = frame.to_numpy(object, na_value=None).tolist()
     return [dict(zip(names, row, strict=True)) for row in cells]

@@ -78,7 +78,7 @@ def todays_orders(result: StoredRun) -> list[OrderGroup]:
         load=quantity * lines["size"],
         unit_price=price,
         value=quantity * price,
-        due=lines["released_due"].fillna(lines["due"]).astype(int),
+        due=lines["released_due"].fillna(lines["due"]),
     )
     groups = []
     for (action, site), each in lines.groupby([lines["action"], _sources(lines)], sort=False):
@@ -100,7 +100,7 @@ def _lines(result: StoredRun) -> pd.DataFrame:
     """A run from before format 3 knows only the mean that is released."""
     lines = in_sheet_order(result.table("orders_now"))
     unreleased = lines["ordered"] - lines["released"]
-    lines = lines.astype({"released_due": float, "waiting_due": float})
+    lines = lines.astype(dict.fromkeys(("due", "released_due", "waiting_due"), float))
     return lines.fillna({"waiting": unreleased.where(unreleased >= TOLERANCE, 0.0)})
 
 

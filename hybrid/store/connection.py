@@ -89,14 +89,15 @@ class Connection:
         return not self._only_reads
 
     def query(self, sql: str, values: Values = ()) -> pd.DataFrame:
-        columns, rows = self._select(sql, values)
+        columns, rows = self.select(sql, values)
         return pd.DataFrame.from_records(rows, columns=columns)
 
     def rows(self, sql: str, values: Values = ()) -> list[dict[str, Any]]:
-        columns, rows = self._select(sql, values)
+        columns, rows = self.select(sql, values)
         return [dict(zip(columns, row, strict=True)) for row in rows]
 
-    def _select(self, sql: str, values: Values) -> tuple[list[str], list[Any]]:
+    def select(self, sql: str, values: Values) -> tuple[list[str], list[Any]]:
+        """The columns' names, and the rows."""
         # A NumPy integer would be bound as a blob, and match nothing.
         if isinstance(values, Mapping):
             values = {name: _native(value) for name, value in values.items()}
@@ -223,4 +224,4 @@ def _is_outdated(db: Database, path: Path | None) -> bool:
         raise faults.foreign_file(path)
     if found > schema.FORMAT:
         raise faults.newer_file(path, found, schema.FORMAT)
-    return found < schema.FORMAT or bool(schema.missing_columns(db))
+    return found < schema.FORMAT or not schema.is_complete(db)

@@ -8,6 +8,7 @@ from dataclasses import asdict, astuple
 from functools import cached_property
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 from sqlite_utils import Database
 
@@ -57,10 +58,16 @@ class RunRecord:
 
     def read(self, table: str, iteration: int | None = None) -> pd.DataFrame:
         """In the order written. Without an iteration, the rows of all, with that column."""
-        frame = self.store.query(*self._selection(table, iteration))
+        names, rows = self.store.select(*self._selection(table, iteration))
         reals = [each.name for each in _OF_RUNS[table].own_columns if each.type == "REAL"]
-        try:
-            return frame.astype(dict.fromkeys(reals, float))  # also where all are NULL
+        cells = zip(*rows, strict=True) if rows else [np.zeros(0, object)] * len(names)
+        try:  # reals are floats even where all are NULL
+            return pd.DataFrame(
+                {
+                    name: np.array(column, float) if name in reals else column
+                    for name, column in zip(names, cells, strict=True)
+                }
+            )
         except ValueError as error:
             raise HybridError(
                 f"In the table {table}, run {self.id} has text where a number belongs, in "
@@ -123,7 +130,8 @@ class RunRecord:
         frame = pd.DataFrame(rows)
         owner = {"run": self.id} | ({} if iteration is None else {"iteration": int(iteration)})
         # Binding a cell is most of the cost, so columns that are all NULL are left out.
-        columns = {name: _cells(column) for name, column in frame.items() if column.notna().any()}
+        cells = zip(frame, _cells(frame).T.tolist(), strict=True)
+        columns = {name: column for name, column in cells if column.count(None) < len(column)}
         columns |= {name: [number] * len(frame) for name, number in owner.items()}
         with self.transaction() as db:
             insert = _OF_RUNS[table].insert(columns)
@@ -145,9 +153,7 @@ class RunRecord:
             {
                 "table_name": name,
                 "columns": json.dumps(list(frame)),
-                "rows": json.dumps(
-                    [*zip(*(_cells(frame[n]) for n in frame), strict=True)], ensure_ascii=False
-                ),
+                "rows": json.dumps(_cells(frame).tolist(), ensure_ascii=False),
             }
             for name, frame in tables.items()
         ]
@@ -209,8 +215,6 @@ def fingerprint(content: object) -> str:
     return hashlib.sha256(repr(content).encode()).hexdigest()[:16]
 
 
-def _cells(column: pd.Series) -> list[Any]:
+def _cells(frame: pd.DataFrame) -> np.ndarray:
     """As Python's own numbers, text and None, which SQLite and JSON know."""
-    cells = column.to_numpy(object, copy=True)
-    cells[column.isna().to_numpy()] = None
-    return list(cells.tolist())
+    return frame.to_numpy(object, na_value=None)

@@ -14,6 +14,16 @@ from hybrid.store.views import VIEWS
 APPLICATION_ID = int.from_bytes(b"HYSO")  # in the file's header: tells our files from others
 FORMAT = 3
 
+_COMPLETE: set[str] = set()  # the definitions of files that were found to lack nothing
+
+
+def is_complete(db: Database) -> bool:
+    """Whether it has every table and column. A file is opened often, and the full check is slow."""
+    [definitions] = db.execute("SELECT group_concat(sql) FROM main.sqlite_master").fetchone()
+    if definitions not in _COMPLETE and not missing_columns(db):
+        _COMPLETE.add(definitions)
+    return definitions in _COMPLETE
+
 
 def missing_columns(db: Database) -> dict[str, list[Column]]:
     """For each table that the file lacks, in whole or in part."""

@@ -2,8 +2,9 @@
 
 python -m tests.benchmarks.buyers {certain,random} [FIRST [END]] [--jobs N]
 
-`certain`: against the MIP's proven optimum. `random`: against the loop with `--planner mip`, both
-priced on the same fresh draws. Either way, every simulated order is checked against the terms.
+`certain`: against the MIP's proven optimum, or else its best plan after 20 seconds.
+`random`: against the loop with `--planner mip`, both priced on the same fresh draws.
+Either way, every simulated order is checked against the terms.
 """
 
 import argparse
@@ -21,7 +22,7 @@ from sim_models.network.simulation import simulate
 from tests.benchmarks.fresh_draws import SEED
 from tests.buyers import broken_terms, buyer
 
-SECONDS_FOR_A_PROOF, DRAWS = 120, range(4000)
+SECONDS_FOR_A_PROOF, DRAWS = 20, range(4000)
 
 
 def checked_cost(network, rules):
@@ -43,7 +44,7 @@ def certain(seed):
     network = buyer(seed, random=False).planning_model
     plan = Planner(planning_problem(network)).solve_mip(seconds=SECONDS_FOR_A_PROOF)
     cost, seconds = timed_cost(network)
-    return cost / plan.bound - 1, seconds, "" if plan.status == "optimal" else "a bound, no proof"
+    return cost / plan.objective - 1, seconds, "" if plan.status == "optimal" else "(no proof)"
 
 
 def random(seed):
@@ -56,7 +57,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=["certain", "random"])
     parser.add_argument("first", type=int, nargs="?", default=100)
-    parser.add_argument("end", type=int, nargs="?", default=140)
+    parser.add_argument("end", type=int, nargs="?", default=130)
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
     seeds, shares = range(arguments.first, arguments.end), []

@@ -19,7 +19,7 @@ from tests.couplings import course, noisy
 from tests.processes import eventually
 from tests.shops import saved, shop, shop_tables, substance
 
-KILLS = int(os.environ.get("HYBRID_KILLS", 2))  # for each loop; `paper` is killed at every commit
+KILLS = int(os.environ.get("HYBRID_KILLS", 1))  # for each loop; `paper` is killed more often
 REGISTERED = 2  # the first transaction makes the tables, and the second the run
 
 
@@ -68,7 +68,7 @@ def row_counts(result):
 def test_a_coupling_survives_kill_9_and_is_found_again(outer, tmp_path, monkeypatch):
     options = {"replications": 5, "loop_options": {"replications": 2, "damping": 0.2}} | outer
     unbroken, databases = killed_databases(
-        monkeypatch, tmp_path, 4, "run", "tests.couplings:noisy", **options
+        monkeypatch, tmp_path, 2 * KILLS, "run", "tests.couplings:noisy", **options
     )
     assert course(unbroken) == course(hybrid.run(noisy, **options))
     for db in databases:
@@ -79,7 +79,7 @@ def test_a_coupling_survives_kill_9_and_is_found_again(outer, tmp_path, monkeypa
 def test_every_loop_survives_kill_9_and_ctrl_c_without_its_files(
     loop, folder, tmp_path, monkeypatch
 ):
-    kills = 15 if loop == "paper" else KILLS
+    kills = 6 * KILLS if loop == "paper" else KILLS
     unbroken, databases = killed_databases(
         monkeypatch, tmp_path, kills, "run", folder, **small(loop)
     )

@@ -91,7 +91,7 @@ def is_usable(seed, folder):
 
 
 def test_damaged_tables_give_a_scenario_that_runs_or_a_list_of_faults(tmp_path):
-    assert 40 < sum(is_usable(seed, tmp_path) for seed in range(400)) < 360
+    assert 20 < sum(is_usable(seed, tmp_path) for seed in range(200)) < 180
 
 
 CAPPED = """

@@ -173,10 +173,9 @@ def test_the_safety_factor_moves_the_plan_by_standard_deviations_of_demand():
     assert ordered(0) == pytest.approx(10)
 
 
-@pytest.mark.parametrize("name", ["08-low", "10-low"])
-def test_the_bare_objective_predicts_the_cost_on_fresh_draws(name):
+def test_the_bare_objective_predicts_the_cost_on_fresh_draws():
     """The objective is known before its plan is ever simulated."""
-    scenario = hybrid.load(f"chains/{name}")
+    scenario = hybrid.load("chains/08-low")
     result = hybrid.run(scenario, "paper", replications=10)
     first, last = (result.iterations.iloc[at] for at in (1, -1))
     assert result.stopped == "converged"

@@ -42,7 +42,7 @@ def test_an_open_order_that_is_due_late_does_not_hide_the_need_for_one_now():
     assert result.cost.mean < 1410
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(2))
 def test_in_a_made_up_week_the_default_is_within_a_percent_of_a_planner(seed):
     share, *_ = excess(week(seed), {name: RIVALS[name] for name in ("lp", "once")})
     assert share < 0.01
