@@ -29,6 +29,7 @@ nav:
       - tutorials/published-loop.md
   - How to:
       - how-to/sales-history.md
+      - how-to/promotions.md
       - how-to/what-if.md
       - how-to/backtest.md
       - how-to/experiments.md

@@ -9,7 +9,7 @@ from hybrid.forecasting.drivers import PRICE, UPLIFT, Driver
 from hybrid.forecasting.effects import factor
 from hybrid.forecasting.lift import Lift, level_weights
 from hybrid.forecasting.models.base import Panel
-from hybrid.forecasting.terms import Role, usual_prices
+from hybrid.forecasting.terms import TermRole, usual_prices
 from sim_models.arrays import Flags, Floats
 
 PRICE_CUT = 0.1
@@ -77,7 +77,9 @@ def _changes(driver: Driver, lift: Lift, step: float) -> list[Floats]:
     """For each series, what the step does in its own period, in that before and in that after."""
     own = [(n, term.role) for n, term in enumerate(lift.terms) if term.driver == driver]
     direct = [number for number, role in own if role.is_direct]
-    nearest = ([n for n, role in own if role is side][:1] for side in (Role.BEFORE, Role.AFTER))
+    nearest = (
+        [n for n, role in own if role is side][:1] for side in (TermRole.BEFORE, TermRole.AFTER)
+    )
     size = np.log1p(step) if driver == PRICE else step
     slopes = (lift.effects.coefficients[terms].sum(axis=0) for terms in (direct, *nearest))
     during, before, after = (factor(slope * size) - 1 for slope in slopes)

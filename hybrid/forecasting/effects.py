@@ -8,7 +8,7 @@ import numpy as np
 from hybrid.forecasting.drivers import Driver, DriverKind
 from hybrid.forecasting.history import History
 from hybrid.forecasting.regression import Regression
-from hybrid.forecasting.terms import Role, Term, terms_of
+from hybrid.forecasting.terms import Term, TermRole, terms_of
 from sim_models.arrays import Floats, Ints
 
 STEPS = 6  # of Fisher scoring
@@ -83,7 +83,7 @@ def _folds(terms: Sequence[Term], length: int, year: float) -> Ints:
     """Each period's fold. The runs in which a rare driver acts are dealt out one after another,
     or else a campaign that comes at even intervals might fall in one fold every time."""
     run = np.arange(length) // max(min(round(FOLD_WEEKS * year / 52), length // (2 * FOLDS)), 1)
-    direct = (term for term in terms if term.role is Role.DURING)
+    direct = (term for term in terms if term.role is TermRole.DURING)
     acts = [np.bincount(run, term.values.any(axis=0)) > 0 for term in direct]
     order = np.lexsort([np.arange(run[-1] + 1), *sorted(acts, key=np.sum, reverse=True)])
     return np.argsort(order)[run] % FOLDS

@@ -10,7 +10,7 @@ from hybrid.forecasting.averages import ratio, totals_by
 from hybrid.forecasting.drivers import Driver, DriverKind
 from hybrid.forecasting.effects import Effects, factor
 from hybrid.forecasting.history import History
-from hybrid.forecasting.terms import Role, Term, terms_of
+from hybrid.forecasting.terms import Term, TermRole, terms_of
 from sim_models.arrays import Floats
 
 ORDINARY = 0.2  # a period whose drivers are this strong half counts as an ordinary one
@@ -78,7 +78,9 @@ class Lift:
         """
         measured = (DriverKind.PRICE, DriverKind.NUMBER)
         effects = [v for driver, v in self.unseen_by_driver.items() if driver.kind in measured]
-        terms = (t for t in self.terms if t.driver.kind in measured and t.role is not Role.LASTING)
+        terms = (
+            t for t in self.terms if t.driver.kind in measured and t.role is not TermRole.LASTING
+        )
         values = [np.broadcast_to(term.values, self.uplift.shape) for term in terms]
         return (self._total(effects), *values) if effects else ()
 

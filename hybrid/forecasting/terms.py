@@ -16,7 +16,7 @@ OFTEN = 0.1  # a driver that is 0 in this share of the periods is a switch, and 
 ELASTICITY_SD, EFFECT_SD = 2.5, 1.5  # of coefficients, before any sales are seen
 
 
-class Role(StrEnum):
+class TermRole(StrEnum):
     DURING = "during"
     LASTING = "lasting"  # of a price that stays
     BEFORE = "before"
@@ -25,13 +25,13 @@ class Role(StrEnum):
 
     @property
     def is_direct(self) -> bool:
-        return self in (Role.DURING, Role.LASTING)
+        return self in (TermRole.DURING, TermRole.LASTING)
 
 
 @dataclass(frozen=True, eq=False)
 class Term:
     driver: Driver
-    role: Role
+    role: TermRole
     values: Floats  # [series, period]; a single row serves all series
     prior_sd: float = EFFECT_SD
 
@@ -72,10 +72,10 @@ def _price_terms(history: History, driver: Driver, periods: int) -> Iterator[Ter
     usual = usual_prices(prices, history.year)
     lasting = np.nan_to_num(prices - usual[:, [history.length - 1]])
     passing = np.nan_to_num(prices - usual)
-    yield Term(driver, Role.LASTING, lasting, ELASTICITY_SD)
-    yield Term(driver, Role.DURING, passing, ELASTICITY_SD)
-    yield Term(driver, Role.AFTER, _previous(passing), ELASTICITY_SD)
-    yield Term(driver, Role.RIVALS, _of_rivals(history, passing), ELASTICITY_SD)
+    yield Term(driver, TermRole.LASTING, lasting, ELASTICITY_SD)
+    yield Term(driver, TermRole.DURING, passing, ELASTICITY_SD)
+    yield Term(driver, TermRole.AFTER, _previous(passing), ELASTICITY_SD)
+    yield Term(driver, TermRole.RIVALS, _of_rivals(history, passing), ELASTICITY_SD)
 
 
 def _number_terms(history: History, driver: Driver, periods: int) -> Iterator[Term]:
@@ -83,17 +83,17 @@ def _number_terms(history: History, driver: Driver, periods: int) -> Iterator[Te
     past = values[:, : history.length]
     values = values - np.where(is_switch(past), 0, past.mean(axis=1))[:, None]
     prior_sd = ratio(EFFECT_SD, np.ptp(past), EFFECT_SD).item()
-    yield Term(driver, Role.DURING, values, prior_sd)
-    yield Term(driver, Role.AFTER, _previous(values), prior_sd)
-    yield Term(driver, Role.RIVALS, _of_rivals(history, values), prior_sd)
+    yield Term(driver, TermRole.DURING, values, prior_sd)
+    yield Term(driver, TermRole.AFTER, _previous(values), prior_sd)
+    yield Term(driver, TermRole.RIVALS, _of_rivals(history, values), prior_sd)
 
 
 def _event_terms(history: History, driver: Driver, periods: int) -> Iterator[Term]:
     """Its own periods; and on either side the nearest one, and the next or the rest of a week."""
     reach = max(round(history.year / 52), 2)
     during = history.drivers.over(driver, periods + reach)
-    yield Term(driver, Role.DURING, during[:, :periods])
-    for role, direction in (Role.BEFORE, -1), (Role.AFTER, 1):
+    yield Term(driver, TermRole.DURING, during[:, :periods])
+    for role, direction in (TermRole.BEFORE, -1), (TermRole.AFTER, 1):
         covered = during > 0
         for distance in 1, reach:
             near = window_sums(during[:, ::direction], distance)[:, ::direction] > 0
