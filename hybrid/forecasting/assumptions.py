@@ -8,9 +8,10 @@ from hybrid.forecasting.drivers import PRICE, UPLIFT, Driver, DriverKind
 from hybrid.forecasting.history import History
 from hybrid.forecasting.notices import named
 from hybrid.forecasting.terms import is_switch, usual_prices
-from sim_models.arrays import Flags
+from sim_models.arrays import Flags, Floats
 
 DEEP_CUT = 0.9  # of the usual price; a last price under this is likely a promotion's
+FAR_PRICE = 2.0  # times the highest past price, or that part of the lowest
 
 
 def assumptions(history: History, periods: int) -> Iterator[str]:
@@ -45,7 +46,18 @@ def driver_warnings(history: History, periods: int) -> Iterator[tuple[str, str]]
             )
         given = history.drivers.given(driver, length + periods)
         past = history.drivers.over(driver, length)
+        if driver.kind is not DriverKind.EVENT and (far := _is_far_out(driver, past, given)).any():
+            yield (
+                f"{driver.name!r} has a value in the plan far from all its past ones, so the "
+                f"forecast may be far off: {named(history, far)}.",
+                "Check the value and its unit. If it is right, check that period's forecast.",
+            )
         if driver == PRICE:
+            if not np.isnan(given[:, length:]).all() and not _ever_changed(history, periods):
+                yield (
+                    "The price never changes, so it can have no effect.",
+                    "Give the regular price too, in a row from the start of the history.",
+                )
             cut = past[:, -1] < DEEP_CUT * usual_prices(past, history.year)[:, -1]
             if (cut := cut & _without_future_price(history, periods)).any():
                 yield (
@@ -58,6 +70,21 @@ def driver_warnings(history: History, periods: int) -> Iterator[tuple[str, str]]
                 f"{driver.name!r} was hardly ever 0, but is taken as 0 where it has no value.",
                 "Give it for every period of the plan, if only its usual value.",
             )
+
+
+def _is_far_out(driver: Driver, past: Floats, given: Floats) -> Flags:
+    """For each series. A number is set against its past at all stocks, from which it is learnt."""
+    future = given[:, past.shape[1] :]
+    if driver == PRICE:
+        low, high = (each.reduce(past, axis=1, keepdims=True) for each in (np.fmin, np.fmax))
+        return ((future < low / FAR_PRICE) | (future > high * FAR_PRICE)).any(axis=1)
+    span = np.ptp(past) or np.inf
+    return ((future < past.min() - span) | (future > past.max() + span)).any(axis=1)
+
+
+def _ever_changed(history: History, periods: int) -> bool:
+    """Whether any price does, in the past or in the plan."""
+    return bool((np.abs(np.diff(history.drivers.over(PRICE, history.length + periods))) > 0).any())
 
 
 def _without_future_price(history: History, periods: int) -> Flags:

@@ -46,7 +46,8 @@ def _described(driver: Driver, lift: Lift, panel: Panel, tested: Flags) -> Drive
         values = np.nan_to_num(values - usual_prices(values, panel.year))
     acting = (values != 0) & panel.known
     stocks = acting.any(axis=1) | ~acting.any()
-    step = _step(driver, values[acting])
+    given = lift.history.drivers.values[driver]
+    step = _step(driver, given[np.abs(given) > 0] if driver == UPLIFT else values[acting])
     effect, before, after = (each[stocks] for each in _changes(driver, lift, step))
     sold = panel.sales[stocks].sum(axis=1) + 1e-9
     return DriverEffect(

@@ -46,7 +46,7 @@ class Forecaster:
 
     def predict(self, history: History, periods: int) -> Forecast:
         """From the history that it was fitted to, or from the same with more periods at its end."""
-        ordered, like = with_stand_ins(history.only(self.order, self.start))
+        ordered, unlikeness = with_stand_ins(history.only(self.order, self.start))
         length = max(ordered.length, 1)
         past, whole_span = (Lift(ordered, length + n, self.effects) for n in (0, periods))
         cleaned = clean(ordered, past.fitted)
@@ -64,14 +64,14 @@ class Forecaster:
 
         whole, expected = ordered.whole, expected.round(9) * (mean > 0)
         noise = Noise.of(panel, _one_ahead(panel, self.smoothing), past.ordinariness)
-        added = whole_span.variance(self.doubts)[:, length:]
+        added = whole_span.variance(self.doubts)[:, length:] + unlikeness[:, None]
         variation = noise.at(np.full(periods, length - 1), expected, added)
         growth = variance_factor(self.growth, np.arange(1, periods + 1))
         ratios, error_set = self.spread.errors(
             expected, variation, whole_span.rise[:, length:], growth, whole
         )
         back = np.argsort(self.order)
-        events = cleaned.events | {Event.LIKE: like}
+        events = cleaned.events | {Event.LIKE: unlikeness > 0}
         return Forecast(
             history,
             mean[back],

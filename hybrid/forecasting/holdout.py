@@ -102,8 +102,9 @@ def _blend(tried: dict[str, Floats], actual: Floats, cases: Cases, count: int) -
     chosen = np.full(count, best if clearly_beats(best, usual) else usual)
     apart = by_series.min(axis=0) < (1 - CLEAR_OWN_GAIN) * by_series[chosen[0]]
     chosen[apart] = by_series.argmin(axis=0)[apart]
-    if len(tried) == 2:  # a quarter holds too few sales of a series that mostly sells nothing
-        chosen[np.bincount(cases.series, (actual == 0) - 0.5, count) > 0] = smoothing
+    # A quarter holds too few sales of a series that mostly sells nothing.
+    sparse = np.bincount(cases.series, (actual == 0) - 0.5, count) > 0
+    chosen[sparse & (choices[chosen, average] > 0)] = smoothing if len(tried) == 2 else blend
     return {name: w for name, w in zip(tried, choices[chosen].T, strict=True) if w.any()}
 
 

@@ -17,6 +17,8 @@ from sim_models.arrays import Flags, Floats, Ints
 LEVEL_YEARS = 0.25  # on either side of a period, over which its level is taken
 LEAST_NOISE = 0.01  # so that sales without any don't count infinitely
 EVIDENCE = 2.5  # standard errors, by which one pool must stand out; more where there are many
+IDLE, LUMPY = 0.25, 0.4  # a series is lumpy if it is under that share of its level so often
+LUMPY_SERIES = 20  # so many together say as much as one that sells steadily
 LIKENESS = 0.2  # a pool's effect may always differ by about this share of the wider pool's
 
 
@@ -28,6 +30,7 @@ class Regression:
     design: Floats  # [series, period, term]
     acting: Flags  # [series, period, term]: where a term is not 0
     response: Floats  # [series, period]
+    credit: Floats  # [series, term]: how far a series' own sales can be taken as evidence
     pools: list[Ints]
     design_effects: list[Floats]  # for each of the pools
 
@@ -60,7 +63,8 @@ class Regression:
         response = scale * residuals + _times(design, coefficients)
         pools = history.pools
         effects = [_design_effect(scale**2 * residuals, pool, history.year) for pool in pools]
-        return cls(terms, design, acting, response, pools, effects)
+        credit = _credit(np.where(level > 0, residuals + 1, np.nan), demand, known, acting)
+        return cls(terms, design, acting, response, credit, pools, effects)
 
     def solved(self, periods: Flags | slice = slice(None)) -> Floats:
         """The coefficients [series, term] that these periods give."""
@@ -75,10 +79,10 @@ class Regression:
             unexplained = score - _times(information, coefficients)
             own_score = totals_by(pool, unexplained) / inflation[:, None]
             prior = _shown_variance(own_information, own_score, widest)
-            if pool.any():
-                above = totals_by(pool, coefficients) / np.bincount(pool)[:, None]
-                prior = np.maximum(prior, (LIKENESS * above) ** 2)
-            else:
+            above = totals_by(pool, coefficients) / np.bincount(pool)[:, None]
+            prior = np.maximum(prior, (LIKENESS * above) ** 2)
+            prior *= totals_by(pool, self.credit) > 1 - 1e-9
+            if not pool.any():
                 prior = np.where([term.needs_evidence for term in self.terms], prior, widest)
             coefficients += _posterior(own_information, own_score, prior)[0][pool]
         return coefficients
@@ -91,6 +95,17 @@ class Regression:
         errors = self.response - (self.design * coefficients).sum(axis=2)
         saved = (self.response**2 - errors**2)[self.acting.any(axis=2)].sum()
         return float(saved / max(each.mean() for each in self.design_effects))
+
+
+def _credit(relative: Floats, demand: Floats, known: Flags, acting: Flags) -> Floats:
+    """Among many lumpy series, some have a large order on any date by chance. So such a series
+    counts for little, unless most of a term's periods outsold all its ordinary ones."""
+    alive = known & ~np.isnan(relative)
+    lumpy = (alive & (relative < IDLE)).sum(axis=1) > LUMPY * alive.sum(axis=1)
+    record = np.where(known & ~acting.any(axis=2), demand, 0).max(axis=1, keepdims=True)
+    periods, records = acting.sum(axis=1), (acting & (demand > record)[:, :, None]).sum(axis=1)
+    stands_out = (records >= 2) & (2 * records > periods)
+    return (periods > 0) * np.where(lumpy[:, None] & ~stands_out, 1 / LUMPY_SERIES, 1.0)
 
 
 def _times(matrices: Floats, vectors: Floats) -> Floats:

@@ -11,12 +11,13 @@ from hybrid.forecasting.history import History
 from sim_models.arrays import Flags, Floats
 
 REPLACED = 0.7  # a product that keeps less than this share of its sales is making way
+UNLIKENESS = 0.15  # the relative variance of a new product's size around that of its like
 
 
-def with_stand_ins(history: History) -> tuple[History, Flags]:
-    """That history, and the series for which another stands in."""
+def with_stand_ins(history: History) -> tuple[History, Floats]:
+    """That history; and for each series, the relative variance that borrowing adds, or 0."""
     if history.like is None:
-        return history, np.zeros(len(history.names), dtype=bool)
+        return history, np.zeros(len(history.names))
     like, _ = with_stand_ins(history.like)
     borrowed = clean(like).with_spikes
     borrowed[before_launch(borrowed[:, ::-1])[:, ::-1]] = np.nan  # after it was withdrawn
@@ -33,7 +34,8 @@ def with_stand_ins(history: History) -> tuple[History, Flags]:
         drivers=_joined_drivers(history.drivers, like.drivers, before),
         like=None,
     )
-    return joined, (before & (borrowed > 0)).any(axis=1)
+    borrows, own_periods = (before & (borrowed > 0)).any(axis=1), (~before).sum(axis=1)
+    return joined, borrows * UNLIKENESS / (1 + own_periods) ** 2
 
 
 def _relative_size(own: Floats, borrowed: Floats, before: Flags) -> Floats:
@@ -47,7 +49,10 @@ def _relative_size(own: Floats, borrowed: Floats, before: Flags) -> Floats:
     earlier &= np.cumsum(earlier[:, ::-1], axis=1)[:, ::-1] <= RECENT
     beside = mean(borrowed, together)
     periods = together.sum(axis=1) * (beside >= REPLACED * mean(borrowed, earlier))
-    return ratio(mean(own, together), beside, 1.0) ** (periods / (periods + 1))
+    usual, sold = mean(borrowed, earlier), mean(own, together)
+    noise = ratio(mean((borrowed - usual[:, None]) ** 2, earlier), usual**2) + ratio(1.0, sold)
+    trust = ratio(periods * UNLIKENESS, periods * UNLIKENESS + np.minimum(noise, UNLIKENESS))
+    return ratio(sold, beside, 1.0) ** trust
 
 
 def _joined_drivers(own: Drivers, like: Drivers, before: Flags) -> Drivers:

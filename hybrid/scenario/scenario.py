@@ -118,6 +118,12 @@ class Scenario:
         if self.sales is None or not self.sales.length:
             raise UsageError("A forecast needs past sales. Add the table history.")
         quantiles = function(self.sales.to_frame(self.sales_end), self.model.periods)
+        columns = ("site", "product", "period", "quantile", "quantity")
+        if not set(columns) <= set(getattr(quantiles, "columns", ())) or not len(quantiles):
+            raise UsageError(
+                "The function must return a DataFrame that has rows, and the columns "
+                f"{', '.join(columns)}."
+            )
         return _scenario(Frames(self.tables | {"quantiles": quantiles}), self.source)
 
     @cached_property

@@ -101,8 +101,8 @@ def drivers(forecast: ScenarioForecast) -> Listing:
         for found in forecast.fitted.drivers
     ]
     note = (
-        "Before and after are the nearest periods. In the test, the figure is the change that "
-        "knowing the driver made to the error, in points of demand."
+        "Before and after are the nearest periods. In the test, knowing the driver changed the "
+        "error by so many percentage points."
     )
     return listing("What the drivers do", rows, note)
 
@@ -120,7 +120,7 @@ def _verdict(error_saved: float) -> str:
         return "not tested"
     if abs(error_saved) < _LEAST_SHOWN:
         return "no change"
-    return f"{'helped' if error_saved > 0 else 'hurt'}: {-100 * error_saved:+.1f}"
+    return f"{'helped' if error_saved > 0 else 'hurt'} by {abs(100 * error_saved):.1f} points"
 
 
 def _cut(count: int, most: int) -> str:

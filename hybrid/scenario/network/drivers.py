@@ -14,6 +14,7 @@ from hybrid.scenario.common.periods import Horizon, report_no_calendar
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.past_rows import distinct
 from hybrid.scenario.network.tables.demand import DRIVERS
+from hybrid.scenario.parsing.open_columns import unread_texts
 from hybrid.scenario.tables.spelling import counted, listed, quoted
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.arrays import Flags, Floats, Ints
@@ -38,7 +39,11 @@ class DriverRows:
 
     def of(self, driver: Driver, stocks: Sequence[int], periods: range) -> Floats:
         """[stock, period]; NaN where no row gives it."""
-        return self._laid_out(self.values[driver], stocks, periods)
+        values = self._laid_out(self.values[driver], stocks, periods)
+        if driver == UPLIFT:  # what is not for sale stays so, whatever other rows say
+            stopped = np.where(self.values[driver] == -1, -1.0, np.nan)
+            return _or_else(self._laid_out(stopped, stocks, periods), values)
+        return values
 
     def prices(self, stocks: Sequence[int], periods: range, invoiced: Floats) -> Floats:
         """[stock, period]; NaN where the last price holds.
@@ -90,9 +95,9 @@ def _or_else(values: Floats, otherwise: Floats) -> Floats:
 
 
 def read_drivers(
-    table: Table, stocks: Sequence[Stock], directory: Directory, horizon: Horizon
+    table: Table, stocks: Sequence[Stock], directory: Directory, horizon: Horizon, shops: set[str]
 ) -> DriverRows | None:
-    """None if the table is empty, or can't be read."""
+    """None if the table is empty, or can't be read. `shops` are the sites that have demand."""
     if not (len(table) and table.complete and horizon.sure) or table.spoiled:
         return None
     first = _periods(table, "period", horizon)
@@ -103,6 +108,8 @@ def read_drivers(
     for index in np.flatnonzero(last < first).tolist():
         problem = "The row ends before it begins."
         table.fault(index, "until", problem, "Give the last period that it includes, or nothing.")
+    _warn_of_reach(table, directory, shops)
+    _notice_part_periods(table, bounded, horizon)
     own = {column.name for column in DRIVERS.columns}
     columns = {each: each.name for each in (PRICE, UPLIFT) if each.name in table.columns}
     columns |= {
@@ -122,6 +129,32 @@ def _periods(table: Table, column: str, horizon: Horizon) -> Ints:
         if isinstance(cell, date) and not horizon.calendar:
             report_no_calendar(table, index, cell, column)
     return np.array([horizon.period(cell or 0, table) for cell in cells], dtype=np.int64)[which]
+
+
+def _warn_of_reach(table: Table, directory: Directory, shops: set[str]) -> None:
+    """Where rows would act on more stocks than was meant, or on none."""
+    for title, cells in table.unread.items():
+        names_sites = any(cell in directory.at for cell in cells)
+        column = "site" if names_sites else "product"
+        if column not in table.columns and (names_sites or title in unread_texts(table)):
+            problem = f"{quoted(title)} is not read, so each row holds for every {column}."
+            table.header_warning(title, problem, f"If it names the {column}, call it {column}.")
+    sites, firsts, _ = distinct(table.column("site"))
+    for index, site in zip(firsts, sites, strict=True):
+        if shops and site in directory.at and site not in shops:
+            problem = f"{quoted(site)} has no demand of its own, so its rows have no effect."
+            table.warn(index, "site", problem, "Name the site that sells, or leave it blank.")
+
+
+def _notice_part_periods(table: Table, bounded: Flags, horizon: Horizon) -> None:
+    if calendar := horizon.calendar:
+        starts = {cell for cell, ends in zip(table.column("period"), bounded, strict=True) if ends}
+        days = sorted(cell for cell in starts if isinstance(cell, date))
+        if late := [day for day in days if calendar.date_of(calendar.period_of(day)) != day]:
+            table.notice(
+                f"A row counts in full in each period that it touches, even one from {late[0]}. "
+                "For a campaign that straddles two periods, give the two their own event names."
+            )
 
 
 def _warn_of_large_uplifts(table: Table, uplifts: Floats) -> None:

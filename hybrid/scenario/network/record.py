@@ -99,10 +99,9 @@ def read_record(
         directory = Directory(((each.site, each.product) for each in known), directory.complete)
     sales = read_history(reading, directory, horizon)
     sold = {stock: float(sales.net[series].sum()) for stock, series in sales.series.items()}
-    rows, country = (
-        read_drivers(reading["drivers"], known, directory, horizon),
-        read_country(reading),
-    )
+    shops = set(reading["demand"].column("site"))
+    rows = read_drivers(reading["drivers"], known, directory, horizon, shops)
+    country = read_country(reading)
     if sales.months:
         rows = _uplift_alone(reading, rows, sales.months.prices is not None, country)
     week = int(7 / (horizon.period_days or 7)) + 2  # an event acts so long before it begins

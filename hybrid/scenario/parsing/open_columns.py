@@ -14,6 +14,8 @@ from hybrid.scenario.tables.spelling import quoted, squashed, words
 from hybrid.scenario.tables.table import Table
 
 _REMARKS = {"note", "notes", "comment", "comments"}
+_TIMES = {"year", "quarter", "month", "week", "weeks", "day", "duration"}
+_LABELS = {"id", "no", "nr", "number", "code"}
 _PLACES = {"site", "product", "period", "until"}
 
 
@@ -22,7 +24,10 @@ def take_open_columns(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     declared, others = table.spec.columns, []
     for index in extras:
         title, kind = name_text(grid.header[index]), _kind(grid.columns[index])
-        if not (title and kind) or _REMARKS & set(words(title)) or is_period(title):
+        if not kind and (meant := _meant(title, table)):
+            table.columns[meant] = grid.columns[index]
+            table.notice(f"The column {quoted(title)} was taken for {meant}.")
+        elif not (title and kind) or _only_describes(title):
             others.append(index)
         elif title in table.columns:
             table.header_fault(title, "The column appears twice.", "Keep one of the two.")
@@ -40,6 +45,25 @@ def take_open_columns(grid: Grid, table: Table, extras: list[int]) -> list[int]:
         problem = f"It has {count:,} further columns of numbers; the limit is {OPEN_COLUMNS}."
         table.header_fault(None, problem, "Keep those that matter most.")
     return others
+
+
+def _meant(title: str, table: Table) -> str | None:
+    """The missing column of names for which a column of text with this title stands."""
+    absent = (each for each in table.spec.columns if each.name not in table.columns)
+    names = (each for each in absent if each.kind is Kind.NAME)
+    return next((e.name for e in names if squashed(title) in map(squashed, e.mistaken)), None)
+
+
+def _only_describes(title: str) -> bool:
+    """A remark, a row's number or its dates, as a calendar of promotions has them."""
+    parts = words(title)
+    labels = bool(parts) and (parts[-1] in _LABELS or set(parts) <= _TIMES | _LABELS)
+    return labels or bool(_REMARKS & set(parts)) or is_period(title)
+
+
+def unread_texts(table: Table) -> list[str]:
+    """The titles of the columns that were not read, and may say what a row is about."""
+    return [title for title in table.unread if not _only_describes(title)]
 
 
 def has_figures(table: Table, declared: TableSpec) -> bool:

@@ -115,3 +115,19 @@ def test_a_successor_takes_over_and_a_similar_product_shows_its_own_size():
     assert successor.mean == approx(80)
     assert successor.notes() == ["like another"]
     assert forecast(20 * launch, like=history(old)).mean == approx(20, rel=0.1)
+
+
+def test_a_launch_is_less_sure_than_its_like_and_soon_follows_its_own_sales():
+    old = poisson(np.full(60, 100.0))
+    assert width(forecast(0 * old, like=history(old)))[0] > 2 * width(forecast(old))[0]
+    launched = forecast(460.0 * (np.arange(60) >= 57), like=history(old))
+    assert launched.mean == approx(460, rel=0.15)
+
+
+def test_lumps_that_fall_at_easter_by_chance_make_no_feast_but_easter_eggs_do():
+    dice, easter = np.random.default_rng(6), at([10, 62, PAST + 2])
+    sales = (dice.random((60, PAST)) < 0.15) * np.ceil(dice.lognormal(2.5, 1, (60, PAST)))
+    sales[0, [10, 62]] = 300
+    found = forecast(sales, AHEAD, drivers=Drivers({EASTER: easter[None]}))
+    assert found.mean[0, 2] > 150
+    assert (found.mean[1:, 2] < 3 * sales[1:].mean(axis=1) + 3).all()

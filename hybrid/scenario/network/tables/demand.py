@@ -113,7 +113,14 @@ DRIVERS = TableSpec(
     "numbers is a driver by that name, and 0 where there is no row.",
     (
         name("site", "A site. Blank: all.", required=False, usual=SITE_HEADERS),
-        name("product", "A product or a group. Blank: all.", required=False, usual=PRODUCT_HEADERS),
+        name(
+            "product",
+            "A product or a group. Blank: all.",
+            required=False,
+            usual=PRODUCT_HEADERS,
+            mistaken=("group", "product_group", "category", "product_name"),
+            lenient=True,
+        ),
         Column(
             "period",
             "The first period or date. 0 is the period before the plan, then -1, and so on.",

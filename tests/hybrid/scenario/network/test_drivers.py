@@ -143,3 +143,35 @@ def test_a_function_is_given_the_sales_and_gives_the_quantiles(shop):
         return last.assign(quantity=2 * last["quantity"]).merge(grid, how="cross")
 
     assert means(shop(**FORECAST).with_forecast(twice_the_last)) == [20] * 4
+
+
+@pytest.mark.parametrize(
+    ("drivers", "words"),
+    [
+        ("period,price\n-3,3.5\n-1,3\n0,3.5\n2,350", "far from all its past"),
+        ("period,cut\n-2,20%\n2,20", "far from all its past"),
+        ("period,until,price\n-2,-2,3\n2,2,3", "never changes"),
+        ("brand,period,uplift\nAcme,1,50%", "holds for every product"),
+        ("site,period,uplift\nVendor,1,50%", "no demand of its own"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(shop, drivers, words):
+    assert words in said(shop(**FORECAST, drivers=drivers))[0]
+
+
+def test_a_calendar_of_promotions_is_read_for_what_it_means(shop):
+    table = "Campaign ID,Year,Category,period,Promotion\n71,2025,Tea,-2,Flyer\n72,2025,Tea,2,Flyer"
+    scenario = shop(**FORECAST, drivers=table)
+    assert [each.name for each in scenario.forecast.history.drivers.values] == ["Flyer"]
+    assert values(scenario, "Flyer") == [[0, 1, 0, 0, 0, 1, 0, 0]]
+
+
+def test_what_is_delisted_stays_so_in_a_promotion(shop):
+    scenario = shop(**FORECAST, drivers="period,until,uplift\n2,4,50%\n3,4,-100%")
+    assert means(scenario) == approx([10, 15, 0, 0])
+
+
+@pytest.mark.parametrize("answer", [None, np.ones(4), pd.DataFrame({"quantity": [1]})])
+def test_a_function_that_gives_no_quantiles_is_refused(shop, answer):
+    with pytest.raises(hybrid.UsageError, match="must return a DataFrame"):
+        shop(**FORECAST).with_forecast(lambda sales, periods: answer)
