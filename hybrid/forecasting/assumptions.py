@@ -77,9 +77,11 @@ def _is_far_out(driver: Driver, past: Floats, given: Floats) -> Flags:
     future = given[:, past.shape[1] :]
     if driver == PRICE:
         low, high = (each.reduce(past, axis=1, keepdims=True) for each in (np.fmin, np.fmax))
-        return ((future < low / FAR_PRICE) | (future > high * FAR_PRICE)).any(axis=1)
-    span = np.ptp(past) or np.inf
-    return ((future < past.min() - span) | (future > past.max() + span)).any(axis=1)
+        low, high = low / FAR_PRICE, high * FAR_PRICE
+    else:
+        span = np.ptp(past) or np.inf
+        low, high = past.min() - span, past.max() + span
+    return ((future < low) | (future > high)).sum(axis=1) > 0
 
 
 def _ever_changed(history: History, periods: int) -> bool:

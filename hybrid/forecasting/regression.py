@@ -30,7 +30,7 @@ class Regression:
     design: Floats  # [series, period, term]
     acting: Flags  # [series, period, term]: where a term is not 0
     response: Floats  # [series, period]
-    credit: Floats  # [series, term]: how far a series' own sales can be taken as evidence
+    credit: Floats  # [series, term]: how far a series' own sales are evidence of a rise
     pools: list[Ints]
     design_effects: list[Floats]  # for each of the pools
 
@@ -81,7 +81,7 @@ class Regression:
             prior = _shown_variance(own_information, own_score, widest)
             above = totals_by(pool, coefficients) / np.bincount(pool)[:, None]
             prior = np.maximum(prior, (LIKENESS * above) ** 2)
-            prior *= totals_by(pool, self.credit) > 1 - 1e-9
+            prior *= (totals_by(pool, self.credit) > 1 - 1e-9) | (own_score < 0)
             if not pool.any():
                 prior = np.where([term.needs_evidence for term in self.terms], prior, widest)
             coefficients += _posterior(own_information, own_score, prior)[0][pool]

@@ -127,7 +127,8 @@ def test_a_launch_is_less_sure_than_its_like_and_soon_follows_its_own_sales():
 def test_lumps_that_fall_at_easter_by_chance_make_no_feast_but_easter_eggs_do():
     dice, easter = np.random.default_rng(6), at([10, 62, PAST + 2])
     sales = (dice.random((60, PAST)) < 0.15) * np.ceil(dice.lognormal(2.5, 1, (60, PAST)))
+    drivers = Drivers({EASTER: easter[None]})
+    sales[1, 62] = 400
+    assert forecast(sales, AHEAD, drivers=drivers).drivers == ()
     sales[0, [10, 62]] = 300
-    found = forecast(sales, AHEAD, drivers=Drivers({EASTER: easter[None]}))
-    assert found.mean[0, 2] > 150
-    assert (found.mean[1:, 2] < 3 * sales[1:].mean(axis=1) + 3).all()
+    assert forecast(sales, AHEAD, drivers=drivers).mean[0, 2] > 150
