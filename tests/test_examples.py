@@ -1,5 +1,6 @@
 """Every script of the manual runs, from a folder of the user's own."""
 
+import runpy
 import subprocess
 import sys
 
@@ -10,10 +11,14 @@ from tests.paths import ROOT
 SCRIPTS = sorted((ROOT / "docs" / "examples").glob("*.py"))
 
 
+COUPLINGS = ("job_shop.py", "make_or_buy.py")
+
+
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.name)
-def test_example_runs(script, tmp_path):
-    done = subprocess.run(
-        [sys.executable, script], cwd=tmp_path, capture_output=True, text=True, timeout=300
-    )
-    assert done.returncode == 0, done.stderr
-    assert done.stdout.strip()
+def test_example_runs(script, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    if script.name in COUPLINGS:  # a run has to find these again in the main module
+        assert subprocess.check_output([sys.executable, script], timeout=300).strip()
+    else:  # in this process, to load the libraries only once
+        runpy.run_path(str(script), run_name="__main__")
+        assert capsys.readouterr().out.strip()

@@ -55,7 +55,8 @@ def show(
         views.point(opened, opened.pick(",".join(pick)), rows, as_json)
     else:
         _announce_details(opened)
-        views.full(opened, rows, as_json)
+        with opened.record.store.held():
+            views.full(opened, rows, as_json)
 
 
 def export(

@@ -40,12 +40,24 @@ class Connection:
         self.name = "in memory" if in_memory else path
         self._db: Database | None = None
         self._only_reads = self._has_written = False
+        self._holders = 0
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
+        if not self._holders:
+            self.close()
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Keeps the file open over many reads, each of which would else open it anew."""
+        with self:
+            self._holders += 1
+            try:
+                yield
+            finally:
+                self._holders -= 1
 
     def close(self) -> None:
         """Let go of the file. A database in memory lives as long as this object."""

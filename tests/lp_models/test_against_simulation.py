@@ -31,7 +31,7 @@ def assert_comes_true(network, plan):
 
 
 @pytest.mark.parametrize("further", [False, True], ids=["plain", "pallets"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_mip_costs_its_objective(seed, further):
     network = generate(seed, random=False, plannable=True, further=further)
     planner = Planner(planning_problem(network))

@@ -11,7 +11,8 @@ def export_run(result: StoredRun, path: Path, pick: int | str | None = None) -> 
     """With `pick`, the rules are those of that point of the run's front."""
     path = targets.check_target(path, result.input_paths)
     writer = workbook if targets.is_workbook(path) else folder
-    return writer.write_run(result, path, None if pick is None else result.pick(pick))
+    with result.record.store.held():
+        return writer.write_run(result, path, None if pick is None else result.pick(pick))
 
 
 def export_comparison(comparison: StoredComparison, path: Path) -> list[Path]:

@@ -14,7 +14,11 @@ from hybrid.results.run import StoredRun
 
 
 def write_report(subject: StoredRun | StoredComparison, path: str | os.PathLike[str]) -> Path:
-    page = comparison_page(subject) if isinstance(subject, StoredComparison) else run_page(subject)
+    if isinstance(subject, StoredComparison):
+        page = comparison_page(subject)
+    else:
+        with subject.record.store.held():
+            page = run_page(subject)
     return write_page(page, path, subject.input_paths)
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 _LONGEST_QUOTE = 60
 _SUGGESTION_BUDGET = 300_000  # comparisons; thousands of unknown names must not take minutes
@@ -19,6 +20,11 @@ def tidy(text: str) -> str:
 
 def squashed(text: object) -> str:
     """`Lead Time`, `lead_time` and `LeadTime` all become `leadtime`."""
+    return _squashed(str(text))
+
+
+@lru_cache(maxsize=4096)  # the same few headers are compared again and again
+def _squashed(text: str) -> str:
     return "".join(words(text))
 
 
