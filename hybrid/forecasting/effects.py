@@ -1,7 +1,7 @@
 """What the drivers do to demand: a log-linear model around each series' local level."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -69,14 +69,31 @@ def fit_effects(history: History, demand: Floats, season: Floats) -> Effects:
 
     fold, unseen = _folds(terms, length, history.year), np.zeros((*coefficients.shape, FOLDS))
     for block in blocks:
-        final, kind = regression(block), terms[block[0]].driver.kind
-        by_fold = np.array([final.solved(fold != number) for number in range(FOLDS)])
-        least = FEAST_SAVING if kind is DriverKind.FEAST else 0.0
-        if kind.is_holiday and final.saving(by_fold[fold].swapaxes(0, 1)) < least:
-            coefficients[block] = 0
-        else:
-            unseen[block] = by_fold.T
+        kind = terms[block[0]].driver.kind
+        if kind.is_holiday:
+            chosen = [terms[number] for number in block]
+            own = sum(coefficients[n][:, None] * terms[n].values for n in block)
+            saving = _saving(history, demand, season * factor(effect - own), chosen, fold)
+            if saving < (FEAST_SAVING if kind is DriverKind.FEAST else 0.0):
+                coefficients[block], effect = 0, effect - own
+                continue
+        final = regression(block)
+        unseen[block] = np.array([final.solved(fold != number) for number in range(FOLDS)]).T
     return Effects(coefficients, unseen, fold)
+
+
+def _saving(
+    history: History, demand: Floats, index: Floats, terms: Sequence[Term], fold: Ints
+) -> float:
+    """The squared errors that these terms save out of fold, where `index` has all other effects.
+
+    It is one linear step from no effect. Near a fitted effect, a year that sold nothing extra
+    would hardly count against it.
+    """
+    unbounded = [replace(term, prior_sd=np.exp(LARGEST_EFFECT)) for term in terms]
+    step = Regression.of(history, demand, index, unbounded, np.zeros((len(demand), len(terms))))
+    by_fold = np.array([step.solved(fold != number) for number in range(FOLDS)])
+    return step.saving(by_fold[fold].swapaxes(0, 1))
 
 
 def _folds(terms: Sequence[Term], length: int, year: float) -> Ints:
