@@ -37,12 +37,14 @@ def orders_picture(result, folder):
     result.export(folder / "plan.xlsx")
     profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
     call("soffice", profile, "--headless", "--convert-to", "pdf", "plan.xlsx")
-    boxes = call("pdftotext", "-l", "1", "-tsv", "plan.pdf", "-").splitlines()
+    page = "-f", "2", "-l", "2"  # the first has the alerts
+    boxes = call("pdftotext", *page, "-tsv", "plan.pdf", "-").splitlines()
     words = [[*map(float, box.split("\t")[6:10])] for box in boxes if box.startswith("5\t")]
     left, top = (min(word[axis] for word in words) - MARGIN / 2 for axis in (0, 1))
     right, bottom = (max(word[axis] + word[axis + 2] for word in words) for axis in (0, 1))
     crop = {"-x": left, "-y": top, "-W": right - left + 2 * MARGIN, "-H": bottom - top + MARGIN / 2}
     options = [text for flag, at in crop.items() for text in (flag, str(round(at * DPI / 72)))]
+    options += page
     call("pdftoppm", "-png", "-singlefile", "-r", str(DPI), *options, "plan.pdf", IMAGES / "orders")
 
 
