@@ -29,7 +29,7 @@ def report_picture(result, folder):
 
 
 def orders_picture(result, folder):
-    """The workbook's first page as LibreOffice prints it, cut to its text."""
+    """The workbook's sheet `Order now` as LibreOffice prints it, cut to its text."""
 
     def call(*line):
         return subprocess.run(line, cwd=folder, check=True, capture_output=True, text=True).stdout

@@ -53,7 +53,8 @@ def driver_warnings(history: History, periods: int) -> Iterator[tuple[str, str]]
                 "Check the value and its unit. If it is right, check that period's forecast.",
             )
         if driver == PRICE:
-            if not np.isnan(given[:, length:]).all() and not _ever_changed(history, periods):
+            announced = not np.isnan(given[:, length:]).all()
+            if announced and not _changes(history, PRICE, periods).any():
                 yield (
                     "The price never changes, so it can have no effect.",
                     "Give the regular price too, in a row from the start of the history.",
@@ -84,23 +85,17 @@ def _is_far_out(driver: Driver, past: Floats, given: Floats) -> Flags:
     return ((future < low) | (future > high)).sum(axis=1) > 0
 
 
-def _ever_changed(history: History, periods: int) -> bool:
-    """Whether any price does, in the past or in the plan."""
-    return bool((np.abs(np.diff(history.drivers.over(PRICE, history.length + periods))) > 0).any())
-
-
 def _without_future_price(history: History, periods: int) -> Flags:
     given = ~np.isnan(history.drivers.given(PRICE, history.length + periods))
     return (given.sum(axis=1) > 0) & (given[:, history.length :].sum(axis=1) == 0)
 
 
 def _is_new(history: History, driver: Driver, periods: int) -> bool:
-    values = history.drivers.over(driver, history.length + periods)
-    changes = np.abs(np.diff(values, axis=1)) > 0
-    if history.like and _changed(history.like, driver):
+    if any(_changes(past, driver).any() for past in (history, history.like) if past):
         return False
-    return bool(changes[:, history.length - 1 :].any() and not _changed(history, driver))
+    return bool(_changes(history, driver, periods)[:, history.length - 1 :].any())
 
 
-def _changed(history: History, driver: Driver) -> bool:
-    return bool((np.abs(np.diff(history.drivers.over(driver, history.length))) > 0).any())
+def _changes(history: History, driver: Driver, ahead: int = 0) -> Flags:
+    """[series, period]: whether it differs in the next, over the history and so many more."""
+    return np.abs(np.diff(history.drivers.over(driver, history.length + ahead))) > 0

@@ -156,9 +156,9 @@ class Flows:
     def _lots_worth_ordering(self) -> Floats:
         network, lots = self.network, np.zeros(len(self.mean))
         for lane, routes in zip(network.lanes, map(list, network.lane_routes), strict=True):
-            if lane.min_order_value and (
-                spent := self.mean[routes] @ network.list_prices[routes, 0]
-            ):
+            if not lane.min_order_value:
+                continue
+            if spent := self.mean[routes] @ network.list_prices[routes, 0]:
                 lots[routes] = self.mean[routes] * lane.min_order_value / spent
         return lots
 

@@ -72,9 +72,8 @@ def add_value(
     """Raise one order towards `most`, in its lots. Returns the value that is still missing."""
     if not math.isnan(terms.imposed[route, period]):
         return missing
-    while (
-        missing > _ROUNDING and most - ordered[turn] >= TOLERANCE
-    ):  # a price break may undo the gain
+    # A price break may undo the gain, so one step need not be enough.
+    while missing > _ROUNDING and most - ordered[turn] >= TOLERANCE:
         price = break_price(terms.prices[route, period], terms.breaks[route], ordered[turn])
         if price <= 0:
             break

@@ -13,7 +13,8 @@ from sim_models.arrays import Floats
 def average_periods(period_days: float | None) -> int:
     """The moving average's span: a quarter, or four weeks in a daily plan."""
     days = period_days or 7
-    return max(round((28 if days < 6.99 else 91) / days), 3)
+    daily = days < 6.99  # a week that comes back from `Panel.year` may fall just short of 7
+    return max(round((28 if daily else 91) / days), 3)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.common.periods import Horizon
-from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.network.directory import Directory, stock_keys
 from hybrid.scenario.network.history import Sales
 from hybrid.scenario.network.quantiles import read_quantiles
 from hybrid.scenario.tables.dates import RESTATE
@@ -159,7 +159,7 @@ def _warn_if_coarse(table: Table, horizon: Horizon) -> None:
     if not horizon.calendar:
         return
     days: dict[tuple[str, str], dict[date | int | None, int]] = defaultdict(dict)
-    keys = zip(table.column("site"), table.column("product"), strict=True)
+    keys = stock_keys(table)
     for index, (key, cell) in enumerate(zip(keys, table.column("period"), strict=True)):
         days[key].setdefault(cell, index)
     seen = set()

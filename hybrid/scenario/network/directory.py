@@ -1,13 +1,18 @@
 """Looks up the stocks that rows refer to."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 
 from hybrid.scenario.tables.spelling import Suggester, listed, quoted
 from hybrid.scenario.tables.table import Row, Table
 
 _Key = tuple[str | None, str | None]  # a site, a product, or both
+
+
+def stock_keys(table: Table) -> Iterator[tuple[str, str]]:
+    """Each row's site and product."""
+    return zip(table.column("site"), table.column("product"), strict=True)
 
 
 class Directory:
@@ -25,8 +30,7 @@ class Directory:
 
     @classmethod
     def of(cls, stocks: Table) -> "Directory":
-        keys = zip(stocks.column("site"), stocks.column("product"), strict=True)
-        return cls(keys, stocks.complete)
+        return cls(stock_keys(stocks), stocks.complete)
 
     def find(self, site: str, product: str) -> int | None:
         return self.at[site].get(product) if site in self.at else None

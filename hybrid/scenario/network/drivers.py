@@ -11,7 +11,7 @@ import numpy as np
 from hybrid.forecasting.averages import carried_forward, ratio
 from hybrid.forecasting.drivers import PRICE, UPLIFT, Driver, DriverKind
 from hybrid.scenario.common.periods import Horizon, report_no_calendar
-from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.network.directory import Directory, stock_keys
 from hybrid.scenario.network.past_rows import distinct
 from hybrid.scenario.network.tables.demand import DRIVERS
 from hybrid.scenario.parsing.open_columns import unread_texts
@@ -192,7 +192,7 @@ def _scopes(table: Table, stocks: Sequence[Stock], directory: Directory) -> tupl
         for product in {None, group, stock.product}:
             members[None, product].append(number)
             members[stock.site, product].append(number)
-    keys, firsts, which = distinct(zip(table.column("site"), table.column("product"), strict=True))
+    keys, firsts, which = distinct(stock_keys(table))
     for index, key in zip(firsts, keys, strict=True):
         if key not in members:
             _report_unmatched(Row(table, index), directory, known=(None, key[1]) in members)

@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
+from hybrid.forecasting.history import YEAR_DAYS
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.book_values import with_book_values
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import quoted
 from sim_models.network.model import Network
-
-_YEAR = 365.25  # days
 
 
 def holding_costs(reading: Reading, network: Network, horizon: Horizon) -> dict[int, float]:
@@ -26,7 +25,7 @@ def holding_costs(reading: Reading, network: Network, horizon: Horizon) -> dict[
     for row, stock, value in zip(reading["stocks"], network.stocks, values, strict=True):
         if stock.vendor or row.given("holding_cost"):
             continue
-        costs[row.index] = rate * value * horizon.period_days / _YEAR
+        costs[row.index] = rate * value * horizon.period_days / YEAR_DAYS
         if not value:
             problem = f"{quoted(stock.product)} has no value here, so it costs nothing to hold."
             row.warn("holding_cost", problem, "Give its price in supply, or a holding_cost.")

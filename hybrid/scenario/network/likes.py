@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.network.directory import Directory, stock_keys
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import quoted
 from sim_models.network.model import Stock
@@ -14,8 +14,7 @@ def likes_of(reading: Reading) -> dict[str, str]:
 
 def with_predecessors(reading: Reading, stocks: Sequence[Stock]) -> list[Stock]:
     """The stocks, and then one for each `like` that is no longer kept where its heir sells."""
-    likes, demand = likes_of(reading), reading["demand"]
-    selling = set(zip(demand.column("site"), demand.column("product"), strict=True))
+    selling, likes = set(stock_keys(reading["demand"])), likes_of(reading)
     known = {(stock.site, stock.product) for stock in stocks}
     heirs = [stock for stock in stocks if (stock.site, stock.product) in selling]
     found = list(stocks)

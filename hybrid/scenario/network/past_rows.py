@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hybrid.scenario.common.periods import Horizon, report_no_calendar
-from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.network.directory import Directory, stock_keys
 from hybrid.scenario.network.likes import likes_of
 from hybrid.scenario.tables.dates import Month, year_and_count
 from hybrid.scenario.tables.reading import Reading
@@ -118,8 +118,7 @@ def _time(row: Row, cell: Any, horizon: Horizon) -> tuple[int, int]:
 
 def _selling(reading: Reading) -> set[tuple[str, str]]:
     """The stocks with demand. A predecessor without any is taken to sell where its heir does."""
-    demand, likes = reading["demand"], likes_of(reading)
-    selling = set(zip(demand.column("site"), demand.column("product"), strict=True))
+    selling, likes = set(stock_keys(reading["demand"])), likes_of(reading)
     gone = set(likes.values()) - {product for _, product in selling}
     return selling | {(site, likes[heir]) for site, heir in selling if likes.get(heir) in gone}
 
@@ -128,7 +127,7 @@ def _stocks(
     table: Table, selling: set[tuple[str, str]], directory: Directory
 ) -> tuple[Ints, list[str]]:
     """Each row's stock. An export may hold products that the scenario doesn't."""
-    keys, firsts, which = distinct(zip(table.column("site"), table.column("product"), strict=True))
+    keys, firsts, which = distinct(stock_keys(table))
     unclaimed = set(directory.sites_of) - {product for _, product in keys}
     stocks = []
     foreign: dict[str, None] = {}

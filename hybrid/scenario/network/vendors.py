@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from hybrid.scenario.network.directory import Directory
+from hybrid.scenario.network.directory import Directory, stock_keys
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.spelling import quoted
 from hybrid.scenario.tables.table import Row, Table
@@ -31,16 +31,12 @@ def list_vendors(reading: Reading, directory: Directory) -> bool:
     )
     if not (unlisted and stocks.complete):
         return False
-    own = {key for name in _OWN_STOCKS for key in _keys(reading[name])}
+    own = {key for name in _OWN_STOCKS for key in stock_keys(reading[name])}
     added = [key for key in unlisted if key[0] in sites and key[1] in products and key not in own]
     for column, cells in stocks.columns.items():
         cells += [{"site": site, "product": product}.get(column) for site, product in added]
     stocks.numbers = [*stocks.numbers, *[_NO_ROW] * len(added)]
     return bool(added)
-
-
-def _keys(table: Table) -> set[tuple[str, str]]:
-    return set(zip(table.column("site"), table.column("product"), strict=True))
 
 
 def read_item_terms(table: Table, directory: Directory, stocks: Sequence[Stock]) -> ItemTerms:
