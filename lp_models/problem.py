@@ -197,6 +197,11 @@ class Problem:
         """[route]: the room that a unit takes."""
         return np.array([self.stocks[route.stock].size for route in self.routes], dtype=float)
 
+    def fitting(self, route: Route, room: float) -> float:
+        """The route's units that fit in so much room; any number, if they take none."""
+        size = self.stocks[route.stock].size
+        return room / size if size else math.inf
+
     @cached_property
     def arrival(self) -> Ints:
         """[route, period]: when a release arrives. `periods` stands for any time after the end."""

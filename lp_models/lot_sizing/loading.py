@@ -129,8 +129,9 @@ class Loader:
             if amounts[place] and self.problem.routes[number].tiers:
                 ahead = self.totals[number, period:] - self._sent[number]
                 wanted = best_amount(self.problem, number, period, amounts[place], ahead)
-                room = self._room(lane, routes, period) - size @ amounts
-                most = min(self._available(number, period), amounts[place] + room / size[place])
+                room = self._room(lane, routes, period) - float(size @ amounts)
+                fits = amounts[place] + self._fitting(number, room)
+                most = min(self._available(number, period), fits)
                 if (lot := self._lot(number, wanted, most)) + NOISE >= wanted:
                     amounts[place] = lot
         return amounts
@@ -158,7 +159,7 @@ class Loader:
                 if not (price := problem.routes[route].price(total(route), period)):
                     break
                 room = lane.capacity - sum(size[each] * total(each) for each in mates)
-                most = min(self._available(route, period), new[route] + room / size[route])
+                most = min(self._available(route, period), new[route] + self._fitting(route, room))
                 more = max(min(missing() / price, wanted - new[route]), 2 * TOLERANCE)
                 if (lot := self._lot(route, new[route] + more, most)) <= new[route] + NOISE:
                     break
@@ -192,10 +193,12 @@ class Loader:
         most = dict(zip(routes, available - waiting, strict=True))
         behind = self.totals[routes] - (self._sent[routes] + waiting)[:, np.newaxis]
         for route, wanted in self._by_urgency(routes, behind, period, fill):
-            if room < NOISE:
+            if room < NOISE and size[routes].all():
                 break
+            if not size[route]:  # it fills no room, so only what is due goes
+                wanted = min(wanted, behind[routes.index(route), period])
             taken = amounts[route]
-            lot = self._lot(route, wanted, min(most[route], taken + room / size[route]))
+            lot = self._lot(route, wanted, min(most[route], taken + self._fitting(route, room)))
             amounts[route] = max(lot, taken)
             room -= (amounts[route] - taken) * size[route]
         if fill and room >= NOISE:
@@ -206,6 +209,8 @@ class Loader:
         """No whole lot fits the rest of the vehicle, so the order that loads last is split."""
         for number in sorted(amounts, reverse=True):
             route, size = self.problem.routes[number], self.problem.route_size[number]
+            if not size:
+                continue
             part = amounts[number] + room / size
             rest = (self._lot(number, part, most[number]) - part) * size
             vehicle = self.problem.lanes[route.lane or 0].vehicle_size
@@ -230,7 +235,11 @@ class Loader:
         route = self.problem.routes[number]
         stock = self.problem.stocks[route.stock]
         price = sum(self.problem.stocks[source].supply_cost[-1] for source, _ in route.inputs)
-        return (stock.holding_cost + route.unit_cost + price) / stock.size
+        cost = stock.holding_cost + route.unit_cost + price
+        return cost / stock.size if stock.size else math.inf
+
+    def _fitting(self, number: int, room: float) -> float:
+        return self.problem.fitting(self.problem.routes[number], room)
 
     def _available(self, number: int, period: int) -> float:
         route = self.problem.routes[number]

@@ -47,7 +47,7 @@ def _heads(problem: Problem) -> Iterator[dict[int, float]]:
         route = routes[number]
         yield {route.stock: 1.0}
         tiers["product", problem.stocks[route.stock].product, route.depth][route.stock] = 1.0
-        if route.lane is not None:
+        if route.lane is not None and problem.route_size[number]:
             tiers["lane", route.lane][route.stock] = problem.route_size[number]
         elif route.resource is not None and route.unit_time:
             tiers["resource", route.resource][route.stock] = route.unit_time
@@ -66,7 +66,7 @@ def _largest_lot(problem: Problem, number: int) -> float:
     route = problem.routes[number]
     if route.lane is not None:
         lane = problem.lanes[route.lane]
-        return min(lane.capacity, lane.vehicle_size or np.inf) / problem.route_size[number]
+        return problem.fitting(route, min(lane.capacity, lane.vehicle_size or np.inf))
     if route.resource is None or not route.unit_time:
         return np.inf
     resource = problem.resources[route.resource]

@@ -45,7 +45,7 @@ def possible_releases(problem: Problem) -> Floats:
 
 def _capacity(problem: Problem, route: Route) -> Floats | float:
     if route.lane is not None:
-        return problem.lanes[route.lane].capacity / problem.stocks[route.stock].size
+        return problem.fitting(route, problem.lanes[route.lane].capacity)
     if route.resource is None:
         return np.inf
     resource = problem.resources[route.resource]
@@ -92,8 +92,9 @@ def _unwanted(problem: Problem) -> Floats:
         pushed = [surplus[stock] / quantity for stock, quantity in route.inputs if quantity > 0]
         unwanted[number] = max(pushed, default=0.0) + route.min_order + route.order_multiple
         unwanted[number] += route.waiting + _for_the_terms(problem, route)
-        if route.lane is not None and (lane := problem.lanes[route.lane]).full_vehicles:
-            unwanted[number] += problem.periods * lane.vehicle_size / problem.route_size[number]
+        size = problem.route_size[number]
+        if route.lane is not None and (lane := problem.lanes[route.lane]).full_vehicles and size:
+            unwanted[number] += problem.periods * lane.vehicle_size / size
         surplus[route.stock] += unwanted[number]
     return unwanted
 

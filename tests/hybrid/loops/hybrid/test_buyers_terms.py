@@ -1,12 +1,13 @@
 """The default loop uses a vendor's terms well. The cases' right values are worked out by hand."""
 
+import pytest
 from pytest import approx
 
 import hybrid
 from hybrid.exchange.problem import planning_problem
 from lp_models import Planner
 from tests.buyers import buyer
-from tests.tables import CASES, case, rows_of
+from tests.tables import CASES, case, rows_of, save_folder
 
 
 def ordered(result):
@@ -33,6 +34,24 @@ def test_it_buys_up_to_a_break_that_pays():
 def test_it_passes_over_a_break_that_does_not(tmp_path):
     breaks = "site,product,quantity,unit_cost\nVendor,Relay,130,7"
     assert hybrid.run(case("price-break", tmp_path, price_breaks=breaks)).cost.mean == approx(880)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("planner", ["lp", "mip"])
+@pytest.mark.parametrize("least", [0, 40])
+def test_a_product_that_takes_no_room_goes_on_a_full_lane(planner, least, tmp_path):
+    """In each of four periods, 10 of tea at 2 fill the lane, and 10 vouchers cost 2.50."""
+    tables = {
+        "settings": "setting,value\nperiods,4",
+        "stocks": "site,product,holding_cost,shortage_cost\nShop,Tea,1,10\nShop,Voucher,1,10",
+        "products": "product,size\nTea,1\nVoucher,0",
+        "supply": "site,product,unit_cost\nVendor,Tea,2\nVendor,Voucher,3",
+        "price_breaks": "site,product,quantity,unit_cost\nVendor,Voucher,10,2.5",
+        "lanes": f"origin,destination,lead_time,capacity,min_order_value\nVendor,Shop,0,10,{least}",
+        "demand": "site,product,quantity\nShop,Tea,10\nShop,Voucher,10",
+    }
+    result = hybrid.run(save_folder(tables, tmp_path / "shop"), planner=planner)
+    assert result.cost.mean == approx(180)
 
 
 def test_an_order_covers_the_time_to_the_next_order_day():
