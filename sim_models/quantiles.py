@@ -20,6 +20,7 @@ SEGMENT_BITS = 4
 KNOTS_PER_TAIL = (32 << SEGMENT_BITS) + 1
 _LONGEST_LIST = 8192
 _SHAPES_PER_DOUBLING = 256
+_BETA_SLICES = 512
 
 _octave, _segment = np.divmod(np.arange(KNOTS_PER_TAIL), 1 << SEGMENT_BITS)
 _TAILS = np.ldexp(1 + _segment / (1 << SEGMENT_BITS), _octave - 33)
@@ -56,6 +57,20 @@ def standard_table(shape: Shape) -> Floats:
         knots = np.array([special.gammaincinv(order, _TAILS), special.gammainccinv(order, _TAILS)])
     mean = np.trapezoid(knots, _TAILS).sum() + _TAILS[0] * knots[:, 0].sum()
     return ((knots / max(mean, 1e-300) - 1) / variation).ravel()
+
+
+@lru_cache(maxsize=4096)
+def beta(mean: float, sd: float) -> Distribution:
+    """A share between 0 and 1, as the means of a beta distribution's equally likely slices.
+
+    Its variance must be under mean × (1 − mean), that of a share which is all or nothing.
+    """
+    size = mean * (1 - mean) / sd**2 - 1
+    good, bad = mean * size, (1 - mean) * size
+    edges = special.betaincinv(good, bad, np.linspace(0, 1, _BETA_SLICES + 1))
+    # Where a quantile rounds to 1, the slices above it hold nothing but ones.
+    shares = np.diff(special.betainc(good + 1, bad, edges)) * mean * _BETA_SLICES
+    return Distribution.empirical(np.clip(shares, edges[:-1], edges[1:]).tolist())
 
 
 def discrete(distribution: Distribution) -> tuple[Floats, Floats] | None:

@@ -11,19 +11,27 @@ LONGEST_DELAY = 1_000_000  # periods: longer than any horizon
 
 
 def wanted(
-    position: float, reorder_point: float, order_up_to: float, max_order: float, quantity: float
+    position: float,
+    reorder_point: float,
+    order_up_to: float,
+    max_order: float,
+    quantity: float,
+    inflation: float = 1.0,
 ) -> float:
-    """What a rule asks for, before its share and the route's lot sizes."""
+    """What a rule asks for, before its share and the route's lot sizes.
+
+    `inflation` is 1 ÷ the route's yield: what has to be ordered to lift the position by a unit.
+    """
     if position > reorder_point + TOLERANCE:
         return 0.0
     if not math.isnan(order_up_to):
-        gap = order_up_to - position
+        gap = (order_up_to - position) * inflation
         return max_order if gap > max_order else gap
     if not quantity > 0:
         return 0.0
     if math.isnan(reorder_point):
         return quantity
-    return (floor((reorder_point + TOLERANCE - position) / quantity) + 1) * quantity
+    return (floor((reorder_point + TOLERANCE - position) * inflation / quantity) + 1) * quantity
 
 
 def shaped(amount: float, min_order: float, multiple: float, round_down: bool) -> float:
@@ -55,6 +63,18 @@ def unbroken(allowed: float, waiting: float, min_order: float, multiple: float) 
     return part if part + TOLERANCE >= min_order else 0.0
 
 
+def transferable(amount: float, surplus: float, min_order: float, multiple: float) -> float:
+    """As much of an order as a surplus allows, in the route's lot sizes."""
+    return unbroken(min(amount, max(surplus, 0.0)), amount, min_order, multiple)
+
+
+def fitting_in(time: float, unit_time: float) -> float:
+    """The units that fit into what is left of a resource's time, once any setup is taken off."""
+    if time < -1e-9:  # a setup that just fits must not fail on float error
+        return 0.0
+    return time / unit_time if unit_time > 0 else math.inf
+
+
 def break_price(list_price: float, breaks: Any, quantity: float) -> float:
     """The price of every unit in this quantity. `breaks` has rising rows: (quantity, price)."""
     price = list_price
@@ -80,12 +100,17 @@ def spare_room(load: float, vehicle_size: float, capacity: float) -> float:
 
 
 def top_up(
-    position: float, has_ordered: bool, fill_level: float, can_order_point: float, multiple: float
+    position: float,
+    has_ordered: bool,
+    fill_level: float,
+    can_order_point: float,
+    multiple: float,
+    inflation: float = 1.0,
 ) -> float:
     """The most that a route would add to its order, to fill a vehicle."""
     if not fill_level > position or (position > can_order_point + TOLERANCE and not has_ordered):
         return 0.0
-    return whole(fill_level - position, multiple)
+    return whole((fill_level - position) * inflation, multiple)
 
 
 def whole_periods(delay: float, horizon: int) -> int:

@@ -20,6 +20,7 @@ class Observations(Outcome):
     queued: Floats  # [replication, route, period]: ordered and still waiting at the close
     holdups: Ints  # [replication, route, period]: why, as in modules.carrier
     down: Flags  # [replication, outage, period]
+    yields: Floats  # [replication, route, period]: as drawn; empty if no route loses anything
     route_costs: Floats  # [route, kind], summed over the replications; no overtime or supply
     lane_load: Floats  # [replication, lane, period], in size units
     resource_time: Floats  # [replication, resource, period], setups included

@@ -24,7 +24,7 @@ class OrderTerms(NamedTuple):
     prices: Floats  # [route, period]: before any break
     breaks: Floats  # [route, break, quantity then price]
     lots: Floats  # [route, minimum then multiple]
-    demand: Floats  # [route, periods passed]: the mean demand on its stock so far
+    demand: Floats  # [route, periods passed]: the mean demand on its stock so far, ÷ its yield
     imposed: Floats  # [route, period]: NaN where it is free to order
 
 
@@ -41,8 +41,8 @@ def top_up_value(
 ) -> None:
     """Raise the amounts `ordered` until they are worth the `least`, if any route is free to.
 
-    `before` are the routes' positions without these orders. It looks ever further ahead, and adds
-    what mean demand would leave lacking by then.
+    `before` are the routes' positions without these orders, ÷ their yields. It looks ever further
+    ahead, and adds what mean demand would leave lacking by then.
     """
     missing = least
     for turn in range(len(routes)):

@@ -1,7 +1,7 @@
 """What every engine reports of a batch of replications."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -21,6 +21,7 @@ COST_KINDS = (
     "overtime",
     "custom",
     "stock change",
+    "waste",
 )
 (
     HOLDING,
@@ -36,6 +37,7 @@ COST_KINDS = (
     OVERTIME,
     CUSTOM,
     STOCK_CHANGE,
+    WASTE,
 ) = range(len(COST_KINDS))
 _NO_RUN_OUT = np.zeros((0, 0))
 
@@ -49,6 +51,13 @@ class Paths:
     served: Floats  # [replication, stock, period]: of that period's demand
     ordered: Floats  # [replication, route, period]
     released: Floats  # [replication, route, period]
+    # [replication, stock, period]: thrown away there, or on the way; None if nothing can expire
+    wasted: Floats | None = None
+
+    @property
+    def waste(self) -> Floats:
+        """`wasted`, with zeros in place of None."""
+        return np.broadcast_to(0.0, self.demand.shape) if self.wasted is None else self.wasted
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,13 +91,16 @@ def joined(batches: Sequence[Outcome]) -> Outcome:
     def stacked(parts: Sequence[Outcome | Paths], name: str) -> Floats:
         return np.concatenate([getattr(part, name) for part in parts])
 
+    kept = (
+        [name for name, figure in vars(courses[0]).items() if figure is not None] if courses else []
+    )
     run_out = batches[0].horizon_demand is not batches[0].demand
     return Outcome(
         costs=stacked(batches, "costs"),
         demand=stacked(batches, "demand"),
         served=stacked(batches, "served"),
         site_costs=np.sum([batch.site_costs for batch in batches], axis=0),
-        paths=Paths(*(stacked(courses, each.name) for each in fields(Paths))) if courses else None,
+        paths=Paths(**{name: stacked(courses, name) for name in kept}) if courses else None,
         part_costs=stacked(batches, "part_costs"),
         horizon_demand=stacked(batches, "horizon_demand") if run_out else _NO_RUN_OUT,
         horizon_served=stacked(batches, "horizon_served") if run_out else _NO_RUN_OUT,

@@ -18,9 +18,12 @@ COLUMNS = (
     "due_within",
     "can_order_point",
     "fill_level",
+    "use_rate",
+    "keep",
 )
 REORDER_POINT, ORDER_UP_TO, MAX_ORDER, QUANTITY, SHARE, COVER_PERIODS, AVERAGE_PERIODS = range(7)
-DUE_WITHIN, CAN_ORDER_POINT, FILL_LEVEL = range(7, len(COLUMNS))
+DUE_WITHIN, CAN_ORDER_POINT, FILL_LEVEL, USE_RATE, KEEP = range(7, len(COLUMNS))
+LEVELS = REORDER_POINT, ORDER_UP_TO, CAN_ORDER_POINT, FILL_LEVEL  # the cells that are positions
 RECENT = 13  # the last periods of a horizon, which carry on past its end
 
 
@@ -44,6 +47,8 @@ class Rules:
     due_within = _column(DUE_WITHIN)
     can_order_point = _column(CAN_ORDER_POINT)
     fill_level = _column(FILL_LEVEL)
+    use_rate = _column(USE_RATE)
+    keep = _column(KEEP)
 
     @classmethod
     def blank(cls, network: Network) -> "Rules":

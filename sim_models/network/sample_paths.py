@@ -1,4 +1,4 @@
-"""Sample paths: the demand, delays and outages that both engines take as their input."""
+"""Sample paths: the demand, delays, yields and outages that both engines take as their input."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from sim_models import processes
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.distributions import NOTHING, Distribution, for_each
 from sim_models.network.model import Network
+from sim_models.quantiles import beta
 from sim_models.sampling import VARIATES, Entity, Sampler, name_key, variates
 
 NO_ROW = -1
@@ -35,6 +36,10 @@ class SamplePaths:
     def delays(self, index: int) -> Floats:
         """[route, period]: not yet rounded, and without lead_time_per_unit."""
         return self._rows(index, self.source.delay_rows, self.source.fixed_delays[:, None])
+
+    def yields(self, index: int) -> Floats:
+        """[route, period]: the share of a release that arrives."""
+        return self._rows(index, self.source.yield_rows, self.source.mean_yields[:, None])
 
     def down(self, index: int) -> Flags:
         """[outage, period]"""
@@ -86,7 +91,7 @@ IN_NUMPY = Drawing(
 
 class PathSource:
     """The rows of its table are: each stock with demand, those whose errors persist first; each
-    lane or process with a random lead time; and each outage."""
+    lane or process with a random lead time; each route with a random yield; and each outage."""
 
     def __init__(self, network: Network) -> None:
         stocks = network.stocks
@@ -103,11 +108,16 @@ class PathSource:
                 row = delays.setdefault((_carrier(network, number), route.lead_time), len(delays))
                 self.delay_rows[number] = len(customers) + row
 
-        sampled = len(customers) + len(delays)
+        varying = [number for number, route in enumerate(network.routes) if route.yield_sd > 0]
+        self.yield_rows, self.mean_yields = np.full(len(network.routes), NO_ROW), network.yields
+        self.yield_rows[varying] = len(customers) + len(delays) + np.arange(len(varying))
+        yields = [beta(network.yields[n], network.routes[n].yield_sd) for n in varying]
+
+        sampled = len(customers) + len(delays) + len(varying)
         self.outage_rows = sampled + np.arange(len(network.outages))
         self.periods, self.rows = network.periods, sampled + len(network.outages)
 
-        self.row_order = self.demand_rows.tobytes(), self.delay_rows.tobytes()
+        self.row_order = [r.tobytes() for r in (self.demand_rows, self.delay_rows, self.yield_rows)]
 
         known: dict[Distribution, int] = {NOTHING: 0}
 
@@ -117,13 +127,17 @@ class PathSource:
         self._which = np.zeros((network.periods, sampled), np.int64)
         for row, stock in enumerate(customers):
             self._which[:, row] = for_each(stocks[stock].demand, number_of)
-        self._which[:, len(customers) :] = [number_of(d) for _, d in delays]
+        self._which[:, len(customers) :] = [
+            *(number_of(d) for _, d in delays),
+            *map(number_of, yields),
+        ]
         self._sampler = Sampler.of(list(known))
 
         names = [(stocks[stock].site, stocks[stock].product) for stock in customers]
         self._keys = _keys(
             [("demand", *name) for name in names]
             + [entity for entity, _ in delays]
+            + [("yield", *network.route_key(route)) for route in varying]
             + [("outage", outage.kind, outage.name) for outage in network.outages]
         )
         self._persistence = np.trim_zeros(np.array([stocks[s].persistence for s in customers]))
@@ -179,7 +193,7 @@ class PathSource:
             yield self.draw(seed, replications[first : first + size], drawing)
 
     def replay(self, seed: int, replication: int, sales: Floats) -> SamplePaths:
-        """One replication's delays and outages, with sales[stock, period] as its demand."""
+        """One replication's delays, yields and outages, with sales[stock, period] as its demand."""
         if sales.shape != (len(self.demand_rows), self.periods):
             raise ValueError("The sales must have a row for each stock, and the network's periods.")
         if sales[self.demand_rows == NO_ROW].any():

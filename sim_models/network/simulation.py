@@ -150,13 +150,18 @@ def _totals(chain: Chain) -> Figures:
 
 
 def _course(chain: Chain) -> Figures:
-    return {
+    course = {
         "net_stock": _table(chain, [each.closings for each in chain.inventories]),
         "demand": _table(chain, chain.world.demand),
         "served": _served(chain),
         "ordered": _table(chain, [each.ordered for each in chain.carriers]),
         "released": _table(chain, [each.released for each in chain.carriers]),
     }
+    if chain.network.expiry_periods or any(chain.world.opening.dates):
+        none = chain.world.series()
+        wasted = [getattr(each, "wasted", none) for each in chain.inventories]
+        course["wasted"] = _table(chain, wasted)
+    return course
 
 
 def _workings(chain: Chain) -> Figures:
@@ -173,6 +178,7 @@ def _workings(chain: Chain) -> Figures:
         "queued": np.where(holdups == NO_HOLDUP, 0.0, queued),
         "holdups": holdups,
         "down": chain.world.down,
+        "yields": np.zeros((0, 0)) if chain.world.yields is None else chain.world.yields,
         "route_costs": chain.route_costs(),
         "lane_load": _table(chain, [each.loads for each in chain.fleets]),
         "resource_time": _table(chain, [each.time_used for each in chain.machines]),

@@ -10,12 +10,21 @@ import numpy as np
 from sim_models.arrays import Ints
 from sim_models.compiling import Announce, Announcer
 from sim_models.network.kernel import batch as rows
+from sim_models.network.kernel import (
+    circles,
+    expected_waste,
+    rebalancing,
+    resources,
+    shelf_life,
+    yields,
+)
 from sim_models.network.kernel.backward import Smoothing, differentiate
 from sim_models.network.kernel.bank_rule import remember_demand, set_bank_level
 from sim_models.network.kernel.batch import Batch, new_batch
 from sim_models.network.kernel.drawing import COMPILED
-from sim_models.network.kernel.dual_index import order_by_due_dates
+from sim_models.network.kernel.dual_index import find_position_due, order_by_due_dates
 from sim_models.network.kernel.fair_share import share_out, unshare
+from sim_models.network.kernel.flat import FlatNetwork
 from sim_models.network.kernel.flattening import flatten
 from sim_models.network.kernel.forward import replicate
 from sim_models.network.kernel.full_vehicles import load_full_vehicles
@@ -32,6 +41,7 @@ from sim_models.network.rules import (
     COVER_PERIODS,
     DUE_WITHIN,
     FILL_LEVEL,
+    USE_RATE,
     Changes,
     Rules,
 )
@@ -46,11 +56,13 @@ _MOST_CELLS = 16_000_000  # stock-periods and route-periods, over the runs of a 
 _RECORD = 4  # times as much memory, when every period is recorded
 _DRAWS_AT_ONCE = 1 << 16  # so many stay in the processor's cache until they are used
 _NO_DERIVATIVE = {DUE_WITHIN, CAN_ORDER_POINT, FILL_LEVEL}
+_Routines = list[Callable[..., object]]
 _ROUTINES: dict[int, tuple[Callable[..., None], ...]] = {  # that a column of the rules needs
     COVER_PERIODS: (set_bank_level, remember_demand),
-    DUE_WITHIN: (order_by_due_dates,),
+    DUE_WITHIN: (order_by_due_dates, find_position_due),
     CAN_ORDER_POINT: (order_jointly,),
     FILL_LEVEL: (order_jointly,),
+    USE_RATE: (expected_waste.allow_for_waste,),
 }
 _replicate, _differentiate = entry_point(replicate), entry_point(differentiate)
 
@@ -83,11 +95,12 @@ class Kernel:
             setup_ramp=np.zeros(len(network.routes)),
             smooth=False,
         )
-        cells = (len(network.stocks) + len(network.routes) + len(network.outages)) * network.periods
+        series = len(network.stocks) + len(network.routes) + len(network.outages) + self._flat.slots
+        cells = series * network.periods
         self.width, self._recorded_width = _widest(cells), _widest(_RECORD * cells)
         draws = max(self.source.rows, 1) * network.periods * self.width
         self._drawn_at_once = max(_DRAWS_AT_ONCE // draws, 1) * self.width
-        self._routines = _routines_for(network)
+        self._routines, self._derivatives = _routines_for(network)
         self._batches = threading.local()
 
     def __reduce__(self) -> tuple[type, tuple[Network]]:
@@ -104,7 +117,7 @@ class Kernel:
 
     def differentiates(self, rules: Rules) -> bool:
         """Whether `gradient` takes these rules: all but due_within, can_order_point, fill_level."""
-        return not _rare_columns(rules) & _NO_DERIVATIVE
+        return not self._rare_columns(rules) & _NO_DERIVATIVE
 
     def gradient(
         self, rules: Rules, seed: int, replications: range, shading: Smoothing | None = None
@@ -138,7 +151,7 @@ class Kernel:
         outcomes = []
         for sample, chosen in _batchfuls(batch, samples):
             outcome = self._replicate(batch, sample, chosen)
-            outcomes.append(replace(outcome, paths=_paths(batch, len(chosen))))
+            outcomes.append(replace(outcome, paths=_paths(self._flat, batch, len(chosen))))
         return joined(outcomes)
 
     def _gradient(
@@ -147,10 +160,8 @@ class Kernel:
         batch = self._batch(rules, runs, recorded=True)
         if batch.reads_due_dates or batch.orders_jointly:
             raise ValueError("There is no gradient for due_within, can_order_point or fill_level.")
-        if self.network.claimants:
-            link(unshare)
-        if len(self._flat.vendor_breaks):
-            link(ungrant_discounts)
+        for needed in self._derivatives:
+            link(needed)
         outcomes, gradient = [], np.zeros(rules.cells.shape)
         for sample, chosen in _batchfuls(batch, samples):
             outcomes.append(self._replicate(batch, sample, chosen))
@@ -168,7 +179,7 @@ class Kernel:
     ) -> Batch:
         """This thread's batch for such a job, made at its first use, and given the rules."""
         rules.check_fit(self.network)
-        rare = _rare_columns(rules, changes)
+        rare = self._rare_columns(rules, changes)
         recorded = recorded or DUE_WITHIN in rare  # which looks back at earlier shipments
         widest = self._recorded_width if recorded else self.width
         if COVER_PERIODS in rare:
@@ -182,9 +193,21 @@ class Kernel:
         batch.take_rules(rules, changes)
         batch.reads_due_dates = DUE_WITHIN in rare
         batch.orders_jointly = CAN_ORDER_POINT in rare or FILL_LEVEL in rare
+        batch.allows_for_waste = USE_RATE in rare
         for needed in (*self._routines, *(r for column in rare for r in _ROUTINES.get(column, ()))):
             link(needed)
         return batch
+
+    def _rare_columns(self, rules: Rules, changes: Changes | None = None) -> set[int]:
+        """Which of the columns that need a routine of their own are filled anywhere."""
+        end = USE_RATE + 1 if len(self._flat.shelves) else USE_RATE
+        by_column = rules.cells.reshape(-1, len(COLUMNS)).T[COVER_PERIODS:end]
+        blank = np.isnan(by_column, order="C").all(axis=1)
+        filled = set((COVER_PERIODS + np.flatnonzero(~blank)).tolist())
+        if changes is not None:
+            changed = changes.cells[~np.isnan(changes.values).all(axis=0)] % len(COLUMNS)
+            filled.update(changed[(changed >= COVER_PERIODS) & (changed < end)].tolist())
+        return filled
 
     def _replicate(
         self, batch: Batch, sample: SamplePaths, chosen: Ints, variants: Ints | None = None
@@ -224,31 +247,46 @@ def prepare(
                 progress(done, len(jobs))
 
 
-def _routines_for(network: Network) -> list[Callable[..., object]]:
-    """Those of the rarer features that the network has."""
-    needed: dict[Callable[..., object], bool] = {
-        share_out: bool(network.claimants),
-        load_full_vehicles: any(lane.full_vehicles for lane in network.lanes),
-        top_up_orders: any(lane.min_order_value for lane in network.lanes),
-        grant_discounts: any(stock.price_breaks for stock in network.stocks),
-        take_whole_lots: any(route.whole_lots for route in network.routes),
-    }
-    return [routine for routine, is_needed in needed.items() if is_needed]
+def _routines_for(network: Network) -> tuple[_Routines, _Routines]:
+    """Those of the rarer features that the network has, and those of their derivatives."""
+    lanes, routes = network.lanes, network.routes
+    features: list[tuple[object, _Routines, _Routines]] = [
+        (network.claimants, [share_out], [unshare]),
+        (any(lane.full_vehicles for lane in lanes), [load_full_vehicles], []),
+        (any(lane.min_order_value for lane in lanes), [top_up_orders], []),
+        (any(s.price_breaks for s in network.stocks), [grant_discounts], [ungrant_discounts]),
+        (any(route.whole_lots for route in routes), [take_whole_lots], []),
+        (any(route.loads for route in routes), [resources.find_room, resources.occupy], []),
+        ((network.yields < 1).any(), [yields.apply_yield], [yields.unapply_yield]),
+        (any(r.yield_sd > 0 for r in routes), [yields.reveal_yields], [yields.unreveal_yields]),
+        (
+            network.expiry_periods,
+            [
+                shelf_life.clear_shelves,
+                shelf_life.shelve,
+                shelf_life.date_shipment,
+                shelf_life.throw_away,
+            ],
+            [
+                *(shelf_life.unshelve, shelf_life.undate_shipment, shelf_life.unthrow),
+                *(expected_waste.recall_allowance, expected_waste.unallow_for_waste),
+            ],
+        ),
+        (
+            network.returning_routes,
+            [rebalancing.rebalance, rebalancing.drop_the_rest, circles.settle_borrowed],
+            [rebalancing.unrebalance, rebalancing.undrop_the_rest],
+        ),
+        (network.crossing_routes, [circles.avoid_crossing, circles.lend], []),
+    ]
+    return (
+        [each for present, forward, _ in features if present for each in forward],
+        [each for present, _, backward in features if present for each in backward],
+    )
 
 
 def _widest(cells: int) -> int:
     return next((width for width in _WIDTHS if width * cells <= _MOST_CELLS), 1)
-
-
-def _rare_columns(rules: Rules, changes: Changes | None = None) -> set[int]:
-    """Which of the columns from cover_periods on are filled anywhere."""
-    by_column = rules.cells.reshape(-1, len(COLUMNS)).T[COVER_PERIODS:]
-    blank = np.isnan(by_column, order="C").all(axis=1)
-    filled = set((COVER_PERIODS + np.flatnonzero(~blank)).tolist())
-    if changes is not None:
-        changed = changes.cells[~np.isnan(changes.values).all(axis=0)] % len(COLUMNS)
-        filled.update(changed[changed >= COVER_PERIODS].tolist())
-    return filled
 
 
 def _batchfuls(batch: Batch, samples: Iterable[SamplePaths]) -> Iterator[tuple[SamplePaths, Ints]]:
@@ -259,9 +297,14 @@ def _batchfuls(batch: Batch, samples: Iterable[SamplePaths]) -> Iterator[tuple[S
             yield sample, np.arange(first, min(first + width, len(sample)))
 
 
-def _paths(batch: Batch, runs: int) -> Paths:
+def _paths(network: FlatNetwork, batch: Batch, runs: int) -> Paths:
     by_stock = [batch.stock_record[:, :, row] for row in (rows.NET_STOCK, rows.DEMAND, rows.SALES)]
     by_route = [batch.route_record[:, :, row] for row in (rows.ORDERED, rows.RELEASED)]
     net_stock, *others = (figure[:, :, :runs].T.copy() for figure in by_stock + by_route)
     net_stock[np.isinf(net_stock)] = 0.0  # a vendor never runs out, yet holds nothing
-    return Paths(net_stock, *others)
+    paths = Paths(net_stock, *others)
+    if not len(network.shelves):
+        return paths
+    wasted = np.zeros(net_stock.shape)
+    wasted[:, network.shelves["stock"]] = batch.shelf_record[:, :, rows.WASTED, :runs].T
+    return replace(paths, wasted=wasted)

@@ -5,7 +5,6 @@ the last step to the first, tells what one more unit of each quantity would have
 quantity's adjoint, here `d_` and its name. Rounding to lots or whole units counts as the identity.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -27,10 +26,8 @@ from sim_models.network.kernel.batch import (
     ON_HAND,
     ORDERED,
     POSITION,
-    POSITION_READ,
     READ,
     RELEASED,
-    ROOM,
     SALES,
     SENT,
     SHARED_OUT,
@@ -38,11 +35,13 @@ from sim_models.network.kernel.batch import (
 )
 from sim_models.network.kernel.fair_share import unshare
 from sim_models.network.kernel.flat import NONE, FlatNetwork
-from sim_models.network.kernel.ordering import asked, is_imposed, read_rule
+from sim_models.network.kernel.ordering import is_imposed, read_rule, unapply_rule
 from sim_models.network.kernel.price_breaks import ungrant_discounts
+from sim_models.network.kernel.rebalancing import undrop_the_rest, unrebalance
 from sim_models.network.kernel.routines import routine
-from sim_models.network.kernel.vectors import add, any_reach, copy, fill, total
-from sim_models.network.rules import MAX_ORDER, ORDER_UP_TO, QUANTITY, SHARE
+from sim_models.network.kernel.shelf_life import clear_shelves, undate_shipment, unshelve, unthrow
+from sim_models.network.kernel.vectors import add, any_reach, copy, fill
+from sim_models.network.kernel.yields import unapply_yield, unreveal_yields
 
 # A unit deep in backlog moves no fill rate, yet a search needs a slope to climb out by.
 _DEEP_BACKLOG = 0.25
@@ -65,19 +64,29 @@ def differentiate(
     The record stays as it is. Every array of the state comes to hold its own adjoint: SENT that
     of the period's release, and `bills` those of its uses.
     """
-    depths = len(batch.queue_ends)
+    depths, expires = len(batch.queue_ends), len(network.shelves) > 0
     _start_from_the_close(network, batch)
+    if expires:
+        clear_shelves(network, batch)
     for period in range(network.periods - 1, -1, -1):
         _unpay(network, batch, period, smoothing.lane_ramp)
         if len(network.vendor_breaks):
             ungrant_discounts(network, batch, period)
         _unsell(network, batch, period, smoothing.miss_price)
+        if expires:
+            unthrow(network, batch, period)
         for depth in range(depths - 1, -1, -1):
-            for index in range(network.depth_starts[depth], network.depth_starts[depth + 1]):
+            if expires:
+                unshelve(network, batch, period)
+            for index in range(
+                network.depth_starts[depth + 1] - 1, network.depth_starts[depth] - 1, -1
+            ):
                 route = network.releasing[index]
                 _unsend(
                     network, batch, period, route, smoothing.setup_ramp[route], smoothing.smooth
                 )
+            if depth == 0 and len(network.transfers):
+                undrop_the_rest(network, batch, period)
             turn = period * depths + depth
             for index in range(batch.release_ends[turn + 1] - 1, batch.release_ends[turn] - 1, -1):
                 if batch.releases[index]["route"] == SHARED_OUT:
@@ -85,6 +94,12 @@ def differentiate(
                 else:
                     _untake(network, batch, index)
         _unorder(network, batch, period, smoothing.smooth, runs, gradient)
+        if len(network.transfers):
+            unrebalance(network, batch, period, smoothing.smooth, runs, gradient)
+        if network.random_yields:
+            unreveal_yields(network, batch, period)
+        if expires:
+            unshelve(network, batch, period)
         for stock in network.held:
             copy(batch.due[period, stock], batch.stocks[stock, ON_HAND])
     for period in range(network.periods):
@@ -204,6 +219,10 @@ def _unsend(
     else:
         for run in range(len(d_sent)):
             d_sent[run] += _arrival(batch, route, period, whole_periods(delay[run], periods), run)
+    if route["mean_yield"] < 1:
+        unapply_yield(network, batch, period, number)
+    if route["followed"] and len(network.shelves):
+        undate_shipment(network, batch, period, number)
     setup_cost = route["setup_cost"]
     if setup_cost and setup_ramp:
         for run in range(len(d_sent)):
@@ -249,10 +268,15 @@ def _untake(network: FlatNetwork, batch: Batch, release: int) -> None:
         d_load = batch.bills[route["lane"]]
         add(d_amount, route["size"], d_load)
         _where_limited(batch, release, BY_LANE, d_load, -1 / route["size"])
-    elif route["resource"] != NONE and route["unit_time"] > 0:
-        d_used = batch.bills[len(network.lanes) + route["resource"]]
-        add(d_amount, route["unit_time"], d_used)
-        _where_limited(batch, release, BY_RESOURCE, d_used, -1 / route["unit_time"])
+    first_resource = len(network.lanes)
+    for index in range(route["first_load"], route["end_load"]):
+        load = network.loads[index]
+        add(d_amount, load["unit_time"], batch.bills[first_resource + load["resource"]])
+    for index in range(route["first_load"], route["end_load"]):
+        load, cause = network.loads[index], BY_RESOURCE - (index - route["first_load"])
+        if load["unit_time"] > 0:
+            d_used = batch.bills[first_resource + load["resource"]]
+            _where_limited(batch, release, cause, d_used, -1 / load["unit_time"])
     _where_limited(batch, release, BY_ORDER, d_waiting, 1.0)
     for index in range(route["first_link"], route["end_link"]):
         link = network.links[index]
@@ -273,43 +297,22 @@ def _unorder(
     network: FlatNetwork, batch: Batch, period: int, smooth: bool, runs: int, gradient: Floats
 ) -> None:
     stock, d_position_after = NONE, batch.scratch[READ]
-    d_order, amount, rule = batch.scratch[AMOUNT], batch.scratch[ROOM], batch.rule
+    d_order = batch.scratch[AMOUNT]
     for turn in range(len(network.ordering) - 1, -1, -1):
         number = network.ordering[turn]
-        route, record = network.routes[number], batch.route_record[period, number]
+        route, ordered = network.routes[number], batch.route_record[period, number, ORDERED]
         if route["stock"] != stock:
             stock = route["stock"]
             copy(d_position_after, batch.stocks[stock, POSITION])
-        ordered, position = record[ORDERED], record[POSITION_READ]
         if not any_reach(ordered, TOLERANCE) or is_imposed(network, period, number):
             continue
         if not read_rule(network, batch, period, number):  # it only topped up its lane's order
             continue
         copy(d_order, batch.waiting[network.earlier + period, number])
-        add(d_order, 1.0, d_position_after)
+        add(d_order, route["mean_yield"], d_position_after)
         for index in range(route["first_link"], route["end_link"]):
             link = network.links[index]
             add(d_order, -link["quantity"], batch.stocks[link["stock"], POSITION])
             if link["pool"] != link["stock"]:
                 add(d_order, 1.0, batch.claims[link["pool"] - len(network.stocks), CLAIM_ADJOINT])
-        least = TOLERANCE if smooth else max(route["min_order"], TOLERANCE)
-        for run in range(len(d_order)):
-            amount[run] = asked(rule, position[run], run)
-        share, cap = rule[SHARE, 0], rule[MAX_ORDER, 0]
-        by_cell = gradient[(number * network.periods + period) * len(rule) :]
-        for run in range(len(d_order)):
-            d_order[run] *= (ordered[run] > 0) & (amount[run] * share >= least)
-        scaled = 0.0
-        for run in range(runs):
-            scaled += d_order[run] * amount[run]
-        by_cell[SHARE] += scaled
-        if math.isnan(rule[ORDER_UP_TO, 0]):
-            by_cell[QUANTITY] += share * scaled / rule[QUANTITY, 0]
-            continue
-        if cap >= 0:
-            for run in range(runs):
-                if amount[run] == cap:
-                    by_cell[MAX_ORDER] += share * d_order[run]
-                    d_order[run] = 0.0
-        by_cell[ORDER_UP_TO] += share * total(d_order, runs)
-        add(batch.stocks[stock, POSITION], -share, d_order)
+        unapply_rule(network, batch, period, number, smooth, runs, gradient)

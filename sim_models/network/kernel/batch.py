@@ -13,8 +13,9 @@ from sim_models.network.kernel.bundles import Bundle
 from sim_models.network.kernel.flat import FlatNetwork
 from sim_models.network.rules import COLUMNS, Changes, Rules
 
-# What limited a release, unless it was a link, which is given by its index.
-BY_ORDER, BY_LANE, BY_RESOURCE, NOT_RELEASED = -1, -2, -3, -4
+# What limited a release, unless it was a link, which is given by its index. BY_RESOURCE is for a
+# process's first resource, and the others count down from it.
+BY_ORDER, BY_LANE, NOT_RELEASED, BY_RESOURCE = -1, -2, -3, -4
 SHARED_OUT = -1  # in place of a release's route: the moment at which fair shares were set
 
 # The rows of `Batch.stocks`, `routes`, `claims` and `scratch`.
@@ -26,6 +27,10 @@ AMOUNT, READ, ROOM, TOTAL = range(4)
 NET_STOCK, DEMAND, SALES = range(3)
 POSITION_READ, ORDERED, RELEASED, DELAY = range(4)
 GIVEN, WANTED, FLOW, WEIGHT, UNIT = range(5)
+# The rows of `Batch.lots` and `outlooks`, and of `shelf_record`.
+ON_SHELF, UNDER_WAY = range(2)
+EXPECTED_WASTE, LAST_COUNTED = range(2)
+WASTED, LAST_SOLD = range(2)
 
 ORDER = np.dtype([("route", "i8"), ("placed", "i8")])  # `placed` counts from the earliest order
 _NO_CHANGES = np.zeros(0, np.int64)
@@ -42,6 +47,7 @@ class Batch(Bundle):
     changed_values: Floats  # [change, variant]
     reads_due_dates: int  # whether any rule has a due_within
     orders_jointly: int  # or a can_order_point or fill_level
+    allows_for_waste: int  # or a use_rate
     # The sample paths, and what each run is on.
     paths: Floats  # [period, row, replication]
     replication: Indexes  # [run], into `paths`
@@ -60,6 +66,11 @@ class Batch(Bundle):
     cumulative_demand: Floats  # [past period or period, stock, run], for the bank rule
     bills: Floats  # [lane, then resource, limited site and purchase, run]
     part_costs: Floats  # [part, run]; a last row takes the nothing that no part pays
+    lots: Floats  # [lot, row, run]: on the shelf; and under way, where that is too late for it
+    incoming: Floats  # [period of arrival, slot of its window, run]
+    wasted: Floats  # [shelf, run]
+    surprises: Floats  # [period, stock, run]: what yields then add to the position
+    borrowed: Floats  # [period, transfer, run]: what arrives then; the last has the total on hand
     # Room to work in.
     scratch: Floats  # [row, run]
     rule: Floats  # [column, run]: of the route that is ordering
@@ -70,6 +81,10 @@ class Batch(Bundle):
     stock_record: Floats  # [period, stock, row, run]
     route_record: Floats  # [period, route, row, run]
     use_record: Floats  # [period, lane then resource and limited site, run]
+    shelf_record: Floats  # [period, shelf, row, run]
+    last_picked: Floats  # [period, link, run]: the lot at which its route stopped picking
+    outlooks: Floats  # [period, route, row, run]
+    transfer_limits: Floats  # [period, transfer, run]
     releases: np.ndarray  # the orders served, in turn
     limits: np.ndarray  # [release, run]
     release_ends: Ints  # [period × depths + depth + 1], into `releases`; the last is their count
@@ -102,6 +117,7 @@ def new_batch(network: FlatNetwork, width: int, recorded: bool, banked: bool) ->
         (group["end_route"] - group["first_route"]).max(initial=0)
         for group in (network.lanes, network.stocks)
     )
+    shelves, transfers = len(network.shelves), len(network.transfers)
     return Batch(
         cells=np.zeros((0, 0, 0)),
         change_starts=_NO_CHANGES,
@@ -109,6 +125,7 @@ def new_batch(network: FlatNetwork, width: int, recorded: bool, banked: bool) ->
         changed_values=np.zeros((0, 0)),
         reads_due_dates=False,
         orders_jointly=False,
+        allows_for_waste=False,
         paths=np.zeros((0, 0, 0)),
         replication=np.zeros(width, np.uint64),
         variant=np.zeros(width, np.uint64),
@@ -125,6 +142,11 @@ def new_batch(network: FlatNetwork, width: int, recorded: bool, banked: bool) ->
         cumulative_demand=cumulative_demand,
         bills=_zeros(capacities + len(network.purchases), width),
         part_costs=_zeros(network.stocks["part"].max() + 2, width),
+        lots=_zeros(len(network.last_periods), UNDER_WAY + 1, width),
+        incoming=_zeros(periods, network.slots, width),
+        wasted=_zeros(shelves, width),
+        surprises=_zeros(periods + 1, stocks * network.random_yields, width),
+        borrowed=_zeros(periods + 1, transfers, width),
         scratch=_zeros(TOTAL + 1, width),
         rule=_zeros(len(COLUMNS), width),
         by_route=_zeros(most_routes, WANTED + 1, width),
@@ -133,6 +155,10 @@ def new_batch(network: FlatNetwork, width: int, recorded: bool, banked: bool) ->
         stock_record=_zeros(kept, stocks, SALES + 1, width),
         route_record=_zeros(kept, routes, DELAY + 1, width),
         use_record=_zeros(kept, capacities, width),
+        shelf_record=_zeros(kept, shelves, LAST_SOLD + 1, width),
+        last_picked=_zeros(kept, len(network.links) if shelves else 0, width),
+        outlooks=_zeros(kept, routes if shelves else 0, LAST_COUNTED + 1, width),
+        transfer_limits=_zeros(kept, transfers, width),
         releases=np.zeros(1, ORDER),
         limits=np.zeros((1, width), np.int32),
         release_ends=np.zeros(periods * depths + 2, np.int64),

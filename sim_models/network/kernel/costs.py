@@ -83,6 +83,11 @@ def add_up_costs(network: FlatNetwork, batch: Batch, runs: int, site_costs: Floa
             add(amount, -1.0, batch.stock_record[-1, number, NET_STOCK])
             add(amount, -1.0, batch.due[network.periods, number])
             _charge(batch, runs, books, part, outcome.STOCK_CHANGE, stock["value"], amount)
+    for number in range(len(network.shelves)):
+        shelf, wasted = network.shelves[number], batch.wasted[number]
+        stock = network.stocks[shelf["stock"]]
+        books, part = site_costs[stock["site"] * _KINDS :], stock["part"]
+        _charge(batch, runs, books, part, outcome.WASTE, shelf["waste_cost"], wasted)
     for number in range(len(network.routes)):
         route, totals = network.routes[number], batch.routes[number]
         books, part = site_costs[route["site"] * _KINDS :], route["part"]

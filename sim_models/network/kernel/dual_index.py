@@ -3,7 +3,6 @@
 import math
 
 from sim_models.arrays import Floats
-from sim_models.compiling import step
 from sim_models.network.arithmetic import LONGEST_DELAY, whole_periods
 from sim_models.network.kernel.batch import (
     DELAY,
@@ -14,6 +13,7 @@ from sim_models.network.kernel.batch import (
     RELEASED,
     Batch,
 )
+from sim_models.network.kernel.expected_waste import allow_for_waste
 from sim_models.network.kernel.flat import FlatNetwork
 from sim_models.network.kernel.ordering import apply_rule, is_imposed, place, read_rule
 from sim_models.network.kernel.releasing import count_waiting
@@ -39,7 +39,9 @@ def order_by_due_dates(network: FlatNetwork, batch: Batch, period: int, level: i
             amount = batch.by_route[turn, GIVEN]
             free = not is_imposed(network, period, route)
             if free and read_rule(network, batch, period, route) and any_reach(within, -math.inf):
-                _position_due(network, batch, period, route, position)
+                if batch.allows_for_waste:
+                    allow_for_waste(network, batch, period, route)
+                find_position_due(network, batch, period, route, position)
                 apply_rule(network, batch, route, position, amount)
                 for run in range(len(amount)):
                     amount[run] = 0.0 if math.isnan(within[run]) else amount[run]
@@ -50,8 +52,8 @@ def order_by_due_dates(network: FlatNetwork, batch: Batch, period: int, level: i
         first += len(routes)
 
 
-@step
-def _position_due(
+@routine_on_demand
+def find_position_due(
     network: FlatNetwork, batch: Batch, period: int, ordering: int, position: Floats
 ) -> None:
     """The position without what is due later, and without the other routes' waiting orders."""
@@ -68,7 +70,8 @@ def _position_due(
                 position[run] -= inflow["arriving"] - inflow["supply"]
     for other in network.ordering[stock["first_route"] : stock["end_route"]]:
         if other != ordering:
-            add(position, -1.0, batch.routes[other, QUEUED])
+            add(position, -network.routes[other]["mean_yield"], batch.routes[other, QUEUED])
+    for other in network.ways_in[stock["first_way_in"] : stock["end_way_in"]]:
         route = network.routes[other]
         planned, per_unit = route["planned_lead_time"], route["lead_time_per_unit"]
         for sent in range(
@@ -82,4 +85,4 @@ def _position_due(
                 due = sent + whole_periods(planned + per_unit * amount[run], LONGEST_DELAY)
                 under_way = sent + whole_periods(delay[run], LONGEST_DELAY) > period
                 if under_way and due - period > within[run]:
-                    position[run] -= amount[run]
+                    position[run] -= route["mean_yield"] * amount[run]

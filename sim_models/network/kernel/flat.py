@@ -1,5 +1,6 @@
 """The static network as flat arrays, which is all that compiled code can read."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,18 +16,30 @@ def _record(whole: str = "", real: str = "") -> np.dtype:
     return np.dtype([(name, kind) for kind, names in kinds for name in names.split()])
 
 
+def concatenated(groups: Iterable[Sequence[int]]) -> tuple[Ints, Ints]:
+    """The groups' members, and where each group starts and the last ends."""
+    members: list[int] = []
+    starts = [0]
+    for group in groups:
+        members += group
+        starts.append(len(members))
+    return np.array(members, np.int64), np.array(starts, np.int64)
+
+
 STOCK = _record(
     "site part limit demand_row has_demand lost_sales known_history first_route end_route"
-    " receipts_end",
+    " receipts_end shelf first_way_in end_way_in",
     "initial position receipts later_receipts holding_cost shortage_cost final_stock"
     " final_shortage_cost size supply_bill value flow",
 )
 ROUTE = _record(
-    "stock site part depth lane resource first_link end_link first_outage end_outage delay_row"
-    " round_down waits_for_vehicle whole_lots",
-    "size load unit_cost transit_cost unit_time setup_time setup_cost lead_time lead_time_per_unit"
-    " planned_lead_time min_order order_unit loading_unit",
+    "stock site part depth lane first_load end_load first_link end_link first_outage end_outage"
+    " delay_row yield_row round_down waits_for_vehicle whole_lots first_crossing end_crossing"
+    " keeps_dates followed",
+    "size load unit_cost transit_cost setup_cost lead_time lead_time_per_unit planned_lead_time"
+    " min_order order_unit loading_unit mean_yield inflation",
 )
+LOAD = _record("resource", "unit_time setup_time")
 # A link releases from its pool: its stock, or under fair share its own allotment of that stock.
 LINK = _record("stock pool", "quantity per_unit")
 CLAIM = _record("route", "quantity")
@@ -40,6 +53,12 @@ SHIFT = _record("", "capacity overtime overtime_cost")
 INFLOW = _record("", "supply arriving")
 PAYER = _record("site part kind")
 WAITING = _record("route placed", "quantity")
+# A stock whose goods can expire has a lot for each of its expiry periods. A window is the stretch
+# of those lots that can hold anything in one period.
+SHELF = _record("stock first_slot", "waste_cost")
+WINDOW = _record("first end fresh")
+GIVEN_LOT = _record("lot", "quantity")
+TRANSFER = _record("route origin first_returning end_returning first_rival end_rival", "usual_keep")
 
 
 @dataclass(eq=False)
@@ -54,6 +73,8 @@ class FlatNetwork(Bundle):
     held: Ints  # the stocks that can change, which most vendors can't
     routes: np.ndarray
     links: np.ndarray
+    loads: np.ndarray
+    ways_in: Ints  # each stock's routes, with those that rebalance
     purchases: np.ndarray
     outage_rows: Ints  # each route's, in the sample paths
     lanes: np.ndarray
@@ -81,3 +102,16 @@ class FlatNetwork(Bundle):
     route_breaks: Floats
     route_lots: Floats
     demand_so_far: Floats
+    # Goods that expire, are lost or move sideways. Each is empty or 0 where none do.
+    shelves: np.ndarray
+    windows: np.ndarray  # [period, shelf]
+    last_periods: Ints  # [lot]
+    slots: int  # the shelves' widest windows, side by side
+    given_lots: np.ndarray  # opening stock, receipts and supply, by period
+    given_starts: Ints  # [period], into `given_lots`
+    outlook_ends: Ints  # [route, period]
+    random_yields: int
+    transfers: np.ndarray  # the routes that rebalance
+    returning: Ints  # each transfer's, as in Network.returning_routes
+    rivals: np.ndarray  # each transfer's: the claims of all routes on its origin
+    crossing: Ints  # each route's, as in Network.crossing_routes

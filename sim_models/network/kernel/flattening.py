@@ -1,7 +1,5 @@
 """A network, written out as the arrays of a FlatNetwork."""
 
-from collections.abc import Iterable, Sequence
-
 import numpy as np
 
 from sim_models.arrays import Floats, Ints
@@ -13,6 +11,7 @@ from sim_models.network.kernel.flat import (
     LANE,
     LIMIT,
     LINK,
+    LOAD,
     NONE,
     PAYER,
     PURCHASE,
@@ -22,7 +21,9 @@ from sim_models.network.kernel.flat import (
     STOCK,
     WAITING,
     FlatNetwork,
+    concatenated,
 )
+from sim_models.network.kernel.flattening_goods import flatten_goods
 from sim_models.network.model import Lane, Network
 from sim_models.network.order_value import OrderTerms, padded_breaks
 from sim_models.network.rationing import LEAST_FLOW
@@ -36,14 +37,14 @@ def flatten(network: Network, source: PathSource) -> FlatNetwork:
     limits = [(network.sites[n].capacity, network.sites[n].overflow_cost) for n in limited]
     routes = _routes(network, source)
     links, purchases = _links(network, routes)
-    outages, outage_starts = _concatenated(network.route_outages)
+    outages, outage_starts = concatenated(network.route_outages)
     routes["first_outage"], routes["end_outage"] = outage_starts[:-1], outage_starts[1:]
     lanes, lane_routes = _lanes(network)
-    ordering, level_starts = _concatenated(
+    ordering, level_starts = concatenated(
         [route for stock in stocks for route in network.routes_into[stock]]
         for stocks, _ in network.ordering_levels
     )
-    level_lanes, level_lane_starts = _concatenated(each for _, each in network.ordering_levels)
+    level_lanes, level_lane_starts = concatenated(each for _, each in network.ordering_levels)
     releasing = np.argsort(routes["depth"], kind="stable")
     depths = routes["depth"].max(initial=-1) + 1
     shared, shared_starts = _shared_stocks(network, depths)
@@ -54,17 +55,22 @@ def flatten(network: Network, source: PathSource) -> FlatNetwork:
     held = [
         number
         for number, stock in enumerate(network.stocks)
-        if not stock.vendor or stock.demand or network.routes_into[number]
+        if not stock.vendor or stock.demand or network.all_routes_into[number]
     ]
+    stocks = _stocks(network, source, limited, ordering)
+    ways_in, way_starts = concatenated(network.all_routes_into)
+    stocks["first_way_in"], stocks["end_way_in"] = way_starts[:-1], way_starts[1:]
     return FlatNetwork(
         periods=network.periods,
         horizon=network.horizon,
         earlier=earlier,
         whole_units=network.whole_units,
-        stocks=_stocks(network, source, limited, ordering),
+        stocks=stocks,
         held=np.array(held, np.int64),
         routes=routes,
         links=links,
+        loads=np.array([load for route in network.routes for load in route.loads], LOAD),
+        ways_in=ways_in,
         purchases=purchases,
         outage_rows=source.outage_rows[outages],
         lanes=lanes,
@@ -86,6 +92,7 @@ def flatten(network: Network, source: PathSource) -> FlatNetwork:
         shared=shared,
         shared_starts=shared_starts,
         **_terms(network),
+        **flatten_goods(network, stocks, routes),
     )
 
 
@@ -103,16 +110,6 @@ def _terms(network: Network) -> dict[str, Floats]:
         "route_lots": terms.lots,
         "demand_so_far": terms.demand,
     }
-
-
-def _concatenated(groups: Iterable[Sequence[int]]) -> tuple[Ints, Ints]:
-    """The groups' members, and where each group starts and the last ends."""
-    members: list[int] = []
-    starts = [0]
-    for group in groups:
-        members += group
-        starts.append(len(members))
-    return np.array(members, np.int64), np.array(starts, np.int64)
 
 
 def _stocks(network: Network, source: PathSource, limited: list[int], ordering: Ints) -> np.ndarray:
@@ -138,7 +135,7 @@ def _stocks(network: Network, source: PathSource, limited: list[int], ordering: 
     table["initial"][vendors], table["limit"][vendors] = np.inf, NONE
     table["position"] = table["initial"] + table["receipts"] + table["later_receipts"]
     for route in (route for route in network.routes if route.waiting):
-        table["position"][route.stock] += sum(route.waiting)
+        table["position"][route.stock] += route.mean_yield * sum(route.waiting)
         for drawn_on, quantity in route.inputs:
             table["position"][drawn_on] -= quantity * sum(route.waiting)
     replenished = np.array([network.routes[route].stock for route in ordering], np.int64)
@@ -149,18 +146,20 @@ def _stocks(network: Network, source: PathSource, limited: list[int], ordering: 
 
 def _routes(network: Network, source: PathSource) -> np.ndarray:
     routes, table = network.routes, np.zeros(len(network.routes), ROUTE)
-    copied = "stock round_down unit_cost transit_cost unit_time setup_time setup_cost min_order"
+    copied = "stock round_down unit_cost transit_cost setup_cost min_order mean_yield"
     for name in f"{copied} lead_time_per_unit whole_lots".split():
         table[name] = [getattr(route, name) for route in routes]
     table["site"] = [network.stock_site[route.stock] for route in routes]
-    table["part"], table["depth"] = network.parts.of_route, network.route_depth
+    table["part"], table["depth"] = network.parts.of_route, network.route_tier
     table["size"] = [network.stocks[route.stock].size for route in routes]
     lanes = [None if route.lane is None else network.lanes[route.lane] for route in routes]
     by_trip = [lane is not None and not lane.vehicle_size for lane in lanes]
     table["load"] = np.maximum(table["size"], _TRACE * np.array(by_trip))
     table["load"] *= [lane is not None and _counts_load(lane) for lane in lanes]
     table["lane"] = [NONE if route.lane is None else route.lane for route in routes]
-    table["resource"] = [NONE if route.resource is None else route.resource for route in routes]
+    starts = np.cumsum([0, *(len(route.loads) for route in routes)])
+    table["first_load"], table["end_load"] = starts[:-1], starts[1:]
+    table["yield_row"], table["inflation"] = source.yield_rows, 1 / network.yields
     table["waits_for_vehicle"] = [lane is not None and lane.full_vehicles for lane in lanes]
     table["order_unit"] = [network.order_unit(route) for route in range(len(routes))]
     table["loading_unit"] = [network.loading_unit(route) for route in range(len(routes))]
@@ -186,7 +185,7 @@ def _links(network: Network, routes: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def _lanes(network: Network) -> tuple[np.ndarray, Ints]:
-    routes, starts = _concatenated(network.lane_routes_by_name)
+    routes, starts = concatenated(network.lane_routes_by_name)
     table = np.zeros(len(network.lanes), LANE)
     table["first_route"], table["end_route"] = starts[:-1], starts[1:]
     table["counts_load"] = [_counts_load(lane) for lane in network.lanes]
@@ -205,9 +204,9 @@ def _shared_stocks(network: Network, depths: int) -> tuple[np.ndarray, Ints]:
     for number, (stock, claims) in enumerate(network.claimants.items()):
         shared.append((stock, first, first + len(claims)))
         first += len(claims)
-        for depth in {network.route_depth[route] for route, _ in claims}:
+        for depth in {network.route_tier[route] for route, _ in claims}:
             at_depth[depth].append(number)
-    numbers, starts = _concatenated(at_depth)
+    numbers, starts = concatenated(at_depth)
     return np.array(shared, SHARED)[numbers], starts
 
 

@@ -19,6 +19,7 @@ from sim_models.network.kernel.batch import (
     TOTAL,
     Batch,
 )
+from sim_models.network.kernel.circles import settle_borrowed
 from sim_models.network.kernel.costs import add_up_costs, pay_for_capacity
 from sim_models.network.kernel.dual_index import order_by_due_dates
 from sim_models.network.kernel.fair_share import share_out
@@ -28,6 +29,7 @@ from sim_models.network.kernel.joint_orders import order_jointly
 from sim_models.network.kernel.min_order_value import top_up_orders
 from sim_models.network.kernel.ordering import clear_orders, order
 from sim_models.network.kernel.price_breaks import grant_discounts
+from sim_models.network.kernel.rebalancing import drop_the_rest, rebalance
 from sim_models.network.kernel.releasing import (
     allow,
     can_try,
@@ -38,8 +40,10 @@ from sim_models.network.kernel.releasing import (
     take,
 )
 from sim_models.network.kernel.routines import routine
+from sim_models.network.kernel.shelf_life import clear_shelves, shelve, throw_away
 from sim_models.network.kernel.vectors import add, copy, fill, gather
 from sim_models.network.kernel.whole_lots import take_whole_lots
+from sim_models.network.kernel.yields import reveal_yields
 
 
 def replicate(
@@ -58,15 +62,24 @@ def replicate(
     `demand` and `served` are [span, run, stock]: the horizon, then all periods if there are more.
     """
     width = len(batch.variant)
+    expires, rebalances = len(network.shelves) > 0, len(network.transfers) > 0
     for first in range(0, len(costs), width):
         runs = min(width, len(costs) - first)
         for run in range(width):  # the last run is repeated to fill the batch
             batch.replication[run] = replications[first + min(run, runs - 1)]
             batch.variant[run] = variants[first + min(run, runs - 1)]
         _reset(network, batch)
+        if expires:
+            clear_shelves(network, batch)
         for period in range(network.periods):
             _arrive(network, batch, period)
+            if expires:
+                shelve(network, batch, period, True)
+            if network.random_yields:
+                reveal_yields(network, batch, period)
             clear_orders(batch, period)
+            if rebalances:
+                rebalance(network, batch, period)
             for level in range(len(network.level_starts) - 1):
                 if batch.reads_due_dates:
                     order_by_due_dates(network, batch, period, level)
@@ -84,8 +97,16 @@ def replicate(
                     while share_out(network, batch, period, depth, rounds):
                         _serve_queue(network, batch, period, depth)
                         rounds += 1
+                if rebalances and depth == 0:
+                    drop_the_rest(network, batch, period)
                 send(network, batch, period, depth)
+                if expires:
+                    shelve(network, batch, period, False)
+            if expires:
+                throw_away(network, batch, period)
             _sell(network, batch, period)
+            if rebalances:
+                settle_borrowed(network, batch, period)
             pay_for_capacity(network, batch, period)
             if len(network.vendor_breaks):
                 grant_discounts(network, batch, period)

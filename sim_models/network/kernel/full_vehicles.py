@@ -3,11 +3,11 @@
 import numpy as np
 
 from sim_models.network.arithmetic import TOLERANCE, whole
-from sim_models.network.kernel.batch import AMOUNT, CLAIMED, ON_HAND, ROOM, Batch
+from sim_models.network.kernel.batch import AMOUNT, CLAIMED, ON_HAND, ROOM, TOTAL, Batch
 from sim_models.network.kernel.flat import FlatNetwork
 from sim_models.network.kernel.releasing import allow_all, next_release, take
 from sim_models.network.kernel.routines import routine, routine_on_demand
-from sim_models.network.kernel.vectors import add, any_reach, fill
+from sim_models.network.kernel.vectors import add, any_reach, copy, fill
 from sim_models.network.kernel.whole_lots import take_whole_lots
 
 
@@ -43,14 +43,18 @@ def load_full_vehicles(
     capacity, vehicle_size = network.lanes[lane]["capacity"], network.lanes[lane]["vehicle_size"]
     for run in range(len(room)):
         room[run] = whole(min(max(room[run], 0.0), capacity), vehicle_size)
+    all_room = batch.scratch[TOTAL]  # goods of size 0 ride on any vehicle that leaves
+    copy(all_room, room)
     for order in orders:
         route = network.routes[order["route"]]
-        if route["lane"] == lane and any_reach(room, TOLERANCE):
+        size = route["size"]
+        there = room if size > 0 else all_room
+        if route["lane"] == lane and any_reach(there, TOLERANCE):
             # The cut to whole vehicles is a rounding, so it is not recorded as the limit.
             _allow_whole_units(network, batch, order["route"], order["placed"])
-            size = route["size"]
             for run in range(len(room)):
-                amount[run] = min(amount[run], room[run] / size) if room[run] >= TOLERANCE else 0.0
+                fitting = min(amount[run], there[run] / size)
+                amount[run] = fitting if there[run] >= TOLERANCE else 0.0
             if route["whole_lots"]:
                 take_whole_lots(network, batch, period, order["route"], order["placed"])
             else:

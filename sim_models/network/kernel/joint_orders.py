@@ -17,6 +17,7 @@ from sim_models.network.kernel.batch import (
     WEIGHT,
     Batch,
 )
+from sim_models.network.kernel.expected_waste import allow_for_waste
 from sim_models.network.kernel.flat import FlatNetwork
 from sim_models.network.kernel.ordering import apply_rule, is_imposed, place, read_rule
 from sim_models.network.kernel.routines import routine_on_demand
@@ -51,6 +52,8 @@ def order_jointly(network: FlatNetwork, batch: Batch, period: int, level: int) -
                 fill(room_for, 0.0)
                 continue
             read_rule(network, batch, period, route)
+            if batch.allows_for_waste:
+                allow_for_waste(network, batch, period, route)
             copy(rule[REORDER_POINT], rule[CAN_ORDER_POINT])
             apply_rule(network, batch, route, position, amount)
             for run in range(len(amount)):
@@ -61,7 +64,8 @@ def order_jointly(network: FlatNetwork, batch: Batch, period: int, level: int) -
             add(load, details["size"], ordered)
             for run in range(len(amount)):
                 up_to, point = rule[FILL_LEVEL, run], rule[CAN_ORDER_POINT, run]
-                most = top_up(position[run], ordered[run] > 0, up_to, point, details["order_unit"])
+                unit, inflation = details["order_unit"], details["inflation"]
+                most = top_up(position[run], ordered[run] > 0, up_to, point, unit, inflation)
                 room_for[run] = most if on_lane[run] > 0 else 0.0
             fills |= any_reach(room_for, TOLERANCE)
         if fills:

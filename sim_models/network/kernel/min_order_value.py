@@ -42,7 +42,7 @@ def top_up_orders(network: FlatNetwork, batch: Batch, period: int, level: int) -
             for turn, route in enumerate(routes):
                 amounts[turn] = record[route, ORDERED, run]
                 position = batch.stocks[network.routes[route]["stock"], POSITION, run]
-                before[turn] = position - amounts[turn]
+                before[turn] = position / network.routes[route]["mean_yield"] - amounts[turn]
             top_up_value(amounts, before, routes, lane["min_order_value"], period, terms)
             for turn, route in enumerate(routes):
                 batch.by_route[turn, GIVEN, run] = amounts[turn] - record[route, ORDERED, run]

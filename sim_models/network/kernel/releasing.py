@@ -24,9 +24,13 @@ from sim_models.network.kernel.batch import (
     SENT,
     Batch,
 )
+from sim_models.network.kernel.circles import lend
 from sim_models.network.kernel.flat import NONE, FlatNetwork
+from sim_models.network.kernel.resources import find_room, occupy
 from sim_models.network.kernel.routines import routine
+from sim_models.network.kernel.shelf_life import date_shipment
 from sim_models.network.kernel.vectors import add, any_reach, copy, fill, gather
+from sim_models.network.kernel.yields import apply_yield
 
 
 @routine
@@ -108,16 +112,9 @@ def allow(network: FlatNetwork, batch: Batch, period: int, number: int, placed: 
             fill(room, capacity)
             add(room, -1.0, batch.use_record[slot, route["lane"]])
             _cap(batch, room, 1 / route["size"], BY_LANE)
-    elif route["resource"] != NONE:
-        shift = network.shifts[period, route["resource"]]
-        used = batch.use_record[slot, len(network.lanes) + route["resource"]]
-        released = batch.route_record[slot, number, RELEASED]
-        allowed = shift["capacity"] + shift["overtime"]
-        setup, unit_time = route["setup_time"], route["unit_time"]
-        for run in range(len(room)):
-            time = allowed - used[run] - (setup if released[run] == 0 else 0.0)
-            room[run] = 0.0 if time < -1e-9 else time / unit_time if unit_time > 0 else np.inf
-        _cap(batch, room, 1.0, BY_RESOURCE)
+    for index in range(route["first_load"], route["end_load"]):
+        find_room(network, batch, period, number, index, room)
+        _cap(batch, room, 1.0, BY_RESOURCE - (index - route["first_load"]))
 
 
 @routine
@@ -175,12 +172,8 @@ def take(network: FlatNetwork, batch: Batch, period: int, number: int, placed: i
             add(batch.stocks[link["pool"], ON_HAND], -link["quantity"], amount)
     if route["load"]:
         add(batch.use_record[slot, route["lane"]], route["load"], amount)
-    elif route["resource"] != NONE:
-        used = batch.use_record[slot, len(network.lanes) + route["resource"]]
-        setup, unit_time = route["setup_time"], route["unit_time"]
-        for run in range(len(amount)):
-            first = (released[run] == 0) & (amount[run] > 0)
-            used[run] += (setup if first else 0.0) + unit_time * amount[run]
+    elif route["first_load"] < route["end_load"]:
+        occupy(network, batch, period, number, amount)
     add(released, 1.0, amount)
     record_release(batch, number, placed)
 
@@ -211,7 +204,7 @@ def still_waits(network: FlatNetwork, batch: Batch, number: int, placed: int) ->
 def cancel(network: FlatNetwork, batch: Batch, number: int, placed: int, amount: Floats) -> None:
     route = network.routes[number]
     add(batch.waiting[placed, number], -1.0, amount)
-    add(batch.stocks[route["stock"], POSITION], -1.0, amount)
+    add(batch.stocks[route["stock"], POSITION], -route["mean_yield"], amount)
     for index in range(route["first_link"], route["end_link"]):
         link = network.links[index]
         add(batch.stocks[link["stock"], POSITION], link["quantity"], amount)
@@ -236,7 +229,11 @@ def send(network: FlatNetwork, batch: Batch, period: int, depth: int) -> None:
         if route["setup_cost"]:
             for run in range(len(amount)):
                 batches[run] += amount[run] > 0
-        sure = route["delay_row"] == NONE and route["lead_time_per_unit"] == 0
+        sure = (
+            route["delay_row"] == NONE
+            and route["lead_time_per_unit"] == 0
+            and not route["followed"]
+        )
         if route["delay_row"] != NONE:
             gather(delay, batch.paths[period, route["delay_row"]], batch.replication)
         elif batch.recorded or not sure:
@@ -251,9 +248,17 @@ def send(network: FlatNetwork, batch: Batch, period: int, depth: int) -> None:
                 add(all_closes, float(closes), amount)
             continue
         add(delay, route["lead_time_per_unit"], amount)
+        arriving = batch.scratch[AMOUNT]
+        copy(arriving, amount)
+        if route["mean_yield"] < 1:
+            apply_yield(network, batch, period, number, arriving)
+        if route["followed"] and len(network.shelves):
+            date_shipment(network, batch, period, number, arriving)
+        if route["first_crossing"] < route["end_crossing"]:
+            lend(network, batch, period, number, arriving)
         for run in range(len(amount)):
             closes = transit_closes(period, whole_periods(delay[run], periods), periods)
-            batch.due[np.uint64(period + closes), stock, run] += amount[run]
+            batch.due[np.uint64(period + closes), stock, run] += arriving[run]
             all_closes[run] += closes * amount[run]
         add(batch.stocks[stock, ON_HAND], 1.0, batch.due[period, stock])
         fill(batch.due[period, stock], 0.0)

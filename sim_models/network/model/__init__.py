@@ -7,8 +7,18 @@ import numpy as np
 
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.arithmetic import LONGEST_DELAY, break_price
-from sim_models.network.model import averages, horizon, partition, state, timing
-from sim_models.network.model.elements import Lane, OpenOrder, Outage, Resource, Route, Site, Stock
+from sim_models.network.model import averages, circles, expiry, horizon, partition, state, timing
+from sim_models.network.model.elements import (
+    DatedLot,
+    Lane,
+    Load,
+    OpenOrder,
+    Outage,
+    Resource,
+    Route,
+    Site,
+    Stock,
+)
 from sim_models.network.model.order_calendar import OrderCalendar
 from sim_models.network.model.partition import Parts
 from sim_models.network.model.state import Delivery, State
@@ -17,8 +27,10 @@ from sim_models.network.model.timing import in_whole_periods
 from sim_models.network.order_value import OrderTerms, padded_breaks
 
 __all__ = [
+    "DatedLot",
     "Delivery",
     "Lane",
+    "Load",
     "Network",
     "OpenOrder",
     "OrderCalendar",
@@ -51,10 +63,14 @@ class Network(Structure):
         return self._demand_moments[1]
 
     def brings(self, amounts: Floats | Flags) -> Floats:
-        """[stock, ...]: what these amounts [route, ...] bring to each stock."""
+        """[stock, ...]: the sum of these amounts [route, ...] over the routes into each stock."""
         brought = np.zeros((len(self.stocks), *amounts.shape[1:]))
         np.add.at(brought, self.route_stock, amounts)
         return brought
+
+    def output(self, amounts: Floats) -> Floats:
+        """[stock, ...]: what is expected to arrive of these orders or releases [route, ...]."""
+        return self.brings((amounts.T * self.yields).T)
 
     def draws(self, amounts: Floats) -> Floats:
         """[stock, ...]: what these amounts [route, ...] take from each stock."""
@@ -75,9 +91,11 @@ class Network(Structure):
 
     @cached_property
     def equal_shares(self) -> Floats:
-        """[route]: equal among a stock's usable routes, or among all if none is usable."""
-        chosen = self.usable_routes | (self.brings(self.usable_routes) == 0)[self.route_stock]
-        return chosen / self.brings(chosen)[self.route_stock]
+        """[route]: equal among a stock's usable routes, or among all if none is usable. One that
+        rebalances has no share."""
+        usable = self.usable_routes & ~self.rebalances
+        chosen = (usable | (self.brings(usable) == 0)[self.route_stock]) & ~self.rebalances
+        return chosen / np.maximum(self.brings(chosen), 1.0)[self.route_stock]
 
     @cached_property
     def mean_flow(self) -> Floats:
@@ -88,8 +106,8 @@ class Network(Structure):
         return averages.pass_upstream(self, demand, supply)
 
     def landed_cost(self, route: int, values: Floats | None = None) -> float:
-        """A unit's cost by this route: its own, and its inputs at `values[stock]` or else at
-        `unit_values`. Fixed and transit costs are left out."""
+        """The cost of a unit that arrives by this route, with its inputs at `values[stock]` or else
+        at `unit_values`. Fixed and transit costs are left out."""
         values = self.unit_values if values is None else values
         return averages.landed_cost(self.routes[route], values)
 
@@ -108,7 +126,7 @@ class Network(Structure):
         prices = np.empty((len(self.routes), self.periods))
         for number, route in enumerate(self.routes):
             if route.lane is None:
-                prices[number] = self.landed_cost(number)
+                prices[number] = self.landed_cost(number) * route.mean_yield
                 continue
             [(source, _)] = route.inputs
             if self.stocks[source].vendor:
@@ -132,6 +150,7 @@ class Network(Structure):
     def order_terms(self) -> OrderTerms:
         """What it takes to top up an order to its lane's minimum value."""
         demand = self.pass_upstream(self.mean_demand, self.equal_shares)[self.route_stock]
+        demand /= self.yields[:, np.newaxis]
         lots = [(route.min_order, self.order_unit(n)) for n, route in enumerate(self.routes)]
         return OrderTerms(
             self.list_prices,
@@ -174,6 +193,46 @@ class Network(Structure):
             return np.ones((len(self.routes), self.periods), dtype=bool)
         wanted = (self.mean_demand > 0) | (self.demand_sd > 0)
         return timing.useful_orders(self, wanted, self.quickest_delays)
+
+    @cached_property
+    def perishable(self) -> Flags:
+        """[stock]: whether its goods can have an expiry date."""
+        return expiry.perishable(self)
+
+    @cached_property
+    def expiry_periods(self) -> dict[int, list[int]]:
+        """For each stock whose goods can expire within the plan, the periods in which they can."""
+        return expiry.expiry_periods(self, self.perishable)
+
+    @cached_property
+    def keeps_dates(self) -> Flags:
+        """[route]: whether its goods go on ageing, and don't arrive fresh."""
+        return expiry.keeps_dates(self)
+
+    @cached_property
+    def outlook_ends(self) -> Ints:
+        """[route, period]: its rule allows for the goods that expire before this period."""
+        return expiry.outlook_ends(self, self.whole_lead_times())
+
+    @cached_property
+    def returning_routes(self) -> dict[int, list[int]]:
+        """For each route that rebalances, those whose goods it would take round a circle."""
+        return circles.returning_routes(self)
+
+    @cached_property
+    def crossing_routes(self) -> dict[int, list[int]]:
+        """For each of these routes and those, the others with which it can't share a period."""
+        return circles.crossing_routes(self.returning_routes)
+
+    @cached_property
+    def usual_keeps(self) -> dict[int, float]:
+        """For each route that rebalances, what its origin keeps if the rule doesn't say: the mean
+        flow of this period and of the lead time."""
+        periods = self.whole_lead_times() + 1
+        return {
+            route: float(periods[route] * self.mean_flow[self.routes[route].inputs[0][0]])
+            for route in self.returning_routes
+        }
 
     @cached_property
     def parts(self) -> Parts:

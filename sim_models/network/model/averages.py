@@ -45,7 +45,7 @@ def pass_upstream(
         if lead_times is not None:
             ordered = ahead(ordered, lead_times[stock])
         for route in network.routes_into[stock]:
-            part = 1.0 if share is None else share[route]
+            part = (1.0 if share is None else share[route]) / network.yields[route]
             for source, quantity in network.routes[route].inputs:
                 requirement[source] += part * quantity * ordered
     return requirement
@@ -59,7 +59,8 @@ def ahead(figures: Floats, periods: int) -> Floats:
 
 def landed_cost(route: Route, values: Floats) -> float:
     inputs = ((source, each) for source, each in route.inputs if each)  # 0 × ∞ is no number
-    return float(route.unit_cost + sum(each * values[source] for source, each in inputs))
+    released = route.unit_cost + sum(each * values[source] for source, each in inputs)
+    return float(released / route.mean_yield)
 
 
 def replacement_costs(network: Structure) -> Floats:
@@ -78,7 +79,22 @@ def replacement_costs(network: Structure) -> Floats:
         routes = (network.routes[each] for each in network.routes_into[number])
         offers = [landed_cost(route, costs) for route in routes if has_capacity(network, route)]
         costs[number] = min([*prices[network.supply[number] > 0], *offers], default=np.inf)
-    return costs
+    return _lowered_by_transfers(network, costs)
+
+
+def _lowered_by_transfers(network: Structure, values: Floats) -> Floats:
+    """The values, with none above what a unit costs by way of the lanes that rebalance."""
+    if not network.rebalances.any():
+        return values
+    routes = [route for route in network.routes if has_capacity(network, route)]
+    for _ in network.stocks:  # Bellman and Ford's passes
+        before = values.copy()
+        for route in routes:
+            if not network.stocks[route.stock].vendor:
+                values[route.stock] = min(values[route.stock], landed_cost(route, values))
+        if (values == before).all():
+            break
+    return values
 
 
 def unit_values(network: Structure) -> Floats:
@@ -92,14 +108,16 @@ def unit_values(network: Structure) -> Floats:
     values = np.where(runs_dry, 0.0, costs)
     open_routes = [
         [network.routes[each] for each in routes if has_capacity(network, network.routes[each])]
-        for routes in network.routes_into
+        for routes in network.all_routes_into
     ]
-    for number in network.ordering_sequence:
+    for number in sorted(range(len(values)), key=lambda stock: -network.stock_depth[stock]):
         for route in open_routes[number]:
             if (gain := values[number] - landed_cost(route, values)) > 0:
                 scarce = {source: each for source, each in route.inputs if runs_dry[source]}
-                values[list(scarce)] += gain / sum(scarce.values())
+                values[list(scarce)] += route.mean_yield * gain / sum(scarce.values())
     for number in sorted(np.flatnonzero(runs_dry).tolist(), key=network.stock_depth.__getitem__):
         own = values[number] or network.stocks[number].book_value
-        values[number] = min((landed_cost(r, values) for r in open_routes[number]), default=own)
-    return values
+        routes = (network.routes[each] for each in network.routes_into[number])
+        offers = (landed_cost(route, values) for route in routes if has_capacity(network, route))
+        values[number] = min(offers, default=own)
+    return _lowered_by_transfers(network, values)

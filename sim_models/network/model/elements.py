@@ -17,6 +17,22 @@ class OpenOrder(NamedTuple):
     due_date: str | None = None  # the very day, if the buyer gave one
 
 
+class DatedLot(NamedTuple):
+    """A part of a stock's opening stock or receipts that has an expiry date of its own."""
+
+    quantity: float
+    last_period: int  # in which it can be used
+    due: int | None = None  # the period of its receipt; None if it is on hand
+
+
+class Load(NamedTuple):
+    """The time that a process takes of one resource."""
+
+    resource: int
+    unit_time: float = 1.0
+    setup_time: float = 0.0
+
+
 @dataclass(frozen=True)
 class Site:
     name: str
@@ -61,6 +77,11 @@ class Stock:
     description: str | None = None
     code: str | None = None  # the vendor's own, for the product
     open_orders: tuple[OpenOrder, ...] = ()
+    # Goods that expire.
+    shelf_life: int | None = None  # the periods in which fresh goods can be used, from their first
+    waste_cost: float = 0.0
+    dated_lots: tuple[DatedLot, ...] = ()  # all its other goods are fresh when they come
+    expired: float = 0.0  # past its date at the start, and so no part of `initial`
 
 
 @dataclass(frozen=True)
@@ -76,6 +97,7 @@ class Lane:
     vehicle_size: float = 0.0  # 0: the fixed cost is paid once in a period with shipments
     full_vehicles: bool = False
     min_order_value: float = 0.0
+    rebalance: bool = False  # it moves only surplus that is on hand, so it may close a circle
 
 
 @dataclass(frozen=True)
@@ -109,6 +131,16 @@ class Route:
     whole_lots: bool = False  # its releases keep to the minimum and the multiple too
     calendar: OrderCalendar = ALWAYS
     firm_orders: tuple[tuple[int, float], ...] = ()  # (period, quantity)
+    mean_yield: float = 1.0  # the share of a release that arrives
+    yield_sd: float = 0.0
+    further_loads: tuple[Load, ...] = ()  # what it needs at the same time as its `resource`
+
+    @property
+    def loads(self) -> tuple[Load, ...]:
+        """One for each resource that it needs."""
+        if self.resource is None:
+            return self.further_loads
+        return Load(self.resource, self.unit_time, self.setup_time), *self.further_loads
 
 
 @dataclass(frozen=True)

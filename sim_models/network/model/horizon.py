@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import TypeVar
 
+from sim_models.network.model.elements import DatedLot
 from sim_models.network.model.structure import AnyNetwork
 
 Cell = TypeVar("Cell")
@@ -18,6 +19,10 @@ def with_periods(network: AnyNetwork, periods: int) -> AnyNetwork:
     def padded(series: tuple[float, ...]) -> tuple[float, ...]:
         return series[:periods] + (0.0,) * added if series else ()
 
+    def redated(lot: DatedLot) -> DatedLot:
+        """What was due after the last period still is."""
+        return lot._replace(due=periods) if (lot.due or 0) >= network.periods else lot
+
     stocks = tuple(
         replace(
             stock,
@@ -27,6 +32,7 @@ def with_periods(network: AnyNetwork, periods: int) -> AnyNetwork:
             booked=padded(stock.booked),
             receipts=padded(stock.receipts),
             later_receipts=stock.later_receipts + sum(stock.receipts[periods:]),
+            dated_lots=tuple(map(redated, stock.dated_lots)),
         )
         for stock in network.stocks
     )

@@ -50,7 +50,7 @@ def independent_parts(network: Structure) -> Parts:
     numbers: dict[int, int] = {}
     of_stock = np.full(len(network.stocks), NO_PART)
     for number, details in enumerate(network.stocks):
-        if not details.vendor or network.routes_into[number]:
+        if not details.vendor or network.all_routes_into[number]:
             of_stock[number] = numbers.setdefault(root(number), len(numbers))
     return Parts(len(numbers), of_stock, of_stock[[route.stock for route in network.routes]])
 
@@ -90,7 +90,7 @@ def subnetwork(
     new_stock = _renumbered(stock_numbers.tolist())
     new_route = _renumbered(route_numbers.tolist())
     new_lane = _renumbered(route.lane for route in routes)
-    new_resource = _renumbered(route.resource for route in routes)
+    new_resource = _renumbered(load.resource for route in routes for load in route.loads)
     stocks = tuple(network.stocks[number] for number in new_stock)
     sites = {stock.site for stock in stocks}
     outages = (
@@ -107,6 +107,10 @@ def subnetwork(
                 inputs=tuple((new_stock[source], quantity) for source, quantity in route.inputs),
                 lane=None if route.lane is None else new_lane[route.lane],
                 resource=None if route.resource is None else new_resource[route.resource],
+                further_loads=tuple(
+                    load._replace(resource=new_resource[load.resource])
+                    for load in route.further_loads
+                ),
             )
             for route in routes
         ),

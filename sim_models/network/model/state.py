@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sim_models.network.model.elements import DatedLot, Stock
 from sim_models.network.model.structure import AnyNetwork, Structure
+
+Dates = tuple[tuple[int, float], ...]  # (last period, quantity); what is not listed is fresh
 
 
 class Delivery(NamedTuple):
@@ -13,9 +16,12 @@ class Delivery(NamedTuple):
 
     stock: int
     route: int | None  # None for a receipt, which pays no transit
-    quantity: float
+    quantity: float  # what is expected to arrive
     due_in: int  # by the planned lead time; negative when overdue
     arrives_in: int  # in truth, which neither a rule nor a planner may know
+    shrinkage: float = 0.0  # what else was sent: it pays transit, but is not expected to arrive
+    surprise: float = 0.0  # what will arrive beyond the quantity, which nobody may know either
+    dates: Dates = ()  # of what will arrive
 
 
 @dataclass(frozen=True)
@@ -27,11 +33,13 @@ class State:
     under_way: tuple[Delivery, ...]
     past_demand: tuple[tuple[float, ...], ...]  # [stock]: of customers and routes, oldest first
     elapsed: int = 0  # periods simulated so far, by which the ties of a fair share rotate
+    dates: tuple[Dates, ...] = ()  # [stock], of what is on hand; empty if nothing has a date
+    borrowed: tuple[float, ...] = ()  # [route that rebalances]: what it may not pass on; or empty
 
 
 def opening_state(network: Structure) -> State:
     receipts = [
-        Delivery(number, None, quantity, period, period)
+        Delivery(number, None, quantity, period, period, dates=_dates(network, stock, period))
         for number, stock in enumerate(network.stocks)
         for period, quantity in (
             *enumerate(stock.receipts),
@@ -39,22 +47,45 @@ def opening_state(network: Structure) -> State:
         )
         if quantity and not stock.vendor
     ]
+    on_hand = tuple(_dates(network, stock, None) for stock in network.stocks)
     return State(
         net_stock=tuple(0.0 if stock.vendor else stock.initial for stock in network.stocks),
         waiting=tuple(route.waiting for route in network.routes),
         under_way=tuple(receipts),
         past_demand=tuple(stock.history for stock in network.stocks),
+        dates=on_hand if any(on_hand) else (),
+    )
+
+
+def _dates(network: Structure, stock: Stock, due: int | None) -> Dates:
+    """Of its goods on hand, or of those due in a period. The last stands for all later ones."""
+    return tuple(
+        (lot.last_period, lot.quantity)
+        for lot in stock.dated_lots
+        if (lot.due and min(lot.due, network.periods)) == due
     )
 
 
 def starting_from(network: AnyNetwork, state: State) -> AnyNetwork:
-    """Goods under way become receipts at their due dates; overdue ones are due at once."""
+    """Goods under way become receipts at their due dates; overdue ones are due at once.
+    What will have expired by then is left out."""
     due = np.zeros((len(network.stocks), network.periods + 1))
+    lots = [
+        [DatedLot(quantity, last_period) for last_period, quantity in dates]
+        for dates in state.dates or ((),) * len(network.stocks)
+    ]
     for delivery in state.under_way:
-        due[delivery.stock, min(max(delivery.due_in, 0), network.periods)] += delivery.quantity
+        period, expected = min(max(delivery.due_in, 0), network.periods), delivery.quantity
+        for last_period, quantity in delivery.dates:
+            part = max(delivery.quantity, 0.0) * quantity / (delivery.quantity + delivery.surprise)
+            if last_period < period:
+                expected -= part
+            else:
+                lots[delivery.stock].append(DatedLot(part, last_period, period))
+        due[delivery.stock, period] += max(expected, 0.0)
     stocks = []
-    for stock, net_stock, past, (*receipts, later) in zip(
-        network.stocks, state.net_stock, state.past_demand, due.tolist(), strict=True
+    for stock, net_stock, past, (*receipts, later), dated_lots in zip(
+        network.stocks, state.net_stock, state.past_demand, due.tolist(), lots, strict=True
     ):
         in_stock = (stock.in_stock + (True,) * len(past))[: len(past)] if stock.in_stock else ()
         started = replace(
@@ -66,6 +97,8 @@ def starting_from(network: AnyNetwork, state: State) -> AnyNetwork:
             history=past,
             in_stock=in_stock,
             overdue=0.0,
+            dated_lots=tuple(dated_lots),
+            expired=0.0,
         )
         stocks.append(stock if stock.vendor else started)
     routes = (

@@ -61,7 +61,29 @@ class Structure:
         return sources.astype(np.int64), routes.astype(np.int64), quantities
 
     @cached_property
+    def yields(self) -> Floats:
+        """[route]: the mean share of a release that arrives."""
+        return np.array([route.mean_yield for route in self.routes], float)
+
+    @cached_property
+    def rebalances(self) -> Flags:
+        """[route]: whether its lane moves only surplus."""
+        lanes = [route.lane for route in self.routes]
+        return np.array([lane is not None and self.lanes[lane].rebalance for lane in lanes], bool)
+
+    @cached_property
     def routes_into(self) -> tuple[tuple[int, ...], ...]:
+        """[stock]: the routes that keep it supplied. They form no circle: none rebalances."""
+        if not self.rebalances.any():
+            return self.all_routes_into
+        return tuple(
+            tuple(route for route in routes if not self.rebalances[route])
+            for routes in self.all_routes_into
+        )
+
+    @cached_property
+    def all_routes_into(self) -> tuple[tuple[int, ...], ...]:
+        """[stock]: with those that rebalance."""
         return _grouped(len(self.stocks), [route.stock for route in self.routes])
 
     @cached_property
@@ -81,13 +103,18 @@ class Structure:
 
     @cached_property
     def resource_routes(self) -> tuple[tuple[int, ...], ...]:
-        return _grouped(len(self.resources), [route.resource for route in self.routes])
+        users: list[list[int]] = [[] for _ in self.resources]
+        for number, route in enumerate(self.routes):
+            for load in route.loads:
+                users[load.resource].append(number)
+        return tuple(map(tuple, users))
 
     @cached_property
     def route_depth(self) -> tuple[int, ...]:
         """The deepest stock that each route draws on; a circle raises graphlib.CycleError.
 
         The routes of a full-vehicle lane load together, so all take the depth of the deepest.
+        A route that rebalances has the depth −1, as it releases before all others.
         """
         sources = [
             {
@@ -105,7 +132,16 @@ class Structure:
         for stock in TopologicalSorter(upstream).static_order():
             deepest = max((depth[source] for source in upstream[stock]), default=0)
             depth[stock] = deepest + 1 if self.routes_into[stock] else 0
-        return tuple(max((depth[source] for source in drawn), default=0) for drawn in sources)
+        return tuple(
+            -1 if rebalances else max((depth[source] for source in drawn), default=0)
+            for drawn, rebalances in zip(sources, self.rebalances.tolist(), strict=True)
+        )
+
+    @cached_property
+    def route_tier(self) -> tuple[int, ...]:
+        """The turn in which each route releases within a period: its depth, counted from 0."""
+        first = min(self.route_depth, default=0) if self.rebalances.any() else 0
+        return tuple(depth - first for depth in self.route_depth)
 
     @cached_property
     def stock_depth(self) -> tuple[int, ...]:
@@ -126,7 +162,8 @@ class Structure:
         depths = max(self.stock_depth, default=0) + 1
         lane_depths = [
             min((self.stock_depth[self.routes[route].stock] for route in routes), default=0)
-            for routes in self.lane_routes
+            * (not lane.rebalance)
+            for lane, routes in zip(self.lanes, self.lane_routes, strict=True)
         ]
         stocks, lanes = _grouped(depths, list(self.stock_depth)), _grouped(depths, lane_depths)
         return tuple(zip(stocks, lanes, strict=True))[:0:-1]
@@ -144,7 +181,7 @@ class Structure:
         }
         for route in sorted(range(len(self.routes)), key=self.route_key):
             for source, quantity in self.routes[route].inputs:
-                if source in drawing and quantity > 0:
+                if source in drawing and quantity > 0 and not self.rebalances[route]:
                     drawing[source].append((route, quantity))
         return {stock: routes for stock, routes in drawing.items() if len(routes) > 1}
 
@@ -218,7 +255,7 @@ class Structure:
     def random(self) -> bool:
         return (
             any(each.random for stock in self.stocks for each in stock.demand)
-            or any(route.lead_time.random for route in self.routes)
+            or any(route.lead_time.random or route.yield_sd > 0 for route in self.routes)
             or any(outage.chance > 0 for outage in self.outages)
         )
 
@@ -228,7 +265,7 @@ class Structure:
         value counts, since a small order has to be topped up."""
         return np.array(
             [
-                route.setup_cost > 0 or (route.setup_time > 0 and route.resource is not None)
+                route.setup_cost > 0 or any(load.setup_time > 0 for load in route.loads)
                 if route.lane is None
                 else self.lanes[route.lane].fixed_cost + self.lanes[route.lane].min_order_value > 0
                 for route in self.routes

@@ -32,10 +32,12 @@ def quickest_delays(network: Structure) -> Ints:
 def has_capacity(network: Structure, route: Route) -> bool:
     if route.lane is not None:
         return network.lanes[route.lane].capacity > 0
-    if route.resource is None or not (route.unit_time or route.setup_time):
-        return True
-    resource = network.resources[route.resource]
-    return any(resource.capacity) or any(resource.overtime)
+    needed = (
+        network.resources[load.resource]
+        for load in route.loads
+        if load.unit_time or load.setup_time
+    )
+    return all(any(resource.capacity) or any(resource.overtime) for resource in needed)
 
 
 def usable_routes(network: Structure, with_capacity: Flags) -> Flags:
@@ -55,7 +57,7 @@ def useful_orders(network: Structure, wanted: Flags, delays: Ints) -> Flags:
         owes_later = not stock.lost_sales and (last_use[number] >= 0 or stock.initial < 0)
         if owes_later or stock.final_stock > 0:
             last_use[number] = network.periods - 1
-    last_order = np.full(len(network.routes), -1)
+    last_order = np.where(network.rebalances, network.periods, -1)  # surplus may be dear to hold
     for receiver in network.ordering_sequence:
         for number in network.routes_into[receiver]:
             last_order[number] = last_use[receiver] - delays[number]

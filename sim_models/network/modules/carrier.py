@@ -6,12 +6,14 @@ period is dispatched together, and arrives after its delay.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from sim_models.network.arithmetic import LONGEST_DELAY, TOLERANCE, unbroken, whole, whole_periods
 from sim_models.network.functions import Shipment
-from sim_models.network.modules.inventory import Consignment, Inventory
+from sim_models.network.modules.inventory import Consignment, Inventory, Lots
 from sim_models.network.modules.world import ARRIVE, Process, World
+from sim_models.network.modules.yields import apply_yield
 from sim_models.network.outcome import COST_KINDS, CUSTOM, TRANSIT
 
 # Why orders were left waiting: one of these, or the number of the stock that ran out.
@@ -40,6 +42,9 @@ class Carrier(ABC):
         self.whole_unit = float(network.whole_units)
         self.orders: dict[Order, None] = {}  # those that wait, oldest first
         self.allotments: dict[Inventory, float] = {}  # what is left of its fair shares
+        self.crossing: list[Carrier] = []  # it places no order in a period in which these have
+        self.on_arrival: list[Callable[[float], None]] = []
+        self.picked: Lots = {}  # the dated goods among this period's release
         self.under_way = 0.0
         self.costs = [0.0] * len(COST_KINDS)
         self.paid = 0.0  # to vendors
@@ -73,7 +78,7 @@ class Carrier(ABC):
 
     def place(self, amount: float, period: int) -> None:
         """Order this much in the period, or this much more."""
-        if amount < TOLERANCE:
+        if amount < TOLERANCE or (self.crossing and self._would_cross(period)):
             return
         self.ordered[period] += amount
         for source, quantity in self.inputs:
@@ -82,7 +87,7 @@ class Carrier(ABC):
         self.world.trace("order", self.route.stock, self.number, amount)
 
     def enqueue(self, amount: float, placed: int) -> None:
-        self.destination.on_order += amount
+        self.destination.on_order += self.route.mean_yield * amount
         for source, quantity in self.inputs:
             source.owed += quantity * amount
         if self.orders and (latest := next(reversed(self.orders))).placed == placed:
@@ -128,9 +133,22 @@ class Carrier(ABC):
         order.remaining -= amount
         too_little = self.route.whole_lots and order.remaining + TOLERANCE < self.route.min_order
         if order.remaining < TOLERANCE or too_little:
-            del self.orders[order]
-            if order.remaining:
-                self._cancel(order)
+            self.cancel(order)
+
+    def cancel(self, order: Order) -> None:
+        """Whatever is left of it."""
+        del self.orders[order]
+        if order.remaining:
+            self.destination.on_order -= self.route.mean_yield * order.remaining
+            for source, quantity in self.inputs:
+                source.owed -= quantity * order.remaining
+            self.world.trace("cancel", self.route.stock, self.number, order.remaining)
+            order.remaining = 0.0
+
+    def pick(self, period: int) -> None:
+        """Take the oldest goods for what was released in this period."""
+        picked = [source.pick(quantity * self.released[period]) for source, quantity in self.inputs]
+        self.picked = picked[0] if self.world.network.keeps_dates[self.number] else {}
 
     def dispatch(self, period: int) -> None:
         """Send off what was released in this period."""
@@ -147,6 +165,12 @@ class Carrier(ABC):
         arrives = period + whole_periods(delay, LONGEST_DELAY)
         due = arrives if planned == delay else period + whole_periods(planned, LONGEST_DELAY)
         goods = Consignment(self.number, amount, due, arrives)
+        if self.picked:
+            goods.lots = self.picked
+        if world.yields is not None and self.route.mean_yield < 1:
+            drawn = float(world.yields[self.number, period])
+            apply_yield(goods, self.route.mean_yield, drawn)
+            world.trace("yield_loss", self.route.stock, self.number, (1 - drawn) * amount)
         self.destination.incoming[goods] = None
         if goods.arrives > period:
             world.env.process(self.travel(goods))
@@ -154,10 +178,10 @@ class Carrier(ABC):
             self._arrive(goods)
 
     def travel(self, goods: Consignment) -> Process:
-        self.under_way += goods.quantity
-        env = self.world.env
+        env, sent = self.world.env, goods.sent
+        self.under_way += sent
         yield env.timeout(goods.arrives + ARRIVE - env.now)
-        self.under_way -= goods.quantity
+        self.under_way -= sent
         self._arrive(goods)
 
     def pay_for_transit(self, period: int) -> None:
@@ -165,14 +189,14 @@ class Carrier(ABC):
 
     def _arrive(self, goods: Consignment) -> None:
         self.destination.receive(goods)
-        self.world.trace("arrive", self.route.stock, self.number, goods.quantity)
+        self.world.trace("arrive", self.route.stock, self.number, goods.arriving)
+        for notify in self.on_arrival:
+            notify(goods.arriving)
 
-    def _cancel(self, order: Order) -> None:
-        self.destination.on_order -= order.remaining
-        for source, quantity in self.inputs:
-            source.owed -= quantity * order.remaining
-        self.world.trace("cancel", self.route.stock, self.number, order.remaining)
-        order.remaining = 0.0
+    def _would_cross(self, period: int) -> bool:
+        """A firm order is placed all the same."""
+        is_free = self.world.network.order_periods[self.number, period]
+        return bool(is_free) and any(other.ordered[period] for other in self.crossing)
 
     def _consult_user(self, amount: float, delay: float, period: int) -> float:
         """The delay that the user's function gives; the user's cost is charged with it."""

@@ -14,11 +14,13 @@ from sim_models.network.modules.control import Control, Step, Tier, Warehouse
 from sim_models.network.modules.customer import Customer
 from sim_models.network.modules.fair_share import FairShare
 from sim_models.network.modules.full_vehicles import Dock, DockedTransport
-from sim_models.network.modules.inventory import Consignment, Inventory
+from sim_models.network.modules.inventory import Consignment, Inventory, dated_from, dates_at
 from sim_models.network.modules.joint_orders import JointOrders
 from sim_models.network.modules.min_order_value import MinOrderValue
 from sim_models.network.modules.policy import Policy, RouteRules, review
 from sim_models.network.modules.producer import Machine, Producer
+from sim_models.network.modules.rebalancing import Rebalancer
+from sim_models.network.modules.shelf_life import PerishableInventory
 from sim_models.network.modules.supplier import Supplier, Vendor
 from sim_models.network.modules.transport import Fleet, Transport
 from sim_models.network.modules.world import World
@@ -29,22 +31,21 @@ class Chain:
     def __init__(self, world: World, rules: Sequence[RouteRules]) -> None:
         self.world, self.network = world, world.network
         network, state = world.network, world.opening
-        self.inventories = [
-            (Vendor if stock.vendor else Inventory)(world, number, state)
-            for number, stock in enumerate(network.stocks)
-        ]
+        self.inventories = [self._inventory(number) for number in range(len(network.stocks))]
         self.held = [each for each in self.inventories if not each.stock.vendor]
         self.fleets = [Fleet(lane, world.series()) for lane in network.lanes]
         self._docks = [Dock(fleet) for fleet in self.fleets]
         self.machines = [self._machine(number) for number in range(len(network.resources))]
         self.carriers = [self._carrier(number) for number in range(len(network.routes))]
         self._restore(state)
+        policies = list(map(Policy, self.carriers, rules))
+        self._rebalancers = self._link_circles(policies)
         self.suppliers = [Supplier(world, each) for each in self.held]
         self.customers = [
             Customer(world, each) for each in self.inventories if each.stock.demand or each.backlog
         ]
         self.control = Control(
-            world, self.held, self._ordering(rules), self._tiers(), self._bills()
+            world, self.held, self._ordering(policies), self._tiers(), self._bills()
         )
 
     def run(self) -> "Chain":
@@ -59,18 +60,23 @@ class Chain:
 
     def closing_state(self) -> State:
         now = self.world.periods.stop
+        dates = tuple(dates_at(now, each.dates()) for each in self.inventories)
         return State(
             net_stock=tuple(each.closings[now - 1] for each in self.inventories),
             waiting=tuple(each.waiting_by_age(now) for each in self.carriers),
             under_way=tuple(
                 Delivery(
-                    each.number, goods.route, goods.quantity, goods.due - now, goods.arrives - now
+                    *(each.number, goods.route, goods.quantity),
+                    *(goods.due - now, goods.arrives - now),
+                    *(goods.shrinkage, goods.surprise, dates_at(now, goods.lots)),
                 )
                 for each in self.inventories
                 for goods in each.incoming
             ),
             past_demand=tuple(tuple(each.past_demand) for each in self.inventories),
             elapsed=self.world.turn(now),
+            dates=dates if any(dates) else (),
+            borrowed=tuple(each.borrowed for each in self._rebalancers),
         )
 
     def route_costs(self) -> Floats:
@@ -91,6 +97,12 @@ class Chain:
         np.add.at(by_part, parts.of_route, by_route.sum(axis=1) + [c.paid for c in self.carriers])
         return by_site, by_part
 
+    def _inventory(self, number: int) -> Inventory:
+        given = self.world, number, self.world.opening
+        if self.network.stocks[number].vendor:
+            return Vendor(*given)
+        return PerishableInventory(*given) if self.network.perishable[number] else Inventory(*given)
+
     def _machine(self, number: int) -> Machine:
         """Its overtime falls to its first process."""
         network, users = self.network, self.network.resource_routes[number]
@@ -100,8 +112,7 @@ class Chain:
     def _carrier(self, number: int) -> Carrier:
         route, given = self.network.routes[number], (self.world, number, self.inventories)
         if route.lane is None:
-            machine = None if route.resource is None else self.machines[route.resource]
-            return Producer(*given).work_on(machine)
+            return Producer(*given).work_on(self.machines)
         if self.network.lanes[route.lane].full_vehicles:
             return DockedTransport(*given).wait_at(self._docks[route.lane])
         return Transport(*given).join(self.fleets[route.lane])
@@ -112,16 +123,37 @@ class Chain:
             for placed, amount in enumerate(waiting, now - len(waiting)):
                 if amount >= TOLERANCE:
                     carrier.enqueue(amount, placed)
-        for stock, route, quantity, due_in, arrives_in in state.under_way:
-            goods = Consignment(route, quantity, now + due_in, now + arrives_in)
+        for (
+            stock,
+            route,
+            quantity,
+            due_in,
+            arrives_in,
+            shrinkage,
+            surprise,
+            dates,
+        ) in state.under_way:
+            times, lots = (now + due_in, now + arrives_in), dated_from(now, dates)
+            goods = Consignment(route, quantity, *times, shrinkage, surprise, lots)
             self.inventories[stock].on_order += quantity
             self.inventories[stock].incoming[goods] = None
             if route is not None:
                 self.world.env.process(self.carriers[route].travel(goods))
 
-    def _ordering(self, rules: Sequence[RouteRules]) -> list[Step]:
-        network, policies = self.network, list(map(Policy, self.carriers, rules))
-        steps: list[Step] = []
+    def _link_circles(self, policies: list[Policy]) -> list[Rebalancer]:
+        network, carriers, rebalancers = self.network, self.carriers, []
+        for route, others in network.crossing_routes.items():
+            carriers[route].crossing = [carriers[other] for other in others]
+        borrowed = self.world.opening.borrowed or [0.0] * len(network.returning_routes)
+        for (route, others), amount in zip(network.returning_routes.items(), borrowed, strict=True):
+            rivals = [carriers[each] for each in network.routes_into[network.routes[route].stock]]
+            returning = [carriers[other] for other in others]
+            rebalancers.append(Rebalancer(policies[route], rivals, returning, amount))
+        return rebalancers
+
+    def _ordering(self, policies: list[Policy]) -> list[Step]:
+        network = self.network
+        steps: list[Step] = [each.order for each in self._rebalancers]
         for stocks, lanes in network.ordering_levels:
             for stock in stocks:
                 own = [policies[route] for route in network.routes_into[stock]]
@@ -129,7 +161,7 @@ class Chain:
                 steps.append(partial(review, self.inventories[stock], own, dual_index))
             on_lanes = [(network.lanes[lane], network.lane_routes_by_name[lane]) for lane in lanes]
             for lane, routes in on_lanes:
-                if any(rules[route].joins_others for route in routes):
+                if any(policies[route].rules.joins_others for route in routes):
                     steps.append(JointOrders(lane, [policies[route] for route in routes]).order)
             for lane, routes in on_lanes:
                 if lane.min_order_value:
@@ -137,10 +169,14 @@ class Chain:
         return steps
 
     def _tiers(self) -> list[Tier]:
-        depths = self.network.route_depth
+        depths = self.network.route_tier
         tiers = [Tier() for _ in range(max(depths, default=-1) + 1)]
         for carrier, depth in zip(self.carriers, depths, strict=True):
             tiers[depth].carriers.append(carrier)
+            if any(self.network.perishable[source] for source, _ in carrier.route.inputs):
+                tiers[depth].before_dispatch.append(carrier.pick)
+        for rebalancer in self._rebalancers:
+            tiers[0].before_dispatch.append(rebalancer.drop_the_rest)
         for stock, routes in self.network.claimants.items():
             claims = [(self.carriers[route], quantity) for route, quantity in routes]
             for depth in {depths[route] for route, _ in routes}:
@@ -159,4 +195,5 @@ class Chain:
             *(fleet.pay for fleet in self.fleets if fleet.lane.fixed_cost),
             *(machine.pay for machine in self.machines),
             *(Warehouse(site, at_site[site.name]).pay for site in limited),
+            *(each.close_period for each in self._rebalancers),
         ]

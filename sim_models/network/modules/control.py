@@ -22,6 +22,7 @@ class Tier:
 
     carriers: list[Carrier] = field(default_factory=list)
     shares: list[FairShare] = field(default_factory=list)
+    before_dispatch: list[Step] = field(default_factory=list)
 
     def release(self, period: int) -> None:
         for share in self.shares:
@@ -29,6 +30,8 @@ class Tier:
         self._serve_queue(period)
         while self.shares and sum(share.share_what_is_left(period) for share in self.shares):
             self._serve_queue(period)
+        for step in self.before_dispatch:
+            step(period)
         for carrier in self.carriers:
             if carrier.released[period]:
                 carrier.dispatch(period)
@@ -59,7 +62,7 @@ class Control:
     inventories: list[Inventory]  # all but the vendors
     ordering: list[Step]  # of stocks and lanes, the deepest first
     tiers: list[Tier]  # shallowest first
-    bills: list[Step]  # of goods under way, fleets, machines and warehouses
+    bills: list[Step]  # of goods under way, fleets, machines and warehouses; and of borrowed goods
 
     def __post_init__(self) -> None:
         world = self.world

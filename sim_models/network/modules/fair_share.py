@@ -21,7 +21,7 @@ class FairShare:
     withdrawn: set[Carrier] = field(default_factory=set)
 
     def share_out(self, period: int) -> None:
-        depths = self.world.network.route_depth
+        depths = self.world.network.route_tier
         self.withdrawn = {each for each, _ in self.claims if depths[each.number] < self.depth}
         self._allot(period)
 
@@ -30,7 +30,7 @@ class FairShare:
         unable = {
             carrier
             for carrier, quantity in self.claims
-            if self.world.network.route_depth[carrier.number] == self.depth
+            if self.world.network.route_tier[carrier.number] == self.depth
             and TOLERANCE * quantity <= carrier.allotments[self.inventory] < math.inf
         }
         if unable:

@@ -25,10 +25,11 @@ class Dock:
         takes = self._what_could_go(period)
         ready = sum(transport.size * amount for _, transport, amount in takes)
         room = whole(min(ready, lane.capacity), lane.vehicle_size)
-        lane_is_full = whole(ready, lane.vehicle_size) > room
+        lane_is_full, leaves = whole(ready, lane.vehicle_size) > room, room >= TOLERANCE
         for order, transport, amount in takes:
             loaded = min(transport.in_stock(order), transport.fitting(room))
-            loaded = transport.rounded_down(loaded, order) if room >= TOLERANCE else 0.0
+            fits = room >= TOLERANCE or (leaves and not transport.size)
+            loaded = transport.rounded_down(loaded, order) if fits else 0.0
             if loaded >= TOLERANCE:
                 transport.release(order, loaded, period)
                 room -= transport.size * loaded

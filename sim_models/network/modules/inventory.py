@@ -1,23 +1,54 @@
 """A stock's balance. Its figures are plain numbers, as SimPy's Container blocks on float error."""
 
 from array import array
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, field
 
 from sim_models.network.arithmetic import excess
 from sim_models.network.functions import StockState
 from sim_models.network.model import State
+from sim_models.network.model.state import Dates
 from sim_models.network.modules.world import World
 from sim_models.network.outcome import COST_KINDS, FINAL_SHORTAGE, HOLDING
+
+Lots = dict[int, float]  # quantities, by the last period in which they can be used
+
+
+def dated_from(now: int, dates: Dates) -> Lots:
+    """The lots of a state's dates, which count from the period `now`."""
+    lots: Lots = defaultdict(float)
+    for last_period, quantity in dates:
+        lots[now + last_period] += quantity
+    return lots
+
+
+def dates_at(now: int, lots: Lots) -> Dates:
+    return tuple(sorted((last - now, quantity) for last, quantity in lots.items() if quantity))
 
 
 @dataclass(slots=True, eq=False)
 class Consignment:
-    """Goods on their way to a stock. Only `due` is known before they arrive."""
+    """Goods on their way to a stock. Its figures are those of a Delivery."""
 
     route: int | None  # None for a receipt
     quantity: float
     due: int
     arrives: int
+    shrinkage: float = 0.0
+    surprise: float = 0.0
+    lots: Lots = field(default_factory=dict)
+
+    @property
+    def sent(self) -> float:
+        return self.quantity + self.shrinkage
+
+    @property
+    def arriving(self) -> float:
+        return max(self.quantity + self.surprise, 0.0)
+
+    def write_off(self, amount: float) -> None:
+        self.quantity -= amount
+        self.shrinkage += amount
 
 
 class Inventory:
@@ -56,7 +87,7 @@ class Inventory:
 
     def owned(self) -> float:
         """On hand or under way, less backlog."""
-        return self.on_hand + sum(each.quantity for each in self.incoming) - self.backlog
+        return self.on_hand + sum(each.arriving for each in self.incoming) - self.backlog
 
     def add_supply(self, amount: float) -> None:
         self.on_hand += amount
@@ -64,12 +95,24 @@ class Inventory:
     def receive(self, consignment: Consignment) -> None:
         del self.incoming[consignment]
         self.on_order -= consignment.quantity
-        self.on_hand += consignment.quantity
+        self.on_hand += consignment.arriving
 
     def hand_over(self, amount: float, period: int) -> float:
         """Give a route what it is owed, and say what it pays for that."""
         self.owed -= amount
         self.on_hand = self.on_hand - amount if amount < self.on_hand else 0.0
+        return 0.0
+
+    def pick(self, amount: float) -> Lots:
+        """The dated part of so much that has been handed over."""
+        return {}
+
+    def dates(self) -> Lots:
+        """The dated part of what is on hand."""
+        return {}
+
+    def expected_waste(self, use_rate: float, period: int, end: int) -> float:
+        """Of what is on hand and expires before `end`, what so much a period would not use."""
         return 0.0
 
     def grant_discount(self, amount: float, period: int) -> float:

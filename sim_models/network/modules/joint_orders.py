@@ -22,7 +22,8 @@ class JointOrders:
             carrier, rule = policy.carrier, policy.rules.at(period)
             can_order = not math.isnan(rule[CAN_ORDER_POINT] + rule[ORDER_UP_TO])
             if can_order and policy.is_free(period) and not carrier.ordered[period]:
-                asked = policy.asked(rule, carrier.destination.position(), rule[CAN_ORDER_POINT])
+                position = policy.usable(carrier.destination.position(), rule, period)
+                asked = policy.asked(rule, position, rule[CAN_ORDER_POINT])
                 carrier.place(policy.in_lots(asked), period)
         self._fill_vehicle(period)
 
@@ -45,5 +46,6 @@ class JointOrders:
         if not policy.is_free(period):
             return 0.0
         rule, carrier = policy.rules.at(period), policy.carrier
-        position, has_ordered = carrier.destination.position(), carrier.ordered[period] > 0
-        return top_up(position, has_ordered, rule[FILL_LEVEL], rule[CAN_ORDER_POINT], policy.unit)
+        position = policy.usable(carrier.destination.position(), rule, period)
+        levels, has_ordered = (rule[FILL_LEVEL], rule[CAN_ORDER_POINT]), carrier.ordered[period] > 0
+        return top_up(position, has_ordered, *levels, policy.unit, policy.inflation)

@@ -16,7 +16,10 @@ class MinOrderValue:
         amounts = [carrier.ordered[period] for carrier in self.carriers]
         if not any(amounts):
             return
-        before = [each.destination.position() - each.ordered[period] for each in self.carriers]
+        before = [
+            each.destination.position() / each.route.mean_yield - each.ordered[period]
+            for each in self.carriers
+        ]
         routes = [carrier.number for carrier in self.carriers]
         terms = self.carriers[0].world.network.order_terms
         top_up_value(amounts, before, routes, self.lane.min_order_value, period, terms)

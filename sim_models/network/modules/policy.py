@@ -10,7 +10,13 @@ from sim_models.network.arithmetic import bank_level, shaped, wanted
 from sim_models.network.functions import Review
 from sim_models.network.modules.carrier import Carrier
 from sim_models.network.modules.inventory import Inventory
-from sim_models.network.rules import CAN_ORDER_POINT, DUE_WITHIN, FILL_LEVEL, REORDER_POINT
+from sim_models.network.rules import (
+    CAN_ORDER_POINT,
+    DUE_WITHIN,
+    FILL_LEVEL,
+    REORDER_POINT,
+    USE_RATE,
+)
 
 Rule = Sequence[float]  # one period's cells, as in rules.COLUMNS
 
@@ -34,11 +40,12 @@ class Policy:
     """A route's rules, which the user's `policy` function may overrule. A firm order, or a period
     in which the route may not order, overrules both."""
 
-    __slots__ = ("carrier", "imposed", "rules", "unit")
+    __slots__ = ("carrier", "imposed", "inflation", "rules", "unit")
 
     def __init__(self, carrier: Carrier, rules: RouteRules) -> None:
         self.carrier, self.rules = carrier, rules
         self.unit = carrier.world.network.order_unit(carrier.number)
+        self.inflation = 1 / carrier.route.mean_yield
         self.imposed = carrier.world.network.imposed_orders[carrier.number].data
 
     def is_free(self, period: int) -> bool:
@@ -48,18 +55,26 @@ class Policy:
         if not math.isnan(imposed := self.imposed[period]):
             return imposed
         carrier, rule = self.carrier, self.rules.at(period)
-        amount = self.asked(rule, position, rule[REORDER_POINT])
+        amount = self.asked(rule, self.usable(position, rule, period), rule[REORDER_POINT])
         if carrier.world.functions.policy:
             stock = carrier.destination.state(period, position)
             turn = Review(stock, carrier.route.name, max(amount, 0.0))
             amount = carrier.world.functions.ask("policy", turn, default=amount)
         return self.in_lots(amount)
 
+    def usable(self, position: float, rule: Rule, period: int) -> float:
+        """The position, less what the rule expects to be thrown away."""
+        if math.isnan(rule[USE_RATE]):
+            return position
+        carrier = self.carrier
+        end = carrier.world.network.outlook_ends[carrier.number, period]
+        return position - carrier.destination.expected_waste(rule[USE_RATE], period, end)
+
     def asked(self, rule: Rule, position: float, reorder_point: float) -> float:
-        _, level, max_order, quantity, share, cover, span, _, _, _ = rule
+        _, level, max_order, quantity, share, cover, span, _, _, _, _, _ = rule
         if not math.isnan(cover):
             level = bank_level(cover, recent_mean(self.carrier.destination.past_demand, span))
-        return share * wanted(position, reorder_point, level, max_order, quantity)
+        return share * wanted(position, reorder_point, level, max_order, quantity, self.inflation)
 
     def in_lots(self, amount: float) -> float:
         route = self.carrier.route
@@ -70,27 +85,39 @@ def review(inventory: Inventory, policies: list[Policy], dual_index: bool, perio
     """A stock's orders. Its position is read once, after rules with a due_within have ordered."""
     position = inventory.positions[period] = inventory.position()
     if dual_index:
-        policies = _order_by_due_dates(inventory, policies, period)
+        policies = _order_by_due_dates(policies, period)
         position = inventory.position()
     for policy in policies:
         policy.carrier.place(policy.amount(position, period), period)
 
 
-def _order_by_due_dates(inventory: Inventory, policies: list[Policy], period: int) -> list[Policy]:
-    """The dual index: such a rule counts neither what is due later, nor the other routes' waiting
-    orders, which have no date. Returns the policies that have yet to order."""
+def _order_by_due_dates(policies: list[Policy], period: int) -> list[Policy]:
+    """Those of the rules with a due_within. Returns the policies that have yet to order."""
     orders, others = [], []
     for policy in policies:
         within = policy.rules.at(period)[DUE_WITHIN]
         if math.isnan(within) or not policy.is_free(period):
             others.append(policy)
             continue
-        later = sum(each.quantity for each in inventory.incoming if each.due - period > within)
-        undated = sum(other.carrier.queued() for other in policies if other is not policy)
-        orders.append((policy, policy.amount(inventory.position() - later - undated, period)))
+        rivals = [other.carrier for other in policies if other is not policy]
+        position = position_due(policy.carrier, rivals, within, period)
+        orders.append((policy, policy.amount(position, period)))
     for policy, amount in orders:
         policy.carrier.place(amount, period)
     return others
+
+
+def position_due(carrier: Carrier, rivals: list[Carrier], within: float, period: int) -> float:
+    """The dual index: the position without what is due later, and without the waiting orders of
+    the stock's other routes, which have no date."""
+    inventory, yields = carrier.destination, carrier.world.network.yields
+    later = sum(
+        each.quantity if each.route is None else yields[each.route] * each.sent
+        for each in inventory.incoming
+        if each.due - period > within
+    )
+    undated = sum(rival.route.mean_yield * rival.queued() for rival in rivals)
+    return inventory.position() - later - undated
 
 
 def recent_mean(past_demand: Sequence[float], span: float) -> float:

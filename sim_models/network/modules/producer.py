@@ -3,13 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from sim_models.network.arithmetic import excess
-from sim_models.network.model import Resource
+from sim_models.network.arithmetic import excess, fitting_in
+from sim_models.network.model import Load, Resource
 from sim_models.network.modules.carrier import Carrier
 from sim_models.network.modules.world import Series
 from sim_models.network.outcome import OVERTIME, PRODUCTION, SETUP
-
-_ROUNDING = 1e-9  # a setup that just fits must not fail on float error
 
 
 @dataclass(slots=True)
@@ -31,33 +29,34 @@ class Machine:
 
 
 class Producer(Carrier):
-    """One process. It sets up at its first release in a period; with no machine it is unlimited."""
+    """One process. It needs all its machines at once, and sets each up at its first release in a
+    period. With none, it is unlimited."""
 
-    def work_on(self, machine: Machine | None) -> "Producer":
-        self.machine = machine
+    def work_on(self, machines: list[Machine]) -> "Producer":
+        self.needs = [(machines[load.resource], load) for load in self.route.loads]
         return self
 
     def room(self, period: int) -> float:
-        if self.machine is None:
-            return math.inf
-        time = self.machine.time_left(period) - self._setup_due(period)
-        if time < -_ROUNDING:
-            return 0.0
-        return time / self.route.unit_time if self.route.unit_time > 0 else math.inf
+        room = math.inf
+        for machine, load in self.needs:
+            time = machine.time_left(period) - self._setup_due(load, period)
+            room = min(room, fitting_in(time, load.unit_time))
+        return room
 
     def occupy(self, amount: float, period: int) -> None:
         self.costs[PRODUCTION] += self.route.unit_cost * amount
         if not self.released[period]:
             self.costs[SETUP] += self.route.setup_cost
-        if self.machine is not None:
-            setup = self._setup_due(period)
-            self.machine.setup_time[period] += setup
-            self.machine.time_used[period] += setup + self.route.unit_time * amount
+        for machine, load in self.needs:
+            setup = self._setup_due(load, period)
+            machine.setup_time[period] += setup
+            machine.time_used[period] += setup + load.unit_time * amount
 
     def load(self, period: int) -> float:
-        if self.machine is None:
+        """That of its first machine."""
+        if not self.needs:
             return self.route.setup_time + self.route.unit_time * self.released[period]
-        return self.machine.time_used[period]
+        return self.needs[0][0].time_used[period]
 
-    def _setup_due(self, period: int) -> float:
-        return 0.0 if self.released[period] else self.route.setup_time
+    def _setup_due(self, load: Load, period: int) -> float:
+        return 0.0 if self.released[period] else load.setup_time

@@ -21,7 +21,7 @@ Series = MutableSequence[float]  # a figure for each of the network's periods
 
 class Event(NamedTuple):
     """A line of the trace. Its kind is supply, receipt, order, release, arrive, cancel, demand,
-    serve, serve_backlog, backorder or lose."""
+    serve, serve_backlog, backorder, lose, yield_loss or waste."""
 
     period: int
     kind: str
@@ -48,6 +48,7 @@ class World:
         self.seed, self.replication = sample.seed, int(sample.replications[index])
         self.demand, self.delays = sample.demand(index), sample.delays(index)
         self.down = sample.down(index)
+        self.yields = sample.yields(index) if (network.yields < 1).any() else None
         self.functions = functions or Functions()
         self.events: list[Event] | None = [] if tracing else None
         self._uniforms: dict[Entity, list[float]] = {}

@@ -1,6 +1,6 @@
 """What holds on any network: the engines agree, goods are conserved, nothing is overdrawn."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 from hypothesis import given, settings
@@ -8,22 +8,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from sim_models.network.arithmetic import TOLERANCE
-from sim_models.network.kernel import Kernel
 from sim_models.network.simulation import observe, simulate, trace
+from tests.engines import assert_engines_agree
 from tests.generated import any_rules, elaborated, generate, rules_of_every_family
 
 seeds = given(seed=st.integers(0, 10**6))
-
-
-def assert_engines_agree(network, seed, make_rules=any_rules):
-    rules, replications = make_rules(network, seed), range(seed, seed + 3)
-    ours = simulate(network, rules, seed, replications, paths=True)
-    twin = Kernel(network).run(rules, seed, replications, paths=True)
-    pairs = [(field.name, ours.paths, twin.paths) for field in fields(ours.paths)]
-    totals = "costs site_costs part_costs demand served horizon_demand horizon_served"
-    pairs += [(name, ours, twin) for name in totals.split()]
-    for name, one, other in pairs:
-        assert_allclose(getattr(one, name), getattr(other, name), 1e-9, 1e-7, err_msg=name)
 
 
 @settings(max_examples=150)

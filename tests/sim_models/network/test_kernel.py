@@ -16,42 +16,9 @@ from sim_models.network.kernel import Kernel, Smoothing, routines
 from sim_models.network.kernel.bank_rule import set_bank_level
 from sim_models.network.rules import COLUMNS, Changes, Rules
 from sim_models.network.simulation import simulate
+from tests.engines import continuous, gradient_and_differences
 from tests.generated import any_rules, elaborated, generate, rules_of_every_family
 from tests.small_networks import Sketch
-
-STEP = 1e-6
-
-
-def continuous(seed):
-    """A network and rules whose cost has no jumps: no fixed costs, lot sizes or reorder points."""
-    network, dice = generate(seed, further=False), np.random.default_rng(seed)
-    smooth = dict.fromkeys(
-        ("setup_cost", "setup_time", "min_order", "order_multiple", "lead_time_per_unit"), 0
-    )
-    network = replace(
-        network,
-        routes=tuple(replace(route, **smooth) for route in network.routes),
-        lanes=tuple(replace(lane, fixed_cost=0) for lane in network.lanes),
-    )
-    rules = any_rules(network, seed, further=False)
-    rules.reorder_point[:] = np.nan
-    rules.cells[:] *= dice.uniform(0.9, 1.1, rules.cells.shape)  # no ties, so no kinks
-    return network, rules
-
-
-def gradient_and_differences(network, rules, seed):
-    kernel, replications = Kernel(network), range(3)
-    cells = np.flatnonzero(~np.isnan(rules.cells))
-    draws = np.tile(replications, (len(cells), 1))
-
-    def costs(step):
-        changes = Changes(cells, rules.cells.flat[cells] + step * np.eye(len(cells)))
-        return kernel.variants(rules, changes, seed, draws).costs.reshape(draws.shape).mean(axis=1)
-
-    differences = (costs(STEP) - costs(-STEP)) / (2 * STEP)
-    slopes = kernel.gradient(rules, seed, replications).by.cells.flat[cells]
-    assert differences.any()
-    return slopes, differences
 
 
 @pytest.mark.parametrize("seed", range(30))

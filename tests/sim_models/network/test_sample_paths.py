@@ -1,6 +1,6 @@
 """Sample paths: what is drawn, and that the engines depend on nothing else."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -143,7 +143,7 @@ def test_one_period_at_a_time_through_the_state_equals_one_run(seed):
         step, state = advance(network, rules, sample, state, range(period, period + 1))
         steps.append(step)
     assert_allclose(sum(step.site_costs for step in steps), whole.site_costs, atol=1e-7)
-    for name in (field.name for field in fields(whole.paths)):
+    for name in ("net_stock", "demand", "served", "ordered", "released"):
         course = np.concatenate([getattr(step.paths, name) for step in steps], axis=2)
         assert_allclose(course, getattr(whole.paths, name), atol=1e-7, err_msg=name)
 

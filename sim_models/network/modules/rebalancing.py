@@ -1,0 +1,65 @@
+"""Routes that move only surplus on hand. They order before all others, and never wait."""
+
+import math
+from dataclasses import dataclass
+
+from sim_models.network.arithmetic import transferable
+from sim_models.network.modules.carrier import NO_HOLDUP, Carrier
+from sim_models.network.modules.inventory import Inventory
+from sim_models.network.modules.policy import Policy, position_due
+from sim_models.network.rules import DUE_WITHIN, KEEP, QUANTITY, REORDER_POINT
+
+
+@dataclass(slots=True)
+class Rebalancer:
+    """One such route. Its origin has `borrowed` what came by a route that is `returning`."""
+
+    policy: Policy
+    rivals: list[Carrier]  # the other routes into its stock
+    returning: list[Carrier]
+    borrowed: float
+
+    def __post_init__(self) -> None:
+        for carrier in self.returning:
+            carrier.on_arrival.append(self._borrow)
+
+    @property
+    def origin(self) -> Inventory:
+        return self.policy.carrier.inputs[0][0]
+
+    def order(self, period: int) -> None:
+        policy, carrier = self.policy, self.policy.carrier
+        if any(each.orders for each in self.returning):
+            return
+        position, within = carrier.destination.position(), policy.rules.at(period)[DUE_WITHIN]
+        if not math.isnan(within):
+            position = position_due(carrier, self.rivals, within, period)
+        origin, asked = self.origin, policy.amount(position, period)
+        surplus = origin.on_hand - origin.owed - max(self.borrowed, self._held_back(period))
+        carrier.place(transferable(asked, surplus, carrier.route.min_order, policy.unit), period)
+
+    def close_period(self, period: int) -> None:
+        """Borrowed goods count as the last to be used."""
+        self.borrowed = min(self.borrowed, self.origin.on_hand)
+
+    def drop_the_rest(self, period: int) -> None:
+        """What could not leave counts as never ordered."""
+        carrier = self.policy.carrier
+        for order in list(carrier.orders):
+            carrier.cancel(order)
+        self.origin.demand += carrier.released[period] - carrier.ordered[period]
+        carrier.ordered[period], carrier.holdups[period] = carrier.released[period], NO_HOLDUP
+
+    def _held_back(self, period: int) -> float:
+        """For the origin's own customers. A quantity that was decided beforehand overrules them."""
+        carrier, rule = self.policy.carrier, self.policy.rules.at(period)
+        if not self.policy.is_free(period):
+            return 0.0
+        if not math.isnan(rule[KEEP]):
+            return self.origin.backlog + rule[KEEP]
+        if math.isnan(rule[REORDER_POINT]) and not math.isnan(rule[QUANTITY]):
+            return 0.0
+        return self.origin.backlog + carrier.world.network.usual_keeps[carrier.number]
+
+    def _borrow(self, amount: float) -> None:
+        self.borrowed += amount
