@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
-from lp_models.problem import Lane, PriceTier, Problem, Resource, Route, Site, Stock
+from lp_models.problem import Lane, Load, PriceTier, Problem, Resource, Route, Site, Stock
 from lp_models.settings import SolverSettings
 
 if TYPE_CHECKING:
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Lane",
+    "Load",
     "NoPlanInTime",
     "Plan",
     "Planner",

@@ -28,6 +28,7 @@ class Plan:
     runners_up: tuple["Plan", ...] = ()  # other good setup schedules, best first
     # The objective, by the simulation's kinds that are not 0; priced risk and floors are `risk`.
     costs_by_kind: dict[str, float] = field(default_factory=dict)
+    waste: Floats | float = 0.0  # [stock, period]
 
     @property
     def calendar(self) -> Flags:

@@ -12,6 +12,7 @@ from time import monotonic
 from pyomo.common.gc_manager import PauseGC
 
 from lp_models.arrays import Flags, Floats
+from lp_models.directions import without_circles
 from lp_models.lot_sizing.lp_planner import LPPlanner
 from lp_models.lot_sizing.schedule_lp import ScheduleLP
 from lp_models.lot_sizing.slope_scaling import relaxation
@@ -101,7 +102,17 @@ class Planner:
 
     def write(self, path: str | Path, integer: bool = False) -> None:
         """Writes the plain LP, or the MIP, as an .lp or .mps file."""
+        self._cut_circles(Stop())
         write_model((self._integer if integer else self._plain).form.model, Path(path))
+
+    def _cut_circles(self, stop: Stop) -> None:
+        """Before any model is built."""
+
+        def solve(problem: Problem) -> Plan:
+            planner = Planner(problem, settings=self._settings)
+            return planner._lp_planner(stop).combine_lots(None, effort=0, seed=0)
+
+        self.problem = without_circles(self.problem, solve)
 
     def _first_plan(
         self, start: Plan | Floats | None, effort: float, stop: Stop, seed: int
@@ -211,7 +222,9 @@ class Planner:
     @contextmanager
     def _solving(self, seconds: float | None) -> Iterator[Stop]:
         try:
-            yield Stop(math.inf if seconds is None else monotonic() + seconds, self._request)
+            stop = Stop(math.inf if seconds is None else monotonic() + seconds, self._request)
+            self._cut_circles(stop)
+            yield stop
         except NoPlanInTime:
             size = f"{len(self.problem.routes):,} routes over {self.problem.periods:,} periods"
             limited = seconds is not None and math.isfinite(seconds)

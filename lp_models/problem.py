@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,10 @@ class Stock:
     floor_penalty: float = 0.0
     unit_value: float = 0.0  # what a unit on hand or under way is worth after the last period
     later_receipts: float = 0.0  # under way, and due after the last period
+    expires: bool = False  # whether any of its goods can, within the plan; if so, it has these:
+    shelf_life: int | None = None  # of what comes from a vendor or a process
+    waste_cost: float = 0.0
+    lots: tuple[tuple[int, int, float], ...] = ()  # all that is given: (period, last one, quantity)
 
     @property
     def backlogs(self) -> bool:
@@ -52,9 +57,18 @@ class PriceTier(NamedTuple):
     price: Floats  # by period
 
 
+class Load(NamedTuple):
+    """The time that a process takes of one resource."""
+
+    resource: int
+    unit_time: float = 1.0
+    setup_time: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Route:
-    """One product on a lane, or else a process. It draws only on stocks of shallower routes."""
+    """One product on a lane, or else a process. It draws only on stocks of shallower routes,
+    unless it rebalances: then it has the least depth, and takes only what was there before."""
 
     name: str
     stock: int
@@ -76,13 +90,17 @@ class Route:
     closed: Flags | None = None  # by period
     waiting: float = 0.0  # ordered before the first period; the first releases are these orders
     committed: Floats | None = None  # by period: those of them that leave whatever is planned
-    # The plain LP's stand-in for setup times: for each unit, by period.
+    # The plain LP's stand-in for its longest setup time: for each unit, by period.
     estimated_setup_time: Floats | None = None
     firm: Floats | None = None  # by period: orders that are decided; `committed` releases them
     order_periods: Flags | None = None  # in the others, it releases only what is committed
     tiers: tuple[PriceTier, ...] = ()  # under price breaks; rising, and the first from 0
     list_price: Floats | None = None  # by period: what a unit adds to its lane's order value
     whole_lots: bool = False  # so no two vehicles share a lot
+    mean_yield: float = 1.0  # the share of a release that arrives
+    further_loads: tuple[Load, ...] = ()  # what it needs at the same time as its `resource`
+    rebalances: bool = False
+    returning: tuple[int, ...] = ()  # routes that would form a circle with it: no plan uses both
 
     def price(self, amount: float, period: int) -> float:
         """What each unit of this release adds to its lane's order value."""
@@ -90,15 +108,24 @@ class Route:
         prices = reached[-1] if reached else self.list_price
         return 0.0 if prices is None else float(prices[period])
 
-    @property
-    def time_taken(self) -> float | Floats:
-        """By a unit, of its resource."""
-        extra = self.estimated_setup_time
-        return self.unit_time if extra is None else self.unit_time + extra
+    @cached_property
+    def loads(self) -> tuple[Load, ...]:
+        """One for each resource that it needs."""
+        if self.resource is None:
+            return self.further_loads
+        return Load(self.resource, self.unit_time, self.setup_time), *self.further_loads
+
+    def time_taken(self, load: Load) -> float | Floats:
+        """By a unit, of that load's resource."""
+        if self.estimated_setup_time is None:
+            return load.unit_time
+        longest = max(each.setup_time for each in self.loads)
+        part = load.setup_time / longest if longest else 1.0
+        return load.unit_time + part * self.estimated_setup_time
 
     @property
     def has_setup(self) -> bool:
-        return self.setup_cost > 0 or (self.setup_time > 0 and self.resource is not None)
+        return self.setup_cost > 0 or any(load.setup_time > 0 for load in self.loads)
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +191,17 @@ class Problem:
     def size(self) -> int:
         """About the LP's variables, which take some 3 kB each until the solve is over."""
         priced = sum(stock.errors.size for stock in self.stocks if stock.errors is not None)
-        return (len(self.stocks) + len(self.routes)) * self.periods + priced
+        dated = sum(
+            min(stock.shelf_life or len(stock.lots), self.periods) * (len(drawing) + 2)
+            for stock, drawing in zip(self.stocks, self.routes_out, strict=True)
+            if stock.expires
+        )
+        return (len(self.stocks) + len(self.routes) + dated) * self.periods + priced
+
+    @cached_property
+    def expiring(self) -> list[int]:
+        """The stocks whose goods can expire."""
+        return [number for number, stock in enumerate(self.stocks) if stock.expires]
 
     @cached_property
     def routes_into(self) -> list[list[int]]:
@@ -186,11 +223,50 @@ class Problem:
 
     @cached_property
     def resource_routes(self) -> list[list[int]]:
-        return _grouped(len(self.resources), [route.resource for route in self.routes])
+        return [[route for route, _ in users] for users in self.resource_loads]
+
+    @cached_property
+    def resource_loads(self) -> list[list[tuple[int, Load]]]:
+        """For each resource, the processes that need it, each with its load."""
+        users: list[list[tuple[int, Load]]] = [[] for _ in self.resources]
+        for number, route in enumerate(self.routes):
+            for load in route.loads:
+                users[load.resource].append((number, load))
+        return users
+
+    @cached_property
+    def release_order(self) -> list[int]:
+        """The routes, as they take their turns within a period."""
+        return sorted(range(len(self.routes)), key=lambda route: self.routes[route].depth)
 
     @cached_property
     def upstream_first(self) -> list[int]:
-        return sorted(range(len(self.routes)), key=lambda route: self.routes[route].depth)
+        """Each route after all that can supply it, unless those form a circle."""
+        if not any(route.rebalances for route in self.routes):
+            return self.release_order
+        sources: dict[int, list[int]] = {stock: [] for stock in range(len(self.stocks))}
+        for route, ceiling in zip(self.routes, self.ceiling, strict=True):
+            sources[route.stock] += [source for source, _ in route.inputs if ceiling.any()]
+        try:
+            rank = {stock: n for n, stock in enumerate(TopologicalSorter(sources).static_order())}
+        except CycleError:
+            return self.release_order
+        return sorted(self.release_order, key=lambda route: rank[self.routes[route].stock])
+
+    def most_made(self, route: Route, time: Floats) -> Floats:
+        """[period]: what a process can release, with its setups, in time[resource, period]."""
+        most = np.full(self.periods, np.inf)
+        for resource, unit_time, setup_time in route.loads:
+            left = time[resource] - setup_time
+            fitting = left.clip(min=0) / unit_time if unit_time else np.where(left < 0, 0, np.inf)
+            most = np.minimum(most, fitting)
+        return most
+
+    @cached_property
+    def time_allowed(self) -> Floats:
+        """[resource, period], with overtime."""
+        times = [resource.capacity + resource.overtime for resource in self.resources]
+        return np.reshape(times, (-1, self.periods))
 
     @cached_property
     def route_size(self) -> Floats:
@@ -285,8 +361,8 @@ class Problem:
         """[resource, period]: the time that the releases take, with only estimated setups."""
         work = np.zeros((len(self.resources), self.periods))
         for route, amounts in zip(self.routes, release, strict=True):
-            if route.resource is not None:
-                work[route.resource] += route.time_taken * amounts
+            for load in route.loads:
+                work[load.resource] += route.time_taken(load) * amounts
         return work
 
     def nearest_lots(self, release: Floats) -> Floats:
@@ -314,7 +390,7 @@ class Problem:
         """The problem as the plain LP sees it."""
         return replace(
             self,
-            routes=tuple(replace(route, setup_cost=0.0, setup_time=0.0) for route in self.routes),
+            routes=tuple(map(_without_setups, self.routes)),
             lanes=tuple(replace(lane, fixed_cost=0.0) for lane in self.lanes),
         )
 
@@ -333,6 +409,11 @@ class Problem:
             ),
             resources=tuple(replace(each, estimated_setup_time=0.0) for each in self.resources),
         )
+
+
+def _without_setups(route: Route) -> Route:
+    loads = tuple(load._replace(setup_time=0.0) for load in route.further_loads)
+    return replace(route, setup_cost=0.0, setup_time=0.0, further_loads=loads)
 
 
 def _grouped(groups: int, group_of: list[int] | list[int | None]) -> list[list[int]]:

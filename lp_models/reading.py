@@ -40,7 +40,7 @@ def read_plan(
         release=release,
         net_stock=net_stock,
         lost=lost,
-        position=_position(problem, release, net_stock - lost),
+        position=_position(problem, release, net_stock - lost + values("waste")),
         resource_use=values("setup_time") + problem.work(release),
         lane_load=load,
         resource_price=prices("resource_time"),
@@ -51,6 +51,7 @@ def read_plan(
         bound=None if bound is None else min(bound, objective),
         status=status,
         costs_by_kind=costs,
+        waste=values("waste"),
     )
 
 
@@ -69,10 +70,10 @@ def _position(problem: Problem, release: Floats, net_before_losses: Floats) -> F
             position[number] += stock.later_receipts
     for route, amounts, due in zip(problem.routes, release, problem.arrival, strict=True):
         arrived = np.bincount(due, amounts, minlength=problem.periods + 1)[:-1]
-        position[route.stock] += np.cumsum(amounts - arrived)
+        position[route.stock] += route.mean_yield * np.cumsum(amounts - arrived)
         if route.waiting or route.firm is not None:
             waiting = _unreleased(route, amounts)
-            for number, quantity in (route.stock, -1.0), *route.inputs:
+            for number, quantity in (route.stock, -route.mean_yield), *route.inputs:
                 position[number] -= quantity * waiting * (not problem.stocks[number].vendor)
     return position
 

@@ -4,7 +4,9 @@ from dataclasses import replace
 from random import Random
 
 import numpy as np
+import pandas as pd
 
+import hybrid
 from sim_models.network.model import DatedLot, Load
 
 
@@ -22,6 +24,48 @@ def with_allowances(rules, seed):
         chosen = dice.random(len(column)) < 0.6
         column[chosen] = dice.uniform(0.5, 9, column[chosen].shape)
     return rules
+
+
+def shops_with_lanes_back(seed):
+    """A few shops of one product: what their lanes are like, and the scenarios without and with
+    the lanes that close circles. One shop may start with far too much."""
+    dice = Random(f"shops {seed}")
+    shape = ("pair", "returns", "ring", "hub and pair")[seed % 4]
+    shops = ["North", "South", "West"][: 2 if shape == "pair" else 3]
+    source, slow = "Hub" if shape in ("returns", "hub and pair") else "Vendor", dice.randint(2, 4)
+    means, noise = [dice.randint(5, 20) for _ in shops], dice.choice([0, 0.4, 0.8, 0.8])
+    unmet, fee = dice.choice(["lost", "backorder"]), dice.choice([0, 0.5, 2])
+    stocks = [
+        {"site": shop, "initial": mean * dice.choice([slow + 1, slow + 2, 20]), "holding_cost": 0.3}
+        | {"unmet": unmet, "shortage_cost": 25 if unmet == "lost" else 6}
+        for shop, mean in zip(shops, means, strict=True)
+    ]
+    fixed_cost = dice.choice([0, 0, 25])
+    lanes = [(source, shop, slow, 0, fixed_cost) for shop in shops]
+    if source == "Hub":
+        stocks.append({"site": "Hub", "initial": 2 * sum(means), "holding_cost": 0.1})
+        lanes.append(("Vendor", "Hub", 2, 0, 0))
+    forth, back = {
+        "pair": ([("North", "South")], [("South", "North")]),
+        "returns": ([], [(shop, "Hub") for shop in shops]),
+        "ring": ([("North", "South"), ("South", "West")], [("West", "North")]),
+        "hub and pair": ([("North", "South")], [("South", "North"), ("West", "Hub")]),
+    }[shape]
+    quick = dice.choice([0, 1])
+
+    def scenario(sideways):
+        rows = lanes + [(*ends, quick, fee, 0) for ends in sideways]
+        columns = ["origin", "destination", "lead_time", "unit_cost", "fixed_cost"]
+        demand = {"site": shops, "quantity": means, "sd": noise * np.array(means)}
+        return hybrid.Scenario.from_tables(
+            settings=pd.DataFrame({"setting": ["periods"], "value": [26]}),
+            stocks=pd.DataFrame(stocks).assign(product="Lamp"),
+            supply=pd.DataFrame([{"site": "Vendor", "product": "Lamp", "unit_cost": 5}]),
+            lanes=pd.DataFrame(rows, columns=columns),
+            demand=pd.DataFrame(demand).assign(product="Lamp", distribution="gamma"),
+        )
+
+    return shape, scenario(forth), scenario(forth + back)
 
 
 def _with_dates(network, dice):

@@ -61,7 +61,7 @@ def brief(result: Result, for_a_buyer: bool) -> None:
         orders.changes(result, _FEW_ROWS),
     )
     if for_a_buyer:
-        terminal.tables(runs.costs(result))
+        terminal.tables(runs.waste(result, _FEW_ROWS), runs.costs(result))
         whose = {"Rules": result.winner} if result.loop is None else {}
         terminal.facts(f"Run {result.run}: {result.scenario_name}", words.facts(result) | whose)
         _cautions(result)
@@ -71,6 +71,7 @@ def brief(result: Result, for_a_buyer: bool) -> None:
         loop.iterations(result, _MOST_ITERATIONS),
         runs.front(result, _FEW_ROWS),
         runs.rules(decisions, _FEW_ROWS),
+        runs.waste(result, _FEW_ROWS),
         runs.costs(result),
     )
     _summary(result)
@@ -98,6 +99,7 @@ def full(result: Result, most: int, as_json: bool) -> None:
         runs.service(result, most),
         runs.table("Retailers", result.table("retailer_service"), most),
         runs.shortages(result, most),
+        runs.waste(result, most),
         loop.points(result, most),
         loop.iterations(result, max(most, _MOST_ITERATIONS)),
         loop.cost_gaps(result, most),

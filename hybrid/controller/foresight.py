@@ -38,6 +38,12 @@ def refuse_without_a_bound(scenario: Scenario, options: Options, hooks: Hooks) -
             "`foresight` needs a model that knows all that the simulation does: a network, "
             "without `functions` or a `model_hook`."
         )
+    network = scenario.model
+    if network.crossing_routes or any(route.yield_sd for route in network.routes):
+        raise UsageError(
+            "`foresight` gives no bound with a yield_sd, or with lanes that rebalance in a circle: "
+            "rules can do there what no plan can. Leave it out of the comparison."
+        )
     for name in _NOT_FOR_A_BOUND:
         if getattr(options, name):
             raise UsageError(f"`foresight` only bounds the cost, and has no use for `{name}`.")

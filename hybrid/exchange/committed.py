@@ -38,7 +38,7 @@ def _supplying(network: Network, firm: Floats, demand: Floats) -> Rules:
     drawn = network.draws(firm)
     needed = network.pass_upstream(drawn, np.ones(len(network.routes))).sum(axis=1) > 0
     to_come = (drawn + demand)[:, ::-1].cumsum(axis=1)[:, ::-1] - drawn
-    rules, routes = Rules.blank(network), needed[network.route_stock]
+    rules, routes = Rules.blank(network), needed[network.route_stock] & ~network.rebalances
     rules.order_up_to[routes] = to_come[network.route_stock[routes]]
     return rules
 
@@ -53,7 +53,7 @@ def _as_planned(network: Network, delays: Ints, demand: Floats) -> Network:
             for stock, means in zip(network.stocks, demand.tolist(), strict=True)
         ),
         routes=tuple(
-            replace(route, lead_time=_certain(longest), lead_time_per_unit=0.0)
+            replace(route, lead_time=_certain(longest), lead_time_per_unit=0.0, yield_sd=0.0)
             for route, longest in zip(network.routes, delays.max(axis=1).tolist(), strict=True)
         ),
         outages=tuple(outage for outage in network.outages if not outage.chance),

@@ -88,6 +88,7 @@ def _timing_costs(course: Course, release: Floats, lead_times: Floats) -> dict[s
     network, paths = course.network, course.paths
     due = np.minimum(np.arange(network.periods) + lead_times[:, None], network.periods)
     ahead = _arrived(paths.released, course.arrival) - _arrived(release, due)
+    ahead *= network.yields[:, None]
     target = of_routes(network, "stock").astype(int)
 
     def by_stock(figures: Floats) -> Floats:

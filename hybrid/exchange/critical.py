@@ -77,10 +77,10 @@ def _delay_moments(course: Course) -> tuple[Floats, Floats]:
 
 
 def _setup_times(course: Course, release: Floats | None) -> Floats:
-    """[route, period], for each unit. A large lot takes little, so a plan that is short of time
-    merges its lots. Without a plan, every period has the route's mean."""
+    """[route, period]: its longest, for each unit. A large lot takes little, so a plan that is
+    short of time merges its lots. Without a plan, every period has the route's mean."""
     released = course.paths.released
-    timed = [route.setup_time * (route.resource is not None) for route in course.network.routes]
+    timed = [max((each.setup_time for each in r.loads), default=0) for r in course.network.routes]
     taken, flow = np.array(timed)[:, None] * (released > 0).mean(axis=0), released.mean(axis=0)
     if release is None:
         return np.broadcast_to(ratio(taken.sum(axis=1), flow.sum(axis=1))[:, None], flow.shape)

@@ -63,7 +63,7 @@ def _splits_lots(network: Network, route: Route) -> bool:
     lane = None if route.lane is None else network.lanes[route.lane]
     limited = lane is not None and (lane.full_vehicles or math.isfinite(lane.capacity))
     from_stock = any(not network.stocks[source].vendor for source, _ in route.inputs)
-    return limited or from_stock or route.resource is not None
+    return limited or from_stock or bool(route.loads)
 
 
 def _with_lead_times_by_quantity(

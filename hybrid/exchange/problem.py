@@ -11,6 +11,7 @@ from hybrid.exchange.parameters import Parameters
 from sim_models.arrays import Floats, Ints
 from sim_models.network.arithmetic import break_price, whole
 from sim_models.network.model import Network, Route, Site, in_whole_periods
+from sim_models.network.model.expiry import given_lots
 
 
 def planning_problem(
@@ -138,6 +139,7 @@ def _stock(
     floor_penalty: float,
 ) -> lp_models.Stock:
     stock = network.stocks[number]
+    expires = number in network.expiry_periods
     floored = floors is not None and bool((floors[number] > 0).any())
     return lp_models.Stock(
         stock.site,
@@ -159,6 +161,10 @@ def _stock(
         floor_penalty=floor_penalty,
         unit_value=float(network.unit_values[number]) if network.continues else 0.0,
         later_receipts=stock.later_receipts,
+        expires=expires,
+        shelf_life=stock.shelf_life if expires else None,
+        waste_cost=stock.waste_cost,
+        lots=tuple(given_lots(network, number)) if expires else (),
     )
 
 
@@ -178,7 +184,7 @@ def _route(
         route.stock,
         lead_time,
         route.inputs,
-        depth=network.route_depth[number],
+        depth=network.route_tier[number],
         lane=route.lane,
         resource=route.resource,
         unit_cost=route.unit_cost,
@@ -199,4 +205,8 @@ def _route(
         tiers=_price_tiers(network, route),
         list_price=network.list_prices[number] if tops_up else None,
         whole_lots=route.whole_lots,
+        mean_yield=route.mean_yield,
+        further_loads=tuple(lp_models.Load(*load) for load in route.further_loads),
+        rebalances=bool(network.rebalances[number]),
+        returning=tuple(network.returning_routes.get(number, ())),
     )

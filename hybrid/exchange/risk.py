@@ -120,5 +120,5 @@ def _expected_stock(network: Network, paths: Paths, lead_times: Floats) -> Float
     lost = np.array([stock.lost_sales for stock in network.stocks])[:, np.newaxis]
     sales = np.where(lost, paths.served.mean(axis=0), paths.demand.mean(axis=0))
     balance = Balance(planning_problem(network, lead_times=lead_times))
-    gain = balance.inflow(paths.released.mean(axis=0)) - sales
+    gain = balance.inflow(paths.released.mean(axis=0)) - sales - paths.waste.mean(axis=0)
     return balance.initial[:, np.newaxis] + gain.cumsum(axis=1)

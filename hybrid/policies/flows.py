@@ -33,10 +33,14 @@ class Flows:
         self.requirement_sd = np.sqrt(variance + by_period.var(axis=1))
         self.noise = np.sqrt(variance)  # the part of requirement_sd that no forecast foresees
         unsupplied = np.maximum(self.requirement - network.supply.mean(axis=1), 0.0)
-        self.mean = self.share * unsupplied[self.stock]
-        self.sd = self.share * self.requirement_sd[self.stock]
+        self.mean = self.share * unsupplied[self.stock] / network.yields
+        self.sd = self.share * self.requirement_sd[self.stock] / network.yields
         self.fixed_cost = self._fixed_costs()
-        self.lot = np.maximum(self._economic_lots(), self._lots_worth_ordering())
+        lives = np.array([stock.shelf_life or np.inf for stock in network.stocks])[self.stock]
+        longest_lasting = self.mean * np.minimum(lives, network.periods)
+        self.lot = np.maximum(
+            np.minimum(self._economic_lots(), longest_lasting), self._lots_worth_ordering()
+        )
         self.delay, self.delay_sd = self._delays()
 
     @cached_property
@@ -103,12 +107,47 @@ class Flows:
     @cached_property
     def late_receipts(self) -> Floats:
         """[stock, period]: open orders that count in the position, but come after an order placed
-        then would. They protect nothing until that order arrives, so levels stand above them."""
+        then would. They protect nothing until that order arrives, so levels stand above them.
+        The same goes for the part of a dated one that will have expired by then."""
         network = self.network
         due = np.column_stack([network.receipts, [each.later_receipts for each in network.stocks]])
         from_then_on = due[:, ::-1].cumsum(axis=1)[:, ::-1]
         too_late = np.arange(network.periods) + self.lead_time[:, np.newaxis] + 1
-        return np.take_along_axis(from_then_on, np.minimum(too_late, network.periods), axis=1)
+        late = np.take_along_axis(from_then_on, np.minimum(too_late, network.periods), axis=1)
+        for number, stock in enumerate(network.stocks):
+            for quantity, last_period, arrives in stock.dated_lots:
+                if arrives is not None:
+                    unused = quantity - self.requirement[number] * (last_period - arrives + 1)
+                    late[number, max(last_period - self.lead_time[number] + 1, 0) : arrives] += max(
+                        unused, 0
+                    )
+        return late
+
+    @cached_property
+    def use_rates(self) -> Floats:
+        """[route, period]: its stock's mean requirement in the periods whose expiring goods a rule
+        allows for. NaN where there can be none."""
+        network, rates = self.network, np.full((len(self.stock), self.network.periods), np.nan)
+        routes = np.flatnonzero(np.isin(self.stock, list(network.expiry_periods)))
+        if not len(routes):
+            return rates
+        requirement = self.passed_upstream(network.mean_demand, time_phased=True)[
+            self.stock[routes]
+        ]
+        so_far, periods = (
+            np.pad(requirement.cumsum(axis=1), ((0, 0), (1, 0))),
+            np.arange(network.periods),
+        )
+        ends = np.maximum(network.outlook_ends[routes], periods + 1)
+        means = (np.take_along_axis(so_far, ends, axis=1) - so_far[:, :-1]) / (ends - periods)
+        looks_ahead = (network.outlook_ends[routes] > periods).any(axis=1, keepdims=True)
+        rates[routes] = np.where(looks_ahead, means.round(9), np.nan)
+        return rates
+
+    @cached_property
+    def yield_variation(self) -> Floats:
+        """[route]: the sd of its yield, as a share of the mean."""
+        return np.array([route.yield_sd for route in self.network.routes]) / self.network.yields
 
     def by_stock(self, figures: Floats) -> Floats:
         """The sum of a figure over each stock's routes."""
@@ -127,7 +166,8 @@ class Flows:
         for stock in network.ordering_sequence:
             for route in network.routes_into[stock]:
                 for source, quantity in network.routes[route].inputs:
-                    variance[source] += self.share[route] * quantity**2 * variance[stock]
+                    each = quantity / network.yields[route]
+                    variance[source] += self.share[route] * each**2 * variance[stock]
         return variance
 
     def _fixed_costs(self) -> Floats:
@@ -142,12 +182,12 @@ class Flows:
     def _economic_lots(self) -> Floats:
         network = self.network
         holding = np.array([stock.holding_cost for stock in network.stocks])[self.stock]
-        lot = np.sqrt(2 * self.fixed_cost * self.mean / np.maximum(holding, 1e-12))
-        for resource, routes in zip(network.resources, network.resource_routes, strict=True):
+        lot = np.sqrt(2 * self.fixed_cost * self.mean / np.maximum(holding * network.yields, 1e-12))
+        for number, resource in enumerate(network.resources):
             # Lots must also be large enough to leave time for their setups.
-            members = list(routes)
-            running = sum(network.routes[r].unit_time * self.mean[r] for r in members)
-            setups = sum(network.routes[r].setup_time for r in members if self.mean[r] > 0)
+            members, loads = list(network.resource_routes[number]), network.resource_loads[number]
+            running = sum(load.unit_time * self.mean[route] for route, load in loads)
+            setups = sum(load.setup_time for route, load in loads if self.mean[route] > 0)
             capacity = float(np.mean(resource.capacity))
             cycle = setups / max(capacity - running, 0.05 * capacity, 1e-12)
             lot[members] = np.maximum(lot[members], cycle * self.mean[members])

@@ -40,8 +40,11 @@ def protection_demand(flows: Flows) -> tuple[Floats, Floats]:
     delay = delay + flows.usual_wait
     own, own_variance = network.mean_demand.mean(axis=1), (network.demand_sd**2).mean(axis=1)
     own_variance = own_variance + network.mean_demand.var(axis=1)
-    through_routes = flows.by_stock(flows.mean)
+    through_routes = network.output(flows.mean)
     variance = delay * flows.requirement_sd**2 + own_variance + delay_variance * through_routes**2
+    variance += (
+        (delay + 1) * flows.by_stock(flows.share * flows.yield_variation**2) * through_routes**2
+    )
     return delay * through_routes + own, np.sqrt(variance)
 
 
@@ -89,11 +92,14 @@ def _rules_around(flows: Flows, base_stock: Floats, lot_scale: Floats | float) -
     """(s,S) where a lot lasts past the next order day, and else `base_stock[stock, period]`."""
     base = base_stock[flows.stock]
     # The routes of a stock order together, each its share.
-    lot = (lot_scale * flows.by_stock(flows.lot))[flows.stock, np.newaxis]
+    lot = (lot_scale * flows.network.output(flows.lot))[flows.stock, np.newaxis]
     requirement = flows.requirement_per_order[flows.stock, np.newaxis]
     used, batched = flows.share[:, np.newaxis] > 0, lot > requirement
     rules = Rules.blank(flows.network)
     np.copyto(rules.order_up_to, np.where(batched, base + lot - requirement, base), where=used)
     np.copyto(rules.reorder_point, base - requirement / 2, where=used & batched)
-    np.copyto(rules.share, flows.shares_by_period, where=used)
+    # Under a random yield, an order that closes a little less than the gap misses it least.
+    damping = 1 + flows.yield_variation[:, np.newaxis] ** 2
+    np.copyto(rules.share, flows.shares_by_period / damping, where=used)
+    np.copyto(rules.use_rate, flows.use_rates, where=used)
     return rules

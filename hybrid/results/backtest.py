@@ -18,7 +18,7 @@ from sim_models.network.arithmetic import TOLERANCE
 
 TABLES = tuple(table.name for table in backtest.TABLES)
 _STOCK = ["site", "product"]
-_OF_THE_STOCK = ("stock_value", "turns", "turns_a_year")
+_OF_THE_STOCK = ("stock_value", "turns", "turns_a_year", "wasted")
 _SET_APART = ("by_kind", "difference", *_OF_THE_STOCK)
 
 
@@ -37,6 +37,7 @@ class Performance:
     stock_value: float | None = None  # the mean, on hand; None if no stock has a unit value
     turns: float | None = None  # what was sold over the mean stock: by value, or else in units
     turns_a_year: float | None = None  # where a period's length is known
+    wasted: float | None = None  # the units thrown away; None if no method throws any away
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class EqualService:
     stock_value: float | None
     turns: float | None
     turns_a_year: float | None
+    wasted: float | None = None
 
 
 class StoredBacktest(StoredRun):
@@ -147,7 +149,7 @@ class StoredBacktest(StoredRun):
         return self.table("backtest_orders")
 
     def gains(self, method: str) -> pd.DataFrame:
-        """Each stock's holding and shortage under that method and the baseline; best gain first."""
+        """Each stock's own costs under that method and the baseline; best gain first."""
         own, base = (
             self.stocks[self.stocks["method"] == name]
             .groupby(_STOCK, sort=False)[["cost", "demand", "served"]]
@@ -194,6 +196,8 @@ class StoredBacktest(StoredRun):
         figures: dict[str, float | None] = dict.fromkeys(_OF_THE_STOCK)
         if periods["sold"].isna().any():
             return figures
+        if self.by_period["wasted"].any():
+            figures["wasted"] = float(periods["wasted"].sum())
         valued = self.by_period[["stock_value", "cost_of_sales"]].to_numpy().any()
         stock, sold = ("stock_value", "cost_of_sales") if valued else ("on_hand", "sold")
         mean_stock = float(periods[stock].mean())

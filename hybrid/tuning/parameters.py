@@ -6,20 +6,21 @@ from hybrid.tuning.objective import SampleObjective
 from sim_models.arrays import Flags, Floats
 from sim_models.network.rules import (
     AVERAGE_PERIODS,
-    CAN_ORDER_POINT,
     COLUMNS,
     COVER_PERIODS,
     FILL_LEVEL,
+    KEEP,
+    LEVELS,
     MAX_ORDER,
     ORDER_UP_TO,
-    REORDER_POINT,
     SHARE,
+    USE_RATE,
     Rules,
 )
 
-_LEVELS = [REORDER_POINT, ORDER_UP_TO, CAN_ORDER_POINT, FILL_LEVEL]
 _SHARE_SCALE, _BANK_SCALE = 0.2, 0.4  # the second is a part of the parameter itself
 _POOLING = 0.5
+_MOST_INFLATION = 2.0  # the largest share, under a random yield
 
 
 class PolicyParameters:
@@ -53,19 +54,20 @@ class PolicyParameters:
 
         level_cell = self.cells - self.column + ORDER_UP_TO
         beside_a_level = free.ravel()[level_cell] & (self.column != ORDER_UP_TO)
-        self.is_distance = beside_a_level & np.isin(self.column, _LEVELS)
+        self.is_distance = beside_a_level & np.isin(self.column, LEVELS)
         self._distances = np.flatnonzero(self.is_distance)
         self._their_levels = np.searchsorted(self.cells, level_cell[self._distances])
         self.start = self.values_of(rules)
-        self.is_amount = np.isin(self.column, [*_LEVELS, MAX_ORDER])
+        self.is_amount = np.isin(self.column, [*LEVELS, MAX_ORDER, KEEP])
         self.scale = np.select(
             [self.is_amount, self.column == SHARE],
             [objective.scale[self.route], _SHARE_SCALE],
             _BANK_SCALE * np.maximum(self.start, 1.0),
         )
-        signed = np.isin(self.column, _LEVELS) & ~(self.is_distance & (self.column != FILL_LEVEL))
+        signed = np.isin(self.column, LEVELS) & ~(self.is_distance & (self.column != FILL_LEVEL))
         self._least = np.where(signed, -np.inf, 1.0 * (self.column == AVERAGE_PERIODS))
-        self._most = np.where(self.column == SHARE, np.maximum(self.start, 1.0), np.inf)
+        whole_share = np.where(objective.flows.yield_variation[self.route], _MOST_INFLATION, 1.0)
+        self._most = np.where(self.column == SHARE, np.maximum(self.start, whole_share), np.inf)
         self._pooling = _POOLING * ~objective.network.has_fixed_cost[self.route]
 
     def __len__(self) -> int:
@@ -125,12 +127,18 @@ class PolicyParameters:
 
 
 def _tunable(objective: SampleObjective, rules: Rules) -> Flags:
-    """[route, period, column]. Fixed quantities and lots stay as they are."""
+    """[route, period, column]. Fixed quantities and lots stay as they are.
+
+    A share splits an order among routes. It also damps the orders of a route whose goods expire,
+    or whose yield is random, as the textbook's rules for those do.
+    """
     free = np.zeros(rules.cells.shape, dtype=bool)
-    for column in (*_LEVELS, MAX_ORDER, COVER_PERIODS, AVERAGE_PERIODS):
+    for column in (*LEVELS, MAX_ORDER, COVER_PERIODS, AVERAGE_PERIODS, USE_RATE, KEEP):
         free[:, :, column] = ~np.isnan(rules.cells[:, :, column])
     sharing, stock = free[:, :, ORDER_UP_TO] & np.isnan(rules.due_within), objective.flows.stock
+    sharing &= ~objective.network.rebalances[:, np.newaxis]
     rivals = np.zeros((len(objective.network.stocks), objective.network.periods))
     np.add.at(rivals, stock, sharing)
-    free[:, :, SHARE] = sharing & (rivals[stock] > 1)
+    damped = (objective.flows.yield_variation[:, np.newaxis] > 0) & (rules.share != 1)
+    free[:, :, SHARE] = sharing & ((rivals[stock] > 1) | damped | free[:, :, USE_RATE])
     return free

@@ -114,8 +114,6 @@ def _largest_lots(lp: ScheduleLP) -> Floats:
     """[charge, period]: with a lane or resource all to itself."""
     largest = lp.most.copy()
     for charge, number in enumerate(lp.charges.processes, start=len(lp.charges.lanes)):
-        route = lp.problem.routes[number]
-        if route.resource is not None and route.unit_time:
-            time = lp.time_available[route.resource] - route.setup_time
-            largest[charge] = np.minimum(largest[charge], time / route.unit_time)
+        most = lp.problem.most_made(lp.problem.routes[number], lp.time_available)
+        largest[charge] = np.minimum(largest[charge], most)
     return largest

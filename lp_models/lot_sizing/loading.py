@@ -27,8 +27,9 @@ class Loader:
         self._waiting = np.zeros(len(planned))  # the rest of an order that a full vehicle split
         self._time = lp.time_available - lp.estimated_time  # [resource, period]: what is left
         self._time -= charges.setup_time @ lp.fewest
-        setup_time = charges.setup_time.sum(axis=0) @ charges.sizes
-        self._setup_time = setup_time[:, np.newaxis] * (self.release == 0)
+        self._needs_setup = (self.release == 0) & np.isin(
+            np.arange(len(planned)), charges.processes
+        )[:, np.newaxis]
         self._counts = charges.counts_for(planned)
         self._charge_of_lane = {lane: charge for charge, lane in enumerate(charges.lanes)}
         self._scheduled = (charges.sizes.T @ (self._counts == 0)) == 0
@@ -45,12 +46,17 @@ class Loader:
 
     def fit(self) -> Floats:
         """Rounds every route, within the stock that is there at the time."""
-        groups = list(self._groups(self.problem.upstream_first))
+        groups = list(self._groups(self.problem.release_order))
         vendors, net_stock = [each.vendor for each in self.problem.stocks], self._balance.initial
+        ageing = self._balance.ageing()
         for period in range(self.problem.periods):
             self._opening = np.where(vendors, np.inf, np.maximum(net_stock, 0.0))
+            ageing.open(period, self._inflow)
             for group in groups:
                 self._release(group, period)
+            ageing.close(
+                period, self.release, self._balance.wanted(net_stock, period), self._inflow
+            )
             net_stock, _ = self._balance.close(net_stock, self._inflow, period)
         return self.release
 
@@ -92,18 +98,17 @@ class Loader:
         rest = self._lot(number, new, math.inf) - new
         self._waiting[number] = rest if rest >= TOLERANCE else 0.0
         self._balance.book(self._inflow, number, period, amount)
-        if route.resource is not None:
-            self._time[route.resource, period] -= (
-                self._setup_time[number, period] + route.unit_time * amount
-            )
+        for resource, unit_time, setup_time in route.loads:
+            setup = setup_time * self._needs_setup[number, period]
+            self._time[resource, period] -= setup + unit_time * amount
 
     def _batch(self, number: int, period: int) -> float:
         route, most = self.problem.routes[number], self._available(number, period)
-        if route.resource is not None:
-            left = self._time[route.resource, period] - self._setup_time[number, period]
+        for resource, unit_time, setup_time in route.loads:
+            left = self._time[resource, period] - setup_time * self._needs_setup[number, period]
             if left < 0:
                 return 0.0
-            most = min(most, left / route.unit_time if route.unit_time else math.inf)
+            most = min(most, left / unit_time if unit_time else math.inf)
         return self._lot(number, self.totals[number, period] - self._sent[number], most)
 
     def _room(self, number: int, routes: list[int], period: int) -> float:
@@ -247,7 +252,14 @@ class Loader:
             return 0.0
         stock = ((self._opening[s] + self._inflow[s, period]) / q for s, q in route.inputs if q > 0)
         room = self.ceiling[number, period] - self.release[number, period]
-        return max(min([room, *stock]), 0.0)
+        too_late = self._just_released(route.inputs[0][0], period) if route.rebalances else 0.0
+        return max(min([room, *(each - too_late for each in stock)]), 0.0)
+
+    def _just_released(self, stock: int, period: int) -> float:
+        """What reaches it without delay, and so only after the routes that rebalance have left."""
+        routes = self.problem.routes
+        instant = (r for r in self.problem.routes_into[stock] if not routes[r].lead_time[period])
+        return float(sum(routes[r].mean_yield * self.release[r, period] for r in instant))
 
     def _lot(self, number: int, wanted: float, most: float) -> float:
         """The least that the route can release to cover what is wanted, or else the most it can."""

@@ -27,8 +27,8 @@ class LotMoves:
                     feeders[charge].add((charge_of[feeder], -lead_time))
                     fed[charge_of[feeder]].add((charge, lead_time))
             others = problem.routes_into[route.stock]
-            if route.resource is not None:
-                others = others + problem.resource_routes[route.resource]
+            for load in route.loads:
+                others = others + problem.resource_routes[load.resource]
             rivals[charge] |= {charge_of[each] for each in others if each in charge_of} - {charge}
         self._feeders, self._fed = ([sorted(each) for each in links] for links in (feeders, fed))
         self._rivals = [sorted(each) for each in rivals]

@@ -14,12 +14,13 @@ def best_amount(problem: Problem, number: int, period: int, amount: float, ahead
     """
     route = problem.routes[number]
     stock, usual = problem.stocks[route.stock], route.price(amount, period) + route.unit_cost
+    left_over = -stock.waste_cost if stock.expires else stock.unit_value * route.mean_yield
 
     def cost(bought: float) -> float:
         paid = bought * (route.price(bought, period) + route.unit_cost)
-        needed = min(bought, ahead[-1])
+        needed = min(bought, ahead[: stock.shelf_life][-1])
         held = np.maximum(bought - ahead, 0.0).sum()
-        spared = usual * needed + stock.unit_value * (bought - needed)
+        spared = usual * needed + left_over * (bought - needed)
         return float(paid + stock.holding_cost * held - spared)
 
     return min([amount, *(tier.least for tier in route.tiers if tier.least > amount)], key=cost)

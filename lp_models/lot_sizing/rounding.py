@@ -1,5 +1,6 @@
 """Turns an LP's plan into one that can be carried out: in whole lots and full vehicles, with the
-supplies that those need, and with no customer turned away from a stocked shelf."""
+supplies that those need, the oldest goods first, and no customer turned away from a stocked shelf.
+"""
 
 from itertools import groupby
 
@@ -14,7 +15,7 @@ from lp_models.stopping import Stop
 def in_whole_lots(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule | None:
     """None if the rounded plan breaks the constraints of a user's hook."""
     lot_sized = lp.problem.lot_sized
-    if not lot_sized.any():
+    if not lot_sized.any() and _ages_truly(lp, schedule):
         return _selling_first(lp, schedule, stop)
     with lp.restoring(lp.release[lot_sized]):
         wished, supplied = _round_upstream(lp, schedule, stop)
@@ -41,7 +42,7 @@ def with_lots_fixed(lp: ScheduleLP, release: Floats, stop: Stop) -> Schedule | N
     ).any():
         return None
     lp.impose_counts(lp.charges.counts_for(release))
-    with lp.restoring(columns), lp.paying_for(release):
+    with lp.restoring(columns), lp.paying_for(release), lp.oldest_first(release):
         lp.simplex.set_bounds(columns, amounts, amounts)
         schedule = lp.solve_without_waste(stop)
     return schedule and _selling_first(lp, schedule, stop)
@@ -70,16 +71,37 @@ def _round_upstream(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> tuple[Flo
     return np.where(problem.lot_sized[:, np.newaxis], wishes, release), release
 
 
+def _ages_truly(lp: ScheduleLP, schedule: Schedule) -> bool:
+    """Whether it throws away just what would be left if the oldest goods went first."""
+    if not lp.problem.expiring:
+        return True
+    values, balance = schedule.solution.values, lp.matrix.form.balance
+    planned, true = values[lp.matrix.family("dated")], balance.follow(values[lp.release])[1].amounts
+    expired = [part.index for parts in balance.shelves.waste.values() for part in parts]
+    return bool(np.allclose(planned[expired], true[expired], rtol=1e-9, atol=1e-7))
+
+
 def _selling_first(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule:
-    """Where closing stock is worth more than a sale, an LP holds goods back. No shop would."""
-    stocks = [each for each in lp.problem.tempted_to_withhold if not lp.problem.routes_out[each]]
-    if not stocks:
+    """An LP holds goods back where closing stock is worth more than a sale, or where it may not
+    sell their date. No shop would."""
+    problem = lp.problem
+    doubtful = {
+        *problem.tempted_to_withhold,
+        *(s for s in problem.expiring if problem.stocks[s].loses),
+    }
+    stocks = [each for each in sorted(doubtful) if not problem.routes_out[each]]
+    if not (stocks or problem.expiring):
         return schedule
     release, columns = schedule.solution.values[lp.release], lp.matrix.columns("lost")[stocks]
     lost = lp.matrix.form.balance.lost_sales(release)[stocks]
-    if (schedule.solution.values[columns] <= lost + TOLERANCE).all():
+    if (schedule.solution.values[columns] <= lost + TOLERANCE).all() and not problem.expiring:
         return schedule
-    with lp.restoring(lp.release), lp.restoring(columns), lp.paying_for(release):
+    with (
+        lp.restoring(lp.release),
+        lp.restoring(columns),
+        lp.paying_for(release),
+        lp.oldest_first(release),
+    ):
         lp.impose_counts(schedule.counts)
         lp.simplex.set_bounds(lp.release, release, release)
         lp.simplex.set_bounds(

@@ -11,6 +11,7 @@ from lp_models.arrays import Floats, Ints
 from lp_models.model.charges import Charges
 from lp_models.model.matrix import Matrix, pick
 from lp_models.model.purchases import bought_in
+from lp_models.model.shelves import last_dates_taken
 from lp_models.solver import Scaled, Simplex, Solution
 from lp_models.stopping import Stop
 
@@ -35,10 +36,7 @@ class ScheduleLP:
         )
         self.setup_time = matrix.columns("setup_time")
         self.time_rows = matrix.rows("resource_time")
-        self.time_available = np.reshape(
-            [each.capacity + each.overtime for each in self.problem.resources],
-            self.setup_time.shape,
-        ) - self.problem.work(self.problem.committed)
+        self.time_available = self.problem.time_allowed - self.problem.work(self.problem.committed)
         self.fewest = charges.counts_for(self.problem.committed)  # these are paid in any plan
         self.estimated_time = matrix.lower[self.setup_time]
         self.least, self.most = matrix.lower[self.load], matrix.upper[self.load]
@@ -94,8 +92,28 @@ class ScheduleLP:
         for tier in range(self.problem.tier_count):
             columns = self.matrix.columns(bought_in(tier))
             closed = np.append(closed, columns[(columns >= 0) & (reached != tier)])
-        with self.restoring(closed):
-            self.simplex.set_bounds(closed, np.zeros(len(closed)), np.zeros(len(closed)))
+        with self._without(closed):
+            yield
+
+    @contextmanager
+    def oldest_first(self, release: Floats) -> Iterator[None]:
+        """Meanwhile, each turn may take only from the dates that it reaches under these releases.
+        Any plan within those bounds takes the oldest goods first."""
+        closed: list[Ints] = [np.zeros(0, dtype=np.int64)]
+        if self.problem.expiring:
+            balance, dated = self.matrix.form.balance, self.matrix.family("dated")
+            amounts = balance.follow(release)[1].amounts
+            for each in balance.shelves.by_stock:
+                edges = np.r_[0, last_dates_taken(each.table(amounts)), len(each.dates)][:, None]
+                columns = np.arange(len(each.dates))
+                closed.append(each.table(dated)[(columns < edges[:-1]) | (columns > edges[1:])])
+        with self._without(np.concatenate(closed)):
+            yield
+
+    @contextmanager
+    def _without(self, columns: Ints) -> Iterator[None]:
+        with self.restoring(columns):
+            self.simplex.set_bounds(columns, np.zeros(len(columns)), np.zeros(len(columns)))
             yield
 
     def fitted(self, loads: Floats) -> Ints:

@@ -80,6 +80,6 @@ def _sharing(problem: Problem, stock: int) -> list[int]:
     for route in (problem.routes[each] for each in problem.routes_into[stock]):
         if route.lane is not None and problem.lanes[route.lane].couples:
             mates += problem.lane_routes[route.lane]
-        elif route.resource is not None:
-            mates += problem.resource_routes[route.resource]
+        for load in route.loads:
+            mates += problem.resource_routes[load.resource]
     return [problem.routes[mate].stock for mate in mates]

@@ -73,8 +73,7 @@ def _links(problem: Problem) -> csr_array:
         links += [(number, stocks + stock, 1.0) for stock in touched]
         if route.lane is not None:
             links.append((number, lanes + route.lane, 0.1))
-        if route.resource is not None:
-            links.append((number, resources + route.resource, 2.0))
+        links += [(number, resources + load.resource, 2.0) for load in route.loads]
     first, second, length = np.array(links).reshape(-1, 3).T
     nodes = resources + len(problem.resources)
     ends = first.astype(np.int32), second.astype(np.int32)

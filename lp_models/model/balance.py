@@ -1,23 +1,34 @@
 """The stock balance. The LP is written from it, and the heuristics follow it."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import coo_array
 
 from lp_models.arrays import Floats
+from lp_models.model.shelves import Ageing, Shelves
 from lp_models.problem import Problem
 
 
 class Balance:
-    """Net stock changes by what is given, and by what releases bring and draw, less sales."""
+    """Net stock changes by what is given and what releases bring and draw, less sales and waste."""
 
     def __init__(self, problem: Problem) -> None:
-        stocks = problem.stocks
+        self._problem, stocks = problem, problem.stocks
         shape = len(stocks), problem.periods
         self.initial = np.array([stock.initial for stock in stocks], dtype=float)
         self.given = np.reshape([stock.supply + stock.receipts for stock in stocks], shape)
         self.demand = np.reshape([stock.demand for stock in stocks], shape)
         self._least = np.array([0.0 if stock.lost_sales else -np.inf for stock in stocks])
         self.moves = _moves(problem).tocsc()  # [stock and period, route and period]
+
+    @cached_property
+    def shelves(self) -> Shelves:
+        return Shelves(self._problem)
+
+    def ageing(self) -> Ageing:
+        """Of a course that has yet to begin."""
+        return Ageing(self.shelves)
 
     @property
     def without_releases(self) -> Floats:
@@ -42,18 +53,28 @@ class Balance:
         closing = np.maximum(left, self._least)
         return closing, closing - left
 
+    def wanted(self, net_stock: Floats, period: int) -> Floats:
+        """[stock]: by its customers, with those who wait from before."""
+        return self.demand[:, period] + np.maximum(-net_stock, 0.0)
+
+    def follow(self, release: Floats) -> tuple[Floats, Ageing]:
+        """The lost sales [stock, period] under these releases, and how their goods age."""
+        net_stock, inflow, lost = self.initial, self.inflow(release), np.zeros(self.demand.shape)
+        ageing = self.ageing()
+        for period in range(lost.shape[1]):
+            ageing.close(period, release, self.wanted(net_stock, period), inflow)
+            net_stock, lost[:, period] = self.close(net_stock, inflow, period)
+        return lost, ageing
+
     def lost_sales(self, release: Floats) -> Floats:
         """[stock, period]"""
-        net_stock, inflow, lost = self.initial, self.inflow(release), np.zeros(self.demand.shape)
-        for period in range(lost.shape[1]):
-            net_stock, lost[:, period] = self.close(net_stock, inflow, period)
-        return lost
+        return self.follow(release)[0]
 
 
 def _moves(problem: Problem) -> coo_array:
-    """A release brings a unit to its stock when it arrives, and draws its inputs as it leaves."""
+    """A release brings its yield when it arrives, and draws its inputs as it leaves."""
     periods, routes = problem.periods, problem.routes
-    links = [(number, route.stock, 1.0) for number, route in enumerate(routes)]
+    links = [(number, route.stock, route.mean_yield) for number, route in enumerate(routes)]
     links += [(number, s, -each) for number, route in enumerate(routes) for s, each in route.inputs]
     route, stock, amount = np.reshape(links, (-1, 3)).T[..., np.newaxis].repeat(periods, axis=2)
     sent = np.broadcast_to(np.arange(periods), route.shape)

@@ -32,8 +32,8 @@ class Charges:
             sizes[charge, problem.lane_routes[lane]] = problem.route_size[problem.lane_routes[lane]]
         for charge, process in enumerate(processes, start=len(lanes)):
             sizes[charge, process] = 1.0
-            if (resource := problem.routes[process].resource) is not None:
-                setup_time[resource, charge] = problem.routes[process].setup_time
+            for load in problem.routes[process].loads:
+                setup_time[load.resource, charge] = load.setup_time
         cost = [problem.lanes[n].fixed_cost for n in lanes]
         cost += [problem.routes[n].setup_cost for n in processes]
         vehicle = [problem.lanes[n].vehicle_size or np.inf for n in lanes] + [np.inf] * len(

@@ -49,8 +49,9 @@ def _heads(problem: Problem) -> Iterator[dict[int, float]]:
         tiers["product", problem.stocks[route.stock].product, route.depth][route.stock] = 1.0
         if route.lane is not None and problem.route_size[number]:
             tiers["lane", route.lane][route.stock] = problem.route_size[number]
-        elif route.resource is not None and route.unit_time:
-            tiers["resource", route.resource][route.stock] = route.unit_time
+        for load in route.loads:
+            if load.unit_time:
+                tiers["resource", load.resource][route.stock] = load.unit_time / route.mean_yield
     yield from (head for head in tiers.values() if len(head) > 1)
 
 
@@ -63,14 +64,14 @@ def _switched(problem: Problem, number: int) -> bool:
 
 
 def _largest_lot(problem: Problem, number: int) -> float:
+    """As it arrives."""
     route = problem.routes[number]
-    if route.lane is not None:
-        lane = problem.lanes[route.lane]
-        return problem.fitting(route, min(lane.capacity, lane.vehicle_size or np.inf))
-    if route.resource is None or not route.unit_time:
-        return np.inf
-    resource = problem.resources[route.resource]
-    return ((resource.capacity + resource.overtime).max() - route.setup_time) / route.unit_time
+    if route.lane is None:
+        return route.mean_yield * problem.most_made(route, problem.time_allowed).max()
+    lane = problem.lanes[route.lane]
+    return route.mean_yield * problem.fitting(
+        route, min(lane.capacity, lane.vehicle_size or np.inf)
+    )
 
 
 def _members(problem: Problem, head: dict[int, float]) -> list[Member]:
@@ -90,10 +91,10 @@ def _members(problem: Problem, head: dict[int, float]) -> list[Member]:
 
 
 def _drawn(problem: Problem, number: int, weights: dict[int, dict[int, float]]) -> dict[int, float]:
-    """How much of the echelon a unit of the route takes, by the lag with which it arrives."""
+    """How much of the echelon it takes for a unit to arrive by the route, by the lag."""
     route, drawn = problem.routes[number], defaultdict[int, float](float)
     if np.ptp(route.lead_time) == 0:
         for source, quantity in route.inputs:
             for lag, weight in weights.get(source, {}).items():
-                drawn[lag + int(route.lead_time[0])] += quantity * weight
+                drawn[lag + int(route.lead_time[0])] += quantity * weight / route.mean_yield
     return drawn

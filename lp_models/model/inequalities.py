@@ -3,7 +3,8 @@
 An echelon's need from period k to t is met by its stock before k, or is short at t, or comes in
 lots that arrive from k to t:  stock + short[t] + lot × arrivals[t] ≥ need[t].  As `arrivals` is a
 whole number, these rows for several t combine into Günlük and Pochet's mixing inequalities. Without
-a limit on the lot, they are the Wagner-Whitin form of the (l, S) inequalities.
+a limit on the lot, they are the Wagner-Whitin form of the (l, S) inequalities. Waste only
+adds to the need, so they hold with it; yields are in the echelons' weights and lots.
 """
 
 from dataclasses import dataclass

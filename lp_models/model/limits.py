@@ -39,20 +39,14 @@ def possible_releases(problem: Problem) -> Floats:
         np.maximum.at(
             arriving, problem.arrival[number], np.minimum(limits[number].cumsum(), inputs)
         )
-        gathered[route.stock] += np.maximum.accumulate(arriving[:-1])
+        gathered[route.stock] += route.mean_yield * np.maximum.accumulate(arriving[:-1])
     return limits
 
 
 def _capacity(problem: Problem, route: Route) -> Floats | float:
     if route.lane is not None:
         return problem.fitting(route, problem.lanes[route.lane].capacity)
-    if route.resource is None:
-        return np.inf
-    resource = problem.resources[route.resource]
-    left = resource.capacity + resource.overtime - route.setup_time
-    if route.unit_time > 0:
-        return np.maximum(left, 0) / route.unit_time
-    return np.where(left >= 0, np.inf, 0.0)
+    return problem.most_made(route, problem.time_allowed)
 
 
 def _useful(problem: Problem) -> Floats:
@@ -63,7 +57,7 @@ def _useful(problem: Problem) -> Floats:
     for number in reversed(problem.upstream_first):
         route = problem.routes[number]
         soonest = np.minimum.accumulate(problem.arrival[number, ::-1])[::-1]
-        limits[number] = wanted[route.stock, soonest] + unwanted[number]
+        limits[number] = wanted[route.stock, soonest] / route.mean_yield + unwanted[number]
         for stock, quantity in route.inputs:
             wanted[stock, :-1] += quantity * limits[number]
     return limits
@@ -77,11 +71,15 @@ def _own_need(stock: Stock) -> Floats:
     buffers = [
         np.nanmax(each, initial=0) for each in (stock.errors, stock.floor) if each is not None
     ]
-    return np.append(demand + stock.final_stock + sum(buffers), 0.0)
+    renewals = len(demand) if stock.expires else 1
+    return np.append(demand + stock.final_stock + renewals * sum(buffers), 0.0)
 
 
 def _unwanted(problem: Problem) -> Floats:
-    """[route]: stock that is there anyway may be cheaper to hold elsewhere, and lots overshoot."""
+    """[route]: stock that is there anyway may be cheaper to hold elsewhere, and lots overshoot.
+
+    Where the overshoot expires, each lot has its own, and all of them have to be supplied.
+    """
     surplus = [
         0.0 if stock.vendor else max(stock.initial, 0) + stock.supply.sum() + stock.receipts.sum()
         for stock in problem.stocks
@@ -90,8 +88,9 @@ def _unwanted(problem: Problem) -> Floats:
     for number in problem.upstream_first:
         route = problem.routes[number]
         pushed = [surplus[stock] / quantity for stock, quantity in route.inputs if quantity > 0]
-        unwanted[number] = max(pushed, default=0.0) + route.min_order + route.order_multiple
-        unwanted[number] += route.waiting + _for_the_terms(problem, route)
+        renewals = problem.periods if problem.stocks[route.stock].expires else 1
+        overshoot = route.min_order + route.order_multiple + _for_the_terms(problem, route)
+        unwanted[number] = max(pushed, default=0.0) + route.waiting + renewals * overshoot
         size = problem.route_size[number]
         if route.lane is not None and (lane := problem.lanes[route.lane]).full_vehicles and size:
             unwanted[number] += problem.periods * lane.vehicle_size / size
@@ -114,17 +113,17 @@ def quantity_units(problem: Problem) -> dict[str, list[float]]:
     """For each kind of owner, the power of two in which the solver counts each one's amounts."""
     flow = typical_flows(problem)
     route_flow = flow[[route.stock for route in problem.routes]]
-    load = route_flow * problem.route_size
+    room = route_flow * problem.route_size
     at_site: dict[str, float] = {}
     for stock, amount in zip(problem.stocks, flow, strict=True):
         at_site[stock.site] = at_site.get(stock.site, 0.0) + stock.size * amount
     typical = {
         "stock": flow,
         "route": route_flow,
-        "lane": [load[routes].sum() for routes in problem.lane_routes],
+        "lane": [room[routes].sum() for routes in problem.lane_routes],
         "resource": [
-            sum(route_flow[route] * problem.routes[route].unit_time for route in routes)
-            for routes in problem.resource_routes
+            sum(route_flow[route] * load.unit_time for route, load in users)
+            for users in problem.resource_loads
         ],
         "site": [at_site.get(site.name, 0.0) for site in problem.sites],
     }
@@ -142,7 +141,8 @@ def typical_flows(problem: Problem) -> Floats:
     for number in reversed(problem.upstream_first):
         route = problem.routes[number]
         for source, quantity in route.inputs:
-            flow[source] += quantity * flow[route.stock] / len(problem.routes_into[route.stock])
+            released = flow[route.stock] / len(problem.routes_into[route.stock]) / route.mean_yield
+            flow[source] += quantity * released
     held = [abs(stock.initial) + (stock.supply + stock.receipts).mean() for stock in problem.stocks]
     return np.where(flow > 0, flow, held)
 

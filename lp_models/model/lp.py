@@ -6,8 +6,10 @@ from collections import defaultdict
 import numpy as np
 
 from lp_models.arrays import Floats
+from lp_models.model.expiry import add_dated_stock
 from lp_models.model.formulation import Formulation, Rates, Terms, cap, scaled
 from lp_models.model.purchases import add_price_tiers, lowest_price
+from lp_models.model.rebalancing import add_surplus_limits
 from lp_models.problem import Problem, Stock
 
 
@@ -17,7 +19,9 @@ def linear_model(problem: Problem) -> Formulation:
     add_price_tiers(form)
     _add_stocks(form)
     _add_unsupplied(form)
+    add_dated_stock(form)
     _add_balances(form)
+    add_surplus_limits(form)
     _add_backlog_limits(form)
     _add_closing_stock(form)
     _add_risk(form)
@@ -54,7 +58,7 @@ def _release_rates(problem: Problem, number: int) -> Rates:
         "risk": route.risk_cost,
         "supply": sum(quantity * stock.supply_cost for stock, quantity in drawn if stock.vendor),
         "stock change": sum(q * stock.unit_value for stock, q in drawn if not stock.vendor)
-        - problem.stocks[route.stock].unit_value,
+        - route.mean_yield * problem.stocks[route.stock].unit_value,
     }
     if route.tiers:
         rates["supply"] = lowest_price(route)
@@ -129,9 +133,9 @@ def _add_balances(form: Formulation) -> None:
             terms = net_stock(form, number, period) + taken[starts[row] : starts[row + 1]]
             if period:
                 terms += scaled(-1.0, net_stock(form, number, period - 1))
-            for name in ("lost", "unsupplied"):
+            for name, sign in ("lost", -1.0), ("unsupplied", -1.0), ("waste", 1.0):
                 if number in form[name]:
-                    terms.append((-1.0, form[name][number][period]))
+                    terms.append((sign, form[name][number][period]))
             form.require("balance", number, period, terms, given[period], given[period])
 
 
@@ -258,8 +262,8 @@ def _add_resources(form: Formulation) -> None:
         cap(overtime[number], resource.overtime)
         form.charge(overtime[number], {"overtime": resource.overtime_cost})
         rates = {
-            route: np.broadcast_to(problem.routes[route].time_taken, problem.periods).tolist()
-            for route in problem.resource_routes[number]
+            route: np.broadcast_to(problem.routes[route].time_taken(load), problem.periods).tolist()
+            for route, load in problem.resource_loads[number]
         }
         for period in form.periods:
             lost = min(resource.estimated_setup_time, float(spare[period]))

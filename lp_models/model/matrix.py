@@ -55,6 +55,11 @@ class Matrix:
             table[owner] = self._span(variables).start + np.arange(len(variables))
         return table
 
+    def family(self, name: str) -> Ints:
+        """The columns of a family with indices of its own, owner by owner."""
+        spans = map(self._span, self.form[name].values())
+        return np.array([c for span in spans for c in range(span.start, span.stop)], dtype=np.int64)
+
     def rows(self, name: str) -> Ints:
         """[owner, period]: the rows of a family of constraints, or −1 where there is none."""
         table = self._blank(name)

@@ -1,9 +1,10 @@
-"""The MIP: the LP with setups, trips, whole vehicles, lot sizes and vendors' terms."""
+"""The MIP: the LP with setups, trips, whole vehicles, lot sizes, vendors' terms and dates."""
 
 import numpy as np
 
 from lp_models.arrays import TOLERANCE, Floats
 from lp_models.model.charges import payments
+from lp_models.model.expiry import add_oldest_first, flags_for
 from lp_models.model.formulation import Formulation, cap
 from lp_models.model.limits import release_limits
 from lp_models.model.lp import linear_model
@@ -22,6 +23,7 @@ def integer_model(problem: Problem, forced: Floats | float = 0.0) -> Formulation
     add_price_breaks(form, limits)
     add_min_order_values(form)
     _add_selling_first(form, limits)
+    add_oldest_first(form, limits)
     return form
 
 
@@ -30,7 +32,7 @@ def has_integers(problem: Problem) -> bool:
     return (
         any(route.has_setup for route in problem.routes)
         or any(lane.fixed_cost for lane in problem.lanes)
-        or bool(problem.lot_sized.any() or problem.tempted_to_withhold)
+        or bool(problem.lot_sized.any() or problem.tempted_to_withhold or problem.expiring)
     )
 
 
@@ -53,6 +55,11 @@ def integer_values(matrix: Matrix, release: Floats) -> Floats:
     for name, each in counts.items():
         columns = matrix.columns(name)
         values[columns[columns >= 0]] = each[columns >= 0]
+    if problem.expiring:
+        balance = matrix.form.balance
+        values[matrix.family("past_date")] = flags_for(
+            balance.shelves, balance.follow(release)[1].amounts
+        )
     return np.clip(values, matrix.lower, matrix.upper)
 
 
@@ -79,13 +86,13 @@ def _add_setups(form: Formulation, limits: Floats) -> None:
 
 def _add_setup_times(form: Formulation) -> None:
     form.add_constraints("setting_up", "resource", "Each setup takes its time.")
-    routes, committed = form.problem.routes, form.problem.committed
-    for number, users in enumerate(form.problem.resource_routes):
-        timed = [route for route in users if routes[route].setup_time]
+    committed = form.problem.committed
+    for number, users in enumerate(form.problem.resource_loads):
+        timed = {route: load.setup_time for route, load in users if load.setup_time}
         for period, total in enumerate(form["setup_time"][number]):
-            certain = sum(routes[r].setup_time for r in timed if committed[r, period])
+            certain = sum(timed[r] for r in timed if committed[r, period])
             chosen = [route for route in timed if not committed[route, period]]
-            terms = [(-routes[route].setup_time, form["setup"][route][period]) for route in chosen]
+            terms = [(-timed[route], form["setup"][route][period]) for route in chosen]
             taken = total.lb + certain  # the first is the plain LP's estimate, if any
             total.bounds = (0, None)
             form.require("setting_up", number, period, [*terms, (1.0, total)], taken, taken)

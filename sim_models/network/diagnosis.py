@@ -2,20 +2,22 @@
 
 Goods are overdue if they would be in stock, had they left when ordered and taken their route's
 usual time. A stock's deficit is blamed on whatever delayed its overdue goods; where that was an
-empty stock, on that stock's causes in turn. What they don't explain was never ordered: either
-nothing more could have been had in time, or the rules waited for an open order, or demand outran
-the buffer.
+empty stock, on that stock's causes in turn. Next come goods that expired, or yields that fell
+short, too recently to be replaced. What none of these explains was never ordered: either nothing
+more could have been had in time, or the rules waited for an open order, or demand outran the
+buffer.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from sim_models.arrays import Flags, Floats, Ints
-from sim_models.network.arithmetic import TOLERANCE, whole_periods
-from sim_models.network.model import Network
+from sim_models.network.arithmetic import TOLERANCE, fitting_in, whole_periods
+from sim_models.network.model import Load, Network
 from sim_models.network.modules.carrier import NO_CAPACITY, OUTAGE, VEHICLE_NOT_FULL
 from sim_models.network.observations import Observations
 
@@ -33,6 +35,8 @@ class Kind(StrEnum):
     LATE_RECEIPT = "late_receipt"
     NO_ROUTE = "no_route"
     ORDER_DAYS = "order_days"
+    EXPIRED = "expired"
+    LOW_YIELD = "low_yield"
 
 
 class Cause(NamedTuple):
@@ -44,6 +48,7 @@ class Cause(NamedTuple):
     outage: int | None = None  # in Network.outages
     due: int | None = None  # the period of the open order that came too late, counted from 0
     lead_time: int | None = None  # of `route`, where no order by it could have arrived yet
+    resource: int | None = None  # the one that was full, among those that `route` needs
 
 
 Blame = dict[Cause, float]  # shares that add up to 1
@@ -97,6 +102,9 @@ class _Inquiry:
                     overdue[Cause(Kind.SLOW_DELIVERY, stock, route)] = slow[route][period]
                     self._add_held_up(overdue, route, period - delay)
                 unexplained = deficits[stock, period] - sum(overdue.values())
+                for cause, lost in self._recent_losses(stock, period, usual):
+                    overdue[cause] += (part := max(min(lost, unexplained), 0.0))
+                    unexplained -= part
                 overdue[self._why_not_ordered(stock, period, usual)] += max(unexplained, 0.0)
                 self.found[stock, period] = _shares(overdue)
         return self.found
@@ -111,6 +119,23 @@ class _Inquiry:
                 source = self.holdups[route, period]
                 deficits[source, period] += quantities[source] * self.queued[route, period]
         return deficits
+
+    def _recent_losses(
+        self, stock: int, period: int, usual: dict[int, int]
+    ) -> Iterator[tuple[Cause, float]]:
+        """What the stock has lost since the last order that could have been there by now."""
+        network, seen = self.network, self.seen
+        if network.perishable[stock]:
+            first = max(period - max(usual.values(), default=period) - 1, 0)
+            yield (
+                Cause(Kind.EXPIRED, stock),
+                seen.paths.waste[self.replication, stock, first:period].sum(),
+            )
+        for route, delay in usual.items():
+            if network.routes[route].yield_sd:
+                sent = slice(max(period - 2 * delay, 0), max(period - delay + 1, 0))
+                under = network.yields[route] - seen.yields[self.replication, route, sent]
+                yield Cause(Kind.LOW_YIELD, stock, route), under @ self.released[route, sent]
 
     def _usual_delay(self, route: int) -> int:
         details, released = self.network.routes[route], self.released[route]
@@ -132,7 +157,7 @@ class _Inquiry:
             return
         waiting, holdup = self.queued[route, period], int(self.holdups[route, period])
         if holdup == NO_CAPACITY:
-            overdue[self._full(route)] += waiting
+            overdue[self._tightest(route, period)] += waiting
         elif holdup == OUTAGE:
             down = [cause for cause, when in self._outages(route) if when[period]]
             for cause in down:
@@ -197,9 +222,8 @@ class _Inquiry:
             stoppers = np.where(limits == _OPEN, stoppers, limits)
         for limit in set(stoppers.tolist()) - {_OPEN}:
             stoppers[stoppers == limit] = self._limit(self._seen_from(route, self.limits[limit]))
-        stoppers[self._is_full(route)] = self._limit(self._full(route))
-        for cause, down in self._outages(route):
-            stoppers[down] = self._limit(cause)
+        for cause, stopped in (*self._capacities(route), *self._outages(route)):
+            stoppers[stopped] = self._limit(cause)
         if (barred := self._is_barred(route)).any():
             stock = self.network.routes[route].stock
             stoppers[barred] = self._limit(Cause(Kind.ORDER_DAYS, stock, route))
@@ -226,31 +250,45 @@ class _Inquiry:
         self.limits.append(cause)
         return len(self.limits) - 1
 
-    def _is_full(self, route: int) -> Flags | bool:
-        """[period]: whether the route's lane or resource had no room for more."""
+    def _capacities(self, route: int) -> list[tuple[Cause, Flags]]:
+        """The route's lane, or each of its resources, and in which periods it had no room."""
         details, seen = self.network.routes[route], self.seen
-        if details.lane is not None and self.network.stocks[details.stock].size > 0:
-            lane = self.network.lanes[details.lane]
-            least = self._least_room(self.network.stocks[details.stock].size)
-            if lane.full_vehicles:
-                least = lane.vehicle_size - TOLERANCE
-            return lane.capacity - seen.lane_load[self.replication, details.lane] < least
-        if details.resource is None:
-            return False
-        resource = self.network.resources[details.resource]
+        if details.lane is None:
+            return [
+                (
+                    self._full(route, load),
+                    self._time_left(route, load) < self._least_room(load.unit_time),
+                )
+                for load in details.loads
+            ]
+        lane, size = self.network.lanes[details.lane], self.network.stocks[details.stock].size
+        least = lane.vehicle_size - TOLERANCE if lane.full_vehicles else self._least_room(size)
+        is_full = lane.capacity - seen.lane_load[self.replication, details.lane] < least
+        return [(self._full(route), is_full & (size > 0))]
+
+    def _time_left(self, route: int, load: Load) -> Floats:
+        """[period]: of that resource, once the route has been set up on it."""
+        resource = self.network.resources[load.resource]
         allowed = np.add(resource.capacity, resource.overtime)
-        left = allowed - seen.resource_time[self.replication, details.resource]
-        left -= details.setup_time * (self.released[route] == 0)
-        return left < self._least_room(details.unit_time)
+        left = allowed - self.seen.resource_time[self.replication, load.resource]
+        return left - load.setup_time * (self.released[route] == 0)
+
+    def _tightest(self, route: int, period: int) -> Cause:
+        """The capacity that had room for the least of it."""
+
+        def room(load: Load) -> float:
+            return fitting_in(self._time_left(route, load)[period], load.unit_time)
+
+        return self._full(route, min(self.network.routes[route].loads, key=room, default=None))
 
     def _least_room(self, unit: float) -> float:
         """What must be left of a capacity for more to pass, if a unit takes so much of it."""
         return unit - TOLERANCE if self.network.whole_units or not unit else TOLERANCE
 
-    def _full(self, route: int) -> Cause:
+    def _full(self, route: int, load: Load | None = None) -> Cause:
         details = self.network.routes[route]
         kind = Kind.RESOURCE_FULL if details.lane is None else Kind.LANE_FULL
-        return Cause(kind, details.stock, route)
+        return Cause(kind, details.stock, route, resource=None if load is None else load.resource)
 
     def _seen_from(self, route: int, cause: Cause) -> Cause:
         """To a route that draws on it, a stock whose buffer was outrun is just empty."""

@@ -122,7 +122,9 @@ def _arrivals(network: Network, seen: Observations) -> Floats:
     for route, period in np.argwhere(released):
         due = period + whole_periods(seen.delays[0, route, period], network.periods)
         if due < network.periods:
-            arrivals[network.routes[route].stock, due] += released[route, period]
+            arrivals[network.routes[route].stock, due] += released[route, period] * (
+                seen.yields[0, route, period] if seen.yields.size else 1.0
+            )
     return arrivals
 
 

@@ -15,6 +15,7 @@ from sim_models.network.outcome import COST_KINDS
 from sim_models.network.simulation import observe
 from tests.buyers import broken_terms, buyer
 from tests.generated import generate
+from tests.goods import with_goods
 from tests.paths import located, needs_real_data
 
 
@@ -44,6 +45,16 @@ def test_the_mip_costs_its_objective(seed, further):
 def test_the_lps_calendar_costs_its_objective_and_no_vehicle_waits_to_fill(seed):
     network = generate(seed, random=False, plannable=True)
     assert_comes_true(network, Planner(planning_problem(network)).combine_lots(effort=0.1))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_so_they_do_with_dates_yields_further_resources_and_lanes_back(seed):
+    network = with_goods(generate(seed, random=False, plannable=True), seed, random=False)
+    planner = Planner(planning_problem(network))
+    plan = planner.solve_mip(effort=0.05) if seed < 5 else planner.combine_lots(effort=0.1)
+    assert_comes_true(network, plan)
+    used = plan.release.any(axis=1)
+    assert not any(used[r] and used[back].any() for r, back in network.returning_routes.items())
 
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 8])

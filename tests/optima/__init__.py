@@ -8,6 +8,8 @@ from tests.optima import (
     lost_sales,
     lot_sizing,
     outages,
+    perishable,
+    random_yield,
     warehouse,
 )
 from tests.paths import SCENARIOS
@@ -20,6 +22,8 @@ PROGRAMS = {
     "joint": joint_replenishment,
     "lots": lot_sizing,
     "outage": outages,
+    "perishable": perishable,
+    "yield": random_yield,
 }
 
 

@@ -75,6 +75,20 @@ def outages(demand, shortage, chance, duration, lead_time=0, initial=0, periods=
     return _tables([shop], [lane], [_at("Shop") | demand], periods) | {"outages": [outage]}
 
 
+def perishable(demand, life, lead_time, most, price, holding, shortage, waste):
+    shop = _stock("Shop", holding, shortage, 0) | {"unmet": "lost", "waste_cost": waste}
+    lane = _lane("Vendor", "Shop", lead_time, capacity=most, order_multiple=1)
+    return _tables([shop], [lane], [_at("Shop") | demand]) | {
+        "supply": [_at("Vendor") | {"unit_cost": price}],
+        "products": [{"product": "Item", "shelf_life": life}],
+    }
+
+
+def random_yield(demand, shortage, mean, sd, unit_cost):
+    lane = _lane("Vendor", "Shop", 0, unit_cost=unit_cost, yield_sd=sd) | {"yield": mean}
+    return _tables([_stock("Shop", 1, shortage, 0)], [lane], [_at("Shop") | demand])
+
+
 def _at(site, product="Item"):
     return {"site": site, "product": product}
 
@@ -137,6 +151,10 @@ ALONE = {
     "outage-often-short": outages(poisson(20), 19, chance=0.1, duration=2, lead_time=1, initial=45),
     "outage-rare-long": outages({"quantity": 10}, 49, chance=0.005, duration=12, periods=260),
     "outage-lumpy": outages(spread("negative_binomial", 8, 6), 9, chance=0.03, duration=5),
+    "perishable-m3-L1": perishable(spread("negative_binomial", 5, 4), 3, 1, 16, 1, 0.1, 6, 2),
+    "perishable-m4-L2": perishable(poisson(2), 4, 2, 6, 2, 0.2, 12, 4),
+    "yield-80-sd15": random_yield(poisson(10), 9, 0.8, 0.15, unit_cost=0),
+    "yield-60-sd25": random_yield(spread("negative_binomial", 8, 4), 19, 0.6, 0.25, unit_cost=1),
 }
 
 # By member, the factor on its costs.

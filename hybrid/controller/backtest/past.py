@@ -192,6 +192,8 @@ def _usual(network: Network) -> Network:
             receipts=(),
             later_receipts=0.0,
             open_orders=(),
+            dated_lots=(),
+            expired=0.0,
             booked=(),
             overdue=0.0,
             supply=usual(stock.supply),

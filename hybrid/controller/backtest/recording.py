@@ -102,6 +102,7 @@ class Recording:
         short = np.where(of_stocks(network, "lost_sales"), demand - served, -net_stock.clip(max=0))
         costs = of_stocks(network, "holding_cost") * net_stock.clip(min=0)
         costs += of_stocks(network, "shortage_cost") * short
+        costs += of_stocks(network, "waste_cost") * paths.waste[0, :, 0]
         by_kind = pd.DataFrame({"kind": COST_KINDS, "cost": outcome.site_costs.sum(axis=0)})
         calendar = past.scenario.calendar
         date = calendar and str(calendar.date_of(past.first_period + period))

@@ -1,6 +1,7 @@
 """Rules carried out against the real sales, one period at a time."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from hybrid.exchange.course import of_stocks
 from hybrid.replications import Block
 from sim_models.arrays import Floats
 from sim_models.network.model import Network, State
-from sim_models.network.outcome import Outcome
+from sim_models.network.outcome import Outcome, Paths
 from sim_models.network.rules import Rules
 from sim_models.network.sample_paths import PathSource
 from sim_models.network.simulation import advance
@@ -53,11 +54,13 @@ class Replay:
             "stock_value": (on_hand * values).sum(),
             "sold": sold.sum(),
             "cost_of_sales": (sold * values).sum(),
+            "wasted": cast(Paths, outcome.paths).waste.sum(),
         }
         return Played(outcome, closing, totals)
 
     def _network(self, period: int) -> Network:
-        """Only a fair share reads the mean flows, so without one the first period's will do."""
-        if period != self._staged[0] and self._past.network.claimants:
+        """Only fair shares and transfers read the mean flows; else the first period's will do."""
+        network = self._past.network
+        if period != self._staged[0] and (network.claimants or network.returning_routes):
             self._staged = period, self._past.at_recent_means(period, periods=self._past.periods)
         return self._staged[1]

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
@@ -52,6 +53,8 @@ class RollingHorizon:
             if is_new:
                 self._show_progress(period)
             if period % every == 0:
+                # A new plan takes the stock as it finds it, wherever that came from.
+                states = {name: replace(state, borrowed=()) for name, state in states.items()}
                 if is_new:
                     self._replan(period, states, rules)
                 rules = {name: recording.rules(name, period) for name in states}

@@ -146,7 +146,9 @@ def reasons_not_to_plan(flows: Flows, parts: Parts) -> np.ndarray:
     lumpy = flows.has_large_lots
     fixed_costs, lots = any_route(network.has_fixed_cost), any_route(lumpy)
     steady_lots = any_route(lumpy & (flows.noise < _NOISY * flows.requirement)[flows.stock])
-    choice = any_stock([len(routes) > 1 for routes in network.routes_into])
+    choice = any_stock([len(routes) > 1 for routes in network.routes_into]) | any_route(
+        network.rebalances
+    )
     stocks = parts.sum_of_stocks(np.ones(len(network.stocks)))
     routes, one_stock = np.bincount(parts.of_route, minlength=parts.count), stocks == 1
     wanted = [stock.final_stock > 0 or stock.initial < 0 for stock in network.stocks]
@@ -177,7 +179,7 @@ def _is_limited(network: Network) -> Flags:
         if route.lane is not None:
             lane = network.lanes[route.lane]
             limited[number] |= math.isfinite(lane.capacity) or lane.vehicle_size > 0
-        limited[number] |= route.resource is not None or any(changing[s] for s, _ in route.inputs)
+        limited[number] |= bool(route.loads) or any(changing[s] for s, _ in route.inputs)
     return limited
 
 
@@ -190,7 +192,9 @@ def _has_a_limit(network: Network) -> Flags:
 
 
 def _is_random(network: Network, parts: Parts) -> Flags:
-    uncertain = np.array([route.lead_time.random for route in network.routes], dtype=bool)
+    uncertain = np.array(
+        [route.lead_time.random or route.yield_sd > 0 for route in network.routes], dtype=bool
+    )
     for outage in network.outages:
         uncertain[list(outage.routes)] |= outage.chance > 0
     return (parts.sum_of_routes(uncertain) > 0) | (

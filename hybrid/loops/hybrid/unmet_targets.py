@@ -30,7 +30,7 @@ def explain_unmet_targets(
         stock, part = network.stocks[number], network.parts.of_stock[number]
         own = {cause: lack for (where, cause), lack in causes.items() if where == number}
         rivals = targets.stocks[network.parts.of_stock[targets.stocks] == part].tolist()
-        if not network.routes_into[number]:
+        if not network.all_routes_into[number]:
             reason = "No route replenishes it."
         elif _runs_out_at_first(network, number, seen):
             reason = "Its opening stock runs out before the first order can arrive."
@@ -59,7 +59,7 @@ def _runs_out_at_first(network: Network, stock: int, seen: Observations) -> bool
     """Whether it misses too much in the periods that no order can reach."""
     if any(source == stock for route in network.routes for source, _ in route.inputs):
         return False  # other rules might have left its customers more
-    early = network.quickest_delays[list(network.routes_into[stock])].min()
+    early = network.quickest_delays[list(network.all_routes_into[stock])].min()
     unmet = (seen.paths.demand - seen.paths.served)[:, stock, :early].sum(axis=1)
     return bool(unmet.mean() - 2 * unmet.std() / np.sqrt(len(unmet)) > _allowed(network, stock))
 
@@ -74,8 +74,8 @@ def _out_of_reach(network: Network, stocks: Collection[int], clock: Clock) -> bo
     demand = part.mean_demand * served[:, np.newaxis]
     part = replace(part, whole_units=False, continues=False)
     problem = planning_problem(part, lead_times=part.quickest_delays, demand=demand)
-    free = dict.fromkeys(("unit_cost", "transit_cost", "setup_cost", "setup_time"), 0.0)
-    free |= dict.fromkeys(("min_order", "order_multiple"), 0.0)
+    problem = problem.without_fixed_charges()
+    free = dict.fromkeys(("unit_cost", "transit_cost", "min_order", "order_multiple"), 0.0)
     problem = replace(
         problem,
         stocks=tuple(
@@ -85,22 +85,24 @@ def _out_of_reach(network: Network, stocks: Collection[int], clock: Clock) -> bo
                 lost_sales=True,
                 shortage_cost=1.0,
                 holding_cost=0.0,
+                waste_cost=0.0,
                 final_shortage_cost=0.0,
                 supply_cost=0 * stock.supply_cost,
             )
             for stock in problem.stocks
         ),
-        routes=tuple(replace(route, **free) for route in problem.routes),  # type: ignore[arg-type]
-        lanes=tuple(replace(lane, fixed_cost=0.0, full_vehicles=False) for lane in problem.lanes),
+        routes=tuple(replace(route, returning=(), **free) for route in problem.routes),  # type: ignore[arg-type]
+        lanes=tuple(replace(lane, full_vehicles=False) for lane in problem.lanes),
         resources=tuple(
             replace(each, overtime_cost=0 * each.overtime_cost) for each in problem.resources
         ),
         sites=(),
     )
     try:
-        unmet = lp_models.Planner(problem).solve_lp().lost.sum()
+        plan = lp_models.Planner(problem).solve_lp()
     except PlanningError:
         return False
+    unmet = min(plan.lost.sum(), plan.bound or 0.0)  # where goods expire, only the bound is sure
     return bool(unmet > sum(_allowed(network, stock) for stock in stocks))
 
 
@@ -111,8 +113,8 @@ def _limit(network: Network, causes: dict[Cause, Floats]) -> str:
         return "goods cannot be had soon enough, given the stocks, lead times and limits"
     cause = max(hard, key=hard.__getitem__)
     if cause.kind == Kind.RESOURCE_FULL:
-        resource = network.routes[cause.route or 0].resource
-        return f"the limit is the capacity of the resource {network.resources[resource or 0].name}"
+        name = network.resources[cause.resource or 0].name
+        return f"the limit is the capacity of the resource {name}"
     if cause.kind == Kind.LANE_FULL:
         return f"the limit is the capacity of the lane {network.routes[cause.route or 0].name}"
     source = network.stocks[cause.stock]

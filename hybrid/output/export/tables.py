@@ -5,7 +5,7 @@ from datetime import date
 import pandas as pd
 
 from hybrid.output.text import schedule
-from hybrid.output.text.dates import dated, first_day
+from hybrid.output.text.dates import dated, first_day, last_day
 from hybrid.results.forecast import ScenarioForecast
 from hybrid.results.frames import records
 from hybrid.results.orders import in_sheet_order, order_changes
@@ -72,4 +72,9 @@ def next_receipts(result: StoredRun) -> pd.DataFrame:
         else first_day(row["period"] + 1, result.calendar) or row["period"]
         for row in records(orders)
     ]
-    return orders.drop(columns="due_date").assign(period=days)
+    receipts = orders.drop(columns=["due_date", "last_period"]).assign(period=days)
+    if orders["last_period"].isna().all():
+        return receipts
+    lasts = [row["last_period"] and int(row["last_period"]) for row in records(orders)]
+    last_days = [last and (last_day(last + 1, result.calendar) or last) for last in lasts]
+    return receipts.assign(expiry_date=pd.Series(last_days, receipts.index, object))

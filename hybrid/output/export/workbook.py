@@ -30,6 +30,7 @@ _MOST_COLUMNS = 16_384  # of a sheet
 _AS_STORED = {
     "stock_periods": ("Stock", "Expected stock less backlog, with its range, period by period."),
     "shortages": ("Why late", "What the simulation saw behind unmet demand, worst first."),
+    "waste": ("Waste", "What is expected to be thrown away over the horizon."),
     "costs": ("Costs", "The mean cost by kind and site."),
     "resource_use": ("Resources", "The expected use of each resource."),
     "ledger": ("Ledger", "The bank rule's figures, in one replication."),

@@ -25,6 +25,7 @@ _SHADES = {  # a kind keeps its colour from chart to chart
     "setup": "#3fa7c4",
     "overtime": "#b8a032",
     "stock change": "#1f3a5f",
+    "waste": "#6b7f2a",
     "risk": "#c96f9e",
     "custom": "#7a5a44",
     "truck": plots.ORANGE,

@@ -105,7 +105,12 @@ def _of_the_model(result: StoredRun) -> tuple[list[Section], list[Section]]:
         return [Section.of("Season", weeks, volumes, table)], []
     if result.model != "network" or result.is_bound:
         return [], []
-    service = Section.of("Service", runs.shortages(result, _FEW), runs.service(result, _MANY))
+    service = Section.of(
+        "Service",
+        runs.shortages(result, _FEW),
+        runs.service(result, _MANY),
+        runs.waste(result, _MANY),
+    )
     to_order = orders.sheet(result, _MANY, _MOST_ORDER_LISTS)
     to_order += [orders.sums(result, _MANY), orders.changes(result, _MANY)]
     if "stock_periods" not in result.tables():  # the run has no rules, or is too large

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from hybrid.output.text.dates import when
+from hybrid.output.text.dates import last_day, when
 from hybrid.output.text.figures import label, money
 from hybrid.output.text.listing import Listing, first_rows, listing
 from hybrid.results.frames import Row
@@ -14,6 +14,7 @@ _MEANINGS = {
     "expedite": "Due {period}, but needed {needed}.",
     "postpone": "Due {period}, but not needed until {needed}.",
     "excess": "Still on hand at the end of the plan.",
+    "expires": "Will probably be thrown away after {last_day}.",
     "overdue": "Was due {period}. The plan counts on it now.",
     "under_target": "{cause}",
 }
@@ -42,8 +43,11 @@ def meaning(alert: Row, calendar: Calendar | None) -> str:
     sentence = _MEANINGS[alert["alert"]]
     if alert["alert"] == "postpone" and alert["needed"] is None:
         sentence = _NOT_NEEDED
+    if alert["alert"] == "expires" and alert["period"] < 1:
+        sentence = "Has expired, and counts as no stock."
     dates = {name: when(alert[name], calendar) for name in ("period", "needed")}
     dates["period"] = alert["due_date"] or dates["period"]
+    dates["last_day"] = str(last_day(alert["period"], calendar) or dates["period"])
     return sentence.format(**dates, cause=alert["cause"])
 
 

@@ -85,6 +85,7 @@ def stock(backtest: StoredBacktest) -> Listing:
             "in money": each.stock_value,
             "turns a year": each.turns_a_year,
             "turns": None if each.turns_a_year else each.turns,
+            "thrown away": each.wasted,
         }
         for name, each in entries
     )

@@ -1,7 +1,7 @@
 """Periods as dates, where the scenario has a calendar."""
 
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 
 import pandas as pd
 
@@ -43,6 +43,11 @@ def first_day(period: float, calendar: Calendar | None) -> date | None:
     with suppress(OverflowError, ValueError):  # no period, or one past the year 9999
         return calendar.date_of(int(period)) if calendar else None
     return None
+
+
+def last_day(period: float, calendar: Calendar | None) -> date | None:
+    following = first_day(period + 1, calendar)
+    return following and following - timedelta(1)
 
 
 def _days(periods: pd.Series, calendar: Calendar) -> pd.Series:

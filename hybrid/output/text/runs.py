@@ -10,6 +10,7 @@ from hybrid.output.text.figures import (
     SHARES,
     label,
     measured,
+    money,
     number,
     percent,
     share_interval,
@@ -36,6 +37,8 @@ CAUSES = {
     "no_route": "stocks that no route replenishes",
     "order_days": "periods in which no order was allowed",
     "late_receipt": "open orders that come too late",
+    "expired": "goods that expired",
+    "low_yield": "low yields",
 }
 
 
@@ -79,6 +82,20 @@ def service(result: StoredRun, most: int) -> Listing:
 
     worst_first = result.fill_rates.sort_values("fill_rate", kind="stable")
     return first_rows("Service, worst first", worst_first, most, shown)
+
+
+def waste(result: StoredRun, most: int) -> Listing:
+    def shown(row: Row) -> Row:
+        figures = {"units": row["quantity"], "share": percent(row["share"])}
+        return (
+            {"product": row["product"], "site": row["site"]}
+            | figures
+            | {"value": money(row["value"])}
+        )
+
+    if not result.has_orders:
+        return listing("", ())
+    return first_rows("Expected waste, over the horizon", result.table("waste"), most, shown)
 
 
 def shortages(result: StoredRun, most: int) -> Listing:

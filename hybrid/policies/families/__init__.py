@@ -3,7 +3,14 @@ its shape; the tuning races them, and `describe` says any rule in words."""
 
 from collections.abc import Callable, Iterator
 
-from hybrid.policies.families import joint, lot_sizing, price_breaks, run_down, sourcing
+from hybrid.policies.families import (
+    joint,
+    lot_sizing,
+    price_breaks,
+    rebalancing,
+    run_down,
+    sourcing,
+)
 from hybrid.policies.families.base import Textbook
 from hybrid.policies.families.words import describe
 from sim_models.network.rules import Rules
@@ -19,4 +26,5 @@ FAMILIES: dict[str, Callable[[Textbook], Iterator[tuple[str, Rules]]]] = {
     "can_order": joint.can_order,
     "price_breaks": price_breaks.at_price_breaks,
     "dual_index": sourcing.dual_index,
+    "transfers": rebalancing.transfers,
 }

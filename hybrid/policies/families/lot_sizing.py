@@ -126,7 +126,7 @@ def _each_alone(textbook: Textbook, chosen: Ints, demand: Floats) -> SingleStock
     holding = np.maximum(figure("holding_cost"), 1e-9)
     service = ndtr(textbook.safety[chosen])  # upstream, or for a target, it implies a shortage cost
     stated = own.any(axis=(1, 2)) & ~figure("fill_rate_target").astype(bool)
-    lot = np.maximum(flows.by_stock(flows.lot), flows.requirement_per_order)[chosen]
+    lot = np.maximum(network.output(flows.lot), flows.requirement_per_order)[chosen]
     spacing = (protection.max(axis=(1, 2)) + _LOTS_OF_ROOM * lot) / (_POINTS - _ZERO)
     whole = ~(own % 1).any(axis=(1, 2)) & own.any(axis=(1, 2))
     return SingleStocks(

@@ -14,6 +14,10 @@ def describe(rule: Mapping[str, Any]) -> str:
     sentences = [_order(cell)]
     if filled.get("share", 1.0) != 1:
         sentences.append(f"This route takes {filled['share']:.0%} of that.")
+    if "use_rate" in cell:
+        sentences.append(f"Don't count what {cell['use_rate']} a period would leave to expire.")
+    if "keep" in cell:
+        sentences.append(f"Take only what the origin has on hand above {cell['keep']}.")
     if "due_within" in cell:
         soon = f"within {cell['due_within']} periods" if filled["due_within"] else "now"
         sentences.append(f"Count only the stock on hand and what is due {soon}.")

@@ -17,8 +17,10 @@ from hybrid.scenario.network.history import Sales
 from hybrid.scenario.network.holding_rate import holding_costs, with_holding_costs
 from hybrid.scenario.network.horizon import read_horizon
 from hybrid.scenario.network.lanes import read_lanes
+from hybrid.scenario.network.loads import add_loads
 from hybrid.scenario.network.outages import read_outages
 from hybrid.scenario.network.production import read_processes, read_resources
+from hybrid.scenario.network.rebalancing import with_rebalancing
 from hybrid.scenario.network.record import Record, read_record
 from hybrid.scenario.network.routes import Routes
 from hybrid.scenario.network.rules import build_rules, checked_cells
@@ -32,7 +34,7 @@ from sim_models.network.rules import Rules
 
 _BY_STOCK = (
     *("supply", "price_breaks", "receipts", "demand", "customer_orders", "history", "in_stock"),
-    "production",
+    *("production", "loads", "batches"),
 )
 
 
@@ -55,6 +57,8 @@ def build(reading: Reading) -> Built | None:
     lanes = read_lanes(reading["lanes"], directory, routes)
     resources = read_resources(reading["resources"], horizon)
     read_processes(reading, directory, resources, routes)
+    add_loads(reading, directory, resources, routes)
+    lanes = with_rebalancing(lanes, routes)
     routes.check_circles(lanes)
     network = Network(
         stocks=tuple(stocks),
@@ -175,6 +179,8 @@ def _facts(network: Network, horizon: Horizon, demand: Demand) -> dict[str, floa
         "run_out_periods": horizon.run_out,
         "forecasts": len(demand.forecast),
         "outages": len(network.outages),
+        "lanes_that_rebalance": sum(lane.rebalance for lane in network.lanes),
+        "stocks_that_expire": len(network.expiry_periods),
     }
     return facts | {
         "sites": len(network.sites),

@@ -66,13 +66,14 @@ def _check_capacity(row: Row, network: Network, number: int) -> None:
     route, period = network.routes[number], row["period"] - 1
     if route.lane is not None:
         needed = row["quantity"] * network.stocks[route.stock].size
-        capacity = network.lanes[route.lane].capacity
-    elif route.resource is not None:
-        resource = network.resources[route.resource]
-        needed = route.setup_time + row["quantity"] * route.unit_time
-        capacity = resource.capacity[period] + resource.overtime[period]
-    else:
-        return
+        _warn_if_over(row, needed, network.lanes[route.lane].capacity)
+    for load in route.loads:
+        resource = network.resources[load.resource]
+        needed = load.setup_time + row["quantity"] * load.unit_time
+        _warn_if_over(row, needed, resource.capacity[period] + resource.overtime[period])
+
+
+def _warn_if_over(row: Row, needed: float, capacity: float) -> None:
     if needed > capacity + TOLERANCE:
         problem = f"It takes {needed:,g} of a capacity of {capacity:,g}, so a part must wait."
         row.warn("quantity", problem, "Split it over periods, to say when each part is to leave.")

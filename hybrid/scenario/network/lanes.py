@@ -15,7 +15,10 @@ def read_lanes(table: Table, directory: Directory, routes: Routes) -> tuple[Lane
         if routes.too_many or not (carried := _carried(row, directory)):
             routes.complete &= not table.findings.failed
             continue
-        lane = Lane(row["lane"] or f"{row['origin']}>{row['destination']}", **row.fields(Lane))
+        lane = Lane(
+            row["lane"] or f"{row['origin']}>{row['destination']}",
+            **row.fields(Lane, rebalance=False),
+        )
         for source, stock in carried:
             routes.add(row, "lane", lane.name, stock, ((source, 1.0),), lane=len(lanes))
         if lane.full_vehicles and row.sound:

@@ -54,8 +54,8 @@ def _routes_stopped(network: Network) -> dict[_Kind, dict[str, list[int]]]:
         else:
             sites[network.lanes[route.lane].origin].append(number)
             lanes[route.name].append(number)
-        if route.resource is not None:
-            resources[network.resources[route.resource].name].append(number)
+        for load in route.loads:
+            resources[network.resources[load.resource].name].append(number)
     return {"site": sites, "lane": lanes, "resource": resources}
 
 

@@ -1,6 +1,7 @@
 """Processes, with their recipes and resources."""
 
 from collections import Counter, defaultdict
+from operator import add
 from statistics import fmean
 
 from hybrid.scenario.common.periods import Horizon
@@ -50,13 +51,12 @@ def read_processes(
 ) -> None:
     recipes = _Recipes(reading["bom"], directory)
     index = {resource.name: number for number, resource in enumerate(resources)}
-    longest = [max(map(sum, zip(r.capacity, r.overtime, strict=True))) for r in resources]
     for row in reading["production"]:
         resource = None
         if row.given("resource") and reading.refers(row, "resource", index, "resources"):
             resource = index[row["resource"]]
             if not reading.findings.failed:
-                _warn_if_too_long(row, longest[resource], reading.settings["whole_units"])
+                warn_if_too_long(row, resources[resource], reading.settings["whole_units"])
         if routes.too_many or (stock := directory.stock(row)) is None:
             routes.complete = False
             continue
@@ -65,8 +65,9 @@ def read_processes(
         recipes.report_unused(reading["production"])
 
 
-def _warn_if_too_long(row: Row, longest: float, whole_units: bool) -> None:
+def warn_if_too_long(row: Row, resource: Resource, whole_units: bool) -> None:
     """A setup and a whole unit must each fit into one period's time."""
+    longest = max(map(add, resource.capacity, resource.overtime))
     if row["setup_time"] > longest:
         problem = "The setup takes longer than the resource has in any period."
         row.warn("setup_time", problem, "The process can never run; check the time units.")
@@ -113,7 +114,7 @@ class _Recipes:
             if source is None and self._directory.has_product(row, "component"):
                 self._directory.report_unstocked(row, "component", site)
             if source is not None and row["quantity"]:
-                inputs[source] = inputs.get(source, 0.0) + row["quantity"]
+                inputs[source] = inputs.get(source, 0.0) + row["quantity"] * (1 + row["scrap"])
         return tuple(inputs.items())
 
     def report_unused(self, production: Table) -> None:

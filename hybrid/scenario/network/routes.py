@@ -65,20 +65,27 @@ class Routes:
         details["calendar"] = self._calendars[row]
         vendor = inputs[0][0] if "lane" in details else None
         details |= self._lot_sizes(row, self.stocks[stock], vendor)
+        details["mean_yield"] = _checked_yield(row)
         self.routes.append(Route(name, stock, inputs, **row.fields(Route, **details)))
         self._links += max(len(inputs), 1)
         self._check_count(row)
 
     def check_circles(self, lanes: tuple[Lane, ...]) -> None:
         upstream: dict[Any, dict[Any, int]] = {}  # each stock's sources, and a route from each
-        for number, route in enumerate(self.routes):
+        regular = [
+            (number, route)
+            for number, route in enumerate(self.routes)
+            if route.lane is None or not lanes[route.lane].rebalance
+        ]
+        for number, route in regular:
             upstream.setdefault(route.stock, {}).update((at, number) for at, _ in route.inputs)
-        if self._report_circles(
-            upstream, "The routes form a circle", "Remove or narrow one of them."
-        ):
+        remedy = (
+            "Remove or narrow one of them; or, for a lane between two sites, make rebalance yes."
+        )
+        if self._report_circles(upstream, "The routes form a circle", remedy):
             return
         # The products on a lane of full vehicles load together, so each waits for all the others.
-        for number, route in enumerate(self.routes):
+        for number, route in regular:
             if route.lane is not None and lanes[route.lane].full_vehicles:
                 loading = ("lane", route.lane)
                 upstream[route.stock][loading] = number
@@ -147,14 +154,23 @@ class Routes:
             row.fault(None, problem, "Plan fewer or longer periods, or split the network.")
 
 
+def _checked_yield(row: Row) -> float:
+    mean, sd = row["yield"], row["yield_sd"]
+    if row.sound and sd and sd >= (widest := math.sqrt(mean * (1 - mean))):
+        problem = f"A share between 0 and 1 with a mean of {mean:g} cannot have an sd of {sd:g}."
+        remedy = f"Give one under {widest:.3g}." if widest else "Give the mean yield, under 100%."
+        row.fault("yield_sd", problem, remedy)
+    return float(mean)
+
+
 def _remedy_for_twins(row: Row, other: Row, name_column: str) -> str:
     """A name makes a second route, which adds to the first one's capacity."""
     both_processes = row.table.spec.name == other.table.spec.name == "production"
     if both_processes and row["resource"] != other["resource"]:
         return (
-            "A process uses one resource. If it needs both at once, keep only the row of the "
-            "scarcer one. Only if either can do the whole job alone, name the rows apart in the "
-            "column process: their capacities then add up."
+            "If the process needs both resources at once, keep one row here, and put the other "
+            "resource and its times in the table loads. Only if either can do the whole job alone, "
+            "name the rows apart in the column process: their capacities then add up."
         )
     return (
         "If they are the same route, delete one. If they are alternatives, each with its own "

@@ -124,7 +124,7 @@ def _routes(table: Table, network: Network, directory: Directory) -> Ints:
     known = {network.route_key(route): route for route in range(len(network.routes))}
     known |= {
         (*directory.keys[stock], None): routes[0]  # type: ignore[misc]
-        for stock, routes in enumerate(network.routes_into)
+        for stock, routes in enumerate(network.all_routes_into)
         if len(routes) == 1
     }
 
@@ -143,7 +143,7 @@ def _routes(table: Table, network: Network, directory: Directory) -> Ints:
 def _report_no_route(row: Row, network: Network, directory: Directory) -> None:
     if (stock := directory.stock(row)) is None:
         return
-    names = [network.routes[route].name for route in network.routes_into[stock]]
+    names = [network.routes[route].name for route in network.all_routes_into[stock]]
     offer = f"Write {listed(map(quoted, names), 'or')}."
     if not names:
         problem = f"No route leads into {directory.label(stock)}, so it can't order."

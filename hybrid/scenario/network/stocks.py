@@ -8,6 +8,7 @@ from statistics import fmean
 from typing import Any
 
 from hybrid.scenario.common.periods import Horizon, rows_are
+from hybrid.scenario.network import expiry
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.vendors import with_price_breaks
 from hybrid.scenario.tables.reading import Reading
@@ -31,12 +32,14 @@ def read_stocks(reading: Reading, directory: Directory, horizon: Horizon) -> lis
     due_dates = _due_dates(reading["receipts"], horizon)
     owed = "taken as an opening backlog, or as demand in period 1 where sales are lost"
     orders = _open_orders(reading["customer_orders"], directory, horizon, owed)
+    batches = directory.rows_by_stock(reading["batches"])
+    packing = {product: _packing(row, horizon) for product, row in products.items()}
     stocks = []
     for number, row in enumerate(reading["stocks"]):
         stock = Stock(
             **row.fields(Stock, fill_rate_target=row["fill_rate_target"] or None),
             **_receipts(receipts.get(number), horizon, due_dates),
-            **_packing(products.get(row["product"])),
+            **packing.get(row["product"], {}),
             **_supply(supply.get(number, []), horizon),
         )
         if stock.vendor:
@@ -49,6 +52,8 @@ def read_stocks(reading: Reading, directory: Directory, horizon: Horizon) -> lis
                 "initial", problem, "Count it again; or make unmet backorder, if customers wait."
             )
             stock = replace(stock, initial=0.0)
+        if number in batches or stock.open_orders or row.given("expiry_date"):
+            stock = expiry.with_dates(stock, row, batches.get(number, []), horizon)
         stocks.append(_with_orders(stock, orders[number], horizon) if number in orders else stock)
     return with_price_breaks(stocks, reading["price_breaks"], directory)
 
@@ -73,13 +78,11 @@ def _described(table: Table, column: str, known: set[str], directory: Directory)
     return {name: row for name, row in rows.items() if name in known}
 
 
-def _packing(row: Row | None) -> dict[str, Any]:
-    if row is None:
-        return {}
+def _packing(row: Row, horizon: Horizon) -> dict[str, Any]:
     size = row["size"] if row.given("size") else 1 / max(row["pallet"] or 1, 1e-15)
     given = {name: value for name, value in row.fields(Stock).items() if value}
     del given["product"]
-    return given | {"size": size}
+    return given | {"size": size, "shelf_life": expiry.shelf_life(row, horizon)}
 
 
 def _open_orders(
@@ -142,13 +145,17 @@ def _due_dates(table: Table, horizon: Horizon) -> dict[int, str]:
 def _receipts(
     rows: list[Row] | None, horizon: Horizon, due_dates: dict[int, str]
 ) -> dict[str, Any]:
+    rows = [row for row in rows or () if not expiry.is_dead_on_arrival(row, horizon)]
     if not rows:
         return {}
     due = _due(rows)
     due[1] += due.pop(_OVERDUE, 0.0)
     later = sum((due[period] for period in due if period and period > horizon.planned), 0.0)
     lines = (
-        OpenOrder(row["order"], row["period"] - 1, row["quantity"], due_dates.get(row.number))
+        OpenOrder(
+            *(row["order"], row["period"] - 1, row["quantity"], due_dates.get(row.number)),
+            last_period=expiry.last_period(row, horizon, max(row["period"], 1)),
+        )
         for row in rows
     )
     return {
@@ -163,7 +170,7 @@ def _with_orders(stock: Stock, rows: list[Row], horizon: Horizon) -> Stock:
     stock = replace(stock, booked=horizon.spread(due, 0.0))
     if stock.lost_sales:
         return replace(stock, overdue=due[_OVERDUE])
-    return replace(stock, initial=stock.initial - due[_OVERDUE])
+    return expiry.without_the_oldest(stock, due[_OVERDUE])
 
 
 def _supply(rows: list[Row], horizon: Horizon) -> dict[str, Any]:

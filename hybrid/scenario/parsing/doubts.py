@@ -28,11 +28,12 @@ Doubt = tuple[str, str] | None  # a problem and its remedy
 _UNUSED = {
     "a yield or a loss": (
         "yield|scrap|scrapped|waste|wastage|shrinkage|spoilage|loss|rejects?|rejected|defects?",
-        "All that is ordered or made is taken to be good",
+        "Only yield in lanes and production, and scrap in bom, say what is lost",
     ),
     "an expiry": (
         r"expir\w*|exp (?:date|dt)|shelf ?life|best before|use by|sell by|bbd|bbe|mhd|sled",
-        "Goods are taken to keep for ever",
+        "Only shelf_life in products, and expiry_date in stocks, receipts and batches, say "
+        "when goods expire",
     ),
     "a price": (
         "prices?|pricing|discounts?|rrp|msrp",

@@ -14,6 +14,7 @@ _TOTALS = (
     real("stock_value", "Those at their unit values."),
     real("sold", "The units delivered to customers in it, on time or late."),
     real("cost_of_sales", "Those at their unit values."),
+    real("wasted", "The units thrown away at its close."),
 )
 
 TABLES = (
@@ -40,7 +41,7 @@ TABLES = (
             real("net_stock", "On hand less backlog, at the close."),
             real("demand", "Its real sales."),
             real("served", "How much of that was served in this period."),
-            real("cost", "Its cost of holding and shortage."),
+            real("cost", "Its cost of holding, shortage and waste."),
         ),
     ),
     TableDefinition(

@@ -53,13 +53,17 @@ ORDERS: Group = (
             real("pallets", "The quantity ordered in pallets, if the product has them."),
             real("on_hand", "The stock as period 1 begins; a backlog is negative."),
             real("on_order", "What was ordered earlier, and has yet to be received."),
-            real("cover", "On hand, on order and today's orders, in periods of mean demand."),
+            real(
+                "cover",
+                "On hand, on order and today's orders, in periods of mean demand; "
+                "without what will expire unused.",
+            ),
             integer("due", "When it should arrive, by its planned lead time and known closures."),
             real("packs", "The quantity ordered in case packs, if the product has them."),
             real("value", "At the vendor's price; a transfer or a batch at its cost so far."),
             real("demand", "What is expected to be taken until the next order could arrive."),
             real("safety_stock", "The rule's level less that demand; 0 if it has no level."),
-            real("position", "On hand and on order, less backlog and today's transfers out."),
+            real("position", "On hand and on order, less backlog, after today's transfers."),
             real("adjustment", "Ordered less (demand + safety stock − position)."),
             text("reason", "What made the adjustment; blank if there is none."),
             real("waiting", "What cannot leave or start today, even if nothing fails by chance."),
@@ -91,12 +95,13 @@ ALERTS: Group = (
         (
             text(
                 "alert",
-                "`runs_out`, `expedite`, `postpone`, `excess`, `overdue` or `under_target`.",
+                "`runs_out`, `expedite`, `postpone`, `excess`, `expires`, `overdue` or "
+                "`under_target`.",
             ),
             *(SITE, PRODUCT),
             text("order", "The open order that it is about, as `receipts` names it."),
             integer("period", "When that order is due; otherwise, when the trouble shows."),
-            real("quantity", "That order's; otherwise the units short, or left over."),
+            real("quantity", "That order's; otherwise the units short, left over or expiring."),
             real("value", "The money at stake."),
             integer("needed", "When that order is needed; blank if not within the plan."),
             text("cause", "Why the target is missed."),
@@ -123,6 +128,17 @@ ALERTS: Group = (
             real("quantity", "How much arrives."),
             text("order", "As `receipts` names it; blank for today's orders."),
             _DUE_DATE,
+            integer("last_period", "The last in which it can be used, counted likewise; or blank."),
+        ),
+    ),
+    TableDefinition(
+        "waste",
+        "a stock that throws goods away over the horizon, the largest value first",
+        (
+            *(SITE, PRODUCT),
+            real("quantity", "The mean units that expire there, or on their way there."),
+            real("share", "Of all that it sells, passes on or throws away."),
+            real("value", "What those units cost so far, and their `waste_cost`."),
         ),
     ),
 )
@@ -216,7 +232,7 @@ WORKINGS: Group = (
                 "cause",
                 "`lane_full`, `resource_full`, `truck_filling`, `slow_delivery`, "
                 "`component_empty`, `upstream_empty`, `outage`, `lead_time`, `late_receipt`, "
-                "`no_route`, `order_days`, or `demand` for none of those.",
+                "`no_route`, `order_days`, `expired`, `low_yield`, or `demand` for none of those.",
             ),
             text("culprit", "The lane, resource, process or site that held it up, if one did."),
             text("culprit_site", "The site of the stock at which the shortage began."),
@@ -274,8 +290,8 @@ SCHEDULE: Group = (
             text("resource", "The resource of a row of load or capacity."),
             text(
                 "row",
-                "`demand`, `receipts`, `planned orders`, `lost sales` or `projected stock`; "
-                "for a resource, `load` or `capacity`.",
+                "`demand`, `receipts`, `planned orders`, `lost sales`, `waste` or `projected "
+                "stock`; for a resource, `load` or `capacity`.",
             ),
             text("figures", "A JSON list, with one for each period."),
         ),

@@ -20,6 +20,8 @@ RULE = (
     real("due_within", "The position counts only goods due within so many periods."),
     real("can_order_point", "At or below this, it joins another route's order on its lane."),
     real("fill_level", "The position towards which spare room on a vehicle is filled."),
+    real("use_rate", "Stock that this much a period would not use by its date does not count."),
+    real("keep", "What the origin of a lane that rebalances keeps on hand."),
 )
 
 _of_networks = partial(text, of_couplings=False)

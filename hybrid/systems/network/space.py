@@ -29,7 +29,7 @@ def search_space(network: Network, rules: Rules, around: bool) -> SearchSpace:
     starts, places = np.zeros((len(_KINDS), len(network.routes))), []
     for route in range(len(network.routes)):
         site, product, name = network.route_key(route)
-        several = len(network.routes_into[network.routes[route].stock]) > 1
+        several = len(network.all_routes_into[network.routes[route].stock]) > 1
         for kind, variable in bounds.of(route).items():
             label = f"{_KINDS[kind]}[{site}/{product}{f'/{name}' * several}]"
             variables[label + f" {route + 1}" * (label in variables)] = variable
@@ -48,6 +48,10 @@ def _with_idle_routes(network: Network, rules: Rules) -> Rules:
     idle = ~rules.has_rule.any(axis=1)
     completed = rules.copy()
     completed.cells[idle] = derived_rules(network).cells[idle]
+    for route in (route for route in network.returning_routes if idle[route]):
+        lead_time, stock = network.whole_lead_times()[route], network.route_stock[route]
+        completed.order_up_to[route] = (lead_time + 1) * network.mean_flow[stock]
+        completed.due_within[route] = lead_time
     completed.share[idle & completed.has_rule.any(axis=1)] = 0.0
     return completed
 

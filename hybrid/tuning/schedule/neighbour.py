@@ -21,7 +21,7 @@ class Wiring:
         self.network, self.stock = network, flows.stock
         shape = (len(network.stocks), len(network.routes))
         sources, routes, quantities = network.links
-        self.feeds = sparse.csr_array((np.ones(shape[1]), (self.stock, range(shape[1]))), shape)
+        self.feeds = sparse.csr_array((network.yields, (self.stock, range(shape[1]))), shape)
         self.draws = sparse.csr_array((quantities, (sources, routes)), shape)
         held = np.array([[not stock.vendor] for stock in network.stocks])
         self._touching = self.feeds + self.draws.multiply(held)
@@ -48,7 +48,10 @@ class Averages:
         lost = np.array([stock.lost_sales for stock in network.stocks])[:, None]
         sales = np.where(lost, paths.served.mean(axis=0), paths.demand.mean(axis=0))
         gain = wiring.feeds @ self.orders - wiring.draws @ self.orders + network.supply - sales
-        self.position = gain.cumsum(axis=1) + sales  # after ordering, up to a constant
+        waste = paths.waste.mean(axis=0)
+        self.position = (
+            (gain - waste).cumsum(axis=1) + sales + waste
+        )  # after ordering, up to a constant
 
         nearby = np.clip(np.arange(network.periods)[:, None] + _NEARBY, 0, network.periods - 1)
         self.floor = self.net_stock[:, nearby].min(axis=2) - wiring.slack[:, None]
@@ -123,9 +126,10 @@ class Neighbour:
         """Rules that order the new amounts on average, with the buffers that the old ones had."""
         before, wiring, stock = self.before, self.wiring, self.wiring.stock
         change = self.orders - before.orders
+        # All that a stock orders, as if by each route alone.
         old_total, total = (
-            (wiring.feeds @ before.orders)[stock],
-            (wiring.feeds @ self.orders)[stock],
+            (wiring.feeds @ orders)[stock] / wiring.network.yields[:, np.newaxis]
+            for orders in (before.orders, self.orders)
         )
         rules = before.rules.copy()
         for (route, period), model in self._model.items():

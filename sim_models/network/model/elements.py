@@ -15,6 +15,7 @@ class OpenOrder(NamedTuple):
     period: int  # in which it is due; negative if it is overdue
     quantity: float
     due_date: str | None = None  # the very day, if the buyer gave one
+    last_period: int | None = None  # in which its goods can be used, if they have a date
 
 
 class DatedLot(NamedTuple):

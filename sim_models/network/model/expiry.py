@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -65,6 +66,15 @@ def given_lots(network: Structure, number: int) -> list[GivenLot]:
         last_period = int(min(fresh_until(stock, period), periods))
         lots.append(GivenLot(period, last_period, float(undated[period])))
     return lots
+
+
+def expected_waste(lots: Mapping[int, float], use_rate: float, period: int, end: int) -> float:
+    """Of the lots that expire before `end`, what so much a period would not use in time."""
+    waste = expiring = 0.0
+    for last_period in sorted(each for each in lots if each < end):
+        expiring += lots[last_period]
+        waste = max(waste, expiring - use_rate * (last_period - period + 1))
+    return waste
 
 
 def outlook_ends(network: Structure, lead_times: Ints) -> Ints:

@@ -10,7 +10,7 @@ import numpy as np
 
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.arithmetic import TOLERANCE, shaped
-from sim_models.network.model.elements import Lane, Outage, Resource, Route, Site, Stock
+from sim_models.network.model.elements import Lane, Load, Outage, Resource, Route, Site, Stock
 from sim_models.network.model.order_calendar import ALWAYS
 
 AnyNetwork = TypeVar("AnyNetwork", bound="Structure")
@@ -103,11 +103,16 @@ class Structure:
 
     @cached_property
     def resource_routes(self) -> tuple[tuple[int, ...], ...]:
-        users: list[list[int]] = [[] for _ in self.resources]
+        return tuple(tuple(route for route, _ in users) for users in self.resource_loads)
+
+    @cached_property
+    def resource_loads(self) -> list[list[tuple[int, Load]]]:
+        """[resource]: the processes that need it, each with its load."""
+        users: list[list[tuple[int, Load]]] = [[] for _ in self.resources]
         for number, route in enumerate(self.routes):
             for load in route.loads:
-                users[load.resource].append(number)
-        return tuple(map(tuple, users))
+                users[load.resource].append((number, load))
+        return users
 
     @cached_property
     def route_depth(self) -> tuple[int, ...]:

@@ -111,10 +111,6 @@ class Inventory:
         """The dated part of what is on hand."""
         return {}
 
-    def expected_waste(self, use_rate: float, period: int, end: int) -> float:
-        """Of what is on hand and expires before `end`, what so much a period would not use."""
-        return 0.0
-
     def grant_discount(self, amount: float, period: int) -> float:
         """What it gives back of the price, for all that a route took in the period."""
         return 0.0

@@ -8,6 +8,7 @@ import numpy as np
 from sim_models.arrays import Floats
 from sim_models.network.arithmetic import bank_level, shaped, wanted
 from sim_models.network.functions import Review
+from sim_models.network.model.expiry import expected_waste
 from sim_models.network.modules.carrier import Carrier
 from sim_models.network.modules.inventory import Inventory
 from sim_models.network.rules import (
@@ -68,7 +69,7 @@ class Policy:
             return position
         carrier = self.carrier
         end = carrier.world.network.outlook_ends[carrier.number, period]
-        return position - carrier.destination.expected_waste(rule[USE_RATE], period, end)
+        return position - expected_waste(carrier.destination.dates(), rule[USE_RATE], period, end)
 
     def asked(self, rule: Rule, position: float, reorder_point: float) -> float:
         _, level, max_order, quantity, share, cover, span, _, _, _, _, _ = rule

@@ -62,13 +62,6 @@ class PerishableInventory(Inventory):
         self.world.trace("waste", self.number, None, wasted)
         super().close_period(period)
 
-    def expected_waste(self, use_rate: float, period: int, end: int) -> float:
-        waste = expiring = 0.0
-        for last_period in sorted(each for each in self.lots if each < end):
-            expiring += self.lots[last_period]
-            waste = max(waste, expiring - use_rate * (last_period - period + 1))
-        return waste
-
     def dates(self) -> Lots:
         return self.lots
 

@@ -12,10 +12,11 @@ from hybrid.scenario.network.tables.demand import (
     IN_STOCK,
     QUANTILES,
 )
-from hybrid.scenario.network.tables.routes import BOM, LANES, OUTAGES, PRODUCTION, RESOURCES
+from hybrid.scenario.network.tables.routes import BOM, LANES, LOADS, OUTAGES, PRODUCTION, RESOURCES
 from hybrid.scenario.network.tables.rules import FIRM_ORDERS, RULES
 from hybrid.scenario.network.tables.settings import SETTINGS
 from hybrid.scenario.network.tables.stocks import (
+    BATCHES,
     PRICE_BREAKS,
     PRODUCTS,
     RECEIPTS,
@@ -27,7 +28,7 @@ from hybrid.scenario.network.tables.stocks import (
 __all__ = ["RULES", "SETTINGS", "TABLES"]
 
 TABLES = (
-    *(STOCKS, PRODUCTS, SITES, SUPPLY, PRICE_BREAKS, RECEIPTS),
+    *(STOCKS, PRODUCTS, SITES, SUPPLY, PRICE_BREAKS, RECEIPTS, BATCHES),
     *(DEMAND, CUSTOMER_ORDERS, HISTORY, IN_STOCK, DRIVERS, QUANTILES),
-    *(LANES, PRODUCTION, BOM, RESOURCES, OUTAGES, distributions.TABLE, RULES, FIRM_ORDERS),
+    *(LANES, PRODUCTION, LOADS, BOM, RESOURCES, OUTAGES, distributions.TABLE, RULES, FIRM_ORDERS),
 )

@@ -30,6 +30,18 @@ def limit(column: str, about: str) -> Column:
     return amount(column, about, math.inf, unit=SIZE, unlimited=True)
 
 
+def expiry_date(of_what: str, required: bool = False) -> Column:
+    about = f"The last day, or period, in which {of_what} can be used."
+    return Column(
+        "expiry_date",
+        about if required else f"{about} Blank: it is fresh.",
+        Kind.PERIOD,
+        required,
+        mistaken=("expiry", "expires", "expiration_date", "best_before", "use_by", "exp_date"),
+        lenient=True,
+    )
+
+
 STOCK = (
     name("site", "The stock's site.", usual=SITE_HEADERS),
     name("product", "The stock's product.", usual=PRODUCT_HEADERS),

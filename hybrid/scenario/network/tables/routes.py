@@ -90,6 +90,23 @@ _ROUTE = (
         maximum=PERIODS,
         lenient=True,
     ),
+    amount(
+        "yield",
+        "The mean share of a release that arrives, such as 90%.",
+        1.0,
+        maximum=1,
+        positive=True,
+        fraction=True,
+        lenient=True,
+    ),
+    amount(
+        "yield_sd",
+        "The standard deviation of that share, from one period's release to the next.",
+        maximum=0.5,
+        fraction=True,
+        small_share=True,
+        lenient=True,
+    ),
 )
 LANES = TableSpec(
     "lanes",
@@ -116,6 +133,13 @@ LANES = TableSpec(
             mistaken=("mov", "minimum_order_value", "min_value", "minimum_value"),
             lenient=True,
         ),
+        Column(
+            "rebalance",
+            "Whether it moves only surplus that is on hand. Blank: yes if it would close a circle "
+            "with the rows above it.",
+            Kind.FLAG,
+            lenient=True,
+        ),
         *_ROUTE,
     ),
 )
@@ -139,6 +163,19 @@ PRODUCTION = TableSpec(
         *_ROUTE,
     ),
 )
+LOADS = TableSpec(
+    "loads",
+    "Further resources that a process needs at the same time as its own.",
+    (
+        *STOCK,
+        name("process", "The process, if the stock has several.", required=False, names="route"),
+        name("resource", "A resource whose time it uses."),
+        amount("unit_time", "That resource's time for a unit.", 1.0, unit=TIME),
+        amount("setup_time", "Its time in each period in which the process runs.", unit=TIME),
+    ),
+    key=("site", "product", "process", "resource"),
+    lenient=True,
+)
 BOM = TableSpec(
     "bom",
     "Bills of materials. A process without one needs no components.",
@@ -151,6 +188,14 @@ BOM = TableSpec(
             1.0,
             unit=UNITS,
             usual=("qty",),
+        ),
+        amount(
+            "scrap",
+            "A share that is used on top of the quantity, such as 5%.",
+            maximum=1,
+            fraction=True,
+            small_share=True,
+            lenient=True,
         ),
         name("site", "Makes the row part of this site's own, whole recipe.", required=False),
         name(

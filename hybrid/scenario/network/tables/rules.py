@@ -82,6 +82,13 @@ RULES = TableSpec(
             "Spare room in the lane's last vehicle is filled towards this position.",
             minimum=-sys.float_info.max,
         ),
+        _rule(
+            "use_rate",
+            "Of the stock that expires before the order is needed, the position counts only what "
+            "this much a period would use in time.",
+            lenient=True,
+        ),
+        _rule("keep", "On a lane that rebalances, what the origin keeps on hand.", lenient=True),
     ),
 )
 FIRM_ORDERS = TableSpec(

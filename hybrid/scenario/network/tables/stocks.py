@@ -2,6 +2,7 @@
 
 from hybrid.scenario.network.tables.columns import (
     ANY_PERIOD,
+    IN_PERIODS,
     MONEY,
     PER_UNIT,
     PER_UNIT_PERIOD,
@@ -10,12 +11,13 @@ from hybrid.scenario.network.tables.columns import (
     SIZE,
     STOCK,
     UNITS,
+    expiry_date,
     limit,
     period,
     quantity,
 )
 from hybrid.scenario.tables.limits import LARGEST_NUMBER
-from hybrid.scenario.tables.schema import Column, Lines, TableSpec, amount, name, switch, text
+from hybrid.scenario.tables.schema import Column, Kind, Lines, TableSpec, amount, name, switch, text
 
 STOCKS = TableSpec(
     "stocks",
@@ -68,6 +70,14 @@ STOCKS = TableSpec(
             "fair_share",
             lenient=True,
         ),
+        amount(
+            "waste_cost",
+            "Per unit thrown away, on top of what was paid for it.",
+            unit=PER_UNIT,
+            mistaken=("disposal_cost", "wastage_cost", "spoilage_cost"),
+            lenient=True,
+        ),
+        expiry_date("the opening stock"),
     ),
     required=True,
     key=("site", "product"),
@@ -75,7 +85,7 @@ STOCKS = TableSpec(
 )
 PRODUCTS = TableSpec(
     "products",
-    "The bulk and packing of products.",
+    "The bulk, packing and shelf life of products.",
     (
         name("product", "A product in stocks.", usual=PRODUCT_HEADERS),
         amount(
@@ -91,6 +101,23 @@ PRODUCTS = TableSpec(
             "Units in a case pack, for an order_multiple of pack.",
             None,
             unit=UNITS,
+            lenient=True,
+        ),
+        Column(
+            "shelf_life",
+            "The periods in which a unit can be used, counting that in which it arrives from a "
+            "vendor or a process. Blank: it keeps.",
+            Kind.WHOLE,
+            unit=IN_PERIODS,
+            minimum=1,
+            lenient=True,
+        ),
+        amount(
+            "shelf_life_days",
+            "In place of shelf_life. It is rounded down to whole periods, but to at least one.",
+            None,
+            unit="days",
+            positive=True,
             lenient=True,
         ),
         name(
@@ -198,7 +225,18 @@ RECEIPTS = TableSpec(
             *("po", "po_no", "po_number", "order_no", "order_number", "order_id"),
             *("purchase_order", "purchase_order_number", "purchasing_document", "document_no"),
         ),
+        expiry_date("what arrives"),
     ),
     wide=("period",),
     lines=Lines.PURCHASES,
+)
+BATCHES = TableSpec(
+    "batches",
+    "Parts of the opening stock, each with its own expiry date.",
+    (
+        *STOCK,
+        quantity("A part of the stock's initial."),
+        expiry_date("it", required=True),
+    ),
+    lenient=True,
 )

@@ -5,7 +5,7 @@ are made when someone asks for them. The store declares their columns.
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
@@ -27,7 +27,7 @@ from hybrid.systems.network.details import (
 from hybrid.systems.network.details.records import trace_table
 from sim_models.network.functions import Functions
 from sim_models.network.ledger import ledger
-from sim_models.network.model import Network
+from sim_models.network.model import Delivery, Network
 from sim_models.network.observations import Observations
 from sim_models.network.outcome import Outcome, Paths
 from sim_models.network.rules import Rules
@@ -138,8 +138,18 @@ class Details:
         return {
             "alerts": alerts.alerts(network, self._paths, self._fill_rates, self._shortages),
             "deliveries": orders.deliveries(network, self._planned),
-            "open_orders": orders.open_orders(network, self._planned),
+            "open_orders": orders.open_orders(network, self._planned, self._under_way()),
+            "waste": stocks.waste(network, self._paths),
         }
+
+    def _under_way(self) -> Sequence[Delivery]:
+        """After the first period at mean demand, where lanes carry goods with dates."""
+        network = self._network
+        if not (network.keeps_dates & network.perishable[network.route_stock]).any():
+            return ()
+        sample, start = schedule.mean_sample(network, self._seed), network.opening_state
+        _, state = advance(network, self._rules, sample, start, range(1), functions=self._functions)
+        return state.under_way
 
     def _course(self) -> Frames:
         return {

@@ -1,9 +1,12 @@
 """What follows from a simulation's paths by bookkeeping."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from sim_models.arrays import Floats
 from sim_models.network.model import Network
+from sim_models.network.model.expiry import given_lots
 from sim_models.network.outcome import Paths
 
 
@@ -34,7 +37,20 @@ def free_stock(network: Network, paths: Paths) -> Floats:
 
 
 def positions(network: Network, paths: Paths) -> Floats:
-    """[replication, stock, period]: after the period's draws, and before the stock's own orders."""
-    own = network.brings(paths.ordered.swapaxes(0, 1)).swapaxes(0, 1) - sold(network, paths)
+    """[replication, stock, period]: after the period's draws, and before the stock's own orders.
+
+    Yields count at their means.
+    """
+    own = network.output(paths.ordered.swapaxes(0, 1)).swapaxes(0, 1)
+    own -= sold(network, paths) + paths.waste
     changes = network.supply - drawn(network, paths.ordered) + own
     return (on_hand(network) + on_order(network))[:, np.newaxis] + changes.cumsum(axis=2) - own
+
+
+def opening_lots(network: Network, stock: int) -> dict[int, float]:
+    """What it has in the first period that expires within the plan, by its last period."""
+    lots: dict[int, float] = defaultdict(float)
+    for period, last_period, quantity in given_lots(network, stock):
+        if period == 0 and last_period < network.periods:
+            lots[last_period] += quantity
+    return lots

@@ -77,7 +77,10 @@ def _levels_seen(network: Network, paths: Paths) -> tuple[Floats, Floats]:
     position = balances.positions(network, paths)[:, network.route_stock]
     placed = (paths.ordered > 0) & decided
     times = placed.sum(axis=(0, 2))
-    high = ratio(((position + paths.ordered) * placed).sum(axis=(0, 2)), times)
+    high = ratio(
+        ((position + paths.ordered * network.yields[:, np.newaxis]) * placed).sum(axis=(0, 2)),
+        times,
+    )
     rising = np.sort(np.hstack(list(np.where(decided, position, np.inf))), axis=1)
     return np.minimum(rising[np.arange(len(times)), times - 1], high), high
 

@@ -1,5 +1,7 @@
 """Today's orders: their lines, their deliveries, and what is open once they are placed."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -9,7 +11,7 @@ from hybrid.systems.network.details.reasons import Reasons
 from hybrid.systems.network.details.timing import first_open
 from sim_models.arrays import Floats
 from sim_models.network.arithmetic import TOLERANCE, trips
-from sim_models.network.model import Network, Route
+from sim_models.network.model import Delivery, Network, Route
 from sim_models.network.observations import ratio
 from sim_models.network.outcome import Paths
 from sim_models.network.rules import Rules
@@ -32,6 +34,10 @@ def orders_now(
     waiting = (planned.ordered[0, :, 0] - planned.released[0, :, 0]).clip(0, ordered)
     waiting[waiting < TOLERANCE] = 0.0
     leaving = ordered - waiting
+    usable = on_hand + on_order + network.output(ordered)
+    for number in network.expiry_periods:
+        for last_period, amount in balances.opening_lots(network, number).items():
+            usable[number] -= min(amount, planned.waste[0, number, last_period])
 
     lines = route_names(network).assign(origin=origins(network)).iloc[placed]
     lines = lines.reset_index(drop=True).assign(
@@ -41,7 +47,7 @@ def orders_now(
         pallets=quantity / np.array([each.pallet for each in stocks], float),
         on_hand=on_hand[stock],
         on_order=on_order[stock],
-        cover=ratio(on_hand + on_order + network.brings(ordered), network.mean_flow)[stock],
+        cover=ratio(usable, network.mean_flow)[stock],
         due=1 + opens + network.whole_lead_times(ordered)[placed],
         packs=quantity / np.array([each.pack for each in stocks], float),
         value=quantity * [network.unit_price(number, ordered[number]) for number in placed],
@@ -72,25 +78,43 @@ def deliveries(network: Network, planned: Paths) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def open_orders(network: Network, planned: Paths) -> pd.DataFrame:
+def open_orders(network: Network, planned: Paths, dated: Sequence[Delivery] = ()) -> pd.DataFrame:
     """Next period's `receipts`. What arrives in this period will be in its opening stock, and what
-    must wait is not under way: the next run orders that anew.
+    must wait is not under way: the next run orders that anew. `dated` are the deliveries under way
+    after the first period, if goods can expire: transfers among them have a row for each date.
 
     Users' periods count from 1, so a period that counts from 0 here is next period's number.
     """
     rows = [
-        (stock.site, stock.product, each.period, each.quantity, each.order, each.due_date)
+        (
+            stock.site,
+            stock.product,
+            each.period,
+            each.quantity,
+            each.order,
+            each.due_date,
+            each.last_period,
+        )
         for stock in network.stocks
         for each in stock.open_orders
     ]
     leaving = planned.released[0, :, 0]
     arrivals = network.whole_lead_times(leaving)
+    transfers = {each.route: each for each in dated}
     for route in np.flatnonzero(leaving > 0).tolist():
         site, product, _ = network.route_key(route)
-        rows.append((site, product, int(arrivals[route]), leaving[route], None, None))
+        due, rest = int(arrivals[route]), leaving[route] * network.yields[route]
+        if transfer := transfers.get(route):
+            rest = transfer.quantity - sum(quantity for _, quantity in transfer.dates)
+            rows += [
+                (site, product, due, quantity, None, None, last + 1)
+                for last, quantity in transfer.dates
+                if last >= transfer.due_in
+            ]
+        rows.append((site, product, due, rest * (rest >= TOLERANCE), None, None, None))
     still_open = [row for row in rows if row[2] > 0 and row[3] > 0]
-    columns = ["site", "product", "period", "quantity", "order", "due_date"]
-    return pd.DataFrame(still_open, columns=columns)
+    columns = ["site", "product", "period", "quantity", "order", "due_date", "last_period"]
+    return pd.DataFrame(still_open, columns=columns).astype({"last_period": "Int64"})
 
 
 def _due_after_waiting(network: Network, planned: Paths, waiting: Floats) -> Floats:

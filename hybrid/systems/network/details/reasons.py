@@ -11,6 +11,7 @@ from hybrid.systems.network.details.timing import first_open, usual_lead_times
 from sim_models.arrays import Floats
 from sim_models.network.arithmetic import TOLERANCE, bank_level, shaped, wanted, whole
 from sim_models.network.model import Network
+from sim_models.network.model.expiry import expected_waste
 from sim_models.network.modules.policy import recent_mean
 from sim_models.network.rules import COLUMNS, Rules
 
@@ -45,7 +46,10 @@ class Reasons:
         self._ordered = ordered[:, 0]
         self._drawn = network.draws(ordered)
         opening = balances.on_hand(network) + balances.on_order(network) + network.supply[:, 0]
-        self._positions = opening - self._drawn[:, 0]
+        self._opening = opening
+        self._positions = (
+            opening - self._drawn[:, 0] + network.output(self._ordered * network.rebalances)
+        )
         self._lead_times = usual_lead_times(network)
 
     def table(self, routes: list[int]) -> pd.DataFrame:
@@ -53,7 +57,7 @@ class Reasons:
 
     def _figures(self, route: int) -> tuple[float, float, float, float, str | None]:
         demand, level = self._demand(route), self._level(route)
-        position = self._positions[self._network.route_stock[route]]
+        position = self._position(route)
         line = _Line(demand if math.isnan(level) else level, position)
         if not math.isnan(self._network.firm_orders[route, 0]):
             line.become(self._ordered[route], "firm order")
@@ -66,6 +70,25 @@ class Reasons:
             return demand, line.level - demand, position, 0.0, None
         reason = ", ".join(dict.fromkeys(line.reasons))
         return demand, line.level - demand, position, adjustment, reason
+
+    def _position(self, route: int) -> float:
+        """After today's transfers. One of surplus comes first, and sees only those before it."""
+        network, stock = self._network, self._network.route_stock[route]
+        if not network.rebalances[route]:
+            return float(self._positions[stock])
+        earlier = self._ordered * network.rebalances * (np.arange(len(self._ordered)) < route)
+        return float((self._opening + network.output(earlier) - network.draws(earlier))[stock])
+
+    def _expected_waste(self, route: int) -> float:
+        """That its rule allows for. A planned quantity allows for that of mean demand."""
+        network, use_rate = self._network, self._rules.use_rate[route, 0]
+        if not network.perishable[stock := network.route_stock[route]]:
+            return 0.0
+        end = network.outlook_ends[route, 0]
+        if end > 0 and math.isnan(self._level(route)):
+            use_rate = (network.mean_demand[stock] + self._drawn[stock])[:end].mean()
+        lots = balances.opening_lots(network, stock)
+        return 0.0 if math.isnan(use_rate) else expected_waste(lots, use_rate, 0, end)
 
     def _demand(self, route: int) -> float:
         """Until the route's next order could arrive. Today's transfers are in the position."""
@@ -95,15 +118,19 @@ class Reasons:
     def _retrace(self, route: int, line: _Line) -> None:
         rule, ordered = self._rule(route), self._ordered[route]
         unseen, why = self._unseen(route)
-        position, others = line.position + unseen, self._other_orders(route)
-        most = whole(line.gap, self._network.order_unit(route))  # that a fill level could take
+        waste, others = self._expected_waste(route), self._other_orders(route)
+        usable, unit = line.position - waste, self._network.order_unit(route)
+        position = usable + unseen
+        most = whole((line.gap + waste) / self._network.yields[route], unit)  # to a fill level
+        line.become(line.amount + waste, "expiring stock")
         if self._asks(route, position, rule["reorder_point"]):
             line.become(line.amount - unseen, why)
             self._follow_rule(route, line, position, rule["reorder_point"])
-            line.become(min(line.amount, ordered), _READ_TOO_EARLY)
-        elif self._joins(route, line.position + others):
+            is_transfer = self._network.rebalances[route]
+            line.become(min(line.amount, ordered), "surplus" if is_transfer else _READ_TOO_EARLY)
+        elif self._joins(route, usable + others):
             line.become(line.amount - others, "other route")
-            self._follow_rule(route, line, line.position + others, rule["can_order_point"])
+            self._follow_rule(route, line, usable + others, rule["can_order_point"])
         elif line.level == rule["fill_level"] and ordered > most - TOLERANCE:
             line.become(most, self._unit(route))
         elif line.gap > 0 and self._last_step(route, line) == _MINIMUM_VALUE:
@@ -118,7 +145,8 @@ class Reasons:
     def _wanted(self, route: int, position: float, reorder_point: float) -> float:
         rule = self._rule(route)
         level = rule["order_up_to"] if math.isnan(rule["cover_periods"]) else self._level(route)
-        return wanted(position, reorder_point, level, rule["max_order"], rule["quantity"])
+        sizes, inflation = (rule["max_order"], rule["quantity"]), 1 / self._network.yields[route]
+        return wanted(position, reorder_point, level, *sizes, inflation)
 
     def _in_lots(self, route: int, amount: float) -> float:
         terms = self._network.routes[route]
@@ -132,6 +160,8 @@ class Reasons:
 
     def _follow_rule(self, route: int, line: _Line, position: float, reorder_point: float) -> None:
         rule, amount = self._rule(route), self._wanted(route, position, reorder_point)
+        if line.amount > 0:
+            line.become(line.amount / self._network.yields[route], "yield")
         if rule["quantity"] > 0 and math.isnan(rule["order_up_to"]):
             line.become(amount, self._purpose_of_lot(route, line.amount, amount))
         else:
@@ -150,6 +180,8 @@ class Reasons:
                 return "price break"
         if not math.isnan(self._rules.reorder_point[route, 0]):
             return "lot size"
+        if network.rebalances[route]:
+            return "surplus"
         if lot > needed and self._just_reaches_the_minimum_value(route):
             return _MINIMUM_VALUE
         return "building ahead" if lot > needed else "fixed quantity"
@@ -176,15 +208,17 @@ class Reasons:
             later += network.stocks[stock].later_receipts * (network.periods > within)
             return -later, "open orders due later"
         earlier = 0.0
-        for other in network.routes_into[stock]:
+        for other in () if network.rebalances[route] else network.routes_into[stock]:
             if network.order_periods[other, 0] and not math.isnan(self._rules.due_within[other, 0]):
                 position = self._positions[stock] + self._unseen(other)[0]
-                earlier += self._asks(other, position, self._rules.reorder_point[other, 0])
+                position -= self._expected_waste(other)
+                asked = self._asks(other, position, self._rules.reorder_point[other, 0])
+                earlier += network.yields[other] * asked
         return earlier, "other route"
 
     def _other_orders(self, route: int) -> float:
         routes = self._network.routes_into[self._network.route_stock[route]]
-        return float(sum(self._ordered[other] for other in routes if other != route))
+        return float(sum(self._network.yields[r] * self._ordered[r] for r in routes if r != route))
 
     def _last_step(self, route: int, line: _Line) -> str:
         """What the lane added, once the routes' own orders stood."""

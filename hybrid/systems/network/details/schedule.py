@@ -16,12 +16,14 @@ _DECIMALS = 9  # receipts follow from a balance, which leaves float error
 
 
 def mean_sample(network: Network, seed: int) -> SamplePaths:
-    """One replication with mean demand and planned lead times, in which nothing fails by chance."""
+    """One replication with mean demand, lead times and yields, in which nothing fails by chance."""
     source = path_source(network)
     table = np.zeros((source.rows, network.periods))
     selling, varying = source.demand_rows != NO_ROW, source.delay_rows != NO_ROW
     table[source.demand_rows[selling]] = network.mean_demand[selling]
     table[source.delay_rows[varying]] = np.array(network.planned_lead_times)[varying, np.newaxis]
+    lossy = source.yield_rows != NO_ROW
+    table[source.yield_rows[lossy]] = network.yields[lossy, np.newaxis]
     for row, outage in zip(source.outage_rows, network.outages, strict=True):
         table[row] = np.isin(np.arange(network.periods), outage.closed)
     return SamplePaths(source, seed, np.zeros(1, np.int64), table.T[:, :, np.newaxis].copy())
@@ -32,7 +34,7 @@ def schedule(network: Network, planned: Paths) -> pd.DataFrame:
     demand, closing = planned.demand[0], planned.net_stock[0]
     sold, drawn = balances.sold(network, planned)[0], network.draws(planned.released[0])
     opening = np.column_stack([balances.on_hand(network), closing[:, :-1]])
-    receipts = closing - opening + sold + drawn
+    receipts = closing - opening + sold + drawn + planned.waste[0]
     lost = demand - sold
     rows = []
     for number, stock in enumerate(network.stocks):
@@ -41,17 +43,19 @@ def schedule(network: Network, planned: Paths) -> pd.DataFrame:
         names = {"site": stock.site, "product": stock.product}
         rows.append(names | _row("demand", demand[number] + drawn[number]))
         rows.append(names | _row("receipts", receipts[number]))
-        for route in network.routes_into[number]:
+        for route in network.all_routes_into[number]:
             orders = _row("planned orders", planned.ordered[0, route])
             rows.append(names | {"route": network.routes[route].name} | orders)
         if lost[number].max() >= TOLERANCE:
             rows.append(names | _row("lost sales", lost[number]))
+        if planned.waste[0, number].max() >= TOLERANCE:
+            rows.append(names | _row("waste", planned.waste[0, number]))
         rows.append(names | _row("projected stock", closing[number]))
-    for resource, routes in zip(network.resources, network.resource_routes, strict=True):
+    for resource, users in zip(network.resources, network.resource_loads, strict=True):
         load = np.zeros(network.periods)
-        for route in routes:
-            process, released = network.routes[route], planned.released[0, route]
-            load += process.unit_time * released + process.setup_time * (released > 0)
+        for route, (_, unit_time, setup_time) in users:
+            released = planned.released[0, route]
+            load += unit_time * released + setup_time * (released > 0)
         rows.append({"resource": resource.name} | _row("load", load))
         rows.append({"resource": resource.name} | _row("capacity", np.array(resource.capacity)))
     return pd.DataFrame(rows)

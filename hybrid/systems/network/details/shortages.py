@@ -26,6 +26,8 @@ _SENTENCES = {
     Kind.NO_ROUTE: "{product} ran out at {site}, and no route replenishes it",
     Kind.ORDER_DAYS: "The order days, frozen periods or firm orders of {culprit} left no way to "
     "order in time",
+    Kind.EXPIRED: "{product} expired at {site} before it could be replaced",
+    Kind.LOW_YIELD: "The yield of {culprit} was lower than usual",
     Kind.DEMAND: "Demand outran what was in stock and had been ordered in time",
 }
 
@@ -62,12 +64,9 @@ def shortages(network: Network, seen: Observations, paths: Paths) -> pd.DataFram
 def _culprit(network: Network, cause: Cause) -> str | None:
     if cause.outage is not None:
         return network.outages[cause.outage].name
-    if cause.route is None:
-        return None
-    route = network.routes[cause.route]
-    if cause.kind == Kind.RESOURCE_FULL and route.resource is not None:
-        return network.resources[route.resource].name
-    return route.name
+    if cause.resource is not None:
+        return network.resources[cause.resource].name
+    return None if cause.route is None else network.routes[cause.route].name
 
 
 def _explanation(network: Network, stock: int, cause: Cause) -> str:
@@ -75,10 +74,12 @@ def _explanation(network: Network, stock: int, cause: Cause) -> str:
     names = {"culprit": _culprit(network, cause), "product": began.product, "site": began.site}
     kind = "" if cause.outage is None else network.outages[cause.outage].kind
     sentence = _SENTENCES[cause.kind]
+    if cause.kind == Kind.NO_ROUTE and network.all_routes_into[cause.stock]:
+        sentence = "{product} ran out at {site}, which only the surplus of others can reach"
     if cause.kind in (Kind.LEAD_TIME, Kind.LATE_RECEIPT):
         sentence += _too_late(network, cause)
     elif cause.route is None:
-        if cause.kind != Kind.NO_ROUTE and not network.routes_into[cause.stock]:
+        if cause.kind != Kind.NO_ROUTE and not network.all_routes_into[cause.stock]:
             limited = any(began.supply)
             sentence += ", as its supply is limited" if limited else ", and no route replenishes it"
     else:

@@ -61,7 +61,7 @@ def stock_value(network: Network, paths: Paths) -> pd.DataFrame:
     sold = mean(balances.sold(network, paths).sum(axis=2))
     released = mean(paths.released.sum(axis=2))
     closing = opening + network.supply.sum(axis=1) - sold
-    closing += network.brings(released) - network.draws(released)
+    closing += network.output(released) - network.draws(released) - mean(paths.waste.sum(axis=2))
     held = np.array([not stock.vendor for stock in stocks])
     figures = {
         "opening": opening[held].sum(),
@@ -70,3 +70,20 @@ def stock_value(network: Network, paths: Paths) -> pd.DataFrame:
         "closing_value": closing[held] @ network.unit_values[held],
     }
     return pd.DataFrame([figures])
+
+
+def waste(network: Network, paths: Paths) -> pd.DataFrame:
+    """The largest value first."""
+    if paths.wasted is None:
+        return pd.DataFrame()
+    wasted = mean(paths.wasted.sum(axis=2))
+    stocks = np.flatnonzero(wasted >= TOLERANCE).tolist()
+    used = mean(balances.sold(network, paths).sum(axis=2))
+    used += network.draws(mean(paths.released.sum(axis=2)))
+    worth = network.unit_values + [stock.waste_cost for stock in network.stocks]
+    table = stock_names(network, stocks).assign(
+        quantity=wasted[stocks],
+        share=wasted[stocks] / (wasted + used)[stocks],
+        value=(wasted * worth)[stocks],
+    )
+    return table.sort_values("value", ascending=False, kind="stable").reset_index(drop=True)
