@@ -9,19 +9,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from lp_models.plan import Plan
+from lp_models.arrays import Floats
 from lp_models.problem import Problem
 
 
-def without_circles(problem: Problem, solve: Callable[[Problem], Plan]) -> Problem:
+def without_circles(problem: Problem, sketch: Callable[[Problem], tuple[Floats, float]]) -> Problem:
     """A plan with all routes open shows which carry most. Those stay open, unless it is cheaper
-    to leave the circles to the routes that don't rebalance."""
+    to leave the circles to the routes that don't rebalance.
+
+    `sketch` gives a rough plan's releases and its cost.
+    """
     pairs = [(n, other) for n, route in enumerate(problem.routes) for other in route.returning]
     if not pairs:
         return problem
     problem = replace(problem, routes=tuple(replace(r, returning=()) for r in problem.routes))
     on_circles = sorted({route for pair in pairs for route in pair})
-    flows = solve(_paying_to_park(problem, on_circles)).release.sum(axis=1)
+    flows = sketch(_paying_to_park(problem, on_circles))[0].sum(axis=1)
     rebalances = np.array([route.rebalances for route in problem.routes])
     decided = problem.committed.any(axis=1)
 
@@ -37,7 +40,7 @@ def without_circles(problem: Problem, solve: Callable[[Problem], Plan]) -> Probl
     choices = [_closed(problem, routes) for routes in (as_given, by_flow)]
     if by_flow == as_given:
         return choices[0]
-    return min(choices, key=lambda choice: solve(choice).objective)
+    return min(choices, key=lambda choice: sketch(choice)[1])
 
 
 def _paying_to_park(problem: Problem, on_circles: Collection[int]) -> Problem:

@@ -108,11 +108,10 @@ class Planner:
     def _cut_circles(self, stop: Stop) -> None:
         """Before any model is built."""
 
-        def solve(problem: Problem) -> Plan:
-            planner = Planner(problem, settings=self._settings)
-            return planner._lp_planner(stop).combine_lots(None, effort=0, seed=0)
+        def sketch(problem: Problem) -> tuple[Floats, float]:
+            return Planner(problem, settings=self._settings)._lp_planner(stop).sketch()
 
-        self.problem = without_circles(self.problem, solve)
+        self.problem = without_circles(self.problem, sketch)
 
     def _first_plan(
         self, start: Plan | Floats | None, effort: float, stop: Stop, seed: int

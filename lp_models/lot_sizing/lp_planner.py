@@ -57,6 +57,11 @@ class LPPlanner:
             self._choose_lots(np.ones(self.lp.release.shape, dtype=bool), effort)
         return self._plan()
 
+    def sketch(self) -> tuple[Floats, float]:
+        """The releases and cost of a first schedule, before any search or rounding."""
+        best = self._first_schedules(None)[0]
+        return best.solution.values[self.lp.release], best.cost
+
     def on_calendar(self, calendar: Flags) -> Plan:
         lp, charges = self.lp, self.lp.charges
         with self._keeping_the_best():

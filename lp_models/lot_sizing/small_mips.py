@@ -92,6 +92,8 @@ class SmallMIPs:
             problem = problem.in_fractions  # single units slow the MIP, and round well enough
             units = matrix.columns("lots")[[not route.order_multiple for route in problem.routes]]
             part.integer &= ~np.isin(columns, units)
+        # Taking the oldest first in every period would slow it too; its choice is judged by that.
+        part.integer &= ~np.isin(columns, matrix.family("past_date"))
         bounds = part.lower, part.upper
         found = try_branching(Scaled(part), bounds, None, start[columns], self.stop, **OPTIONS)
         self._work += found.work + WORK_TO_START

@@ -37,7 +37,8 @@ def suspects(lp: ScheduleLP, rounded: Schedule, unrounded: Schedule) -> tuple[Gr
                 yield routes
 
     serious = list(groups(share, SERIOUS_LOSS, choice))
-    if rounded.cost - unrounded.cost <= NEGLIGIBLE * abs(rounded.cost):
+    # With dates, each small MIP holds all of a product's stocks, and mild losses aren't worth that.
+    if problem.expiring or rounded.cost - unrounded.cost <= NEGLIGIBLE * abs(rounded.cost):
         return serious, []
     return serious, list(groups(loss, MILD_LOSS, doubtful))
 

@@ -5,6 +5,7 @@ the simulation does. A date is a last period; the number of periods stands for a
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import filterfalse, groupby
 from typing import NamedTuple
@@ -165,15 +166,16 @@ class Ageing:
             supplies = [self.supplied(supply, release) for supply in each.supplies]
             draws = [sum(q * release[route, period] for route, q in turn) for turn in each.turns]
             draws += [wanted[each.stock]] * each.sells
-            # What all turns so far take of all dates so far is the lesser of the two totals.
-            so_far = np.minimum.outer(np.cumsum([0, *draws, np.inf]), np.cumsum([0, *supplies]))
-            each.table(self.amounts)[:] = np.diff(np.diff(so_far, axis=0), axis=1)
+            for index, amount in enumerate(_oldest_first(supplies, draws), each.first):
+                self.amounts[index] = amount
         self.open(period, inflow)
 
     def supplied(self, supply: Supply, release: Floats) -> float:
         routes = self._shelves.problem.routes
-        fresh = sum(routes[route].mean_yield * release[route, sent] for route, sent in supply.fresh)
-        return supply.given + fresh + self._total(supply.parts)
+        total = supply.given + self._total(supply.parts)
+        for route, sent in supply.fresh:
+            total += routes[route].mean_yield * release.item(route, sent)
+        return total
 
     def _throw_away(self, stock: int, period: int, inflow: Floats) -> None:
         waste = self._total(self._shelves.waste.get((stock, period), []))
@@ -181,7 +183,19 @@ class Ageing:
         self.waste[stock, period] = waste
 
     def _total(self, parts: list[Part]) -> float:
-        return float(sum(part.share * self.amounts[part.index] for part in parts))
+        total = 0.0
+        for part in parts:
+            total += part.share * self.amounts.item(part.index)
+        return total
+
+
+def _oldest_first(supplies: list[float], draws: list[float]) -> Iterator[float]:
+    """What each draw in turn takes of each supply, and then what is left of each."""
+    for rest in draws:
+        for column, there in enumerate(supplies):
+            yield (taken := min(there, rest))
+            supplies[column], rest = there - taken, rest - taken
+    yield from supplies
 
 
 def last_dates_taken(table: Floats) -> np.ndarray:

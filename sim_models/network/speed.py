@@ -1,7 +1,7 @@
 """The one model of speed: the seconds that a job on a network should take on one core.
 
 Work is shared out by these figures and never by a stopwatch, so a run repeats on any machine.
-They are in proportion to Network.work.
+They are in proportion to Network.work, to which the kernel and the LP add the lots of dated goods.
 """
 
 from sim_models.network.model import Network
@@ -13,12 +13,12 @@ MIP_SECONDS = 15.0  # for an effort of 1 in the MIP's search, which sizes its st
 
 def run_seconds(network: Network, *, compiled: bool) -> float:
     """For the cost of one replication, among many in one call."""
-    return 6e-9 * network.work if compiled else 2e-4 + 4e-6 * network.work
+    return 6e-9 * _with_lots(network) if compiled else 2e-4 + 4e-6 * network.work
 
 
 def replication_seconds(network: Network, *, compiled: bool) -> float:
     """For one replication with all its measures. Limits are kept by this, so it is cautious."""
-    return 3e-7 + 2e-8 * network.work if compiled else run_seconds(network, compiled=False)
+    return 3e-7 + 2e-8 * _with_lots(network) if compiled else run_seconds(network, compiled=False)
 
 
 def storing_seconds(network: Network) -> float:
@@ -33,9 +33,15 @@ def shortest_run_seconds(network: Network) -> float:
 
 def lp_seconds(network: Network) -> float:
     """To build and solve the LP once."""
-    return 4e-5 * network.work
+    return 4e-5 * _with_lots(network)
 
 
 def lot_search_seconds(network: Network) -> float:
     """For an effort of 1 in the LP's search for lots."""
-    return float(min(max(0.17 * (network.work / 600) ** 1.5, 0.17), 4.0))
+    return float(min(max(0.17 * (_with_lots(network) / 600) ** 1.5, 0.17), 4.0))
+
+
+def _with_lots(network: Network) -> int:
+    dates = network.expiry_periods
+    lots = (min(network.stocks[stock].shelf_life or 1, len(dates[stock])) for stock in dates)
+    return network.work + network.periods * sum(2 + each // 2 for each in lots)

@@ -30,7 +30,9 @@ def run_out_length(network: Network) -> int:
         _smallest_lots(network, flows.mean),
     )
     lots = np.max(sizes, axis=0)
-    cycles = np.clip(lots / np.maximum(flows.mean, 1e-12), 1, LONGEST_CYCLE)
+    lives = np.array([stock.shelf_life or LONGEST_CYCLE for stock in network.stocks])
+    longest = np.minimum(lives, LONGEST_CYCLE)[flows.stock]
+    cycles = np.clip(lots / np.maximum(flows.mean, 1e-12), 1, longest)
     lots = cycles * flows.mean
     at_stake = (holding * lots / 2 + flows.fixed_cost / cycles) * (flows.mean > 0)
     cycle = 1.0

@@ -35,6 +35,7 @@ def nearest_levels(network: Network, rules: Rules, paths: Paths) -> tuple[Floats
     """[route]: the min and max that are most like these rules, whose course the paths are.
 
     A rule that has such levels and keeps them gives its own, and so does one that never orders.
+    A route that rebalances has none: a min and a max say nothing of the origin's surplus.
     """
     routes = np.arange(len(network.routes))
     first = Rules(rules.cells[routes, rules.orders_alone.argmax(axis=1)][:, np.newaxis])
@@ -44,7 +45,8 @@ def nearest_levels(network: Network, rules: Rules, paths: Paths) -> tuple[Floats
     plain = ~np.isnan(high) & (first.share[:, 0] == 1) & np.isnan(first.due_within[:, 0])
     seen_low, seen_high = _levels_seen(network, paths)
     own = (steady & plain) | np.isnan(seen_high)
-    return np.where(own, low, seen_low), np.where(own, high, seen_high)
+    high = np.where(network.rebalances, np.nan, np.where(own, high, seen_high))
+    return np.where(own, low, seen_low), high
 
 
 def min_max(network: Network, plain: Rules) -> pd.DataFrame:

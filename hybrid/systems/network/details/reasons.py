@@ -166,9 +166,15 @@ class Reasons:
             line.become(amount, self._purpose_of_lot(route, line.amount, amount))
         else:
             line.become(amount, "cap")
-        line.become(rule["share"] * line.amount, "share")
+        line.become(rule["share"] * line.amount, self._purpose_of_share(route))
         line.become(max(line.amount, self._network.routes[route].min_order), "minimum")
         line.become(self._in_lots(route, line.amount), self._unit(route))
+
+    def _purpose_of_share(self, route: int) -> str:
+        """A stock's only route takes less than the gap to even out waste or yields."""
+        network, stock = self._network, self._network.route_stock[route]
+        uneven = network.perishable[stock] or network.routes[route].yield_sd
+        return "smoothing" if uneven and len(network.routes_into[stock]) == 1 else "share"
 
     def _purpose_of_lot(self, route: int, needed: float, lot: float) -> str:
         """The term that calls for just this quantity, if one does."""
