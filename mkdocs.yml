@@ -34,6 +34,7 @@ nav:
       - how-to/backtest.md
       - how-to/experiments.md
       - how-to/inventory-bank.md
+      - how-to/plant.md
       - how-to/own-code.md
       - how-to/cluster.md
   - Background:
@@ -44,6 +45,7 @@ nav:
   - Reference:
       - reference/scenarios.md
       - reference/terms.md
+      - reference/goods.md
       - reference/tables.md
       - reference/files.md
       - reference/commands.md

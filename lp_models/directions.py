@@ -30,7 +30,8 @@ def without_circles(problem: Problem, sketch: Callable[[Problem], tuple[Floats, 
 
     def cut(*priority: np.ndarray) -> set[int]:
         """Of each pair, the route that ranks lower. The last figure counts most."""
-        rank, closed = np.lexsort([*priority, decided]).argsort(), set()
+        rank = np.lexsort([*priority, decided]).argsort()
+        closed: set[int] = set()
         for pair in sorted(pairs, key=lambda pair: -rank[list(pair)].max()):
             if closed.isdisjoint(pair):
                 closed.add(min(pair, key=rank.__getitem__))

@@ -22,7 +22,8 @@ def new(
         Option(
             "--example",
             metavar="NAME",
-            help="tiny, shops, fresh, chain, network, bank-ledger, truckloads, dispatch or season.",
+            help="tiny, shops, fresh, plant, chain, network, bank-ledger, truckloads, dispatch "
+            "or season.",
         ),
     ] = "chain",
     as_json: flags.Json = False,

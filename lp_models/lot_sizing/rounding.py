@@ -77,7 +77,7 @@ def _ages_truly(lp: ScheduleLP, schedule: Schedule) -> bool:
         return True
     values, balance = schedule.solution.values, lp.matrix.form.balance
     planned, true = values[lp.matrix.family("dated")], balance.follow(values[lp.release])[1].amounts
-    expired = [part.index for parts in balance.shelves.waste.values() for part in parts]
+    expired = [part.place for parts in balance.shelves.waste.values() for part in parts]
     return bool(np.allclose(planned[expired], true[expired], rtol=1e-9, atol=1e-7))
 
 

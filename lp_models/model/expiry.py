@@ -60,7 +60,7 @@ def _add_waste(form: Formulation, dated: np.ndarray) -> None:
             terms = [(1.0, variable), *_less(expired.get((number, period), []), dated)]
             form.require("expiring", number, period, terms, 0.0, 0.0)
         for part in expired.get((number, problem.periods), []):  # it was due after the end
-            form.charge([dated[part.index]], {k: part.share * rate for k, rate in rates.items()})
+            form.charge([dated[part.place]], {k: part.share * rate for k, rate in rates.items()})
 
 
 def add_oldest_first(form: Formulation, limits: Floats) -> None:
@@ -137,4 +137,4 @@ def _in_order(form: Formulation, name: str) -> np.ndarray:
 
 
 def _less(parts: list[Part], dated: np.ndarray) -> Terms:
-    return [(-part.share, dated[part.index]) for part in parts]
+    return [(-part.share, dated[part.place]) for part in parts]

@@ -27,7 +27,8 @@ class Part(NamedTuple):
     share: float = 1.0
 
     @property
-    def index(self) -> int:
+    def place(self) -> int:
+        """Among the amounts of all rounds."""
         return self.round.first + self.turn * len(self.round.dates) + self.column
 
 
@@ -185,7 +186,7 @@ class Ageing:
     def _total(self, parts: list[Part]) -> float:
         total = 0.0
         for part in parts:
-            total += part.share * self.amounts.item(part.index)
+            total += part.share * self.amounts.item(part.place)
         return total
 
 

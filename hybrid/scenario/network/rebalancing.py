@@ -43,10 +43,10 @@ def with_rebalancing(lanes: tuple[Lane, ...], routes: Routes) -> tuple[Lane, ...
 
 
 def _as_said(row: Row, carried: list[Route], routes: Routes) -> bool | None:
-    """A lane from a vendor never rebalances, and nor does one that ends where it begins."""
-    if any(routes.stocks[route.inputs[0][0]].vendor for route in carried):
+    """A lane from or to a vendor never rebalances, and nor does one that ends where it begins."""
+    if any(routes.stocks[end].vendor for r in carried for end in (r.stock, r.inputs[0][0])):
         if row["rebalance"]:
-            problem = "An outside vendor has no surplus, so this lane buys as any other does."
+            problem = "An outside vendor neither has nor takes a surplus, so this has no effect."
             row.warn("rebalance", problem, "Clear the cell.")
         return False
     return False if row["origin"] == row["destination"] else row["rebalance"]

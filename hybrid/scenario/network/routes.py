@@ -79,9 +79,7 @@ class Routes:
         ]
         for number, route in regular:
             upstream.setdefault(route.stock, {}).update((at, number) for at, _ in route.inputs)
-        remedy = (
-            "Remove or narrow one of them; or, for a lane between two sites, make rebalance yes."
-        )
+        remedy = "Remove or narrow one of them; or, between your own sites, make rebalance yes."
         if self._report_circles(upstream, "The routes form a circle", remedy):
             return
         # The products on a lane of full vehicles load together, so each waits for all the others.

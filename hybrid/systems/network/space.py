@@ -48,7 +48,7 @@ def _with_idle_routes(network: Network, rules: Rules) -> Rules:
     idle = ~rules.has_rule.any(axis=1)
     completed = rules.copy()
     completed.cells[idle] = derived_rules(network).cells[idle]
-    for route in (route for route in network.returning_routes if idle[route]):
+    for route in np.flatnonzero(idle & network.rebalances):
         lead_time, stock = network.whole_lead_times()[route], network.route_stock[route]
         completed.order_up_to[route] = (lead_time + 1) * network.mean_flow[stock]
         completed.due_within[route] = lead_time

@@ -1,5 +1,7 @@
 """A network, written out as the arrays of a FlatNetwork."""
 
+from typing import Any
+
 import numpy as np
 
 from sim_models.arrays import Floats, Ints
@@ -96,7 +98,7 @@ def flatten(network: Network, source: PathSource) -> FlatNetwork:
     )
 
 
-def _terms(network: Network) -> dict[str, Floats]:
+def _terms(network: Network) -> dict[str, Any]:
     none, no_breaks = np.zeros((0, 0)), np.zeros((0, 0, 0))
     tops_up = any(lane.min_order_value for lane in network.lanes)
     terms = network.order_terms if tops_up else OrderTerms(none, no_breaks, none, none, none)

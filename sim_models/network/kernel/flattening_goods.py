@@ -51,7 +51,9 @@ def _shelves(network: Network) -> dict[str, Any]:
         window["first"] = first_lot + np.searchsorted(dates, periods)
         within = first_lot + np.searchsorted(dates, latest[stock.product], side="right")
         window["end"] = np.maximum(within, window["first"])
-        window["fresh"] = [lots.get(fresh_until(stock, period), NONE) for period in periods]
+        window["fresh"] = [
+            lots.get(fresh_until(stock, period), NONE) for period in periods.tolist()
+        ]
         given += [
             (period, lots[last_period], quantity)
             for period, last_period, quantity in given_lots(network, number)

@@ -8,7 +8,7 @@ import numpy as np
 
 from sim_models.arrays import Floats
 from sim_models.network.arithmetic import TOLERANCE
-from sim_models.network.model import Delivery, State
+from sim_models.network.model import State
 from sim_models.network.modules.carrier import Carrier
 from sim_models.network.modules.control import Control, Step, Tier, Warehouse
 from sim_models.network.modules.customer import Customer
@@ -65,11 +65,7 @@ class Chain:
             net_stock=tuple(each.closings[now - 1] for each in self.inventories),
             waiting=tuple(each.waiting_by_age(now) for each in self.carriers),
             under_way=tuple(
-                Delivery(
-                    *(each.number, goods.route, goods.quantity),
-                    *(goods.due - now, goods.arrives - now),
-                    *(goods.shrinkage, goods.surprise, dates_at(now, goods.lots)),
-                )
+                goods.as_delivery(each.number, now)
                 for each in self.inventories
                 for goods in each.incoming
             ),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from sim_models.network.arithmetic import excess
 from sim_models.network.functions import StockState
-from sim_models.network.model import State
+from sim_models.network.model import Delivery, State
 from sim_models.network.model.state import Dates
 from sim_models.network.modules.world import World
 from sim_models.network.outcome import COST_KINDS, FINAL_SHORTAGE, HOLDING
@@ -49,6 +49,11 @@ class Consignment:
     def write_off(self, amount: float) -> None:
         self.quantity -= amount
         self.shrinkage += amount
+
+    def as_delivery(self, stock: int, now: int) -> Delivery:
+        due_in, arrives_in, dates = self.due - now, self.arrives - now, dates_at(now, self.lots)
+        figures = self.quantity, due_in, arrives_in, self.shrinkage, self.surprise
+        return Delivery(stock, self.route, *figures, dates)
 
 
 class Inventory:

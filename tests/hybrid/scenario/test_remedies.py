@@ -52,7 +52,7 @@ def test_a_neighbouring_product_is_not_offered(refused, known, typed):
 
 def test_two_resources_of_one_process_are_not_to_be_added_up():
     [fault] = faults(CASES / "two-resources")
-    assert "keep only the row of the scarcer one" in fault.remedy
+    assert "in the table loads" in fault.remedy
 
 
 def test_a_unit_that_fits_into_no_period(shop):

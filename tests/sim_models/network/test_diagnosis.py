@@ -61,7 +61,7 @@ def test_no_order_was_allowed(calendar, unmet):
 def test_a_shutdown():
     sketch = shop(periods=8).resource("Line", [99, 99, 0, 0, 0, 0, 99, 99])
     sketch.process("Shop", {}, AMPLE, resource=0)
-    assert causes(sketch) == approx({Cause(Kind.RESOURCE_FULL, 0, 0): 20})
+    assert causes(sketch) == approx({Cause(Kind.RESOURCE_FULL, 0, 0, resource=0): 20})
 
 
 def test_the_one_component_that_ran_out():

@@ -219,7 +219,7 @@ class Reasons:
                 position = self._positions[stock] + self._unseen(other)[0]
                 position -= self._expected_waste(other)
                 asked = self._asks(other, position, self._rules.reorder_point[other, 0])
-                earlier += network.yields[other] * asked
+                earlier += network.routes[other].mean_yield * asked
         return earlier, "other route"
 
     def _other_orders(self, route: int) -> float:

@@ -250,9 +250,9 @@ def test_weeks_without_a_calendar_are_one_fault(refused):
 @pytest.mark.parametrize(
     ("table", "header", "words"),
     [
-        ("lanes", "Yield %", "a yield or a loss"),
+        ("lanes", "Loss %", "a yield or a loss"),
         ("lanes", "ScrapRate", "a yield or a loss"),
-        ("stocks", "Best before", "an expiry"),
+        ("stocks", "Best before", "the column expiry_date"),
         ("stocks", "Shelf life (days)", "an expiry"),
         ("demand", "Selling price", "a price"),
         ("stocks", "Qty", "every stock starts from 0"),

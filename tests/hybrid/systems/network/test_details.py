@@ -106,7 +106,14 @@ def test_without_time_a_run_on_the_kernel_makes_only_the_orders(monkeypatch):
     monkeypatch.setattr("hybrid.systems.network.details.observe", None)
     network, rules = bakery()
     tables = details(network, rules, 1, kernel=Kernel(network), seconds=0)
-    assert set(tables) == {"orders_now", "stock_value", "alerts", "deliveries", "open_orders"}
+    assert set(tables) == {
+        "orders_now",
+        "stock_value",
+        "alerts",
+        "deliveries",
+        "open_orders",
+        "waste",
+    }
     assert list(tables["orders_now"]["ordered"]) == [10, 10]
 
 
