@@ -9,7 +9,7 @@ from pytest import approx
 
 from sim_models.distributions import Distribution
 from sim_models.network.diagnosis import Cause, Kind, diagnose
-from sim_models.network.model import OrderCalendar, Outage
+from sim_models.network.model import DatedLot, Load, OrderCalendar, Outage
 from sim_models.network.simulation import observe
 from tests.generated import any_rules, elaborated, generate, rules_of_every_family
 from tests.small_networks import Sketch
@@ -131,3 +131,25 @@ def test_all_unmet_demand_has_a_cause_under_every_feature(seed):
     seen = observe(network, rules_of_every_family(network, seed), seed, range(1))
     explained = sum(unmet.sum() for unmet in diagnose(network, seen).values())
     assert explained == approx((seen.demand - seen.served).sum(), abs=0.01)
+
+
+def test_stock_that_expired_before_it_could_be_replaced():
+    """20 of the 30 go at the first close. The rule sees that in period 2, and is served in 4."""
+    sketch = Sketch(6).vendor()
+    sketch.stock("Shop", initial=30, demand=10, lost_sales=True, dated_lots=(DatedLot(30, 0),))
+    found = causes(
+        sketch.lane("Vendor", "Shop", {"order_up_to": [30, 60, 60, 60, 60, 60]}, lead_time=2)
+    )
+    assert found == approx({Cause(Kind.EXPIRED, 1): 20})
+
+
+def test_a_low_yield():
+    sketch = Sketch(20).vendor().stock("Shop", demand=10, lost_sales=True)
+    sketch.lane("Vendor", "Shop", {"order_up_to": 10}, mean_yield=0.8, yield_sd=0.1)
+    assert set(causes(sketch)) == {Cause(Kind.LOW_YIELD, 1, 0)}
+
+
+def test_the_resource_that_is_full_is_named_among_several():
+    sketch = shop().resource("Line", 50).resource("Operator", 5)
+    sketch.process("Shop", {}, AMPLE, resource=0, further_loads=(Load(1),))
+    assert set(causes(sketch)) == {Cause(Kind.RESOURCE_FULL, 0, 0, resource=1)}

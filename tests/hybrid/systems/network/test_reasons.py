@@ -11,6 +11,7 @@ from hybrid.systems.network.details import Details
 from sim_models.network.functions import Functions
 from sim_models.network.model import OrderCalendar
 from tests.generated import generate, rules_of_every_family, with_terms
+from tests.goods import with_allowances, with_goods
 from tests.small_networks import Sketch
 
 FIGURES = ["ordered", "demand", "safety_stock", "position", "adjustment", "reason"]
@@ -107,10 +108,11 @@ def test_a_policy_function_is_named():
     assert lines(*shop({"order_up_to": 37}), functions) == [(29, 30, 7, 12, 4, "policy function")]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(24))
 def test_any_line_adds_up_and_names_only_terms_that_it_has(seed):
     network = with_terms(generate(seed, random=False), seed)
-    rules = rules_of_every_family(network, seed)
+    network = with_goods(network, seed, random=False) if seed >= 12 else network
+    rules = with_allowances(rules_of_every_family(network, seed), seed)
     numbers = {network.route_key(route): route for route in range(len(network.routes))}
     for line in Details(network, rules, 1).tables(ORDERS)["orders_now"].itertuples():
         parts = line.demand + line.safety_stock - line.position + line.adjustment
@@ -123,6 +125,9 @@ def test_any_line_adds_up_and_names_only_terms_that_it_has(seed):
             "minimum": route.min_order,
             "cap": rules.max_order[number, 0] >= 0,
             "share": rules.share[number, 0] != 1,
+            "yield": route.mean_yield < 1,
+            "expiring stock": network.perishable[route.stock],
+            "surplus": network.rebalances[number],
             "firm order": not np.isnan(network.firm_orders[number, 0]),
         }
         assert all(has.get(reason, True) for reason in str(line.reason).split(", "))
