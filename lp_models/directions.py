@@ -4,44 +4,82 @@ A plan is free to park goods on a lane, or in a cheaper store, and fetch them ba
 nothing goes round, each circle is cut for the whole plan before it is made.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from lp_models.arrays import Floats
+from lp_models.arrays import TOLERANCE, Floats
 from lp_models.problem import Problem
 
+MOST_SWAPS = 8
+Sketch = Callable[[Problem], tuple[Floats, float]]  # gives a rough plan's releases, and its cost
 
-def without_circles(problem: Problem, sketch: Callable[[Problem], tuple[Floats, float]]) -> Problem:
-    """A plan with all routes open shows which carry most. Those stay open, unless it is cheaper
-    to leave the circles to the routes that don't rebalance.
 
-    `sketch` gives a rough plan's releases and its cost.
+def without_circles(problem: Problem, sketch: Sketch) -> list[Problem]:
+    """The ways to cut them that are worth a plan: the most promising, and perhaps the plainest.
+
+    A plan with all routes open shows which carry most, and those come first. Then each route that
+    it used but that had to be closed is tried ahead of them. The plainest cut closes the last of
+    the routes that rebalance, so no plan is the worse for a lane that was added.
     """
-    pairs = [(n, other) for n, route in enumerate(problem.routes) for other in route.returning]
-    if not pairs:
-        return problem
-    problem = replace(problem, routes=tuple(replace(r, returning=()) for r in problem.routes))
-    on_circles = sorted({route for pair in pairs for route in pair})
+    if problem.may_go_round or not (on_circles := _routes_on_circles(problem)):
+        return [problem]
+    problem = replace(problem, may_go_round=True)  # as nothing is left to cut
     flows = sketch(_paying_to_park(problem, on_circles))[0].sum(axis=1)
-    rebalances = np.array([route.rebalances for route in problem.routes])
-    decided = problem.committed.any(axis=1)
 
-    def cut(*priority: np.ndarray) -> set[int]:
-        """Of each pair, the route that ranks lower. The last figure counts most."""
-        rank = np.lexsort([*priority, decided]).argsort()
-        closed: set[int] = set()
-        for pair in sorted(pairs, key=lambda pair: -rank[list(pair)].max()):
-            if closed.isdisjoint(pair):
-                closed.add(min(pair, key=rank.__getitem__))
-        return closed
+    @cache
+    def cost(closed: frozenset[int]) -> float:
+        return sketch(_closed(problem, closed))[1]
 
-    by_flow, as_given = cut(~rebalances, flows.round(6)), cut(~rebalances)
-    choices = [_closed(problem, routes) for routes in (as_given, by_flow)]
-    if by_flow == as_given:
-        return choices[0]
-    return min(choices, key=lambda choice: sketch(choice)[1])
+    as_given = sorted(on_circles, key=lambda route: problem.routes[route].rebalances)
+    ranked = sorted(as_given, key=lambda route: -flows[route].round(6))
+    plainest, best = _cut(problem, as_given), _cut(problem, ranked)
+    wanted = [route for route in ranked if route in best and flows[route] >= TOLERANCE]
+    for route in wanted[:MOST_SWAPS]:
+        swapped = [route, *(each for each in ranked if each != route)]
+        if cost(closed := _cut(problem, swapped)) < cost(best):
+            ranked, best = swapped, closed
+    return [_closed(problem, closed) for closed in dict.fromkeys([plainest, best])]
+
+
+def _routes_on_circles(problem: Problem) -> list[int]:
+    """Those on lanes."""
+    if not any(route.rebalances for route in problem.routes):
+        return []
+    links = [(source, route.stock) for route in problem.routes for source, _ in route.inputs]
+    ends, size = np.array(links, np.int32).T, len(problem.stocks)
+    graph = coo_array((np.ones(len(links)), tuple(ends)), shape=(size, size))
+    _, group = connected_components(graph, connection="strong")
+    return [
+        number
+        for number, route in enumerate(problem.routes)
+        if route.lane is not None and group[route.stock] == group[route.inputs[0][0]]
+    ]
+
+
+def _cut(problem: Problem, ranked: list[int]) -> frozenset[int]:
+    """The routes that would close a circle with those before them. Processes come first, and then
+    the routes that have something committed."""
+    supplied: defaultdict[int, set[int]] = defaultdict(set)
+    for route in (route for route in problem.routes if route.lane is None):
+        for source, _ in route.inputs:
+            supplied[source].add(route.stock)
+    closed = set()
+    for number in sorted(ranked, key=lambda route: not problem.committed[route].any()):
+        route = problem.routes[number]
+        reached, origin = [route.stock], route.inputs[0][0]
+        for stock in reached:
+            reached += supplied[stock].difference(reached)
+        if origin in reached:
+            closed.add(number)
+        else:
+            supplied[origin].add(route.stock)
+    return frozenset(closed)
 
 
 def _paying_to_park(problem: Problem, on_circles: Collection[int]) -> Problem:

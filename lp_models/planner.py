@@ -52,13 +52,13 @@ class Planner:
         """Setting `stop` does to a solve on another thread what Ctrl-C does on the main one."""
         self.problem, self._hook, self._request = problem, hook, stop
         self._settings = settings
+        # Where routes form circles: a planner for each way to cut them, and the last plan's.
+        self._directed: list[Planner] | None = None
+        self._chosen: Planner | None = None
 
     def solve_lp(self, seconds: float | None = None) -> Plan:
         """The plain LP, which knows fixed charges and setup times only as estimates."""
-        with self._solving(seconds) as stop:
-            lp = ScheduleLP(self._plain, Charges.of(self.problem, counted=False))
-            planner = LPPlanner(lp, lambda: self._plain_with_lots, stop)
-            return planner.combine_lots(None, effort=0, seed=0)
+        return self._best_way(seconds, Planner._plain_plan)
 
     def combine_lots(
         self,
@@ -68,13 +68,15 @@ class Planner:
         seed: int = 0,
     ) -> Plan:
         """Searches for a schedule of setups and trips with LP solves, as many as `effort` buys."""
-        with self._solving(seconds) as stop:
-            return self._lp_planner(stop).combine_lots(start, effort, seed)
+        return self._best_way(
+            seconds, lambda way, stop: way._lp_planner(stop).combine_lots(start, effort, seed)
+        )
 
     def solve_on_calendar(self, calendar: Flags, seconds: float | None = None) -> Plan:
         """The best quantities, with setups and trips only where calendar[route, period] has one."""
-        with self._solving(seconds) as stop:
-            return self._lp_planner(stop).on_calendar(calendar)
+        return self._best_way(
+            seconds, lambda way, stop: way._lp_planner(stop).on_calendar(calendar)
+        )
 
     def solve_mip(
         self,
@@ -87,13 +89,7 @@ class Planner:
 
         `start` is an earlier plan, or just its releases.
         """
-        with self._solving(seconds) as stop:
-            if self._hook is None and not has_integers(self.problem):
-                return self._lp_planner(stop).combine_lots(None, 0, seed)
-            first = self._first_plan(start, effort, stop, seed)
-            if first is not None and self.problem.whole_units and self._hook is None:
-                return self._improved_in_whole_units(first, effort, stop, seed)
-            return self._improved(first, effort, stop, seed)
+        return self._best_way(seconds, lambda way, stop: way._mip_plan(start, effort, stop, seed))
 
     def lower_bound(self, effort: float = 1.0, seconds: float | None = None) -> Bound:
         """A cost that no plan is under, from the MIP: it looks for a proof, not for a plan."""
@@ -102,16 +98,51 @@ class Planner:
 
     def write(self, path: str | Path, integer: bool = False) -> None:
         """Writes the plain LP, or the MIP, as an .lp or .mps file."""
-        self._cut_circles(Stop())
-        write_model((self._integer if integer else self._plain).form.model, Path(path))
+        way = self._chosen or self._ways(Stop())[-1]
+        write_model((way._integer if integer else way._plain).form.model, Path(path))
 
-    def _cut_circles(self, stop: Stop) -> None:
-        """Before any model is built."""
+    def _best_way(self, seconds: float | None, solve: Callable[["Planner", Stop], Plan]) -> Plan:
+        """The cheapest plan, over the ways to cut any circles. Each has its share of the time."""
+        with self._solving(seconds) as stop:
+            ways, plans = self._ways(stop), {}
+            for place, way in enumerate(ways):
+                left = len(ways) - place
+                try:
+                    plans[way] = solve(
+                        way, stop if left == 1 else stop.after(stop.seconds_left / left)
+                    )
+                except PlanningError:
+                    if left == 1 and not plans:
+                        raise
+            way = min(plans, key=lambda each: plans[each].objective)
+            self._chosen = None if way is self else way
+            return plans[way]
 
+    def _ways(self, stop: Stop) -> list["Planner"]:
         def sketch(problem: Problem) -> tuple[Floats, float]:
             return Planner(problem, settings=self._settings)._lp_planner(stop).sketch()
 
-        self.problem = without_circles(self.problem, sketch)
+        if self._directed is None:
+            self._directed = [
+                Planner(problem, self._hook, stop=self._request, settings=self._settings)
+                for problem in without_circles(self.problem, sketch)
+                if problem is not self.problem
+            ]
+        return self._directed or [self]
+
+    def _plain_plan(self, stop: Stop) -> Plan:
+        lp = ScheduleLP(self._plain, Charges.of(self.problem, counted=False))
+        return LPPlanner(lp, lambda: self._plain_with_lots, stop).combine_lots(
+            None, effort=0, seed=0
+        )
+
+    def _mip_plan(self, start: Plan | Floats | None, effort: float, stop: Stop, seed: int) -> Plan:
+        if self._hook is None and not has_integers(self.problem):
+            return self._lp_planner(stop).combine_lots(None, 0, seed)
+        first = self._first_plan(start, effort, stop, seed)
+        if first is not None and self.problem.whole_units and self._hook is None:
+            return self._improved_in_whole_units(first, effort, stop, seed)
+        return self._improved(first, effort, stop, seed)
 
     def _first_plan(
         self, start: Plan | Floats | None, effort: float, stop: Stop, seed: int
@@ -221,9 +252,7 @@ class Planner:
     @contextmanager
     def _solving(self, seconds: float | None) -> Iterator[Stop]:
         try:
-            stop = Stop(math.inf if seconds is None else monotonic() + seconds, self._request)
-            self._cut_circles(stop)
-            yield stop
+            yield Stop(math.inf if seconds is None else monotonic() + seconds, self._request)
         except NoPlanInTime:
             size = f"{len(self.problem.routes):,} routes over {self.problem.periods:,} periods"
             limited = seconds is not None and math.isfinite(seconds)

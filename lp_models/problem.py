@@ -100,7 +100,6 @@ class Route:
     mean_yield: float = 1.0  # the share of a release that arrives
     further_loads: tuple[Load, ...] = ()  # what it needs at the same time as its `resource`
     rebalances: bool = False
-    returning: tuple[int, ...] = ()  # routes that would form a circle with it: no plan uses both
 
     def price(self, amount: float, period: int) -> float:
         """What each unit of this release adds to its lane's order value."""
@@ -182,6 +181,7 @@ class Problem:
     sites: tuple[Site, ...] = ()
     run_out: int = 0  # so many last periods come after the one in which final_stock is due
     whole_units: bool = False  # every route then has a whole order_multiple, of 1 or more
+    may_go_round: bool = False  # whether a plan may use all the routes of a circle
 
     @property
     def horizon(self) -> int:
@@ -355,6 +355,13 @@ class Problem:
             number
             for number, stock in enumerate(self.stocks)
             if stock.loses and stock.errors is None and gain(stock) > 0
+        ]
+
+    @cached_property
+    def tempted_to_delay(self) -> list[int]:
+        """Those at which a customer could be kept waiting for goods that would else expire."""
+        return [
+            n for n in self.expiring if self.stocks[n].backlogs and self.stocks[n].errors is None
         ]
 
     def work(self, release: Floats) -> Floats:

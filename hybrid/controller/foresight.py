@@ -39,9 +39,9 @@ def refuse_without_a_bound(scenario: Scenario, options: Options, hooks: Hooks) -
             "without `functions` or a `model_hook`."
         )
     network = scenario.model
-    if network.crossing_routes or any(route.yield_sd for route in network.routes):
+    if network.transfers or any(route.yield_sd for route in network.routes):
         raise UsageError(
-            "`foresight` gives no bound with a yield_sd, or with lanes that rebalance in a circle: "
+            "`foresight` gives no bound with a yield_sd, or with lanes that rebalance: "
             "rules can do there what no plan can. Leave it out of the comparison."
         )
     for name in _NOT_FOR_A_BOUND:

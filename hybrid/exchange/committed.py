@@ -22,7 +22,7 @@ def committed_releases(network: Network, delays: Ints, demand: Floats) -> Floats
     certain, rules = _as_planned(network, delays, demand), _supplying(network, firm, demand)
     paths = cast(Paths, simulate(certain, rules, 0, range(1), paths=True).paths)
     committed = paths.released[0]
-    for number in np.flatnonzero((paths.ordered[0] != firm).any(axis=1)):
+    for number in np.flatnonzero((paths.ordered[0] != firm).any(axis=1) & ~network.rebalances):
         # The oldest order leaves first, so running totals tell which of the releases these are.
         waiting = sum(network.routes[number].waiting)
         ordered, decided = (
@@ -34,12 +34,13 @@ def committed_releases(network: Network, delays: Ints, demand: Floats) -> Floats
 
 
 def _supplying(network: Network, firm: Floats, demand: Floats) -> Rules:
-    """Rules that order at once all that the firm orders will draw on."""
+    """Rules that order at once all that the firm orders will draw on, and again if it expires."""
     drawn = network.draws(firm)
     needed = network.pass_upstream(drawn, np.ones(len(network.routes))).sum(axis=1) > 0
     to_come = (drawn + demand)[:, ::-1].cumsum(axis=1)[:, ::-1] - drawn
     rules, routes = Rules.blank(network), needed[network.route_stock] & ~network.rebalances
     rules.order_up_to[routes] = to_come[network.route_stock[routes]]
+    rules.use_rate[routes] = 0.0
     return rules
 
 

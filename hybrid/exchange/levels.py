@@ -39,7 +39,7 @@ def planned_levels(flows: Flows, plan: Plan, *, only_as_planned: bool = False) -
     caps = (total + _CAP_SDS * flows.noise[stock, np.newaxis]) / yields
     np.copyto(rules.max_order, caps, where=ordering & scheduled)
     np.copyto(rules.quantity, plan.release, where=at_a_break)
-    for route in network.returning_routes:
+    for route in network.transfers:
         origin, moving = network.routes[route].inputs[0][0], plan.calendar[route]
         rules.quantity[route, moving] = plan.release[route, moving]
         sold = network.mean_demand[origin] - plan.lost[origin] + plan.net_stock[origin].clip(max=0)

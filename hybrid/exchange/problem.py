@@ -159,7 +159,7 @@ def _stock(
         errors=None if errors is None else np.nan_to_num(errors),
         floor=np.nan_to_num(floors[number]) if floors is not None and floored else None,
         floor_penalty=floor_penalty,
-        unit_value=float(network.unit_values[number]) if network.continues else 0.0,
+        unit_value=float(network.closing_values[number]),
         later_receipts=stock.later_receipts,
         expires=expires,
         shelf_life=stock.shelf_life if expires else None,
@@ -208,5 +208,4 @@ def _route(
         mean_yield=route.mean_yield,
         further_loads=tuple(lp_models.Load(*load) for load in route.further_loads),
         rebalances=bool(network.rebalances[number]),
-        returning=tuple(network.returning_routes.get(number, ())),
     )

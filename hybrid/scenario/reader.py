@@ -20,6 +20,7 @@ from hybrid.scenario.registry import model_spec
 from hybrid.scenario.tables.findings import Findings, Unreadable
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.schema import ModelSpec, TableSpec
+from hybrid.scenario.tables.spelling import listed
 from hybrid.scenario.tables.table import Row, Table
 
 if TYPE_CHECKING:
@@ -125,14 +126,17 @@ def _is_something_else(
     source: Source, item: str, spec: TableSpec, findings: Findings, encoding: str | None
 ) -> bool:
     """Whether a file or sheet has the table's name but not its columns. It warns if so."""
-    trial = Findings()
+    trial, missing = Findings(), []
     with suppress(Unreadable):
         grid = source.grid(item, spec, trial, encoding)
         table = match_headers(grid, spec, trial)
         if table.complete and (not spec.open or not grid.header or has_figures(table, spec)):
             return False
+        missing = [c.name for c in spec.columns if c.required and c.name not in table.columns]
     wanted = _required_columns(spec) + (", product, and one of figures" if spec.open else "")
     problem = f"The {source.noun} is not read, as it lacks some of {wanted}."
+    if missing:
+        problem += f" It has no {listed(missing, 'or')}."
     remedy = f"Give it those columns; or, if it is something else, rename the {source.noun}."
     findings.warn(spec.name, None, None, problem, remedy)
     return True

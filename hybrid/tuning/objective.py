@@ -126,6 +126,28 @@ class SampleObjective:
         """[route]: what the rules order in the first period."""
         return self.engine.paths(rules, Block.SEARCHING.take(1)).ordered[0, :, 0]
 
+    def firm_waits(self, rules: Rules) -> Floats:
+        """[part]: the periods for which a unit of its firm orders waits, in one replication."""
+        firm = self._firm_so_far
+        if not firm.any():
+            return np.zeros(self.parts.count)
+        paths = self.engine.paths(rules, Block.SEARCHING.take(1))
+        ordered, released = paths.ordered[0].cumsum(axis=1), paths.released[0].cumsum(axis=1)
+        # The oldest order leaves first, so a firm one has left once all up to it have.
+        up_to_it = np.maximum.accumulate(ordered * (self.network.firm_orders > 0), axis=1)
+        waiting = (up_to_it - released).clip(0, firm).sum(axis=1)
+        return self.parts.sum_of_routes(waiting) / self.parts.sum_of_routes(firm[:, -1]).clip(1e-9)
+
+    @cached_property
+    def _firm_so_far(self) -> Floats:
+        """[route, period]: on the routes that rules have to supply."""
+        network = self.network
+        supplied = [
+            bool(route.firm_orders) and any(network.routes_into[s] for s, _ in route.inputs)
+            for route in network.routes
+        ]
+        return np.nan_to_num(network.firm_orders).cumsum(axis=1) * np.reshape(supplied, (-1, 1))
+
     def purchases_moved(self, old: Rules, new: Rules) -> Floats:
         """[part]: the value by which today's orders from vendors differ, line by line."""
         network = self.network

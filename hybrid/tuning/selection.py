@@ -17,6 +17,7 @@ from sim_models.network.rules import Rules
 NO_PLAN = -1
 NERVOUSNESS = 0.2  # of the value that a moved lot adds to or takes from today's purchases
 _BY_CHANCE = 0.025  # of many targets, so many change sides under any change, and veto no saving
+_A_CLEAR_WAIT = 0.25  # periods, for the mean unit of a part's firm orders
 _TIE = 1e-9  # the same orders, written in two ways, may differ in cost by this share
 
 
@@ -95,7 +96,7 @@ class Incumbent:
     While an optimizer is at work, fill rate targets count by their prices. With `strict`, they
     are charged only for what they are missed by; and a target that one side meets and the other
     clearly misses comes before any cost. So one that can be met is never given up to come nearer
-    to one that cannot.
+    to one that cannot. Before even that come firm orders, which it is often cheaper to starve.
     """
 
     def __init__(
@@ -105,6 +106,7 @@ class Incumbent:
         self._draws, self.rules = objective.engine.kept(draws), rules
         outcome = objective.outcome(rules, self._draws)
         self.costs, self._unmet, self._marks, self._penalty = self._figures(outcome)
+        self._firm_waits = objective.firm_waits(rules)
 
     @property
     def shortfall(self) -> Floats:
@@ -139,8 +141,12 @@ class Incumbent:
         won = saving > np.where(preferred, -clear, clear)
         gained, lost = (targets.count(marks - self._marks == step) for step in (2, -2))
         decisive = abs(gained - lost) > _BY_CHANCE * targets.count(np.ones(len(targets), bool))
-        won = np.where(decisive, gained > lost, won) | compulsory
+        won = np.where(decisive, gained > lost, won)
+        waits = objective.firm_waits(rules)
+        sooner = self._firm_waits - waits
+        won = np.where(abs(sooner) > _A_CLEAR_WAIT, sooner > 0, won) | compulsory
         if won.any():
+            self._firm_waits = np.where(won, waits, self._firm_waits)
             self.rules = splice(objective.parts, won, rules, self.rules)
             self.costs = np.where(won, costs, self.costs)
             self._unmet = np.where(won[targets.part], unmet, self._unmet)

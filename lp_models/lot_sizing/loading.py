@@ -220,7 +220,8 @@ class Loader:
             rest = (self._lot(number, part, most[number]) - part) * size
             vehicle = self.problem.lanes[route.lane or 0].vehicle_size
             whole = not self.problem.whole_units or abs(part - round(part)) < NOISE
-            if whole and not route.whole_lots and 0 <= rest < vehicle - TOLERANCE:
+            may_wait = not (route.whole_lots or route.rebalances)
+            if whole and may_wait and 0 <= rest < vehicle - TOLERANCE:
                 amounts[number] = part
             if amounts[number]:
                 return

@@ -2,6 +2,7 @@
 supplies that those need, the oldest goods first, and no customer turned away from a stocked shelf.
 """
 
+from collections.abc import Iterable
 from itertools import groupby
 
 import numpy as np
@@ -84,18 +85,23 @@ def _ages_truly(lp: ScheduleLP, schedule: Schedule) -> bool:
 def _selling_first(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule:
     """An LP holds goods back where closing stock is worth more than a sale, or where it may not
     sell their date. No shop would."""
-    problem = lp.problem
-    doubtful = {
-        *problem.tempted_to_withhold,
-        *(s for s in problem.expiring if problem.stocks[s].loses),
-    }
-    stocks = [each for each in sorted(doubtful) if not problem.routes_out[each]]
-    if not (stocks or problem.expiring):
+    problem, balance = lp.problem, lp.matrix.form.balance
+    release = schedule.solution.values[lp.release]
+
+    def shops(stocks: Iterable[int]) -> list[int]:
+        """Elsewhere, what is held back may be needed for a later release."""
+        return [s for s in stocks if not any(release[r].any() for r, _ in problem.routes_out[s])]
+
+    dated = (stock for stock in problem.expiring if problem.stocks[stock].loses)
+    losing = shops(sorted({*problem.tempted_to_withhold, *dated}))
+    if not (losing or problem.expiring):
         return schedule
-    release, columns = schedule.solution.values[lp.release], lp.matrix.columns("lost")[stocks]
-    lost = lp.matrix.form.balance.lost_sales(release)[stocks]
-    if (schedule.solution.values[columns] <= lost + TOLERANCE).all() and not problem.expiring:
+    columns, unmet = lp.matrix.columns("lost")[losing], balance.lost_sales(release)[losing]
+    if (schedule.solution.values[columns] <= unmet + TOLERANCE).all() and not problem.expiring:
         return schedule
+    if delaying := shops(problem.tempted_to_delay):
+        columns = np.vstack([columns, lp.matrix.columns("backlog")[delaying]])
+        unmet = np.vstack([unmet, balance.backlog(release)[delaying]])
     with (
         lp.restoring(lp.release),
         lp.restoring(columns),
@@ -105,7 +111,7 @@ def _selling_first(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule:
         lp.impose_counts(schedule.counts)
         lp.simplex.set_bounds(lp.release, release, release)
         lp.simplex.set_bounds(
-            columns, lp.matrix.lower[columns], np.minimum(lost, lp.matrix.upper[columns])
+            columns, lp.matrix.lower[columns], np.minimum(unmet, lp.matrix.upper[columns])
         )
         solution = lp.simplex.solve(stop)
     return schedule if solution is None else lp.schedule_of(solution)

@@ -60,6 +60,8 @@ class MIPPlanner:
             self._fix_and_optimize(seed)
             self._solve_whole(seed)
             self._drop_waste()
+            while self._drop_empty_trips():
+                self._drop_waste()
         except NoPlanInTime:
             pass
         except SolverFailure:
@@ -158,6 +160,15 @@ class MIPPlanner:
         lean = self._fixed.solve_without_waste(np.flatnonzero(releases), Stop())
         if lean and lean.objective <= self.best.objective + 1e-9 * abs(self.best.objective):
             self.best = lean
+
+    def _drop_empty_trips(self) -> bool:
+        """A search that was cut short may pay for a trip or a setup that it doesn't use."""
+        if (before := self.best) is None:
+            return False
+        fewest = integer_values(self.matrix, before.values[self.matrix.columns("release")])
+        if (unused := (self.matrix.cost > 0) & (fewest < before.values - 0.5)).any():
+            self._consider(np.where(unused, fewest, before.values))
+        return self.best is not before
 
     def _limit(self) -> dict[str, int]:
         if self.stop.deadline < math.inf:

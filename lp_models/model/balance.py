@@ -70,6 +70,12 @@ class Balance:
         """[stock, period]"""
         return self.follow(release)[0]
 
+    def backlog(self, release: Floats) -> Floats:
+        """[stock, period]"""
+        lost, ageing = self.follow(release)
+        change = self.inflow(release) - ageing.waste - self.demand + lost
+        return np.maximum(-self.initial[:, np.newaxis] - change.cumsum(axis=1), 0.0)
+
 
 def _moves(problem: Problem) -> coo_array:
     """A release brings its yield when it arrives, and draws its inputs as it leaves."""

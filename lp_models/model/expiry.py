@@ -32,7 +32,7 @@ def _add_round(form: Formulation, each: Round, dated: np.ndarray) -> None:
     for column, supply in enumerate(each.supplies):
         terms = [(1.0, variable) for variable in table[:, column]] + _less(supply.parts, dated)
         terms += [(-problem.routes[r].mean_yield, release[r][sent]) for r, sent in supply.fresh]
-        if each.closes and column == len(each.dates) - 1 and each.stock in form["unsupplied"]:
+        if each.opens and column == len(each.dates) - 1 and each.stock in form["unsupplied"]:
             terms.append((-1.0, form["unsupplied"][each.stock][each.period]))
         detail = _round_name(each), each.dates[column] + 1
         form.require("by_date", *where, terms, supply.given, supply.given, detail)

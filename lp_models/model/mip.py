@@ -142,18 +142,22 @@ def _add_multiples(form: Formulation, limits: Floats) -> None:
 
 
 def _add_selling_first(form: Formulation, limits: Floats) -> None:
-    """Where closing stock is worth more than a sale, the LP would turn customers away for it."""
-    form.add_constraints("lost_if_sold_out", "stock", "Sales are lost only when sold out.")
+    """Where closing stock is worth more than a sale, the LP would turn customers away for it. Where
+    short-dated goods are on their way, it would have customers wait for those."""
+    form.add_constraints("lost_if_sold_out", "stock", "Customers go without only when sold out.")
     form.add_constraints("empty_if_sold_out", "stock", "What is sold out holds nothing.")
     problem = form.problem
-    tempted = problem.tempted_to_withhold
+    tempted = sorted([*problem.tempted_to_withhold, *problem.tempted_to_delay])
     for number, flags in form.add_variables("sold_out", "stock", tempted, integer=True).items():
         stock = problem.stocks[number]
         inflow = stock.supply + stock.receipts + limits[problem.routes_into[number]].sum(axis=0)
-        most = stock.initial + inflow.cumsum()
+        most = max(stock.initial, 0.0) + inflow.cumsum()
+        unmet = form["backlog" if stock.backlogs else "lost"][number]
+        all_owed = max(-stock.initial, 0.0) + stock.demand.cumsum()
+        most_unmet = all_owed if stock.backlogs else stock.demand
         cap(flags, 1.0)
         for period, sold_out in enumerate(flags):
-            lost = [(1.0, form["lost"][number][period]), (-stock.demand[period], sold_out)]
-            form.require("lost_if_sold_out", number, period, lost, upper=0.0)
+            short = [(1.0, unmet[period]), (-most_unmet[period], sold_out)]
+            form.require("lost_if_sold_out", number, period, short, upper=0.0)
             held = [(1.0, form["on_hand"][number][period]), (most[period], sold_out)]
             form.require("empty_if_sold_out", number, period, held, upper=most[period])

@@ -52,7 +52,8 @@ class Round:
     supplies: list[Supply]
     turns: list[Draws]
     sells: bool
-    closes: bool  # routes that rebalance have a round of their own, before the closing one
+    opens: bool  # whether it is the stock's first in the period
+    closes: bool  # or its last; routes that rebalance have one of their own, before that
     first: int = 0  # among the amounts of all rounds
 
     @property
@@ -119,7 +120,11 @@ class Shelves:
             there[date].parts += supply.parts
         dates = sorted(there) or [problem.periods]
         sells = closes and (stock.backlogs or stock.loses)
-        made = Round(number, period, dates, [there[date] for date in dates], turns, sells, closes)
+        opens, supplies = (
+            not (closes and self._turns(number, period, True)),
+            [there[d] for d in dates],
+        )
+        made = Round(number, period, dates, supplies, turns, sells, opens, closes)
         self.rounds[period].append(made)
         for column, date in enumerate(dates):
             self._pass_on(Part(made, made.shape[0] - 1, column), date, number, period + closes)

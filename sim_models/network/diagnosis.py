@@ -232,12 +232,16 @@ class _Inquiry:
     def _is_barred(self, route: int) -> Flags:
         """[period]: whether its rule has had no period to order in yet, or has had its last.
 
-        Between two order days it is not, since the first could have covered the wait.
+        Between two order days it is not, since the first could have covered the wait: unless that
+        is longer than the goods keep.
         """
         allowed, calendar = self.network.order_periods[route], self.network.routes[route].calendar
         barred = ~np.logical_or.accumulate(allowed)
         if calendar.last is not None:
             barred[max(calendar.last - calendar.start + 1, 0) :] = True
+        if life := self.network.stocks[self.network.routes[route].stock].shelf_life:
+            periods = np.arange(len(allowed))
+            barred |= periods - np.maximum.accumulate(periods * allowed) >= life
         return barred
 
     def _outages(self, route: int) -> list[tuple[Cause, Flags]]:

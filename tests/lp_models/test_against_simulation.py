@@ -1,6 +1,7 @@
 """Without randomness, a plan's rules cost in the simulation what the planner said they would."""
 
 from dataclasses import replace
+from graphlib import TopologicalSorter
 
 import numpy as np
 import pytest
@@ -53,8 +54,22 @@ def test_so_they_do_with_dates_yields_further_resources_and_lanes_back(seed):
     planner = Planner(planning_problem(network))
     plan = planner.solve_mip(effort=0.05) if seed < 5 else planner.combine_lots(effort=0.1)
     assert_comes_true(network, plan)
-    used = plan.release.any(axis=1)
-    assert not any(used[r] and used[back].any() for r, back in network.returning_routes.items())
+    sources = TopologicalSorter()
+    for route in (network.routes[each] for each in np.flatnonzero(plan.release.any(axis=1))):
+        sources.add(route.stock, *(source for source, _ in route.inputs))
+    sources.prepare()  # which raises at a circle
+
+
+def test_a_transfer_is_not_split_between_two_full_vehicles_since_its_rest_would_not_wait():
+    network = with_goods(generate(150, random=False, plannable=True), 150, random=False)
+    network = replace(network, continues=True)
+    assert_comes_true(network, Planner(planning_problem(network)).combine_lots(effort=0.1))
+
+
+def test_a_search_that_is_cut_short_pays_for_no_empty_trip():
+    network = generate(83, random=False, plannable=True, further=False)
+    network = with_goods(network, 83, random=False)
+    assert_comes_true(network, Planner(planning_problem(network)).solve_mip(effort=0.05))
 
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 8])

@@ -75,6 +75,8 @@ class CoverSearch:
             return trial.fill_rate(replace(rule, cover=steps / _STEPS_IN_A_PERIOD))
 
         ladder = [0, *(_STEPS_IN_A_PERIOD << n for n in range(_MOST_COVER.bit_length()))]
+        if past.network.perishable.any():  # more cover then serves less, from some point on
+            ladder = sorted({*ladder, *range(0, 8 * _STEPS_IN_A_PERIOD, _STEPS_IN_A_PERIOD // 4)})
         wanted = fill_rate - 1e-9
         reached = any(served(steps) >= wanted for steps in ladder)
         if not reached:

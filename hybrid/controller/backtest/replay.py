@@ -61,6 +61,6 @@ class Replay:
     def _network(self, period: int) -> Network:
         """Only fair shares and transfers read the mean flows; else the first period's will do."""
         network = self._past.network
-        if period != self._staged[0] and (network.claimants or network.returning_routes):
+        if period != self._staged[0] and (network.claimants or network.transfers):
             self._staged = period, self._past.at_recent_means(period, periods=self._past.periods)
         return self._staged[1]

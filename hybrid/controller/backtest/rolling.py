@@ -54,7 +54,9 @@ class RollingHorizon:
                 self._show_progress(period)
             if period % every == 0:
                 # A new plan takes the stock as it finds it, wherever that came from.
-                states = {name: replace(state, borrowed=()) for name, state in states.items()}
+                states = {
+                    name: replace(state, used=(), come_round=()) for name, state in states.items()
+                }
                 if is_new:
                     self._replan(period, states, rules)
                 rules = {name: recording.rules(name, period) for name in states}

@@ -28,7 +28,9 @@ _NOISY = 0.3  # of the mean: demand this uncertain leaves no lots to plan ahead
 _NOTHING_TO_ORDER = "It has nothing to order."
 _TOO_LARGE = "Its model would not fit in memory."
 _ONE_STOCK = "One stock with random demand and no limits: a policy does all that a plan could."
-_NOTHING_TO_PLAN = "It has no fixed cost, limit, late order or choice of route to plan for."
+_NOTHING_TO_PLAN = (
+    "It has no fixed cost, limit, late order, dated stock or choice of route to plan for."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,9 +156,11 @@ def reasons_not_to_plan(flows: Flows, parts: Parts) -> np.ndarray:
     wanted = [stock.final_stock > 0 or stock.initial < 0 for stock in network.stocks]
     has_demand = any_stock(np.logical_or(network.mean_demand.sum(axis=1), wanted))
 
-    # A policy reads positions, which have no dates. A stock allows for its own late orders, but
-    # not its supplier; nor for a backlog that a new order may reach before the open ones do.
-    late = any_stock(flows.late_receipts[:, 0] > flows.requirement) & ~one_stock
+    # A policy reads positions, which have no dates. A stock allows for its own late orders and old
+    # goods, but not for its supplier's; nor for a backlog that a new order may reach before the
+    # open ones do.
+    dated = [bool(stock.dated_lots) for stock in network.stocks]
+    late = any_stock((flows.late_receipts[:, 0] > flows.requirement) | dated) & ~one_stock
     owing = np.array([stock.initial < 0 for stock in network.stocks])
     dates_matter = late | any_stock(owing & (flows.by_stock(flows.delay_sd) > 0))
 

@@ -31,6 +31,7 @@ _VARIED = 0.4  # the chance that a later plan takes a lane or process at another
 _MOST_LP_EFFORT = 4.0
 # Where the MIP sees to vendors' terms: the most routes × periods, and its effort.
 _MIP_IF_EXACT, _MIP_IF_INEXACT = (2000, 1.0), (300, 0.2)
+_SIZE_OF_DATES = 3  # times as large, where goods expire
 _GRADIENTS_A_PLAN = 1600  # replications of descent, before a plan shows what it is worth
 
 
@@ -101,12 +102,17 @@ def _distinct(wanted: list[Assumptions]) -> list[Assumptions]:
 
 def _mip_effort(request: Request) -> float:
     """0, unless the network is small and has terms that an LP is blind to. That takes every unit
-    at its lowest price, and rounding its plan up to minimums and breaks can cost a tenth more."""
+    at its lowest price, and rounding its plan up to minimums and breaks can cost a tenth more.
+    It also ships fresh goods from behind old ones, which no stock does."""
     network = request.network
     largest, effort = _MIP_IF_INEXACT if Trait.INEXACT in request.traits else _MIP_IF_EXACT
-    small = len(network.routes) * network.periods <= largest
-    allowed = small and request.any_planner and request.settings.uses("mip")
-    return effort * request.settings.effort if allowed and _has_vendors_terms(network) else 0.0
+    ships_dates = any(
+        network.keeps_dates[r] for s in network.expiry_periods for r in network.all_routes_into[s]
+    )
+    size = len(network.routes) * network.periods * (_SIZE_OF_DATES if network.expiry_periods else 1)
+    allowed = size <= largest and request.any_planner and request.settings.uses("mip")
+    needed = ships_dates or _has_vendors_terms(network)
+    return effort * request.settings.effort if allowed and needed else 0.0
 
 
 def _has_vendors_terms(network: Network) -> bool:

@@ -91,12 +91,13 @@ def _out_of_reach(network: Network, stocks: Collection[int], clock: Clock) -> bo
             )
             for stock in problem.stocks
         ),
-        routes=tuple(replace(route, returning=(), **free) for route in problem.routes),  # type: ignore[arg-type]
+        routes=tuple(replace(route, **free) for route in problem.routes),  # type: ignore[arg-type]
         lanes=tuple(replace(lane, full_vehicles=False) for lane in problem.lanes),
         resources=tuple(
             replace(each, overtime_cost=0 * each.overtime_cost) for each in problem.resources
         ),
         sites=(),
+        may_go_round=True,
     )
     try:
         plan = lp_models.Planner(problem).solve_lp()

@@ -7,9 +7,10 @@ import pandas as pd
 from hybrid.output.text import schedule
 from hybrid.output.text.dates import dated, first_day, last_day
 from hybrid.results.forecast import ScenarioForecast
-from hybrid.results.frames import records
+from hybrid.results.frames import Row, records
 from hybrid.results.orders import in_sheet_order, order_changes
 from hybrid.results.run import Choice, StoredRun
+from hybrid.scenario import Calendar
 from hybrid.store.tables import forecast
 from hybrid.systems import rules_table_name
 
@@ -72,9 +73,16 @@ def next_receipts(result: StoredRun) -> pd.DataFrame:
         else first_day(row["period"] + 1, result.calendar) or row["period"]
         for row in records(orders)
     ]
-    receipts = orders.drop(columns=["due_date", "last_period"]).assign(period=days)
+    receipts = orders.drop(columns=["due_date", "last_period", "expiry_date"]).assign(period=days)
     if orders["last_period"].isna().all():
         return receipts
-    lasts = [row["last_period"] and int(row["last_period"]) for row in records(orders)]
-    last_days = [last and (last_day(last + 1, result.calendar) or last) for last in lasts]
+    last_days = [_expiry_date(row, result.calendar) for row in records(orders)]
     return receipts.assign(expiry_date=pd.Series(last_days, receipts.index, object))
+
+
+def _expiry_date(order: Row, calendar: Calendar | None) -> date | int | None:
+    if order["expiry_date"]:
+        return date.fromisoformat(order["expiry_date"])
+    if order["last_period"] is None:
+        return None
+    return last_day(order["last_period"] + 1, calendar) or int(order["last_period"])

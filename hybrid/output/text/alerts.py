@@ -47,7 +47,9 @@ def meaning(alert: Row, calendar: Calendar | None) -> str:
         sentence = "Has expired, and counts as no stock."
     dates = {name: when(alert[name], calendar) for name in ("period", "needed")}
     dates["period"] = alert["due_date"] or dates["period"]
-    dates["last_day"] = str(last_day(alert["period"], calendar) or dates["period"])
+    dates["last_day"] = str(
+        alert["expiry_date"] or last_day(alert["period"], calendar) or dates["period"]
+    )
     return sentence.format(**dates, cause=alert["cause"])
 
 

@@ -134,7 +134,7 @@ def stocks(backtest: StoredBacktest, most: int) -> Listing:
         for row in records(gained) + records(lost)
     )
     note = (
-        f"In holding and shortage, {(gains['gain'] > 0).sum():,} of {len(gains):,} stocks gained, "
+        f"In their own costs, {(gains['gain'] > 0).sum():,} of {len(gains):,} stocks gained, "
         f"and {(gains['gain'] < 0).sum():,} lost."
     )
     table = listing(

@@ -28,7 +28,7 @@ def _before_buying(textbook: Textbook, regular: Rules) -> Rules:
     network, rules = textbook.flows.network, regular.copy()
     levels = np.zeros((len(network.stocks), network.periods))
     np.fmax.at(levels, network.route_stock, regular.order_up_to)
-    for route in network.returning_routes:
+    for route in network.transfers:
         rules.order_up_to[route] = levels[network.route_stock[route]]
         rules.keep[route] = levels[network.routes[route].inputs[0][0]]
         rules.use_rate[route] = textbook.flows.use_rates[route]

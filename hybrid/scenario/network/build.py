@@ -25,6 +25,7 @@ from hybrid.scenario.network.record import Record, read_record
 from hybrid.scenario.network.routes import Routes
 from hybrid.scenario.network.rules import build_rules, checked_cells
 from hybrid.scenario.network.run_out import run_out_length
+from hybrid.scenario.network.short_lives import warn_of_short_lives
 from hybrid.scenario.network.stocks import read_sites, read_stocks
 from hybrid.scenario.network.traps import warn_of_traps
 from hybrid.scenario.network.vendors import list_vendors, read_item_terms
@@ -98,6 +99,7 @@ def build(reading: Reading) -> Built | None:
         planning = with_book_values(planning) if horizon.run_out else network
     warn_of_leftovers(network, reading["stocks"])
     warn_of_traps(reading, network, routes.rows)
+    warn_of_short_lives(reading["stocks"], network)
     _warn_of_history(reading, record, len(stocks), demand)
     selling = [number for number, stock in enumerate(stocks) if stock.demand]
     return Built(

@@ -60,6 +60,13 @@ def last_period(row: Row, horizon: Horizon, first: int = 1) -> int | None:
     return max(whole, min(within, first)) - 1
 
 
+def expiry_day(row: Row, horizon: Horizon) -> str | None:
+    """The date in its cell, if that is one and is used."""
+    known = row.given("expiry_date") and horizon.sure and horizon.calendar
+    day = horizon.day(row["expiry_date"], row.table) if known else None
+    return day.isoformat() if day else None
+
+
 def is_dead_on_arrival(row: Row, horizon: Horizon) -> bool:
     """Whether a row of `receipts` expires before it is due. It warns if so."""
     due = max(row["period"], 1)
@@ -90,12 +97,15 @@ def with_dates(stock: Stock, row: Row, batches: list[Row], horizon: Horizon) -> 
             f"Each batch is a part of initial. Correct them, or row {row.number} of stocks.",
         )
     parts = [*((each, each["quantity"]) for each in batches), (row, stock.initial - in_batches)]
-    lots, expired = [], 0.0
+    lots, days, expired = [], [], 0.0
     for source, quantity in parts:
         if (last := last_period(source, horizon)) is None or quantity < TOLERANCE:
             continue
+        if day := expiry_day(source, horizon):
+            days.append((max(last, -1), day))
         if last >= 0:
             lots.append(DatedLot(quantity, last))
+            _warn_if_too_late(source, stock, last)
             continue
         expired += quantity
         problem = f"{quantity:,g} of {quoted(stock.product)} have expired, and count as no stock."
@@ -107,7 +117,18 @@ def with_dates(stock: Stock, row: Row, batches: list[Row], horizon: Horizon) -> 
     ]
     if not (lots or expired):
         return stock
-    return replace(stock, initial=stock.initial - expired, expired=expired, dated_lots=tuple(lots))
+    stock = replace(stock, dated_lots=tuple(lots), expiry_dates=tuple(sorted(days)))
+    return replace(stock, initial=stock.initial - expired, expired=expired)
+
+
+def _warn_if_too_late(row: Row, stock: Stock, last_period: int) -> None:
+    """Goods may outlast a usual shelf life, but hardly twice over."""
+    if stock.shelf_life and last_period > 2 * stock.shelf_life:
+        life = counted(stock.shelf_life, "period")
+        problem = (
+            f"{quoted(stock.product)} keeps for {life}, yet these last for {last_period + 1:,}."
+        )
+        row.warn("expiry_date", problem, "The date counts. Check it, and the shelf life.")
 
 
 def without_the_oldest(stock: Stock, taken: float) -> Stock:

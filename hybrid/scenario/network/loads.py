@@ -30,6 +30,9 @@ def add_loads(
             routes.routes[process],
             Load(index[row["resource"]], row["unit_time"], row["setup_time"]),
         )
+        if row.given("setup_time") and not row.given("unit_time"):
+            problem = "The row has only a setup_time, so each unit takes 1 of this resource too."
+            row.warn("unit_time", problem, "If it is needed only to set up, write 0.")
         if not reading.findings.failed:
             warn_if_too_long(row, resources[load.resource], routes.whole_units)
         if route.resource is None:

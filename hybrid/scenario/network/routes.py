@@ -79,7 +79,10 @@ class Routes:
         ]
         for number, route in regular:
             upstream.setdefault(route.stock, {}).update((at, number) for at, _ in route.inputs)
-        remedy = "Remove or narrow one of them; or, between your own sites, make rebalance yes."
+        remedy = (
+            "Remove one of them, or a row of bom that feeds a product to itself. Only lanes "
+            "between different sites of your own may form a circle, if one of them may rebalance."
+        )
         if self._report_circles(upstream, "The routes form a circle", remedy):
             return
         # The products on a lane of full vehicles load together, so each waits for all the others.

@@ -155,6 +155,7 @@ def _receipts(
         OpenOrder(
             *(row["order"], row["period"] - 1, row["quantity"], due_dates.get(row.number)),
             last_period=expiry.last_period(row, horizon, max(row["period"], 1)),
+            expiry_date=expiry.expiry_day(row, horizon),
         )
         for row in rows
     )

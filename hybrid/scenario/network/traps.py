@@ -7,14 +7,14 @@ import numpy as np
 
 from hybrid.scenario.network.stocks import NO_VENDOR
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import counted, quoted
+from hybrid.scenario.tables.spelling import quoted
 from hybrid.scenario.tables.table import Row
 from sim_models.arrays import Floats
 from sim_models.network.model import Lane, Network, Stock
 
 
 def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> None:
-    (most, cheapest), ages = _reach(network), _least_ages(network)
+    most, cheapest = _reach(network)
     for number, (stock, row) in enumerate(zip(network.stocks, reading["stocks"], strict=True)):
         means = zip_longest((each.mean for each in stock.demand), stock.booked, fillvalue=0.0)
         wanted = sum(map(max, means)) + stock.overdue + max(-stock.initial, 0)
@@ -26,8 +26,6 @@ def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> 
             _warn_unserved(row, wanted, most[number], network, number)
         elif wanted and network.routes_into[number] and stock.fill_rate_target is None:
             _warn_if_shortage_is_cheap(row, stock, cheapest[number], network)
-        if wanted and stock.shelf_life and stock.shelf_life <= ages[number] < math.inf:
-            _warn_of_old_goods(row, stock, ages[number])
         _warn_of_idle_cells(row, stock)
     for number, (route, row) in enumerate(zip(network.routes, route_rows, strict=True)):
         if network.stocks[route.stock].vendor:
@@ -69,29 +67,10 @@ def _reach(network: Network) -> tuple[list[float], Floats]:
     return most, cheapest
 
 
-def _least_ages(network: Network) -> list[float]:
-    """For each stock, the fewest periods that fresh goods spend on the lanes to it."""
-    ages = [0.0 if any(stock.supply) else math.inf for stock in network.stocks]
-    for stock in reversed(network.ordering_sequence) if network.perishable.any() else ():
-        for number in network.routes_into[stock]:
-            age = 0.0
-            if network.keeps_dates[number]:
-                age = ages[network.routes[number].inputs[0][0]] + network.quickest_delays[number]
-            ages[stock] = min(ages[stock], age)
-    return ages
-
-
-def _warn_of_old_goods(row: Row, stock: Stock, age: float) -> None:
-    problem = (
-        f"{quoted(stock.product)} keeps for {counted(stock.shelf_life or 0, 'period')}, and spends "
-        f"{age:g} on the lanes to this site. All of it expires on the way."
-    )
-    row.warn(None, problem, "Check its shelf life and the lead times, or deliver it directly.")
-
-
 def _warn_unserved(row: Row, wanted: float, most: float, network: Network, stock: int) -> None:
     if network.all_routes_into[stock] and not network.routes_into[stock]:
-        problem = "Only lanes that rebalance lead here. They move surplus, and order nothing anew."
+        here = f"{quoted(row['product'])} at {quoted(row['site'])}"
+        problem = f"Only lanes that rebalance lead to {here}. They move surplus, and no more."
         remedy = (
             "If one is its regular supply, make its rebalance no, and that of the lane back yes."
         )

@@ -2,6 +2,7 @@
 
 import math
 import re
+from calendar import monthrange
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -268,6 +269,8 @@ class _ColumnReader:
                 return days.pop()
             return self.conventions.date(cell, self.table, self.column.name)
         elif isinstance(cell, str) and (month := month_named(cell)):
+            if self.column.month_end:
+                return date(month.year, month.month, monthrange(month.year, month.month)[1])
             if self.conventions.monthly or "product" in self.table.spec.wide:  # past sales
                 return month
             raise Unreadable(

@@ -27,7 +27,8 @@ Doubt = tuple[str, str] | None  # a problem and its remedy
 # Phrases in a header, and what is assumed for want of such a column.
 _UNUSED = {
     "a yield or a loss": (
-        "yield|scrap|scrapped|waste|wastage|shrinkage|spoilage|loss|rejects?|rejected|defects?",
+        "yield|scrap|scrapped|waste(?! cost)|wastage|shrinkage|spoilage|loss|"
+        "rejects?|rejected|defects?",
         "Only yield in lanes and production, and scrap in bom, say what is lost",
     ),
     "an expiry": (

@@ -67,6 +67,7 @@ class Column:
     mistaken: tuple[str, ...] = ()  # headers that may mean this column, and are refused
     lenient: bool = False  # a header like it is only a warning: files may have one for other ends
     forgiving: bool = False  # a bad cell is only a warning, and counts as blank, for that reason
+    month_end: bool = False  # a month without a day stands for its last
     carried: bool = False  # text that only reaches the outputs, so no cell or header is refused
 
 

@@ -106,6 +106,7 @@ ALERTS: Group = (
             integer("needed", "When that order is needed; blank if not within the plan."),
             text("cause", "Why the target is missed."),
             _DUE_DATE,
+            text("expiry_date", "That of the goods that expire, if the scenario gives one."),
         ),
     ),
     TableDefinition(
@@ -129,6 +130,7 @@ ALERTS: Group = (
             text("order", "As `receipts` names it; blank for today's orders."),
             _DUE_DATE,
             integer("last_period", "The last in which it can be used, counted likewise; or blank."),
+            text("expiry_date", "The open order's own, if `receipts` gives one."),
         ),
     ),
     TableDefinition(

@@ -273,11 +273,20 @@ def _routines_for(network: Network) -> tuple[_Routines, _Routines]:
             ],
         ),
         (
-            network.returning_routes,
-            [rebalancing.rebalance, rebalancing.drop_the_rest, circles.settle_borrowed],
+            network.transfers,
+            [rebalancing.rebalance, rebalancing.drop_the_rest],
             [rebalancing.unrebalance, rebalancing.undrop_the_rest],
         ),
-        (network.crossing_routes, [circles.avoid_crossing, circles.lend], []),
+        (
+            network.ways_back,
+            [
+                circles.avoid_crossing,
+                circles.watch_shipment,
+                circles.find_allowed,
+                circles.close_guards,
+            ],
+            [],
+        ),
     ]
     return (
         [each for present, forward, _ in features if present for each in forward],

@@ -27,10 +27,11 @@ AMOUNT, READ, ROOM, TOTAL = range(4)
 NET_STOCK, DEMAND, SALES = range(3)
 POSITION_READ, ORDERED, RELEASED, DELAY = range(4)
 GIVEN, WANTED, FLOW, WEIGHT, UNIT = range(5)
-# The rows of `Batch.lots` and `outlooks`, and of `shelf_record`.
+# The rows of `Batch.lots`, `outlooks`, `shelf_record` and `guards`.
 ON_SHELF, UNDER_WAY = range(2)
 EXPECTED_WASTE, LAST_COUNTED = range(2)
 WASTED, LAST_SOLD = range(2)
+COME_ROUND, USED, ALLOWED = range(3)
 
 ORDER = np.dtype([("route", "i8"), ("placed", "i8")])  # `placed` counts from the earliest order
 _NO_CHANGES = np.zeros(0, np.int64)
@@ -70,7 +71,8 @@ class Batch(Bundle):
     incoming: Floats  # [period of arrival, slot of its window, run]
     wasted: Floats  # [shelf, run]
     surprises: Floats  # [period, stock, run]: what yields then add to the position
-    borrowed: Floats  # [period, transfer, run]: what arrives then; the last has the total on hand
+    coming_round: Floats  # [period of arrival, guard, run]
+    guards: Floats  # [guard, row, run]
     # Room to work in.
     scratch: Floats  # [row, run]
     rule: Floats  # [column, run]: of the route that is ordering
@@ -146,7 +148,8 @@ def new_batch(network: FlatNetwork, width: int, recorded: bool, banked: bool) ->
         incoming=_zeros(periods, network.slots, width),
         wasted=_zeros(shelves, width),
         surprises=_zeros(periods + 1, stocks * network.random_yields, width),
-        borrowed=_zeros(periods + 1, transfers, width),
+        coming_round=_zeros(periods, len(network.guards), width),
+        guards=_zeros(len(network.guards), ALLOWED + 1, width),
         scratch=_zeros(TOTAL + 1, width),
         rule=_zeros(len(COLUMNS), width),
         by_route=_zeros(most_routes, WANTED + 1, width),

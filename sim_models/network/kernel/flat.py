@@ -35,7 +35,7 @@ STOCK = _record(
 ROUTE = _record(
     "stock site part depth lane first_load end_load first_link end_link first_outage end_outage"
     " delay_row yield_row round_down waits_for_vehicle whole_lots first_crossing end_crossing"
-    " keeps_dates followed",
+    " keeps_dates followed guard first_way_back end_way_back",
     "size load unit_cost transit_cost setup_cost lead_time lead_time_per_unit planned_lead_time"
     " min_order order_unit loading_unit mean_yield inflation",
 )
@@ -58,7 +58,9 @@ WAITING = _record("route placed", "quantity")
 SHELF = _record("stock first_slot", "waste_cost")
 WINDOW = _record("first end fresh")
 GIVEN_LOT = _record("lot", "quantity")
-TRANSFER = _record("route origin first_returning end_returning first_rival end_rival", "usual_keep")
+TRANSFER = _record("route origin first_rival end_rival", "usual_keep")
+GUARD = _record("route origin first_rival end_rival")
+WAY_BACK = _record("guard first_via end_via")
 
 
 @dataclass(eq=False)
@@ -112,6 +114,8 @@ class FlatNetwork(Bundle):
     outlook_ends: Ints  # [route, period]
     random_yields: int
     transfers: np.ndarray  # the routes that rebalance
-    returning: Ints  # each transfer's, as in Network.returning_routes
-    rivals: np.ndarray  # each transfer's: the claims of all routes on its origin
+    guards: np.ndarray  # the routes on circles
+    rivals: np.ndarray  # the claims of all routes on the origin of each transfer and guard
+    ways_back: np.ndarray  # for each route, those of Network.ways_back that end with it
+    via: Ints  # the guards of the routes on each of those ways
     crossing: Ints  # each route's, as in Network.crossing_routes

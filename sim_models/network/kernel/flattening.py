@@ -126,7 +126,7 @@ def _stocks(network: Network, source: PathSource, limited: list[int], ordering: 
     table["has_demand"] = [bool(stock.demand) or stock.initial < 0 for stock in stocks]
     table["known_history"] = [len(stock.history) for stock in stocks]
     table["supply_bill"] = (network.supply * network.supply_cost).sum(axis=1)
-    table["value"] = network.unit_values if network.continues else 0.0
+    table["value"] = network.closing_values
     table["flow"] = np.maximum(network.mean_flow, LEAST_FLOW)
     table["receipts"] = network.receipts.sum(axis=1)
     receiving, due = np.nonzero(network.receipts)

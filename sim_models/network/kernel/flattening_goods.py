@@ -7,9 +7,11 @@ import numpy as np
 from sim_models.network.kernel.flat import (
     CLAIM,
     GIVEN_LOT,
+    GUARD,
     NONE,
     SHELF,
     TRANSFER,
+    WAY_BACK,
     WINDOW,
     concatenated,
 )
@@ -25,7 +27,7 @@ def flatten_goods(network: Network, stocks: np.ndarray, routes: np.ndarray) -> d
     expires, (sources, drawing, _) = stocks["shelf"] != NONE, network.links
     routes["followed"] = (network.yields < 1) | expires[network.route_stock]
     routes["followed"][drawing[expires[sources]]] = True
-    routes["followed"][list(network.crossing_routes)] = True
+    routes["followed"][list(network.ways_back)] = True
     routes["keeps_dates"] = network.keeps_dates
     crossing, starts = concatenated(network.crossing_routes.get(r, ()) for r in range(len(routes)))
     routes["first_crossing"], routes["end_crossing"] = starts[:-1], starts[1:]
@@ -33,7 +35,7 @@ def flatten_goods(network: Network, stocks: np.ndarray, routes: np.ndarray) -> d
     return (
         {"crossing": crossing, "random_yields": random_yields}
         | _shelves(network)
-        | _transfers(network)
+        | _sideways(network, routes)
     )
 
 
@@ -88,16 +90,32 @@ def _latest_dates(network: Network) -> dict[str, np.ndarray]:
     return latest
 
 
-def _transfers(network: Network) -> dict[str, Any]:
-    moving, (sources, drawing, quantities) = list(network.returning_routes), network.links
-    origins = [network.routes[route].inputs[0][0] for route in moving]
-    returning, returning_starts = concatenated(network.returning_routes.values())
-    links, rival_starts = concatenated(np.flatnonzero(sources == each).tolist() for each in origins)
-    transfers, rivals = np.zeros(len(moving), TRANSFER), np.zeros(len(links), CLAIM)
-    transfers["route"], transfers["origin"] = moving, origins
-    transfers["first_returning"] = returning_starts[:-1]
-    transfers["end_returning"] = returning_starts[1:]
-    transfers["first_rival"], transfers["end_rival"] = rival_starts[:-1], rival_starts[1:]
+def _sideways(network: Network, routes: np.ndarray) -> dict[str, Any]:
+    guarded, (sources, drawing, quantities) = list(network.ways_back), network.links
+    transfers, guards = np.zeros(len(network.transfers), TRANSFER), np.zeros(len(guarded), GUARD)
+    transfers["route"], guards["route"] = network.transfers, guarded
     transfers["usual_keep"] = list(network.usual_keeps.values())
-    rivals["route"], rivals["quantity"] = drawing[links], quantities[links]
-    return {"transfers": transfers, "returning": returning, "rivals": rivals}
+    by_origin = np.argsort(sources, kind="stable")
+    rivals = np.zeros(len(by_origin) if len(transfers) else 0, CLAIM)
+    if len(transfers):
+        rivals["route"], rivals["quantity"] = drawing[by_origin], quantities[by_origin]
+    for table in (transfers, guards):
+        table["origin"] = [network.routes[route].inputs[0][0] for route in table["route"]]
+        table["first_rival"] = sources[by_origin].searchsorted(table["origin"])
+        table["end_rival"] = sources[by_origin].searchsorted(table["origin"], side="right")
+
+    routes["guard"] = NONE
+    routes["guard"][guarded] = range(len(guarded))
+    ways = sorted(
+        (way.route, guard, way.via)
+        for guard, own in enumerate(network.ways_back.values())
+        for way in own
+    )
+    starts = np.searchsorted([route for route, _, _ in ways], np.arange(len(routes) + 1))
+    routes["first_way_back"], routes["end_way_back"] = starts[:-1], starts[1:]
+    via, via_starts = concatenated(each for _, _, each in ways)
+    ways_back = np.zeros(len(ways), WAY_BACK)
+    ways_back["guard"] = [guard for _, guard, _ in ways]
+    ways_back["first_via"], ways_back["end_via"] = via_starts[:-1], via_starts[1:]
+    tables = {"transfers": transfers, "guards": guards, "rivals": rivals, "ways_back": ways_back}
+    return tables | {"via": routes["guard"][via]}

@@ -19,7 +19,7 @@ from sim_models.network.kernel.batch import (
     TOTAL,
     Batch,
 )
-from sim_models.network.kernel.circles import settle_borrowed
+from sim_models.network.kernel.circles import close_guards
 from sim_models.network.kernel.costs import add_up_costs, pay_for_capacity
 from sim_models.network.kernel.dual_index import order_by_due_dates
 from sim_models.network.kernel.fair_share import share_out
@@ -105,8 +105,8 @@ def replicate(
             if expires:
                 throw_away(network, batch, period)
             _sell(network, batch, period)
-            if rebalances:
-                settle_borrowed(network, batch, period)
+            if len(network.guards):
+                close_guards(network, batch, period)
             pay_for_capacity(network, batch, period)
             if len(network.vendor_breaks):
                 grant_discounts(network, batch, period)

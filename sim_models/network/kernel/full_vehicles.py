@@ -3,8 +3,9 @@
 import numpy as np
 
 from sim_models.network.arithmetic import TOLERANCE, whole
-from sim_models.network.kernel.batch import AMOUNT, CLAIMED, ON_HAND, ROOM, TOTAL, Batch
-from sim_models.network.kernel.flat import FlatNetwork
+from sim_models.network.kernel.batch import ALLOWED, AMOUNT, CLAIMED, ON_HAND, ROOM, TOTAL, Batch
+from sim_models.network.kernel.circles import find_allowed
+from sim_models.network.kernel.flat import NONE, FlatNetwork
 from sim_models.network.kernel.releasing import allow_all, next_release, take
 from sim_models.network.kernel.routines import routine, routine_on_demand
 from sim_models.network.kernel.vectors import add, any_reach, copy, fill
@@ -31,7 +32,7 @@ def load_full_vehicles(
     for order in orders:
         route = network.routes[order["route"]]
         if route["lane"] == lane:
-            _allow_whole_units(network, batch, order["route"], order["placed"])
+            _allow_whole_units(network, batch, period, order["route"], order["placed"])
             add(room, route["size"], amount)
             for index in range(route["first_link"], route["end_link"]):
                 add(batch.stocks[network.links[index]["pool"], CLAIMED], 1.0, amount)
@@ -51,7 +52,7 @@ def load_full_vehicles(
         there = room if size > 0 else all_room
         if route["lane"] == lane and any_reach(there, TOLERANCE):
             # The cut to whole vehicles is a rounding, so it is not recorded as the limit.
-            _allow_whole_units(network, batch, order["route"], order["placed"])
+            _allow_whole_units(network, batch, period, order["route"], order["placed"])
             for run in range(len(room)):
                 fitting = min(amount[run], there[run] / size)
                 amount[run] = fitting if there[run] >= TOLERANCE else 0.0
@@ -63,13 +64,19 @@ def load_full_vehicles(
 
 
 @routine
-def _allow_whole_units(network: FlatNetwork, batch: Batch, number: int, placed: int) -> None:
+def _allow_whole_units(
+    network: FlatNetwork, batch: Batch, period: int, number: int, placed: int
+) -> None:
     route, amount = network.routes[number], batch.scratch[AMOUNT]
     limit = batch.limits[next_release(batch)]
     allow_all(batch, number, placed)
     for index in range(route["first_link"], route["end_link"]):
         origin, unit = batch.stocks[network.links[index]["pool"]], route["loading_unit"]
+        allowed = origin[ON_HAND]
+        if route["guard"] != NONE:
+            find_allowed(network, batch, period, route["guard"])
+            allowed = batch.guards[route["guard"], ALLOWED]
         for run in range(len(amount)):
-            free = whole(origin[ON_HAND, run] - origin[CLAIMED, run], unit)
+            free = whole(min(origin[ON_HAND, run], allowed[run]) - origin[CLAIMED, run], unit)
             if free < amount[run]:
                 amount[run], limit[run] = (free if free >= TOLERANCE else 0.0), index

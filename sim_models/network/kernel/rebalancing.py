@@ -1,6 +1,6 @@
 """Routes that move only surplus on hand. They order before all others, and never wait.
 
-The derivative takes what waiting orders claim of a surplus, and what is borrowed, as given.
+The derivative takes what waiting orders claim of a surplus as given.
 """
 
 import math
@@ -9,6 +9,7 @@ from sim_models.arrays import Floats
 from sim_models.compiling import step
 from sim_models.network.arithmetic import TOLERANCE, transferable
 from sim_models.network.kernel.batch import (
+    ALLOWED,
     AMOUNT,
     BACKLOG,
     CLAIMED,
@@ -22,9 +23,10 @@ from sim_models.network.kernel.batch import (
     ROOM,
     Batch,
 )
+from sim_models.network.kernel.circles import find_allowed
 from sim_models.network.kernel.dual_index import find_position_due
 from sim_models.network.kernel.expected_waste import allow_for_waste
-from sim_models.network.kernel.flat import FlatNetwork
+from sim_models.network.kernel.flat import NONE, FlatNetwork
 from sim_models.network.kernel.ordering import (
     apply_rule,
     is_imposed,
@@ -51,6 +53,8 @@ def rebalance(network: FlatNetwork, batch: Batch, period: int) -> None:
     )
     record = batch.route_record[slot]
     count_waiting(batch)
+    for number in range(len(record)):  # the guards read these
+        fill(record[number, RELEASED], 0.0)
     for index in range(len(network.transfers)):
         transfer, limit = network.transfers[index], batch.transfer_limits[slot, index]
         number, origin = transfer["route"], batch.stocks[transfer["origin"]]
@@ -59,7 +63,7 @@ def rebalance(network: FlatNetwork, batch: Batch, period: int) -> None:
             fill(amount, network.imposed_orders[number, period])
         elif not _ask(network, batch, period, number, amount):
             continue
-        for other in network.returning[transfer["first_returning"] : transfer["end_returning"]]:
+        for other in network.crossing[route["first_crossing"] : route["end_crossing"]]:
             for run in range(len(amount)):
                 waits = batch.routes[other, QUEUED, run] + record[other, ORDERED, run] > 0
                 amount[run] = 0.0 if waits else amount[run]
@@ -67,11 +71,15 @@ def rebalance(network: FlatNetwork, batch: Batch, period: int) -> None:
         for rival in network.rivals[transfer["first_rival"] : transfer["end_rival"]]:
             add(owed, rival["quantity"], batch.routes[rival["route"], QUEUED])
             add(owed, rival["quantity"], record[rival["route"], ORDERED])
+        allowed = origin[ON_HAND]
+        if route["guard"] != NONE:
+            find_allowed(network, batch, period, route["guard"])
+            allowed = batch.guards[route["guard"], ALLOWED]
         for run in range(len(amount)):
             keep = math.nan if firm else _keep(batch.rule, transfer["usual_keep"], run)
-            borrowed = batch.borrowed[-1, index, run] + batch.borrowed[period, index, run]
-            for_customers = origin[BACKLOG, run] + keep > borrowed
-            held_back = origin[BACKLOG, run] + keep if for_customers else borrowed
+            barred = origin[ON_HAND, run] - allowed[run]
+            for_customers = origin[BACKLOG, run] + keep > barred
+            held_back = origin[BACKLOG, run] + keep if for_customers else barred
             surplus = origin[ON_HAND, run] - owed[run] - held_back
             limit[run] = _BY_CUSTOMERS if for_customers else _BY_SURPLUS
             limit[run] = limit[run] if surplus < amount[run] else _BY_RULE

@@ -6,6 +6,7 @@ from sim_models.arrays import Floats
 from sim_models.compiling import step
 from sim_models.network.arithmetic import TOLERANCE, transit_closes, whole, whole_periods
 from sim_models.network.kernel.batch import (
+    ALLOWED,
     AMOUNT,
     BATCHES,
     BLOCKED,
@@ -24,7 +25,7 @@ from sim_models.network.kernel.batch import (
     SENT,
     Batch,
 )
-from sim_models.network.kernel.circles import lend
+from sim_models.network.kernel.circles import find_allowed, watch_shipment
 from sim_models.network.kernel.flat import NONE, FlatNetwork
 from sim_models.network.kernel.resources import find_room, occupy
 from sim_models.network.kernel.routines import routine
@@ -106,6 +107,9 @@ def allow(network: FlatNetwork, batch: Batch, period: int, number: int, placed: 
     for index in range(route["first_link"], route["end_link"]):
         link = network.links[index]
         _cap(batch, batch.stocks[link["pool"], ON_HAND], link["per_unit"], index)
+    if route["guard"] != NONE:
+        find_allowed(network, batch, period, route["guard"])
+        _cap(batch, batch.guards[route["guard"], ALLOWED], 1.0, route["first_link"])
     if route["lane"] != NONE:
         capacity = network.lanes[route["lane"]]["capacity"]
         if route["size"] > 0 and capacity < np.inf:
@@ -254,8 +258,8 @@ def send(network: FlatNetwork, batch: Batch, period: int, depth: int) -> None:
             apply_yield(network, batch, period, number, arriving)
         if route["followed"] and len(network.shelves):
             date_shipment(network, batch, period, number, arriving)
-        if route["first_crossing"] < route["end_crossing"]:
-            lend(network, batch, period, number, arriving)
+        if route["guard"] != NONE:
+            watch_shipment(network, batch, period, number, arriving)
         for run in range(len(amount)):
             closes = transit_closes(period, whole_periods(delay[run], periods), periods)
             batch.due[np.uint64(period + closes), stock, run] += arriving[run]

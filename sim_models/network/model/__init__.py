@@ -117,6 +117,32 @@ class Network(Structure):
         return averages.unit_values(self)
 
     @cached_property
+    def closing_values(self) -> Floats:
+        """[stock]: what a unit counts for in the change of stock; 0 unless the business goes on.
+
+        After a run-out, it is less for goods whose every lot partly expires. Else a plan would
+        time its last lot for the credit. Over its life, such a lot is worth half its price on
+        average, while all of it but half the usable share is on hand.
+        """
+        if not self.continues:
+            return np.zeros(len(self.stocks))
+        usable = self.usable_shares
+        if not self.run_out or (usable == 1).all():
+            return self.unit_values
+        return averages.lowered_to_costs(self, self.unit_values / (2 - usable))
+
+    @cached_property
+    def usable_shares(self) -> Floats:
+        """[stock]: the share of its smallest lot that mean flow uses within the shelf life."""
+        shares = np.ones(len(self.stocks))
+        for number, stock in enumerate(self.stocks):
+            routes = (self.routes[route] for route in self.routes_into[number] if stock.shelf_life)
+            lots = (r.mean_yield * max(r.min_order, r.order_multiple) for r in routes)
+            if smallest := min(lots, default=0.0):
+                shares[number] = min(self.mean_flow[number] * (stock.shelf_life or 0) / smallest, 1)
+        return shares
+
+    @cached_property
     def list_prices(self) -> Floats:
         """[route, period]: what a unit adds to an order's value, before any price break.
 
@@ -215,14 +241,22 @@ class Network(Structure):
         return expiry.outlook_ends(self, self.whole_lead_times())
 
     @cached_property
-    def returning_routes(self) -> dict[int, list[int]]:
-        """For each route that rebalances, those whose goods it would take round a circle."""
-        return circles.returning_routes(self)
+    def ways_back(self) -> dict[int, list[circles.WayBack]]:
+        """For each route on a circle of lanes, how its goods could have come round."""
+        return circles.ways_back(self)
 
     @cached_property
     def crossing_routes(self) -> dict[int, list[int]]:
-        """For each of these routes and those, the others with which it can't share a period."""
-        return circles.crossing_routes(self.returning_routes)
+        """For each of those, the routes that run the opposite way between the same two stocks."""
+        return {
+            route: [way.route for way in ways if not way.via]
+            for route, ways in self.ways_back.items()
+        }
+
+    @cached_property
+    def transfers(self) -> list[int]:
+        """The routes that rebalance."""
+        return np.flatnonzero(self.rebalances).tolist()
 
     @cached_property
     def usual_keeps(self) -> dict[int, float]:
@@ -231,7 +265,7 @@ class Network(Structure):
         periods = self.whole_lead_times() + 1
         return {
             route: float(periods[route] * self.mean_flow[self.routes[route].inputs[0][0]])
-            for route in self.returning_routes
+            for route in self.transfers
         }
 
     @cached_property

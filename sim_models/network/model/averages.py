@@ -79,13 +79,11 @@ def replacement_costs(network: Structure) -> Floats:
         routes = (network.routes[each] for each in network.routes_into[number])
         offers = [landed_cost(route, costs) for route in routes if has_capacity(network, route)]
         costs[number] = min([*prices[network.supply[number] > 0], *offers], default=np.inf)
-    return _lowered_by_transfers(network, costs)
+    return lowered_to_costs(network, costs) if network.rebalances.any() else costs
 
 
-def _lowered_by_transfers(network: Structure, values: Floats) -> Floats:
-    """The values, with none above what a unit costs by way of the lanes that rebalance."""
-    if not network.rebalances.any():
-        return values
+def lowered_to_costs(network: Structure, values: Floats) -> Floats:
+    """The values, with none above what a unit costs by any route, be it one that rebalances."""
     routes = [route for route in network.routes if has_capacity(network, route)]
     for _ in network.stocks:  # Bellman and Ford's passes
         before = values.copy()
@@ -120,4 +118,4 @@ def unit_values(network: Structure) -> Floats:
         routes = (network.routes[each] for each in network.routes_into[number])
         offers = (landed_cost(route, values) for route in routes if has_capacity(network, route))
         values[number] = min(offers, default=own)
-    return _lowered_by_transfers(network, values)
+    return lowered_to_costs(network, values) if network.rebalances.any() else values

@@ -1,52 +1,40 @@
-"""Which routes would take goods round a circle, together with a route that rebalances."""
+"""The ways by which goods could come round a circle of lanes."""
 
 from collections import defaultdict
-
-import numpy as np
+from typing import NamedTuple
 
 from sim_models.network.model.structure import Structure
 
 
-def returning_routes(network: Structure) -> dict[int, list[int]]:
-    """For each route that rebalances, the routes into its origin whose goods it may not pass on.
+class WayBack(NamedTuple):
+    """A route into some route's origin, whose goods may have been at that one's destination."""
 
-    On every circle, some route is among those of the next one. Yet a shop may pass a hub's goods
-    to another shop, even if that one could return them: it is the return that is barred.
-    """
+    route: int
+    via: tuple[int, ...]  # the fewest routes by which they would have got to its own origin
+
+
+def ways_back(network: Structure) -> dict[int, list[WayBack]]:
+    """For each route that lies on a circle. A process changes the goods, so it is on none."""
     if not network.rebalances.any():
         return {}
+    origins = {n: r.inputs[0][0] for n, r in enumerate(network.routes) if r.lane is not None}
     routes_out = defaultdict(list)
-    for source, route in zip(*(each.tolist() for each in network.links[:2]), strict=True):
-        routes_out[source].append(route)
+    for route in sorted(origins, key=network.route_key):  # so that no row gains from a tie
+        routes_out[origins[route]].append(route)
 
-    def ways_back(transfer: int, twice_in_a_row: bool) -> set[int]:
-        """The routes by which goods could regain the origin, with or without two transfers in a
-        row on the way."""
-        [(origin, _)] = network.routes[transfer].inputs
-        taken, waiting = {transfer}, [transfer]
-        for route in waiting:
-            stock, may_transfer = network.routes[route].stock, not network.rebalances[route]
-            for onward in routes_out[stock] if stock != origin else ():
-                allowed = twice_in_a_row or may_transfer or not network.rebalances[onward]
-                if allowed and onward not in taken:
-                    taken.add(onward)
-                    waiting.append(onward)
-        return taken.intersection(network.all_routes_into[origin])
+    def shortest_ways(start: int, avoided: int) -> dict[int, tuple[int, ...]]:
+        ways: dict[int, tuple[int, ...]] = {start: ()}
+        for stock in (waiting := [start]):
+            for route in routes_out[stock]:
+                if (end := network.routes[route].stock) not in ways and end != avoided:
+                    ways[end] = (*ways[stock], route)
+                    waiting.append(end)
+        return ways
 
-    return {
-        transfer: sorted(
-            ways_back(transfer, twice_in_a_row=False)
-            | {each for each in ways_back(transfer, True) if network.rebalances[each]}
-        )
-        for transfer in np.flatnonzero(network.rebalances).tolist()
-    }
-
-
-def crossing_routes(returning: dict[int, list[int]]) -> dict[int, list[int]]:
-    """The same pairs, from both sides: routes that are never used in one period."""
-    crossing = defaultdict(set)
-    for transfer, routes in returning.items():
-        for route in routes:
-            crossing[transfer].add(route)
-            crossing[route].add(transfer)
-    return {route: sorted(others) for route, others in crossing.items()}
+    found = {}
+    for route, origin in origins.items():
+        ways = shortest_ways(network.routes[route].stock, origin)
+        returning = (each for each in network.all_routes_into[origin] if origins.get(each) in ways)
+        if back := [WayBack(each, ways[origins[each]]) for each in returning]:
+            found[route] = back
+    return found

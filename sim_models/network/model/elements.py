@@ -16,6 +16,7 @@ class OpenOrder(NamedTuple):
     quantity: float
     due_date: str | None = None  # the very day, if the buyer gave one
     last_period: int | None = None  # in which its goods can be used, if they have a date
+    expiry_date: str | None = None  # the very day
 
 
 class DatedLot(NamedTuple):
@@ -83,6 +84,7 @@ class Stock:
     waste_cost: float = 0.0
     dated_lots: tuple[DatedLot, ...] = ()  # all its other goods are fresh when they come
     expired: float = 0.0  # past its date at the start, and so no part of `initial`
+    expiry_dates: tuple[tuple[int, str], ...] = ()  # for the outputs: (last period, the very day)
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ class Delivery(NamedTuple):
     shrinkage: float = 0.0  # what else was sent: it pays transit, but is not expected to arrive
     surprise: float = 0.0  # what will arrive beyond the quantity, which nobody may know either
     dates: Dates = ()  # of what will arrive
+    barred_from: tuple[int, ...] = ()  # the routes that would take it round a circle
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,9 @@ class State:
     past_demand: tuple[tuple[float, ...], ...]  # [stock]: of customers and routes, oldest first
     elapsed: int = 0  # periods simulated so far, by which the ties of a fair share rotate
     dates: tuple[Dates, ...] = ()  # [stock], of what is on hand; empty if nothing has a date
-    borrowed: tuple[float, ...] = ()  # [route that rebalances]: what it may not pass on; or empty
+    # Of the routes on circles: those that have been used, and what each may not pass on.
+    used: tuple[int, ...] = ()
+    come_round: tuple[float, ...] = ()
 
 
 def opening_state(network: Structure) -> State:

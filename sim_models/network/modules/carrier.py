@@ -42,8 +42,12 @@ class Carrier(ABC):
         self.whole_unit = float(network.whole_units)
         self.orders: dict[Order, None] = {}  # those that wait, oldest first
         self.allotments: dict[Inventory, float] = {}  # what is left of its fair shares
+        # On a circle, its Guard sets these, and those of other routes listen in.
         self.crossing: list[Carrier] = []  # it places no order in a period in which these have
-        self.on_arrival: list[Callable[[float], None]] = []
+        self.barred: Callable[[int], float] | None = None  # what it may not take in a period
+        self.on_dispatch: list[Callable[[Consignment], None]] = []
+        self.on_arrival: list[Callable[[Consignment], None]] = []
+        self.used = False
         self.picked: Lots = {}  # the dated goods among this period's release
         self.under_way = 0.0
         self.costs = [0.0] * len(COST_KINDS)
@@ -106,6 +110,8 @@ class Carrier(ABC):
         amount, limit = min(order.remaining, self.room(period)), NO_CAPACITY
         for source, quantity in self.inputs:
             available = self.allotments.get(source, source.on_hand)
+            if self.barred:
+                available = min(available, source.on_hand - self.barred(period))
             if available < quantity * amount:
                 amount, limit = available / quantity, source.number
         amount = self.rounded_down(amount, order)
@@ -171,7 +177,9 @@ class Carrier(ABC):
             drawn = float(world.yields[self.number, period])
             apply_yield(goods, self.route.mean_yield, drawn)
             world.trace("yield_loss", self.route.stock, self.number, (1 - drawn) * amount)
-        self.destination.incoming[goods] = None
+        for notify in self.on_dispatch:
+            notify(goods)
+        self.destination.incoming[goods], self.used = None, True
         if goods.arrives > period:
             world.env.process(self.travel(goods))
         else:
@@ -191,7 +199,7 @@ class Carrier(ABC):
         self.destination.receive(goods)
         self.world.trace("arrive", self.route.stock, self.number, goods.arriving)
         for notify in self.on_arrival:
-            notify(goods.arriving)
+            notify(goods)
 
     def _would_cross(self, period: int) -> bool:
         """A firm order is placed all the same."""

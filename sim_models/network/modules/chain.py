@@ -10,11 +10,12 @@ from sim_models.arrays import Floats
 from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.model import State
 from sim_models.network.modules.carrier import Carrier
+from sim_models.network.modules.circles import Guard
 from sim_models.network.modules.control import Control, Step, Tier, Warehouse
 from sim_models.network.modules.customer import Customer
 from sim_models.network.modules.fair_share import FairShare
 from sim_models.network.modules.full_vehicles import Dock, DockedTransport
-from sim_models.network.modules.inventory import Consignment, Inventory, dated_from, dates_at
+from sim_models.network.modules.inventory import Consignment, Inventory, dates_at
 from sim_models.network.modules.joint_orders import JointOrders
 from sim_models.network.modules.min_order_value import MinOrderValue
 from sim_models.network.modules.policy import Policy, RouteRules, review
@@ -39,7 +40,8 @@ class Chain:
         self.carriers = [self._carrier(number) for number in range(len(network.routes))]
         self._restore(state)
         policies = list(map(Policy, self.carriers, rules))
-        self._rebalancers = self._link_circles(policies)
+        self._guards = self._guard_circles(state)
+        self._rebalancers = [self._rebalancer(policies[route]) for route in network.transfers]
         self.suppliers = [Supplier(world, each) for each in self.held]
         self.customers = [
             Customer(world, each) for each in self.inventories if each.stock.demand or each.backlog
@@ -53,7 +55,7 @@ class Chain:
         opening = [each.owned() for each in valued]
         self.world.env.run(until=self.world.periods.stop)
         for each, owned in zip(valued, opening, strict=True):
-            each.costs[STOCK_CHANGE] = self.network.unit_values[each.number] * (
+            each.costs[STOCK_CHANGE] = self.network.closing_values[each.number] * (
                 owned - each.owned()
             )
         return self
@@ -72,7 +74,8 @@ class Chain:
             past_demand=tuple(tuple(each.past_demand) for each in self.inventories),
             elapsed=self.world.turn(now),
             dates=dates if any(dates) else (),
-            borrowed=tuple(each.borrowed for each in self._rebalancers),
+            used=tuple(each.carrier.number for each in self._guards if each.carrier.used),
+            come_round=tuple(each.come_round for each in self._guards),
         )
 
     def route_costs(self) -> Floats:
@@ -119,33 +122,29 @@ class Chain:
             for placed, amount in enumerate(waiting, now - len(waiting)):
                 if amount >= TOLERANCE:
                     carrier.enqueue(amount, placed)
-        for (
-            stock,
-            route,
-            quantity,
-            due_in,
-            arrives_in,
-            shrinkage,
-            surprise,
-            dates,
-        ) in state.under_way:
-            times, lots = (now + due_in, now + arrives_in), dated_from(now, dates)
-            goods = Consignment(route, quantity, *times, shrinkage, surprise, lots)
+        for delivery in state.under_way:
+            (stock, route, quantity, *_), goods = delivery, Consignment.of(delivery, now)
             self.inventories[stock].on_order += quantity
             self.inventories[stock].incoming[goods] = None
             if route is not None:
                 self.world.env.process(self.carriers[route].travel(goods))
 
-    def _link_circles(self, policies: list[Policy]) -> list[Rebalancer]:
-        network, carriers, rebalancers = self.network, self.carriers, []
-        for route, others in network.crossing_routes.items():
-            carriers[route].crossing = [carriers[other] for other in others]
-        borrowed = self.world.opening.borrowed or [0.0] * len(network.returning_routes)
-        for (route, others), amount in zip(network.returning_routes.items(), borrowed, strict=True):
-            rivals = [carriers[each] for each in network.routes_into[network.routes[route].stock]]
-            returning = [carriers[other] for other in others]
-            rebalancers.append(Rebalancer(policies[route], rivals, returning, amount))
-        return rebalancers
+    def _guard_circles(self, state: State) -> list[Guard]:
+        network, carriers, guards = self.network, self.carriers, []
+        for route in state.used:
+            carriers[route].used = True
+        sources, routes, quantities = network.links
+        come_round = state.come_round or [0.0] * len(network.ways_back)
+        for (route, ways), amount in zip(network.ways_back.items(), come_round, strict=True):
+            back = [(carriers[last], [carriers[each] for each in via]) for last, via in ways]
+            others = (sources == network.routes[route].inputs[0][0]) & (routes != route)
+            rivals = [(carriers[routes[n]], float(quantities[n])) for n in np.flatnonzero(others)]
+            guards.append(Guard(carriers[route], back, rivals, amount))
+        return guards
+
+    def _rebalancer(self, policy: Policy) -> Rebalancer:
+        routes = self.network.routes_into[policy.carrier.route.stock]
+        return Rebalancer(policy, [self.carriers[route] for route in routes])
 
     def _ordering(self, policies: list[Policy]) -> list[Step]:
         network = self.network
@@ -191,5 +190,5 @@ class Chain:
             *(fleet.pay for fleet in self.fleets if fleet.lane.fixed_cost),
             *(machine.pay for machine in self.machines),
             *(Warehouse(site, at_site[site.name]).pay for site in limited),
-            *(each.close_period for each in self._rebalancers),
+            *(each.close_period for each in self._guards),
         ]

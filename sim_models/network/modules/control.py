@@ -62,7 +62,7 @@ class Control:
     inventories: list[Inventory]  # all but the vendors
     ordering: list[Step]  # of stocks and lanes, the deepest first
     tiers: list[Tier]  # shallowest first
-    bills: list[Step]  # of goods under way, fleets, machines and warehouses; and of borrowed goods
+    bills: list[Step]  # of goods under way, fleets, machines and warehouses; then the guards' books
 
     def __post_init__(self) -> None:
         world = self.world

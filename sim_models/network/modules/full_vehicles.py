@@ -27,7 +27,7 @@ class Dock:
         room = whole(min(ready, lane.capacity), lane.vehicle_size)
         lane_is_full, leaves = whole(ready, lane.vehicle_size) > room, room >= TOLERANCE
         for order, transport, amount in takes:
-            loaded = min(transport.in_stock(order), transport.fitting(room))
+            loaded = min(transport.in_stock(order, period), transport.fitting(room))
             fits = room >= TOLERANCE or (leaves and not transport.size)
             loaded = transport.rounded_down(loaded, order) if fits else 0.0
             if loaded >= TOLERANCE:
@@ -43,7 +43,7 @@ class Dock:
         waiting = [(order, each) for each in self.transports for order in each.orders]
         for order, transport in sorted(waiting, key=lambda entry: entry[0].turn):
             [(origin, _)] = transport.inputs
-            amount = transport.in_stock(order, claimed[origin])
+            amount = transport.in_stock(order, period, claimed[origin])
             if order.remaining - amount >= TOLERANCE:
                 transport.holdups[period] = origin.number
             claimed[origin] += amount
@@ -60,10 +60,13 @@ class DockedTransport(Transport):
         self.join(dock.fleet)
         return self
 
-    def in_stock(self, order: Order, claimed: float = 0.0) -> float:
+    def in_stock(self, order: Order, period: int, claimed: float = 0.0) -> float:
         """What the origin has for the order, once so much is claimed by others."""
         [(origin, _)] = self.inputs
-        free = whole(self.allotments.get(origin, origin.on_hand) - claimed, self.unit)
+        there = self.allotments.get(origin, origin.on_hand)
+        if self.barred:
+            there = min(there, origin.on_hand - self.barred(period))
+        free = whole(there - claimed, self.unit)
         return min(order.remaining, free) if free >= TOLERANCE else 0.0
 
     def take_turn(self, order: Order, period: int) -> None:

@@ -37,6 +37,7 @@ class Consignment:
     shrinkage: float = 0.0
     surprise: float = 0.0
     lots: Lots = field(default_factory=dict)
+    barred_from: tuple[int, ...] = ()
 
     @property
     def sent(self) -> float:
@@ -50,10 +51,16 @@ class Consignment:
         self.quantity -= amount
         self.shrinkage += amount
 
+    @classmethod
+    def of(cls, delivery: Delivery, now: int) -> "Consignment":
+        _, route, quantity, due_in, arrives_in, shrinkage, surprise, dates, barred_from = delivery
+        times, lots = (now + due_in, now + arrives_in), dated_from(now, dates)
+        return cls(route, quantity, *times, shrinkage, surprise, lots, barred_from)
+
     def as_delivery(self, stock: int, now: int) -> Delivery:
         due_in, arrives_in, dates = self.due - now, self.arrives - now, dates_at(now, self.lots)
         figures = self.quantity, due_in, arrives_in, self.shrinkage, self.surprise
-        return Delivery(stock, self.route, *figures, dates)
+        return Delivery(stock, self.route, *figures, dates, self.barred_from)
 
 
 class Inventory:

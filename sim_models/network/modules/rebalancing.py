@@ -12,16 +12,8 @@ from sim_models.network.rules import DUE_WITHIN, KEEP, QUANTITY, REORDER_POINT
 
 @dataclass(slots=True)
 class Rebalancer:
-    """One such route. Its origin has `borrowed` what came by a route that is `returning`."""
-
     policy: Policy
-    rivals: list[Carrier]  # the other routes into its stock
-    returning: list[Carrier]
-    borrowed: float
-
-    def __post_init__(self) -> None:
-        for carrier in self.returning:
-            carrier.on_arrival.append(self._borrow)
+    rivals: list[Carrier]  # the routes that keep its stock supplied
 
     @property
     def origin(self) -> Inventory:
@@ -29,18 +21,15 @@ class Rebalancer:
 
     def order(self, period: int) -> None:
         policy, carrier = self.policy, self.policy.carrier
-        if any(each.orders for each in self.returning):
+        if any(each.orders for each in carrier.crossing):
             return
         position, within = carrier.destination.position(), policy.rules.at(period)[DUE_WITHIN]
         if not math.isnan(within):
             position = position_due(carrier, self.rivals, within, period)
         origin, asked = self.origin, policy.amount(position, period)
-        surplus = origin.on_hand - origin.owed - max(self.borrowed, self._held_back(period))
+        barred = carrier.barred(period) if carrier.barred else 0.0
+        surplus = origin.on_hand - origin.owed - max(barred, self._held_back(period))
         carrier.place(transferable(asked, surplus, carrier.route.min_order, policy.unit), period)
-
-    def close_period(self, period: int) -> None:
-        """Borrowed goods count as the last to be used."""
-        self.borrowed = min(self.borrowed, self.origin.on_hand)
 
     def drop_the_rest(self, period: int) -> None:
         """What could not leave counts as never ordered."""
@@ -60,6 +49,3 @@ class Rebalancer:
         if math.isnan(rule[REORDER_POINT]) and not math.isnan(rule[QUANTITY]):
             return 0.0
         return self.origin.backlog + carrier.world.network.usual_keeps[carrier.number]
-
-    def _borrow(self, amount: float) -> None:
-        self.borrowed += amount

@@ -117,8 +117,24 @@ def test_goods_that_came_one_way_do_not_go_back(run):
     assert run(sketch)[1].released[0].tolist() == [[0, 0, 0, 0], [30, 0, 0, 0]]
 
 
+def test_nor_does_an_ordinary_lane_return_a_surplus_but_only_its_origins_own_goods(run):
+    """West sells the 30 that it was sent first, so its own 12 may go, but no more."""
+    sketch = two_shops({"quantity": [30, 0, 0, 0]}, {"quantity": [0, 25, 0, 0]}, periods=4)
+    sketch.stocks[1] = replace(sketch.stocks[1], initial=22)
+    assert run(sketch)[1].released[0, 1].tolist() == [0, 12, 0, 0]
+
+
+def test_goods_go_along_a_ring_but_not_all_the_way_round(run):
+    sketch = Sketch(4).stock("A", initial=9).stock("B").stock("C")
+    for origin, destination in ("AB", "BC", "CA"):
+        sketch.lane(origin, destination, {"quantity": 9}, lead_time=1)
+        sketch.lanes[-1] = replace(sketch.lanes[-1], rebalance=True)
+    assert run(sketch)[1].released[0].sum(axis=1).tolist() == [9, 9, 0]
+
+
 def test_no_two_trucks_cross(run):
     sketch = two_shops({"quantity": [20, 0, 0]}, {"quantity": [5, 5, 0]})
+    sketch.stocks[1] = replace(sketch.stocks[1], initial=40)
     assert run(sketch)[1].released[0].tolist() == [[20, 0, 0], [0, 5, 0]]
 
 

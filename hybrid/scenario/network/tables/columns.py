@@ -38,6 +38,7 @@ def expiry_date(of_what: str, required: bool = False) -> Column:
         Kind.PERIOD,
         required,
         mistaken=("expiry", "expires", "expiration_date", "best_before", "use_by", "exp_date"),
+        month_end=True,
         lenient=True,
     )
 

@@ -1,7 +1,5 @@
 """What a buyer must see to, besides today's orders. docs/reference/outputs.md defines each kind."""
 
-import math
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from hybrid.systems.network.details import balances
+from hybrid.systems.network.details.expiring import expiring_goods
 from hybrid.systems.network.details.frames import mean
 from hybrid.systems.network.details.timing import earliest_arrivals, usual_lead_times
 from sim_models.arrays import Floats
 from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.model import Network, OpenOrder
-from sim_models.network.model.expiry import fresh_until
 from sim_models.network.outcome import Paths
 
 Alert = dict[str, Any]
@@ -62,12 +60,12 @@ class _Outlook:
     def __init__(self, network: Network, paths: Paths) -> None:
         self._network = network
         self._arrivals = earliest_arrivals(network)
-        self._waste = paths.waste
         self._unmet = paths.demand - paths.served
         self._free = balances.free_stock(network, paths)
         self._missed, self._cost_of_a_miss = _misses(network, paths, self._free)
         drawn = network.draws(mean(paths.released.sum(axis=2)))
         self._used = network.mean_demand.sum(axis=1) + drawn
+        self._expiring = expiring_goods(network, paths, self._used)
         has_ordered = (paths.ordered.cumsum(axis=2) > 0).mean(axis=0) > 0.5
         has_ordered[network.rebalances] = False
         arrival = has_ordered.argmax(axis=1) + usual_lead_times(network)
@@ -89,12 +87,16 @@ class _Outlook:
                     saved = min(order.quantity, short) * self._cost_of_a_miss[number]
                     yield _about(order, "expedite", saved, needed=period)
             orders = [order for order in orders if order.period <= period]
-        yield from self._early_orders(number, orders)
-        expiring = list(self._expiring(number))
-        for period, quantity in expiring:
-            yield _alert("expires", period, quantity, quantity * (unit_value + stock.waste_cost))
+        expiring = self._expiring.get(number, [])
+        for period, quantity, day, dated_order in expiring:
+            alert = _alert("expires", period, quantity, quantity * (unit_value + stock.waste_cost))
+            yield alert | {"order": dated_order and dated_order.order, "expiry_date": day}
+        # A later delivery would not make short-dated goods last longer.
+        yield from self._early_orders(
+            number, [o for o in orders if all(o is not e.order for e in expiring)]
+        )
         left = stock.initial + stock.expired - self._used[number] - stock.final_stock
-        if (left := left - sum(quantity for _, quantity in expiring)) >= TOLERANCE:
+        if (left := left - sum(each.quantity for each in expiring if not each.order)) >= TOLERANCE:
             yield _alert("excess", self._network.periods - 1, left, left * unit_value)
 
     def under_target(self, number: int, missing: float, cause: str | None) -> Alert:
@@ -104,33 +106,6 @@ class _Outlook:
             cause = _TOO_EARLY if early > unmet.sum() / 2 else _LATER
         value = missing * self._cost_of_a_miss[number]
         return _alert("under_target", int(unmet.argmax()), missing, value) | {"cause": cause}
-
-    def _expiring(self, number: int) -> Iterator[tuple[int, float]]:
-        """The last periods of opening stock that is more likely than not thrown away, each with
-        the mean amount. Past the plan's end, a business that goes on uses its mean flow."""
-        network, stock = self._network, self._network.stocks[number]
-        if stock.expired:
-            yield -1, stock.expired
-        if not network.perishable[number]:
-            return
-        lots: dict[float, float] = defaultdict(float)
-        for lot in stock.dated_lots:
-            lots[lot.last_period] += lot.quantity * (lot.due is None)
-        lots[fresh_until(stock, 0)] += max(stock.initial - sum(lots.values()), 0.0)
-        unused = -self._used[number]
-        for last_period, quantity in sorted(lots.items()):
-            unused += quantity
-            if last_period < network.periods:
-                wasted = self._waste[:, number, int(last_period)].clip(max=quantity)
-                amount = float(mean(wasted)) * ((wasted >= TOLERANCE).mean() > 0.5)
-            elif network.continues and math.isfinite(last_period):
-                later = (last_period + 1 - network.periods) * network.mean_flow[number]
-                amount = min(unused - later, quantity)
-            else:
-                return
-            if amount >= TOLERANCE:
-                unused -= amount
-                yield int(last_period), amount
 
     def _shortage(self, number: int) -> tuple[int, float] | None:
         """When it has more likely than not run out, and its mean lack until an order could come."""

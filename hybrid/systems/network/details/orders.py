@@ -1,6 +1,7 @@
 """Today's orders: their lines, their deliveries, and what is open once they are placed."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from hybrid.systems.network.details.reasons import Reasons
 from hybrid.systems.network.details.timing import first_open
 from sim_models.arrays import Floats
 from sim_models.network.arithmetic import TOLERANCE, trips
-from sim_models.network.model import Delivery, Network, Route
+from sim_models.network.model import Delivery, Network, OpenOrder, Route
 from sim_models.network.observations import ratio
 from sim_models.network.outcome import Paths
 from sim_models.network.rules import Rules
@@ -35,9 +36,8 @@ def orders_now(
     waiting[waiting < TOLERANCE] = 0.0
     leaving = ordered - waiting
     usable = on_hand + on_order + network.output(ordered)
-    for number in network.expiry_periods:
-        for last_period, amount in balances.opening_lots(network, number).items():
-            usable[number] -= min(amount, planned.waste[0, number, last_period])
+    if planned.wasted is not None:
+        usable -= _expiring_unused(network, planned, usable)
 
     lines = route_names(network).assign(origin=origins(network)).iloc[placed]
     lines = lines.reset_index(drop=True).assign(
@@ -85,16 +85,8 @@ def open_orders(network: Network, planned: Paths, dated: Sequence[Delivery] = ()
 
     Users' periods count from 1, so a period that counts from 0 here is next period's number.
     """
-    rows = [
-        (
-            stock.site,
-            stock.product,
-            each.period,
-            each.quantity,
-            each.order,
-            each.due_date,
-            each.last_period,
-        )
+    rows: list[dict[str, Any]] = [
+        {"site": stock.site, "product": stock.product} | each._asdict()
         for stock in network.stocks
         for each in stock.open_orders
     ]
@@ -103,18 +95,30 @@ def open_orders(network: Network, planned: Paths, dated: Sequence[Delivery] = ()
     transfers = {each.route: each for each in dated}
     for route in np.flatnonzero(leaving > 0).tolist():
         site, product, _ = network.route_key(route)
-        due, rest = int(arrivals[route]), leaving[route] * network.yields[route]
+        line = {"site": site, "product": product, "period": int(arrivals[route])}
+        undated = leaving[route] * network.yields[route]
         if transfer := transfers.get(route):
-            rest = transfer.quantity - sum(quantity for _, quantity in transfer.dates)
+            undated = transfer.quantity - sum(quantity for _, quantity in transfer.dates)
             rows += [
-                (site, product, due, quantity, None, None, last + 1)
+                line | {"quantity": quantity, "last_period": last + 1}
                 for last, quantity in transfer.dates
                 if last >= transfer.due_in
             ]
-        rows.append((site, product, due, rest * (rest >= TOLERANCE), None, None, None))
-    still_open = [row for row in rows if row[2] > 0 and row[3] > 0]
-    columns = ["site", "product", "period", "quantity", "order", "due_date", "last_period"]
+        rows.append(line | {"quantity": undated})
+    still_open = [row for row in rows if row["period"] > 0 and row["quantity"] >= TOLERANCE]
+    columns = ["site", "product", *OpenOrder._fields]
     return pd.DataFrame(still_open, columns=columns).astype({"last_period": "Int64"})
+
+
+def _expiring_unused(network: Network, planned: Paths, amounts: Floats) -> Floats:
+    """[stock]: what is thrown away of so much, at mean demand. The oldest goods go first, so that
+    is the waste until so much has gone. Past the plan's end, the mean flow uses it."""
+    used = balances.sold(network, planned)[0] + network.draws(planned.released[0])
+    waste = planned.waste[0]
+    left = amounts[:, np.newaxis] - (used + waste).cumsum(axis=1)
+    unused = waste.clip(max=(left + waste).clip(min=0)).sum(axis=1)
+    lives = np.array([stock.shelf_life or np.inf for stock in network.stocks])
+    return unused + np.fmax(left[:, -1] - lives * np.fmax(network.mean_flow, TOLERANCE), 0.0)
 
 
 def _due_after_waiting(network: Network, planned: Paths, waiting: Floats) -> Floats:

@@ -74,8 +74,10 @@ def _explanation(network: Network, stock: int, cause: Cause) -> str:
     names = {"culprit": _culprit(network, cause), "product": began.product, "site": began.site}
     kind = "" if cause.outage is None else network.outages[cause.outage].kind
     sentence = _SENTENCES[cause.kind]
+    if cause.kind == Kind.ORDER_DAYS and began.shelf_life:
+        sentence += f", for goods that keep {counted(began.shelf_life, 'period')}"
     if cause.kind == Kind.NO_ROUTE and network.all_routes_into[cause.stock]:
-        sentence = "{product} ran out at {site}, which only the surplus of others can reach"
+        sentence = "{product} ran out at {site}, which gets only what other sites can spare"
     if cause.kind in (Kind.LEAD_TIME, Kind.LATE_RECEIPT):
         sentence += _too_late(network, cause)
     elif cause.route is None:

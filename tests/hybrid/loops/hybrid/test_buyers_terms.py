@@ -1,5 +1,6 @@
 """The default loop uses a vendor's terms well. The cases' right values are worked out by hand."""
 
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -84,3 +85,20 @@ def test_a_tank_starts_only_whole_batches(tmp_path):
     production = [[*header, "whole_lots"], *([*row, "yes"] for row in rows)]
     result = hybrid.run(case("min-batch", tmp_path, production=production), iterations=1)
     assert set(result.trace().query("event == 'release'")["quantity"]) == {100}
+
+
+def test_a_firm_order_that_nobody_needs_is_supplied_all_the_same():
+    rows = {
+        "settings": [{"setting": "periods", "value": 5}],
+        "stocks": [
+            {"site": "Works", "product": each, "holding_cost": 1} for each in ("Bar", "Pin")
+        ],
+        "supply": [{"site": "Mill", "product": "Bar", "unit_cost": 3}],
+        "lanes": [{"origin": "Mill", "destination": "Works", "lead_time": 1}],
+        "production": [{"site": "Works", "product": "Pin"}],
+        "bom": [{"product": "Pin", "component": "Bar"}],
+        "demand": [{"site": "Works", "product": "Pin", "quantity": 0}],
+        "firm_orders": [{"site": "Works", "product": "Pin", "period": 3, "quantity": 100}],
+    }
+    tables = {name: pd.DataFrame(each) for name, each in rows.items()}
+    assert hybrid.run(hybrid.Scenario.from_tables(**tables)).cost.mean == 300 + 3 * 100

@@ -66,6 +66,56 @@ def test_cream_is_not_bought_for_longer_than_it_keeps():
     assert result.cost.mean == approx(160 * 8 + 3 * 50 + 0.05 * (60 + 60 + 20))
 
 
+def depot_with_old_goods():
+    """Its 100 old units would not survive the lane, and stand before the 60 that would."""
+    rows = {
+        "settings": [{"setting": "periods", "value": 6}],
+        "stocks": [
+            {"site": "Depot", "initial": 160},
+            {"site": "Shop", "initial": 20, "unmet": "lost", "shortage_cost": 9},
+        ],
+        "batches": [{"site": "Depot", "quantity": 100, "expiry_date": 2}],
+        "lanes": [{"origin": "Depot", "destination": "Shop", "lead_time": 2}],
+        "demand": [{"site": "Shop", "quantity": 10, "sd": 1}],
+    }
+    tables = {name: pd.DataFrame(each).assign(product="Cream") for name, each in rows.items()}
+    return tables | {"settings": tables["settings"].drop(columns="product")}
+
+
+def test_a_depots_old_goods_are_planned_for_and_raise_an_alert_where_they_end():
+    result = run(depot_with_old_goods())
+    assert result.fill_rate > 0.95
+    [alert] = result.table("alerts").query("alert == 'expires'").to_dict("records")
+    assert (alert["site"], alert["period"], alert["quantity"]) == ("Shop", 2, approx(100))
+    assert result.table("orders_now")["cover"].item() < 9
+
+
+def test_a_short_dated_open_order_raises_an_alert_and_keeps_its_very_date():
+    """It comes in week 2, and only that week's 20 are sold before it expires on a Friday."""
+    tables = case("expiring-lot")
+    tables["stocks"] = tables["stocks"].drop(columns="expiry_date").assign(initial=[0, 20])
+    order = {"period": "2026-03-09", "quantity": 500, "order": "PO9", "expiry_date": "2026-03-20"}
+    tables["receipts"] = tables["demand"].assign(**order)
+    result = run(tables)
+    [alert] = result.table("alerts").to_dict("records")
+    assert (alert["order"], alert["quantity"], alert["expiry_date"]) == ("PO9", 480, "2026-03-20")
+    assert str(next_receipts(result)["expiry_date"][0]) == "2026-03-20"
+
+
+@pytest.mark.parametrize("periods", [6, 9])
+def test_a_minimum_that_mostly_expires_is_not_timed_for_the_closing_credit(periods):
+    """A lot costs 500 and lasts 3 periods. To wait a fourth saves a third of that, for 400."""
+    tables = case("expiring-lot")
+    tables["settings"] = pd.DataFrame(
+        {"setting": ["periods", "after_horizon"], "value": [periods, "continue"]}
+    )
+    tables["stocks"] = tables["stocks"][["site", "product"]].assign(shortage_cost=[0, 200])
+    tables["lanes"] = tables["lanes"].assign(lead_time=0, min_order=50)
+    tables["demand"]["quantity"], tables["supply"]["unit_cost"] = 2, 10
+    tables["products"] = pd.DataFrame({"product": ["Serum"], "shelf_life": [3]})
+    assert run(tables).fill_rate == 1
+
+
 def test_it_comes_within_half_a_percent_of_a_perishables_optimum(work):
     work(3.0)
     scenario = hybrid.load(PUBLISHED / "perishable-m3-L2")

@@ -105,7 +105,7 @@ def test_nothing_to_order_is_said_in_words_and_the_file_has_its_header(command):
         "waiting,released_due,waiting_due,unit_price,size,description,code"
     ]
     assert Path("out/alerts.csv").read_text().split() == [
-        "alert,site,product,order,period,quantity,value,needed,cause,due_date"
+        "alert,site,product,order,period,quantity,value,needed,cause,due_date,expiry_date"
     ]
     command("export --out plan.xlsx")
     assert "Nothing to order" in openpyxl.load_workbook("plan.xlsx")["Order now"]["A2"].value

@@ -27,7 +27,14 @@ def test_a_shelf_life_in_days_is_rounded_down_to_at_least_a_period(shop, days, p
 
 @pytest.mark.parametrize(
     ("cell", "last_period"),
-    [("2025-03-16", 1), ("2025-03-15", 0), ("2025-03-03", 0), ("3", 2), ("9999-12-31", 416_000)],
+    [
+        ("2025-03-16", 1),
+        ("2025-03-15", 0),
+        ("2025-03-03", 0),
+        ("3", 2),
+        ("03/2025", 3),
+        ("9999-12-31", 416_000),
+    ],
 )
 def test_goods_last_through_whole_periods_but_at_least_the_first(shop, cell, last_period):
     [lot] = tea(shop(settings=WEEKS, stocks=STOCKS.format(cell))).dated_lots
@@ -135,3 +142,13 @@ def test_goods_that_all_expire_on_the_way_get_a_warning(shop):
     lanes = "origin,destination,lead_time\nVendor,East,1\nEast,Shop,2"
     [warning] = shop(**SHOPS, lanes=lanes, products="product,shelf_life\nTea,2").warnings
     assert "All of it expires on the way" in warning.problem
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "words"),
+    [("order_every", 3, "3 pass between two orders"), ("min_order", 100, "only 20% of")],
+)
+def test_so_do_orders_that_are_too_rare_or_too_large(shop, column, cell, words):
+    lanes = f"origin,destination,{column}\nVendor,Shop,{cell}"
+    [warning] = shop(lanes=lanes, products="product,shelf_life\nTea,2").warnings
+    assert words in warning.problem
