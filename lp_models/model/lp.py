@@ -99,11 +99,12 @@ def _add_stocks(form: Formulation) -> None:
 
 
 def _add_unsupplied(form: Formulation) -> None:
-    """Lot sizes may leave no way to supply a firm order in time. That costs more than any way
-    would, but leaves a plan."""
+    """Lot sizes may leave no way to supply a firm order in time, or a waiting one that it competes
+    with. That costs more than any way would, but leaves a plan."""
     problem, drawn = form.problem, defaultdict[int, Floats](lambda: np.zeros(len(form.periods)))
+    any_firm = any(route.firm is not None for route in problem.routes)
     for route, committed in zip(problem.routes, problem.committed, strict=True):
-        for source, quantity in route.inputs if route.firm is not None else ():
+        for source, quantity in route.inputs if any_firm and committed.any() else ():
             if not problem.stocks[source].vendor:
                 drawn[source] += quantity * committed
     for number, unsupplied in form.add_variables("unsupplied", "stock", drawn).items():

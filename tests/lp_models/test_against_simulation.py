@@ -15,7 +15,7 @@ from sim_models.distributions import Distribution
 from sim_models.network.outcome import COST_KINDS
 from sim_models.network.simulation import observe
 from tests.buyers import broken_terms, buyer
-from tests.generated import generate
+from tests.generated import elaborated, generate, with_terms
 from tests.goods import with_goods
 from tests.paths import located, needs_real_data
 
@@ -64,6 +64,12 @@ def test_a_transfer_is_not_split_between_two_full_vehicles_since_its_rest_would_
     network = with_goods(generate(150, random=False, plannable=True), 150, random=False)
     network = replace(network, continues=True)
     assert_comes_true(network, Planner(planning_problem(network)).combine_lots(effort=0.1))
+
+
+def test_a_rounded_plan_exists_where_waiting_and_firm_orders_want_the_same_stock():
+    network = elaborated(with_terms(generate(9, random=False, plannable=True), 9), 9)
+    problem = planning_problem(network)
+    assert (Planner(problem).combine_lots(effort=0).release >= problem.committed - 1e-6).all()
 
 
 def test_a_search_that_is_cut_short_pays_for_no_empty_trip():
