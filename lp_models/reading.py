@@ -36,11 +36,12 @@ def read_plan(
     capacity = np.array([lane.capacity for lane in problem.lanes]).reshape(-1, 1)
     lane_price = np.maximum(-pick(solution.reduced_costs, matrix.columns("lane_load")), 0.0)
     penalties = np.array([stock.floor_penalty for stock in problem.stocks])
+    waste = values("waste")
     return Plan(
         release=release,
         net_stock=net_stock,
         lost=lost,
-        position=_position(problem, release, net_stock - lost + values("waste")),
+        position=_position(problem, release, net_stock - lost + waste),
         resource_use=values("setup_time") + problem.work(release),
         lane_load=load,
         resource_price=prices("resource_time"),
@@ -51,7 +52,7 @@ def read_plan(
         bound=None if bound is None else min(bound, objective),
         status=status,
         costs_by_kind=costs,
-        waste=values("waste"),
+        waste=waste,
     )
 
 

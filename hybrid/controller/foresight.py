@@ -39,7 +39,7 @@ def refuse_without_a_bound(scenario: Scenario, options: Options, hooks: Hooks) -
             "without `functions` or a `model_hook`."
         )
     network = scenario.model
-    if network.transfers or any(route.yield_sd for route in network.routes):
+    if network.transfers or network.has_random_yields:
         raise UsageError(
             "`foresight` gives no bound with a yield_sd, or with lanes that rebalance: "
             "rules can do there what no plan can. Leave it out of the comparison."

@@ -36,8 +36,7 @@ class Flows:
         self.mean = self.share * unsupplied[self.stock] / network.yields
         self.sd = self.share * self.requirement_sd[self.stock] / network.yields
         self.fixed_cost = self._fixed_costs()
-        lives = np.array([stock.shelf_life or np.inf for stock in network.stocks])[self.stock]
-        longest_lasting = self.mean * np.minimum(lives, network.periods)
+        longest_lasting = self.mean * np.minimum(network.shelf_lives[self.stock], network.periods)
         self.lot = np.maximum(
             np.minimum(self._economic_lots(), longest_lasting), self._lots_worth_ordering()
         )

@@ -120,10 +120,8 @@ class Shelves:
             there[date].parts += supply.parts
         dates = sorted(there) or [problem.periods]
         sells = closes and (stock.backlogs or stock.loses)
-        opens, supplies = (
-            not (closes and self._turns(number, period, True)),
-            [there[d] for d in dates],
-        )
+        opens = not (closes and self._turns(number, period, rebalancing=True))
+        supplies = [there[date] for date in dates]
         made = Round(number, period, dates, supplies, turns, sells, opens, closes)
         self.rounds[period].append(made)
         for column, date in enumerate(dates):

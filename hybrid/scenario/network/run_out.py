@@ -30,8 +30,7 @@ def run_out_length(network: Network) -> int:
         _smallest_lots(network, flows.mean),
     )
     lots = np.max(sizes, axis=0)
-    lives = np.array([stock.shelf_life or LONGEST_CYCLE for stock in network.stocks])
-    longest = np.minimum(lives, LONGEST_CYCLE)[flows.stock]
+    longest = np.minimum(network.shelf_lives, LONGEST_CYCLE)[flows.stock]
     cycles = np.clip(lots / np.maximum(flows.mean, 1e-12), 1, longest)
     lots = cycles * flows.mean
     at_stake = (holding * lots / 2 + flows.fixed_cost / cycles) * (flows.mean > 0)

@@ -48,8 +48,9 @@ def _with_idle_routes(network: Network, rules: Rules) -> Rules:
     idle = ~rules.has_rule.any(axis=1)
     completed = rules.copy()
     completed.cells[idle] = derived_rules(network).cells[idle]
+    lead_times = network.whole_lead_times()
     for route in np.flatnonzero(idle & network.rebalances):
-        lead_time, stock = network.whole_lead_times()[route], network.route_stock[route]
+        lead_time, stock = lead_times[route], network.route_stock[route]
         completed.order_up_to[route] = (lead_time + 1) * network.mean_flow[stock]
         completed.due_within[route] = lead_time
     completed.share[idle & completed.has_rule.any(axis=1)] = 0.0

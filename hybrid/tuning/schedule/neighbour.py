@@ -49,9 +49,8 @@ class Averages:
         sales = np.where(lost, paths.served.mean(axis=0), paths.demand.mean(axis=0))
         gain = wiring.feeds @ self.orders - wiring.draws @ self.orders + network.supply - sales
         waste = paths.waste.mean(axis=0)
-        self.position = (
-            (gain - waste).cumsum(axis=1) + sales + waste
-        )  # after ordering, up to a constant
+        # After ordering, up to a constant.
+        self.position = (gain - waste).cumsum(axis=1) + sales + waste
 
         nearby = np.clip(np.arange(network.periods)[:, None] + _NEARBY, 0, network.periods - 1)
         self.floor = self.net_stock[:, nearby].min(axis=2) - wiring.slack[:, None]

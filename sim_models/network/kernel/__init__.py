@@ -258,7 +258,7 @@ def _routines_for(network: Network) -> tuple[_Routines, _Routines]:
         (any(route.whole_lots for route in routes), [take_whole_lots], []),
         (any(route.loads for route in routes), [resources.find_room, resources.occupy], []),
         ((network.yields < 1).any(), [yields.apply_yield], [yields.unapply_yield]),
-        (any(r.yield_sd > 0 for r in routes), [yields.reveal_yields], [yields.unreveal_yields]),
+        (network.has_random_yields, [yields.reveal_yields], [yields.unreveal_yields]),
         (
             network.expiry_periods,
             [

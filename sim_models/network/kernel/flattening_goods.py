@@ -31,9 +31,8 @@ def flatten_goods(network: Network, stocks: np.ndarray, routes: np.ndarray) -> d
     routes["keeps_dates"] = network.keeps_dates
     crossing, starts = concatenated(network.crossing_routes.get(r, ()) for r in range(len(routes)))
     routes["first_crossing"], routes["end_crossing"] = starts[:-1], starts[1:]
-    random_yields = any(route.yield_sd > 0 for route in network.routes)
     return (
-        {"crossing": crossing, "random_yields": random_yields}
+        {"crossing": crossing, "random_yields": network.has_random_yields}
         | _shelves(network)
         | _sideways(network, routes)
     )

@@ -66,6 +66,15 @@ class Structure:
         return np.array([route.mean_yield for route in self.routes], float)
 
     @cached_property
+    def has_random_yields(self) -> bool:
+        return any(route.yield_sd > 0 for route in self.routes)
+
+    @cached_property
+    def shelf_lives(self) -> Floats:
+        """[stock]: infinite for goods that keep."""
+        return np.array([stock.shelf_life or np.inf for stock in self.stocks], float)
+
+    @cached_property
     def rebalances(self) -> Flags:
         """[route]: whether its lane moves only surplus."""
         lanes = [route.lane for route in self.routes]
@@ -260,7 +269,8 @@ class Structure:
     def random(self) -> bool:
         return (
             any(each.random for stock in self.stocks for each in stock.demand)
-            or any(route.lead_time.random or route.yield_sd > 0 for route in self.routes)
+            or any(route.lead_time.random for route in self.routes)
+            or self.has_random_yields
             or any(outage.chance > 0 for outage in self.outages)
         )
 

@@ -109,9 +109,7 @@ class Carrier(ABC):
         """Release as much of the order as capacity, stock and components allow."""
         amount, limit = min(order.remaining, self.room(period)), NO_CAPACITY
         for source, quantity in self.inputs:
-            available = self.allotments.get(source, source.on_hand)
-            if self.barred:
-                available = min(available, source.on_hand - self.barred(period))
+            available = self.available(source, period)
             if available < quantity * amount:
                 amount, limit = available / quantity, source.number
         amount = self.rounded_down(amount, order)
@@ -140,6 +138,11 @@ class Carrier(ABC):
         too_little = self.route.whole_lots and order.remaining + TOLERANCE < self.route.min_order
         if order.remaining < TOLERANCE or too_little:
             self.cancel(order)
+
+    def available(self, source: Inventory, period: int) -> float:
+        """What it may take there: within its fair share, and nothing that has come round."""
+        allotted = self.allotments.get(source, source.on_hand)
+        return min(allotted, source.on_hand - self.barred(period)) if self.barred else allotted
 
     def cancel(self, order: Order) -> None:
         """Whatever is left of it."""

@@ -63,10 +63,7 @@ class DockedTransport(Transport):
     def in_stock(self, order: Order, period: int, claimed: float = 0.0) -> float:
         """What the origin has for the order, once so much is claimed by others."""
         [(origin, _)] = self.inputs
-        there = self.allotments.get(origin, origin.on_hand)
-        if self.barred:
-            there = min(there, origin.on_hand - self.barred(period))
-        free = whole(there - claimed, self.unit)
+        free = whole(self.available(origin, period) - claimed, self.unit)
         return min(order.remaining, free) if free >= TOLERANCE else 0.0
 
     def take_turn(self, order: Order, period: int) -> None:

@@ -117,8 +117,8 @@ def _expiring_unused(network: Network, planned: Paths, amounts: Floats) -> Float
     waste = planned.waste[0]
     left = amounts[:, np.newaxis] - (used + waste).cumsum(axis=1)
     unused = waste.clip(max=(left + waste).clip(min=0)).sum(axis=1)
-    lives = np.array([stock.shelf_life or np.inf for stock in network.stocks])
-    return unused + np.fmax(left[:, -1] - lives * np.fmax(network.mean_flow, TOLERANCE), 0.0)
+    used_later = network.shelf_lives * np.fmax(network.mean_flow, TOLERANCE)
+    return unused + np.fmax(left[:, -1] - used_later, 0.0)
 
 
 def _due_after_waiting(network: Network, planned: Paths, waiting: Floats) -> Floats:
