@@ -219,6 +219,19 @@ class Problem:
             n for n in self.expiring if self.stocks[n].backlogs and self.stocks[n].errors is None
         ]
 
+    @cached_property
+    def tempted_to_transfer(self) -> list[int]:
+        """Those that could keep goods from their own customers, for a later transfer."""
+        origins = {
+            route.inputs[0][0]
+            for route, ceiling in zip(self.routes, self.ceiling, strict=True)
+            if route.rebalances and ceiling.any()
+        }
+        stocks = ((number, self.stocks[number]) for number in sorted(origins))
+        return [
+            n for n, stock in stocks if (stock.loses or stock.backlogs) and stock.errors is None
+        ]
+
     def work(self, release: Floats) -> Floats:
         """[resource, period]: the time that the releases take, with only estimated setups."""
         work = np.zeros((len(self.resources), self.periods))

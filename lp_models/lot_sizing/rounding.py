@@ -16,7 +16,7 @@ from lp_models.stopping import Stop
 def in_whole_lots(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule | None:
     """None if the rounded plan breaks the constraints of a user's hook."""
     lot_sized = lp.problem.lot_sized
-    if not lot_sized.any() and _ages_truly(lp, schedule):
+    if not lot_sized.any() and _ages_truly(lp, schedule) and not _saves_for_transfers(lp, schedule):
         return _selling_first(lp, schedule, stop)
     with lp.restoring(lp.release[lot_sized]):
         wished, supplied = _round_upstream(lp, schedule, stop)
@@ -43,7 +43,12 @@ def with_lots_fixed(lp: ScheduleLP, release: Floats, stop: Stop) -> Schedule | N
     ).any():
         return None
     lp.impose_counts(lp.charges.counts_for(release))
-    with lp.restoring(columns), lp.paying_for(release), lp.oldest_first(release):
+    with (
+        lp.restoring(columns),
+        lp.paying_for(release),
+        lp.oldest_first(release),
+        lp.customers_first(release),
+    ):
         lp.simplex.set_bounds(columns, amounts, amounts)
         schedule = lp.solve_without_waste(stop)
     return schedule and _selling_first(lp, schedule, stop)
@@ -82,6 +87,12 @@ def _ages_truly(lp: ScheduleLP, schedule: Schedule) -> bool:
     return bool(np.allclose(planned[expired], true[expired], rtol=1e-9, atol=1e-7))
 
 
+def _saves_for_transfers(lp: ScheduleLP, schedule: Schedule) -> bool:
+    held, unmet = lp.held_and_unmet(lp.problem.tempted_to_transfer)
+    values = schedule.solution.values
+    return bool((np.minimum(values[held], values[unmet]) > TOLERANCE).any())
+
+
 def _selling_first(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule:
     """An LP holds goods back where closing stock is worth more than a sale, or where it may not
     sell their date. No shop would."""
@@ -107,6 +118,7 @@ def _selling_first(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule:
         lp.restoring(columns),
         lp.paying_for(release),
         lp.oldest_first(release),
+        lp.customers_first(release),
     ):
         lp.impose_counts(schedule.counts)
         lp.simplex.set_bounds(lp.release, release, release)

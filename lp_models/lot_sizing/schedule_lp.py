@@ -111,6 +111,25 @@ class ScheduleLP:
             yield
 
     @contextmanager
+    def customers_first(self, release: Floats) -> Iterator[None]:
+        """Meanwhile, the origin of a transfer is sold out when it would be under these releases,
+        and otherwise serves all its customers."""
+        closed = np.zeros(0, dtype=np.int64)
+        if stocks := self.problem.tempted_to_transfer:
+            balance = self.matrix.form.balance
+            sold_out = (balance.lost_sales(release) + balance.backlog(release))[stocks] > 1e-9
+            closed = np.where(sold_out, *self.held_and_unmet(stocks)).ravel()
+        with self._without(closed):
+            yield
+
+    def held_and_unmet(self, stocks: list[int]) -> tuple[Ints, Ints]:
+        """The columns [stock, period] of what is on hand, and of what is lost or else owed."""
+        on_hand, lost, owed = (
+            self.matrix.columns(n)[stocks] for n in ("on_hand", "lost", "backlog")
+        )
+        return on_hand, np.maximum(lost, owed)
+
+    @contextmanager
     def _without(self, columns: Ints) -> Iterator[None]:
         with self.restoring(columns):
             self.simplex.set_bounds(columns, np.zeros(len(columns)), np.zeros(len(columns)))

@@ -166,7 +166,9 @@ class MIPPlanner:
         if (before := self.best) is None:
             return False
         fewest = integer_values(self.matrix, before.values[self.matrix.columns("release")])
-        if (unused := (self.matrix.cost > 0) & (fewest < before.values - 0.5)).any():
+        setups, paid = self.matrix.columns("setup"), self.matrix.cost > 0
+        paid[setups[setups >= 0]] = True  # their time may cost overtime
+        if (unused := paid & (fewest < before.values - 0.5)).any():
             self._consider(np.where(unused, fewest, before.values))
         return self.best is not before
 

@@ -33,6 +33,7 @@ def has_integers(problem: Problem) -> bool:
         any(route.has_setup for route in problem.routes)
         or any(lane.fixed_cost for lane in problem.lanes)
         or bool(problem.lot_sized.any() or problem.tempted_to_withhold or problem.expiring)
+        or bool(problem.tempted_to_transfer)
     )
 
 
@@ -143,11 +144,14 @@ def _add_multiples(form: Formulation, limits: Floats) -> None:
 
 def _add_selling_first(form: Formulation, limits: Floats) -> None:
     """Where closing stock is worth more than a sale, the LP would turn customers away for it. Where
-    short-dated goods are on their way, it would have customers wait for those."""
+    short-dated goods are on their way, it would have customers wait for those. And it would save
+    goods for a transfer."""
     form.add_constraints("lost_if_sold_out", "stock", "Customers go without only when sold out.")
     form.add_constraints("empty_if_sold_out", "stock", "What is sold out holds nothing.")
     problem = form.problem
-    tempted = sorted([*problem.tempted_to_withhold, *problem.tempted_to_delay])
+    tempted = sorted(
+        {*problem.tempted_to_withhold, *problem.tempted_to_delay, *problem.tempted_to_transfer}
+    )
     for number, flags in form.add_variables("sold_out", "stock", tempted, integer=True).items():
         stock = problem.stocks[number]
         inflow = stock.supply + stock.receipts + limits[problem.routes_into[number]].sum(axis=0)

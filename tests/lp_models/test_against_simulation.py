@@ -72,9 +72,10 @@ def test_a_rounded_plan_exists_where_waiting_and_firm_orders_want_the_same_stock
     assert (Planner(problem).combine_lots(effort=0).release >= problem.committed - 1e-6).all()
 
 
-def test_a_search_that_is_cut_short_pays_for_no_empty_trip():
-    network = generate(83, random=False, plannable=True, further=False)
-    network = with_goods(network, 83, random=False)
+@pytest.mark.parametrize(("seed", "further"), [(83, False), (1146, True)], ids=["trip", "setup"])
+def test_a_search_that_is_cut_short_pays_for_no_empty_trip_or_setup(seed, further):
+    network = generate(seed, random=False, plannable=True, further=further)
+    network = replace(with_goods(network, seed, random=False), continues=further)
     assert_comes_true(network, Planner(planning_problem(network)).solve_mip(effort=0.05))
 
 

@@ -84,3 +84,16 @@ def test_no_customer_waits_for_short_dated_goods_while_others_are_on_the_shelf(s
         shortage_cost=1,
     )
     assert solve(Planner(planning_problem(sketch.build()[0]))).objective == pytest.approx(20)
+
+
+@pytest.mark.parametrize("solve", [Planner.combine_lots, Planner.solve_mip])
+def test_no_shop_turns_customers_away_for_a_later_transfer(solve):
+    """West could use East's 10 in period 3, but holding them there costs 100 a period. So East
+    sells them, and West loses 10 sales at 9. Saving them at East would cost only 10."""
+    sketch = Sketch(3).stock(
+        "East", initial=10, demand=[10, 0, 0], lost_sales=True, shortage_cost=1, holding_cost=0
+    )
+    sketch.stock("West", demand=[0, 0, 10], lost_sales=True, shortage_cost=9, holding_cost=100)
+    sketch.lane("East", "West", {}, lead_time=0)
+    sketch.lanes[0] = replace(sketch.lanes[0], rebalance=True)
+    assert solve(Planner(planning_problem(sketch.build()[0]))).objective == pytest.approx(90)
