@@ -15,14 +15,14 @@ test: $(VENV)/.installed-dev compile
 	$(BIN)/pytest -n 2 --dist worksteal $(PYTEST_ARGS)
 
 # The tests on the oldest version of each library that pyproject.toml allows. The project's own
-# checks and the browser are left out, as their tools need newer libraries.
+# checks are left out and the browser's tests skip, as their tools need newer libraries.
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	sed -n '/^dependencies/,/^dev/s/.*"\([a-z0-9-]*\)[^"]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
 	.venv-lowest/bin/python -m pip install --quiet -c .venv-lowest/lowest.txt -e '.[cluster]' \
 		hypothesis openpyxl pytest pytest-timeout pytest-xdist
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest/numba .venv-lowest/bin/pytest -n 2 --dist worksteal \
-		--ignore tests/test_project.py --ignore-glob '*/test_browser.py' $(PYTEST_ARGS)
+		--ignore tests/test_project.py $(PYTEST_ARGS)
 
 # Fill Numba's cache once; else each test process would compile for itself.
 compile: $(VENV)/.installed

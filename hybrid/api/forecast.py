@@ -22,9 +22,9 @@ class ForecastResult(ScenarioForecast):
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write a report with a chart of each stock, as one HTML file."""
         from hybrid.output.report import write_page
-        from hybrid.output.report.forecast import page
+        from hybrid.output.report.forecast import forecast_page
 
-        return write_page(page(self), path, [self.scenario.source])
+        return write_page(forecast_page(self), path, [self.scenario.source])
 
     def __repr__(self) -> str:
         return f"<ForecastResult {text.title(self)}>"

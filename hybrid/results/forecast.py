@@ -1,5 +1,7 @@
 """A scenario's forecast, as tables."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import fields
 from functools import cached_property
 from typing import Any
@@ -11,15 +13,19 @@ from hybrid.core.errors import UsageError
 from hybrid.forecasting import Forecast
 from hybrid.forecasting.assumptions import assumptions
 from hybrid.forecasting.driver_effects import DriverEffect
+from hybrid.forecasting.drivers import PRICE, Driver, DriverKind
 from hybrid.forecasting.forecast import HIGH, LOW, MEDIAN
 from hybrid.forecasting.models.average import average_periods
 from hybrid.forecasting.months import MONTH_DAYS
+from hybrid.forecasting.terms import is_switch, usual_prices
 from hybrid.results.frames import records
 from hybrid.scenario import Scenario
 from sim_models.arrays import Floats
 from sim_models.sampling import even_quantiles
 
 _CHANCES = LOW, MEDIAN, HIGH
+_LEAST_CUT = 0.03  # of the usual price, to count as an event
+_EVENT_NAMES = {DriverKind.PRICE: "{size:.0%} off", DriverKind.UPLIFT: "uplift of {size:+.0%}"}
 _QUANTILES = 105  # evenly spaced, so that those three are among them
 
 
@@ -80,6 +86,18 @@ class ScenarioForecast:
         tables = {"forecast": self.table, "forecast_accuracy": self.accuracy}
         return tables | {"forecast_drivers": self.drivers} if self.fitted.drivers else tables
 
+    def events(self, series: Sequence[int]) -> dict[int, list[str]]:
+        """By period, past ones too: the price cuts, events and uplifts of any of these series."""
+        found: defaultdict[int, list[str]] = defaultdict(list)
+        for driver, values in self._unusual_values.items():
+            own = values[list(series)]
+            for column in np.flatnonzero(own.any(axis=0)).tolist():
+                largest = own[np.abs(own[:, column]).argmax(), column]
+                name = _EVENT_NAMES.get(driver.kind, "{name}")
+                period = column + 1 - self.fitted.history.length
+                found[period].append(name.format(name=driver.name, size=largest))
+        return found
+
     def summary(self) -> dict[str, Any]:
         """All but the tables, as plain data."""
         return {
@@ -103,6 +121,22 @@ class ScenarioForecast:
     @property
     def _stocks(self) -> pd.DataFrame:
         return pd.DataFrame(self.fitted.history.names, columns=["site", "product"])
+
+    @cached_property
+    def _unusual_values(self) -> dict[Driver, Floats]:
+        """[series, period]: 0 in an ordinary period. For the price, it is the share taken off."""
+        history, unusual = self.fitted.history, {}
+        periods = history.length + self.fitted.periods
+        acting = {(found.kind, found.driver) for found in self.fitted.drivers}
+        for driver in filter(acting.__contains__, history.drivers.values):
+            values = history.drivers.over(driver, periods)
+            if driver == PRICE:
+                cut = np.nan_to_num(1 - values / usual_prices(values, history.year))
+                values = np.where(cut >= _LEAST_CUT, cut, 0.0)
+            elif driver.kind is DriverKind.NUMBER:
+                values = np.where(is_switch(values[:, : history.length])[:, None], values, 0.0)
+            unusual[driver] = np.broadcast_to(values, (len(self.mean), periods))
+        return unusual
 
     def _figures(self) -> tuple[Floats, Floats, Floats, Floats]:
         fitted = self.fitted

@@ -1,7 +1,9 @@
 """Today's orders as a buyer groups them, and how they differ from an earlier run's."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import cast
+from functools import wraps
+from typing import TypeVar, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -17,6 +19,7 @@ from sim_models.network.rules import Rules
 from sim_models.network.sample_paths import path_source
 from sim_models.network.simulation import advance
 
+Answer = TypeVar("Answer")
 _ACTIONS = ("buy", "ship", "make")
 _ROUTE = ["site", "product", "route"]
 _SAME = 0.005  # a smaller change, as a share of an order that is not in whole units, is none
@@ -54,8 +57,17 @@ class OrderChanges:
     from_todays_state: bool = True
 
 
-# A result's summary, tables and exports each ask, and the answer takes both scenarios to be read.
-_CHANGES: WeakKeyDictionary[StoredRun, OrderChanges | None] = WeakKeyDictionary()
+def _once_for_each_run(function: Callable[[StoredRun], Answer]) -> Callable[[StoredRun], Answer]:
+    """Cache a slow answer, for which a run's summary, tables and exports each ask."""
+    answers: WeakKeyDictionary[StoredRun, Answer] = WeakKeyDictionary()
+
+    @wraps(function)
+    def cached(result: StoredRun) -> Answer:
+        if result not in answers:
+            answers[result] = function(result)
+        return answers[result]
+
+    return cached
 
 
 def in_sheet_order(lines: pd.DataFrame) -> pd.DataFrame:
@@ -64,10 +76,11 @@ def in_sheet_order(lines: pd.DataFrame) -> pd.DataFrame:
     return lines.loc[keys.sort_values(["rank", "source", "site"], kind="stable").index]
 
 
+@_once_for_each_run
 def todays_orders(result: StoredRun) -> list[OrderGroup]:
     """What can leave or start today. That is each line's `released`, and its other figures are
     those of this part."""
-    lines, deliveries = _lines(result), result.table("deliveries")
+    lines, deliveries = order_lines(result), result.table("deliveries")
     lines = lines[lines["ordered"] - lines["waiting"] >= TOLERANCE]
     quantity = lines["ordered"] - lines["waiting"]
     price = lines["unit_price"].fillna(lines["value"] / lines["ordered"])
@@ -92,12 +105,12 @@ def todays_orders(result: StoredRun) -> list[OrderGroup]:
 
 def waiting_lines(result: StoredRun) -> pd.DataFrame:
     """The lines of which a part must wait, each `due` when that part is."""
-    lines = _lines(result).query("waiting > 0")
+    lines = order_lines(result).query("waiting > 0")
     return lines.assign(due=lines["waiting_due"])
 
 
-def _lines(result: StoredRun) -> pd.DataFrame:
-    """A run from before format 3 knows only the mean that is released."""
+def order_lines(result: StoredRun) -> pd.DataFrame:
+    """The table `orders_now`, in the sheet's order. Before format 3, what waits was not stored."""
     lines = in_sheet_order(result.table("orders_now"))
     unreleased = lines["ordered"] - lines["released"]
     lines = lines.astype(dict.fromkeys(("due", "released_due", "waiting_due"), float))
@@ -108,18 +121,13 @@ def _sources(lines: pd.DataFrame) -> pd.Series:
     return lines["origin"].where(lines["action"] != "make", lines["site"])
 
 
+@_once_for_each_run
 def order_changes(result: StoredRun) -> OrderChanges | None:
-    """Against what the rules of the run that it started from would order today.
+    """Today's orders against those that the rules of the run it started from would place.
 
     Those are moved to today's date and read today's stocks, so `before` is an order that could be
     placed, and an order is unchanged if the earlier decision was kept.
     """
-    if result not in _CHANGES:
-        _CHANGES[result] = _compared(result)
-    return _CHANGES[result]
-
-
-def _compared(result: StoredRun) -> OrderChanges | None:
     earlier = result.started_from()
     if earlier is None or not (result.has_orders and earlier.has_orders):
         return None

@@ -117,6 +117,11 @@ class StoredRun:
         return self.planner is not None and self.loop != "hybrid"
 
     @property
+    def follows_its_plan(self) -> bool:
+        """Whether the final rules are a planner's plan, and not tuned away from one."""
+        return self.seeks_agreement and not self.plan.empty
+
+    @property
     def solver_gap(self) -> float | None:
         """How far above its model's optimum the plan can be, if the solver stopped before a proof.
 

@@ -85,9 +85,7 @@ def _purchase_order(book: Book, result: StoredRun, group: OrderGroup, name: str)
     if not group.names_routes:
         frame = frame.drop(columns="route")
     frame = dated(frame, result.calendar)
-    notes = orders.vehicles(group)
-    if (group.lines["waiting"] > 0).any():
-        notes.append("The lane has no room for more today. The rest of this order is to follow.")
+    notes = orders.notes_for_vendor(group)
     Sheet(name, "", frame, "", _FORMATS, [len(lines)], notes).write(book)
 
 

@@ -3,28 +3,23 @@
 import pandas as pd
 
 from hybrid.output.report import plots
-from hybrid.output.report.elements import Chapter, Chart, Drawing, Page, Section, Tile
+from hybrid.output.report.elements import Chapter, Chart, Drawing, Page, Section, Tab, Tile
 from hybrid.output.text import backtest as text
 from hybrid.output.text.figures import number, percent
 from hybrid.output.text.words import cautions
 from hybrid.results.backtest import StoredBacktest
 
+_PLACE = plots.from_period(1)
 _LISTED_STOCKS = 20
 _MOST_POINTS = 400_000  # over all the stocks' paths, beyond which a browser is slow
 
 
 def backtest_page(backtest: StoredBacktest) -> Page:
-    sections = []
+    tabs = []
     if backtest.periods_done:
-        sections = [
-            Section.of("Cost", text.methods(backtest), _cost(backtest), text.costs(backtest)),
-            Section.of(
-                "Stocks",
-                text.stock(backtest),
-                text.stocks(backtest, _LISTED_STOCKS),
-                _paths(backtest),
-            ),
-        ]
+        cost = Section.of("Cost", text.methods(backtest), _cost(backtest), text.costs(backtest))
+        stocks = text.stock(backtest), text.stocks(backtest, _LISTED_STOCKS), _paths(backtest)
+        tabs = [Tab.of("Backtest", cost, Section.of("Stocks", *stocks))]
     tiles = [
         Tile(each.method, number(each.cost), f"at a fill rate of {percent(each.fill_rate)}")
         for each in backtest.methods.values()
@@ -36,34 +31,33 @@ def backtest_page(backtest: StoredBacktest) -> Page:
     ]
     title, answer, facts = text.title(backtest), text.verdict(backtest), text.facts(backtest)
     note = " ".join(text.covers(backtest))
-    return [Chapter(title, answer, sections, tiles, facts, cautions(backtest), note)]
+    return [Chapter(title, answer, tabs, tiles, facts, cautions(backtest), note)]
 
 
 def _cost(backtest: StoredBacktest) -> Chart:
     cumulative = _by_method(backtest, backtest.by_period, "cost").cumsum()
-    baseline, (place, axis) = backtest.baseline_method, _time_axis(backtest)
+    baseline, axis = backtest.baseline_method, _time_axis(backtest)
     figures = {"Cumulative cost": cumulative}
     if len(backtest.methods) > 1:
         figures[f"Cumulative cost less {baseline}"] = cumulative.sub(cumulative[baseline], axis=0)
     views = [
-        Drawing(_lines(table, place), plots.over(axis, plots.text(label)), label)
-        for label, table in figures.items()
+        Drawing(_lines(table), plots.over(axis, label), label) for label, table in figures.items()
     ]
     return Chart("Cumulative cost", views, picks="Show")
 
 
 def _paths(backtest: StoredBacktest) -> Chart:
-    """Those that changed most come first."""
+    """A chart of each stock's path under each method. Those that changed most come first."""
     gains = backtest.gains(text.rival(backtest) or backtest.baseline_method)
     ranked = gains.sort_values("gain", key=abs, ascending=False, kind="stable")
     most = max(_MOST_POINTS // (backtest.periods_done * (len(backtest.methods) + 1)), 1)
-    by_stock, (place, axis) = backtest.stocks.groupby(["site", "product"]), _time_axis(backtest)
+    by_stock, axis = backtest.stocks.groupby(["site", "product"]), _time_axis(backtest)
     views = []
     for site, product in ranked[["site", "product"]].head(most).itertuples(index=False):
         rows = by_stock.get_group((site, product))
         sales = rows.groupby("period")["demand"].first()
-        traces = [plots.columns("Sales", place, sales, plots.PALE)] if sales.any() else []
-        traces += _lines(_by_method(backtest, rows, "net_stock"), place)
+        traces = [plots.columns("Sales", _PLACE, sales, plots.PALE)] if sales.any() else []
+        traces += _lines(_by_method(backtest, rows, "net_stock"))
         views.append(Drawing(traces, plots.over(axis, "Units"), f"{product} at {site}"))
     note = "Stock on hand less backlog, at each period's close."
     if len(ranked) > most:
@@ -75,15 +69,15 @@ def _by_method(backtest: StoredBacktest, rows: pd.DataFrame, column: str) -> pd.
     return rows.pivot(index="period", columns="method", values=column)[list(backtest.methods)]
 
 
-def _lines(table: pd.DataFrame, place: plots.Place) -> list[dict[str, object]]:
+def _lines(table: pd.DataFrame) -> list[dict[str, object]]:
     return [
-        plots.line(plots.text(method), place, table[method], plots.colour(at))
+        plots.line(method, _PLACE, table[method], plots.colour(at))
         for at, method in enumerate(table)
     ]
 
 
-def _time_axis(backtest: StoredBacktest) -> tuple[plots.Place, dict[str, object]]:
+def _time_axis(backtest: StoredBacktest) -> dict[str, object]:
     dates = backtest.by_period.groupby("period")["date"].first()
-    if dates.isna().any():
-        return {"x0": 1, "dx": 1}, plots.counting("Period")
-    return {"x": dates.tolist()}, {"type": "date", "showgrid": False}
+    if dates.isna().any() or not dates.is_unique:
+        return plots.counting("Period")
+    return plots.dated_axis(dates.tolist())

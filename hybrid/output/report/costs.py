@@ -21,13 +21,13 @@ _SHADES = {  # a kind keeps its colour from chart to chart
     "shipping": plots.GREEN,
     "transit": "#93cdb9",
     "fixed": plots.ORANGE,
-    "production": "#7c5cb0",
+    "production": plots.PURPLE,
     "setup": "#3fa7c4",
     "overtime": "#b8a032",
-    "stock change": "#1f3a5f",
+    "stock change": plots.SLATE,
     "waste": "#6b7f2a",
     "risk": "#c96f9e",
-    "custom": "#7a5a44",
+    "custom": "#9a7458",
     "truck": plots.ORANGE,
     "load": plots.GREEN,
 }
@@ -38,9 +38,8 @@ def by_site(result: StoredRun) -> Chart:
     if rows["site"].nunique() < 2:
         kinds = rows.groupby("kind")["cost"].sum().sort_values(ascending=False)
         view = plots.ranking(list(map(label, kinds.index)), {"cost": kinds}, "Cost")
-        return Chart(
-            "Where the money goes", [view] * bool(len(kinds)), height=plots.height_for(len(kinds))
-        )
+        views = [view] if len(kinds) else []
+        return Chart("Where the money goes", views, height=plots.height_for(len(kinds)))
     costs = rows.pivot_table("cost", "site", "kind", "sum").fillna(0)
     costs = costs.loc[costs.sum(axis=1).sort_values(ascending=False).index]
     if len(costs) > _MOST_SITES + 1:
@@ -61,7 +60,7 @@ def by_entry(comparison: StoredComparison) -> Chart:
 
 
 def differences(comparison: StoredComparison) -> Chart:
-    """From the best method, or from the first scenario."""
+    """A chart of the paired differences: from the best method, or from the first scenario."""
     what_if, best, base = comparison.is_what_if, comparison.best, comparison.base
     if best is None or base is None:
         return Chart("", [])
@@ -77,9 +76,9 @@ def differences(comparison: StoredComparison) -> Chart:
             for each in caught
             if name in each.changes
         }
-        title = f"Difference in {plots.text(label(name))}"
-        view = _intervals(paired, title, as_shares=name in SHARES, name=capitalized(label(name)))
-        views += [view] * bool(paired)
+        if paired:
+            title, shown = f"Difference in {label(name)}", capitalized(label(name))
+            views.append(_intervals(paired, title, as_shares=name in SHARES, name=shown))
     note = f"From {base.method}, with 95% intervals. One that crosses 0 shows no clear difference."
     height = plots.height_for(len(comparison.contenders) + len(caught), 36)
     return Chart("Paired differences", views, note, "Measure", height)
@@ -96,14 +95,15 @@ def by_scenario(grid: Grid) -> Chart:
             if (gap := cells[method].difference) and (base := cells[first].mean)
         ]
         shares = {name: Estimate(g.mean / b, (g.half_width or 0.0) / b) for name, g, b in rows}
-        title = plots.text(f"{method} against {first}")
-        views += [_intervals(shares, title, as_shares=True, name=method)] * bool(shares)
+        if shares:
+            title = f"{method} against {first}"
+            views.append(_intervals(shares, title, as_shares=True, name=method))
     note = "With 95% intervals. One that crosses 0 shows no clear difference."
     return Chart("Paired differences", views, note, "Method", plots.height_for(len(grid.rows), 24))
 
 
 def planned_against_simulated(result: StoredRun) -> Chart:
-    """The iteration that gave the final rules comes first."""
+    """A chart of both costs by kind. The iteration that gave the final rules comes first."""
     costs = result.iteration_costs
     kinds, views = loop.kinds_by_size(costs), {}
     for number, rows in costs.groupby("iteration"):
@@ -137,7 +137,9 @@ def _intervals(rows: dict[str, Estimate], x_title: str, *, as_shares: bool, name
         "mode": "markers",
         "marker": {"size": 10, "color": plots.BLUE},
         "error_x": plots.errors(each.half_width for each in rows.values()) | {"width": 6},
-        "hovertemplate": "%{y}: %{x}<extra></extra>",
+        "name": x_title,
+        "hovertext": list(rows),
+        "hovertemplate": "%{hovertext}: %{x}<extra></extra>",
     }
     shape = {"tickformat": "+.2~%", "hoverformat": "+.2%"} if as_shares else {}
     layout = {

@@ -1,7 +1,7 @@
 """The network drawn with its flows, as coarsely as its size calls for."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -18,7 +18,7 @@ Node = tuple[Hashable, str]  # what tells it apart, and its label
 Links = Mapping[tuple[int, int | None], Floats]
 
 _CUSTOMERS: Node = (None, "Customers")
-_SHIPPED, _USED, _WANTED = "rgba(37,99,168,.22)", "rgba(217,130,43,.28)", "rgba(46,139,111,.28)"
+_SHIPPED, _USED, _WANTED = "rgba(59,125,196,.3)", "rgba(217,130,43,.3)", "rgba(46,155,122,.3)"
 _KEY = {
     _SHIPPED: "blue is shipped",
     _USED: "orange goes into production",
@@ -34,24 +34,26 @@ def network_chart(network: Network, flows: pd.DataFrame, service: pd.DataFrame) 
     tiers = _stocks_by_tier(network, moved)
     views = [_view(network, moved, tiers, "By stock")] if moved else []
     sites: list[Node] = [(stock.site, stock.site) for stock in network.stocks]
-    if moved and 1 < len(network.sites) <= _MOST_SITES and len(set(sites)) < len(sites):
-        views[:0] = [_view(network, moved, sites, "By site")] * _runs_one_way(moved, sites)
-    deepest = max(network.stock_depth, default=0)
+    sums_up = 1 < len(network.sites) <= _MOST_SITES and len(set(sites)) < len(sites)
+    if moved and sums_up and _runs_one_way(moved, sites):
+        views.insert(0, _view(network, moved, sites, "By site"))
+    note = "Widths are in units of the end products; point at a flow for its own mean units."
+    if network.transfers:
+        note += " Lanes that rebalance are left out."
     widest = max(
         Counter(depth for depth, _ in set(zip(network.stock_depth, tiers, strict=True))).values()
     )
     return Chart(
         "Flows through the network",
         views,
-        "Widths are in units of the end products; point at a flow for its own mean units.",
+        note,
         picks="Detail",
         height=min(170 + 36 * widest, 400),
-        least_width=min(0 if deepest < 5 else 90 * (deepest + 2), 1000),
     )
 
 
 def _between_stocks(network: Network, flows: pd.DataFrame, service: pd.DataFrame) -> Links:
-    """Components share the width of what they go into. By count, screws would dwarf all else."""
+    """The links. Components share the width of what they go into, or screws would dwarf all."""
     released = flows.groupby(["site", "product", "route"])["released"].sum().to_dict()
     demand = service.set_index(["site", "product"])["demand"].to_dict()
     moved: defaultdict[tuple[int, int | None], Floats] = defaultdict(lambda: np.zeros(2))
@@ -95,7 +97,7 @@ def _stocks_by_tier(network: Network, moved: Links) -> list[Node]:
 
 
 def _runs_one_way(moved: Links, nodes: list[Node]) -> bool:
-    """Sites that supply each other can't be drawn from left to right."""
+    """Whether the nodes can be drawn from left to right: not if sites supply each other."""
     order: TopologicalSorter[Node] = TopologicalSorter()
     for source, target in moved:
         if target is not None and nodes[source] != nodes[target]:
@@ -105,6 +107,17 @@ def _runs_one_way(moved: Links, nodes: list[Node]) -> bool:
     except CycleError:
         return False
     return True
+
+
+def _count_columns(links: Iterable[tuple[Node, Node, str]]) -> int:
+    """The number of links on the longest path."""
+    sources: defaultdict[Node, list[Node]] = defaultdict(list)
+    for source, target, _ in links:
+        sources[target].append(source)
+    depth: dict[Node, int] = {}
+    for node in TopologicalSorter(sources).static_order():
+        depth[node] = max((depth[source] + 1 for source in sources.get(node, ())), default=0)
+    return max(depth.values(), default=1)
 
 
 def _view(network: Network, moved: Links, nodes: list[Node], label: str) -> Drawing:
@@ -120,12 +133,12 @@ def _view(network: Network, moved: Links, nodes: list[Node], label: str) -> Draw
     place = {node: index for index, node in enumerate(drawn)}
     trace = {
         "type": "sankey",
-        "textfont": {"shadow": "0 0 3px white, 0 0 3px white"},
+        "meta": {"columns": _count_columns(links)},  # which tells the page how long labels can be
         "node": {
             # The customers' label would stand to their left, on top of those of the last stocks.
-            "label": [plots.text(node[1], 30) * (node != _CUSTOMERS) for node in place],
-            "customdata": [plots.text(name) for _, name in place],
-            "color": [plots.GREEN if node == _CUSTOMERS else "#1f3a5f" for node in place],
+            "label": ["" if node == _CUSTOMERS else node[1] for node in place],
+            "customdata": [name for _, name in place],
+            "color": [plots.GREEN if node == _CUSTOMERS else plots.SLATE for node in place],
             "hovertemplate": "%{customdata}<extra></extra>",
             "thickness": 10,
             "pad": 16,

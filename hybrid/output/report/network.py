@@ -1,4 +1,4 @@
-"""A network over time: its stocks, its calendar, its capacity and its banks."""
+"""Charts of a network over time: its calendar, its capacity, its banks and its loads."""
 
 from typing import Any
 
@@ -20,46 +20,19 @@ _CALENDAR_ROWS = 24
 
 
 class Timelines:
+    """The charts that share a run's periods."""
+
     def __init__(self, result: StoredRun, scenario: Scenario) -> None:
         self._result = result
         self._periods = range(1, scenario.model.periods + 1)
-        self._place, self._axis = plots.periods(scenario.model.periods, scenario.calendar)
+        self._place = plots.from_period(1)
+        self._axis = plots.time_axis(scenario.calendar, scenario.model.periods)
         self._most = min(max(_MOST_POINTS // len(self._periods), 3), _MOST_VIEWS)
         keys = map(scenario.model.route_key, range(len(scenario.model.routes)))
         self._depths = dict(zip(keys, scenario.model.route_depth, strict=True))
         lanes = ((n.name, n.origin, n.destination, n.product or "") for n in scenario.model.lanes)
         self._lane_names = dict(zip(lanes, lane_names(scenario.model), strict=True))
         self._planned = result.planned_iteration
-
-    def stocks(self) -> Chart:
-        simulated = self._result.table("stock_periods")
-        simulated["short"] = simulated["demand"] - simulated["served"]
-        groups = simulated.groupby(_STOCK, sort=False)
-        totals = groups[["short", "demand", "stock"]].sum().round(6)
-        ranked = totals.sort_values(["short", "demand", "stock"], ascending=False).index
-        worst = ranked[: self._most * 2 // 3]
-        fullest = totals.drop(worst).nlargest(self._most - len(worst), "stock").index
-        plans = self._plan("plan_stocks").groupby(_STOCK, sort=False)
-        views = []
-        for key in (*worst, *fullest):
-            rows = self._by_period(groups.get_group(key))
-            traces = [
-                *plots.band("10–90% range", self._place, rows["stock_low"], rows["stock_high"]),
-                plots.line("Simulated mean", self._place, rows["stock"]),
-            ]
-            if key in plans.indices:
-                planned = self._by_period(plans.get_group(key))["net_stock"]
-                traces.append(plots.line("Plan", self._place, planned, plots.ORANGE, dash="dash"))
-            short, demand = totals.loc[key, ["short", "demand"]]
-            if short > 0:
-                traces.append(plots.columns("Unmet", self._place, rows["short"], plots.PALE_RED))
-            served = (
-                f"{percent(1 - short / demand)} of its demand is served on time." if demand else ""
-            )
-            layout = self._layout("Stock less backlog")
-            views.append(Drawing(traces, layout, f"{key[1]} at {key[0]}", served))
-        order = self._selection(len(views), len(ranked), "most unmet demand, then the most stock")
-        return Chart("Stock over time", views, order + self._whose_plan(), "Stock", 360)
 
     def calendar(self) -> Chart:
         flows = self._result.table("flows")
@@ -69,22 +42,16 @@ class Timelines:
             self._heatmap("Orders placed", flows, "ordered"),
             self._heatmap("Production started", flows[makes], "released"),
             self._heatmap("Shipments leaving", flows[~makes], "released"),
-            self._heatmap("The planner's releases", self._plan("plan"), "quantity"),
         ]
+        if self._result.follows_its_plan:
+            views.append(self._heatmap("The planner's releases", self._plan("plan"), "quantity"))
         drawn = [view for view in views if view is not None]
         rows = max((len(view.traces[0]["z"]) for view in drawn), default=0)
         note = (
             "Mean quantities. Each row is shaded against its own largest; point at a cell for it."
         )
         height = 80 + max(20 * rows, 50)
-        return Chart(
-            "Order and production calendar",
-            drawn,
-            note,
-            "Show",
-            height,
-            min(180 + 5 * len(self._periods), 800),
-        )
+        return Chart("Order and production calendar", drawn, note, "Show", height)
 
     def capacity(self) -> Chart:
         plans = self._plan("plan_capacity").groupby(["kind", "name"], sort=False)
@@ -106,9 +73,11 @@ class Timelines:
             for (kind, name), rows in prices.items()
             if kind == "site"
         ][: self._most]
-        note = self._selection(min(len(uses), self._most), len(uses), "highest use")
+        note = _first_of(self._most, len(uses), "busiest")
         if prices:
-            note += "A shadow price is what one more unit of capacity would save the plan."
+            note += " A shadow price is what one more unit of capacity would save the planner."
+            if not self._result.follows_its_plan:
+                note += " It is a guide only, as the final rules are not that plan."
         return Chart("Capacity and shadow prices", views, note, "Resource or lane")
 
     def banks(self) -> Chart:
@@ -117,13 +86,13 @@ class Timelines:
         for (site, product), ledger in groups[: self._most]:
             rows = self._by_period(ledger)
             traces = [
-                plots.columns("Ordered (REP)", self._place, rows["REP"], "#c5d3e3"),
+                plots.columns("Ordered (REP)", self._place, rows["REP"], plots.PALE),
                 plots.line("Closing stock (QE)", self._place, rows["QE"]),
                 plots.line("Available (AVAIL)", self._place, rows["AVAIL"], plots.GREEN, width=1),
                 plots.line("Bank", self._place, rows["BANK"], plots.ORANGE, dash="dash"),
             ]
             views.append(Drawing(traces, self._layout("Units"), f"{product} at {site}"))
-        more = f" The first {len(views)} of {len(groups):,} stocks." * (len(views) < len(groups))
+        more = _first_of(len(views), len(groups), "first")
         return Chart("The ledger's stock curve", views, f"One replication.{more}", "Stock")
 
     def loads(self) -> Chart:
@@ -140,24 +109,21 @@ class Timelines:
         sums = lanes.pivot_table("amount", "period", "name", "sum").reindex(self._periods).fillna(0)
         largest = sums.sum().nlargest(len(plots.PALETTE)).index if len(lanes) else []
         traces = [
-            plots.line(plots.text(name, 36), self._place, sums[name].cumsum(), shade, shape="hv")
+            plots.line(name, self._place, sums[name].cumsum(), shade, shape="hv")
             for name, shade in zip(largest, plots.PALETTE, strict=False)
         ]
-        more = f" The largest {len(traces)} of {sums.shape[1]:,}." * (len(traces) < sums.shape[1])
+        more = _first_of(len(traces), sums.shape[1], "largest")
         views = [Drawing(traces, self._layout(title) | {"showlegend": True})] if traces else []
         return Chart("Cumulative loads", views, f"One replication.{more}", height=360)
 
     def _use(
         self, kind: str, name: str, simulated: pd.DataFrame | None, plan: pd.DataFrame | None
     ) -> Drawing:
-        layout, traces, remark = (
-            self._layout("Time" if kind == "resource" else "Size units"),
-            [],
-            "",
-        )
+        layout = self._layout("Time" if kind == "resource" else "Size units")
+        traces, remark = [], ""
         if simulated is not None:
             traces.append(
-                plots.columns("Used, simulated", self._place, simulated["used"], "#9dbbdd")
+                plots.columns("Used, simulated", self._place, simulated["used"], plots.LIGHT_BLUE)
             )
             if simulated["utilization"].notna().any():
                 limited = simulated["capacity"].notna().any()
@@ -166,13 +132,15 @@ class Timelines:
         known = plan if simulated is None else simulated
         if known is not None and known["capacity"].notna().any():
             traces.append(
-                plots.line("Capacity", self._place, known["capacity"], "#1f3a5f", shape="hvh")
+                plots.line("Capacity", self._place, known["capacity"], plots.SLATE, shape="hvh")
             )
         if plan is not None:
-            traces.append(plots.line("Plan", self._place, plan["used"], plots.ORANGE, dash="dash"))
+            if self._result.follows_its_plan:
+                used = plan["used"]
+                traces.append(plots.line("Plan", self._place, used, plots.ORANGE, dash="dash"))
             if (highest := plan["shadow_price"].max()) > 1e-9:
-                price = plots.line("Shadow price", self._place, plan["shadow_price"], plots.RED)
-                traces.append(price | {"mode": "markers", "yaxis": "y2"})
+                price = plots.dots("Shadow price", self._place, plan["shadow_price"], plots.RED)
+                traces.append(price | {"yaxis": "y2"})
                 layout |= plots.second_axis("Shadow price", rangemode="tozero")
                 remark += f" Its shadow price reaches {number(highest)}."
             elif plan["shadow_price"].notna().any():
@@ -202,16 +170,16 @@ class Timelines:
             "z": np.round(amounts / amounts.max(axis=1, keepdims=True), 2).tolist(),
             "customdata": list(map(plots.rounded, amounts)),
             "hovertemplate": f"%{{y}}<br>%{{x}}: %{{customdata:{plots.AMOUNT}}}<extra></extra>",
-            "colorscale": [[0, "#f3f6fa"], [1, plots.BLUE]],
+            "colorscale": [[0, "rgba(59,125,196,0.06)"], [1, plots.BLUE]],
             "zmin": 0,
             "zmax": 1,
             "showscale": False,
             "ygap": 2,
             "xgap": 2 if len(self._periods) <= 120 else 0,
         }
-        remark = f"{len(shown)} of {len(totals):,} routes: the largest at each stage." * (
-            len(shown) < len(totals)
-        )
+        remark = ""
+        if len(shown) < len(totals):
+            remark = f"{len(shown)} of {len(totals):,} routes: the largest at each stage."
         return Drawing([trace], {"xaxis": self._axis, "yaxis": plots.named(names)}, label, remark)
 
     def _plan(self, table: str) -> pd.DataFrame:
@@ -223,13 +191,6 @@ class Timelines:
     def _layout(self, y_title: str) -> dict[str, Any]:
         return plots.over(self._axis, y_title, rangemode="tozero")
 
-    def _whose_plan(self) -> str:
-        if self._planned is None or not self._result.plan.empty:
-            return ""
-        return f"The plan is iteration {self._planned}'s, which did not give the final rules."
 
-    @staticmethod
-    def _selection(shown: int, total: int, by: str) -> str:
-        if shown < total:
-            return f"The {shown:,} of {total:,} with the {by}. An export has them all. "
-        return f"Listed by the {by}. " if total > 1 else ""
+def _first_of(shown: int, total: int, which: str) -> str:
+    return f" The {shown:,} {which} of {total:,}; an export has all." if shown < total else ""

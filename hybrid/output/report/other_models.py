@@ -19,7 +19,7 @@ def retailers(result: StoredRun) -> Chart:
         ]
         layout = plots.over(plots.axis("Time", showgrid=False), "Stock", rangemode="tozero")
         views.append(Drawing(traces, layout, str(retailer)))
-    note = f"The first {_MOST_RETAILERS} of {len(views):,}." * (len(views) > _MOST_RETAILERS)
+    note = f"The first {_MOST_RETAILERS} of {len(views):,}." if len(views) > _MOST_RETAILERS else ""
     return Chart("Retailers' stock", views[:_MOST_RETAILERS], note, "Retailer", 360)
 
 
@@ -46,8 +46,8 @@ def season_weeks(result: StoredRun) -> tuple[Chart, Chart]:
 def season_volumes(result: StoredRun) -> Chart:
     rows = result.table("season_volumes").sort_values("volume_error")
     place = plots.along(rows["volume_error"])
-    service = plots.line("Service level", place, rows["service_level"], plots.GREEN, dots=True)
-    traces = [plots.line("GMROI", place, rows["gmroi"], dots=True), service | {"yaxis": "y2"}]
+    service = plots.line("Service level", place, rows["service_level"], plots.GREEN, with_dots=True)
+    traces = [plots.line("GMROI", place, rows["gmroi"], with_dots=True), service | {"yaxis": "y2"}]
     errors = plots.axis("Customers against the plan", tickformat="+.0%", hoverformat="+.0%")
     layout = plots.over(errors, "GMROI")
     layout |= plots.second_axis("Service level", tickformat=".1~%", hoverformat=".1%")

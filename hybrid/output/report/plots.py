@@ -1,28 +1,25 @@
 """Traces and axes in the report's style. They are plain dicts, which only the browser reads."""
 
-import html
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from hybrid.output.report.elements import Drawing, Trace
+from hybrid.output.text.dates import first_day
 from hybrid.scenario import Calendar
 
-BLUE, ORANGE, GREEN, RED, GREY = "#2563a8", "#d9822b", "#2e8b6f", "#c0453b", "#8793a1"
-PALETTE = (BLUE, ORANGE, GREEN, RED, "#7c5cb0", "#3fa7c4", "#b8a032", "#c96f9e", "#7a5a44", GREY)
-PALE, PALE_RED = "rgba(37,99,168,0.16)", "rgba(192,69,59,0.65)"
+# Middle tones, which show on a light page and on a dark one.
+BLUE, ORANGE, GREEN, RED, GREY = "#3b7dc4", "#d9822b", "#2e9b7a", "#d0554a", "#8793a1"
+PURPLE, SLATE = "#8f6fc4", "#5f7896"
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, "#3fa7c4", "#b8a032", "#c96f9e", "#9a7458", GREY)
+PALE, PALE_RED = "rgba(59,125,196,0.22)", "rgba(208,85,74,0.7)"
+LIGHT_BLUE, PALE_GREEN = "rgba(59,125,196,0.5)", "rgba(46,155,122,0.35)"
 AMOUNT = ",.5~r"
 
 Place = Mapping[str, Any]  # where a trace's points lie along x
-_MILLISECONDS_A_DAY = 86_400_000
-
-
-def text(name: object, longest: int = 200) -> str:
-    """A user's name for Plotly, which would read tags in it and fill in `%{...}`."""
-    name = str(name)
-    if len(name) > longest:
-        name = f"{name[: longest // 2]}…{name[-(longest // 2 - 1) :]}"
-    return html.escape(name, quote=False).replace("%", "&#37;")
+_DAY = "%Y-%m-%d"
 
 
 def colour(place: int) -> str:
@@ -30,30 +27,41 @@ def colour(place: int) -> str:
 
 
 def rounded(values: Iterable[Any]) -> list[float | None]:
-    """Six digits are more than a chart shows, and keep the file small."""
-    return [
-        None if value is None or not math.isfinite(value) else float(f"{round(value, 9):.6g}")
-        for value in values
-    ]
+    """To six digits, which are more than a chart shows and keep the file small. None is a gap."""
+    numbers = np.array(values if isinstance(values, np.ndarray) else list(values), float)
+    numbers = np.where(np.abs(numbers) < 5e-10, 0.0, numbers).tolist()
+    return [_six_digits(number) if math.isfinite(number) else None for number in numbers]
+
+
+def _six_digits(number: float) -> float:
+    return int(number) if number.is_integer() and abs(number) < 1e9 else float(f"{number:.6g}")
 
 
 def along(values: Iterable[Any]) -> Place:
     return {"x": rounded(values)}
 
 
-def periods(count: int, calendar: Calendar | None) -> tuple[Place, dict[str, Any]]:
-    """Where a series that starts in period 1 lies, and the axis for it."""
-    if calendar is None:
-        return {"x0": 1, "dx": 1}, counting("Period")
-    dates = {"type": "date", "showgrid": False}
-    if calendar.monthly:
-        return {"x": [str(calendar.date_of(each + 1)) for each in range(count)]}, dates
-    step = calendar.period_days * _MILLISECONDS_A_DAY
-    return {"x0": str(calendar.start_date), "dx": step}, dates
+def from_period(first: int) -> Place:
+    """The place of a series that has a point in each period, from this one on."""
+    return {"x0": first}
+
+
+def time_axis(calendar: Calendar | None, last: int, first: int = 1) -> dict[str, Any]:
+    """An axis over these periods: of their first days, if each has a day of its own."""
+    days = [first_day(period, calendar) for period in range(first, last + 1)]
+    if len(set(days) - {None}) < len(days):
+        return counting("Period")
+    return dated_axis(list(map(str, days)), first)
+
+
+def dated_axis(days: Sequence[str], first: int = 1) -> dict[str, Any]:
+    """An axis of periods that begin on these days. The page puts its ticks on some of them."""
+    formats = {"tickformat": _DAY, "hoverformat": _DAY}
+    return {"type": "date", "days": days, "first": first, "showgrid": False, **formats}
 
 
 def axis(title: str, **details: Any) -> dict[str, Any]:
-    return {"title": {"text": title}, **details}
+    return {"title": {"text": title}, "hoverformat": AMOUNT, **details}
 
 
 def counting(title: str) -> dict[str, Any]:
@@ -63,7 +71,7 @@ def counting(title: str) -> dict[str, Any]:
 
 def named(names: Sequence[object]) -> dict[str, Any]:
     """A y axis with a row for each name, from the top. Rows go by number: names may look alike."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": [text(name, 44) for name in names]}
+    ticks = {"tickvals": list(range(len(names))), "ticktext": list(map(str, names))}
     return ticks | {"range": [len(names) - 0.5, -0.5], "showgrid": False, "zeroline": False}
 
 
@@ -73,19 +81,27 @@ def line(
     y: Iterable[Any],
     shade: str = BLUE,
     *,
-    dots: bool = False,
+    with_dots: bool = False,
     **style: Any,
 ) -> Trace:
     values = rounded(y)
-    mode = "lines+markers" if dots or len(values) == 1 else "lines"
+    mode = "lines+markers" if with_dots or len(values) == 1 else "lines"
     return {"name": name, **place, "y": values, "mode": mode, "line": {"color": shade, **style}}
 
 
 def band(name: str, place: Place, low: Iterable[Any], high: Iterable[Any]) -> list[Trace]:
-    lower = line("Low", place, low, PALE, width=0) | {"showlegend": False, "hoverinfo": "skip"}
-    upper = line(name, place, high, PALE, width=0) | {"fill": "tonexty", "fillcolor": PALE}
+    lower, upper = (
+        line(name, place, values, PALE, width=0) | {"meta": {"heading": f"{name}: {end}"}}
+        for end, values in (("low", low), ("high", high))
+    )
+    lower |= {"showlegend": False, "hoverinfo": "skip"}
+    upper |= {"fill": "tonexty", "fillcolor": PALE}
     ranges = {"customdata": lower["y"], "hovertemplate": f"%{{customdata:{AMOUNT}}} to %{{y}}"}
     return [] if lower["y"] == upper["y"] else [lower, upper | ranges]
+
+
+def dots(name: str, place: Place, y: Iterable[Any], shade: str, **marker: Any) -> Trace:
+    return line(name, place, y) | {"mode": "markers", "marker": {"color": shade, **marker}}
 
 
 def columns(name: str, place: Place, y: Iterable[Any], shade: str = BLUE) -> Trace:
@@ -121,8 +137,8 @@ def ranking(
             "x": rounded(values),
             "y": list(range(len(names))),
             "marker": {"color": (shades or {}).get(part, colour(place))},
-            "customdata": list(map(text, names)),
-            "hovertemplate": f"%{{customdata}}<br>{part}: %{{x:{AMOUNT}}}<extra></extra>",
+            "hovertext": list(map(str, names)),
+            "hovertemplate": "%{hovertext}<br>%{fullData.name}: %{x}<extra></extra>",
         }
         for place, (part, values) in enumerate(parts.items())
     ]

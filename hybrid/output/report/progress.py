@@ -21,29 +21,32 @@ def convergence(result: StoredRun) -> Chart:
     if result.planner is None or rows.empty:
         return Chart("", [])
     place = plots.along(rows["iteration"])
-    simulated = plots.line("Simulated", place, rows["simulated"], dots=True)
+    simulated = plots.line("Simulated", place, rows["simulated"], with_dots=True)
     predicts = result.seeks_agreement
     name, column = ("Predicted", "predicted") if predicts else ("Planned", "objective")
-    predicted = plots.line(name, place, rows[column], plots.ORANGE, dots=True)
+    predicted = plots.line(name, place, rows[column], plots.ORANGE, with_dots=True)
     traces = [simulated | {"error_y": plots.errors(rows["half_width"])}]
-    traces += [predicted] * bool(rows[column].notna().any())
+    if rows[column].notna().any():
+        traces.append(predicted)
     if predicts and (rows["objective"] - rows["predicted"]).abs().max() > 0:
         traces.append(
             plots.line("Planner's objective", place, rows["objective"], plots.GREY, dash="dot")
         )
     if len(chosen := rows[rows["iteration"] == result.best_iteration]):
-        ring = {"symbol": "circle-open", "size": 16, "color": plots.GREEN, "line": {"width": 2}}
-        point = plots.line("Chosen", plots.along(chosen["iteration"]), chosen["simulated"])
-        traces.append(point | {"mode": "markers", "marker": ring, "hoverinfo": "skip"})
+        ring = {"symbol": "circle-open", "size": 16, "line": {"width": 2}}
+        place = plots.along(chosen["iteration"])
+        point = plots.dots("Chosen", place, chosen["simulated"], plots.GREEN, **ring)
+        traces.append(point | {"hoverinfo": "skip"})
     view = Drawing(traces, plots.over(plots.counting("Iteration"), "Cost"))
     note = "On the loop's own draws, with 95% intervals. Not every iteration has a plan."
-    note += " These costs include the run-out beyond the horizon." * result.continues
+    if result.continues:
+        note += " These costs include the run-out beyond the horizon."
     title = "Predicted and simulated cost" if predicts else "Cost by iteration"
     return Chart(title, [view], note)
 
 
 def parameters(result: StoredRun) -> Chart:
-    """For each parameter, the things whose figure moved most."""
+    """A chart of each exchanged parameter over the iterations, for the things that moved most."""
     own = result.model == "coupling"
     key = ["key"] if own else list(KEY_COLUMNS)
     rows = result.table("parameters").fillna(dict.fromkeys(key, "")).dropna(subset="value")
@@ -57,7 +60,7 @@ def parameters(result: StoredRun) -> Chart:
         titles = [subject(row) or str(name) for row in records(shown.index.to_frame(index=False))]
         place = plots.along(paths.columns)
         traces = [
-            plots.line(plots.text(title, 56), place, path, plots.colour(order), dots=True)
+            plots.line(title, place, path, plots.colour(order), with_dots=True)
             for order, (title, path) in enumerate(zip(titles, shown.to_numpy(), strict=True))
         ]
         remark = "" if own else meaning(str(name))
@@ -65,9 +68,7 @@ def parameters(result: StoredRun) -> Chart:
             remark += " Averaged over periods or quantiles."
         if len(shown) < len(paths):
             remark += f" The {len(shown)} of {len(paths):,} that moved most."
-        layout = plots.over(
-            plots.counting("Measured in iteration"), plots.text(capitalized(label(str(name))))
-        )
+        layout = plots.over(plots.counting("Measured in iteration"), capitalized(label(str(name))))
         views.append(Drawing(traces, layout | {"showlegend": True}, str(name), remark))
     note = f"`hybrid show {result.run} --iteration K` lists the figures of one iteration."
     return Chart("What the simulation told the planner", views, note, "Parameter", 380)
@@ -84,13 +85,13 @@ def search_progress(result: StoredRun) -> Chart:
         _dots("Tried", tried[tried["feasible"] != 0], "rgba(135,147,161,0.45)"),
         _dots("Tried, outside a limit", tried[tried["feasible"] == 0], "rgba(192,69,59,0.35)"),
         plots.line(
-            "The answer so far", plots.along(answers["spent"]), answers["objective"], dots=True
+            "The answer so far", plots.along(answers["spent"]), answers["objective"], with_dots=True
         ),
         _dots("Last round", rows[rows["stage"] == "final"], plots.ORANGE, 7),
     ]
     layout = {
         "xaxis": plots.axis("Replications spent"),
-        "yaxis": plots.axis(plots.text(capitalized(words.aim(result)))),
+        "yaxis": plots.axis(capitalized(words.aim(result))),
     }
     note = "Each point is a mean of few replications, on the search's own draws."
     if (limits := _without_outliers(tried["objective"], answers["objective"])) is not None:
@@ -107,28 +108,29 @@ def front(result: StoredRun) -> Chart:
     views = []
     for other in others:
         rows = points.sort_values(other)
-        trace = plots.line("Front", plots.along(rows[other]), rows[first], dots=True, width=1) | {
-            "error_x": plots.errors(rows[f"{other}_half_width"], "#9dbbdd"),
-            "error_y": plots.errors(rows[f"{first}_half_width"], "#9dbbdd"),
+        trace = plots.line(
+            "Front", plots.along(rows[other]), rows[first], with_dots=True, width=1
+        ) | {
+            "error_x": plots.errors(rows[f"{other}_half_width"], plots.LIGHT_BLUE),
+            "error_y": plots.errors(rows[f"{first}_half_width"], plots.LIGHT_BLUE),
             "customdata": rows["point"].tolist(),
             "hovertemplate": "Point %{customdata}: %{y} at %{x}<extra></extra>",
         }
         if len(others) > 1:
             trace["mode"] = "markers"
         layout = {"xaxis": _measure_axis(other), "yaxis": _measure_axis(first)}
-        views.append(Drawing([trace], layout, label(other) * (len(others) > 1)))
+        views.append(Drawing([trace], layout, label(other) if len(others) > 1 else ""))
     note = "No point can gain in one aim without losing in another. Evaluated on fresh draws."
     return Chart("Pareto front", views, note, "Against", 380)
 
 
 def _measure_axis(name: str) -> dict[str, object]:
     shape = {"tickformat": ".1~%", "hoverformat": ".2%"} if name in SHARES else {}
-    return plots.axis(plots.text(capitalized(label(name))), **shape)
+    return plots.axis(capitalized(label(name)), **shape)
 
 
 def _dots(name: str, rows: pd.DataFrame, shade: str, size: int = 4) -> dict[str, object]:
-    trace = plots.line(name, plots.along(rows["spent"]), rows["objective"])
-    return trace | {"mode": "markers", "marker": {"color": shade, "size": size}}
+    return plots.dots(name, plots.along(rows["spent"]), rows["objective"], shade, size=size)
 
 
 def _without_outliers(tried: pd.Series, answers: pd.Series) -> list[float | None] | None:

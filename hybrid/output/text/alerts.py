@@ -1,10 +1,8 @@
 """The alerts, in a buyer's words."""
 
-from dataclasses import replace
-
 from hybrid.output.text.dates import last_day, when
 from hybrid.output.text.figures import label, money
-from hybrid.output.text.listing import Listing, first_rows, listing
+from hybrid.output.text.listing import Listing, ProductName, first_rows, listing
 from hybrid.results.frames import Row
 from hybrid.results.run import StoredRun
 from hybrid.scenario import Calendar
@@ -25,7 +23,7 @@ def table(result: StoredRun, most: int) -> Listing:
     def shown(row: Row) -> Row:
         return {
             "alert": label(row["alert"]),
-            "product": row["product"],
+            "product": ProductName.of(row),
             "site": row["site"],
             "order": row["order"],
             "quantity": row["quantity"],
@@ -35,8 +33,7 @@ def table(result: StoredRun, most: int) -> Listing:
 
     if not result.has_orders:
         return listing("", ())
-    rows = first_rows("Alerts, by the money at stake", result.table("alerts"), most, shown)
-    return replace(rows, ends_in_prose=True)
+    return first_rows("Alerts, by the money at stake", result.table("alerts"), most, shown)
 
 
 def meaning(alert: Row, calendar: Calendar | None) -> str:

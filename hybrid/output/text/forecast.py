@@ -6,7 +6,7 @@ from hybrid.forecasting.driver_effects import DriverEffect
 from hybrid.forecasting.drivers import DriverKind
 from hybrid.output.text.dates import when
 from hybrid.output.text.figures import counted, known, number, percent, signed_percent
-from hybrid.output.text.listing import Listing, listing
+from hybrid.output.text.listing import Listing, ProductName, listing
 from hybrid.results.forecast import ScenarioForecast
 from hybrid.results.frames import records
 from hybrid.scenario.tables.spelling import listed
@@ -65,7 +65,7 @@ def accuracy(forecast: ScenarioForecast, most: int) -> Listing:
     rows = [
         {
             "site": row["site"],
-            "product": row["product"],
+            "product": ProductName.of(row),
             f"{forecast.tested_by}s": row["tested"],
             "error": percent(row["error"]),
             "average's error": percent(row["average_error"]),

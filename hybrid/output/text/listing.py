@@ -1,6 +1,6 @@
 """A small table of text, ready to be shown anywhere."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,16 +10,30 @@ from hybrid.output.text.figures import Figure, aligned, amounts, known
 from hybrid.results.frames import Row, records
 
 
+class ProductName(str):
+    """A cell that names a product at a site. In the report, it leads to that product's view."""
+
+    product: str
+    site: str
+
+    @classmethod
+    def of(cls, row: Row, text: str | None = None) -> "ProductName":
+        """For the row's product and site. It reads as the product's name, or else as `text`."""
+        cell = cls(row["product"] if text is None else text)
+        cell.product, cell.site = row["product"], row["site"]
+        return cell
+
+
 @dataclass(frozen=True)
 class Listing:
-    """Its cells are plain text. Whoever shows them escapes them."""
+    """A titled table. Its cells are plain text, which whoever shows them must escape."""
 
     title: str
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     note: str = ""
     marked: int | None = None  # the row to stress
-    ends_in_prose: bool = False  # the last column holds sentences
+    stressed: str | None = None  # the heading of the figures that matter most
     ends_in_total: bool = False  # the last row sums the others
     optional: tuple[str, ...] = ()  # the headings to give up, in turn, where room is short
 
@@ -27,13 +41,22 @@ class Listing:
         return bool(self.rows)
 
     def within(self, width: int) -> "Listing":
-        """Without as many optional columns as it takes to fit so many characters."""
-        columns = {column[0]: column for column in zip(self.header, *self.rows, strict=True)}
+        """A copy that fits so many characters, as far as dropping optional columns can do that."""
+        widths = {column[0]: max(map(len, column)) + 2 for column in self.columns}
         for heading in self.optional:
-            if sum(max(map(len, column)) + 2 for column in columns.values()) - 2 > width:
-                columns.pop(heading, None)
-        header, *rows = zip(*columns.values(), strict=True)
+            if sum(widths.values()) - 2 > width:
+                widths.pop(heading, None)
+        return self.without(set(self.header) - set(widths))
+
+    def without(self, headings: Container[str]) -> "Listing":
+        kept = (column for column in self.columns if column[0] not in headings)
+        header, *rows = zip(*kept, strict=True)
         return replace(self, header=header, rows=tuple(rows))
+
+    @property
+    def columns(self) -> Iterable[tuple[str, ...]]:
+        """Each with its heading first."""
+        return zip(self.header, *self.rows, strict=True)
 
     @property
     def to_the_right(self) -> list[bool]:
@@ -44,7 +67,7 @@ class Listing:
 def listing(
     title: str, rows: Iterable[Mapping[str, Any]], note: str = "", marked: int | None = None
 ) -> Listing:
-    """Each row maps headings to values. A column that is blank throughout is left out."""
+    """A Listing of rows that map headings to values. A column that is all blank is left out."""
     rows = list(rows)
     headings = dict.fromkeys(heading for row in rows for heading in row)
     columns = {heading: _column([row.get(heading) for row in rows]) for heading in headings}

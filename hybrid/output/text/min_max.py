@@ -3,11 +3,14 @@
 from dataclasses import replace
 
 from hybrid.output.text.figures import measured
-from hybrid.output.text.listing import Listing, first_rows
+from hybrid.output.text.listing import Listing, ProductName, first_rows
 from hybrid.results.frames import Row
 from hybrid.results.run import StoredRun
 
-_HOW = "Order up to max when stock on hand and on order is at or under min."
+_HOW = (
+    "These are simpler rules for an ERP, and may order other quantities than today's sheet. "
+    "Order up to max when stock on hand and on order is at or under min."
+)
 _LATE = "Levels also cover open orders that are due late, so run again if you cancel one."
 _NOT_SIMULATED = "These levels were not simulated: the run's cost is that of the full rules."
 
@@ -15,7 +18,7 @@ _NOT_SIMULATED = "These levels were not simulated: the run's cost is that of the
 def sheet(result: StoredRun, most: int) -> Listing:
     def shown(row: Row) -> Row:
         return {
-            "product": row["product"],
+            "product": ProductName.of(row),
             "site": row["site"],
             "from": row["origin"],
             "min": row["min"],

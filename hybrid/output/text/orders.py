@@ -6,7 +6,7 @@ import pandas as pd
 
 from hybrid.output.text.dates import when
 from hybrid.output.text.figures import Figure, counted, money, number, percent, price
-from hybrid.output.text.listing import Listing, first_rows, listing
+from hybrid.output.text.listing import Listing, ProductName, first_rows, listing
 from hybrid.results.frames import Row, records
 from hybrid.results.orders import (
     OrderChanges,
@@ -24,8 +24,10 @@ _MINOR = (
     *("description", "pallets", "route", "code", "size", "on order", "on hand", "cover", "packs"),
     *("adjusted", "unit price"),
 )
-_COVER = "Cover is in periods of mean demand, with today's orders."
+COVER = "Cover is in periods of mean demand, with today's orders."
 _WAITING = "Stock, capacity, a closure or a vehicle that is not full holds these back."
+_TO, _BUYERS_OWN = "to", ("route", "on hand", "on order", "cover", "adjusted")
+_TO_FOLLOW = "The lane has no room for more today. The rest of this order is to follow."
 _SUM = "Ordered = demand until the next order could arrive + safety stock − position + adjustment."
 
 
@@ -34,19 +36,19 @@ def title(group: OrderGroup) -> str:
 
 
 def sheet(result: StoredRun, most: int, most_groups: int) -> list[Listing]:
-    """At most so many lists of each action, so that none crowds out another; then what waits."""
+    """The order lists, then what waits. Each action has `most_groups`, lest one crowd out all."""
     if not result.has_orders:
         return []
     groups, shown = todays_orders(result), []
     for action in _NOUNS:
         of_it = [group for group in groups if group.action == action]
-        shown += [_group(result, group, most) for group in of_it[:most_groups]]
+        shown += [order_list(result, group, most) for group in of_it[:most_groups]]
         if (left := len(of_it) - most_groups) > 0:
             more = f"`hybrid export` has {counted(left, 'more such list')}."
             shown[-1] = _with_note(shown[-1], more)
     if shown:
-        shown[-1] = _with_note(shown[-1], _COVER)
-    return [*shown, _waiting(result, most)]
+        shown[-1] = _with_note(shown[-1], COVER)
+    return [*shown, waiting(result, most)]
 
 
 def sums(result: StoredRun, most: int) -> Listing:
@@ -79,19 +81,34 @@ def vehicles(group: OrderGroup) -> list[str]:
     ]
 
 
+def notes_for_vendor(group: OrderGroup) -> list[str]:
+    """What a purchase order says under its lines."""
+    if (group.lines["waiting"] > 0).any():
+        return [*vehicles(group), _TO_FOLLOW]
+    return vehicles(group)
+
+
+def for_vendor(own_list: Listing, group: OrderGroup) -> Listing:
+    """A purchase order's `order_list` as it is sent: with nothing of the buyer's stock."""
+    lines = own_list.without(_BUYERS_OWN)
+    header = tuple("deliver to" if heading == _TO else heading for heading in lines.header)
+    notes = " ".join(notes_for_vendor(group))
+    return replace(lines, title="Purchase order", header=header, note=notes)
+
+
 def in_brief(result: StoredRun) -> str:
     """Such as `2 purchase orders worth 5,120.00, 14 transfers; 3 lines must wait`."""
     groups, phrases = todays_orders(result), []
     for action, noun in _NOUNS.items():
         of_it = [group for group in groups if group.action == action]
         if action == "buy" and of_it:
-            value = purchases(groups)
-            phrases.append(counted(len(of_it), noun) + f" worth {money(value)}" * bool(value))
+            worth = f" worth {money(value)}" if (value := purchases(groups)) else ""
+            phrases.append(counted(len(of_it), noun) + worth)
         elif of_it:
             phrases.append(counted(sum(len(group.lines) for group in of_it), noun))
-    if waiting := len(waiting_lines(result)):
+    if held_back := len(waiting_lines(result)):
         today = ", ".join(phrases) or "nothing that can leave yet"
-        return f"{today}; {counted(waiting, 'line')} must wait"
+        return f"{today}; {counted(held_back, 'line')} must wait"
     return ", ".join(phrases) or "Nothing to order"
 
 
@@ -111,7 +128,7 @@ def sentence(result: StoredRun) -> str:
 
 def changes(result: StoredRun, most: int) -> Listing:
     def shown(row: Row) -> Row:
-        names = {name: row[name] for name in ("product", "site", "route")}
+        names = {"product": ProductName.of(row), "site": row["site"], "route": row["route"]}
         return names | {"before": row["before"], "now": row["ordered"], "change": row["change"]}
 
     if (found := order_changes(result)) is None:
@@ -134,7 +151,8 @@ def changes_in_brief(result: StoredRun) -> str:
     return f"{len(found.lines):,} of {counted(total, 'order')}, since run {found.earlier_run}"
 
 
-def _group(result: StoredRun, group: OrderGroup, most: int) -> Listing:
+def order_list(result: StoredRun, group: OrderGroup, most: int) -> Listing:
+    """A group's lines, with the buyer's own figures beside them."""
     lines, named_route = group.lines, group.names_routes
     buys, priced = group.action == "buy", (lines["value"] > 0).any()
     sized = buys and (lines["size"].dropna() != 1).any()
@@ -144,10 +162,10 @@ def _group(result: StoredRun, group: OrderGroup, most: int) -> Listing:
         notes.append(f"The largest {most:,} of {len(group.lines):,} lines; the total is of all.")
     rows: list[Row] = [
         {
-            "product": line["product"],
+            "product": ProductName.of(line),
             "code": line["code"],
             "description": line["description"],
-            "to": None if group.action == "make" else line["site"],
+            _TO: None if group.action == "make" else line["site"],
             "route": line["route"] if named_route else None,
             "on hand": line["on_hand"],
             "on order": line["on_order"],
@@ -169,10 +187,10 @@ def _group(result: StoredRun, group: OrderGroup, most: int) -> Listing:
         totals["size"] = group.total("load") if sized else None
         rows.append({"product": "Total", **totals, "value": money(group.total("value") or None)})
     shown = listing(title(group), rows, " ".join(notes))
-    return replace(shown, optional=_MINOR, ends_in_total=totalled)
+    return replace(shown, optional=_MINOR, stressed="quantity", ends_in_total=totalled)
 
 
-def _waiting(result: StoredRun, most: int) -> Listing:
+def waiting(result: StoredRun, most: int) -> Listing:
     def shown(line: Row) -> Row:
         return _names(line) | {
             "ordered": line["ordered"],
@@ -190,7 +208,7 @@ def _largest(lines: pd.DataFrame, value: str, most: int) -> pd.DataFrame:
 
 
 def _names(line: Row) -> Row:
-    return {"product": line["product"], "site": line["site"], "from": line["origin"]}
+    return {"product": ProductName.of(line), "site": line["site"], "from": line["origin"]}
 
 
 def _adjusted(line: Row) -> str:

@@ -1,7 +1,5 @@
 """The tables that describe one run."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from hybrid.core.intervals import Estimate
@@ -15,14 +13,19 @@ from hybrid.output.text.figures import (
     percent,
     share_interval,
 )
-from hybrid.output.text.listing import Listing, first_rows, in_like_decimals, listing, spread
+from hybrid.output.text.listing import (
+    Listing,
+    ProductName,
+    first_rows,
+    in_like_decimals,
+    listing,
+    spread,
+)
 from hybrid.output.text.words import main_measures
-from hybrid.policies.families import describe
 from hybrid.results.frames import Row, records
 from hybrid.results.run import StoredRun
 from hybrid.scenario import Calendar
 
-_ROUTE = ["site", "product", "route"]
 _STOCK_CHANGE = "Stock change is the opening stock's value less the closing stock's."
 CAUSES = {
     "demand": "demand above the safety stock",
@@ -73,7 +76,7 @@ def service(result: StoredRun, most: int) -> Listing:
         missed = row["target"] is not None and row["fill_rate"] < row["target"]
         return {
             "site": row["site"],
-            "product": row["product"],
+            "product": ProductName.of(row),
             "demand": row["demand"],
             "fill rate": share_interval(row["fill_rate"], row["half_width"]),
             "target": percent(row["target"]),
@@ -86,12 +89,13 @@ def service(result: StoredRun, most: int) -> Listing:
 
 def waste(result: StoredRun, most: int) -> Listing:
     def shown(row: Row) -> Row:
-        figures = {"units": row["quantity"], "share": percent(row["share"])}
-        return (
-            {"product": row["product"], "site": row["site"]}
-            | figures
-            | {"value": money(row["value"])}
-        )
+        return {
+            "product": ProductName.of(row),
+            "site": row["site"],
+            "units": row["quantity"],
+            "share": percent(row["share"]),
+            "value": money(row["value"]),
+        }
 
     if not result.has_orders:
         return listing("", ())
@@ -101,7 +105,7 @@ def waste(result: StoredRun, most: int) -> Listing:
 def shortages(result: StoredRun, most: int) -> Listing:
     def shown(row: Row) -> Row:
         return {
-            "stock": stock_name(row),
+            "stock": ProductName.of(row, stock_name(row)),
             "units short": row["quantity"],
             "worst in": when(row["worst_period"], result.calendar),
             "what the simulation saw": row["explanation"],
@@ -112,7 +116,7 @@ def shortages(result: StoredRun, most: int) -> Listing:
     shares = [(CAUSES.get(str(c), c), share) for c, share in (causes / causes.sum()).items()]
     overall = ", ".join(f"{share:.0%} {cause}" for cause, share in shares if share >= 0.005)
     note = f"Of all unmet demand: {overall}." if len(found) > 1 else ""
-    return replace(first_rows("Why was it late?", found, most, shown, note), ends_in_prose=True)
+    return first_rows("Why was it late?", found, most, shown, note)
 
 
 def rules(frame: pd.DataFrame, most: int, calendar: Calendar | None = None) -> Listing:
@@ -129,31 +133,12 @@ def rules(frame: pd.DataFrame, most: int, calendar: Calendar | None = None) -> L
     return table("Rules", frame, most)
 
 
-def rules_in_words(result: StoredRun, most: int) -> Listing:
-    """One example of each kind of rule that a network's answer has."""
-    if result.model != "network":
-        return listing("", ())
-    rules = result.rule_rows[result.rule_rows["quantity"] != 0]
-    cells = rules.drop(columns=[*_ROUTE, "period", "share"]).notna()
-    kinds = rules.groupby([cells[name] for name in cells], sort=False)
-    rows: list[Row] = [
-        {
-            "routes": len(each.drop_duplicates(_ROUTE)),
-            "such as": stock_name(first := records(each.head(1))[0]),
-            "first in": when(first["period"], result.calendar),
-            "its rule": describe(first),
-        }
-        for _, each in kinds
-    ]
-    rows.sort(key=lambda row: -row["routes"])
-    return replace(listing("The kinds of rule, in words", rows[:most]), ends_in_prose=True)
-
-
 def table(title: str, frame: pd.DataFrame, most: int, note: str = "") -> Listing:
     """A frame with our own column names, as it stands."""
 
     def shown(row: Row) -> Row:
-        return {label(n): percent(value) if n in SHARES else value for n, value in row.items()}
+        cells = {label(n): percent(value) if n in SHARES else value for n, value in row.items()}
+        return cells | {"product": ProductName.of(row)} if "product" in row else cells
 
     return first_rows(title, frame, most, shown, note)
 

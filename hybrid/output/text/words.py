@@ -135,16 +135,19 @@ def gain_label(result: StoredRun) -> str:
 
 
 def gain_figure(result: StoredRun) -> str:
-    """Its size alone: the label says which way it goes."""
+    """The size of the gain on the starting rules. `gain_label` says which way it goes."""
     if result.saving is None:
         return ""
+    size, share = size_of(result.objective, result.saving), gain_share(result)
+    return f"{size} ({share})" if share else size
+
+
+def gain_share(result: StoredRun) -> str:
+    """That size in percent; blank if the objective is itself a share."""
+    if result.saving is None or result.objective in SHARES:
+        return ""
     start = abs(result.start[result.objective].mean)
-    share = (
-        f" ({abs(result.saving.mean) / start:.1%})"
-        if start and result.objective not in SHARES
-        else ""
-    )
-    return size_of(result.objective, result.saving) + share
+    return f"{abs(result.saving.mean) / start:.1%}" if start else ""
 
 
 def trouble(result: StoredRun) -> str:

@@ -55,6 +55,12 @@ class Reasons:
     def table(self, routes: list[int]) -> pd.DataFrame:
         return pd.DataFrame(map(self._figures, routes), columns=_FIGURES)
 
+    def read_position(self, route: int) -> tuple[float, float, float]:
+        """The position as the route's rule reads it, the rule's level, and what it then asks."""
+        position = self._position(route) - self._expected_waste(route) + self._unseen(route)[0]
+        asked = self._asks(route, position, self._rules.reorder_point[route, 0])
+        return float(position), self._level(route), asked
+
     def _figures(self, route: int) -> tuple[float, float, float, float, str | None]:
         demand, level = self._demand(route), self._level(route)
         position = self._position(route)

@@ -1,41 +1,16 @@
-"""Every kind of report, opened in Chromium without a network."""
+"""Every kind of report, on a phone and on paper."""
 
-import shutil
-
-import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
 import hybrid
-from tests.commands import PRODUCT, SITE, oddly_named
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-QUICK = {"engine": "simpy", "replications": 10}
-PATIENCE = 120_000  # milliseconds
-
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on PATH")
-
-
-def shop(**changes):
-    """With a second product, made on a line that is too small, and with dates."""
-    tables = oddly_named(sd=3, lead_time_sd=0.5, fixed_cost=15, **changes)
-    cake = {"site": SITE, "product": "007"}
-    more = {
-        "stocks": cake | {"holding_cost": 1, "shortage_cost": 9},
-        "demand": cake | {"quantity": 6, "sd": 1},
-        "production": cake | {"resource": "Oven"},
-        "resources": {"resource": "Oven", "capacity": 5},
-    }
-    for name, row in more.items():
-        tables[name] = pd.concat([tables.get(name), pd.DataFrame([row])], ignore_index=True)
-    tables["settings"] = {"periods": 6, "name": SITE, "start_date": "2026-03-02", "period_days": 7}
-    return hybrid.Scenario.from_tables(**tables)
-
+from tests import pages
+from tests.commands import PRODUCT, SITE
+from tests.reports import QUICK, shop, tea_shop
 
 KINDS = {
     "loop": (
         lambda: hybrid.run(shop(), loop="paper", iterations=2, **QUICK),
-        "Flows; Predicted; Cost by site; Stock over; calendar; shadow prices; told the planner",
+        "Flows; Predicted; Cost by site; calendar; shadow prices; told the planner",
     ),
     "comparison": (
         lambda: hybrid.compare(shop(), ["simulate", "once:mip"], **QUICK),
@@ -43,11 +18,17 @@ KINDS = {
     ),
     "what-if": (
         lambda: hybrid.compare([shop(), shop(holding_cost=2)], ["simulate"], **QUICK),
-        "Paired differences; Stock over",
+        "Paired differences; Flows",
     ),
     "front": (
         lambda: hybrid.run(shop(), loop="nsga2", budget=150, **QUICK),
         "Pareto front; search's progress",
+    ),
+    "long names": (lambda: hybrid.simulate(tea_shop(), **QUICK), "Past sales; Flows; calendar"),
+    "forecast": (lambda: hybrid.forecast(tea_shop()), "Past sales"),
+    "backtest": (
+        lambda: hybrid.backtest(tea_shop(), periods=4, methods=["rules", "cover:2"]),
+        "Cumulative cost; stock's path",
     ),
     "bank": (lambda: hybrid.simulate("bank-ledger"), "ledger's stock curve; Cumulative loads"),
     "dispatch": (
@@ -61,63 +42,60 @@ KINDS = {
 }
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
-
-
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Opens a kind of report. Any error, dialog or request for another file fails the test."""
-    context = browser.new_context(offline=True, viewport={"width": 390, "height": 800})
-    context.set_default_timeout(PATIENCE)
-    page, path, troubles = context.new_page(), tmp_path / "report.html", []
-    page.on("console", lambda said: said.type == "error" and troubles.append(said.text))
-    page.on("pageerror", lambda error: troubles.append(error))
-    page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda asked: asked.url.startswith("http") and troubles.append(asked.url))
-
-    def open_(kind):
-        KINDS[kind][0]().report(path)
-        page.goto(path.as_uri())
-        page.wait_for_selector("body[data-drawn]")
-        return page
-
-    yield open_
-    context.close()
-    assert not troubles
-
-
 @pytest.mark.parametrize("kind", KINDS)
-def test_its_charts_are_drawn_and_fit_a_phone(opened, kind):
-    page = opened(kind)
-    marks = ".js-line, .point, .heatmaplayer image, .sankey-link"
-    drawn = page.eval_on_selector_all(
-        "figure",
-        "(all, marks) => all.map(f => [f.querySelector('h3').innerText, !!f.querySelector(marks)])",
-        marks,
-    )
-    assert all(has_marks for _, has_marks in drawn), drawn
-    for title in KINDS[kind][1].split("; "):
-        assert any(title in each for each, _ in drawn), title
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+def test_all_is_drawn_and_nothing_cut_off_on_a_phone_or_on_paper(opened, tmp_path, kind):
+    make, expected = KINDS[kind]
+    page, titles = opened(make().report(tmp_path / "report.html"), phone=True), []
+    for tab in pages.tabs(page):
+        pages.open_tab(page, tab)
+        for figure in page.locator(".open figure").all():
+            titles.append(figure.locator("h3").inner_text())
+            assert figure.locator(pages.MARKS).count(), titles[-1]
+        assert not pages.colliding_labels(page), tab
+        page.evaluate("document.querySelectorAll('.open details').forEach(d => d.open = true)")
+        for figure in page.locator(".open figure").all():
+            figure.locator("td").first.wait_for(state="attached")
+        assert not pages.trespassers(page), tab
+        assert not pages.hidden_cells(page, ".open > section tbody:not(.folded) td")
+    for title in expected.split("; "):
+        assert any(title in each for each in titles), title
+    assert not page.locator("img").count()
+
+    page.set_viewport_size({"width": 1400, "height": 800})
+    page.evaluate("document.documentElement.dataset.prints = 'all'")
+    page.emulate_media(media="print")
+    page.wait_for_selector("html.on-paper")
+    assert page.locator("main").bounding_box()["width"] <= 703  # A4, less margins of 12 mm
+    assert not pages.trespassers(page)
+    assert not pages.hidden_cells(page, "tbody:not(.unfold) td")
+
+
+def test_the_paper_loop_opens_on_its_iterations_and_names_stay_text(opened, tmp_path):
+    page = opened(KINDS["loop"][0]().report(tmp_path / "report.html"))
+    assert page.title() == f"Run 1: paper:lp on {SITE}"
+    assert pages.tabs(page)[:2] == ["Loop", "Today"]
+    assert page.locator(".open h3").first.inner_text() == "Predicted and simulated cost"
+    pages.open_tab(page, "Network")
+    labels = "".join(pages.card(page, "production calendar").locator(".ytick").all_text_contents())
+    assert f"007 at {SITE}"[:20] in labels
+    assert PRODUCT[:20] in labels
+    pages.search(page, "thé <b>")
+    assert page.locator(".open h2").inner_text() == f"{PRODUCT} at {SITE}"
+    pages.search(page, "007")
+    assert "The resource Oven had no time left" in pages.card(page, "unmet").inner_text()
+    assert "Plan" in pages.card(page, "Projected stock").locator(".legendtext").all_text_contents()
     assert not page.locator("img").count()
 
 
-def test_the_picker_changes_the_stock_and_names_stay_text(opened):
-    page = opened("loop")
-    assert page.title() == f"Run 1: paper:lp on {SITE}"
-    stocks = page.locator("figure", has_text="Stock over time")
-    mean = "chart => chart.data.find(trace => trace.name == 'Simulated mean').y"
-    # The oven makes 5 where 6 are wanted, so 007 is the worst served, and comes first.
-    assert stocks.locator(".chart").evaluate(mean)[-1] < 0
-    stocks.locator("select").select_option(label=f"{PRODUCT} at {SITE}")
-    assert stocks.locator(".chart").evaluate(mean)[0] == pytest.approx(10, abs=3)
-    calendar = page.locator("figure", has_text="production calendar")
-    assert f"007 at {SITE}"[:20] in "".join(calendar.locator(".ytick").all_text_contents())
-    assert PRODUCT[:20] in "".join(calendar.locator(".ytick").all_text_contents())
-    expect(page.locator("td", has_text="The resource Oven had no time left").first).to_be_attached()
-    assert SITE in page.locator("td").all_text_contents()
-    for picker in page.locator("select").all():
-        picker.select_option(index=picker.locator("option").count() - 1)
+def test_after_back_a_picker_and_its_chart_agree(opened, tmp_path):
+    page = opened(hybrid.forecast(tea_shop()).report(tmp_path / "report.html"))
+    sales = pages.card(page, "Past sales")
+    last_sales = "chart => chart.data.find(trace => trace.name == 'Sales').y.at(-1)"
+    sales.locator("select").select_option(label="All stocks")
+    assert sales.locator(".chart").evaluate(last_sales) == 3 * 10
+    (tmp_path / "other.html").write_text("Another page")
+    page.goto((tmp_path / "other.html").as_uri())
+    page.go_back()
+    page.wait_for_selector("body[data-drawn]")
+    expected = 30 if sales.locator("select").input_value() == "All stocks" else 10
+    assert sales.locator(".chart").evaluate(last_sales) == expected

@@ -4,14 +4,8 @@ import pandas as pd
 import pytest
 
 import hybrid
-from hybrid.output.report.pages import run_page
+from tests.reports import cards
 from tests.shops import shop_tables
-
-
-def views(result, title):
-    (part,) = run_page(result)
-    cards = (card for section in part.sections for row in section.rows for card in row)
-    return next(card.views for card in cards if card.title == title)
 
 
 def test_lanes_of_one_name_each_have_their_own_use_and_shadow_price():
@@ -21,7 +15,7 @@ def test_lanes_of_one_name_each_have_their_own_use_and_shadow_price():
         tables[name] = pd.concat([tables[name], tables[name].replace(kiosk)]).drop_duplicates()
     tables["lanes"] = tables["lanes"].assign(lane="van", capacity=[4, 50])
     result = hybrid.run(hybrid.Scenario.from_tables(**tables), loop="once", engine="simpy")
-    narrow, wide = views(result, "Capacity and shadow prices")
+    narrow, wide = cards(result)["Capacity and shadow prices"].views
     assert ("Shop" in narrow.label, "Kiosk" in wide.label) == (True, True)
     # One more unit sent in period 1 costs 2, and spares a backlog of 10 in periods 3 to 6.
     assert "reaches 38." in narrow.remark
@@ -35,7 +29,6 @@ def test_a_large_network_is_summed_up_without_losing_any_flow():
     tables["demand"] = tables["rules"] = shops.assign(quantity=5)
     tables["lanes"] = pd.DataFrame({"origin": "Vendor", "destination": shops["site"]})
     result = hybrid.simulate(hybrid.Scenario.from_tables(**tables), engine="simpy")
-    (flows,) = views(result, "Flows through the network")
+    (flows,) = cards(result)["Flows through the network"].views
     assert "396 other stocks" in flows.traces[0]["node"]["label"]
     assert sum(flows.traces[0]["link"]["value"]) == pytest.approx(2 * 400 * 5 * 2)  # in, and sold
-    assert len(views(result, "Stock over time")) == 300

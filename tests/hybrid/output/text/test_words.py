@@ -27,7 +27,7 @@ def everywhere(command):
     command("report")
     command("export --out plan.xlsx")
     cells = (cell for row in openpyxl.load_workbook("plan.xlsx")["Summary"].values for cell in row)
-    page = Path("report.html").read_text("utf-8").partition("<main>")[2].partition("<nav>")[0]
+    page = Path("report.html").read_text("utf-8").split('<div class="tab"')[1]
     return command("show").out, page, " ".join(map(str, cells))
 
 

@@ -1,0 +1,77 @@
+"""What a product's view says, on cases worked out by hand."""
+
+import pandas as pd
+import pytest
+
+import hybrid
+from tests.reports import ASSAM, KENYA, QUICK, STORE, cards, product_cards, tea_shop
+from tests.shops import shop_tables, uncertain_shop
+
+TEA = {"site": "Shop", "product": "Tea"}
+
+
+def simulated(rule, lane=None, **tables):
+    """The shop has 20, and sells 10 a period."""
+    shop = shop_tables() | {"rules": pd.DataFrame([TEA | rule])}
+    shop["lanes"] = shop["lanes"].assign(**lane or {})
+    more = {name: pd.DataFrame(rows) for name, rows in tables.items()}
+    return hybrid.simulate(hybrid.Scenario.from_tables(**shop | more), **QUICK)
+
+
+def test_the_sum_behind_a_line_stands_with_the_rule_that_made_it():
+    view = product_cards(simulated({"order_up_to": 37}, {"order_multiple": 6}), "Tea", "Shop")
+    line = view["Today: 18 from Vendor"]
+    assert [figure for _, figure in line.rows] == ["30", "+7", "−20", "+1", "18"]
+    assert line.rows[3][0] == "Adjustment: pack"
+    assert line.note.endswith("is due period 3. Today's rule: Order up to 37.")
+    assert view["Schedule"].rows[:3] == (
+        ("period 1", "10", "0", "18", "10"),
+        ("period 2", "10", "0", "12", "0"),
+        ("period 3", "10", "18", "12", "8"),
+    )
+    assert view["Open and planned orders"].rows[:2] == (
+        ("today", "from Vendor", "period 1", "18", "period 3"),
+        ("planned", "from Vendor", "period 2", "12", "period 4"),
+    )
+
+
+@pytest.mark.parametrize(
+    ("rule", "lane", "tables", "reason"),
+    [
+        ({"reorder_point": 15, "order_up_to": 40}, {}, {}, "20, is above the reorder point, 15"),
+        ({"order_up_to": 18}, {}, {}, "20, already reaches the level, 18"),
+        ({"order_up_to": 23}, {"order_multiple": 6, "rounding": "down"}, {}, "rounds down"),
+        ({"quantity": 10, "period": 3}, {}, {}, "next order is 10, placed period 3"),
+        ({"order_up_to": 40}, {"first_order": 3}, {}, "next chance to order is period 3"),
+        ({"order_up_to": 40}, {}, {"firm_orders": [TEA | {"period": 1, "quantity": 0}]}, "firm"),
+    ],
+)
+def test_it_says_why_nothing_is_ordered(rule, lane, tables, reason):
+    view = product_cards(simulated(rule, lane, **tables), "Tea", "Shop")
+    assert reason in " ".join(view["No order today from Vendor"].sentences)
+
+
+def test_open_orders_keep_their_names_and_days_and_rules_stand_beside_their_orders():
+    result = hybrid.simulate(tea_shop(), **QUICK)
+    first = product_cards(result, KENYA, STORE)["Open and planned orders"].rows[0]
+    assert first == ("open", "PO-7", "", "30", "2026-03-11")
+    product, *_, rule, ordered, why = cards(result)["Today's rules"].rows[0]
+    assert (product, ordered, why) == (ASSAM, "30", "The position is 12. Adjusted: pack.")
+    assert rule == "When the stock position is at or under 30, order up to 37."
+
+
+def test_a_warehouse_shows_the_sales_of_the_shops_that_it_supplies():
+    scenario = hybrid.load("shops")
+    view = product_cards(hybrid.simulate(scenario, **QUICK), "Dog bed", "Warehouse")
+    (drawing,) = view["Past sales and the forecast"].views
+    history = scenario.tables["history"]
+    sold = history[history["product"] == "Dog bed"]["quantity"].sum()
+    assert (sum(drawing.traces[0]["y"]), drawing.label) == (sold, "At the 3 sites that it supplies")
+
+
+@pytest.mark.parametrize(("loop", "drawn"), [("once", True), ("hybrid", False)])
+def test_a_plan_is_drawn_only_if_the_rules_follow_it(loop, drawn):
+    result = hybrid.run(uncertain_shop(), loop=loop, planner="lp", iterations=1, replications=10)
+    assert len(result.table("plan_stocks"))
+    (drawing,) = product_cards(result, "Tea", "Shop")["Projected stock"].views
+    assert ("Plan" in [trace["name"] for trace in drawing.traces]) == drawn
