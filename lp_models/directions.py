@@ -20,8 +20,8 @@ MOST_SWAPS = 8
 Sketch = Callable[[Problem], tuple[Floats, float]]  # gives a rough plan's releases, and its cost
 
 
-def without_circles(problem: Problem, sketch: Sketch) -> list[Problem]:
-    """The ways to cut them that are worth a plan: the most promising, and perhaps the plainest.
+def cut_circles(problem: Problem, sketch: Sketch) -> list[Problem]:
+    """The problems with their circles cut: in the most promising way, and perhaps the plainest.
 
     A plan with all routes open shows which carry most, and those come first. Then each route that
     it used but that had to be closed is tried ahead of them. The plainest cut closes the last of
@@ -30,25 +30,25 @@ def without_circles(problem: Problem, sketch: Sketch) -> list[Problem]:
     if problem.may_go_round or not (on_circles := _routes_on_circles(problem)):
         return [problem]
     problem = replace(problem, may_go_round=True)  # as nothing is left to cut
-    flows = sketch(_paying_to_park(problem, on_circles))[0].sum(axis=1)
+    flows = sketch(_charge_for_parking(problem, on_circles))[0].sum(axis=1)
 
     @cache
     def cost(closed: frozenset[int]) -> float:
-        return sketch(_closed(problem, closed))[1]
+        return sketch(_close_routes(problem, closed))[1]
 
     as_given = sorted(on_circles, key=lambda route: problem.routes[route].rebalances)
     ranked = sorted(as_given, key=lambda route: -flows[route].round(6))
-    plainest, best = _cut(problem, as_given), _cut(problem, ranked)
+    plainest, best = _routes_to_close(problem, as_given), _routes_to_close(problem, ranked)
     wanted = [route for route in ranked if route in best and flows[route] >= TOLERANCE]
     for route in wanted[:MOST_SWAPS]:
         swapped = [route, *(each for each in ranked if each != route)]
-        if cost(closed := _cut(problem, swapped)) < cost(best):
+        if cost(closed := _routes_to_close(problem, swapped)) < cost(best):
             ranked, best = swapped, closed
-    return [_closed(problem, closed) for closed in dict.fromkeys([plainest, best])]
+    return [_close_routes(problem, closed) for closed in dict.fromkeys([plainest, best])]
 
 
 def _routes_on_circles(problem: Problem) -> list[int]:
-    """Those on lanes."""
+    """The routes on lanes that lie on a circle."""
     if not any(route.rebalances for route in problem.routes):
         return []
     links = [(source, route.stock) for route in problem.routes for source, _ in route.inputs]
@@ -62,7 +62,7 @@ def _routes_on_circles(problem: Problem) -> list[int]:
     ]
 
 
-def _cut(problem: Problem, ranked: list[int]) -> frozenset[int]:
+def _routes_to_close(problem: Problem, ranked: list[int]) -> frozenset[int]:
     """The routes that would close a circle with those before them. Processes come first, and then
     the routes that have something committed."""
     supplied: defaultdict[int, set[int]] = defaultdict(set)
@@ -82,8 +82,8 @@ def _cut(problem: Problem, ranked: list[int]) -> frozenset[int]:
     return frozenset(closed)
 
 
-def _paying_to_park(problem: Problem, on_circles: Collection[int]) -> Problem:
-    """With goods under way on those routes as dear to hold as at either end."""
+def _charge_for_parking(problem: Problem, on_circles: Collection[int]) -> Problem:
+    """The problem with goods under way on those routes as dear to hold as at either end."""
     routes = list(problem.routes)
     for number in on_circles:
         route = routes[number]
@@ -93,8 +93,8 @@ def _paying_to_park(problem: Problem, on_circles: Collection[int]) -> Problem:
     return replace(problem, routes=tuple(routes))
 
 
-def _closed(problem: Problem, closed: Collection[int]) -> Problem:
-    """They release only what is committed."""
+def _close_routes(problem: Problem, closed: Collection[int]) -> Problem:
+    """The problem in which those routes release only what is committed."""
     never = np.zeros(problem.periods, dtype=bool)
     routes = (
         replace(route, order_periods=never) if number in closed else route

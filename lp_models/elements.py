@@ -9,7 +9,7 @@ from lp_models.arrays import TOLERANCE, Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Stock:
+class PlanningStock:
     """One product at one site. Arrays are over periods."""
 
     site: str
@@ -52,7 +52,7 @@ class PriceTier(NamedTuple):
     price: Floats  # by period
 
 
-class Load(NamedTuple):
+class PlanningLoad(NamedTuple):
     """The time that a process takes of one resource."""
 
     resource: int
@@ -61,7 +61,7 @@ class Load(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Route:
+class PlanningRoute:
     """One product on a lane, or else a process. It draws only on stocks of shallower routes,
     unless it rebalances: then it has the least depth, and takes only what was there before."""
 
@@ -93,7 +93,7 @@ class Route:
     list_price: Floats | None = None  # by period: what a unit adds to its lane's order value
     whole_lots: bool = False  # so no two vehicles share a lot
     mean_yield: float = 1.0  # the share of a release that arrives
-    further_loads: tuple[Load, ...] = ()  # what it needs at the same time as its `resource`
+    further_loads: tuple[PlanningLoad, ...] = ()  # what it needs at the same time as its `resource`
     rebalances: bool = False
 
     def price(self, amount: float, period: int) -> float:
@@ -103,14 +103,14 @@ class Route:
         return 0.0 if prices is None else float(prices[period])
 
     @cached_property
-    def loads(self) -> tuple[Load, ...]:
-        """One for each resource that it needs."""
+    def loads(self) -> tuple[PlanningLoad, ...]:
+        """Its load on each resource that it needs."""
         if self.resource is None:
             return self.further_loads
-        return Load(self.resource, self.unit_time, self.setup_time), *self.further_loads
+        return PlanningLoad(self.resource, self.unit_time, self.setup_time), *self.further_loads
 
-    def time_taken(self, load: Load) -> float | Floats:
-        """By a unit, of that load's resource."""
+    def time_taken(self, load: PlanningLoad) -> float | Floats:
+        """The time that a unit takes of that load's resource."""
         if self.estimated_setup_time is None:
             return load.unit_time
         longest = max(each.setup_time for each in self.loads)
@@ -123,7 +123,9 @@ class Route:
 
 
 @dataclass(frozen=True, eq=False)
-class Lane:
+class PlanningLane:
+    """What the routes on a lane share: capacity, vehicles and a minimum order value."""
+
     name: str
     capacity: float = math.inf
     fixed_cost: float = 0.0
@@ -147,8 +149,8 @@ class Lane:
 
 
 @dataclass(frozen=True, eq=False)
-class Resource:
-    """Arrays are over periods."""
+class PlanningResource:
+    """A machine or a crew. Arrays are over periods."""
 
     name: str
     capacity: Floats
@@ -158,7 +160,7 @@ class Resource:
 
 
 @dataclass(frozen=True)
-class Site:
+class PlanningSite:
     """A site that charges for stock above its capacity."""
 
     name: str

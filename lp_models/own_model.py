@@ -1,4 +1,4 @@
-"""Solves a user's own Pyomo model, as an LP or a MIP, with HiGHS or a solver that Pyomo knows."""
+"""Solving a user's own Pyomo model, as an LP or a MIP, with HiGHS or a solver that Pyomo knows."""
 
 import logging
 import math
@@ -29,7 +29,7 @@ _GAP_OPTIONS = {
 
 
 @dataclass(frozen=True)
-class Solved:
+class SolveReport:
     """How a solve ended. The solution itself is in the model."""
 
     objective: float
@@ -39,8 +39,8 @@ class Solved:
 
 
 @contextmanager
-def relaxed(model: Any) -> Iterator[None]:
-    """Meanwhile its whole variables may take fractions. A model that is used again is as it was."""
+def relaxing(model: Any) -> Iterator[None]:
+    """A context in which the model's whole variables may take fractions."""
     whole = [each for each in model.component_data_objects(pyo.Var) if each.is_integer()]
     before = [(each.domain, each._lb, each._ub) for each in whole]  # `lower` has the domain's too
     for variable in whole:
@@ -54,7 +54,7 @@ def relaxed(model: Any) -> Iterator[None]:
 
 
 def objective_of(model: Any) -> Any:
-    """Its one active objective. The messages complete "The model ..."."""
+    """A model's one active objective. An error's message completes "The model ..."."""
     if not isinstance(model, pyo.Block) or not model.is_constructed():
         raise PlanningError(f"is a {type(model).__name__}. Return a Pyomo ConcreteModel.")
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
@@ -63,7 +63,7 @@ def objective_of(model: Any) -> Any:
     return objectives[0]
 
 
-def solve(model: Any, settings: SolverSettings, seconds: float = math.inf) -> Solved:
+def solve(model: Any, settings: SolverSettings, seconds: float = math.inf) -> SolveReport:
     """Load the best solution into the model. An error's message completes "The model ..."."""
     objective = objective_of(model)
     try:
@@ -83,7 +83,7 @@ def solve(model: Any, settings: SolverSettings, seconds: float = math.inf) -> So
     gap = relative_gap(sign * value, sign * bound) if bound is not None and known else None
     if status == "optimal" and (gap or 0.0) > 2 * PROVEN_GAP:
         status = "feasible"
-    return Solved(value, sign > 0, status, gap)
+    return SolveReport(value, sign > 0, status, gap)
 
 
 def check_solver(settings: SolverSettings) -> None:
@@ -96,12 +96,12 @@ def check_solver(settings: SolverSettings) -> None:
 
 def _solve(model: Any, settings: SolverSettings, seconds: float) -> tuple[Status, float | None]:
     if settings.name is not None:
-        return _through_pyomo(model, settings.name, settings, seconds)
+        return _solve_through_pyomo(model, settings.name, settings, seconds)
     try:
         return solve_linear(model, settings, Stop(monotonic() + seconds))
     except NotLinear as refusal:
         try:
-            return _through_pyomo(model, "highs", settings, seconds)  # it takes a convex QP
+            return _solve_through_pyomo(model, "highs", settings, seconds)  # it takes a convex QP
         except (Infeasible, Unbounded, NoPlanInTime):
             raise
         except PlanningError:
@@ -111,7 +111,7 @@ def _solve(model: Any, settings: SolverSettings, seconds: float) -> tuple[Status
             ) from refusal
 
 
-def _through_pyomo(
+def _solve_through_pyomo(
     model: Any, name: str, settings: SolverSettings, seconds: float
 ) -> tuple[Status, float | None]:
     solver, options = _pyomo_solver(name, settings)
@@ -154,7 +154,7 @@ def _pyomo_solver(name: str, settings: SolverSettings) -> tuple[Any, dict[str, A
 
 
 def _tidy(model: Any) -> None:
-    """Whole variables become exactly whole, and those that no row mentions get a value."""
+    """Make whole variables exactly whole, and give a value to those that no row mentions."""
     for variable in model.component_data_objects(pyo.Var):
         if variable.fixed:
             continue

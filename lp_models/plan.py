@@ -10,7 +10,7 @@ Status = Literal["optimal", "feasible", "time_limit", "interrupted"]
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Only `optimal` is a proof. A `feasible` plan is the best that the effort allowed found."""
+    """A plan's releases and what follows from them. Only the status `optimal` is a proof."""
 
     release: Floats  # [route, period]
     net_stock: Floats  # [stock, period]: on hand less backlog, at the close

@@ -12,10 +12,10 @@ from time import monotonic
 from pyomo.common.gc_manager import PauseGC
 
 from lp_models.arrays import Flags, Floats
-from lp_models.directions import without_circles
+from lp_models.directions import cut_circles
 from lp_models.lot_sizing.lp_planner import LPPlanner
 from lp_models.lot_sizing.schedule_lp import ScheduleLP
-from lp_models.lot_sizing.slope_scaling import relaxation
+from lp_models.lot_sizing.slope_scaling import solve_relaxation
 from lp_models.mip_search.mip_planner import MIPPlanner
 from lp_models.model.charges import Charges
 from lp_models.model.formulation import Formulation
@@ -38,8 +38,11 @@ _BUILDING = RLock()  # neither PauseGC nor a user's hook is safe on two threads 
 
 
 class Planner:
-    """Plans for one problem. Each Pyomo model is built when first needed, and `hook` is then called
-    with it, to add constraints. Without `seconds`, the same call gives the same plan."""
+    """The planner of one problem. Without `seconds`, the same call gives the same plan.
+
+    Each Pyomo model is built when first needed, and `hook` is then called with it, to add
+    constraints.
+    """
 
     def __init__(
         self,
@@ -57,7 +60,7 @@ class Planner:
         self._chosen: Planner | None = None
 
     def solve_lp(self, seconds: float | None = None) -> Plan:
-        """The plain LP, which knows fixed charges and setup times only as estimates."""
+        """Solve the plain LP, which knows fixed charges and setup times only as estimates."""
         return self._best_way(seconds, Planner._plain_plan)
 
     def combine_lots(
@@ -67,7 +70,7 @@ class Planner:
         seconds: float | None = None,
         seed: int = 0,
     ) -> Plan:
-        """Searches for a schedule of setups and trips with LP solves, as many as `effort` buys."""
+        """Search for a schedule of setups and trips with LP solves, as many as `effort` buys."""
         return self._best_way(
             seconds, lambda way, stop: way._lp_planner(stop).combine_lots(start, effort, seed)
         )
@@ -75,7 +78,7 @@ class Planner:
     def solve_on_calendar(self, calendar: Flags, seconds: float | None = None) -> Plan:
         """The best quantities, with setups and trips only where calendar[route, period] has one."""
         return self._best_way(
-            seconds, lambda way, stop: way._lp_planner(stop).on_calendar(calendar)
+            seconds, lambda way, stop: way._lp_planner(stop).solve_on_calendar(calendar)
         )
 
     def solve_mip(
@@ -85,7 +88,8 @@ class Planner:
         seconds: float | None = None,
         seed: int = 0,
     ) -> Plan:
-        """Ends at a proof, or when the `seconds` are up; given none, when `effort` is spent.
+        """Solve the MIP, until a proof or the end of the `seconds`; given none, until `effort` is
+        spent.
 
         `start` is an earlier plan, or just its releases.
         """
@@ -97,7 +101,7 @@ class Planner:
             return MIPPlanner(self._integer, stop).lower_bound(effort)
 
     def write(self, path: str | Path, integer: bool = False) -> None:
-        """Writes the plain LP, or the MIP, as an .lp or .mps file."""
+        """Write the plain LP, or the MIP, as an .lp or .mps file."""
         way = self._chosen or self._ways(Stop())[-1]
         write_model((way._integer if integer else way._plain).form.model, Path(path))
 
@@ -125,7 +129,7 @@ class Planner:
         if self._directed is None:
             self._directed = [
                 Planner(problem, self._hook, stop=self._request, settings=self._settings)
-                for problem in without_circles(self.problem, sketch)
+                for problem in cut_circles(self.problem, sketch)
                 if problem is not self.problem
             ]
         return self._directed or [self]
@@ -141,8 +145,8 @@ class Planner:
             return self._lp_planner(stop).combine_lots(None, 0, seed)
         first = self._first_plan(start, effort, stop, seed)
         if first is not None and self.problem.whole_units and self._hook is None:
-            return self._improved_in_whole_units(first, effort, stop, seed)
-        return self._improved(first, effort, stop, seed)
+            return self._improve_in_whole_units(first, effort, stop, seed)
+        return self._improve(first, effort, stop, seed)
 
     def _first_plan(
         self, start: Plan | Floats | None, effort: float, stop: Stop, seed: int
@@ -157,7 +161,7 @@ class Planner:
         except PlanningError:  # the MIP may cope with the hook, or else explains why it cannot
             return None
 
-    def _improved(self, first: Plan | None, effort: float, stop: Stop, seed: int) -> Plan:
+    def _improve(self, first: Plan | None, effort: float, stop: Stop, seed: int) -> Plan:
         """The MIP's plan. The LP's is a plan too, unless a hook told the two models apart."""
         fallback = first if self._hook is None else None
         try:
@@ -176,22 +180,25 @@ class Planner:
             return fallback  # it splits an order between two full vehicles, which the MIP cannot
         return plan
 
-    def _improved_in_whole_units(self, first: Plan, effort: float, stop: Stop, seed: int) -> Plan:
-        """Branching on single units gains little for much work. So setups and lots are chosen in
-        fractions, the plan is rounded, and only a small MIP is then solved in whole units."""
+    def _improve_in_whole_units(self, first: Plan, effort: float, stop: Stop, seed: int) -> Plan:
+        """The MIP's plan in whole units.
+
+        Branching on single units gains little for much work. So setups and lots are chosen in
+        fractions, the plan is rounded, and only a small MIP is then solved in whole units.
+        """
         small = self.problem.arrival.size <= MOST_WHOLE_RELEASES
         best, fractional = first, Planner(self.problem.in_fractions, settings=self._settings)
         try:
             share = stop.after((0.5 if small else 0.8) * stop.seconds_left)
-            relaxed = fractional._improved(first, effort, share, seed)
+            relaxed = fractional._improve(first, effort, share, seed)
             with suppress(NoPlanInTime):
                 rounded = self._lp_planner(stop).combine_lots(relaxed, 0, seed)
                 best = min(first, rounded, key=lambda plan: plan.objective)
         except KeyboardInterrupt:
             raise PlanningInterrupted(replace(best, status="interrupted")) from None
-        best = _bounded(best, relaxed)
+        best = _tighten_bound(best, relaxed)
         if small and best.status != "optimal":
-            best = _bounded(self._improved(best, effort / 2, stop, seed), relaxed)
+            best = _tighten_bound(self._improve(best, effort / 2, stop, seed), relaxed)
         return best
 
     def _lp_planner(self, stop: Stop, share: float = 1.0) -> LPPlanner:
@@ -202,37 +209,40 @@ class Planner:
 
     @cached_property
     def _plain(self) -> Matrix:
-        return self._linear(self.problem)
+        return self._linear_matrix(self.problem)
 
     @cached_property
     def _exact(self) -> Matrix:
         problem = self.problem.without_estimates()
-        return self._plain if problem is self.problem else self._linear(problem)
+        return self._plain if problem is self.problem else self._linear_matrix(problem)
 
     @cached_property
     def _integer(self) -> Matrix:
-        return self._with_integers(self.problem.without_estimates())
+        return self._integer_matrix(self.problem.without_estimates())
 
     @cached_property
     def _plain_with_lots(self) -> Matrix:
-        return self._with_integers(self.problem.without_fixed_charges())
+        return self._integer_matrix(self.problem.without_fixed_charges())
 
-    def _with_integers(self, problem: Problem) -> Matrix:
+    def _integer_matrix(self, problem: Problem) -> Matrix:
         _refuse_above(LARGEST_MIP, problem, "MIP")
-        return self._compiled(partial(integer_model, forced=self._forced_releases()), problem)
+        return self._compile(partial(integer_model, forced=self._forced_releases()), problem)
 
     def _forced_releases(self) -> Floats | float:
-        """[route]: a hook may ask for more than is of use, which the big-M values must allow."""
+        """[route]: what a hook forces it to release.
+
+        The big-M values must allow that, of use or not.
+        """
         if self._hook is not None:
             with suppress(PlanningError):  # the hook may be for the MIP alone
                 lp = self._schedule_lp()
-                if relaxed := relaxation(lp, Stop()):
+                if relaxed := solve_relaxation(lp, Stop()):
                     return relaxed.values[lp.release].sum(axis=1)
         return 0.0
 
-    def _linear(self, problem: Problem) -> Matrix:
+    def _linear_matrix(self, problem: Problem) -> Matrix:
         _refuse_above(LARGEST_LP, problem, "LP")
-        matrix = self._compiled(linear_model, problem)
+        matrix = self._compile(linear_model, problem)
         if matrix.integer.any():
             name = matrix.variables[matrix.integer.argmax()].name
             raise PlanningError(
@@ -241,7 +251,7 @@ class Planner:
             )
         return matrix
 
-    def _compiled(self, build: Callable[[Problem], Formulation], problem: Problem) -> Matrix:
+    def _compile(self, build: Callable[[Problem], Formulation], problem: Problem) -> Matrix:
         with _BUILDING, PauseGC():  # millions of small objects, and none of them garbage
             form = build(problem)
             form.set_objective()
@@ -276,8 +286,8 @@ def _refuse_above(largest: int, problem: Problem, model: str) -> None:
         )
 
 
-def _bounded(plan: Plan, relaxed: Plan) -> Plan:
-    """With the better of its own bound and a relaxation's."""
+def _tighten_bound(plan: Plan, relaxed: Plan) -> Plan:
+    """The plan with the better of its own bound and a relaxation's."""
     bounds = [each.bound for each in (plan, relaxed) if each.bound is not None]
     plan = replace(plan, bound=min(max(bounds), plan.objective) if bounds else None)
     if plan.gap is not None and plan.gap <= 2 * PROVEN_GAP:

@@ -8,19 +8,27 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from lp_models.arrays import TOLERANCE, Flags, Floats, Ints
-from lp_models.elements import Lane, Load, PriceTier, Resource, Route, Site, Stock
+from lp_models.elements import (
+    PlanningLane,
+    PlanningLoad,
+    PlanningResource,
+    PlanningRoute,
+    PlanningSite,
+    PlanningStock,
+    PriceTier,
+)
 
 __all__ = [
     "LARGEST_LP",
     "LARGEST_MIP",
-    "Lane",
-    "Load",
+    "PlanningLane",
+    "PlanningLoad",
+    "PlanningResource",
+    "PlanningRoute",
+    "PlanningSite",
+    "PlanningStock",
     "PriceTier",
     "Problem",
-    "Resource",
-    "Route",
-    "Site",
-    "Stock",
 ]
 
 LARGEST_LP, LARGEST_MIP = 1_000_000, 300_000  # the sizes that fit in 4 GB
@@ -28,12 +36,14 @@ LARGEST_LP, LARGEST_MIP = 1_000_000, 300_000  # the sizes that fit in 4 GB
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """The stocks, routes and capacities that a planner is given, over its periods."""
+
     periods: int
-    stocks: tuple[Stock, ...]
-    routes: tuple[Route, ...] = ()
-    lanes: tuple[Lane, ...] = ()
-    resources: tuple[Resource, ...] = ()
-    sites: tuple[Site, ...] = ()
+    stocks: tuple[PlanningStock, ...]
+    routes: tuple[PlanningRoute, ...] = ()
+    lanes: tuple[PlanningLane, ...] = ()
+    resources: tuple[PlanningResource, ...] = ()
+    sites: tuple[PlanningSite, ...] = ()
     run_out: int = 0  # so many last periods come after the one in which final_stock is due
     whole_units: bool = False  # every route then has a whole order_multiple, of 1 or more
     may_go_round: bool = False  # whether a plan may use all the routes of a circle
@@ -60,11 +70,11 @@ class Problem:
 
     @cached_property
     def routes_into(self) -> list[list[int]]:
-        return _grouped(len(self.stocks), [route.stock for route in self.routes])
+        return _group_members(len(self.stocks), [route.stock for route in self.routes])
 
     @cached_property
     def routes_out(self) -> list[list[tuple[int, float]]]:
-        """For each stock, the routes that draw on it, with the quantity for each unit."""
+        """[stock]: the routes that draw on it, with the quantity for each unit."""
         drawing: list[list[tuple[int, float]]] = [[] for _ in self.stocks]
         for number, route in enumerate(self.routes):
             for stock, quantity in route.inputs:
@@ -74,16 +84,16 @@ class Problem:
 
     @cached_property
     def lane_routes(self) -> list[list[int]]:
-        return _grouped(len(self.lanes), [route.lane for route in self.routes])
+        return _group_members(len(self.lanes), [route.lane for route in self.routes])
 
     @cached_property
     def resource_routes(self) -> list[list[int]]:
         return [[route for route, _ in users] for users in self.resource_loads]
 
     @cached_property
-    def resource_loads(self) -> list[list[tuple[int, Load]]]:
-        """For each resource, the processes that need it, each with its load."""
-        users: list[list[tuple[int, Load]]] = [[] for _ in self.resources]
+    def resource_loads(self) -> list[list[tuple[int, PlanningLoad]]]:
+        """[resource]: the processes that need it, each with its load."""
+        users: list[list[tuple[int, PlanningLoad]]] = [[] for _ in self.resources]
         for number, route in enumerate(self.routes):
             for load in route.loads:
                 users[load.resource].append((number, load))
@@ -96,7 +106,7 @@ class Problem:
 
     @cached_property
     def upstream_first(self) -> list[int]:
-        """Each route after all that can supply it, unless those form a circle."""
+        """The routes, each after all that can supply it, unless those form a circle."""
         if not any(route.rebalances for route in self.routes):
             return self.release_order
         sources: dict[int, list[int]] = {stock: [] for stock in range(len(self.stocks))}
@@ -108,7 +118,7 @@ class Problem:
             return self.release_order
         return sorted(self.release_order, key=lambda route: rank[self.routes[route].stock])
 
-    def most_made(self, route: Route, time: Floats) -> Floats:
+    def most_made(self, route: PlanningRoute, time: Floats) -> Floats:
         """[period]: what a process can release, with its setups, in time[resource, period]."""
         most = np.full(self.periods, np.inf)
         for resource, unit_time, setup_time in route.loads:
@@ -119,7 +129,7 @@ class Problem:
 
     @cached_property
     def time_allowed(self) -> Floats:
-        """[resource, period], with overtime."""
+        """[resource, period]: its time, with overtime."""
         times = [resource.capacity + resource.overtime for resource in self.resources]
         return np.reshape(times, (-1, self.periods))
 
@@ -128,7 +138,7 @@ class Problem:
         """[route]: the room that a unit takes."""
         return np.array([self.stocks[route.stock].size for route in self.routes], dtype=float)
 
-    def fitting(self, route: Route, room: float) -> float:
+    def units_fitting(self, route: PlanningRoute, room: float) -> float:
         """The route's units that fit in so much room; any number, if they take none."""
         size = self.stocks[route.stock].size
         return room / size if size else math.inf
@@ -171,7 +181,7 @@ class Problem:
 
     @cached_property
     def prohibitive_cost(self) -> float:
-        """For one unit: well above what it could cost to buy, move and hold it."""
+        """A cost for one unit that is well above what it could cost to buy, move and hold it."""
         costs = [lane.fixed_cost for lane in self.lanes]
         costs += [
             lane.min_order_value.max() for lane in self.lanes if lane.min_order_value is not None
@@ -200,8 +210,8 @@ class Problem:
     def tempted_to_withhold(self) -> list[int]:
         """The stocks at which turning a customer away can pay, for the sake of closing stock."""
 
-        def gain(stock: Stock) -> float:
-            for_the_aim = stock.final_shortage_cost * (stock.final_stock > 0)
+        def gain(stock: PlanningStock) -> float:
+            for_the_aim = stock.final_shortage_cost if stock.final_stock > 0 else 0.0
             if self.run_out and for_the_aim > stock.holding_cost:
                 return for_the_aim  # the unit can still be sold afterwards
             return for_the_aim + stock.unit_value - stock.shortage_cost - stock.holding_cost
@@ -214,14 +224,14 @@ class Problem:
 
     @cached_property
     def tempted_to_delay(self) -> list[int]:
-        """Those at which a customer could be kept waiting for goods that would else expire."""
+        """The stocks at which a customer could be kept waiting for goods that would else expire."""
         return [
             n for n in self.expiring if self.stocks[n].backlogs and self.stocks[n].errors is None
         ]
 
     @cached_property
     def tempted_to_transfer(self) -> list[int]:
-        """Those that could keep goods from their own customers, for a later transfer."""
+        """The stocks that could keep goods from their own customers, for a later transfer."""
         origins = {
             route.inputs[0][0]
             for route, ceiling in zip(self.routes, self.ceiling, strict=True)
@@ -265,7 +275,7 @@ class Problem:
         """The problem as the plain LP sees it."""
         return replace(
             self,
-            routes=tuple(map(_without_setups, self.routes)),
+            routes=tuple(map(_drop_setups, self.routes)),
             lanes=tuple(replace(lane, fixed_cost=0.0) for lane in self.lanes),
         )
 
@@ -286,12 +296,12 @@ class Problem:
         )
 
 
-def _without_setups(route: Route) -> Route:
+def _drop_setups(route: PlanningRoute) -> PlanningRoute:
     loads = tuple(load._replace(setup_time=0.0) for load in route.further_loads)
     return replace(route, setup_cost=0.0, setup_time=0.0, further_loads=loads)
 
 
-def _grouped(groups: int, group_of: list[int] | list[int | None]) -> list[list[int]]:
+def _group_members(groups: int, group_of: list[int] | list[int | None]) -> list[list[int]]:
     members: list[list[int]] = [[] for _ in range(groups)]
     for member, group in enumerate(group_of):
         if group is not None:

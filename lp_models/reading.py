@@ -1,22 +1,25 @@
-"""Reads a Plan out of a solution."""
+"""Reading a Plan out of a solution."""
 
 import numpy as np
 
 from lp_models.arrays import TOLERANCE, Floats
 from lp_models.model.matrix import Matrix, pick
 from lp_models.plan import Plan, Status
-from lp_models.problem import Problem, Route
-from lp_models.solver import Solution
+from lp_models.problem import PlanningRoute, Problem
+from lp_models.solver import LPSolution
 
 
 def read_plan(
     matrix: Matrix,
-    solution: Solution,
+    solution: LPSolution,
     charges: dict[str, float],
     bound: float | None,
     status: Status,
 ) -> Plan:
-    """`charges` are the fixed charges that the model leaves out, by kind."""
+    """The plan of a solution.
+
+    `charges` are the fixed charges that the model leaves out, by kind.
+    """
     problem = matrix.form.problem
     objective = solution.objective + sum(charges.values())
     costs = matrix.costs_by_kind(solution.values) | {k: cost for k, cost in charges.items() if cost}
@@ -57,13 +60,13 @@ def read_plan(
 
 
 def _clean(problem: Problem, release: Floats) -> Floats:
-    """Without rounding error: no tiny release, and lots exactly whole."""
+    """The releases without rounding error: none tiny, and lots exactly whole."""
     lots = problem.nearest_lots(release)
     return np.where(np.isclose(release, lots, rtol=1e-9, atol=TOLERANCE), lots, release) + 0.0
 
 
 def _position(problem: Problem, release: Floats, net_before_losses: Floats) -> Floats:
-    """Just after ordering, the period's demand is yet to come and all that is under way counts."""
+    """[stock, period]: the position just after ordering, before the period's demand."""
     position = net_before_losses.copy()
     for number, stock in enumerate(problem.stocks):
         if not stock.vendor:
@@ -75,12 +78,13 @@ def _position(problem: Problem, release: Floats, net_before_losses: Floats) -> F
         if route.waiting or route.firm is not None:
             waiting = _unreleased(route, amounts)
             for number, quantity in (route.stock, -route.mean_yield), *route.inputs:
-                position[number] -= quantity * waiting * (not problem.stocks[number].vendor)
+                if not problem.stocks[number].vendor:
+                    position[number] -= quantity * waiting
     return position
 
 
-def _unreleased(route: Route, amounts: Floats) -> Floats:
-    """By period: what is left of its waiting and firm orders, which are released first."""
+def _unreleased(route: PlanningRoute, amounts: Floats) -> Floats:
+    """[period]: what is left of a route's waiting and firm orders, which are released first."""
     placed = np.zeros(len(amounts)) if route.firm is None else route.firm
     surplus = route.waiting + (placed - amounts).cumsum()
     return surplus - np.minimum(np.minimum.accumulate(surplus), 0.0)

@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class SolverSettings:
-    """Without a `mip_gap`, a MIP ends at a proof. `options` go by the solver's own names."""
+    """The solver and its options, by its own names. Without a `mip_gap`, a MIP ends at a proof."""
 
     mip_gap: float | None = None
     options: Mapping[str, Any] = field(default_factory=dict)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 
 class Stop(NamedTuple):
+    """A deadline, and a way for another thread to end the solve."""
+
     deadline: float = math.inf  # on the monotonic clock
     request: Event | None = None  # another thread's Ctrl-C
 

@@ -35,7 +35,7 @@ def share(*functions: Callable[..., Any]) -> None:
 
 
 def step(function: Function) -> Function:
-    """A part of a compiled function, which is copied into it and takes its options."""
+    """Mark a part of a compiled function, which is copied into it and takes its options."""
     share(function)
     return function
 
@@ -46,7 +46,7 @@ overload(sampling.anywhere, strict=False)(lambda condition: lambda condition: co
 
 
 class Announcer(event.Listener):
-    """As a context, it announces the first compile that happens within it."""
+    """A context that announces the first compile which happens within it."""
 
     def __init__(self, announce: Announce) -> None:
         self._announce, self.compiling = announce, False
@@ -70,7 +70,7 @@ class Announcer(event.Listener):
 
 
 class _CheckedEntries(CompileResultCacheImpl):
-    """Each has a checksum, as damaged machine code would load, and crash."""
+    """Cache entries with a checksum each, as damaged machine code would load, and crash."""
 
     def reduce(self, cres: Any) -> tuple[int, bytes]:
         content = serialize.dumps(super().reduce(cres))
@@ -84,7 +84,7 @@ class _CheckedEntries(CompileResultCacheImpl):
 
 
 class _MendingCache(FunctionCache):
-    """What cannot be loaded is forgotten, so that it is compiled and saved anew."""
+    """A cache that forgets what it cannot load, so that it is compiled and saved anew."""
 
     _impl_class = _CheckedEntries
 
@@ -131,7 +131,7 @@ class Compiled:
             self._compile(tuple(map(numba.typeof, arguments)))
 
     def address(self, signature: tuple[types.Type, ...]) -> int:
-        """Of its code for arguments of these types, to be called by Numba's convention."""
+        """The address of its code for these types, to be called by Numba's convention."""
         self._compile(signature)
         result: Any = self._function.overloads[signature]
         return result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
@@ -146,7 +146,8 @@ class Compiled:
 
 
 class _Interpreted(Compiled):
-    """Under NUMBA_DISABLE_JIT the function stays plain Python, for a debugger to step through."""
+    """A function that stays plain Python under NUMBA_DISABLE_JIT, for a debugger to step
+    through."""
 
     def __init__(self, function: FunctionType) -> None:
         self._function = function
@@ -162,7 +163,7 @@ class _Interpreted(Compiled):
         pass
 
 
-def compiled(
+def compile_function(
     function: Callable[..., Any],
     sources: Iterable[ModuleType | Path] = (),
     allocates: bool = True,

@@ -22,7 +22,7 @@ class ForecastErrors:
 
 @dataclass(frozen=True, slots=True)
 class Distribution:
-    """One of FAMILIES, `empirical`, or `forecast`: the mean times one of its `errors`.
+    """A distribution: one of FAMILIES, `empirical`, or `forecast`, the mean times an error.
 
     Negative draws become 0. A negative binomial whose variance is not above its mean is drawn as
     its limit, the Poisson.

@@ -73,7 +73,7 @@ def beta(mean: float, sd: float) -> Distribution:
     return Distribution.empirical(np.clip(shares, edges[:-1], edges[1:]).tolist())
 
 
-def discrete(distribution: Distribution) -> tuple[Floats, Floats] | None:
+def list_values(distribution: Distribution) -> tuple[Floats, Floats] | None:
     """Values and their cumulative probabilities; None for a distribution that isn't listed."""
     if distribution.family == "empirical":
         values, below = np.array(distribution.values), np.cumsum(distribution.weights)

@@ -48,12 +48,13 @@ def each(count: int) -> Iterable[Any]:
 
 
 def anywhere(condition: Numbers) -> bool:
-    """In compiled code, just the condition."""
+    """Whether the condition holds anywhere; in compiled code, just the condition."""
     return bool(np.any(condition))
 
 
 def name_key(entity: Entity) -> int:
-    """An entity is known by its names, so adding or moving a row changes no other's draws."""
+    """An entity's key. It comes from its names, so adding or moving a row changes no
+    other's draws."""
     digest = hashlib.blake2b(json.dumps(entity).encode(), digest_size=8).digest()
     return int.from_bytes(digest, "little")
 
@@ -113,7 +114,7 @@ class Sampler(NamedTuple):
                 first = errors[one.errors]
                 end = first + len(one.errors.ratios)
                 rows.append((FORECAST, first, end, 0.0, one.mean, False, 0, 0))
-            elif listed := quantiles.discrete(one):
+            elif listed := quantiles.list_values(one):
                 last = np.ceil(listed[1] * VARIATES).astype(np.int64) - 1
                 shift = 31 - len(last).bit_length()  # 2 to 4 guides for each value
                 starts = np.arange(0, 2**32, 1 << shift, dtype=np.int64)
@@ -177,21 +178,21 @@ def invert(drawn: Floats, sampler: Sampler, which: int) -> None:
 
 
 def variates(seed: int, keys: np.ndarray, replications: range | Ints, count: int) -> Ints:
-    """[replication, entity, count], for the entities with these name keys."""
+    """[replication, entity, count]: the variates of the entities with these name keys."""
     numbers = np.array(replications, dtype=np.uint64)
     streams = split(keys[None, :] ^ seed_key(seed), numbers[:, None])
     return variate(streams[:, :, None], np.arange(count, dtype=np.uint64)[None, None, :])
 
 
 def uniforms(seed: int, entity: Entity, replications: range, count: int) -> Floats:
-    """[replication, count], strictly between 0 and 1."""
+    """[replication, count]: uniform draws, strictly between 0 and 1."""
     return (_entity_variates(seed, entity, replications, count) + 0.5) / VARIATES
 
 
 def sample(
     distribution: Distribution, seed: int, entity: Entity, replications: range, count: int
 ) -> Floats:
-    """[replication, count]"""
+    """[replication, count]: draws from a distribution."""
     uniform = _entity_variates(seed, entity, replications, count)
     return Sampler.of([distribution]).at(np.zeros(1, np.int64), uniform)
 

@@ -55,12 +55,12 @@ def check(scenario: flags.Scenario, as_json: flags.Json = False) -> None:
 
 
 def _understood(scenario: "hybrid.Scenario") -> None:
-    from hybrid.output.text.figures import capitalized, counted, label, number
+    from hybrid.output.text.figures import capitalize, count_noun, label, number
     from hybrid.output.text.listing import listing
 
     summary = scenario.summary()
     lines = {
-        capitalized(label(name)): value if isinstance(value, str) else number(value)
+        capitalize(label(name)): value if isinstance(value, str) else number(value)
         for name, value in summary["facts"].items()
     }
     rows = ", ".join(f"{name} {count:,}" for name, count in summary["tables"].items())
@@ -78,5 +78,5 @@ def _understood(scenario: "hybrid.Scenario") -> None:
         terminal.say(f"Note: {notice}")
     for warning in scenario.warnings:
         terminal.say(f"Warning: {warning}", "yellow")
-    warned = f", {counted(len(scenario.warnings), 'warning')}" if scenario.warnings else ""
+    warned = f", {count_noun(len(scenario.warnings), 'warning')}" if scenario.warnings else ""
     terminal.say(f"No faults{warned}.", "bold green")

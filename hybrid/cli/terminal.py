@@ -69,7 +69,7 @@ def tables(*listings: "Listing") -> None:
     """Each that has rows, with a blank line after it."""
     for listing in filter(None, listings):
         say(listing.title, "bold")
-        console().print(_table(listing.within(console().width)))
+        console().print(_table(listing.fit_to(console().width)))
         if listing.note:
             say(listing.note, "dim")
         say()

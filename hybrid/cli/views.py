@@ -24,11 +24,11 @@ from hybrid.output.text import (
 from hybrid.output.text.exchange import Handover
 from hybrid.output.text.figures import (
     Figure,
-    capitalized,
+    capitalize,
     duration,
+    format_measure,
     interval,
     label,
-    measured,
     percent,
 )
 from hybrid.output.text.listing import listing
@@ -134,7 +134,9 @@ def point(result: Result, choice: Choice, most: int, as_json: bool) -> None:
         return
     variables = ({"variable": name, "value": value} for name, value in choice.variables.items())
     terminal.tables(runs.rules(choice.rules, most) or listing("Variables", variables))
-    lines = {capitalized(label(name)): measured(name, e) for name, e in choice.measures.items()}
+    lines = {
+        capitalize(label(name)): format_measure(name, e) for name, e in choice.measures.items()
+    }
     terminal.facts(f"Run {result.run}, point {choice.point} of its front", lines)
 
 
@@ -196,4 +198,4 @@ def _cautions(result: Result) -> None:
 def _objective(result: Result) -> str:
     name = result.objective
     estimate = result.measures.get(name)
-    return f"{label(name)} {measured(name, estimate)}" if estimate else ""
+    return f"{label(name)} {format_measure(name, estimate)}" if estimate else ""

@@ -10,7 +10,7 @@ from hybrid.core.workers import Workers
 from hybrid.progress import Step
 from hybrid.replications import Block
 from hybrid.results.run import StoredRun
-from hybrid.results.surprise import is_settled, planned_for_a_change
+from hybrid.results.surprise import is_settled, pair_with_bases
 from hybrid.scenario import Scenario
 from hybrid.scenario.rules_table import read_rules
 from hybrid.store import RunRecord
@@ -43,7 +43,7 @@ def simulate_surprises(
         return False
     pairs = [
         (base, variant)
-        for base, variant in planned_for_a_change(results)
+        for base, variant in pair_with_bases(results)
         if not is_settled(base, variant) and (hooks.functions or not variant.used_functions)
     ]
     scenarios = dict(at_hand or {})

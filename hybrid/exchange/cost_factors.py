@@ -12,10 +12,9 @@ import numpy as np
 from hybrid.exchange.course import Course, of_routes, of_stocks
 from hybrid.exchange.parameters import Parameters
 from lp_models import Plan, Problem
-from sim_models.arrays import Floats
+from sim_models.arrays import Floats, ratio_or_nan
 from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.model import Network
-from sim_models.network.observations import ratio
 
 # The rates that both planners add to a unit's cost, each with the kind of cost that it foretells.
 _OF_TIMING = {
@@ -34,21 +33,23 @@ def estimated_costs(
     flow, charges = released.mean(axis=0), _fixed_charges(network, released)
     under_way = (released * (course.arrival - np.arange(network.periods))).mean(axis=0)
     caused = charges.sum(axis=1) + of_routes(network, "transit_cost") * under_way.sum(axis=1)
-    unit_cost = of_routes(network, "unit_cost") + ratio(caused, flow.sum(axis=1))
+    unit_cost = of_routes(network, "unit_cost") + ratio_or_nan(caused, flow.sum(axis=1))
     costs = Parameters(
-        unit_cost=unit_cost, custom_cost=ratio(course.custom_costs, flow.sum(axis=1))
+        unit_cost=unit_cost, custom_cost=ratio_or_nan(course.custom_costs, flow.sum(axis=1))
     )
     if release is None:
         return Parameters(costs, **{name: given[name] for name in ("period_premium", *_OF_TIMING)})
 
     # A small lot bears its trip or setup on few units, so the next plan moves it to a larger one.
-    by_lot = ratio(charges, flow * (release > 0))
-    premium = by_lot - ratio(np.nansum(by_lot * release, axis=1), release.sum(axis=1))[:, None]
+    by_lot = ratio_or_nan(charges, flow * (release > 0))
+    premium = (
+        by_lot - ratio_or_nan(np.nansum(by_lot * release, axis=1), release.sum(axis=1))[:, None]
+    )
     as_before = given["period_premium"] + (given["unit_cost"] - unit_cost)[:, None]
     costs["period_premium"] = np.where(np.isnan(premium), as_before, premium)
     timing = _timing_costs(course, release, given["lead_time"])
     for name, kind in _OF_TIMING.items():
-        costs[name] = ratio(timing[kind], release.sum(axis=1))
+        costs[name] = ratio_or_nan(timing[kind], release.sum(axis=1))
     return costs
 
 
@@ -111,7 +112,7 @@ def _timing_costs(course: Course, release: Floats, lead_times: Floats) -> dict[s
     short_at_close = np.zeros_like(short)
     short_at_close[..., last] = of_stocks(network, "final_shortage_cost") * serves[:, 0] * unmet
 
-    shares = np.nan_to_num(ratio(np.abs(ahead), by_stock(np.abs(ahead))[:, target]))
+    shares = np.nan_to_num(ratio_or_nan(np.abs(ahead), by_stock(np.abs(ahead))[:, target]))
     kinds = {"holding": held, "shortage": short, "final_shortage": short_at_close}
     by_route = {k: (shares * cost[:, target]).sum(axis=2).mean(axis=0) for k, cost in kinds.items()}
     waiting = (release - paths.released.mean(axis=0)).cumsum(axis=1).sum(axis=1)
@@ -137,5 +138,7 @@ def _fixed_charges(network: Network, released: Floats) -> Floats:
         loads = released[:, routes] * sizes[:, None]
         load = loads.sum(axis=1, keepdims=True)
         trips = np.maximum(np.ceil((load - TOLERANCE) / (lane.vehicle_size or np.inf)), load > 0)
-        charges[routes] = lane.fixed_cost * np.nan_to_num(trips * ratio(loads, load)).mean(axis=0)
+        charges[routes] = lane.fixed_cost * np.nan_to_num(trips * ratio_or_nan(loads, load)).mean(
+            axis=0
+        )
     return charges

@@ -8,9 +8,8 @@ from scipy.special import ndtri
 
 from hybrid.exchange.course import Course, of_stocks
 from hybrid.exchange.parameters import Parameters
-from sim_models.arrays import Floats
+from sim_models.arrays import Floats, ratio_or_nan
 from sim_models.network.model import Network, in_whole_periods
-from sim_models.network.observations import ratio
 
 MARGINS = ("delay_margin", "safety_factor")
 OF_DELAYS = ("delay_mean", "delay_variance", "delay_margin")
@@ -65,7 +64,9 @@ def _delay_moments(course: Course) -> tuple[Floats, Floats]:
     shipped = ~np.isnan(course.delays)
 
     def mean(figures: Floats) -> Floats:
-        return ratio(np.where(shipped, figures, 0.0).sum(axis=(0, 2)), shipped.sum(axis=(0, 2)))
+        return ratio_or_nan(
+            np.where(shipped, figures, 0.0).sum(axis=(0, 2)), shipped.sum(axis=(0, 2))
+        )
 
     delays, drawn = course.delays, course.drawn
     off_delays, off_drawn = delays - mean(delays)[:, None], drawn - mean(drawn)[:, None]
@@ -83,8 +84,10 @@ def _setup_times(course: Course, release: Floats | None) -> Floats:
     timed = [max((each.setup_time for each in r.loads), default=0) for r in course.network.routes]
     taken, flow = np.array(timed)[:, None] * (released > 0).mean(axis=0), released.mean(axis=0)
     if release is None:
-        return np.broadcast_to(ratio(taken.sum(axis=1), flow.sum(axis=1))[:, None], flow.shape)
-    return ratio(taken, flow * (release > 0))
+        return np.broadcast_to(
+            ratio_or_nan(taken.sum(axis=1), flow.sum(axis=1))[:, None], flow.shape
+        )
+    return ratio_or_nan(taken, flow * (release > 0))
 
 
 def _demand_spread(course: Course) -> Floats:

@@ -9,7 +9,7 @@ import lp_models
 from hybrid.exchange.committed import committed_releases
 from hybrid.exchange.parameters import Parameters
 from sim_models.arrays import Floats, Ints
-from sim_models.network.arithmetic import break_price, whole
+from sim_models.network.arithmetic import break_price, round_down_to
 from sim_models.network.model import Network, Route, Site, in_whole_periods
 from sim_models.network.model.expiry import given_lots
 
@@ -54,7 +54,7 @@ def planning_problem(
         ),
         tuple(_lane(network, n, name, committed) for n, name in enumerate(lane_names(network))),
         tuple(
-            lp_models.Resource(
+            lp_models.PlanningResource(
                 each.name,
                 np.array(each.capacity, dtype=float),
                 np.array(each.overtime, dtype=float),
@@ -63,7 +63,7 @@ def planning_problem(
             for each in network.resources
         ),
         tuple(
-            lp_models.Site(site.name, site.capacity, site.overflow_cost)
+            lp_models.PlanningSite(site.name, site.capacity, site.overflow_cost)
             for site in charging_sites(network)
         ),
         run_out=network.run_out,
@@ -89,7 +89,11 @@ def lane_names(network: Network) -> list[str]:
 
 def least_order(route: Route) -> float:
     """An order is rounded after it is raised to the minimum, so it may end under it."""
-    return whole(route.min_order, route.order_multiple) if route.round_down else route.min_order
+    return (
+        round_down_to(route.min_order, route.order_multiple)
+        if route.round_down
+        else route.min_order
+    )
 
 
 def _whole_lead_times(network: Network, given: Floats | Ints | None) -> Ints:
@@ -99,7 +103,7 @@ def _whole_lead_times(network: Network, given: Floats | Ints | None) -> Ints:
     return in_whole_periods(delays, network.periods).astype(np.int64)
 
 
-def _lane(network: Network, number: int, name: str, committed: Floats) -> lp_models.Lane:
+def _lane(network: Network, number: int, name: str, committed: Floats) -> lp_models.PlanningLane:
     lane, routes = network.lanes[number], list(network.lane_routes[number])
     least = None
     if lane.min_order_value:
@@ -111,7 +115,7 @@ def _lane(network: Network, number: int, name: str, committed: Floats) -> lp_mod
         can_top_up = free[bought].any(axis=0) & on_time & unlimited
         least = lane.min_order_value * (can_top_up | ~committed[routes].any(axis=0))
     shared = lane.capacity, lane.fixed_cost, lane.vehicle_size, lane.full_vehicles
-    return lp_models.Lane(name, *shared, least)
+    return lp_models.PlanningLane(name, *shared, least)
 
 
 def _price_tiers(network: Network, route: Route) -> tuple[lp_models.PriceTier, ...]:
@@ -137,11 +141,11 @@ def _stock(
     errors: Floats | None,
     floors: Floats | None,
     floor_penalty: float,
-) -> lp_models.Stock:
+) -> lp_models.PlanningStock:
     stock = network.stocks[number]
     expires = number in network.expiry_periods
     floored = floors is not None and bool((floors[number] > 0).any())
-    return lp_models.Stock(
+    return lp_models.PlanningStock(
         stock.site,
         stock.product,
         demand,
@@ -176,10 +180,10 @@ def _route(
     risk_cost: float,
     setup_time: Floats,
     committed: Floats,
-) -> lp_models.Route:
+) -> lp_models.PlanningRoute:
     route, free = network.routes[number], network.order_periods[number]
     tops_up = route.lane is not None and network.lanes[route.lane].min_order_value > 0
-    return lp_models.Route(
+    return lp_models.PlanningRoute(
         route.name,
         route.stock,
         lead_time,
@@ -206,6 +210,6 @@ def _route(
         list_price=network.list_prices[number] if tops_up else None,
         whole_lots=route.whole_lots,
         mean_yield=route.mean_yield,
-        further_loads=tuple(lp_models.Load(*load) for load in route.further_loads),
+        further_loads=tuple(lp_models.PlanningLoad(*load) for load in route.further_loads),
         rebalances=bool(network.rebalances[number]),
     )

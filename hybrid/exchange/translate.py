@@ -8,7 +8,7 @@ import pandas as pd
 from hybrid.exchange.problem import charging_sites, lane_names, least_order
 from lp_models import Plan
 from sim_models.arrays import Floats
-from sim_models.network.arithmetic import TOLERANCE, shaped
+from sim_models.network.arithmetic import TOLERANCE, round_to_lots
 from sim_models.network.model import Network, Route
 from sim_models.network.rules import Rules
 
@@ -32,7 +32,7 @@ def _orders(route: Route, release: Floats, imposed: Floats) -> Floats:
     least = least_order(route)
     for period, amount in enumerate(release):
         if np.isnan(imposed[period]):
-            orders[period] = shaped(amount - waiting, least, route.order_multiple, False)
+            orders[period] = round_to_lots(amount - waiting, least, route.order_multiple, False)
         waiting += np.fmax(orders[period], imposed[period]) - amount
     return orders
 

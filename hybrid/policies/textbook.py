@@ -6,7 +6,7 @@ from scipy.special import ndtri
 from hybrid.policies.flows import Flows
 from sim_models.arrays import Floats, Ints
 from sim_models.network.model import Network
-from sim_models.network.model.averages import ahead
+from sim_models.network.model.averages import shift_ahead
 from sim_models.network.rules import Rules
 
 _UPSTREAM_SAFETY = 1.0
@@ -63,8 +63,8 @@ def time_phased_rules(flows: Flows, safety: Floats, lot_scale: Floats | float = 
     to_cover = flows.lead_time[:, np.newaxis] + _periods_without_orders(flows)
     for periods in range(1, min(to_cover.max(initial=0), network.periods) + 1):
         covered = periods <= to_cover
-        mean += covered * ahead(requirement - network.supply, periods).clip(min=0)
-        variance += covered * ahead(noise, periods)
+        mean += covered * shift_ahead(requirement - network.supply, periods).clip(min=0)
+        variance += covered * shift_ahead(noise, periods)
     variance += _delay_moments(flows)[1][:, np.newaxis] * requirement**2
     return _rules_around(flows, mean + safety[:, np.newaxis] * np.sqrt(variance), lot_scale)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hybrid.core.intervals import Estimate, total_by_batch_means
 from hybrid.forecasting.history import YEAR_DAYS
-from hybrid.results.cover import CoverRule, as_named, is_cover, scaled_among
+from hybrid.results.cover import CoverRule, is_cover, parse_cover, rule_to_scale
 from hybrid.results.run import StoredRun
 from hybrid.scenario.tables.dates import PERIOD_DAYS
 from hybrid.store import RunRecord
@@ -62,7 +62,7 @@ class EqualService:
 
 
 class StoredBacktest(StoredRun):
-    """If it did not finish, its figures are those of the `periods_done`."""
+    """A backtest's figures. If it did not finish, they are those of the `periods_done`."""
 
     def __init__(self, record: RunRecord) -> None:
         super().__init__(record)
@@ -75,7 +75,7 @@ class StoredBacktest(StoredRun):
 
     @property
     def baseline_method(self) -> str:
-        """The scenario's own rules if they ran, else the first `cover`, else the first method."""
+        """The method that the others are set against: own rules, a `cover`, or the first."""
         return min(self._names, key=lambda n: (n != "rules", not is_cover(n)))
 
     @cached_property
@@ -104,13 +104,16 @@ class StoredBacktest(StoredRun):
         """The rule of each method `cover`. A backtest that stored none followed their names."""
         with self.record.store:
             stored = stored_covers(self.record)
-        named = {name: as_named(name) for name in self.methods if is_cover(name)}
+        named = {name: parse_cover(name) for name in self.methods if is_cover(name)}
         return stored or named
 
     @cached_property
     def equal_service(self) -> dict[str, EqualService]:
-        """By loop. It is empty without a method `cover`, and until the backtest has finished."""
-        rule, found = scaled_among(self.covers), {}
+        """`cover` at each loop's service, by loop.
+
+        It is empty without a method `cover`, and until the backtest has finished.
+        """
+        rule, found = rule_to_scale(self.covers), {}
         for name, periods in self.table("backtest_equal_service").groupby("method", sort=False):
             assert rule is not None
             own = self.by_period[self.by_period["method"] == name]
@@ -192,7 +195,7 @@ class StoredBacktest(StoredRun):
         }
 
     def _stock_figures(self, periods: pd.DataFrame) -> dict[str, float | None]:
-        """All None for a backtest that was stored without them."""
+        """The stock's value, turns and waste; all None if they were not stored."""
         figures: dict[str, float | None] = dict.fromkeys(_OF_THE_STOCK)
         if periods["sold"].isna().any():
             return figures
@@ -209,7 +212,7 @@ class StoredBacktest(StoredRun):
         return figures
 
     def _period_days(self) -> float | None:
-        """It may be known without a calendar."""
+        """A period's length, which may be known without a calendar."""
         settings = dict([] if self._settings is None else self._settings.to_numpy().tolist())
         days = PERIOD_DAYS.get(settings.get("period_length"), settings.get("period_days"))
         return float(days) if days else None
@@ -236,7 +239,10 @@ def stored_covers(record: RunRecord) -> dict[str, CoverRule]:
 
 
 def _as_frame(entries: Iterable[Performance | EqualService]) -> pd.DataFrame:
-    """The stock's figures come last, so that the other columns keep their places."""
+    """A row for each entry.
+
+    The stock's figures come last, so that other columns keep their places.
+    """
     return pd.DataFrame(
         {name: value for name, value in vars(each).items() if name not in _SET_APART}
         | {"difference": each.difference and each.difference.mean}

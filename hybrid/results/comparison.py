@@ -10,7 +10,7 @@ import pandas as pd
 
 from hybrid.core.intervals import Estimate
 from hybrid.results.grid import grid_of, scenario_and_method
-from hybrid.results.pairing import paired, pooled
+from hybrid.results.pairing import paired_differences, pool_seeds
 from hybrid.results.run import StoredRun
 from hybrid.results.surprise import surprises
 from hybrid.results.whatif import differing_inputs
@@ -19,8 +19,8 @@ AnyRun = TypeVar("AnyRun", bound=StoredRun)
 
 
 @dataclass(frozen=True)
-class Entry(Generic[AnyRun]):
-    """`differences` are from the best entry and `changes` from the first, by measure.
+class ComparedRun(Generic[AnyRun]):
+    """One run in a comparison, with `differences` from the best and `changes` from the first.
 
     Over several seeds they are its method's, and the same for each of them.
     """
@@ -32,7 +32,7 @@ class Entry(Generic[AnyRun]):
 
     @property
     def difference(self) -> Estimate | None:
-        """In the objective, from the best entry. None if this run was not evaluated."""
+        """Its difference from the best in the objective; None if this run was not evaluated."""
         return self.differences.get(self.result.objective)
 
     def to_dict(self) -> dict[str, Any]:
@@ -56,7 +56,7 @@ class Contender(Generic[AnyRun]):
 
     @property
     def result(self) -> AnyRun:
-        """That of the first seed. The cheapest would owe something to the evaluation's draws."""
+        """The first seed's run. The cheapest would owe something to the evaluation's draws."""
         return self.results[0]
 
     @property
@@ -77,7 +77,10 @@ class Contender(Generic[AnyRun]):
 
 
 class StoredComparison(Generic[AnyRun]):
-    """`entries` has one for each run, and `contenders` one for all the seeds of a method."""
+    """A comparison, as the database holds it.
+
+    `entries` has one for each run, and `contenders` one for all the seeds of a method.
+    """
 
     def __init__(self, results: Sequence[AnyRun]) -> None:
         self.results = list(results)
@@ -85,7 +88,7 @@ class StoredComparison(Generic[AnyRun]):
         groups: dict[str, list[AnyRun]] = defaultdict(list)
         for result in self.results:
             groups[result.method].append(result)
-        means = {method: pooled(runs) for method, runs in groups.items()}
+        means = {method: pool_seeds(runs) for method, runs in groups.items()}
         first, objective = self.results[0], self.results[0].objective
         sign = 1 if first.sense == "min" else -1
         able = (m for m, runs in groups.items() if objective in means[m] and not runs[0].is_bound)
@@ -94,12 +97,18 @@ class StoredComparison(Generic[AnyRun]):
         self.best = best[0] if best else None
         self.seeds = len(groups[first.method])
         contenders = {
-            m: Contender(m, runs, means[m], paired(runs, best), paired(runs, groups[first.method]))
+            m: Contender(
+                m,
+                runs,
+                means[m],
+                paired_differences(runs, best),
+                paired_differences(runs, groups[first.method]),
+            )
             for m, runs in groups.items()
         }
         self.contenders = list(contenders.values())
         self.entries = [
-            Entry(r.method, r, contenders[r.method].differences, contenders[r.method].changes)
+            ComparedRun(r.method, r, contenders[r.method].differences, contenders[r.method].changes)
             for r in self.results
         ]
         self.inputs = differing_inputs([result.record for result in self.results])

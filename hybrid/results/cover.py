@@ -8,8 +8,11 @@ RECENT = 13  # periods, whose mean flow serves `cover` and the sharing of a shor
 
 @dataclass(frozen=True)
 class CoverRule:
-    """Once in `order_interval` periods, order up to the recent mean flow for the lead time and
-    `cover` periods more. The defaults are the usual rule, which holds where none is tuned."""
+    """A spreadsheet's rule: order up to the recent mean flow for the lead time and `cover` periods
+    more.
+
+    It orders once in `order_interval` periods. The defaults hold where none is tuned.
+    """
 
     cover: float = 2.0
     order_interval: int = 1
@@ -21,12 +24,12 @@ def is_cover(method: str) -> bool:
     return method.partition(":")[0] == "cover"
 
 
-def as_named(method: str) -> CoverRule:
+def parse_cover(method: str) -> CoverRule:
     """The rule of `cover:K`, or the usual one. Raises ValueError if K is no number."""
     _, colon, cover = method.partition(":")
     return CoverRule(float(cover)) if colon else CoverRule()
 
 
-def scaled_among(rules: Mapping[str, CoverRule]) -> CoverRule | None:
-    """The one whose cover is scaled to reach a loop's service: the tuned one, else the first."""
+def rule_to_scale(rules: Mapping[str, CoverRule]) -> CoverRule | None:
+    """The rule whose cover is scaled to reach a loop's service: the tuned one, else the first."""
     return rules.get("cover") or next(iter(rules.values()), None)

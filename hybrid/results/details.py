@@ -17,7 +17,7 @@ _FIRST_FORMAT_WITH_ALERTS = 3
 
 
 class LateDetails:
-    """What it makes goes into the database too, if that can be written as it is."""
+    """The maker of a run's missing tables. It stores them too, if the database can be written."""
 
     def __init__(self, record: RunRecord, seed: int) -> None:
         self._record, self._seed = record, seed
@@ -38,7 +38,7 @@ class LateDetails:
             self.missing = [g for g in groups if stored.isdisjoint(table.name for table in g)]
 
     def make(self, names: Sequence[str] | None = None) -> None:
-        """The groups that hold those tables; by default all."""
+        """Make the groups that hold those tables; by default all."""
         for group in list(self.missing):
             if names is None or any(table.name in names for table in group):
                 tables = self._tables(group)

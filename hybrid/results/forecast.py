@@ -30,7 +30,10 @@ _QUANTILES = 105  # evenly spaced, so that those three are among them
 
 
 class ScenarioForecast:
-    """Over the horizon. Where a dated `demand` row overrides the forecast, that row is shown."""
+    """A scenario's forecast over the horizon.
+
+    A dated `demand` row that overrides it is shown instead.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         if scenario.forecast is None:
@@ -48,8 +51,11 @@ class ScenarioForecast:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """site, product, period, date, mean, low and high (the 0.1 and 0.9 quantiles), median,
-        and baseline: the forecast's mean at the usual price, with no event."""
+        """A row for each stock and period, with the mean, median and baseline.
+
+        `low` and `high` are the 0.1 and 0.9 quantiles. The baseline is the mean at the usual price,
+        with no event.
+        """
         count, periods = self.mean.shape
         calendar, numbers = self.scenario.calendar, range(1, periods + 1)
         dates = [calendar.date_of(period) if calendar else None for period in numbers]

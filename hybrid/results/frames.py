@@ -8,7 +8,7 @@ Row = dict[str, Any]
 
 
 def records(frame: pd.DataFrame) -> list[Row]:
-    """With Python's own values, and None for every gap."""
+    """A frame's rows as dicts, with Python's own values and None for every gap."""
     names = list(map(str, frame))
     cells = frame.to_numpy(object, na_value=None).tolist()
     return [dict(zip(names, row, strict=True)) for row in cells]

@@ -14,14 +14,14 @@ import pandas as pd
 
 from hybrid.core.intervals import Estimate
 from hybrid.core.options import method_name
-from hybrid.results.pairing import paired
+from hybrid.results.pairing import paired_differences
 from hybrid.results.run import StoredRun
 
 ALL = "all"
 
 
 @dataclass(frozen=True)
-class Cell:
+class GridCell:
     """One method's runs on a row's scenarios, with every seed. Its figures are means over them."""
 
     runs: Sequence[StoredRun]
@@ -50,11 +50,13 @@ class Cell:
         }
 
 
-Cells = dict[str, Cell]  # by method
+Cells = dict[str, GridCell]  # by method
 
 
 @dataclass(frozen=True)
-class Grid:
+class ScenarioGrid:
+    """Runs by scenario and method."""
+
     methods: list[str]
     scenarios: dict[str, Cells]
     groups: dict[str, Cells]  # of the scenarios that share a word in their names; last, all
@@ -72,7 +74,7 @@ class Grid:
 
     @property
     def summary(self) -> pd.DataFrame:
-        def figures(method: str, cell: Cell) -> dict[str, float | None]:
+        def figures(method: str, cell: GridCell) -> dict[str, float | None]:
             named = {method: cell.mean, f"{method} seconds": cell.seconds}
             if cell.difference is not None:
                 named[f"{method} difference"] = cell.difference.mean
@@ -98,7 +100,7 @@ def mean_seconds(runs: Sequence[StoredRun]) -> float:
 
 
 def scenario_and_method(result: StoredRun) -> tuple[str, str]:
-    """Its label in a comparison names whichever of the two vary."""
+    """A run's scenario and method. Its label in a comparison names whichever of the two vary."""
     method = method_name(result.loop, result.planner, result.outer)
     scenario, _, last = result.method.rpartition(" / ")
     if re.fullmatch(rf"{re.escape(method)}( \(\d+\))?", last):
@@ -106,8 +108,9 @@ def scenario_and_method(result: StoredRun) -> tuple[str, str]:
     return result.method, method
 
 
-def grid_of(results: Sequence[StoredRun]) -> Grid | None:
-    """None unless every run is labelled `scenario / method`, with several of each."""
+def grid_of(results: Sequence[StoredRun]) -> ScenarioGrid | None:
+    """The runs as a grid; None unless all are labelled `scenario / method`, with several of
+    each."""
     runs: dict[str, dict[str, list[StoredRun]]] = defaultdict(dict)
     for result in results:
         scenario, _, method = result.method.rpartition(" / ")
@@ -120,12 +123,15 @@ def grid_of(results: Sequence[StoredRun]) -> Grid | None:
         columns = {m: [run for name in names for run in runs[name][m]] for m in methods}
         first, objective = columns[methods[0]], results[0].objective
         return {
-            method: Cell(column, None if column is first else paired(column, first).get(objective))
+            method: GridCell(
+                column,
+                None if column is first else paired_differences(column, first).get(objective),
+            )
             for method, column in columns.items()
         }
 
     groups = name_groups(list(runs)) | {ALL: list(runs)}
-    return Grid(
+    return ScenarioGrid(
         methods,
         {name: cells([name]) for name in runs},
         {word: cells(names) for word, names in groups.items()},
@@ -133,7 +139,7 @@ def grid_of(results: Sequence[StoredRun]) -> Grid | None:
 
 
 def name_groups(names: Sequence[str]) -> dict[str, list[str]]:
-    """By each word that several of the names have, but not all: `high` in `01-high`."""
+    """The names by each word that several have, but not all: `high` in `01-high`."""
     having: dict[str, list[str]] = defaultdict(list)
     for name in names:
         for word in dict.fromkeys(re.findall(r"[^\W\d_]+", name.casefold())):

@@ -33,14 +33,18 @@ def min_max_tables(
     engine: Engine = facts["engine"] or "simpy"
     if tune and facts["options"].get("engine") != "simpy":
         engine = "compiled"
-    paths = _watched(system, rules, facts["seed"], engine)
+    paths = _sample_paths(system, rules, facts["seed"], engine)
     levels = nearest_levels(network, rules, paths)
     if tune:
-        from hybrid.results.min_max_tuning import tuned  # most of the optimizers come with it
+        from hybrid.results.min_max_tuning import (
+            tune_min_max,  # most of the optimizers come with it
+        )
 
         planned, volumes = scenario.planning_model, paths.ordered.sum(axis=(0, 2))
         start = plain_rules(planned, *levels)
-        levels = levels_of(tuned(planned, start, volumes, facts["seed"], engine == "compiled"))
+        levels = levels_of(
+            tune_min_max(planned, start, volumes, facts["seed"], engine == "compiled")
+        )
     plain = plain_rules(network, *levels)
     if facts["replications"] and np.array_equal(plain.cells, rules.cells, equal_nan=True):
         known = {row["measure"]: row for row in record.rows("measures")}
@@ -49,13 +53,13 @@ def min_max_tables(
         }
     else:
         replications = min(facts["replications"] or _FEW_REPLICATIONS, DEFAULT_REPLICATIONS)
-        found = _evaluated(system, plain, seed, engine, replications)
+        found = _evaluate(system, plain, seed, engine, replications)
     rows = [{"measure": name} | asdict(estimate) for name, estimate in found.items()]
     return {"min_max": min_max(network, plain), "min_max_measures": pd.DataFrame(rows)}
 
 
-def _watched(system: NetworkSystem, rules: Rules, seed: int, engine: Engine) -> Paths:
-    """On draws for searching, as the levels follow from them."""
+def _sample_paths(system: NetworkSystem, rules: Rules, seed: int, engine: Engine) -> Paths:
+    """The rules' paths. The levels follow from them, so they come from the draws for searching."""
     count = count_replications(system, engine, _WATCHING_SECONDS, 1, _MOST_WATCHED)
     draws = Block.SEARCHING.take(count if system.random else 1)
     if engine == "compiled":
@@ -63,7 +67,7 @@ def _watched(system: NetworkSystem, rules: Rules, seed: int, engine: Engine) -> 
     return cast(Paths, simulate(system.network, rules, seed, draws, paths=True).paths)
 
 
-def _evaluated(
+def _evaluate(
     system: NetworkSystem, rules: Rules, seed: int, engine: Engine, replications: int
 ) -> dict[str, Estimate]:
     moments: Moments[Series] = Moments()

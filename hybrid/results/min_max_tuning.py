@@ -24,8 +24,10 @@ _STRIDING = 0.1  # more seconds, without randomness
 _FEWEST_RUNS = 500  # with work for fewer, tuning would only add noise
 
 
-def tuned(network: Network, start: Rules, volumes: Floats, seed: int, compiled: bool) -> Rules:
-    """`volumes` is what each route brings under the full rules."""
+def tune_min_max(
+    network: Network, start: Rules, volumes: Floats, seed: int, compiled: bool
+) -> Rules:
+    """Tune plain levels from `start`. `volumes` is what each route brings under the full rules."""
     each = run_seconds(network, compiled=compiled)
     work = float(np.clip(_RUNS * each, _LEAST_WORK, _MOST_WORK))
     if work < _FEWEST_RUNS * each or not start.has_rule.any():
@@ -36,14 +38,14 @@ def tuned(network: Network, start: Rules, volumes: Floats, seed: int, compiled: 
 
 
 class _WithoutShares(PolicyParameters):
-    """A min and max has no share, which the tuning would give to the routes of one stock."""
+    """Parameters whose shares stay at 1, as a min and max has none."""
 
     def bounded(self, values: Floats) -> Floats:
         return np.where(self.column == SHARE, 1.0, super().bounded(values))
 
 
 def _search(objective: SampleObjective, start: Rules, main: Flags, budget: Budget) -> Rules:
-    """Each stock's main route alone, and then with any others beside it."""
+    """Tune each stock's main route alone, and then with any others beside it."""
     network = objective.network
     others = start.has_rule[:, 0] & ~main
 

@@ -17,7 +17,7 @@ _COUNTED = re.compile(r"[\d,]+ more stocks? miss")
 _SEARCH_REASON = " The search found nothing that meets it; a larger budget may."
 
 
-def with_missed_targets(notes: Sequence[str], fill_rates: pd.DataFrame) -> tuple[str, ...]:
+def add_missed_targets(notes: Sequence[str], fill_rates: pd.DataFrame) -> tuple[str, ...]:
     """A run's notes, and after them its missed targets, worst first.
 
     What the loop said of such a stock becomes the reason in that stock's one note.

@@ -47,7 +47,10 @@ class OrderGroup:
 
 @dataclass(frozen=True)
 class OrderChanges:
-    """`lines` has the routes whose order changed, with `before` and `ordered`, largest first."""
+    """How today's orders differ from an earlier run's.
+
+    `lines` has the routes whose order changed, with `before` and `ordered`, largest first.
+    """
 
     earlier_run: int
     earlier_period: int  # the period of that run which is this one's first
@@ -70,7 +73,7 @@ def _once_for_each_run(function: Callable[[StoredRun], Answer]) -> Callable[[Sto
     return cached
 
 
-def in_sheet_order(lines: pd.DataFrame) -> pd.DataFrame:
+def sort_for_sheet(lines: pd.DataFrame) -> pd.DataFrame:
     """Rows of `orders_now`: by vendor, then the transfers, then production."""
     keys = lines.assign(rank=lines["action"].map(_ACTIONS.index), source=_sources(lines))
     return lines.loc[keys.sort_values(["rank", "source", "site"], kind="stable").index]
@@ -111,7 +114,7 @@ def waiting_lines(result: StoredRun) -> pd.DataFrame:
 
 def order_lines(result: StoredRun) -> pd.DataFrame:
     """The table `orders_now`, in the sheet's order. Before format 3, what waits was not stored."""
-    lines = in_sheet_order(result.table("orders_now"))
+    lines = sort_for_sheet(result.table("orders_now"))
     unreleased = lines["ordered"] - lines["released"]
     lines = lines.astype(dict.fromkeys(("due", "released_due", "waiting_due"), float))
     return lines.fillna({"waiting": unreleased.where(unreleased >= TOLERANCE, 0.0)})
@@ -156,7 +159,7 @@ def _orders_placed(result: StoredRun) -> pd.Series:
 
 
 def _orders_by_earlier_rules(earlier: StoredRun, result: StoredRun) -> pd.Series:
-    """By route, from a simulation of today alone. A route that is new orders nothing."""
+    """Each route's order, from a simulation of today alone. A route that is new orders nothing."""
     today = result.scenario()
     network, blank = today.model, Rules.blank(today.planning_model)
     moved, _ = moved_rules(earlier.scenario(), earlier.rule_rows, today, blank)

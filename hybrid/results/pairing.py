@@ -12,7 +12,7 @@ import pandas as pd
 from hybrid.core.intervals import Estimate, Moments, Series, mean_of, measure_statistic
 
 
-class Evaluated(Protocol):
+class EvaluatedRules(Protocol):
     """Rules that were simulated on an evaluation's draws, such as a run's."""
 
     seed: int
@@ -22,17 +22,20 @@ class Evaluated(Protocol):
     def by_replication(self) -> pd.DataFrame: ...
 
 
-def pooled(runs: Sequence[Evaluated]) -> dict[str, Estimate]:
-    """By measure: the mean over one method's seeds."""
+def pool_seeds(runs: Sequence[EvaluatedRules]) -> dict[str, Estimate]:
+    """The mean of each measure over one method's seeds."""
     return runs[0].measures if len(runs) == 1 else _contrast(runs)
 
 
-def paired(runs: Sequence[Evaluated], bases: Sequence[Evaluated]) -> dict[str, Estimate]:
-    """By measure: the mean of `runs` less that of `bases`, on the replications that all have."""
+def paired_differences(
+    runs: Sequence[EvaluatedRules], bases: Sequence[EvaluatedRules]
+) -> dict[str, Estimate]:
+    """The mean of each measure in `runs` less that in `bases`, on the replications that all
+    have."""
     return _contrast(runs, bases) if bases else {}
 
 
-def _contrast(*sides: Sequence[Evaluated]) -> dict[str, Estimate]:
+def _contrast(*sides: Sequence[EvaluatedRules]) -> dict[str, Estimate]:
     """The first side's means, less any second's. Two kinds of noise add up in the interval.
 
     The runs share their evaluation's draws, so their means are taken within each replication.
@@ -57,12 +60,12 @@ def _contrast(*sides: Sequence[Evaluated]) -> dict[str, Estimate]:
     return estimates
 
 
-def _mean_replications(runs: Sequence[Evaluated], count: int) -> pd.DataFrame:
+def _mean_replications(runs: Sequence[EvaluatedRules], count: int) -> pd.DataFrame:
     tables = [each.by_replication().head(count).dropna(axis=1) for each in runs]
     return pd.DataFrame(np.mean(tables, axis=0), columns=tables[0].columns)
 
 
-def _means_by_seed(runs: Sequence[Evaluated], name: str) -> np.ndarray:
+def _means_by_seed(runs: Sequence[EvaluatedRules], name: str) -> np.ndarray:
     means = defaultdict(list)
     for run in runs:
         means[run.seed].append(run.measures[name].mean)

@@ -16,7 +16,7 @@ from hybrid.coupling.rows import from_rows
 from hybrid.results.details import LateDetails
 from hybrid.results.frames import Row, records
 from hybrid.results.inputs import stored_scenario
-from hybrid.results.missed_targets import with_missed_targets
+from hybrid.results.missed_targets import add_missed_targets
 from hybrid.results.schedule import grid
 from hybrid.scenario import Calendar, Scenario, calendar_of
 from hybrid.search.selection.front import axes, pick
@@ -28,7 +28,7 @@ _OF_A_COUPLING = {"rules": "coupling_rules", "final_rules": "final_coupling_rule
 
 @dataclass(frozen=True)
 class Cost(Estimate):
-    """The total over the horizon."""
+    """The total cost over the horizon, and its parts."""
 
     by_kind: dict[str, float]
 
@@ -44,7 +44,7 @@ class Choice:
 
 
 class StoredRun:
-    """Every figure is evaluated on draws that no search has seen.
+    """A stored run's figures, all evaluated on draws that no search has seen.
 
     A run that did not finish may have none: then `measures` is empty, and `cost` None.
     """
@@ -79,7 +79,7 @@ class StoredRun:
         self.iterations = record.read("iterations").sort_values("iteration", ignore_index=True)
         self.fill_rates = record.read("fill_rates")
         notes = [row["note"] for row in record.rows("notes")]
-        self.notes: tuple[str, ...] = with_missed_targets(notes, self.fill_rates)
+        self.notes: tuple[str, ...] = add_missed_targets(notes, self.fill_rates)
         self.iteration_costs = record.read("iteration_costs")
         self.warnings = tuple(Fault(*row.values()) for row in record.rows("warnings"))
         self.details = LateDetails(record, self.evaluation_seed)
@@ -97,7 +97,7 @@ class StoredRun:
 
     @property
     def live_status(self) -> str:
-        """As `status`, or `killed`: the database cannot tell that from a run that is going."""
+        """The `status`, or `killed`, which the database cannot tell from `running`."""
         if self.status != "running":
             return self.status
         with self.record.store:
@@ -226,9 +226,10 @@ class StoredRun:
             return list(dict.fromkeys([*self.record.tables(), *made]))
 
     def planned(self, table: str, otherwise: int | None = None) -> pd.DataFrame:
-        """Over the horizon, a table of the plan behind the final rules, or else of `otherwise`.
+        """A table of the plan behind the final rules, or else of iteration `otherwise`.
 
-        Each independent part may have its rules from another iteration's plan, or from none.
+        It covers the horizon. Each independent part may have its rules from another iteration's
+        plan, or from none.
         """
         parts = self.table("parts").rename(columns={"plan_iteration": "iteration"})
         parts = parts[["iteration", "site", "product"]].dropna().astype({"iteration": int})
@@ -326,7 +327,7 @@ class StoredRun:
             return self.record.inputs().get("settings")
 
     def _within_horizon(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """An iteration's tables reach into the run-out."""
+        """An iteration's rows, without those of the run-out."""
         if self._horizon is None:
             return rows
         return rows[~(rows["period"].astype(float) > self._horizon)].reset_index(drop=True)

@@ -6,7 +6,7 @@ import pandas as pd
 
 
 def grid(stored: pd.DataFrame) -> pd.DataFrame:
-    """With a column for each period, named by its number, in place of the stored lists."""
+    """The stored schedule with a column for each period, named by its number."""
     figures = pd.DataFrame(list(map(json.loads, stored["figures"])), dtype=float)
     figures.columns += 1
     return stored.drop(columns="figures").join(figures)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hybrid.core.intervals import Estimate, Moments, Series, measure_statistic
 from hybrid.results.grid import grid_of, scenario_and_method
-from hybrid.results.pairing import paired, pooled
+from hybrid.results.pairing import paired_differences, pool_seeds
 from hybrid.results.run import StoredRun
 from hybrid.results.whatif import DatedChange, changed_tables, dated_change
 
@@ -39,7 +39,7 @@ class Surprise:
         return asdict(self)
 
     def to_row(self) -> dict[str, Any]:
-        """As `to_dict`, but flat."""
+        """The figures of `to_dict`, without nesting."""
         row: dict[str, Any] = {"variant": self.variant, "base": self.base}
         kinds = {"": self.measures, "_change": self.changes, "_over_plan": self.over_plan}
         for name in MEASURES:
@@ -52,7 +52,7 @@ class Surprise:
         return row | {name: getattr(self, name) for name in ("new_routes", "lost_routes", "misfit")}
 
 
-def planned_for_a_change(results: Sequence[StoredRun]) -> list[tuple[StoredRun, StoredRun]]:
+def pair_with_bases(results: Sequence[StoredRun]) -> list[tuple[StoredRun, StoredRun]]:
     """Each run whose rules were made for a changed network, after its base: the first scenario's
     run of the same method and seed."""
     grid = grid_of(results)
@@ -76,16 +76,16 @@ def is_settled(base: StoredRun, variant: StoredRun) -> bool:
 
 
 def surprises(results: Sequence[StoredRun]) -> list[Surprise]:
-    """One for all the seeds of a variant."""
+    """The surprises of a what-if: one for all the seeds of a variant."""
     by_variant = defaultdict(list)
-    for base, variant in planned_for_a_change(results):
+    for base, variant in pair_with_bases(results):
         if base.measures and variant.measures:
             by_variant[variant.method].append((base, variant))
     return [_surprise(*zip(*pairs, strict=True)) for pairs in by_variant.values()]
 
 
 def _keeps_its_rules(result: StoredRun, base: StoredRun) -> bool:
-    """Derived rules are made from the changed data, as a plan is."""
+    """Whether a run only evaluated given rules. Derived ones follow the data, as a plan does."""
     evaluated_only = result.loop is None
     return evaluated_only and (result.baseline == "own" or result.rule_rows.equals(base.rule_rows))
 
@@ -94,16 +94,16 @@ def _surprise(bases: Sequence[StoredRun], variants: Sequence[StoredRun]) -> Surp
     settled = all(map(is_settled, bases, variants))
     rows = [each.record.rows("surprises")[0] for each in variants] if settled else []
     misfit = next((row["misfit"] for row in rows if row["misfit"]), None)
-    caught = [_Caught(each) for each in variants] if settled and not misfit else []
+    caught = [_UnchangedRules(each) for each in variants] if settled and not misfit else []
     base, variant = bases[0], variants[0]
     return Surprise(
         variant=variant.method,
         base=base.method,
         runs=[each.run for each in variants],
         foreseen=dated_change(base.record, variant.record, variant.calendar),
-        measures=pooled(caught) if caught else {},
-        changes=paired(caught, bases) if caught else {},
-        over_plan=paired(caught, variants) if caught else {},
+        measures=pool_seeds(caught) if caught else {},
+        changes=paired_differences(caught, bases) if caught else {},
+        over_plan=paired_differences(caught, variants) if caught else {},
         new_routes=max((row["new_routes"] or 0 for row in rows), default=0),
         lost_routes=max((row["lost_routes"] or 0 for row in rows), default=0),
         misfit=misfit,
@@ -116,7 +116,7 @@ def _has_fixed_quantities(rules: pd.DataFrame) -> bool:
     return bool(((cells["quantity"] > 0) & cells["reorder_point"].isna()).any())
 
 
-class _Caught:
+class _UnchangedRules:
     """The base's rules in one run of a variant, in the form that pairs with runs."""
 
     def __init__(self, variant: StoredRun) -> None:

@@ -61,7 +61,8 @@ def changed_tables(base: RunRecord, other: RunRecord) -> set[str]:
 def dated_change(
     base: RunRecord, other: RunRecord, calendar: Calendar | None
 ) -> DatedChange | None:
-    """None unless some of it lies after period 1, so that a plan could prepare for it."""
+    """The change between two scenarios, if some of it lies after period 1 and can be
+    planned for."""
     periods: dict[str, set[int]] = defaultdict(set)
     for table, old, new in _unequal_tables(base, other, without=_OF_NO_FUTURE_EVENT):
         for row in map(dict, old + new):
@@ -102,7 +103,7 @@ def _key(spec: TableSpec | None) -> tuple[str, ...]:
 
 
 def _rows(table: pd.DataFrame | None) -> Counter[Row]:
-    """A scenario's name is no input."""
+    """A table's rows, without the scenario's name, which is no input."""
     records = [] if table is None else table.to_dict("records")
     return Counter(
         tuple(sorted((str(name), cell) for name, cell in row.items() if cell not in (None, "")))
@@ -114,27 +115,27 @@ def _rows(table: pd.DataFrame | None) -> Counter[Row]:
 def _differences(
     before: Counter[Row], after: Counter[Row], key: tuple[str, ...]
 ) -> Iterator[Difference]:
-    """Rows are matched by their key, so their order doesn't matter."""
+    """The cells that differ. Rows are matched by their key, so their order doesn't matter."""
     sides: dict[str, tuple[list[Any], list[Any]]] = defaultdict(lambda: ([], []))
     for side, rows in enumerate((before, after)):
         for row in map(dict, rows.elements()):
-            name = _spelt({column: row.pop(column) for column in key if column in row})
+            name = _spell({column: row.pop(column) for column in key if column in row})
             sides[name][side].append(row)
     for name, (olds, news) in sides.items():
         for old, new in zip_longest(olds, news):
             if old is None or new is None:
-                yield name, None, _whole(old), _whole(new)
+                yield name, None, _spell_row(old), _spell_row(new)
                 continue
             for column in dict.fromkeys([*old, *new]):
                 if old.get(column) != new.get(column):
                     yield name, column, old.get(column), new.get(column)
 
 
-def _whole(row: dict[str, Any] | None) -> str | None:
-    return None if row is None else _spelt(row) or "a row"
+def _spell_row(row: dict[str, Any] | None) -> str | None:
+    return None if row is None else _spell(row) or "a row"
 
 
-def _spelt(cells: dict[str, Any]) -> str:
+def _spell(cells: dict[str, Any]) -> str:
     return ", ".join(
         f"{name}={cell:.12g}" if isinstance(cell, float) else f"{name}={cell}"
         for name, cell in cells.items()

@@ -42,7 +42,7 @@ class System(Protocol):
         """The engines that can run it."""
 
     def seconds_per_replication(self, engine: Engine) -> float:
-        """A rough figure from the model's size, never a timing: it sets chunks and defaults."""
+        """A rough time from the model's size, never from a clock. It sets chunks and defaults."""
 
     def prepare(self, engine: Engine, progress: Progress = silent) -> None:
         """Load the engine, and announce a compile if one is needed."""

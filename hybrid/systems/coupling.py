@@ -18,6 +18,8 @@ _MOST_KEYS = 50  # of an observation, for each to be a measure of its own
 
 
 class CouplingSystem:
+    """The System of a user's coupling."""
+
     loops: tuple[str, ...] = ("paper", "once")
     objectives: tuple[tuple[str, Sense], ...] = (("cost", "min"),)
     engines: tuple[Engine, ...] = ("simpy",)
@@ -30,7 +32,7 @@ class CouplingSystem:
         return _NOMINAL_SECONDS
 
     def prepare(self, engine: Engine, progress: Progress = silent) -> None:
-        """There is nothing to compile."""
+        """Do nothing, as there is nothing to compile."""
 
     def starting_rules(self) -> Values:
         return copied(self.coupling.rules)
@@ -95,7 +97,7 @@ class CouplingSystem:
 
 
 def cost_totals(observations: Sequence[Values]) -> Arrays:
-    """By kind, over the replications, if the simulation tells the kinds apart."""
+    """The cost by kind, summed over the replications, if the simulation tells kinds apart."""
     totals: Arrays = {}
     for seen in observations:
         for kind, cost in by_key(seen.get(COST_BY_KIND, {})).items():

@@ -15,7 +15,9 @@ from hybrid.systems.base import SearchSpace
 _REACH_AROUND = 0.25  # of a decision's range, to either side of an earlier run's value
 
 
-class DecidedSystem(Generic[Rules]):
+class DecisionSystem(Generic[Rules]):
+    """A System whose rules are a list of decisions."""
+
     def __init__(self, scenario: Scenario) -> None:
         self.decisions: Decisions[Rules] = scenario.model
         self._own_rules: Rules | None = scenario.rules

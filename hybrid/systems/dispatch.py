@@ -10,18 +10,19 @@ from hybrid.replications import Block
 from hybrid.scenario import Scenario
 from hybrid.search.registry import searches_led_by
 from hybrid.systems.base import Engine, Sense
-from hybrid.systems.decided import DecidedSystem
-from sim_models.arrays import Floats
+from hybrid.systems.decided import DecisionSystem
+from sim_models.arrays import Floats, ratio
 from sim_models.dispatch.model import Deliveries, Dispatch
 from sim_models.dispatch.simulation import measures, simulate, stock_at
-from sim_models.ratios import ratio
 
 _SECONDS_PER_CUSTOMER, _SECONDS_PER_CALL, _SECONDS_PER_RETAILER = 7e-8, 2e-6, 4e-4
 _DETAIL_REPLICATIONS, _DETAIL_SECONDS = 40, 1.0
 _READINGS, _MOST_READINGS = 400, 20_000  # for each retailer, and in all
 
 
-class DispatchSystem(DecidedSystem[Deliveries]):
+class DispatchSystem(DecisionSystem[Deliveries]):
+    """The System of the dispatch model."""
+
     loops: tuple[str, ...] = searches_led_by("aspsa")
     objectives: tuple[tuple[str, Sense], ...] = (("cost", "min"), ("fill_rate", "max"))
     engines: tuple[Engine, ...] = ("simpy",)
@@ -39,7 +40,7 @@ class DispatchSystem(DecidedSystem[Deliveries]):
         )
 
     def prepare(self, engine: Engine, progress: Progress = silent) -> None:
-        """There is nothing to compile."""
+        """Do nothing, as there is nothing to compile."""
 
     def measure(
         self, candidates: Sequence[Deliveries], seed: int, replications: range, engine: Engine

@@ -39,12 +39,12 @@ def choose_engine(system: System, options: Options) -> Engine:
 def count_replications(
     system: System, engine: Engine, seconds: float, least: int, most: int
 ) -> int:
-    """As many as fit in the time, within these bounds."""
+    """The number of replications that fit in the time, within these bounds."""
     return int(min(max(seconds / system.seconds_per_replication(engine), least), most))
 
 
 def evaluation_replications(system: System, engine: Engine, options: Options) -> int:
-    """How many evaluate a run's rules, unless the user says."""
+    """The number of replications that evaluate a run's rules, unless the user gives one."""
     if not is_random(system):
         return DEFAULT_REPLICATIONS
     share = _EVALUATION_SHARE if options.loop else 0.5

@@ -11,7 +11,7 @@ from hybrid.scenario import Scenario
 from hybrid.search.problem.objectives import Constraint
 from hybrid.search.registry import searches_led_by
 from hybrid.systems.base import Engine, Sense
-from hybrid.systems.decided import DecidedSystem
+from hybrid.systems.decided import DecisionSystem
 from hybrid.systems.season_details import details
 from sim_models.arrays import Floats
 from sim_models.season import accounts, simulation
@@ -23,7 +23,9 @@ _FRONT_REACH = 0.15  # of service, below the target
 _DETAIL_REPLICATIONS, _DETAIL_SECONDS = 100, 1.0
 
 
-class SeasonSystem(DecidedSystem[Sourcing]):
+class SeasonSystem(DecisionSystem[Sourcing]):
+    """The System of the season model."""
+
     loops: tuple[str, ...] = searches_led_by("nsga2")
     objectives: tuple[tuple[str, Sense], ...] = (("gmroi", "max"), ("service_level", "max"))
     engines: tuple[Engine, ...] = ("simpy", "compiled")
@@ -52,7 +54,7 @@ class SeasonSystem(DecidedSystem[Sourcing]):
     def measure(
         self, candidates: Sequence[Sourcing], seed: int, replications: range, engine: Engine
     ) -> dict[str, Floats]:
-        """A replication's figure is the weighted mean of its seasons, one at each volume error."""
+        """Each measure by candidate and replication: a weighted mean over the volume errors."""
         season, weights = self.season, self.season.volume_weights
         batches = simulation.simulate(season, candidates, seed, replications, engine == "compiled")
         parts = [accounts.measures(season, tallies) for tallies in batches]

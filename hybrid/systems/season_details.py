@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sim_models.arrays import Floats
-from sim_models.ratios import ratio
+from sim_models.arrays import Floats, ratio
 from sim_models.season import accounts, store
 from sim_models.season.model import Season
 from sim_models.season.simulation import Tallies
@@ -22,7 +21,7 @@ def details(season: Season, tallies: Tallies) -> dict[str, pd.DataFrame]:
 
 
 def _means(season: Season, tallies: Floats) -> Floats:
-    """[tally, week or SKU], over replications and volume errors."""
+    """The tallies' means [tally, week or SKU], over replications and volume errors."""
     return np.average(tallies[:, :, 0].mean(axis=1), axis=1, weights=season.volume_weights)
 
 

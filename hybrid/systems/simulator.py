@@ -25,6 +25,8 @@ _WORTH_SENDING = 0.01  # seconds
 
 
 class Simulator:
+    """A system with its seed, engine and workers, ready to run replications."""
+
     def __init__(self, system: System, seed: int, engine: Engine, workers: Workers) -> None:
         self.system = system
         self.seed = seed
@@ -43,7 +45,7 @@ class Simulator:
             list(self.spread(_load, [(self.engine,)] * self.workers.count))
 
     def chunks(self, replications: range) -> Iterator[range]:
-        """Their size depends on the job alone, so sums over them don't depend on the workers."""
+        """Split the replications. The job alone sets the size, so no sum depends on the workers."""
         seconds = _CHUNK_SECONDS * (_KERNEL_CAUTION if self.engine == "compiled" else 1)
         largest = min(seconds / self.seconds_each, _CHUNK_REPLICATIONS)
         shared = max(len(replications) / _CHUNKS_TO_SHARE, _WORTH_SENDING / self.seconds_each)
@@ -54,7 +56,7 @@ class Simulator:
     def spread(
         self, function: Callable[..., Answer], tasks: Iterable[tuple[Any, ...]]
     ) -> Generator[Answer, None, None]:
-        """`function(system, *task)` for each task, in order."""
+        """Call `function(system, *task)` for each task, and yield the answers in order."""
         task_map = self.workers.on_threads if self._threaded else self.workers.map
         return task_map(partial(_apply, function, self._parcel), tasks)
 

@@ -13,7 +13,7 @@ from hybrid.policies.flows import Flows
 from sim_models.arrays import Floats
 from sim_models.network.functions import Functions
 from sim_models.network.model import Network, Parts
-from sim_models.network.outcome import Outcome, Paths, joined
+from sim_models.network.outcome import Outcome, Paths, join_outcomes
 from sim_models.network.rules import Changes, Rules
 from sim_models.network.sample_paths import SamplePaths
 from sim_models.network.simulation import simulate
@@ -80,12 +80,12 @@ class Engine:
     def outcome(self, rules: Rules, draws: KeptDraws | range) -> Outcome:
         if isinstance(draws, KeptDraws):
             outcomes = self._on_threads(partial(self._kernel.run_on, rules), draws.batches)
-            return self._by_part(joined(outcomes))
+            return self._by_part(join_outcomes(outcomes))
         if not self.compiled:
             return self._in_simpy([(rules, draws)])
         run = partial(self._kernel.run, rules, self.seed)
         batches = self._batches(draws, self.run_seconds, self._kernel.width)
-        return self._by_part(joined(self._on_threads(run, batches)))
+        return self._by_part(join_outcomes(self._on_threads(run, batches)))
 
     def paths(self, rules: Rules, draws: range) -> Paths:
         if self.compiled:
@@ -116,7 +116,7 @@ class Engine:
         gradients = self._on_threads(
             lambda batch: self._relaxed.gradient(rules, self.seed, batch, smoothing), batches
         )
-        outcome = self._by_part(joined([each.outcome for each in gradients]))
+        outcome = self._by_part(join_outcomes([each.outcome for each in gradients]))
         if len(batches) == 1:
             return gradients[0].by, outcome
         return Rules(np.mean([each.by.cells for each in gradients], axis=0)), outcome
@@ -152,8 +152,10 @@ class Engine:
         run = partial(simulate, self.network, functions=self._functions)
         calls = [partial(run, rules, self.seed, draws) for rules, draws in jobs]
         if self.workers.executor is None or len(jobs) == 1:
-            return self._by_part(joined([call() for call in calls]))
-        return self._by_part(joined(list(self.workers.map(unpack_and_call, map(packed, calls)))))
+            return self._by_part(join_outcomes([call() for call in calls]))
+        return self._by_part(
+            join_outcomes(list(self.workers.map(unpack_and_call, map(packed, calls))))
+        )
 
     def _by_part(self, outcome: Outcome) -> Outcome:
         return replace(outcome, part_costs=outcome.costs[:, np.newaxis]) if self._whole else outcome

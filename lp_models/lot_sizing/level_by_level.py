@@ -11,7 +11,7 @@ import numpy as np
 
 from lp_models.arrays import TOLERANCE, Flags, Floats, Ints
 from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
-from lp_models.model.charges import payments
+from lp_models.model.charges import count_payments
 from lp_models.stopping import Stop
 
 ECHELON_FACTORS = (0.5, 1, 2, 4, 8)
@@ -20,14 +20,14 @@ MOST_STEPS = 40  # beyond so many charges, several of one level are scheduled at
 LONGEST_CYCLE = 104  # periods
 
 
-def level_by_level(lp: ScheduleLP, start: Schedule, stop: Stop) -> Ints | None:
+def schedule_by_level(lp: ScheduleLP, start: Schedule, stop: Stop) -> Ints | None:
     """The counts of a new schedule. None if a hook's constraints, or the time, leave none."""
     charges, holding, largest = lp.charges, _holding_costs(lp, start), _largest_lots(lp)
     typical = start.loads.sum(axis=1) / np.maximum(start.counts.sum(axis=1), 1)
     slopes = (charges.cost / np.where(typical > TOLERANCE, typical, np.inf))[:, np.newaxis]
     to_come: Flags = np.ones((len(charges), 1), dtype=bool)
 
-    def judged(counts: Ints) -> Schedule | None:
+    def judge(counts: Ints) -> Schedule | None:
         setups = np.where(to_come, start.counts.mean(axis=1, keepdims=True), counts)
         time = np.minimum(charges.setup_time @ setups, lp.time_available)
         lp.impose(np.where(to_come, np.inf, lp.room(counts)), time, slopes * to_come)
@@ -37,7 +37,7 @@ def level_by_level(lp: ScheduleLP, start: Schedule, stop: Stop) -> Ints | None:
         paid = charges.counts(loads) * ~to_come
         return Schedule(paid, loads, solution.objective + charges.total(paid), solution)
 
-    best = judged(start.counts)
+    best = judge(start.counts)
     for step in _steps(lp):
         if best is None or stop.due:
             return None
@@ -55,7 +55,7 @@ def level_by_level(lp: ScheduleLP, start: Schedule, stop: Stop) -> Ints | None:
             counts = best.counts.copy()
             counts[step] = paid
             tried[counts.tobytes()] = np.maximum(counts, lp.fewest)
-        feasible = filter(None, map(judged, tried.values()))
+        feasible = filter(None, map(judge, tried.values()))
         best = min(feasible, key=lambda schedule: schedule.cost, default=None)
     return None if best is None else best.counts
 
@@ -75,7 +75,7 @@ def wagner_whitin(
         held = moment[:, [end]] - moment[:, first] - first * lot
         cost = (
             cheapest[:, first]
-            + fixed[:, first] * payments(lot, vehicle)
+            + fixed[:, first] * count_payments(lot, vehicle)
             + holding[:, np.newaxis] * held
         )
         cost[(lot > largest[:, first] + TOLERANCE) & (first < end - 1)] = np.inf
@@ -86,7 +86,7 @@ def wagner_whitin(
         while end:
             begin = begins[charge, end]
             lots[charge, begin], end = total[charge, end] - total[charge, begin], begin
-    return payments(lots, vehicle)
+    return count_payments(lots, vehicle)
 
 
 def _steps(lp: ScheduleLP) -> list[Ints]:
@@ -99,7 +99,8 @@ def _steps(lp: ScheduleLP) -> list[Ints]:
 
 
 def _holding_costs(lp: ScheduleLP, start: Schedule) -> list[Floats]:
-    """[charge], in variants: the cost of bringing a unit of its usual load a period early."""
+    """[charge], in several variants: the cost of bringing a unit of its usual load a period
+    early."""
     problem, sizes = lp.problem, lp.charges.sizes
     holding = np.array([0.0 if stock.vendor else stock.holding_cost for stock in problem.stocks])
     own = holding[[route.stock for route in problem.routes]]
@@ -111,7 +112,7 @@ def _holding_costs(lp: ScheduleLP, start: Schedule) -> list[Floats]:
 
 
 def _largest_lots(lp: ScheduleLP) -> Floats:
-    """[charge, period]: with a lane or resource all to itself."""
+    """[charge, period]: the largest lot, with a lane or resource all to itself."""
     largest = lp.most.copy()
     for charge, number in enumerate(lp.charges.processes, start=len(lp.charges.lanes)):
         most = lp.problem.most_made(lp.problem.routes[number], lp.time_available)

@@ -1,4 +1,4 @@
-"""Rounds a plan to multiples, minimums, price breaks and full vehicles, one period after another.
+"""Rounding a plan to multiples, minimums, price breaks and full vehicles, period by period.
 
 It follows each route's running total: what one release gains or loses, the next makes up for.
 """
@@ -17,7 +17,10 @@ NOISE = TOLERANCE / 10  # an overdraft this small is the solver's rounding
 
 
 class Loader:
-    """One pass over the periods. `release` is rounded up wherever stock and capacity allow."""
+    """One pass of rounding over the periods.
+
+    `release` is rounded up where stock and capacity allow.
+    """
 
     def __init__(self, lp: ScheduleLP, planned: Floats) -> None:
         self.problem, self._balance, charges = lp.problem, lp.matrix.form.balance, lp.charges
@@ -36,8 +39,8 @@ class Loader:
         self._opening = np.full(len(lp.problem.stocks), np.inf)  # on hand, as the period begins
         self._inflow = self._balance.inflow(self.release)
 
-    def wish(self, routes: list[int]) -> Floats:
-        """Rounds these routes only, as if the stocks they draw on had no end."""
+    def round_freely(self, routes: list[int]) -> Floats:
+        """Round these routes only, as if the stocks that they draw on had no end."""
         groups = list(self._groups(routes))
         for period in range(self.problem.periods):
             for group in groups:
@@ -45,7 +48,7 @@ class Loader:
         return self.release
 
     def fit(self) -> Floats:
-        """Rounds every route, within the stock that is there at the time."""
+        """Round every route, within the stock that is there at the time."""
         groups = list(self._groups(self.problem.release_order))
         vendors, net_stock = [each.vendor for each in self.problem.stocks], self._balance.initial
         ageing = self._balance.ageing()
@@ -61,7 +64,7 @@ class Loader:
         return self.release
 
     def _groups(self, routes: list[int]) -> Iterator[list[int]]:
-        """A lane's routes of one depth load together; a process goes alone."""
+        """The routes that load together: a lane's of one depth. A process goes alone."""
         groups: dict[tuple[int | None, int], list[int]] = {}
         for number in routes:
             route = self.problem.routes[number]
@@ -70,7 +73,7 @@ class Loader:
         yield from groups.values()
 
     def _release(self, routes: list[int], period: int) -> None:
-        if not self._scheduled[routes[0], period] and not self._fills(routes[0]):
+        if not self._scheduled[routes[0], period] and not self._fills_vehicles(routes[0]):
             return
         lane = self.problem.routes[routes[0]].lane
         if lane is None:
@@ -79,14 +82,14 @@ class Loader:
             amounts = self._full_vehicles(lane, routes, period)
         else:
             amounts = self._load(routes, period, self._room(lane, routes, period), fill=False)
-            amounts = self._up_to_breaks(lane, routes, period, amounts)
+            amounts = self._raise_to_breaks(lane, routes, period, amounts)
         if lane is not None and self.problem.lanes[lane].min_order_value is not None:
-            amounts = self._worth_ordering(lane, routes, period, amounts)
+            amounts = self._top_up_value(lane, routes, period, amounts)
         for number, amount in zip(routes, amounts, strict=True):
             if amount:
                 self._send(number, period, amount)
 
-    def _fills(self, route: int) -> bool:
+    def _fills_vehicles(self, route: int) -> bool:
         lane = self.problem.routes[route].lane
         return lane is not None and self.problem.lanes[lane].fills_vehicles
 
@@ -99,13 +102,14 @@ class Loader:
         self._waiting[number] = rest if rest >= TOLERANCE else 0.0
         self._balance.book(self._inflow, number, period, amount)
         for resource, unit_time, setup_time in route.loads:
-            setup = setup_time * self._needs_setup[number, period]
+            setup = setup_time if self._needs_setup[number, period] else 0.0
             self._time[resource, period] -= setup + unit_time * amount
 
     def _batch(self, number: int, period: int) -> float:
         route, most = self.problem.routes[number], self._available(number, period)
         for resource, unit_time, setup_time in route.loads:
-            left = self._time[resource, period] - setup_time * self._needs_setup[number, period]
+            setup = setup_time if self._needs_setup[number, period] else 0.0
+            left = self._time[resource, period] - setup
             if left < 0:
                 return 0.0
             most = min(most, left / unit_time if unit_time else math.inf)
@@ -123,10 +127,10 @@ class Loader:
             )
             vehicles = self._counts[self._charge_of_lane[number], period]
             room = min(room, max(vehicles, math.ceil(lot / lane.vehicle_size)) * lane.vehicle_size)
-        mates = self.problem.lane_routes[number]
-        return room - float(size[mates] @ self.release[mates, period])
+        on_lane = self.problem.lane_routes[number]
+        return room - float(size[on_lane] @ self.release[on_lane, period])
 
-    def _up_to_breaks(
+    def _raise_to_breaks(
         self, lane: int, routes: list[int], period: int, amounts: list[float]
     ) -> list[float]:
         size = self.problem.route_size[routes]
@@ -135,36 +139,42 @@ class Loader:
                 ahead = self.totals[number, period:] - self._sent[number]
                 wanted = best_amount(self.problem, number, period, amounts[place], ahead)
                 room = self._room(lane, routes, period) - float(size @ amounts)
-                fits = amounts[place] + self._fitting(number, room)
+                fits = amounts[place] + self._units_fitting(number, room)
                 most = min(self._available(number, period), fits)
                 if (lot := self._lot(number, wanted, most)) + NOISE >= wanted:
                     amounts[place] = lot
         return amounts
 
-    def _worth_ordering(
+    def _top_up_value(
         self, number: int, routes: list[int], period: int, amounts: list[float]
     ) -> list[float]:
-        """Topped up to the lane's minimum value with what is due soonest, or else nothing."""
+        """The amounts, topped up to the lane's minimum value with what is due soonest; or else
+        nothing.
+        """
         problem, lane = self.problem, self.problem.lanes[number]
         least = cast(Floats, lane.min_order_value)[period]
-        mates, size = problem.lane_routes[number], problem.route_size
+        on_lane, size = problem.lane_routes[number], problem.route_size
         new = dict(zip(routes, amounts, strict=True))
 
         def total(route: int) -> float:
             return float(self.release[route, period] + new.get(route, 0.0))
 
         def missing() -> float:
-            return least - sum(total(r) * problem.routes[r].price(total(r), period) for r in mates)
+            return least - sum(
+                total(r) * problem.routes[r].price(total(r), period) for r in on_lane
+            )
 
-        if not any(map(total, mates)) or missing() <= NOISE:
+        if not any(map(total, on_lane)) or missing() <= NOISE:
             return amounts
         behind = self.totals[routes] - self._sent[routes, np.newaxis]
-        for route, wanted in self._by_urgency(routes, behind, period, fill=True):
+        for route, wanted in self._rank_by_urgency(routes, behind, period, fill=True):
             while not lane.fills_vehicles and new[route] + TOLERANCE <= wanted:
                 if not (price := problem.routes[route].price(total(route), period)):
                     break
-                room = lane.capacity - sum(size[each] * total(each) for each in mates)
-                most = min(self._available(route, period), new[route] + self._fitting(route, room))
+                room = lane.capacity - sum(size[each] * total(each) for each in on_lane)
+                most = min(
+                    self._available(route, period), new[route] + self._units_fitting(route, room)
+                )
                 more = max(min(missing() / price, wanted - new[route]), 2 * TOLERANCE)
                 if (lot := self._lot(route, new[route] + more, most)) <= new[route] + NOISE:
                     break
@@ -174,7 +184,7 @@ class Loader:
         return [0.0] * len(routes)
 
     def _full_vehicles(self, number: int, routes: list[int], period: int) -> list[float]:
-        """As many vehicles as the due goods need, or else as many as can be filled."""
+        """The amounts for as many vehicles as the due goods need, or else as can be filled."""
         lane, size = self.problem.lanes[number], self.problem.route_size[routes]
         due = size @ np.maximum(self.totals[routes, period] - self._sent[routes] - TOLERANCE, 0)
         vehicles = math.floor(
@@ -189,7 +199,10 @@ class Loader:
         return [0.0] * len(routes)
 
     def _load(self, routes: list[int], period: int, room: float, fill: bool) -> list[float]:
-        """What waits, and what is due; to fill the room, then what is due soonest, and the rest."""
+        """Load what waits and what is due.
+
+        To fill the room, add what is due soonest, and the rest.
+        """
         size = self.problem.route_size
         amounts = dict.fromkeys(routes, 0.0)
         available = np.array([self._available(route, period) for route in routes])
@@ -197,13 +210,15 @@ class Loader:
         room -= size[routes] @ waiting
         most = dict(zip(routes, available - waiting, strict=True))
         behind = self.totals[routes] - (self._sent[routes] + waiting)[:, np.newaxis]
-        for route, wanted in self._by_urgency(routes, behind, period, fill):
+        for route, wanted in self._rank_by_urgency(routes, behind, period, fill):
             if room < NOISE and size[routes].all():
                 break
             if not size[route]:  # it fills no room, so only what is due goes
                 wanted = min(wanted, behind[routes.index(route), period])
             taken = amounts[route]
-            lot = self._lot(route, wanted, min(most[route], taken + self._fitting(route, room)))
+            lot = self._lot(
+                route, wanted, min(most[route], taken + self._units_fitting(route, room))
+            )
             amounts[route] = max(lot, taken)
             room -= (amounts[route] - taken) * size[route]
         if fill and room >= NOISE:
@@ -211,7 +226,7 @@ class Loader:
         return (waiting + list(amounts.values())).tolist()
 
     def _split(self, amounts: dict[int, float], most: dict[int, float], room: float) -> None:
-        """No whole lot fits the rest of the vehicle, so the order that loads last is split."""
+        """Split the order that loads last, as no whole lot fits the rest of the vehicle."""
         for number in sorted(amounts, reverse=True):
             route, size = self.problem.routes[number], self.problem.route_size[number]
             if not size:
@@ -226,10 +241,10 @@ class Loader:
             if amounts[number]:
                 return
 
-    def _by_urgency(
+    def _rank_by_urgency(
         self, routes: list[int], behind: Floats, period: int, fill: bool
     ) -> Iterator[tuple[int, float]]:
-        """Routes with ever larger amounts to have loaded."""
+        """Yield the routes with ever larger amounts to have loaded, the most urgent first."""
         for due in range(max(period - 1, 0), self.problem.periods if fill else period + 1):
             for at in np.argsort(-behind[:, due] * self.problem.route_size[routes], kind="stable"):
                 yield routes[at], behind[at, due]
@@ -244,8 +259,8 @@ class Loader:
         cost = stock.holding_cost + route.unit_cost + price
         return cost / stock.size if stock.size else math.inf
 
-    def _fitting(self, number: int, room: float) -> float:
-        return self.problem.fitting(self.problem.routes[number], room)
+    def _units_fitting(self, number: int, room: float) -> float:
+        return self.problem.units_fitting(self.problem.routes[number], room)
 
     def _available(self, number: int, period: int) -> float:
         route = self.problem.routes[number]
@@ -270,5 +285,7 @@ class Loader:
         amount = min(max(wanted, route.min_order), most)
         if multiple := route.order_multiple:
             lots = max(math.ceil((amount - TOLERANCE) / multiple), 1)
-            amount = (lots - (lots * multiple > most + NOISE)) * multiple
+            if lots * multiple > most + NOISE:
+                lots -= 1
+            amount = lots * multiple
         return amount if amount >= max(route.min_order - NOISE, TOLERANCE) else 0.0

@@ -9,10 +9,10 @@ from itertools import islice
 import numpy as np
 
 from lp_models.arrays import Flags, Floats
-from lp_models.lot_sizing.rounding import in_lots_like, in_whole_lots
+from lp_models.lot_sizing.rounding import round_releases, round_schedule
 from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
 from lp_models.lot_sizing.search import LotSearch
-from lp_models.lot_sizing.slope_scaling import relaxation, slope_scaling
+from lp_models.lot_sizing.slope_scaling import slope_scaling, solve_relaxation
 from lp_models.lot_sizing.small_mips import SmallMIPs
 from lp_models.model.hooks import HookError
 from lp_models.model.matrix import Matrix
@@ -32,7 +32,8 @@ class LPPlanner:
     def __init__(
         self, lp: ScheduleLP, integer_model: Callable[[], Matrix], stop: Stop, share: float = 1.0
     ) -> None:
-        """A first plan may take until the deadline, and better ones only that share of the time."""
+        """A first plan may take until the deadline, and better ones only that `share` of
+        the time."""
         self.lp, self.stop, self._enough = lp, stop, stop.after(share * stop.seconds_left)
         self._small_mips = SmallMIPs(lp, integer_model, stop)
         self._unrounded: Schedule | None = None  # the cheapest
@@ -48,8 +49,8 @@ class LPPlanner:
             self._finish(schedules[0])
             finishing = (time.monotonic() - began) * (RUNNERS_UP + 2)
             if start is not None and self.lp.problem.lot_sized.any():
-                self._keep(in_lots_like(self.lp, start, self.stop))
-            if len(self.lp.charges) and not self._proven():
+                self._keep(round_releases(self.lp, start, self.stop))
+            if len(self.lp.charges) and not self._is_proven():
                 share = 0.5 if self.lp.problem.in_fractions.lot_sized.any() else 1.0
                 stop = self._enough.after(share * self._enough.seconds_left - finishing)
                 search = LotSearch(self.lp, schedules[0], stop, seed)
@@ -62,10 +63,10 @@ class LPPlanner:
         best = self._first_schedules(None)[0]
         return best.solution.values[self.lp.release], best.cost
 
-    def on_calendar(self, calendar: Flags) -> Plan:
+    def solve_on_calendar(self, calendar: Flags) -> Plan:
         lp, charges = self.lp, self.lp.charges
         with self._keeping_the_best():
-            counts = lp.fitted(1.0 * (charges.sizes @ calendar > 0))
+            counts = lp.fit_counts(1.0 * (charges.sizes @ calendar > 0))
             slopes = (charges.cost / charges.vehicle)[:, np.newaxis]
             lp.impose(np.where(counts, np.inf, 0.0), charges.setup_time @ counts, slopes)
             if (solution := lp.simplex.solve(self.stop)) is None:
@@ -81,9 +82,9 @@ class LPPlanner:
         return self._plan()
 
     def _first_schedules(self, start: Floats | None) -> list[Schedule]:
-        """From slope scaling and the given releases, cheapest first."""
+        """The schedules from slope scaling and the given releases, cheapest first."""
         lp = self.lp
-        relaxed = relaxation(lp, self.stop)
+        relaxed = solve_relaxation(lp, self.stop)
         if relaxed is None:
             raise explain_no_plan(lp.matrix, self.stop)
         self.bound = relaxed.objective
@@ -92,7 +93,7 @@ class LPPlanner:
         found = []
         try:
             if start is not None:
-                given = lp.evaluate(lp.fitted(lp.charges.sizes @ start), self.stop)
+                given = lp.evaluate(lp.fit_counts(lp.charges.sizes @ start), self.stop)
                 found += [given] if given else []
             for schedule in islice(slope_scaling(lp, relaxed, self.stop), SLOPE_SCALING_ROUNDS):
                 found.append(schedule)
@@ -125,13 +126,12 @@ class LPPlanner:
                 return
 
     def _finish(self, schedule: Schedule) -> None:
-        self.lp.impose_counts(
-            schedule.counts
-        )  # setups that were dropped last have left time unused
+        # Setups that were dropped last have left time unused.
+        self.lp.impose_counts(schedule.counts)
         schedule = self.lp.solve_without_waste(self.stop) or schedule
         if self._unrounded is None or schedule.cost < self._unrounded.cost:
             self._unrounded = schedule
-        self._keep(in_whole_lots(self.lp, schedule, self.stop))
+        self._keep(round_schedule(self.lp, schedule, self.stop))
 
     def _choose_lots(self, allowed: Flags, effort: float) -> None:
         if not (self.finished and self._unrounded and self.lp.problem.lot_sized.any()):
@@ -164,7 +164,7 @@ class LPPlanner:
             self.status = "interrupted"
             raise PlanningInterrupted(self._plan() if self.finished else None) from None
 
-    def _proven(self) -> bool:
+    def _is_proven(self) -> bool:
         if self.bound is None or not self.finished:
             return False
         return self.finished[0].cost - self.bound <= PROVEN_GAP * abs(self.bound)
@@ -185,5 +185,5 @@ class LPPlanner:
             )
             for each in self.finished[: RUNNERS_UP + 1]
         )
-        status: Status = "optimal" if self._proven() else self.status
+        status: Status = "optimal" if self._is_proven() else self.status
         return replace(best, status=status, runners_up=tuple(others))

@@ -9,7 +9,7 @@ Link = tuple[int, int]  # another charge, and the periods from this one's lot to
 
 
 class LotMoves:
-    """A lot takes along those that exist only to feed it."""
+    """The random moves on a schedule. A lot takes along those that exist only to feed it."""
 
     def __init__(self, lp: ScheduleLP, random: np.random.Generator) -> None:
         self._lp, self._random, problem = lp, random, lp.problem
@@ -34,7 +34,9 @@ class LotMoves:
         self._rivals = [sorted(each) for each in rivals]
 
     def start_from(self, schedule: Schedule) -> None:
-        """Small lots are likelier to go, and new ones to come where the LP would like one."""
+        """Set the odds of the moves: small lots are likelier to go, and new ones where the LP
+        gains.
+        """
         lp, self._counts = self._lp, schedule.counts
         lots = np.maximum(schedule.counts.sum(axis=1, keepdims=True), 1)
         typical = np.maximum(schedule.loads.sum(axis=1, keepdims=True) / lots, TOLERANCE)
@@ -75,12 +77,12 @@ class LotMoves:
         return counts
 
     def _drop(self, counts: Ints, charge: int, period: int) -> None:
-        if not _paid(counts, charge, period):
+        if not _is_paid(counts, charge, period):
             return
         counts[charge, period] -= 1
         for feeder, offset in self._feeders[charge] if self._random.random() < 0.75 else ():
             if not any(
-                _paid(counts, each, period + offset + lag) for each, lag in self._fed[feeder]
+                _is_paid(counts, each, period + offset + lag) for each, lag in self._fed[feeder]
             ):
                 self._drop(counts, feeder, period + offset)
 
@@ -93,11 +95,12 @@ class LotMoves:
             dropped = counts[feeder].sum() < self._counts[feeder].sum()
             in_step = counts[feeder].sum() + 1 >= counts[charge].sum()
             wanted = dropped or self._random.random() < (0.6 if in_step else 0.1)
-            if wanted and not _paid(counts, feeder, period + offset):
+            if wanted and not _is_paid(counts, feeder, period + offset):
                 self._add(counts, feeder, period + offset)
 
     def _rival(self, charge: int, eligible: Flags) -> int:
-        """One that shares the resource, or replenishes the same stock; else the charge itself."""
+        """A charge that shares the resource, or replenishes the same stock; else the charge
+        itself."""
         rivals = [each for each in self._rivals[charge] if eligible[each]] or [charge]
         return rivals[self._random.integers(len(rivals))]
 
@@ -107,5 +110,5 @@ class LotMoves:
         )
 
 
-def _paid(counts: Ints, charge: int, period: int) -> bool:
+def _is_paid(counts: Ints, charge: int, period: int) -> bool:
     return 0 <= period < counts.shape[1] and counts[charge, period] > 0

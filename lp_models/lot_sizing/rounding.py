@@ -1,5 +1,7 @@
-"""Turns an LP's plan into one that can be carried out: in whole lots and full vehicles, with the
-supplies that those need, the oldest goods first, and no customer turned away from a stocked shelf.
+"""Rounding an LP's plan into one that can be carried out.
+
+That is in whole lots and full vehicles, with the supplies that those need, the oldest goods first,
+and no customer turned away from a stocked shelf.
 """
 
 from collections.abc import Iterable
@@ -13,29 +15,29 @@ from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
 from lp_models.stopping import Stop
 
 
-def in_whole_lots(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule | None:
-    """None if the rounded plan breaks the constraints of a user's hook."""
+def round_schedule(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule | None:
+    """Round a schedule to whole lots. None if that breaks the constraints of a user's hook."""
     lot_sized = lp.problem.lot_sized
     if not lot_sized.any() and _ages_truly(lp, schedule) and not _saves_for_transfers(lp, schedule):
-        return _selling_first(lp, schedule, stop)
+        return _serve_customers_first(lp, schedule, stop)
     with lp.restoring(lp.release[lot_sized]):
         wished, supplied = _round_upstream(lp, schedule, stop)
     for cautious in False, True:
         loader = Loader(lp, wished)
         if cautious:  # keeps to limits that only the LP knows
             loader.ceiling[lot_sized] = supplied[lot_sized]
-        if rounded := with_lots_fixed(lp, loader.fit(), stop):
+        if rounded := solve_with_lots(lp, loader.fit(), stop):
             return rounded
     return None
 
 
-def in_lots_like(lp: ScheduleLP, release: Floats, stop: Stop) -> Schedule | None:
+def round_releases(lp: ScheduleLP, release: Floats, stop: Stop) -> Schedule | None:
     """The plan with these releases on the lot-sized routes, rounded where they are not whole."""
-    schedule = with_lots_fixed(lp, release, stop)
-    return schedule and in_whole_lots(lp, schedule, stop)
+    schedule = solve_with_lots(lp, release, stop)
+    return schedule and round_schedule(lp, schedule, stop)
 
 
-def with_lots_fixed(lp: ScheduleLP, release: Floats, stop: Stop) -> Schedule | None:
+def solve_with_lots(lp: ScheduleLP, release: Floats, stop: Stop) -> Schedule | None:
     """The best plan on this schedule in which the lot-sized routes release just this."""
     columns, amounts = lp.release[lp.problem.lot_sized], release[lp.problem.lot_sized]
     if (
@@ -51,11 +53,11 @@ def with_lots_fixed(lp: ScheduleLP, release: Floats, stop: Stop) -> Schedule | N
     ):
         lp.simplex.set_bounds(columns, amounts, amounts)
         schedule = lp.solve_without_waste(stop)
-    return schedule and _selling_first(lp, schedule, stop)
+    return schedule and _serve_customers_first(lp, schedule, stop)
 
 
 def _round_upstream(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> tuple[Floats, Floats]:
-    """Rounds the deepest routes up, has the LP supply them if it can, and so on upstream."""
+    """Round the deepest routes up, have the LP supply them if it can, and so on upstream."""
     problem, matrix = lp.problem, lp.matrix
     release = schedule.solution.values[lp.release]
     wishes, done = np.zeros_like(release), []
@@ -64,7 +66,7 @@ def _round_upstream(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> tuple[Flo
     deepest_first = sorted(lot_sized, key=lambda route: -problem.routes[route].depth)
     for _, group in groupby(deepest_first, key=lambda route: problem.routes[route].depth):
         routes = list(group)
-        wishes[routes] = Loader(lp, release).wish(routes)[routes]
+        wishes[routes] = Loader(lp, release).round_freely(routes)[routes]
         done += routes
         release[done] = wishes[done]
         columns = lp.release[done]
@@ -93,14 +95,20 @@ def _saves_for_transfers(lp: ScheduleLP, schedule: Schedule) -> bool:
     return bool((np.minimum(values[held], values[unmet]) > TOLERANCE).any())
 
 
-def _selling_first(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule:
-    """An LP holds goods back where closing stock is worth more than a sale, or where it may not
-    sell their date. No shop would."""
+def _serve_customers_first(lp: ScheduleLP, schedule: Schedule, stop: Stop) -> Schedule:
+    """The schedule with every customer served who can be.
+
+    An LP holds goods back where closing stock is worth more than a sale, or where it may not sell
+    their date. No shop would.
+    """
     problem, balance = lp.problem, lp.matrix.form.balance
     release = schedule.solution.values[lp.release]
 
     def shops(stocks: Iterable[int]) -> list[int]:
-        """Elsewhere, what is held back may be needed for a later release."""
+        """Those that no route draws on.
+
+        Elsewhere, what is held back may be needed for a release.
+        """
         return [s for s in stocks if not any(release[r].any() for r, _ in problem.routes_out[s])]
 
     dated = (stock for stock in problem.expiring if problem.stocks[stock].loses)

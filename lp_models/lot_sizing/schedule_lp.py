@@ -10,9 +10,9 @@ import numpy as np
 from lp_models.arrays import Floats, Ints
 from lp_models.model.charges import Charges
 from lp_models.model.matrix import Matrix, pick
-from lp_models.model.purchases import bought_in
+from lp_models.model.purchases import tier_amount_name
 from lp_models.model.shelves import last_dates_taken
-from lp_models.solver import Scaled, Simplex, Solution
+from lp_models.solver import LPSolution, ScaledMatrix, Simplex
 from lp_models.stopping import Stop
 
 
@@ -23,13 +23,15 @@ class Schedule:
     counts: Ints  # [charge, period]
     loads: Floats  # [charge, period]
     cost: float
-    solution: Solution
+    solution: LPSolution
 
 
 class ScheduleLP:
+    """An LP in HiGHS, and the columns by which schedules are imposed on it."""
+
     def __init__(self, matrix: Matrix, charges: Charges) -> None:
         self.matrix, self.charges, self.problem = matrix, charges, matrix.form.problem
-        self.simplex = Simplex(Scaled(matrix))
+        self.simplex = Simplex(ScaledMatrix(matrix))
         self.release = matrix.columns("release")
         self.load = np.vstack(
             [matrix.columns("lane_load")[charges.lanes], self.release[charges.processes]]
@@ -44,7 +46,10 @@ class ScheduleLP:
         self._vehicle = charges.vehicle[:, np.newaxis]
 
     def evaluate(self, counts: Ints, stop: Stop, cutoff: float = math.inf) -> Schedule | None:
-        """Lots that the LP leaves empty are dropped. The cutoff is on the cost before that."""
+        """The best plan on these counts, without its empty lots.
+
+        The cutoff is on the cost with them.
+        """
         self.impose_counts(counts)
         solution = self.simplex.solve(stop, cutoff - self.charges.total(counts))
         return None if solution is None else self.schedule_of(solution)
@@ -53,12 +58,12 @@ class ScheduleLP:
         solution = self.simplex.solve_without_waste(self.release, stop)
         return None if solution is None else self.schedule_of(solution)
 
-    def schedule_of(self, solution: Solution) -> Schedule:
+    def schedule_of(self, solution: LPSolution) -> Schedule:
         loads = solution.values[self.load]
         counts = self.charges.counts(loads)
         return Schedule(counts, loads, solution.objective + self.charges.total(counts), solution)
 
-    def time_price(self, solution: Solution) -> Floats:
+    def time_price(self, solution: LPSolution) -> Floats:
         """[resource, period]: what one more unit of time would save."""
         return np.maximum(-pick(solution.duals, self.time_rows), 0.0)
 
@@ -70,7 +75,7 @@ class ScheduleLP:
         self.impose(self.room(counts), self.charges.setup_time @ counts)
 
     def impose(self, room: Floats, setup_time: Floats, slopes: Floats | float = 0.0) -> None:
-        """Limits each load, takes time from each resource, and adds a cost to each unit of load."""
+        """Limit each load, take time from each resource, and add a cost to each unit of load."""
         self.simplex.set_bounds(self.load, self.least, np.minimum(room, self.most))
         taken = setup_time + self.estimated_time
         self.simplex.set_bounds(self.setup_time, taken, taken)
@@ -78,7 +83,7 @@ class ScheduleLP:
 
     @contextmanager
     def restoring(self, columns: Ints) -> Iterator[None]:
-        """Afterwards, these columns have the model's own costs and bounds again."""
+        """A context after which these columns have the model's own costs and bounds again."""
         try:
             yield
         finally:
@@ -87,18 +92,20 @@ class ScheduleLP:
 
     @contextmanager
     def paying_for(self, release: Floats) -> Iterator[None]:
-        """Meanwhile, each route may buy only at the price that its release has reached."""
+        """A context in which each route may buy only at the price that its release has reached."""
         reached, closed = self.problem.tiers_reached(release), np.zeros(0, dtype=np.int64)
         for tier in range(self.problem.tier_count):
-            columns = self.matrix.columns(bought_in(tier))
+            columns = self.matrix.columns(tier_amount_name(tier))
             closed = np.append(closed, columns[(columns >= 0) & (reached != tier)])
         with self._without(closed):
             yield
 
     @contextmanager
     def oldest_first(self, release: Floats) -> Iterator[None]:
-        """Meanwhile, each turn may take only from the dates that it reaches under these releases.
-        Any plan within those bounds takes the oldest goods first."""
+        """A context in which any plan takes the oldest goods first.
+
+        Each turn may take only from the dates that it reaches under these releases.
+        """
         closed: list[Ints] = [np.zeros(0, dtype=np.int64)]
         if self.problem.expiring:
             balance, dated = self.matrix.form.balance, self.matrix.family("dated")
@@ -112,8 +119,10 @@ class ScheduleLP:
 
     @contextmanager
     def customers_first(self, release: Floats) -> Iterator[None]:
-        """Meanwhile, the origin of a transfer is sold out when it would be under these releases,
-        and otherwise serves all its customers."""
+        """A context in which the origin of a transfer serves all its customers, or is sold out.
+
+        It is sold out when it would be under these releases.
+        """
         closed = np.zeros(0, dtype=np.int64)
         if stocks := self.problem.tempted_to_transfer:
             balance = self.matrix.form.balance
@@ -135,7 +144,7 @@ class ScheduleLP:
             self.simplex.set_bounds(columns, np.zeros(len(columns)), np.zeros(len(columns)))
             yield
 
-    def fitted(self, loads: Floats) -> Ints:
+    def fit_counts(self, loads: Floats) -> Ints:
         """The counts for these loads, less the smallest lots where setups overrun a period."""
         counts, times = self.charges.counts(loads), self.charges.setup_time
         counts, loads = np.maximum(counts, self.fewest), np.where(self.fewest, np.inf, loads)

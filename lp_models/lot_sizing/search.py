@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from lp_models.arrays import Ints
-from lp_models.lot_sizing.level_by_level import level_by_level
+from lp_models.lot_sizing.level_by_level import schedule_by_level
 from lp_models.lot_sizing.moves import LotMoves
 from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
 from lp_models.stopping import Stop
@@ -18,6 +18,8 @@ WARM = 0.1  # the mean rise in cost that a warm stage accepts, as a share of a t
 
 
 class LotSearch:
+    """A search from one schedule, which keeps the few cheapest that it finds."""
+
     def __init__(self, lp: ScheduleLP, start: Schedule, stop: Stop, seed: int) -> None:
         self.lp, self.stop = lp, stop
         self.found = [start]  # cheapest first
@@ -25,11 +27,11 @@ class LotSearch:
         self._moves = LotMoves(lp, self._random)
 
     def run(self, effort: float) -> None:
-        """Descends, then tries to climb out of that local optimum for as long as doing so pays."""
+        """Descend, then try to climb out of that local optimum for as long as doing so pays."""
         if effort <= 0:
             return
         lp, decisions = self.lp, self.lp.load.size
-        if (counts := level_by_level(lp, self.found[0], self.stop)) is not None:
+        if (counts := schedule_by_level(lp, self.found[0], self.stop)) is not None:
             self._evaluate(counts)
         end = lp.simplex.work + effort * min(WORK_PER_DECISION * decisions, MOST_WORK)
         patience, before = PATIENCE * math.sqrt(effort) * decisions, math.inf
@@ -43,13 +45,13 @@ class LotSearch:
         return cost - self.found[0].cost > WORTHWHILE * abs(self.found[0].cost)
 
     def _typical_charge(self) -> float:
-        """In money and time."""
+        """The median charge, in money and time."""
         lp, best = self.lp, self.found[0]
         charges = lp.charges.with_time_at(lp.time_price(best.solution))
         return float(np.median(charges[best.counts > 0] if best.counts.any() else charges))
 
     def _move_lots(self, end: float, patience: float, temperature: float) -> None:
-        """Tries single moves until the work reaches its end, or they have long gained nothing."""
+        """Try single moves until the work reaches its end, or they have long gained nothing."""
         lp, moves, current = self.lp, self._moves, self.found[0]
         last_gain, failures, tried = current.cost, 0, set()
         moves.start_from(current)

@@ -6,12 +6,13 @@ import numpy as np
 
 from lp_models.arrays import TOLERANCE, Floats
 from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
-from lp_models.solver import Solution
+from lp_models.solver import LPSolution
 from lp_models.stopping import Stop
 
 
-def relaxation(lp: ScheduleLP, stop: Stop) -> Solution | None:
-    """Each charge is spread over the largest load it can cover, so no plan is cheaper than this."""
+def solve_relaxation(lp: ScheduleLP, stop: Stop) -> LPSolution | None:
+    """Solve a relaxation, in which each charge is spread over the largest load that it can
+    cover."""
     slopes = lp.charges.cost[:, np.newaxis] / largest_loads(lp)
     lp.impose(np.full(lp.load.shape, np.inf), np.zeros(lp.setup_time.shape), slopes)
     return lp.simplex.solve(stop)
@@ -21,7 +22,7 @@ def largest_loads(lp: ScheduleLP) -> Floats:
     return np.maximum(np.minimum(lp.most, lp.charges.vehicle[:, np.newaxis]), TOLERANCE)
 
 
-def slope_scaling(lp: ScheduleLP, first: Solution, stop: Stop) -> Iterator[Schedule]:
+def slope_scaling(lp: ScheduleLP, first: LPSolution, stop: Stop) -> Iterator[Schedule]:
     """The schedule of each solve, with its true cost, until one comes round again."""
     charges, solution = lp.charges, first
     loads = solution.values[lp.load]
@@ -32,7 +33,7 @@ def slope_scaling(lp: ScheduleLP, first: Solution, stop: Stop) -> Iterator[Sched
         np.where(loads.any(axis=1), 2 * typical, np.inf)[:, np.newaxis], largest_loads(lp)
     )
     seen, price = set(), lp.time_price(first)
-    while (counts := lp.fitted(loads)).tobytes() not in seen:
+    while (counts := lp.fit_counts(loads)).tobytes() not in seen:
         seen.add(counts.tobytes())
         if schedule := lp.evaluate(counts, stop):
             price = (price + lp.time_price(schedule.solution)) / 2

@@ -1,4 +1,4 @@
-"""Solves the MIP from the LP's setup schedule: piece by piece, then whole."""
+"""The MIP's search, from the LP's setup schedule: piece by piece, then whole."""
 
 import math
 from contextlib import suppress
@@ -14,17 +14,17 @@ from lp_models.model.mip import integer_values
 from lp_models.plan import Bound, NoPlanInTime, Plan, PlanningInterrupted, Status
 from lp_models.reading import read_plan
 from lp_models.solver import (
-    BRIEFLY,
+    BRIEF_SEARCH,
     PROVEN_GAP,
-    Incumbent,
-    Scaled,
+    BranchingResult,
+    LPSolution,
+    ScaledMatrix,
     Simplex,
-    Solution,
     SolverFailure,
     Unbounded,
     branch_and_bound,
+    drop_needless_lots,
     try_branching,
-    without_waste,
 )
 from lp_models.solver.diagnosis import explain_no_plan
 from lp_models.stopping import Stop
@@ -43,8 +43,8 @@ class MIPPlanner:
     """One request for a plan. It keeps the best so far, for when time runs out or Ctrl-C comes."""
 
     def __init__(self, matrix: Matrix, stop: Stop) -> None:
-        self.matrix, self.stop, self.scaled = matrix, stop, Scaled(matrix)
-        self.best: Solution | None = None
+        self.matrix, self.stop, self.scaled = matrix, stop, ScaledMatrix(matrix)
+        self.best: LPSolution | None = None
         self.bound = -math.inf
         self._cuts: Cuts | None = None
         self._work_left = math.inf
@@ -88,7 +88,7 @@ class MIPPlanner:
         self._tighten()
         with suppress(SolverFailure):
             self._solve_whole(seed=0)
-        if self._proven and self.best is not None:
+        if self._is_proven and self.best is not None:
             return Bound(self.best.objective, proven=True)
         return Bound(self.bound, proven=False)
 
@@ -104,8 +104,8 @@ class MIPPlanner:
                 self._branch(lower, upper, mip_max_nodes=1)
 
     def _tighten(self) -> None:
-        """Adds broken inequalities to the relaxation in rounds, and keeps the binding ones."""
-        if self._close_enough or self.stop.due:
+        """Add broken inequalities to the relaxation in rounds, and keep the binding ones."""
+        if self._is_close_enough or self.stop.due:
             return
         stop, simplex = self.stop.after(self.stop.seconds_left / 4), Simplex(self.scaled)
         lot_sizing, cuts = LotSizing(self.matrix), None
@@ -121,15 +121,15 @@ class MIPPlanner:
                 cuts = broken if cuts is None else cuts + broken
 
     def _fix_and_optimize(self, seed: int) -> None:
-        """Frees a few decisions at a time; more of them, the longer that brings nothing."""
+        """Free a few decisions at a time; more of them, the longer that brings nothing."""
         pieces, matrix = Neighbourhoods(self.matrix, seed), self.matrix
         size, easy, fruitless = float(FIRST_PIECE), float(EASY_PIECE), 0.0
-        while self.best is not None and size < 0.6 * len(pieces) and not self._over:
+        while self.best is not None and size < 0.6 * len(pieces) and not self._is_over:
             before, fixed = self.best, pieces.fixed(int(size))
             lower, upper = (
                 np.where(fixed, before.values, each) for each in (matrix.lower, matrix.upper)
             )
-            work = self._branch(lower, upper, mip_max_nodes=int(easy / 3), **BRIEFLY).work
+            work = self._branch(lower, upper, mip_max_nodes=int(easy / 3), **BRIEF_SEARCH).work
             size = max(size * (1.1 if work < easy else 0.9), SMALLEST_PIECE)
             fruitless = fruitless + size / len(pieces) if self.best is before else 0.0
             if fruitless > 2:
@@ -138,7 +138,7 @@ class MIPPlanner:
                     return
 
     def _solve_whole(self, seed: int) -> None:
-        if self._close_enough or self.stop.due or (self._work_left <= 0 and self.best):
+        if self._is_close_enough or self.stop.due or (self._work_left <= 0 and self.best):
             return
         options = {"random_seed": seed % 2**31, "mip_rel_gap": self._wanted_gap, **self._limit()}
         found = self._branch(self.matrix.lower, self.matrix.upper, **options)
@@ -150,7 +150,7 @@ class MIPPlanner:
         releases = np.isin(np.arange(len(self.matrix.cost)), self.matrix.columns("release"))
         values = self.best.values
         if self.matrix.form.problem.lot_sized.any():
-            values = without_waste(
+            values = drop_needless_lots(
                 self.matrix,
                 values,
                 releases,
@@ -162,7 +162,10 @@ class MIPPlanner:
             self.best = lean
 
     def _drop_empty_trips(self) -> bool:
-        """A search that was cut short may pay for a trip or a setup that it doesn't use."""
+        """Drop trips and setups that a search which was cut short left unused.
+
+        Says if there were any.
+        """
         if (before := self.best) is None:
             return False
         fewest = integer_values(self.matrix, before.values[self.matrix.columns("release")])
@@ -177,7 +180,7 @@ class MIPPlanner:
             return {}
         return {"mip_max_nodes": max(int(self._work_left / 100), 1)}
 
-    def _branch(self, lower: Floats, upper: Floats, **options: Any) -> Incumbent:
+    def _branch(self, lower: Floats, upper: Floats, **options: Any) -> BranchingResult:
         start = None if self.best is None else self.best.values
         branch = branch_and_bound if start is None else try_branching
         found = branch(self.scaled, (lower, upper), self._cuts, start, self.stop, **options)
@@ -189,8 +192,11 @@ class MIPPlanner:
         return found
 
     def _consider(self, values: Floats) -> None:
-        """Makes the integers exactly whole and plans the rest again, so that nothing leaks through
-        a closed setup. This also gives the shadow prices."""
+        """Keep a solution if it is the best, with its integers exactly whole and the rest planned
+        again.
+
+        So nothing leaks through a closed setup, and there are shadow prices.
+        """
         self._fix_integers(values)
         exact = self._fixed.solve(Stop())
         if exact and exact.objective < self._to_beat:
@@ -208,16 +214,16 @@ class MIPPlanner:
         )
 
     @property
-    def _over(self) -> bool:
-        return self._close_enough or self.stop.due or self._work_left <= 0
+    def _is_over(self) -> bool:
+        return self._is_close_enough or self.stop.due or self._work_left <= 0
 
     @property
     def _wanted_gap(self) -> float:
         return max(self.matrix.settings.mip_gap or 0.0, PROVEN_GAP)
 
     @property
-    def _close_enough(self) -> bool:
-        return self._proven or self._gap <= self._wanted_gap
+    def _is_close_enough(self) -> bool:
+        return self._is_proven or self._gap <= self._wanted_gap
 
     @property
     def _gap(self) -> float:
@@ -226,12 +232,12 @@ class MIPPlanner:
         return (self.best.objective - self.bound) / max(abs(self.best.objective), 1e-9)
 
     @property
-    def _proven(self) -> bool:
+    def _is_proven(self) -> bool:
         return self._gap <= 2 * PROVEN_GAP
 
     def _plan(self, status: Status) -> Plan | None:
         if self.best is None:
             return None
         bound = self.bound if math.isfinite(self.bound) else None
-        status = "optimal" if self._proven else status
+        status = "optimal" if self._is_proven else status
         return read_plan(self.matrix, self.best, {}, bound, status)

@@ -5,13 +5,16 @@ from scipy.sparse import coo_array, csr_array
 
 from lp_models.arrays import Flags, Floats, Ints
 from lp_models.model.matrix import Matrix
-from lp_models.model.purchases import reaches
+from lp_models.model.purchases import tier_flag_name
 from lp_models.problem import Problem
 
 
 class Neighbourhoods:
-    """A decision's time is when its goods would reach a customer, so that a window of time holds
-    a lot together with the lots that feed it."""
+    """A MIP's integer decisions, each with its route and time.
+
+    A decision's time is when its goods would reach a customer, so that a window of time holds
+    a lot together with the lots that feed it.
+    """
 
     def __init__(self, matrix: Matrix, seed: int) -> None:
         problem = matrix.form.problem
@@ -22,7 +25,10 @@ class Neighbourhoods:
             "lots": range(len(problem.routes)),
             "trips": (firsts := [routes[0] if routes else 0 for routes in problem.lane_routes]),
             "ordering": firsts,
-            **{reaches(tier): range(len(problem.routes)) for tier in range(problem.tier_count)},
+            **{
+                tier_flag_name(tier): range(len(problem.routes))
+                for tier in range(problem.tier_count)
+            },
         }
         lag, decisions = _time_to_customer(problem), [np.zeros((3, 0), dtype=np.int64)]
         for name, routes in owners.items():
@@ -81,7 +87,7 @@ def _links(problem: Problem) -> csr_array:
 
 
 def _time_to_customer(problem: Problem) -> Ints:
-    """[route]: from a release to the soonest sale that it can serve."""
+    """[route]: the periods from a release to the soonest sale that it can serve."""
     lag = np.zeros(len(problem.routes), dtype=np.int64)
     for number in reversed(problem.upstream_first):
         route = problem.routes[number]

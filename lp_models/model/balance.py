@@ -11,7 +11,9 @@ from lp_models.problem import Problem
 
 
 class Balance:
-    """Net stock changes by what is given and what releases bring and draw, less sales and waste."""
+    """The change in net stock: what is given, and what releases bring and draw, less sales and
+    waste.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem, stocks = problem, problem.stocks
@@ -27,7 +29,7 @@ class Balance:
         return Shelves(self._problem)
 
     def ageing(self) -> Ageing:
-        """Of a course that has yet to begin."""
+        """The ageing of a course that has yet to begin."""
         return Ageing(self.shelves)
 
     @property
@@ -42,19 +44,19 @@ class Balance:
         return self.given + (self.moves @ release.ravel()).reshape(self.given.shape)
 
     def book(self, inflow: Floats, route: int, period: int, amount: float) -> None:
-        """Adds one release to the inflow."""
+        """Add one release to the inflow."""
         column = route * inflow.shape[1] + period
         entries = slice(*self.moves.indptr[column : column + 2])
         inflow.flat[self.moves.indices[entries]] += amount * self.moves.data[entries]
 
     def close(self, net_stock: Floats, inflow: Floats, period: int) -> tuple[Floats, Floats]:
-        """From the last period's net stock to this one's and its lost sales, if all is on sale."""
+        """This period's net stock and lost sales, from the last one's, if all is on sale."""
         left = net_stock + inflow[:, period] - self.demand[:, period]
         closing = np.maximum(left, self._least)
         return closing, closing - left
 
     def wanted(self, net_stock: Floats, period: int) -> Floats:
-        """[stock]: by its customers, with those who wait from before."""
+        """[stock]: what its customers want, with those who wait from before."""
         return self.demand[:, period] + np.maximum(-net_stock, 0.0)
 
     def follow(self, release: Floats) -> tuple[Floats, Ageing]:
@@ -67,18 +69,19 @@ class Balance:
         return lost, ageing
 
     def lost_sales(self, release: Floats) -> Floats:
-        """[stock, period]"""
+        """[stock, period]: the lost sales under these releases."""
         return self.follow(release)[0]
 
     def backlog(self, release: Floats) -> Floats:
-        """[stock, period]"""
+        """[stock, period]: the backlog under these releases."""
         lost, ageing = self.follow(release)
         change = self.inflow(release) - ageing.waste - self.demand + lost
         return np.maximum(-self.initial[:, np.newaxis] - change.cumsum(axis=1), 0.0)
 
 
 def _moves(problem: Problem) -> coo_array:
-    """A release brings its yield when it arrives, and draws its inputs as it leaves."""
+    """The matrix of what releases move: their yield when they arrive, their inputs as they
+    leave."""
     periods, routes = problem.periods, problem.routes
     links = [(number, route.stock, route.mean_yield) for number, route in enumerate(routes)]
     links += [(number, s, -each) for number, route in enumerate(routes) for s, each in route.inputs]

@@ -23,7 +23,7 @@ class Charges:
 
     @classmethod
     def of(cls, problem: Problem, counted: bool = True) -> "Charges":
-        """With `counted` false there are none: the plain LP knows them only as estimates."""
+        """A problem's charges. With `counted` false there are none, as in the plain LP."""
         lanes = [n for n, lane in enumerate(problem.lanes) if counted and lane.fixed_cost]
         processes = [n for n, route in enumerate(problem.routes) if counted and route.has_setup]
         sizes = lil_array((len(lanes) + len(processes), len(problem.routes)))
@@ -52,7 +52,7 @@ class Charges:
         return len(self.cost)
 
     def counts(self, loads: Floats) -> Ints:
-        return payments(loads, self.vehicle)
+        return count_payments(loads, self.vehicle)
 
     def counts_for(self, release: Floats) -> Ints:
         return self.counts(self.sizes @ release)
@@ -69,7 +69,7 @@ class Charges:
         return self.cost[:, np.newaxis] + self.setup_time.T @ price
 
 
-def payments(loads: Floats, vehicle: Floats) -> Ints:
-    """The fewest that cover loads[owner, period], if one covers vehicle[owner]."""
+def count_payments(loads: Floats, vehicle: Floats) -> Ints:
+    """The fewest payments that cover loads[owner, period], if one covers vehicle[owner]."""
     vehicles = np.ceil((loads - TOLERANCE / 2) / vehicle[:, np.newaxis] * (1 - 1e-14))
     return np.where(loads >= TOLERANCE / 2, np.maximum(vehicles, 1), 0).astype(np.int64)

@@ -11,7 +11,10 @@ from lp_models.problem import Problem
 
 @dataclass(frozen=True)
 class Member:
-    """Each unit of this stock holds `weight` units, which left the echelon's head `lag` ago."""
+    """A stock in an echelon.
+
+    Each of its units holds `weight` units that left the head `lag` ago.
+    """
 
     stock: int
     lag: int
@@ -20,18 +23,24 @@ class Member:
 
 @dataclass(frozen=True)
 class Echelon:
+    """A group of stocks, and the routes that replenish it."""
+
     routes: list[int]  # all that can bring goods in
     members: list[Member]
     lot: float  # the most that one setup or trip can bring
 
 
 def echelons(problem: Problem) -> Iterator[Echelon]:
-    """Those into which nothing comes without a setup or a trip."""
+    """The echelons into which nothing comes without a setup or a trip."""
     seen = set()
     for head in _heads(problem):
         routes = [route for stock in head for route in problem.routes_into[stock]]
         key = frozenset(head.items())
-        if routes and key not in seen and all(_switched(problem, route) for route in routes):
+        if (
+            routes
+            and key not in seen
+            and all(_needs_setup_or_trip(problem, route) for route in routes)
+        ):
             seen.add(key)
             lot = max(_largest_lot(problem, r) * head[problem.routes[r].stock] for r in routes)
             if lot > 0:
@@ -55,7 +64,7 @@ def _heads(problem: Problem) -> Iterator[dict[int, float]]:
     yield from (head for head in tiers.values() if len(head) > 1)
 
 
-def _switched(problem: Problem, number: int) -> bool:
+def _needs_setup_or_trip(problem: Problem, number: int) -> bool:
     route = problem.routes[number]
     if route.lane is None:
         return route.has_setup and route.committed is None
@@ -64,18 +73,18 @@ def _switched(problem: Problem, number: int) -> bool:
 
 
 def _largest_lot(problem: Problem, number: int) -> float:
-    """As it arrives."""
+    """The most that one setup or trip of the route can bring."""
     route = problem.routes[number]
     if route.lane is None:
         return route.mean_yield * problem.most_made(route, problem.time_allowed).max()
     lane = problem.lanes[route.lane]
-    return route.mean_yield * problem.fitting(
+    return route.mean_yield * problem.units_fitting(
         route, min(lane.capacity, lane.vehicle_size or np.inf)
     )
 
 
 def _members(problem: Problem, head: dict[int, float]) -> list[Member]:
-    """A stock joins if every route into it draws on the echelon, with one and the same lag."""
+    """An echelon's stocks. One joins if every route into it draws on the echelon, with one lag."""
     weights: dict[int, dict[int, float]] = {stock: {0: weight} for stock, weight in head.items()}
     waiting = list(head)
     for source in waiting:

@@ -9,7 +9,7 @@ from pyomo.core.base.var import VarData
 
 from lp_models.arrays import Floats
 from lp_models.model.formulation import Formulation, Key, Terms, cap
-from lp_models.model.shelves import Part, Round, Shelves, last_dates_taken
+from lp_models.model.shelves import Part, PickingRound, Shelves, last_dates_taken
 
 
 def add_dated_stock(form: Formulation) -> None:
@@ -17,20 +17,20 @@ def add_dated_stock(form: Formulation) -> None:
     for each in shelves.by_stock:
         indices[each.stock] += _keys(each, *each.shape)
     form.add_indexed("dated", "stock", indices)
-    dated = _in_order(form, "dated")
+    dated = _list_variables(form, "dated")
     form.add_constraints("by_date", "stock", "The goods of each date are taken, or left.")
     form.add_constraints("taken", "stock", "A turn takes what its routes release.")
     form.add_constraints("left", "stock", "What is left, and has not expired, is on hand.")
     for each in shelves.by_stock:
-        _add_round(form, each, dated)
+        _add_picking(form, each, dated)
     _add_waste(form, dated)
 
 
-def _add_round(form: Formulation, each: Round, dated: np.ndarray) -> None:
+def _add_picking(form: Formulation, each: PickingRound, dated: np.ndarray) -> None:
     problem, release, table = form.problem, form["release"], each.table(dated)
     where = each.stock, each.period
     for column, supply in enumerate(each.supplies):
-        terms = [(1.0, variable) for variable in table[:, column]] + _less(supply.parts, dated)
+        terms = [(1.0, variable) for variable in table[:, column]] + _subtract(supply.parts, dated)
         terms += [(-problem.routes[r].mean_yield, release[r][sent]) for r, sent in supply.fresh]
         if each.opens and column == len(each.dates) - 1 and each.stock in form["unsupplied"]:
             terms.append((-1.0, form["unsupplied"][each.stock][each.period]))
@@ -57,21 +57,21 @@ def _add_waste(form: Formulation, dated: np.ndarray) -> None:
         rates = {"waste": stock.waste_cost, "stock change": stock.unit_value}
         form.charge(waste, rates)
         for period, variable in enumerate(waste):
-            terms = [(1.0, variable), *_less(expired.get((number, period), []), dated)]
+            terms = [(1.0, variable), *_subtract(expired.get((number, period), []), dated)]
             form.require("expiring", number, period, terms, 0.0, 0.0)
         for part in expired.get((number, problem.periods), []):  # it was due after the end
             form.charge([dated[part.place]], {k: part.share * rate for k, rate in rates.items()})
 
 
 def add_oldest_first(form: Formulation, limits: Floats) -> None:
-    """`past_date` says that the turns so far have taken goods newer than a date."""
+    """Add `past_date`, which says that the turns so far have taken goods newer than a date."""
     form.add_constraints("newer_if_past", "stock", "Newer goods are taken only past a date.")
     form.add_constraints("none_left_if_past", "stock", "Past a date, no older goods are left.")
     shelves, indices = form.balance.shelves, defaultdict[int, list[Key]](list)
     for each in shelves.by_stock:
         indices[each.stock] += _keys(each, each.shape[0] - 1, each.shape[1] - 1)
     form.add_indexed("past_date", "stock", indices, integer=True)
-    dated, flags = _in_order(form, "dated"), _in_order(form, "past_date")
+    dated, flags = _list_variables(form, "dated"), _list_variables(form, "past_date")
     cap(flags.tolist(), 1.0)
     unused, most = iter(flags), _most_amounts(form, limits)
     for each in shelves.by_stock:
@@ -105,7 +105,7 @@ def _most_amounts(form: Formulation, limits: Floats) -> Floats:
     problem, bounds = form.problem, form.balance.ageing()
     for each in (each for rounds in form.balance.shelves.rounds for each in rounds):
         table, stock = each.table(bounds.amounts), problem.stocks[each.stock]
-        table[:] = [bounds.supplied(supply, limits) for supply in each.supplies]
+        table[:] = [bounds.amount_supplied(supply, limits) for supply in each.supplies]
         if each.stock in form["unsupplied"]:
             table[:, -1] += form["unsupplied"][each.stock][each.period].ub
         for row, draws in zip(table, each.turns, strict=False):
@@ -115,11 +115,11 @@ def _most_amounts(form: Formulation, limits: Floats) -> Floats:
     return bounds.amounts
 
 
-def _boundaries(each: Round) -> Iterator[tuple[int, int]]:
+def _boundaries(each: PickingRound) -> Iterator[tuple[int, int]]:
     return np.ndindex(each.shape[0] - 1, each.shape[1] - 1)
 
 
-def _keys(each: Round, turns: int, columns: int) -> list[Key]:
+def _keys(each: PickingRound, turns: int, columns: int) -> list[Key]:
     name = _round_name(each)
     return [
         (each.period + 1, name, turn + 1, each.dates[c] + 1)
@@ -127,14 +127,14 @@ def _keys(each: Round, turns: int, columns: int) -> list[Key]:
     ]
 
 
-def _round_name(each: Round) -> str:
+def _round_name(each: PickingRound) -> str:
     return "close" if each.closes else "rebalance"
 
 
-def _in_order(form: Formulation, name: str) -> np.ndarray:
+def _list_variables(form: Formulation, name: str) -> np.ndarray:
     variables: list[VarData] = [each for own in form[name].values() for each in own]
     return np.fromiter(variables, dtype=object, count=len(variables))
 
 
-def _less(parts: list[Part], dated: np.ndarray) -> Terms:
+def _subtract(parts: list[Part], dated: np.ndarray) -> Terms:
     return [(-part.share, dated[part.place]) for part in parts]

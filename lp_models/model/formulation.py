@@ -23,7 +23,9 @@ Rates = Mapping[str, float | Floats]  # by kind of cost: one for all the variabl
 
 
 class Formulation:
-    """Every variable and constraint belongs to a stock, route, lane, resource or site.
+    """A model with its variables, constraints and costs by name.
+
+    Every variable and constraint belongs to a stock, route, lane, resource or site.
 
     On `model` it is indexed by that owner's names and a period from 1, as users expect:
     `model.release["Plant", "Pump", "make", 3]`. Here it is found by numbers that count from 0:
@@ -58,14 +60,14 @@ class Formulation:
     def add_variables(
         self, name: str, kind: str, owners: Iterable[int], integer: bool = False
     ) -> dict[int, list[VarData]]:
-        """A non-negative variable for each owner and period."""
+        """Add a non-negative variable for each owner and period."""
         periods = [(period + 1,) for period in self.periods]
         return self.add_indexed(name, kind, dict.fromkeys(owners, periods), integer)
 
     def add_indexed(
         self, name: str, kind: str, indices: Mapping[int, Sequence[Key]], integer: bool = False
     ) -> dict[int, list[VarData]]:
-        """A non-negative variable for each owner and each of its own indices."""
+        """Add a non-negative variable for each owner and each of its own indices."""
         names = self.names[kind]
         keys = [names[owner] + index for owner in indices for index in indices[owner]]
         component = (
@@ -94,7 +96,7 @@ class Formulation:
         upper: float | None = None,
         detail: Key = (),
     ) -> None:
-        """One more constraint of the family `name`: lower ≤ terms ≤ upper."""
+        """Add a constraint to the family `name`: lower ≤ terms ≤ upper."""
         body = self._sum(terms)
         relation = (
             (body, float(lower))
@@ -137,5 +139,5 @@ def cap(variables: Sequence[VarData], upper: float | Floats) -> None:
         variable.setub(most if math.isfinite(most) else None)
 
 
-def scaled(factor: float, terms: Terms) -> Terms:
+def scale_terms(factor: float, terms: Terms) -> Terms:
     return [(factor * coefficient, variable) for coefficient, variable in terms]

@@ -91,7 +91,7 @@ def _refuse_unread(component: Any) -> None:
 
 
 def _refuse_other_meanings(form: Formulation) -> None:
-    """A plan has no negative release, and the LP planners set the time for setups themselves."""
+    """Refuse a negative release, and a bound on the setup time that the LP planners set."""
     for release in (each for route in form["release"].values() for each in route):
         least = release.value if release.fixed else release.lb
         if (least is None and not release.fixed) or (least or 0) < 0:

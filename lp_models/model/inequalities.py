@@ -23,7 +23,7 @@ WORTHWHILE = 0.005  # the least violation, as a share of the need
 
 @dataclass(frozen=True, eq=False)
 class Cuts:
-    """coefficients·x ≥ lower"""
+    """Inequalities of the form coefficients·x ≥ lower."""
 
     coefficients: csr_array
     lower: Floats
@@ -42,7 +42,7 @@ class Cuts:
 
 
 class LotSizing:
-    """Finds the inequalities that a solution of the relaxation breaks.
+    """The separation routine, which finds the inequalities that a relaxed solution breaks.
 
     Each expression is a matrix with a row for each echelon and period, and a column for each
     variable, then one for a constant.
@@ -95,7 +95,9 @@ class LotSizing:
         return csr_array(entries, shape=(len(rows), len(self._lot)))
 
     def _membership(self, found: list[Echelon], before: bool) -> csr_array:
-        """From stocks and periods to echelons and periods: at the close, or at the one before."""
+        """The matrix from stocks and periods to echelons and periods: at the close, or the one
+        before.
+        """
         periods, entries = self._periods, []
         for number, echelon in enumerate(found):
             for member in echelon.members:

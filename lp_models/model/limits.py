@@ -3,18 +3,20 @@
 import numpy as np
 
 from lp_models.arrays import Floats
-from lp_models.problem import Problem, Route, Stock
+from lp_models.problem import PlanningRoute, PlanningStock, Problem
 
 # HiGHS's tolerances are absolute. They suit quantities in this range, so others are rescaled.
 COMFORTABLE = (1.0, 2.0**12)
 
 
 def release_limits(problem: Problem, forced: Floats | float = 0.0) -> Floats:
-    """[route, period]: some optimal plan releases no more than this.
+    """[route, period]: a limit that the releases of some optimal plan keep to.
 
     `forced` is what a user's constraints may make each route release, of use or not.
     """
-    return np.minimum(possible_releases(problem), _useful(problem) + np.reshape(forced, (-1, 1)))
+    return np.minimum(
+        possible_releases(problem), _useful_releases(problem) + np.reshape(forced, (-1, 1))
+    )
 
 
 def possible_releases(problem: Problem) -> Floats:
@@ -43,15 +45,15 @@ def possible_releases(problem: Problem) -> Floats:
     return limits
 
 
-def _capacity(problem: Problem, route: Route) -> Floats | float:
+def _capacity(problem: Problem, route: PlanningRoute) -> Floats | float:
     if route.lane is not None:
-        return problem.fitting(route, problem.lanes[route.lane].capacity)
+        return problem.units_fitting(route, problem.lanes[route.lane].capacity)
     return problem.most_made(route, problem.time_allowed)
 
 
-def _useful(problem: Problem) -> Floats:
+def _useful_releases(problem: Problem) -> Floats:
     """All that is still wanted downstream, plus whatever can pay to move unwanted."""
-    unwanted = _unwanted(problem)
+    unwanted = _unwanted_releases(problem)
     wanted = np.array([_own_need(stock) for stock in problem.stocks])
     limits = np.zeros(problem.arrival.shape)
     for number in reversed(problem.upstream_first):
@@ -63,7 +65,7 @@ def _useful(problem: Problem) -> Floats:
     return limits
 
 
-def _own_need(stock: Stock) -> Floats:
+def _own_need(stock: PlanningStock) -> Floats:
     """What arrivals from each period on can be needed for, with a last 0 for after the end."""
     demand = np.cumsum(stock.demand[::-1])[::-1]
     if stock.backlogs:
@@ -75,8 +77,10 @@ def _own_need(stock: Stock) -> Floats:
     return np.append(demand + stock.final_stock + renewals * sum(buffers), 0.0)
 
 
-def _unwanted(problem: Problem) -> Floats:
-    """[route]: stock that is there anyway may be cheaper to hold elsewhere, and lots overshoot.
+def _unwanted_releases(problem: Problem) -> Floats:
+    """[route]: what it can pay to release without a need.
+
+    Stock that is there anyway may be cheaper to hold elsewhere, and lots overshoot.
 
     Where the overshoot expires, each lot has its own, and all of them have to be supplied.
     """
@@ -89,7 +93,7 @@ def _unwanted(problem: Problem) -> Floats:
         route = problem.routes[number]
         pushed = [surplus[stock] / quantity for stock, quantity in route.inputs if quantity > 0]
         renewals = problem.periods if problem.stocks[route.stock].expires else 1
-        overshoot = route.min_order + route.order_multiple + _for_the_terms(problem, route)
+        overshoot = route.min_order + route.order_multiple + _bought_for_terms(problem, route)
         unwanted[number] = max(pushed, default=0.0) + route.waiting + renewals * overshoot
         size = problem.route_size[number]
         if route.lane is not None and (lane := problem.lanes[route.lane]).full_vehicles and size:
@@ -98,7 +102,7 @@ def _unwanted(problem: Problem) -> Floats:
     return unwanted
 
 
-def _for_the_terms(problem: Problem, route: Route) -> float:
+def _bought_for_terms(problem: Problem, route: PlanningRoute) -> float:
     """What may be bought because it is firm, or to reach a price break or an order's value."""
     amount = 0.0 if route.firm is None else float(route.firm.sum())
     amount += route.tiers[-1].least if route.tiers else 0.0
@@ -110,7 +114,7 @@ def _for_the_terms(problem: Problem, route: Route) -> float:
 
 
 def quantity_units(problem: Problem) -> dict[str, list[float]]:
-    """For each kind of owner, the power of two in which the solver counts each one's amounts."""
+    """The power of two in which the solver counts each owner's amounts, by kind of owner."""
     flow = typical_flows(problem)
     route_flow = flow[[route.stock for route in problem.routes]]
     room = route_flow * problem.route_size

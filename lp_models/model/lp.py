@@ -7,10 +7,10 @@ import numpy as np
 
 from lp_models.arrays import Floats
 from lp_models.model.expiry import add_dated_stock
-from lp_models.model.formulation import Formulation, Rates, Terms, cap, scaled
+from lp_models.model.formulation import Formulation, Rates, Terms, cap, scale_terms
 from lp_models.model.purchases import add_price_tiers, lowest_price
 from lp_models.model.rebalancing import add_surplus_limits
-from lp_models.problem import Problem, Stock
+from lp_models.problem import PlanningStock, Problem
 
 
 def linear_model(problem: Problem) -> Formulation:
@@ -46,8 +46,11 @@ def _add_releases(form: Formulation) -> None:
 
 
 def _release_rates(problem: Problem, number: int) -> Rates:
-    """The credit for closing stock comes as a reduced cost: a release earns the value that it
-    adds, which is at most what it costs. So no rate is negative, and hoarding never pays."""
+    """A release's costs for each unit, by kind.
+
+    The credit for closing stock comes as a reduced cost: a release earns the value that it adds,
+    which is at most what it costs. So no rate is negative, and hoarding never pays.
+    """
     route = problem.routes[number]
     per_unit, per_lot = ("production", "setup") if route.lane is None else ("shipping", "fixed")
     transit = route.transit_cost * (problem.arrival[number] - np.arange(problem.periods))
@@ -99,8 +102,11 @@ def _add_stocks(form: Formulation) -> None:
 
 
 def _add_unsupplied(form: Formulation) -> None:
-    """Lot sizes may leave no way to supply a firm order in time, or a waiting one that it competes
-    with. That costs more than any way would, but leaves a plan."""
+    """Add a costly way to leave a firm order unsupplied.
+
+    Lot sizes may leave no way to supply it in time, or a waiting order that it competes with. This
+    costs more than any way would, but leaves a plan.
+    """
     problem, drawn = form.problem, defaultdict[int, Floats](lambda: np.zeros(len(form.periods)))
     any_firm = any(route.firm is not None for route in problem.routes)
     for route, committed in zip(problem.routes, problem.committed, strict=True):
@@ -133,7 +139,7 @@ def _add_balances(form: Formulation) -> None:
             row = number * len(form.periods) + period
             terms = net_stock(form, number, period) + taken[starts[row] : starts[row + 1]]
             if period:
-                terms += scaled(-1.0, net_stock(form, number, period - 1))
+                terms += scale_terms(-1.0, net_stock(form, number, period - 1))
             for name, sign in ("lost", -1.0), ("unsupplied", -1.0), ("waste", 1.0):
                 if number in form[name]:
                     terms.append((sign, form[name][number][period]))
@@ -167,7 +173,7 @@ def _add_closing_stock(form: Formulation) -> None:
             form.require("closing_stock", number, last, terms, lower=aim, detail=(k + 1,))
 
 
-def _closing_aims(stock: Stock, period: int) -> list[float]:
+def _closing_aims(stock: PlanningStock, period: int) -> list[float]:
     """The closing stock to plan for under each error; none if it cannot be missed, or for free."""
     if not (stock.final_shortage_cost and (stock.backlogs or stock.final_stock > 0)):
         return []
@@ -205,7 +211,7 @@ def _add_risk(form: Formulation) -> None:
 
 
 def _risk_curve(
-    stock: Stock, errors: Floats
+    stock: PlanningStock, errors: Floats
 ) -> tuple[float, float, list[tuple[float, float, float]]]:
     """The mean of h·(z − e)⁺ + p·(e − z)⁺: its lowest point, the cost there, and its pieces.
 

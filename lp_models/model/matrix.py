@@ -21,7 +21,7 @@ _PLAIN = {int, float, type(None)}
 
 
 class Matrix:
-    """Minimize cost·x + offset, with row_lower ≤ coefficients·x ≤ row_upper, lower ≤ x ≤ upper."""
+    """The arrays of a model: minimize cost·x + offset, within bounds on x and on coefficients·x."""
 
     def __init__(self, form: Formulation, settings: SolverSettings | None = None) -> None:
         self.form, self.settings = form, settings or SolverSettings()
@@ -68,7 +68,7 @@ class Matrix:
         return table
 
     def costs_by_kind(self, values: Floats) -> dict[str, float]:
-        """What a hook added to the objective is `custom`."""
+        """A solution's cost by kind. What a hook added to the objective is `custom`."""
         costs = defaultdict(float, self.form.constant_costs)
         for variables, rates in self.form.rates:
             amounts = values[self._span(variables)]
@@ -96,7 +96,7 @@ class Matrix:
                 self.variables.append(variable)
 
     def _span(self, variables: Sequence[Any]) -> slice:
-        """One owner's variables of one family stand side by side."""
+        """The columns of one owner's variables of one family, which stand side by side."""
         first = self._column[id(variables[0])] if variables else 0
         return slice(first, first + len(variables))
 

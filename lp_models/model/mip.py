@@ -3,13 +3,13 @@
 import numpy as np
 
 from lp_models.arrays import TOLERANCE, Floats
-from lp_models.model.charges import payments
+from lp_models.model.charges import count_payments
 from lp_models.model.expiry import add_oldest_first, flags_for
 from lp_models.model.formulation import Formulation, cap
 from lp_models.model.limits import release_limits
 from lp_models.model.lp import linear_model
 from lp_models.model.matrix import Matrix
-from lp_models.model.purchases import add_min_order_values, add_price_breaks, reaches
+from lp_models.model.purchases import add_min_order_values, add_price_breaks, tier_flag_name
 from lp_models.problem import Problem
 
 
@@ -28,7 +28,7 @@ def integer_model(problem: Problem, forced: Floats | float = 0.0) -> Formulation
 
 
 def has_integers(problem: Problem) -> bool:
-    """If not, the MIP is the LP."""
+    """Whether the MIP has any integer variable. If not, it is the LP."""
     return (
         any(route.has_setup for route in problem.routes)
         or any(lane.fixed_cost for lane in problem.lanes)
@@ -46,12 +46,12 @@ def integer_values(matrix: Matrix, release: Floats) -> Floats:
     orders = release - problem.committed
     counts = {
         "setup": orders >= TOLERANCE / 2,
-        "trips": payments(np.reshape(loads, (-1, problem.periods)), vehicle),
+        "trips": count_payments(np.reshape(loads, (-1, problem.periods)), vehicle),
         "lots": np.round(orders / multiple[:, np.newaxis]),
     }
     counts["ordering"], tiers = counts["trips"] > 0, problem.tiers_reached(release)
     for tier in range(problem.tier_count):
-        counts[reaches(tier)] = (tiers == tier) & (release >= TOLERANCE / 2)
+        counts[tier_flag_name(tier)] = (tiers == tier) & (release >= TOLERANCE / 2)
     values = np.full(len(matrix.cost), np.nan)
     for name, each in counts.items():
         columns = matrix.columns(name)
@@ -65,7 +65,8 @@ def integer_values(matrix: Matrix, release: Floats) -> Floats:
 
 
 def _add_setups(form: Formulation, limits: Floats) -> None:
-    """A committed release pays its setup in any plan. The variable then stands for a new order."""
+    """Add setups. A committed release pays its setup anyway, so there one stands for a new
+    order."""
     form.add_constraints("needs_setup", "route", "Nothing is released without a setup.")
     form.add_constraints("min_order", "route", "A release is at least the minimum order.")
     routes = form.problem.routes
@@ -143,9 +144,12 @@ def _add_multiples(form: Formulation, limits: Floats) -> None:
 
 
 def _add_selling_first(form: Formulation, limits: Floats) -> None:
-    """Where closing stock is worth more than a sale, the LP would turn customers away for it. Where
+    """Add that customers go without only when a stock is sold out.
+
+    Where closing stock is worth more than a sale, the LP would turn customers away for it. Where
     short-dated goods are on their way, it would have customers wait for those. And it would save
-    goods for a transfer."""
+    goods for a transfer.
+    """
     form.add_constraints("lost_if_sold_out", "stock", "Customers go without only when sold out.")
     form.add_constraints("empty_if_sold_out", "stock", "What is sold out holds nothing.")
     problem = form.problem

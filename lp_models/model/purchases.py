@@ -8,23 +8,23 @@ import numpy as np
 
 from lp_models.arrays import TOLERANCE, Floats
 from lp_models.model.formulation import Formulation, Terms, cap
-from lp_models.problem import Route
+from lp_models.problem import PlanningRoute
 
 _JUST_UNDER = 10 * TOLERANCE  # a break, so that the simulation agrees that it isn't reached
 
 
-def bought_in(tier: int) -> str:
+def tier_amount_name(tier: int) -> str:
     """The name of the variables for what routes release at this tier's price."""
     return f"bought_in_tier_{tier}"
 
 
-def reaches(tier: int) -> str:
+def tier_flag_name(tier: int) -> str:
     """The name of the variables that say whether a release is in this tier."""
     return f"reaches_tier_{tier}"
 
 
-def lowest_price(route: Route) -> Floats:
-    """By period. A release is charged this, and its tier the rest, so that no rate is negative."""
+def lowest_price(route: PlanningRoute) -> Floats:
+    """[period]: the lowest price. A tier is charged only the rest, so that no rate is negative."""
     return np.min([tier.price for tier in route.tiers], axis=0)
 
 
@@ -33,12 +33,14 @@ def add_price_tiers(form: Formulation) -> None:
     routes = form.problem.routes
     for tier in range(form.problem.tier_count):
         having = (number for number, route in enumerate(routes) if tier < len(route.tiers))
-        for number, bought in form.add_variables(bought_in(tier), "route", having).items():
+        for number, bought in form.add_variables(tier_amount_name(tier), "route", having).items():
             surcharge = routes[number].tiers[tier].price - lowest_price(routes[number])
             form.charge(bought, {"supply": surcharge})
     for number, route in enumerate(routes):
         for period in form.periods if route.tiers else ():
-            terms = [(1.0, form[bought_in(k)][number][period]) for k in range(len(route.tiers))]
+            terms = [
+                (1.0, form[tier_amount_name(k)][number][period]) for k in range(len(route.tiers))
+            ]
             terms.append((-1.0, form["release"][number][period]))
             form.require("price_tiers", number, period, terms, 0.0, 0.0)
 
@@ -49,8 +51,10 @@ def add_price_breaks(form: Formulation, limits: Floats) -> None:
     form.add_constraints("one_tier", "route", "A release has one price.")
     routes = form.problem.routes
     for tier in range(form.problem.tier_count):
-        bought = form[bought_in(tier)]
-        for number, flags in form.add_variables(reaches(tier), "route", bought, True).items():
+        bought = form[tier_amount_name(tier)]
+        for number, flags in form.add_variables(
+            tier_flag_name(tier), "route", bought, True
+        ).items():
             least, *beyond = (each.least for each in routes[number].tiers[tier:])
             most = np.minimum(limits[number], beyond[0] - _JUST_UNDER if beyond else np.inf)
             cap(flags, 1.0 * (most + TOLERANCE >= least))
@@ -61,7 +65,9 @@ def add_price_breaks(form: Formulation, limits: Floats) -> None:
                     form.require("tier_from", number, period, over, lower=0.0, detail=(tier,))
     for number, route in enumerate(routes):
         for period in form.periods if route.tiers else ():
-            terms = [(1.0, form[reaches(k)][number][period]) for k in range(len(route.tiers))]
+            terms = [
+                (1.0, form[tier_flag_name(k)][number][period]) for k in range(len(route.tiers))
+            ]
             form.require("one_tier", number, period, terms, upper=1.0)
 
 
@@ -86,7 +92,7 @@ def _order_value(form: Formulation, lane: int, period: int) -> Terms:
     for number in form.problem.lane_routes[lane]:
         route = form.problem.routes[number]
         for k, tier in enumerate(route.tiers):
-            terms.append((float(tier.price[period]), form[bought_in(k)][number][period]))
+            terms.append((float(tier.price[period]), form[tier_amount_name(k)][number][period]))
         if not route.tiers:
             terms.append((route.price(0.0, period), form["release"][number][period]))
     return terms

@@ -4,8 +4,10 @@ from lp_models.model.formulation import Formulation
 
 
 def add_surplus_limits(form: Formulation) -> None:
-    """The balance sees to it, unless goods come without delay. A stock whose goods expire has a
-    round for such routes, which does the same."""
+    """Add limits for stocks that get goods without delay. Elsewhere, the balance sees to it.
+
+    A stock whose goods expire has a round for such routes, which does the same.
+    """
     form.add_constraints("on_hand_before", "stock", "Rebalancing takes only what was there.")
     problem, release = form.problem, form["release"]
     for number, on_hand in form["on_hand"].items():

@@ -21,7 +21,7 @@ Draws = list[tuple[int, float]]  # routes, each with what a unit of it takes
 class Part(NamedTuple):
     """A share of one of a round's amounts."""
 
-    round: "Round"
+    round: "PickingRound"
     turn: int
     column: int
     share: float = 1.0
@@ -42,7 +42,7 @@ class Supply:
 
 
 @dataclass(eq=False)
-class Round:
+class PickingRound:
     """One stock's goods, shared out once. Its amounts are a table: a row for each turn of routes,
     one for its customers if it `sells`, and one for what is left; and a column for each date."""
 
@@ -67,11 +67,16 @@ class Round:
 
 
 class Shelves:
-    """`waste[stock, period]` is what is thrown away then, or would have arrived then."""
+    """The rounds of all dated stocks.
+
+    `waste[stock, period]` expires then, or would have arrived then.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.rounds: list[list[Round]] = [[] for _ in range(problem.periods)]  # each period's
+        self.rounds: list[list[PickingRound]] = [
+            [] for _ in range(problem.periods)
+        ]  # each period's
         self.waste: defaultdict[tuple[int, int], list[Part]] = defaultdict(list)
         # By stock, period and whether it has only just been released; then by date.
         self._coming: defaultdict[tuple[int, int, bool], defaultdict[int, Supply]] = defaultdict(
@@ -122,7 +127,7 @@ class Shelves:
         sells = closes and (stock.backlogs or stock.loses)
         opens = not (closes and self._turns(number, period, rebalancing=True))
         supplies = [there[date] for date in dates]
-        made = Round(number, period, dates, supplies, turns, sells, opens, closes)
+        made = PickingRound(number, period, dates, supplies, turns, sells, opens, closes)
         self.rounds[period].append(made)
         for column, date in enumerate(dates):
             self._pass_on(Part(made, made.shape[0] - 1, column), date, number, period + closes)
@@ -140,7 +145,10 @@ class Shelves:
             self._coming[stock, arrives, sent and arrives == period][date].parts.append(part)
 
     def _turns(self, stock: int, period: int, rebalancing: bool) -> list[Draws]:
-        """Processes in a row share a turn, as it makes no difference which of them gets what."""
+        """The turns of the routes that draw on a stock.
+
+        Processes in a row share one, as any order will do.
+        """
         problem = self.problem
         draws = [
             (route, quantity)
@@ -167,14 +175,15 @@ class Ageing:
     def close(self, period: int, release: Floats, wanted: Floats, inflow: Floats) -> None:
         """Share the goods out, `wanted[stock]` to customers, and take waste off the inflow."""
         for each in self._shelves.rounds[period]:
-            supplies = [self.supplied(supply, release) for supply in each.supplies]
+            supplies = [self.amount_supplied(supply, release) for supply in each.supplies]
             draws = [sum(q * release[route, period] for route, q in turn) for turn in each.turns]
-            draws += [wanted[each.stock]] * each.sells
+            if each.sells:
+                draws.append(wanted[each.stock])
             for index, amount in enumerate(_oldest_first(supplies, draws), each.first):
                 self.amounts[index] = amount
         self.open(period, inflow)
 
-    def supplied(self, supply: Supply, release: Floats) -> float:
+    def amount_supplied(self, supply: Supply, release: Floats) -> float:
         routes = self._shelves.problem.routes
         total = supply.given + self._total(supply.parts)
         for route, sent in supply.fresh:

@@ -1,4 +1,4 @@
-"""Writes a model for other solvers to read."""
+"""Writing a model for other solvers to read."""
 
 import re
 from pathlib import Path

@@ -1,28 +1,28 @@
 """The only package that talks to HiGHS: scaling, time limits, Ctrl-C, and honest statuses."""
 
 from lp_models.solver.branching import (
-    BRIEFLY,
+    BRIEF_SEARCH,
     PROVEN_GAP,
-    Incumbent,
+    BranchingResult,
     branch_and_bound,
+    drop_needless_lots,
     try_branching,
-    without_waste,
 )
 from lp_models.solver.running import SolverFailure, Unbounded, check_options
-from lp_models.solver.scaling import Scaled
-from lp_models.solver.simplex import Simplex, Solution
+from lp_models.solver.scaling import ScaledMatrix
+from lp_models.solver.simplex import LPSolution, Simplex
 
 __all__ = [
-    "BRIEFLY",
+    "BRIEF_SEARCH",
     "PROVEN_GAP",
-    "Incumbent",
-    "Scaled",
+    "BranchingResult",
+    "LPSolution",
+    "ScaledMatrix",
     "Simplex",
-    "Solution",
     "SolverFailure",
     "Unbounded",
     "branch_and_bound",
     "check_options",
+    "drop_needless_lots",
     "try_branching",
-    "without_waste",
 ]

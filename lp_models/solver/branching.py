@@ -1,4 +1,4 @@
-"""Solves a MIP, and keeps its incumbent however the solve ends."""
+"""Solving a MIP, whose incumbent is kept however the solve ends."""
 
 import math
 from copy import copy
@@ -23,13 +23,13 @@ from lp_models.solver.running import (
     failure,
     run,
 )
-from lp_models.solver.scaling import Scaled
+from lp_models.solver.scaling import ScaledMatrix
 from lp_models.stopping import Stop
 
 PROVEN_GAP = 1e-6  # a plan this close to the bound is called optimal
 
 # For a small MIP that starts from a good plan: HiGHS's own heuristics would only delay it.
-BRIEFLY: dict[str, Any] = {
+BRIEF_SEARCH: dict[str, Any] = {
     "mip_rel_gap": 2e-5,
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
@@ -43,7 +43,7 @@ BRIEFLY: dict[str, Any] = {
 
 
 @dataclass(frozen=True, eq=False)
-class Incumbent:
+class BranchingResult:
     """What branch and bound ended with. An infeasible MIP has no values and an infinite bound."""
 
     values: Floats | None
@@ -54,14 +54,14 @@ class Incumbent:
 
 
 def branch_and_bound(
-    scaled: Scaled,
+    scaled: ScaledMatrix,
     bounds: tuple[Floats, Floats],
     cuts: Cuts | None,
     start: Floats | None,
     stop: Stop,
     **options: Any,
-) -> Incumbent:
-    """Solves the MIP within other bounds. Ctrl-C is not raised here: the status reports it.
+) -> BranchingResult:
+    """Solve the MIP within other bounds. Ctrl-C is not raised here: the status reports it.
 
     The start may leave columns open, as NaN.
     """
@@ -75,30 +75,30 @@ def branch_and_bound(
         known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
         within = np.clip(start, *bounds) / scaled.units
         check(highs.setSolution(known.size, known, within[known]), "a first plan")
-    latest = [Incumbent(None, math.inf, -math.inf, "feasible", 0)]
+    latest = [BranchingResult(None, math.inf, -math.inf, "feasible", 0)]
 
     def keep(event: Any) -> None:
         found = event.data_out
         values = np.multiply(found.mip_solution, scaled.units)
         objective = found.objective_function_value * scaled.money
-        latest[0] = Incumbent(values, objective, -math.inf, "feasible", 0)
+        latest[0] = BranchingResult(values, objective, -math.inf, "feasible", 0)
 
     highs.cbMipImprovingSolution.subscribe(keep)
     stopped = run(highs, stop.after(stop.seconds_left + PATIENCE / 2))
     if stopped is not None:
-        return Incumbent(latest[0].values, latest[0].objective, -math.inf, stopped, 0)
-    return _incumbent(highs, scaled)
+        return BranchingResult(latest[0].values, latest[0].objective, -math.inf, stopped, 0)
+    return _read_result(highs, scaled)
 
 
-def try_branching(*problem: Any, **options: Any) -> Incumbent:
+def try_branching(*problem: Any, **options: Any) -> BranchingResult:
     """Branch and bound for a caller that has a plan already: a failure merely finds nothing."""
     try:
         return branch_and_bound(*problem, **options)
     except SolverFailure:
-        return Incumbent(None, math.inf, -math.inf, "feasible", 0)
+        return BranchingResult(None, math.inf, -math.inf, "feasible", 0)
 
 
-def without_waste(matrix: Matrix, values: Floats, releases: Flags, stop: Stop) -> Floats:
+def drop_needless_lots(matrix: Matrix, values: Floats, releases: Flags, stop: Stop) -> Floats:
     """The solution without the lots that cost nothing and serve nothing."""
     if not (releases & (matrix.cost <= 0) & (values > matrix.lower + TOLERANCE)).any():
         return values
@@ -108,20 +108,20 @@ def without_waste(matrix: Matrix, values: Floats, releases: Flags, stop: Stop) -
     amounts = copy(matrix)
     amounts.cost, amounts.offset = releases / matrix.units, 0.0
     found = try_branching(
-        Scaled(amounts), (lower, upper), None, values, stop, mip_max_nodes=20, **BRIEFLY
+        ScaledMatrix(amounts), (lower, upper), None, values, stop, mip_max_nodes=20, **BRIEF_SEARCH
     )
     if found.status == "interrupted":
         raise KeyboardInterrupt
     return values if found.values is None else found.values
 
 
-def _incumbent(highs: highspy.Highs, scaled: Scaled) -> Incumbent:
+def _read_result(highs: highspy.Highs, scaled: ScaledMatrix) -> BranchingResult:
     outcome, info = highs.getModelStatus(), highs.getInfo()
     work = max(info.simplex_iteration_count, 0)
     if outcome == Outcome.kUnbounded:
         raise Unbounded
     if outcome in INFEASIBLE:
-        return Incumbent(None, math.inf, math.inf, "optimal", work)
+        return BranchingResult(None, math.inf, math.inf, "optimal", work)
     statuses: dict[Outcome, Status] = {
         Outcome.kOptimal: "optimal",
         Outcome.kTimeLimit: "time_limit",
@@ -131,6 +131,8 @@ def _incumbent(highs: highspy.Highs, scaled: Scaled) -> Incumbent:
         raise failure(highs)
     status, bound = statuses[outcome], info.mip_dual_bound * scaled.money
     if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return Incumbent(None, math.inf, bound, status, work)
+        return BranchingResult(None, math.inf, bound, status, work)
     values = np.multiply(highs.getSolution().col_value, scaled.units)
-    return Incumbent(values, info.objective_function_value * scaled.money, bound, status, work)
+    return BranchingResult(
+        values, info.objective_function_value * scaled.money, bound, status, work
+    )

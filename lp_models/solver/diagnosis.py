@@ -12,7 +12,7 @@ import numpy as np
 
 from lp_models.model.matrix import Matrix
 from lp_models.plan import PlanningError
-from lp_models.solver import Scaled, Simplex, Unbounded
+from lp_models.solver import ScaledMatrix, Simplex, Unbounded
 from lp_models.stopping import Stop
 
 LISTED = 4
@@ -29,8 +29,8 @@ _LIMITS = {
 
 
 def explain_no_plan(matrix: Matrix, stop: Stop) -> PlanningError:
-    """Looks at the relaxation of a model for which the solver found no optimum."""
-    simplex = Simplex(Scaled(matrix))
+    """The error for a model in which the solver found no optimum, from a look at its relaxation."""
+    simplex = Simplex(ScaledMatrix(matrix))
     try:
         relaxed = simplex.solve(stop)
     except Unbounded:
@@ -38,22 +38,23 @@ def explain_no_plan(matrix: Matrix, stop: Stop) -> PlanningError:
             matrix.variables[j].name for j in np.flatnonzero(simplex.escape() * matrix.cost < 0)
         ]
         return PlanningError(
-            f"The plan's cost can fall without end, as {_some(growing) or 'some quantity'} can "
-            "grow for ever at a profit. Give it an upper limit in the model hook, or take out "
+            f"The plan's cost can fall without end, as {_list_some(growing) or 'some quantity'} "
+            "can grow for ever at a profit. Give it an upper limit in the model hook, or take out "
             "the negative cost."
         )
     added = _added_by_hook(matrix, range(len(matrix.constraints)))
     if relaxed is not None:
         return PlanningError(
-            f"No plan in whole setups, vehicles and lots meets {_hooks(added)}, although one with "
-            "fractions would. Loosen the hook, or the minimum orders, multiples and full vehicles."
+            f"No plan in whole setups, vehicles and lots meets {_describe_hooks(added)}, although "
+            "one with fractions would. Loosen the hook, or the minimum orders, multiples and full "
+            "vehicles."
         )
     weights = np.abs(simplex.conflict())
     rows = np.flatnonzero(weights > 1e-9 * weights.max(initial=0)).tolist()
     limits = _limits(matrix, set(rows))
-    within = f" within {_some(limits)}" if limits else ""
+    within = f" within {_list_some(limits)}" if limits else ""
     return PlanningError(
-        f"No plan meets {_hooks(_added_by_hook(matrix, rows) or added)}{within}. "
+        f"No plan meets {_describe_hooks(_added_by_hook(matrix, rows) or added)}{within}. "
         "Loosen the hook, or raise the limit that stands in its way."
     )
 
@@ -65,10 +66,11 @@ def _added_by_hook(matrix: Matrix, rows: Iterable[int]) -> list[str]:
     ]
 
 
-def _hooks(constraints: list[str]) -> str:
+def _describe_hooks(constraints: list[str]) -> str:
     if not constraints:
         return "the bounds that the model hook set"
-    return f"the model hook's constraint{'s' * (len(constraints) > 1)} {_some(constraints)}"
+    noun = "constraints" if len(constraints) > 1 else "constraint"
+    return f"the model hook's {noun} {_list_some(constraints)}"
 
 
 def _limits(matrix: Matrix, rows: set[int]) -> list[str]:
@@ -78,7 +80,7 @@ def _limits(matrix: Matrix, rows: set[int]) -> list[str]:
     for family, phrase in reversed(_LIMITS.items()):
         for owner, period, constraint in form.constraints.get(family, ()):
             if id(constraint) in involved:
-                periods[f"{phrase} {_named(form.names[form.kind[family]][owner])}"].append(
+                periods[f"{phrase} {_describe_owner(form.names[form.kind[family]][owner])}"].append(
                     period + 1
                 )
     return [
@@ -89,7 +91,7 @@ def _limits(matrix: Matrix, rows: set[int]) -> list[str]:
     ]
 
 
-def _named(names: tuple[Any, ...]) -> str:
+def _describe_owner(names: tuple[Any, ...]) -> str:
     match names:
         case (site, product):
             return f"{product} at {site}"
@@ -98,6 +100,6 @@ def _named(names: tuple[Any, ...]) -> str:
     return names[0]
 
 
-def _some(items: list[str]) -> str:
+def _list_some(items: list[str]) -> str:
     more = f" and {len(items) - LISTED} more" if len(items) > LISTED else ""
     return ", ".join(items[:LISTED]) + more

@@ -1,4 +1,4 @@
-"""Runs HiGHS so that a deadline or Ctrl-C can stop it, and says what its failures mean."""
+"""Running HiGHS so that a deadline or Ctrl-C can stop it, and saying what its failures mean."""
 
 from collections.abc import Mapping
 from concurrent.futures import wait
@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from lp_models.arrays import Flags, Floats
 from lp_models.plan import PlanningError, Status
-from lp_models.solver.threads import in_background
+from lp_models.solver.threads import start_in_background
 from lp_models.stopping import Stop
 
 PATIENCE = 0.7  # seconds that HiGHS gets to heed a request to stop
@@ -23,6 +23,11 @@ _NUMERICAL = (
     Outcome.kPresolveError,
     Outcome.kPostsolveError,
 )
+_RESCALE = (
+    "This comes of figures that differ by very many digits: look for a huge capacity or cost that "
+    "stands for 'no limit', and leave it blank or make it smaller."
+)
+_UPGRADE = "Try a newer one: pip install --upgrade highspy."
 
 
 class Unbounded(PlanningError):
@@ -65,7 +70,7 @@ def load(
 
 
 def run_at_once(highs: highspy.Highs) -> None:
-    """A solve that ends too soon to need stopping, and would wait as long for another thread.
+    """Solve on this thread, for a model that ends too soon to need stopping.
 
     This thread's pool of HiGHS workers is given up before and after, as the user may have one.
     """
@@ -77,7 +82,7 @@ def run_at_once(highs: highspy.Highs) -> None:
 
 
 def run(highs: highspy.Highs, stop: Stop) -> Status | None:
-    """Solves, and says why if that was cut short.
+    """Solve, and say why if that was cut short.
 
     HiGHS looks at requests to stop only now and then. If it is slow to, it is left to end alone.
     """
@@ -101,7 +106,7 @@ def run(highs: highspy.Highs, stop: Stop) -> Status | None:
         callback.subscribe(heed)
     solving = []
     try:
-        solving.append(in_background(work))
+        solving.append(start_in_background(work))
         while not wait(solving, min(stop.seconds_left, 0.1)).done:
             if stop.requested or stop.due:
                 return "interrupted" if stop.requested else "time_limit"
@@ -121,7 +126,7 @@ def _require_an_outcome(highs: highspy.Highs, status: highspy.HighsStatus | None
 
 def configure(highs: highspy.Highs, **options: Any) -> None:
     for name, value in options.items():
-        check(highs.setOptionValue(name, value), f"the option {name} = {value!r}")
+        check(highs.setOptionValue(name, value), f"the option {name} = {value!r}", _UPGRADE)
 
 
 def check_options(options: Mapping[str, Any]) -> None:
@@ -137,25 +142,20 @@ def check_options(options: Mapping[str, Any]) -> None:
             ) from error
 
 
-def check(status: highspy.HighsStatus, request: str) -> None:
-    """A warning is of a tiny coefficient or of crossed bounds, which the solve deals with."""
+def check(status: highspy.HighsStatus, request: str, advice: str = _RESCALE) -> None:
+    """Raise for an error.
+
+    A warning is of a tiny coefficient or crossed bounds, and does no harm.
+    """
     if status == highspy.HighsStatus.kError:
-        advice = _UPGRADE if request.startswith("the option") else _RESCALE
         raise SolverFailure(f"The solver refused {request}. {advice}")
 
 
 def failure(highs: highspy.Highs) -> SolverFailure:
-    """For a solve that ended with neither an answer nor a limit of ours."""
+    """The error for a solve that ended with neither an answer nor a limit of ours."""
     outcome = highs.getModelStatus()
     advice = _RESCALE if outcome in _NUMERICAL else _UPGRADE
     if outcome == Outcome.kMemoryLimit:
         advice = "Plan fewer periods or products at a time."
     symptom = highs.modelStatusToString(outcome)
     return SolverFailure(f"The solver could not finish the plan ({symptom}). {advice}")
-
-
-_RESCALE = (
-    "This comes of figures that differ by very many digits: look for a huge capacity or cost that "
-    "stands for 'no limit', and leave it blank or make it smaller."
-)
-_UPGRADE = "Try a newer one: pip install --upgrade highspy."

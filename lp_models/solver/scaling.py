@@ -1,4 +1,4 @@
-"""Hands a matrix to HiGHS."""
+"""A matrix as it is handed to HiGHS."""
 
 import math
 
@@ -14,7 +14,7 @@ from lp_models.solver.running import check, configure, load
 LARGE_NONZEROS, DEVEX = 200_000, 1  # in a larger LP, steepest edges cost more than they save
 
 
-class Scaled:
+class ScaledMatrix:
     """A matrix in units that suit HiGHS's absolute tolerances. Powers of two lose no digits."""
 
     def __init__(self, matrix: Matrix) -> None:

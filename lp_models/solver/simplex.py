@@ -1,4 +1,4 @@
-"""Solves one LP again and again, as its costs and bounds change."""
+"""One LP, solved again and again as its costs and bounds change."""
 
 import math
 from collections.abc import Callable
@@ -22,8 +22,8 @@ from lp_models.solver.running import (
     run,
     run_at_once,
 )
-from lp_models.solver.scaling import Scaled
-from lp_models.solver.threads import in_background
+from lp_models.solver.scaling import ScaledMatrix
+from lp_models.solver.threads import start_in_background
 from lp_models.stopping import Stop
 
 QUICK_NONZEROS = 20_000  # a smaller LP ends too soon to need stopping
@@ -32,7 +32,7 @@ NUDGE = 1e-5  # a cost in the solver's units: a hundred times its tolerance, and
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class LPSolution:
     """An LP's optimum, in the model's own units."""
 
     objective: float
@@ -44,7 +44,7 @@ class Solution:
 class Simplex:
     """One LP that stays inside HiGHS, so that each solve starts from the last basis."""
 
-    def __init__(self, scaled: Scaled) -> None:
+    def __init__(self, scaled: ScaledMatrix) -> None:
         matrix = scaled.matrix
         self._scaled = scaled
         self._rows = len(matrix.constraints)
@@ -80,7 +80,7 @@ class Simplex:
             )
             check(status, "a limit")
 
-    def solve(self, stop: Stop, cutoff: float = math.inf) -> Solution | None:
+    def solve(self, stop: Stop, cutoff: float = math.inf) -> LPSolution | None:
         """The optimum; None if there is no solution, or none that is cheaper than the cutoff."""
         scaled, highs = self._scaled, self._highs
         configure(highs, objective_bound=cutoff / scaled.money)
@@ -91,7 +91,7 @@ class Simplex:
         pivots = highs.getInfo().simplex_iteration_count
         self.work += (max(pivots, 0) + PIVOTS_TO_START) * (highs.getNumRow() + ROWS_TO_START)
         if outcome == Outcome.kModelEmpty:
-            return Solution(scaled.matrix.offset, np.zeros(0), np.zeros(0), np.zeros(self._rows))
+            return LPSolution(scaled.matrix.offset, np.zeros(0), np.zeros(0), np.zeros(self._rows))
         if outcome == Outcome.kUnbounded:
             raise Unbounded
         if outcome == Outcome.kObjectiveBound or outcome in INFEASIBLE:
@@ -101,8 +101,8 @@ class Simplex:
         objective = highs.getObjectiveValue() * scaled.money
         return self._solution(objective) if objective < cutoff else None
 
-    def solve_without_waste(self, releases: Ints, stop: Stop) -> Solution | None:
-        """Of the optima, one that releases the least. What is free may else be made for nothing."""
+    def solve_without_waste(self, releases: Ints, stop: Stop) -> LPSolution | None:
+        """An optimum that releases the least. What is free may else be made for nothing."""
         best = self.solve(stop)
         costs = self._cost[releases]
         if (
@@ -144,9 +144,9 @@ class Simplex:
         self.set_costs(np.arange(cost.size), cost)
         raise KeyboardInterrupt if stopped == "interrupted" else NoPlanInTime
 
-    def _solution(self, objective: float) -> Solution:
+    def _solution(self, objective: float) -> LPSolution:
         scaled, found = self._scaled, self._highs.getSolution()
-        return Solution(
+        return LPSolution(
             objective,
             np.multiply(found.col_value, scaled.units),
             np.divide(found.col_dual, scaled.units) * scaled.money,
@@ -154,5 +154,5 @@ class Simplex:
         )
 
     def _ray(self, find: Callable[[], tuple[HighsStatus, bool, Floats]], size: int) -> Floats:
-        status, found, ray = in_background(find).result()  # it may solve again
+        status, found, ray = start_in_background(find).result()  # it may solve again
         return ray if found and status != HighsStatus.kError else np.zeros(size)

@@ -1,4 +1,4 @@
-"""Solves any linear Pyomo model with HiGHS.
+"""Solving any linear Pyomo model with HiGHS.
 
 Pyomo's own interface would do, but it turns Ctrl-C into a failed solve, passes over unknown
 options, and redirects the process's output, which two threads cannot do at once.
@@ -28,14 +28,14 @@ class NotLinear(PlanningError):
 def solve_linear(model: Any, settings: SolverSettings, stop: Stop) -> tuple[Status, float | None]:
     """Load the solution into the model, and return the status and a MIP's bound."""
     try:
-        form = _compiled(model)
+        form = _compile(model)
     except InfeasibleConstraintException as error:
         raise Infeasible(str(error)) from error
     except (ValueError, TypeError) as error:
         raise NotLinear(str(error)) from error
     if not form.columns:
         return "optimal", None
-    highs = _loaded(form)
+    highs = _load_form(form)
     gap = PROVEN_GAP if settings.mip_gap is None else settings.mip_gap
     configure(highs, **{"mip_rel_gap": gap, "time_limit": stop.seconds_left, **settings.options})
     cut_short = run(highs, stop.after(stop.seconds_left + PATIENCE))
@@ -51,14 +51,14 @@ def solve_linear(model: Any, settings: SolverSettings, stop: Stop) -> tuple[Stat
     return status, None
 
 
-def _compiled(model: Any) -> Any:
-    """Its matrices, with equalities kept as they are. Pyomo 6.11 renamed the option for that."""
+def _compile(model: Any) -> Any:
+    """A model's matrices, with equalities kept as they are. Pyomo 6.11 renamed that option."""
     formats = getattr(standard_form, "StandardFormFormat", None)
     mixed = {"format": formats.MIXED_STANDARD_FORM} if formats else {"mixed_form": True}
     return standard_form.LinearStandardFormCompiler().write(model, set_sense=None, **mixed)
 
 
-def _loaded(form: Any) -> highspy.Highs:
+def _load_form(form: Any) -> highspy.Highs:
     bounds = np.array([variable.bounds for variable in form.columns], dtype=float)  # None is NaN
     side, limits = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
     return load(

@@ -15,9 +15,12 @@ Answer = TypeVar("Answer")
 _NAME = "HiGHS"
 
 
-def in_background(work: Callable[[], Answer]) -> Future[Answer]:
-    """On a new thread. HiGHS fixes a thread's number of workers at its first solve there, so a
-    solve on the caller's thread would clash with the user's own, before or after."""
+def start_in_background(work: Callable[[], Answer]) -> Future[Answer]:
+    """Start work on a new thread.
+
+    HiGHS fixes a thread's number of workers at its first solve there, so a
+    solve on the caller's thread would clash with the user's own, before or after.
+    """
     future: Future[Answer] = Future()
 
     def answer() -> None:
@@ -34,8 +37,11 @@ def in_background(work: Callable[[], Answer]) -> Future[Answer]:
 
 @atexit.register
 def _let_solves_sleep() -> None:
-    """Before 3.14, a Python that is closing ends any thread that comes back to it. On Linux, C++
-    answers that by aborting the process; this has it put the thread to sleep, as 3.14 does."""
+    """Keep a solve that is still running from aborting the process as it ends.
+
+    Before 3.14, a Python that is closing ends any thread that comes back to it. On Linux, C++
+    answers that by aborting the process; this has it put the thread to sleep, as 3.14 does.
+    """
     solving = any(thread.name == _NAME for thread in threading.enumerate())
     if solving and sys.platform == "linux" and sys.version_info < (3, 14):
         with suppress(OSError, AttributeError):

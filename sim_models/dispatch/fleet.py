@@ -23,7 +23,8 @@ class Roads:
         )
 
     def tours(self, seed: int, replication: int, expected: int) -> Iterator[list[float]]:
-        """For each tour, the time from leaving a stop to leaving the next, then the way home."""
+        """Yield each tour's times: from leaving each stop to leaving the next, then the way
+        home."""
         done = 0
         for doubling in count():
             wanted = expected << doubling
@@ -35,7 +36,7 @@ class Roads:
 
 
 def timetable(model: Dispatch, trucks: int, tours: Iterator[list[float]]) -> list[Floats]:
-    """For each retailer, the times at which a truck has finished unloading there."""
+    """[retailer]: the times at which a truck has finished unloading there."""
     environment = simpy.Environment()
     unloaded: list[list[float]] = [[] for _ in model.retailers]
 

@@ -7,7 +7,9 @@ from sim_models.distributions import NOTHING, Distribution
 
 
 @dataclass(frozen=True)
-class Stop:
+class TourStop:
+    """A place on the tour: the warehouse, or a retailer."""
+
     name: str
     travel: Distribution = NOTHING  # from the stop before
     service: Distribution = NOTHING  # loading at the warehouse, unloading at a retailer
@@ -19,7 +21,9 @@ class Stop:
 
 @dataclass(frozen=True)
 class Retailer:
-    stop: Stop
+    """A stop with customers and a stock."""
+
+    stop: TourStop
     gap: Distribution  # from one customer to the next
     demand: Distribution  # of one customer
     initial: float = 0.0
@@ -37,7 +41,7 @@ class Retailer:
 
 @dataclass(frozen=True)
 class Deliveries:
-    """A quantity is what the whole fleet brings a retailer in one round, in equal loads."""
+    """The decisions: how many trucks, and what the whole fleet brings each retailer in a round."""
 
     trucks: int
     quantity: tuple[float, ...]  # for each retailer
@@ -45,9 +49,12 @@ class Deliveries:
 
 @dataclass(frozen=True)
 class Dispatch:
-    """The retailers stand in the order of the tour. Costs count for `horizon` after `warmup`."""
+    """A warehouse, its retailers in the order of the tour, and the trucks' terms.
 
-    warehouse: Stop
+    Costs count for `horizon` after `warmup`.
+    """
+
+    warehouse: TourStop
     retailers: tuple[Retailer, ...]
     horizon: float
     truck_capacity: float
@@ -60,7 +67,7 @@ class Dispatch:
         return self.warmup + self.horizon
 
     @property
-    def stops(self) -> tuple[Stop, ...]:
+    def stops(self) -> tuple[TourStop, ...]:
         return (self.warehouse, *(retailer.stop for retailer in self.retailers))
 
     @property
@@ -73,15 +80,15 @@ class Dispatch:
 
     @property
     def customers(self) -> float:
-        """How many a replication has, on average."""
+        """The mean number of customers in a replication."""
         return math.fsum(self.end / retailer.gap.expected for retailer in self.retailers)
 
     def visits(self, trucks: int) -> float:
-        """How many calls at a stop a replication has, on average."""
+        """The mean number of calls at a stop in a replication."""
         return trucks * len(self.stops) * (1 + self.end / self.tour_time)
 
     def trucks_needed(self, load: float) -> int:
-        """The fewest that carry a load, but for rounding in its last digits."""
+        """The fewest trucks that carry a load, but for rounding in its last digits."""
         return max(1, math.ceil(load / self.truck_capacity * (1 - 1e-9)))
 
     def mean_demand_heuristic(self) -> Deliveries:

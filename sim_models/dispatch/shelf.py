@@ -12,7 +12,8 @@ from sim_models.sampling import sample
 
 @dataclass(frozen=True, eq=False)
 class Customers:
-    """Running totals at time 0 and at each arrival, up to the first one past the end."""
+    """A retailer's customers, as running totals at time 0 and at each arrival, to one past
+    the end."""
 
     times: Floats
     demand: Floats
@@ -41,7 +42,7 @@ class Customers:
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class ShelfCourse:
     """[candidate, span]: what happened between each mark of a Shelf and the next."""
 
     opening: Floats
@@ -66,7 +67,7 @@ class Shelf:
         self._demand_area = customers.demand_area[latest] + self._demand * since
         self.demand = np.diff(self._demand)
 
-    def course(self, initial: float, loads: Floats) -> Course:
+    def course(self, initial: float, loads: Floats) -> ShelfCourse:
         """The course of the stock, for each of several amounts that every truck might leave."""
         received = loads[:, None] * self._loads
         balance = initial + np.cumsum(received - self.demand, axis=1)
@@ -75,7 +76,7 @@ class Shelf:
         lost = lost_so_far.copy()
         lost[:, 1:] -= lost_so_far[:, :-1]
         opening = np.maximum(balance + lost_so_far + self.demand - lost, 0.0)
-        return Course(opening, lost, self._held(opening, lost > 0))
+        return ShelfCourse(opening, lost, self._held(opening, lost > 0))
 
     def _held(self, opening: Floats, sold_out: np.ndarray) -> Floats:
         """Until it runs out, stock is the running demand that would exhaust it, less the actual."""

@@ -7,18 +7,17 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from sim_models.arrays import Floats
+from sim_models.arrays import Floats, ratio
 from sim_models.dispatch.fleet import Roads, timetable
 from sim_models.dispatch.model import Deliveries, Dispatch
 from sim_models.dispatch.shelf import Customers, Shelf
-from sim_models.ratios import ratio
 
 _BYTES_KEPT = 200e6
 _FLEETS_KEPT = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class DispatchOutcome:
     """[candidate, replication, retailer]: totals over the horizon."""
 
     demand: Floats
@@ -27,6 +26,8 @@ class Outcome:
 
 
 class _Replication:
+    """One replication's customers, and its shelves for the fleets that were last tried."""
+
     def __init__(self, model: Dispatch, roads: Roads, seed: int, number: int) -> None:
         self._model = model
         self._tours = partial(roads.tours, seed, number)
@@ -55,8 +56,8 @@ class _Replication:
 
 
 @lru_cache(maxsize=1)
-def _drawn(model: Dispatch, seed: int) -> Callable[[int], _Replication]:
-    """Drawing costs far more than settling, and searches come back to the same replications."""
+def _replication_cache(model: Dispatch, seed: int) -> Callable[[int], _Replication]:
+    """A cache of the replications, as drawing is dear and searches come back to the same ones."""
     visits = model.visits(2 * model.mean_demand_heuristic().trucks)
     size = 24 * model.customers + _FLEETS_KEPT * (40 * visits + 1000 * len(model.retailers))
     return lru_cache(int(_BYTES_KEPT / size))(partial(_Replication, model, Roads(model), seed))
@@ -64,13 +65,13 @@ def _drawn(model: Dispatch, seed: int) -> Callable[[int], _Replication]:
 
 def simulate(
     model: Dispatch, candidates: Sequence[Deliveries], seed: int, replications: range
-) -> Outcome:
-    """Every candidate on the same customers, and on the same travel and service times."""
+) -> DispatchOutcome:
+    """Run every candidate on the same customers, and the same travel and service times."""
     demand, lost, held = np.zeros((3, len(candidates), len(replications), len(model.retailers)))
     trucks = np.array([candidate.trucks for candidate in candidates])
     loads = np.array([candidate.quantity for candidate in candidates]) / trucks[:, None]
     fleets = {int(size): np.flatnonzero(trucks == size) for size in np.unique(trucks)}
-    for column, replication in enumerate(map(_drawn(model, seed), replications)):
+    for column, replication in enumerate(map(_replication_cache(model, seed), replications)):
         for size, rows in fleets.items():
             for index, shelf in enumerate(replication.shelves(size)):
                 course = shelf.course(model.retailers[index].initial, loads[rows, index])
@@ -78,16 +79,16 @@ def simulate(
                 demand[rows, column, index] = shelf.demand[first:].sum()
                 lost[rows, column, index] = course.lost[:, first:].sum(axis=1)
                 held[rows, column, index] = course.held[:, first:].sum(axis=1)
-    return Outcome(demand, lost, held)
+    return DispatchOutcome(demand, lost, held)
 
 
 def stock_at(
     model: Dispatch, deliveries: Deliveries, seed: int, replications: range, times: Floats
 ) -> Floats:
-    """[replication, retailer, time], for times before the end."""
+    """[replication, retailer, time]: the stock at these times, which lie before the end."""
     stock = np.zeros((len(replications), len(model.retailers), len(times)))
     loads = np.array(deliveries.quantity)[:, None] / deliveries.trucks
-    for row, replication in enumerate(map(_drawn(model, seed), replications)):
+    for row, replication in enumerate(map(_replication_cache(model, seed), replications)):
         for index, shelf in enumerate(replication.shelves_read_at(deliveries.trucks, times)):
             course = shelf.course(model.retailers[index].initial, loads[index])
             stock[row, index] = course.opening[0, shelf.marks.searchsorted(times)]
@@ -95,9 +96,9 @@ def stock_at(
 
 
 def measures(
-    model: Dispatch, candidates: Sequence[Deliveries], outcome: Outcome
+    model: Dispatch, candidates: Sequence[Deliveries], outcome: DispatchOutcome
 ) -> dict[str, Floats]:
-    """[candidate, replication]. The four kinds of cost add up to `cost`."""
+    """Each measure by [candidate, replication]. The four kinds of cost add up to `cost`."""
     throughout = np.full(outcome.demand.shape[:2], model.horizon)
     trucks = np.array([[candidate.trucks] for candidate in candidates])
     load = np.array([[math.fsum(candidate.quantity)] for candidate in candidates])

@@ -16,13 +16,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sim_models.arrays import Flags, Floats, Ints
-from sim_models.network.arithmetic import TOLERANCE, fitting_in, whole_periods
+from sim_models.network.arithmetic import TOLERANCE, units_fitting, whole_periods
 from sim_models.network.model import Load, Network
 from sim_models.network.modules.carrier import NO_CAPACITY, OUTAGE, VEHICLE_NOT_FULL
 from sim_models.network.observations import Observations
 
 
-class Kind(StrEnum):
+class CauseKind(StrEnum):
+    """The kinds of root cause."""
+
     LANE_FULL = "lane_full"
     RESOURCE_FULL = "resource_full"
     TRUCK_FILLING = "truck_filling"
@@ -40,9 +42,12 @@ class Kind(StrEnum):
 
 
 class Cause(NamedTuple):
-    """`stock` is where the shortage began, and `route` the way into it that failed, if one did."""
+    """A root cause.
 
-    kind: Kind
+    `stock` is where the shortage began, and `route` the way into it that failed, if one did.
+    """
+
+    kind: CauseKind
     stock: int
     route: int | None = None
     outage: int | None = None  # in Network.outages
@@ -58,21 +63,21 @@ _PENDING = np.iinfo(np.int64).max  # likewise, while a route's first order would
 
 
 def diagnose(network: Network, seen: Observations) -> dict[tuple[int, Cause], Floats]:
-    """For each stock and cause, the mean demand that went unmet in each period."""
+    """Trace unmet demand to its causes: by stock and cause, the mean in each period."""
     unmet = seen.paths.demand - seen.paths.served
     found: dict[tuple[int, Cause], Floats] = defaultdict(lambda: np.zeros(network.periods))
     for replication, short in enumerate(unmet):
         if short.max() < TOLERANCE:
             continue
-        blames = _Inquiry(network, seen, replication).blames()
+        blames = _CauseTracer(network, seen, replication).blames()
         for stock, period in np.argwhere(short >= TOLERANCE).tolist():
             for cause, share in blames[stock, period].items():
                 found[stock, cause][period] += share * short[stock, period] / len(unmet)
     return dict(found)
 
 
-class _Inquiry:
-    """One replication, gone through from the shallowest stocks to the deepest."""
+class _CauseTracer:
+    """The causes in one replication, traced from the shallowest stocks to the deepest."""
 
     def __init__(self, network: Network, seen: Observations, replication: int) -> None:
         self.network, self.seen, self.replication = network, seen, replication
@@ -87,7 +92,7 @@ class _Inquiry:
         self.bottlenecks = np.full(self.empty.shape, _OPEN)  # [stock, period]: an index in limits
 
     def blames(self) -> dict[tuple[int, int], Blame]:
-        """For each stock and period with a deficit."""
+        """The shares of the causes, for each stock and period with a deficit."""
         network, deficits = self.network, self._deficits()
         for stock in sorted(range(len(network.stocks)), key=network.stock_depth.__getitem__):
             if network.stocks[stock].vendor:
@@ -95,11 +100,13 @@ class _Inquiry:
             usual = {route: self._usual_delay(route) for route in network.routes_into[stock]}
             self.bottlenecks[stock] = self._bottleneck(stock, usual)
             periods = np.flatnonzero(deficits[stock]).tolist()
-            slow = {route: self._slow(route, usual[route]) for route in usual} if periods else {}
+            slow = (
+                {route: self._slow_goods(route, usual[route]) for route in usual} if periods else {}
+            )
             for period in periods:
                 overdue: Blame = defaultdict(float)
                 for route, delay in usual.items():
-                    overdue[Cause(Kind.SLOW_DELIVERY, stock, route)] = slow[route][period]
+                    overdue[Cause(CauseKind.SLOW_DELIVERY, stock, route)] = slow[route][period]
                     self._add_held_up(overdue, route, period - delay)
                 unexplained = deficits[stock, period] - sum(overdue.values())
                 for cause, lost in self._recent_losses(stock, period, usual):
@@ -128,14 +135,14 @@ class _Inquiry:
         if network.perishable[stock]:
             first = max(period - max(usual.values(), default=period) - 1, 0)
             yield (
-                Cause(Kind.EXPIRED, stock),
+                Cause(CauseKind.EXPIRED, stock),
                 seen.paths.waste[self.replication, stock, first:period].sum(),
             )
         for route, delay in usual.items():
             if network.routes[route].yield_sd:
                 sent = slice(max(period - 2 * delay, 0), max(period - delay + 1, 0))
                 under = network.yields[route] - seen.yields[self.replication, route, sent]
-                yield Cause(Kind.LOW_YIELD, stock, route), under @ self.released[route, sent]
+                yield Cause(CauseKind.LOW_YIELD, stock, route), under @ self.released[route, sent]
 
     def _usual_delay(self, route: int) -> int:
         details, released = self.network.routes[route], self.released[route]
@@ -143,7 +150,7 @@ class _Inquiry:
         delay = details.lead_time.expected + details.lead_time_per_unit * batch
         return whole_periods(delay, self.network.periods)
 
-    def _slow(self, route: int, usual: int) -> Floats:
+    def _slow_goods(self, route: int, usual: int) -> Floats:
         """[period]: the goods still under way, although their usual time has passed."""
         late, delays = np.zeros(self.network.periods), self.seen.delays[self.replication, route]
         for period in np.flatnonzero(delays > usual):
@@ -157,16 +164,18 @@ class _Inquiry:
             return
         waiting, holdup = self.queued[route, period], int(self.holdups[route, period])
         if holdup == NO_CAPACITY:
-            overdue[self._tightest(route, period)] += waiting
+            overdue[self._tightest_capacity(route, period)] += waiting
         elif holdup == OUTAGE:
             down = [cause for cause, when in self._outages(route) if when[period]]
             for cause in down:
                 overdue[cause] += waiting / len(down)
         elif holdup == VEHICLE_NOT_FULL:
-            overdue[Cause(Kind.TRUCK_FILLING, self.network.routes[route].stock, route)] += waiting
+            overdue[Cause(CauseKind.TRUCK_FILLING, self.network.routes[route].stock, route)] += (
+                waiting
+            )
         else:
             for cause, share in self.found[holdup, period].items():
-                overdue[self._seen_from(route, cause)] += share * waiting
+                overdue[self._pass_downstream(route, cause)] += share * waiting
 
     def _why_not_ordered(self, stock: int, period: int, usual: dict[int, int]) -> Cause:
         if (limit := self.bottlenecks[stock, period]) != _OPEN:
@@ -176,8 +185,8 @@ class _Inquiry:
             for route, delay in usual.items()
         )
         if any(ordered) or (due := self._next_receipt(stock, period)) is None:
-            return Cause(Kind.DEMAND, stock)
-        return Cause(Kind.LATE_RECEIPT, stock, due=due)
+            return Cause(CauseKind.DEMAND, stock)
+        return Cause(CauseKind.LATE_RECEIPT, stock, due=due)
 
     def _next_receipt(self, stock: int, period: int) -> int | None:
         """The first period after this one in which an open order of some size arrives."""
@@ -195,39 +204,46 @@ class _Inquiry:
         """
         periods = self.network.periods
         quickest = min(usual, key=usual.__getitem__, default=None)
-        too_soon = Cause(Kind.NO_ROUTE, stock)
+        too_soon = Cause(CauseKind.NO_ROUTE, stock)
         if quickest is not None:
-            too_soon = Cause(Kind.LEAD_TIME, stock, quickest, lead_time=usual[quickest])
+            too_soon = Cause(CauseKind.LEAD_TIME, stock, quickest, lead_time=usual[quickest])
         stopped = np.full((len(usual), periods), _PENDING)
         for row, (route, delay) in zip(stopped, usual.items(), strict=True):
-            row[delay:] = self._stopper(route)[: periods - delay]
+            row[delay:] = self._release_limits(route)[: periods - delay]
         limits = stopped.min(axis=0, initial=_PENDING)
-        limits[limits == _PENDING] = self._limit(too_soon)
+        limits[limits == _PENDING] = self._register_limit(too_soon)
         # Until an open order is in, only a quicker delivery of that one would have helped.
         unreachable = periods if quickest is None else usual[quickest]
         for period in range(unreachable):
             if (due := self._next_receipt(stock, period)) is None:
                 break
-            limits[period] = self._limit(too_soon._replace(kind=Kind.LATE_RECEIPT, due=due))
+            limits[period] = self._register_limit(
+                too_soon._replace(kind=CauseKind.LATE_RECEIPT, due=due)
+            )
         return limits
 
-    def _stopper(self, route: int) -> Ints:
-        """[period of release]. Of several empty inputs, that which was stopped longest counts."""
-        stoppers = np.full(self.network.periods, _OPEN)
+    def _release_limits(self, route: int) -> Ints:
+        """[period of release]: what would have stopped a release on the route, as in `bottlenecks`.
+
+        Of several empty inputs, that which was stopped longest counts.
+        """
+        causes = np.full(self.network.periods, _OPEN)
         upstream = [
             np.where(self.empty[source], self.bottlenecks[source], _OPEN)
             for source, _ in self.network.routes[route].inputs
         ]
         for limits in sorted(upstream, key=lambda limits: (limits != _OPEN).sum()):
-            stoppers = np.where(limits == _OPEN, stoppers, limits)
-        for limit in set(stoppers.tolist()) - {_OPEN}:
-            stoppers[stoppers == limit] = self._limit(self._seen_from(route, self.limits[limit]))
+            causes = np.where(limits == _OPEN, causes, limits)
+        for limit in set(causes.tolist()) - {_OPEN}:
+            causes[causes == limit] = self._register_limit(
+                self._pass_downstream(route, self.limits[limit])
+            )
         for cause, stopped in (*self._capacities(route), *self._outages(route)):
-            stoppers[stopped] = self._limit(cause)
+            causes[stopped] = self._register_limit(cause)
         if (barred := self._is_barred(route)).any():
             stock = self.network.routes[route].stock
-            stoppers[barred] = self._limit(Cause(Kind.ORDER_DAYS, stock, route))
-        return stoppers
+            causes[barred] = self._register_limit(Cause(CauseKind.ORDER_DAYS, stock, route))
+        return causes
 
     def _is_barred(self, route: int) -> Flags:
         """[period]: whether its rule has had no period to order in yet, or has had its last.
@@ -248,9 +264,9 @@ class _Inquiry:
         """Each outage that can stop the route, and in which periods it did."""
         stock, down = self.network.routes[route].stock, self.seen.down[self.replication]
         outages = self.network.route_outages[route]
-        return [(Cause(Kind.OUTAGE, stock, route, outage), down[outage]) for outage in outages]
+        return [(Cause(CauseKind.OUTAGE, stock, route, outage), down[outage]) for outage in outages]
 
-    def _limit(self, cause: Cause) -> int:
+    def _register_limit(self, cause: Cause) -> int:
         self.limits.append(cause)
         return len(self.limits) - 1
 
@@ -260,7 +276,7 @@ class _Inquiry:
         if details.lane is None:
             return [
                 (
-                    self._full(route, load),
+                    self._capacity_cause(route, load),
                     self._time_left(route, load) < self._least_room(load.unit_time),
                 )
                 for load in details.loads
@@ -268,7 +284,7 @@ class _Inquiry:
         lane, size = self.network.lanes[details.lane], self.network.stocks[details.stock].size
         least = lane.vehicle_size - TOLERANCE if lane.full_vehicles else self._least_room(size)
         is_full = lane.capacity - seen.lane_load[self.replication, details.lane] < least
-        return [(self._full(route), is_full & (size > 0))]
+        return [(self._capacity_cause(route), is_full & (size > 0))]
 
     def _time_left(self, route: int, load: Load) -> Floats:
         """[period]: of that resource, once the route has been set up on it."""
@@ -277,33 +293,37 @@ class _Inquiry:
         left = allowed - self.seen.resource_time[self.replication, load.resource]
         return left - load.setup_time * (self.released[route] == 0)
 
-    def _tightest(self, route: int, period: int) -> Cause:
+    def _tightest_capacity(self, route: int, period: int) -> Cause:
         """The capacity that had room for the least of it."""
 
         def room(load: Load) -> float:
-            return fitting_in(self._time_left(route, load)[period], load.unit_time)
+            return units_fitting(self._time_left(route, load)[period], load.unit_time)
 
-        return self._full(route, min(self.network.routes[route].loads, key=room, default=None))
+        return self._capacity_cause(
+            route, min(self.network.routes[route].loads, key=room, default=None)
+        )
 
     def _least_room(self, unit: float) -> float:
         """What must be left of a capacity for more to pass, if a unit takes so much of it."""
         return unit - TOLERANCE if self.network.whole_units or not unit else TOLERANCE
 
-    def _full(self, route: int, load: Load | None = None) -> Cause:
+    def _capacity_cause(self, route: int, load: Load | None = None) -> Cause:
         details = self.network.routes[route]
-        kind = Kind.RESOURCE_FULL if details.lane is None else Kind.LANE_FULL
+        kind = CauseKind.RESOURCE_FULL if details.lane is None else CauseKind.LANE_FULL
         return Cause(kind, details.stock, route, resource=None if load is None else load.resource)
 
-    def _seen_from(self, route: int, cause: Cause) -> Cause:
-        """To a route that draws on it, a stock whose buffer was outrun is just empty."""
-        if cause.kind not in (Kind.DEMAND, Kind.NO_ROUTE):
+    def _pass_downstream(self, route: int, cause: Cause) -> Cause:
+        """A cause as a route that draws on its stock sees it: a buffer that was outrun is just
+        empty.
+        """
+        if cause.kind not in (CauseKind.DEMAND, CauseKind.NO_ROUTE):
             return cause
         made = self.network.routes[route].lane is None
-        return Cause(Kind.COMPONENT_EMPTY if made else Kind.UPSTREAM_EMPTY, cause.stock)
+        return Cause(CauseKind.COMPONENT_EMPTY if made else CauseKind.UPSTREAM_EMPTY, cause.stock)
 
 
 def _shares(amounts: Blame) -> Blame:
-    """Causes that explain less than TOLERANCE are dropped, unless there is nothing else."""
+    """The amounts as shares. Those under TOLERANCE are dropped, unless there is nothing else."""
     least = min(TOLERANCE, max(amounts.values()))
     kept = {cause: amount for cause, amount in amounts.items() if amount >= least}
     total = sum(kept.values())

@@ -24,6 +24,8 @@ class Shipment:
 
 @dataclass(frozen=True, slots=True)
 class StockState:
+    """A stock as a user's function sees it."""
+
     site: str
     product: str
     period: int
@@ -45,7 +47,7 @@ class Review:
 
 @dataclass(frozen=True, kw_only=True)
 class Functions:
-    """Any of these may return None, to leave a case to the scenario's tables.
+    """A user's functions. Any may return None, to leave a case to the scenario's tables.
 
     `delay` replaces a shipment's delay. `cost` and `stock_cost` add a cost of the kind `custom`,
     for a shipment and for a stock at a period's close. `policy` replaces the amount that a rule

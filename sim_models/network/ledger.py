@@ -20,9 +20,11 @@ from sim_models.network.rules import Rules
 from sim_models.network.simulation import observe
 
 
-class Entry(NamedTuple):
-    """Stock is net of what customers and routes are owed. Where the next period has no bank
-    rule, DAVE, BANK and C are NaN."""
+class LedgerEntry(NamedTuple):
+    """A stock's row of the ledger. Stock is net of what customers and routes are owed.
+
+    Where the next period has no bank rule, DAVE, BANK and C are NaN.
+    """
 
     stock: int
     period: int
@@ -44,16 +46,18 @@ def ledger(
     replication: int,
     *,
     functions: Functions | None = None,
-) -> list[Entry]:
+) -> list[LedgerEntry]:
     """An entry for each period of each stock that is ever under the bank rule."""
     routes = np.flatnonzero(~np.isnan(rules.cover_periods).all(axis=1))
     banked = sorted({network.routes[route].stock for route in routes})
     if not banked:
         return []
-    longer, rules = _one_period_longer(network, rules)
+    longer, rules = _add_a_period(network, rules)
     one = range(replication, replication + 1)
-    seen = observe(longer, rules, seed, one, functions=functions and _within(network, functions))
-    drawn, owed = (_on_sources(longer, each[0]) for each in (seen.paths.ordered, seen.queued))
+    seen = observe(
+        longer, rules, seed, one, functions=functions and _limit_to_horizon(network, functions)
+    )
+    drawn, owed = (longer.draws(each[0]) for each in (seen.paths.ordered, seen.queued))
     books = seen.paths.demand[0] + drawn, seen.paths.net_stock[0] - owed, _arrivals(longer, seen)
     return [
         entry
@@ -71,7 +75,7 @@ def _entries(
     demand: list[float],
     closing: list[float],
     arrivals: list[float],
-) -> list[Entry]:
+) -> list[LedgerEntry]:
     routes, entries = list(network.routes_into[stock]), []
     opening, past_demand = network.stocks[stock].initial, list(network.stocks[stock].history)
     for today, tomorrow in enumerate(range(1, network.periods)):
@@ -79,7 +83,7 @@ def _entries(
         average, bank = _bank(rules, routes, tomorrow, past_demand)
         available = float(seen.positions[0, stock, tomorrow])
         entries.append(
-            Entry(
+            LedgerEntry(
                 stock,
                 today,
                 QB=opening + arrivals[today],
@@ -108,15 +112,6 @@ def _bank(
     return math.nan, math.nan
 
 
-def _on_sources(network: Network, amounts: Floats) -> Floats:
-    """Amounts by [route, period], as what they take of each [stock, period]."""
-    taken = np.zeros((len(network.stocks), network.periods))
-    for route, amount in zip(network.routes, amounts, strict=True):
-        for source, quantity in route.inputs:
-            taken[source] += quantity * amount
-    return taken
-
-
 def _arrivals(network: Network, seen: Observations) -> Floats:
     arrivals, released = network.supply + network.receipts, seen.paths.released[0]
     for route, period in np.argwhere(released):
@@ -128,13 +123,13 @@ def _arrivals(network: Network, seen: Observations) -> Floats:
     return arrivals
 
 
-def _one_period_longer(network: Network, rules: Rules) -> tuple[Network, Rules]:
+def _add_a_period(network: Network, rules: Rules) -> tuple[Network, Rules]:
     longer = replace(network.with_periods(network.periods + 1), run_out=network.run_out + 1)
     return longer, Rules(np.concatenate([rules.cells, rules.cells[:, -1:]], axis=1))
 
 
-def _within(network: Network, functions: Functions) -> Functions:
-    """Users' functions are never asked about the period past the horizon."""
+def _limit_to_horizon(network: Network, functions: Functions) -> Functions:
+    """A user's functions, which are never asked about the period past the horizon."""
     delay, policy, last = functions.delay, functions.policy, network.periods
     return Functions(
         delay=delay and (lambda shipment: delay(shipment) if shipment.period <= last else None),

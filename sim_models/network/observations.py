@@ -5,13 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from sim_models.arrays import Flags, Floats, Ints
+from sim_models.arrays import Flags, Floats, Ints, ratio_or_nan
 from sim_models.network.outcome import Outcome, Paths
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Observations(Outcome):
-    """A figure that needs a release is NaN where there was none."""
+    """An outcome with all that the SimPy model saw.
+
+    A figure that needs a release is NaN without one.
+    """
 
     paths: Paths = field()  # always present, so not with the default that an Outcome has
     positions: Floats  # [replication, stock, period]: as the rules read them; 0 without routes
@@ -38,26 +41,23 @@ class Observations(Outcome):
 
     @cached_property
     def cost_per_unit(self) -> Floats:
-        """[route], with its share of fixed charges."""
-        return ratio(self.route_costs.sum(axis=1), self.quantity)
+        """[route]: the cost of a unit released, with its share of fixed charges."""
+        return ratio_or_nan(self.route_costs.sum(axis=1), self.quantity)
 
     @cached_property
     def delay_mean(self) -> Floats:
-        """[route], over its shipments."""
-        return ratio(np.nansum(self.delays, axis=(0, 2)), self.shipments)
+        """[route]: the mean delay of its shipments."""
+        return ratio_or_nan(np.nansum(self.delays, axis=(0, 2)), self.shipments)
 
     @cached_property
     def delay_variance(self) -> Floats:
         """[route]: the sample variance, or 0 for a single shipment."""
         squares = np.nansum((self.delays - self.delay_mean[:, None]) ** 2, axis=(0, 2))
-        return ratio(squares, np.where(self.shipments > 1, self.shipments - 1, self.shipments))
+        return ratio_or_nan(
+            squares, np.where(self.shipments > 1, self.shipments - 1, self.shipments)
+        )
 
     @cached_property
     def wait_mean(self) -> Floats:
         """[route]: the periods that a unit spent between its order and its release."""
-        return ratio(np.nansum(self.waits * self.paths.released, axis=(0, 2)), self.quantity)
-
-
-def ratio(part: Floats | Ints, whole: Floats | Ints) -> Floats:
-    """NaN where the whole is 0."""
-    return part / np.where(whole > 0, whole, np.nan)
+        return ratio_or_nan(np.nansum(self.waits * self.paths.released, axis=(0, 2)), self.quantity)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sim_models.arrays import Floats
-from sim_models.network.arithmetic import TOLERANCE, break_price, shaped
+from sim_models.network.arithmetic import TOLERANCE, break_price, round_to_lots
 
 Figures = Any  # one for each of the lane's routes: a list, or an array in compiled code
 
@@ -29,7 +29,8 @@ class OrderTerms(NamedTuple):
 
 
 def padded_breaks(breaks: Sequence[Sequence[tuple[float, float]]]) -> Floats:
-    """[owner, break, quantity then price], filled up with breaks that are never reached."""
+    """Price breaks as [owner, break, quantity then price], padded with some that are never
+    reached."""
     table = np.full((len(breaks), max(map(len, breaks), default=0), 2), np.inf)
     for row, own in zip(table, breaks, strict=True):
         row[: len(own)] = np.reshape(own, (-1, 2))
@@ -80,7 +81,7 @@ def add_value(
         more = min(missing / price, most - ordered[turn])
         wanted = ordered[turn] + max(more, 2 * TOLERANCE)
         missing += price * ordered[turn]
-        ordered[turn] = shaped(wanted, terms.lots[route, 0], terms.lots[route, 1], False)
+        ordered[turn] = round_to_lots(wanted, terms.lots[route, 0], terms.lots[route, 1], False)
         missing -= order_value(route, ordered[turn], period, terms)
     return missing
 

@@ -62,8 +62,11 @@ class Paths:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A lane's costs fall to its destination, a vendor's bill to the vendor's site, and a
-    resource's overtime to the site of its first process."""
+    """The costs and service of a batch of replications.
+
+    A lane's costs fall to its destination, a vendor's bill to the vendor's site, and a resource's
+    overtime to the site of its first process.
+    """
 
     costs: Floats  # [replication]
     demand: Floats  # [replication, stock], over all the periods, with any run-out
@@ -82,7 +85,7 @@ class Outcome:
             object.__setattr__(self, "horizon_served", self.served)
 
 
-def joined(batches: Sequence[Outcome]) -> Outcome:
+def join_outcomes(batches: Sequence[Outcome]) -> Outcome:
     """The replications of several outcomes, one after the other."""
     if len(batches) == 1:
         return batches[0]

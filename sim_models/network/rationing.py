@@ -5,7 +5,7 @@ SimPy runs these functions as they are; the kernel compiles them.
 
 from typing import Any
 
-from sim_models.network.arithmetic import TOLERANCE, whole
+from sim_models.network.arithmetic import TOLERANCE, round_down_to
 
 Figures = Any  # one for each claimant: a list, or an array in compiled code
 
@@ -30,7 +30,7 @@ def ration(
     count, periods = len(wanted), periods_short(wanted, flows, weights, available)
     for claim in range(count):
         share = wanted[claim] - periods * flows[claim] if weights[claim] else wanted[claim]
-        given[claim] = whole(max(share, 0.0), units[claim])
+        given[claim] = round_down_to(max(share, 0.0), units[claim])
         available -= weights[claim] * given[claim]
     while available > _ROUNDING:
         shortest, longest_wait, extra = -1, 0.0, 0.0
@@ -50,7 +50,7 @@ def ration(
 
 
 def periods_short(wanted: Figures, flows: Figures, weights: Figures, available: float) -> float:
-    """Water-filling: whoever wants less than the common shortfall drops out, which raises it."""
+    """The common shortfall in periods, by water-filling: whoever wants less than it drops out."""
     periods = 0.0
     while True:
         total = flow = 0.0

@@ -33,7 +33,10 @@ def _column(index: int) -> property:
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """NaN is a blank cell. With no level, quantity or cover, a route orders nothing."""
+    """A rule for each route and period.
+
+    NaN is blank; with no level, quantity or cover, none is ordered.
+    """
 
     cells: Floats  # [route, period, column]
 

@@ -30,11 +30,11 @@ class SamplePaths:
         return len(self.replications)
 
     def demand(self, index: int) -> Floats:
-        """[stock, period], of the batch's replication at this index."""
+        """[stock, period]: the demand of the batch's replication at this index."""
         return self._rows(index, self.source.demand_rows, 0.0)
 
     def delays(self, index: int) -> Floats:
-        """[route, period]: not yet rounded, and without lead_time_per_unit."""
+        """[route, period]: the delays, not yet rounded, and without lead_time_per_unit."""
         return self._rows(index, self.source.delay_rows, self.source.fixed_delays[:, None])
 
     def yields(self, index: int) -> Floats:
@@ -42,11 +42,13 @@ class SamplePaths:
         return self._rows(index, self.source.yield_rows, self.source.mean_yields[:, None])
 
     def down(self, index: int) -> Flags:
-        """[outage, period]"""
+        """[outage, period]: whether it is down."""
         return self._rows(index, self.source.outage_rows, 0.0) > 0
 
     def check_fit(self, network: Network) -> None:
-        """Their rows must mean the same in this network, whatever their distributions."""
+        """Raise an error unless the rows mean the same in this network, whatever their
+        distributions.
+        """
         ours, theirs = self.source, path_source(network)
         if (
             self.table.shape[:2] != (theirs.periods, theirs.rows)
@@ -61,7 +63,7 @@ class SamplePaths:
         return figures
 
 
-class Drawing(NamedTuple):
+class DrawingSteps(NamedTuple):
     """The steps of drawing, each on a table[period, row, replication]. They may be compiled."""
 
     fill_variates: Callable[[Floats, int, np.ndarray, Ints], None]
@@ -80,7 +82,7 @@ def _fill_quantiles(table: Floats, sampler: Sampler, which: Ints) -> None:
     rows[:] = sampler.at(which[:, :, None], rows)
 
 
-IN_NUMPY = Drawing(
+IN_NUMPY = DrawingSteps(
     _fill_variates,
     _fill_quantiles,
     processes.correlate,
@@ -90,8 +92,11 @@ IN_NUMPY = Drawing(
 
 
 class PathSource:
-    """The rows of its table are: each stock with demand, those whose errors persist first; each
-    lane or process with a random lead time; each route with a random yield; and each outage."""
+    """The source of a network's sample paths.
+
+    The rows of its table are: each stock with demand, those whose errors persist first; each lane
+    or process with a random lead time; each route with a random yield; and each outage.
+    """
 
     def __init__(self, network: Network) -> None:
         stocks = network.stocks
@@ -158,7 +163,7 @@ class PathSource:
         self._customers, self._outages = customers, network.outages
 
     def draw(
-        self, seed: int, replications: range | Ints, drawing: Drawing = IN_NUMPY
+        self, seed: int, replications: range | Ints, drawing: DrawingSteps = IN_NUMPY
     ) -> SamplePaths:
         numbers = _as_numbers(replications)
         table = np.empty((self.periods, self.rows, len(numbers)))
@@ -187,7 +192,7 @@ class PathSource:
         return SamplePaths(self, seed, numbers, table)
 
     def batches(
-        self, seed: int, replications: range | Ints, size: int, drawing: Drawing = IN_NUMPY
+        self, seed: int, replications: range | Ints, size: int, drawing: DrawingSteps = IN_NUMPY
     ) -> Iterator[SamplePaths]:
         for first in range(0, len(replications), size):
             yield self.draw(seed, replications[first : first + size], drawing)
@@ -202,7 +207,7 @@ class PathSource:
         sample.table[:, : len(self._customers), 0] = sales[self._customers].T
         return sample
 
-    def _draw_outages(self, table: Floats, drawing: Drawing) -> None:
+    def _draw_outages(self, table: Floats, drawing: DrawingSteps) -> None:
         count = table.shape[2]
         failure = np.repeat([float(outage.chance) for outage in self._outages], count)
         recovery = np.repeat([1 / outage.duration for outage in self._outages], count)
@@ -232,7 +237,7 @@ def _by_series(table: Floats) -> Floats:
 
 
 def _carrier(network: Network, route: int) -> Entity:
-    """The routes of a lane take its name, and so its draws."""
+    """The entity whose draws give a route's delay. The routes of a lane share the lane's."""
     index = network.routes[route].lane
     if index is None:
         return ("process", *network.route_key(route))

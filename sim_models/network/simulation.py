@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from sim_models.arrays import Floats
+from sim_models.arrays import Floats, ratio_or_nan
 from sim_models.network.functions import Functions
 from sim_models.network.model import Network, State
 from sim_models.network.modules.carrier import NO_HOLDUP
 from sim_models.network.modules.chain import Chain
 from sim_models.network.modules.policy import RouteRules
-from sim_models.network.modules.world import Event, Series, World
-from sim_models.network.observations import Observations, ratio
+from sim_models.network.modules.world import Series, TraceEvent, World
+from sim_models.network.observations import Observations
 from sim_models.network.outcome import Outcome, Paths
 from sim_models.network.rules import Rules
 from sim_models.network.sample_paths import SamplePaths, path_source
@@ -32,7 +32,7 @@ def simulate(
     paths: bool = False,
     functions: Functions | None = None,
 ) -> Outcome:
-    """Costs and service, and on request each replication's course."""
+    """Simulate the rules for costs and service, and on request for each replication's course."""
     chains = _replicate(network, rules, seed, replications, functions)
     if not paths:
         [totals] = _collect(chains, len(replications), [_totals])
@@ -49,7 +49,10 @@ def observe(
     *,
     functions: Functions | None = None,
 ) -> Observations:
-    """All that the modules saw. Its size grows with the replications, so ask for few."""
+    """Simulate the rules for all that the modules see.
+
+    That is large, so ask for few replications.
+    """
     chains = _replicate(network, rules, seed, replications, functions)
     totals, course, workings = _collect(chains, len(replications), [_totals, _course, _workings])
     return Observations(**totals, paths=Paths(**course), **workings)
@@ -62,7 +65,7 @@ def trace(
     replication: int,
     *,
     functions: Functions | None = None,
-) -> list[Event]:
+) -> list[TraceEvent]:
     """One replication's events, in the order in which they happened."""
     one = range(replication, replication + 1)
     [chain] = _replicate(network, rules, seed, one, functions, tracing=True)
@@ -174,7 +177,7 @@ def _workings(chain: Chain) -> Figures:
     return {
         "positions": np.where(np.isinf(positions), 0.0, positions),
         "delays": _table(chain, [each.delays for each in carriers]),
-        "waits": ratio(_table(chain, [each.waited for each in carriers]), released),
+        "waits": ratio_or_nan(_table(chain, [each.waited for each in carriers]), released),
         "queued": np.where(holdups == NO_HOLDUP, 0.0, queued),
         "holdups": holdups,
         "down": chain.world.down,
@@ -194,6 +197,6 @@ def _served(chain: Chain) -> Floats:
 
 
 def _table(chain: Chain, rows: list[Series] | Floats) -> Floats:
-    """[row, period], for the periods that were run."""
+    """The rows as an array [row, period], over the periods that were run."""
     periods = chain.world.periods
     return np.asarray(rows).reshape(-1, chain.network.periods)[:, periods.start : periods.stop]

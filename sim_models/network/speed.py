@@ -12,36 +12,38 @@ MIP_SECONDS = 15.0  # for an effort of 1 in the MIP's search, which sizes its st
 
 
 def run_seconds(network: Network, *, compiled: bool) -> float:
-    """For the cost of one replication, among many in one call."""
-    return 6e-9 * _with_lots(network) if compiled else 2e-4 + 4e-6 * network.work
+    """The time to find the cost of one replication, among many in one call."""
+    return 6e-9 * _work_with_lots(network) if compiled else 2e-4 + 4e-6 * network.work
 
 
 def replication_seconds(network: Network, *, compiled: bool) -> float:
-    """For one replication with all its measures. Limits are kept by this, so it is cautious."""
-    return 3e-7 + 2e-8 * _with_lots(network) if compiled else run_seconds(network, compiled=False)
+    """The time of one replication with all its measures. Limits rest on it, so it is cautious."""
+    return (
+        3e-7 + 2e-8 * _work_with_lots(network) if compiled else run_seconds(network, compiled=False)
+    )
 
 
 def storing_seconds(network: Network) -> float:
-    """To write and read an iteration's tables."""
+    """The time to write and read an iteration's tables."""
     return 8e-6 * network.work
 
 
 def shortest_run_seconds(network: Network) -> float:
-    """To make the textbook's rules, and to store and evaluate them."""
+    """The time to make the textbook's rules, and to store and evaluate them."""
     return 1.3e-5 * network.work
 
 
 def lp_seconds(network: Network) -> float:
-    """To build and solve the LP once."""
-    return 4e-5 * _with_lots(network)
+    """The time to build and solve the LP once."""
+    return 4e-5 * _work_with_lots(network)
 
 
 def lot_search_seconds(network: Network) -> float:
-    """For an effort of 1 in the LP's search for lots."""
-    return float(min(max(0.17 * (_with_lots(network) / 600) ** 1.5, 0.17), 4.0))
+    """The time of an effort of 1 in the LP's search for lots."""
+    return float(min(max(0.17 * (_work_with_lots(network) / 600) ** 1.5, 0.17), 4.0))
 
 
-def _with_lots(network: Network) -> int:
+def _work_with_lots(network: Network) -> int:
     dates = network.expiry_periods
     lots = (min(network.stocks[stock].shelf_life or 1, len(dates[stock])) for stock in dates)
     return network.work + network.periods * sum(2 + each // 2 for each in lots)

@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from sim_models.arrays import Floats
-from sim_models.ratios import ratio
+from sim_models.arrays import Floats, ratio
 from sim_models.season import store
 from sim_models.season.model import Season
 from sim_models.season.simulation import Tallies
 
 
 def measures(season: Season, tallies: Tallies) -> dict[str, Floats]:
-    """[replication, candidate, volume]"""
+    """Each measure by [replication, candidate, volume]."""
     skus, weeks = tallies.by_sku, tallies.by_week
     money = _money(season, tallies)
     customers, sold = weeks[store.CUSTOMERS].sum(-1), weeks[store.SALES].sum(-1)

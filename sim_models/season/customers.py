@@ -22,7 +22,7 @@ class Crowd(NamedTuple):
 
 
 class Market:
-    """Draws the crowds of a season."""
+    """The source of a season's crowds."""
 
     def __init__(self, season: Season, seed: int) -> None:
         self._season, self._seed = season, seed
@@ -50,9 +50,9 @@ class Market:
         sizes, size_shares = self._mix("size", season.sizes, one)
         looks = np.add.outer(styles * len(season.colors.names), colors).ravel()
         look_shares = np.outer(style_shares, color_shares).ravel()
-        look = _chosen(look_shares, look_draw)
-        other = _chosen_instead(look_shares, look, other_draw)
-        size = sizes[_chosen(size_shares, size_draw)]
+        look = _choose(look_shares, look_draw)
+        other = _choose_another(look_shares, look, other_draw)
+        size = sizes[_choose(size_shares, size_draw)]
 
         tries = willing < np.array([each.substitution for each in season.weeks])[week]
         first, second = looks[[look, other]] * len(season.sizes.names) + size
@@ -64,10 +64,10 @@ class Market:
         """The values that sell and their true shares, in the order of names, not of rows."""
         selling = np.array([i for i in np.argsort(attribute.names) if attribute.actual[i] > 0])
         draws = uniforms(self._seed, ("mix", kind), one, len(selling))[0]
-        return selling, mistaken(np.array(attribute.actual)[selling], attribute.error, draws)
+        return selling, perturb_shares(np.array(attribute.actual)[selling], attribute.error, draws)
 
 
-def mistaken(shares: Floats, error: float, draws: Floats) -> Floats:
+def perturb_shares(shares: Floats, error: float, draws: Floats) -> Floats:
     """Shares whose absolute differences from these add up to `error`, if they can.
 
     A random half of the values, or more if those are too small, lose to the rest. Each loses or
@@ -86,13 +86,13 @@ def mistaken(shares: Floats, error: float, draws: Floats) -> Floats:
     return changed
 
 
-def _chosen(shares: Floats, draws: Floats) -> Ints:
+def _choose(shares: Floats, draws: Floats) -> Ints:
     return np.searchsorted(np.cumsum(shares)[:-1], draws, side="right")
 
 
-def _chosen_instead(shares: Floats, taken: Ints, draws: Floats) -> Ints:
+def _choose_another(shares: Floats, taken: Ints, draws: Floats) -> Ints:
     """A choice among the others, by their shares; `taken` again if there is no other."""
     width = shares[taken]
     point = draws * (1 - width)
     past = point >= np.cumsum(shares)[taken] - width
-    return np.where(width < 1 - 1e-9, _chosen(shares, point + width * past), taken)
+    return np.where(width < 1 - 1e-9, _choose(shares, point + width * past), taken)

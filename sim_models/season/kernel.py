@@ -1,7 +1,7 @@
 """The store's season, compiled."""
 
-from sim_models.compiling import compiled, share
+from sim_models.compiling import compile_function, share
 from sim_models.season import customers, model, store
 
 share(store.reorder, store.volume_estimate, store.receive, store.sell, store.close)
-play = compiled(store.play, [customers, model], allocates=False)
+play = compile_function(store.play, [customers, model], allocates=False)

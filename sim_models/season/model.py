@@ -26,7 +26,7 @@ class Attribute:
 
 @dataclass(frozen=True)
 class Prices:
-    """Of one unit of a style."""
+    """The prices and costs of one unit of a style."""
 
     retail: float
     initial_cost: float
@@ -36,6 +36,8 @@ class Prices:
 
 @dataclass(frozen=True)
 class Week:
+    """A week of the season."""
+
     planned: float  # its share of the season's customers, before any markdown
     actual: float
     markdown: float = 0.0
@@ -55,7 +57,7 @@ class Sourcing:
 
 @dataclass(frozen=True)
 class Season:
-    """SKUs are numbered by style, then color, then size."""
+    """A line of products and its season. SKUs are numbered by style, then color, then size."""
 
     planned_units: float
     styles: Attribute

@@ -34,17 +34,17 @@ class Tallies:
 def simulate(
     season: Season, candidates: Sequence[Sourcing], seed: int, replications: range, compiled: bool
 ) -> Iterator[Tallies]:
-    """A season at each volume error in each replication, a few replications at a time."""
+    """Run a season at each volume error in each replication, a few replications at a time."""
     play: Callable[..., None] = store.play
     if compiled:
         from sim_models.season.kernel import play
     terms, buying, crowd = _terms(season), _buying(season, candidates), _crowds(season, seed)
     arriving = np.zeros((len(season.weeks), season.sku_count))
-    size = sum(part.size for part in _blank(season, 1, 1)) * len(candidates)
+    size = sum(part.size for part in _blank_tallies(season, 1, 1)) * len(candidates)
     step = max(_TALLIES_AT_ONCE // size, 1)
     for start in range(0, len(replications), step):
         batch = replications[start : start + step]
-        by_sku, by_week = _blank(season, len(batch), len(candidates))
+        by_sku, by_week = _blank_tallies(season, len(batch), len(candidates))
         for row, replication in enumerate(batch):
             play(terms, buying, crowd(replication), by_sku[row], by_week[row], arriving)
         yield Tallies(
@@ -56,19 +56,19 @@ def prepare(season: Season, announce: Callable[[str], None]) -> None:
     """Load the compiled season, and announce a compile if one is needed."""
     from sim_models.season.kernel import play
 
-    by_sku, by_week = _blank(season, 1, 0)
+    by_sku, by_week = _blank_tallies(season, 1, 0)
     arguments: list[Any] = [_terms(season), _buying(season, []), Market(season, 0).crowd(0)]
     play.prepare([*arguments, by_sku[0], by_week[0], np.zeros((1, 1))], announce)
 
 
 @lru_cache(maxsize=1)
 def _crowds(season: Season, seed: int) -> Callable[[int], Crowd]:
-    """Drawing costs more than selling, and searches come back to the same replications."""
+    """A cache of the crowds, as drawing is dear and searches come back to the same replications."""
     size = 8 * (season.busiest_arrivals.sum() + len(season.weeks) * len(season.volume_errors))
     return lru_cache(int(_BYTES_KEPT / (size + 1000)))(Market(season, seed).crowd)
 
 
-def _blank(season: Season, replications: int, candidates: int) -> tuple[Floats, Floats]:
+def _blank_tallies(season: Season, replications: int, candidates: int) -> tuple[Floats, Floats]:
     seasons = (replications, candidates, len(season.volume_errors))
     return (
         np.zeros((*seasons, store.SKU_TALLIES, season.sku_count)),

@@ -125,7 +125,7 @@ def receive(skus: Floats, delivery: Floats) -> float:
 
 
 def sell(crowd: Crowd, start: int, count: int, skus: Floats) -> None:
-    """A week's customers, each at the expected time of a Poisson arrival in that place."""
+    """Serve a week's customers, each at the expected time of a Poisson arrival in that place."""
     spacing = 1.0 / (count + 1)
     for place in range(count):
         sku = crowd.first_choice[start + place]

@@ -11,7 +11,7 @@ from lp_models import Planner
 from lp_models.model import mip
 from lp_models.model.inequalities import LotSizing
 from lp_models.model.matrix import Matrix
-from lp_models.solver import Scaled, Simplex, branch_and_bound
+from lp_models.solver import ScaledMatrix, Simplex, branch_and_bound
 from lp_models.stopping import Stop
 from tests.generated import generate
 from tests.lp_models.by_hand import DEMAND, cheapest_lots, planner, shop
@@ -40,12 +40,12 @@ def integer_matrix(problem):
 
 
 def optimum(matrix):
-    return branch_and_bound(Scaled(matrix), (matrix.lower, matrix.upper), None, None, Stop())
+    return branch_and_bound(ScaledMatrix(matrix), (matrix.lower, matrix.upper), None, None, Stop())
 
 
 def tightened(matrix):
     """The relaxation's optimum once no inequality is broken, and all that were added."""
-    simplex, lot_sizing, added = Simplex(Scaled(matrix)), LotSizing(matrix), []
+    simplex, lot_sizing, added = Simplex(ScaledMatrix(matrix)), LotSizing(matrix), []
     while cuts := lot_sizing.broken_by((relaxed := simplex.solve(Stop())).values):
         simplex.add(cuts)
         added.append(cuts)

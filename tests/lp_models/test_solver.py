@@ -11,7 +11,14 @@ import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
-from lp_models import NoPlanInTime, Planner, PlanningError, PlanningInterrupted, Problem, Stock
+from lp_models import (
+    NoPlanInTime,
+    Planner,
+    PlanningError,
+    PlanningInterrupted,
+    PlanningStock,
+    Problem,
+)
 from lp_models.lot_sizing.search import LotSearch
 from lp_models.mip_search import mip_planner
 from tests.lp_models.by_hand import DEMAND, cheapest_lots, planner, shop
@@ -201,6 +208,6 @@ def test_ctrl_c_in_the_search_for_a_first_plan_keeps_the_best_so_far(chain, monk
 @pytest.mark.parametrize("method", METHODS)
 def test_a_model_too_large_for_memory_is_refused_before_it_is_built(method):
     nothing = np.zeros(100_000)
-    stocks = tuple(Stock("Shop", str(number), *[nothing] * 4) for number in range(50))
+    stocks = tuple(PlanningStock("Shop", str(number), *[nothing] * 4) for number in range(50))
     with pytest.raises(PlanningError, match=r"5,000,000 variables.*fewer or longer periods"):
         getattr(Planner(Problem(100_000, stocks)), method)()

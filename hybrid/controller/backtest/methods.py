@@ -18,7 +18,7 @@ from hybrid.core.workers import Workers
 from hybrid.loops import LOOPS
 from hybrid.loops.base import Run
 from hybrid.replications import Block
-from hybrid.results.cover import CoverRule, as_named, is_cover
+from hybrid.results.cover import CoverRule, is_cover, parse_cover
 from hybrid.scenario import Scenario
 from hybrid.search.registry import is_search
 from hybrid.store import Store
@@ -161,6 +161,6 @@ def _method(scenario: Scenario, name: str, options: Options) -> Method:
 
 def _cover_rule(name: str) -> CoverRule:
     with suppress(ValueError):
-        if 0 <= (rule := as_named(name)).cover <= 10_000:
+        if 0 <= (rule := parse_cover(name)).cover <= 10_000:
             return rule
     raise UsageError(f"In {name}, give the periods of cover beyond the lead time, as in cover:3.")

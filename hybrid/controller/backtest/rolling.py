@@ -15,7 +15,7 @@ from hybrid.controller.backtest.replay import Played, Replay
 from hybrid.core.clock import Clock
 from hybrid.core.workers import Workers
 from hybrid.progress import Step
-from hybrid.results.cover import scaled_among
+from hybrid.results.cover import rule_to_scale
 from hybrid.scenario import Scenario
 from hybrid.store import RunRecord
 from sim_models.network.model import State
@@ -40,7 +40,7 @@ class RollingHorizon:
         self._methods = self._with_tuned_covers()
         self._began = clock.elapsed
         self._loops = [method for method in job.methods if isinstance(method, Optimized)]
-        rule = scaled_among(self._recording.covers()) if self._loops else None
+        rule = rule_to_scale(self._recording.covers()) if self._loops else None
         self._scaled = ScaledCover(rule, job.past, self._search, self._replay) if rule else None
 
     def run(self) -> None:

@@ -54,7 +54,7 @@ class OwnModels:
             own_model.objective_of(model)
             if run.hooks.model_hook is not None:
                 call("model_hook", run.hooks.model_hook, model)
-            with own_model.relaxed(model) if run.options.planner == "lp" else nullcontext():
+            with own_model.relaxing(model) if run.options.planner == "lp" else nullcontext():
                 keep_model(run, iteration, lambda path: call("build", write_model, model, path))
                 seconds = min(self._settings.seconds_a_solve, SOLVERS_SHARE * run.clock.remaining)
                 solved = own_model.solve(model, self._settings.solver, seconds)

@@ -11,7 +11,7 @@ from hybrid.tuning.budget import Budget
 from hybrid.tuning.selection import Candidate
 from hybrid.tuning.today import in_turns, set_todays_orders
 from sim_models.arrays import Floats
-from sim_models.network.arithmetic import TOLERANCE, shaped
+from sim_models.network.arithmetic import TOLERANCE, round_to_lots
 from sim_models.network.model import Network
 
 _NEARLY_EMPTY = 0.5  # of a vehicle
@@ -30,7 +30,7 @@ def buy_up_to_breaks(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
     for route in np.flatnonzero(ordered).tolist():
         above = [least for least, _ in network.price_breaks(route) if least > ordered[route]]
         if above and ordered[route] >= _NEAR_A_BREAK * above[0]:
-            raised[route] = shaped(above[0], 0.0, network.order_unit(route), False)
+            raised[route] = round_to_lots(above[0], 0.0, network.order_unit(route), False)
     lines = [[route] for route in np.flatnonzero(raised > ordered + TOLERANCE).tolist()]
     for turn in in_turns(bench.objective, lines, budget):
         yield bench.best.with_rules(set_todays_orders(bench.best.rules, turn, ordered, raised))
@@ -116,7 +116,7 @@ def _least_line(network: Network, route: int, ordered: float) -> float:
         return ordered
     reached = [least for least, _ in network.price_breaks(route) if least <= ordered + TOLERANCE]
     least = max([network.routes[route].min_order, *reached])
-    return min(shaped(least, 0.0, network.order_unit(route), False), ordered)
+    return min(round_to_lots(least, 0.0, network.order_unit(route), False), ordered)
 
 
 def _cover(network: Network, route: int) -> float:

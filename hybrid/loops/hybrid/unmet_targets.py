@@ -11,7 +11,7 @@ from hybrid.exchange.problem import planning_problem
 from hybrid.tuning.targets import TOLERANCE, Targets
 from lp_models import PlanningError
 from sim_models.arrays import Floats
-from sim_models.network.diagnosis import Cause, Kind, diagnose
+from sim_models.network.diagnosis import Cause, CauseKind, diagnose
 from sim_models.network.model import Network
 from sim_models.network.observations import Observations
 from sim_models.network.speed import lp_seconds
@@ -113,16 +113,16 @@ def _limit(network: Network, causes: dict[Cause, Floats]) -> str:
     if not hard:
         return "goods cannot be had soon enough, given the stocks, lead times and limits"
     cause = max(hard, key=hard.__getitem__)
-    if cause.kind == Kind.RESOURCE_FULL:
+    if cause.kind == CauseKind.RESOURCE_FULL:
         name = network.resources[cause.resource or 0].name
         return f"the limit is the capacity of the resource {name}"
-    if cause.kind == Kind.LANE_FULL:
+    if cause.kind == CauseKind.LANE_FULL:
         return f"the limit is the capacity of the lane {network.routes[cause.route or 0].name}"
     source = network.stocks[cause.stock]
     return f"the limit is the supply of {source.product} at {source.site}"
 
 
 def _is_hard(network: Network, cause: Cause) -> bool:
-    if cause.kind in (Kind.COMPONENT_EMPTY, Kind.UPSTREAM_EMPTY):
+    if cause.kind in (CauseKind.COMPONENT_EMPTY, CauseKind.UPSTREAM_EMPTY):
         return not network.routes_into[cause.stock]
-    return cause.kind in (Kind.LANE_FULL, Kind.RESOURCE_FULL)
+    return cause.kind in (CauseKind.LANE_FULL, CauseKind.RESOURCE_FULL)

@@ -8,7 +8,7 @@ from hybrid.results.run import StoredRun
 
 
 def export_run(result: StoredRun, path: Path, pick: int | str | None = None) -> list[Path]:
-    """With `pick`, the rules are those of that point of the run's front."""
+    """Write a run's files. With `pick`, the rules are those of that point of the run's front."""
     path = targets.check_target(path, result.input_paths)
     writer = workbook if targets.is_workbook(path) else folder
     with result.record.store.held():

@@ -20,7 +20,7 @@ def export_backtest(backtest: StoredBacktest, path: Path) -> list[Path]:
         if len(equal_service):
             tables["backtest_equal_service_summary"] = equal_service
         return folder.write_tables(path, tables, backtest.to_dict())
-    with book.writing(path) as workbook:
+    with book.write_book(path) as workbook:
         answer = text.verdict(backtest) + text.covers(backtest)
         Summary(workbook, text.title(backtest), answer, cautions(backtest))
         shares = {name: book.PERCENT for name in backtest.summary if "fill_rate" in str(name)}

@@ -27,6 +27,8 @@ _DATE = "yyyy-mm-dd"
 
 
 class Book:
+    """A workbook that is being written, with one style for each look."""
+
     def __init__(self, workbook: Workbook) -> None:
         self._workbook = workbook
         self._styles: dict[tuple[Any, ...], Any] = {}
@@ -81,7 +83,7 @@ class Book:
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[Book]:
+def write_book(path: Path) -> Iterator[Book]:
     content = io.BytesIO()
     workbook = Workbook(content, {"in_memory": True})
     yield Book(workbook)
@@ -110,7 +112,7 @@ def annotate(sheet: Worksheet, row: int, column: int, note: str) -> None:
 
 
 def _number_format(cells: Sequence[Any]) -> str:
-    """One for the whole column, with the decimals that its size calls for."""
+    """One number format for a whole column, with the decimals that its size calls for."""
     filled = [cell for cell in cells if cell is not None]
     if filled and all(isinstance(cell, date) for cell in filled):
         return _DATE

@@ -14,7 +14,7 @@ import pandas as pd
 from hybrid.core.files import filling
 from hybrid.output.export import targets
 from hybrid.output.export.tables import run_tables
-from hybrid.output.text.dates import dated
+from hybrid.output.text.dates import add_dates
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.run import Choice, StoredRun
 from hybrid.scenario import escape_cell
@@ -29,7 +29,7 @@ def write_run(result: StoredRun, folder: Path, choice: Choice | None = None) -> 
 
 
 def write_comparison(comparison: StoredComparison, folder: Path) -> list[Path]:
-    """A folder for each run, and the best one's rules at the top."""
+    """Write a folder for each run, and the best one's rules at the top."""
     tables = {"comparison": comparison.summary}
     if not comparison.inputs.empty:
         tables["differing_inputs"] = comparison.inputs
@@ -38,7 +38,7 @@ def write_comparison(comparison: StoredComparison, folder: Path) -> list[Path]:
     if comparison.grid is not None:
         tables["by_scenario"] = comparison.grid.summary
     if comparison.best is not None:
-        tables["rules"] = dated(comparison.best.rule_rows, comparison.best.calendar)
+        tables["rules"] = add_dates(comparison.best.rule_rows, comparison.best.calendar)
     for result in comparison.results:
         name = re.sub(r"\W+", "-", f"{result.run} {result.method}")[:60].rstrip("-")
         tables |= {f"{name}/{table}": frame for table, frame in run_tables(result).items()}
@@ -51,7 +51,7 @@ def write_tables(
     names = [f"{name}.csv" for name in tables]
     files = [folder / name for name in (*names, targets.INDEX)]
     targets.refuse_strangers(files, folder)
-    outdated = targets.exported_earlier(folder) - set(files)  # they would pass for this run's
+    outdated = targets.earlier_exports(folder) - set(files)  # they would pass for this run's
     # The index comes first, so that even after a kill it lists every file that is ours to replace.
     with filling(folder, sorted(outdated), first=targets.INDEX) as draft:
         for name, frame in zip(names, tables.values(), strict=True):

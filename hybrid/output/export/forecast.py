@@ -26,7 +26,7 @@ def export_forecast(forecast: ScenarioForecast, path: Path) -> list[Path]:
     path = targets.check_target(path, [forecast.scenario.source])
     if not targets.is_workbook(path):
         return folder.write_tables(path, forecast.tables, forecast.summary())
-    with book.writing(path) as workbook:
+    with book.write_book(path) as workbook:
         for name, table in forecast.tables.items():
             workbook.table(name, table, dict.fromkeys(_SHARES, book.PERCENT), _NOTES)
     return [path]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from hybrid.output.export.book import PERCENT, Book, put
-from hybrid.output.text.figures import SHARES, capitalized, label
+from hybrid.output.text.figures import SHARES, capitalize, label
 from hybrid.store.tables import TABLES
 
 _PERCENTS = (*SHARES, "share", "target", "utilization", "markdown", "volume_error", "solver_gap")
@@ -16,6 +16,8 @@ _HEADINGS |= {"released_low": "Leaves or starts, low", "released_high": "Leaves 
 
 @dataclass(frozen=True)
 class Sheet:
+    """A table with its name, and with what the workbook says about it."""
+
     name: str
     about: str
     frame: pd.DataFrame
@@ -23,11 +25,11 @@ class Sheet:
     formats: Mapping[str, str] = field(default_factory=dict)  # by column
     totals: Sequence[int] = ()  # rows
     footnotes: Sequence[str] = ()  # sentences under the table
+    verbatim: bool = False  # its headings are its columns' names, so that it can be read back
 
     def write(self, book: Book) -> None:
         frame = self.frame.dropna(axis=1, how="all") if len(self.frame) else self.frame
-        verbatim = self.name == "Rules"  # its names are those that the reader knows
-        heading = {name: name if verbatim else _heading(name) for name in frame}
+        heading = {name: name if self.verbatim else _heading(name) for name in frame}
         shares = [name for name in frame if name in _PERCENTS or name.startswith(SHARES)]
         formats = dict.fromkeys(shares, PERCENT) | dict(self.formats)
         columns = TABLES[self.table].columns if self.table else ()
@@ -53,4 +55,4 @@ def _heading(name: str) -> str:
     for suffix, shown in (("_low", ", low"), ("_high", ", high"), ("_half_width", " ±")):
         if name not in _HEADINGS and name.endswith(suffix):
             return _heading(name.removesuffix(suffix)) + shown
-    return _HEADINGS.get(name) or capitalized(label(name))
+    return _HEADINGS.get(name) or capitalize(label(name))

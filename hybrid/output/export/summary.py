@@ -6,13 +6,13 @@ from typing import Any
 
 from hybrid.core.intervals import Estimate
 from hybrid.output.export.book import HEADER, TITLE, WRAPPED, Book, put
-from hybrid.output.text.figures import SHARES, capitalized, label
+from hybrid.output.text.figures import SHARES, capitalize, label
 
 _CAUTION = {"bg_color": "#FFF4D6"}
 
 
 class Summary:
-    """Written from top to bottom."""
+    """The sheet Summary, which is written from top to bottom."""
 
     _COLUMNS = 5
     _CHARACTERS = 100  # that fit across them
@@ -41,9 +41,13 @@ class Summary:
             (label(name), each.mean, each.half_width, start[name].mean if name in start else None)
             for name, each in final.items()
         ]
-        self.block([heading, "Mean", "± (95%)", *["Your own rules"] * bool(start)], rows)
+        header = [heading, "Mean", "± (95%)", "Your own rules" if start else ""]
+        self.block(header, rows, shares=[name in SHARES for name in final])
 
-    def block(self, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    def block(
+        self, header: Sequence[str], rows: Sequence[Sequence[Any]], shares: Sequence[bool] = ()
+    ) -> None:
+        """Write a small table. `shares` says which of its rows are in percent."""
         if not rows:
             return
         for column in range(self._COLUMNS):
@@ -51,8 +55,8 @@ class Summary:
             text = header[column] if column < len(header) else ""
             self._sheet.write_string(self._row, column, text, style)
         for row, (name, *cells) in enumerate(rows, self._row + 1):
-            put(self._sheet, row, 0, capitalized(name))
-            shape = "0.00%" if name in map(label, SHARES) else "#,##0.00"
+            put(self._sheet, row, 0, capitalize(name))
+            shape = "0.00%" if shares and shares[row - self._row - 1] else "#,##0.00"
             for column, cell in enumerate(cells, 1):
                 put(self._sheet, row, column, cell, self._book.style(num_format=shape))
         self._row += len(rows) + 2

@@ -5,10 +5,10 @@ from datetime import date
 import pandas as pd
 
 from hybrid.output.text import schedule
-from hybrid.output.text.dates import dated, first_day, last_day
+from hybrid.output.text.dates import add_dates, first_day, last_day
 from hybrid.results.forecast import ScenarioForecast
 from hybrid.results.frames import Row, records
-from hybrid.results.orders import in_sheet_order, order_changes
+from hybrid.results.orders import order_changes, sort_for_sheet
 from hybrid.results.run import Choice, StoredRun
 from hybrid.scenario import Calendar
 from hybrid.store.tables import forecast
@@ -20,14 +20,17 @@ AS_RULES = {"min": "reorder_point", "max": "order_up_to"}
 
 
 def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.DataFrame]:
-    """`rules` is the answer. The other tables describe it, so a picked point has none of them."""
+    """A run's tables by name. `rules` is the answer, which the others describe.
+
+    A picked point of a front has only its own rules and measures.
+    """
     if choice is not None:
         measures = [(name, e.mean, e.half_width) for name, e in choice.measures.items()]
         variables = pd.DataFrame(choice.variables.items(), columns=["decision", "value"])
         return {
             "rules": variables
             if result.model == "function"
-            else dated(choice.rules, result.calendar),
+            else add_dates(choice.rules, result.calendar),
             "measures": pd.DataFrame(measures, columns=["measure", "mean", "half_width"]),
             "front": result.front,
         }
@@ -46,7 +49,7 @@ def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.
     if result.is_bound:
         del tables["rules"]
     elif result.model == "network":
-        tables["orders_now"] = in_sheet_order(result.table("orders_now"))
+        tables["orders_now"] = sort_for_sheet(result.table("orders_now"))
     if result.model == "network":
         tables["alerts"] = result.table("alerts")
     if "min_max_measures" in tables:
@@ -54,11 +57,11 @@ def run_tables(result: StoredRun, choice: Choice | None = None) -> dict[str, pd.
         tables["min_max_rules"] = levels.rename(columns=AS_RULES)
     if changes := order_changes(result):
         tables["changed_orders"] = changes.lines
-    tables = {name: dated(frame, result.calendar) for name, frame in tables.items()}
+    tables = {name: add_dates(frame, result.calendar) for name, frame in tables.items()}
     if result.has_orders:
         tables["open_orders"] = next_receipts(result)
     if "schedule" in tables:
-        tables["schedule"] = schedule.with_dates(tables["schedule"], result.calendar)
+        tables["schedule"] = schedule.date_headings(tables["schedule"], result.calendar)
     if "forecast" in result.tables():
         tables |= ScenarioForecast(result.scenario()).tables
     return tables

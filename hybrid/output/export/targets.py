@@ -36,7 +36,7 @@ def refuse_other_than_folder(path: Path) -> None:
         raise UsageError(f"'{path}' is the name of a file. Give a folder, or an .xlsx workbook.")
 
 
-def exported_earlier(folder: Path) -> set[Path]:
+def earlier_exports(folder: Path) -> set[Path]:
     """The files that an earlier export put there."""
     try:
         names = json.loads((folder / INDEX).read_bytes())["files"]
@@ -47,7 +47,7 @@ def exported_earlier(folder: Path) -> set[Path]:
 
 
 def refuse_strangers(files: Iterable[Path], folder: Path) -> None:
-    ours = exported_earlier(folder)
+    ours = earlier_exports(folder)
     for file in files:
         if file.exists() and (file not in ours or file.is_dir()):
             raise UsageError(
@@ -82,7 +82,7 @@ def _check_folder(path: Path, inputs: list[Path | None]) -> None:
             f"'{path}' holds a scenario, which the export would overwrite or change. "
             f"Choose another folder, such as '{path / 'results'}'."
         )
-    for file in exported_earlier(path):
+    for file in earlier_exports(path):
         refuse_overwriting(file, inputs)
     refuse_strangers([path / INDEX, *(path / f"{name}.csv" for name in TABLES)], path)
 

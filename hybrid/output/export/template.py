@@ -11,7 +11,7 @@ from typing import Any
 from hybrid.core.errors import UsageError
 from hybrid.core.files import filling
 from hybrid.core.options import require_choice
-from hybrid.output.export.book import HEADER, TITLE, WRAPPED, Book, annotate, put, writing
+from hybrid.output.export.book import HEADER, TITLE, WRAPPED, Book, annotate, put, write_book
 from hybrid.output.export.targets import is_workbook, refuse_other_than_folder
 from hybrid.scenario import examples, settings
 from hybrid.scenario.io.sources import GUIDE_SHEET
@@ -52,7 +52,7 @@ def _rows(file: Path) -> Rows:
 
 
 def _drop_name(file: Path) -> None:
-    """A copy goes by the name of its own folder."""
+    """Remove the setting `name`, so that a copy goes by the name of its own folder."""
     lines = file.read_bytes().splitlines(keepends=True)
     file.write_bytes(b"".join(line for line in lines if not line.startswith(b"name,")))
 
@@ -60,14 +60,14 @@ def _drop_name(file: Path) -> None:
 def _write_template(tables: dict[str, Rows], path: Path) -> None:
     given = {row["setting"]: row["value"] for row in tables["settings"] if row["setting"] != "name"}
     model = model_spec(given.get("model", MODELS[0]))
-    with writing(path) as book:
-        _guide(book, model)
-        _settings(book, model, given)
+    with write_book(path) as book:
+        _write_guide(book, model)
+        _write_settings(book, model, given)
         for spec in sorted(model.tables, key=lambda spec: spec.name not in tables):
-            _table(book, spec, tables.get(spec.name, []))
+            _write_table(book, spec, tables.get(spec.name, []))
 
 
-def _guide(book: Book, model: ModelSpec) -> None:
+def _write_guide(book: Book, model: ModelSpec) -> None:
     sheet = book.sheet(GUIDE_SHEET)
     sheet.hide_gridlines(2)
     for column, width in enumerate((26, _GUIDE_WIDTH, 16, 30)):
@@ -85,7 +85,7 @@ def _guide(book: Book, model: ModelSpec) -> None:
             put(sheet, row, 0, each.name, book.style(bold=each.required, valign="top"))
             put(sheet, row, 1, _about(each), book.style(**WRAPPED))
             sheet.set_row(row, 15 * math.ceil(len(_about(each)) / _GUIDE_WIDTH))
-            put(sheet, row, 2, _if_blank(each), book.style(valign="top"))
+            put(sheet, row, 2, _default_text(each), book.style(valign="top"))
             put(sheet, row, 3, each.unit, book.style(valign="top"))
 
 
@@ -93,7 +93,7 @@ def _all_settings(model: ModelSpec) -> tuple[Column, ...]:
     return (*model.settings, *settings.IDENTITY, *settings.READING_AIDS)
 
 
-def _settings(book: Book, model: ModelSpec, given: dict[str, str]) -> None:
+def _write_settings(book: Book, model: ModelSpec, given: dict[str, str]) -> None:
     sheet = book.sheet(settings.TABLE.name)
     sheet.set_column(0, 1, 26)
     sheet.freeze_panes(1, 0)
@@ -108,7 +108,7 @@ def _settings(book: Book, model: ModelSpec, given: dict[str, str]) -> None:
         put(sheet, row, 1, _value(each, given.get(each.name, "")), style)
 
 
-def _table(book: Book, spec: TableSpec, rows: Rows) -> None:
+def _write_table(book: Book, spec: TableSpec, rows: Rows) -> None:
     sheet = book.sheet(spec.name)
     sheet.freeze_panes(1, 0)
     for place, column in enumerate(spec.columns):
@@ -127,7 +127,7 @@ def _table(book: Book, spec: TableSpec, rows: Rows) -> None:
 
 
 def _format(column: Column) -> str:
-    """Names are formatted as text, so that a spreadsheet leaves 007 as it is typed."""
+    """A column's number format. Names are text, so that a spreadsheet leaves 007 as it is typed."""
     return {Kind.NAME: "@", Kind.DATE: "yyyy-mm-dd"}.get(column.kind, "General")
 
 
@@ -147,7 +147,7 @@ def _about(column: Column) -> str:
     return f"{column.about} Choices: {', '.join(column.words)}." if unnamed else column.about
 
 
-def _if_blank(column: Column) -> str:
+def _default_text(column: Column) -> str:
     default = column.default
     if column.required:
         return "required"
@@ -161,4 +161,6 @@ def _if_blank(column: Column) -> str:
 def _note(column: Column) -> str:
     if column.required:
         return f"{_about(column)} Required."
-    return f"{_about(column)} Blank: {blank}." if (blank := _if_blank(column)) else _about(column)
+    return (
+        f"{_about(column)} Blank: {blank}." if (blank := _default_text(column)) else _about(column)
+    )

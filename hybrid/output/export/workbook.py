@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from hybrid.output.export.book import PERCENT, Book, writing
+from hybrid.output.export.book import PERCENT, Book, write_book
 from hybrid.output.export.order_sheets import write_order_sheets
 from hybrid.output.export.sheet import Sheet
 from hybrid.output.export.summary import Summary
 from hybrid.output.export.tables import AS_RULES, next_receipts, run_tables
 from hybrid.output.text import orders, schedule, verdict, words
-from hybrid.output.text.dates import dated
+from hybrid.output.text.dates import add_dates
 from hybrid.output.text.figures import label
 from hybrid.output.text.runs import CAUSES
 from hybrid.policies.families import describe
@@ -49,12 +49,12 @@ _FRONT = "The Pareto front: no point is beaten by another in every aim."
 
 
 def write_run(result: StoredRun, path: Path, choice: Choice | None = None) -> list[Path]:
-    with writing(path) as book:
+    with write_book(path) as book:
         if choice is not None:
             about = f"These are the rules of point {choice.point} of the front."
             summary = Summary(book, words.title(result), [about])
             summary.measures(choice.measures, {})
-            rules = Sheet("Rules", _RULES, run_tables(result, choice)["rules"])
+            rules = Sheet("Rules", _RULES, run_tables(result, choice)["rules"], verbatim=True)
             _add(book, summary, [rules, Sheet("Front", _FRONT, result.front)])
             return [path]
         sheets = list(_sheets(result))
@@ -71,7 +71,7 @@ def write_run(result: StoredRun, path: Path, choice: Choice | None = None) -> li
 
 
 def write_comparison(comparison: StoredComparison, path: Path) -> list[Path]:
-    """The comparison, then the best entry's sheets."""
+    """Write the comparison, then the best entry's sheets."""
     best, sentences = comparison.best, verdict.sentences(comparison)
     about = "Each entry's measures, and their paired differences from the best."
     sheets = [Sheet("Comparison", about, comparison.summary)]
@@ -85,7 +85,7 @@ def write_comparison(comparison: StoredComparison, path: Path) -> list[Path]:
         sheets.append(Sheet("Inputs that differ", "From the first scenario.", comparison.inputs))
     if best is not None:
         sentences.append(f"The sheets of orders, rules and service are those of {best.method}.")
-    with writing(path) as book:
+    with write_book(path) as book:
         summary = Summary(book, verdict.title(comparison), sentences, verdict.cautions(comparison))
         for sheet in sheets:
             sheet.write(book)
@@ -103,23 +103,23 @@ def _sheets(result: StoredRun) -> Iterator[Sheet]:
         yield Sheet("Changed orders", about, changes.lines)
     if "min_max" in stored:
         about = "Min, max and safety stock for each stock, to key into an ERP."
-        yield Sheet("Min and max", about, dated(_min_max(result), calendar), "min_max")
+        yield Sheet("Min and max", about, add_dates(_min_max(result), calendar), "min_max")
     if "schedule" in stored:
         about = "What the rules do at mean demand: for each stock, and each resource."
-        grid = schedule.with_dates(result.table("schedule"), calendar)
+        grid = schedule.date_headings(result.table("schedule"), calendar)
         yield Sheet("Schedule", about, grid.iloc[:, :_MOST_COLUMNS], "schedule")
     if "open_orders" in stored:
         about = "Next period's receipts: what is under way once today's orders are placed."
         yield Sheet("Open orders", about, next_receipts(result))
     if "flows" in stored:
         about = "Expected orders, which will follow demand. Low to high holds 8 times in 10."
-        yield Sheet("Later periods", about, dated(_later(result), calendar), "flows")
+        yield Sheet("Later periods", about, add_dates(_later_orders(result), calendar), "flows")
     if result.model == "coupling":
-        yield Sheet("Rules", "The rules that were evaluated.", result.rule_rows)
+        yield Sheet("Rules", "The rules that were evaluated.", result.rule_rows, verbatim=True)
         for table, (name, about) in _OF_A_COUPLING.items():
             yield Sheet(name, about, result.table(table), table)
     else:
-        yield Sheet("Rules", _RULES, dated(result.rules, calendar))
+        yield Sheet("Rules", _RULES, add_dates(result.rules, calendar), verbatim=True)
     if not result.fill_rates.empty:
         about = "The share of each customer's demand that is served on time, worst first."
         worst_first = result.fill_rates.sort_values("fill_rate", kind="stable")
@@ -134,11 +134,11 @@ def _sheets(result: StoredRun) -> Iterator[Sheet]:
             frame = _why_late(result) if table == "shortages" else result.table(table)
             if table == "costs":
                 frame["kind"] = frame["kind"].map(label)
-            yield Sheet(name, about, dated(frame, calendar), table)
+            yield Sheet(name, about, add_dates(frame, calendar), table)
 
 
 def _min_max(result: StoredRun) -> pd.DataFrame:
-    """With each row in words."""
+    """The min and max sheet, with each row in words too."""
     levels = result.table("min_max")[_MIN_MAX_COLUMNS]
     rules = records(levels.rename(columns=AS_RULES))
     return levels.assign(rule=list(map(describe, rules)))
@@ -151,7 +151,7 @@ def _why_late(result: StoredRun) -> pd.DataFrame:
     return shown.assign(cause=shown["cause"].replace(CAUSES))
 
 
-def _later(result: StoredRun) -> pd.DataFrame:
+def _later_orders(result: StoredRun) -> pd.DataFrame:
     flows = result.table("flows")
     flows = flows[(flows["period"] > 1) & (flows["ordered"] + flows["released"] > 0)]
     flows = flows.merge(result.table("routes")[[*_ROUTE, "origin"]], on=_ROUTE, how="left")

@@ -41,7 +41,8 @@ def _cost(backtest: StoredBacktest) -> Chart:
     if len(backtest.methods) > 1:
         figures[f"Cumulative cost less {baseline}"] = cumulative.sub(cumulative[baseline], axis=0)
     views = [
-        Drawing(_lines(table), plots.over(axis, label), label) for label, table in figures.items()
+        Drawing(_lines(table), plots.series_layout(axis, label), label)
+        for label, table in figures.items()
     ]
     return Chart("Cumulative cost", views, picks="Show")
 
@@ -58,7 +59,7 @@ def _paths(backtest: StoredBacktest) -> Chart:
         sales = rows.groupby("period")["demand"].first()
         traces = [plots.columns("Sales", _PLACE, sales, plots.PALE)] if sales.any() else []
         traces += _lines(_by_method(backtest, rows, "net_stock"))
-        views.append(Drawing(traces, plots.over(axis, "Units"), f"{product} at {site}"))
+        views.append(Drawing(traces, plots.series_layout(axis, "Units"), f"{product} at {site}"))
     note = "Stock on hand less backlog, at each period's close."
     if len(ranked) > most:
         note += f" The {most:,} of {len(ranked):,} stocks that changed most; the export has all."
@@ -79,5 +80,5 @@ def _lines(table: pd.DataFrame) -> list[dict[str, object]]:
 def _time_axis(backtest: StoredBacktest) -> dict[str, object]:
     dates = backtest.by_period.groupby("period")["date"].first()
     if dates.isna().any() or not dates.is_unique:
-        return plots.counting("Period")
+        return plots.counting_axis("Period")
     return plots.dated_axis(dates.tolist())

@@ -6,9 +6,9 @@ from hybrid.core.intervals import Estimate
 from hybrid.output.report import plots
 from hybrid.output.report.elements import Chart, Drawing
 from hybrid.output.text import loop, words
-from hybrid.output.text.figures import SHARES, capitalized, label
+from hybrid.output.text.figures import SHARES, capitalize, label
 from hybrid.results.comparison import StoredComparison
-from hybrid.results.grid import Grid, mean_seconds
+from hybrid.results.grid import ScenarioGrid, mean_seconds
 from hybrid.results.run import StoredRun
 
 _MOST_SITES = 12
@@ -48,14 +48,17 @@ def by_site(result: StoredRun) -> Chart:
         costs = pd.concat([costs.iloc[:_MOST_SITES], others])
     note = "A lane's costs fall to its destination."
     return Chart(
-        "Cost by site and kind", [_stacked(costs)], note, height=plots.height_for(len(costs) + 1)
+        "Cost by site and kind",
+        [_stack_by_kind(costs)],
+        note,
+        height=plots.height_for(len(costs) + 1),
     )
 
 
 def by_entry(comparison: StoredComparison) -> Chart:
     kinds = {e.method: e.costs_by_kind for e in comparison.contenders if e.costs_by_kind}
     costs = pd.DataFrame(list(kinds.values()), list(kinds)).fillna(0)
-    views = [_stacked(costs)] if costs.to_numpy().any() else []
+    views = [_stack_by_kind(costs)] if costs.to_numpy().any() else []
     return Chart("Where the money goes", views, height=plots.height_for(len(costs) + 1, 36))
 
 
@@ -77,14 +80,14 @@ def differences(comparison: StoredComparison) -> Chart:
             if name in each.changes
         }
         if paired:
-            title, shown = f"Difference in {label(name)}", capitalized(label(name))
+            title, shown = f"Difference in {label(name)}", capitalize(label(name))
             views.append(_intervals(paired, title, as_shares=name in SHARES, name=shown))
     note = f"From {base.method}, with 95% intervals. One that crosses 0 shows no clear difference."
     height = plots.height_for(len(comparison.contenders) + len(caught), 36)
     return Chart("Paired differences", views, note, "Measure", height)
 
 
-def by_scenario(grid: Grid) -> Chart:
+def by_scenario(grid: ScenarioGrid) -> Chart:
     """Each method's difference from the first, as a share of the first's figure."""
     first, *others = grid.methods
     views = []
@@ -132,7 +135,7 @@ def times(comparison: StoredComparison) -> Chart:
 
 def _intervals(rows: dict[str, Estimate], x_title: str, *, as_shares: bool, name: str) -> Drawing:
     trace = {
-        "x": plots.rounded(each.mean for each in rows.values()),
+        "x": plots.round_figures(each.mean for each in rows.values()),
         "y": list(range(len(rows))),
         "mode": "markers",
         "marker": {"size": 10, "color": plots.BLUE},
@@ -144,12 +147,12 @@ def _intervals(rows: dict[str, Estimate], x_title: str, *, as_shares: bool, name
     shape = {"tickformat": "+.2~%", "hoverformat": "+.2%"} if as_shares else {}
     layout = {
         "xaxis": plots.axis(x_title, rangemode="tozero", **shape),
-        "yaxis": plots.named(list(rows)),
+        "yaxis": plots.named_axis(list(rows)),
     }
     return Drawing([trace], layout, name)
 
 
-def _stacked(costs: pd.DataFrame) -> Drawing:
+def _stack_by_kind(costs: pd.DataFrame) -> Drawing:
     largest_first = costs.sum().loc[lambda sums: sums != 0].sort_values(ascending=False).index
     view = plots.ranking(
         list(costs.index), {label(k): costs[k] for k in largest_first}, "Cost", _SHADES

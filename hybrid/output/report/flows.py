@@ -9,7 +9,7 @@ import pandas as pd
 
 from hybrid.output.report import plots
 from hybrid.output.report.elements import Chart, Drawing
-from hybrid.output.text.figures import capitalized, counted, number
+from hybrid.output.text.figures import capitalize, count_noun, number
 from sim_models.arrays import Floats
 from sim_models.network.model import Network
 
@@ -30,7 +30,7 @@ _MOST_NODES = 60
 
 
 def network_chart(network: Network, flows: pd.DataFrame, service: pd.DataFrame) -> Chart:
-    moved = _between_stocks(network, flows, service)
+    moved = _stock_links(network, flows, service)
     tiers = _stocks_by_tier(network, moved)
     views = [_view(network, moved, tiers, "By stock")] if moved else []
     sites: list[Node] = [(stock.site, stock.site) for stock in network.stocks]
@@ -52,7 +52,7 @@ def network_chart(network: Network, flows: pd.DataFrame, service: pd.DataFrame) 
     )
 
 
-def _between_stocks(network: Network, flows: pd.DataFrame, service: pd.DataFrame) -> Links:
+def _stock_links(network: Network, flows: pd.DataFrame, service: pd.DataFrame) -> Links:
     """The links. Components share the width of what they go into, or screws would dwarf all."""
     released = flows.groupby(["site", "product", "route"])["released"].sum().to_dict()
     demand = service.set_index(["site", "product"])["demand"].to_dict()
@@ -91,7 +91,7 @@ def _stocks_by_tier(network: Network, moved: Links) -> list[Node]:
             stock = network.stocks[index]
             where = f" at {stock.site}" if len(network.sites) > 1 else ""
             nodes[index] = (index, stock.product + where)
-        rest = (("rest", depth), counted(len(members) - own, "other stock"))
+        rest = (("rest", depth), count_noun(len(members) - own, "other stock"))
         nodes |= dict.fromkeys(members[own:], rest)
     return [nodes[index] for index in range(len(network.stocks))]
 
@@ -156,5 +156,5 @@ def _view(network: Network, moved: Links, nodes: list[Node], label: str) -> Draw
     }
     key = ", ".join(words for shade, words in _KEY.items() if any(shade in link for link in links))
     return Drawing(
-        [trace], {"margin": {"l": 4, "r": 4, "t": 12, "b": 12}}, label, f"{capitalized(key)}."
+        [trace], {"margin": {"l": 4, "r": 4, "t": 12, "b": 12}}, label, f"{capitalize(key)}."
     )

@@ -8,7 +8,7 @@ import numpy as np
 from hybrid.output.report import plots
 from hybrid.output.report.elements import Chapter, Chart, Drawing, Page, Section, Tab, Tile, Trace
 from hybrid.output.text import forecast as text
-from hybrid.output.text.figures import capitalized, percent, signed_percent
+from hybrid.output.text.figures import capitalize, percent, signed_percent
 from hybrid.results.forecast import ScenarioForecast
 from hybrid.scenario import Scenario
 from sim_models.arrays import Floats
@@ -32,7 +32,7 @@ class SalesCharts:
             self._notes = forecast.fitted.notes()
         self._first = 1 - self._sales.shape[1]
         axis = plots.time_axis(scenario.calendar, network.periods, self._first)
-        self._layout = plots.over(axis, "Units", rangemode="tozero") | {"showlegend": True}
+        self._layout = plots.series_layout(axis, "Units", rangemode="tozero") | {"showlegend": True}
 
     def of_stock(self, stock: int, label: str = "") -> Drawing:
         traces, remark = self._lines([stock]), ""
@@ -106,7 +106,7 @@ def forecast_page(forecast: ScenarioForecast) -> Page:
     for name, shown in (("error", percent), ("bias", signed_percent)):
         if overall[name] is not None:
             beside = f"{shown(overall[f'average_{name}'])} for a moving average"
-            tiles.append(Tile(capitalized(name), shown(overall[name]), beside))
+            tiles.append(Tile(capitalize(name), shown(overall[name]), beside))
     cautions = list(map(str, forecast.scenario.warnings))
     return [Chapter(text.title(forecast), text.sentences(forecast), [tab], tiles, {}, cautions)]
 
@@ -114,7 +114,7 @@ def forecast_page(forecast: ScenarioForecast) -> Page:
 def _largest_stocks(forecast: ScenarioForecast) -> Chart:
     stocks, sales = forecast.scenario.forecast_stocks, SalesCharts(forecast.scenario, forecast)
     views = []
-    for series in text.largest_first(forecast)[:_MOST_VIEWS]:
+    for series in text.rank_by_demand(forecast)[:_MOST_VIEWS]:
         site, product = forecast.fitted.history.names[series]
         views.append(sales.of_stock(stocks[series], f"{product} at {site}"))
     note = f"The {len(views)} largest of {len(stocks):,} stocks." if stocks[len(views) :] else ""

@@ -8,7 +8,7 @@ import pandas as pd
 from hybrid.exchange.problem import lane_names
 from hybrid.output.report import plots
 from hybrid.output.report.elements import Chart, Drawing
-from hybrid.output.text.figures import capitalized, number, percent
+from hybrid.output.text.figures import capitalize, number, percent
 from hybrid.results.run import StoredRun
 from hybrid.scenario import Scenario
 
@@ -145,7 +145,7 @@ class Timelines:
                 remark += f" Its shadow price reaches {number(highest)}."
             elif plan["shadow_price"].notna().any():
                 remark += " Its shadow price is 0 throughout."
-        return Drawing(traces, layout, f"{capitalized(kind)} {name}", remark.strip())
+        return Drawing(traces, layout, f"{capitalize(kind)} {name}", remark.strip())
 
     def _heatmap(self, label: str, rows: pd.DataFrame, column: str) -> Drawing | None:
         totals = rows.groupby(_ROUTE, sort=False)[column].sum()
@@ -168,7 +168,7 @@ class Timelines:
             "type": "heatmap",
             **self._place,
             "z": np.round(amounts / amounts.max(axis=1, keepdims=True), 2).tolist(),
-            "customdata": list(map(plots.rounded, amounts)),
+            "customdata": list(map(plots.round_figures, amounts)),
             "hovertemplate": f"%{{y}}<br>%{{x}}: %{{customdata:{plots.AMOUNT}}}<extra></extra>",
             "colorscale": [[0, "rgba(59,125,196,0.06)"], [1, plots.BLUE]],
             "zmin": 0,
@@ -180,7 +180,9 @@ class Timelines:
         remark = ""
         if len(shown) < len(totals):
             remark = f"{len(shown)} of {len(totals):,} routes: the largest at each stage."
-        return Drawing([trace], {"xaxis": self._axis, "yaxis": plots.named(names)}, label, remark)
+        return Drawing(
+            [trace], {"xaxis": self._axis, "yaxis": plots.named_axis(names)}, label, remark
+        )
 
     def _plan(self, table: str) -> pd.DataFrame:
         return self._result.planned(table, self._planned)
@@ -189,7 +191,7 @@ class Timelines:
         return rows.drop_duplicates("period").set_index("period").reindex(self._periods)
 
     def _layout(self, y_title: str) -> dict[str, Any]:
-        return plots.over(self._axis, y_title, rangemode="tozero")
+        return plots.series_layout(self._axis, y_title, rangemode="tozero")
 
 
 def _first_of(shown: int, total: int, which: str) -> str:

@@ -17,7 +17,9 @@ def retailers(result: StoredRun) -> Chart:
             plots.line("One replication", place, rows["example"], plots.ORANGE, width=1),
             plots.line("Mean", place, rows["mean"]),
         ]
-        layout = plots.over(plots.axis("Time", showgrid=False), "Stock", rangemode="tozero")
+        layout = plots.series_layout(
+            plots.axis("Time", showgrid=False), "Stock", rangemode="tozero"
+        )
         views.append(Drawing(traces, layout, str(retailer)))
     note = f"The first {_MOST_RETAILERS} of {len(views):,}." if len(views) > _MOST_RETAILERS else ""
     return Chart("Retailers' stock", views[:_MOST_RETAILERS], note, "Retailer", 360)
@@ -25,7 +27,10 @@ def retailers(result: StoredRun) -> Chart:
 
 def season_weeks(result: StoredRun) -> tuple[Chart, Chart]:
     rows = result.table("season_weeks")
-    place, layout = plots.along(rows["week"]), plots.over(plots.counting("Week"), "Units")
+    place, layout = (
+        plots.along(rows["week"]),
+        plots.series_layout(plots.counting_axis("Week"), "Units"),
+    )
     sales = [
         *plots.band(_RANGE, place, rows["sales_low"], rows["sales_high"]),
         plots.columns("Lost sales", place, rows["lost_sales"], plots.RED),
@@ -49,6 +54,6 @@ def season_volumes(result: StoredRun) -> Chart:
     service = plots.line("Service level", place, rows["service_level"], plots.GREEN, with_dots=True)
     traces = [plots.line("GMROI", place, rows["gmroi"], with_dots=True), service | {"yaxis": "y2"}]
     errors = plots.axis("Customers against the plan", tickformat="+.0%", hoverformat="+.0%")
-    layout = plots.over(errors, "GMROI")
+    layout = plots.series_layout(errors, "GMROI")
     layout |= plots.second_axis("Service level", tickformat=".1~%", hoverformat=".1%")
     return Chart("If the forecast is off", [Drawing(traces, layout)] if len(rows) > 1 else [])

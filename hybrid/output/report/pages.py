@@ -21,7 +21,7 @@ from hybrid.output.text import (
     verdict,
     words,
 )
-from hybrid.output.text.figures import capitalized, label, measured, money
+from hybrid.output.text.figures import capitalize, format_measure, label, money
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.forecast import ScenarioForecast
 from hybrid.results.orders import OrderGroup, todays_orders
@@ -109,7 +109,7 @@ def _today_tab(result: StoredRun) -> Tab:
         Section.of(
             "Orders",
             *lists,
-            orders.waiting(result, _ALL),
+            orders.waiting_list(result, _ALL),
             orders.changes(result, _ALL),
             lead=f"{orders.sentence(result)} {orders.COVER if lists else ''}".strip(),
             open_rows=_OPEN_ORDER_LINES // max(len(lists), 1),
@@ -124,7 +124,7 @@ def _order_card(result: StoredRun, group: OrderGroup) -> Card:
     facts = {"Vendor": group.site, "Ordered by": result.scenario_name}
     if result.calendar:
         facts["Date"] = str(result.calendar.start_date)
-    return PurchaseOrder(lines, facts, orders.for_vendor(lines, group))
+    return PurchaseOrder(lines, facts, orders.vendors_copy(lines, group))
 
 
 def _network_tab(result: StoredRun, scenario: Scenario) -> Tab:
@@ -179,8 +179,10 @@ def _loop_tab(result: StoredRun) -> Tab:
 def _tiles(result: StoredRun) -> list[Tile]:
     tiles, own = [], result.under_todays_rules
     for name in words.main_measures(result):
-        before = f"{measured(name, own[name])} under your own rules" if name in own else ""
-        tiles.append(Tile(capitalized(label(name)), measured(name, result.measures[name]), before))
+        before = f"{format_measure(name, own[name])} under your own rules" if name in own else ""
+        tiles.append(
+            Tile(capitalize(label(name)), format_measure(name, result.measures[name]), before)
+        )
     if result.saving and words.saves_on_own_rules(result):
         figure, share = words.size_of(result.objective, result.saving), words.gain_share(result)
         tiles.append(Tile(words.gain_label(result), figure, f"{share} on your own rules".strip()))

@@ -26,7 +26,7 @@ def colour(place: int) -> str:
     return PALETTE[place % len(PALETTE)]
 
 
-def rounded(values: Iterable[Any]) -> list[float | None]:
+def round_figures(values: Iterable[Any]) -> list[float | None]:
     """To six digits, which are more than a chart shows and keep the file small. None is a gap."""
     numbers = np.array(values if isinstance(values, np.ndarray) else list(values), float)
     numbers = np.where(np.abs(numbers) < 5e-10, 0.0, numbers).tolist()
@@ -38,7 +38,7 @@ def _six_digits(number: float) -> float:
 
 
 def along(values: Iterable[Any]) -> Place:
-    return {"x": rounded(values)}
+    return {"x": round_figures(values)}
 
 
 def from_period(first: int) -> Place:
@@ -50,7 +50,7 @@ def time_axis(calendar: Calendar | None, last: int, first: int = 1) -> dict[str,
     """An axis over these periods: of their first days, if each has a day of its own."""
     days = [first_day(period, calendar) for period in range(first, last + 1)]
     if len(set(days) - {None}) < len(days):
-        return counting("Period")
+        return counting_axis("Period")
     return dated_axis(list(map(str, days)), first)
 
 
@@ -64,12 +64,12 @@ def axis(title: str, **details: Any) -> dict[str, Any]:
     return {"title": {"text": title}, "hoverformat": AMOUNT, **details}
 
 
-def counting(title: str) -> dict[str, Any]:
+def counting_axis(title: str) -> dict[str, Any]:
     """An axis of whole numbers; the page keeps its ticks whole."""
     return axis(title, showgrid=False, zeroline=False, hoverformat="d", whole=True)
 
 
-def named(names: Sequence[object]) -> dict[str, Any]:
+def named_axis(names: Sequence[object]) -> dict[str, Any]:
     """A y axis with a row for each name, from the top. Rows go by number: names may look alike."""
     ticks = {"tickvals": list(range(len(names))), "ticktext": list(map(str, names))}
     return ticks | {"range": [len(names) - 0.5, -0.5], "showgrid": False, "zeroline": False}
@@ -84,7 +84,7 @@ def line(
     with_dots: bool = False,
     **style: Any,
 ) -> Trace:
-    values = rounded(y)
+    values = round_figures(y)
     mode = "lines+markers" if with_dots or len(values) == 1 else "lines"
     return {"name": name, **place, "y": values, "mode": mode, "line": {"color": shade, **style}}
 
@@ -105,14 +105,14 @@ def dots(name: str, place: Place, y: Iterable[Any], shade: str, **marker: Any) -
 
 
 def columns(name: str, place: Place, y: Iterable[Any], shade: str = BLUE) -> Trace:
-    return {"type": "bar", "name": name, **place, "y": rounded(y), "marker": {"color": shade}}
+    return {"type": "bar", "name": name, **place, "y": round_figures(y), "marker": {"color": shade}}
 
 
 def errors(half_widths: Iterable[Any], shade: str = BLUE) -> dict[str, Any]:
-    return {"array": rounded(half_widths), "color": shade, "thickness": 1.2, "width": 3}
+    return {"array": round_figures(half_widths), "color": shade, "thickness": 1.2, "width": 3}
 
 
-def over(x_axis: Mapping[str, Any], y_title: str, **y_details: Any) -> dict[str, Any]:
+def series_layout(x_axis: Mapping[str, Any], y_title: str, **y_details: Any) -> dict[str, Any]:
     """The layout of series along x."""
     return {"xaxis": x_axis, "yaxis": axis(y_title, **y_details), "hovermode": "x unified"}
 
@@ -134,7 +134,7 @@ def ranking(
             "type": "bar",
             "orientation": "h",
             "name": part,
-            "x": rounded(values),
+            "x": round_figures(values),
             "y": list(range(len(names))),
             "marker": {"color": (shades or {}).get(part, colour(place))},
             "hovertext": list(map(str, names)),
@@ -142,7 +142,9 @@ def ranking(
         }
         for place, (part, values) in enumerate(parts.items())
     ]
-    return Drawing(traces, {"barmode": "relative", "xaxis": axis(x_title), "yaxis": named(names)})
+    return Drawing(
+        traces, {"barmode": "relative", "xaxis": axis(x_title), "yaxis": named_axis(names)}
+    )
 
 
 def height_for(rows: int, each: int = 28) -> int:

@@ -10,7 +10,7 @@ import pandas as pd
 from hybrid.output.report import forecast, plots
 from hybrid.output.report.elements import Card, Chart, Drawing, ProductView, Remarks, Section
 from hybrid.output.text import alerts
-from hybrid.output.text.dates import when
+from hybrid.output.text.dates import name_period
 from hybrid.output.text.figures import label, money, number, percent
 from hybrid.output.text.listing import Listing, ProductName, listing
 from hybrid.output.text.today import TodaysDecisions
@@ -46,9 +46,9 @@ class Products:
         self._causes = self._by_stock(records(result.table("shortages")))
         self._service = self._by_stock(records(result.fill_rates))
         self._on_order = balances.on_order(network)
-        self._dates = [when(period + 1, self._calendar) for period in range(network.periods)]
+        self._dates = [name_period(period + 1, self._calendar) for period in range(network.periods)]
         axis = plots.time_axis(self._calendar, network.periods)
-        self._layout = plots.over(axis, "Units", rangemode="tozero") | {"showlegend": True}
+        self._layout = plots.series_layout(axis, "Units", rangemode="tozero") | {"showlegend": True}
 
     def stocks(self) -> Listing:
         """A row for each stock, by product."""
@@ -164,7 +164,7 @@ class Products:
         rows = (
             {
                 "units short": cause["quantity"],
-                "worst in": when(cause["worst_period"], self._calendar),
+                "worst in": name_period(cause["worst_period"], self._calendar),
                 "what the simulation saw": cause["explanation"],
             }
             for cause in self._causes.get(stock, ())
@@ -209,7 +209,7 @@ class Products:
     def _list_orders(self, stock: int) -> Listing:
         network, rows = self._network, []
         for order in network.stocks[stock].open_orders:
-            due = order.due_date or when(order.period + 1, self._calendar)
+            due = order.due_date or name_period(order.period + 1, self._calendar)
             status = "overdue" if order.period < 0 else "open"
             rows.append(_order_row(status, order.order, "", order.quantity, due))
         later = []
@@ -217,13 +217,15 @@ class Products:
             source = self._today.source(route)
             if line := self._today.lines.get(route):
                 rows += [
-                    _order_row(status, source, self._dates[0], quantity, when(due, self._calendar))
+                    _order_row(
+                        status, source, self._dates[0], quantity, name_period(due, self._calendar)
+                    )
                     for status, quantity, due in _parts(line)
                 ]
             for period, quantity in self._later_orders(route):
                 arrival = first_open(network, route, period) + self._lead_times[route, period]
                 status = "planned" if np.isnan(network.firm_orders[route, period]) else "firm"
-                placed, due = self._dates[period], when(arrival + 1, self._calendar)
+                placed, due = self._dates[period], name_period(arrival + 1, self._calendar)
                 later.append((period, _order_row(status, source, placed, quantity, due)))
         rows += [row for _, row in sorted(later, key=lambda each: each[0])]
         note = "A planned order is due then if nothing holds it up." if later else ""

@@ -7,8 +7,8 @@ from hybrid.output.report import plots
 from hybrid.output.report.elements import Chart, Drawing
 from hybrid.output.text import words
 from hybrid.output.text.exchange import meaning, subject
-from hybrid.output.text.figures import SHARES, capitalized, label
-from hybrid.output.text.listing import spread
+from hybrid.output.text.figures import SHARES, capitalize, label
+from hybrid.output.text.listing import sample_evenly
 from hybrid.results.frames import records
 from hybrid.results.run import StoredRun
 
@@ -37,7 +37,7 @@ def convergence(result: StoredRun) -> Chart:
         place = plots.along(chosen["iteration"])
         point = plots.dots("Chosen", place, chosen["simulated"], plots.GREEN, **ring)
         traces.append(point | {"hoverinfo": "skip"})
-    view = Drawing(traces, plots.over(plots.counting("Iteration"), "Cost"))
+    view = Drawing(traces, plots.series_layout(plots.counting_axis("Iteration"), "Cost"))
     note = "On the loop's own draws, with 95% intervals. Not every iteration has a plan."
     if result.continues:
         note += " These costs include the run-out beyond the horizon."
@@ -68,7 +68,9 @@ def parameters(result: StoredRun) -> Chart:
             remark += " Averaged over periods or quantiles."
         if len(shown) < len(paths):
             remark += f" The {len(shown)} of {len(paths):,} that moved most."
-        layout = plots.over(plots.counting("Measured in iteration"), capitalized(label(str(name))))
+        layout = plots.series_layout(
+            plots.counting_axis("Measured in iteration"), capitalize(label(str(name)))
+        )
         views.append(Drawing(traces, layout | {"showlegend": True}, str(name), remark))
     note = f"`hybrid show {result.run} --iteration K` lists the figures of one iteration."
     return Chart("What the simulation told the planner", views, note, "Parameter", 380)
@@ -79,7 +81,7 @@ def search_progress(result: StoredRun) -> Chart:
     if rows.empty:
         return Chart("", [])
     tried = rows[rows["stage"] == "search"]
-    tried = tried.iloc[spread(len(tried), _MOST_DOTS)]
+    tried = tried.iloc[sample_evenly(len(tried), _MOST_DOTS)]
     answers = rows[rows["stage"] == "checkpoint"]
     traces = [
         _dots("Tried", tried[tried["feasible"] != 0], "rgba(135,147,161,0.45)"),
@@ -91,10 +93,10 @@ def search_progress(result: StoredRun) -> Chart:
     ]
     layout = {
         "xaxis": plots.axis("Replications spent"),
-        "yaxis": plots.axis(capitalized(words.aim(result))),
+        "yaxis": plots.axis(capitalize(words.aim(result))),
     }
     note = "Each point is a mean of few replications, on the search's own draws."
-    if (limits := _without_outliers(tried["objective"], answers["objective"])) is not None:
+    if (limits := _range_without_outliers(tried["objective"], answers["objective"])) is not None:
         layout["yaxis"]["range"] = limits
         note += " The wildest tries are off the scale."
     return Chart("The search's progress", [Drawing([t for t in traces if t["y"]], layout)], note)
@@ -126,20 +128,20 @@ def front(result: StoredRun) -> Chart:
 
 def _measure_axis(name: str) -> dict[str, object]:
     shape = {"tickformat": ".1~%", "hoverformat": ".2%"} if name in SHARES else {}
-    return plots.axis(capitalized(label(name)), **shape)
+    return plots.axis(capitalize(label(name)), **shape)
 
 
 def _dots(name: str, rows: pd.DataFrame, shade: str, size: int = 4) -> dict[str, object]:
     return plots.dots(name, plots.along(rows["spent"]), rows["objective"], shade, size=size)
 
 
-def _without_outliers(tried: pd.Series, answers: pd.Series) -> list[float | None] | None:
+def _range_without_outliers(tried: pd.Series, answers: pd.Series) -> list[float | None] | None:
     """A range for the answers and most of the tries, if the rest would flatten them."""
     kept = pd.concat([tried.quantile([0.1, 0.8]), answers]).dropna()
     span = kept.max() - kept.min()
     if not tried.max() - tried.min() > 3 * span > 0:
         return None
-    return plots.rounded(
+    return plots.round_figures(
         [
             max(kept.min() - span / 2, min(tried.min(), kept.min()) - span / 20),
             kept.max() + span / 3,

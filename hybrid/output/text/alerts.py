@@ -1,6 +1,6 @@
 """The alerts, in a buyer's words."""
 
-from hybrid.output.text.dates import last_day, when
+from hybrid.output.text.dates import last_day, name_period
 from hybrid.output.text.figures import label, money
 from hybrid.output.text.listing import Listing, ProductName, first_rows, listing
 from hybrid.results.frames import Row
@@ -42,7 +42,7 @@ def meaning(alert: Row, calendar: Calendar | None) -> str:
         sentence = _NOT_NEEDED
     if alert["alert"] == "expires" and alert["period"] < 1:
         sentence = "Has expired, and counts as no stock."
-    dates = {name: when(alert[name], calendar) for name in ("period", "needed")}
+    dates = {name: name_period(alert[name], calendar) for name in ("period", "needed")}
     dates["period"] = alert["due_date"] or dates["period"]
     dates["last_day"] = str(
         alert["expiry_date"] or last_day(alert["period"], calendar) or dates["period"]
@@ -50,7 +50,7 @@ def meaning(alert: Row, calendar: Calendar | None) -> str:
     return sentence.format(**dates, cause=alert["cause"])
 
 
-def in_brief(result: StoredRun) -> str:
-    """Such as `runs out 3, postpone 1`."""
+def summarize(result: StoredRun) -> str:
+    """The number of alerts of each kind, such as `runs out 3, postpone 1`."""
     counts = result.table("alerts")["alert"].value_counts(sort=False)
     return ", ".join(f"{label(str(kind))} {count:,}" for kind, count in counts.items())

@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from hybrid.core.intervals import Estimate
-from hybrid.output.text.figures import counted, duration, interval, label, number, percent
-from hybrid.output.text.listing import Listing, in_like_decimals, listing
+from hybrid.output.text.figures import count_noun, duration, interval, label, number, percent
+from hybrid.output.text.listing import Listing, align_money, listing
 from hybrid.results.backtest import EqualService, Performance, StoredBacktest
 from hybrid.results.cover import RECENT, CoverRule
 from hybrid.results.frames import records
 
 
 def title(backtest: StoredBacktest) -> str:
-    periods = counted(backtest.periods, "period")
+    periods = count_noun(backtest.periods, "period")
     return f"Run {backtest.run}: backtest of {backtest.scenario_name} over {periods}"
 
 
@@ -37,9 +37,11 @@ def verdict(backtest: StoredBacktest) -> list[str]:
         sentences.append(f"{_name(only.method)} would have cost {number(only.cost)}.")
     for each in backtest.methods.values():
         if each.difference is not None:
-            sentences.append(_compared(each, backtest.methods[backtest.baseline_method]))
+            sentences.append(
+                _compare_with_baseline(each, backtest.methods[backtest.baseline_method])
+            )
     for name, scaled in backtest.equal_service.items():
-        sentences.append(_at_equal_service(backtest.methods[name], scaled))
+        sentences.append(_describe_equal_service(backtest.methods[name], scaled))
     return sentences
 
 
@@ -69,7 +71,7 @@ def methods(backtest: StoredBacktest) -> Listing:
 
 
 def stock(backtest: StoredBacktest) -> Listing:
-    """What each method held. Beside each loop stands `cover`, at that loop's service."""
+    """The table of the stock that each method held, with `cover` at each loop's service."""
     entries: list[tuple[str, Performance | EqualService]] = list(backtest.methods.items())
     entries += [
         (f"cover at the service of {name}", each)
@@ -93,7 +95,7 @@ def stock(backtest: StoredBacktest) -> Listing:
     basis = "at cost" if "in money" in table.header else "in units"
     note = f"Turns are sales over mean stock, {basis}"
     if "turns" in table.header:
-        note += f", in these {counted(backtest.periods_done, 'period')}. "
+        note += f", in these {count_noun(backtest.periods_done, 'period')}. "
         return replace(table, note=f"{note}Set period_length for turns a year.")
     return replace(table, note=f"{note}." if "turns a year" in table.header else "")
 
@@ -105,7 +107,7 @@ def costs(backtest: StoredBacktest) -> Listing:
         {"kind": label(kind)} | {each.method: each.by_kind.get(kind, 0.0) for each in performances}
         for kind in kinds
     )
-    return listing("Cost by kind", in_like_decimals(rows))
+    return listing("Cost by kind", align_money(rows))
 
 
 def rival(backtest: StoredBacktest) -> str | None:
@@ -115,7 +117,7 @@ def rival(backtest: StoredBacktest) -> str | None:
 
 
 def stocks(backtest: StoredBacktest, most: int) -> Listing:
-    """Those that gained most, then those that lost most."""
+    """The table of the stocks that gained most, then of those that lost most."""
     method, baseline = rival(backtest), backtest.baseline_method
     if method is None:
         return listing("", [])
@@ -137,20 +139,18 @@ def stocks(backtest: StoredBacktest, most: int) -> Listing:
         f"In their own costs, {(gains['gain'] > 0).sum():,} of {len(gains):,} stocks gained, "
         f"and {(gains['gain'] < 0).sum():,} lost."
     )
-    table = listing(
-        f"The stocks that gained and lost most under {method}", in_like_decimals(rows), note
-    )
+    table = listing(f"The stocks that gained and lost most under {method}", align_money(rows), note)
     return replace(table, optional=(f"under {baseline}", "fill rate"))
 
 
-def _compared(each: Performance, baseline: Performance) -> str:
+def _compare_with_baseline(each: Performance, baseline: Performance) -> str:
     assert each.difference is not None
     than = "the scenario's own rules" if baseline.method == "rules" else baseline.method
     return f"{_name(each.method)} would have cost {_gap(each.difference, baseline.cost, than)}"
 
 
 def _gap(difference: Estimate, other_cost: float, other: str) -> str:
-    """How a sentence on a cost ends, and whether the difference is more than luck."""
+    """The end of a sentence on a cost: the difference, and whether it is more than luck."""
     extra, half_width = difference.mean, difference.half_width
     if abs(extra) <= 1e-9 * abs(other_cost):
         return f"the same as {other}."
@@ -160,10 +160,10 @@ def _gap(difference: Estimate, other_cost: float, other: str) -> str:
     )
     if half_width is None:
         return f"{gap} So few periods cannot tell that from luck."
-    return gap + " That may be luck." * (half_width >= abs(extra))
+    return f"{gap} That may be luck." if half_width >= abs(extra) else gap
 
 
-def _at_equal_service(loop: Performance, scaled: EqualService) -> str:
+def _describe_equal_service(loop: Performance, scaled: EqualService) -> str:
     service, cover = (
         f"the fill rate of {loop.method}, {percent(loop.fill_rate)}",
         _periods(scaled.cover),

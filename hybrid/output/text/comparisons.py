@@ -10,19 +10,19 @@ import pandas as pd
 
 from hybrid.output.text.figures import (
     Figure,
-    capitalized,
+    capitalize,
     difference,
     duration,
+    format_measure,
     label,
-    measured,
     percent,
     signed_percent,
 )
-from hybrid.output.text.listing import Listing, first_rows, in_like_decimals, listing
-from hybrid.output.text.words import main_measures, provenance
+from hybrid.output.text.listing import Listing, align_money, first_rows, listing
+from hybrid.output.text.words import main_measures, origin_of_rules
 from hybrid.results.comparison import StoredComparison
 from hybrid.results.frames import Row
-from hybrid.results.grid import Cells, Grid, mean_seconds
+from hybrid.results.grid import Cells, ScenarioGrid, mean_seconds
 from hybrid.results.run import StoredRun
 
 
@@ -32,11 +32,11 @@ def overview(comparison: StoredComparison) -> list[Listing]:
         return [costs(comparison), side_by_side(comparison)]
     return [
         _winners(comparison.grid),
-        _by_scenario(comparison.grid, comparison.results[0].objective, comparison.seeds),
+        _scenario_table(comparison.grid, comparison.results[0].objective, comparison.seeds),
     ]
 
 
-def _by_scenario(grid: Grid, name: str, seeds: int) -> Listing:
+def _scenario_table(grid: ScenarioGrid, name: str, seeds: int) -> Listing:
     def row(heading: str, cells: Cells) -> Row:
         first, *others = grid.methods
         shown: Row = {"scenario": heading} | {m: cell.mean for m, cell in cells.items()}
@@ -48,24 +48,25 @@ def _by_scenario(grid: Grid, name: str, seeds: int) -> Listing:
         return shown | {f"{m} time": duration(cell.seconds) for m, cell in cells.items()}
 
     note = f"Differences are from {grid.methods[0]}, paired on the same draws."
-    note = " ".join([note, *_over_seeds(seeds)])
-    shown = listing(f"{capitalized(label(name))} by scenario", starmap(row, grid.rows), note)
+    note = " ".join([note, *_note_seeds(seeds)])
+    shown = listing(f"{capitalize(label(name))} by scenario", starmap(row, grid.rows), note)
     shares = tuple(heading for heading in shown.header if heading.endswith("%"))
     return replace(shown, optional=shares, ends_in_total=True)
 
 
-def _winners(grid: Grid) -> Listing:
-    def won(result: StoredRun) -> str:
+def _winners(grid: ScenarioGrid) -> Listing:
+    def describe(result: StoredRun) -> str:
         if result.is_bound:
             return "none: it is a lower bound"
-        remarks = [provenance(result).get("Rules", result.live_status)]
-        remarks += [f"stopped: {result.stopped}"] * (result.stopped not in (None, "converged"))
+        remarks = [origin_of_rules(result) or result.live_status]
+        if result.stopped not in (None, "converged"):
+            remarks.append(f"stopped: {result.stopped}")
         if gap := result.solver_gap:
             remarks.append(f"solver's gap {gap:.1%}")
         return "; ".join(remarks)
 
     rows = (
-        {"scenario": name} | {method: won(cell.runs[0]) for method, cell in cells.items()}
+        {"scenario": name} | {method: describe(cell.runs[0]) for method, cell in cells.items()}
         for name, cells in grid.scenarios.items()
     )
     return listing("Where each method's rules came from", rows)
@@ -82,7 +83,7 @@ def side_by_side(comparison: StoredComparison) -> Listing:
         row: Row = {"scenario" if what_if else "method": each.method}
         row["run"] = Figure(first if first == last else f"{first}–{last}")
         for name in names or ["cost"]:
-            row[label(name)] = measured(name, each.measures.get(name))
+            row[label(name)] = format_measure(name, each.measures.get(name))
             if what_if or name == result.objective:
                 heading = f"{label(name)} change" if what_if else "difference"
                 row[heading] = Figure() if result is base else difference(name, paired.get(name))
@@ -93,7 +94,7 @@ def side_by_side(comparison: StoredComparison) -> Listing:
     for bound in (each.result for each in comparison.contenders if each.result.is_bound):
         if base and (bound.replications or 0) < (base.replications or 0):
             notes.append(f"That of {bound.method} is on the first {bound.replications} alone.")
-    note = " ".join([*notes, *_over_seeds(comparison.seeds)])
+    note = " ".join([*notes, *_note_seeds(comparison.seeds)])
     marked = next(
         (n for n, e in enumerate(comparison.contenders) if e.result is comparison.best), None
     )
@@ -118,7 +119,7 @@ def _endings(results: Sequence[StoredRun]) -> str:
     return ", ".join(f"{count} {ending}" for ending, count in counts.most_common())
 
 
-def _over_seeds(seeds: int) -> list[str]:
+def _note_seeds(seeds: int) -> list[str]:
     return [f"Means of {seeds} seeds, whose own noise is in the intervals."] if seeds > 1 else []
 
 
@@ -131,7 +132,7 @@ def costs(comparison: StoredComparison) -> Listing:
         | {f"{name} ": each.get(kind, 0.0) for name, each in evaluated.items()}
         for kind in kinds
     )  # the space keeps a scenario called `kind` apart from that heading
-    return listing("Cost by kind", in_like_decimals(rows))
+    return listing("Cost by kind", align_money(rows))
 
 
 def service(comparison: StoredComparison, most: int) -> Listing:
@@ -155,14 +156,14 @@ def service(comparison: StoredComparison, most: int) -> Listing:
 def inputs(comparison: StoredComparison, most: int) -> Listing:
     def shown(row: Row) -> Row:
         missing = "no such row" if row["column"] is None else "blank"
-        return row | {side: _as_typed(row[side], missing) for side in ("before", "after")}
+        return row | {side: _format_input(row[side], missing) for side in ("before", "after")}
 
     survey = comparison.grid is not None and comparison.grid.is_survey
     return first_rows("Inputs that differ", comparison.inputs, 0 if survey else most, shown)
 
 
-def _as_typed(cell: Any, missing: str) -> str:
-    """In full: rounding could hide the very difference that is listed."""
+def _format_input(cell: Any, missing: str) -> str:
+    """A cell in full, since rounding could hide the very difference that is listed."""
     if cell is None:
         return f"({missing})"
     return f"{cell:,.12g}" if isinstance(cell, float) else str(cell)

@@ -18,8 +18,8 @@ _DATE_COLUMNS = {  # by the column of periods that each stands beside
 _DUE_COLUMNS = ("due", "released_due", "waiting_due", "needed")
 
 
-def dated(frame: pd.DataFrame, calendar: Calendar | None) -> pd.DataFrame:
-    """With each period's first day beside it. What is due is given by that day alone."""
+def add_dates(frame: pd.DataFrame, calendar: Calendar | None) -> pd.DataFrame:
+    """The frame with each period's first day beside it. What is due is given by that day alone."""
     if calendar is None:
         return frame
     frame = frame.copy()
@@ -32,7 +32,7 @@ def dated(frame: pd.DataFrame, calendar: Calendar | None) -> pd.DataFrame:
     return frame
 
 
-def when(period: int | None, calendar: Calendar | None) -> str:
+def name_period(period: int | None, calendar: Calendar | None) -> str:
     """A period's first day, or without a calendar its number."""
     if period is None:
         return ""

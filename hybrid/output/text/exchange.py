@@ -26,7 +26,10 @@ _KEYS_OF_A_COUPLING = _KEYS | {"parameters": ["parameter", "key"], "rules": ["ru
 
 @dataclass(frozen=True)
 class Handover:
-    """Beside each figure stands that of the iteration before, in a column `previous_...`."""
+    """What one iteration gave the planner and got from it.
+
+    Beside each figure stands that of the iteration before, in a column `previous_...`.
+    """
 
     run: int
     figures: Row
@@ -47,9 +50,9 @@ class Handover:
             result.run,
             rows[iteration],
             # An iteration plans with what the one before it measured.
-            _beside_previous(result, "parameters", iteration - 1),
-            _beside_previous(result, "plan", iteration),
-            _beside_previous(result, "rules", iteration),
+            _join_previous(result, "parameters", iteration - 1),
+            _join_previous(result, "plan", iteration),
+            _join_previous(result, "rules", iteration),
             result.table("iteration_costs", iteration).fillna(0.0),
             result.seeks_agreement,
             result.model == "coupling",
@@ -99,7 +102,7 @@ class Handover:
                     "parameter": name,
                     "figures": len(each),
                     "changed": int((_movement(each, ["value"]) > 0).sum()) if compared else None,
-                    "mean": _was(each["value"].mean(), each["previous_value"].mean()),
+                    "mean": _format_change(each["value"].mean(), each["previous_value"].mean()),
                     "meaning": "" if self.of_a_coupling else meaning(str(name)),
                 }
             )
@@ -108,28 +111,28 @@ class Handover:
     def _parameters(self, most: int) -> Listing:
         def shown(row: Row) -> Row:
             place = {name: row.get(name) for name in ("period", "quantile")}
-            value = _was(row["value"], row["previous_value"])
+            value = _format_change(row["value"], row["previous_value"])
             return {"parameter": row["parameter"], "of": subject(row), **place, "value": value}
 
-        ranked, note = _ranked(self.parameters, ["value"])
+        ranked, note = _rank_by_change(self.parameters, ["value"])
         return first_rows("To the planner: figures", ranked, most, shown, note)
 
     def _plan(self, most: int) -> Listing:
         def shown(row: Row) -> Row:
-            total = _was(row["quantity"], row["previous_quantity"])
+            total = _format_change(row["quantity"], row["previous_quantity"])
             return {"stock": stock_name(row), "route": row["route"], "over the horizon": total}
 
         columns = ["quantity", "previous_quantity"]
         totals = self.plan.groupby(_ROUTE, sort=False)[columns].sum(min_count=1).reset_index()
-        ranked, note = _ranked(totals, ["quantity"])
+        ranked, note = _rank_by_change(totals, ["quantity"])
         return first_rows("From the planner: the plan", ranked, most, shown, note)
 
     def _own_rules(self, most: int) -> Listing:
         def shown(row: Row) -> Row:
-            value = _was(row["value"], row["previous_value"])
+            value = _format_change(row["value"], row["previous_value"])
             return {"rule": row["rule"], "key": row["key"], "value": value}
 
-        ranked, note = _ranked(self.rules, ["value"])
+        ranked, note = _rank_by_change(self.rules, ["value"])
         if self.figures["objective"] is None:
             return first_rows("The rules simulated", ranked, most, shown)
         return first_rows("From the planner: the rules", ranked, most, shown, note)
@@ -144,10 +147,12 @@ class Handover:
         def shown(row: Row) -> Row:
             place = {"stock": stock_name(row), "route": row["route"], "period": row["period"]}
             new = all(row[f"previous_{name}"] is None for name in cells)
-            figures = {label(n): _was(row[n], row[f"previous_{n}"], not new) for n in cells}
+            figures = {
+                label(n): _format_change(row[n], row[f"previous_{n}"], not new) for n in cells
+            }
             return place | figures | {"": "new" if new and compared else ""}
 
-        ranked, note = _ranked(self.rules, cells)
+        ranked, note = _rank_by_change(self.rules, cells)
         title = "The rules simulated" if self.plan.empty else "From the planner: the rules"
         return first_rows(title, ranked, most, shown, note)
 
@@ -169,14 +174,14 @@ def subject(row: Row) -> str:
     return stock_name(row) if row["site"] else "the whole network"
 
 
-def _was(value: float | None, before: float | None, gaps_count: bool = False) -> Figure:
+def _format_change(value: float | None, before: float | None, gaps_count: bool = False) -> Figure:
     """A figure, with the one before it if that reads differently."""
     now, then = number(value), number(before)
     changed = now != then and (then or gaps_count)
     return Figure(f"{now or 'none'} (was {then or 'none'})" if changed else now)
 
 
-def _beside_previous(result: StoredRun, table: str, iteration: int) -> pd.DataFrame:
+def _join_previous(result: StoredRun, table: str, iteration: int) -> pd.DataFrame:
     own = result.model == "coupling"
     key = (_KEYS_OF_A_COUPLING if own else _KEYS)[table]
     counts = {name: "Int64" for name in key if name in ("period", "quantile")}
@@ -188,15 +193,15 @@ def _beside_previous(result: StoredRun, table: str, iteration: int) -> pd.DataFr
     )
     before = before.rename(columns=lambda name: name if name in key else f"previous_{name}")
     if table == "rules" and not own:
-        return _rules_beside(now, before)
+        return _join_previous_rules(now, before)
     # A plan has no row where it releases nothing, so a row that has gone is a change too.
     how = "outer" if table == "plan" and len(now) and len(before) else "left"
     joined = now.merge(before.drop_duplicates(key), on=key, how=how)
     return joined.fillna({"quantity": 0.0, "previous_quantity": 0.0}) if how == "outer" else joined
 
 
-def _rules_beside(now: pd.DataFrame, before: pd.DataFrame) -> pd.DataFrame:
-    """An earlier rule without a period held for every period that had none of its own."""
+def _join_previous_rules(now: pd.DataFrame, before: pd.DataFrame) -> pd.DataFrame:
+    """Rules joined with the earlier ones, where one without a period holds for every period."""
     dated = now.merge(before, on=_KEYS["rules"], how="left", indicator=True)
     undated = before[before["period"].isna()].drop(columns="period")
     fallback = now.merge(undated, on=_ROUTE, how="left")
@@ -216,7 +221,8 @@ def _movement(frame: pd.DataFrame, columns: list[str]) -> np.ndarray:
     return moved.max(axis=1, initial=0.0)
 
 
-def _ranked(frame: pd.DataFrame, columns: list[str]) -> tuple[pd.DataFrame, str]:
+def _rank_by_change(frame: pd.DataFrame, columns: list[str]) -> tuple[pd.DataFrame, str]:
+    """The rows with the largest change first, and a note that says how many changed."""
     if frame[[f"previous_{name}" for name in columns]].isna().all(axis=None):
         return frame, ""
     moved = _movement(frame, columns)

@@ -20,25 +20,27 @@ class Figure(str):
     """A formatted number, which stands to the right in its column."""
 
 
-def known(value: float | None) -> bool:
+def is_known(value: float | None) -> bool:
     return value is not None and not math.isnan(value)
 
 
 def number(value: float | None) -> Figure:
-    """About four significant digits, and the whole part in full. Blank if unknown."""
-    if value is None or not known(value):
+    """A number with about four significant digits, and its whole part in full. Blank if unknown."""
+    if value is None or not is_known(value):
         return Figure()
     if isinstance(value, Integral):
         return Figure(f"{value:,}")
-    text = _fixed(value, _decimals(value))
+    text = _format_fixed(value, _decimals(value))
     return Figure(text.rstrip("0").rstrip(".") if "." in text else text)
 
 
-def aligned(values: Sequence[float]) -> list[Figure]:
-    """With the same decimals, but for any so small that it would lose its digits."""
+def align_decimals(values: Sequence[float]) -> list[Figure]:
+    """Numbers with the same decimals, except any so small that it would lose its digits."""
     decimals = _common_decimals(values)
     return [
-        number(value) if 1e-9 < abs(value) < 10.0**-decimals else Figure(_fixed(value, decimals))
+        number(value)
+        if 1e-9 < abs(value) < 10.0**-decimals
+        else Figure(_format_fixed(value, decimals))
         for value in values
     ]
 
@@ -46,31 +48,32 @@ def aligned(values: Sequence[float]) -> list[Figure]:
 def amounts(values: Sequence[float]) -> list[Figure]:
     """Parts of a sum, all with the same decimals: a trifle beside the others reads as 0."""
     decimals = _common_decimals(values)
-    return [Figure(_fixed(value, decimals)) for value in values]
+    return [Figure(_format_fixed(value, decimals)) for value in values]
 
 
 def percent(share: float | None, decimals: int = 1) -> Figure:
-    """Never 100% for a share that falls short of it."""
-    if share is None or not known(share):
+    """A share in percent. One that falls short of 1 never reads as 100%."""
+    if share is None or not is_known(share):
         return Figure()
     if share < 1 - 1e-9:
         share = min(share, 1 - 10.0 ** -(decimals + 2))
-    return Figure(f"{_fixed(100 * share, decimals)}%")
+    return Figure(f"{_format_fixed(100 * share, decimals)}%")
 
 
 def interval(mean: float | None, half_width: float | None, *, signed: bool = False) -> Figure:
-    """`17,022 ± 61`, with enough digits that the half width shows."""
-    if mean is None or not known(mean):
+    """A mean and its half width, such as `17,022 ± 61`, with enough digits that the width shows."""
+    if mean is None or not is_known(mean):
         return Figure()
     sign = "+" if signed and mean > 1e-9 else ""
     if not half_width or not math.isfinite(half_width) or half_width <= 1e-9 * max(abs(mean), 1):
         return Figure(sign + number(mean))
     decimals = max(_decimals(half_width) - 2, 0)
     decimals = min(decimals, _decimals(mean or half_width) + 2)
-    return Figure(f"{sign}{_fixed(mean, decimals)} ± {_fixed(half_width, decimals)}")
+    return Figure(f"{sign}{_format_fixed(mean, decimals)} ± {_format_fixed(half_width, decimals)}")
 
 
-def measured(name: str, estimate: Estimate | None) -> Figure:
+def format_measure(name: str, estimate: Estimate | None) -> Figure:
+    """A measure with its interval; in percent if it is a share."""
     if estimate is None:
         return Figure()
     if name not in SHARES:
@@ -87,7 +90,7 @@ def share_interval(share: float | None, half_width: float | None) -> Figure:
 
 
 def difference(name: str, estimate: Estimate | None, *, signed: bool = True) -> Figure:
-    """That of two shares is in percentage points."""
+    """A difference in a measure, with its interval. That of two shares is in percentage points."""
     if estimate is None:
         return Figure()
     if name not in SHARES:
@@ -101,16 +104,16 @@ def signed_percent(share: float) -> Figure:
 
 
 def money(amount: float | None) -> Figure:
-    return Figure(_fixed(amount, 2)) if amount is not None and known(amount) else Figure()
+    return Figure(_format_fixed(amount, 2)) if amount is not None and is_known(amount) else Figure()
 
 
 def price(amount: float) -> Figure:
-    """Two decimals, or four for a price that is finer than a cent."""
-    return Figure(_fixed(amount, 2 if round(amount, 2) == round(amount, 4) else 4))
+    """A price with two decimals, or four if it is finer than a cent."""
+    return Figure(_format_fixed(amount, 2 if round(amount, 2) == round(amount, 4) else 4))
 
 
 def duration(seconds: float | None) -> Figure:
-    if seconds is None or not known(seconds):
+    if seconds is None or not is_known(seconds):
         return Figure()
     return Figure(f"{seconds:,.{2 if seconds < 1 else 1 if seconds < 100 else 0}f} s")
 
@@ -120,11 +123,12 @@ def label(name: str) -> str:
     return _LABELS.get(name, name.replace("_", " "))
 
 
-def capitalized(text: str) -> str:
+def capitalize(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def counted(count: int, noun: str) -> str:
+def count_noun(count: int, noun: str) -> str:
+    """A count with its noun, such as `3 periods`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -142,5 +146,5 @@ def _decimals(value: float) -> int:
     return max(3 - math.floor(math.log10(abs(value))), 0)
 
 
-def _fixed(value: float, decimals: int) -> str:
+def _format_fixed(value: float, decimals: int) -> str:
     return f"{round(value, decimals) + 0.0:,.{decimals}f}"  # adding 0 turns −0 into 0

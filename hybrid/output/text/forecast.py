@@ -4,8 +4,8 @@ import numpy as np
 
 from hybrid.forecasting.driver_effects import DriverEffect
 from hybrid.forecasting.drivers import DriverKind
-from hybrid.output.text.dates import when
-from hybrid.output.text.figures import counted, known, number, percent, signed_percent
+from hybrid.output.text.dates import name_period
+from hybrid.output.text.figures import count_noun, is_known, number, percent, signed_percent
 from hybrid.output.text.listing import Listing, ProductName, listing
 from hybrid.results.forecast import ScenarioForecast
 from hybrid.results.frames import records
@@ -17,7 +17,7 @@ _LEAST_SHOWN = 0.001
 
 def title(forecast: ScenarioForecast) -> str:
     stocks, periods = forecast.mean.shape
-    span = f"{counted(stocks, 'stock')} over {counted(periods, 'period')}"
+    span = f"{count_noun(stocks, 'stock')} over {count_noun(periods, 'period')}"
     return f"{forecast.scenario.name}: the forecast of {span}"
 
 
@@ -29,17 +29,17 @@ def sentences(forecast: ScenarioForecast) -> list[str]:
             "vary is inferred."
         )
     if forecast.overridden:
-        periods = counted(forecast.overridden, "stock-period")
+        periods = count_noun(forecast.overridden, "stock-period")
         said.append(f"Dated demand rows or quantiles stand in place of the forecast in {periods}.")
     return said + forecast.assumptions
 
 
-def largest_first(forecast: ScenarioForecast) -> Ints:
+def rank_by_demand(forecast: ScenarioForecast) -> Ints:
     return np.argsort(-forecast.mean.sum(axis=1), kind="stable")
 
 
 def outlook(forecast: ScenarioForecast, most: int) -> Listing:
-    order, notes = largest_first(forecast), forecast.fitted.notes()
+    order, notes = rank_by_demand(forecast), forecast.fitted.notes()
     rows = [
         {
             "site": forecast.fitted.history.names[series][0],
@@ -53,8 +53,9 @@ def outlook(forecast: ScenarioForecast, most: int) -> Listing:
         for series in order[:most]
     ]
     note = (
-        f"The next period is {when(1, forecast.scenario.calendar)}. Demand falls below low in "
-        f"about one period in ten, and above high as often. {_cut(len(order), most)}"
+        f"The next period is {name_period(1, forecast.scenario.calendar)}. Demand falls below low "
+        "in about one period in ten, and above high as often. "
+        f"{_note_omitted(len(order), most)}"
     )
     return listing("Mean demand", rows, note.strip())
 
@@ -77,7 +78,8 @@ def accuracy(forecast: ScenarioForecast, most: int) -> Listing:
     note = (
         f"One {forecast.tested_by} ahead, as shares of demand; a positive bias is a forecast that "
         "was too high. The average is that of the last "
-        f"{counted(forecast.average_periods, forecast.tested_by)}. {_cut(len(tested), most)}"
+        f"{count_noun(forecast.average_periods, forecast.tested_by)}. "
+        f"{_note_omitted(len(tested), most)}"
     )
     return listing("Past accuracy, beside a moving average", rows, note.strip())
 
@@ -116,23 +118,23 @@ def _step(found: DriverEffect) -> str:
 
 
 def _verdict(error_saved: float) -> str:
-    if not known(error_saved):
+    if not is_known(error_saved):
         return "not tested"
     if abs(error_saved) < _LEAST_SHOWN:
         return "no change"
     return f"{'helped' if error_saved > 0 else 'hurt'} by {abs(100 * error_saved):.1f} points"
 
 
-def _cut(count: int, most: int) -> str:
+def _note_omitted(count: int, most: int) -> str:
     return f"These are the {most:,} largest of {count:,} stocks." if count > most else ""
 
 
 def _record(forecast: ScenarioForecast) -> str:
     accuracy = forecast.fitted.accuracy
-    if not known(accuracy.overall()["error"]):
+    if not is_known(accuracy.overall()["error"]):
         return "The history is too short to test the forecast on, so its spread is a guess."
     error, bias, average_error, average_bias = (each or 0 for each in accuracy.overall().values())
-    tested = counted(int(accuracy.tested.max()), forecast.tested_by)
+    tested = count_noun(int(accuracy.tested.max()), forecast.tested_by)
     return (
         f"Tested on the last {tested} of the history, it "
         f"was off by {percent(error)} of demand, with a bias of {signed_percent(bias)}; a moving "

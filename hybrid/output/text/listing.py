@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from hybrid.output.text.figures import Figure, aligned, amounts, known
+from hybrid.output.text.figures import Figure, align_decimals, amounts, is_known
 from hybrid.results.frames import Row, records
 
 
@@ -40,7 +40,7 @@ class Listing:
     def __bool__(self) -> bool:
         return bool(self.rows)
 
-    def within(self, width: int) -> "Listing":
+    def fit_to(self, width: int) -> "Listing":
         """A copy that fits so many characters, as far as dropping optional columns can do that."""
         widths = {column[0]: max(map(len, column)) + 2 for column in self.columns}
         for heading in self.optional:
@@ -75,8 +75,8 @@ def listing(
     return Listing(title, tuple(filled), tuple(zip(*filled.values(), strict=True)), note, marked)
 
 
-def in_like_decimals(rows: Iterable[Mapping[str, Any]]) -> list[Row]:
-    """Rows whose numbers are all money, formatted alike so that they compare across columns too."""
+def align_money(rows: Iterable[Mapping[str, Any]]) -> list[Row]:
+    """Rows of money with one number of decimals, so that they compare across columns too."""
     shown = [dict(row) for row in rows]
     cells = [(row, name) for row in shown for name in row if isinstance(row[name], int | float)]
     for (row, name), figure in zip(cells, amounts([row[n] for row, n in cells]), strict=True):
@@ -92,7 +92,7 @@ def first_rows(
     return listing(title, map(shown, records(frame.head(most))), f"{note} {more}".strip())
 
 
-def spread(count: int, most: int, keep: Sequence[int] = ()) -> list[int]:
+def sample_evenly(count: int, most: int, keep: Sequence[int] = ()) -> list[int]:
     """About `most` evenly spaced places among `count`, with the first, the last and `keep`."""
     if count <= most:
         return list(range(count))
@@ -101,8 +101,8 @@ def spread(count: int, most: int, keep: Sequence[int] = ()) -> list[int]:
 
 
 def _column(values: Sequence[Any]) -> list[str]:
-    numbers = {p: v for p, v in enumerate(values) if isinstance(v, int | float) and known(v)}
-    figures = dict(zip(numbers, aligned(list(numbers.values())), strict=True))
+    numbers = {p: v for p, v in enumerate(values) if isinstance(v, int | float) and is_known(v)}
+    figures = dict(zip(numbers, align_decimals(list(numbers.values())), strict=True))
     return [figures.get(place) or _text(value) for place, value in enumerate(values)]
 
 

@@ -6,23 +6,24 @@ from dataclasses import replace
 import pandas as pd
 
 from hybrid.output.text.figures import duration, interval, label, percent, signed_percent
-from hybrid.output.text.listing import Listing, first_rows, listing, spread
+from hybrid.output.text.listing import Listing, first_rows, listing, sample_evenly
 from hybrid.output.text.words import aim
 from hybrid.results.frames import Row, records
 from hybrid.results.run import StoredRun
 
+_LEAST_GAP = 0.0005  # that is shown
 _SOLVER = {"time_limit": "stopped by the time limit", "feasible": "not proven best"}
 
 
 def iterations(result: StoredRun, most: int) -> Listing:
-    """The gap between plan and simulation is shown only where the rules are the plan."""
+    """The table of iterations. It has the plan's error only where the rules are the plan."""
     rows = records(result.iterations)
     if result.outer:  # the loop at the point that won
         spans = result.table("points").query("best_iteration == @result.best_iteration")
         for first, last in spans[["first_iteration", "last_iteration"]].to_numpy():
             rows = rows[int(first) : int(last) + 1]
     chosen = [place for place, row in enumerate(rows) if row["iteration"] == result.best_iteration]
-    places = spread(len(rows), most, chosen)
+    places = sample_evenly(len(rows), most, chosen)
     predicts = result.seeks_agreement
     corrected = any(row["objective"] != row["predicted"] for row in rows)
     changes = result.table("changes").groupby(["side", "iteration"])["change"].max()
@@ -35,7 +36,7 @@ def iterations(result: StoredRun, most: int) -> Listing:
             "objective": row["objective"] if corrected or not predicts else None,
             "predicted": row["predicted"] if predicts else None,
             simulated: interval(row["simulated"], row["half_width"]),
-            "off by": _off_by(row["predicted"], row["simulated"]) if predicts else None,
+            "off by": _relative_error(row["predicted"], row["simulated"]) if predicts else None,
             "rules moved": percent(changes.get(("rules", row["iteration"]))),
             "parameters moved": percent(changes.get(("parameters", row["iteration"]))),
             "fill rate": percent(row["fill_rate"]),
@@ -47,7 +48,7 @@ def iterations(result: StoredRun, most: int) -> Listing:
     note = f"{len(places)} of {len(rows):,} iterations." if len(places) < len(rows) else ""
     if result.continues:
         note = f"{note} These costs include the run-out beyond the horizon.".strip()
-    if any("gap" in row["solver"] for row in shown):
+    if predicts and any((rows[place]["gap"] or 0) >= _LEAST_GAP for place in places):
         note = f"{note} A solver's gap is within its own model, not in simulated cost.".strip()
     marked = places.index(chosen[0]) if chosen else None
     optional = (
@@ -59,11 +60,11 @@ def iterations(result: StoredRun, most: int) -> Listing:
 
 
 def points(result: StoredRun, most: int) -> Listing:
-    """Those of an outer loop, each with the cost of its settled rules."""
+    """The table of an outer loop's points, each with the cost of its settled rules."""
     costs = result.iterations.set_index("iteration")
     rows = [row for row in records(result.table("points")) if row["stopped"]]
     chosen = [at for at, row in enumerate(rows) if row["best_iteration"] == result.best_iteration]
-    places = spread(len(rows), most, chosen)
+    places = sample_evenly(len(rows), most, chosen)
     shown = (
         {f"{name} ": value for name, value in json.loads(row["variables"]).items()}
         | {
@@ -79,15 +80,15 @@ def points(result: StoredRun, most: int) -> Listing:
 
 def solver(status: str | None, gap: float | None) -> str:
     words = _SOLVER.get(status or "", label(status or ""))
-    return f"{words}, gap {gap:.1%}" if gap and gap >= 0.0005 else words
+    return f"{words}, gap {gap:.1%}" if gap and gap >= _LEAST_GAP else words
 
 
 def cost_gaps(result: StoredRun, most: int) -> Listing:
-    """Two rows for each iteration that has a plan, and a column for each kind of cost."""
+    """The table of planned and simulated costs: two rows an iteration, and a column a kind."""
     costs = result.iteration_costs
     numbers = list(dict.fromkeys(costs["iteration"]))
     chosen = [place for place, n in enumerate(numbers) if n == result.planned_iteration]
-    places, kinds = spread(len(numbers), most, chosen), kinds_by_size(costs)
+    places, kinds = sample_evenly(len(numbers), most, chosen), kinds_by_size(costs)
     rows: list[Row] = []
     for place in places:
         of_it = costs[costs["iteration"] == numbers[place]].set_index("kind")
@@ -95,8 +96,9 @@ def cost_gaps(result: StoredRun, most: int) -> Listing:
             figures = of_it[side].reindex(kinds).fillna(0.0)
             first = {"#": numbers[place] if side == "planned" else None, "": side}
             rows.append(first | dict(figures.rename(label)) | {"total": figures.sum()})
-    notes = [f"{len(places)} of {len(numbers):,} iterations."] * (len(places) < len(numbers))
-    notes += ["Risk is the planner's allowance for uncertainty."] * ("risk" in kinds)
+    notes = [f"{len(places)} of {len(numbers):,} iterations."] if len(places) < len(numbers) else []
+    if "risk" in kinds:
+        notes.append("Risk is the planner's allowance for uncertainty.")
     shown = listing("Planned against simulated cost", rows, " ".join(notes))
     return replace(shown, optional=tuple(map(label, reversed(kinds[3:]))))
 
@@ -125,7 +127,10 @@ def trials(result: StoredRun, most: int, iteration: int | None = None) -> Listin
 
 
 def parts(result: StoredRun, most: int) -> Listing:
-    """Parts that fared alike share a row. One planned part is the whole run, and needs none."""
+    """The table of independent parts, in which those that fared alike share a row.
+
+    It is empty if the whole network is one planned part.
+    """
     stocks = result.table("parts").fillna({"reason": "", "winner": ""})
     if stocks["part"].nunique() < 2 and stocks["planned"].all():
         return listing("", ())
@@ -144,7 +149,7 @@ def parts(result: StoredRun, most: int) -> Listing:
     return first_rows("Independent parts", largest_first, most, dict, note)
 
 
-def _off_by(planned: float | None, simulated: float | None) -> str:
+def _relative_error(planned: float | None, simulated: float | None) -> str:
     return (
         ""
         if planned is None or not simulated

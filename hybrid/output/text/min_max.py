@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from hybrid.output.text.figures import measured
+from hybrid.output.text.figures import format_measure
 from hybrid.output.text.listing import Listing, ProductName, first_rows
 from hybrid.results.frames import Row
 from hybrid.results.run import StoredRun
@@ -35,13 +35,13 @@ def sheet(result: StoredRun, most: int) -> Listing:
 
 
 def cost(result: StoredRun) -> str:
-    """Its cost and fill rate, beside those of the full rules."""
+    """A sentence with the sheet's cost and fill rate, beside those of the full rules."""
     plain = result.min_max_measures
     if not plain:
         return _NOT_SIMULATED
-    own = {name: measured(name, estimate) for name, estimate in plain.items()}
+    own = {name: format_measure(name, estimate) for name, estimate in plain.items()}
     sentence = f"These levels cost {own['cost']}, with a fill rate of {own['fill_rate']}"
     if result.cost is None:
         return f"{sentence}."
-    full = {name: measured(name, result.measures[name]) for name in plain}
+    full = {name: format_measure(name, result.measures[name]) for name in plain}
     return f"{sentence}; the full rules cost {full['cost']}, with {full['fill_rate']}."

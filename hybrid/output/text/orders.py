@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import pandas as pd
 
-from hybrid.output.text.dates import when
-from hybrid.output.text.figures import Figure, counted, money, number, percent, price
+from hybrid.output.text.dates import name_period
+from hybrid.output.text.figures import Figure, count_noun, money, number, percent, price
 from hybrid.output.text.listing import Listing, ProductName, first_rows, listing
 from hybrid.results.frames import Row, records
 from hybrid.results.orders import (
     OrderChanges,
     OrderGroup,
-    in_sheet_order,
     order_changes,
+    sort_for_sheet,
     todays_orders,
     waiting_lines,
 )
@@ -44,15 +44,15 @@ def sheet(result: StoredRun, most: int, most_groups: int) -> list[Listing]:
         of_it = [group for group in groups if group.action == action]
         shown += [order_list(result, group, most) for group in of_it[:most_groups]]
         if (left := len(of_it) - most_groups) > 0:
-            more = f"`hybrid export` has {counted(left, 'more such list')}."
-            shown[-1] = _with_note(shown[-1], more)
+            more = f"`hybrid export` has {count_noun(left, 'more such list')}."
+            shown[-1] = _add_note(shown[-1], more)
     if shown:
-        shown[-1] = _with_note(shown[-1], COVER)
-    return [*shown, waiting(result, most)]
+        shown[-1] = _add_note(shown[-1], COVER)
+    return [*shown, waiting_list(result, most)]
 
 
 def sums(result: StoredRun, most: int) -> Listing:
-    """How each line adds up. A run from before format 3 cannot say."""
+    """The table of how each line adds up. It is empty for a run from before format 3."""
 
     def shown(line: Row) -> Row:
         return _names(line) | {
@@ -66,7 +66,7 @@ def sums(result: StoredRun, most: int) -> Listing:
 
     if not result.has_orders:
         return listing("", ())
-    lines = in_sheet_order(result.table("orders_now")).dropna(subset="demand")
+    lines = sort_for_sheet(result.table("orders_now")).dropna(subset="demand")
     return first_rows("Why these quantities", lines, most, shown, _SUM)
 
 
@@ -75,7 +75,7 @@ def vehicles(group: OrderGroup) -> list[str]:
     load = "{} units" if (group.lines["size"] == 1).all() else "a size of {}"
     return [
         f"To {row['destination']}: {load.format(number(row['load']))} in "
-        f"{counted(int(row['vehicles']), 'vehicle')}, "
+        f"{count_noun(int(row['vehicles']), 'vehicle')}, "
         f"{'the last ' if row['vehicles'] > 1 else ''}{percent(row['last_vehicle'], 0)} full."
         for row in records(group.deliveries.dropna(subset="vehicles"))
     ]
@@ -88,7 +88,7 @@ def notes_for_vendor(group: OrderGroup) -> list[str]:
     return vehicles(group)
 
 
-def for_vendor(own_list: Listing, group: OrderGroup) -> Listing:
+def vendors_copy(own_list: Listing, group: OrderGroup) -> Listing:
     """A purchase order's `order_list` as it is sent: with nothing of the buyer's stock."""
     lines = own_list.without(_BUYERS_OWN)
     header = tuple("deliver to" if heading == _TO else heading for heading in lines.header)
@@ -96,24 +96,24 @@ def for_vendor(own_list: Listing, group: OrderGroup) -> Listing:
     return replace(lines, title="Purchase order", header=header, note=notes)
 
 
-def in_brief(result: StoredRun) -> str:
-    """Such as `2 purchase orders worth 5,120.00, 14 transfers; 3 lines must wait`."""
+def summarize(result: StoredRun) -> str:
+    """Today's orders in a phrase, such as `2 purchase orders worth 5,120.00, 14 transfers`."""
     groups, phrases = todays_orders(result), []
     for action, noun in _NOUNS.items():
         of_it = [group for group in groups if group.action == action]
         if action == "buy" and of_it:
             worth = f" worth {money(value)}" if (value := purchases(groups)) else ""
-            phrases.append(counted(len(of_it), noun) + worth)
+            phrases.append(count_noun(len(of_it), noun) + worth)
         elif of_it:
-            phrases.append(counted(sum(len(group.lines) for group in of_it), noun))
+            phrases.append(count_noun(sum(len(group.lines) for group in of_it), noun))
     if held_back := len(waiting_lines(result)):
         today = ", ".join(phrases) or "nothing that can leave yet"
-        return f"{today}; {counted(held_back, 'line')} must wait"
+        return f"{today}; {count_noun(held_back, 'line')} must wait"
     return ", ".join(phrases) or "Nothing to order"
 
 
 def purchases(groups: list[OrderGroup]) -> float:
-    """The value of the purchase orders among them."""
+    """The value of the purchase orders among these groups."""
     return sum(group.total("value") or 0.0 for group in groups if group.action == "buy")
 
 
@@ -123,7 +123,7 @@ def sentence(result: StoredRun) -> str:
     today = f"on {result.calendar.start_date}" if result.calendar else "in period 1"
     if result.table("orders_now").empty:
         return f"Nothing to order {today}."
-    return f"To order {today}: {in_brief(result)}."
+    return f"To order {today}: {summarize(result)}."
 
 
 def changes(result: StoredRun, most: int) -> Listing:
@@ -144,11 +144,11 @@ def changes_note(found: OrderChanges) -> str:
     return "Before is what that run ordered."
 
 
-def changes_in_brief(result: StoredRun) -> str:
+def summarize_changes(result: StoredRun) -> str:
     if (found := order_changes(result)) is None:
         return ""
     total = len(found.lines) + found.unchanged
-    return f"{len(found.lines):,} of {counted(total, 'order')}, since run {found.earlier_run}"
+    return f"{len(found.lines):,} of {count_noun(total, 'order')}, since run {found.earlier_run}"
 
 
 def order_list(result: StoredRun, group: OrderGroup, most: int) -> Listing:
@@ -158,7 +158,7 @@ def order_list(result: StoredRun, group: OrderGroup, most: int) -> Listing:
     sized = buys and (lines["size"].dropna() != 1).any()
     notes = vehicles(group)[:most]
     if len(lines) > most:
-        lines = _largest(lines, "value", most)
+        lines = _take_largest(lines, "value", most)
         notes.append(f"The largest {most:,} of {len(group.lines):,} lines; the total is of all.")
     rows: list[Row] = [
         {
@@ -174,10 +174,10 @@ def order_list(result: StoredRun, group: OrderGroup, most: int) -> Listing:
             "pallets": line["pallets"],
             "size": line["load"] if sized else None,
             "cover": line["cover"] and Figure(f"{line['cover']:,.1f}"),
-            "due": when(line["due"], result.calendar),
+            "due": name_period(line["due"], result.calendar),
             "unit price": price(line["unit_price"]) if buys and priced else None,
             "value": money(line["value"]) if priced else None,
-            "adjusted": _adjusted(line),
+            "adjusted": _describe_adjustment(line),
         }
         for line in records(lines)
     ]
@@ -190,20 +190,22 @@ def order_list(result: StoredRun, group: OrderGroup, most: int) -> Listing:
     return replace(shown, optional=_MINOR, stressed="quantity", ends_in_total=totalled)
 
 
-def waiting(result: StoredRun, most: int) -> Listing:
+def waiting_list(result: StoredRun, most: int) -> Listing:
     def shown(line: Row) -> Row:
         return _names(line) | {
             "ordered": line["ordered"],
             "must wait": line["waiting"],
-            "due": when(line["due"], result.calendar),
+            "due": name_period(line["due"], result.calendar),
         }
 
     lines = waiting_lines(result)
     lines = lines.assign(at_stake=lines["value"] * lines["waiting"] / lines["ordered"])
-    return first_rows("Must wait", _largest(lines, "at_stake", len(lines)), most, shown, _WAITING)
+    return first_rows(
+        "Must wait", _take_largest(lines, "at_stake", len(lines)), most, shown, _WAITING
+    )
 
 
-def _largest(lines: pd.DataFrame, value: str, most: int) -> pd.DataFrame:
+def _take_largest(lines: pd.DataFrame, value: str, most: int) -> pd.DataFrame:
     return lines.sort_values([value, "ordered"], ascending=False).head(most)
 
 
@@ -211,14 +213,17 @@ def _names(line: Row) -> Row:
     return {"product": ProductName.of(line), "site": line["site"], "from": line["origin"]}
 
 
-def _adjusted(line: Row) -> str:
-    """Such as `+5 pack`. Under one unit it is mere rounding, which `sums` has. Where the position
-    is above the level, the adjustment makes up for that too, which adds nothing to the line."""
+def _describe_adjustment(line: Row) -> str:
+    """What the terms did to a line, such as `+5 pack`.
+
+    Under one unit it is mere rounding, which `sums` has. Where the position is above the level, the
+    adjustment makes up for that too, which adds nothing to the line.
+    """
     if not line["reason"] or abs(line["adjustment"]) < 1:
         return ""
     sign = "+" if line["adjustment"] > 0 else ""
     return f"{sign}{number(round(min(line['adjustment'], line['ordered'])))} {line['reason']}"
 
 
-def _with_note(shown: Listing, note: str) -> Listing:
+def _add_note(shown: Listing, note: str) -> Listing:
     return replace(shown, note=f"{shown.note} {note}".strip())

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from hybrid.core.intervals import Estimate
-from hybrid.output.text.dates import dated, when
+from hybrid.output.text.dates import add_dates, name_period
 from hybrid.output.text.figures import (
     SHARES,
+    format_measure,
     label,
-    measured,
     money,
     number,
     percent,
@@ -16,10 +16,10 @@ from hybrid.output.text.figures import (
 from hybrid.output.text.listing import (
     Listing,
     ProductName,
+    align_money,
     first_rows,
-    in_like_decimals,
     listing,
-    spread,
+    sample_evenly,
 )
 from hybrid.output.text.words import main_measures
 from hybrid.results.frames import Row, records
@@ -54,17 +54,17 @@ def costs(result: StoredRun) -> Listing:
         if cost
     )
     note = _STOCK_CHANGE if dict(kinds).get("stock change") else ""
-    return listing("Cost by kind", in_like_decimals(rows), note)
+    return listing("Cost by kind", align_money(rows), note)
 
 
 def measures(result: StoredRun) -> Listing:
-    """Empty where the summary already has them all."""
+    """The table of all measures. It is empty where the summary already has them."""
     others = set(result.measures) - set(main_measures(result))
     rows = (
         {
             "measure": label(name),
-            "mean": measured(name, estimate),
-            "at the start": measured(name, result.start.get(name)),
+            "mean": format_measure(name, estimate),
+            "at the start": format_measure(name, result.start.get(name)),
         }
         for name, estimate in result.measures.items()
     )
@@ -107,7 +107,7 @@ def shortages(result: StoredRun, most: int) -> Listing:
         return {
             "stock": ProductName.of(row, stock_name(row)),
             "units short": row["quantity"],
-            "worst in": when(row["worst_period"], result.calendar),
+            "worst in": name_period(row["worst_period"], result.calendar),
             "what the simulation saw": row["explanation"],
         }
 
@@ -120,7 +120,7 @@ def shortages(result: StoredRun, most: int) -> Listing:
 
 
 def rules(frame: pd.DataFrame, most: int, calendar: Calendar | None = None) -> Listing:
-    """Of any model. Shares are left out where no route has to share."""
+    """The table of any model's rules. Shares are left out where no route has to share."""
     if "share" in frame and frame["share"].fillna(1).eq(1).all():
         frame = frame.drop(columns="share")
     if "whole" in frame:  # a coupling's
@@ -129,7 +129,7 @@ def rules(frame: pd.DataFrame, most: int, calendar: Calendar | None = None) -> L
         frame = frame.sort_values("item", key=lambda items: items.fillna("").ne(""), kind="stable")
         frame = frame.assign(value=pd.Series(map(number, frame["value"]), frame.index, object))
     if calendar and "period" in frame:
-        frame = dated(frame, calendar)
+        frame = add_dates(frame, calendar)
     return table("Rules", frame, most)
 
 
@@ -147,10 +147,10 @@ def front(result: StoredRun, most: int) -> Listing:
     points = records(result.front)
     if not points:
         return listing("Pareto front", ())
-    places, names = spread(len(points), most), result.front_axes
+    places, names = sample_evenly(len(points), most), result.front_axes
     rows = (
         {"point": point["point"]}
-        | {label(n): measured(n, Estimate(point[n], point[f"{n}_half_width"])) for n in names}
+        | {label(n): format_measure(n, Estimate(point[n], point[f"{n}_half_width"])) for n in names}
         for point in (points[place] for place in places)
     )
     more = f"{len(places)} of {len(points)} points. " if len(places) < len(points) else ""

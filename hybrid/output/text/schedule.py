@@ -15,8 +15,8 @@ from hybrid.scenario import Calendar
 _MOST_PERIODS = 13
 
 
-def with_dates(schedule: pd.DataFrame, calendar: Calendar | None) -> pd.DataFrame:
-    """Each period headed by its first day, or by its number unless all have days of their own."""
+def date_headings(schedule: pd.DataFrame, calendar: Calendar | None) -> pd.DataFrame:
+    """The grid with each period headed by its first day, or by its number if days repeat."""
     periods = periods_of(schedule)
     days = [first_day(period, calendar) for period in periods]
     distinct = len(set(days) - {None}) == len(periods)
@@ -25,7 +25,7 @@ def with_dates(schedule: pd.DataFrame, calendar: Calendar | None) -> pd.DataFram
 
 
 def grids(result: StoredRun, most: int) -> list[Listing]:
-    """That of the stocks, and that of the resources."""
+    """The schedule's two tables: that of the stocks, and that of the resources."""
     if not result.has_orders:
         return []
     schedule = result.table("schedule")
@@ -40,11 +40,11 @@ def grids(result: StoredRun, most: int) -> list[Listing]:
 def _grid(
     title: str, rows: pd.DataFrame, owner: list[str], most: int, calendar: Calendar | None
 ) -> Listing:
-    """As many whole stocks or resources as fit in `most` rows, and at least one."""
+    """A table of as many whole stocks or resources as fit in `most` rows, and at least one."""
     periods = periods_of(rows)
     places = rows.groupby(owner, sort=False).ngroup()
     shown = rows[places < max(places.iloc[most], 1)] if len(rows) > most else rows
-    shown = with_dates(shown.drop(columns=periods[_MOST_PERIODS:]), calendar)
+    shown = date_headings(shown.drop(columns=periods[_MOST_PERIODS:]), calendar)
     headings = list(shown)[-min(len(periods), _MOST_PERIODS) :]
     is_first, several_routes = ~shown.duplicated(owner), shown.duplicated([*owner, "row"], False)
     lines: list[Row] = [

@@ -1,7 +1,7 @@
 """What a what-if's plan knew, and what the base's rules would cost without that knowledge."""
 
-from hybrid.output.text.dates import when
-from hybrid.output.text.figures import counted, difference, label, measured
+from hybrid.output.text.dates import name_period
+from hybrid.output.text.figures import count_noun, difference, format_measure, label
 from hybrid.output.text.listing import Listing, listing
 from hybrid.output.text.words import is_clear, movement, size_of
 from hybrid.results.comparison import StoredComparison
@@ -11,15 +11,15 @@ from hybrid.scenario import Calendar
 
 
 def sentences(surprise: Surprise, calendar: Calendar | None) -> list[str]:
-    """They follow the sentence that gives the effect under the variant's own plan."""
-    return [_knowledge(surprise, calendar), _unchanged(surprise)]
+    """The sentences that follow the one on a change's effect under the variant's own plan."""
+    return [_knowledge(surprise, calendar), _describe_unchanged_rules(surprise)]
 
 
 def table(comparison: StoredComparison) -> Listing:
     def row(surprise: Surprise) -> Row:
         shown: Row = {"scenario": surprise.variant}
         for name in MEASURES:
-            shown[label(name)] = measured(name, surprise.measures[name])
+            shown[label(name)] = format_measure(name, surprise.measures[name])
             shown[f"{label(name)} change"] = difference(name, surprise.changes.get(name))
         return shown
 
@@ -31,7 +31,9 @@ def table(comparison: StoredComparison) -> Listing:
 def _knowledge(surprise: Surprise, calendar: Calendar | None) -> str:
     if (dated := surprise.foreseen) is None:
         return f"That is with rules made anew for {surprise.variant}."
-    first, last = (when(period, calendar) for period in (dated.first_period, dated.last_period))
+    first, last = (
+        name_period(period, calendar) for period in (dated.first_period, dated.last_period)
+    )
     span = first if first == last else f"{first} to {last}"
     return (
         f"That is with foreknowledge: the plan for {surprise.variant} knew from period 1 of the "
@@ -39,7 +41,7 @@ def _knowledge(surprise: Surprise, calendar: Calendar | None) -> str:
     )
 
 
-def _unchanged(surprise: Surprise) -> str:
+def _describe_unchanged_rules(surprise: Surprise) -> str:
     rules = f"the rules made for {surprise.base}"
     if surprise.misfit:
         return f"No cost is given for {rules} in {surprise.variant}, as {surprise.misfit}."
@@ -58,8 +60,8 @@ def _unchanged(surprise: Surprise) -> str:
             "reorders may lose far less."
         )
     if surprise.new_routes:
-        said.append(f"They order nothing on {counted(surprise.new_routes, 'new route')}.")
+        said.append(f"They order nothing on {count_noun(surprise.new_routes, 'new route')}.")
     if surprise.lost_routes:
-        gone = counted(surprise.lost_routes, "former route")
+        gone = count_noun(surprise.lost_routes, "former route")
         said.append(f"What they ordered on {gone} is left out.")
     return " ".join(said)

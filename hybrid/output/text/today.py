@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid.output.text.dates import when
+from hybrid.output.text.dates import name_period
 from hybrid.output.text.figures import Figure, number
 from hybrid.output.text.listing import Listing
 from hybrid.policies.families import describe
@@ -105,17 +105,17 @@ class TodaysDecisions:
         frozen = network.routes[route].calendar.frozen
         why = "Today is frozen, and has no firm order." if frozen else "Today is not an order day."
         if (period := network.next_order(route, 0)) < network.periods:
-            return f"{why} The next chance to order is {when(period + 1, self._calendar)}."
+            return f"{why} The next chance to order is {name_period(period + 1, self._calendar)}."
         return f"{why} It cannot be ordered again within the plan."
 
     def _when_due(self, line: Row) -> str:
         sentences = []
         if (leaving := line["ordered"] - line["waiting"]) >= TOLERANCE:
-            due = when(line["released_due"] or line["due"], self._calendar)
+            due = name_period(line["released_due"] or line["due"], self._calendar)
             part = number(leaving) if line["waiting"] else "All of it"
             sentences.append(f"{part} can go today, and is due {due}.")
         if line["waiting"]:
-            due = when(line["waiting_due"], self._calendar)
+            due = name_period(line["waiting_due"], self._calendar)
             sentences.append(f"{number(line['waiting'])} must wait{due and f', and is due {due}'}.")
         return " ".join(sentences)
 

@@ -6,10 +6,10 @@ from statistics import fmean
 
 from hybrid.core.intervals import Estimate
 from hybrid.output.text import surprises, words
-from hybrid.output.text.figures import difference, duration, label, measured
+from hybrid.output.text.figures import difference, duration, format_measure, label
 from hybrid.output.text.words import is_clear, main_measures, movement, size_of
 from hybrid.results.comparison import Contender, StoredComparison
-from hybrid.results.grid import ALL, Grid
+from hybrid.results.grid import ALL, ScenarioGrid
 from hybrid.results.run import StoredRun
 
 _IN_GAPS = "which is within the solvers' gaps, and so no finding"
@@ -49,21 +49,24 @@ def _findings(comparison: StoredComparison, best: StoredRun) -> list[str]:
         if surprise := unforeseen.get(each.method):
             effects += surprises.sentences(surprise, each.result.calendar)
     if grid := comparison.grid:
-        return _on_average(grid, best.objective) + ([] if grid.is_survey else effects)
+        return _describe_averages(grid, best.objective) + ([] if grid.is_survey else effects)
     if comparison.is_what_if and first.measures:
         return effects
     name, leader = best.objective, next(e for e in comparison.contenders if e.result is best)
-    figure = measured(name, leader.measures[name])
+    figure = format_measure(name, leader.measures[name])
     if not others:
         return [f"Over {comparison.seeds} seeds, the {label(name)} of {best.method} is {figure}."]
     rivals = [each for each in comparison.contenders if each.differences and each is not leader]
     rivals.sort(key=lambda e: (e.result.is_bound, abs(e.difference.mean) if e.difference else 0.0))
     top = "The cheapest" if name == "cost" else f"The best in {label(name)}"
-    return [f"{top} is {best.method}, at {figure}.", *(_behind(each, leader) for each in rivals)]
+    return [
+        f"{top} is {best.method}, at {figure}.",
+        *(_describe_lag(each, leader) for each in rivals),
+    ]
 
 
 def cautions(comparison: StoredComparison) -> list[str]:
-    """Each once, with the entries that it holds for. A grid's many runs are summed up."""
+    """The entries' cautions, each once with those that it holds for. A grid's are summed up."""
     results, in_full = comparison.results, comparison.grid is None and comparison.seeds == 1
     entries: dict[str, list[str]] = defaultdict(list)
     for result in results:
@@ -84,7 +87,7 @@ def cautions(comparison: StoredComparison) -> list[str]:
     return said
 
 
-def _on_average(grid: Grid, name: str) -> list[str]:
+def _describe_averages(grid: ScenarioGrid, name: str) -> list[str]:
     (first, base), *others = grid.groups[ALL].items()
     sentences = []
     for method, cell in others:
@@ -94,7 +97,7 @@ def _on_average(grid: Grid, name: str) -> list[str]:
         share = f" ({abs(gap.mean / base.mean):.1%})" if base.mean else ""
         side = f"{size_of(name, gap)}{share} {'higher' if gap.mean > 0 else 'lower'} than"
         finding = f"is {side if is_clear(gap) else 'level with'} that of {first}"
-        if is_clear(gap) and _within_gaps(name, gap, cell.runs, base.runs):
+        if is_clear(gap) and _is_within_gaps(name, gap, cell.runs, base.runs):
             finding = f"differs from that of {first} by {difference(name, gap)}{share}, {_IN_GAPS}"
         sentences.append(
             f"On average, the {label(name)} of {method} {finding}. "
@@ -109,10 +112,10 @@ def _depends_on_its_seed(result: StoredRun) -> bool:
     return searched and any(each.half_width for each in result.measures.values())
 
 
-def _within_gaps(
+def _is_within_gaps(
     name: str, change: Estimate, runs: Sequence[StoredRun], bases: Sequence[StoredRun]
 ) -> bool:
-    """Whether solvers that stopped early could account for it. Several seeds settle that better."""
+    """Whether solvers that stopped early could account for a change. Not with several seeds."""
     if name != "cost" or len({run.seed for run in runs}) > 1:
         return False
     slack = [
@@ -122,7 +125,7 @@ def _within_gaps(
     return abs(change.mean) <= max(slack)
 
 
-def _behind(entry: Contender, leader: Contender) -> str:
+def _describe_lag(entry: Contender, leader: Contender) -> str:
     name, gap = entry.result.objective, entry.difference
     if gap is None:
         return f"{entry.method} could not be paired with it."
@@ -131,7 +134,7 @@ def _behind(entry: Contender, leader: Contender) -> str:
         return f"Perfect foresight would save at most {size} on {leader.method}."
     if not is_clear(gap):
         return f"{entry.method} cannot be told from it: the difference is {difference(name, gap)}."
-    if _within_gaps(name, gap, entry.results, leader.results):
+    if _is_within_gaps(name, gap, entry.results, leader.results):
         return f"{entry.method} differs from it by {difference(name, gap)}, {_IN_GAPS}."
     return f"{entry.method} {f'costs {size} more' if name == 'cost' else f'is {size} behind'}."
 
@@ -141,7 +144,7 @@ def _effect(entry: Contender, base: Contender) -> str:
     for name in main_measures(entry.result):
         if (change := entry.changes.get(name)) is None:
             continue
-        if is_clear(change) and _within_gaps(name, change, entry.results, base.results):
+        if is_clear(change) and _is_within_gaps(name, change, entry.results, base.results):
             return (
                 f"From {base.method} to {entry.method}, {label(name)} differs by "
                 f"{difference(name, change)}, {_IN_GAPS}."

@@ -4,12 +4,12 @@ from hybrid.core.intervals import Estimate
 from hybrid.output.text import alerts, orders
 from hybrid.output.text.figures import (
     SHARES,
-    capitalized,
-    counted,
+    capitalize,
+    count_noun,
     difference,
     duration,
+    format_measure,
     label,
-    measured,
     number,
     percent,
 )
@@ -51,20 +51,22 @@ def title(result: StoredRun) -> str:
 
 def headline(result: StoredRun) -> str:
     figures = [
-        f"{label(name)} {measured(name, result.measures[name])}" for name in main_measures(result)
+        f"{label(name)} {format_measure(name, result.measures[name])}"
+        for name in main_measures(result)
     ]
-    figures += [result.status] * (result.status != "finished")
+    if result.status != "finished":
+        figures.append(result.status)
     return f"run {result.run}, {result.method!r} on {result.scenario_name!r}: {', '.join(figures)}"
 
 
 def main_measures(result: StoredRun) -> list[str]:
-    """What the run is after, then what it costs, then how well it serves."""
+    """The names of the headline measures: the objective, then the cost, then the service."""
     wanted = dict.fromkeys((result.objective, "cost", "cost_per_time", *_SERVICE))
     return [name for name in wanted if name in result.measures] or list(result.measures)[:1]
 
 
 def aim(result: StoredRun) -> str:
-    """What a search's figure is: a measure's name, unless it is weighted, summed or a goal."""
+    """The name of a search's figure: a measure's, unless it is weighted, summed or a goal."""
     options = result.options
     terms = [*as_texts(options.get("minimize")), *as_texts(options.get("maximize"))]
     mixed = options.get("goals") or (len(terms) > 1 and result.loop != "nsga2")
@@ -79,7 +81,7 @@ def answer(result: StoredRun) -> list[str]:
 
 def cautions(result: StoredRun) -> list[str]:
     """What must stand beside the answer, wherever that is shown."""
-    left_out = [TOO_LARGE] * result.details.too_large
+    left_out = [TOO_LARGE] if result.details.too_large else []
     return [*warnings(result), *filter(None, [run_down(result)]), *result.notes, *left_out]
 
 
@@ -94,31 +96,38 @@ def saves_on_own_rules(result: StoredRun) -> bool:
 def facts(result: StoredRun) -> dict[str, str]:
     """The answer as labelled lines, without its provenance."""
     lines: dict[str, str] = {
-        capitalized(label(name)): measured(name, result.measures[name])
+        capitalize(label(name)): format_measure(name, result.measures[name])
         for name in main_measures(result)
     }
     if saves_on_own_rules(result):
         lines[gain_label(result)] = f"{gain_figure(result)} on your own rules"
     if result.has_orders:
-        lines["Order now"] = orders.in_brief(result)
-        lines |= {"Changed": changed} if (changed := orders.changes_in_brief(result)) else {}
-        lines |= {"Alerts": found} if (found := alerts.in_brief(result)) else {}
+        lines["Order now"] = orders.summarize(result)
+        lines |= {"Changed": changed} if (changed := orders.summarize_changes(result)) else {}
+        lines |= {"Alerts": found} if (found := alerts.summarize(result)) else {}
     return lines
+
+
+def origin_of_rules(result: StoredRun) -> str:
+    """The winning candidate, and its iteration."""
+    if result.is_bound:
+        return "none: this is a lower bound on the cost of any"
+    rules = result.winner or ""
+    if result.best_iteration is None or "iteration" in rules:
+        return rules
+    return f"{rules}, from iteration {result.best_iteration}".removeprefix(", ")
 
 
 def provenance(result: StoredRun) -> dict[str, str]:
     """Where the rules came from, and how they were evaluated."""
-    rules = result.winner or ""
-    if result.best_iteration is not None and "iteration" not in rules:
-        rules = f"{rules}, from iteration {result.best_iteration}".removeprefix(", ")
     evaluated = ""
     if result.replications:
         engine = f", {result.engine} engine" if result.engine and result.model != "coupling" else ""
-        count = counted(result.replications, "fresh replication")
+        count = count_noun(result.replications, "fresh replication")
         evaluated = f"{count} (seed {result.evaluation_seed}{engine})"
     lines = {
-        "Rules": "none: this is a lower bound on the cost of any" if result.is_bound else rules,
-        "Stopped": _stopped(result),
+        "Rules": origin_of_rules(result),
+        "Stopped": _stop_reason(result),
         "Planned cost": _planned_cost(result),
         "Yardstick": _yardstick(result),
         "Evaluated on": evaluated,
@@ -162,11 +171,11 @@ def trouble(result: StoredRun) -> str:
 
 
 def is_clear(change: Estimate) -> bool:
-    """Whether its interval leaves out 0."""
+    """Whether a change's interval leaves out 0."""
     return abs(change.mean) > max(change.half_width or 0.0, 1e-9)
 
 
-def _stopped(result: StoredRun) -> str:
+def _stop_reason(result: StoredRun) -> str:
     reasons = _STOPPED | ({} if result.outer else _STOPPED_BY_LOOP.get(result.loop or "", {}))
     return reasons.get(result.stopped or "", result.stopped or "")
 
@@ -188,24 +197,27 @@ def _yardstick(result: StoredRun) -> str:
     name, own = result.objective, result.baseline == "own"
     rules = "the starting rules" if own else "simple rules that we derived from the data"
     gives = "cost" if name == "cost" else f"give {label(name)}"
-    return f"{rules} {gives} {measured(name, result.start[name])}"
+    return f"{rules} {gives} {format_measure(name, result.start[name])}"
 
 
 def run_down(result: StoredRun) -> str:
-    """By value, or by count where the stock cost nothing."""
+    """A caution if the rules run the stock down: by value, or by count if it cost nothing."""
     for stock in records(result.table("stock_value")):
         valued = stock["opening_value"] > 0
         before, after = (stock[f"{end}_value" if valued else end] for end in ("opening", "closing"))
         if before > 0 and after < (1 - _RUN_DOWN) * before:
-            after *= abs(after) > before / 1000  # what is left of a sample's noise
+            if abs(after) <= before / 1000:  # a sample's noise
+                after = 0.0
             fall = f"from {number(before)} to {number(after)} {'in value' if valued else 'units'}"
-            used = f" The cost leaves out the {number(before - after)} that this uses up." * valued
-            return f"These rules run the stock down, {fall} by the last period.{used} {GO_ON}"
+            caution = f"These rules run the stock down, {fall} by the last period."
+            if valued:
+                caution += f" The cost leaves out the {number(before - after)} that this uses up."
+            return f"{caution} {GO_ON}"
     return ""
 
 
 def _achievement(result: StoredRun) -> str:
-    figures = {name: measured(name, result.measures[name]) for name in main_measures(result)}
+    figures = {name: format_measure(name, result.measures[name]) for name in main_measures(result)}
     if not figures:
         return "The run's rules have not been evaluated."
     if result.is_bound:
@@ -229,7 +241,7 @@ def _achievement(result: StoredRun) -> str:
 def _gain(result: StoredRun) -> str:
     if result.saving is None:
         return ""
-    name, start = result.objective, measured(result.objective, result.start[result.objective])
+    name, start = result.objective, format_measure(result.objective, result.start[result.objective])
     starting = f"your own rules, which {'cost' if name == 'cost' else 'give'} {start}"
     if not (result.saving.mean or result.saving.half_width):
         return "Nothing was found that beats your own rules."
@@ -242,7 +254,7 @@ def _gain(result: StoredRun) -> str:
 
 
 def movement(name: str, change: Estimate) -> str:
-    """Such as `cost rises by 60 ± 4`."""
+    """A change in words, such as `cost rises by 60 ± 4`."""
     if not is_clear(change):
         return f"{label(name)} shows no clear change"
     return f"{label(name)} {'rises' if change.mean > 0 else 'falls'} by {size_of(name, change)}"

@@ -13,7 +13,7 @@ from scipy.special import ndtr, ndtri
 from hybrid.policies.families.base import Textbook
 from hybrid.policies.flows import Flows
 from sim_models.arrays import Flags, Floats, Ints
-from sim_models.network.model.averages import ahead
+from sim_models.network.model.averages import shift_ahead
 from sim_models.network.rules import Rules
 
 _POINTS, _ZERO = 256, 48  # of the grid of positions; the place of position 0 on it
@@ -120,8 +120,8 @@ def _each_alone(textbook: Textbook, chosen: Ints, demand: Floats) -> SingleStock
     # What routes draw is known at the next order, and what customers take is not.
     own = demand[chosen]
     drawn = flows.passed_upstream(demand, time_phased=True)[chosen] - own
-    between_orders = (own + ahead(drawn, 1) - network.supply[chosen, np.newaxis]).clip(min=0)
-    protection = _over_the_lead_time(flows, chosen, own, between_orders + ahead(own, 1) - own)
+    between_orders = (own + shift_ahead(drawn, 1) - network.supply[chosen, np.newaxis]).clip(min=0)
+    protection = _over_the_lead_time(flows, chosen, own, between_orders + shift_ahead(own, 1) - own)
 
     holding = np.maximum(figure("holding_cost"), 1e-9)
     service = ndtr(textbook.safety[chosen])  # upstream, or for a target, it implies a shortage cost
@@ -149,7 +149,7 @@ def _over_the_lead_time(flows: Flows, chosen: Ints, own: Floats, next_period: Fl
     """This period's own demand, and all of the lead time's, with the noise of a random delay."""
     total, lead_time = own.copy(), flows.lead_time[chosen, np.newaxis, np.newaxis]
     for later in range(min(lead_time.max(), own.shape[2])):
-        total += (later < lead_time) * ahead(next_period, later)
+        total += (later < lead_time) * shift_ahead(next_period, later)
     delay_sd = np.sqrt(flows.by_stock(flows.share * (flows.delay_sd**2 + flows.outage_wait[1])))
     noise = ndtri((np.arange(own.shape[1]) + 0.5) / own.shape[1])[:, np.newaxis]
     rate = next_period.mean(axis=1, keepdims=True)

@@ -8,7 +8,7 @@ from hybrid.policies.families.base import Textbook
 from hybrid.policies.families.joint import can_order, filled_vehicles
 from hybrid.policies.flows import Flows
 from sim_models.arrays import Floats
-from sim_models.network.arithmetic import shaped
+from sim_models.network.arithmetic import round_to_lots
 from sim_models.network.rules import Rules
 
 
@@ -42,7 +42,7 @@ def _best_break(flows: Flows, number: int) -> float:
         return 0.0
     route = network.routes[number]
     usual = max(flows.lot[number], flow * (1 + flows.usual_wait[route.stock]))
-    usual = shaped(usual, route.min_order, network.order_unit(number), False)
+    usual = round_to_lots(usual, route.min_order, network.order_unit(number), False)
 
     def unit_cost(least: float) -> float:
         lot = max(least, usual)

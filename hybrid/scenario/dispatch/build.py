@@ -7,7 +7,7 @@ from hybrid.scenario.dispatch.decisions import MOST_VISITS, DispatchDecisions
 from hybrid.scenario.tables.reading import Built, Reading
 from hybrid.scenario.tables.spelling import quoted
 from hybrid.scenario.tables.table import Row
-from sim_models.dispatch.model import Dispatch, Retailer, Stop
+from sim_models.dispatch.model import Dispatch, Retailer, TourStop
 from sim_models.distributions import Distribution
 
 MOST_CUSTOMERS = 20_000_000  # in one replication
@@ -20,7 +20,9 @@ def build(reading: Reading) -> Built | None:
     named = Distributions(reading)
     stops = {row["stop"]: _stop(row, named) for row in reading["tour"]}
     retailers = {
-        row["retailer"]: _retailer(row, stops.get(row["retailer"], Stop(row["retailer"])), named)
+        row["retailer"]: _retailer(
+            row, stops.get(row["retailer"], TourStop(row["retailer"])), named
+        )
         for row in reading["retailers"]
     }
     _check_tour(reading, stops, retailers)
@@ -45,13 +47,13 @@ def _random(row: Row, column: str, named: Distributions) -> Distribution:
     return named.of(row, column, f"{column}_sd", f"{column}_distribution")
 
 
-def _stop(row: Row, named: Distributions) -> Stop:
-    return Stop(
+def _stop(row: Row, named: Distributions) -> TourStop:
+    return TourStop(
         row["stop"], _random(row, "travel_time", named), _random(row, "service_time", named)
     )
 
 
-def _retailer(row: Row, stop: Stop, named: Distributions) -> Retailer:
+def _retailer(row: Row, stop: TourStop, named: Distributions) -> Retailer:
     demand = _random(row, "demand", named)
     costs = row["holding_cost"], row["shortage_cost"]
     return Retailer(stop, _gap(row, named), demand, row["initial"], *costs)
@@ -81,7 +83,9 @@ def _gap(row: Row, named: Distributions) -> Distribution:
     return gap
 
 
-def _check_tour(reading: Reading, stops: dict[str, Stop], retailers: dict[str, Retailer]) -> None:
+def _check_tour(
+    reading: Reading, stops: dict[str, TourStop], retailers: dict[str, Retailer]
+) -> None:
     for row in reading["tour"]:
         if row.index > 0:
             reading.refers(row, "stop", retailers, "retailers")

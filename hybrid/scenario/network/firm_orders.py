@@ -8,7 +8,7 @@ import numpy as np
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.rules import NO_ROUTE, routes_by_period
 from hybrid.scenario.tables.table import Row, Table
-from sim_models.network.arithmetic import TOLERANCE, whole
+from sim_models.network.arithmetic import TOLERANCE, round_down_to
 from sim_models.network.model import Network
 
 _PLACED = "It is placed as it is. Change it if that is not agreed."
@@ -45,7 +45,7 @@ def _check_terms(row: Row, network: Network, number: int) -> None:
     elif quantity + TOLERANCE < route.min_order:
         problem = f"The order of {quantity:,g} is under the minimum of {route.min_order:,g}."
         row.warn("quantity", problem, _PLACED)
-    elif quantity - whole(quantity, route.order_multiple) > TOLERANCE:
+    elif quantity - round_down_to(quantity, route.order_multiple) > TOLERANCE:
         problem = f"The order of {quantity:,g} is no multiple of {route.order_multiple:,g}."
         row.warn("quantity", problem, _PLACED)
     if not replace(route.calendar, frozen=0).allows(period + 1)[period]:

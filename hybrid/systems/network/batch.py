@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sim_models.network.outcome import Outcome, joined
+from sim_models.network.outcome import Outcome, join_outcomes
 from sim_models.network.rules import Changes, Rules
 
 if TYPE_CHECKING:
@@ -17,19 +17,19 @@ _WORK_AT_ONCE = 4096  # of Network.work, in each of a batch's runs: its draws th
 def outcomes(
     kernel: "Kernel", candidates: Sequence[Rules], seed: int, replications: range
 ) -> list[Outcome]:
-    """As `kernel.run` gives for each."""
+    """Each candidate's outcome, as `kernel.run` gives it."""
     size = kernel.width * max(_WORK_AT_ONCE // kernel.network.work, 1)
     batches = []
     for first in range(0, len(replications), size):
         sample = kernel.draw(seed, replications[first : first + size])
         batches.append([kernel.run_on(rules, sample) for rules in candidates])
-    return [joined(each) for each in zip(*batches, strict=True)]
+    return [join_outcomes(each) for each in zip(*batches, strict=True)]
 
 
 def outcomes_side_by_side(
     kernel: "Kernel", candidates: Sequence[Rules], seed: int, replications: range
 ) -> list[Outcome]:
-    """The same without `site_costs`. Candidates with few replications share the batches."""
+    """Each candidate's outcome, without `site_costs`. Those with few replications share batches."""
     if len(candidates) == 1 or len(replications) >= kernel.width:
         return outcomes(kernel, candidates, seed, replications)
     cells = np.array([rules.cells.ravel() for rules in candidates])

@@ -23,7 +23,7 @@ _LEVEL, _LOT, _SCALE, _SHARE, _COVER, _AVERAGE = range(len(_KINDS))
 
 
 def search_space(network: Network, rules: Rules, around: bool) -> SearchSpace:
-    base = rules if around else _with_idle_routes(network, rules)
+    base = rules if around else _add_idle_routes(network, rules)
     bounds = _Bounds(network, base, _REACH_AROUND if around else 1.0)
     variables: dict[str, Variable] = {}
     starts, places = np.zeros((len(_KINDS), len(network.routes))), []
@@ -31,11 +31,13 @@ def search_space(network: Network, rules: Rules, around: bool) -> SearchSpace:
         site, product, name = network.route_key(route)
         several = len(network.all_routes_into[network.routes[route].stock]) > 1
         for kind, variable in bounds.of(route).items():
-            label = f"{_KINDS[kind]}[{site}/{product}{f'/{name}' * several}]"
-            variables[label + f" {route + 1}" * (label in variables)] = variable
+            label = f"{_KINDS[kind]}[{site}/{product}{f'/{name}' if several else ''}]"
+            if label in variables:
+                label += f" {route + 1}"
+            variables[label] = variable
             starts[kind, route] = variable.start
             places.append(kind * len(network.routes) + route)
-    return SearchSpace(variables, _Mover(base, starts, np.array(places, int)))
+    return SearchSpace(variables, _RulesAtPoint(base, starts, np.array(places, int)))
 
 
 def _only_fills(rules: Rules) -> Flags:
@@ -43,8 +45,9 @@ def _only_fills(rules: Rules) -> Flags:
     return rules.may_order & ~rules.orders_alone & np.isnan(rules.order_up_to)
 
 
-def _with_idle_routes(network: Network, rules: Rules) -> Rules:
-    """A route without a rule gets the textbook's at a share of 0, so that a search can open it."""
+def _add_idle_routes(network: Network, rules: Rules) -> Rules:
+    """The rules, with a textbook one at a share of 0 for each idle route, which a search
+    may open."""
     idle = ~rules.has_rule.any(axis=1)
     completed = rules.copy()
     completed.cells[idle] = derived_rules(network).cells[idle]
@@ -58,6 +61,8 @@ def _with_idle_routes(network: Network, rules: Rules) -> Rules:
 
 
 class _Bounds:
+    """The variables of each route, with their ranges."""
+
     def __init__(self, network: Network, rules: Rules, reach: float) -> None:
         self.flows = Flows(network)
         self._network, self._rules, self._reach = network, rules, reach
@@ -104,8 +109,8 @@ def _mean(cells: Floats) -> float | None:
 
 
 @dataclass(frozen=True)
-class _Mover:
-    """Turns a point into rules. Its values come in the order of `places`."""
+class _RulesAtPoint:
+    """The function from a point to rules. The point's values come in the order of `places`."""
 
     base: Rules
     starts: Floats  # [kind, route]

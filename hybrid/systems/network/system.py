@@ -40,20 +40,21 @@ class _Target(NamedTuple):
     expected_demand: float
 
     def fill_rates(self, outcome: Outcome) -> Floats:
-        """[replication]"""
+        """[replication]: the stock's fill rate."""
         demand = outcome.demand if self.with_run_out else outcome.horizon_demand
         served = outcome.served if self.with_run_out else outcome.horizon_served
         return 1 - (demand[:, self.stock] - served[:, self.stock]) / self.expected_demand
 
 
 class NetworkSystem:
+    """The System of a network: on the scenario's horizon, or for `planning` with its run-out."""
+
     loops: tuple[str, ...] = (*PLANNING_LOOPS, *SEARCHES)
     objectives: tuple[tuple[str, Sense], ...] = (("cost", "min"), ("fill_rate", "max"))
 
     def __init__(
         self, scenario: Scenario, functions: Functions | None = None, planning: bool = False
     ) -> None:
-        """On the scenario's horizon; for `planning`, with any run-out after it."""
         if functions is not None and not isinstance(functions, Functions):
             raise UsageError("Give `functions` as hybrid.Functions(delay=..., policy=...).")
         self.network: Network = scenario.planning_model if planning else scenario.model
@@ -182,7 +183,7 @@ class NetworkSystem:
 
     @cached_property
     def _targets(self) -> list[_Target]:
-        """Each holds over the horizon. Lest rules starve a run-out, it holds with that too."""
+        """The targets over the horizon; and with any run-out too, lest the rules starve that."""
         network, targets = self.network, []
         spans = {network.periods: "fill_rate_with_run_out"} | {network.horizon: "fill_rate"}
         for periods, measure in sorted(spans.items()):

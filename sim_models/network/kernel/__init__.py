@@ -31,10 +31,10 @@ from sim_models.network.kernel.full_vehicles import load_full_vehicles
 from sim_models.network.kernel.joint_orders import order_jointly
 from sim_models.network.kernel.min_order_value import top_up_orders
 from sim_models.network.kernel.price_breaks import grant_discounts, ungrant_discounts
-from sim_models.network.kernel.routines import entry_point, link, unlinked
+from sim_models.network.kernel.routines import entry_point, link, unlinked_routines
 from sim_models.network.kernel.whole_lots import take_whole_lots
 from sim_models.network.model import Network, Stock
-from sim_models.network.outcome import COST_KINDS, Outcome, Paths, joined
+from sim_models.network.outcome import COST_KINDS, Outcome, Paths, join_outcomes
 from sim_models.network.rules import (
     CAN_ORDER_POINT,
     COLUMNS,
@@ -80,7 +80,7 @@ class Gradient:
 
 
 class Kernel:
-    """Any number of threads may use one at once.
+    """A network's compiled simulation. Any number of threads may use one at once.
 
     `run`, `gradient` and `variants` draw their own sample paths. `run_on` and `variants_on`
     take paths that were drawn before, by `draw` or by `source`.
@@ -97,7 +97,7 @@ class Kernel:
         )
         series = len(network.stocks) + len(network.routes) + len(network.outages) + self._flat.slots
         cells = series * network.periods
-        self.width, self._recorded_width = _widest(cells), _widest(_RECORD * cells)
+        self.width, self._recorded_width = _widest_batch(cells), _widest_batch(_RECORD * cells)
         draws = max(self.source.rows, 1) * network.periods * self.width
         self._drawn_at_once = max(_DRAWS_AT_ONCE // draws, 1) * self.width
         self._routines, self._derivatives = _routines_for(network)
@@ -125,16 +125,17 @@ class Kernel:
         return self._gradient(rules, self._samples(seed, replications), len(replications), shading)
 
     def variants(self, rules: Rules, changes: Changes, seed: int, replications: Ints) -> Outcome:
-        """Many variants of the rules in one call, each on its row of replications[variant, n]."""
+        """Run many variants of the rules in one call, each on its row of
+        replications[variant, n]."""
         batch, outcomes = self._batch(rules, replications.size, changes=changes), []
         variants = np.arange(len(changes.values)).repeat(replications.size // len(changes.values))
         for sample in self._samples(seed, replications.ravel()):
             now, variants = variants[: len(sample)], variants[len(sample) :]
             outcomes.append(self._replicate(batch, sample, np.arange(len(sample)), now))
-        return joined(outcomes)
+        return join_outcomes(outcomes)
 
     def variants_on(self, rules: Rules, changes: Changes, sample: SamplePaths) -> Outcome:
-        """Each variant on every one of the paths, one variant after the other."""
+        """Run each variant on every one of the paths, one variant after the other."""
         variants, chosen = np.divmod(np.arange(len(changes.values) * len(sample)), len(sample))
         batch = self._batch(rules, len(chosen), changes=changes)
         return self._replicate(batch, sample, chosen, variants)
@@ -147,12 +148,14 @@ class Kernel:
     def _run(self, rules: Rules, samples: Iterable[SamplePaths], runs: int, paths: bool) -> Outcome:
         batch = self._batch(rules, runs, recorded=paths)
         if not paths:
-            return joined([self._replicate(batch, one, np.arange(len(one))) for one in samples])
+            return join_outcomes(
+                [self._replicate(batch, one, np.arange(len(one))) for one in samples]
+            )
         outcomes = []
-        for sample, chosen in _batchfuls(batch, samples):
+        for sample, chosen in _split_for_batch(batch, samples):
             outcome = self._replicate(batch, sample, chosen)
             outcomes.append(replace(outcome, paths=_paths(self._flat, batch, len(chosen))))
-        return joined(outcomes)
+        return join_outcomes(outcomes)
 
     def _gradient(
         self, rules: Rules, samples: Iterable[SamplePaths], runs: int, smoothing: Smoothing | None
@@ -163,7 +166,7 @@ class Kernel:
         for needed in self._derivatives:
             link(needed)
         outcomes, gradient = [], np.zeros(rules.cells.shape)
-        for sample, chosen in _batchfuls(batch, samples):
+        for sample, chosen in _split_for_batch(batch, samples):
             outcomes.append(self._replicate(batch, sample, chosen))
             if (releases := batch.release_ends[-1]) >= len(batch.releases):
                 batch.make_room_for(2 * releases)
@@ -172,7 +175,7 @@ class Kernel:
                 self._flat, batch, smoothing or self._unsmoothed, len(chosen), gradient.ravel()
             )
         gradient /= runs
-        return Gradient(joined(outcomes), Rules(gradient))
+        return Gradient(join_outcomes(outcomes), Rules(gradient))
 
     def _batch(
         self, rules: Rules, runs: int, recorded: bool = False, changes: Changes | None = None
@@ -183,7 +186,7 @@ class Kernel:
         recorded = recorded or DUE_WITHIN in rare  # which looks back at earlier shipments
         widest = self._recorded_width if recorded else self.width
         if COVER_PERIODS in rare:
-            widest = min(widest, _widest(self._flat.past_demand.size))
+            widest = min(widest, _widest_batch(self._flat.past_demand.size))
         width = min([widest, *(width for width in _WIDTHS if width >= runs)])
         kind = width, recorded, COVER_PERIODS in rare
         batches = vars(self._batches).setdefault("by_kind", {})
@@ -235,11 +238,13 @@ def prepare(
     kernel = Kernel(Network(1, (Stock("", ""),)))
     rules = Rules.blank(kernel.network)
     new_batch(kernel._flat, 1, recorded=False, banked=False)  # routines need to know its type
-    routines = unlinked(replicate, differentiate) if gradients else unlinked(replicate)
+    routines = (
+        unlinked_routines(replicate, differentiate) if gradients else unlinked_routines(replicate)
+    )
     jobs: list[Callable[[], object]] = [partial(link, each) for each in routines]
-    jobs += [
-        partial(job, rules, 0, range(1)) for job in (kernel.run, kernel.gradient)[: 1 + gradients]
-    ]
+    jobs.append(partial(kernel.run, rules, 0, range(1)))
+    if gradients:
+        jobs.append(partial(kernel.gradient, rules, 0, range(1)))
     with Announcer(announce) as announcer:
         for done, job in enumerate(jobs, 1):
             job()
@@ -248,7 +253,7 @@ def prepare(
 
 
 def _routines_for(network: Network) -> tuple[_Routines, _Routines]:
-    """Those of the rarer features that the network has, and those of their derivatives."""
+    """The routines of the rarer features that the network has, and those of their derivatives."""
     lanes, routes = network.lanes, network.routes
     features: list[tuple[object, _Routines, _Routines]] = [
         (network.claimants, [share_out], [unshare]),
@@ -294,11 +299,13 @@ def _routines_for(network: Network) -> tuple[_Routines, _Routines]:
     )
 
 
-def _widest(cells: int) -> int:
+def _widest_batch(cells: int) -> int:
     return next((width for width in _WIDTHS if width * cells <= _MOST_CELLS), 1)
 
 
-def _batchfuls(batch: Batch, samples: Iterable[SamplePaths]) -> Iterator[tuple[SamplePaths, Ints]]:
+def _split_for_batch(
+    batch: Batch, samples: Iterable[SamplePaths]
+) -> Iterator[tuple[SamplePaths, Ints]]:
     """The replications in groups whose record a batch can hold."""
     width = len(batch.variant)
     for sample in samples:

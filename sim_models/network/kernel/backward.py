@@ -11,7 +11,7 @@ import numpy as np
 
 from sim_models.arrays import Floats
 from sim_models.compiling import step
-from sim_models.network.arithmetic import TOLERANCE, transit_closes, trips, whole_periods
+from sim_models.network.arithmetic import TOLERANCE, count_trips, transit_closes, whole_periods
 from sim_models.network.kernel.batch import (
     AMOUNT,
     BACKLOG,
@@ -48,7 +48,7 @@ _DEEP_BACKLOG = 0.25
 
 
 class Smoothing(NamedTuple):
-    """What the derivative sees beside the continuous part of the cost."""
+    """The prices and ramps that the derivative sees, beside the continuous part of the cost."""
 
     miss_price: Floats  # [stock]: for each unit of demand not served in its period
     lane_ramp: Floats  # [lane]: a fixed cost is spread over this much load; 0 leaves it out
@@ -109,7 +109,7 @@ def differentiate(
 
 @routine
 def _start_from_the_close(network: FlatNetwork, batch: Batch) -> None:
-    """All that is left to gain from then is the value of what is on hand or under way."""
+    """Set the adjoints at the close, when only the value of goods on hand or under way is left."""
     for stock in network.held:
         value = network.stocks[stock]["value"]
         fill(batch.stocks[stock, ON_HAND], -value)
@@ -137,7 +137,7 @@ def _unpay(network: FlatNetwork, batch: Batch, period: int, lane_ramp: Floats) -
         fixed_cost, size = lane["fixed_cost"], lane["vehicle_size"]
         if fixed_cost and width:
             for run in range(len(d_load)):
-                on_last_vehicle = load[run] - (trips(load[run], size) - 1) * size
+                on_last_vehicle = load[run] - (count_trips(load[run], size) - 1) * size
                 d_load[run] = _ramp(fixed_cost, on_last_vehicle, width)
         else:
             fill(d_load, 0.0)
@@ -267,7 +267,7 @@ def _untake(network: FlatNetwork, batch: Batch, release: int) -> None:
     if route["lane"] != NONE and route["size"] > 0:
         d_load = batch.bills[route["lane"]]
         add(d_amount, route["size"], d_load)
-        _where_limited(batch, release, BY_LANE, d_load, -1 / route["size"])
+        _pass_to_limit(batch, release, BY_LANE, d_load, -1 / route["size"])
     first_resource = len(network.lanes)
     for index in range(route["first_load"], route["end_load"]):
         load = network.loads[index]
@@ -276,16 +276,16 @@ def _untake(network: FlatNetwork, batch: Batch, release: int) -> None:
         load, cause = network.loads[index], BY_RESOURCE - (index - route["first_load"])
         if load["unit_time"] > 0:
             d_used = batch.bills[first_resource + load["resource"]]
-            _where_limited(batch, release, cause, d_used, -1 / load["unit_time"])
-    _where_limited(batch, release, BY_ORDER, d_waiting, 1.0)
+            _pass_to_limit(batch, release, cause, d_used, -1 / load["unit_time"])
+    _pass_to_limit(batch, release, BY_ORDER, d_waiting, 1.0)
     for index in range(route["first_link"], route["end_link"]):
         link = network.links[index]
-        _where_limited(batch, release, index, batch.stocks[link["pool"], ON_HAND], link["per_unit"])
+        _pass_to_limit(batch, release, index, batch.stocks[link["pool"], ON_HAND], link["per_unit"])
 
 
 @routine
-def _where_limited(batch: Batch, release: int, cause: int, d_limit: Floats, factor: float) -> None:
-    """Only what limited a release could have changed it."""
+def _pass_to_limit(batch: Batch, release: int, cause: int, d_limit: Floats, factor: float) -> None:
+    """Pass a release's adjoint on to this cause, in the runs where that was its limit."""
     limit, d_amount = batch.limits[release], batch.scratch[AMOUNT]
     for run in range(len(limit)):
         change = factor * d_amount[run]

@@ -12,7 +12,7 @@ from sim_models.network.rules import AVERAGE_PERIODS, COVER_PERIODS, ORDER_UP_TO
 
 @routine_on_demand
 def set_bank_level(network: FlatNetwork, batch: Batch, period: int, stock: int) -> None:
-    """In the runs where `batch.rule` is a bank rule, its level becomes the order_up_to."""
+    """Set order_up_to to the bank's level, in the runs where `batch.rule` is a bank rule."""
     known = network.stocks[stock]["known_history"] + period
     now, total, rule = len(network.past_demand) - 1 + period, batch.cumulative_demand, batch.rule
     for run in range(rule.shape[1]):
@@ -25,7 +25,7 @@ def set_bank_level(network: FlatNetwork, batch: Batch, period: int, stock: int) 
 
 @routine_on_demand
 def remember_demand(network: FlatNetwork, batch: Batch, period: int) -> None:
-    """A stock's demand is its customers', and what routes order from it."""
+    """Add up each stock's demand: its customers', and what routes order from it."""
     now, total = len(network.past_demand) + period, batch.cumulative_demand
     slot = period % len(batch.stock_record)
     for stock in network.held:

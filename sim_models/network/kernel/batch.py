@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sim_models.arrays import Floats, Indexes, Ints
-from sim_models.network.kernel.bundles import Bundle
 from sim_models.network.kernel.flat import FlatNetwork
+from sim_models.network.kernel.structs import Struct
 from sim_models.network.rules import COLUMNS, Changes, Rules
 
 # What limited a release, unless it was a link, which is given by its index. BY_RESOURCE is for a
@@ -38,8 +38,11 @@ _NO_CHANGES = np.zeros(0, np.int64)
 
 
 @dataclass(eq=False)
-class Batch(Bundle):
-    """A record keeps every period if something will look back; otherwise only the last."""
+class Batch(Struct):
+    """The rules, draws, state and record of a batch of runs.
+
+    The record keeps every period if something will look back; otherwise only the last.
+    """
 
     # The rules, and the cells in which each variant of them differs.
     cells: Floats  # [route, period, column]
@@ -102,7 +105,10 @@ class Batch(Bundle):
         self.changed_values = np.ascontiguousarray(changes.values.T[order], float)
 
     def make_room_for(self, releases: int) -> None:
-        """Releases beyond the room are only counted; the last row takes their limits."""
+        """Enlarge the record of releases.
+
+        Any beyond it are only counted, and share its last row.
+        """
         self.releases = np.zeros(releases + 1, ORDER)
         self.limits = np.zeros((releases + 1, len(self.variant)), np.int32)
 
@@ -147,7 +153,7 @@ def new_batch(network: FlatNetwork, width: int, recorded: bool, banked: bool) ->
         lots=_zeros(len(network.last_periods), UNDER_WAY + 1, width),
         incoming=_zeros(periods, network.slots, width),
         wasted=_zeros(shelves, width),
-        surprises=_zeros(periods + 1, stocks * network.random_yields, width),
+        surprises=_zeros(periods + 1, stocks if network.random_yields else 0, width),
         coming_round=_zeros(periods, len(network.guards), width),
         guards=_zeros(len(network.guards), ALLOWED + 1, width),
         scratch=_zeros(TOTAL + 1, width),
@@ -169,7 +175,7 @@ def new_batch(network: FlatNetwork, width: int, recorded: bool, banked: bool) ->
 
 
 def _zeros(*shape: int) -> Floats:
-    """Aligned to a cache line, so that no vector straddles two."""
+    """An array of zeros that is aligned to a cache line, so that no vector straddles two."""
     size = int(np.prod(shape))
     room = np.zeros(size + 8)
     start = -room.ctypes.data % 64 // 8

@@ -37,7 +37,7 @@ def avoid_crossing(
 def watch_shipment(
     network: FlatNetwork, batch: Batch, period: int, number: int, arriving: Floats
 ) -> None:
-    """Goods can have come round only if all the routes on the way have been used."""
+    """Tell the guards of a shipment. It has come round only if all routes on the way were used."""
     route = network.routes[number]
     released = batch.route_record[period % len(batch.route_record), number, RELEASED]
     for run in range(len(arriving)):
@@ -80,7 +80,7 @@ def close_guards(network: FlatNetwork, batch: Batch, period: int) -> None:
 def _find_barred(
     network: FlatNetwork, batch: Batch, period: int, number: int, barred: Floats
 ) -> None:
-    """What has come round, less what the origin's other routes have released so far."""
+    """Set `barred` to what has come round, less what the origin's other routes have released."""
     guard, record = network.guards[number], batch.route_record[period % len(batch.route_record)]
     copy(barred, batch.guards[number, COME_ROUND])
     add(barred, 1.0, batch.coming_round[period, number])

@@ -2,7 +2,7 @@
 
 from sim_models.arrays import Floats
 from sim_models.network import outcome
-from sim_models.network.arithmetic import excess, trips
+from sim_models.network.arithmetic import count_trips, excess
 from sim_models.network.kernel.batch import (
     AMOUNT,
     BATCHES,
@@ -32,7 +32,9 @@ def pay_for_capacity(network: FlatNetwork, batch: Batch, period: int) -> None:
         if fixed_cost:
             load, bill = batch.use_record[slot, row], batch.bills[row]
             for run in range(len(bill)):
-                bill[run] += fixed_cost * trips(load[run], vehicle_size) if load[run] > 0 else 0.0
+                bill[run] += (
+                    fixed_cost * count_trips(load[run], vehicle_size) if load[run] > 0 else 0.0
+                )
         row += 1
     for shift in network.shifts[period]:
         used = batch.use_record[slot, row]

@@ -4,8 +4,8 @@ import numpy as np
 
 from sim_models import processes
 from sim_models.arrays import Floats, Ints
-from sim_models.compiling import compiled
-from sim_models.network.sample_paths import Drawing
+from sim_models.compiling import compile_function
+from sim_models.network.sample_paths import DrawingSteps
 from sim_models.sampling import Sampler, invert, seed_key, split, variate
 
 
@@ -26,7 +26,7 @@ def _quantiles(table: Floats, sampler: Sampler, which: Ints) -> None:
             invert(table[period, row], sampler, which[period, row])
 
 
-_compiled_variates = compiled(_variates, allocates=False)
+_compiled_variates = compile_function(_variates, allocates=False)
 
 
 def _fill_variates(table: Floats, seed: int, keys: np.ndarray, replications: Ints) -> None:
@@ -34,10 +34,10 @@ def _fill_variates(table: Floats, seed: int, keys: np.ndarray, replications: Int
     _compiled_variates(table, keys ^ seed_key(seed), replications, streams)
 
 
-COMPILED = Drawing(
+COMPILED = DrawingSteps(
     _fill_variates,
-    compiled(_quantiles, allocates=False),
-    compiled(processes.correlate, allocates=False),
-    compiled(processes.fail_and_recover, allocates=False),
-    compiled(processes.correlate_rows, allocates=False),
+    compile_function(_quantiles, allocates=False),
+    compile_function(processes.correlate, allocates=False),
+    compile_function(processes.fail_and_recover, allocates=False),
+    compile_function(processes.correlate_rows, allocates=False),
 )

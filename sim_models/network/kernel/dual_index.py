@@ -24,7 +24,7 @@ from sim_models.network.rules import DUE_WITHIN
 
 @routine_on_demand
 def order_by_due_dates(network: FlatNetwork, batch: Batch, period: int, level: int) -> None:
-    """The orders of such rules at one depth. None of a stock's routes sees another's."""
+    """Place the orders of such rules at one depth. None of a stock's routes sees another's."""
     if level == 0:
         count_waiting(batch)
     first, within, position = (
@@ -56,7 +56,7 @@ def order_by_due_dates(network: FlatNetwork, batch: Batch, period: int, level: i
 def find_position_due(
     network: FlatNetwork, batch: Batch, period: int, ordering: int, position: Floats
 ) -> None:
-    """The position without what is due later, and without the other routes' waiting orders."""
+    """Set the position without what is due later, and without other routes' waiting orders."""
     number, within = network.routes[ordering]["stock"], batch.rule[DUE_WITHIN]
     stock = network.stocks[number]
     copy(position, batch.stocks[number, POSITION])

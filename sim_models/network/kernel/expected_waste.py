@@ -33,7 +33,7 @@ def allow_for_waste(network: FlatNetwork, batch: Batch, period: int, route: int)
 
 @routine_on_demand
 def recall_allowance(batch: Batch, period: int, route: int) -> None:
-    """Raise them as they were raised in that period."""
+    """Raise the levels of `batch.rule` as they were raised in that period."""
     _raise_levels(batch, batch.outlooks[period, route, EXPECTED_WASTE])
 
 
@@ -47,7 +47,7 @@ def _raise_levels(batch: Batch, waste: Floats) -> None:
 def unallow_for_waste(
     network: FlatNetwork, batch: Batch, period: int, route: int, d_level: Floats, runs: int
 ) -> float:
-    """Returns the derivative by the use_rate, summed over the first runs."""
+    """The derivative of `allow_for_waste`. Returns that by the use_rate, over the first runs."""
     shelf, by_rate = network.stocks[network.routes[route]["stock"]]["shelf"], 0.0
     for run in range(runs):
         last = int(batch.outlooks[period, route, LAST_COUNTED, run])

@@ -22,7 +22,7 @@ from sim_models.network.kernel.batch import (
     Batch,
 )
 from sim_models.network.kernel.flat import FlatNetwork
-from sim_models.network.kernel.releasing import count_waiting, record_release, where_down
+from sim_models.network.kernel.releasing import count_waiting, record_release, set_where_down
 from sim_models.network.kernel.routines import routine_on_demand
 from sim_models.network.kernel.vectors import add, any_reach, fill
 from sim_models.network.rationing import ration
@@ -64,7 +64,7 @@ def share_out(network: FlatNetwork, batch: Batch, period: int, depth: int, round
 
 @step
 def _allot(network: FlatNetwork, batch: Batch, period: int, index: int) -> None:
-    """In the runs that are to be shared anew. A stock that isn't short sets no limit."""
+    """Allot a stock in the runs that are to be shared anew. One that isn't short sets no limit."""
     shared, table = network.shared[index], batch.rationing
     first, count = shared["first_claim"], shared["end_claim"] - shared["first_claim"]
     given, wanted, flows, weights = table[GIVEN], table[WANTED, :count], table[FLOW], table[WEIGHT]
@@ -76,7 +76,7 @@ def _allot(network: FlatNetwork, batch: Batch, period: int, index: int) -> None:
             network.claims[first + turn]["quantity"],
             route["loading_unit"],
         )
-        where_down(network, batch, period, number, batch.routes[number, QUEUED], 0.0)
+        set_where_down(network, batch, period, number, batch.routes[number, QUEUED], 0.0)
         fill(batch.routes[number, BLOCKED], 0.0)
     on_hand, pools = batch.stocks[shared["stock"], ON_HAND], len(network.stocks) + first
     for run in range(len(on_hand)):

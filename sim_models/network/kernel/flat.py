@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sim_models.arrays import Floats, Ints
-from sim_models.network.kernel.bundles import Bundle
+from sim_models.network.kernel.structs import Struct
 
 NONE = -1
 
@@ -16,7 +16,7 @@ def _record(whole: str = "", real: str = "") -> np.dtype:
     return np.dtype([(name, kind) for kind, names in kinds for name in names.split()])
 
 
-def concatenated(groups: Iterable[Sequence[int]]) -> tuple[Ints, Ints]:
+def concatenate_groups(groups: Iterable[Sequence[int]]) -> tuple[Ints, Ints]:
     """The groups' members, and where each group starts and the last ends."""
     members: list[int] = []
     starts = [0]
@@ -64,8 +64,8 @@ WAY_BACK = _record("guard first_via end_via")
 
 
 @dataclass(eq=False)
-class FlatNetwork(Bundle):
-    """Vendors never limit a release, so their links are `purchases`."""
+class FlatNetwork(Struct):
+    """A network as arrays. Vendors never limit a release, so their links are `purchases`."""
 
     periods: int
     horizon: int

@@ -23,7 +23,7 @@ from sim_models.network.kernel.flat import (
     STOCK,
     WAITING,
     FlatNetwork,
-    concatenated,
+    concatenate_groups,
 )
 from sim_models.network.kernel.flattening_goods import flatten_goods
 from sim_models.network.model import Lane, Network
@@ -39,14 +39,14 @@ def flatten(network: Network, source: PathSource) -> FlatNetwork:
     limits = [(network.sites[n].capacity, network.sites[n].overflow_cost) for n in limited]
     routes = _routes(network, source)
     links, purchases = _links(network, routes)
-    outages, outage_starts = concatenated(network.route_outages)
+    outages, outage_starts = concatenate_groups(network.route_outages)
     routes["first_outage"], routes["end_outage"] = outage_starts[:-1], outage_starts[1:]
     lanes, lane_routes = _lanes(network)
-    ordering, level_starts = concatenated(
+    ordering, level_starts = concatenate_groups(
         [route for stock in stocks for route in network.routes_into[stock]]
         for stocks, _ in network.ordering_levels
     )
-    level_lanes, level_lane_starts = concatenated(each for _, each in network.ordering_levels)
+    level_lanes, level_lane_starts = concatenate_groups(each for _, each in network.ordering_levels)
     releasing = np.argsort(routes["depth"], kind="stable")
     depths = routes["depth"].max(initial=-1) + 1
     shared, shared_starts = _shared_stocks(network, depths)
@@ -60,7 +60,7 @@ def flatten(network: Network, source: PathSource) -> FlatNetwork:
         if not stock.vendor or stock.demand or network.all_routes_into[number]
     ]
     stocks = _stocks(network, source, limited, ordering)
-    ways_in, way_starts = concatenated(network.all_routes_into)
+    ways_in, way_starts = concatenate_groups(network.all_routes_into)
     stocks["first_way_in"], stocks["end_way_in"] = way_starts[:-1], way_starts[1:]
     return FlatNetwork(
         periods=network.periods,
@@ -187,7 +187,7 @@ def _links(network: Network, routes: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def _lanes(network: Network) -> tuple[np.ndarray, Ints]:
-    routes, starts = concatenated(network.lane_routes_by_name)
+    routes, starts = concatenate_groups(network.lane_routes_by_name)
     table = np.zeros(len(network.lanes), LANE)
     table["first_route"], table["end_route"] = starts[:-1], starts[1:]
     table["counts_load"] = [_counts_load(lane) for lane in network.lanes]
@@ -208,7 +208,7 @@ def _shared_stocks(network: Network, depths: int) -> tuple[np.ndarray, Ints]:
         first += len(claims)
         for depth in {network.route_tier[route] for route, _ in claims}:
             at_depth[depth].append(number)
-    numbers, starts = concatenated(at_depth)
+    numbers, starts = concatenate_groups(at_depth)
     return np.array(shared, SHARED)[numbers], starts
 
 

@@ -13,15 +13,17 @@ from sim_models.network.kernel.flat import (
     TRANSFER,
     WAY_BACK,
     WINDOW,
-    concatenated,
+    concatenate_groups,
 )
 from sim_models.network.model import Network
 from sim_models.network.model.expiry import fresh_until, given_lots
 
 
 def flatten_goods(network: Network, stocks: np.ndarray, routes: np.ndarray) -> dict[str, Any]:
-    """The `stocks` and `routes` are told of their part in it. A route is `followed` if more than
-    its delay bears on what arrives."""
+    """The arrays for goods. It also fills in those fields of `stocks` and `routes`.
+
+    A route is `followed` if more than its delay bears on what arrives.
+    """
     stocks["shelf"] = NONE
     stocks["shelf"][list(network.expiry_periods)] = range(len(network.expiry_periods))
     expires, (sources, drawing, _) = stocks["shelf"] != NONE, network.links
@@ -29,18 +31,20 @@ def flatten_goods(network: Network, stocks: np.ndarray, routes: np.ndarray) -> d
     routes["followed"][drawing[expires[sources]]] = True
     routes["followed"][list(network.ways_back)] = True
     routes["keeps_dates"] = network.keeps_dates
-    crossing, starts = concatenated(network.crossing_routes.get(r, ()) for r in range(len(routes)))
+    crossing, starts = concatenate_groups(
+        network.crossing_routes.get(r, ()) for r in range(len(routes))
+    )
     routes["first_crossing"], routes["end_crossing"] = starts[:-1], starts[1:]
     return (
         {"crossing": crossing, "random_yields": network.has_random_yields}
         | _shelves(network)
-        | _sideways(network, routes)
+        | _transfers_and_guards(network, routes)
     )
 
 
 def _shelves(network: Network) -> dict[str, Any]:
     periods, expiring = np.arange(network.periods), network.expiry_periods
-    last_periods, first_lots = concatenated(expiring.values())
+    last_periods, first_lots = concatenate_groups(expiring.values())
     windows = np.zeros((network.periods, len(expiring)), WINDOW)
     given: list[tuple[int, int, float]] = []
     latest = _latest_dates(network)
@@ -89,7 +93,7 @@ def _latest_dates(network: Network) -> dict[str, np.ndarray]:
     return latest
 
 
-def _sideways(network: Network, routes: np.ndarray) -> dict[str, Any]:
+def _transfers_and_guards(network: Network, routes: np.ndarray) -> dict[str, Any]:
     guarded, (sources, drawing, quantities) = list(network.ways_back), network.links
     transfers, guards = np.zeros(len(network.transfers), TRANSFER), np.zeros(len(guarded), GUARD)
     transfers["route"], guards["route"] = network.transfers, guarded
@@ -112,7 +116,7 @@ def _sideways(network: Network, routes: np.ndarray) -> dict[str, Any]:
     )
     starts = np.searchsorted([route for route, _, _ in ways], np.arange(len(routes) + 1))
     routes["first_way_back"], routes["end_way_back"] = starts[:-1], starts[1:]
-    via, via_starts = concatenated(each for _, _, each in ways)
+    via, via_starts = concatenate_groups(each for _, _, each in ways)
     ways_back = np.zeros(len(ways), WAY_BACK)
     ways_back["guard"] = [guard for _, guard, _ in ways]
     ways_back["first_via"], ways_back["end_via"] = via_starts[:-1], via_starts[1:]

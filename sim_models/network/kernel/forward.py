@@ -57,7 +57,7 @@ def replicate(
     site_costs: Floats,
     part_costs: Floats,
 ) -> None:
-    """Fill in the figures of an Outcome, for runs on these replications of `batch.paths`.
+    """Run these replications of `batch.paths`, and fill in the figures of an Outcome.
 
     `demand` and `served` are [span, run, stock]: the horizon, then all periods if there are more.
     """

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sim_models.network.arithmetic import TOLERANCE, whole
+from sim_models.network.arithmetic import TOLERANCE, round_down_to
 from sim_models.network.kernel.batch import ALLOWED, AMOUNT, CLAIMED, ON_HAND, ROOM, TOTAL, Batch
 from sim_models.network.kernel.circles import find_allowed
 from sim_models.network.kernel.flat import NONE, FlatNetwork
@@ -16,8 +16,10 @@ from sim_models.network.kernel.whole_lots import take_whole_lots
 def load_full_vehicles(
     network: FlatNetwork, batch: Batch, period: int, first: int, end: int
 ) -> None:
-    """In the runs where the first of these queued orders is its lane's oldest, see how many
-    vehicles the lane's orders could fill, then fill those."""
+    """Fill as many vehicles as a lane's queued orders can.
+
+    It acts in the runs where the first of these orders is its lane's oldest.
+    """
     orders = batch.queue[first:end]
     lane = network.routes[orders[0]["route"]]["lane"]
     loaded, room, amount = batch.loaded[lane], batch.scratch[ROOM], batch.scratch[AMOUNT]
@@ -43,7 +45,7 @@ def load_full_vehicles(
                 fill(batch.stocks[network.links[index]["pool"], CLAIMED], 0.0)
     capacity, vehicle_size = network.lanes[lane]["capacity"], network.lanes[lane]["vehicle_size"]
     for run in range(len(room)):
-        room[run] = whole(min(max(room[run], 0.0), capacity), vehicle_size)
+        room[run] = round_down_to(min(max(room[run], 0.0), capacity), vehicle_size)
     all_room = batch.scratch[TOTAL]  # goods of size 0 ride on any vehicle that leaves
     copy(all_room, room)
     for order in orders:
@@ -77,6 +79,8 @@ def _allow_whole_units(
             find_allowed(network, batch, period, route["guard"])
             allowed = batch.guards[route["guard"], ALLOWED]
         for run in range(len(amount)):
-            free = whole(min(origin[ON_HAND, run], allowed[run]) - origin[CLAIMED, run], unit)
+            free = round_down_to(
+                min(origin[ON_HAND, run], allowed[run]) - origin[CLAIMED, run], unit
+            )
             if free < amount[run]:
                 amount[run], limit[run] = (free if free >= TOLERANCE else 0.0), index

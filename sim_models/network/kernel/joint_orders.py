@@ -28,7 +28,7 @@ from sim_models.network.rules import CAN_ORDER_POINT, FILL_LEVEL, ORDER_UP_TO, R
 
 @routine_on_demand
 def order_jointly(network: FlatNetwork, batch: Batch, period: int, level: int) -> None:
-    """On the lanes whose routes have now all applied their own rules."""
+    """Place the joint orders, on the lanes whose routes have now all applied their own rules."""
     record = batch.route_record[period % len(batch.route_record)]
     on_lane, load, amount = batch.scratch[READ], batch.scratch[ROOM], batch.scratch[AMOUNT]
     for index in range(network.level_lane_starts[level], network.level_lane_starts[level + 1]):

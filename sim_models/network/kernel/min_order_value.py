@@ -11,7 +11,7 @@ from sim_models.network.order_value import OrderTerms, top_up_value
 
 @routine_on_demand
 def top_up_orders(network: FlatNetwork, batch: Batch, period: int, level: int) -> None:
-    """On the lanes whose routes have now all ordered."""
+    """Top up the short orders, on the lanes whose routes have now all ordered."""
     terms = OrderTerms(
         network.list_prices,
         network.route_breaks,

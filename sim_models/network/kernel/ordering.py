@@ -4,7 +4,7 @@ import math
 
 from sim_models.arrays import Floats
 from sim_models.compiling import step
-from sim_models.network.arithmetic import TOLERANCE, shaped, wanted
+from sim_models.network.arithmetic import TOLERANCE, round_to_lots, rule_amount
 from sim_models.network.kernel.bank_rule import set_bank_level
 from sim_models.network.kernel.batch import (
     AMOUNT,
@@ -45,7 +45,7 @@ def clear_orders(batch: Batch, period: int) -> None:
 
 @routine
 def order(network: FlatNetwork, batch: Batch, period: int, level: int) -> None:
-    """The orders of the stocks of one depth. A stock's position is read once for all its routes."""
+    """Place the orders of the stocks of one depth. A position is read once for all its routes."""
     record = batch.route_record[period % len(batch.route_record)]
     stock, amount, rule = NONE, batch.scratch[AMOUNT], batch.rule
     position = batch.scratch[READ]
@@ -113,14 +113,14 @@ def apply_rule(
     least, multiple, down = route["min_order"], route["order_unit"], route["round_down"]
     inflation = route["inflation"]
     for run in range(len(amount)):
-        share = asked(rule, position[run], inflation, run) * rule[SHARE, run]
-        lot = shaped(share, least, multiple, down)
+        share = amount_asked(rule, position[run], inflation, run) * rule[SHARE, run]
+        lot = round_to_lots(share, least, multiple, down)
         amount[run] = lot if lot >= TOLERANCE else 0.0
 
 
 @step
-def asked(rule: Floats, position: float, inflation: float, run: int) -> float:
-    return wanted(
+def amount_asked(rule: Floats, position: float, inflation: float, run: int) -> float:
+    return rule_amount(
         position,
         rule[REORDER_POINT, run],
         rule[ORDER_UP_TO, run],
@@ -161,7 +161,7 @@ def unapply_rule(
         recall_allowance(batch, period, number)
     least = TOLERANCE if smooth else max(route["min_order"], TOLERANCE)
     for run in range(len(d_order)):
-        amount[run] = asked(rule, position[run], inflation, run)
+        amount[run] = amount_asked(rule, position[run], inflation, run)
     share, cap = rule[SHARE, 0], rule[MAX_ORDER, 0]
     by_cell = gradient[(number * network.periods + period) * len(rule) :]
     for run in range(len(d_order)):

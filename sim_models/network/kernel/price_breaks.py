@@ -8,7 +8,7 @@ from sim_models.network.kernel.routines import routine_on_demand
 
 @routine_on_demand
 def grant_discounts(network: FlatNetwork, batch: Batch, period: int) -> None:
-    """Take them off the purchases' bills, which are at the list prices."""
+    """Take the discounts off the purchases' bills, which are at the list prices."""
     record, row = batch.route_record[period % len(batch.route_record)], batch.use_record.shape[1]
     for purchase in network.purchases:
         breaks, released = network.vendor_breaks[purchase["vendor"]], record[purchase["route"]]

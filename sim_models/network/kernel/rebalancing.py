@@ -7,7 +7,7 @@ import math
 
 from sim_models.arrays import Floats
 from sim_models.compiling import step
-from sim_models.network.arithmetic import TOLERANCE, transferable
+from sim_models.network.arithmetic import TOLERANCE, transferable_part
 from sim_models.network.kernel.batch import (
     ALLOWED,
     AMOUNT,
@@ -83,7 +83,7 @@ def rebalance(network: FlatNetwork, batch: Batch, period: int) -> None:
             surplus = origin[ON_HAND, run] - owed[run] - held_back
             limit[run] = _BY_CUSTOMERS if for_customers else _BY_SURPLUS
             limit[run] = limit[run] if surplus < amount[run] else _BY_RULE
-            moved = transferable(amount[run], surplus, route["min_order"], route["order_unit"])
+            moved = transferable_part(amount[run], surplus, route["min_order"], route["order_unit"])
             amount[run] = moved if moved >= TOLERANCE else 0.0
         place(network, batch, period, number, amount)
 
@@ -109,7 +109,7 @@ def _ask(network: FlatNetwork, batch: Batch, period: int, number: int, amount: F
 
 @step
 def _keep(rule: Floats, usual: float, run: int) -> float:
-    """NaN for a quantity that was decided beforehand, which overrules the origin's customers."""
+    """What the origin keeps; NaN for a fixed quantity, which overrules the origin's customers."""
     if not math.isnan(rule[KEEP, run]):
         return rule[KEEP, run]
     is_fixed = math.isnan(rule[REORDER_POINT, run]) and not math.isnan(rule[QUANTITY, run])
@@ -118,7 +118,7 @@ def _keep(rule: Floats, usual: float, run: int) -> float:
 
 @routine_on_demand
 def drop_the_rest(network: FlatNetwork, batch: Batch, period: int) -> None:
-    """After their turn to release. What could not leave counts as never ordered."""
+    """Cancel what could not leave in its turn, so that it counts as never ordered."""
     rest, record = batch.scratch[AMOUNT], batch.route_record[period % len(batch.route_record)]
     for order in batch.queue[batch.queue_starts[0] : batch.queue_ends[0]]:
         copy(rest, batch.waiting[order["placed"], order["route"]])
@@ -141,7 +141,7 @@ def undrop_the_rest(network: FlatNetwork, batch: Batch, period: int) -> None:
 def unrebalance(
     network: FlatNetwork, batch: Batch, period: int, smooth: bool, runs: int, gradient: Floats
 ) -> None:
-    """An origin's CLAIMED is the adjoint of its surplus, which each earlier transfer lowered."""
+    """The derivative of `rebalance`. An origin's CLAIMED is the adjoint of its surplus."""
     d_order = batch.scratch[AMOUNT]
     for index in range(len(network.transfers) - 1, -1, -1):
         transfer, limit = network.transfers[index], batch.transfer_limits[period, index]

@@ -4,7 +4,7 @@ import numpy as np
 
 from sim_models.arrays import Floats
 from sim_models.compiling import step
-from sim_models.network.arithmetic import TOLERANCE, transit_closes, whole, whole_periods
+from sim_models.network.arithmetic import TOLERANCE, round_down_to, transit_closes, whole_periods
 from sim_models.network.kernel.batch import (
     ALLOWED,
     AMOUNT,
@@ -69,7 +69,7 @@ def count_waiting(batch: Batch) -> None:
 
 @routine
 def can_try(batch: Batch, period: int, route: int, placed: int) -> bool:
-    """Once an order is left waiting, its route's later ones can get nothing in this period."""
+    """Whether an order could get anything: not if an older one of its route was left waiting."""
     if batch.turn_taken[route] != period:
         return True
     waiting, blocked, free = batch.waiting[placed, route], batch.routes[route, BLOCKED], 0
@@ -131,7 +131,7 @@ def _cap(batch: Batch, there: Floats, factor: float, cause: int) -> None:
 
 
 @routine
-def where_down(
+def set_where_down(
     network: FlatNetwork, batch: Batch, period: int, route: int, target: Floats, value: float
 ) -> None:
     """Set the value in the runs where an outage stops the route."""
@@ -155,11 +155,11 @@ def take(network: FlatNetwork, batch: Batch, period: int, number: int, placed: i
     released, whole_units = batch.route_record[slot, number, RELEASED], network.whole_units
     least = -TOLERANCE if whole_units and not route["waits_for_vehicle"] else TOLERANCE
     if route["first_outage"] < route["end_outage"]:
-        where_down(network, batch, period, number, amount, -1.0)
+        set_where_down(network, batch, period, number, amount, -1.0)
     for run in range(len(amount)):
         allowed, cause = amount[run], limit[run]
         limit[run] = cause if (allowed >= least) & (waiting[run] > 0) else NOT_RELEASED
-        taken = whole(allowed, 1.0) if whole_units else allowed
+        taken = round_down_to(allowed, 1.0) if whole_units else allowed
         amount[run] = taken if taken >= TOLERANCE else 0.0
     add(waiting, -1.0, amount)
     if batch.turn_taken[number] != period:
@@ -216,7 +216,7 @@ def cancel(network: FlatNetwork, batch: Batch, number: int, placed: int, amount:
 
 @routine
 def send(network: FlatNetwork, batch: Batch, period: int, depth: int) -> None:
-    """What a route released in the period travels together."""
+    """Send off what each route of this depth released in the period, which travels together."""
     slot, periods = period % len(batch.route_record), network.periods
     for turn in range(network.depth_starts[depth], network.depth_starts[depth + 1]):
         number = network.releasing[turn]

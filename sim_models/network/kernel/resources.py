@@ -1,7 +1,7 @@
 """A process's resources, all of which it needs at once."""
 
 from sim_models.arrays import Floats
-from sim_models.network.arithmetic import fitting_in
+from sim_models.network.arithmetic import units_fitting
 from sim_models.network.kernel.batch import RELEASED, Batch
 from sim_models.network.kernel.flat import FlatNetwork
 from sim_models.network.kernel.routines import routine_on_demand
@@ -11,7 +11,8 @@ from sim_models.network.kernel.routines import routine_on_demand
 def find_room(
     network: FlatNetwork, batch: Batch, period: int, route: int, index: int, room: Floats
 ) -> None:
-    """The quantity for which the resource of one of its loads still has time."""
+    """Set `room` to the quantity for which the resource of one of a route's loads still has
+    time."""
     load, slot = network.loads[index], period % len(batch.use_record)
     shift = network.shifts[period, load["resource"]]
     used = batch.use_record[slot, len(network.lanes) + load["resource"]]
@@ -20,12 +21,15 @@ def find_room(
     setup, unit_time = load["setup_time"], load["unit_time"]
     for run in range(len(room)):
         time = allowed - used[run] - (setup if released[run] == 0 else 0.0)
-        room[run] = fitting_in(time, unit_time)
+        room[run] = units_fitting(time, unit_time)
 
 
 @routine_on_demand
 def occupy(network: FlatNetwork, batch: Batch, period: int, route: int, amount: Floats) -> None:
-    """Before the amount is added to the period's release, which tells if it needs a setup."""
+    """Use the resources' time.
+
+    It comes before the release is recorded, to tell if a setup is due.
+    """
     slot = period % len(batch.use_record)
     released = batch.route_record[slot, route, RELEASED]
     for index in range(network.routes[route]["first_load"], network.routes[route]["end_load"]):

@@ -18,7 +18,7 @@ from numba.core import cgutils, types
 from numba.extending import lower_builtin, overload, type_callable
 
 from sim_models.arrays import Floats, Indexes
-from sim_models.compiling import Compiled, Function, compiled, share
+from sim_models.compiling import Compiled, Function, compile_function, share
 from sim_models.network import arithmetic, order_value, outcome, rationing, rules
 
 _SOURCES: list[ModuleType | Path] = [arithmetic, order_value, outcome, rationing, rules]
@@ -36,17 +36,17 @@ share(
     arithmetic.bank_level,
     arithmetic.break_price,
     arithmetic.excess,
-    arithmetic.fitting_in,
-    arithmetic.lots,
-    arithmetic.shaped,
+    arithmetic.units_fitting,
+    arithmetic.count_lots,
+    arithmetic.round_to_lots,
     arithmetic.spare_room,
     arithmetic.top_up,
-    arithmetic.transferable,
+    arithmetic.transferable_part,
     arithmetic.transit_closes,
-    arithmetic.trips,
-    arithmetic.unbroken,
-    arithmetic.wanted,
-    arithmetic.whole,
+    arithmetic.count_trips,
+    arithmetic.unbroken_part,
+    arithmetic.rule_amount,
+    arithmetic.round_down_to,
     arithmetic.whole_periods,
     order_value.add_value,
     order_value.order_value,
@@ -58,7 +58,7 @@ overload(arithmetic.floor, strict=False)(lambda number: lambda number: np.floor(
 
 
 class _Routine:
-    """Its annotations give its types: those of _TYPES, and bundles. It can't raise by itself."""
+    """A function that is compiled alone. Its annotations give its types, and it can't raise."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function, self.pointer = function, ctypes.c_void_p()
@@ -75,7 +75,9 @@ class _Routine:
 
     def load(self) -> None:
         if not self._compiled:  # it is kept, as the pointer leads into it
-            self._compiled = compiled(self.function, _SOURCES, allocates=False, for_python=False)
+            self._compiled = compile_function(
+                self.function, _SOURCES, allocates=False, for_python=False
+            )
         self.pointer.value = self._compiled.address(self._signature().args)
 
     def _signature(self) -> Any:
@@ -110,20 +112,20 @@ _LINKED: set[Callable[..., Any]] = set()
 
 
 def routine(function: Function) -> Function:
-    """It is linked along with its callers."""
+    """Mark a routine, which is linked along with its callers."""
     _ROUTINES[function] = _Routine(function)
     return function
 
 
 def routine_on_demand(function: Function) -> Function:
-    """Whoever sets up a batch that will call it must `link` it first, or the call raises."""
+    """Mark a routine that must be given to `link` before a batch calls it, or the call raises."""
     _ON_DEMAND.add(function)
     return routine(function)
 
 
 def entry_point(function: Callable[..., None]) -> Callable[..., None]:
-    """For Python to call. It links the function first."""
-    code = compiled(function, _SOURCES, allocates=False)
+    """Compile a function for Python to call. The call links it first."""
+    code = compile_function(function, _SOURCES, allocates=False)
 
     def call(*arguments: Any) -> None:
         link(function)
@@ -132,9 +134,9 @@ def entry_point(function: Callable[..., None]) -> Callable[..., None]:
     return call
 
 
-def unlinked(*functions: Callable[..., Any]) -> list[Callable[..., Any]]:
+def unlinked_routines(*functions: Callable[..., Any]) -> list[Callable[..., Any]]:
     """The routines that have yet to be linked before these functions can run."""
-    needed = dict.fromkeys(each for function in functions for each in _reached(function))
+    needed = dict.fromkeys(each for function in functions for each in _call_tree(function))
     return [each for each in needed if each in _ROUTINES and each not in _LINKED]
 
 
@@ -142,17 +144,17 @@ def link(function: Callable[..., Any]) -> None:
     """Load or compile the routines that a function needs, itself included."""
     if function not in _LINKED:
         with _LINKING:
-            for each in unlinked(function):
+            for each in unlinked_routines(function):
                 _ROUTINES[each].load()
                 _LINKED.add(each)
             _LINKED.add(function)
 
 
-def _reached(function: Callable[..., Any]) -> Iterator[Callable[..., Any]]:
+def _call_tree(function: Callable[..., Any]) -> Iterator[Callable[..., Any]]:
     """What a function calls, and then the function."""
     for callee in _callees(function):
         if callee not in _ON_DEMAND:
-            yield from _reached(callee)
+            yield from _call_tree(callee)
     yield function
 
 

@@ -100,7 +100,7 @@ def date_shipment(
 
 @routine_on_demand
 def throw_away(network: FlatNetwork, batch: Batch, period: int) -> None:
-    """Before the sales, which it changes in nothing: it takes only what they will leave."""
+    """Throw away what expires. It comes before the sales, but takes only what they will leave."""
     wanted = batch.scratch[ROOM]
     for shelf in range(len(network.shelves)):
         number = network.shelves[shelf]["stock"]
@@ -113,7 +113,7 @@ def throw_away(network: FlatNetwork, batch: Batch, period: int) -> None:
         add(wanted, 1.0, now[BACKLOG])
         _pick(network, batch, period, shelf, wanted, record[LAST_SOLD])
         fill(record[WASTED], 0.0)
-        lot = _expiring(network, period, shelf)
+        lot = _expiring_lot(network, period, shelf)
         if lot != NONE:
             on_hand, left = now[ON_HAND], batch.lots[lot, ON_SHELF]
             for run in range(len(left)):
@@ -151,14 +151,14 @@ def _slot(network: FlatNetwork, period: int, shelf: int, lot: int) -> int:
 
 @step
 def _fresh_slot(network: FlatNetwork, period: int, shelf: int) -> int:
-    """NONE if goods that come then outlast the plan."""
+    """The slot of goods that come fresh in the period; NONE if they outlast the plan."""
     if period == network.periods or network.windows[period, shelf]["fresh"] == NONE:
         return NONE
     return _slot(network, period, shelf, network.windows[period, shelf]["fresh"])
 
 
 @step
-def _expiring(network: FlatNetwork, period: int, shelf: int) -> int:
+def _expiring_lot(network: FlatNetwork, period: int, shelf: int) -> int:
     """The lot whose last period this is, or NONE."""
     window = network.windows[period, shelf]
     expires = window["first"] < window["end"] and network.last_periods[window["first"]] == period
@@ -169,7 +169,7 @@ def _expiring(network: FlatNetwork, period: int, shelf: int) -> int:
 def unthrow(network: FlatNetwork, batch: Batch, period: int) -> None:
     for shelf in range(len(network.shelves)):
         now = batch.stocks[network.shelves[shelf]["stock"]]
-        lot = _expiring(network, period, shelf)
+        lot = _expiring_lot(network, period, shelf)
         if lot != NONE:
             d_wasted = batch.lots[lot, UNDER_WAY]
             fill(d_wasted, network.shelves[shelf]["waste_cost"])
@@ -205,10 +205,14 @@ def undate_shipment(network: FlatNetwork, batch: Batch, period: int, number: int
             window = network.windows[period, source]
             onward, d_last = network.windows[period, shelf]["first"] - window["first"], 0.0
             if last != NONE:
-                d_last = share * _once_sent(network, batch, shelf, last + onward, arrives, run)
+                d_last = share * _adjoint_under_way(
+                    network, batch, shelf, last + onward, arrives, run
+                )
             d_sent[run] += link["quantity"] * d_last
             for lot in range(window["first"], window["end"] if last == NONE else last):
-                d_own = share * _once_sent(network, batch, shelf, lot + onward, arrives, run)
+                d_own = share * _adjoint_under_way(
+                    network, batch, shelf, lot + onward, arrives, run
+                )
                 batch.lots[lot, ON_SHELF, run] += d_own - d_last
 
 
@@ -216,7 +220,7 @@ def undate_shipment(network: FlatNetwork, batch: Batch, period: int, number: int
 def _unpick(
     network: FlatNetwork, batch: Batch, period: int, shelf: int, last: int, run: int
 ) -> float:
-    """Returns the adjoint of the amount that was picked."""
+    """The derivative of `_pick`. Returns the adjoint of the amount that was picked."""
     window, d_left = network.windows[period, shelf], 0.0
     if last != NONE:
         d_left = batch.lots[last, ON_SHELF, run]
@@ -226,7 +230,7 @@ def _unpick(
 
 
 @step
-def _once_sent(
+def _adjoint_under_way(
     network: FlatNetwork, batch: Batch, shelf: int, lot: int, arrives: int, run: int
 ) -> float:
     """What its date adds to the adjoint of a unit that is under way."""

@@ -26,7 +26,7 @@ def apply_yield(
 
 @routine_on_demand
 def reveal_yields(network: FlatNetwork, batch: Batch, period: int) -> None:
-    """The position comes to count what has arrived, in place of what was expected."""
+    """Correct each position by what has arrived, in place of what was expected."""
     for stock in network.held:
         if period == 0:
             for later in range(len(batch.surprises)):
@@ -42,7 +42,7 @@ def unreveal_yields(network: FlatNetwork, batch: Batch, period: int) -> None:
 
 @routine_on_demand
 def unapply_yield(network: FlatNetwork, batch: Batch, period: int, number: int) -> None:
-    """The derivative has counted all of the release as arriving, so this takes the loss off."""
+    """Take the loss off the derivative, which has counted all of the release as arriving."""
     route, d_sent = network.routes[number], batch.routes[number, SENT]
     for run in range(len(d_sent)):
         share = drawn_yield(network, batch, period, number, run)

@@ -54,12 +54,12 @@ class Network(Structure):
 
     @property
     def mean_demand(self) -> Floats:
-        """[stock, period], customers' orders included."""
+        """[stock, period]: the mean of demand, customers' orders included."""
         return self._demand_moments[0]
 
     @property
     def demand_sd(self) -> Floats:
-        """[stock, period], customers' orders included."""
+        """[stock, period]: the sd of demand, customers' orders included."""
         return self._demand_moments[1]
 
     def brings(self, amounts: Floats | Flags) -> Floats:
@@ -129,7 +129,7 @@ class Network(Structure):
         usable = self.usable_shares
         if not self.run_out or (usable == 1).all():
             return self.unit_values
-        return averages.lowered_to_costs(self, self.unit_values / (2 - usable))
+        return averages.lower_to_costs(self, self.unit_values / (2 - usable))
 
     @cached_property
     def usable_shares(self) -> Floats:
@@ -163,7 +163,7 @@ class Network(Structure):
         return prices
 
     def price_breaks(self, route: int) -> tuple[tuple[float, float], ...]:
-        """Those of the vendor from which its lane buys."""
+        """The price breaks of the vendor from which the route buys."""
         details = self.routes[route]
         return () if details.lane is None else self.stocks[details.inputs[0][0]].price_breaks
 
@@ -223,11 +223,11 @@ class Network(Structure):
     @cached_property
     def perishable(self) -> Flags:
         """[stock]: whether its goods can have an expiry date."""
-        return expiry.perishable(self)
+        return expiry.perishable_stocks(self)
 
     @cached_property
     def expiry_periods(self) -> dict[int, list[int]]:
-        """For each stock whose goods can expire within the plan, the periods in which they can."""
+        """The periods in which goods can expire, for each stock where they can within the plan."""
         return expiry.expiry_periods(self, self.perishable)
 
     @cached_property
@@ -237,17 +237,18 @@ class Network(Structure):
 
     @cached_property
     def outlook_ends(self) -> Ints:
-        """[route, period]: its rule allows for the goods that expire before this period."""
+        """[route, period]: the period before which its rule allows for goods that expire."""
         return expiry.outlook_ends(self, self.whole_lead_times())
 
     @cached_property
     def ways_back(self) -> dict[int, list[circles.WayBack]]:
-        """For each route on a circle of lanes, how its goods could have come round."""
+        """The ways by which a route's goods could have come round, for each route on a circle."""
         return circles.ways_back(self)
 
     @cached_property
     def crossing_routes(self) -> dict[int, list[int]]:
-        """For each of those, the routes that run the opposite way between the same two stocks."""
+        """The routes that run the opposite way between the same stocks, for each route on a
+        circle."""
         return {
             route: [way.route for way in ways if not way.via]
             for route, ways in self.ways_back.items()
@@ -260,8 +261,10 @@ class Network(Structure):
 
     @cached_property
     def usual_keeps(self) -> dict[int, float]:
-        """For each route that rebalances, what its origin keeps if the rule doesn't say: the mean
-        flow of this period and of the lead time."""
+        """What each rebalancing route's origin keeps if the rule doesn't say.
+
+        That is the mean flow of this period and of the lead time.
+        """
         periods = self.whole_lead_times() + 1
         return {
             route: float(periods[route] * self.mean_flow[self.routes[route].inputs[0][0]])
@@ -277,15 +280,15 @@ class Network(Structure):
         return partition.subnetwork(self, self.parts, parts)
 
     def within_horizon(self) -> "Network":
-        """Without the run-out."""
+        """The network without its run-out."""
         return self.with_periods(self.horizon) if self.run_out else self
 
     def with_periods(self, periods: int) -> "Network":
-        """Cut short, or lengthened by repeating the last period; either way with no run-out."""
+        """The network cut short, or lengthened by repeating the last period; with no run-out."""
         return horizon.with_periods(self, periods)
 
     def with_calendars_shifted(self, periods: int) -> "Network":
-        """With the order days of a network that begins so many periods later."""
+        """The network with the order days of one that begins so many periods later."""
         return horizon.with_calendars_shifted(self, periods)
 
     @cached_property
@@ -293,5 +296,5 @@ class Network(Structure):
         return state.opening_state(self)
 
     def starting_from(self, start: State) -> "Network":
-        """With this state before its first period, as a planner would know it."""
+        """The network with this state before its first period, as a planner would know it."""
         return state.starting_from(self, start)

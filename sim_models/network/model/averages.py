@@ -36,14 +36,14 @@ def pass_upstream(
     share: Floats | None = None,
     lead_times: Ints | None = None,
 ) -> Floats:
-    """As `Network.pass_upstream`. Without shares, all of a stock's routes order equal parts."""
+    """The work of `Network.pass_upstream`. Without shares, a stock's routes order equal parts."""
     requirement = demand.copy()
     for stock in network.ordering_sequence:
         ordered = np.maximum(requirement[stock] - supply[stock], 0.0)
         if share is None:
             ordered = ordered / len(network.routes_into[stock])
         if lead_times is not None:
-            ordered = ahead(ordered, lead_times[stock])
+            ordered = shift_ahead(ordered, lead_times[stock])
         for route in network.routes_into[stock]:
             part = (1.0 if share is None else share[route]) / network.yields[route]
             for source, quantity in network.routes[route].inputs:
@@ -51,7 +51,7 @@ def pass_upstream(
     return requirement
 
 
-def ahead(figures: Floats, periods: int) -> Floats:
+def shift_ahead(figures: Floats, periods: int) -> Floats:
     """The figure of so many periods later, along the last axis. The last one carries on."""
     count = figures.shape[-1]
     return figures[..., np.minimum(np.arange(count) + periods, count - 1)]
@@ -79,10 +79,10 @@ def replacement_costs(network: Structure) -> Floats:
         routes = (network.routes[each] for each in network.routes_into[number])
         offers = [landed_cost(route, costs) for route in routes if has_capacity(network, route)]
         costs[number] = min([*prices[network.supply[number] > 0], *offers], default=np.inf)
-    return lowered_to_costs(network, costs) if network.rebalances.any() else costs
+    return lower_to_costs(network, costs) if network.rebalances.any() else costs
 
 
-def lowered_to_costs(network: Structure, values: Floats) -> Floats:
+def lower_to_costs(network: Structure, values: Floats) -> Floats:
     """The values, with none above what a unit costs by any route, be it one that rebalances."""
     routes = [route for route in network.routes if has_capacity(network, route)]
     for _ in network.stocks:  # Bellman and Ford's passes
@@ -96,7 +96,9 @@ def lowered_to_costs(network: Structure, values: Floats) -> Floats:
 
 
 def unit_values(network: Structure) -> Floats:
-    """No release adds more value than it costs, so neither hoarding nor using up is a gain.
+    """[stock]: what a unit is worth.
+
+    No release adds more value than it costs, so neither hoarding nor using up is a gain.
 
     A stock that can't be replenished is worth the most that it saves, or else its `book_value`.
     """
@@ -118,4 +120,4 @@ def unit_values(network: Structure) -> Floats:
         routes = (network.routes[each] for each in network.routes_into[number])
         offers = (landed_cost(route, values) for route in routes if has_capacity(network, route))
         values[number] = min(offers, default=own)
-    return lowered_to_costs(network, values) if network.rebalances.any() else values
+    return lower_to_costs(network, values) if network.rebalances.any() else values

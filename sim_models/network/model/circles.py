@@ -14,7 +14,7 @@ class WayBack(NamedTuple):
 
 
 def ways_back(network: Structure) -> dict[int, list[WayBack]]:
-    """For each route that lies on a circle. A process changes the goods, so it is on none."""
+    """The ways back, for each route on a circle. A process changes the goods, so it is on none."""
     if not network.rebalances.any():
         return {}
     origins = {n: r.inputs[0][0] for n, r in enumerate(network.routes) if r.lane is not None}

@@ -37,6 +37,8 @@ class Load(NamedTuple):
 
 @dataclass(frozen=True)
 class Site:
+    """A place where stock is held, and the room that it has."""
+
     name: str
     capacity: float = math.inf
     overflow_cost: float = 0.0
@@ -105,6 +107,8 @@ class Lane:
 
 @dataclass(frozen=True)
 class Resource:
+    """A machine or a crew, with its time in each period."""
+
     name: str
     capacity: tuple[float, ...]
     overtime: tuple[float, ...]
@@ -140,7 +144,7 @@ class Route:
 
     @property
     def loads(self) -> tuple[Load, ...]:
-        """One for each resource that it needs."""
+        """Its load on each resource that it needs."""
         if self.resource is None:
             return self.further_loads
         return Load(self.resource, self.unit_time, self.setup_time), *self.further_loads
@@ -148,7 +152,8 @@ class Route:
 
 @dataclass(frozen=True)
 class Outage:
-    """While it is down, its routes release nothing. It has `closed` periods, or fails by chance."""
+    """What stops some routes from releasing: in its `closed` periods, or when it fails by
+    chance."""
 
     kind: Literal["site", "lane", "resource"]
     name: str

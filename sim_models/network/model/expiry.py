@@ -26,8 +26,11 @@ def fresh_until(stock: Stock, period: int) -> float:
     return math.inf if stock.shelf_life is None else period + stock.shelf_life - 1
 
 
-def perishable(network: Structure) -> Flags:
-    """[stock]. Dated goods can reach any stock of their product."""
+def perishable_stocks(network: Structure) -> Flags:
+    """[stock]: whether its goods can have a date.
+
+    Dated goods can reach any stock of their product.
+    """
     products = {stock.product for stock in network.stocks if stock.shelf_life or stock.dated_lots}
     return np.array([s.product in products and not s.vendor for s in network.stocks], dtype=bool)
 
@@ -39,8 +42,10 @@ def keeps_dates(network: Structure) -> Flags:
 
 
 def expiry_periods(network: Structure, perishing: Flags) -> dict[int, list[int]]:
-    """For each stock whose goods can expire within the plan, all the last periods that they can
-    have there. A product's stocks share one rising list."""
+    """The last periods that goods can have, for each stock where they can expire within the plan.
+
+    A product's stocks share one rising list.
+    """
     stocks = {number: network.stocks[number] for number in np.flatnonzero(perishing).tolist()}
     found: defaultdict[str, set[int]] = defaultdict(set)
     for stock in stocks.values():
@@ -69,7 +74,7 @@ def given_lots(network: Structure, number: int) -> list[GivenLot]:
 
 
 def expected_waste(lots: Mapping[int, float], use_rate: float, period: int, end: int) -> float:
-    """Of the lots that expire before `end`, what so much a period would not use in time."""
+    """What so much a period would not use in time, of the lots that expire before `end`."""
     waste = expiring = 0.0
     for last_period in sorted(each for each in lots if each < end):
         expiring += lots[last_period]
@@ -78,7 +83,10 @@ def expected_waste(lots: Mapping[int, float], use_rate: float, period: int, end:
 
 
 def outlook_ends(network: Structure, lead_times: Ints) -> Ints:
-    """[route, period]: a rule allows for the goods that expire before this period, the last that
-    its order has to cover. What expires at the close of that one can still be used in it."""
+    """[route, period]: the last period that an order has to cover.
+
+    Its rule allows for the goods that expire before that. What expires at its close can still be
+    used in it.
+    """
     ends = next_orders(network.order_periods) + lead_times[:, np.newaxis] - 1
     return np.minimum(ends, network.periods)

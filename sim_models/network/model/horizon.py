@@ -10,38 +10,38 @@ Cell = TypeVar("Cell")
 
 
 def with_periods(network: AnyNetwork, periods: int) -> AnyNetwork:
-    """Added periods repeat the last, without its receipts, customers' orders and closures."""
+    """The network over so many periods. Added ones repeat the last, without its dated events."""
     added = max(periods - network.periods, 0)
 
-    def repeated(series: tuple[Cell, ...]) -> tuple[Cell, ...]:
+    def repeat(series: tuple[Cell, ...]) -> tuple[Cell, ...]:
         return series[:periods] + series[-1:] * added
 
-    def padded(series: tuple[float, ...]) -> tuple[float, ...]:
+    def pad(series: tuple[float, ...]) -> tuple[float, ...]:
         return series[:periods] + (0.0,) * added if series else ()
 
-    def redated(lot: DatedLot) -> DatedLot:
-        """What was due after the last period still is."""
+    def redate(lot: DatedLot) -> DatedLot:
+        """The lot, still due after the last period if it was."""
         return lot._replace(due=periods) if (lot.due or 0) >= network.periods else lot
 
     stocks = tuple(
         replace(
             stock,
-            supply=repeated(stock.supply),
-            supply_cost=repeated(stock.supply_cost),
-            demand=repeated(stock.demand),
-            booked=padded(stock.booked),
-            receipts=padded(stock.receipts),
+            supply=repeat(stock.supply),
+            supply_cost=repeat(stock.supply_cost),
+            demand=repeat(stock.demand),
+            booked=pad(stock.booked),
+            receipts=pad(stock.receipts),
             later_receipts=stock.later_receipts + sum(stock.receipts[periods:]),
-            dated_lots=tuple(map(redated, stock.dated_lots)),
+            dated_lots=tuple(map(redate, stock.dated_lots)),
         )
         for stock in network.stocks
     )
     resources = tuple(
         replace(
             resource,
-            capacity=repeated(resource.capacity),
-            overtime=repeated(resource.overtime),
-            overtime_cost=repeated(resource.overtime_cost),
+            capacity=repeat(resource.capacity),
+            overtime=repeat(resource.overtime),
+            overtime_cost=repeat(resource.overtime_cost),
         )
         for resource in network.resources
     )

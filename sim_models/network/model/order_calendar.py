@@ -27,7 +27,7 @@ class OrderCalendar:
     start: int = 0  # the period that is the network's first
 
     def allows(self, periods: int) -> Flags:
-        """[period] of a network that has so many."""
+        """[period]: whether the route may order, in a network that has so many."""
         numbers = self.start + np.arange(periods)
         allowed = (numbers - self.phase) % self.every == 0
         if self.weekdays:
@@ -40,7 +40,7 @@ class OrderCalendar:
         return allowed
 
     def shifted(self, periods: int) -> "OrderCalendar":
-        """For a network that begins so many periods later."""
+        """The calendar of a network that begins so many periods later."""
         return self if self == ALWAYS else replace(self, start=self.start + periods)
 
     def _has_a_weekday(self, numbers: Ints) -> Flags:

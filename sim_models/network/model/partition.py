@@ -15,7 +15,7 @@ NO_PART = -1
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """Parts are numbered in the order of their first stocks.
+    """A network's independent parts, numbered in the order of their first stocks.
 
     A vendor joins nothing. It is in NO_PART, and its bill falls to the part that buys.
     """
@@ -25,13 +25,13 @@ class Parts:
     of_route: Ints
 
     def sum_of_stocks(self, figures: ArrayLike) -> Floats:
-        """[part], from a figure for each stock. Those of vendors are left out."""
+        """[part]: the sum of a figure for each stock. Those of vendors are left out."""
         return np.bincount(self.of_stock - NO_PART, np.asarray(figures, float), self.count + 1)[
             1:
         ].astype(float)
 
     def sum_of_routes(self, figures: ArrayLike) -> Floats:
-        """[part], from a figure for each route."""
+        """[part]: the sum of a figure for each route."""
         return np.bincount(self.of_route, np.asarray(figures, float), self.count).astype(float)
 
 
@@ -79,7 +79,7 @@ def _coupled_stocks(network: Structure) -> Iterator[list[int]]:
 def subnetwork(
     network: AnyNetwork, parts: Parts, chosen: Iterable[int]
 ) -> tuple[AnyNetwork, Ints, Ints]:
-    """Names stay as they are, and so the draws do."""
+    """A network of the chosen parts. Names stay as they are, and so the draws do."""
     wanted = list(chosen)
     route_numbers = np.flatnonzero(np.isin(parts.of_route, wanted))
     routes = [network.routes[number] for number in route_numbers]
@@ -87,10 +87,10 @@ def subnetwork(
     kept[[source for route in routes for source, _ in route.inputs]] = True
     stock_numbers = np.flatnonzero(kept)
 
-    new_stock = _renumbered(stock_numbers.tolist())
-    new_route = _renumbered(route_numbers.tolist())
-    new_lane = _renumbered(route.lane for route in routes)
-    new_resource = _renumbered(load.resource for route in routes for load in route.loads)
+    new_stock = _renumber(stock_numbers.tolist())
+    new_route = _renumber(route_numbers.tolist())
+    new_lane = _renumber(route.lane for route in routes)
+    new_resource = _renumber(load.resource for route in routes for load in route.loads)
     stocks = tuple(network.stocks[number] for number in new_stock)
     sites = {stock.site for stock in stocks}
     outages = (
@@ -122,7 +122,7 @@ def subnetwork(
     return smaller, stock_numbers, route_numbers
 
 
-def _renumbered(numbers: Iterable[int | None]) -> dict[int, int]:
+def _renumber(numbers: Iterable[int | None]) -> dict[int, int]:
     """The new number of each old one, in their old order."""
     kept = sorted({number for number in numbers if number is not None})
     return {old: new for new, old in enumerate(kept)}

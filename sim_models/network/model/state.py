@@ -27,7 +27,7 @@ class Delivery(NamedTuple):
 
 @dataclass(frozen=True)
 class State:
-    """It fits every network that has the same stocks and routes, whatever its periods."""
+    """A network's state between two periods. It fits any network of the same stocks and routes."""
 
     net_stock: tuple[float, ...]  # [stock]: on hand less backlog; 0 for a vendor
     waiting: tuple[tuple[float, ...], ...]  # [route], each as Route.waiting
@@ -61,7 +61,8 @@ def opening_state(network: Structure) -> State:
 
 
 def _dates(network: Structure, stock: Stock, due: int | None) -> Dates:
-    """Of its goods on hand, or of those due in a period. The last stands for all later ones."""
+    """The dates of a stock's goods on hand, or of those due in a period; the last is for
+    all later."""
     return tuple(
         (lot.last_period, lot.quantity)
         for lot in stock.dated_lots
@@ -70,8 +71,11 @@ def _dates(network: Structure, stock: Stock, due: int | None) -> Dates:
 
 
 def starting_from(network: AnyNetwork, state: State) -> AnyNetwork:
-    """Goods under way become receipts at their due dates; overdue ones are due at once.
-    What will have expired by then is left out."""
+    """The network that opens with this state.
+
+    Goods under way become receipts at their due dates, and overdue ones are due at once. What will
+    have expired by then is left out.
+    """
     due = np.zeros((len(network.stocks), network.periods + 1))
     lots = [
         [DatedLot(quantity, last_period) for last_period, quantity in dates]

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from sim_models.arrays import Flags, Floats, Ints
-from sim_models.network.arithmetic import TOLERANCE, shaped
+from sim_models.network.arithmetic import TOLERANCE, round_to_lots
 from sim_models.network.model.elements import Lane, Load, Outage, Resource, Route, Site, Stock
 from sim_models.network.model.order_calendar import ALWAYS
 
@@ -18,7 +18,10 @@ AnyNetwork = TypeVar("AnyNetwork", bound="Structure")
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """`routes` stand in route order; `limited_sites` lists only the sites that have a limit."""
+    """A network's elements.
+
+    `routes` stand in route order; `limited_sites` are those with a limit.
+    """
 
     periods: int
     stocks: tuple[Stock, ...]
@@ -92,16 +95,18 @@ class Structure:
 
     @cached_property
     def all_routes_into(self) -> tuple[tuple[int, ...], ...]:
-        """[stock]: with those that rebalance."""
-        return _grouped(len(self.stocks), [route.stock for route in self.routes])
+        """[stock]: all routes into it, with those that rebalance."""
+        return _group_members(len(self.stocks), [route.stock for route in self.routes])
 
     @cached_property
     def lane_routes(self) -> tuple[tuple[int, ...], ...]:
-        return _grouped(len(self.lanes), [route.lane for route in self.routes])
+        return _group_members(len(self.lanes), [route.lane for route in self.routes])
 
     @cached_property
     def lane_routes_by_name(self) -> tuple[list[int], ...]:
-        """In the order of their names, so that no row of a table gains from a tie."""
+        """[lane]: its routes in the order of their names, so that no row of a table gains from a
+        tie.
+        """
         return tuple(sorted(routes, key=self.route_key) for routes in self.lane_routes)
 
     @cached_property
@@ -133,10 +138,10 @@ class Structure:
         sources = [
             {
                 source
-                for mate in (self.lane_routes[route.lane] if self._waits(route) else (number,))  # type: ignore[index]
-                for source, _ in self.routes[mate].inputs
+                for other in self._loaded_with(number)
+                for source, _ in self.routes[other].inputs
             }
-            for number, route in enumerate(self.routes)
+            for number in range(len(self.routes))
         ]
         upstream = {
             stock: set().union(*(sources[route] for route in routes))
@@ -172,19 +177,23 @@ class Structure:
 
     @cached_property
     def ordering_levels(self) -> tuple[tuple[tuple[int, ...], tuple[int, ...]], ...]:
-        """For each depth, deepest first: its stocks, and the lanes whose last routes they have."""
+        """The stocks of each depth, deepest first, and the lanes whose last routes they have."""
         depths = max(self.stock_depth, default=0) + 1
         lane_depths = [
-            min((self.stock_depth[self.routes[route].stock] for route in routes), default=0)
-            * (not lane.rebalance)
+            0
+            if lane.rebalance
+            else min((self.stock_depth[self.routes[route].stock] for route in routes), default=0)
             for lane, routes in zip(self.lanes, self.lane_routes, strict=True)
         ]
-        stocks, lanes = _grouped(depths, list(self.stock_depth)), _grouped(depths, lane_depths)
+        stocks, lanes = (
+            _group_members(depths, list(self.stock_depth)),
+            _group_members(depths, lane_depths),
+        )
         return tuple(zip(stocks, lanes, strict=True))[:0:-1]
 
     @cached_property
     def claimants(self) -> dict[int, list[tuple[int, float]]]:
-        """For each stock that several routes share fairly: those routes, and what a unit takes.
+        """The routes that share a stock fairly, each with what a unit takes, by stock.
 
         They stand in the order of their names, so that no row of a table gains from a tie.
         """
@@ -300,17 +309,17 @@ class Structure:
         return stock.site, stock.product, self.routes[route].name
 
     def loading_unit(self, route: int) -> float:
-        """In what units the route takes from a short stock; 0 if it takes any amount.
+        """The unit in which the route takes from a short stock; 0 if it takes any amount.
 
         On a lane of full vehicles, that is the pallet, if it orders whole pallets. On others, it is
         its smallest order, if its lots are never broken.
         """
         details = self.routes[route]
         has_lots = details.min_order or details.order_multiple
-        if details.whole_lots and has_lots and not self._waits(details):
-            return shaped(TOLERANCE, details.min_order, self.order_unit(route), False)
+        if details.whole_lots and has_lots and not self._waits_for_vehicle(details):
+            return round_to_lots(TOLERANCE, details.min_order, self.order_unit(route), False)
         pallet = self.stocks[details.stock].pallet
-        if pallet and details.order_multiple and self._waits(details):
+        if pallet and details.order_multiple and self._waits_for_vehicle(details):
             pallets = details.order_multiple / pallet
             if math.isclose(pallets, round(pallets)):
                 return pallet
@@ -320,7 +329,14 @@ class Structure:
         """What the route's orders are a multiple of; 0 if they may be any amount."""
         return self.routes[route].order_multiple or float(self.whole_units)
 
-    def _waits(self, route: Route) -> bool:
+    def _loaded_with(self, route: int) -> tuple[int, ...]:
+        """The routes that load together with this one, itself included."""
+        lane = self.routes[route].lane
+        if lane is not None and self.lanes[lane].full_vehicles:
+            return self.lane_routes[lane]
+        return (route,)
+
+    def _waits_for_vehicle(self, route: Route) -> bool:
         return route.lane is not None and self.lanes[route.lane].full_vehicles
 
     def by_period(self, rows: list[list[float]] | list[tuple[float, ...]]) -> Floats:
@@ -332,7 +348,9 @@ class Structure:
         return table
 
 
-def _grouped(groups: int, group_of: list[int] | list[int | None]) -> tuple[tuple[int, ...], ...]:
+def _group_members(
+    groups: int, group_of: list[int] | list[int | None]
+) -> tuple[tuple[int, ...], ...]:
     members: list[list[int]] = [[] for _ in range(groups)]
     for member, group in enumerate(group_of):
         if group is not None:

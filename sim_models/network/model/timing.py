@@ -51,7 +51,10 @@ def usable_routes(network: Structure, with_capacity: Flags) -> Flags:
 
 
 def useful_orders(network: Structure, wanted: Flags, delays: Ints) -> Flags:
-    """`wanted[stock, period]` is where customers may buy."""
+    """[route, period]: whether an order can be of use.
+
+    `wanted[stock, period]` is where customers buy.
+    """
     last_use = np.where(wanted, np.arange(network.periods), -1).max(axis=1)
     for number, stock in enumerate(network.stocks):
         owes_later = not stock.lost_sales and (last_use[number] >= 0 or stock.initial < 0)

@@ -9,7 +9,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from sim_models.network.arithmetic import LONGEST_DELAY, TOLERANCE, unbroken, whole, whole_periods
+from sim_models.network.arithmetic import (
+    LONGEST_DELAY,
+    TOLERANCE,
+    round_down_to,
+    unbroken_part,
+    whole_periods,
+)
 from sim_models.network.functions import Shipment
 from sim_models.network.modules.inventory import Consignment, Inventory, Lots
 from sim_models.network.modules.world import ARRIVE, Process, World
@@ -22,6 +28,8 @@ NO_HOLDUP, NO_CAPACITY, VEHICLE_NOT_FULL, OUTAGE = -1, -2, -3, -4
 
 @dataclass(slots=True, eq=False)
 class Order:
+    """What a route ordered in one period, and has yet to release."""
+
     carrier: "Carrier"
     placed: int
     remaining: float
@@ -32,6 +40,8 @@ class Order:
 
 
 class Carrier(ABC):
+    """A route in the simulation: its waiting orders, its releases and its goods under way."""
+
     def __init__(self, world: World, number: int, inventories: list[Inventory]) -> None:
         network = world.network
         self.world, self.number, self.route = world, number, network.routes[number]
@@ -73,7 +83,7 @@ class Carrier(ABC):
         return sum(order.remaining for order in self.orders)
 
     def waiting_by_age(self, now: int) -> tuple[float, ...]:
-        """As Route.waiting."""
+        """The waiting orders, as in Route.waiting."""
         left = {order.placed: order.remaining for order in self.orders}
         return tuple(left.get(placed, 0.0) for placed in range(min(left, default=now), now))
 
@@ -112,18 +122,18 @@ class Carrier(ABC):
             available = self.available(source, period)
             if available < quantity * amount:
                 amount, limit = available / quantity, source.number
-        amount = self.rounded_down(amount, order)
+        amount = self.leaving_part(amount, order)
         if amount >= TOLERANCE:
             self.release(order, amount, period)
         if order.remaining:
             self.holdups[period] = limit
 
-    def rounded_down(self, amount: float, order: Order) -> float:
+    def leaving_part(self, amount: float, order: Order) -> float:
         """What can leave of this much, in whole lots and whole units if need be."""
         if self.route.whole_lots:
             unit = self.route.order_multiple or self.whole_unit
-            amount = unbroken(amount, order.remaining, self.route.min_order, unit)
-        return whole(amount, self.whole_unit) if self.whole_unit else amount
+            amount = unbroken_part(amount, order.remaining, self.route.min_order, unit)
+        return round_down_to(amount, self.whole_unit) if self.whole_unit else amount
 
     def release(self, order: Order, amount: float, period: int) -> None:
         for source, quantity in self.inputs:
@@ -145,7 +155,7 @@ class Carrier(ABC):
         return min(allotted, source.on_hand - self.barred(period)) if self.barred else allotted
 
     def cancel(self, order: Order) -> None:
-        """Whatever is left of it."""
+        """Cancel whatever is left of an order."""
         del self.orders[order]
         if order.remaining:
             self.destination.on_order -= self.route.mean_yield * order.remaining
@@ -205,7 +215,7 @@ class Carrier(ABC):
             notify(goods)
 
     def _would_cross(self, period: int) -> bool:
-        """A firm order is placed all the same."""
+        """Whether a crossing route has ordered. A firm order is placed all the same."""
         is_free = self.world.network.order_periods[self.number, period]
         return bool(is_free) and any(other.ordered[period] for other in self.crossing)
 

@@ -29,6 +29,8 @@ from sim_models.network.outcome import COST_KINDS, STOCK_CHANGE, SUPPLY
 
 
 class Chain:
+    """The modules of one replication."""
+
     def __init__(self, world: World, rules: Sequence[RouteRules]) -> None:
         self.world, self.network = world, world.network
         network, state = world.network, world.opening
@@ -79,11 +81,14 @@ class Chain:
         )
 
     def route_costs(self) -> Floats:
-        """[route, kind]"""
+        """[route, kind]: each route's costs."""
         return np.array([each.costs for each in self.carriers]).reshape(-1, len(COST_KINDS))
 
     def site_and_part_costs(self) -> tuple[Floats, Floats]:
-        """[site, kind] and [part]. A route's costs fall to the stock that it replenishes."""
+        """The costs by [site, kind] and by [part].
+
+        A route's fall to the stock that it replenishes.
+        """
         network, parts = self.network, self.network.parts
         own, by_route = np.array([each.costs for each in self.inventories]), self.route_costs()
         sites = np.array(network.stock_site)
@@ -103,7 +108,7 @@ class Chain:
         return PerishableInventory(*given) if self.network.perishable[number] else Inventory(*given)
 
     def _machine(self, number: int) -> Machine:
-        """Its overtime falls to its first process."""
+        """A resource's machine, whose overtime falls to its first process."""
         network, users = self.network, self.network.resource_routes[number]
         costs = self.inventories[network.routes[users[0]].stock if users else 0].costs
         return Machine(network.resources[number], costs, self.world.series(), self.world.series())

@@ -9,8 +9,11 @@ from sim_models.network.modules.inventory import Consignment, Inventory
 
 @dataclass(slots=True)
 class Guard:
-    """Of one route on a circle. So much at its origin has `come_round`, from its destination, and
-    may not go there again. The origin's customers and other routes take those goods first."""
+    """The guard of one route on a circle.
+
+    So much at its origin has `come_round` from its destination, and may not go there again. The
+    origin's customers and other routes take those goods first.
+    """
 
     carrier: Carrier
     ways_back: list[tuple[Carrier, list[Carrier]]]  # as in Network.ways_back
@@ -38,7 +41,7 @@ class Guard:
         self.come_round = min(max(self.barred(period) - demand, 0.0), self.origin.on_hand)
 
     def _watch(self, via: list[Carrier], goods: Consignment) -> None:
-        """Goods can have come round only if all the routes on the way have been used."""
+        """Mark a shipment as having come round, if all the routes on the way have been used."""
         if all(route.used for route in via):
             goods.barred_from += (self.carrier.number,)
 

@@ -58,6 +58,8 @@ class Warehouse:
 
 @dataclass(slots=True)
 class Control:
+    """The process that places orders, releases them and pays, in each period."""
+
     world: World
     inventories: list[Inventory]  # all but the vendors
     ordering: list[Step]  # of stocks and lanes, the deepest first

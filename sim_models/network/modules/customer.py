@@ -6,7 +6,10 @@ from sim_models.network.outcome import SHORTAGE
 
 
 class Customer:
-    """Buys from what the routes have left: its backlog first, then the period's demand."""
+    """A stock's customers.
+
+    They buy what the routes have left: their backlog first, then new demand.
+    """
 
     __slots__ = ("demand", "inventory", "served", "world")
 

@@ -12,7 +12,7 @@ from sim_models.network.rationing import ration
 
 @dataclass(slots=True)
 class FairShare:
-    """One stock, at the turn of the routes of one depth. Deeper routes' shares are kept back."""
+    """A stock's sharing at the turn of one depth's routes. Deeper routes' shares are kept back."""
 
     world: World
     inventory: Inventory
@@ -26,7 +26,10 @@ class FairShare:
         self._allot(period)
 
     def share_what_is_left(self, period: int) -> bool:
-        """Routes that could not use their allotments withdraw. Says whether any did."""
+        """Share anew without the routes that could not use their allotments.
+
+        Says if there were any.
+        """
         unable = {
             carrier
             for carrier, quantity in self.claims
@@ -39,7 +42,7 @@ class FairShare:
         return bool(unable)
 
     def _allot(self, period: int) -> None:
-        """A stock that isn't short sets no limit."""
+        """Set each route's allotment. A stock that isn't short sets no limit."""
         network, on_hand = self.world.network, self.inventory.on_hand
         carriers, weights = zip(*self.claims, strict=True)
         wanted = [

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from sim_models.network.arithmetic import TOLERANCE, whole
+from sim_models.network.arithmetic import TOLERANCE, round_down_to
 from sim_models.network.modules.carrier import NO_CAPACITY, VEHICLE_NOT_FULL, Order
 from sim_models.network.modules.inventory import Inventory
 from sim_models.network.modules.transport import Fleet, Transport
@@ -24,12 +24,12 @@ class Dock:
         self.loaded_in, lane = period, self.fleet.lane
         takes = self._what_could_go(period)
         ready = sum(transport.size * amount for _, transport, amount in takes)
-        room = whole(min(ready, lane.capacity), lane.vehicle_size)
-        lane_is_full, leaves = whole(ready, lane.vehicle_size) > room, room >= TOLERANCE
+        room = round_down_to(min(ready, lane.capacity), lane.vehicle_size)
+        lane_is_full, leaves = round_down_to(ready, lane.vehicle_size) > room, room >= TOLERANCE
         for order, transport, amount in takes:
-            loaded = min(transport.in_stock(order, period), transport.fitting(room))
+            loaded = min(transport.in_stock(order, period), transport.units_fitting(room))
             fits = room >= TOLERANCE or (leaves and not transport.size)
-            loaded = transport.rounded_down(loaded, order) if fits else 0.0
+            loaded = transport.leaving_part(loaded, order) if fits else 0.0
             if loaded >= TOLERANCE:
                 transport.release(order, loaded, period)
                 room -= transport.size * loaded
@@ -63,7 +63,7 @@ class DockedTransport(Transport):
     def in_stock(self, order: Order, period: int, claimed: float = 0.0) -> float:
         """What the origin has for the order, once so much is claimed by others."""
         [(origin, _)] = self.inputs
-        free = whole(self.available(origin, period) - claimed, self.unit)
+        free = round_down_to(self.available(origin, period) - claimed, self.unit)
         return min(order.remaining, free) if free >= TOLERANCE else 0.0
 
     def take_turn(self, order: Order, period: int) -> None:

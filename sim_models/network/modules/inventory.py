@@ -14,7 +14,7 @@ from sim_models.network.outcome import COST_KINDS, FINAL_SHORTAGE, HOLDING
 Lots = dict[int, float]  # quantities, by the last period in which they can be used
 
 
-def dated_from(now: int, dates: Dates) -> Lots:
+def lots_from_dates(now: int, dates: Dates) -> Lots:
     """The lots of a state's dates, which count from the period `now`."""
     lots: Lots = defaultdict(float)
     for last_period, quantity in dates:
@@ -54,7 +54,7 @@ class Consignment:
     @classmethod
     def of(cls, delivery: Delivery, now: int) -> "Consignment":
         _, route, quantity, due_in, arrives_in, shrinkage, surprise, dates, barred_from = delivery
-        times, lots = (now + due_in, now + arrives_in), dated_from(now, dates)
+        times, lots = (now + due_in, now + arrives_in), lots_from_dates(now, dates)
         return cls(route, quantity, *times, shrinkage, surprise, lots, barred_from)
 
     def as_delivery(self, stock: int, now: int) -> Delivery:
@@ -64,7 +64,7 @@ class Consignment:
 
 
 class Inventory:
-    """Only its own methods move goods in or out."""
+    """A stock's goods, orders and costs. Only its own methods move goods in or out."""
 
     __slots__ = (
         "backlog",
@@ -128,7 +128,7 @@ class Inventory:
         return 0.0
 
     def sell(self, demand: float) -> tuple[float, float]:
-        """How much of the backlog is served, and then of this demand."""
+        """Serve the backlog and then this demand, and say how much of each."""
         late = min(self.backlog, self.on_hand)
         served = min(demand, self.on_hand - late)
         self.on_hand = self.on_hand - late - served

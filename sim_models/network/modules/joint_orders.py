@@ -12,6 +12,8 @@ from sim_models.network.rules import CAN_ORDER_POINT, FILL_LEVEL, ORDER_UP_TO
 
 @dataclass(slots=True)
 class JointOrders:
+    """The step in which a lane's routes join its order."""
+
     lane: Lane
     policies: list[Policy]  # of its routes, in the order of their names
 
@@ -22,7 +24,7 @@ class JointOrders:
             carrier, rule = policy.carrier, policy.rules.at(period)
             can_order = not math.isnan(rule[CAN_ORDER_POINT] + rule[ORDER_UP_TO])
             if can_order and policy.is_free(period) and not carrier.ordered[period]:
-                position = policy.usable(carrier.destination.position(), rule, period)
+                position = policy.usable_position(carrier.destination.position(), rule, period)
                 asked = policy.asked(rule, position, rule[CAN_ORDER_POINT])
                 carrier.place(policy.in_lots(asked), period)
         self._fill_vehicle(period)
@@ -46,6 +48,6 @@ class JointOrders:
         if not policy.is_free(period):
             return 0.0
         rule, carrier = policy.rules.at(period), policy.carrier
-        position = policy.usable(carrier.destination.position(), rule, period)
+        position = policy.usable_position(carrier.destination.position(), rule, period)
         levels, has_ordered = (rule[FILL_LEVEL], rule[CAN_ORDER_POINT]), carrier.ordered[period] > 0
         return top_up(position, has_ordered, *levels, policy.unit, policy.inflation)

@@ -9,6 +9,8 @@ from sim_models.network.order_value import top_up_value
 
 @dataclass(slots=True)
 class MinOrderValue:
+    """The step that tops up a lane's order."""
+
     lane: Lane
     carriers: list[Carrier]  # of its routes, in the order of their names
 

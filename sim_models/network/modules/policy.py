@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sim_models.arrays import Floats
-from sim_models.network.arithmetic import bank_level, shaped, wanted
+from sim_models.network.arithmetic import bank_level, round_to_lots, rule_amount
 from sim_models.network.functions import Review
 from sim_models.network.model.expiry import expected_waste
 from sim_models.network.modules.carrier import Carrier
@@ -50,20 +50,21 @@ class Policy:
         self.imposed = carrier.world.network.imposed_orders[carrier.number].data
 
     def is_free(self, period: int) -> bool:
+        """Whether the rule decides in this period, and no firm order or calendar."""
         return math.isnan(self.imposed[period])
 
     def amount(self, position: float, period: int) -> float:
         if not math.isnan(imposed := self.imposed[period]):
             return imposed
         carrier, rule = self.carrier, self.rules.at(period)
-        amount = self.asked(rule, self.usable(position, rule, period), rule[REORDER_POINT])
+        amount = self.asked(rule, self.usable_position(position, rule, period), rule[REORDER_POINT])
         if carrier.world.functions.policy:
             stock = carrier.destination.state(period, position)
             turn = Review(stock, carrier.route.name, max(amount, 0.0))
             amount = carrier.world.functions.ask("policy", turn, default=amount)
         return self.in_lots(amount)
 
-    def usable(self, position: float, rule: Rule, period: int) -> float:
+    def usable_position(self, position: float, rule: Rule, period: int) -> float:
         """The position, less what the rule expects to be thrown away."""
         if math.isnan(rule[USE_RATE]):
             return position
@@ -75,15 +76,20 @@ class Policy:
         _, level, max_order, quantity, share, cover, span, _, _, _, _, _ = rule
         if not math.isnan(cover):
             level = bank_level(cover, recent_mean(self.carrier.destination.past_demand, span))
-        return share * wanted(position, reorder_point, level, max_order, quantity, self.inflation)
+        return share * rule_amount(
+            position, reorder_point, level, max_order, quantity, self.inflation
+        )
 
     def in_lots(self, amount: float) -> float:
         route = self.carrier.route
-        return shaped(amount, route.min_order, self.unit, route.round_down)
+        return round_to_lots(amount, route.min_order, self.unit, route.round_down)
 
 
 def review(inventory: Inventory, policies: list[Policy], dual_index: bool, period: int) -> None:
-    """A stock's orders. Its position is read once, after rules with a due_within have ordered."""
+    """Place a stock's orders.
+
+    Its position is read once, after rules with a due_within have ordered.
+    """
     position = inventory.positions[period] = inventory.position()
     if dual_index:
         policies = _order_by_due_dates(policies, period)
@@ -93,7 +99,10 @@ def review(inventory: Inventory, policies: list[Policy], dual_index: bool, perio
 
 
 def _order_by_due_dates(policies: list[Policy], period: int) -> list[Policy]:
-    """Those of the rules with a due_within. Returns the policies that have yet to order."""
+    """Place the orders of the rules with a due_within.
+
+    Returns the policies that have yet to order.
+    """
     orders, others = [], []
     for policy in policies:
         within = policy.rules.at(period)[DUE_WITHIN]

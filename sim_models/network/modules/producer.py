@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from sim_models.network.arithmetic import excess, fitting_in
+from sim_models.network.arithmetic import excess, units_fitting
 from sim_models.network.model import Load, Resource
 from sim_models.network.modules.carrier import Carrier
 from sim_models.network.modules.world import Series
@@ -40,7 +40,7 @@ class Producer(Carrier):
         room = math.inf
         for machine, load in self.needs:
             time = machine.time_left(period) - self._setup_due(load, period)
-            room = min(room, fitting_in(time, load.unit_time))
+            room = min(room, units_fitting(time, load.unit_time))
         return room
 
     def occupy(self, amount: float, period: int) -> None:
@@ -53,7 +53,7 @@ class Producer(Carrier):
             machine.time_used[period] += setup + load.unit_time * amount
 
     def load(self, period: int) -> float:
-        """That of its first machine."""
+        """The time used of its first machine."""
         if not self.needs:
             return self.route.setup_time + self.route.unit_time * self.released[period]
         return self.needs[0][0].time_used[period]

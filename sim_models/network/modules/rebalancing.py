@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from sim_models.network.arithmetic import transferable
+from sim_models.network.arithmetic import transferable_part
 from sim_models.network.modules.carrier import NO_HOLDUP, Carrier
 from sim_models.network.modules.inventory import Inventory
 from sim_models.network.modules.policy import Policy, position_due
@@ -12,6 +12,8 @@ from sim_models.network.rules import DUE_WITHIN, KEEP, QUANTITY, REORDER_POINT
 
 @dataclass(slots=True)
 class Rebalancer:
+    """The ordering of one such route."""
+
     policy: Policy
     rivals: list[Carrier]  # the routes that keep its stock supplied
 
@@ -29,10 +31,12 @@ class Rebalancer:
         origin, asked = self.origin, policy.amount(position, period)
         barred = carrier.barred(period) if carrier.barred else 0.0
         surplus = origin.on_hand - origin.owed - max(barred, self._held_back(period))
-        carrier.place(transferable(asked, surplus, carrier.route.min_order, policy.unit), period)
+        carrier.place(
+            transferable_part(asked, surplus, carrier.route.min_order, policy.unit), period
+        )
 
     def drop_the_rest(self, period: int) -> None:
-        """What could not leave counts as never ordered."""
+        """Cancel what could not leave, so that it counts as never ordered."""
         carrier = self.policy.carrier
         for order in list(carrier.orders):
             carrier.cancel(order)
@@ -40,7 +44,10 @@ class Rebalancer:
         carrier.ordered[period], carrier.holdups[period] = carrier.released[period], NO_HOLDUP
 
     def _held_back(self, period: int) -> float:
-        """For the origin's own customers. A quantity that was decided beforehand overrules them."""
+        """What the origin keeps for its customers.
+
+        A quantity that was decided beforehand overrules that.
+        """
         carrier, rule = self.policy.carrier, self.policy.rules.at(period)
         if not self.policy.is_free(period):
             return 0.0

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from sim_models.network.model import State
 from sim_models.network.model.expiry import fresh_until
-from sim_models.network.modules.inventory import Consignment, Inventory, Lots, dated_from
+from sim_models.network.modules.inventory import Consignment, Inventory, Lots, lots_from_dates
 from sim_models.network.modules.world import World
 from sim_models.network.outcome import WASTE
 
@@ -13,7 +13,7 @@ _ROUNDING = 1e-12
 
 
 class PerishableInventory(Inventory):
-    """What expires first leaves first. Goods that never expire are in no lot."""
+    """A stock in which what expires first leaves first. Goods that never expire are in no lot."""
 
     __slots__ = ("lots", "wasted", "world")
 
@@ -22,7 +22,7 @@ class PerishableInventory(Inventory):
         self.world, self.wasted = world, world.series()
         self.lots: Lots = defaultdict(float)
         dates = state.dates[number] if state.dates else ()
-        self._shelve(self.on_hand, dated_from(world.periods.start, dates))
+        self._shelve(self.on_hand, lots_from_dates(world.periods.start, dates))
 
     def add_supply(self, amount: float) -> None:
         super().add_supply(amount)
@@ -49,7 +49,7 @@ class PerishableInventory(Inventory):
         return super().sell(demand)
 
     def close_period(self, period: int) -> None:
-        """Goods expire on their way here, too."""
+        """Throw away what expires, here or on its way here, and close the period."""
         wasted = self.lots.pop(period, 0.0)
         self.on_hand = max(self.on_hand - wasted, 0.0)
         for consignment in self.incoming:
@@ -66,7 +66,7 @@ class PerishableInventory(Inventory):
         return self.lots
 
     def _shelve(self, amount: float, dated: Lots) -> None:
-        """What has no date is fresh."""
+        """Put goods into their lots. What has no date is fresh."""
         for last_period, quantity in dated.items():
             self.lots[last_period] += quantity
         fresh, until = (

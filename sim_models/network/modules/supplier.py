@@ -11,7 +11,9 @@ from sim_models.network.outcome import SUPPLY
 
 
 class Supplier:
-    """Brings a stock its supply, wanted or not, and the receipts that were already under way."""
+    """The process that brings a stock its supply, wanted or not, and the receipts already under
+    way.
+    """
 
     __slots__ = ("inventory", "receipts", "world")
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from sim_models.network.arithmetic import trips
+from sim_models.network.arithmetic import count_trips
 from sim_models.network.model import Lane
 from sim_models.network.modules.carrier import Carrier
 from sim_models.network.modules.world import Series
@@ -19,10 +19,10 @@ class Fleet:
     transports: list["Transport"] = field(default_factory=list)
 
     def pay(self, period: int) -> None:
-        """Each product bears the fixed cost in proportion to the room that it took."""
+        """Charge the fixed cost to each product, in proportion to the room that it took."""
         lane, load = self.lane, self.loads[period]
         if load > 0:
-            rate = lane.fixed_cost * trips(load, lane.vehicle_size) / load
+            rate = lane.fixed_cost * count_trips(load, lane.vehicle_size) / load
             for transport in self.transports:
                 transport.costs[FIXED] += rate * transport.size * transport.released[period]
         elif not lane.vehicle_size:  # goods of size 0 fill no vehicle, but they are a shipment
@@ -40,9 +40,9 @@ class Transport(Carrier):
         return self
 
     def room(self, period: int) -> float:
-        return self.fitting(self.fleet.lane.capacity - self.fleet.loads[period])
+        return self.units_fitting(self.fleet.lane.capacity - self.fleet.loads[period])
 
-    def fitting(self, space: float) -> float:
+    def units_fitting(self, space: float) -> float:
         """The quantity that fits in so many size units."""
         return space / self.size if self.size > 0 else math.inf
 

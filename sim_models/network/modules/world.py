@@ -19,7 +19,7 @@ Process = Generator[simpy.Event, None, None]
 Series = MutableSequence[float]  # a figure for each of the network's periods
 
 
-class Event(NamedTuple):
+class TraceEvent(NamedTuple):
     """A line of the trace. Its kind is supply, receipt, order, release, arrive, cancel, demand,
     serve, serve_backlog, backorder, lose, yield_loss or waste."""
 
@@ -50,7 +50,7 @@ class World:
         self.down = sample.down(index)
         self.yields = sample.yields(index) if (network.yields < 1).any() else None
         self.functions = functions or Functions()
-        self.events: list[Event] | None = [] if tracing else None
+        self.events: list[TraceEvent] | None = [] if tracing else None
         self._uniforms: dict[Entity, list[float]] = {}
 
     def turn(self, period: int) -> int:
@@ -69,12 +69,15 @@ class World:
             yield timeout(1)
 
     def series(self, value: float = 0.0) -> Series:
-        """An array, since a list of floats takes four times the memory."""
+        """A figure for each period.
+
+        It is an array, as a list of floats takes four times the memory.
+        """
         return array("d", [value]) * self.network.periods
 
     def trace(self, kind: str, stock: int, route: int | None, quantity: float) -> None:
         if self.events is not None and quantity > 0:
-            self.events.append(Event(int(self.env.now), kind, stock, route, quantity))
+            self.events.append(TraceEvent(int(self.env.now), kind, stock, route, quantity))
 
     def uniform(self, entity: Entity, period: int) -> float:
         if entity not in self._uniforms:

@@ -4,7 +4,7 @@ from sim_models.network.modules.inventory import Consignment
 
 
 def apply_yield(goods: Consignment, mean_yield: float, drawn_yield: float) -> None:
-    """To goods that have just been sent. Lots of every date lose alike."""
+    """Reduce goods that have just been sent to their yield. Lots of every date lose alike."""
     sent = goods.quantity
     goods.write_off((1 - mean_yield) * sent)
     goods.surprise = (drawn_yield - mean_yield) * sent

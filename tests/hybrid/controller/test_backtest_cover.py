@@ -13,7 +13,7 @@ from hybrid.controller.backtest.methods import Decision, Optimized
 from hybrid.controller.backtest.past import Past
 from hybrid.core.clock import Clock
 from hybrid.output.text import backtest as text
-from hybrid.output.text.listing import in_like_decimals
+from hybrid.output.text.listing import align_money
 from hybrid.progress import Step
 from hybrid.results.cover import CoverRule
 from sim_models.network.rules import Rules
@@ -196,7 +196,7 @@ def test_one_that_began_with_the_untuned_rule_goes_on_with_it(clairvoyant, tmp_p
 
 def test_a_table_of_costs_has_one_number_of_decimals():
     rows = [{"kind": "fixed", "a": 45.0, "b": 0.004}, {"kind": "holding", "a": 12.34, "b": 1500.0}]
-    assert [[*row.values()] for row in in_like_decimals(rows)] == [
+    assert [[*row.values()] for row in align_money(rows)] == [
         ["fixed", "45.0", "0.0"],
         ["holding", "12.3", "1,500.0"],
     ]

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import hybrid
-from hybrid.results.missed_targets import with_missed_targets
+from hybrid.results.missed_targets import add_missed_targets
 from tests.commands import command
 from tests.tables import SHOP, save_folder
 
@@ -50,15 +50,15 @@ def test_each_loop_tells_of_it_once(shop, loop, options):
 
 def test_a_miss_is_more_than_half_a_point_beyond_the_interval():
     table = rates(("A", 0.895, 0.0), ("B", 0.88, 0.016), ("C", 0.88, 0.014), ("D", 0.8, None))
-    assert [note[0] for note in with_missed_targets([], table)] == ["D", "C"]
-    assert with_missed_targets(["Hello."], table.assign(target=None)) == ("Hello.",)
+    assert [note[0] for note in add_missed_targets([], table)] == ["D", "C"]
+    assert add_missed_targets(["Hello."], table.assign(target=None)) == ("Hello.",)
 
 
 def test_the_ten_worst_are_named_with_the_loops_reasons_and_the_rest_counted():
     table = rates(*((f"P{n}", 0.8 - n / 100, 0.0) for n in range(12)))
     said = "{} at S reaches a fill rate of 70.2%, not its target of 90.0%. No route replenishes it."
     notes = [said.format("P10"), said.format("P0"), "3 more stocks miss their targets, by less."]
-    hello, *named, rest = with_missed_targets([*notes, "Hello."], table)
+    hello, *named, rest = add_missed_targets([*notes, "Hello."], table)
     assert [note.split()[0] for note in named] == [f"P{n}" for n in range(11, 1, -1)]
     assert named[1] == said.format("P10").replace("70.2%", "70.0%")
     assert (hello, rest) == ("Hello.", "2 more stocks miss their targets, by less.")

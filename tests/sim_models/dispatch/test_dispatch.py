@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim_models.dispatch.fleet import Roads, timetable
-from sim_models.dispatch.model import Deliveries, Dispatch, Retailer, Stop
+from sim_models.dispatch.model import Deliveries, Dispatch, Retailer, TourStop
 from sim_models.dispatch.shelf import Customers, Shelf
 from sim_models.dispatch.simulation import measures, simulate, stock_at
 from sim_models.distributions import Distribution
@@ -19,10 +19,10 @@ def fixed(mean):
 
 
 SHOP = Retailer(
-    Stop("Shop", fixed(1.5), fixed(0.5)), fixed(1), fixed(1), holding_cost=0.1, shortage_cost=2
+    TourStop("Shop", fixed(1.5), fixed(0.5)), fixed(1), fixed(1), holding_cost=0.1, shortage_cost=2
 )
 CLOCKWORK = Dispatch(
-    Stop("Warehouse", fixed(7.5), fixed(0.5)),
+    TourStop("Warehouse", fixed(7.5), fixed(0.5)),
     (SHOP,),
     horizon=100,
     warmup=2.5,
@@ -78,7 +78,7 @@ def test_a_single_unit_waits_an_exponential_time_for_its_customer():
 
 
 def test_a_fleet_calls_as_often_as_the_mean_tour_allows():
-    warehouse = Stop("Warehouse", Distribution("lognormal", 8, 4))
+    warehouse = TourStop("Warehouse", Distribution("lognormal", 8, 4))
     model = replace(CLOCKWORK, warehouse=warehouse, horizon=20_000)
     (calls,) = timetable(model, 3, Roads(model).tours(1, 0, 10))
     assert len(calls) == pytest.approx(3 * 20_000 / 10, rel=0.02)

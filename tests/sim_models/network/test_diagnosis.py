@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from sim_models.distributions import Distribution
-from sim_models.network.diagnosis import Cause, Kind, diagnose
+from sim_models.network.diagnosis import Cause, CauseKind, diagnose
 from sim_models.network.model import DatedLot, Load, OrderCalendar, Outage
 from sim_models.network.simulation import observe
 from tests.generated import any_rules, elaborated, generate, rules_of_every_family
@@ -34,20 +34,20 @@ def test_no_shortage_has_no_cause():
 
 def test_a_peak_outruns_the_buffer():
     sketch = shop([10, 10, 45, 0, 0], 5).vendor().lane("Vendor", "Shop", AMPLE, lead_time=1)
-    assert causes(sketch) == approx({Cause(Kind.DEMAND, 0): 25})
+    assert causes(sketch) == approx({Cause(CauseKind.DEMAND, 0): 25})
 
 
 def test_a_depot_that_holds_nothing_but_ships_on_time_is_not_blamed():
     sketch = shop([10, 10, 45, 0, 0], 5).vendor().stock("Depot").lane("Depot", "Shop", AMPLE)
     assert set(causes(sketch.lane("Vendor", "Depot", {"order_up_to": 0}))) == {
-        Cause(Kind.DEMAND, 0)
+        Cause(CauseKind.DEMAND, 0)
     }
 
 
 @pytest.mark.parametrize("rule", [AMPLE, {"quantity": 6}], ids=["queue", "plan at capacity"])
 def test_a_narrow_lane(rule):
     sketch = shop().vendor().lane("Vendor", "Shop", rule, lead_time=1, capacity=6)
-    assert set(causes(sketch)) == {Cause(Kind.LANE_FULL, 0, 0)}
+    assert set(causes(sketch)) == {Cause(CauseKind.LANE_FULL, 0, 0)}
 
 
 @pytest.mark.parametrize(("calendar", "unmet"), [({"frozen": 4}, 20), ({"last": 0}, 30)])
@@ -55,41 +55,41 @@ def test_no_order_was_allowed(calendar, unmet):
     """The 30 on hand last for three periods. An order in the fifth arrives in the sixth."""
     terms = {"lead_time": 1, "calendar": OrderCalendar(**calendar)}
     sketch = shop(periods=6).vendor().lane("Vendor", "Shop", AMPLE, **terms)
-    assert causes(sketch) == approx({Cause(Kind.ORDER_DAYS, 0, 0): unmet})
+    assert causes(sketch) == approx({Cause(CauseKind.ORDER_DAYS, 0, 0): unmet})
 
 
 def test_a_shutdown():
     sketch = shop(periods=8).resource("Line", [99, 99, 0, 0, 0, 0, 99, 99])
     sketch.process("Shop", {}, AMPLE, resource=0)
-    assert causes(sketch) == approx({Cause(Kind.RESOURCE_FULL, 0, 0, resource=0): 20})
+    assert causes(sketch) == approx({Cause(CauseKind.RESOURCE_FULL, 0, 0, resource=0): 20})
 
 
 def test_the_one_component_that_ran_out():
     sketch = shop().stock("Shop/Frame", initial=500).stock("Shop/Bolt", initial=40)
     sketch.process("Shop", {"Shop/Frame": 1, "Shop/Bolt": 2}, AMPLE)
-    assert causes(sketch) == approx({Cause(Kind.COMPONENT_EMPTY, 2): 120 - 30 - 20})
+    assert causes(sketch) == approx({Cause(CauseKind.COMPONENT_EMPTY, 2): 120 - 30 - 20})
 
 
 def test_a_depot_that_orders_too_little():
     sketch = shop().vendor().stock("Depot").lane("Depot", "Shop", AMPLE)
     sketch.lane("Vendor", "Depot", {"quantity": 4})
-    assert set(causes(sketch)) == {Cause(Kind.UPSTREAM_EMPTY, 2)}
+    assert set(causes(sketch)) == {Cause(CauseKind.UPSTREAM_EMPTY, 2)}
 
 
 def test_slow_deliveries():
     sketch = shop(periods=40).vendor().lane("Vendor", "Shop", AMPLE, lead_time=ERRATIC)
-    assert set(causes(sketch, replications=10)) == {Cause(Kind.SLOW_DELIVERY, 0, 0)}
+    assert set(causes(sketch, replications=10)) == {Cause(CauseKind.SLOW_DELIVERY, 0, 0)}
 
 
 def test_a_truck_that_waits_to_fill():
     sketch = shop().vendor().lane("Vendor", "Shop", AMPLE, vehicle_size=60, full_vehicles=True)
-    assert causes(sketch) == approx({Cause(Kind.TRUCK_FILLING, 0, 0): 60})
+    assert causes(sketch) == approx({Cause(CauseKind.TRUCK_FILLING, 0, 0): 60})
 
 
 def test_a_lane_that_takes_too_few_full_trucks_is_full():
     terms = {"vehicle_size": 2, "full_vehicles": True, "capacity": 5}
     sketch = shop().vendor().lane("Vendor", "Shop", AMPLE, **terms)
-    assert set(causes(sketch)) == {Cause(Kind.LANE_FULL, 0, 0)}
+    assert set(causes(sketch)) == {Cause(CauseKind.LANE_FULL, 0, 0)}
 
 
 @pytest.mark.parametrize("planned", [False, True])
@@ -99,7 +99,7 @@ def test_a_shortage_is_followed_through_a_depot_and_a_plant_to_the_lane_at_its_r
     sketch.lane("Depot", "Shop", rule).lane("Plant/Item", "Depot", rule)
     sketch.lane("Mill/Part", "Plant/Part", rule, capacity=3)
     sketch.process("Plant/Item", {"Plant/Part": 1}, rule)
-    assert set(causes(sketch)) == {Cause(Kind.LANE_FULL, 3, 2)}
+    assert set(causes(sketch)) == {Cause(CauseKind.LANE_FULL, 3, 2)}
 
 
 @settings(max_examples=60)
@@ -121,7 +121,7 @@ def test_an_outage_is_named_whether_or_not_anything_was_ordered_during_it(rule):
     spare, holiday = Outage("lane", "Spare", ()), Outage("site", "Vendor", (0,), (3, 4, 5, 6))
     network = replace(network, outages=(spare, holiday))
     found = diagnose(network, observe(network, rules, 1, range(1)))
-    assert set(found) == {(0, Cause(Kind.OUTAGE, 0, 0, outage=1))}
+    assert set(found) == {(0, Cause(CauseKind.OUTAGE, 0, 0, outage=1))}
 
 
 @settings(max_examples=25)
@@ -140,16 +140,16 @@ def test_stock_that_expired_before_it_could_be_replaced():
     found = causes(
         sketch.lane("Vendor", "Shop", {"order_up_to": [30, 60, 60, 60, 60, 60]}, lead_time=2)
     )
-    assert found == approx({Cause(Kind.EXPIRED, 1): 20})
+    assert found == approx({Cause(CauseKind.EXPIRED, 1): 20})
 
 
 def test_a_low_yield():
     sketch = Sketch(20).vendor().stock("Shop", demand=10, lost_sales=True)
     sketch.lane("Vendor", "Shop", {"order_up_to": 10}, mean_yield=0.8, yield_sd=0.1)
-    assert set(causes(sketch)) == {Cause(Kind.LOW_YIELD, 1, 0)}
+    assert set(causes(sketch)) == {Cause(CauseKind.LOW_YIELD, 1, 0)}
 
 
 def test_the_resource_that_is_full_is_named_among_several():
     sketch = shop().resource("Line", 50).resource("Operator", 5)
     sketch.process("Shop", {}, AMPLE, resource=0, further_loads=(Load(1),))
-    assert set(causes(sketch)) == {Cause(Kind.RESOURCE_FULL, 0, 0, resource=1)}
+    assert set(causes(sketch)) == {Cause(CauseKind.RESOURCE_FULL, 0, 0, resource=1)}

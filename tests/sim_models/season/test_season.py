@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim_models.season import accounts, simulation, store
-from sim_models.season.customers import NOTHING_ELSE, Crowd, Market, mistaken
+from sim_models.season.customers import NOTHING_ELSE, Crowd, Market, perturb_shares
 from sim_models.season.model import REORDER_BASES, Attribute, Prices, Season, Sourcing, Week
 
 TWO_COLORS = Attribute(("red", "blue"), (0.5, 0.5), (0.5, 0.5))
@@ -105,7 +105,7 @@ def test_a_second_choice_is_another_look_in_the_same_size():
 def test_a_mix_error_is_the_sum_of_the_absolute_differences():
     shares = np.array([0.1, 0.2, 0.3, 0.4])
     for draws in np.random.default_rng(1).random((20, 4)):
-        true = mistaken(shares, 0.4, draws)
+        true = perturb_shares(shares, 0.4, draws)
         assert (true.sum(), np.abs(true - shares).sum()) == pytest.approx((1, 0.4))
         assert true.min() >= 0
 

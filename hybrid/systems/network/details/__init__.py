@@ -82,7 +82,8 @@ def details(
 
 
 class Details:
-    """Each sample is drawn when it is first needed, and is as large as `seconds` allow.
+    """The maker of the detail tables. It draws each sample when first needed, as large as time
+    allows.
 
     `fill_rates` is the evaluation's table, which says whose targets are missed.
     """
@@ -143,7 +144,7 @@ class Details:
         }
 
     def _under_way(self) -> Sequence[Delivery]:
-        """After the first period at mean demand, where lanes carry goods with dates."""
+        """The deliveries under way after the first period at mean demand, if any have dates."""
         network = self._network
         if not (network.keeps_dates & network.perishable[network.route_stock]).any():
             return ()

@@ -26,7 +26,7 @@ _LATER = "It runs short later on, when demand is high or goods are held up."
 def alerts(
     network: Network, paths: Paths, fill_rates: pd.DataFrame, shortages: pd.DataFrame
 ) -> pd.DataFrame:
-    """The largest value first. `shortages` may be empty: it only makes the causes exact."""
+    """The alerts, largest value first. `shortages` may be empty: it only makes the causes exact."""
     outlook = _Outlook(network, paths)
     missed = missed_targets(fill_rates).to_dict("records")
     targets = {(row["site"], row["product"]): row for row in missed}
@@ -78,14 +78,14 @@ class _Outlook:
         orders = [order for order in stock.open_orders if order.quantity > 0]
         for order in orders:
             if order.period < 0:
-                yield _about(order, "overdue", order.quantity * unit_value)
+                yield _order_alert(order, "overdue", order.quantity * unit_value)
         if shortage := self._shortage(number):
             period, short = shortage
             yield _alert("runs_out", period, short, short * self._cost_of_a_miss[number])
             for order in orders:
                 if order.period > period:
                     saved = min(order.quantity, short) * self._cost_of_a_miss[number]
-                    yield _about(order, "expedite", saved, needed=period)
+                    yield _order_alert(order, "expedite", saved, needed=period)
             orders = [order for order in orders if order.period <= period]
         expiring = self._expiring.get(number, [])
         for period, quantity, day, dated_order in expiring:
@@ -116,7 +116,10 @@ class _Outlook:
         return int(likely.argmax()), float(mean(lack[:, -1]))
 
     def _early_orders(self, number: int, orders: list[OpenOrder]) -> Iterator[Alert]:
-        """The latest first. Each is judged with those after it already put off."""
+        """Alerts on open orders that can wait.
+
+        Each is judged with the later ones already put off.
+        """
         if not orders:
             return
         network, spare = self._network, self._spare(number)
@@ -127,7 +130,7 @@ class _Outlook:
             if needed is None or needed > due == order.period:
                 spare[due:needed] -= order.quantity
                 value = order.quantity * network.unit_values[number]
-                yield _about(order, "postpone", value, needed)
+                yield _order_alert(order, "postpone", value, needed)
 
     def _spare(self, number: int) -> Floats:
         """[period]: the stock that is very unlikely to be called for."""
@@ -175,6 +178,6 @@ def _alert(kind: str, period: int, quantity: float, value: float) -> Alert:
     return {"alert": kind, "period": period + 1, "quantity": quantity, "value": value}
 
 
-def _about(order: OpenOrder, kind: str, value: float, needed: int | None = None) -> Alert:
+def _order_alert(order: OpenOrder, kind: str, value: float, needed: int | None = None) -> Alert:
     names = {"order": order.order, "needed": None if needed is None else needed + 1}
     return _alert(kind, order.period, order.quantity, value) | names | {"due_date": order.due_date}

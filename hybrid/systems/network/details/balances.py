@@ -16,7 +16,7 @@ def on_order(network: Network) -> Floats:
 
 
 def on_hand(network: Network) -> Floats:
-    """[stock]: as the first period begins, less any backlog."""
+    """[stock]: what it has as the first period begins, less any backlog."""
     return np.array([stock.initial for stock in network.stocks])
 
 
@@ -27,17 +27,17 @@ def sold(network: Network, paths: Paths) -> Floats:
 
 
 def drawn(network: Network, amounts: Floats) -> Floats:
-    """`Network.draws`, with replications first: from [replication, route, period]."""
+    """[replication, stock, period]: what these amounts [replication, route, period] take."""
     return network.draws(amounts.swapaxes(0, 1)).swapaxes(0, 1)
 
 
 def free_stock(network: Network, paths: Paths) -> Floats:
-    """[replication, stock, period]: at the close, less what customers and routes wait for."""
+    """[replication, stock, period]: the closing stock, less what customers and routes wait for."""
     return paths.net_stock - drawn(network, (paths.ordered - paths.released).cumsum(axis=2))
 
 
 def positions(network: Network, paths: Paths) -> Floats:
-    """[replication, stock, period]: after the period's draws, and before the stock's own orders.
+    """[replication, stock, period]: the position after the period's draws, before its own orders.
 
     Yields count at their means.
     """
@@ -48,7 +48,7 @@ def positions(network: Network, paths: Paths) -> Floats:
 
 
 def opening_lots(network: Network, stock: int) -> dict[int, float]:
-    """What it has in the first period that expires within the plan, by its last period."""
+    """A stock's goods in the first period that expire within the plan, by their last period."""
     lots: dict[int, float] = defaultdict(float)
     for period, last_period, quantity in given_lots(network, stock):
         if period == 0 and last_period < network.periods:

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from hybrid.systems.network.details.frames import by_period, mean
-from sim_models.network.arithmetic import trips
+from sim_models.arrays import ratio_or_nan
+from sim_models.network.arithmetic import count_trips
 from sim_models.network.model import Network
-from sim_models.network.observations import Observations, ratio
+from sim_models.network.observations import Observations
 
 
 def resource_use(network: Network, seen: Observations) -> pd.DataFrame:
@@ -21,7 +22,7 @@ def resource_use(network: Network, seen: Observations) -> pd.DataFrame:
         used=used,
         setup_time=mean(seen.setup_time),
         overtime=mean(np.maximum(seen.resource_time - capacity, 0.0)),
-        utilization=ratio(used, capacity),
+        utilization=ratio_or_nan(used, capacity),
     )
 
 
@@ -36,7 +37,7 @@ def lane_use(network: Network, seen: Observations) -> pd.DataFrame:
     capacity = np.outer([lane.capacity for lane in lanes], across)
     capacity[np.isinf(capacity)] = np.nan
     vehicle_size = np.outer([lane.vehicle_size for lane in lanes], across)
-    vehicles = np.vectorize(trips, otypes=[float])(loads, vehicle_size) * (loads > 0)
+    vehicles = np.vectorize(count_trips, otypes=[float])(loads, vehicle_size) * (loads > 0)
     vehicles = np.where(vehicle_size > 0, mean(vehicles), np.nan)
     room = np.where(np.isnan(capacity), vehicles * vehicle_size, capacity)
     names = [(lane.name, lane.origin, lane.destination, lane.product) for lane in lanes]
@@ -46,5 +47,5 @@ def lane_use(network: Network, seen: Observations) -> pd.DataFrame:
         capacity=capacity,
         load=mean(loads),
         vehicles=vehicles,
-        utilization=ratio(mean(loads), room),
+        utilization=ratio_or_nan(mean(loads), room),
     )

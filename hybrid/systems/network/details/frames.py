@@ -22,7 +22,7 @@ def route_names(network: Network) -> pd.DataFrame:
 
 
 def origins(network: Network) -> list[str | None]:
-    """By route: the site that it ships from, or None for a process."""
+    """[route]: the site that it ships from, or None for a process."""
     return [None if r.lane is None else network.lanes[r.lane].origin for r in network.routes]
 
 
@@ -40,5 +40,8 @@ def with_range(name: str, samples: Floats) -> dict[str, Floats]:
 
 
 def mean(samples: Floats) -> Floats:
-    """Over the replications. Where they all agree it is that very number, with no float error."""
+    """The mean over the replications.
+
+    Where all agree it is that very number, with no float error.
+    """
     return samples[0] + (samples - samples[0]).mean(axis=0)

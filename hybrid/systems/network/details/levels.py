@@ -6,16 +6,15 @@ import pandas as pd
 from hybrid.systems.network.details import balances
 from hybrid.systems.network.details.frames import origins, route_names
 from hybrid.systems.network.details.timing import usual_lead_times
-from sim_models.arrays import Floats
+from sim_models.arrays import Floats, ratio_or_nan
 from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.model import Network
-from sim_models.network.observations import ratio
 from sim_models.network.outcome import Paths
 from sim_models.network.rules import Rules
 
 
 def plain_rules(network: Network, low: Floats, high: Floats) -> Rules:
-    """From a min and a max by route; NaN for none. An ERP takes no negative level."""
+    """Rules from a min and a max by route, NaN for none. An ERP takes no negative level."""
     if network.whole_units:  # positions are whole, and orders are rounded up
         low, high = np.floor(low + TOLERANCE), np.ceil(high - TOLERANCE)
     high = np.maximum(high, 0.0)
@@ -79,7 +78,7 @@ def _levels_seen(network: Network, paths: Paths) -> tuple[Floats, Floats]:
     position = balances.positions(network, paths)[:, network.route_stock]
     placed = (paths.ordered > 0) & decided
     times = placed.sum(axis=(0, 2))
-    high = ratio(
+    high = ratio_or_nan(
         ((position + paths.ordered * network.yields[:, np.newaxis]) * placed).sum(axis=(0, 2)),
         times,
     )
@@ -88,7 +87,7 @@ def _levels_seen(network: Network, paths: Paths) -> tuple[Floats, Floats]:
 
 
 def _lead_time_demand(network: Network, stock: int, lead_time: int) -> float:
-    """Customers buy after the period's orders, and so for one period more than routes draw."""
+    """The mean demand over a lead time. Customers buy after the orders, so for one period more."""
     customers = network.mean_demand[stock]
     ahead = customers[: lead_time + 1]
     by_routes = max(network.mean_flow[stock] - customers.mean(), 0.0)

@@ -10,10 +10,9 @@ from hybrid.systems.network.details import balances
 from hybrid.systems.network.details.frames import mean, origins, route_names
 from hybrid.systems.network.details.reasons import Reasons
 from hybrid.systems.network.details.timing import first_open
-from sim_models.arrays import Floats
-from sim_models.network.arithmetic import TOLERANCE, trips
+from sim_models.arrays import Floats, ratio_or_nan
+from sim_models.network.arithmetic import TOLERANCE, count_trips
 from sim_models.network.model import Delivery, Network, OpenOrder, Route
-from sim_models.network.observations import ratio
 from sim_models.network.outcome import Paths
 from sim_models.network.rules import Rules
 
@@ -21,7 +20,7 @@ from sim_models.network.rules import Rules
 def orders_now(
     network: Network, rules: Rules, paths: Paths, planned: Paths, by_function: bool
 ) -> pd.DataFrame:
-    """`planned` is the course at mean demand, which no random failure holds up."""
+    """Today's lines. `planned` is the course at mean demand, which no random failure holds up."""
     by_period = mean(paths.ordered)
     ordered = by_period[:, 0]
     placed = np.flatnonzero(ordered > 0).tolist()
@@ -47,7 +46,7 @@ def orders_now(
         pallets=quantity / np.array([each.pallet for each in stocks], float),
         on_hand=on_hand[stock],
         on_order=on_order[stock],
-        cover=ratio(usable, network.mean_flow)[stock],
+        cover=ratio_or_nan(usable, network.mean_flow)[stock],
         due=1 + opens + network.whole_lead_times(ordered)[placed],
         packs=quantity / np.array([each.pack for each in stocks], float),
         value=quantity * [network.unit_price(number, ordered[number]) for number in placed],
@@ -71,7 +70,7 @@ def deliveries(network: Network, planned: Paths) -> pd.DataFrame:
             names = {"lane": lane.name, "origin": lane.origin, "destination": lane.destination}
             row = names | {"product": lane.product, "load": load}
             if lane.vehicle_size:
-                vehicles = trips(load, lane.vehicle_size)
+                vehicles = count_trips(load, lane.vehicle_size)
                 last = min(load / lane.vehicle_size - (vehicles - 1), 1.0)
                 row |= {"vehicles": vehicles, "last_vehicle": last}
             rows.append(row)

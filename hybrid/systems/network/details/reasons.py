@@ -9,7 +9,13 @@ import pandas as pd
 from hybrid.systems.network.details import balances
 from hybrid.systems.network.details.timing import first_open, usual_lead_times
 from sim_models.arrays import Floats
-from sim_models.network.arithmetic import TOLERANCE, bank_level, shaped, wanted, whole
+from sim_models.network.arithmetic import (
+    TOLERANCE,
+    bank_level,
+    round_down_to,
+    round_to_lots,
+    rule_amount,
+)
 from sim_models.network.model import Network
 from sim_models.network.model.expiry import expected_waste
 from sim_models.network.modules.policy import recent_mean
@@ -39,7 +45,10 @@ class _Line:
 
 
 class Reasons:
-    """`ordered` is the mean by [route, period]. `by_function` says that a user's policy decided."""
+    """The sums behind today's orders.
+
+    `ordered` is the mean by [route, period]. `by_function` says that a user's policy decided.
+    """
 
     def __init__(self, network: Network, rules: Rules, ordered: Floats, by_function: bool) -> None:
         self._network, self._rules, self._by_function = network, rules, by_function
@@ -78,7 +87,7 @@ class Reasons:
         return demand, line.level - demand, position, adjustment, reason
 
     def _position(self, route: int) -> float:
-        """After today's transfers. One of surplus comes first, and sees only those before it."""
+        """The position after today's transfers. A transfer of surplus sees only those before it."""
         network, stock = self._network, self._network.route_stock[route]
         if not network.rebalances[route]:
             return float(self._positions[stock])
@@ -86,7 +95,8 @@ class Reasons:
         return float((self._opening + network.output(earlier) - network.draws(earlier))[stock])
 
     def _expected_waste(self, route: int) -> float:
-        """That its rule allows for. A planned quantity allows for that of mean demand."""
+        """The waste that the route's rule allows for; for a planned quantity, that at mean
+        demand."""
         network, use_rate = self._network, self._rules.use_rate[route, 0]
         if not network.perishable[stock := network.route_stock[route]]:
             return 0.0
@@ -97,7 +107,7 @@ class Reasons:
         return 0.0 if math.isnan(use_rate) else expected_waste(lots, use_rate, 0, end)
 
     def _demand(self, route: int) -> float:
-        """Until the route's next order could arrive. Today's transfers are in the position."""
+        """The demand until the route's next order could arrive, without today's transfers."""
         network, stock = self._network, self._network.route_stock[route]
         until = first_open(network, route, network.next_order(route, 0)) + self._lead_times[route]
         customers = network.mean_demand[stock]
@@ -111,7 +121,7 @@ class Reasons:
         return dict(zip(COLUMNS, self._rules.cells[route, 0].tolist(), strict=True))
 
     def _level(self, route: int) -> float:
-        """NaN for a fixed quantity, and where there is no rule."""
+        """The rule's level; NaN for a fixed quantity, and where there is no rule."""
         rule = self._rule(route)
         if not math.isnan(rule["cover_periods"]):
             history = self._network.stocks[self._network.route_stock[route]].history
@@ -127,7 +137,9 @@ class Reasons:
         waste, others = self._expected_waste(route), self._other_orders(route)
         usable, unit = line.position - waste, self._network.order_unit(route)
         position = usable + unseen
-        most = whole((line.gap + waste) / self._network.yields[route], unit)  # to a fill level
+        most = round_down_to(
+            (line.gap + waste) / self._network.yields[route], unit
+        )  # to a fill level
         line.become(line.amount + waste, "expiring stock")
         if self._asks(route, position, rule["reorder_point"]):
             line.become(line.amount - unseen, why)
@@ -152,11 +164,13 @@ class Reasons:
         rule = self._rule(route)
         level = rule["order_up_to"] if math.isnan(rule["cover_periods"]) else self._level(route)
         sizes, inflation = (rule["max_order"], rule["quantity"]), 1 / self._network.yields[route]
-        return wanted(position, reorder_point, level, *sizes, inflation)
+        return rule_amount(position, reorder_point, level, *sizes, inflation)
 
     def _in_lots(self, route: int, amount: float) -> float:
         terms = self._network.routes[route]
-        return shaped(amount, terms.min_order, self._network.order_unit(route), terms.round_down)
+        return round_to_lots(
+            amount, terms.min_order, self._network.order_unit(route), terms.round_down
+        )
 
     def _joins(self, route: int, position: float) -> bool:
         rule = self._rule(route)
@@ -177,7 +191,7 @@ class Reasons:
         line.become(self._in_lots(route, line.amount), self._unit(route))
 
     def _purpose_of_share(self, route: int) -> str:
-        """A stock's only route takes less than the gap to even out waste or yields."""
+        """The reason for a share. A stock's only route has one to even out waste or yields."""
         network, stock = self._network, self._network.route_stock[route]
         uneven = network.perishable[stock] or network.routes[route].yield_sd
         return "smoothing" if uneven and len(network.routes_into[stock]) == 1 else "share"
@@ -217,7 +231,8 @@ class Reasons:
         stock = network.route_stock[route]
         if not math.isnan(within):
             later = network.receipts[stock, np.arange(network.periods) > within].sum()
-            later += network.stocks[stock].later_receipts * (network.periods > within)
+            if network.periods > within:
+                later += network.stocks[stock].later_receipts
             return -later, "open orders due later"
         earlier = 0.0
         for other in () if network.rebalances[route] else network.routes_into[stock]:

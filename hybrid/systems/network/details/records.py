@@ -7,10 +7,10 @@ import pandas as pd
 from hybrid.replications import Block
 from hybrid.systems.network.details.frames import stock_names
 from sim_models.network.functions import Functions
-from sim_models.network.ledger import Entry
+from sim_models.network.ledger import LedgerEntry
 from sim_models.network.manifest import Cargo, convoys
 from sim_models.network.model import Network
-from sim_models.network.modules.world import Event
+from sim_models.network.modules.world import TraceEvent
 from sim_models.network.observations import Observations
 from sim_models.network.rules import Rules
 from sim_models.network.simulation import trace
@@ -19,8 +19,8 @@ _MOST_SINGLE_TRUCKS = 50_000
 _DECIMALS = 9  # pallets of 1/85 leave float error in what are whole numbers
 
 
-def ledger_table(network: Network, entries: list[Entry]) -> pd.DataFrame:
-    return _named(network, pd.DataFrame(entries, columns=Entry._fields).round(_DECIMALS))
+def ledger_table(network: Network, entries: list[LedgerEntry]) -> pd.DataFrame:
+    return _add_names(network, pd.DataFrame(entries, columns=LedgerEntry._fields).round(_DECIMALS))
 
 
 def manifest_table(network: Network, seen: Observations) -> pd.DataFrame:
@@ -42,15 +42,15 @@ def trace_table(
     """Every event in one of the replications that evaluate the rules, in order."""
     [number] = Block.EVALUATION.take(1, start=replication)
     events = trace(network, rules, seed, number, functions=functions)
-    frame = _named(network, pd.DataFrame(events, columns=Event._fields)).assign(
+    frame = _add_names(network, pd.DataFrame(events, columns=TraceEvent._fields)).assign(
         route=[None if each.route is None else network.routes[each.route].name for each in events]
     )
     columns = ["period", "event", "site", "product", "route", "quantity"]
     return frame.rename(columns={"kind": "event"})[columns]
 
 
-def _named(network: Network, frame: pd.DataFrame) -> pd.DataFrame:
-    """With the names of its stocks, and periods that count from 1."""
+def _add_names(network: Network, frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with the names of its stocks, and periods that count from 1."""
     names = stock_names(network, frame["stock"].tolist())
     return names.join(frame.drop(columns="stock").assign(period=frame["period"] + 1))
 

@@ -30,7 +30,7 @@ def mean_sample(network: Network, seed: int) -> SamplePaths:
 
 
 def schedule(network: Network, planned: Paths) -> pd.DataFrame:
-    """From the course of `mean_sample`."""
+    """The table `schedule`, from the course of `mean_sample`."""
     demand, closing = planned.demand[0], planned.net_stock[0]
     sold, drawn = balances.sold(network, planned)[0], network.draws(planned.released[0])
     opening = np.column_stack([balances.on_hand(network), closing[:, :-1]])

@@ -8,32 +8,35 @@ import pandas as pd
 
 from hybrid.scenario.tables.spelling import counted
 from hybrid.systems.network.details.frames import mean
-from sim_models.network.diagnosis import Cause, Kind, diagnose
+from sim_models.network.diagnosis import Cause, CauseKind, diagnose
 from sim_models.network.model import Network
 from sim_models.network.observations import Observations
 from sim_models.network.outcome import Paths
 
 _SENTENCES = {
-    Kind.LANE_FULL: "The lane {culprit} was full",
-    Kind.RESOURCE_FULL: "The resource {culprit} had no time left",
-    Kind.TRUCK_FILLING: "Orders waited to fill a truck on {culprit}",
-    Kind.SLOW_DELIVERY: "Deliveries by {culprit} took longer than usual",
-    Kind.COMPONENT_EMPTY: "The component {product} ran out at {site}",
-    Kind.UPSTREAM_EMPTY: "{product} ran out upstream, at {site}",
-    Kind.OUTAGE: "An outage stopped the {kind} {culprit}",
-    Kind.LEAD_TIME: "{product} ran out at {site} before any order could arrive: ",
-    Kind.LATE_RECEIPT: "{product} ran out at {site}: ",
-    Kind.NO_ROUTE: "{product} ran out at {site}, and no route replenishes it",
-    Kind.ORDER_DAYS: "The order days, frozen periods or firm orders of {culprit} left no way to "
-    "order in time",
-    Kind.EXPIRED: "{product} expired at {site} before it could be replaced",
-    Kind.LOW_YIELD: "The yield of {culprit} was lower than usual",
-    Kind.DEMAND: "Demand outran what was in stock and had been ordered in time",
+    CauseKind.LANE_FULL: "The lane {culprit} was full",
+    CauseKind.RESOURCE_FULL: "The resource {culprit} had no time left",
+    CauseKind.TRUCK_FILLING: "Orders waited to fill a truck on {culprit}",
+    CauseKind.SLOW_DELIVERY: "Deliveries by {culprit} took longer than usual",
+    CauseKind.COMPONENT_EMPTY: "The component {product} ran out at {site}",
+    CauseKind.UPSTREAM_EMPTY: "{product} ran out upstream, at {site}",
+    CauseKind.OUTAGE: "An outage stopped the {kind} {culprit}",
+    CauseKind.LEAD_TIME: "{product} ran out at {site} before any order could arrive: ",
+    CauseKind.LATE_RECEIPT: "{product} ran out at {site}: ",
+    CauseKind.NO_ROUTE: "{product} ran out at {site}, and no route replenishes it",
+    CauseKind.ORDER_DAYS: "The order days, frozen periods or firm orders of {culprit} left "
+    "no way to order in time",
+    CauseKind.EXPIRED: "{product} expired at {site} before it could be replaced",
+    CauseKind.LOW_YIELD: "The yield of {culprit} was lower than usual",
+    CauseKind.DEMAND: "Demand outran what was in stock and had been ordered in time",
 }
 
 
 def shortages(network: Network, seen: Observations, paths: Paths) -> pd.DataFrame:
-    """The causes' shares are those `seen`; how much went unmet is from the larger `paths`."""
+    """The table of causes.
+
+    Their shares are those `seen`; the amounts are from the larger `paths`.
+    """
     short = mean((paths.demand - paths.served).sum(axis=2))
     found = diagnose(network, seen)
     totals: defaultdict[int, float] = defaultdict(float)
@@ -74,25 +77,25 @@ def _explanation(network: Network, stock: int, cause: Cause) -> str:
     names = {"culprit": _culprit(network, cause), "product": began.product, "site": began.site}
     kind = "" if cause.outage is None else network.outages[cause.outage].kind
     sentence = _SENTENCES[cause.kind]
-    if cause.kind == Kind.ORDER_DAYS and began.shelf_life:
+    if cause.kind == CauseKind.ORDER_DAYS and began.shelf_life:
         sentence += f", for goods that keep {counted(began.shelf_life, 'period')}"
-    if cause.kind == Kind.NO_ROUTE and network.all_routes_into[cause.stock]:
+    if cause.kind == CauseKind.NO_ROUTE and network.all_routes_into[cause.stock]:
         sentence = "{product} ran out at {site}, which gets only what other sites can spare"
-    if cause.kind in (Kind.LEAD_TIME, Kind.LATE_RECEIPT):
-        sentence += _too_late(network, cause)
+    if cause.kind in (CauseKind.LEAD_TIME, CauseKind.LATE_RECEIPT):
+        sentence += _explain_lateness(network, cause)
     elif cause.route is None:
-        if cause.kind != Kind.NO_ROUTE and not network.all_routes_into[cause.stock]:
+        if cause.kind != CauseKind.NO_ROUTE and not network.all_routes_into[cause.stock]:
             limited = any(began.supply)
             sentence += ", as its supply is limited" if limited else ", and no route replenishes it"
     else:
-        if cause.kind == Kind.SLOW_DELIVERY and network.routes[cause.route].lane is None:
+        if cause.kind == CauseKind.SLOW_DELIVERY and network.routes[cause.route].lane is None:
             sentence = "Batches of the process {culprit} took longer than usual"
         if cause.stock != stock:
             sentence += ", so {product} ran out at {site}"
     return sentence.format(**names, kind=kind) + "."
 
 
-def _too_late(network: Network, cause: Cause) -> str:
+def _explain_lateness(network: Network, cause: Cause) -> str:
     """Why no goods were there yet: an open order's date, a new order's lead time, or both."""
     reasons = []
     if cause.due is not None:

@@ -6,9 +6,9 @@ import pandas as pd
 from hybrid.core.intervals import ratio_half_width, ratio_sums
 from hybrid.systems.network.details import balances
 from hybrid.systems.network.details.frames import by_period, mean, stock_names, with_range
+from sim_models.arrays import ratio_or_nan
 from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.model import Network
-from sim_models.network.observations import ratio
 from sim_models.network.outcome import COST_KINDS, Outcome, Paths
 
 
@@ -21,7 +21,7 @@ def stock_periods(network: Network, paths: Paths) -> pd.DataFrame:
         **with_range("stock", paths.net_stock[:, held]),
         demand=demand,
         served=served,
-        fill_rate=ratio(served, demand),
+        fill_rate=ratio_or_nan(served, demand),
     )
 
 
@@ -33,7 +33,7 @@ def service(network: Network, paths: Paths) -> pd.DataFrame:
     return stock_names(network, selling).assign(
         demand=mean(demand),
         served=mean(served),
-        fill_rate=ratio(mean(served), mean(demand)),
+        fill_rate=ratio_or_nan(mean(served), mean(demand)),
         short=mean(demand - served),
         fill_rate_half_width=(
             ratio_half_width(ratio_sums(served, demand), len(demand)) if network.random else 0.0
@@ -53,7 +53,10 @@ def site_costs(network: Network, outcome: Outcome) -> pd.DataFrame:
 
 
 def stock_value(network: Network, paths: Paths) -> pd.DataFrame:
-    """Goods under way count, and paths don't show them: so the close follows from the flows."""
+    """The opening and closing stock, with goods under way.
+
+    Paths lack those, so flows give the close.
+    """
     if network.continues:  # the change is one of its costs
         return pd.DataFrame()
     stocks = network.stocks
@@ -73,7 +76,7 @@ def stock_value(network: Network, paths: Paths) -> pd.DataFrame:
 
 
 def waste(network: Network, paths: Paths) -> pd.DataFrame:
-    """The largest value first."""
+    """The table of waste, largest value first."""
     if paths.wasted is None:
         return pd.DataFrame()
     wasted = mean(paths.wasted.sum(axis=2))

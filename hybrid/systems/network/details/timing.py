@@ -7,7 +7,7 @@ from sim_models.network.model import Network
 
 
 def usual_lead_times(network: Network) -> Ints:
-    """[route]: that of a period's mean flow, in whole periods."""
+    """[route]: the lead time of a period's mean flow, in whole periods."""
     return network.whole_lead_times(network.mean_flow[network.route_stock])
 
 

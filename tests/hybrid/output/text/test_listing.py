@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from hybrid.output.text.listing import listing, spread
+from hybrid.output.text.listing import listing, sample_evenly
 
 
 def test_a_listing_aligns_decimals_and_drops_blank_columns():
@@ -11,7 +11,7 @@ def test_a_listing_aligns_decimals_and_drops_blank_columns():
 
 def test_a_narrow_terminal_loses_only_the_optional_columns_that_it_must():
     shown = replace(listing("", [dict.fromkeys("abc", "12345")]), optional=("c", "a"))
-    assert [shown.within(width).header for width in (19, 18, 1)] == [
+    assert [shown.fit_to(width).header for width in (19, 18, 1)] == [
         ("a", "b", "c"),
         ("a", "b"),
         ("b",),
@@ -19,4 +19,4 @@ def test_a_narrow_terminal_loses_only_the_optional_columns_that_it_must():
 
 
 def test_a_long_table_keeps_its_ends_and_the_chosen_row():
-    assert spread(101, 3, keep=[7]) == [0, 7, 50, 100]
+    assert sample_evenly(101, 3, keep=[7]) == [0, 7, 50, 100]

@@ -24,7 +24,7 @@ _WORDS = 5  # for each field: a whole number, or an array's address and up to fo
 _WORD = ir.IntType(64)
 
 
-class Bundle:
+class Struct:
     """The base of a dataclass of whole numbers and contiguous arrays.
 
     A field may be replaced between calls, but keeps the type that it had in the first instance.
@@ -32,7 +32,7 @@ class Bundle:
 
     _fields: ClassVar[dict[str, int]]
     _kinds: ClassVar[dict[str, tuple[np.dtype, int]]]
-    _type: ClassVar["_BundleType | None"]
+    _type: ClassVar["_StructType | None"]
     _words: np.ndarray
 
     def __init_subclass__(cls) -> None:
@@ -40,9 +40,9 @@ class Bundle:
         cls._kinds, cls._type = {}, None
 
     def __new__(cls, *_: Any, **__: Any) -> Any:
-        bundle, words = super().__new__(cls), np.zeros((len(cls._fields), _WORDS), np.int64)
-        vars(bundle).update(_words=words, _address=words.ctypes.data)
-        return bundle
+        struct, words = super().__new__(cls), np.zeros((len(cls._fields), _WORDS), np.int64)
+        vars(struct).update(_words=words, _address=words.ctypes.data)
+        return struct
 
     def __setattr__(self, name: str, value: Any) -> None:
         if vars(self).get(name) is value:
@@ -61,21 +61,23 @@ class Bundle:
         return type(self), tuple(getattr(self, name) for name in self._fields)
 
     @property
-    def _numba_type_(self) -> "_BundleType":
+    def _numba_type_(self) -> "_StructType":
         return self.numba_type()
 
     @classmethod
-    def numba_type(cls) -> "_BundleType":
-        """Known once there is an instance."""
+    def numba_type(cls) -> "_StructType":
+        """Numba's type for this class, which is known once there is an instance."""
         if cls._type is None:
             fields: dict[str, types.Type] = dict.fromkeys(cls._fields, types.int64)
             for name, (dtype, ndim) in cls._kinds.items():
                 fields[name] = types.Array(numba.from_dtype(dtype), ndim, "C")
-            cls._type = _BundleType(cls.__name__, fields)
+            cls._type = _StructType(cls.__name__, fields)
         return cls._type
 
 
-class _BundleType(types.Type):
+class _StructType(types.Type):
+    """Numba's type of a Struct."""
+
     def __init__(self, name: str, fields: dict[str, types.Type]) -> None:
         self.fields = fields
         super().__init__(name)
@@ -85,31 +87,31 @@ class _BundleType(types.Type):
         return self.name, *self.fields  # the cache is named after the code that sets their types
 
 
-@register_model(_BundleType)
-class _BundleModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _BundleType) -> None:
+@register_model(_StructType)
+class _StructModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _StructType) -> None:
         super().__init__(manager, kind, _WORD.as_pointer())
 
 
-@unbox(_BundleType)
-def _unbox(_: _BundleType, bundle: ir.Value, c: Any) -> NativeValue:
-    address = c.pyapi.object_getattr_string(bundle, "_address")
+@unbox(_StructType)
+def _unbox(_: _StructType, struct: ir.Value, c: Any) -> NativeValue:
+    address = c.pyapi.object_getattr_string(struct, "_address")
     pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), _WORD.as_pointer())
     c.pyapi.decref(address)
     return NativeValue(pointer)
 
 
 @infer_getattr
-class _BundleFields(AttributeTemplate):
-    key = _BundleType
+class _StructFields(AttributeTemplate):
+    key = _StructType
 
-    def generic_resolve(self, kind: _BundleType, name: str) -> Any:  # type: ignore[override]
+    def generic_resolve(self, kind: _StructType, name: str) -> Any:  # type: ignore[override]
         return kind.fields.get(name)
 
 
-@lower_getattr_generic(_BundleType)
+@lower_getattr_generic(_StructType)
 def _read_field(
-    context: Any, builder: ir.IRBuilder, kind: _BundleType, words: ir.Value, name: str
+    context: Any, builder: ir.IRBuilder, kind: _StructType, words: ir.Value, name: str
 ) -> ir.Value:
     field, first = kind.fields[name], _WORDS * list(kind.fields).index(name)
 
