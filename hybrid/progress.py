@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Started:
+    """A run has begun."""
+
     run: int
     scenario: str
     method: str
@@ -13,6 +15,8 @@ class Started:
 
 @dataclass(frozen=True)
 class Notice:
+    """Something that the user should know, which is no fault."""
+
     text: str
 
 

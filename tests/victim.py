@@ -46,14 +46,14 @@ def exit_code(function, *arguments, **keywords):
 
 def watch_commits(patch, before_commit):
     """Calls `before_commit` with the number of each transaction, while it is still open."""
-    numbers, patiently = count(1), connection.patiently
+    numbers, patiently = count(1), connection.execute_patiently
 
     def watched(db, sql, *values):
         if sql == "COMMIT":
             before_commit(next(numbers))
         return patiently(db, sql, *values)
 
-    patch(connection, "patiently", watched)
+    patch(connection, "execute_patiently", watched)
     patch(journal, "_SECONDS_BETWEEN_WRITES", -1)  # so that the commits don't depend on the clock
 
 

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from typing import Any
 
 from hybrid.api.backtest_result import Backtest
-from hybrid.api.runs import PathLike, ScenarioLike, loaded
+from hybrid.api.runs import PathLike, ScenarioLike, as_scenario
 from hybrid.controller.backtest.execution import start_backtest
 from hybrid.controller.backtest.job import BacktestJob
 from hybrid.core.errors import UsageError
@@ -56,6 +56,6 @@ def backtest(
     options, hooks = sort_arguments(given | unknown)
     for name in unknown:
         raise UsageError(f"`{name}` is an option of hybrid.run, and not of hybrid.backtest.")
-    job = BacktestJob.of(loaded(scenario), options, hooks, periods, methods, replan_every)
+    job = BacktestJob.of(as_scenario(scenario), options, hooks, periods, methods, replan_every)
     with Store(db) as store:
         return Backtest(start_backtest(job, store))

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from hybrid.api.runs import ScenarioLike, loaded
+from hybrid.api.runs import ScenarioLike, as_scenario
 from hybrid.output.text import forecast as text
 from hybrid.output.text import notebook
 from hybrid.results.forecast import ScenarioForecast
@@ -42,4 +42,4 @@ def forecast(scenario: ScenarioLike) -> ForecastResult:
     Args:
         scenario: A Scenario, a folder, a workbook, or the name of a bundled example.
     """
-    return ForecastResult(loaded(scenario))
+    return ForecastResult(as_scenario(scenario))

@@ -13,7 +13,10 @@ from hybrid.store import RunRecord
 
 
 class Found:
-    """`measures` are the outputs at `best`, on replications that the search has not seen."""
+    """The answer of a search on a user's function.
+
+    `measures` are the outputs at `best`, on replications that the search has not seen.
+    """
 
     def __init__(self, record: RunRecord, best: Point, spent: int) -> None:
         self._result = Result(record)
@@ -42,7 +45,7 @@ class Found:
 
 
 def evaluations_of(record: RunRecord) -> pd.DataFrame:
-    """A row for each, with a column for each variable and for each output's mean."""
+    """The points that a search tried: a row for each, with its variables and its outputs' means."""
     names = [row["variable"] for row in record.rows("variables")]
     return pd.DataFrame(
         {column: row[column] for column in ("evaluation", "stage", "replications", "objective")}

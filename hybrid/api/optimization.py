@@ -14,7 +14,7 @@ from hybrid.core.errors import UsageError
 from hybrid.core.intervals import mean_of
 from hybrid.core.options import Hooks, Options, sort_arguments
 from hybrid.core.workers import open_workers
-from hybrid.loops.search.recording import Estimates, Recording, unmet_limits
+from hybrid.loops.search.recording import Estimates, SearchRecording, unmet_limits
 from hybrid.progress import Iteration, Started
 from hybrid.replications import Block
 from hybrid.search.evaluation.evaluator import Search
@@ -71,7 +71,7 @@ def optimize(
         open_workers(options.workers, options.scheduler, hooks.executor) as workers,
     ):
         name = getattr(function, "__name__", type(function).__name__)
-        record = _record(store, name, options, space, resume)
+        record = _open_record(store, name, options, space, resume)
         hooks.progress(Started(record.id, name, record.facts()["method"]))
         problem = SearchProblem(
             space, objectives, FunctionSimulator(function, options.seed, workers, named)
@@ -79,7 +79,7 @@ def optimize(
         return _Optimization(problem, options, hooks, record).carry_out(search)
 
 
-def _record(
+def _open_record(
     store: Store, name: str, options: Options, space: Space, resume: int | None
 ) -> RunRecord:
     stored = stored_options(options)
@@ -104,7 +104,8 @@ def _record(
 
 
 def _differ(given: Any, stored: Any) -> bool:
-    """JSON has turned tuples into lists."""
+    """Whether an option differs from its stored form, in which JSON has turned tuples into
+    lists."""
     if isinstance(given, Mapping) and isinstance(stored, Mapping):
         return given.keys() != stored.keys() or any(_differ(given[k], stored[k]) for k in given)
     return bool((list(given) if isinstance(given, tuple) else given) != stored)
@@ -112,6 +113,8 @@ def _differ(given: Any, stored: Any) -> bool:
 
 @dataclass
 class _Optimization:
+    """One call of `optimize`: the search, then the evaluation of its answer."""
+
     problem: SearchProblem
     options: Options
     hooks: Hooks
@@ -151,7 +154,7 @@ class _Optimization:
         kept = min(max(int(budget * share), 2), budget - 1) if budget else 0
         if budget and not options.replications:
             budget -= kept
-        recording = Recording(
+        recording = SearchRecording(
             self.problem, self.record, self.hooks.progress, self._finish_iteration, self._offer
         )
         solution = recording.solve(search, options.seed, budget, self._clock.portion(1 - share))

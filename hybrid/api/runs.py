@@ -101,7 +101,7 @@ def run(
     """
     options, hooks = sort_arguments(options_among(locals()))
     with Store(db) as store:
-        return _result(Job.to_run(any_model(scenario), options, hooks, store), store)
+        return _execute(Job.to_run(as_model(scenario), options, hooks, store), store)
 
 
 def simulate(
@@ -129,7 +129,7 @@ def simulate(
     for name, value in unknown.items():
         if value is not None:
             raise UsageError(f"`simulate` only evaluates rules; `{name}` is an option of `run`.")
-    scenario = any_model(scenario)
+    scenario = as_model(scenario)
     warnings: tuple[Fault, ...] = ()
     if scenario.kind == "coupling":
         if not (rules is None or isinstance(rules, pd.DataFrame)):
@@ -142,7 +142,7 @@ def simulate(
         raise UsageError("Give `rules` as a DataFrame, such as `result.rules`, or as a file.")
     job = replace(Job.to_evaluate(scenario, options, hooks, rules), rules_warnings=warnings)
     with Store(db) as store:
-        return _result(job, store)
+        return _execute(job, store)
 
 
 def compare(
@@ -192,7 +192,7 @@ def compare(
     given = scenarios if isinstance(scenarios, list | tuple) else [scenarios]
     several = [member for each in given for member in _members(each)]
     with Store(db) as store:
-        models = [any_model(each) for each in several]
+        models = [as_model(each) for each in several]
         jobs = labelled_jobs(models, methods, seeds, options, hooks, store)
         with workers_for([job for _, job in jobs]) as pool:
             with store.transaction():
@@ -256,7 +256,10 @@ def resume(
 
 
 def options_among(parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """Unknown keywords too, so that each gets an error that says what was probably meant."""
+    """The options among a call's parameters.
+
+    Unknown keywords are kept, so that each gets an error that says what was probably meant.
+    """
     others = ("scenario", "scenarios", "rules", "methods", "run", "db", "unknown")
     known = {name: value for name, value in parameters.items() if name not in others}
     return known | parameters["unknown"]
@@ -266,12 +269,16 @@ def _members(scenario: Any) -> list[Any]:
     return expand(scenario) if isinstance(scenario, str | os.PathLike) else [scenario]
 
 
-def any_model(given: Any) -> Scenario:
-    """A scenario, or a coupling in the guise of one."""
-    return scenario_of(given) if isinstance(given, Coupling) or is_address(given) else loaded(given)
+def as_model(given: Any) -> Scenario:
+    """The scenario that was given, or a coupling wrapped as one."""
+    return (
+        scenario_of(given)
+        if isinstance(given, Coupling) or is_address(given)
+        else as_scenario(given)
+    )
 
 
-def loaded(scenario: Any) -> Scenario:
+def as_scenario(scenario: Any) -> Scenario:
     if isinstance(scenario, Scenario):
         return scenario
     if not isinstance(scenario, str | os.PathLike):
@@ -282,7 +289,7 @@ def loaded(scenario: Any) -> Scenario:
     return load(scenario)
 
 
-def _result(job: Job, store: Store) -> Result:
+def _execute(job: Job, store: Store) -> Result:
     with workers_for([job]) as pool:
         clock = Clock()
         record = job.register(store)

@@ -16,13 +16,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Carry out a command, and return its exit status."""
     atexit.register(gc.freeze)  # or Python spends half a second on garbage as it leaves
     try:
-        with collecting.put_off(), streams.tolerant():
-            return _explaining_failures(arguments)
+        with collecting.put_off(), streams.tolerating_closed_pipes():
+            return _run_and_explain(arguments)
     except KeyboardInterrupt:
         return INTERRUPTED
 
 
-def _explaining_failures(arguments: Sequence[str] | None) -> int:
+def _run_and_explain(arguments: Sequence[str] | None) -> int:
     from hybrid.cli import terminal
     from hybrid.cli.app import app
 
@@ -31,21 +31,23 @@ def _explaining_failures(arguments: Sequence[str] | None) -> int:
     except SystemExit as exit_:
         return exit_.code if isinstance(exit_.code, int) else FAILED
     except ScenarioError as error:
-        terminal.faults(error.faults)
+        terminal.show_faults(error.faults)
         return BAD_INPUT
     except UsageError as error:
-        terminal.error(str(error))
+        terminal.show_error(str(error))
         return BAD_INPUT
     except Exception as error:
         if os.environ.get("HYBRID_TRACEBACK"):
             sys.excepthook = sys.__excepthook__
             raise
-        terminal.error(str(error) if isinstance(error, HybridError) else _unexpected(error))
+        terminal.show_error(
+            str(error) if isinstance(error, HybridError) else _describe_unexpected(error)
+        )
         return FAILED
     return DONE
 
 
-def _unexpected(error: Exception) -> str:
+def _describe_unexpected(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "There is not enough memory. Try fewer workers, periods or stocks."
     if isinstance(error, OSError):

@@ -7,7 +7,7 @@ from typer import Option
 import hybrid
 from hybrid.cli import flags
 from hybrid.cli.planning import finish
-from hybrid.cli.steps import check_out, load, watched
+from hybrid.cli.steps import call_with_progress, check_out, load
 
 _OF_THE_COMMAND = ("scenario", "out", "as_json")
 
@@ -47,4 +47,4 @@ def backtest(
     arguments = {name: value for name, value in locals().items() if name not in _OF_THE_COMMAND}
     loaded = load(scenario)
     check_out(out, [loaded.source, db])
-    finish(watched(hybrid.backtest, loaded, **arguments), db, out, as_json)
+    finish(call_with_progress(hybrid.backtest, loaded, **arguments), db, out, as_json)

@@ -14,7 +14,8 @@ _USUAL_THRESHOLD = gc.get_threshold()[0]
 
 @contextmanager
 def put_off() -> Iterator[None]:
-    """Until `resume`, or until more objects are made than the libraries explain."""
+    """Put collection off until `resume`, or until more objects are made than the libraries
+    explain."""
     gc.set_threshold(_OBJECTS_AT_START)
     gc.callbacks.append(_resume_after_a_collection)
     try:

@@ -28,10 +28,10 @@ def forecast(
     result = hybrid.forecast(steps.load(scenario))
     steps.check_out(out, [result.scenario.source])
     if report is not None:
-        terminal.notice(f"Wrote {result.report(report)}.")
+        terminal.notify(f"Wrote {result.report(report)}.")
     if out is not None:
         result.export(out)
-        terminal.notice(f"Wrote the forecast to {out}.")
+        terminal.notify(f"Wrote the forecast to {out}.")
     if as_json:
         terminal.print_json(result.to_dict())
         return
@@ -39,4 +39,4 @@ def forecast(
     terminal.say(" ".join(text.sentences(result)))
     terminal.say()
     outlook, accuracy = text.outlook(result, _MOST_ROWS), text.accuracy(result, _MOST_ROWS)
-    terminal.tables(outlook, text.drivers(result), accuracy)
+    terminal.show_tables(outlook, text.drivers(result), accuracy)

@@ -25,7 +25,7 @@ def runs(db: flags.Db = flags.DEFAULT_DB, as_json: flags.Json = False) -> None:
     if as_json:
         terminal.print_json({"runs": rows})
     else:
-        views.stored_runs(rows, db)
+        views.show_stored_runs(rows, db)
 
 
 def show(
@@ -45,18 +45,18 @@ def show(
     """Show a run: what to order, its rules and cost, and why demand was late."""
     from hybrid.cli import views
 
-    _at_most_one({"--iteration": iteration, "--pick": pick or None, "--comparison": comparison})
-    opened = _opened(run, comparison, db)
+    _refuse_several({"--iteration": iteration, "--pick": pick or None, "--comparison": comparison})
+    opened = _open(run, comparison, db)
     if isinstance(opened, hybrid.Comparison):
-        terminal.print_json(opened.to_dict()) if as_json else views.comparison(opened, rows)
+        terminal.print_json(opened.to_dict()) if as_json else views.show_comparison(opened, rows)
     elif iteration is not None:
-        views.iteration(opened, iteration, rows, as_json)
+        views.show_iteration(opened, iteration, rows, as_json)
     elif pick:
-        views.point(opened, opened.pick(",".join(pick)), rows, as_json)
+        views.show_point(opened, opened.pick(",".join(pick)), rows, as_json)
     else:
         _announce_details(opened)
         with opened.record.store.held():
-            views.full(opened, rows, as_json)
+            views.show_in_full(opened, rows, as_json)
 
 
 def export(
@@ -71,19 +71,19 @@ def export(
     from hybrid.cli import views
     from hybrid.output.text.words import TOO_LARGE
 
-    _at_most_one({"--pick": pick or None, "--comparison": comparison})
-    opened = _opened(run, comparison, db)
+    _refuse_several({"--pick": pick or None, "--comparison": comparison})
+    opened = _open(run, comparison, db)
     _announce_details(opened)
     if isinstance(opened, hybrid.Comparison):
         files = opened.export(out)
     else:
         files = opened.export(out, ",".join(pick) if pick else None)
     if any(result.details.too_large for result in _runs_of(opened)):
-        terminal.notice(TOO_LARGE)
+        terminal.notify(TOO_LARGE)
     if as_json:
         terminal.print_json(_number_of(opened) | {"files": list(map(str, files))})
     else:
-        terminal.say(views.written(files, out))
+        terminal.say(views.describe_written(files, out))
 
 
 def report(
@@ -99,7 +99,7 @@ def report(
     as_json: flags.Json = False,
 ) -> None:
     """Write the report: one HTML file that works offline."""
-    opened = _opened(run, comparison, db)
+    opened = _open(run, comparison, db)
     if run is None and isinstance(opened, hybrid.Result) and opened.comparison is not None:
         opened = hybrid.open_comparison(opened.comparison, db=db)
     _announce_details(opened)
@@ -110,10 +110,8 @@ def report(
         terminal.say(f"Wrote {out}. Open it in a browser.")
 
 
-def _opened(
-    run: int | None, comparison: int | None, db: Path
-) -> "hybrid.Result | hybrid.Comparison":
-    _at_most_one({"a run": run, "--comparison": comparison})
+def _open(run: int | None, comparison: int | None, db: Path) -> "hybrid.Result | hybrid.Comparison":
+    _refuse_several({"a run": run, "--comparison": comparison})
     if comparison is None:
         return hybrid.open_run(run, db=db)
     return hybrid.open_comparison(comparison, db=db)
@@ -125,10 +123,10 @@ def _runs_of(opened: "hybrid.Result | hybrid.Comparison") -> "list[hybrid.Result
 
 def _announce_details(opened: "hybrid.Result | hybrid.Comparison") -> None:
     if any(result.details.missing for result in _runs_of(opened)):
-        terminal.notice("Simulating the details that the run left out.")
+        terminal.notify("Simulating the details that the run left out.")
 
 
-def _at_most_one(choices: dict[str, object]) -> None:
+def _refuse_several(choices: dict[str, object]) -> None:
     given = [name for name, value in choices.items() if value is not None]
     if len(given) > 1:
         raise UsageError(f"Give either {given[0]} or {given[1]}, not both.")

@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 
 import hybrid
 from hybrid.cli import INTERRUPTED, flags, terminal
-from hybrid.cli.steps import check_out, load_model, watched
+from hybrid.cli.steps import call_with_progress, check_out, load_model
 from hybrid.core.errors import UsageError
 
 _AS_THEY_ARE = (
@@ -38,7 +38,7 @@ def simulate(
     loaded = load_model(scenario)
     check_out(out, [loaded.source, rules, db])
     technical = not _is_for_a_buyer(loaded.kind, None, None)
-    outcome = watched(hybrid.simulate, loaded, rules, technical=technical, **arguments)
+    outcome = call_with_progress(hybrid.simulate, loaded, rules, technical=technical, **arguments)
     finish(outcome, db, out, as_json)
 
 
@@ -74,7 +74,9 @@ def run(
     loaded = load_model(scenario)
     check_out(out, [loaded.source, db])
     technical = not _is_for_a_buyer(loaded.kind, loop, outer)
-    finish(watched(hybrid.run, loaded, technical=technical, **arguments), db, out, as_json)
+    finish(
+        call_with_progress(hybrid.run, loaded, technical=technical, **arguments), db, out, as_json
+    )
 
 
 def compare(
@@ -128,7 +130,7 @@ def compare(
     names = [name for given in scenarios for name in expand(given)]
     loaded = [load_model(name, named=len(names) > 1) for name in names]
     check_out(out, [*(each.source for each in loaded), db])
-    finish(watched(hybrid.compare, loaded, methods, **arguments), db, out, as_json)
+    finish(call_with_progress(hybrid.compare, loaded, methods, **arguments), db, out, as_json)
 
 
 def resume(
@@ -151,7 +153,7 @@ def resume(
     """Go on with a run that was interrupted."""
     arguments = _library_arguments(locals())
     check_out(out, [db])
-    outcome = watched(hybrid.resume, run, **arguments)
+    outcome = call_with_progress(hybrid.resume, run, **arguments)
     if run is None and outcome.comparison is not None:
         outcome = hybrid.open_comparison(outcome.comparison, db=db)
     finish(outcome, db, out, as_json)
@@ -173,20 +175,22 @@ def _setting(text: str) -> tuple[str, str]:
 
 
 def _is_for_a_buyer(model: str, loop: str | None, outer: str | None) -> bool:
-    """A network's default loop is, and so is its `simulate`. Other loops are a researcher's."""
+    """Whether the output is for a buyer, as that of a network's default loop or of
+    `simulate` is."""
     return model == "network" and loop in (None, "hybrid") and outer is None
 
 
 def _forgo_details_in_haste(results: "list[hybrid.Result]") -> None:
-    """A time limit, or Ctrl-C, holds for the export too."""
+    """Leave missing detail tables out of the export, after a time limit or Ctrl-C."""
     hurried = [each for each in results if each.options["time_limit"] or each.status != "finished"]
     if [each for each in hurried if each.details.forgo()]:
-        terminal.notice("To save time, detail tables are left out. `hybrid export` makes them.")
+        terminal.notify("To save time, detail tables are left out. `hybrid export` makes them.")
 
 
 def finish(
     outcome: "hybrid.Result | hybrid.Comparison", db: Path, out: Path | None, as_json: bool
 ) -> None:
+    """Print the outcome, and export it if asked."""
     from hybrid.cli import views
 
     results = outcome.results if isinstance(outcome, hybrid.Comparison) else [outcome]
@@ -194,14 +198,16 @@ def finish(
         if as_json:
             terminal.print_json(views.as_json_object(outcome))
         elif isinstance(outcome, hybrid.Comparison):
-            views.comparison(outcome)
+            views.show_comparison(outcome)
         else:
-            views.brief(outcome, _is_for_a_buyer(outcome.model, outcome.loop, outcome.outer))
+            views.show_in_brief(
+                outcome, _is_for_a_buyer(outcome.model, outcome.loop, outcome.outer)
+            )
     finally:  # even if the result could not be printed
         if out is not None:
             _forgo_details_in_haste(results)
-            terminal.notice(views.written(outcome.export(out), out))
+            terminal.notify(views.describe_written(outcome.export(out), out))
     if any(result.status == "interrupted" for result in results):
         elsewhere = "" if db == flags.DEFAULT_DB else f" --db {quote(str(db))}"
-        terminal.notice(f"Interrupted. To go on: hybrid resume{elsewhere}")
+        terminal.notify(f"Interrupted. To go on: hybrid resume{elsewhere}")
         raise Exit(INTERRUPTED)

@@ -51,11 +51,12 @@ def check(scenario: flags.Scenario, as_json: flags.Json = False) -> None:
         findings = {"warnings": list(map(asdict, loaded.warnings)), "notices": loaded.notices}
         terminal.print_json({"ok": True, **loaded.summary(), "faults": [], **findings})
     else:
-        _understood(loaded)
+        _show_understood(loaded)
 
 
-def _understood(scenario: "hybrid.Scenario") -> None:
-    from hybrid.output.text.figures import capitalize, count_noun, label, number
+def _show_understood(scenario: "hybrid.Scenario") -> None:
+    from hybrid.core.wording import count_noun
+    from hybrid.output.text.figures import capitalize, label, number
     from hybrid.output.text.listing import listing
 
     summary = scenario.summary()
@@ -64,7 +65,7 @@ def _understood(scenario: "hybrid.Scenario") -> None:
         for name, value in summary["facts"].items()
     }
     rows = ", ".join(f"{name} {count:,}" for name, count in summary["tables"].items())
-    terminal.facts(f"{scenario.name}: a {scenario.kind} scenario", lines | {"Rows read": rows})
+    terminal.show_facts(f"{scenario.name}: a {scenario.kind} scenario", lines | {"Rows read": rows})
     terminal.say()
     histories = [
         {name: value for name, value in each.items() if name not in _USES}
@@ -73,7 +74,7 @@ def _understood(scenario: "hybrid.Scenario") -> None:
     ]
     more = f"The first {_MOST_HISTORIES} of {len(histories):,}; --json lists all."
     note = more if len(histories) > _MOST_HISTORIES else ""
-    terminal.tables(listing("Sales history, per period", histories[:_MOST_HISTORIES], note))
+    terminal.show_tables(listing("Sales history, per period", histories[:_MOST_HISTORIES], note))
     for notice in scenario.notices:
         terminal.say(f"Note: {notice}")
     for warning in scenario.warnings:

@@ -15,6 +15,8 @@ _LOG_SECONDS = 5.0  # of silence, after which a log is told how far a step has c
 
 
 class _Watcher:
+    """Shows each event of a run as it comes."""
+
     def __init__(self, bar: Progress, technical: bool) -> None:
         self._bar, self._technical = bar, technical
         self._task = bar.add_task("Starting", total=None, best="")
@@ -42,7 +44,7 @@ class _Watcher:
     def _step(self, step: events.Step) -> None:
         self._bar.tasks[0].total = step.total  # `update` takes None for no change
         self._bar.tasks[0].finished_time = None
-        description = terminal.plain(step.label).plain
+        description = terminal.literal_text(step.label).plain
         self._bar.update(self._task, description=description, completed=step.done)
         if self._bar.disable and time.monotonic() > self._last_line + _LOG_SECONDS:
             if step.total:
@@ -54,12 +56,12 @@ class _Watcher:
 
     def _line(self, text: str) -> None:
         self._last_line = time.monotonic()
-        self._bar.console.print(terminal.plain(text), soft_wrap=True)
+        self._bar.console.print(terminal.literal_text(text), soft_wrap=True)
 
 
 @contextmanager
 def watching(technical: bool) -> Iterator[events.Progress]:
-    """Meanwhile, whatever a user's own code prints goes to standard error too.
+    """Show a run's progress. Meanwhile, what a user's own code prints goes to standard error too.
 
     Only `technical` progress names the method and the iterations' costs, which include any run-out.
     """

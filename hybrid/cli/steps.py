@@ -16,18 +16,18 @@ def load(name: str, *, named: bool = False) -> "hybrid.Scenario":
     except hybrid.HybridError as error:
         _refuse_a_module(name)
         if named and isinstance(error, hybrid.ScenarioError):
-            terminal.notice(f"In {name}:")
+            terminal.notify(f"In {name}:")
         raise
     where = f"{name}: " if named else ""
     for notice in scenario.notices:
-        terminal.notice(f"Note: {where}{notice}")
+        terminal.notify(f"Note: {where}{notice}")
     for warning in scenario.warnings:
-        terminal.warning(f"{where}{warning}")
+        terminal.warn(f"{where}{warning}")
     return scenario
 
 
 def load_model(name: str, *, named: bool = False) -> "hybrid.Scenario":
-    """A scenario, or the coupling at `module:name`. What its module prints is no result."""
+    """Load a scenario, or the coupling at `module:name`, whose prints go to standard error."""
     from hybrid.coupling.locating import is_address, scenario_of
 
     if not is_address(name):
@@ -37,7 +37,7 @@ def load_model(name: str, *, named: bool = False) -> "hybrid.Scenario":
 
 
 def _refuse_a_module(name: str) -> None:
-    """For a name that is no scenario."""
+    """Explain the mistake if a name that is no scenario is that of a Python file."""
     file = Path(f"{name.partition(':')[0].removesuffix('.py')}.py")
     if not Path(name).is_dir() and file.is_file():
         raise hybrid.UsageError(
@@ -47,14 +47,14 @@ def _refuse_a_module(name: str) -> None:
 
 
 def check_out(out: Path | None, inputs: Iterable[Path | None]) -> None:
-    """Before the work, so that none is wasted."""
+    """Check the export's path before the work, so that none is wasted."""
     if out is not None:
         from hybrid.output.export.targets import check_target
 
         check_target(out, inputs)
 
 
-def watched(call: Any, *given: Any, technical: bool = True, **arguments: Any) -> Any:
+def call_with_progress(call: Any, *given: Any, technical: bool = True, **arguments: Any) -> Any:
     from hybrid.cli.progress import watching
 
     with watching(technical) as progress:

@@ -11,8 +11,8 @@ from typing import Any, TextIO
 _READER_LEFT = (errno.EPIPE, errno.EINVAL)  # the second is how Windows says it
 
 
-class _Tolerant:
-    """Once its reader has left, as `head` does, the rest of what is written is dropped."""
+class _TolerantStream:
+    """A stream that drops what is written once its reader has left, as `head` does."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
@@ -41,10 +41,10 @@ class _Tolerant:
 
 
 @contextmanager
-def tolerant() -> Iterator[None]:
+def tolerating_closed_pipes() -> Iterator[None]:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a name's script
-    out: Any = sys.stdout and _Tolerant(sys.stdout)
-    err: Any = sys.stderr and _Tolerant(sys.stderr)
+    out: Any = sys.stdout and _TolerantStream(sys.stdout)
+    err: Any = sys.stderr and _TolerantStream(sys.stderr)
     with redirect_stdout(out), redirect_stderr(err):
         yield

@@ -28,45 +28,51 @@ def console(*, stderr: bool = False) -> Console:
     return made
 
 
-def plain(value: object, style: str = "") -> Text:
+def literal_text(value: object, style: str = "") -> Text:
     """The value as literal text, with any control character spelt out."""
-    return Text("".join(map(_visible, str(value))), style)
+    return Text("".join(map(_spell_out, str(value))), style)
 
 
 def say(text: str = "", style: str = "") -> None:
-    console().print(plain(text, style), soft_wrap=True)
+    console().print(literal_text(text, style), soft_wrap=True)
 
 
-def notice(text: str) -> None:
-    console(stderr=True).print(plain(text), soft_wrap=True)
+def notify(text: str) -> None:
+    console(stderr=True).print(literal_text(text), soft_wrap=True)
 
 
-def warning(text: object) -> None:
-    console(stderr=True).print(plain("Warning:", "yellow"), plain(text), soft_wrap=True)
+def warn(text: object) -> None:
+    console(stderr=True).print(
+        literal_text("Warning:", "yellow"), literal_text(text), soft_wrap=True
+    )
 
 
-def error(text: str) -> None:
-    console(stderr=True).print(plain("Error:", "bold red"), plain(text), soft_wrap=True)
+def show_error(text: str) -> None:
+    console(stderr=True).print(
+        literal_text("Error:", "bold red"), literal_text(text), soft_wrap=True
+    )
 
 
-def faults(found: Sequence[Fault]) -> None:
+def show_faults(found: Sequence[Fault]) -> None:
     if len(found) == 1:
-        error(str(found[0]))
+        show_error(str(found[0]))
         return
-    error(f"There are {len(found):,} faults to mend.")
+    show_error(f"There are {len(found):,} faults to mend.")
     for fault in found:
-        notice(f"  {fault}")
+        notify(f"  {fault}")
 
 
-def facts(title: str, lines: Mapping[str, object]) -> None:
+def show_facts(title: str, lines: Mapping[str, object]) -> None:
     say(title, "bold")
     width = max(map(len, lines), default=0)
     for name, value in lines.items():
-        console().print(plain(f"  {name:<{width}} ", "dim"), plain(value), soft_wrap=True)
+        console().print(
+            literal_text(f"  {name:<{width}} ", "dim"), literal_text(value), soft_wrap=True
+        )
 
 
-def tables(*listings: "Listing") -> None:
-    """Each that has rows, with a blank line after it."""
+def show_tables(*listings: "Listing") -> None:
+    """Print each listing that has rows, with a blank line after it."""
     for listing in filter(None, listings):
         say(listing.title, "bold")
         console().print(_table(listing.fit_to(console().width)))
@@ -77,10 +83,10 @@ def tables(*listings: "Listing") -> None:
 
 def print_json(content: Mapping[str, Any]) -> None:
     """One strict JSON object, in ASCII: a number that is not finite becomes null."""
-    print(json.dumps(_strict(content), allow_nan=False), flush=True)
+    print(json.dumps(_to_strict_json(content), allow_nan=False), flush=True)
 
 
-def _visible(character: str) -> str:
+def _spell_out(character: str) -> str:
     steers = unicodedata.category(character) in ("Cc", "Cs") or character in _REORDERING
     return ascii(character)[1:-1] if steers and character != "\n" else character
 
@@ -95,20 +101,20 @@ def _table(listing: "Listing") -> Table:
     for name, right in zip(listing.header, listing.to_the_right, strict=True):
         side: JustifyMethod = "right" if right else "left"
         table.add_column(
-            plain(name), justify=side, overflow="fold", no_wrap=right and words_give_way
+            literal_text(name), justify=side, overflow="fold", no_wrap=right and words_give_way
         )
     for place, row in enumerate(listing.rows):
         is_total = listing.ends_in_total and place == len(listing.rows) - 1
         style = "bold green" if place == listing.marked else "bold" if is_total else None
-        table.add_row(*map(plain, row), style=style)
+        table.add_row(*map(literal_text, row), style=style)
     return table
 
 
-def _strict(value: Any) -> Any:
+def _to_strict_json(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: _strict(item) for key, item in value.items()}
+        return {key: _to_strict_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
+        return [_to_strict_json(item) for item in value]
     if isinstance(value, bool) or not isinstance(value, Real):
         return value
     if isinstance(value, Integral):

@@ -8,7 +8,6 @@ from hybrid.api.backtest_result import Backtest
 from hybrid.api.result import Comparison, Result
 from hybrid.api.stored import open_run
 from hybrid.cli import terminal
-from hybrid.cli.backtest_view import show_backtest
 from hybrid.output.text import (
     alerts,
     comparisons,
@@ -21,6 +20,7 @@ from hybrid.output.text import (
     verdict,
     words,
 )
+from hybrid.output.text import backtest as text
 from hybrid.output.text.exchange import Handover
 from hybrid.output.text.figures import (
     Figure,
@@ -32,6 +32,7 @@ from hybrid.output.text.figures import (
     percent,
 )
 from hybrid.output.text.listing import listing
+from hybrid.output.text.words import cautions
 from hybrid.results.frames import Row, records
 from hybrid.results.orders import order_changes
 from hybrid.results.run import Choice
@@ -49,24 +50,29 @@ def as_json_object(outcome: Result | Comparison) -> Row:
     return answer
 
 
-def brief(result: Result, for_a_buyer: bool) -> None:
-    """As a run ends. A buyer is spared how the rules were found, which `full` tells."""
+def show_in_brief(result: Result, for_a_buyer: bool) -> None:
+    """Print a run as it ends.
+
+    A buyer is spared how the rules were found; `show_in_full` tells it.
+    """
     if isinstance(result, Backtest):
         show_backtest(result, _FEW_ROWS)
         return
     decisions = result.rule_rows if result.model != "network" else result.rule_rows.head(0)
-    terminal.tables(
+    terminal.show_tables(
         alerts.table(result, _FEW_ROWS),
         *orders.sheet(result, _FEW_ROWS, _FEW_GROUPS),
         orders.changes(result, _FEW_ROWS),
     )
     if for_a_buyer:
-        terminal.tables(runs.waste(result, _FEW_ROWS), runs.costs(result))
+        terminal.show_tables(runs.waste(result, _FEW_ROWS), runs.costs(result))
         whose = {"Rules": result.winner} if result.loop is None else {}
-        terminal.facts(f"Run {result.run}: {result.scenario_name}", words.facts(result) | whose)
-        _cautions(result)
+        terminal.show_facts(
+            f"Run {result.run}: {result.scenario_name}", words.facts(result) | whose
+        )
+        _show_cautions(result)
         return
-    terminal.tables(
+    terminal.show_tables(
         loop.points(result, _FEW_ROWS),
         loop.iterations(result, _MOST_ITERATIONS),
         runs.front(result, _FEW_ROWS),
@@ -74,10 +80,10 @@ def brief(result: Result, for_a_buyer: bool) -> None:
         runs.waste(result, _FEW_ROWS),
         runs.costs(result),
     )
-    _summary(result)
+    _show_summary(result)
 
 
-def full(result: Result, most: int, as_json: bool) -> None:
+def show_in_full(result: Result, most: int, as_json: bool) -> None:
     if isinstance(result, Backtest):
         show_backtest(result, most, as_json)
         return
@@ -85,10 +91,10 @@ def full(result: Result, most: int, as_json: bool) -> None:
         names = _IN_JSON if result.model == "network" else ()
         terminal.print_json(as_json_object(result) | {n: records(result.table(n)) for n in names})
         return
-    terminal.tables(alerts.table(result, most))
+    terminal.show_tables(alerts.table(result, most))
     if to_order := orders.sentence(result):
         terminal.say(f"{to_order}\n", "bold")
-    terminal.tables(
+    terminal.show_tables(
         *orders.sheet(result, most, most),
         orders.sums(result, most),
         orders.changes(result, most),
@@ -108,40 +114,40 @@ def full(result: Result, most: int, as_json: bool) -> None:
         runs.measures(result),
         runs.costs(result),
     )
-    _summary(result)
+    _show_summary(result)
     if result.comparison is not None:
         terminal.say(f"\n`hybrid show --comparison {result.comparison}` sets it beside the others.")
 
 
-def iteration(result: Result, number: int, most: int, as_json: bool) -> None:
+def show_iteration(result: Result, number: int, most: int, as_json: bool) -> None:
     handover = Handover.of(result, number)
     if as_json:
         terminal.print_json(handover.to_dict())
         return
-    terminal.tables(*handover.listings(most), loop.trials(result, most, number))
-    terminal.facts(f"Run {result.run}, iteration {number}", handover.facts())
+    terminal.show_tables(*handover.listings(most), loop.trials(result, most, number))
+    terminal.show_facts(f"Run {result.run}, iteration {number}", handover.facts())
     if result.planner is None:
         terminal.say("\nA search has no planner. What it tried is in the table `evaluations`.")
     elif handover.figures["objective"] is None and handover.parameters.empty:
         terminal.say("\nNothing went to the planner: this iteration only simulated these rules.")
 
 
-def point(result: Result, choice: Choice, most: int, as_json: bool) -> None:
+def show_point(result: Result, choice: Choice, most: int, as_json: bool) -> None:
     if as_json:
         measures = {name: asdict(estimate) for name, estimate in choice.measures.items()}
         chosen = {"point": choice.point, "variables": choice.variables, "measures": measures}
         terminal.print_json({"run": result.run, **chosen, "rules": records(choice.rules)})
         return
     variables = ({"variable": name, "value": value} for name, value in choice.variables.items())
-    terminal.tables(runs.rules(choice.rules, most) or listing("Variables", variables))
+    terminal.show_tables(runs.rules(choice.rules, most) or listing("Variables", variables))
     lines = {
         capitalize(label(name)): format_measure(name, e) for name, e in choice.measures.items()
     }
-    terminal.facts(f"Run {result.run}, point {choice.point} of its front", lines)
+    terminal.show_facts(f"Run {result.run}, point {choice.point} of its front", lines)
 
 
-def comparison(compared: Comparison, most: int = _FEW_ROWS) -> None:
-    terminal.tables(
+def show_comparison(compared: Comparison, most: int = _FEW_ROWS) -> None:
+    terminal.show_tables(
         comparisons.inputs(compared, most),
         *comparisons.overview(compared),
         surprises.table(compared),
@@ -156,7 +162,7 @@ def comparison(compared: Comparison, most: int = _FEW_ROWS) -> None:
         terminal.say(f"  And {len(cautions) - most:,} more: `hybrid show RUN` has each run's.")
 
 
-def stored_runs(rows: Sequence[Row], db: Path) -> None:
+def show_stored_runs(rows: Sequence[Row], db: Path) -> None:
     heading = "result" if any(row["model"] in ("season", "function") for row in rows) else "cost"
     shown = (
         {
@@ -176,21 +182,21 @@ def stored_runs(rows: Sequence[Row], db: Path) -> None:
         for row in rows
     )
     optional = ("began (UTC)", "time", "fill rate", "comparison")
-    terminal.tables(replace(listing(f"Runs in {db}", shown), optional=optional))
+    terminal.show_tables(replace(listing(f"Runs in {db}", shown), optional=optional))
     if not rows:
         terminal.say(f"{db} holds no runs yet.")
 
 
-def written(files: Sequence[Path], out: Path) -> str:
+def describe_written(files: Sequence[Path], out: Path) -> str:
     return f"Wrote {out}." if list(files) == [out] else f"Wrote {len(files)} files to {out}."
 
 
-def _summary(result: Result) -> None:
-    terminal.facts(words.title(result), words.facts(result) | words.provenance(result))
-    _cautions(result)
+def _show_summary(result: Result) -> None:
+    terminal.show_facts(words.title(result), words.facts(result) | words.provenance(result))
+    _show_cautions(result)
 
 
-def _cautions(result: Result) -> None:
+def _show_cautions(result: Result) -> None:
     for note in filter(None, (*words.cautions(result), words.trouble(result))):
         terminal.say(f"  {note}", "yellow")
 
@@ -199,3 +205,20 @@ def _objective(result: Result) -> str:
     name = result.objective
     estimate = result.measures.get(name)
     return f"{label(name)} {format_measure(name, estimate)}" if estimate else ""
+
+
+def show_backtest(backtest: Backtest, most: int, as_json: bool = False) -> None:
+    if as_json:
+        terminal.print_json(backtest.to_dict())
+        return
+    terminal.show_tables(
+        text.stocks(backtest, most),
+        text.costs(backtest),
+        text.methods(backtest),
+        text.stock(backtest),
+    )
+    terminal.show_facts(text.title(backtest), text.facts(backtest))
+    for sentence in (*text.verdict(backtest), *text.covers(backtest)):
+        terminal.say(f"  {sentence}")
+    for caution in cautions(backtest):
+        terminal.say(f"  {caution}", "yellow")

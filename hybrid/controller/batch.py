@@ -20,7 +20,8 @@ Runs = Sequence[tuple[Job, RunRecord]]
 
 
 def carry_out(runs: Runs, workers: Workers, spent: float = 0.0) -> None:
-    """Ctrl-C, or the failure of one, ends them all; the unfinished are left for a resume.
+    """Carry out these runs. Ctrl-C, or the failure of one, ends them all, and leaves the unfinished
+    for a resume.
 
     `spent` are the seconds that each has taken already.
     """
@@ -28,9 +29,9 @@ def carry_out(runs: Runs, workers: Workers, spent: float = 0.0) -> None:
     spread = workers.executor is not None and len(runs) > 1 and fresh
     try:
         if spread:
-            _on_workers(runs, workers)
+            _run_on_workers(runs, workers)
         else:
-            _in_turn(runs, workers, spent)
+            _run_in_turn(runs, workers, spent)
     except KeyboardInterrupt:
         _leave_unfinished(runs)
     except StoreError:
@@ -54,14 +55,14 @@ def _leave_unfinished(runs: Runs) -> None:
                 record.update(status="interrupted", stopped="interrupted")
 
 
-def _in_turn(runs: Runs, workers: Workers, spent: float) -> None:
+def _run_in_turn(runs: Runs, workers: Workers, spent: float) -> None:
     for job, record in runs:
         _execute(job, record, workers, spent)
         if record.facts()["status"] == "interrupted":
             raise KeyboardInterrupt
 
 
-def _on_workers(runs: Runs, workers: Workers) -> None:
+def _run_on_workers(runs: Runs, workers: Workers) -> None:
     progress = runs[0][0].hooks.progress
     for job, record in runs:
         progress(Started(record.id, job.scenario.name, record.facts()["method"]))
@@ -70,7 +71,7 @@ def _on_workers(runs: Runs, workers: Workers) -> None:
     jobs = [replace(job, hooks=Hooks(job.hooks.functions, job.hooks.model_hook)) for job, _ in runs]
     label = "Running the methods on workers"
     progress(Step(label, 0, len(runs)))
-    alone = partial(_alone, threads=workers.threads_for_each(len(jobs)))
+    alone = partial(_run_alone, threads=workers.threads_for_each(len(jobs)))
     with closing(workers.as_they_end(alone, jobs)) as answers:
         for done, (place, (image, error)) in enumerate(answers, 1):
             runs[place][1].copy_from(Store.from_bytes(image).run())
@@ -79,8 +80,9 @@ def _on_workers(runs: Runs, workers: Workers) -> None:
             progress(Step(label, done, len(runs)))
 
 
-def _alone(job: Job, threads: int) -> tuple[bytes, HybridError | None]:
-    """A worker's whole run, through a database in its memory, of which it sends back a copy."""
+def _run_alone(job: Job, threads: int) -> tuple[bytes, HybridError | None]:
+    """Do a whole run on a worker, through a database in its memory, and send back a copy of
+    that."""
     store = Store()
     try:
         _execute(job, job.register(store), Workers(threads=threads))

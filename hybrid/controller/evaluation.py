@@ -29,17 +29,19 @@ _REPEATS_AT_ONCE = 20_000
 
 @dataclass(frozen=True)
 class _Chunk:
+    """What some of the replications gave."""
+
     series: dict[Series, Floats]  # a value for each replication
     sums: Arrays  # over the replications, for the final rules
 
-    def repeated(self, times: int) -> "_Chunk":
+    def repeat(self, times: int) -> "_Chunk":
         return _Chunk(
             {key: values.repeat(times) for key, values in self.series.items()},
             {name: total * times for name, total in self.sums.items()},
         )
 
 
-class Evaluation:
+class FinalEvaluation:
     """Evaluates the final rules, and beside them any starting rules, on the same draws."""
 
     def __init__(self, run: Run, rules: AnyRules, start: AnyRules | None = None) -> None:
@@ -53,7 +55,7 @@ class Evaluation:
         return self._moments.count
 
     def simulate(self, replications: int) -> None:
-        """That many, or fewer if the run's clock expires; each is stored as it comes."""
+        """Simulate and store so many replications, or fewer if the run's clock expires."""
         run = self._run
         run.record.write("replications", [])
         with closing(self._chunks(Block.EVALUATION.take(replications))) as chunks:
@@ -96,7 +98,7 @@ class Evaluation:
             return
         only = _simulate(simulator.system, *task, replications[:1])
         for start in range(0, len(replications), _REPEATS_AT_ONCE):
-            yield only.repeated(len(replications[start : start + _REPEATS_AT_ONCE]))
+            yield only.repeat(len(replications[start : start + _REPEATS_AT_ONCE]))
 
     def _replication_rows(self, chunk: _Chunk) -> dict[str, Any]:
         final = {name: values for (rules, name), values in chunk.series.items() if rules == _FINAL}

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, cast
 
 import pandas as pd
 
-from hybrid.controller.evaluation import Evaluation
+from hybrid.controller.evaluation import FinalEvaluation
 from hybrid.controller.job import Job, starting_label
-from hybrid.controller.storing import guarded
+from hybrid.controller.storing import guarding
 from hybrid.core.clock import Clock
 from hybrid.core.errors import HybridError
 from hybrid.core.workers import Workers
@@ -28,6 +28,8 @@ _SECONDS_A_ROW = 5e-6  # to store the final rules
 
 
 class Execution:
+    """Carries out one job, and stores its result."""
+
     def __init__(self, job: Job, record: RunRecord, workers: Workers, spent: float = 0.0) -> None:
         """`spent` are the seconds that the run has taken already, to store its inputs."""
         self._job = job
@@ -53,8 +55,9 @@ class Execution:
         )
 
     def carry_out(self) -> None:
-        """After Ctrl-C, too, it returns, and the database holds the best rules so far."""
-        with guarded(self._salvage, self._fail):
+        """Do the run. After Ctrl-C, too, it returns, and the database holds the best rules
+        so far."""
+        with guarding(self._salvage, self._fail):
             self._conclude(self._find())
 
     def _find(self) -> Finding:
@@ -80,7 +83,9 @@ class Execution:
         rules_table = system.rules_table(rules)
         storing = _SECONDS_A_ROW * len(rules_table)
         run.clock.limit = self._limit - storing - self._detail_seconds()
-        evaluation = Evaluation(run, rules, system.starting_rules() if run.options.loop else None)
+        evaluation = FinalEvaluation(
+            run, rules, system.starting_rules() if run.options.loop else None
+        )
         evaluation.simulate(wanted)
         run.step("Storing the result")
         run.clock.limit = self._limit - storing
@@ -103,7 +108,7 @@ class Execution:
             self._store_evaluation(evaluation)
             self._record.update(status="finished", stopped=stopped, seconds=self._seconds())
 
-    def _details(self, rules: AnyRules, evaluation: Evaluation) -> dict[str, pd.DataFrame]:
+    def _details(self, rules: AnyRules, evaluation: FinalEvaluation) -> dict[str, pd.DataFrame]:
         system = self._job.system
         seed, seconds = self._run.options.reported_seed, self._run.clock.remaining / 2
         if self._job.scenario.kind != "network":
@@ -127,12 +132,14 @@ class Execution:
         if affordable >= 2:
             run.clock = Clock(_HASTY_SECONDS)
             wanted = run.options.replications or 0
-            evaluation = Evaluation(run, rules)
+            evaluation = FinalEvaluation(run, rules)
             evaluation.simulate(min(affordable, wanted) if is_random(system) else wanted)
             self._store_evaluation(evaluation)
 
     def _fail(self, message: str) -> None:
-        """The status first: it takes no memory, and the rules may take too much."""
+        """Store a failure. The status goes first: it takes no memory, and the rules may take too
+        much.
+        """
         best, system = self._run.best_so_far, self._job.system
         self._record.update(status="failed", error=message, seconds=self._seconds())
         if best is not None:
@@ -158,7 +165,7 @@ class Execution:
             self._record.write("notes", {"note": list(notes)})
             self._record.update(winner=finding.winner, best_iteration=finding.iteration)
 
-    def _store_evaluation(self, evaluation: Evaluation) -> None:
+    def _store_evaluation(self, evaluation: FinalEvaluation) -> None:
         estimates = evaluation.estimates()
         cost, fill_rate = estimates.get("cost"), estimates.get("fill_rate")
         with self._record.transaction():

@@ -12,7 +12,7 @@ _AGAIN_AFTER = 0.05  # seconds
 
 @contextmanager
 def insistent_interrupts() -> Iterator[None]:
-    """Python drops an exception raised in a finalizer or a C callback; this raises Ctrl-C anew."""
+    """Raise Ctrl-C anew if Python drops it, as it does in a finalizer or a C callback."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -39,7 +39,9 @@ def insistent_interrupts() -> Iterator[None]:
 
 
 def _ctrl_c_behind(error: BaseException | None) -> BaseException | None:
-    """An extension that is interrupted as it loads raises an ImportError or the like."""
+    """The Ctrl-C that caused this error, if any: an extension that is interrupted as it loads
+    raises an ImportError or the like.
+    """
     while error is not None and not isinstance(error, KeyboardInterrupt):
         error = error.__cause__ or error.__context__
     return error

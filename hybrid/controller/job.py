@@ -36,6 +36,8 @@ _COUPLINGS_REPLICATIONS = 200  # its speed is not known, and a time limit cuts t
 
 @dataclass(frozen=True)
 class Job:
+    """All that a run needs before it starts."""
+
     scenario: Scenario
     system: System  # on the horizon, where rules are evaluated
     options: Options  # without a loop, it only evaluates rules
@@ -52,7 +54,7 @@ class Job:
         system = system_for(scenario, hooks.functions)
         given = None if rules is None else system.read_rules(rules)
         options = replace(options, loop=None, outer=None)
-        return cls._settled(scenario, system, options, hooks, given)
+        return cls._settle_defaults(scenario, system, options, hooks, given)
 
     @classmethod
     def to_run(cls, scenario: Scenario, options: Options, hooks: Hooks, store: Store) -> Self:
@@ -64,14 +66,14 @@ class Job:
             find_loop(options, scenario, system)
         if options.write_model:
             refuse_unwritable(Path(options.write_model))
-        job = cls._settled(scenario, system, options, hooks, None)
+        job = cls._settle_defaults(scenario, system, options, hooks, None)
         if options.start is None:
             return job
         rules, notes = earlier_rules(options.start, store, scenario, job.planning_system)
         return replace(job, start_rules=rules, notes=notes)
 
     @classmethod
-    def _settled(
+    def _settle_defaults(
         cls, scenario: Scenario, system: System, options: Options, hooks: Hooks, start: AnyRules
     ) -> Self:
         refuse_too_large(scenario, options)
@@ -117,7 +119,7 @@ class Job:
             planner=self.options.planner if self.plans else None,
             seed=self.options.seed,
             options=stored_options(self.options),
-            hooks=needed_again(self.options, self.hooks),
+            hooks=objects_needed_again(self.options, self.hooks),
             comparison=comparison,
             objective=objective,
             sense=sense,
@@ -140,7 +142,7 @@ def stored_options(options: Options) -> dict[str, Any]:
     return values | {name: values[name] and loop_name(values[name]) for name in ("loop", "outer")}
 
 
-def needed_again(options: Options, hooks: Hooks) -> list[str]:
+def objects_needed_again(options: Options, hooks: Hooks) -> list[str]:
     """The caller's Python objects on which the result depends."""
     names = [name for name in ("functions", "model_hook") if getattr(hooks, name) is not None]
     return names + [name for name in ("loop", "outer") if callable(getattr(options, name))]
@@ -151,7 +153,10 @@ def default_loop(system: System, options: Options) -> str:
 
 
 def with_method(options: Options, method: Any) -> Options:
-    """A method is `[outer+]loop[:planner]`; any other colon marks `module:function`."""
+    """The options for a method, `[outer+]loop[:planner]`.
+
+    Any other colon marks `module:function`.
+    """
     if isinstance(method, str):
         outer, _, method = method.rpartition("+")
         options = replace(options, outer=outer or options.outer)

@@ -30,7 +30,10 @@ def labelled_jobs(
     hooks: Hooks,
     store: Store,
 ) -> list[tuple[str, Job]]:
-    """Every method on every scenario, with every seed. The seeds of one method share its label."""
+    """A job and its label for every method, scenario and seed.
+
+    The seeds of one method share its label.
+    """
     if len({scenario.kind for scenario in scenarios}) > 1:
         raise UsageError("Compare one scenario, or several of the same model.")
     if options.write_model:
@@ -50,8 +53,8 @@ def labelled_jobs(
     counts = [job.options.replications or 0 for job in jobs if job.options.loop != FORESIGHT]
     common = min(counts, default=None)
     return [
-        (label or job.method, _evaluated_alike(job, common, seed))
-        for label, job in zip(_numbered(labels), jobs, strict=True)
+        (label or job.method, _with_common_draws(job, common, seed))
+        for label, job in zip(_number_repeats(labels), jobs, strict=True)
         for seed in (range(options.seed, options.seed + seeds) if seeds else [None])
     ]
 
@@ -70,7 +73,10 @@ def _default_methods(scenarios: Sequence[Scenario], options: Options) -> list[An
 def _jobs(
     scenario: Scenario, methods: Sequence[Any], options: Options, hooks: Hooks, store: Store
 ) -> list[Job]:
-    """Each method gets the loop options that it has. One that none of them has is an error."""
+    """A job for each method, with those loop options that it has.
+
+    An option that none has is an error.
+    """
     jobs, known = [], set[str]()
     for method in methods:
         if method == SIMULATE:
@@ -95,7 +101,7 @@ def _jobs(
     return jobs
 
 
-def _evaluated_alike(job: Job, replications: int | None, seed: int | None) -> Job:
+def _with_common_draws(job: Job, replications: int | None, seed: int | None) -> Job:
     options = job.options
     if replications is not None:
         options = replace(options, replications=min(replications, options.replications or 0))
@@ -105,14 +111,16 @@ def _evaluated_alike(job: Job, replications: int | None, seed: int | None) -> Jo
 
 
 def _names(scenarios: Sequence[Scenario]) -> list[str]:
-    """A copied scenario keeps the name in its settings, but has a folder of its own."""
+    """The scenarios' names, or their folders' if a copied scenario has kept the name in its
+    settings.
+    """
     names = [scenario.name for scenario in scenarios]
     if len(set(names)) == len(names):
         return names
-    return _numbered([each.source.stem if each.source else each.name for each in scenarios])
+    return _number_repeats([each.source.stem if each.source else each.name for each in scenarios])
 
 
-def _numbered(labels: list[str]) -> list[str]:
-    """Those that repeat get their place in the list."""
+def _number_repeats(labels: list[str]) -> list[str]:
+    """Add its place in the list to each label that repeats."""
     counts = Counter(labels)
     return [f"{label} ({n})" if counts[label] > 1 else label for n, label in enumerate(labels, 1)]

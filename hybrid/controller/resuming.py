@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from hybrid.controller.job import Job, needed_again
+from hybrid.controller.job import Job, objects_needed_again
 from hybrid.core.errors import UsageError
 from hybrid.core.options import PLANNING_LOOPS, sort_arguments
 from hybrid.coupling.definition import Coupling
@@ -20,7 +20,10 @@ _ALWAYS_ALLOWED = (*_PLACE, "progress", "time_limit")
 
 
 def has_more_to_do(record: RunRecord, arguments: Mapping[str, Any]) -> bool:
-    """A finished fixed-point loop goes on after an edit, or under a higher limit than it met."""
+    """Whether a resume has work.
+
+    A finished fixed-point loop goes on after an edit, or under a higher limit than it met.
+    """
     facts = record.facts()
     if facts["status"] != "finished":
         return True
@@ -28,13 +31,13 @@ def has_more_to_do(record: RunRecord, arguments: Mapping[str, Any]) -> bool:
         return False
     last = max((each.iteration for each in record.iterations()), default=0)
     lifted = facts["stopped"] == "iterations" and (arguments.get("iterations") or 0) > last
-    return lifted or bool(edits.edited(record, last))
+    return lifted or bool(edits.edited_names(record, last))
 
 
 def nothing_to_do(record: RunRecord) -> str:
     """What to tell the user of a finished run, who may have edited it in vain."""
     finished = f"Run {record.id} is finished already."
-    if not any(edits.edited(record, each.iteration) for each in record.iterations()):
+    if not any(edits.edited_names(record, each.iteration) for each in record.iterations()):
         return finished
     return (
         f"{finished} An edit takes effect only in the last iteration of a `paper` run that has "
@@ -43,15 +46,15 @@ def nothing_to_do(record: RunRecord) -> str:
 
 
 def job_to_resume(store: Store, record: RunRecord, arguments: Mapping[str, Any]) -> Job:
-    """It checks the request, and changes nothing."""
+    """The job of a stored run. It checks the request, and changes nothing."""
     facts = record.facts()
-    resumed = resumed_arguments(record, arguments, _also_allowed(facts))
+    resumed = resumed_arguments(record, arguments, _changeable_options(facts))
     coupling = resumed.pop("coupling", None)
     options, hooks = sort_arguments(resumed)
-    if needed_again(options, hooks) != facts["hooks"]:
-        raise UsageError(_hooks_differ(record.id, facts["hooks"]))
+    if objects_needed_again(options, hooks) != facts["hooks"]:
+        raise UsageError(_explain_hooks(record.id, facts["hooks"]))
     own = facts["model"] == "coupling"
-    scenario = _coupling_again(facts, coupling) if own else stored_scenario(record)
+    scenario = _find_coupling(facts, coupling) if own else stored_scenario(record)
     if options.loop is None:
         rules = record.read(rules_table_name(scenario.kind))
         return Job.to_evaluate(scenario, options, hooks, None if rules.empty else rules)
@@ -79,7 +82,7 @@ def resumed_arguments(
     return {name: value for name, value in stored.items() if name not in _PLACE} | given
 
 
-def _also_allowed(facts: Mapping[str, Any]) -> set[str]:
+def _changeable_options(facts: Mapping[str, Any]) -> set[str]:
     if facts["model"] == "function":
         raise UsageError(
             f"Run {facts['id']} optimized a Python function. To go on with it, call "
@@ -94,8 +97,10 @@ def _also_allowed(facts: Mapping[str, Any]) -> set[str]:
     return allowed
 
 
-def _coupling_again(facts: Mapping[str, Any], given: Any) -> Scenario:
-    """The one given, else the one in the file that the run took it from, as that is now."""
+def _find_coupling(facts: Mapping[str, Any], given: Any) -> Scenario:
+    """The run's coupling: the one given, else the one in the file that it came from, as that is
+    now.
+    """
     if given is None and facts["source"] is None:
         raise UsageError(
             f"Run {facts['id']} used a coupling, whose functions are not stored. Name it again: "
@@ -106,7 +111,7 @@ def _coupling_again(facts: Mapping[str, Any], given: Any) -> Scenario:
     return replace(scenario_of(given or facts["source"]), name=facts["scenario"])
 
 
-def _hooks_differ(number: int, needed: list[str]) -> str:
+def _explain_hooks(number: int, needed: list[str]) -> str:
     if not needed:
         return f"Run {number} was started without Python functions, so resume it without them."
     arguments = "".join(f", {name}=..." for name in needed)

@@ -1,7 +1,12 @@
 """Refusing at once a run that would exhaust the memory."""
 
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
 from hybrid.core.errors import UsageError
-from hybrid.core.memory import memory_limit
 from hybrid.core.options import Options
 from hybrid.loops import loop_name
 from hybrid.scenario import Scenario
@@ -19,6 +24,7 @@ _BYTES_A_CELL = {
 _USUAL_BYTES_A_CELL = 500
 _LIBRARIES = 1_000_000_000  # with the address space that they and their threads reserve
 _GIGABYTE = 1e9
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def refuse_too_large(scenario: Scenario, options: Options) -> None:
@@ -37,3 +43,16 @@ def refuse_too_large(scenario: Scenario, options: Options) -> None:
             f"its {cells:,} stock-periods and route-periods, and {limit / _GIGABYTE:.1f} GB can "
             "be had. Use fewer or longer periods, or split the scenario by product."
         )
+
+
+def memory_limit() -> int:
+    """The least, in bytes, of the machine's memory, a container's limit and `ulimit -v`."""
+    limits = [psutil.virtual_memory().total]
+    for file in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):  # there is no such file, or it says "max"
+            limits.append(int(Path(file).read_text()))
+    if sys.platform != "win32":
+        import resource
+
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    return int(min(limit for limit in limits if limit > 0))

@@ -25,13 +25,13 @@ _MOST_BYTES_A_THREAD, _BYTES_FOR_THREADS = 500_000_000, 2_000_000_000
 
 @contextmanager
 def workers_for(jobs: Sequence[Job]) -> Iterator[Workers]:
-    """Those asked for; else processes where they pay, and otherwise threads."""
+    """The workers that were asked for; else processes where they pay, and otherwise threads."""
     options, hooks = jobs[0].options, jobs[0].hooks
     count = options.workers
     if (count, options.scheduler, hooks.executor) == (None, None, None):
-        count = paying_processes(jobs)
+        count = processes_worth_starting(jobs)
     with (
-        _sent_whole(jobs if options.scheduler else ()),
+        _sending_code_along(jobs if options.scheduler else ()),
         workers_asked_for(replace(options, workers=count), hooks) as workers,
     ):
         most = options.workers or min(map(_threads_that_fit, jobs))
@@ -42,8 +42,10 @@ def workers_asked_for(options: Options, hooks: Hooks) -> AbstractContextManager[
     return open_workers(options.workers, options.scheduler, hooks.executor, options.time_limit)
 
 
-def paying_processes(jobs: Sequence[Job]) -> int | None:
-    """For work that threads cannot share: SimPy's replications, and the solves of many runs."""
+def processes_worth_starting(jobs: Sequence[Job]) -> int | None:
+    """How many processes pay, for work that threads cannot share: SimPy, and the solves of many
+    runs.
+    """
     if multiprocessing.current_process().daemon or any(map(_calls_users_code, jobs)):
         return None
     if len(jobs) == 1:
@@ -58,8 +60,8 @@ def paying_processes(jobs: Sequence[Job]) -> int | None:
 
 
 @contextmanager
-def _sent_whole(jobs: Sequence[Job]) -> Iterator[None]:
-    """A cluster's workers cannot import the file that a coupling is in, so its code travels too."""
+def _sending_code_along(jobs: Sequence[Job]) -> Iterator[None]:
+    """Let a coupling's code travel with it, as a cluster's workers cannot import its file."""
     import cloudpickle
 
     couplings = (job.scenario.model for job in jobs if job.scenario.kind == "coupling")
@@ -73,7 +75,8 @@ def _sent_whole(jobs: Sequence[Job]) -> Iterator[None]:
 
 
 def _threads_that_fit(job: Job) -> int:
-    """Each holds a batch of runs of its own, which for a large network takes much memory."""
+    """How many threads the memory holds: each has its own batch of runs, large for a large
+    network."""
     if job.scenario.kind != "network":
         return cores()
     each = min(_BYTES_A_UNIT * job.scenario.planning_model.work, _MOST_BYTES_A_THREAD)
@@ -81,7 +84,9 @@ def _threads_that_fit(job: Job) -> int:
 
 
 def _calls_users_code(job: Job) -> bool:
-    """It stays in the caller's process, where it may keep state or hold a connection."""
+    """Whether the job calls a user's code, which stays in this process: it may keep state or hold a
+    connection.
+    """
     options, hooks = job.options, job.hooks
     own_loop = not {loop_name(e) for e in (options.loop, options.outer) if e} <= {*LOOPS, FORESIGHT}
     own_model = hooks.functions is not None or hooks.model_hook is not None

@@ -5,7 +5,7 @@ from contextlib import suppress
 from hybrid.core.errors import ScenarioError, UsageError
 from hybrid.results.run import stored_scenario
 from hybrid.scenario import Scenario
-from hybrid.scenario.rules_table import moved_rules, read_rules
+from hybrid.scenario.rules_table import move_rules, read_rules
 from hybrid.store import RunRecord, Store
 from hybrid.systems import rules_table_name
 from hybrid.systems.base import AnyRules, System
@@ -15,7 +15,9 @@ from sim_models.network.rules import Rules
 def earlier_rules(
     number: int, store: Store, scenario: Scenario, system: System
 ) -> tuple[AnyRules, tuple[str, ...]]:
-    """On `system`, and for a network moved to this scenario's dates; with notes that say so."""
+    """The rules of that run on `system`, for a network moved to this scenario's dates; and notes
+    that say so.
+    """
     if store.path is None or not store.path.exists():
         raise UsageError(f"To start from run {number}, name the database that holds it.")
     record = store.run(number)
@@ -34,7 +36,7 @@ def earlier_rules(
             "Name a run of the same network; `hybrid runs` lists them."
         )
     run_out = _run_out_rules(record, earlier)
-    rules, notices = moved_rules(earlier, table, scenario, system.starting_rules(), run_out)
+    rules, notices = move_rules(earlier, table, scenario, system.starting_rules(), run_out)
     return rules, (" ".join([f"It started from the rules of run {number}.", *notices]),)
 
 

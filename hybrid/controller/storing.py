@@ -37,8 +37,9 @@ def new_run(
 
 
 @contextmanager
-def guarded(salvage: Callable[[], None], fail: Callable[[str], None]) -> Iterator[None]:
-    """A job's work. Ctrl-C ends in `salvage`; an error is given to `fail`, and then raised."""
+def guarding(salvage: Callable[[], None], fail: Callable[[str], None]) -> Iterator[None]:
+    """Guard a job's work: Ctrl-C ends in `salvage`; an error is given to `fail`, and then
+    raised."""
 
     def note(message: str) -> None:
         with suppress(StoreError, MemoryError):

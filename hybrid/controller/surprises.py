@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from hybrid.controller.storing import guarded
+from hybrid.controller.storing import guarding
 from hybrid.core.options import Hooks
 from hybrid.core.workers import Workers
 from hybrid.progress import Step
@@ -33,7 +33,7 @@ def simulate_surprises(
     workers: Workers,
     at_hand: Mapping[int, Scenario] | None = None,
 ) -> bool:
-    """Those that a finished comparison lacks; it returns whether there were any.
+    """Simulate the surprises that a finished comparison lacks, and say whether there were any.
 
     `at_hand` has scenarios by run, which then need not be built again. After Ctrl-C, the rest are
     left for a resume.
@@ -47,7 +47,7 @@ def simulate_surprises(
         if not is_settled(base, variant) and (hooks.functions or not variant.used_functions)
     ]
     scenarios = dict(at_hand or {})
-    with guarded(salvage=lambda: None, fail=lambda _: None):
+    with guarding(salvage=lambda: None, fail=lambda _: None):
         for done, (base, variant) in enumerate(pairs):
             hooks.progress(Step("Simulating the base's rules in the change", done, len(pairs)))
             scenarios |= {r.run: r.scenario() for r in (base, variant) if r.run not in scenarios}
@@ -62,7 +62,10 @@ def _settle(
     hooks: Hooks,
     workers: Workers,
 ) -> None:
-    """Its row of `surprises` comes last, and so marks the replications as complete."""
+    """Store one variant's surprise.
+
+    Its row of `surprises` comes last, and so marks it as complete.
+    """
     old, new, record = scenarios[base.run], scenarios[variant.run], variant.record
     with record.transaction():
         record.write("surprises", [])
@@ -79,7 +82,7 @@ def _settle(
     used_before, used = _in_use(planned), _in_use(rules)
     row["new_routes"] = int((~kept).sum())
     row["lost_routes"] = int(used_before.sum() - used.sum())
-    if stranded := _stranded(old.model, used_before, new.model, used):
+    if stranded := _stranded_stock(old.model, used_before, new.model, used):
         row["misfit"] = f"they order on none of the routes that now supply {stranded}"
     else:
         _simulate(rules, new, variant, hooks, workers)
@@ -98,7 +101,7 @@ def _in_use(rules: Rules) -> Flags:
     return np.asarray(rules.may_order.any(axis=1))
 
 
-def _stranded(old: Network, used_before: Flags, new: Network, used: Flags) -> str:
+def _stranded_stock(old: Network, used_before: Flags, new: Network, used: Flags) -> str:
     """A stock that is needed and could be supplied, but for which the rules no longer order,
     or only from a stock that runs dry.
 
@@ -118,7 +121,7 @@ def _stranded(old: Network, used_before: Flags, new: Network, used: Flags) -> st
 def _simulate(
     rules: Rules, scenario: Scenario, variant: StoredRun, hooks: Hooks, workers: Workers
 ) -> None:
-    """On the draws, and with the engine, that evaluated the variant's own rules."""
+    """Simulate the rules on the draws, and with the engine, that evaluated the variant's own."""
     system = system_for(scenario, hooks.functions if variant.used_functions else None)
     engine: Engine = "compiled" if variant.engine == "compiled" else "simpy"
     simulator = Simulator(system, variant.evaluation_seed, engine, workers)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 
 class Clock:
-    """Counts from its creation. Without a limit it never expires.
+    """A stopwatch with a limit, counting from its creation. Without a limit it never expires.
 
     Its `watch` may count work done in place of time, which makes a run repeat on any machine.
     """
@@ -37,7 +37,7 @@ class Clock:
 
     @property
     def progress(self) -> float:
-        """From 0 to 1."""
+        """The share of the limit that has passed, from 0 to 1."""
         return min(self.elapsed / self.limit, 1.0) if self.limit else 1.0
 
     def portion(self, fraction: float) -> "Clock":
@@ -46,7 +46,7 @@ class Clock:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        """Time spent inside is not counted."""
+        """Leave the time spent inside the block uncounted."""
         before = self._watch()
         try:
             yield

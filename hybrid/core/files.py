@@ -1,4 +1,4 @@
-"""Outputs appear whole or not at all, and never in place of an input.
+"""Writing files safely: an output appears whole or not at all, and never in place of an input.
 
 A file that is replaced keeps its permissions, and a symbolic link keeps pointing to it.
 """
@@ -21,7 +21,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """A draft to write, file or folder, which takes the place of `path` once it is complete."""
     with _scratch(path) as scratch:
         yield scratch / path.name
-        target = _followed(path)
+        target = _follow_links(path)
         target.parent.mkdir(parents=True, exist_ok=True)
         _put_in_place(scratch / path.name, target)
 
@@ -45,17 +45,17 @@ def filling(folder: Path, outdated: Iterable[Path] = (), first: str = "") -> Ite
         names = [file.relative_to(draft) for file in draft.rglob("*") if file.is_file()]
         # A link may lead to another disk, so each file has a scratch folder of its own.
         beside = {name: scratches.enter_context(_scratch(folder / name)) for name in names}
-        with _undone_on_failure() as undo:
+        with _undoing_on_failure() as undo:
             for number, file in enumerate(outdated):
-                with _explained(file):
+                with _explaining_failure(file):
                     os.replace(file, scratch / str(number))
                 undo.append(partial(os.replace, scratch / str(number), file))
             for name in sorted(names, key=lambda name: (str(name) != first, name)):
                 if not (parent := (folder / name).parent).exists():
                     parent.mkdir()
                     undo.append(parent.rmdir)
-                with _explained(folder / name):
-                    undo.append(_swap(draft / name, _followed(folder / name), beside[name]))
+                with _explaining_failure(folder / name):
+                    undo.append(_swap(draft / name, _follow_links(folder / name), beside[name]))
     for emptied in {file.parent for file in outdated} - {folder}:
         with suppress(OSError):
             emptied.rmdir()
@@ -77,7 +77,10 @@ def refuse_unwritable(target: Path) -> None:
 
 
 def _swap(draft: Path, target: Path, scratch: Path) -> Undo:
-    """The old file is never moved: if it is locked, it simply stays."""
+    """Put the draft in the target's place.
+
+    The old file is never moved: if it is locked, it stays.
+    """
     new, old = scratch / "new", scratch / "old"
     shutil.move(draft, new)
     if existed := target.exists():
@@ -101,7 +104,7 @@ def _put_in_place(draft: Path, target: Path) -> None:
 
 
 @contextmanager
-def _undone_on_failure() -> Iterator[list[Undo]]:
+def _undoing_on_failure() -> Iterator[list[Undo]]:
     steps: list[Undo] = []
     try:
         yield steps
@@ -112,7 +115,7 @@ def _undone_on_failure() -> Iterator[list[Undo]]:
         raise
 
 
-def _followed(path: Path) -> Path:
+def _follow_links(path: Path) -> Path:
     target = Path(os.path.realpath(path))
     if os.path.lexists(target) and not (target.is_file() or target.is_dir()):
         raise UsageError(f"'{path}' is neither a file nor a folder. Choose another path.")
@@ -122,15 +125,15 @@ def _followed(path: Path) -> Path:
 @contextmanager
 def _scratch(path: Path) -> Iterator[Path]:
     """A folder on the same file system as `path`, so that moving out of it is atomic."""
-    with _explained(path):
-        target = _followed(path)
+    with _explaining_failure(path):
+        target = _follow_links(path)
         nearest = target if target.is_dir() else next(filter(Path.exists, target.parents), target)
         with scratch_folder(nearest) as scratch:
             yield scratch
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _explaining_failure(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

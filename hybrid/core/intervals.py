@@ -37,12 +37,18 @@ def interval_factor(count: int) -> float:
 
 
 def ratio_sums(part: Floats, whole: Floats) -> Floats:
-    """From two [replication, ...] samples, what `ratio_half_width` needs. Chunks add up."""
+    """What `ratio_half_width` needs of two [replication, ...] samples.
+
+    The sums of chunks add up.
+    """
     return np.sum([whole, part, whole * whole, whole * part, part * part], axis=1)
 
 
 def ratio_half_width(sums: Floats, count: int) -> Floats:
-    """Of total part over total whole, by the delta method. NaN after a single replication."""
+    """The half width of total part over total whole, by the delta method.
+
+    NaN after one replication.
+    """
     whole, part, whole_squared, products, part_squared = sums
     if count < 2:
         return np.full_like(whole, np.nan)
@@ -105,7 +111,7 @@ class Moments(Generic[Key]):
         self._products += np.einsum("in,jn->ij", shifted, shifted)
 
     def _keep(self, places: list[int]) -> None:
-        """A series that some replications lack is dropped."""
+        """Keep only these series, as some replications lack the others."""
         if len(places) < len(self.places):
             keys = list(self.places)
             self.places = {keys[at]: place for place, at in enumerate(places)}
@@ -133,7 +139,10 @@ class Moments(Generic[Key]):
 
 
 def shown_measures(names: Iterable[str], model: str) -> list[str]:
-    """A network's parts of the fill rate are no measures of their own; a coupling's may be."""
+    """The names that are measures.
+
+    A network's parts of the fill rate are none; a coupling's may be.
+    """
     return [name for name in names if model == "coupling" or name not in PARTS_OF_FILL_RATE]
 
 

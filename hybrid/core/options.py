@@ -37,7 +37,10 @@ _WHOLE_NUMBERS = {
 
 @dataclass(frozen=True)
 class Options:
-    """Stored with a run. None leaves the choice to the loop or to the scenario's size."""
+    """A run's options, which are stored with it.
+
+    None leaves the choice to the loop or to the scenario's size.
+    """
 
     loop: str | Callable[..., Any] | None = None
     planner: str = "lp"
@@ -77,7 +80,7 @@ class Options:
 
     @property
     def reported_seed(self) -> int:
-        """That of the draws which evaluate the answer."""
+        """The seed of the draws that evaluate the answer."""
         return self.seed if self.evaluation_seed is None else self.evaluation_seed
 
 

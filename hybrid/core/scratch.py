@@ -38,7 +38,7 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
 
 
 def _is_abandoned(folder: Path) -> bool:
-    """Of another machine's, on a shared drive, only its age can tell."""
+    """Whether the folder's process has ended. Of another machine's, only its age can tell."""
     if not (name := _NAME.fullmatch(folder.name)):
         return False
     if name["machine"] == _machine() and not psutil.pid_exists(int(name["process"])):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hybrid.core.errors import HybridError, UsageError
-from hybrid.coupling.values import Unstorable, Values, checked
+from hybrid.coupling.values import Unstorable, Values, check_values
 from hybrid.search.problem.space import Space
 from hybrid.search.problem.variables import Point, Variable
 
@@ -72,7 +72,7 @@ class CouplingError(HybridError):
 
 def given_values(name: str, values: object) -> Values:
     try:
-        return checked(values)
+        return check_values(values)
     except Unstorable as error:
         raise UsageError(f"For `{name}`, you gave {error}") from None
 
@@ -90,7 +90,7 @@ def call(name: str, function: Callable[..., Any], *arguments: Any, on: str = "")
 
 @contextmanager
 def returned_by(name: str) -> Iterator[None]:
-    """Lay what cannot be stored on that function."""
+    """Name that function in the error, if the block meets a value that cannot be stored."""
     try:
         yield
     except Unstorable as error:

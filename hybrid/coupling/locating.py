@@ -19,7 +19,10 @@ _ADDRESS = re.compile(r"(?P<where>[^\W\d][\w.-]*|.+\.py):(?P<name>[^\W\d]\w*)")
 
 
 def is_address(given: object) -> bool:
-    """A folder or a workbook of that name comes first, and `C:shop` is a path on Windows."""
+    """Whether it names a coupling.
+
+    A folder or workbook of that name comes first, and `C:shop` is a path on Windows.
+    """
     if not isinstance(given, str | os.PathLike):
         return False
     text = os.fspath(given)
@@ -32,8 +35,8 @@ def scenario_of(given: Coupling | str | os.PathLike[str]) -> Scenario:
         coupling, (module, name) = given, _home(given)
     else:
         where, _, name = os.fspath(given).rpartition(":")
-        module = _imported(where)
-        coupling = _found_in(module, name)
+        module = _import(where)
+        coupling = _find_in(module, name)
     file = _importable_file(module)
     source = Path(f"{file}:{name}") if file else None
     return Scenario.of_coupling(coupling, coupling.name or name, source)
@@ -54,7 +57,7 @@ def _loaded_files() -> list[tuple[ModuleType, Path]]:
 
 
 def _modules_of(coupling: Coupling) -> list[ModuleType]:
-    """Those that define its functions."""
+    """The modules that define its functions."""
     functions = (getattr(coupling, name) for name in FUNCTIONS)
     found = (inspect.getmodule(getattr(each, "func", each)) for each in functions if each)
     return list(dict.fromkeys(filter(None, found)))
@@ -69,7 +72,9 @@ def _home(coupling: Coupling) -> tuple[ModuleType | None, str]:
 
 
 def _importable_file(module: ModuleType | None) -> Path | None:
-    """None for a script without a `__main__` guard: to import it would start its runs again."""
+    """The module's file; None for a script without a `__main__` guard, which would start its runs
+    again.
+    """
     if module is None or not getattr(module, "__file__", None):
         return None
     with suppress(OSError, TypeError):
@@ -78,7 +83,7 @@ def _importable_file(module: ModuleType | None) -> Path | None:
     return None
 
 
-def _found_in(module: ModuleType, name: str) -> Coupling:
+def _find_in(module: ModuleType, name: str) -> Coupling:
     found = getattr(module, name, None)
     if isinstance(found, Coupling):
         return found
@@ -87,10 +92,10 @@ def _found_in(module: ModuleType, name: str) -> Coupling:
     raise UsageError(f"{module.__name__} has no hybrid.Coupling called {name!r}. {remedy}")
 
 
-def _imported(where: str) -> ModuleType:
+def _import(where: str) -> ModuleType:
     try:
         if where.endswith(".py"):
-            return _from_file(Path(where).expanduser().resolve())
+            return _import_file(Path(where).expanduser().resolve())
         _look_in(Path.cwd())
         return importlib.import_module(where)
     except (Exception, SystemExit) as error:
@@ -100,8 +105,8 @@ def _imported(where: str) -> ModuleType:
         ) from error
 
 
-def _from_file(file: Path) -> ModuleType:
-    """Under its usual name where possible, by which workers can import it too."""
+def _import_file(file: Path) -> ModuleType:
+    """Import a file, under its usual name where possible, by which workers can import it too."""
     if not file.is_file():
         raise FileNotFoundError(f"there is no file {file}")
     for module, known in _loaded_files():

@@ -12,7 +12,10 @@ from hybrid.coupling.values import Key, Values, by_key
 
 
 def to_rows(values: Values, name_column: str) -> pd.DataFrame:
-    """A single number has no key. An empty dict has a row with nothing but its name."""
+    """The values as a table.
+
+    A single number has no key, and an empty dict has a row with only its name.
+    """
     rows: list[tuple[Any, ...]] = []
     for name, value in values.items():
         rows += [
@@ -30,7 +33,9 @@ def from_rows(table: pd.DataFrame, name_column: str) -> Values:
         if name and (text, figure, whole) == (None, None, None) and name not in values:
             values[name] = {}
             continue
-        place = f"The stored {name_column} {name!r}" + f" with the key {text}" * (text is not None)
+        place = f"The stored {name_column} {name!r}"
+        if text is not None:
+            place += f" with the key {text}"
         if not name or not isinstance(figure, Real) or not math.isfinite(figure):
             raise HybridError(f"{place} has the value {figure!r}. Give it a name and a number.")
         number = int(float(figure)) if whole and float(figure).is_integer() else float(figure)
@@ -38,21 +43,22 @@ def from_rows(table: pd.DataFrame, name_column: str) -> Values:
             values[name] = number
             continue
         keyed = values.setdefault(name, {})
-        if text is None or not isinstance(keyed, dict) or (key := key_from(str(text))) in keyed:
+        if text is None or not isinstance(keyed, dict) or (key := parse_key(str(text))) in keyed:
             raise HybridError(f"{place} clashes with an earlier row of that name. Delete one.")
         keyed[key] = number
     return values
 
 
 def key_text(key: Key) -> str:
-    """Text as it is, unless it would read as another key; all else as JSON."""
-    if isinstance(key, str) and key and key.isprintable() and key_from(key) == key:
+    """A key as it is stored: text as it is, unless it would read as another key; all else
+    as JSON."""
+    if isinstance(key, str) and key and key.isprintable() and parse_key(key) == key:
         return key
     text = json.dumps(key, ensure_ascii=False)
     return text if text.isprintable() else json.dumps(key)
 
 
-def key_from(text: str) -> Key:
+def parse_key(text: str) -> Key:
     try:
         return _as_key(json.loads(text))
     except ValueError:

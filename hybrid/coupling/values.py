@@ -13,13 +13,15 @@ Values = dict[str, Any]
 
 
 class Unstorable(ValueError):
-    """Says which name, key or value it is, and what to give in its place."""
+    """A name, key or value that the database cannot hold. Its message says what to give instead."""
 
 
-def checked(values: object) -> Values:
-    """A copy in Python's own types, as it will come back from the database."""
+def check_values(values: object) -> Values:
+    """Check the values, and return a copy in Python's own types, as it will come back from the
+    database.
+    """
     if not isinstance(values, Mapping):
-        raise Unstorable(f"{_brief(values)}, which is no dict. Give a dict by name.")
+        raise Unstorable(f"{_describe(values)}, which is no dict. Give a dict by name.")
     plain: Values = {}
     for name, value in values.items():
         if not isinstance(name, str) or not name or not name.isprintable():
@@ -33,8 +35,8 @@ def checked(values: object) -> Values:
     return plain
 
 
-def copied(values: Values) -> Values:
-    """For a user's function, which may change what it is given."""
+def copy_values(values: Values) -> Values:
+    """A copy for a user's function, which may change what it is given."""
     return {name: dict(each) if isinstance(each, dict) else each for name, each in values.items()}
 
 
@@ -68,7 +70,7 @@ def _key(key: object, name: str) -> Key:
     if isinstance(key, Integral) and not isinstance(key, bool):
         return int(key)
     raise Unstorable(
-        f"the key {_brief(key)} in {name}, which cannot be stored. A key must be text, a whole "
+        f"the key {_describe(key)} in {name}, which cannot be stored. A key must be text, a whole "
         "number, or a tuple of those."
     )
 
@@ -83,9 +85,9 @@ def _number(value: Any, place: str) -> int | float:
         remedy = "Give a finite number, or leave out what was not observed."
     elif hasattr(value, "is_expression_type"):
         remedy = "Give its value, from pyomo.environ.value()."
-    raise Unstorable(f"{_brief(value)} for {place}, which cannot be stored. {remedy}")
+    raise Unstorable(f"{_describe(value)} for {place}, which cannot be stored. {remedy}")
 
 
-def _brief(thing: object) -> str:
+def _describe(thing: object) -> str:
     text = repr(thing)
     return text if len(text) <= 40 and "\n" not in text else f"a {type(thing).__name__}"

@@ -14,12 +14,18 @@ from sim_models.network.simulation import simulate
 
 
 def committed_releases(network: Network, delays: Ints, demand: Floats) -> Floats:
-    """[route, period]. Waiting orders leave as they would if nothing more were ordered. Firm
-    orders leave as soon as their inputs can be had, so that the plan has to supply them."""
+    """[route, period]: the releases that a plan has no say in.
+
+    Waiting orders leave as they would if nothing more were ordered. Firm
+    orders leave as soon as their inputs can be had, so that the plan has to supply them.
+    """
     firm = np.nan_to_num(network.firm_orders)
     if not (firm.any() or any(route.waiting for route in network.routes)):
         return np.zeros(delays.shape)
-    certain, rules = _as_planned(network, delays, demand), _supplying(network, firm, demand)
+    certain, rules = (
+        _make_certain(network, delays, demand),
+        _rules_that_supply(network, firm, demand),
+    )
     paths = cast(Paths, simulate(certain, rules, 0, range(1), paths=True).paths)
     committed = paths.released[0]
     for number in np.flatnonzero((paths.ordered[0] != firm).any(axis=1) & ~network.rebalances):
@@ -33,7 +39,7 @@ def committed_releases(network: Network, delays: Ints, demand: Floats) -> Floats
     return committed
 
 
-def _supplying(network: Network, firm: Floats, demand: Floats) -> Rules:
+def _rules_that_supply(network: Network, firm: Floats, demand: Floats) -> Rules:
     """Rules that order at once all that the firm orders will draw on, and again if it expires."""
     drawn = network.draws(firm)
     needed = network.pass_upstream(drawn, np.ones(len(network.routes))).sum(axis=1) > 0
@@ -44,7 +50,7 @@ def _supplying(network: Network, firm: Floats, demand: Floats) -> Rules:
     return rules
 
 
-def _as_planned(network: Network, delays: Ints, demand: Floats) -> Network:
+def _make_certain(network: Network, delays: Ints, demand: Floats) -> Network:
     return replace(
         network,
         stocks=tuple(

@@ -25,10 +25,10 @@ _OF_TIMING = {
 ADDED_RATES = _OF_TIMING | {"custom_cost": "custom"}
 
 
-def estimated_costs(
+def estimate_costs(
     course: Course, given: Mapping[str, Floats], release: Floats | None
 ) -> Parameters:
-    """`release` is the plan that was simulated, if there was one, and `given` what it was told."""
+    """The cost factors. `release` is the simulated plan, if any, and `given` what it was told."""
     network, released = course.network, course.paths.released
     flow, charges = released.mean(axis=0), _fixed_charges(network, released)
     under_way = (released * (course.arrival - np.arange(network.periods))).mean(axis=0)
@@ -88,7 +88,9 @@ def _timing_costs(course: Course, release: Floats, lead_times: Floats) -> dict[s
     """
     network, paths = course.network, course.paths
     due = np.minimum(np.arange(network.periods) + lead_times[:, None], network.periods)
-    ahead = _arrived(paths.released, course.arrival) - _arrived(release, due)
+    ahead = _cumulative_arrivals(paths.released, course.arrival) - _cumulative_arrivals(
+        release, due
+    )
     ahead *= network.yields[:, None]
     target = of_routes(network, "stock").astype(int)
 
@@ -121,7 +123,7 @@ def _timing_costs(course: Course, release: Floats, lead_times: Floats) -> dict[s
     return by_route
 
 
-def _arrived(amounts: Floats, arrival: Floats) -> Floats:
+def _cumulative_arrivals(amounts: Floats, arrival: Floats) -> Floats:
     """[..., period]: all that has come by then."""
     periods = amounts.shape[-1]
     series = np.arange(amounts.size) // periods

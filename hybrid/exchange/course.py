@@ -14,7 +14,7 @@ from sim_models.network.sample_paths import path_source
 
 @dataclass(frozen=True)
 class Course:
-    """The same from either engine."""
+    """Each replication's paths and delays, which are the same from either engine."""
 
     network: Network
     paths: Paths

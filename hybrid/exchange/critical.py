@@ -19,8 +19,8 @@ _WIDEST_MARGIN = 0.98  # as a quantile; beyond it, plans expect shortages that n
 _ROUNDING = 1e-9
 
 
-def estimates(course: Course, release: Floats | None) -> Parameters:
-    """`release` is the plan that was simulated, if there was one."""
+def estimate_parameters(course: Course, release: Floats | None) -> Parameters:
+    """The critical parameters. `release` is the plan that was simulated, if there was one."""
     mean, variance = _delay_moments(course)
     return Parameters(
         delay_mean=mean,
@@ -30,7 +30,7 @@ def estimates(course: Course, release: Floats | None) -> Parameters:
     )
 
 
-def derived(parameters: Mapping[str, Floats]) -> Parameters:
+def add_margins(parameters: Mapping[str, Floats]) -> Parameters:
     """What the planner takes: each critical figure with its margin."""
     margin = parameters["delay_margin"] * np.sqrt(parameters["delay_variance"].clip(min=0))
     taken = Parameters(lead_time=in_whole_periods(parameters["delay_mean"] + margin))
@@ -40,8 +40,11 @@ def derived(parameters: Mapping[str, Floats]) -> Parameters:
 
 
 def newsvendor_delay_margins(network: Network) -> Floats:
-    """[route], in standard deviations: from what it costs at its stock to have a unit a period
-    early, and a period late. Upstream, lateness costs a part of what it does below."""
+    """[route]: the margin on its delay, in standard deviations.
+
+    It follows from what a unit costs at its stock if a period early, and if a period late.
+    Upstream, lateness costs a part of what it does below.
+    """
     early, late = of_stocks(network, "holding_cost"), of_stocks(network, "shortage_cost")
     for stock in network.ordering_sequence:
         for route in network.routes_into[stock]:
@@ -78,8 +81,11 @@ def _delay_moments(course: Course) -> tuple[Floats, Floats]:
 
 
 def _setup_times(course: Course, release: Floats | None) -> Floats:
-    """[route, period]: its longest, for each unit. A large lot takes little, so a plan that is
-    short of time merges its lots. Without a plan, every period has the route's mean."""
+    """[route, period]: its longest setup time, for each unit.
+
+    A large lot takes little, so a plan that is short of time merges its lots. Without a plan, every
+    period has the route's mean.
+    """
     released = course.paths.released
     timed = [max((each.setup_time for each in r.loads), default=0) for r in course.network.routes]
     taken, flow = np.array(timed)[:, None] * (released > 0).mean(axis=0), released.mean(axis=0)
@@ -91,6 +97,7 @@ def _setup_times(course: Course, release: Floats | None) -> Floats:
 
 
 def _demand_spread(course: Course) -> Floats:
-    """[stock, period]: fixed quantities never make up for a surprise, so the errors add up."""
+    """[stock, period]: the sd of demand so far, as fixed quantities never make up for a
+    surprise."""
     demand = course.paths.demand
     return (demand - demand[0]).cumsum(axis=2).std(axis=0, ddof=min(len(demand) - 1, 1))

@@ -25,8 +25,8 @@ Band = tuple[tuple[str, str, str], Floats, Floats]  # a route's names; its least
 def foreseen_problem(
     network: Network, future: SamplePaths
 ) -> tuple[lp_models.Problem, Hook | None]:
-    """With the demand, delays and outages of the first of these replications."""
-    network, delays, down = _with_terms_that_bind(network), future.delays(0), future.down(0)
+    """The problem with the demand, delays and outages of the first of these replications."""
+    network, delays, down = _keep_binding_terms(network), future.delays(0), future.down(0)
     problem = planning_problem(network, lead_times=delays, demand=future.demand(0))
     routes = []
     for number, (route, planned) in enumerate(zip(network.routes, problem.routes, strict=True)):
@@ -34,7 +34,7 @@ def foreseen_problem(
         if network.random and _splits_lots(network, route):
             planned = replace(planned, min_order=0.0, order_multiple=float(network.whole_units))
         routes.append(replace(planned, closed=closed if closed.any() else None))
-    return _with_lead_times_by_quantity(network, replace(problem, routes=tuple(routes)), delays)
+    return _split_by_lead_time(network, replace(problem, routes=tuple(routes)), delays)
 
 
 def may_split_lots(network: Network) -> bool:
@@ -46,9 +46,12 @@ def may_split_lots(network: Network) -> bool:
     return any(_splits_lots(network, route) for route in sized)
 
 
-def _with_terms_that_bind(network: Network) -> Network:
-    """Order days, firm orders and minimum values bind orders. Where those may wait, releases are
-    left free of them."""
+def _keep_binding_terms(network: Network) -> Network:
+    """The network with only the terms that bind releases.
+
+    Order days, firm orders and minimum values bind orders. Where those may wait, releases are free
+    of them.
+    """
     routes, lanes = list(network.routes), list(network.lanes)
     for number, route in enumerate(routes):
         if _splits_lots(network, route) or network.route_outages[number]:
@@ -59,18 +62,20 @@ def _with_terms_that_bind(network: Network) -> Network:
 
 
 def _splits_lots(network: Network, route: Route) -> bool:
-    """Lot sizes bind orders. Where stock or capacity can run out, an order leaves in pieces."""
+    """Whether an order can leave in pieces, as it does where stock or capacity can run out."""
     lane = None if route.lane is None else network.lanes[route.lane]
     limited = lane is not None and (lane.full_vehicles or math.isfinite(lane.capacity))
     from_stock = any(not network.stocks[source].vendor for source, _ in route.inputs)
     return limited or from_stock or bool(route.loads)
 
 
-def _with_lead_times_by_quantity(
+def _split_by_lead_time(
     network: Network, problem: lp_models.Problem, delays: Floats
 ) -> tuple[lp_models.Problem, Hook | None]:
-    """A route whose delay grows with the quantity becomes one route for each whole lead time.
-    The hook lets it use one of them in a period, for the quantities that take that long."""
+    """The problem with a route for each whole lead time, where a delay grows with the quantity.
+
+    The hook lets only one of them be used in a period, for the quantities that take that long.
+    """
     most, routes, choices = possible_releases(problem), [], []
     for number, (route, planned) in enumerate(zip(network.routes, problem.routes, strict=True)):
         if not (per_unit := route.lead_time_per_unit):

@@ -12,7 +12,7 @@ _CAP_SDS, _BREAK_SDS = 2.0, 2.0
 
 
 def planned_levels(flows: Flows, plan: Plan, *, only_as_planned: bool = False) -> Rules:
-    """Order up to the planned position, in the planned shares.
+    """Rules that order up to the planned position, in the planned shares.
 
     A route with a fixed cost or large lots orders only when the plan does, and not much more.
     The others order in every period, unless they too are to order `only_as_planned`.
@@ -27,7 +27,7 @@ def planned_levels(flows: Flows, plan: Plan, *, only_as_planned: bool = False) -
     total = total[stock]
     shares = np.where(total > 0, output / np.where(total > 0, total, 1.0), usual[:, None])
 
-    at_a_break = _just_at_a_break(flows, plan)
+    at_a_break = _is_just_at_a_break(flows, plan)
     lumpy = network.has_fixed_cost | flows.has_large_lots | at_a_break.any(axis=1)
     scheduled = (lumpy | only_as_planned)[:, np.newaxis]
     ordering = np.where(scheduled, plan.calendar, shares > 0) & network.order_periods & ~at_a_break
@@ -57,7 +57,7 @@ def _waste_ahead(flows: Flows, plan: Plan) -> Floats | float:
     return np.take_along_axis(so_far, ends, axis=1) - so_far[:, :-1]
 
 
-def _just_at_a_break(flows: Flows, plan: Plan) -> Flags:
+def _is_just_at_a_break(flows: Flows, plan: Plan) -> Flags:
     """[route, period]: whether an order up to the planned level would often miss its price."""
     network, near = flows.network, np.zeros(plan.release.shape, dtype=bool)
     for route, release in enumerate(plan.release):

@@ -28,7 +28,7 @@ def prior_parameters(network: Network) -> Parameters:
         period_premium=np.zeros((len(network.routes), network.periods)),
         **{name: np.zeros(len(network.routes)) for name in ADDED_RATES},
         delay_mean=delay_mean,
-        delay_variance=np.array([delay.random * delay.sd**2 for delay in delays]),
+        delay_variance=np.array([delay.sd**2 if delay.random else 0.0 for delay in delays]),
         delay_margin=newsvendor_delay_margins(network),
         unit_setup_time=np.zeros((len(network.routes), network.periods)),
         demand_sd=np.zeros((len(network.stocks), network.periods)),
@@ -37,7 +37,10 @@ def prior_parameters(network: Network) -> Parameters:
 
 
 def paper_problem(network: Network, parameters: Mapping[str, Floats]) -> Problem:
-    """With delays alone among the parameters, it is the problem without feedback."""
+    """The planner's problem.
+
+    With delays alone among the parameters, it is that without feedback.
+    """
     if "unit_cost" not in parameters:
         return planning_problem(network, lead_times=parameters["lead_time"])
     return planning_problem(

@@ -19,7 +19,10 @@ KEY_COLUMNS = ("site", "product", "route", "origin", "resource")
 
 @dataclass(frozen=True)
 class Definition:
-    """A parameter's array has an axis for its scope (none for `run`), then the optional ones."""
+    """What a parameter is.
+
+    Its array has an axis for its scope, unless `run`, then the optional ones.
+    """
 
     scope: Scope
     meaning: str
@@ -28,7 +31,8 @@ class Definition:
 
     @property
     def optional_axes(self) -> list[str]:
-        return ["period"] * self.by_period + ["quantile"] * self.by_quantile
+        axes = {"period": self.by_period, "quantile": self.by_quantile}
+        return [name for name, present in axes.items() if present]
 
 
 DEFINITIONS = {

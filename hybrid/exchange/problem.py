@@ -25,7 +25,9 @@ def planning_problem(
     floor_penalty: Floats | None = None,
     added_costs: Floats | None = None,
 ) -> lp_models.Problem:
-    """What is not given, or is NaN, comes from the parameters, and else from the network's means.
+    """The planner's problem for a network.
+
+    What is not given, or is NaN, comes from the parameters, and else from the network's means.
 
     `lead_times` is [route] or [route, period]; `demand` and `floors` are [stock, period];
     `errors` has a [period, quantile] table for each stock whose risk is to be priced;
@@ -88,7 +90,10 @@ def lane_names(network: Network) -> list[str]:
 
 
 def least_order(route: Route) -> float:
-    """An order is rounded after it is raised to the minimum, so it may end under it."""
+    """The smallest order.
+
+    One is rounded after it is raised to the minimum, so it may end under that.
+    """
     return (
         round_down_to(route.min_order, route.order_multiple)
         if route.round_down
@@ -119,7 +124,7 @@ def _lane(network: Network, number: int, name: str, committed: Floats) -> lp_mod
 
 
 def _price_tiers(network: Network, route: Route) -> tuple[lp_models.PriceTier, ...]:
-    """By the size of its release, if any of the vendors that it draws on has price breaks."""
+    """A route's prices by the size of its release, if any vendor that it draws on has breaks."""
     bought = [(source, each) for source, each in route.inputs if network.stocks[source].vendor]
     breaks = {least / each for s, each in bought for least, _ in network.stocks[s].price_breaks}
 

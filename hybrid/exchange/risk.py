@@ -37,13 +37,13 @@ def delay_quantiles(
         delays = np.fmax.reduce(seen.delays[:, routes], axis=1, initial=np.nan)  # they share a draw
         delays = delays[~np.isnan(delays)]
         if len(delays) >= (_FEWEST_DELAYS if random else 1):
-            error = 3 * random * np.sqrt(levels * (1 - levels) / len(delays))
+            error = 3 * np.sqrt(levels * (1 - levels) / len(delays)) if random else 0.0
             bounds = np.quantile(delays, np.clip([levels - error, levels + error], 0, 1))
             quantiles[:, routes] = quantiles[:, routes].clip(*bounds[:, :, np.newaxis])
     return Parameters(zip(DELAY_QUANTILES, quantiles, strict=True))
 
 
-def relied_on(flows: Flows, paths: Paths, planned: Floats, shortest: Floats) -> Floats:
+def lead_times_relied_on(flows: Flows, paths: Paths, planned: Floats, shortest: Floats) -> Floats:
     """[route]: the planned lead times, less the padding that the tuned rules do without.
 
     They do without it where they draw on goods before a plan would expect them.
@@ -60,7 +60,7 @@ def relied_on(flows: Flows, paths: Paths, planned: Floats, shortest: Floats) -> 
 
 
 def error_quantiles(network: Network, most: int = _ERROR_QUANTILES) -> int:
-    """How many each customer's stock and period can have."""
+    """The number of quantiles that each customer's stock and period can have."""
     cells = network.mean_demand.any(axis=1).sum() * network.periods
     return int(np.clip(_MOST_ERRORS // max(cells, 1), 4, most))
 
@@ -89,7 +89,7 @@ def stock_errors(
 def priced_problem(
     network: Network, parameters: Parameters, lead_times: Floats | None, *, risk: bool
 ) -> Problem:
-    """With unmet demand at the price that its target needs, and with the risk if asked."""
+    """The problem with unmet demand at the price that its target needs, and with risk if asked."""
     prices = np.nan_to_num(parameters.get("miss_price", np.zeros(len(network.stocks))))
     errors = floors = None
     if risk:
@@ -109,7 +109,7 @@ def priced_problem(
     return replace(problem, stocks=tuple(priced))
 
 
-def with_fixed_costs_times(factor: float, problem: Problem) -> Problem:
+def scale_fixed_costs(factor: float, problem: Problem) -> Problem:
     lanes = (replace(lane, fixed_cost=factor * lane.fixed_cost) for lane in problem.lanes)
     routes = (replace(route, setup_cost=factor * route.setup_cost) for route in problem.routes)
     return replace(problem, lanes=tuple(lanes), routes=tuple(routes))

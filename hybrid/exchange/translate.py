@@ -26,8 +26,11 @@ def planned_quantities(network: Network, plan: Plan) -> Rules:
 
 
 def _orders(route: Route, release: Floats, imposed: Floats) -> Floats:
-    """Each is placed once: not if it is firm or waits from before, nor again if two full vehicles
-    share it."""
+    """The orders behind a route's releases.
+
+    Each is placed once: not if it is firm or waits from before, nor again if two full vehicles
+    share it.
+    """
     orders, waiting = np.zeros_like(release), sum(route.waiting, 0.0)
     least = least_order(route)
     for period, amount in enumerate(release):
@@ -38,7 +41,7 @@ def _orders(route: Route, release: Floats, imposed: Floats) -> Floats:
 
 
 def planned_releases(network: Network, table: pd.DataFrame) -> Floats | None:
-    """[route, period], from the rows of the table `plan`; None without any."""
+    """[route, period]: the releases in the rows of the table `plan`; None without any."""
     if table.empty:
         return None
     number = {network.route_key(route): route for route in range(len(network.routes))}

@@ -8,6 +8,6 @@ their errors there into distributions.
 from hybrid.forecasting.forecast import Forecast
 from hybrid.forecasting.forecaster import Forecaster, fit
 from hybrid.forecasting.history import History
-from hybrid.forecasting.notices import misleading
+from hybrid.forecasting.notices import resampling_warnings
 
-__all__ = ["Forecast", "Forecaster", "History", "fit", "misleading"]
+__all__ = ["Forecast", "Forecaster", "History", "fit", "resampling_warnings"]

@@ -12,7 +12,7 @@ from sim_models.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Accuracy:
-    """For each series, one period ahead. Errors are shares of the demand in those periods."""
+    """Each series' errors one period ahead, as shares of its demand in the periods tested."""
 
     tested: Floats  # periods
     demand: Floats
@@ -44,7 +44,7 @@ class Accuracy:
         return Accuracy(*(values[series] for values in self.columns().values()))
 
     def overall(self) -> dict[str, float | None]:
-        """Error and bias of all series together; None if nothing could be tested."""
+        """The error and bias of all series together; None if nothing could be tested."""
         total = self.demand.sum()
         return {
             name: float(np.nansum(values * self.demand) / total) if total else None

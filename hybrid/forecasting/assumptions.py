@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid.forecasting.drivers import PRICE, UPLIFT, Driver, DriverKind
 from hybrid.forecasting.history import History
-from hybrid.forecasting.notices import named
+from hybrid.forecasting.notices import name_series
 from hybrid.forecasting.terms import is_switch, usual_prices
 from sim_models.arrays import Flags, Floats
 
@@ -20,7 +20,8 @@ def assumptions(history: History, periods: int) -> Iterator[str]:
     for driver in history.drivers.values:
         future = history.drivers.given(driver, history.length + periods)[:, history.length :]
         if driver == PRICE and (held := _without_future_price(history, periods)).any():
-            yield f"With no future price, the last one is taken to hold: {named(history, held)}."
+            names = name_series(history, held)
+            yield f"With no future price, the last one is taken to hold: {names}."
         elif driver.kind is DriverKind.NUMBER and (missing := np.isnan(future).sum()):
             yield (
                 f"{driver.name!r} is taken as 0 where it has no future value: in {missing:,} of "
@@ -33,7 +34,7 @@ def assumptions(history: History, periods: int) -> Iterator[str]:
 
 
 def driver_warnings(history: History, periods: int) -> Iterator[tuple[str, str]]:
-    """Where such an assumption is likely to be wrong: each problem, with its remedy."""
+    """Each problem and its remedy, where such an assumption is likely to be wrong."""
     length = history.length
     for driver in history.drivers.values:
         if driver == UPLIFT or driver.kind.is_holiday:
@@ -49,7 +50,7 @@ def driver_warnings(history: History, periods: int) -> Iterator[tuple[str, str]]
         if driver.kind is not DriverKind.EVENT and (far := _is_far_out(driver, past, given)).any():
             yield (
                 f"{driver.name!r} has a value in the plan far from all its past ones, so the "
-                f"forecast may be far off: {named(history, far)}.",
+                f"forecast may be far off: {name_series(history, far)}.",
                 "Check the value and its unit. If it is right, check that period's forecast.",
             )
         if driver == PRICE:
@@ -63,7 +64,7 @@ def driver_warnings(history: History, periods: int) -> Iterator[tuple[str, str]]
             if (cut := cut & _without_future_price(history, periods)).any():
                 yield (
                     f"The last price is well below the usual one, and is taken to hold: "
-                    f"{named(history, cut)}.",
+                    f"{name_series(history, cut)}.",
                     "If it was a promotion, give the price of period 1.",
                 )
         elif driver.kind is DriverKind.NUMBER and np.isnan(given[~is_switch(past), length:]).any():
@@ -74,7 +75,10 @@ def driver_warnings(history: History, periods: int) -> Iterator[tuple[str, str]]
 
 
 def _is_far_out(driver: Driver, past: Floats, given: Floats) -> Flags:
-    """For each series. A number is set against its past at all stocks, from which it is learnt."""
+    """[series]: whether a future value lies far from the past ones.
+
+    A number is set against its past at all stocks, from which it is learnt.
+    """
     future = given[:, past.shape[1] :]
     if driver == PRICE:
         low, high = (each.reduce(past, axis=1, keepdims=True) for each in (np.fmin, np.fmax))

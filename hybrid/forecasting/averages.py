@@ -12,7 +12,7 @@ def ratio(above: ArrayLike, below: ArrayLike, otherwise: ArrayLike = 0.0) -> Flo
     return np.where(usable, np.divide(above, np.where(usable, below, 1.0)), otherwise)
 
 
-def discounted(values: NDArray, decay: float | Floats) -> Floats:
+def discounted_sums(values: NDArray, decay: float | Floats) -> Floats:
     """The sum up to each period, in which a value loses the factor `decay` with each step."""
     sums = np.array(values.T, dtype=float, order="C")
     steps = np.broadcast_to(decay, values.shape).T
@@ -34,11 +34,11 @@ def moving_average(values: Floats, periods: int) -> Floats:
     """The mean of what is known of the last `periods`; where nothing is, the last such mean."""
     counts = window_sums(~np.isnan(values), periods - 1)
     means = ratio(window_sums(np.nan_to_num(values), periods - 1), counts, np.nan)
-    return np.nan_to_num(carried_forward(means))
+    return np.nan_to_num(carry_forward(means))
 
 
-def carried_forward(values: Floats) -> Floats:
-    """With the last known value in place of each NaN."""
+def carry_forward(values: Floats) -> Floats:
+    """Put the last known value in place of each NaN."""
     known = np.where(np.isnan(values), 0, np.arange(values.shape[1]))
     return np.take_along_axis(values, np.maximum.accumulate(known, axis=1), axis=1)
 

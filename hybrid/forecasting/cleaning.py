@@ -21,7 +21,9 @@ FEAST_WEEKS = 5  # by which a feast may move from year to year
 SEASON_SHARE = 0.7  # of a year; a product that sold for longer was not seasonal
 
 
-class Event(StrEnum):
+class Trait(StrEnum):
+    """Something that cleaning can find in a series' history. The values are stored with a run."""
+
     NEVER_SOLD = "never sold"
     LAUNCHED = "launched"
     ENDED = "ended"
@@ -34,49 +36,54 @@ class Event(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Cleaned:
+class CleanHistory:
+    """Demand as cleaning leaves it, and what was found on the way."""
+
     demand: Floats  # [series, period]; NaN where the sales say nothing about it
     with_spikes: Floats  # the same, before lone spikes were left out
-    events: dict[Event, Flags]  # [series]
+    events: dict[Trait, Flags]  # [series]
 
     @property
     def selling(self) -> Flags:
-        stopped = self.events[Event.ENDED] | self.events[Event.MAYBE_SEASONAL]
-        return ~(self.events[Event.NEVER_SOLD] | stopped)
+        stopped = self.events[Trait.ENDED] | self.events[Trait.MAYBE_SEASONAL]
+        return ~(self.events[Trait.NEVER_SOLD] | stopped)
 
 
-def clean(history: History, lift: Floats | float = 1.0) -> Cleaned:
-    """`lift` is the factor that drivers explain, and so no part of a spike."""
+def clean(history: History, lift: Floats | float = 1.0) -> CleanHistory:
+    """Turn sales into demand.
+
+    `lift` is the factor that drivers explain, and so no part of a spike.
+    """
     # One unknown period stands in for none, so that every series has a last period.
     demand = history.sales.copy() if history.length else np.full((len(history.names), 1), np.nan)
-    events: dict[Event, Any] = {Event.CANCELLED: _net_cancellations(demand)}
+    events: dict[Trait, Any] = {Trait.CANCELLED: _net_cancellations(demand)}
     demand = np.where(np.greater(lift, 0), demand, np.nan)
-    events[Event.NEVER_SOLD] = ~(demand > 0).any(axis=1)
-    demand[events[Event.NEVER_SOLD]] = np.nan
+    events[Trait.NEVER_SOLD] = ~(demand > 0).any(axis=1)
+    demand[events[Trait.NEVER_SOLD]] = np.nan
 
-    empty = _censored(demand, history.in_stock if history.length else None)
-    events[Event.EMPTY_SHELF] = (empty & (np.cumsum(demand > 0, axis=1) > 0)).any(axis=1)
+    empty = _censored_periods(demand, history.in_stock if history.length else None)
+    events[Trait.EMPTY_SHELF] = (empty & (np.cumsum(demand > 0, axis=1) > 0)).any(axis=1)
     demand[empty] = np.nan
 
     unlaunched = before_launch(demand)
     demand[unlaunched] = np.nan
     life = (~unlaunched).sum(axis=1)
-    events[Event.LAUNCHED] = unlaunched.any(axis=1) & (life < history.year)
+    events[Trait.LAUNCHED] = unlaunched.any(axis=1) & (life < history.year)
 
     spikes, peaks = _spikes_and_peaks(demand / np.maximum(lift, 1), history.year)
-    events[Event.SPIKE], events[Event.PEAKS] = spikes.any(axis=1), peaks.any(axis=1)
+    events[Trait.SPIKE], events[Trait.PEAKS] = spikes.any(axis=1), peaks.any(axis=1)
 
     ended = _after_end(np.where(spikes, np.nan, demand), history.year)
     demand[ended] = np.nan
     seasonal = _sold_for_one_season(demand, history.year)
-    events[Event.ENDED] = ended[:, -1] & ~seasonal
-    events[Event.MAYBE_SEASONAL] = ended[:, -1] & seasonal
-    events[Event.LIKE] = np.zeros(len(demand), dtype=bool)
-    return Cleaned(np.where(spikes, np.nan, demand), demand, {e: events[e] for e in Event})
+    events[Trait.ENDED] = ended[:, -1] & ~seasonal
+    events[Trait.MAYBE_SEASONAL] = ended[:, -1] & seasonal
+    events[Trait.LIKE] = np.zeros(len(demand), dtype=bool)
+    return CleanHistory(np.where(spikes, np.nan, demand), demand, {e: events[e] for e in Trait})
 
 
 def _net_cancellations(sales: Floats) -> Flags:
-    """Nets each negative period against the order that it undoes, in place.
+    """Net each negative period against the order that it undoes, in place.
 
     Returns the series in which that order stood out. A return without such an order hides its
     period's demand.
@@ -98,7 +105,7 @@ def _net_cancellations(sales: Floats) -> Flags:
     return cancelled
 
 
-def _censored(sales: Floats, in_stock: Flags | None) -> Flags:
+def _censored_periods(sales: Floats, in_stock: Flags | None) -> Flags:
     """Periods with an empty shelf, but for those that sold more than usual before it emptied."""
     if in_stock is None:
         return np.zeros(sales.shape, dtype=bool)

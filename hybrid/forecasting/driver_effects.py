@@ -18,7 +18,7 @@ _ALPHA = 0.1  # of the level by which a driver's help is measured
 
 @dataclass(frozen=True)
 class DriverEffect:
-    """Changes are shares of demand, averaged by sales over the stocks that have the driver."""
+    """What one driver does to demand, as shares averaged by sales over the stocks that have it."""
 
     driver: str
     kind: str
@@ -33,14 +33,17 @@ class DriverEffect:
 
 
 def driver_effects(lift: Lift, panel: Panel, tested: Flags) -> tuple[DriverEffect, ...]:
-    """`tested` has the held-out periods. A holiday that has no effect is left out."""
+    """The effect of each driver, but for holidays that have none.
+
+    `tested` has the held-out periods.
+    """
     drivers = (
         d for d in lift.history.drivers.values if d in lift.by_driver or not d.kind.is_holiday
     )
-    return tuple(_described(driver, lift, panel, tested) for driver in sorted(drivers))
+    return tuple(_describe(driver, lift, panel, tested) for driver in sorted(drivers))
 
 
-def _described(driver: Driver, lift: Lift, panel: Panel, tested: Flags) -> DriverEffect:
+def _describe(driver: Driver, lift: Lift, panel: Panel, tested: Flags) -> DriverEffect:
     values = np.broadcast_to(lift.history.drivers.over(driver, lift.periods), tested.shape)
     if driver == PRICE:
         values = np.nan_to_num(values - usual_prices(values, panel.year))
@@ -65,7 +68,9 @@ def _described(driver: Driver, lift: Lift, panel: Panel, tested: Flags) -> Drive
 
 
 def _step(driver: Driver, values: Floats) -> float:
-    """For a number, the power of ten that its values span; for an uplift, the usual one."""
+    """The change that an effect is stated for: for a number, the power of ten that its values span;
+    for an uplift, the usual one.
+    """
     if driver == PRICE:
         return -PRICE_CUT
     if driver == UPLIFT:
@@ -88,7 +93,7 @@ def _changes(driver: Driver, lift: Lift, step: float) -> list[Floats]:
 
 
 def _error_saved(driver: Driver, lift: Lift, panel: Panel, tested: Flags) -> float:
-    """By plain smoothing one period ahead, with the driver and without it."""
+    """The error that the driver saves plain smoothing, one period ahead."""
     fitted, unseen = (
         lift.uplift if driver == UPLIFT else factor(effects.get(driver, 0.0))
         for effects in (lift.by_driver, lift.unseen_by_driver)

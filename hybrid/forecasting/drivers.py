@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid.forecasting.averages import carried_forward
+from hybrid.forecasting.averages import carry_forward
 from sim_models.arrays import Floats, Ints
 
 
 class DriverKind(StrEnum):
+    """How a driver enters the regression."""
+
     PRICE = "price"
     NUMBER = "number"
     EVENT = "event"
@@ -25,6 +27,8 @@ class DriverKind(StrEnum):
 
 
 class Driver(NamedTuple):
+    """A column or an event of the table `drivers`, or a holiday."""
+
     kind: DriverKind
     name: str
 
@@ -42,9 +46,12 @@ class Drivers:
     values: dict[Driver, np.ndarray] = field(default_factory=dict)
 
     def over(self, driver: Driver, periods: int) -> Floats:
-        """Its first periods. Where it has no value, a price holds and any other driver is 0."""
+        """The driver over its first periods.
+
+        Where it has no value, a price holds and any other is 0.
+        """
         values = self.given(driver, periods)
-        return carried_forward(values) if driver == PRICE else np.nan_to_num(values)
+        return carry_forward(values) if driver == PRICE else np.nan_to_num(values)
 
     def given(self, driver: Driver, periods: int) -> Floats:
         values = self.values[driver][:, :periods].astype(float)
@@ -55,12 +62,12 @@ class Drivers:
         return 1 + self.over(UPLIFT, periods) if UPLIFT in self.values else np.ones((1, periods))
 
     def until(self, periods: int) -> "Drivers":
-        """As they would be if nothing later had been announced."""
-        return self._changed(lambda values: values[:, :periods])
+        """The drivers as they would be if nothing later had been announced."""
+        return self._map(lambda values: values[:, :periods])
 
     def only(self, series: Ints, start: int = 0) -> "Drivers":
-        """Of those series, from that period on."""
-        return self._changed(lambda values: values[series if len(values) > 1 else [0], start:])
+        """The drivers of those series, from that period on."""
+        return self._map(lambda values: values[series if len(values) > 1 else [0], start:])
 
-    def _changed(self, change: Callable[[np.ndarray], np.ndarray]) -> "Drivers":
+    def _map(self, change: Callable[[np.ndarray], np.ndarray]) -> "Drivers":
         return Drivers({driver: change(values) for driver, values in self.values.items()})

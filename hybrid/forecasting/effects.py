@@ -20,22 +20,24 @@ FEAST_SAVING = 9.0  # the squared errors, in units of noise, that a feast must s
 
 @dataclass(frozen=True, eq=False)
 class Effects:
+    """The fitted coefficients of the drivers' terms."""
+
     coefficients: Floats  # [term, series]
     unseen: Floats  # [term, series, fold]: fitted without the periods of that fold
     fold: Ints  # of each period that they were fitted to
 
     def by_driver(self, terms: Sequence[Term]) -> dict[Driver, Floats]:
         """Each driver's effect [series, period], in logarithms; for those that have one."""
-        return _summed(terms, self.coefficients[:, :, None])
+        return _sum_by_driver(terms, self.coefficients[:, :, None])
 
     def unseen_by_driver(self, terms: Sequence[Term], periods: int) -> dict[Driver, Floats]:
         """The same, as it could have been foreseen without each period's own fold."""
         by_fold = np.concatenate([self.unseen, self.coefficients[:, :, None]], axis=2)
         fold = np.append(self.fold, np.full(periods - len(self.fold), FOLDS))
-        return _summed(terms, (each[:, fold] for each in by_fold))
+        return _sum_by_driver(terms, (each[:, fold] for each in by_fold))
 
 
-def _summed(terms: Sequence[Term], coefficients: Iterable[Floats]) -> dict[Driver, Floats]:
+def _sum_by_driver(terms: Sequence[Term], coefficients: Iterable[Floats]) -> dict[Driver, Floats]:
     effects: dict[Driver, Floats] = {}
     for term, coefficient in zip(terms, coefficients, strict=True):
         if coefficient.any():
@@ -59,7 +61,7 @@ def fit_effects(history: History, demand: Floats, season: Floats) -> Effects:
     blocks = _blocks(terms)
     for _ in range(STEPS):
         for block in blocks:
-            change = regression(block).solved().T - coefficients[block]
+            change = regression(block).solve().T - coefficients[block]
             shift = sum(c[:, None] * terms[n].values for n, c in zip(block, change, strict=True))
             # A full step would overshoot a large effect.
             damping = 1 / np.maximum(np.abs(shift).max(axis=1), 1)
@@ -78,7 +80,7 @@ def fit_effects(history: History, demand: Floats, season: Floats) -> Effects:
                 coefficients[block], effect = 0, effect - own
                 continue
         final = regression(block)
-        unseen[block] = np.array([final.solved(fold != number) for number in range(FOLDS)]).T
+        unseen[block] = np.array([final.solve(fold != number) for number in range(FOLDS)]).T
     return Effects(coefficients, unseen, fold)
 
 
@@ -92,7 +94,7 @@ def _saving(
     """
     unbounded = [replace(term, prior_sd=np.exp(LARGEST_EFFECT)) for term in terms]
     step = Regression.of(history, demand, index, unbounded, np.zeros((len(demand), len(terms))))
-    by_fold = np.array([step.solved(fold != number) for number in range(FOLDS)])
+    by_fold = np.array([step.solve(fold != number) for number in range(FOLDS)])
     return step.saving(by_fold[fold].swapaxes(0, 1))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from hybrid.forecasting import notices
 from hybrid.forecasting.accuracy import Accuracy
-from hybrid.forecasting.cleaning import Event
+from hybrid.forecasting.cleaning import Trait
 from hybrid.forecasting.driver_effects import DriverEffect
 from hybrid.forecasting.history import History
 from sim_models.arrays import Flags, Floats, Ints
@@ -22,7 +22,9 @@ _CELLS_AT_ONCE = 10_000  # each takes 200 numbers
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """Demand is the mean times one of a set of ratios, rounded at random if the series is whole."""
+    """Demand by series and period: the mean times one of a set of ratios, rounded at random if the
+    series is whole.
+    """
 
     history: History
     mean: Floats  # [series, period]
@@ -32,7 +34,7 @@ class Forecast:
     whole: Flags  # [series]
     persistence: Floats  # [series]
     correlation: Floats  # [series]: of its errors with those of its product at other sites
-    events: dict[Event, Flags]  # [series]
+    events: dict[Trait, Flags]  # [series]
     accuracy: Accuracy
     models: dict[str, float]  # each one's share of the blend
     seasons: tuple[float, ...]  # the lengths of the cycles that were found, in periods
@@ -88,7 +90,7 @@ class Forecast:
         ]
 
     def to_tables(self) -> dict[str, dict[str, list[Any]]]:
-        """As columns of plain values, by table."""
+        """The forecast as columns of plain values, by table."""
         sites, products = (list(names) for names in zip(*self.history.names, strict=True))
         series, period = np.indices(self.mean.shape).reshape(2, -1).tolist()
         return {
@@ -114,7 +116,7 @@ class Forecast:
                 "correlation": self.correlation.tolist(),
                 "notes": self.notes(),
                 **{
-                    name: _nulled(values.tolist())
+                    name: _nan_to_none(values.tolist())
                     for name, values in self.accuracy.columns().items()
                 },
             },
@@ -124,7 +126,7 @@ class Forecast:
                 "value": [*self.models.values(), *self.seasons],
             },
             "forecast_drivers": {
-                field.name: _nulled([getattr(each, field.name) for each in self.drivers])
+                field.name: _nan_to_none([getattr(each, field.name) for each in self.drivers])
                 for field in fields(DriverEffect)
             },
         }
@@ -167,7 +169,7 @@ class Forecast:
             column("whole") > 0,
             column("persistence"),
             np.nan_to_num(column("correlation")),
-            {event: np.array([event in noted for noted in notes]) for event in Event},
+            {event: np.array([event in noted for noted in notes]) for event in Trait},
             Accuracy(*(column(field.name) for field in fields(Accuracy))),
             {name: value for kind, name, value in found if kind == "model"},
             tuple(value for kind, _, value in found if kind == "season"),
@@ -185,7 +187,9 @@ class Forecast:
         }
 
     def _outcomes(self) -> Iterator[tuple[tuple[Ints, ...], Floats, bool]]:
-        """By set of errors: its cells, their equally likely demands, and if those are whole."""
+        """For each set of errors: its cells, their equally likely demands, and whether those are
+        whole.
+        """
         order = np.argsort(self.error_set, axis=None, kind="stable")
         sets, starts = np.unique(self.error_set.flat[order], return_index=True)
         for chosen, members in zip(sets.tolist(), np.split(order, starts[1:]), strict=True):
@@ -197,12 +201,13 @@ class Forecast:
                 yield cells, np.outer(self.mean[cells], errors.ratios), errors.whole
 
 
-def _nulled(values: list[Any]) -> list[Any]:
+def _nan_to_none(values: list[Any]) -> list[Any]:
     return [None if isinstance(value, float) and np.isnan(value) else value for value in values]
 
 
 def _whole_quantile(values: Floats, chance: float, unrounded: Floats) -> Floats:
-    """Of values that are rounded at random: the least whole number that reaches the chance.
+    """The quantile of values that are rounded at random: the least whole number that reaches the
+    chance.
 
     An upper quantile would then be exceeded less often than it says, so it is the number below if
     that one's chance is nearer; but not 0, which would say that nothing sells.

@@ -5,19 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hybrid.forecasting.accuracy import Accuracy
-from hybrid.forecasting.cleaning import Event, clean
+from hybrid.forecasting.cleaning import Trait, clean
 from hybrid.forecasting.driver_effects import DriverEffect, driver_effects
 from hybrid.forecasting.drivers import Driver
 from hybrid.forecasting.effects import Effects, fit_effects
 from hybrid.forecasting.forecast import Forecast
 from hybrid.forecasting.history import History
-from hybrid.forecasting.holdout import hold_out, refitted
+from hybrid.forecasting.holdout import hold_out, refit
 from hybrid.forecasting.horizons import correlation, error_growth, persistence, variance_factor
-from hybrid.forecasting.lift import Lift, fit_doubts, level_weights
+from hybrid.forecasting.lift import Lift, fit_effect_variances, level_weights
 from hybrid.forecasting.models.average import average_periods
 from hybrid.forecasting.models.base import Cases, Model, Panel
-from hybrid.forecasting.models.smoothing import Smoothing, fit_smoothing
-from hybrid.forecasting.season import Season, fit_season
+from hybrid.forecasting.models.smoothing import ExponentialSmoothing, fit_smoothing
+from hybrid.forecasting.season import Seasonality, fit_season
 from hybrid.forecasting.spread import Noise, Spread
 from hybrid.forecasting.stand_ins import with_stand_ins
 from sim_models.arrays import Floats, Ints
@@ -27,16 +27,19 @@ LONGEST_HISTORY = 1_500  # periods: four years of days
 
 @dataclass(frozen=True, eq=False)
 class Forecaster:
-    """Made by `fit`. Its arrays follow `order`, so that the order of rows has no effect."""
+    """The models that `fit` made of a history.
+
+    Its arrays follow `order`, so that the order of rows has no effect.
+    """
 
     order: Ints
     start: int  # the first period that it uses
-    season: Season
+    season: Seasonality
     effects: Effects
     models: dict[str, Model]
     weights: dict[str, Floats]
-    smoothing: Smoothing  # whose errors measure each series' noise
-    doubts: dict[Driver, Floats]
+    smoothing: ExponentialSmoothing  # whose errors measure each series' noise
+    effect_variances: dict[Driver, Floats]
     spread: Spread
     growth: Floats
     persistence: Floats
@@ -45,7 +48,9 @@ class Forecaster:
     driver_effects: tuple[DriverEffect, ...]
 
     def predict(self, history: History, periods: int) -> Forecast:
-        """From the history that it was fitted to, or from the same with more periods at its end."""
+        """Forecast from the history that it was fitted to, or from the same with more periods at
+        its end.
+        """
         ordered, unlikeness = with_stand_ins(history.only(self.order, self.start))
         length = max(ordered.length, 1)
         past, whole_span = (Lift(ordered, length + n, self.effects) for n in (0, periods))
@@ -64,14 +69,14 @@ class Forecaster:
 
         whole, expected = ordered.whole, expected.round(9) * (mean > 0)
         noise = Noise.of(panel, _one_ahead(panel, self.smoothing), past.ordinariness)
-        added = whole_span.variance(self.doubts)[:, length:] + unlikeness[:, None]
+        added = whole_span.variance(self.effect_variances)[:, length:] + unlikeness[:, None]
         variation = noise.at(np.full(periods, length - 1), expected, added)
         growth = variance_factor(self.growth, np.arange(1, periods + 1))
         ratios, error_set = self.spread.errors(
             expected, variation, whole_span.rise[:, length:], growth, whole
         )
         back = np.argsort(self.order)
-        events = cleaned.events | {Event.LIKE: unlikeness > 0}
+        events = cleaned.events | {Trait.LIKE: unlikeness > 0}
         return Forecast(
             history,
             mean[back],
@@ -101,26 +106,27 @@ class Forecaster:
 
 
 def fit(history: History) -> Forecaster:
+    """Fit the season, the drivers' effects, the models of the level and the spread to a history."""
     order = np.array(sorted(range(len(history.names)), key=history.names.__getitem__))
     start = max(history.length - LONGEST_HISTORY, 0)
     history, _ = with_stand_ins(history.only(order, start))
-    demand, season, lift = _decomposed(history)
+    demand, season, lift = _decompose(history)
     panel = _panel(history, demand, season, lift)
     holdout = hold_out(panel)
     smoothing = fit_smoothing(panel)
     one_ahead = _one_ahead(panel, smoothing)
-    doubts = fit_doubts(lift, demand, one_ahead)
+    effect_variances = fit_effect_variances(lift, demand, one_ahead)
     noise = Noise.of(panel, one_ahead, lift.ordinariness)
     return Forecaster(
         order,
         start,
         season,
         lift.effects,
-        {name: refitted(holdout, panel, name) for name in holdout.weights},
+        {name: refit(holdout, panel, name) for name in holdout.weights},
         holdout.weights,
         smoothing,
-        doubts,
-        Spread.of(holdout, noise, lift.variance(doubts), lift.rise, history.whole),
+        effect_variances,
+        Spread.of(holdout, noise, lift.variance(effect_variances), lift.rise, history.whole),
         error_growth(holdout),
         persistence(holdout),
         correlation(holdout, history.products),
@@ -129,7 +135,7 @@ def fit(history: History) -> Forecaster:
     )
 
 
-def _decomposed(history: History) -> tuple[Floats, Season, Lift]:
+def _decompose(history: History) -> tuple[Floats, Seasonality, Lift]:
     """Demand, its season and the drivers' lift.
 
     Drivers come before the yearly season, which would else take a yearly campaign for its own.
@@ -147,7 +153,7 @@ def _decomposed(history: History) -> tuple[Floats, Season, Lift]:
     return demand, season, lift
 
 
-def _panel(history: History, demand: Floats, season: Season, lift: Lift) -> Panel:
+def _panel(history: History, demand: Floats, season: Seasonality, lift: Lift) -> Panel:
     index = season.at(np.arange(demand.shape[1]))
     unseen = np.hstack([season.unseen, index[:, season.unseen.shape[1] :]])[:, : demand.shape[1]]
     peers = history.sites, history.products
@@ -163,7 +169,7 @@ def _panel(history: History, demand: Floats, season: Season, lift: Lift) -> Pane
     )
 
 
-def _one_ahead(panel: Panel, smoothing: Smoothing) -> Floats:
+def _one_ahead(panel: Panel, smoothing: ExponentialSmoothing) -> Floats:
     """[series, period]: the forecast that was made a period earlier; 0 for the first."""
     count, length = panel.demand.shape
     series, origin = np.indices((count, length - 1)).reshape(2, -1)

@@ -33,7 +33,7 @@ class History:
 
     @property
     def year(self) -> float:
-        """In periods, which are taken for weeks where their length is not given."""
+        """A year's length in periods, which are taken for weeks where their length is not given."""
         return YEAR_DAYS / (self.period_days or 7)
 
     @property

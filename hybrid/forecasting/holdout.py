@@ -27,6 +27,8 @@ HELD_OUT = (52, 104)  # a year, but within these numbers of periods, and at most
 
 @dataclass(frozen=True, eq=False)
 class Holdout:
+    """The test of the models on the last periods, and the blend that it chose."""
+
     start: int  # the first period held out
     actual: Floats  # [series, period]; NaN where unknown
     forecast: Floats  # [horizon, series, period], by the blend; NaN where none could be made
@@ -60,8 +62,8 @@ def hold_out(panel: Panel) -> Holdout:
     return Holdout(start, actual, forecast, weights, models)
 
 
-def refitted(holdout: Holdout, panel: Panel, name: str) -> Model:
-    """The model, fitted again to all periods; or as it was tested, if the new one strays.
+def refit(holdout: Holdout, panel: Panel, name: str) -> Model:
+    """Fit the model again to all periods; or keep it as it was tested, if the new one strays.
 
     Nothing is left to test it on, so its forecasts are held against the moving average, and
     against those of the tested model. One series in a hundred may have changed that much.
@@ -109,6 +111,6 @@ def _blend(tried: dict[str, Floats], actual: Floats, cases: Cases, count: int) -
 
 
 def _deviance(actual: Floats, forecast: Floats) -> Floats:
-    """Poisson's, in which a best seller counts but doesn't decide alone."""
+    """The Poisson deviance, in which a best seller counts but doesn't decide alone."""
     sold, expected = actual + 0.1, forecast + 0.1
     return sold * np.log(sold / expected) - sold + expected

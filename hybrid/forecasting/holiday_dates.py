@@ -22,7 +22,9 @@ def moving_feasts(years: range) -> dict[Driver, list[date]]:
 
 
 def public_holidays(country: str, years: range) -> dict[Driver, list[date]]:
-    """Of a country such as DE, or a region such as DE-BY. An unknown code is a LookupError."""
+    """The holidays of a country such as DE, or a region such as DE-BY. An unknown code is a
+    LookupError.
+    """
     named = _by_name(country, years)
     return {Driver(DriverKind.HOLIDAY, name): named[name] for name in sorted(named)}
 

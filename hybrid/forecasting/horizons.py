@@ -24,7 +24,7 @@ def error_growth(holdout: Holdout) -> Floats:
     later, first = (np.where(both, values**2, 0).sum(axis=2) for values in (errors, errors[0]))
     reach = (HORIZONS[:, None] - 1) ** GROWTH_POWER
     growth = ratio((later - first).sum(axis=0), (first * reach).sum(axis=0))
-    return np.maximum(_credible(np.clip(growth, -0.2, 2), holdout), LEAST_GROWTH)
+    return np.maximum(_shrink(np.clip(growth, -0.2, 2), holdout), LEAST_GROWTH)
 
 
 def persistence(holdout: Holdout) -> Floats:
@@ -36,11 +36,11 @@ def persistence(holdout: Holdout) -> Floats:
     inflation = ratio((runs.sum(axis=0) ** 2).sum(axis=1), (runs**2).sum(axis=(0, 2)), 1.0)
     correlations = np.linspace(0, 0.95, 96)
     implied = 1 + 2 * sum((1 - lag / RUN) * correlations**lag for lag in range(1, RUN))
-    return np.interp(1 + _credible(inflation - 1, holdout), implied, correlations)
+    return np.interp(1 + _shrink(inflation - 1, holdout), implied, correlations)
 
 
 def correlation(holdout: Holdout, products: Ints) -> Floats:
-    """For each series, the correlation of its product's errors at any two sites in one period."""
+    """[series]: the correlation of its product's errors at any two sites in one period."""
     errors = _errors(holdout)[:RUN].swapaxes(0, 1)  # [series, horizon, period]
     tested = ~np.isnan(errors)
     counts = tested.sum(axis=2, keepdims=True)
@@ -63,13 +63,14 @@ def correlation(holdout: Holdout, products: Ints) -> Floats:
 
 
 def _errors(holdout: Holdout) -> Floats:
-    """[horizon, series, period], scaled so that a peak or a spike doesn't decide alone."""
+    """[horizon, series, period]: the errors, scaled so that a peak or a spike doesn't
+    decide alone."""
     scale = np.sqrt(2 * holdout.forecast + holdout.actual)
     return (holdout.actual - holdout.forecast) / np.maximum(scale, 1e-9)
 
 
-def _credible(own: Floats, holdout: Holdout) -> Floats:
-    """Draws each series' figure toward that of the series of its size, and theirs toward 0."""
+def _shrink(own: Floats, holdout: Holdout) -> Floats:
+    """Shrink each series' figure toward that of the series of its size, and theirs toward 0."""
     periods = (holdout.forecast[RUN - 1] > 0).sum(axis=1)
     mean = ratio(np.nansum(holdout.forecast[RUN - 1], axis=1), periods)
     _, size = np.unique(np.log(np.clip(mean, 0.3, 30)).round(), return_inverse=True)

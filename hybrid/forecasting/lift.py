@@ -22,7 +22,7 @@ GUESS_WEIGHT, POOL_WEIGHT = 1.0, 3.0  # as so many units of strength in a pool's
 
 @dataclass(frozen=True, eq=False)
 class Lift:
-    """Arrays are [series, period], over a history and the periods to be forecast."""
+    """The drivers' factors [series, period], over a history and the periods to be forecast."""
 
     history: History
     periods: int
@@ -34,7 +34,7 @@ class Lift:
 
     @cached_property
     def by_driver(self) -> dict[Driver, Floats]:
-        """In logarithms."""
+        """Each driver's effect, in logarithms."""
         return self.effects.by_driver(self.terms)
 
     @cached_property
@@ -101,12 +101,16 @@ class Lift:
 
     @cached_property
     def ordinariness(self) -> Floats:
-        """1 where no driver acts, and toward 0 in a promotion."""
+        """A weight that is 1 where no driver acts, and falls toward 0 in a promotion."""
         return 1 / (1 + (self._total(self.strengths.values()) ** 2 + self.surprise) / ORDINARY**2)
 
-    def variance(self, doubts: dict[Driver, Floats]) -> Floats:
+    def variance(self, effect_variances: dict[Driver, Floats]) -> Floats:
         """What the drivers add to the variance of demand, relative to its mean."""
-        added = (doubts[d][:, None] * each for d, each in self.strengths.items() if d in doubts)
+        added = (
+            effect_variances[d][:, None] * each
+            for d, each in self.strengths.items()
+            if d in effect_variances
+        )
         return self._total(added) + self.surprise
 
     def _total(self, arrays: Iterable[Floats]) -> Floats:
@@ -114,11 +118,12 @@ class Lift:
 
 
 def level_weights(lift: Floats) -> Floats:
-    """A promotion says no more of a series' level than an ordinary period does."""
+    """Each period's weight in a level: a promotion says no more of it than an ordinary
+    period does."""
     return 1 / np.maximum(lift, 1)
 
 
-def fit_doubts(lift: Lift, demand: Floats, forecast: Floats) -> dict[Driver, Floats]:
+def fit_effect_variances(lift: Lift, demand: Floats, forecast: Floats) -> dict[Driver, Floats]:
     """For each driver and series, the relative variance that a unit of its strength adds.
 
     It is by how much more the one-period forecasts missed while the driver acted.
@@ -128,7 +133,7 @@ def fit_doubts(lift: Lift, demand: Floats, forecast: Floats) -> dict[Driver, Flo
     ordinary = lift.ordinariness * scored
     usual = ratio((squares * ordinary).sum(axis=1), ordinary.sum(axis=1))[:, None]
     excess = scored * (squares - usual * ratio(1.0, np.sqrt(lift.unseen)))
-    total, doubts = sum(lift.strengths.values()), {}
+    total, effect_variances = sum(lift.strengths.values()), {}
     for driver, strength in lift.strengths.items():
         blamed = (excess * ratio(strength, total) * (1 - ordinary)).sum(axis=1)
         exposure = (scored * strength * (1 - ordinary)).sum(axis=1)
@@ -137,5 +142,5 @@ def fit_doubts(lift: Lift, demand: Floats, forecast: Floats) -> dict[Driver, Flo
             own_blame, own_exposure = (totals_by(pool, each)[pool] for each in (blamed, exposure))
             doubt = (own_blame.clip(min=0) + weight * doubt) / (own_exposure + weight)
             weight = POOL_WEIGHT
-        doubts[driver] = doubt
-    return doubts
+        effect_variances[driver] = doubt
+    return effect_variances

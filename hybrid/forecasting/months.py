@@ -15,7 +15,7 @@ from hybrid.forecasting.averages import ratio
 from hybrid.forecasting.forecast import Forecast
 from hybrid.forecasting.forecaster import fit
 from hybrid.forecasting.history import YEAR_DAYS, History
-from hybrid.forecasting.spread import LEAST_NOISE, POINTS, widened
+from hybrid.forecasting.spread import LEAST_NOISE, POINTS, widen
 from sim_models.arrays import Flags, Floats
 
 MONTH_DAYS = YEAR_DAYS / 12
@@ -30,10 +30,13 @@ def day_shares(months: Sequence[date], periods: Sequence[date]) -> Floats:
     return overlap.clip(min=0) / np.diff(rows)[:, None]
 
 
-def from_months(
+def fit_to_months(
     totals: History, month_start: Callable[[int], date], period_start: Callable[[int], date]
 ) -> Callable[[History, int], Forecast]:
-    """What forecasts the periods. `totals` end with month 0, and period 1 begins in month 1."""
+    """A function that forecasts the periods.
+
+    `totals` end with month 0, and period 1 begins in month 1.
+    """
     days = np.diff([month_start(month).toordinal() for month in range(1 - totals.length, 2)])
     rates = replace(totals, sales=totals.sales * MONTH_DAYS / days)  # February is no poor month
     forecaster = fit(rates)
@@ -45,15 +48,17 @@ def from_months(
         lengths = np.diff([day.toordinal() for day in months])
         overlap = day_shares(months, edges) * lengths[:, None] / MONTH_DAYS
         by_month = forecaster.predict(rates, count)
-        found = _in_periods(by_month, overlap, history, totals.whole)
+        found = _spread_over_periods(by_month, overlap, history, totals.whole)
         mean = found.mean * history.drivers.uplift(history.length + periods)[:, history.length :]
         return replace(found, mean=mean, error_set=np.where(mean > 0, found.error_set, -1))
 
     return predict
 
 
-def _in_periods(by_month: Forecast, overlap: Floats, history: History, whole: Flags) -> Forecast:
-    """`overlap[month, period]` is in mean months."""
+def _spread_over_periods(
+    by_month: Forecast, overlap: Floats, history: History, whole: Flags
+) -> Forecast:
+    """Spread a forecast of months over the periods. `overlap[month, period]` is in mean months."""
     in_a_month = MONTH_DAYS / (history.period_days or 7)
     mean = (by_month.mean @ overlap).round(9)
     monthly = np.array([*by_month.ratios, np.ones(POINTS)])  # the last is for a certain month
@@ -74,7 +79,7 @@ def _in_periods(by_month: Forecast, overlap: Floats, history: History, whole: Fl
         mean=mean,
         baseline=mean,
         error_set=error_set,
-        ratios=np.array([widened(monthly[own], np.exp(step * _STEP)) for _, own, step in distinct]),
+        ratios=np.array([widen(monthly[own], np.exp(step * _STEP)) for _, own, step in distinct]),
         whole=whole,
         seasons=tuple(length * in_a_month for length in by_month.seasons),
     )

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from hybrid.core.wording import join_names
 from hybrid.forecasting.averages import ratio
-from hybrid.forecasting.cleaning import RECENT, Event, clean
+from hybrid.forecasting.cleaning import RECENT, Trait, clean
 from hybrid.forecasting.history import History
 from sim_models.arrays import Flags
 
@@ -13,67 +14,67 @@ NAMED = 8  # series in one sentence
 SHIFT, SHIFT_ERRORS = 0.25, 4.0  # a change of level that matters: in shares, and in standard errors
 
 _HANDLED = {
-    Event.LAUNCHED: "Launched within the last year, so the time before is left out",
-    Event.ENDED: "Sales have ended, so the forecast is 0 (dated demand rows override it)",
-    Event.EMPTY_SHELF: "Periods with an empty shelf are not taken for low demand",
-    Event.CANCELLED: "An order that was cancelled later is netted against its cancellation",
-    Event.SPIKE: "A lone spike is left out, as it is not expected to recur",
-    Event.LIKE: "Before the launch, the sales of the product that it is like stand in",
+    Trait.LAUNCHED: "Launched within the last year, so the time before is left out",
+    Trait.ENDED: "Sales have ended, so the forecast is 0 (dated demand rows override it)",
+    Trait.EMPTY_SHELF: "Periods with an empty shelf are not taken for low demand",
+    Trait.CANCELLED: "An order that was cancelled later is netted against its cancellation",
+    Trait.SPIKE: "A lone spike is left out, as it is not expected to recur",
+    Trait.LIKE: "Before the launch, the sales of the product that it is like stand in",
 }
 _DOUBTFUL = {
-    Event.NEVER_SOLD: (
+    Trait.NEVER_SOLD: (
         "There are no sales of {}, so the forecast is 0.",
         "Check the names in history; for a new product, give a quantity in demand, or like in "
         "products.",
     ),
-    Event.MAYBE_SEASONAL: (
+    Trait.MAYBE_SEASONAL: (
         "Sales came in one part of the last year only, and may be seasonal: {}. The forecast is 0.",
         "If the product comes back, give dated rows in demand for its season.",
     ),
-    Event.PEAKS: (
+    Trait.PEAKS: (
         "Peaks recur that no season or driver foretells: {}. They only widen the spread.",
         "Name their past and future dates as an event in drivers, or give the setting holidays.",
     ),
 }
 _MISREAD = {
-    Event.LAUNCHED: "counts the periods before a launch as selling nothing",
-    Event.ENDED: "goes on drawing sales that have ended",
-    Event.MAYBE_SEASONAL: "draws one season's sales all year round",
-    Event.EMPTY_SHELF: "takes an empty shelf for low demand",
-    Event.CANCELLED: "draws an order that was cancelled later",
-    Event.SPIKE: "draws a lone spike again and again",
+    Trait.LAUNCHED: "counts the periods before a launch as selling nothing",
+    Trait.ENDED: "goes on drawing sales that have ended",
+    Trait.MAYBE_SEASONAL: "draws one season's sales all year round",
+    Trait.EMPTY_SHELF: "takes an empty shelf for low demand",
+    Trait.CANCELLED: "draws an order that was cancelled later",
+    Trait.SPIKE: "draws a lone spike again and again",
 }
 
 
-def notices(history: History, events: Mapping[Event, Flags]) -> tuple[str, ...]:
+def notices(history: History, events: Mapping[Trait, Flags]) -> tuple[str, ...]:
     return tuple(
-        f"{sentence}: {named(history, events[event])}."
+        f"{sentence}: {name_series(history, events[event])}."
         for event, sentence in _HANDLED.items()
         if events[event].any()
     )
 
 
-def warnings(history: History, events: Mapping[Event, Flags]) -> tuple[tuple[str, str], ...]:
+def warnings(history: History, events: Mapping[Trait, Flags]) -> tuple[tuple[str, str], ...]:
     return tuple(
-        (problem.format(named(history, events[event])), remedy)
+        (problem.format(name_series(history, events[event])), remedy)
         for event, (problem, remedy) in _DOUBTFUL.items()
         if events[event].any()
     )
 
 
-def misleading(history: History) -> tuple[tuple[str, str], ...]:
-    """Where resampling all of the history alike would mislead: each problem, with its remedy."""
+def resampling_warnings(history: History) -> tuple[tuple[str, str], ...]:
+    """Each problem and its remedy, where resampling all of the history alike would mislead."""
     cleaned = clean(history)
     found = {flaw: cleaned.events[event] for event, flaw in _MISREAD.items()}
-    found[_MISREAD[Event.LAUNCHED]] = cleaned.events[Event.LAUNCHED] & (
+    found[_MISREAD[Trait.LAUNCHED]] = cleaned.events[Trait.LAUNCHED] & (
         (history.sales == 0) & (np.cumsum(history.sales > 0, axis=1) == 0)
     ).any(axis=1)
     found["misses a trend or a season, as recent sales are far from the mean"] = (
-        _shifted(cleaned.demand) & cleaned.selling
+        _has_shifted(cleaned.demand) & cleaned.selling
     )
     return tuple(
         (
-            f"The distribution history {flaw}: {named(history, series)}.",
+            f"The distribution history {flaw}: {name_series(history, series)}.",
             "Use the distribution forecast instead.",
         )
         for flaw, series in found.items()
@@ -81,7 +82,7 @@ def misleading(history: History) -> tuple[tuple[str, str], ...]:
     )
 
 
-def _shifted(demand: np.ndarray) -> Flags:
+def _has_shifted(demand: np.ndarray) -> Flags:
     recent = demand[:, -min(RECENT, demand.shape[1] // 3 + 1) :]
     counts, recent_counts = ((~np.isnan(part)).sum(axis=1) for part in (demand, recent))
     mean = ratio(np.nansum(demand, axis=1), counts)
@@ -92,11 +93,11 @@ def _shifted(demand: np.ndarray) -> Flags:
     return (counts >= 8) & (shift > SHIFT * mean) & (shift > SHIFT_ERRORS * error)
 
 
-def named(history: History, series: Flags) -> str:
-    """The best sellers first, as they matter most."""
+def name_series(history: History, series: Flags) -> str:
+    """These series' names for a sentence, the best sellers first."""
     chosen = np.flatnonzero(series)
     chosen = chosen[np.argsort(-np.nansum(history.sales[chosen], axis=1), kind="stable")]
     names = [f"{history.names[i][1]!r} at {history.names[i][0]!r}" for i in chosen[:NAMED]]
     if len(chosen) > NAMED:
         names.append(f"{len(chosen) - NAMED:,} more")
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    return join_names(names, most=NAMED + 1)

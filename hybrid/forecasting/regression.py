@@ -24,7 +24,10 @@ LIKENESS = 0.2  # a pool's effect may always differ by about this share of the w
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """Terms and response are taken around their local means, and scaled to a noise of 1."""
+    """One least-squares problem.
+
+    Terms and response are taken around their local means, and scaled to a noise of 1.
+    """
 
     terms: Sequence[Term]
     design: Floats  # [series, period, term]
@@ -43,7 +46,9 @@ class Regression:
         terms: Sequence[Term],
         coefficients: Floats,
     ) -> "Regression":
-        """`index` is the season times all effects so far, among them the `coefficients`'."""
+        """Set it up. `index` is the season times all effects so far, among them the
+        `coefficients`'.
+        """
         known = ~np.isnan(demand) & (index > 0)
         weights = known * index  # as in a Poisson regression, whose fit adds up to the sales
         reach = max(round(LEVEL_YEARS * history.year), 3)
@@ -66,7 +71,7 @@ class Regression:
         credit = _credit(np.where(level > 0, residuals + 1, np.nan), demand, known, acting)
         return cls(terms, design, acting, response, credit, pools, effects)
 
-    def solved(self, periods: Flags | slice = slice(None)) -> Floats:
+    def solve(self, periods: Flags | slice = slice(None)) -> Floats:
         """The coefficients [series, term] that these periods give."""
         # Through the local means, a term would show even in periods in which it never acts.
         design = self.design[:, periods] * self.acting[:, periods].any(axis=1, keepdims=True)
@@ -98,8 +103,11 @@ class Regression:
 
 
 def _credit(relative: Floats, demand: Floats, known: Flags, acting: Flags) -> Floats:
-    """Among many lumpy series, some have a large order on any date by chance. So such a series
-    counts for little, unless most of a term's periods outsold all its ordinary ones."""
+    """[series, term]: how far a series' sales count as evidence of a rise.
+
+    Among many lumpy series, some have a large order on any date by chance. So such a series counts
+    for little, unless most of a term's periods outsold all its ordinary ones.
+    """
     alive = known & ~np.isnan(relative)
     lumpy = (alive & (relative < IDLE)).sum(axis=1) > LUMPY * alive.sum(axis=1)
     record = np.where(known & ~acting.any(axis=2), demand, 0).max(axis=1, keepdims=True)

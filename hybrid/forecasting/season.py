@@ -25,6 +25,8 @@ STRONGEST = 2.0  # a series swings at most this much more than its pool
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
+    """A pattern that repeats, such as the week or the year."""
+
     length: float  # in periods
     start: int  # a period in which the first slot falls
     indexes: Floats  # [series, slot], with a mean of 1
@@ -35,7 +37,9 @@ class Cycle:
 
 
 @dataclass(frozen=True, eq=False)
-class Season:
+class Seasonality:
+    """The product of all the cycles that were found."""
+
     cycles: tuple[Cycle, ...]
     unseen: Floats  # [series, period]: each past period's index, from the other cycles alone
 
@@ -46,14 +50,16 @@ class Season:
         return index
 
 
-def fit_season(history: History, demand: Floats, lift: Floats, longest: float = np.inf) -> Season:
-    """Of the demand that the drivers' `lift` leaves, in cycles of at most `longest` periods."""
+def fit_season(
+    history: History, demand: Floats, lift: Floats, longest: float = np.inf
+) -> Seasonality:
+    """Find cycles of at most `longest` periods in the demand that the drivers' `lift` leaves."""
     periods = np.arange(demand.shape[1])
-    season = Season((), np.ones(demand.shape))
+    season = Seasonality((), np.ones(demand.shape))
     for length in (length for length in _cycle_lengths(history) if length <= longest):
         cycle, unseen = _fit_cycle(history, demand, lift * season.at(periods), length)
         if np.ptp(cycle.indexes) > 0:
-            season = Season((*season.cycles, cycle), season.unseen * unseen)
+            season = Seasonality((*season.cycles, cycle), season.unseen * unseen)
     return season
 
 
@@ -81,7 +87,7 @@ class _Fit:
     def loss(self) -> float:
         return ratio((self.actual - self.base * self.unseen) ** 2, self.base).sum()
 
-    def refined(self, pool: Ints, width: int, followers: Sequence[Ints]) -> "_Fit":
+    def refine(self, pool: Ints, width: int, followers: Sequence[Ints]) -> "_Fit":
         actual, base, expected = self.actual, self.base, self.base * self.unseen
         all_actual, all_base = actual.sum(axis=1, keepdims=True), base.sum(axis=1, keepdims=True)
         full = _pattern(all_actual, all_base * self.indexes, pool, width)
@@ -115,7 +121,7 @@ def _fit_cycle(
     each = np.arange(count)
     followers = distinct_pools([0 * each, history.group_numbers, each])
     for pool in history.pools:
-        tried = (fit.refined(pool, width, followers) for width in _widths(slots))
+        tried = (fit.refine(pool, width, followers) for width in _widths(slots))
         fit = min(fit, *tried, key=lambda each: each.loss)
 
     sold = actual.sum(axis=1, keepdims=True)
@@ -147,7 +153,7 @@ def _trend(sales: Floats, exposure: Floats, slots: int) -> Floats:
     return np.where(last > first, np.take_along_axis(centred, nearest, axis=1), 0.0)
 
 
-def _smoothed(values: Floats, width: int) -> Floats:
+def _smooth(values: Floats, width: int) -> Floats:
     """A triangular mean around the cycle."""
     if width == 0:
         return values
@@ -161,7 +167,7 @@ def _smoothed(values: Floats, width: int) -> Floats:
 
 def _pattern(actual: Floats, expected: Floats, pool: Ints, width: int) -> Floats:
     """The share by which each series' pool outsells what is expected; 0 where nothing is."""
-    sold, due = (_smoothed(totals_by(pool, values), width) for values in (actual, expected))
+    sold, due = (_smooth(totals_by(pool, values), width) for values in (actual, expected))
     return ratio(sold, np.where(due > 1e-9, due, 0), 1.0)[pool] - 1
 
 

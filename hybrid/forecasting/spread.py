@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammainc, gammaincinv, gammaln
 
-from hybrid.forecasting.averages import discounted, ratio
+from hybrid.forecasting.averages import discounted_sums, ratio
 from hybrid.forecasting.holdout import Holdout
 from hybrid.forecasting.models.base import Panel
 from sim_models.arrays import Flags, Floats, Ints
@@ -42,20 +42,23 @@ class Noise:
 
     @classmethod
     def of(cls, panel: Panel, forecast: Floats, weights: Floats) -> "Noise":
-        """From the forecasts [series, period] made one period earlier, by their absolute errors."""
+        """Measure it by the absolute errors of the forecasts [series, period] made one period
+        earlier.
+        """
         scored = panel.known & (forecast > 0)
         weights = weights * scored
         decay = 0.5 ** (weights / 26)
-        errors = discounted(weights * np.abs(panel.sales - forecast), decay)
-        volume = discounted(weights * (forecast + panel.sales) / 2, decay)
-        usual = ratio(volume, discounted(weights, decay), panel.level(0.0))
+        errors = discounted_sums(weights * np.abs(panel.sales - forecast), decay)
+        volume = discounted_sums(weights * (forecast + panel.sales) / 2, decay)
+        usual = ratio(volume, discounted_sums(weights, decay), panel.level(0.0))
         guess = np.hypot(FIRST_GUESS, np.minimum(ratio(0.8, np.sqrt(usual)), 1))
         doubt = np.maximum(1 - np.cumsum(weights, axis=1) / GUESSED_PERIODS, 0)
         deviation = doubt * guess + (1 - doubt) * ratio(errors, volume)
         return cls(np.interp(deviation, _DEVIATIONS, _VARIATIONS), usual)
 
     def at(self, periods: Ints, mean: Floats, added: Floats) -> Floats:
-        """For other means, by Taylor's law: the variance grows as the mean to the power 1.5.
+        """The coefficient of variation at other means, by Taylor's law: the variance grows as the
+        mean to the power 1.5.
 
         `added` is the relative variance that drivers bring.
         """
@@ -116,7 +119,7 @@ class Spread:
             if (kind := (size, noise, risen)) not in pools:
                 pools[kind] = self._like(size * SIZE_STEP, noise * NOISE_STEP, risen * RISE_STEP)
             own = np.log1p(np.exp(2 * noise * NOISE_STEP))
-            sets.append(widened(pools[kind], own * np.expm1(2 * DRIFT_STEP * widening)))
+            sets.append(widen(pools[kind], own * np.expm1(2 * DRIFT_STEP * widening)))
         chosen = np.full(mean.shape, -1)
         chosen[random] = members.ravel()
         return sets, chosen
@@ -130,11 +133,11 @@ class Spread:
         likeness = 1 - distance[near]
         formula = FORMULA_CASES**2 / (FORMULA_CASES + likeness.sum())
         weights = np.concatenate([likeness, np.full(POINTS, formula / POINTS)])
-        return _condensed(values, weights)
+        return _condense(values, weights)
 
 
 def _size(mean: Floats, whole: Flags) -> Floats:
-    """0 for large means and for goods sold by weight; it grows as single units come to matter."""
+    """How much single units matter: 0 for large means and for goods sold by weight."""
     return np.where(whole[:, None], np.log1p(LARGE / np.maximum(mean, 0.01)), 0.0)
 
 
@@ -145,15 +148,15 @@ def _gamma(variance: float, points: int) -> Floats:
     return points * np.diff(gammainc(shape + 1, gammaincinv(shape, np.linspace(0, 1, points + 1))))
 
 
-def widened(ratios: Floats, drift: float) -> Floats:
-    """Times an independent factor, by which the level may have moved."""
+def widen(ratios: Floats, drift: float) -> Floats:
+    """Multiply the ratios by an independent factor, by which the level may have moved."""
     if drift == 0:
         return ratios
     values = np.outer(_gamma(np.expm1(drift), 16), ratios).ravel()
-    return _condensed(values, np.ones(len(values)))
+    return _condense(values, np.ones(len(values)))
 
 
-def _condensed(values: Floats, weights: Floats) -> Floats:
+def _condense(values: Floats, weights: Floats) -> Floats:
     """The means of POINTS equally likely slices, scaled to a mean of 1."""
     order = np.argsort(values, kind="stable")
     chances = np.cumsum(np.append(0, weights[order]))

@@ -15,7 +15,9 @@ UNLIKENESS = 0.15  # the relative variance of a new product's size around that o
 
 
 def with_stand_ins(history: History) -> tuple[History, Floats]:
-    """That history; and for each series, the relative variance that borrowing adds, or 0."""
+    """The history with borrowed sales; and for each series, the relative variance that those add,
+    or 0.
+    """
     if history.like is None:
         return history, np.zeros(len(history.names))
     like, _ = with_stand_ins(history.like)
@@ -31,7 +33,7 @@ def with_stand_ins(history: History) -> tuple[History, Floats]:
         history,
         sales=np.where(before, borrowed, history.sales),
         in_stock=None if history.in_stock is None else history.in_stock | before,
-        drivers=_joined_drivers(history.drivers, like.drivers, before),
+        drivers=_join_drivers(history.drivers, like.drivers, before),
         like=None,
     )
     borrows, own_periods = (before & (borrowed > 0)).any(axis=1), (~before).sum(axis=1)
@@ -39,7 +41,10 @@ def with_stand_ins(history: History) -> tuple[History, Floats]:
 
 
 def _relative_size(own: Floats, borrowed: Floats, before: Flags) -> Floats:
-    """Beside a similar item, a product soon shows its own size. A successor takes over as it is."""
+    """A product's size against that of its like.
+
+    Beside a similar item it soon shows its own; a successor takes over as it is.
+    """
 
     def mean(values: Floats, among: Flags) -> Floats:
         return ratio(np.where(among, values, 0).sum(axis=1), among.sum(axis=1))
@@ -55,8 +60,8 @@ def _relative_size(own: Floats, borrowed: Floats, before: Flags) -> Floats:
     return ratio(sold, beside, 1.0) ** trust
 
 
-def _joined_drivers(own: Drivers, like: Drivers, before: Flags) -> Drivers:
-    """Borrowed sales come with their own promotions, and with prices brought to the new level."""
+def _join_drivers(own: Drivers, like: Drivers, before: Flags) -> Drivers:
+    """The drivers with those of the borrowed sales, whose prices are brought to the new level."""
     joined, length = dict(own.values), before.shape[1]
     for driver in own.values:
         ours = own.over(driver, max(own.values[driver].shape[1], length))

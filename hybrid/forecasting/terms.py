@@ -17,6 +17,8 @@ ELASTICITY_SD, EFFECT_SD = 2.5, 1.5  # of coefficients, before any sales are see
 
 
 class TermRole(StrEnum):
+    """When a term acts, relative to its driver."""
+
     DURING = "during"
     LASTING = "lasting"  # of a price that stays
     BEFORE = "before"
@@ -30,6 +32,8 @@ class TermRole(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Term:
+    """One regressor."""
+
     driver: Driver
     role: TermRole
     values: Floats  # [series, period]; a single row serves all series
@@ -37,12 +41,12 @@ class Term:
 
     @property
     def needs_evidence(self) -> bool:
-        """A planner names a driver because it matters. All else is only tried."""
+        """Whether the sales must show its effect. A driver that a planner names need not."""
         return not self.role.is_direct or self.driver.kind.is_holiday
 
 
 def terms_of(history: History, periods: int) -> list[Term]:
-    """Over so many periods from the start of the history."""
+    """The terms of all drivers, over so many periods from the start of the history."""
     terms: list[Term] = []
     for driver in history.drivers.values:
         if driver.kind is DriverKind.PRICE:
@@ -67,7 +71,9 @@ def is_switch(past: Floats) -> Flags:
 
 
 def _price_terms(history: History, driver: Driver, periods: int) -> Iterator[Term]:
-    """The price itself has a lasting effect. Its distance from the usual one has a passing one."""
+    """The terms of a price: a lasting effect of the price itself, and a passing one of its distance
+    from the usual.
+    """
     prices = np.log(history.drivers.over(driver, periods))
     usual = usual_prices(prices, history.year)
     lasting = np.nan_to_num(prices - usual[:, [history.length - 1]])
@@ -89,7 +95,9 @@ def _number_terms(history: History, driver: Driver, periods: int) -> Iterator[Te
 
 
 def _event_terms(history: History, driver: Driver, periods: int) -> Iterator[Term]:
-    """Its own periods; and on either side the nearest one, and the next or the rest of a week."""
+    """The terms of an event: its own periods; and on either side the nearest, and the next or the
+    rest of a week.
+    """
     reach = max(round(history.year / 52), 2)
     during = history.drivers.over(driver, periods + reach)
     yield Term(driver, TermRole.DURING, during[:, :periods])

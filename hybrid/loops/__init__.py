@@ -42,13 +42,13 @@ def find_loop(options: Options, scenario: "Scenario", system: "System") -> "Loop
 
 
 def loop_option_names(options: Options, model: str) -> Collection[str] | None:
-    """Those that the method takes. None for a user's whole loop, which reads its own."""
-    from hybrid.loops.fixed_point.settings import OPTIONS, of_the_search
+    """The options that the method takes. None for a user's whole loop, which reads its own."""
+    from hybrid.loops.fixed_point.settings import OPTIONS, search_options
     from hybrid.loops.hybrid.stages import SWITCHES
 
     loop: Any = options.loop
     if options.outer is not None:
-        search = chosen_search(of_the_search(options, model))
+        search = chosen_search(search_options(options, model))
         return (*OPTIONS["paper", model], *option_defaults(search))
     if loop in PLANNING_LOOPS:
         return SWITCHES if loop == "hybrid" else OPTIONS[loop, model]
@@ -88,7 +88,7 @@ def _planning_loop(options: Options, scenario: "Scenario") -> "Loop":
 
 def _outer_loop(options: Options, scenario: "Scenario", system: "System") -> "Loop":
     from hybrid.loops.fixed_point.outer import outer_loop
-    from hybrid.loops.fixed_point.settings import of_the_search, settings_of
+    from hybrid.loops.fixed_point.settings import search_options, settings_of
     from hybrid.loops.planned import PAPERS_REPLICATIONS
     from hybrid.loops.search.adapter import check_options
 
@@ -107,7 +107,7 @@ def _outer_loop(options: Options, scenario: "Scenario", system: "System") -> "Lo
             "as in variables={'safety': hybrid.Real(0, 3, start=1)}."
         )
     _refuse_start(options)
-    check_options(of_the_search(options, scenario.kind), system.objectives)
+    check_options(search_options(options, scenario.kind), system.objectives)
     each = settings_of(options, scenario).replications or PAPERS_REPLICATIONS
     if options.budget and options.budget < _FEWEST_ITERATIONS * each:
         raise UsageError(
@@ -118,12 +118,15 @@ def _outer_loop(options: Options, scenario: "Scenario", system: "System") -> "Lo
 
 
 def _takes_a_run(function: Any) -> bool:
-    """A user's whole loop is `f(run)`; any other function is a search, `f(evaluator)`."""
+    """Whether it is a user's whole loop, `f(run)`.
+
+    Any other function is a search, `f(evaluator)`.
+    """
     return list(inspect.signature(function).parameters)[:1] == ["run"]
 
 
 def _refuse_search_options(options: Options) -> None:
-    """To ignore one would answer another question than the one asked."""
+    """Refuse a search's options, since to ignore one would answer another question."""
     _refuse_start(options)
     for name in ("minimize", "maximize", "goals", "constraints"):
         if getattr(options, name):

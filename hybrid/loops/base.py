@@ -81,7 +81,7 @@ class Run:
     def finish_iteration(
         self, iteration: Iteration, when_stored: Callable[[], None] = lambda: None
     ) -> None:
-        """Store it. From now on a resume keeps all that was written under its number."""
+        """Store an iteration. From now on a resume keeps all that was written under its number."""
         now = self.clock.elapsed
         iteration = replace(iteration, seconds=now - self._iteration_began)
         self._iteration_began = now

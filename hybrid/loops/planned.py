@@ -15,7 +15,7 @@ PAPERS_REPLICATIONS = 20  # of an iteration, in Almeder and Preusser's paper
 SOLVERS_SHARE = 0.4  # of the time that is left, for one solve of a loop that goes on
 
 
-class Solved(Protocol):
+class PlanFigures(Protocol):
     """What an iteration records of its plan, or of several plans together."""
 
     @property
@@ -28,10 +28,10 @@ class Solved(Protocol):
     def costs_by_kind(self) -> Mapping[str, float]: ...
 
 
-def beside_plan(
+def record_plan(
     record: RunRecord,
     row: Iteration,
-    plan: Solved,
+    plan: PlanFigures,
     predicted: float | None,
     simulated: Mapping[str, float],
 ) -> Iteration:
@@ -48,7 +48,10 @@ def beside_plan(
 
 
 def keep_model(run: Run, iteration: int, write: Callable[[Path], object]) -> None:
-    """If the user named plan.lp: that is the latest model, and plan-3.lp that of iteration 3."""
+    """Write the model, if asked.
+
+    Given plan.lp, that is the latest, and plan-3.lp is iteration 3's.
+    """
     if run.options.write_model is None:
         return
     latest = Path(run.options.write_model)

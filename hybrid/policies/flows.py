@@ -27,8 +27,8 @@ class Flows:
         self.network = network
         self.stock = network.route_stock
         self.share = network.equal_shares if share is None else share
-        by_period = self.passed_upstream(network.mean_demand)
-        variance = self.variance_passed_upstream((network.demand_sd**2).mean(axis=1))
+        by_period = self.requirements(network.mean_demand)
+        variance = self.requirement_variances((network.demand_sd**2).mean(axis=1))
         self.requirement = by_period.mean(axis=1)
         self.requirement_sd = np.sqrt(variance + by_period.var(axis=1))
         self.noise = np.sqrt(variance)  # the part of requirement_sd that no forecast foresees
@@ -43,7 +43,7 @@ class Flows:
         self.delay, self.delay_sd = self._delays()
 
     @cached_property
-    def swing(self) -> Floats:
+    def variability(self) -> Floats:
         """[stock]: by how much its flow may differ from one period to the next."""
         return self.requirement_sd + _LUMPINESS * self.requirement
 
@@ -100,7 +100,7 @@ class Flows:
 
     @cached_property
     def requirement_per_order(self) -> Floats:
-        """[stock]: from one period in which it may order to the next."""
+        """[stock]: its requirement from one period in which it may order to the next."""
         return self.requirement * (1 + self.usual_wait)
 
     @cached_property
@@ -130,9 +130,7 @@ class Flows:
         routes = np.flatnonzero(np.isin(self.stock, list(network.expiry_periods)))
         if not len(routes):
             return rates
-        requirement = self.passed_upstream(network.mean_demand, time_phased=True)[
-            self.stock[routes]
-        ]
+        requirement = self.requirements(network.mean_demand, time_phased=True)[self.stock[routes]]
         so_far, periods = (
             np.pad(requirement.cumsum(axis=1), ((0, 0), (1, 0))),
             np.arange(network.periods),
@@ -152,7 +150,7 @@ class Flows:
         """The sum of a figure over each stock's routes."""
         return self.network.brings(figures)
 
-    def passed_upstream(self, demand: Floats, *, time_phased: bool = False) -> Floats:
+    def requirements(self, demand: Floats, *, time_phased: bool = False) -> Floats:
         """Requirements from demand, both [stock, ..., period].
 
         Time-phased, a stock asks for its goods a lead time before it needs them.
@@ -160,7 +158,7 @@ class Flows:
         lead_times = self.lead_time if time_phased else None
         return self.network.pass_upstream(demand, self.share, lead_times)
 
-    def variance_passed_upstream(self, own: Floats) -> Floats:
+    def requirement_variances(self, own: Floats) -> Floats:
         network, variance = self.network, own.copy()
         for stock in network.ordering_sequence:
             for route in network.routes_into[stock]:

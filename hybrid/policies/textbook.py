@@ -19,7 +19,8 @@ def derived_rules(network: Network) -> Rules:
 
 
 def safety_factors(network: Network) -> Floats:
-    """[stock]: the newsvendor's where there are customers, in standard deviations."""
+    """[stock]: the safety stock in standard deviations; the newsvendor's where there are
+    customers."""
     factors = np.full(len(network.stocks), _UPSTREAM_SAFETY)
     for number, stock in enumerate(network.stocks):
         at_stake = stock.shortage_cost + stock.holding_cost
@@ -55,10 +56,10 @@ def stationary_rules(flows: Flows, safety: Floats, lot_scale: Floats | float = 1
 
 
 def time_phased_rules(flows: Flows, safety: Floats, lot_scale: Floats | float = 1.0) -> Rules:
-    """The same, with each period's level set by the demand that lies ahead of it."""
+    """Rules like the stationary ones, with each period's level set by the demand ahead of it."""
     network = flows.network
-    requirement = flows.passed_upstream(network.mean_demand, time_phased=True)
-    noise = flows.variance_passed_upstream(network.demand_sd**2)
+    requirement = flows.requirements(network.mean_demand, time_phased=True)
+    noise = flows.requirement_variances(network.demand_sd**2)
     mean, variance = network.mean_demand.copy(), network.demand_sd**2
     to_cover = flows.lead_time[:, np.newaxis] + _periods_without_orders(flows)
     for periods in range(1, min(to_cover.max(initial=0), network.periods) + 1):
@@ -70,7 +71,7 @@ def time_phased_rules(flows: Flows, safety: Floats, lot_scale: Floats | float = 
 
 
 def _periods_without_orders(flows: Flows) -> Ints:
-    """[stock, period]: those after an order, which it has to cover unless the business stops."""
+    """[stock, period]: the periods without an order day that an order has to cover."""
     network, waits = flows.network, flows.wait_to_order
     left = network.periods - 1 - np.arange(network.periods)
     if network.continues:  # the wait after the last order is cut off by the last period
@@ -103,3 +104,16 @@ def _rules_around(flows: Flows, base_stock: Floats, lot_scale: Floats | float) -
     np.copyto(rules.share, flows.shares_by_period / damping, where=used)
     np.copyto(rules.use_rate, flows.use_rates, where=used)
     return rules
+
+
+def blank_useless_orders(network: Network, rules: Rules) -> Rules:
+    """The rules with a quantity of 0 where goods would come too late.
+
+    If business goes on, none do.
+    """
+    useless = rules.has_rule & ~network.useful_orders
+    if not useless.any():
+        return rules
+    nothing = Rules.blank(network)
+    nothing.quantity[:] = 0.0
+    return Rules(np.where(useless[:, :, np.newaxis], nothing.cells, rules.cells))

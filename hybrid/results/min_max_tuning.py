@@ -7,7 +7,7 @@ from hybrid.policies.textbook import derived_rules
 from hybrid.systems.network.details.levels import levels_of, plain_rules
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.compass import compass_search
-from hybrid.tuning.engine import Engine
+from hybrid.tuning.engine import TuningEngine
 from hybrid.tuning.levels import tune_levels
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.parameters import PolicyParameters
@@ -32,7 +32,9 @@ def tune_min_max(
     work = float(np.clip(_RUNS * each, _LEAST_WORK, _MOST_WORK))
     if work < _FEWEST_RUNS * each or not start.has_rule.any():
         return start
-    objective = SampleObjective(Engine(network, seed, Workers(), compiled=compiled), Settings())
+    objective = SampleObjective(
+        TuningEngine(network, seed, Workers(), compiled=compiled), Settings()
+    )
     main = _main_routes(network, volumes, start.has_rule[:, 0])
     return _search(objective, start, main, objective.budget(work))
 
@@ -40,8 +42,8 @@ def tune_min_max(
 class _WithoutShares(PolicyParameters):
     """Parameters whose shares stay at 1, as a min and max has none."""
 
-    def bounded(self, values: Floats) -> Floats:
-        return np.where(self.column == SHARE, 1.0, super().bounded(values))
+    def clip_to_bounds(self, values: Floats) -> Floats:
+        return np.where(self.column == SHARE, 1.0, super().clip_to_bounds(values))
 
 
 def _search(objective: SampleObjective, start: Rules, main: Flags, budget: Budget) -> Rules:
@@ -50,7 +52,7 @@ def _search(objective: SampleObjective, start: Rules, main: Flags, budget: Budge
     others = start.has_rule[:, 0] & ~main
 
     def best_of(*entrants: Rules) -> Rules:
-        draws = objective.comparing(0.02 * budget.work.limit)
+        draws = objective.comparison_draws(0.02 * budget.work.limit)
         first, *rivals = (plain_rules(network, *levels_of(each)) for each in entrants)
         incumbent = Incumbent(objective, first, draws, strict=True)
         for rival in rivals:

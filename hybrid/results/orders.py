@@ -11,7 +11,7 @@ import pandas as pd
 
 from hybrid.replications import Block
 from hybrid.results.run import StoredRun
-from hybrid.scenario.rules_table import moved_rules
+from hybrid.scenario.rules_table import move_rules
 from hybrid.systems.network.details.frames import route_names
 from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.outcome import Paths
@@ -162,7 +162,7 @@ def _orders_by_earlier_rules(earlier: StoredRun, result: StoredRun) -> pd.Series
     """Each route's order, from a simulation of today alone. A route that is new orders nothing."""
     today = result.scenario()
     network, blank = today.model, Rules.blank(today.planning_model)
-    moved, _ = moved_rules(earlier.scenario(), earlier.rule_rows, today, blank)
+    moved, _ = move_rules(earlier.scenario(), earlier.rule_rows, today, blank)
     rules = Rules(moved.cells[:, : network.periods])
     sample = path_source(network).draw(result.evaluation_seed, Block.EVALUATION.take(1))
     outcome, _ = advance(network, rules, sample, network.opening_state, range(1))

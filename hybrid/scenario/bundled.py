@@ -3,8 +3,9 @@
 import os
 from pathlib import Path
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.tables.findings import Unreadable
-from hybrid.scenario.tables.spelling import Suggester, listed
+from hybrid.scenario.tables.spelling import Suggester
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel has them inside the package; a checkout has them beside it.
@@ -12,19 +13,19 @@ _FOLDER = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
 
 
 def examples() -> dict[str, Path]:
-    return _named("*/settings.csv")
+    return _examples_matching("*/settings.csv")
 
 
 def _set_members() -> dict[str, Path]:
     """The scenarios in sets, by names such as chains/01-high."""
-    return _named("*/*/settings.csv")
+    return _examples_matching("*/*/settings.csv")
 
 
 def example_sets() -> dict[str, Path]:
     return {path.parent.name: path.parent for path in _set_members().values()}
 
 
-def _named(pattern: str) -> dict[str, Path]:
+def _examples_matching(pattern: str) -> dict[str, Path]:
     folders = (path.parent for path in sorted(_FOLDER.glob(pattern)))
     return {folder.relative_to(_FOLDER).as_posix(): folder for folder in folders}
 
@@ -33,7 +34,7 @@ def expand(scenario: str | os.PathLike[str]) -> list[str]:
     """The scenarios in a folder or bundled set that only holds others; else the one given."""
     given = os.fspath(scenario)
     try:
-        members = members_of(located(given))
+        members = members_of(locate(given))
     except Unreadable:
         members = []  # loading it gives the error
     return [os.path.join(given, member) for member in members] or [given]
@@ -49,8 +50,10 @@ def _has_settings(path: Path) -> bool:
     return os.path.isdir(path) and any(path.glob("[sS][eE][tT]*"))
 
 
-def located(given: str) -> Path:
-    """A path comes before an example of its name, unless it holds no scenario: `--out tiny`."""
+def locate(given: str) -> Path:
+    """Find a scenario. A path comes before an example of its name, unless it holds none: `--out
+    tiny`.
+    """
     path, bundled = Path(os.path.expanduser(given)), examples() | example_sets()
     named = (bundled | _set_members()).get(given.replace(os.sep, "/"))
     if named and not (_has_settings(path) or members_of(path)):
@@ -60,5 +63,5 @@ def located(given: str) -> Path:
     raise Unreadable(
         f"There is no folder, workbook or example {given!r}.",
         f"{Suggester()(given, bundled)}Check the path, or name an example: "
-        f"{listed(bundled, 'or', 20)}.",
+        f"{join_names(bundled, 'or', 20)}.",
     )

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hybrid.core.wording import join_names
 from hybrid.scenario import settings
 from hybrid.scenario.io.frames import ROW_IN_FILE, frame_of
 from hybrid.scenario.io.sources import Files, Frames, Source, find, report_extras
@@ -20,7 +21,6 @@ from hybrid.scenario.registry import model_spec
 from hybrid.scenario.tables.findings import Findings, Unreadable
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.schema import ModelSpec, TableSpec
-from hybrid.scenario.tables.spelling import listed
 from hybrid.scenario.tables.table import Row, Table
 
 if TYPE_CHECKING:
@@ -28,9 +28,12 @@ if TYPE_CHECKING:
 
 
 def read(source: Source, findings: Findings, stored: bool = False) -> tuple[ModelSpec, Reading]:
-    """`stored` tables are as they were once understood, and are not interpreted a second time."""
-    listing = _unread(source, settings.TABLE, findings)
-    declared = settings.first_look(listing)
+    """Read a source's tables.
+
+    `stored` ones are as they were once understood, and are not interpreted again.
+    """
+    listing = _match_table(source, settings.TABLE, findings)
+    declared = settings.read_first_settings(listing)
     if declared["model"] is None:
         raise findings.error()
     model = model_spec(declared["model"])
@@ -40,7 +43,8 @@ def read(source: Source, findings: Findings, stored: bool = False) -> tuple[Mode
     )
     settings.report_unknown_and_missing(listing, options)
     unread = [
-        _unread(source, spec, findings, model.tables, declared["encoding"]) for spec in model.tables
+        _match_table(source, spec, findings, model.tables, declared["encoding"])
+        for spec in model.tables
     ]
     conventions = Conventions([options, *unread], declared)
     settings_row = Row(read_cells(options, conventions), 0)
@@ -52,12 +56,12 @@ def read(source: Source, findings: Findings, stored: bool = False) -> tuple[Mode
     warn_of_mixed_units(tables.values())
     for table in tables.values():
         _check_key(table)
-    return model, Reading(findings, settings_row, tables, declared | conventions.shown())
+    return model, Reading(findings, settings_row, tables, declared | conventions.shown_date_order())
 
 
 def read_frame(frame: Any, spec: TableSpec, findings: Findings) -> Table:
     """One table on its own. Faults are left in `findings`."""
-    return _alone(Frames({spec.name: frame}), spec, findings, {})
+    return _read_alone(Frames({spec.name: frame}), spec, findings, {})
 
 
 def read_table_file(
@@ -77,16 +81,16 @@ def read_table_file(
         raise findings.error()
     source = Files([path])
     source.titles = {path.name: table}
-    found = _alone(source, spec, findings, declared or {})
+    found = _read_alone(source, spec, findings, declared or {})
     if findings.failed:
         raise findings.error()
     return frame_of(found.columns, spec).set_axis(found.numbers).rename_axis(ROW_IN_FILE)
 
 
-def _alone(
+def _read_alone(
     source: Source, spec: TableSpec, findings: Findings, declared: Mapping[str, Any]
 ) -> Table:
-    unread = _unread(source, spec, findings, encoding=declared.get("encoding"))
+    unread = _match_table(source, spec, findings, encoding=declared.get("encoding"))
     if not unread.columns and not findings.failed:
         findings.fault(spec.name, None, None, "The table is empty.", "Give it a header and rows.")
     table = read_cells(unread, Conventions([unread], declared))
@@ -94,7 +98,7 @@ def _alone(
     return table
 
 
-def _unread(
+def _match_table(
     source: Source,
     spec: TableSpec,
     findings: Findings,
@@ -136,7 +140,7 @@ def _is_something_else(
     wanted = _required_columns(spec) + (", product, and one of figures" if spec.open else "")
     problem = f"The {source.noun} is not read, as it lacks some of {wanted}."
     if missing:
-        problem += f" It has no {listed(missing, 'or')}."
+        problem += f" It has no {join_names(missing, 'or')}."
     remedy = f"Give it those columns; or, if it is something else, rename the {source.noun}."
     findings.warn(spec.name, None, None, problem, remedy)
     return True
@@ -147,6 +151,9 @@ def _required_columns(spec: TableSpec) -> str:
 
 
 def _check_key(table: Table) -> None:
-    """A key with a period in it is checked later, once dates have become periods."""
+    """Report repeated rows.
+
+    A key with a period in it is checked later, once dates have become periods.
+    """
     if table.spec.key and "period" not in table.spec.key:
         table.check_key(table.spec.key)

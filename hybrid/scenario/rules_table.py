@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from hybrid.core.wording import count_noun
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.rules import build_rules
 from hybrid.scenario.network.tables import RULES
@@ -10,14 +11,15 @@ from hybrid.scenario.reader import read_frame
 from hybrid.scenario.scenario import Scenario
 from hybrid.scenario.tables.dates import Calendar
 from hybrid.scenario.tables.findings import Findings
-from hybrid.scenario.tables.spelling import counted
 from sim_models.arrays import Floats, Ints
 from sim_models.network.model import Network
 from sim_models.network.rules import COLUMNS, MAX_ORDER, QUANTITY, Rules
 
 
 def rules_table(network: Network, rules: Rules) -> pd.DataFrame:
-    """An undated row for the rule that a route mostly has, and dated rows for the rest."""
+    """The rules as a table: an undated row for the rule that a route mostly has, and dated rows for
+    the rest.
+    """
     cells, listed = rules.cells, rules.has_rule
     usual = cells[np.arange(len(cells)), _commonest_period(cells)][:, np.newaxis]
     as_usual = ((cells == usual) | (np.isnan(cells) & np.isnan(usual))).all(axis=2)
@@ -55,7 +57,10 @@ def read_rules(
     calendar: Calendar | None = None,
     findings: Findings | None = None,
 ) -> Rules:
-    """Raises a ScenarioError with every fault. Pass `findings` to see warnings and notices."""
+    """Read a table of rules, or raise a ScenarioError with every fault.
+
+    Pass `findings` to see warnings and notices.
+    """
     findings = findings or Findings()
     table = read_frame(frame, RULES, findings)
     rules = build_rules(table, network, Horizon(network.periods, calendar))
@@ -64,7 +69,7 @@ def read_rules(
     return rules
 
 
-def moved_rules(
+def move_rules(
     earlier: Scenario,
     table: pd.DataFrame,
     scenario: Scenario,
@@ -95,7 +100,7 @@ def moved_rules(
     moved = otherwise.copy()
     moved.cells[kept] = rules.cells[sources[kept]]
     if added := int((~kept).sum()):
-        notices.append(f"The earlier run had no rules for {counted(added, 'new route')}.")
+        notices.append(f"The earlier run had no rules for {count_noun(added, 'new route')}.")
     if known:
-        notices.append(f"Its rules for {counted(len(known), 'former route')} are left out.")
+        notices.append(f"Its rules for {count_noun(len(known), 'former route')} are left out.")
     return moved, tuple(notices)

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from hybrid.core.errors import Fault, UsageError
 from hybrid.scenario import settings
-from hybrid.scenario.bundled import located, members_of
+from hybrid.scenario.bundled import locate, members_of
 from hybrid.scenario.common.periods import Horizon
-from hybrid.scenario.io.frames import frame_of, plain
+from hybrid.scenario.io.frames import frame_of, plain_value
 from hybrid.scenario.io.sources import Frames, Source, open_source
 from hybrid.scenario.network.rules import build_rules
 from hybrid.scenario.network.tables import RULES
@@ -20,7 +20,7 @@ from hybrid.scenario.reader import read, read_frame, read_table_file
 from hybrid.scenario.registry import BUILDERS, model_spec
 from hybrid.scenario.tables.dates import CALENDAR_SETTINGS, Calendar
 from hybrid.scenario.tables.findings import Findings, Unreadable
-from hybrid.scenario.tables.reading import Built, Reading
+from hybrid.scenario.tables.reading import BuiltModel, Reading
 from sim_models.network.model import Network
 
 if TYPE_CHECKING:
@@ -31,8 +31,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """Made by `load` or `Scenario.from_tables`. `kind` is network, dispatch or season;
-    or coupling, where it only carries a user's own models."""
+    """A system's tables, read, checked and built. `load` and `Scenario.from_tables` make one.
+
+    `kind` is network, dispatch or season; or coupling, where it only carries a user's own models.
+    """
 
     name: str
     kind: str
@@ -40,18 +42,18 @@ class Scenario:
     notices: tuple[str, ...]
     calendar: Calendar | None
     source: Path | None
-    _built: Built
+    _built: BuiltModel
     _cells: dict[str, dict[str, list[Any]]] = field(default_factory=dict)
     _declared: dict[str, Any] = field(default_factory=dict)  # the settings that say how to read
 
     @classmethod
     def from_tables(cls, /, **tables: Any) -> "Scenario":
-        """From a DataFrame for each table; `settings` may also be a dict."""
-        return _scenario(Frames(tables), None)
+        """Make a scenario from a DataFrame for each table; `settings` may also be a dict."""
+        return _read_and_build(Frames(tables), None)
 
     @classmethod
     def of_coupling(cls, coupling: Any, name: str, source: Path | None) -> "Scenario":
-        return cls(name, "coupling", (), (), None, source, Built(coupling, coupling.rules))
+        return cls(name, "coupling", (), (), None, source, BuiltModel(coupling, coupling.rules))
 
     @property
     def model(self) -> Any:
@@ -75,7 +77,9 @@ class Scenario:
 
     @property
     def forecast(self) -> "Forecast | None":
-        """Of the stocks whose distribution is `forecast`, over the periods of `planning_model`."""
+        """The forecast of the stocks whose distribution is `forecast`, over the periods of
+        `planning_model`.
+        """
         return self._built.forecast
 
     @property
@@ -124,7 +128,7 @@ class Scenario:
                 "The function must return a DataFrame that has rows, and the columns "
                 f"{', '.join(columns)}."
             )
-        return _scenario(Frames(self.tables | {"quantiles": quantiles}), self.source)
+        return _read_and_build(Frames(self.tables | {"quantiles": quantiles}), self.source)
 
     @cached_property
     def tables(self) -> dict[str, "DataFrame"]:
@@ -166,9 +170,9 @@ class Scenario:
 
 
 def load(scenario: str | os.PathLike[str]) -> Scenario:
-    """Reads a folder of CSV files, a workbook, or the bundled example of that name."""
+    """Read a folder of CSV files, a workbook, or the bundled example of that name."""
     try:
-        path = located(os.fspath(scenario))
+        path = locate(os.fspath(scenario))
         source = open_source(path)
         if members := members_of(path):
             one = os.path.join(os.fspath(scenario), members[0])
@@ -183,7 +187,7 @@ def load(scenario: str | os.PathLike[str]) -> Scenario:
         findings = Findings()
         findings.refuse("scenario", error)
         raise findings.error() from None
-    return _scenario(source, path.resolve())
+    return _read_and_build(source, path.resolve())
 
 
 def restore(
@@ -196,7 +200,7 @@ def restore(
 
     `forecaster` is given the history and a number of periods, and replaces a fit.
     """
-    return _scenario(Frames(tables), None, stored_format=format or 1, forecaster=forecaster)
+    return _read_and_build(Frames(tables), None, stored_format=format or 1, forecaster=forecaster)
 
 
 def calendar_of(stored_settings: "DataFrame") -> Calendar | None:
@@ -206,7 +210,7 @@ def calendar_of(stored_settings: "DataFrame") -> Calendar | None:
     return Calendar.of(start and date.fromisoformat(start), days and float(days), length)
 
 
-def _scenario(source: Source, path: Path | None, **options: Any) -> Scenario:
+def _read_and_build(source: Source, path: Path | None, **options: Any) -> Scenario:
     findings = Findings()
     model, reading = read(source, findings, stored="stored_format" in options)
     built = BUILDERS[model.name](replace(reading, **options))
@@ -237,7 +241,7 @@ def _settings_cells(reading: Reading, name: str) -> dict[str, list[Any]]:
         if reading.settings_row.given(setting) and setting not in aids
     } | {"name": name}
     texts = [
-        repr(value).removesuffix(".0") if isinstance(value, float) else str(plain(value))
+        repr(value).removesuffix(".0") if isinstance(value, float) else str(plain_value(value))
         for value in given.values()
     ]
     return {"setting": list(given), "value": texts}

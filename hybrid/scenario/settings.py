@@ -12,7 +12,7 @@ from hybrid.scenario.registry import MODELS
 from hybrid.scenario.tables.dates import DAY_FIRST, MONTH_FIRST
 from hybrid.scenario.tables.numbers import COMMA, POINT
 from hybrid.scenario.tables.schema import Column, Kind, TableSpec, choice, name
-from hybrid.scenario.tables.spelling import quoted, squashed
+from hybrid.scenario.tables.spelling import quote, squash
 from hybrid.scenario.tables.table import Row, Table
 
 TABLE = TableSpec(
@@ -48,11 +48,11 @@ READING_AIDS = (
 
 def as_one_row(listing: Table, columns: tuple[Column, ...]) -> Table:
     """The unread settings as a table with a column for each, so that they are read like cells."""
-    known = {squashed(column.name): column.name for column in columns}
+    known = {squash(column.name): column.name for column in columns}
     table = Table(replace(TABLE, columns=columns), listing.findings, [0], dialect=listing.dialect)
     table.setting_rows[""] = listing.header_row
     for index, (title, value) in enumerate(_entries(listing)):
-        if (setting := known.get(squashed(title))) is None:
+        if (setting := known.get(squash(title))) is None:
             continue
         if setting in table.columns:
             problem = f"The row repeats row {table.setting_rows[setting]}: both set {setting}."
@@ -64,25 +64,25 @@ def as_one_row(listing: Table, columns: tuple[Column, ...]) -> Table:
     return table
 
 
-def first_look(listing: Table) -> dict[str, Any]:
+def read_first_settings(listing: Table) -> dict[str, Any]:
     """The settings that must be known before anything else is read; `model` is None if faulty."""
     table = read_cells(as_one_row(listing, IDENTITY + READING_AIDS), Conventions([], {}))
     found = {column.name: Row(table, 0)[column.name] for column in table.spec.columns}
-    lengths = (value for title, value in _entries(listing) if squashed(title) == "periodlength")
-    found["period_length"] = squashed(next(lengths, ""))  # it is checked with the model's settings
+    lengths = (value for title, value in _entries(listing) if squash(title) == "periodlength")
+    found["period_length"] = squash(next(lengths, ""))  # it is checked with the model's settings
     if found["encoding"] and not _is_encoding(found["encoding"]):
-        problem = f"{quoted(found['encoding'])} is not an encoding."
+        problem = f"{quote(found['encoding'])} is not an encoding."
         table.fault(0, "encoding", problem, "Write a code page such as cp1252, or nothing.")
         found["encoding"] = None
     return found | {"model": None} if "model" in table.spoiled else found
 
 
 def report_unknown_and_missing(listing: Table, table: Table) -> None:
-    known = {squashed(column.name) for column in table.spec.columns}
+    known = {squash(column.name) for column in table.spec.columns}
     for index, (title, _) in enumerate(_entries(listing)):
-        if squashed(title) in known:
+        if squash(title) in known:
             continue
-        problem = f"There is no setting {quoted(title)}."
+        problem = f"There is no setting {quote(title)}."
         like = lookalike(title, table.spec.columns, table.columns)
         if like and like.column.lenient:
             listing.warn(index, "setting", problem, like.remedy("delete the row"))

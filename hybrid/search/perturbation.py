@@ -9,6 +9,8 @@ from sim_models.arrays import Floats
 
 
 class Differences(NamedTuple):
+    """What pairs of opposite perturbations showed."""
+
     gradient: Floats  # [variable], for a move of 1 in the directions' unit
     slopes: Floats  # [pair]: half the difference of its two scores
     midpoints: Floats  # [pair]: their mean, which exceeds the centre's score by the curvature

@@ -41,7 +41,7 @@ def finds_a_front(search: object) -> bool:
 
 
 def chosen_search(options: "Options") -> "Search":
-    """A search that is a dataclass has its fields as options; `iterations` may be one."""
+    """The search that the options name. If it is a dataclass, its fields are its options."""
     loop = options.loop
     search = _load(loop) if isinstance(loop, str) else loop
     if isinstance(search, type):
@@ -60,7 +60,9 @@ def with_options(search: Any, options: Mapping[str, object]) -> Any:
             raise UsageError(f"This loop has no option {name!r}. {known}")
     if not options:
         return search
-    changes = {name: _converted(name, value, defaults[name]) for name, value in options.items()}
+    changes = {
+        name: _convert_option(name, value, defaults[name]) for name, value in options.items()
+    }
     return dataclasses.replace(search, **changes)
 
 
@@ -89,7 +91,7 @@ def _load(name: str) -> Any:
         ) from error
 
 
-def _converted(name: str, value: object, default: object) -> object:
+def _convert_option(name: str, value: object, default: object) -> object:
     """The value in the type of the default; options that default to None are counts."""
     text = str(value).strip().lower()
     if isinstance(default, bool):

@@ -8,13 +8,15 @@ from typing import Literal
 from hybrid.core.clock import Clock
 from hybrid.search.evaluation.evaluator import Evaluator, Search
 from hybrid.search.evaluation.journal import Journal
-from hybrid.search.evaluation.sampler import Exhausted, Sampler
+from hybrid.search.evaluation.sampler import Exhausted, PointSampler
 from hybrid.search.problem.definition import Evaluation, SearchProblem
 from hybrid.search.selection import final_round
 
 
 @dataclass(frozen=True)
-class Solution:
+class SearchResult:
+    """A search's answer, and why it ended."""
+
     best: Evaluation
     front: list[Evaluation]
     spent: int
@@ -30,9 +32,9 @@ def solve(
     clock: Clock,
     journal: Journal,
     on_checkpoint: Callable[[Evaluator], None],
-) -> Solution:
-    """Whatever ends it, the evaluations so far are written."""
-    sampler = Sampler(problem, budget, clock, journal)
+) -> SearchResult:
+    """Run the search. Whatever ends it, the evaluations so far are written."""
+    sampler = PointSampler(problem, budget, clock, journal)
     evaluator = Evaluator(sampler, seed, on_checkpoint)
     stopped: Literal["budget", "converged", "iterations"] = "budget"
     try:
@@ -48,4 +50,4 @@ def solve(
     finally:
         journal.flush()
     timed_out = sampler.budget.cut_by_time and stopped == "budget"
-    return Solution(best, front, sampler.budget.spent, "time" if timed_out else stopped)
+    return SearchResult(best, front, sampler.budget.spent, "time" if timed_out else stopped)

@@ -19,7 +19,7 @@ def chosen_rules(record: RunRecord, method: str, planned_in: int) -> pd.DataFram
 
 
 def last_whole_period(record: RunRecord) -> int:
-    """0 if there is none. What was planned for a later one is forgotten, to be planned again."""
+    """The last period that is stored, or 0. What was planned for a later one is forgotten."""
     with record.transaction() as db:
         (last,) = db.execute(
             "SELECT coalesce(max(period), 0) FROM backtest_periods WHERE run = ?", [record.id]

@@ -27,7 +27,8 @@ _HEADER = b"SQLite format 3\0"
 
 
 class Connection:
-    """In memory without a path. A file is opened when it is first used, and again after `close`.
+    """A SQLite file, or without a path a database in memory. A file is opened when it is first
+    used, and again after `close`.
 
     Reading never changes a file. The first write brings it up to the current format.
     A file is in WAL mode only from the first write until `close`: in that mode, a reader has to
@@ -51,7 +52,7 @@ class Connection:
 
     @contextmanager
     def held(self) -> Iterator[None]:
-        """Keeps the file open over many reads, each of which would else open it anew."""
+        """Keep the file open over many reads, each of which would else open it anew."""
         with self:
             self._holders += 1
             try:
@@ -72,14 +73,14 @@ class Connection:
 
     @contextmanager
     def opened(self) -> Iterator[Database]:
-        with faults.explained(self.name):
+        with faults.explaining_errors(self.name):
             if self._db is None:
                 self._db, self._only_reads = _open(self.path, to_write=self.path is None)
             yield self._db
 
     @contextmanager
     def transaction(self) -> Iterator[Database]:
-        with faults.explained(self.name):
+        with faults.explaining_errors(self.name):
             if self._only_reads:
                 self.close()
             if self._db is None:
@@ -116,7 +117,7 @@ class Connection:
         else:
             values = [_native(value) for value in values]
         with self.opened() as db:
-            cursor = patiently(db, sql, values)
+            cursor = execute_patiently(db, sql, values)
             return [column[0] for column in cursor.description or ()], cursor.fetchall()
 
 
@@ -169,35 +170,42 @@ def _connect(
 
 
 def _choose_journal(db: Database, path: Path) -> None:
-    """WAL lets others read while a run writes, but needs memory that they all share."""
+    """Turn WAL on, which lets others read while a run writes; but not on a network drive, as it
+    needs shared memory.
+    """
     if is_on_network(path):
         _leave_wal(db)
-    elif patiently(db, "PRAGMA journal_mode = WAL").fetchall() == [("wal",)]:
-        patiently(db, "PRAGMA synchronous = NORMAL")  # with WAL, a crash still leaves it whole
+    elif execute_patiently(db, "PRAGMA journal_mode = WAL").fetchall() == [("wal",)]:
+        execute_patiently(
+            db, "PRAGMA synchronous = NORMAL"
+        )  # with WAL, a crash still leaves it whole
 
 
 def _leave_wal(db: Database) -> None:
-    """Unless another program has the file open, or the disk is full. Then a later writer does."""
+    """Turn WAL off, unless another program has the file open or the disk is full.
+
+    Then a later writer does.
+    """
     with suppress(sqlite3.OperationalError):
         db.conn.execute("PRAGMA journal_mode = DELETE").fetchall()
 
 
 @contextmanager
 def _writing(db: Database) -> Iterator[None]:
-    """All or nothing. The lock is taken at the start, so that two writers take turns."""
+    """A transaction. The lock is taken at the start, so that two writers take turns."""
     if db.conn.in_transaction:
         yield
         return
     try:
-        patiently(db, "BEGIN IMMEDIATE")
+        execute_patiently(db, "BEGIN IMMEDIATE")
         yield
-        patiently(db, "COMMIT")
+        execute_patiently(db, "COMMIT")
     except BaseException:
         db.conn.rollback()
         raise
 
 
-def patiently(db: Database, sql: str, values: Values = ()) -> sqlite3.Cursor:
+def execute_patiently(db: Database, sql: str, values: Values = ()) -> sqlite3.Cursor:
     deadline = time.monotonic() + PATIENCE
     while True:
         try:
@@ -209,7 +217,10 @@ def patiently(db: Database, sql: str, values: Values = ()) -> sqlite3.Cursor:
 
 
 def _refuse_other_files(path: Path) -> None:
-    """SQLite itself would take a file of one byte for an empty database, and overwrite it."""
+    """Refuse what is no database.
+
+    SQLite would take a file of one byte for an empty one, and overwrite it.
+    """
     size = path.stat().st_size if os.path.isfile(path) else 0
     if (os.path.exists(path) and not os.path.isfile(path)) or 0 < size < len(_HEADER):
         raise faults.foreign_file(path)
@@ -218,14 +229,19 @@ def _refuse_other_files(path: Path) -> None:
 
 
 def address(path: PurePath) -> str:
-    """SQLite refuses a URI that names a host, so a UNC path's server goes into the URI's path."""
+    """The file's URI. SQLite refuses one that names a host, so a UNC path's server goes into the
+    URI's path.
+    """
     uri = path.as_uri()
     return uri if uri.startswith("file:///") else _SHARE + uri.removeprefix("file://")
 
 
 def _is_outdated(db: Database, path: Path | None) -> bool:
-    """An empty database is. One that is not ours to change raises."""
-    application, found, objects = patiently(
+    """Whether it is of an older format, or empty.
+
+    It raises for a file that is not ours to change.
+    """
+    application, found, objects = execute_patiently(
         db,
         "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
         "FROM pragma_application_id, pragma_user_version",

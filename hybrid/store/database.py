@@ -23,6 +23,8 @@ _LIBRARIES = ("hybrid-simopt", "numpy", "pandas", "simpy", "numba", "pyomo", "hi
 
 
 class Store(Connection):
+    """Creates and finds the runs of one database."""
+
     @classmethod
     def existing(cls, path: str | os.PathLike[str]) -> Self:
         store = cls(path)
@@ -71,9 +73,9 @@ class Store(Connection):
     def create_run(
         self, *, options: Mapping[str, Any], hooks: Sequence[str] = (), **facts: Any
     ) -> RunRecord:
-        """`facts` are further columns of `runs`."""
+        """Add a run. `facts` are further columns of `runs`."""
         as_json = {"options": dict(options), "hooks": list(hooks), "versions": _versions()}
-        facts |= {name: json.dumps(value, default=_plain) for name, value in as_json.items()}
+        facts |= {name: json.dumps(value, default=_to_json) for name, value in as_json.items()}
         facts |= {"status": "running", "attempt": 1, "process": writer.this_process()}
         facts["format"] = schema.FORMAT
         return RunRecord(self, self._insert("runs", facts), attempt=1)
@@ -96,7 +98,7 @@ class Store(Connection):
         return int(numbers[-1] if wanted is None else wanted)
 
 
-def _plain(value: Any) -> Any:
+def _to_json(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()
     raise UsageError(f"The option {value!r} cannot be stored. Use text, numbers, lists and dicts.")

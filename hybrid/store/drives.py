@@ -13,7 +13,9 @@ _NETWORK_FILE_SYSTEMS = {
 
 
 def is_on_network(path: Path) -> bool:
-    """On a Windows share, by its name or a drive letter, or on a mount of NFS, SMB or the like."""
+    """Whether it is on a Windows share, by name or drive letter, or on a mount of NFS, SMB or the
+    like.
+    """
     real = Path(os.path.realpath(path))  # on Windows, this gives a mapped drive's share
     if _names_a_share(path) or _names_a_share(real):
         return True
@@ -25,7 +27,7 @@ def _names_a_share(path: PurePath) -> bool:
 
 
 def _file_system(path: Path) -> str:
-    """That of the nearest mount point; of several mounts there, the last."""
+    """The file system of the nearest mount point; of several mounts there, the last."""
     try:
         mounts = {each.mountpoint: each.fstype for each in psutil.disk_partitions(all=True)}
     except OSError:  # a sandbox may hide them

@@ -14,7 +14,7 @@ def seal(record: RunRecord, iteration: int) -> None:
     )
 
 
-def edited(record: RunRecord, iteration: int) -> set[str]:
+def edited_names(record: RunRecord, iteration: int) -> set[str]:
     """The parameters whose rows have changed, and RULES if those have."""
     sealed = {row["name"]: row["checksum"] for row in record.rows("checksums", iteration)}
     now = _checksums(record, iteration) if sealed else {}

@@ -44,7 +44,7 @@ def primary_code(error: sqlite3.Error) -> int:
 
 
 @contextmanager
-def explained(name: object) -> Iterator[None]:
+def explaining_errors(name: object) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:

@@ -29,7 +29,10 @@ _AS_JSON = ("options", "hooks", "versions")
 
 
 class RunRecord:
-    """Frames go in and come out without the column `run`. NaN and None are NULL."""
+    """Reads and writes one run.
+
+    Frames go in and come out without the column `run`; NaN and None are NULL.
+    """
 
     def __init__(self, store: Connection, number: int, attempt: int | None = None) -> None:
         self.store = store
@@ -57,7 +60,10 @@ class RunRecord:
         return writer.other_living_process(facts["process"]) if running else None
 
     def read(self, table: str, iteration: int | None = None) -> pd.DataFrame:
-        """In the order written. Without an iteration, the rows of all, with that column."""
+        """A table's rows, in the order written.
+
+        Without an iteration, the rows of all, with that column.
+        """
         names, rows = self.store.select(*self._selection(table, iteration))
         reals = [each.name for each in _OF_RUNS[table].own_columns if each.type == "REAL"]
         cells = zip(*rows, strict=True) if rows else [np.zeros(0, object)] * len(names)
@@ -118,7 +124,7 @@ class RunRecord:
             db.execute(f"UPDATE runs SET {settings} WHERE id = ?", [*facts.values(), self.id])
 
     def write(self, table: str, rows: Rows, iteration: int | None = None) -> None:
-        """In place of the rows that the run, or that iteration of it, has in the table."""
+        """Replace the rows that the run, or that iteration of it, has in the table."""
         where, values = self._where(iteration)
         with self.transaction() as db:
             db.execute(f"DELETE FROM {_OF_RUNS[table].name} WHERE {where}", values)
@@ -216,5 +222,5 @@ def fingerprint(content: object) -> str:
 
 
 def _cells(frame: pd.DataFrame) -> np.ndarray:
-    """As Python's own numbers, text and None, which SQLite and JSON know."""
+    """The cells as Python's own numbers, text and None, which SQLite and JSON know."""
     return frame.to_numpy(object, na_value=None)

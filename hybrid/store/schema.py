@@ -7,7 +7,7 @@ from collections import defaultdict
 
 from sqlite_utils import Database
 
-from hybrid.store.table import Column
+from hybrid.store.table import ColumnDefinition
 from hybrid.store.tables import TABLES
 from hybrid.store.views import VIEWS
 
@@ -25,8 +25,8 @@ def is_complete(db: Database) -> bool:
     return definitions in _COMPLETE
 
 
-def missing_columns(db: Database) -> dict[str, list[Column]]:
-    """For each table that the file lacks, in whole or in part."""
+def missing_columns(db: Database) -> dict[str, list[ColumnDefinition]]:
+    """The columns that the file lacks, by table."""
     present = defaultdict(set)
     for table, column in db.execute(
         "SELECT t.name, c.name FROM main.sqlite_master AS t, "
@@ -61,7 +61,7 @@ def overlay(db: Database) -> None:
     """
     for name, missing in missing_columns(db).items():
         table = TABLES[name]
-        cells = [f'{"NULL AS " * (each in missing)}"{each.name}"' for each in table.columns]
+        cells = [f'NULL AS "{c.name}"' if c in missing else f'"{c.name}"' for c in table.columns]
         absent = len(missing) == len(table.columns)
         if table.per:  # a run's rows are read in the order written
             cells.append("NULL AS rowid" if absent else "rowid")

@@ -7,7 +7,9 @@ from typing import Literal
 
 
 @dataclass(frozen=True)
-class Column:
+class ColumnDefinition:
+    """A column of the database, with its meaning for the manual."""
+
     type: Literal["TEXT", "INTEGER", "REAL"]
     name: str
     meaning: str
@@ -15,9 +17,9 @@ class Column:
     of_couplings: bool | None = None  # whether only couplings' runs fill it, or only the others
 
 
-text = partial(Column, "TEXT")
-integer = partial(Column, "INTEGER")
-real = partial(Column, "REAL")
+text = partial(ColumnDefinition, "TEXT")
+integer = partial(ColumnDefinition, "INTEGER")
+real = partial(ColumnDefinition, "REAL")
 
 RUN = integer("run", "The run.", "runs")
 ITERATION = integer("iteration", "The iteration, from 0.")
@@ -29,19 +31,22 @@ PERIOD = integer("period", "The period, from 1.")
 
 @dataclass(frozen=True)
 class TableDefinition:
-    """`per` says what owns the rows: it adds the columns `run` and `iteration`, and an index."""
+    """A table of the database.
+
+    `per` says what owns the rows: it adds the columns `run` and `iteration`, and an index.
+    """
 
     name: str
     row: str  # completes "A row is ..."
-    own_columns: tuple[Column, ...]
+    own_columns: tuple[ColumnDefinition, ...]
     per: Literal["run", "iteration"] | None = "run"
 
     @property
-    def owner(self) -> tuple[Column, ...]:
+    def owner(self) -> tuple[ColumnDefinition, ...]:
         return {"run": (RUN,), "iteration": (RUN, ITERATION), None: ()}[self.per]
 
     @property
-    def columns(self) -> tuple[Column, ...]:
+    def columns(self) -> tuple[ColumnDefinition, ...]:
         return self.owner + self.own_columns
 
     def statements(self) -> list[str]:
@@ -54,14 +59,14 @@ class TableDefinition:
             if (names := [column.name for column in columns])
         ]
 
-    def addition(self, column: Column) -> str:
+    def addition(self, column: ColumnDefinition) -> str:
         return f"ALTER TABLE {self.name} ADD COLUMN {self._definition(column)}"
 
     def insert(self, columns: Collection[str]) -> str:
         names = ", ".join(f'"{name}"' for name in columns)
         return f"INSERT INTO {self.name} ({names}) VALUES ({', '.join('?' * len(columns))})"
 
-    def _definition(self, column: Column) -> str:
+    def _definition(self, column: ColumnDefinition) -> str:
         parts = [f'"{column.name}" {column.type}']
         if column.name == "id":
             parts.append("PRIMARY KEY AUTOINCREMENT")

@@ -6,6 +6,8 @@ from textwrap import dedent
 
 @dataclass(frozen=True)
 class View:
+    """A view of the database, with its question and columns for the manual."""
+
     name: str
     question: str
     taken: str  # the columns that it has from its tables

@@ -10,7 +10,7 @@ def this_process() -> str:
 
 
 def other_living_process(identity: str | None) -> int | None:
-    """Its id, unless it has ended, is on another machine, or is this one."""
+    """The id of that process, unless it has ended, is on another machine, or is this one."""
     try:
         process = psutil.Process(int((identity or "").partition("@")[0]))
         living = _identity(process) == identity and process.status() != psutil.STATUS_ZOMBIE
@@ -20,5 +20,5 @@ def other_living_process(identity: str | None) -> int | None:
 
 
 def _identity(process: psutil.Process) -> str:
-    """With the time it began, as ids are used again."""
+    """The process's id with the time it began, as ids are used again."""
     return f"{process.pid}@{process.create_time():.2f}"

@@ -8,7 +8,7 @@ import pandas as pd
 from hybrid.core.errors import UsageError
 from hybrid.coupling.definition import COST_BY_KIND, Coupling, CouplingError, call, returned_by
 from hybrid.coupling.rows import from_rows, to_rows
-from hybrid.coupling.values import Values, by_key, checked, copied, means
+from hybrid.coupling.values import Values, by_key, check_values, copy_values, means
 from hybrid.progress import Progress, silent
 from hybrid.replications import generator_seed
 from hybrid.systems.base import Arrays, Engine, SearchSpace, Sense
@@ -35,13 +35,13 @@ class CouplingSystem:
         """Do nothing, as there is nothing to compile."""
 
     def starting_rules(self) -> Values:
-        return copied(self.coupling.rules)
+        return copy_values(self.coupling.rules)
 
     def within_horizon(self, rules: Values) -> Values:
         return rules
 
     def rules_table(self, rules: Values) -> pd.DataFrame:
-        return to_rows(checked(rules), "rule")
+        return to_rows(check_values(rules), "rule")
 
     def read_rules(self, table: pd.DataFrame) -> Values:
         return from_rows(table, "rule")
@@ -80,13 +80,15 @@ class CouplingSystem:
             with returned_by("simulate"):
                 return means(observations)
         with returned_by("aggregate"):
-            own = [copied(each) for each in observations]
-            return checked(call("aggregate", self.coupling.aggregate, own))
+            own = [copy_values(each) for each in observations]
+            return check_values(call("aggregate", self.coupling.aggregate, own))
 
     def _replicate(self, rules: Values, number: int) -> Values:
         on = f", on replication {number},"
         with returned_by("simulate"):
-            seen = checked(call("simulate", self.coupling.simulate, copied(rules), number, on=on))
+            seen = check_values(
+                call("simulate", self.coupling.simulate, copy_values(rules), number, on=on)
+            )
         if not isinstance(seen.get("cost"), int | float):
             given = "a dict of that name" if "cost" in seen else ", ".join(seen) or "nothing"
             raise CouplingError(

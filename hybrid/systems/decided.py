@@ -60,7 +60,7 @@ class DecisionSystem(Generic[Rules]):
 
     def _rules_at(self, point: Point) -> Rules:
         values = {cell: point[name] for cell, name in self._names.items()}
-        return self.decisions.repaired(self.decisions.rules_of(values))
+        return self.decisions.repair(self.decisions.rules_of(values))
 
     def _repair(self, point: Point) -> Point:
         values = self.decisions.values_of(self._rules_at(point))

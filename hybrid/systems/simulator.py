@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hybrid.core.workers import Workers
-from hybrid.core.workers.pool import packed
+from hybrid.core.workers.pool import pack
 from hybrid.progress import Progress, silent
 from hybrid.systems.base import AnyRules, Engine, System
 from sim_models.arrays import Floats
@@ -87,7 +87,7 @@ class _Parcel:
 
     @cached_property
     def _packed(self) -> bytes:
-        return packed(self.system)
+        return pack(self.system)
 
     def __reduce__(self) -> tuple[Callable[[bytes], "_Parcel"], tuple[bytes]]:
         return _unpack, (self._packed,)

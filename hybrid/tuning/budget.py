@@ -41,7 +41,10 @@ class Budget:
 
     @property
     def progress(self) -> float:
-        """From 0 to 1. The time counts only once it is the tighter limit, and half gone."""
+        """The share that is spent.
+
+        The time counts only once it is the tighter limit, and half gone.
+        """
         if self.wall.progress > max(self.work.progress, 0.5):
             self.meter.cut = True
             return self.wall.progress

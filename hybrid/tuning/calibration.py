@@ -15,16 +15,18 @@ _MARGIN = 0.0005  # above the target, against sampling error
 
 
 def calibrate(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules:
-    """With each target's levels shifted until its fill rate just meets it, by Robbins and Monro's
-    method. Stocks compete for goods and capacity, so they are all shifted together."""
+    """Shift each target's levels until its fill rate just meets it, by Robbins and Monro's method.
+
+    Stocks compete for goods and capacity, so they are all shifted together.
+    """
     targets = objective.targets
-    batch = objective.affordable(budget.remaining / _STEPS, 32, 512)
+    batch = objective.affordable_replications(budget.remaining / _STEPS, 32, 512)
     # Where the shortage cost alone asks for more service than the target, less would cost more.
     shortage = np.array([objective.network.stocks[stock].shortage_cost for stock in targets.stocks])
     lowest = np.where(targets.prices[targets.stocks] > 0.2 * shortage, -_REACH, 0.0)
     shifts, tried, gaps = np.zeros(len(targets)), [], []
     for step in range(_STEPS):
-        outcome = objective.outcome(_shifted(objective, rules, shifts), objective.draws(batch))
+        outcome = objective.outcome(_shift_levels(objective, rules, shifts), objective.draws(batch))
         gaps.append(targets.gaps(fill_rates(outcome)))
         pressure = np.minimum((gaps[-1] + _MARGIN) / targets.allowance, 1.0)
         shifts = np.clip(shifts + 0.6 / np.sqrt(1 + step / 2) * pressure, lowest, _REACH)
@@ -33,10 +35,10 @@ def calibrate(objective: SampleObjective, rules: Rules, budget: Budget) -> Rules
             break
     shifts, left = (np.mean(each[len(each) // 2 :], axis=0) for each in (tried, gaps))
     in_vain = (left > 2 * TOLERANCE) & (left > gaps[0] - TOLERANCE)
-    return _shifted(objective, rules, np.where(in_vain, 0.0, shifts))
+    return _shift_levels(objective, rules, np.where(in_vain, 0.0, shifts))
 
 
-def _shifted(objective: SampleObjective, rules: Rules, shifts: Floats) -> Rules:
+def _shift_levels(objective: SampleObjective, rules: Rules, shifts: Floats) -> Rules:
     network = objective.network
     rise = np.zeros(len(network.stocks))
     rise[objective.targets.stocks] = np.maximum(shifts, 0.0)

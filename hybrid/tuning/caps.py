@@ -10,8 +10,11 @@ _CAP_SDS = 1.5  # a new cap stands so far above the mean order
 _SLACK = 0.05  # of a route's scale, so that a cap on a steady order can be tuned both ways
 
 
-def with_caps(objective: SampleObjective, rules: Rules, stationary: bool = False) -> Rules:
-    """Caps that just begin to bind, since one that never does has no gradient to be tuned by."""
+def add_caps(objective: SampleObjective, rules: Rules, stationary: bool = False) -> Rules:
+    """The rules with caps that just begin to bind.
+
+    One that never does has no gradient to tune by.
+    """
     ordered = objective.paths(rules).ordered / np.maximum(rules.share, 1e-9)
     axes = (0, 2) if stationary else (0,)
     count, total, squares = (

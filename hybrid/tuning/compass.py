@@ -30,7 +30,7 @@ def compass_search(
     whole = parameters.is_amount & objective.counts_units[parameters.part]
     whole |= parameters.column == AVERAGE_PERIODS
     compass = _Compass(parameters, whole, first_step)
-    draws = objective.comparing(budget.remaining / (TRIALS_A_GROUP * compass.turns))
+    draws = objective.comparison_draws(budget.remaining / (TRIALS_A_GROUP * compass.turns))
     values = parameters.as_cells(np.where(whole, *_rounded_or_not(parameters)))
     incumbent = Incumbent(objective, parameters.rules(values), draws)
 
@@ -39,11 +39,11 @@ def compass_search(
             trying = (compass.turn == turn) & ~compass.settled
             for _ in ("one way", "the other"):
                 if trying.any() and not budget.expired:
-                    trial = parameters.bounded(values + compass.move(trying))
+                    trial = parameters.clip_to_bounds(values + compass.move(trying))
                     verdict = incumbent.challenge(parameters.rules(trial))
                     values = np.where(verdict.won[parameters.part], trial, values)
                     compass.settled &= ~(verdict.saving > WORTHWHILE)[compass.part]
-                    trying = compass.after_a_trial(trying, verdict.won[compass.part])
+                    trying = compass.update(trying, verdict.won[compass.part])
             compass.shorten(trying)
     if whole.any():  # the walk began at the rounded rules, which may have been dearer
         incumbent.challenge(rules)
@@ -51,7 +51,7 @@ def compass_search(
 
 
 def most_groups(parameters: PolicyParameters) -> int:
-    """Of any one part."""
+    """The most groups of parameters that any one part has."""
     return int(np.bincount(parameters.part[parameters.first_of_group]).max(initial=0))
 
 
@@ -85,14 +85,17 @@ class _Compass:
         self.settled = np.zeros(len(self.part), dtype=bool)
 
     def move(self, trying: Flags) -> Floats:
-        """[parameter]"""
+        """[parameter]: the step in the directions that are being tried."""
         by_group = np.zeros(self._parameters.groups + 1)  # the last stands for no group
         for groups in (self._group, self._also):
             by_group[groups[trying]] = (self._sign * self._step)[trying]
         return by_group[self._parameters.group]
 
-    def after_a_trial(self, trying: Flags, won: Flags) -> Flags:
-        """Those that failed, now turned around. A second success in a row doubles the step."""
+    def update(self, trying: Flags, won: Flags) -> Flags:
+        """Turn around the directions that failed, and return them.
+
+        A second success doubles the step.
+        """
         self._step[trying & won & self._streak] *= 2
         self._streak[trying] = won[trying]
         self._sign[trying & ~won] *= -1

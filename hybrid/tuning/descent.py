@@ -33,23 +33,27 @@ def descend(
     *,
     spsa: bool = False,
 ) -> Rules:
-    """In rounds. Each ends with a test of its mean iterate against the best rules so far, and a
-    part that has gained too little halves its steps, down to the schedule's last.
+    """Improve these rules by stochastic gradient descent.
 
-    SPSA needs no derivative, and sees jumps such as a reorder point crossed. But it can only
-    afford to move all of a route's periods together.
+    The descent goes in rounds. Each ends with a test of its mean iterate against the best rules so
+    far. A part that has gained too little halves its steps, down to the schedule's last.
+
+    SPSA needs no derivative, and sees jumps such as a reorder point crossed. But it can only afford
+    to move all of a route's periods together.
     """
     parameters, thoroughness = PolicyParameters(objective, rules), objective.settings.thoroughness
     if not len(parameters) or budget.expired:
         return rules
     if spsa or not objective.engine.compiled:
         schedule = Steps(0.0, max(schedule.route, schedule.cell), last=0.1)
-        gradient: _Pathwise | _Perturbed = _Perturbed(objective, parameters, budget)
+        gradient: _PathwiseGradient | _SPSAGradient = _SPSAGradient(objective, parameters, budget)
     else:
-        gradient = _Pathwise(objective, parameters, budget)
+        gradient = _PathwiseGradient(objective, parameters, budget)
     fitting = budget.remaining / (_ROUNDS * gradient.seconds)
     steps = int(max(min(fitting, _STEPS_A_ROUND * math.sqrt(thoroughness)), _ROUNDS))
-    incumbent = Incumbent(objective, rules, objective.comparing(steps * gradient.seconds / _ROUNDS))
+    incumbent = Incumbent(
+        objective, rules, objective.comparison_draws(steps * gradient.seconds / _ROUNDS)
+    )
     prices = PriceControl(objective.targets, parameters.tuned_parts)
     direction = _Directions(parameters, schedule)
 
@@ -60,7 +64,7 @@ def descend(
             progress = budget.progress
             now = np.minimum(length, schedule.last**progress)
             slope, outcome = gradient(values, now)
-            values = parameters.bounded(values - now[parameters.part] * direction(slope))
+            values = parameters.clip_to_bounds(values - now[parameters.part] * direction(slope))
             prices.follow(outcome, max(progress, 1 - now.max()))
             iterates.append(values)
         # A round has seen far more draws than its test does, so its rules are preferred.
@@ -77,12 +81,12 @@ def descend(
 def reoptimize(
     objective: SampleObjective, parameters: PolicyParameters, steps: int, batch: int, length: float
 ) -> Rules:
-    """A short descent on a few parameters, after a change to the schedule around them."""
+    """Descend briefly on a few parameters, after a change to the schedule around them."""
     adam, values = Adam(len(parameters), memory=0.6, long_memory=0.9), parameters.start
     for step in range(steps):
         by_cell, _ = objective.gradient(parameters.working_rules(values), batch)
         move = parameters.scale * adam.step(by_cell.cells.take(parameters.cells))
-        values = parameters.bounded(values - length * (1 - step / steps) * move)
+        values = parameters.clip_to_bounds(values - length * (1 - step / steps) * move)
     return parameters.rules(values)
 
 
@@ -113,11 +117,11 @@ class _Directions:
         parameters, schedule = self._parameters, self._schedule
         step = schedule.route * self._by_group.step(parameters.totals(slope))[parameters.group]
         if schedule.cell:
-            step += schedule.cell * self._by_cell.step(slope, parameters.pooled)
+            step += schedule.cell * self._by_cell.step(slope, parameters.pool)
         return parameters.scale * step
 
 
-class _Pathwise:
+class _PathwiseGradient:
     """The kernel's derivative."""
 
     def __init__(
@@ -130,8 +134,8 @@ class _Pathwise:
         wanted = math.ceil(wanted * objective.settings.thoroughness)
         a_step = budget.remaining / (_ROUNDS * _STEPS_A_ROUND)
         runs = a_step * engine.run_seconds / engine.gradient_seconds
-        self._batch = objective.affordable(runs, _FEWEST, wanted)
-        self._largest = objective.affordable(2 * runs, _FEWEST, 4 * wanted)
+        self._batch = objective.affordable_replications(runs, _FEWEST, wanted)
+        self._largest = objective.affordable_replications(2 * runs, _FEWEST, 4 * wanted)
         self.seconds = self._batch * engine.gradient_seconds + 2.5 * CALL_SECONDS
 
     def __call__(self, values: Floats, length: Floats) -> tuple[Floats, Outcome]:
@@ -141,7 +145,7 @@ class _Pathwise:
         return by_cell.cells.take(self._parameters.cells), outcome
 
 
-class _Perturbed:
+class _SPSAGradient:
     """The SPSA estimate, from pairs of opposite changes to every group, each on common draws."""
 
     def __init__(
@@ -149,8 +153,8 @@ class _Perturbed:
     ) -> None:
         self._objective, self._parameters = objective, parameters
         engine, a_step = objective.engine, budget.remaining / (_ROUNDS * _STEPS_A_ROUND)
-        self._pairs = 32 if engine.compiled else 2 * objective.affordable(a_step, 1, 8)
-        self._batch = objective.affordable(a_step / 4 / self._pairs, 1, 16)
+        self._pairs = 32 if engine.compiled else 2 * objective.affordable_replications(a_step, 1, 8)
+        self._batch = objective.affordable_replications(a_step / 4 / self._pairs, 1, 16)
         self.seconds = 4 * self._pairs * self._batch * engine.run_seconds + 2 * CALL_SECONDS
 
     def __call__(self, values: Floats, length: Floats) -> tuple[Floats, Outcome]:
@@ -160,7 +164,9 @@ class _Perturbed:
 
         def scores_at(signs: Floats) -> Floats:
             changed = values + width * parameters.scale * signs[:, parameters.group]
-            changes = Changes(parameters.cells, parameters.as_cells(parameters.bounded(changed)))
+            changes = Changes(
+                parameters.cells, parameters.as_cells(parameters.clip_to_bounds(changed))
+            )
             outcomes.append(
                 objective.variants(parameters.working_rules(values), changes, 2 * draws)
             )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar, cast
 import numpy as np
 
 from hybrid.core.workers import Workers
-from hybrid.core.workers.pool import packed, unpack_and_call
+from hybrid.core.workers.pool import pack, unpack_and_call
 from hybrid.policies.flows import Flows
 from sim_models.arrays import Floats
 from sim_models.network.functions import Functions
@@ -40,8 +40,8 @@ class KeptDraws:
         return sum(map(len, self.batches))
 
 
-class Engine:
-    """With `whole`, the network counts as one part, whatever it consists of."""
+class TuningEngine:
+    """A network's simulation for the tuning. With `whole`, the network counts as one part."""
 
     def __init__(
         self,
@@ -70,8 +70,8 @@ class Engine:
         values = self.network.unit_values * self.network.mean_demand.sum(axis=1)
         return self.parts.sum_of_stocks(values)
 
-    def kept(self, draws: range) -> KeptDraws | range:
-        """As far as memory allows."""
+    def keep_draws(self, draws: range) -> KeptDraws | range:
+        """These draws, made once and kept, as far as memory allows."""
         if not self.compiled or len(draws) * self.network.work > _MOST_KEPT:
             return draws
         batches = self._batches(draws, self.run_seconds, self._kernel.width)
@@ -95,7 +95,7 @@ class Engine:
         return cast(Paths, outcome.paths)
 
     def demand(self, draws: range) -> Floats:
-        """[replication, stock, period]"""
+        """[replication, stock, period]: the demand in these draws."""
         return self.paths(Rules.blank(self.network), draws).demand
 
     def variants(self, rules: Rules, changes: Changes, draws: Sequence[range]) -> Outcome:
@@ -129,14 +129,17 @@ class Engine:
 
     @cached_property
     def _relaxed(self) -> "Kernel":
-        """Rounded orders make cost a staircase. Without the rounding it is the line through the
-        steps' corners, whose derivative leads to the best whole level."""
+        """The kernel without whole units.
+
+        Rounded orders make cost a staircase. Without the rounding it is the line through the
+        steps' corners, whose derivative leads to the best whole level.
+        """
         if not self.network.whole_units:
             return self._kernel
         return type(self._kernel)(replace(self.network, whole_units=False))
 
     def _batches(self, draws: range, seconds_each: float, size: int) -> list[range]:
-        """Their size depends on the network alone, so their sums don't depend on the threads."""
+        """Split the draws. The network alone sets the size, so no sum depends on the threads."""
         while size * seconds_each < _WORTH_A_THREAD:
             size *= 2
         return [draws[first : first + size] for first in range(0, len(draws), size)]
@@ -154,7 +157,7 @@ class Engine:
         if self.workers.executor is None or len(jobs) == 1:
             return self._by_part(join_outcomes([call() for call in calls]))
         return self._by_part(
-            join_outcomes(list(self.workers.map(unpack_and_call, map(packed, calls))))
+            join_outcomes(list(self.workers.map(unpack_and_call, map(pack, calls))))
         )
 
     def _by_part(self, outcome: Outcome) -> Outcome:

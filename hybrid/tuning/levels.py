@@ -20,9 +20,12 @@ _WORTH_A_CHANGE = 0.003  # of the cost that rules can change, for noisy changes 
 def tune_levels(
     objective: SampleObjective, rules: Rules, budget: Budget, today: Rules | None = None
 ) -> Rules:
-    """Descent follows many parameters at once, and learns the prices of fill rate targets.
+    """Tune the levels of these rules.
+
+    Descent follows many parameters at once, and learns the prices of fill rate targets.
     A compass search is surer on a few. SPSA serves where there are many, and cost has jumps;
-    it keeps the first period of `today`, by default that of the rules, if it can."""
+    it keeps the first period of `today`, by default that of the rules, if it can.
+    """
     engine, groups = objective.engine, most_groups(PolicyParameters(objective, rules))
     trials = TRIALS_A_GROUP * groups * _FEWEST_REPLICATIONS * engine.run_seconds
     few = engine.compiled and groups <= FEW and trials < budget.remaining
@@ -39,12 +42,10 @@ def tune_levels(
     if few:
         parameters = PolicyParameters(objective, rules)
         return compass_search(objective, parameters, rules, budget.rest(), first_step)
-    return _with_todays_rules(objective, start, rules, budget) if jumps else rules
+    return _restore_today(objective, start, rules, budget) if jumps else rules
 
 
-def _with_todays_rules(
-    objective: SampleObjective, start: Rules, tuned: Rules, budget: Budget
-) -> Rules:
+def _restore_today(objective: SampleObjective, start: Rules, tuned: Rules, budget: Budget) -> Rules:
     """The tuned rules, with the start's for today unless that clearly costs.
 
     SPSA gains on the whole, but each of many levels moves mostly by chance. Over the horizon that
@@ -52,7 +53,7 @@ def _with_todays_rules(
     """
     steady = tuned.copy()
     steady.cells[:, 0] = start.cells[:, 0]
-    incumbent = Incumbent(objective, tuned, objective.comparing(0.05 * budget.work.limit))
+    incumbent = Incumbent(objective, tuned, objective.comparison_draws(0.05 * budget.work.limit))
     incumbent.challenge(steady, _WORTH_A_CHANGE, preferred=True)
     return incumbent.rules
 

@@ -11,7 +11,7 @@ import numpy as np
 from hybrid.policies.textbook import protection_demand
 from hybrid.replications import Block
 from hybrid.tuning.budget import Budget, Meter
-from hybrid.tuning.engine import Engine, KeptDraws
+from hybrid.tuning.engine import KeptDraws, TuningEngine
 from hybrid.tuning.settings import Settings
 from hybrid.tuning.targets import Targets
 from sim_models.arrays import Flags, Floats
@@ -27,17 +27,20 @@ _PERIODS_COMPARED = 40_000  # a comparison simulates about so many in all
 _FEWEST_COMPARED, _MOST_COMPARED = 16, 1024  # replications
 _CHEAP_SECONDS, _MOST_CHEAP = 0.002, 8192  # a tiny network gets the replications that fit in these
 _FAILURES_COMPARED = 5000  # of the rarest kind
-_SMOOTHING = 0.7  # a fixed cost is spread over this much of a stock's swing
+_SMOOTHING = 0.7  # a fixed cost is spread over this much of a stock's variability
 _LEAST_SCALE = 0.03  # of the requirement, for a stock where nothing is random
 
 
 class SampleObjective:
-    """Each `stream` has draws and random choices of its own. Only the draws depend on the seed,
-    so that another seed tries the same moves."""
+    """The cost of rules on sampled draws.
+
+    Each `stream` has draws and random choices of its own. Only the draws depend on the seed,
+    so that another seed tries the same moves.
+    """
 
     def __init__(
         self,
-        engine: Engine,
+        engine: TuningEngine,
         settings: Settings,
         stream: Sequence[int] = (),
         prices: Floats | None = None,
@@ -60,7 +63,8 @@ class SampleObjective:
         items: Sequence[Item],
         budget: Budget,
     ) -> list[Answer]:
-        """`task(objective, item, budget)` for each item, on threads, with equal shares of the work.
+        """Call `task(objective, item, budget)` for each item, on threads, with equal shares of the
+        work.
 
         Each gets an objective of its own, so that the answers don't depend on the threads.
         """
@@ -80,7 +84,7 @@ class SampleObjective:
         self.targets.pool([branch.targets for branch in branches])
         return answers
 
-    def affordable(self, seconds: float, least: int, most: int) -> int:
+    def affordable_replications(self, seconds: float, least: int, most: int) -> int:
         """How many replications fit the work: a power of two, which fills the kernel's batches."""
         if not self.engine.random:
             return 1
@@ -89,7 +93,7 @@ class SampleObjective:
         )
         return 2 ** math.floor(math.log2(max(fitting, 1)))
 
-    def comparing(self, seconds: float) -> range:
+    def comparison_draws(self, seconds: float) -> range:
         """Fresh draws for one side of a comparison, which may take about this long."""
         wanted = max(
             min(_PERIODS_COMPARED / self.network.periods, _MOST_COMPARED),
@@ -97,10 +101,10 @@ class SampleObjective:
             self.replications_with(_FAILURES_COMPARED),
         )
         most = math.ceil(wanted * self.settings.thoroughness)
-        return self.draws(self.affordable(seconds, _FEWEST_COMPARED, most))
+        return self.draws(self.affordable_replications(seconds, _FEWEST_COMPARED, most))
 
     def replications_with(self, failures: int) -> float:
-        """How many it takes to meet so many failures of the rarest kind."""
+        """The replications that it takes to meet so many failures of the rarest kind."""
         chances = [outage.chance for outage in self.network.outages if outage.chance]
         return failures / (min(chances) * self.network.periods) if chances else 0.0
 
@@ -118,7 +122,7 @@ class SampleObjective:
         return self.targets.scores(self.outcome(rules, draws))
 
     def paths(self, rules: Rules) -> Paths:
-        draws = self.draws(self.affordable(0.1, 16, 128))
+        draws = self.draws(self.affordable_replications(0.1, 16, 128))
         self.count_work(2 * (self.engine.run_seconds * len(draws) + CALL_SECONDS))
         return self.engine.paths(rules, draws)
 
@@ -140,7 +144,7 @@ class SampleObjective:
 
     @cached_property
     def _firm_so_far(self) -> Floats:
-        """[route, period]: on the routes that rules have to supply."""
+        """[route, period]: the firm orders so far, on the routes that rules have to supply."""
         network = self.network
         supplied = [
             bool(route.firm_orders) and any(network.routes_into[s] for s, _ in route.inputs)
@@ -160,12 +164,12 @@ class SampleObjective:
         )
 
     def variants(self, rules: Rules, changes: Changes, draws: Sequence[range]) -> Outcome:
-        """Each variant on its own draws, one after the other in the outcome."""
+        """Run each variant on its own draws, one after the other in the outcome."""
         self.count_work(2 * (self.engine.run_seconds * sum(map(len, draws)) + CALL_SECONDS))
         return self.engine.variants(rules, changes, draws)
 
     def gradient(self, rules: Rules, count: int) -> tuple[Rules, Outcome]:
-        """By each cell, on fresh draws.
+        """The gradient by each cell, on fresh draws.
 
         A fixed cost is a step, which a derivative cannot see. So it is spread over the first units
         of a lot, which steers clear of split and tiny shipments.
@@ -196,13 +200,17 @@ class SampleObjective:
         """[route]: a change in its levels that would make a clear difference."""
         flows = self.flows
         steady = protection_demand(flows)[1] + _LEAST_SCALE * flows.requirement
-        return np.where(self.network.has_fixed_cost, flows.swing[flows.stock], steady[flows.stock])
+        return np.where(
+            self.network.has_fixed_cost, flows.variability[flows.stock], steady[flows.stock]
+        )
 
     @cached_property
     def _smoothing_widths(self) -> tuple[Floats, Floats]:
-        """By lane, in size units, and by route."""
+        """The loads over which fixed costs are spread: by lane, in size units, and by route."""
         network, flows = self.network, self.flows
-        width = _SMOOTHING * self.settings.uses("shading") * flows.swing[flows.stock]
+        width = (_SMOOTHING if self.settings.uses("shading") else 0.0) * flows.variability[
+            flows.stock
+        ]
         room = width * np.array([stock.size for stock in network.stocks])[flows.stock]
         lanes = [room[list(routes)].mean() if routes else 0.0 for routes in network.lane_routes]
         return np.array(lanes), width

@@ -24,7 +24,7 @@ _MOST_INFLATION = 2.0  # the largest share, under a random yield
 
 
 class PolicyParameters:
-    """A parameter is a filled cell, and a group is one column of one route.
+    """The tunable cells of some rules. A parameter is a filled cell, and a group a route's column.
 
     A point or fill level beside an order_up_to is held as its distance under that level, so that
     they move together.
@@ -38,7 +38,7 @@ class PolicyParameters:
         routes: Flags | None = None,
     ) -> None:
         self._objective, self._rules = objective, rules.copy()
-        free = _tunable(objective, rules)
+        free = _is_tunable(objective, rules)
         outside = np.ones(objective.network.periods, dtype=bool)
         outside[periods] = False
         free[:, outside] = False
@@ -82,10 +82,10 @@ class PolicyParameters:
         return np.bincount(self.part, minlength=self._objective.parts.count) > 0
 
     def totals(self, figures: Floats) -> Floats:
-        """[group]"""
+        """[group]: the sum of a figure for each parameter."""
         return np.bincount(self.group, figures).astype(float)
 
-    def pooled(self, squares: Floats) -> Floats:
+    def pool(self, squares: Floats) -> Floats:
         """Each one's mean square gradient, drawn toward its group's where the periods are alike.
 
         A shortage is rare and dear. A parameter that had not met one yet would take its small
@@ -94,14 +94,14 @@ class PolicyParameters:
         means = self.totals(squares) / self.group_size
         return squares + self._pooling * (means[self.group] - squares)
 
-    def bounded(self, values: Floats) -> Floats:
+    def clip_to_bounds(self, values: Floats) -> Floats:
         return np.minimum(np.maximum(values, self._least), self._most)
 
     def values_of(self, rules: Rules) -> Floats:
         return self.as_cells(rules.cells.take(self.cells))
 
     def as_cells(self, values: Floats) -> Floats:
-        """From parameters to cells along the last axis, and back: it is its own inverse."""
+        """Turn parameters into cells along the last axis, or back: it is its own inverse."""
         if not len(self._distances):
             return values
         cells = values.copy()
@@ -109,7 +109,9 @@ class PolicyParameters:
         return cells
 
     def working_rules(self, values: Floats) -> Rules:
-        """The same object each time, which spares a copy for each step."""
+        """The rules at these values, in the same object each time, which spares a copy for each
+        step.
+        """
         self._rules.cells.put(self.cells, self.as_cells(values))
         return self._rules
 
@@ -126,8 +128,8 @@ class PolicyParameters:
         return rules
 
 
-def _tunable(objective: SampleObjective, rules: Rules) -> Flags:
-    """[route, period, column]. Fixed quantities and lots stay as they are.
+def _is_tunable(objective: SampleObjective, rules: Rules) -> Flags:
+    """[route, period, column]: whether a cell can be tuned. Fixed quantities and lots cannot.
 
     A share splits an order among routes. It also damps the orders of a route whose goods expire,
     or whose yield is random, as the textbook's rules for those do.

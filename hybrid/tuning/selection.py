@@ -36,7 +36,7 @@ class Candidate:
     def with_rules(self, rules: Rules) -> Self:
         return replace(self, rules=rules)
 
-    def yielding(self, parts: Parts, where: Flags, other: "Candidate") -> "Candidate":
+    def replace_parts(self, parts: Parts, where: Flags, other: "Candidate") -> "Candidate":
         """This candidate, with the other in its place in these parts."""
         return Candidate(
             splice(parts, where, other.rules, self.rules),
@@ -67,7 +67,9 @@ def shortlist(
             distinct[place] &= differ(objective, entrant.rules, earlier.rules)
     scores = np.where(distinct, 0.0, np.inf)
     if count < (most := distinct.sum(axis=0).max(initial=1)):
-        draws = objective.engine.kept(objective.comparing(budget.remaining / len(entrants)))
+        draws = objective.engine.keep_draws(
+            objective.comparison_draws(budget.remaining / len(entrants))
+        )
         for place in np.flatnonzero(distinct.any(axis=1)).tolist():
             scores[place] += objective.scores(entrants[place].rules, draws).mean(axis=0)
     chosen = np.sort(np.argsort(scores, axis=0, kind="stable")[: min(count, most)], axis=0)
@@ -75,7 +77,7 @@ def shortlist(
     for places in chosen:
         candidate = entrants[0]
         for place in np.unique(places).tolist():
-            candidate = candidate.yielding(objective.parts, places == place, entrants[place])
+            candidate = candidate.replace_parts(objective.parts, places == place, entrants[place])
         listed.append(candidate)
     return listed
 
@@ -103,7 +105,7 @@ class Incumbent:
         self, objective: SampleObjective, rules: Rules, draws: range, *, strict: bool = False
     ) -> None:
         self._objective, self._strict = objective, strict
-        self._draws, self.rules = objective.engine.kept(draws), rules
+        self._draws, self.rules = objective.engine.keep_draws(draws), rules
         outcome = objective.outcome(rules, self._draws)
         self.costs, self._unmet, self._marks, self._penalty = self._figures(outcome)
         self._firm_waits = objective.firm_waits(rules)
@@ -137,7 +139,7 @@ class Incumbent:
             new = new + nervousness * objective.purchases_moved(self.rules, rules)
         savings = (held - new) / (objective.worth(held) + _TIE)
         saving, error = savings.mean(axis=0), savings.std(axis=0) / math.sqrt(len(savings))
-        clear = error + margin * objective.engine.random + _TIE
+        clear = error + (margin if objective.engine.random else 0.0) + _TIE
         won = saving > np.where(preferred, -clear, clear)
         gained, lost = (targets.count(marks - self._marks == step) for step in (2, -2))
         decisive = abs(gained - lost) > _BY_CHANCE * targets.count(np.ones(len(targets), bool))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Settings:
-    """`effort` multiplies all work; a time limit sets it. `off` names what is switched off."""
+    """The default loop's settings. `effort` multiplies all work, and `off` names what is off."""
 
     effort: float = 1.0
     off: frozenset[str] = frozenset()

@@ -21,8 +21,11 @@ _PRICE_RATE, _PRESSURE_MEMORY = 0.04, 0.8
 
 
 class Targets:
-    """`prices[stock]` is a Lagrange multiplier: what a unit not served in its period is charged,
-    on top of its shortage cost. It is 0 for a stock without a target."""
+    """The stocks' fill rate targets.
+
+    `prices[stock]` is a Lagrange multiplier: what a unit not served in its period is charged,
+    on top of its shortage cost. It is 0 for a stock without a target.
+    """
 
     def __init__(self, flows: Flows, parts: Parts, prices: Floats | None = None) -> None:
         network = flows.network
@@ -40,7 +43,10 @@ class Targets:
         return len(self.stocks)
 
     def set_prices(self, by_target: Floats) -> None:
-        """In a new array, as copies of these targets share the old one."""
+        """Set the price of unmet demand for each target.
+
+        The array is new, as copies of these targets share the old one.
+        """
         self.prices = np.zeros_like(self.prices)
         self.prices[self.stocks] = by_target
 
@@ -50,11 +56,13 @@ class Targets:
             self.set_prices(np.exp(np.log([each.prices[self.stocks] for each in others]).mean(0)))
 
     def unmet(self, outcome: Outcome) -> Floats:
-        """[replication, target], in all the planned periods: the price applies in each."""
+        """[replication, target]: unmet demand in all the planned periods, as the price applies in
+        each.
+        """
         return outcome.demand[:, self.stocks] - outcome.served[:, self.stocks]
 
     def charges(self, unmet: Floats) -> Floats | float:
-        """[replication, part]"""
+        """[replication, part]: what that unmet demand costs at the targets' prices."""
         return (unmet * self.prices[self.stocks]) @ self._to_parts if self else 0.0
 
     def scores(self, outcome: Outcome) -> Floats:
@@ -101,8 +109,10 @@ class Targets:
 
 
 class PriceControl:
-    """Raises the price of a target that is being missed, and lowers that of one that is beaten:
-    the method of multipliers, on the logarithms of the prices."""
+    """The method of multipliers, on the logarithms of the targets' prices.
+
+    It raises the price of a target that is being missed, and lowers that of one that is beaten.
+    """
 
     def __init__(self, targets: Targets, tuned_parts: Flags) -> None:
         self._targets, self._tuned = targets, tuned_parts[targets.part]

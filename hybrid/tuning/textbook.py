@@ -20,7 +20,7 @@ _PROGRAM_SECONDS = 6e-8  # of the dynamic program, for a replication of one stoc
 
 
 def fit_textbook(objective: SampleObjective, budget: Budget) -> Textbook:
-    """A short search for the size of lots, and for one safety factor at each depth.
+    """Search briefly for the size of lots, and for one safety factor at each depth.
 
     From too little stock, descent stalls on a deep network: no stock gains by holding more while
     the others that its products need are empty.
@@ -29,13 +29,16 @@ def fit_textbook(objective: SampleObjective, budget: Budget) -> Textbook:
     depth = np.array(network.stock_depth)
     depths = np.unique(depth[depth > 0]) if depth.max() > 1 else np.zeros(0, np.int64)
     trials = 2 + len(_SAFETY_STEPS) + len(_LOT_SCALES) + len(_DEPTH_STEPS) * len(depths)
-    draws = objective.draws(objective.affordable(budget.remaining / trials, 8, 256))
+    draws = objective.draws(objective.affordable_replications(budget.remaining / trials, 8, 256))
     none = np.zeros(len(depth), dtype=bool)
     book = Textbook(flows, safety_factors(network), 1.0 + none, none, lambda: _demand(objective))
     incumbent = Incumbent(objective, book.rules, draws)
 
     def pick(field: str, choices: Sequence[Any]) -> Textbook:
-        """A later choice has to pay clearly, so that a near tie does not turn on the draws."""
+        """Choose the value of one setting.
+
+        A later choice has to pay clearly, so that a near tie does not turn on the draws.
+        """
         chosen = getattr(book, field)
         for choice in choices if not budget.expired else ():
             won = incumbent.challenge(replace(book, **{field: choice}).rules).won

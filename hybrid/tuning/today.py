@@ -25,8 +25,10 @@ def set_todays_orders(rules: Rules, routes: Ints, ordered: Floats, kept: Floats)
     return cut
 
 
-def in_turns(objective: SampleObjective, groups: list[list[int]], budget: Budget) -> Iterator[Ints]:
-    """The routes of one group from each part at a time, since parts are tested side by side."""
+def take_turns(
+    objective: SampleObjective, groups: list[list[int]], budget: Budget
+) -> Iterator[Ints]:
+    """Yield the routes of one group from each part at a time: parts are tested side by side."""
     by_part = defaultdict(list)
     for routes in groups:
         by_part[objective.parts.of_route[routes[0]]].append(routes)

@@ -62,7 +62,9 @@ class Functions:
     def __post_init__(self) -> None:
         for name, function in vars(self).items():
             if function is not None and not callable(function):
-                raise FunctionError(f"`{name}` must be a function of one argument: {function!r}")
+                raise UserFunctionError(
+                    f"`{name}` must be a function of one argument: {function!r}"
+                )
 
     def ask(self, name: str, about: Shipment | StockState | Review, default: float) -> float:
         """The named function's answer, once it is known to be a usable number."""
@@ -74,12 +76,15 @@ class Functions:
         if math.isfinite(number) and (number >= 0 or name != "delay"):
             return number
         where = about.stock if isinstance(about, Review) else about
-        raise FunctionError(
+        raise UserFunctionError(
             f"The {name} function returned {answer!r} for {where.product} at {where.site} in "
             f"period {where.period}. Return a finite number"
             f"{' that is not negative' if name == 'delay' else ''}, or None."
         )
 
 
-class FunctionError(ValueError):
+class UserFunctionError(ValueError):
     """A user's function cannot be called, or returned something that cannot be used."""
+
+
+FunctionError = UserFunctionError  # its earlier name

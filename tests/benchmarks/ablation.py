@@ -19,7 +19,7 @@ import hybrid
 from hybrid.core.workers import Workers
 from hybrid.loops.hybrid.stages import SWITCHES
 from hybrid.policies.families import FAMILIES
-from hybrid.tuning.engine import Engine
+from hybrid.tuning.engine import TuningEngine
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.selection import differ
 from hybrid.tuning.settings import Settings
@@ -54,7 +54,7 @@ def whole_run(name, seed):
     scenario = NETWORKS[name]()
     result = hybrid.run(scenario, seed=seed, replications=2, workers=1)
     worked = set(result.table("stages").query("tried > 0")["stage"])
-    objective = SampleObjective(Engine(scenario.planning_model, seed, Workers()), Settings())
+    objective = SampleObjective(TuningEngine(scenario.planning_model, seed, Workers()), Settings())
     textbook = fit_textbook(objective, objective.budget(0.1))
     for switch, family in FAMILIES.items():
         if any(differ(objective, each, textbook.rules).any() for _, each in family(textbook)):

@@ -19,12 +19,12 @@ CALLER = """
 import sys
 import callee
 from callee import scaled
-from sim_models.compiling import compiled
+from sim_models.compiling import compile_function
 
 def plus_one(number):
     return scaled(number) + 1
 
-function = compiled(plus_one, [callee], allocates=False)
+function = compile_function(plus_one, [callee], allocates=False)
 function.prepare([10], lambda message: print(message.split()[0]))
 print(function(10))
 if "numba.np.arraymath" not in sys.modules:  # one of the many that only a compile needs

@@ -3,5 +3,5 @@
 `past` rebuilds what was known in each period, and `methods` plan from that, or follow `own_rules`
 or a `cover`. `rolling` takes them through the periods, `replay` carries their orders out against
 the real sales, and `recording` stores it all. `cover_search` tunes the cover beforehand, and scales
-it afterwards for `equal_service`.
+it afterwards to compare at equal service.
 """

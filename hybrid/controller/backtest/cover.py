@@ -1,4 +1,5 @@
-"""The planner's spreadsheet rule, as rules for each route."""
+"""The spreadsheet rule that a backtest sets the loops against: order up to some periods of
+cover."""
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from sim_models.network.rules import Rules
 
 
 def cover_rules(past: Past, rule: CoverRule, periods: Ints, known_in: Ints) -> Rules:
-    """For those periods of the replay, each by the mean flow as it stood in `known_in`.
+    """The rules for those periods of the replay, each by the mean flow as it stood in `known_in`.
 
     A route with order days orders on each of them, and covers the wait for the next one too.
     """
@@ -28,6 +29,6 @@ def cover_rules(past: Past, rule: CoverRule, periods: Ints, known_in: Ints) -> R
 
 
 def cover_throughout(past: Past, rule: CoverRule, replan_every: int) -> Rules:
-    """For the whole replay. Its levels move only at a replanning."""
+    """The rules for the whole replay. Their levels move only at a replanning."""
     periods = np.arange(past.periods)
     return cover_rules(past, rule, periods, periods - periods % replan_every)

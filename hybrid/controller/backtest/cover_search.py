@@ -10,6 +10,7 @@ import numpy as np
 
 from hybrid.controller.backtest.cover import cover_throughout
 from hybrid.controller.backtest.past import Past
+from hybrid.controller.backtest.replay import Replay
 from hybrid.core.clock import Clock
 from hybrid.replications import Block
 from hybrid.results.cover import CoverRule
@@ -20,6 +21,7 @@ from sim_models.network.model import Network
 from sim_models.network.outcome import Outcome
 from sim_models.network.sample_paths import path_source
 from sim_models.network.simulation import advance
+from sim_models.network.speed import replication_seconds
 
 _INTERVALS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 13, 14, 21, 28)
 _SAFETIES = (0, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 13, 17, 26)  # in periods
@@ -35,7 +37,7 @@ TRIALS_FOR_A_SERVICE = 12
 
 @dataclass(frozen=True)
 class CoverSearch:
-    """It tries each rule by one simulation of all of a replay's periods."""
+    """A search over cover rules. It tries each by one simulation of all of a replay's periods."""
 
     seed: int
     replan_every: int
@@ -50,7 +52,9 @@ class CoverSearch:
         if periods < settling + _FEWEST_PERIODS:
             return CoverRule()
         earlier = past.earlier(periods)
-        trial = _Trial(self, earlier, _going_on(earlier.from_its_opening), Block.SEARCHING)
+        trial = _CoverSimulation(
+            self, earlier, _as_continuing(earlier.from_its_opening), Block.SEARCHING
+        )
         best, best_score, failures = CoverRule(), _Score(math.inf, math.inf), 0
         for interval in _INTERVALS:
             if failures == _PATIENCE or settling + _FEWEST_CYCLES * interval > periods:
@@ -63,12 +67,12 @@ class CoverSearch:
                     return replace(best, tuned_on=periods, cut_short=True)
         return replace(best, tuned_on=periods)
 
-    def reaching(self, past: Past, rule: CoverRule, fill_rate: float) -> tuple[float, bool]:
+    def find_cover_for(self, past: Past, rule: CoverRule, fill_rate: float) -> tuple[float, bool]:
         """With hindsight, the least cover at which the rule has that fill rate, and True.
 
         If there is none, the least that comes as near as any, and False.
         """
-        trial = _Trial(self, past, past.from_its_opening, Block.EVALUATION)
+        trial = _CoverSimulation(self, past, past.from_its_opening, Block.EVALUATION)
 
         @cache
         def served(steps: int) -> float:
@@ -90,23 +94,30 @@ class CoverSearch:
 
 
 def tuning_periods(past: Past) -> int:
-    year = round(past.known(0).year)
+    year = round(past.known_at(0).year)
     return min(max(year, _SHORTEST_SPAN), _LONGEST_SPAN, past.room_before)
 
 
 class _Score(NamedTuple):
+    """How well a rule did: first by the fill rate targets, then by its cost."""
+
     missing: float  # what is served too little for the fill rate targets, taken together
     cost: float
 
     def beats(self, other: "_Score") -> bool:
-        """Rounding decides nothing, so that both engines choose alike."""
+        """Whether this score is better.
+
+        Rounding decides nothing, so that both engines choose alike.
+        """
         for ours, theirs in zip(self, other, strict=True):
             if not math.isclose(ours, theirs, abs_tol=1e-9):
                 return ours < theirs
         return False
 
 
-class _Trial:
+class _CoverSimulation:
+    """Simulates cover rules against the sales of one replay."""
+
     def __init__(self, search: CoverSearch, past: Past, network: Network, block: Block) -> None:
         self._past, self._network, self._replan_every = past, network, search.replan_every
         self._sample = path_source(network).replay(search.seed, block.take(1)[0], past.sales)
@@ -131,7 +142,9 @@ class _Trial:
 
 
 def _candidates(interval: int) -> Iterator[CoverRule]:
-    """The likeliest first: they win ties, and are tried before a time limit strikes."""
+    """The rules to try, the likeliest first: those win ties, and are tried before a time limit
+    strikes.
+    """
     covers = [interval + safety for safety in _SAFETIES]
     covers += [interval * part for part in _PARTS_OF_AN_INTERVAL]
     for cover in sorted(covers, key=lambda cover: abs(cover - interval - 1)):
@@ -139,14 +152,42 @@ def _candidates(interval: int) -> Iterator[CoverRule]:
 
 
 def _typical_lead_time(past: Past) -> int:
-    """The median, by flow."""
+    """The median lead time, weighted by flow."""
     flows = past.recent_flows[:, 0] * (past.network.brings(past.shares) > 0)
     if not flows.any():
         return 0
     return int(np.quantile(past.lead_times, 0.5, weights=flows, method="inverted_cdf"))
 
 
-def _going_on(network: Network) -> Network:
-    """The business did go on after those periods, so their closing stock was no waste."""
+def _as_continuing(network: Network) -> Network:
+    """The network as one that continues: the business did go on, so its closing stock was
+    no waste."""
     stocks = tuple(replace(stock, final_shortage_cost=0.0) for stock in network.stocks)
     return replace(network, stocks=stocks, continues=True)
+
+
+@dataclass(frozen=True)
+class ScaledCover:
+    """A cover rule that keeps the order interval of `rule`, and is scaled to a given fill rate."""
+
+    rule: CoverRule
+    past: Past
+    search: CoverSearch
+    replay: Replay
+
+    def rows(self, loop: str, fill_rate: float) -> Iterator[dict[str, object]]:
+        """The rows of `backtest_equal_service`: each period, played as any method's is."""
+        cover, reached = self.search.find_cover_for(self.past, self.rule, fill_rate)
+        scaled = replace(self.rule, cover=cover)
+        rules = cover_throughout(self.past, scaled, self.search.replan_every)
+        whose, state = {"method": loop, "cover": cover, "reached": reached}, self.past.opening_state
+        for period in range(self.past.periods):
+            played = self.replay.play(period, rules.cells[:, period], state)
+            state = played.closing
+            yield {**whose, "period": period + 1, **played.totals}
+
+    def seconds(self, to_play_a_period: float) -> float:
+        """What `rows` will take."""
+        compiled = self.search.engine == "compiled"
+        trial = replication_seconds(self.past.from_its_opening, compiled=compiled)
+        return TRIALS_FOR_A_SERVICE * trial + self.past.periods * to_play_a_period

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from hybrid.controller.backtest.job import BacktestJob
-from hybrid.controller.backtest.methods import Optimized
+from hybrid.controller.backtest.methods import LoopMethod
 from hybrid.controller.backtest.rolling import RollingHorizon
 from hybrid.controller.spreading import workers_asked_for
-from hybrid.controller.storing import guarded
+from hybrid.controller.storing import guarding
 from hybrid.core.clock import Clock
 from hybrid.core.workers import Workers
 from hybrid.progress import Started
@@ -31,12 +31,12 @@ def resume_backtest(record: RunRecord, arguments: Mapping[str, Any]) -> None:
 
 
 def _carry_out(job: BacktestJob, record: RunRecord, workers: Workers) -> None:
-    with guarded(
+    with guarding(
         salvage=lambda: record.update(status="interrupted", stopped="interrupted"),
         fail=lambda message: record.update(status="failed", error=message),
     ):
         job.hooks.progress(Started(record.id, job.past.scenario.name, "backtest"))
-        loops = any(isinstance(method, Optimized) for method in job.methods)
+        loops = any(isinstance(method, LoopMethod) for method in job.methods)
         if job.engine_for_covers == "compiled":  # as it is wherever a loop may need the kernel
             kernel.prepare(job.hooks.announce, gradients=loops)
         RollingHorizon(job, record, workers, Clock(job.options.time_limit)).run()

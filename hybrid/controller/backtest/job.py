@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 from hybrid.controller.backtest.cover_search import USUAL_TRIALS, tuning_periods
-from hybrid.controller.backtest.methods import Cover, Method, Optimized, OwnRules, parse_methods
+from hybrid.controller.backtest.methods import Cover, LoopMethod, Method, OwnRules, parse_methods
 from hybrid.controller.backtest.past import Past
 from hybrid.controller.job import stored_options
 from hybrid.controller.resuming import resumed_arguments
@@ -26,6 +26,8 @@ _MOST_PERIODS = 100_000
 
 @dataclass(frozen=True)
 class BacktestJob:
+    """What a backtest replays, and with which methods."""
+
     past: Past
     methods: list[Method]
     replan_every: int
@@ -56,7 +58,7 @@ class BacktestJob:
 
     @classmethod
     def reopen(cls, record: RunRecord, arguments: Mapping[str, Any]) -> Self:
-        """It checks the request, and changes nothing."""
+        """The job of a stored backtest. It checks the request, and changes nothing."""
         resumed = resumed_arguments(record, arguments)
         request = resumed.pop("backtest")
         resumed.setdefault("always_plan", resumed["planner"] != Options.planner)  # an older run's
@@ -67,7 +69,7 @@ class BacktestJob:
         """The kernel, unless it is needed for nothing else and SimPy would be done in a moment."""
         if self.options.engine == "simpy":
             return "simpy"
-        if any(isinstance(method, Optimized) for method in self.methods):
+        if any(isinstance(method, LoopMethod) for method in self.methods):
             return "compiled"
         if not any(isinstance(method, Cover) and method.is_tuned for method in self.methods):
             return "simpy"
@@ -111,7 +113,7 @@ class BacktestJob:
             "flatters every fill rate, and most that of a method which holds little."
         ]
         stated = set(past.customers) - {*scenario.resampled, *scenario.forecast_stocks}
-        if stated and Optimized in kinds:
+        if stated and LoopMethod in kinds:
             notes.append(
                 "Stated quantities in the table demand are today's knowledge, so the loops planned "
                 "on a forecast from the earlier history in their place."
@@ -124,13 +126,13 @@ class BacktestJob:
             )
         if any(route.firm_orders for route in scenario.model.routes):
             notes.append("The firm orders belong to today's plan, so the replay leaves them out.")
-        notes += _of_values(past.network)
+        notes += _notes_on_values(past.network)
         if OwnRules in kinds:
             notes += past.usual_rules.notes()
         return notes
 
 
-def _of_values(network: Network) -> list[str]:
+def _notes_on_values(network: Network) -> list[str]:
     held = [
         pair for pair in zip(network.stocks, network.unit_values, strict=True) if not pair[0].vendor
     ]

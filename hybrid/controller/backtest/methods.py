@@ -35,7 +35,7 @@ _FEWEST_DRAWS, _MOST_DRAWS = 32, 1024
 
 
 @dataclass(frozen=True, eq=False)
-class Decision:
+class Replanning:
     """Rules for the coming horizon and, if they were simulated, what that foresaw."""
 
     rules: Rules
@@ -45,10 +45,12 @@ class Decision:
 
 @dataclass(frozen=True)
 class OwnRules:
+    """The method `rules`: the scenario's own, continued back into its history."""
+
     name: str
 
-    def decide(self, past: Past, period: int) -> Decision:
-        return Decision(past.usual_rules.from_period(period))
+    def decide(self, past: Past, period: int) -> Replanning:
+        return Replanning(past.usual_rules.from_period(period))
 
 
 @dataclass(frozen=True)
@@ -63,13 +65,13 @@ class Cover:
         """Whether the user left its rule to us."""
         return self.name == "cover"
 
-    def decide(self, past: Past, period: int) -> Decision:
+    def decide(self, past: Past, period: int) -> Replanning:
         periods = period + np.arange(past.network.periods)
-        return Decision(cover_rules(past, self.rule, periods, np.full_like(periods, period)))
+        return Replanning(cover_rules(past, self.rule, periods, np.full_like(periods, period)))
 
 
 @dataclass(frozen=True)
-class Optimized:
+class LoopMethod:
     """One of the loops, run anew at each replanning."""
 
     name: str
@@ -77,8 +79,10 @@ class Optimized:
 
     def decide(
         self, scenario: Scenario, start: Rules | None, seconds: float | None, workers: Workers
-    ) -> Decision:
-        """`scenario` is as it stood then, and `start` are the last rules, moved up to that day."""
+    ) -> Replanning:
+        """Run the loop on `scenario` as it stood then, from `start`: the last rules, moved to that
+        day.
+        """
         network, seed = scenario.planning_model, self.options.seed
         with Store() as store:
             job = Job.to_run(scenario, replace(self.options, time_limit=seconds), Hooks(), store)
@@ -93,11 +97,14 @@ class Optimized:
         else:
             outcome = simulate(network, rules, seed, draws[:_FEWEST_DRAWS], paths=True)
         paths, within_horizon = cast(Paths, outcome.paths), Rules(rules.cells[:, : network.horizon])
-        return Decision(within_horizon, paths.demand.mean(axis=0), paths.served.mean(axis=0))
+        return Replanning(within_horizon, paths.demand.mean(axis=0), paths.served.mean(axis=0))
 
 
 def _best_rules(job: Job, store: Store, workers: Workers) -> Rules:
-    """The default loop has its exchange in memory, and the others theirs in `store`."""
+    """Run the job's loop.
+
+    The default loop has its exchange in memory, and the others in `store`.
+    """
     options, start = job.options, job.start_rules
     if options.loop == "hybrid":
         from hybrid.loops.hybrid import improve
@@ -129,7 +136,7 @@ def _best_rules(job: Job, store: Store, workers: Workers) -> Rules:
     return job.loop(run).rules
 
 
-Method = OwnRules | Cover | Optimized
+Method = OwnRules | Cover | LoopMethod
 
 
 def parse_methods(
@@ -156,7 +163,7 @@ def _method(scenario: Scenario, name: str, options: Options) -> Method:
         require_choice("method", name, (*LOOPS, "rules", "cover"))
     with Store() as store:
         job = Job.to_run(scenario, replace(options, loop=name), Hooks(), store)
-    return Optimized(name, job.options)
+    return LoopMethod(name, job.options)
 
 
 def _cover_rule(name: str) -> CoverRule:

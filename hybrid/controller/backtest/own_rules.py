@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hybrid.core.wording import count_noun
 from hybrid.scenario import Scenario
-from hybrid.scenario.tables.spelling import counted
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.rules import QUANTITY, Rules
 
@@ -17,7 +17,7 @@ _EXCEPTIONS, _EXCEPTIONS_TO_A_WEEK = 0.25, 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Cycle:
+class RuleCycle:
     """A route's rules as a pattern that repeats. Its first is that of the scenario's period 1."""
 
     cells: Floats  # [phase, column]
@@ -44,7 +44,7 @@ class UsualRules:
         ]
 
     def from_period(self, period: int) -> Rules:
-        """For a whole horizon from that period of the replay."""
+        """The rules for a whole horizon from that period of the replay."""
         rules = Rules.blank(self._network)
         for route, cycle in enumerate(self._cycles):
             rules.cells[route] = cycle.at(self._replayed[period] + np.arange(self._network.periods))
@@ -62,26 +62,32 @@ class UsualRules:
         for how, routes in groups.items():
             site, product, _ = self._network.route_key(routes[0])
             which = f"{'such as ' if len(routes) > 1 else ''}{product} at {site}"
-            sentences.append(f"{counted(len(routes), 'route')} ({which}) {how}.")
+            sentences.append(f"{count_noun(len(routes), 'route')} ({which}) {how}.")
         opening = "The scenario's rules differ by period, and those periods lie ahead."
         return [" ".join([opening, *sentences])] if sentences else []
 
 
-def _find_cycle(cells: Floats, end: int, weekdays: bool, replayed: int) -> Cycle:
-    """From one route's rules [period, column], of which those before `end` show its habit."""
+def _find_cycle(cells: Floats, end: int, weekdays: bool, replayed: int) -> RuleCycle:
+    """Find the cycle in one route's rules [period, column], of which those before `end` show its
+    habit.
+    """
     if cells[1:].tobytes() == cells[:-1].tobytes() or not _may_order(cells).any():
-        return Cycle(cells[:1])
+        return RuleCycle(cells[:1])
     cells, orders = cells[:end], _may_order(cells[:end])
     numbers: dict[bytes, int] = {}
     kinds = orders * np.array([numbers.setdefault(c.tobytes(), len(numbers) + 1) for c in cells])
     if length := _cycle_length(kinds, weekdays) or _cycle_length(1 * orders, weekdays):
         pattern = np.array([_usual_rule(cells[phase::length]) for phase in range(length)])
         if weekdays and length == _WEEK:
-            return Cycle(pattern, "followed the most common rule of each weekday")
-        return Cycle(pattern, f"kept to a cycle of {length} periods, counted back from period 1")
+            return RuleCycle(pattern, "followed the most common rule of each weekday")
+        return RuleCycle(
+            pattern, f"kept to a cycle of {length} periods, counted back from period 1"
+        )
     rule = _usual_rule(cells[orders])
     if orders.all():
-        return Cycle(rule[np.newaxis], "followed the most common rule that orders, in every period")
+        return RuleCycle(
+            rule[np.newaxis], "followed the most common rule that orders, in every period"
+        )
     # There is no phase to keep. Its orders come as often as they do on average, and at least once.
     length, plan = min(round(end / orders.sum()), replayed), Rules(cells[np.newaxis, orders])
     pattern = np.tile(cells[orders.argmin()], (length, 1))
@@ -91,7 +97,7 @@ def _find_cycle(cells: Floats, end: int, weekdays: bool, replayed: int) -> Cycle
         pattern[orders.argmax() % length, QUANTITY] = plan.quantity.sum() * length / end
         what = "at the planned mean flow"
     when = f"once in {length} periods" if length > 1 else "in every period"
-    return Cycle(pattern, f"showed no cycle, and ordered {when}, {what}")
+    return RuleCycle(pattern, f"showed no cycle, and ordered {when}, {what}")
 
 
 def _cycle_length(kinds: Ints, weekdays: bool) -> int | None:

@@ -12,7 +12,7 @@ from hybrid.core.errors import UsageError
 from hybrid.forecasting import Forecast, Forecaster, History, fit
 from hybrid.results.cover import RECENT
 from hybrid.scenario import Scenario
-from hybrid.scenario.network.run_out import LONGEST_RUN_OUT, run_out_length
+from hybrid.scenario.network.horizon import LONGEST_RUN_OUT, run_out_length
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.distributions import NOTHING, Distribution
 from sim_models.network.model import (
@@ -30,16 +30,16 @@ _REFIT_EVERY = 13  # periods; in between, the fitted model forecasts from the la
 
 
 class Past:
-    """Its periods count from 0, for the oldest that is replayed.
+    """The periods that a backtest replays, counted from 0 for the oldest.
 
-    Only `sales` holds what was still to come. All else is made from `known`.
+    Only `sales` holds what was still to come. All else is made from `known_at`.
     """
 
     def __init__(self, scenario: Scenario, periods: int, later: int = 0) -> None:
         """The last `later` periods of the history come after it, and it knows nothing of them."""
         self.scenario, self.periods, self._later = scenario, periods, later
         self.first_period = scenario.sales_end + 1 - periods - later  # in the scenario's count
-        self.network = _usual(scenario.model).with_calendars_shifted(self.first_period - 1)
+        self.network = _usual_network(scenario.model).with_calendars_shifted(self.first_period - 1)
         stocks = self.network.stocks
         self.customers = [number for number, stock in enumerate(stocks) if stock.demand]
         if scenario.sales_by_month:
@@ -52,12 +52,12 @@ class Past:
                 "The table quantiles is a forecast of the periods ahead, which a backtest cannot "
                 "replay. Leave it out, to backtest the built-in forecast."
             )
-        whole = _long_enough(scenario.sales, periods + later)
+        whole = _require_history(scenario.sales, periods + later)
         ahead = 0 if later else self.network.periods + LONGEST_RUN_OUT
         self._history = whole.until(whole.length - later, ahead)
         self._before = self._history.length - periods
         self.sales = np.zeros((len(stocks), periods))
-        self.sales[self.customers] = _sold(self._history)[:, self._before :]
+        self.sales[self.customers] = _sales_as_demand(self._history)[:, self._before :]
         self._forecasters: dict[int, Forecaster] = {}
 
         self.shares = self.network.equal_shares
@@ -72,24 +72,25 @@ class Past:
     @property
     def room_before(self) -> int:
         """The most periods that an `earlier` replay can have."""
-        return max(_periods_with_sales(self.known(0)) - OPENING_PERIODS, 0)
+        return max(_periods_with_sales(self.known_at(0)) - OPENING_PERIODS, 0)
 
     def earlier(self, periods: int) -> "Past":
-        """So many periods, which end where these begin."""
+        """A replay of so many periods, which end where these begin."""
         return Past(self.scenario, periods, self._later + self.periods)
 
     @cached_property
     def order_periods(self) -> Flags:
-        """[route, period]: over the replay, and the horizon of its last plan."""
+        """[route, period]: whether it may order, over the replay and the horizon of its
+        last plan."""
         return self.network.with_periods(self.periods + self.network.periods).order_periods
 
     @cached_property
     def recent_flows(self) -> Floats:
         """[stock, period]: the `mean_flow` of each period's `at_recent_means`."""
-        sold, demand = _sold(self._history), np.zeros_like(self.sales)
+        sold, demand = _sales_as_demand(self._history), np.zeros_like(self.sales)
         for period in range(self.periods):
-            known = sold[:, : self._before + period]
-            demand[self.customers, period] = known[:, -RECENT:].mean(axis=1)
+            earlier = sold[:, : self._before + period]
+            demand[self.customers, period] = earlier[:, -RECENT:].mean(axis=1)
         return averages.pass_upstream(self.network, demand, self.network.supply[:, :1])
 
     @cached_property
@@ -97,19 +98,20 @@ class Past:
         """The network over all of the replay, for one simulation of it."""
         return self.at_recent_means(0, periods=self.periods).starting_from(self.opening_state)
 
-    def known(self, period: int, ahead: int = 0) -> History:
+    def known_at(self, period: int, ahead: int = 0) -> History:
         """The sales before that period, and the drivers of so many periods from it on."""
         return self._history.until(self._before + period, ahead)
 
     def at_recent_means(self, period: int, window: int = RECENT, periods: int = 1) -> Network:
         """The network over so many periods, its demand the mean sales of the `window` before."""
-        means = _sold(self.known(period))[:, -window:].mean(axis=1).tolist()
+        means = _sales_as_demand(self.known_at(period))[:, -window:].mean(axis=1).tolist()
         demand = [(Distribution(mean=mean),) * periods for mean in means]
         return _with_demand(self.network.with_periods(periods), self.customers, demand)
 
     @cached_property
     def opening_state(self) -> State:
-        """Each stock holds its mean flow, and has as much due in each period of its lead time.
+        """The state in which the replay begins. Each stock holds its mean flow, and has as much due
+        in each period of its lead time.
 
         Where its order days or the scenario's own rules allow an order only later, it also holds
         the flow until then. Else they would be blamed for the day on which the replay begins.
@@ -130,7 +132,9 @@ class Past:
         )
 
     def _periods_to_first_order(self) -> Ints:
-        """[stock], by the order days and the scenario's own rules; 0 if it never orders."""
+        """[stock]: the wait that its order days and the scenario's rules impose; 0 if it never
+        orders.
+        """
         allowed = self.network.order_periods
         if self.scenario.rules is not None:
             allowed = allowed & self.usual_rules.from_period(0).may_order
@@ -139,25 +143,28 @@ class Past:
 
     def as_expected(self, period: int) -> Network:
         """The network to plan on at the start of that period, with its run-out if it has one."""
-        network = self._foreseen(period, self.network.periods).with_calendars_shifted(period)
+        network = self._with_forecast(period, self.network.periods).with_calendars_shifted(period)
         if not network.continues:
             return network
         extra = run_out_length(network)
-        longer = self._foreseen(period, network.periods + extra).with_calendars_shifted(period)
+        longer = self._with_forecast(period, network.periods + extra).with_calendars_shifted(period)
         return replace(longer, run_out=extra)
 
-    def _foreseen(self, period: int, count: int) -> Network:
-        """A stated demand is today's knowledge, so a forecast takes its place."""
-        known, customers = self.known(period, ahead=count), np.array(self.customers)
+    def _with_forecast(self, period: int, count: int) -> Network:
+        """The network with the demand foreseen then.
+
+        A stated demand is today's knowledge, so a forecast takes its place.
+        """
+        history, customers = self.known_at(period, ahead=count), np.array(self.customers)
         resampled = np.isin(customers, list(self.scenario.resampled))
-        demand = [(_resampled(sales),) * count for sales in known.sales[resampled]]
+        demand = [(_empirical_demand(sales),) * count for sales in history.sales[resampled]]
         network = _with_demand(self.network.with_periods(count), customers[resampled], demand)
         if resampled.all():
             return network
         series, fitted_in = np.flatnonzero(~resampled), period - period % _REFIT_EVERY
         if fitted_in not in self._forecasters:
-            self._forecasters = {fitted_in: fit(self.known(fitted_in).only(series))}
-        forecast = self._forecasters[fitted_in].predict(known.only(series), count)
+            self._forecasters = {fitted_in: fit(self.known_at(fitted_in).only(series))}
+        forecast = self._forecasters[fitted_in].predict(history.only(series), count)
         demand = [forecast.demand(place) for place in range(len(series))]
         return _with_demand(network, customers[series], demand, forecast)
 
@@ -179,8 +186,11 @@ def _with_demand(
     return replace(network, stocks=tuple(stocks))
 
 
-def _usual(network: Network) -> Network:
-    """Without all that belongs to today or to a date ahead. What varies is at its median."""
+def _usual_network(network: Network) -> Network:
+    """The network without all that belongs to today or to a date ahead.
+
+    What varies is at its median.
+    """
 
     def usual(series: tuple[float, ...]) -> tuple[float, ...]:
         return (median_low(series),) * len(series) if series else ()
@@ -224,7 +234,10 @@ def _usual(network: Network) -> Network:
 
 
 def _usual_route(network: Network, number: int) -> Route:
-    """Without firm orders. A first order that only says where a cycle stands did not begin it."""
+    """The route without firm orders.
+
+    A first order that only says where a cycle stands did not begin it.
+    """
     route = network.routes[number]
     calendar = route.calendar
     if calendar.frozen:
@@ -239,7 +252,7 @@ def _usual_route(network: Network, number: int) -> Route:
     return replace(route, calendar=calendar, firm_orders=())
 
 
-def _long_enough(history: History | None, periods: int) -> History:
+def _require_history(history: History | None, periods: int) -> History:
     length = 0 if history is None else _periods_with_sales(history)
     if history is None or length < periods + OPENING_PERIODS:
         most = length - OPENING_PERIODS
@@ -256,11 +269,11 @@ def _periods_with_sales(history: History) -> int:
     return int((~np.isnan(history.sales)).any(axis=0).sum())
 
 
-def _sold(history: History) -> Floats:
-    """A period in which returns exceeded sales had no demand."""
+def _sales_as_demand(history: History) -> Floats:
+    """The sales as demand: a period in which returns exceeded sales had none."""
     return np.nan_to_num(history.sales).clip(min=0)
 
 
-def _resampled(sales: Floats) -> Distribution:
+def _empirical_demand(sales: Floats) -> Distribution:
     values = sales[~np.isnan(sales)].clip(min=0).tolist()
     return Distribution.empirical(values) if values else NOTHING

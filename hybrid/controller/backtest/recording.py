@@ -6,9 +6,9 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from hybrid.controller.backtest.methods import Decision
+from hybrid.controller.backtest.methods import Replanning
 from hybrid.controller.backtest.past import Past
-from hybrid.controller.backtest.replay import Played
+from hybrid.controller.backtest.replay import PlayedPeriod
 from hybrid.exchange.course import of_stocks
 from hybrid.results.backtest import fill_rate_of, stored_covers
 from hybrid.results.cover import CoverRule
@@ -19,8 +19,8 @@ from sim_models.network.outcome import COST_KINDS
 from sim_models.network.rules import Rules
 
 
-class Recording:
-    """Its periods count from 0, and the database's from 1."""
+class BacktestRecording:
+    """Writes and reads a backtest's rows. Its periods count from 0, and the database's from 1."""
 
     def __init__(self, record: RunRecord, past: Past, replan_every: int) -> None:
         self._record, self._past, self._replan_every = record, past, replan_every
@@ -35,8 +35,8 @@ class Recording:
         self._earlier_seconds = record.facts()["seconds"] or 0.0
         self.periods_done = last_whole_period(record)
 
-    def write_period(self, period: int, played: dict[str, Played], seconds: float) -> None:
-        """For all the methods, or for none."""
+    def write_period(self, period: int, played: dict[str, PlayedPeriod], seconds: float) -> None:
+        """Store the period for all the methods, or for none."""
         with self._record.transaction():
             for method, each in played.items():
                 for table, rows in self._outcome_tables(period, each).items():
@@ -63,7 +63,7 @@ class Recording:
     def write_note(self, note: str) -> None:
         self._record.append("notes", {"note": [note]})
 
-    def write_decision(self, method: str, period: int, decision: Decision) -> None:
+    def write_decision(self, method: str, period: int, decision: Replanning) -> None:
         rules = rules_table(self._past.network, decision.rules)
         whose = {"method": method, "planned_in": period + 1}
         with self._record.transaction():
@@ -72,12 +72,14 @@ class Recording:
                 self._record.append("backtest_promises", promises.assign(**whose))
 
     def rules(self, method: str, period: int) -> Rules:
-        """Those that the method chose at the start of that period."""
+        """The rules that the method chose at the start of that period."""
         network, table = self._past.network, chosen_rules(self._record, method, period + 1)
         return Rules.blank(network) if table.empty else read_rules(network, table)
 
-    def _promises(self, period: int, decision: Decision) -> list[pd.DataFrame]:
-        """One for each period in which these rules will place the orders."""
+    def _promises(self, period: int, decision: Replanning) -> list[pd.DataFrame]:
+        """The service that these rules foresaw: a table for each period in which they place the
+        orders.
+        """
         if decision.demand is None or decision.served is None:
             return []
         customers, tables = np.array(self._past.customers), []
@@ -91,7 +93,7 @@ class Recording:
             )
         return tables
 
-    def _outcome_tables(self, period: int, played: Played) -> dict[str, pd.DataFrame]:
+    def _outcome_tables(self, period: int, played: PlayedPeriod) -> dict[str, pd.DataFrame]:
         past, outcome, held = self._past, played.outcome, self._held
         paths = outcome.paths
         assert paths is not None

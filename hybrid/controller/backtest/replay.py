@@ -17,7 +17,7 @@ from sim_models.network.simulation import advance
 
 
 @dataclass(frozen=True, eq=False)
-class Played:
+class PlayedPeriod:
     """What came of one period."""
 
     outcome: Outcome
@@ -26,7 +26,7 @@ class Played:
 
 
 class Replay:
-    """In SimPy. Only the sample holds the real sales: no rule can read ahead."""
+    """Plays periods in SimPy. Only the sample holds the real sales, so no rule can read ahead."""
 
     def __init__(self, past: Past, seed: int) -> None:
         self._past = past
@@ -35,8 +35,8 @@ class Replay:
         self._sample = source.replay(seed, Block.EVALUATION.take(1)[0], past.sales)
         self._held = of_stocks(past.network, "vendor") == 0
 
-    def play(self, period: int, cells: Floats, state: State) -> Played:
-        """`cells` [route, column] are that period's rules."""
+    def play(self, period: int, cells: Floats, state: State) -> PlayedPeriod:
+        """Play one period, in which the rules are `cells` [route, column]."""
         rules = Rules(cells[:, np.newaxis].repeat(self._past.periods, axis=1))
         span = range(period, period + 1)
         outcome, closing = advance(self._network(period), rules, self._sample, state, span)
@@ -56,10 +56,14 @@ class Replay:
             "cost_of_sales": (sold * values).sum(),
             "wasted": cast(Paths, outcome.paths).waste.sum(),
         }
-        return Played(outcome, closing, totals)
+        return PlayedPeriod(outcome, closing, totals)
 
     def _network(self, period: int) -> Network:
-        """Only fair shares and transfers read the mean flows; else the first period's will do."""
+        """The network for that period.
+
+        Only fair shares and transfers read its mean flows; without them, the first period's will
+        do.
+        """
         network = self._past.network
         if period != self._staged[0] and (network.claimants or network.transfers):
             self._staged = period, self._past.at_recent_means(period, periods=self._past.periods)

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybrid.controller.backtest.cover_search import CoverSearch
-from hybrid.controller.backtest.equal_service import ScaledCover
+from hybrid.controller.backtest.cover_search import CoverSearch, ScaledCover
 from hybrid.controller.backtest.job import BacktestJob
-from hybrid.controller.backtest.methods import Cover, Decision, Method, Optimized
-from hybrid.controller.backtest.recording import Recording
-from hybrid.controller.backtest.replay import Played, Replay
+from hybrid.controller.backtest.methods import Cover, LoopMethod, Method, Replanning
+from hybrid.controller.backtest.recording import BacktestRecording
+from hybrid.controller.backtest.replay import PlayedPeriod, Replay
 from hybrid.core.clock import Clock
 from hybrid.core.workers import Workers
 from hybrid.progress import Step
@@ -28,9 +27,11 @@ _GRACE = 1.0  # seconds by which a time limit may be passed, rather than leave a
 
 
 class RollingHorizon:
+    """Takes every method through the periods of a backtest."""
+
     def __init__(self, job: BacktestJob, record: RunRecord, workers: Workers, clock: Clock) -> None:
         self._job, self._past, self._workers, self._clock = job, job.past, workers, clock
-        self._recording = Recording(record, job.past, job.replan_every)
+        self._recording = BacktestRecording(record, job.past, job.replan_every)
         self._overheads: list[float] = []  # of each replanning: the seconds that it was not given
         self._last_replanning, self._warned = (0.0, 0.0), False
         self._done_before = self._recording.periods_done
@@ -39,12 +40,15 @@ class RollingHorizon:
         self._search = CoverSearch(job.options.seed, job.replan_every, job.engine_for_covers)
         self._methods = self._with_tuned_covers()
         self._began = clock.elapsed
-        self._loops = [method for method in job.methods if isinstance(method, Optimized)]
+        self._loops = [method for method in job.methods if isinstance(method, LoopMethod)]
         rule = rule_to_scale(self._recording.covers()) if self._loops else None
         self._scaled = ScaledCover(rule, job.past, self._search, self._replay) if rule else None
 
     def run(self) -> None:
-        """A resume passes through the stored periods too, whose rules give the same states."""
+        """Play every period.
+
+        A resume passes through the stored ones too, whose rules give the same states.
+        """
         recording, every = self._recording, self._job.replan_every
         states = {method.name: self._past.opening_state for method in self._methods}
         rules: dict[str, Rules] = {}
@@ -68,7 +72,10 @@ class RollingHorizon:
         self._compare_at_equal_service()
 
     def _with_tuned_covers(self) -> list[Method]:
-        """Once a period is stored, a cover keeps its rule: the stored one, or else its name's."""
+        """The methods, with `cover` tuned.
+
+        Once a period is stored, a cover keeps the rule it had.
+        """
         methods, stored = self._job.methods, self._recording.covers()
         covers = [method for method in methods if isinstance(method, Cover)]
         rules = {method.name: stored.get(method.name, method.rule) for method in covers}
@@ -83,7 +90,7 @@ class RollingHorizon:
 
     def _carry_out(
         self, period: int, states: dict[str, State], rules: dict[str, Rules]
-    ) -> dict[str, Played]:
+    ) -> dict[str, PlayedPeriod]:
         since_planning, clock = period % self._job.replan_every, Clock()
         played = {
             name: self._replay.play(period, rules[name].cells[:, since_planning], state)
@@ -112,7 +119,7 @@ class RollingHorizon:
     def _replan(self, period: int, states: dict[str, State], last: dict[str, Rules]) -> None:
         job, past, workers, loops = self._job, self._past, self._workers, self._loops
         for method in self._methods:
-            if not isinstance(method, Optimized):
+            if not isinstance(method, LoopMethod):
                 self._recording.write_decision(method.name, period, method.decide(past, period))
         if not loops:
             return
@@ -125,7 +132,7 @@ class RollingHorizon:
             (
                 method,
                 past.scenario.with_model(expected.starting_from(states[method.name])),
-                _moved_on(last.get(method.name), job.replan_every, expected.periods),
+                _shift_rules(last.get(method.name), job.replan_every, expected.periods),
                 seconds if self._clock.limited else None,
                 inner,
             )
@@ -141,12 +148,13 @@ class RollingHorizon:
         self._overheads.append(max(clock.elapsed - began - given, 0.0))
         to_come = len(range(period, self._past.periods, self._job.replan_every))
         left = clock.remaining - self._closing_seconds()
-        spare = _PLANNING_SHARE * left / to_come - self._overheads[-1] * (given > 0)
+        overhead = self._overheads[-1] if given else 0.0
+        spare = _PLANNING_SHARE * left / to_come - overhead
         self._last_replanning = clock.elapsed, max(spare, _LEAST_SECONDS)
         return self._last_replanning[1] / in_turn
 
     def _warn_of_a_short_limit(self, periods_done: int) -> None:
-        """As soon as the least that each replanning takes is known to exceed it."""
+        """Warn as soon as the replannings are known to need more than the time limit."""
         clock, every = self._clock, self._job.replan_every
         to_come = math.ceil((self._past.periods - periods_done) / every)
         least = clock.elapsed + to_come * min(self._overheads[1:], default=0.0)
@@ -168,11 +176,11 @@ class RollingHorizon:
         self._job.hooks.progress(Step(label, period, total))
 
 
-def _decide(task: tuple[Optimized, Scenario, Rules | None, float | None, Workers]) -> Decision:
+def _decide(task: tuple[LoopMethod, Scenario, Rules | None, float | None, Workers]) -> Replanning:
     method, scenario, start, seconds, workers = task
     return method.decide(scenario, start, seconds, workers)
 
 
-def _moved_on(rules: Rules | None, by: int, periods: int) -> Rules | None:
+def _shift_rules(rules: Rules | None, by: int, periods: int) -> Rules | None:
     """The rules so many periods later, and for so many periods."""
     return None if rules is None else rules.shifted(by + np.arange(periods))

@@ -6,10 +6,9 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from hybrid.core.errors import UsageError
-from hybrid.core.workers.blas import one_blas_thread
 from hybrid.core.workers.cluster import dask_workers
 from hybrid.core.workers.local import cores, local_workers
-from hybrid.core.workers.pool import Workers
+from hybrid.core.workers.pool import Workers, one_blas_thread
 
 __all__ = ["Workers", "cores", "open_workers"]
 

@@ -21,12 +21,14 @@ _POLL_SECONDS = 0.2
 
 @dataclass(frozen=True, kw_only=True)
 class _Cluster(Workers):
+    """The workers of a Dask client."""
+
     client: Any
     patience: float
     alarm: str = field(default_factory=lambda: f"hybrid-interrupt-{uuid.uuid4()}")
 
     def _check_alive(self) -> None:
-        """Dask gives a lost worker's tasks to the others, and without any it waits for ever."""
+        """Raise once no worker is left: Dask would wait for one for ever."""
         deadline = time.monotonic() + self.patience
         while not self.client.nthreads():
             if time.monotonic() > deadline:
@@ -37,7 +39,7 @@ class _Cluster(Workers):
             time.sleep(_POLL_SECONDS)
 
     def _submit_long(self, executor: Executor, call: bytes) -> Future[Any]:
-        return executor.submit(_interruptibly, call, self.alarm)
+        return executor.submit(_call_interruptibly, call, self.alarm)
 
     def _pass_on_interrupt(self) -> float:
         from distributed import Event
@@ -86,8 +88,11 @@ def dask_workers(address: str, time_limit: float | None = None) -> Iterator[Work
             ) from error
 
 
-def _interruptibly(call: bytes, alarm: str) -> Any:
-    """On a worker. A KeyboardInterrupt that left the task would take the worker with it."""
+def _call_interruptibly(call: bytes, alarm: str) -> Any:
+    """Make the call on a worker.
+
+    A KeyboardInterrupt that left the task would take the worker with it.
+    """
     from distributed import Event, get_client
 
     event = Event(alarm, get_client())
@@ -102,7 +107,7 @@ def _interruptibly(call: bytes, alarm: str) -> Any:
 
 @contextmanager
 def _interrupted_by(event: Any) -> Iterator[None]:
-    """Dask runs tasks on threads, which no signal reaches; so the interpreter raises Ctrl-C."""
+    """Raise Ctrl-C in this thread once the event is set. Dask's threads get no signals."""
     thread, ended = ctypes.c_ulong(threading.get_ident()), threading.Event()
 
     def watch() -> None:

@@ -25,25 +25,27 @@ _interrupted = threading.Event()  # in a worker: the parent has passed Ctrl-C on
 
 @dataclass(frozen=True)
 class _Processes(Workers):
+    """A pool of processes on this machine."""
+
     interrupt: Callable[[], None] = field(kw_only=True)
 
     def threads_for_each(self, tasks: int) -> int:
         return max(cores() // min(self.count, tasks), 1)
 
     def _submit_long(self, executor: Executor, call: bytes) -> Future[Any]:
-        return executor.submit(_interruptibly, call)
+        return executor.submit(_call_interruptibly, call)
 
     def _pass_on_interrupt(self) -> float:
         self.interrupt()
         return _LAST_WORDS_SECONDS
 
     def _cancel(self, futures: Iterable[Future[Any]]) -> None:
-        """loky's shutdown trips over a cancelled task, and kills the rest anyway."""
+        """Do nothing: loky's shutdown trips over a cancelled task, and kills the rest anyway."""
 
 
 @cache
 def cores() -> int:
-    """Those that this process may use, within a container's CPU quota."""
+    """The number of cores that this process may use, within a container's CPU quota."""
     import loky
 
     return int(loky.cpu_count())
@@ -70,7 +72,7 @@ def local_workers(count: int) -> Iterator[Workers]:
             env=_ONE_THREAD,
         )
         ends.callback(pool.shutdown, kill_workers=True)
-        with _interrupts_deferred():
+        with _deferring_interrupts():
             pool.submit(int)  # the first task starts every process
         try:
             yield _Processes(pool, count, interrupt=quiet.close)
@@ -87,8 +89,9 @@ def _await_reports(reports: Connection, count: int) -> None:
 
 
 @contextmanager
-def _interrupts_deferred() -> Iterator[None]:
-    """Processes started inside inherit the mask, so a terminal's Ctrl-C never reaches them."""
+def _deferring_interrupts() -> Iterator[None]:
+    """Block Ctrl-C. Processes started inside inherit the mask, so a terminal's never
+    reaches them."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -134,7 +137,7 @@ def _follow_parent(
         threading.Thread(target=when_closed, args=watch, daemon=True).start()
 
 
-def _interruptibly(call: bytes) -> Any:
+def _call_interruptibly(call: bytes) -> Any:
     signal.signal(signal.SIGINT, _on_interrupt)
     try:
         if _interrupted.is_set():
@@ -145,6 +148,8 @@ def _interruptibly(call: bytes) -> Any:
 
 
 def _on_interrupt(*_: object) -> None:
-    """Only for the parent's word: where signals can't be masked, a terminal's would be a second."""
+    """Raise only on the parent's word: where signals can't be masked, a terminal's would be a
+    second.
+    """
     if _interrupted.is_set():
         raise KeyboardInterrupt

@@ -1,6 +1,7 @@
 """Tasks on any `concurrent.futures.Executor`, with its failures explained."""
 
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
@@ -13,14 +14,13 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pickle import PicklingError, loads
 from typing import Any, TypeVar
 
 from hybrid.core.errors import HybridError, UsageError
-from hybrid.core.workers.blas import on_one_blas_thread
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -30,7 +30,7 @@ _SPELL_SECONDS = 0.25
 _TASKS_PER_WORKER = 3  # under way at once: nobody idles, and memory stays bounded
 
 
-def packed(thing: object) -> bytes:
+def pack(thing: object) -> bytes:
     """A pickle that may hold a user's lambdas, which not every executor can send by itself."""
     import cloudpickle
 
@@ -46,7 +46,7 @@ def unpack_and_call(call: bytes) -> Any:
 
 @cache
 def _thread_pool(threads: int, process: int) -> Executor:
-    """One for each process, as a forked child has none of its parent's threads."""
+    """A pool for each process, as a forked child has none of its parent's threads."""
     return ThreadPoolExecutor(threads, _THREAD_NAME)
 
 
@@ -96,13 +96,13 @@ class Workers:
         places: dict[Future[Answer], int] = {}
         with self._watching(places):
             for place, item in enumerate(items):
-                places[self._submit_long(self.executor, packed(partial(function, item)))] = place
+                places[self._submit_long(self.executor, pack(partial(function, item)))] = place
             try:
                 while places:
                     future = self._first_done(places)
                     yield places.pop(future), future.result()
             except KeyboardInterrupt:
-                for future in self._last_words(list(places)):
+                for future in self._answers_after_interrupt(list(places)):
                     yield places[future], future.result()
                 raise
 
@@ -115,7 +115,10 @@ class Workers:
         return pending.popleft().result()
 
     def _first_done(self, futures: Collection[Future[Answer]]) -> Future[Answer]:
-        """It waits in short spells, as on Windows Ctrl-C cannot break a wait."""
+        """The first task to end.
+
+        It waits in short spells, as on Windows Ctrl-C cannot break a wait.
+        """
         while not (done := [future for future in futures if future.done()]):
             if not wait(futures, _SPELL_SECONDS, FIRST_COMPLETED).done:
                 self._check_alive()
@@ -127,13 +130,13 @@ class Workers:
     def _submit_long(self, executor: Executor, call: bytes) -> Future[Any]:
         return executor.submit(unpack_and_call, call)
 
-    def _last_words(self, futures: list[Future[Answer]]) -> list[Future[Answer]]:
+    def _answers_after_interrupt(self, futures: list[Future[Answer]]) -> list[Future[Answer]]:
         """The tasks that still answer after Ctrl-C."""
         done, _ = wait(futures, self._pass_on_interrupt())
         return [each for each in done if not each.cancelled() and each.exception() is None]
 
     def _pass_on_interrupt(self) -> float:
-        """Gives the seconds to wait for answers. A plain executor has no way to pass it on."""
+        """Pass Ctrl-C on, and return the seconds to wait for answers. A plain executor cannot."""
         return 0.0
 
     def _cancel(self, futures: Iterable[Future[Any]]) -> None:
@@ -159,3 +162,26 @@ class Workers:
             ) from error
         finally:
             self._cancel(futures)
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Limit BLAS to one thread. A limit that holds already is left to whoever set it."""
+    blas = _blas_libraries(len(sys.modules))
+    limited = all(each.num_threads == 1 for each in blas.lib_controllers)
+    return nullcontext() if limited else blas.limit(limits=1)
+
+
+def on_one_blas_thread(function: Callable[..., Any], *arguments: Any) -> Any:
+    with one_blas_thread():
+        return function(*arguments)
+
+
+@lru_cache(maxsize=1)
+def _blas_libraries(modules: int) -> Any:
+    """The BLAS libraries.
+
+    The search takes milliseconds, so it is repeated only after more imports.
+    """
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")

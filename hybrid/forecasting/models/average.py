@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid.forecasting.averages import carried_forward, ratio, window_sums
+from hybrid.forecasting.averages import carry_forward, ratio, window_sums
 from hybrid.forecasting.history import YEAR_DAYS
 from hybrid.forecasting.models.base import Cases, Panel
 from sim_models.arrays import Floats
@@ -18,16 +18,18 @@ def average_periods(period_days: float | None) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Average:
+class MovingAverage:
+    """The mean of the last `span` periods."""
+
     span: int
 
     def predict(self, panel: Panel, cases: Cases) -> Floats:
         sold, exposure = (
             window_sums(v, self.span - 1) for v in (panel.weighted_sales, panel.exposure)
         )
-        level = carried_forward(ratio(sold, exposure * (exposure > 0.5), np.nan))
+        level = carry_forward(ratio(sold, exposure * (exposure > 0.5), np.nan))
         return np.nan_to_num(level)[cases.series, cases.origin] * cases.season
 
 
-def fit_average(panel: Panel) -> Average:
-    return Average(average_periods(YEAR_DAYS / panel.year))
+def fit_average(panel: Panel) -> MovingAverage:
+    return MovingAverage(average_periods(YEAR_DAYS / panel.year))

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from hybrid.forecasting.averages import discounted, ratio
+from hybrid.forecasting.averages import discounted_sums, ratio
 from sim_models.arrays import Flags, Floats, Ints
 
 
@@ -49,13 +49,15 @@ class Panel:
         )
 
     def decay(self, alpha: float) -> Floats:
-        """Only known periods age the earlier ones."""
+        """The discount in each period. Only known periods age the earlier ones."""
         return np.where(self.exposure > 0, 1 - alpha, 1.0)
 
     def level(self, alpha: float) -> Floats:
         """The exponential average of demand out of season, up to each period."""
         decay = self.decay(alpha)
-        return ratio(discounted(self.weighted_sales, decay), discounted(self.exposure, decay))
+        return ratio(
+            discounted_sums(self.weighted_sales, decay), discounted_sums(self.exposure, decay)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,5 +71,7 @@ class Cases:
 
 
 class Model(Protocol):
+    """A fitted model of mean demand."""
+
     def predict(self, panel: Panel, cases: Cases) -> Floats:
         """Mean demand. The panel has the series that the model was fitted to, and may be longer."""

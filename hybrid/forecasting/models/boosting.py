@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from hybrid.forecasting.averages import discounted, ratio, totals_by
+from hybrid.forecasting.averages import discounted_sums, ratio, totals_by
 from hybrid.forecasting.models.base import Cases, Panel
 from sim_models.arrays import Flags, Floats, Ints
 
@@ -29,6 +29,8 @@ WITH_DRIVERS = {"max_iter": 80, "max_features": 0.3}  # there is more to learn, 
 
 @dataclass(frozen=True, eq=False)
 class Boosting:
+    """Fitted trees, which scale each series' smoothed level."""
+
     trees: Any
 
     def predict(self, panel: Panel, cases: Cases) -> Floats:
@@ -62,9 +64,12 @@ def fit_boosting(panel: Panel) -> Boosting | None:
 
 
 def _sells_rarely(panel: Panel) -> Flags:
-    """[series, period]. Trees forecast rare lumps far too low, so those keep a slow average."""
+    """[series, period]: whether it sells rarely.
+
+    Trees forecast rare lumps far too low, so those keep a slow average.
+    """
     sold, open_ = (
-        discounted(v, panel.decay(RARE_ALPHA)) for v in (panel.sales > 0, panel.exposure > 0)
+        discounted_sums(v, panel.decay(RARE_ALPHA)) for v in (panel.sales > 0, panel.exposure > 0)
     )
     return sold < RARE * open_
 
@@ -122,13 +127,13 @@ def _features(panel: Panel, cases: Cases) -> tuple[Floats, Floats]:
 
 
 def _recent_share(flags: Flags) -> Floats:
-    return 0.1 * discounted(flags, 0.9)
+    return 0.1 * discounted_sums(flags, 0.9)
 
 
 def _rise_of_peers(panel: Panel, base: Floats, labels: Ints) -> Floats:
     """What the other series with the same label have lately sold, against their levels."""
     sold, expected = (
-        discounted(totals_by(labels, values)[labels] - values, 0.8)
+        discounted_sums(totals_by(labels, values)[labels] - values, 0.8)
         for values in (panel.weighted_sales / np.sqrt(base), panel.exposure * np.sqrt(base))
     )
     return ratio(sold + 1, expected + 1)

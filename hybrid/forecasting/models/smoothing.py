@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hybrid.forecasting.averages import discounted, ratio
+from hybrid.forecasting.averages import discounted_sums, ratio
 from hybrid.forecasting.models.base import Cases, Panel
 from sim_models.arrays import Floats, Ints
 
@@ -22,7 +22,9 @@ TREND_HANDICAP, SPEED_HANDICAP = 1.0, 20.0
 
 
 @dataclass(frozen=True, eq=False)
-class Smoothing:
+class ExponentialSmoothing:
+    """A weighted mean of the `VARIANTS`, with its own weights for each series."""
+
     weights: Floats  # [variant, series]
 
     def predict(self, panel: Panel, cases: Cases) -> Floats:
@@ -32,11 +34,11 @@ class Smoothing:
             level += weight * own_level
             slope += weight * own_slope
         at = cases.series, cases.origin
-        return _ahead(level[at], slope[at], cases.horizon) * cases.season
+        return _extrapolate(level[at], slope[at], cases.horizon) * cases.season
 
 
-def fit_smoothing(panel: Panel) -> Smoothing:
-    """Weighs the variants by likelihood, as Akaike weights do. A series borrows from its peers."""
+def fit_smoothing(panel: Panel) -> ExponentialSmoothing:
+    """Weigh the variants by likelihood, as Akaike weights do. A series borrows from its peers."""
     scored = panel.known & (np.cumsum(panel.known, axis=1) > max(JUDGED_HORIZONS))
     age = np.arange(panel.demand.shape[1])[::-1]
     recency = scored * 0.5 ** (age / max(panel.year, 52))
@@ -53,17 +55,19 @@ def fit_smoothing(panel: Panel) -> Smoothing:
     # Half of the normal log likelihood, as errors at several horizons overlap.
     own = periods / 4 * np.log((by_series + 1e-9) / (by_series.min(axis=0) + 1e-9))
     share = PEER_PERIODS / (periods.sum() + PEER_PERIODS)
-    of_peers = np.minimum(share * (own.sum(axis=1)[:, None] - own), _clarity(by_period)[:, None])
+    of_peers = np.minimum(
+        share * (own.sum(axis=1)[:, None] - own), _evidence_against(by_period)[:, None]
+    )
 
     alphas, trends = np.array(VARIANTS).T[:, :, None]
     zeros = ratio((panel.demand == 0).sum(axis=1), panel.known.sum(axis=1))
     handicap = TREND_HANDICAP * trends + SPEED_HANDICAP * zeros**2 * alphas * (1 + trends)
     against = own + of_peers + handicap
     weights = np.exp(against.min(axis=0) - against)
-    return Smoothing(weights / weights.sum(axis=0))
+    return ExponentialSmoothing(weights / weights.sum(axis=0))
 
 
-def _clarity(losses: Floats) -> Floats:
+def _evidence_against(losses: Floats) -> Floats:
     """How surely each variant trails the best, from all series' losses [variant, period].
 
     It is a log likelihood ratio in which a shock that all series share counts only once.
@@ -76,12 +80,12 @@ def _squared_errors(panel: Panel, alpha: float, trend: bool) -> Floats:
     level, slope = _state(panel, alpha, trend)
     errors = np.zeros(level.shape)
     for h in JUDGED_HORIZONS:
-        forecast = _ahead(level[:, :-h], slope[:, :-h], h) * panel.unseen_season[:, h:]
+        forecast = _extrapolate(level[:, :-h], slope[:, :-h], h) * panel.unseen_season[:, h:]
         errors[:, h:] += (panel.sales[:, h:] - forecast) ** 2
     return errors
 
 
-def _ahead(level: Floats, slope: Floats, horizon: Ints | int) -> Floats:
+def _extrapolate(level: Floats, slope: Floats, horizon: Ints | int) -> Floats:
     return np.maximum(level + slope * DAMPING * (1 - DAMPING**horizon) / (1 - DAMPING), 0)
 
 
@@ -91,9 +95,9 @@ def _state(panel: Panel, alpha: float, trend: bool) -> tuple[Floats, Floats]:
         return panel.level(alpha), np.zeros(panel.demand.shape)
     decay, exposure, sales = panel.decay(alpha), panel.exposure, panel.weighted_sales
     time = np.arange(sales.shape[1])
-    total = discounted(exposure, decay)
+    total = discounted_sums(exposure, decay)
     mean_time, mean_square, mean, mean_product = (
-        ratio(discounted(values, decay), total)
+        ratio(discounted_sums(values, decay), total)
         for values in (exposure * time, exposure * time**2, sales, sales * time)
     )
     shown = np.cumsum(exposure > 0, axis=1) >= TREND_PERIODS

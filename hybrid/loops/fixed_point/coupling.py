@@ -13,9 +13,9 @@ from pyomo.core import value
 from hybrid.core.intervals import mean_of
 from hybrid.coupling.definition import COST_BY_KIND, CouplingError, call, returned_by
 from hybrid.coupling.rows import from_rows, to_rows
-from hybrid.coupling.values import Values, checked, copied
+from hybrid.coupling.values import Values, check_values, copy_values
 from hybrid.loops.base import Run
-from hybrid.loops.fixed_point.models import Defaults, Planned, Simulated
+from hybrid.loops.fixed_point.models import Defaults, PlanningResult, SimulationResult
 from hybrid.loops.fixed_point.settings import LoopSettings
 from hybrid.loops.planned import PAPERS_REPLICATIONS, SOLVERS_SHARE, keep_model
 from hybrid.progress import Iteration
@@ -27,6 +27,8 @@ from lp_models.model.writing import write_model
 
 
 class OwnModels:
+    """The CoupledModels of a user's coupling."""
+
     defaults = Defaults(iterations=50, tolerance=0.01, answer="stable")
 
     def __init__(self, run: Run, settings: LoopSettings) -> None:
@@ -46,10 +48,10 @@ class OwnModels:
         nominal = self._coupling.parameters
         return None if nominal is None else self.prior() | nominal
 
-    def plan(self, parameters: Values, iteration: int) -> Planned:
+    def plan(self, parameters: Values, iteration: int) -> PlanningResult:
         run = self._run
         run.step(f"Solving the {run.options.planner.upper()}")
-        model = call("build", self._coupling.build, copied(parameters))
+        model = call("build", self._coupling.build, copy_values(parameters))
         try:
             own_model.objective_of(model)
             if run.hooks.model_hook is not None:
@@ -59,7 +61,7 @@ class OwnModels:
                 seconds = min(self._settings.seconds_a_solve, SOLVERS_SHARE * run.clock.remaining)
                 solved = own_model.solve(model, self._settings.solver, seconds)
                 with returned_by("decide"):
-                    rules = checked(call("decide", self._coupling.decide, model))
+                    rules = check_values(call("decide", self._coupling.decide, model))
         except NoPlanInTime:
             raise NoPlanInTime(
                 f"In iteration {iteration}, the solver found no plan in the time that it had."
@@ -68,13 +70,13 @@ class OwnModels:
             raise CouplingError(f"the model that `build` returned {error}") from error
         predicted = solved.objective if solved.minimized else -solved.objective
         kinds = _planned_costs(model)
-        return Planned(
+        return PlanningResult(
             rules, "the plan", solved.objective, predicted, solved.status, solved.gap, kinds
         )
 
     def simulate(
-        self, rules: Values, iteration: int, given: Values, planned: Planned | None
-    ) -> Simulated:
+        self, rules: Values, iteration: int, given: Values, planned: PlanningResult | None
+    ) -> SimulationResult:
         observations = self._observe(rules)
         estimates = self._system.aggregate(observations)
         if clashing := estimates.keys() & self.variables.keys():
@@ -88,7 +90,7 @@ class OwnModels:
         kinds = {kind: float(total) / len(observations) for kind, total in totals.items()}
         both_sides = kinds if planned is not None and planned.costs_by_kind else {}
         row = Iteration(iteration, cost.mean, half_width=cost.half_width)
-        return Simulated(row, estimates, both_sides)
+        return SimulationResult(row, estimates, both_sides)
 
     def still_costs(self, rules: Values, cost: float) -> bool:
         now = fmean(each["cost"] for each in self._observe(rules))
@@ -97,14 +99,14 @@ class OwnModels:
     def at_point(self, parameters: Values, point: Point) -> Values:
         return parameters | point
 
-    def completed(self, parameters: Values, keep: Collection[str] = ()) -> Values:
+    def complete(self, parameters: Values, keep: Collection[str] = ()) -> Values:
         return parameters | {n: start for n, start in self.prior().items() if n not in parameters}
 
     def figures(self, rules: Values, parameters: Values) -> tuple[Values, Values]:
         return rules, parameters
 
     def cost_rests(self, before: Iteration, last: Iteration, tolerance: float) -> bool:
-        """It need not, unless it is among the parameters."""
+        """Always true: the cost need not come to rest, unless it is among the parameters."""
         return True
 
     def parameter_rows(self, parameters: Values) -> pd.DataFrame:
@@ -124,7 +126,7 @@ class OwnModels:
 
 
 def _planned_costs(model: Any) -> dict[str, float]:
-    """From its indexed Expression `cost_by_kind`, if it has one."""
+    """The model's costs by kind, from its indexed Expression `cost_by_kind` if it has one."""
     kinds = model.component(COST_BY_KIND)
     if kinds is None or not kinds.is_indexed():
         return {}

@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 from hybrid.coupling.definition import CouplingError
 from hybrid.coupling.values import Values
 from hybrid.loops.base import Run, Stopped
-from hybrid.loops.fixed_point.models import CoupledModels, Planned
+from hybrid.loops.fixed_point.models import CoupledModels, PlanningResult
 from hybrid.loops.fixed_point.settings import LoopSettings
-from hybrid.loops.fixed_point.stability import damped, has_come_back, relative_changes
-from hybrid.loops.planned import beside_plan
+from hybrid.loops.fixed_point.stability import damp, has_come_back, relative_changes
+from hybrid.loops.planned import record_plan
 from hybrid.progress import Iteration
 from hybrid.search.problem.variables import Point
 from hybrid.store import edits
@@ -25,6 +25,8 @@ CLEARLY = 0.01  # of the planner's objective: by more than this, other rules are
 
 @dataclass(frozen=True)
 class Ending:
+    """Why a loop stopped."""
+
     stopped: Stopped
     came_back_to: int | None = None  # the iteration, in a cycle
     remark: str = ""
@@ -52,12 +54,12 @@ class FixedPoint:
         """Iterate until there is a reason to stop. `point` sets the variables, at the start."""
         models = self.models
         if self.next == 0:
-            prior = models.completed(models.at_point(models.prior(), point or {}))
+            prior = models.complete(models.at_point(models.prior(), point or {}))
             self._simulate(*models.starting_rules(), prior)
         elif not self.history:
-            moved = models.completed(models.at_point(self.parameters(self.next - 1), point or {}))
+            moved = models.complete(models.at_point(self.parameters(self.next - 1), point or {}))
             self._put_parameters(self.next - 1, moved)
-        elif self._edited():  # before a resume, and owed an iteration whatever the limit
+        elif self._edits():  # before a resume, and owed an iteration whatever the limit
             last_allowed = max(last_allowed, self.next)
         self._offer_cheapest()
         while not (ending := self._ending(last_allowed)):
@@ -68,7 +70,7 @@ class FixedPoint:
         return ending
 
     def plan_once(self) -> None:
-        """One plan without feedback, as iteration 1."""
+        """Make one plan without feedback, as iteration 1."""
         parameters = self.models.without_feedback()
         if parameters is None:
             if not self.history:
@@ -89,15 +91,21 @@ class FixedPoint:
         if ending.stopped != "converged":
             return self.cheapest()
         wanted = self.settings.answer or self.models.defaults.answer
-        return (wanted == "cheapest" and self.clearly_cheaper()) or self.history[-1]
+        return (wanted == "cheapest" and self.find_clearly_cheaper()) or self.history[-1]
 
     def cheapest(self) -> Iteration:
-        """Among those whose cost still holds. Of equals the last, as it has a plan."""
+        """The cheapest iteration whose cost still holds.
+
+        Of equals it is the last, which has a plan.
+        """
         ranked = sorted(self.history, key=lambda each: (each.simulated, -each.iteration))
         return next(filter(self._cost_holds, ranked), self.history[-1])
 
-    def clearly_cheaper(self) -> Iteration | None:
-        """Than the last. The margin is of the objective, which no cost outside the plan swells."""
+    def find_clearly_cheaper(self) -> Iteration | None:
+        """An iteration that is clearly cheaper than the last, if there is one.
+
+        The margin is a share of the objective, which no cost outside the plan swells.
+        """
         cheapest, last = self.cheapest(), self.history[-1]
         margin = CLEARLY * abs(last.simulated if last.predicted is None else last.predicted)
         return cheapest if last.simulated - cheapest.simulated > margin + 1e-9 else None
@@ -111,10 +119,11 @@ class FixedPoint:
         return self.models.read_parameters(self.run.record.read("parameters", iteration))
 
     def _cost_holds(self, row: Iteration) -> bool:
-        """It does not if its rules were edited before a resume, or the simulation was changed."""
+        """Whether a stored cost holds: not if its rules were edited, or the simulation was
+        changed."""
         number = row.iteration
         if number in self._unchecked:
-            edited = edits.RULES in edits.edited(self.run.record, number)
+            edited = edits.RULES in edits.edited_names(self.run.record, number)
             with self._naming_the_iteration():
                 rules = self.run.stored_rules(number)
                 if edited or not self.models.still_costs(rules, row.simulated):
@@ -123,8 +132,8 @@ class FixedPoint:
         return number not in self.outdated
 
     def _iterate(self) -> None:
-        last, edited = self.next - 1, self._edited()
-        given = self.models.completed(self.parameters(last), keep=edited)
+        last, edited = self.next - 1, self._edits()
+        given = self.models.complete(self.parameters(last), keep=edited)
         if edited:  # the stored figures stay those that the planner really got
             self._put_parameters(last, given)
         if edits.RULES in edited:
@@ -139,7 +148,7 @@ class FixedPoint:
         rules: AnyRules,
         label: str,
         given: Values,
-        planned: Planned | None = None,
+        planned: PlanningResult | None = None,
         hand_on: bool = True,
     ) -> None:
         """The second half of an iteration: store its rules, simulate them, and store the rest."""
@@ -153,12 +162,12 @@ class FixedPoint:
         with run.record.transaction():
             if hand_on:
                 damping = self.settings.damping if number else 0.0
-                kept = models.completed(damped(given, seen.estimates, damping))
+                kept = models.complete(damp(given, seen.estimates, damping))
                 self._put_parameters(number, kept)
-                self._put_changes(rules, given, models.completed(seen.estimates))
+                self._put_changes(rules, given, models.complete(seen.estimates))
                 edits.seal(run.record, number)
             if planned is not None:
-                row = beside_plan(run.record, row, planned, planned.predicted, seen.costs_by_kind)
+                row = record_plan(run.record, row, planned, planned.predicted, seen.costs_by_kind)
         run.finish_iteration(row, when_stored=self._note_iteration)
 
     def _note_iteration(self) -> None:
@@ -167,7 +176,9 @@ class FixedPoint:
         self._offer_cheapest()
 
     def _offer_cheapest(self) -> None:
-        """For Ctrl-C. An outer loop's later points are for its search to judge."""
+        """Offer the cheapest rules, for Ctrl-C. An outer loop's later points are for its search to
+        judge.
+        """
         if self.since > 1 or not self.history:
             return
         best, offered = self.cheapest(), self.run.best_so_far
@@ -178,7 +189,10 @@ class FixedPoint:
         self.run.record.write("parameters", self.models.parameter_rows(parameters), iteration)
 
     def _put_changes(self, rules: AnyRules, given: Values, estimates: Values) -> None:
-        """Parameters are measured before damping, or that alone would bring them to rest."""
+        """Store how far things moved.
+
+        Parameters count before damping, which alone would calm them.
+        """
         if self.next == 0:
             return
         before = self.models.figures(self.run.stored_rules(self.next - 1), given)
@@ -187,7 +201,7 @@ class FixedPoint:
         rows = [
             {"side": side, "name": name, "change": change}
             for at, side in enumerate(("rules", "parameters"))
-            if side != "rules" or edits.RULES not in self._edited()  # the earlier ones are gone
+            if side != "rules" or edits.RULES not in self._edits()  # the earlier ones are gone
             for name, change in relative_changes(
                 before[at], after[at], (state[at] for state in earlier)
             ).items()
@@ -198,10 +212,10 @@ class FixedPoint:
         if not self.history:
             return None
         last = self.history[-1]
-        if (changes := self.changes(last.iteration)) and not self._edited():
+        if (changes := self.changes(last.iteration)) and not self._edits():
             if self._is_stable(changes):
                 return Ending("time" if last.solver_status == "time_limit" else "converged")
-            if (earlier := self._came_back_to()) is not None:
+            if (earlier := self._start_of_cycle()) is not None:
                 return Ending("cycle", earlier)
         if last.iteration >= last_allowed:
             return Ending("iterations")
@@ -213,7 +227,7 @@ class FixedPoint:
         before, last = self.run.record.iterations()[-2:]
         return self.models.cost_rests(before, last, self.tolerance)
 
-    def _came_back_to(self) -> int | None:
+    def _start_of_cycle(self) -> int | None:
         """The latest iteration with the last one's rules and parameters, the one before aside.
 
         Under damping the rules alone may come back, on the way to a stable solution. After an
@@ -225,7 +239,9 @@ class FixedPoint:
         before, now = self._state(last - 1), self._state(last)
         for earlier in range(last - 2, self.since - 1, -1):
             if all(map(has_come_back, self._state(earlier), before, now)):
-                edited = any(edits.edited(self.run.record, each) for each in range(earlier, last))
+                edited = any(
+                    edits.edited_names(self.run.record, each) for each in range(earlier, last)
+                )
                 return None if edited else earlier
         return None
 
@@ -235,8 +251,8 @@ class FixedPoint:
             self._states[iteration] = self.models.figures(rules, parameters)
         return self._states[iteration]
 
-    def _edited(self) -> set[str]:
-        return edits.edited(self.run.record, self.next - 1) if self.history else set()
+    def _edits(self) -> set[str]:
+        return edits.edited_names(self.run.record, self.next - 1) if self.history else set()
 
     @contextmanager
     def _naming_the_iteration(self) -> Iterator[None]:
@@ -245,5 +261,5 @@ class FixedPoint:
         except CouplingError as error:
             kept = " The earlier iterations are stored: once it is mended, resume the run."
             in_a_file = self.run.record.store.path is not None and self.next > 0
-            message = f"In iteration {self.next}, {error}{kept * in_a_file}"
+            message = f"In iteration {self.next}, {error}{kept if in_a_file else ''}"
             raise CouplingError(message) from error.__cause__

@@ -13,8 +13,8 @@ def paper_loop(run: Run) -> Finding:
     loop = FixedPoint(run, models, settings)
     ending = loop.settle(run.options.iterations or models.defaults.iterations)
     answer = loop.answer(ending)
-    notes = [ending.remark, _doubt_of_the_sign(loop.history), _how_it_ended(loop, ending)]
-    notes += [_which_answer(loop, answer), _passed_over(loop), *_unheeded_targets(run)]
+    notes = [ending.remark, _note_doubtful_sign(loop.history), _note_ending(loop, ending)]
+    notes += [_note_answer(loop, answer), _note_outdated(loop), *_unheeded_targets(run)]
     rules = run.stored_rules(answer.iteration)
     return Finding(rules, ending.stopped, answer.label, answer.iteration, (*filter(None, notes),))
 
@@ -47,7 +47,7 @@ def _unheeded_targets(run: Run) -> tuple[str, ...]:
     return ("This loop takes no heed of fill rate targets. The default loop and --outer do.",)
 
 
-def _how_it_ended(loop: FixedPoint, ending: Ending) -> str:
+def _note_ending(loop: FixedPoint, ending: Ending) -> str:
     last = loop.history[-1].iteration
     if ending.came_back_to is not None:
         return (
@@ -71,8 +71,8 @@ def _remedy_for_a_cycle(loop: FixedPoint) -> str:
     return f"{remedy} may settle it{caveat}."
 
 
-def _doubt_of_the_sign(history: list[Iteration]) -> str:
-    """One plan may make a loss where a profit was planned. If all do, the sign is in doubt."""
+def _note_doubtful_sign(history: list[Iteration]) -> str:
+    """A note if every plan makes a loss where a profit was planned: the sign is then in doubt."""
     plans = [each for each in history if each.objective is not None]
     if plans and all(
         (e.predicted or 0.0) < 0 < min(e.objective or 0.0, e.simulated) for e in plans
@@ -84,7 +84,7 @@ def _doubt_of_the_sign(history: list[Iteration]) -> str:
     return ""
 
 
-def _passed_over(loop: FixedPoint) -> str:
+def _note_outdated(loop: FixedPoint) -> str:
     if not loop.outdated:
         return ""
     numbers = ", ".join(map(str, sorted(loop.outdated)))
@@ -95,7 +95,7 @@ def _passed_over(loop: FixedPoint) -> str:
     )
 
 
-def _which_answer(loop: FixedPoint, answer: Iteration) -> str:
+def _note_answer(loop: FixedPoint, answer: Iteration) -> str:
     last = loop.history[-1]
     if answer != last:
         network = loop.run.scenario.kind == "network"
@@ -105,7 +105,7 @@ def _which_answer(loop: FixedPoint, answer: Iteration) -> str:
             f"{answer.simulated:,.2f}{span}. Iteration {last.iteration}, the last, simulated at "
             f"{last.simulated:,.2f}."
         )
-    cheaper = loop.clearly_cheaper()
+    cheaper = loop.find_clearly_cheaper()
     if cheaper is None or last.simulated - cheaper.simulated <= (last.half_width or 0.0):
         return ""
     return (

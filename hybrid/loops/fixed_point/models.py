@@ -14,7 +14,7 @@ from hybrid.systems.base import AnyRules
 
 @dataclass(frozen=True)
 class Defaults:
-    """For the options that the user leaves out."""
+    """The values of the options that the user leaves out."""
 
     iterations: int
     tolerance: float
@@ -22,7 +22,9 @@ class Defaults:
 
 
 @dataclass(frozen=True)
-class Planned:
+class PlanningResult:
+    """A plan, as rules and as the planner's figures."""
+
     rules: AnyRules
     label: str
     objective: float
@@ -34,7 +36,9 @@ class Planned:
 
 
 @dataclass(frozen=True)
-class Simulated:
+class SimulationResult:
+    """What a simulation of some rules found."""
+
     row: Iteration  # with what the simulation can say of it
     estimates: Values  # the parameters, as this simulation alone would have them
     costs_by_kind: Mapping[str, float]
@@ -47,14 +51,14 @@ class CoupledModels(Protocol):
 
     @property
     def replications(self) -> int:
-        """How many an iteration takes."""
+        """The number of replications in an iteration."""
 
     @property
     def variables(self) -> Mapping[str, Variable]:
         """What an outer loop may move."""
 
     def starting_rules(self) -> tuple[AnyRules, str]:
-        """Those of iteration 0, and their label."""
+        """The rules of iteration 0, and their label."""
 
     def prior(self) -> Values:
         """The parameters that are known before any simulation."""
@@ -62,24 +66,26 @@ class CoupledModels(Protocol):
     def without_feedback(self) -> Values | None:
         """What `once` plans with; None if that takes a simulation of the starting rules."""
 
-    def plan(self, parameters: Values, iteration: int) -> Planned: ...
+    def plan(self, parameters: Values, iteration: int) -> PlanningResult: ...
 
     def simulate(
-        self, rules: AnyRules, iteration: int, given: Values, planned: Planned | None
-    ) -> Simulated:
-        """Always on the same draws, so that equal rules give equal figures."""
+        self, rules: AnyRules, iteration: int, given: Values, planned: PlanningResult | None
+    ) -> SimulationResult:
+        """Simulate the rules, always on the same draws, so that equal rules give equal figures."""
 
     def still_costs(self, rules: AnyRules, cost: float) -> bool:
         """Whether the simulation gives these rules the cost that it gave before a resume."""
 
     def at_point(self, parameters: Values, point: Point) -> Values:
-        """With the variables at these values."""
+        """The parameters with the variables at these values."""
 
-    def completed(self, parameters: Values, keep: Collection[str] = ()) -> Values:
-        """With those that follow from the others worked out anew, but for the ones to `keep`."""
+    def complete(self, parameters: Values, keep: Collection[str] = ()) -> Values:
+        """The parameters, with those that follow from others worked out anew, except those to
+        `keep`.
+        """
 
     def figures(self, rules: AnyRules, parameters: Values) -> tuple[Values, Values]:
-        """Of each, the figures that must come to rest."""
+        """The figures of the rules, and of the parameters, that must come to rest."""
 
     def cost_rests(self, before: Iteration, last: Iteration, tolerance: float) -> bool:
         """Whether the last step moved the simulated cost little enough."""

@@ -10,15 +10,15 @@ import pandas as pd
 from hybrid.core.errors import HybridError
 from hybrid.coupling.values import Values
 from hybrid.exchange import critical
-from hybrid.exchange.cost_factors import estimated_costs, planned_costs, unit_rates
+from hybrid.exchange.cost_factors import estimate_costs, planned_costs, unit_rates
 from hybrid.exchange.course import Course, drawn_delays, in_whole_periods
 from hybrid.exchange.paper_problem import paper_problem, prior_parameters
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.translate import planned_quantities, planned_releases
 from hybrid.loops.base import Run
-from hybrid.loops.exchange import Exchange, simulated_costs
-from hybrid.loops.fixed_point.models import Defaults, Planned, Simulated
+from hybrid.loops.fixed_point.models import Defaults, PlanningResult, SimulationResult
 from hybrid.loops.fixed_point.settings import LoopSettings
+from hybrid.loops.network_calls import NetworkCalls, simulated_costs
 from hybrid.loops.planned import PAPERS_REPLICATIONS, SOLVERS_SHARE
 from hybrid.policies.textbook import derived_rules
 from hybrid.progress import Iteration
@@ -37,25 +37,30 @@ _NEVER_NEGATIVE = ("lead_time", "delay_variance", "demand_sd", "unit_setup_time"
 
 
 class NetworkModels:
+    """The CoupledModels of a network."""
+
     # A plan's many small figures never rest as closely as its cost does: see `cost_rests`.
     defaults = Defaults(iterations=40, tolerance=0.02, answer="cheapest")
 
     def __init__(self, run: Run, settings: LoopSettings) -> None:
         self._run, self._settings = run, settings
-        self._exchange = Exchange(run, settings.solver)
-        self._system, self._network = self._exchange.system, self._exchange.network
+        self._calls = NetworkCalls(run, settings.solver)
+        self._system, self._network = self._calls.system, self._calls.network
         self._integer, self._once = run.options.planner == "mip", run.options.loop == "once"
         self._prior = prior_parameters(self._network)
 
     @cached_property
     def replications(self) -> int:
-        """For the estimates. It goes by SimPy's speed, so that the engine changes no plan."""
+        """The replications behind the estimates.
+
+        They go by SimPy's speed, so no engine changes a plan.
+        """
         if not self._system.random:
             return 1
         most = PAPERS_REPLICATIONS if self._once else _MOST_TO_ESTIMATE
         seconds = min(_ESTIMATING_SECONDS, (self._run.options.time_limit or math.inf) / 20)
         affordable = count_replications(self._system, "simpy", seconds, 0, most)
-        usual = max(affordable, len(self._exchange.observed_replications))
+        usual = max(affordable, len(self._calls.observed_replications))
         return self._settings.replications or usual
 
     @property
@@ -80,56 +85,61 @@ class NetworkModels:
     def without_feedback(self) -> Values:
         """The delays' known means and variances, and no estimate of any cost."""
         known = self.at_point(self._prior, {"delay_margin": self._settings.delay_margin or 0.0})
-        return self.completed({name: known[name] for name in critical.OF_DELAYS})
+        return self.complete({name: known[name] for name in critical.OF_DELAYS})
 
-    def plan(self, parameters: Values, iteration: int) -> Planned:
+    def plan(self, parameters: Values, iteration: int) -> PlanningResult:
         run, network = self._run, self._network
         problem = paper_problem(network, parameters)
         # Where the simulation has nothing to teach the MIP, the first solve may take all the time.
         share = SOLVERS_SHARE if self._system.random and not self._once else 0.95
         seconds = min(share * run.clock.remaining, self._settings.seconds_a_solve)
         last = planned_releases(network, run.record.read("plan", iteration - 1))
-        plan = self._exchange.solve(problem, seconds, start=last)
-        self._exchange.put_plan(iteration, plan)
+        plan = self._calls.solve(problem, seconds, start=last)
+        self._calls.put_plan(iteration, plan)
         rules, kinds = planned_quantities(network, plan), planned_costs(problem, plan, parameters)
         figures = plan.objective, plan.objective, plan.status, plan.gap
-        return Planned(rules, "planned quantities", *figures, kinds, plan)
+        return PlanningResult(rules, "planned quantities", *figures, kinds, plan)
 
     def simulate(
-        self, rules: Rules, iteration: int, given: Values, planned: Planned | None
-    ) -> Simulated:
+        self, rules: Rules, iteration: int, given: Values, planned: PlanningResult | None
+    ) -> SimulationResult:
         network, draws = self._network, self._estimating_draws
         if self._run.engine == "compiled" and len(draws) > PAPERS_REPLICATIONS:
-            seen = self._exchange.observe(rules)  # to check the kernel
+            seen = self._calls.observe(rules)  # to check the kernel
             outcome = self._system.kernel.run(rules, self._run.options.seed, draws, paths=True)
         else:
-            outcome = seen = self._exchange.observe(rules, draws)
-        bulk = self._in_bulk(rules, outcome, seen)
-        row = self._exchange.simulated_row(iteration, seen, bulk)
+            outcome = seen = self._calls.observe(rules, draws)
+        bulk = self._simulate_in_bulk(rules, outcome, seen)
+        row = self._calls.simulated_row(iteration, seen, bulk)
         if self._once:
-            return Simulated(row, {}, simulated_costs(bulk))
+            return SimulationResult(row, {}, simulated_costs(bulk))
         course = Course.of(network, outcome, self._drawn_delays)
         release = planned.plan.release if planned else None
-        measured = critical.estimates(course, release) | estimated_costs(course, given, release)
+        measured = critical.estimate_parameters(course, release) | estimate_costs(
+            course, given, release
+        )
         # What was not seen, such as the cost of a route that was idle, stays as it was.
-        estimates = {name: _or_else(each, given[name]) for name, each in measured.items()}
+        estimates = {name: _fill_gaps(each, given[name]) for name, each in measured.items()}
         margins = {name: given[name] for name in critical.MARGINS}
-        return Simulated(row, estimates | margins, simulated_costs(bulk))
+        return SimulationResult(row, estimates | margins, simulated_costs(bulk))
 
     def still_costs(self, rules: Rules, cost: float) -> bool:
-        """The run stores its network, so that cannot have changed."""
+        """Always true: the run stores its network, so that cannot have changed."""
         return True
 
     def at_point(self, parameters: Values, point: Point) -> Values:
         return parameters | {n: np.full_like(self._prior[n], x) for n, x in point.items()}
 
-    def completed(self, parameters: Values, keep: Collection[str] = ()) -> Values:
-        derived = {n: x for n, x in critical.derived(parameters).items() if n not in keep}
+    def complete(self, parameters: Values, keep: Collection[str] = ()) -> Values:
+        derived = {n: x for n, x in critical.add_margins(parameters).items() if n not in keep}
         given = parameters | derived
         return given | {"lead_time": in_whole_periods(given["lead_time"])}
 
     def figures(self, rules: Rules, parameters: Values) -> tuple[Values, Values]:
-        """Only what reaches the planner. The MIP counts trips and setups itself."""
+        """The quantities, and only the parameters that reach the planner.
+
+        The MIP counts setups itself.
+        """
         read = {name: parameters[name] for name in ("lead_time", "safety_stock")}
         read["unit_rate"] = unit_rates(self._network, parameters, self._integer)
         if not self._integer:
@@ -137,7 +147,10 @@ class NetworkModels:
         return {"quantity": rules.quantity.copy()}, read
 
     def cost_rests(self, before: Iteration, last: Iteration, tolerance: float) -> bool:
-        """To half the tolerance, of the objective: a cost that no plan moves must not count."""
+        """Whether the cost moved by under half the tolerance, as a share of the objective.
+
+        A cost that no plan moves must not count.
+        """
         moved = abs(last.simulated - before.simulated)
         return moved <= (tolerance / 2 + 1e-9) * abs(last.objective or 0.0) + 1e-9
 
@@ -145,11 +158,14 @@ class NetworkModels:
         return Parameters(parameters).to_table(self._network)
 
     def read_parameters(self, rows: pd.DataFrame) -> Values:
-        """A figure without a row, as in a run of an earlier release, is the prior's."""
+        """The stored parameters.
+
+        One without a row, as in a run of an earlier release, is the prior's.
+        """
         _refuse_impossible(rows)
         stored = Parameters.from_table(self._network, rows)
-        prior = self.without_feedback() if self._once else self.completed(self.prior())
-        return prior | {n: _or_else(stored[n], prior[n]) for n in prior if n in stored}
+        prior = self.without_feedback() if self._once else self.complete(self.prior())
+        return prior | {n: _fill_gaps(stored[n], prior[n]) for n in prior if n in stored}
 
     @cached_property
     def _estimating_draws(self) -> range:
@@ -160,9 +176,12 @@ class NetworkModels:
     def _drawn_delays(self) -> Floats:
         return drawn_delays(self._network, self._run.options.seed, self._estimating_draws)
 
-    def _in_bulk(self, rules: Rules, so_far: Outcome, seen: Outcome) -> Outcome:
-        """Unless the user has set their number, the kernel measures the cost on many more draws:
-        then a gap of 1% is neither lost in noise nor flattered by the estimates' own draws."""
+    def _simulate_in_bulk(self, rules: Rules, so_far: Outcome, seen: Outcome) -> Outcome:
+        """The outcome that gives an iteration's cost.
+
+        Unless the user has set their number, the kernel measures the cost on many more draws:
+        then a gap of 1% is neither lost in noise nor flattered by the estimates' own draws.
+        """
         run, count = self._run, self.replications
         compiled = run.engine == "compiled"
         if compiled and self._system.random and self._settings.replications is None:
@@ -178,7 +197,7 @@ class NetworkModels:
 
 
 def _refuse_impossible(rows: pd.DataFrame) -> None:
-    """Only an edit can have stored such a figure."""
+    """Refuse a figure that cannot be, which only an edit can have stored."""
     values = rows["value"]
     wrong = ~np.isfinite(values) | (rows["parameter"].isin(_NEVER_NEGATIVE) & (values < 0))
     for row in rows[wrong].head(1).to_dict("records"):
@@ -189,5 +208,5 @@ def _refuse_impossible(rows: pd.DataFrame) -> None:
         )
 
 
-def _or_else(figures: Floats, fallback: Floats) -> Floats:
+def _fill_gaps(figures: Floats, fallback: Floats) -> Floats:
     return np.where(np.isnan(figures), fallback, figures)

@@ -12,7 +12,7 @@ from hybrid.coupling.definition import CouplingError
 from hybrid.loops.base import Finding, Run, Stopped
 from hybrid.loops.fixed_point.driver import FixedPoint
 from hybrid.loops.fixed_point.loops import coupled_models
-from hybrid.loops.fixed_point.settings import of_the_search, settings_of
+from hybrid.loops.fixed_point.settings import search_options, settings_of
 from hybrid.loops.planned import PAPERS_REPLICATIONS
 from hybrid.loops.search.adapter import SearchTask, carry_out_search
 from hybrid.replications import Block
@@ -33,7 +33,7 @@ def outer_loop(run: Run) -> Finding:
     # point will cost. Resumed, it takes its steps again, and the stored loops count as they did.
     clock = Clock(points.budget, lambda: points.spent) if points.budget else run.clock
     space = SearchSpace(points.models.variables, points.rules_at)
-    search = chosen_search(of_the_search(run.options, run.scenario.kind))
+    search = chosen_search(search_options(run.options, run.scenario.kind))
     task = SearchTask(search, space, points.measure, None, clock, _Evaluations(run, points))
     point, finding = carry_out_search(run, task)
     spent = finding.stopped == "time" and points.budget is not None
@@ -45,11 +45,11 @@ def outer_loop(run: Run) -> Finding:
         )
     if row["stopped"] != "converged":
         notes += (f"The loop at that point stopped ({row['stopped']}) before it was stable.",)
-    winner = f"the plan at {_in_words(point)}" if point else "the plan"
+    winner = f"the plan at {_describe(point)}" if point else "the plan"
     return Finding(finding.rules, stopped, winner, row["best_iteration"], notes)
 
 
-def _in_words(point: Point) -> str:
+def _describe(point: Point) -> str:
     return ", ".join(f"{name} = {value:.4g}" for name, value in point.items())
 
 
@@ -76,7 +76,10 @@ class Points:
         return self._run.stored_rules(self.row_of(point)["best_iteration"])
 
     def row_of(self, point: Point) -> Row:
-        """In the table `points`. Its loop is run, or carried on, if it has not stopped yet."""
+        """A point's row in the table `points`.
+
+        Its loop is run, or carried on, if it has not stopped.
+        """
         key = json.dumps(point)
         row = next((row for row in self._rows if row["variables"] == key and row["stopped"]), None)
         row = row or self._settle(point, key)
@@ -105,7 +108,10 @@ class Points:
         return block.take(len(samples) * self._batch, first * self._batch)
 
     def _require(self, replications: int) -> None:
-        """The first point is always evaluated, so that there is an answer."""
+        """Raise Exhausted if so many replications don't fit.
+
+        The first point is always evaluated.
+        """
         if self._paid_for:
             self.out_of_time = self._run.clock.expired
             if self.out_of_time or (self.budget and self.spent + replications > self.budget):
@@ -123,7 +129,7 @@ class Points:
             ending = loop.settle(row["first_iteration"] + self._most_iterations() - 1, point)
         except CouplingError as error:
             raise CouplingError(
-                f"{error} The outer loop was at {_in_words(point)}: if the model cannot take "
+                f"{error} The outer loop was at {_describe(point)}: if the model cannot take "
                 "that, narrow the variables' bounds and start a new run."
             ) from error.__cause__
         if not loop.history:  # the solver found no plan in time
@@ -145,7 +151,10 @@ class Points:
 
 
 class _Evaluations(Journal):
-    """Stores them in replications, as any search's are. None is replayed, so it begins empty."""
+    """A journal that counts in replications, as any search's does.
+
+    It replays none, so begins empty.
+    """
 
     def __init__(self, run: Run, points: Points) -> None:
         run.record.write("evaluations", [])

@@ -31,7 +31,7 @@ _RANGES = {
 
 @dataclass(frozen=True)
 class LoopSettings:
-    """None leaves the choice to the models that are coupled."""
+    """The options of a fixed-point loop. None leaves the choice to the models that are coupled."""
 
     damping: float = 0.0  # how much of the old parameters is kept
     tolerance: float | None = None  # the relative change under which a figure is stable
@@ -46,14 +46,14 @@ class LoopSettings:
     def of(
         cls, options: Mapping[str, Any], loop: str, model: str, solver: str | None = None
     ) -> Self:
-        """From `loop_options`, whose values may be text, as on a command line."""
+        """The settings in `loop_options`, whose values may be text, as on a command line."""
         for name in options:
             require_choice(f"option for a {model}'s `{loop}` called", name, OPTIONS[loop, model])
         given = {name: value for name, value in options.items() if value is not None}
         for name in given.keys() & _RANGES:
             given[name] = _number(name, given[name], *_RANGES[name])
         if "replications" in given:
-            count = _parsed(given["replications"])
+            count = _parse_json(given["replications"])
             given["replications"] = whole_number("replications", count, 1, MOST_REPLICATIONS)
         if "answer" in given:
             require_choice("answer", given["answer"], ("stable", "cheapest"))
@@ -64,11 +64,13 @@ class LoopSettings:
                 gap = _number("mip_rel_gap", native.pop("mip_rel_gap"), *_RANGES["mip_gap"])
             seconds = native.pop("time_limit", math.inf)
             given["seconds_a_solve"] = _number("time_limit", seconds, 0.0, math.inf)
-        return cls(**given, solver=_usable(SolverSettings(gap, native, solver and str(solver))))
+        return cls(
+            **given, solver=_check_solver(SolverSettings(gap, native, solver and str(solver)))
+        )
 
 
 def settings_of(options: Options, scenario: Scenario) -> LoopSettings:
-    """Under an outer loop, the options that the fixed point does not have are the search's."""
+    """The fixed point's settings. Under an outer loop, options that it lacks are the search's."""
     loop, model = str(options.loop), scenario.kind
     own = {
         name: value
@@ -78,13 +80,13 @@ def settings_of(options: Options, scenario: Scenario) -> LoopSettings:
     return LoopSettings.of(own, loop, model, scenario.model.solver if model == "coupling" else None)
 
 
-def of_the_search(options: Options, model: str) -> Options:
-    """As its outer loop's search reads them. `iterations` are each inner loop's."""
+def search_options(options: Options, model: str) -> Options:
+    """The options as the outer loop's search reads them. `iterations` are each inner loop's."""
     rest = {n: x for n, x in options.loop_options.items() if n not in OPTIONS["paper", model]}
     return replace(options, loop=options.outer, outer=None, iterations=None, loop_options=rest)
 
 
-def _usable(settings: SolverSettings) -> SolverSettings:
+def _check_solver(settings: SolverSettings) -> SolverSettings:
     if settings.name is None and not settings.options:
         return settings
     from lp_models.own_model import check_solver
@@ -105,18 +107,18 @@ def _number(name: str, value: Any, least: float, most: float) -> float:
     )
 
 
-def _parsed(value: Any) -> Any:
+def _parse_json(value: Any) -> Any:
     with suppress(TypeError, ValueError):
         return json.loads(value)
     return value
 
 
 def _as_dict(options: Any) -> dict[str, Any]:
-    """Also from JSON, or from `presolve=off,random_seed=2`."""
-    options = _parsed(options)
+    """Solver options as a dict, also from JSON or from `presolve=off,random_seed=2`."""
+    options = _parse_json(options)
     if isinstance(options, str) and all("=" in pair for pair in options.split(",")):
         pairs = (pair.partition("=") for pair in options.split(","))
-        return {name.strip(): _parsed(value.strip()) for name, _, value in pairs}
+        return {name.strip(): _parse_json(value.strip()) for name, _, value in pairs}
     if not isinstance(options, Mapping):
         raise UsageError(
             f"solver_options is {options!r}. Give a dict, or on a command line "

@@ -14,7 +14,7 @@ _RECURRENCE = 0.01  # of its last step: nearer than this, a figure is back at an
 _AT_REST = 1e-6  # a figure that drifts by less does not keep the others' cycle from being one
 
 
-def damped(old: Values, new: Values, damping: float) -> Values:
+def damp(old: Values, new: Values, damping: float) -> Values:
     """The new figures, each with this share of its old value. One that had none is as it is."""
     return {name: _blend(old.get(name), value, damping) for name, value in new.items()}
 
@@ -36,7 +36,7 @@ def relative_changes(old: Values, new: Values, earlier: Iterable[Values] = ()) -
     """
     earlier, changes = list(earlier), {}
     for name in new | old:
-        before, after = _side_by_side(old.get(name, {}), new.get(name, {}))
+        before, after = _align(old.get(name, {}), new.get(name, {}))
         largest = max((_size(each[name]) for each in earlier if name in each), default=0.0)
         size = max(_size(before), _size(after), _FADED * largest)
         moved = float(np.abs(after - before).sum())
@@ -53,8 +53,8 @@ def has_come_back(earlier: Values, before: Values, now: Values) -> bool:
     )
 
 
-def _side_by_side(old: Any, new: Any) -> tuple[Floats, Floats]:
-    """What one of them lacks is 0 there."""
+def _align(old: Any, new: Any) -> tuple[Floats, Floats]:
+    """The figures of two values, as arrays that match. What one of them lacks is 0 there."""
     if isinstance(old, np.ndarray) and isinstance(new, np.ndarray):
         return np.nan_to_num(old), np.nan_to_num(new)
     old, new = by_key(old), by_key(new)

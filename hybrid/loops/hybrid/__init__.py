@@ -6,15 +6,15 @@ from dataclasses import replace
 
 from hybrid.core.clock import Clock
 from hybrid.core.workers import Workers
-from hybrid.loops import exchange as common
+from hybrid.loops import network_calls
 from hybrid.loops.base import Finding, Run
-from hybrid.loops.hybrid.exchange import Exchange
+from hybrid.loops.hybrid.context import Services
+from hybrid.loops.hybrid.exchange import MemoryExchange
 from hybrid.loops.hybrid.loop import HybridLoop
 from hybrid.loops.hybrid.request import DERIVED, OWN, Request
 from hybrid.loops.hybrid.stages import read_settings
 from hybrid.loops.hybrid.stored import StoredExchange, commonest_label
 from hybrid.loops.hybrid.unmet_targets import explain_unmet_targets
-from hybrid.loops.hybrid.workbench import Services
 from hybrid.policies.textbook import derived_rules
 from hybrid.progress import compiling
 from hybrid.tuning.selection import NO_PLAN
@@ -33,15 +33,15 @@ _NO_TIME_NOTE = "The time limit left no room for a plan. Give the run longer for
 
 def hybrid_loop(run: Run) -> Finding:
     """The loop of a run, with its exchange in the database."""
-    traffic = common.Exchange(run)
-    request = _make_request(run, traffic)
+    calls = network_calls.NetworkCalls(run)
+    request = _make_request(run, calls)
     services = Services(
         # A user's code is not called from several threads.
         replace(run.workers, threads=1) if request.whole else run.workers,
-        traffic.planner,
+        calls.planner,
         run.step,
         lambda candidate: run.offer(candidate.rules, commonest_label(candidate)),
-        traffic.offer_if_cheaper,
+        calls.offer_if_cheaper,
     )
     _warn_of_a_short_limit(run, request)
     if request.compiled:
@@ -51,26 +51,26 @@ def hybrid_loop(run: Run) -> Finding:
             kernel.prepare(run.notify, gradients=True, progress=compiling(run.hooks.progress))
     loop = HybridLoop(request, services, run.clock, run.options.time_limit or math.inf)
     if any(bundle.planned for bundle in loop.bundles):
-        traffic.load_planner()
-    exchange = StoredExchange(traffic, request, loop.objective.parts)
-    stopped, standings = loop.run(exchange), loop.standings
+        calls.load_planner()
+    exchange = StoredExchange(calls, request, loop.objective.parts)
+    stopped, bests = loop.run(exchange), loop.bests
 
-    rules, label, notes = standings.best.rules, commonest_label(standings.best), []
-    if not standings.iterations:
+    rules, label, notes = bests.best.rules, commonest_label(bests.best), []
+    if not bests.iterations:
         return Finding(rules, stopped, label, notes=(_NO_TIME_NOTE,))
     if label in request.starts:
         todays_orders = loop.objective.todays_orders
         if (todays_orders(rules) != todays_orders(request.starts[label])).any():
             label += ", tuned"
-    if request.hooked and (standings.best.plans != NO_PLAN).any():
+    if request.hooked and (bests.best.plans != NO_PLAN).any():
         notes.append(_HOOK_NOTE)
-    if standings.shortfall.any() and (seen := exchange.observe(rules, for_a_planner=True)):
+    if bests.shortfall.any() and (seen := exchange.observe(rules, for_a_planner=True)):
         rates, targets = (
             fill_rates(loop.objective.outcome(rules, loop.draws)),
             loop.objective.targets,
         )
         notes += explain_unmet_targets(request.network, targets, rates, seen, run.clock)
-    return Finding(rules, stopped, label, int(standings.found_in.max(initial=0)), tuple(notes))
+    return Finding(rules, stopped, label, int(bests.found_in.max(initial=0)), tuple(notes))
 
 
 def improve(
@@ -92,9 +92,10 @@ def improve(
     starts = {DERIVED: derived_rules(network)} if start is None else {"the rules given": start}
     settings = Settings(effort)
     request = Request(network, starts, seed, settings, planner, always_plan, iterations, compiled)
+    request = replace(request, derived=start is None)
     loop = HybridLoop(request, Services(workers or Workers()), clock, clock.limit)
-    loop.run(Exchange(request, clock.limit))
-    return loop.standings.best.rules
+    loop.run(MemoryExchange(request, clock.limit))
+    return loop.bests.best.rules
 
 
 def _warn_of_a_short_limit(run: Run, request: Request) -> None:
@@ -106,8 +107,8 @@ def _warn_of_a_short_limit(run: Run, request: Request) -> None:
         )
 
 
-def _make_request(run: Run, traffic: common.Exchange) -> Request:
-    options, system, hooked = run.options, traffic.system, run.hooks.model_hook is not None
+def _make_request(run: Run, calls: network_calls.NetworkCalls) -> Request:
+    options, system, hooked = run.options, calls.system, run.hooks.model_hook is not None
     starts = {DERIVED if run.scenario.rules is None else OWN: system.starting_rules()}
     if run.start_rules is not None:
         starts = {f"the rules of run {options.start}": run.start_rules} | starts
@@ -122,6 +123,7 @@ def _make_request(run: Run, traffic: common.Exchange) -> Request:
         compiled=run.engine == "compiled",
         functions=system.functions,
         restarted=run.start_rules is not None,
+        derived=run.scenario.rules is None,
         hooked=hooked,
         whole=hooked or system.functions is not None or bool(options.write_model),
     )

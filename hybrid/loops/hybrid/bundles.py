@@ -65,7 +65,7 @@ class Bundle:
 
     @property
     def stocks(self) -> Ints:
-        """Their numbers in the whole network."""
+        """The numbers of its stocks in the whole network."""
         return self._subnetwork[1]
 
     @property
@@ -80,7 +80,7 @@ class Bundle:
         return Candidate(rules, labels, np.full(len(labels), NO_PLAN))
 
     def parameters(self, of_the_whole: Parameters) -> Parameters:
-        """Those of its stocks and routes, as far as they are known."""
+        """The parameters of its stocks and routes, as far as they are known."""
         places = {name: self._places(name) for name in of_the_whole}
         own = {name: of_the_whole[name][at] for name, at in places.items() if at is not None}
         return Parameters({name: each for name, each in own.items() if not np.isnan(each).all()})
@@ -122,7 +122,10 @@ def bundle_parts(request: Request, parts: Parts, planned: Flags) -> list[Bundle]
 
 
 def _group(sizes: np.ndarray, planned: Flags, random: Flags, has_lots: Flags) -> list[Ints]:
-    """Parts that are alike in these three. One to be planned stays alone, unless they are many."""
+    """Groups of parts that are alike in these three.
+
+    A planned one stays alone, unless they are many.
+    """
     kinds = list(zip(planned, random, has_lots, strict=True))
     many = planned.sum() > _MOST_PLANNED_ALONE
     room = {True: sizes[planned].sum() / _MOST_PLANNED_ALONE if many else 0.0, False: _BUNDLE_SIZE}

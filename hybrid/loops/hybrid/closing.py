@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hybrid.loops.hybrid.workbench import Workbench
-from hybrid.policies.useful import without_useless_orders
+from hybrid.loops.hybrid.context import StageContext
+from hybrid.policies.textbook import blank_useless_orders
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.selection import Candidate
-from hybrid.tuning.today import in_turns, set_todays_orders
+from hybrid.tuning.today import set_todays_orders, take_turns
 from sim_models.arrays import Floats
 from sim_models.network.arithmetic import TOLERANCE, round_to_lots
 from sim_models.network.model import Network
@@ -19,26 +19,26 @@ _NEAR_A_BREAK = 0.7  # of its quantity
 _SMALL = 0.7  # of an economic lot
 
 
-def drop_useless_orders(bench: Workbench, _: Budget) -> Iterator[Candidate]:
-    yield bench.best.with_rules(without_useless_orders(bench.request.network, bench.best.rules))
+def drop_useless_orders(context: StageContext, _: Budget) -> Iterator[Candidate]:
+    yield context.best.with_rules(blank_useless_orders(context.request.network, context.best.rules))
 
 
-def buy_up_to_breaks(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """Each line that is a little under a price break, raised to it."""
-    network, ordered = bench.request.network, bench.objective.todays_orders(bench.best.rules)
+def buy_up_to_breaks(context: StageContext, budget: Budget) -> Iterator[Candidate]:
+    """Raise each line that is a little under a price break to that break."""
+    network, ordered = context.request.network, context.objective.todays_orders(context.best.rules)
     raised = ordered.copy()
     for route in np.flatnonzero(ordered).tolist():
         above = [least for least, _ in network.price_breaks(route) if least > ordered[route]]
         if above and ordered[route] >= _NEAR_A_BREAK * above[0]:
             raised[route] = round_to_lots(above[0], 0.0, network.order_unit(route), False)
     lines = [[route] for route in np.flatnonzero(raised > ordered + TOLERANCE).tolist()]
-    for turn in in_turns(bench.objective, lines, budget):
-        yield bench.best.with_rules(set_todays_orders(bench.best.rules, turn, ordered, raised))
+    for turn in take_turns(context.objective, lines, budget):
+        yield context.best.with_rules(set_todays_orders(context.best.rules, turn, ordered, raised))
 
 
-def trim_vehicles(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """Each lane's load without its last vehicle, where that is nearly empty."""
-    network, ordered = bench.request.network, bench.objective.todays_orders(bench.best.rules)
+def trim_vehicles(context: StageContext, budget: Budget) -> Iterator[Candidate]:
+    """Cut each lane's load by its last vehicle, where that is nearly empty."""
+    network, ordered = context.request.network, context.objective.todays_orders(context.best.rules)
     sizes = np.array([stock.size for stock in network.stocks])[network.route_stock]
     trimmed, lanes = ordered.copy(), []
     for lane, routes in zip(network.lanes, map(list, network.lane_routes), strict=True):
@@ -47,45 +47,45 @@ def trim_vehicles(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
             if full and 0 < rest < _NEARLY_EMPTY * lane.vehicle_size:
                 trimmed[routes] = _trim(network, routes, ordered[routes], sizes[routes], rest)
                 lanes.append(routes)
-    for turn in in_turns(bench.objective, lanes, budget):
-        yield bench.best.with_rules(set_todays_orders(bench.best.rules, turn, ordered, trimmed))
+    for turn in take_turns(context.objective, lanes, budget):
+        yield context.best.with_rules(set_todays_orders(context.best.rules, turn, ordered, trimmed))
 
 
-def put_off_small_orders(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """Each small shipment or batch left to the next one, or else to the next period."""
-    objective, network = bench.objective, bench.request.network
-    ordered, lots = objective.todays_orders(bench.best.rules), objective.flows.lot
+def put_off_small_orders(context: StageContext, budget: Budget) -> Iterator[Candidate]:
+    """Leave each small shipment or batch to the next one, or else to the next period."""
+    objective, network = context.objective, context.request.network
+    ordered, lots = objective.todays_orders(context.best.rules), objective.flows.lot
 
     def size(routes: list[int]) -> float:
         return float(ordered[routes].sum() / max(lots[routes].sum(), 1e-9))
 
     paying = [list(each) for each in network.release_groups if network.has_fixed_cost[each[0]]]
     small = sorted((each for each in paying if 0 < size(each) < _SMALL), key=size)
-    for routes in in_turns(objective, small, budget):
-        rules = bench.best.rules
+    for routes in take_turns(objective, small, budget):
+        rules = context.best.rules
         waiting = set_todays_orders(rules, routes, ordered, 0 * ordered)
-        yield bench.best.with_rules(waiting)
+        yield context.best.with_rules(waiting)
         if network.periods > 1 and (idle := routes[~rules.may_order[routes, 1]]).size:
-            still = idle[bench.best.rules.may_order[idle, 0]]
-            tomorrow = bench.best.rules.copy()
+            still = idle[context.best.rules.may_order[idle, 0]]
+            tomorrow = context.best.rules.copy()
             tomorrow.cells[still, 1] = tomorrow.cells[still, 0]
             tomorrow.cells[still, 0] = waiting.cells[still, 0]
-            yield bench.best.with_rules(tomorrow)
+            yield context.best.with_rules(tomorrow)
 
 
-def keep_earlier_orders(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """The earlier run's rules for today: on all routes, and then on each lane or process."""
-    objective, earlier = bench.objective, next(iter(bench.request.starts.values()))
+def keep_earlier_orders(context: StageContext, budget: Budget) -> Iterator[Candidate]:
+    """Try the earlier run's rules for today: on all routes, and then on each lane or process."""
+    objective, earlier = context.objective, next(iter(context.request.starts.values()))
 
     def restore(routes: np.ndarray | slice) -> Candidate:
-        rules = bench.best.rules.copy()
+        rules = context.best.rules.copy()
         rules.cells[routes, 0] = earlier.cells[routes, 0]
-        return bench.best.with_rules(rules)
+        return context.best.with_rules(rules)
 
     yield restore(slice(None))
-    change = objective.todays_orders(bench.best.rules) - objective.todays_orders(earlier)
+    change = objective.todays_orders(context.best.rules) - objective.todays_orders(earlier)
     changed = [list(each) for each in objective.network.release_groups if change[list(each)].any()]
-    yield from map(restore, in_turns(objective, changed, budget))
+    yield from map(restore, take_turns(objective, changed, budget))
 
 
 def _trim(

@@ -35,7 +35,7 @@ class Proposal:
 
 
 @dataclass(eq=False)
-class Standings:
+class BestByPart:
     """Each part's best rules so far. Their `plans` are the iterations that made those plans."""
 
     best: Candidate
@@ -54,12 +54,12 @@ class Standings:
         plans = np.where(proposal.planned, self.iterations, self.best.plans)
         costs = incumbent.costs.mean(axis=0)
         self.found_in[won & (proposal.planned | (costs != self.costs))] = self.iterations
-        self.best = self.best.yielding(parts, won, replace(proposal.candidate, plans=plans))
+        self.best = self.best.replace_parts(parts, won, replace(proposal.candidate, plans=plans))
         self.costs, self.shortfall = costs, incumbent.shortfall
         self.iterations += 1
 
 
-class Exchange:
+class MemoryExchange:
     """The exchange in memory. It simulates in SimPy only when a planner will read the delays."""
 
     def __init__(self, request: Request, limit: float) -> None:
@@ -71,7 +71,7 @@ class Exchange:
         self.finishing_seconds = 0.01 + simpy * count
 
     def replications(self, for_a_planner: bool) -> range:
-        """Those that SimPy runs for an iteration."""
+        """The replications that SimPy runs for an iteration."""
         request, seconds = self._request, min(_SIMPY_SECONDS[for_a_planner], self._limit / 40)
         count = int(seconds / run_seconds(request.network, compiled=False))
         random = request.network.random or request.functions is not None
@@ -81,8 +81,8 @@ class Exchange:
         """The iterations that an earlier attempt finished."""
         return ()
 
-    def resume_from(self, standings: Standings) -> None:
-        """Hears where those iterations have led."""
+    def resume_from(self, bests: BestByPart) -> None:
+        """Take note of where those iterations have led."""
 
     def read_parameters(self) -> Parameters:
         """What the last finished iteration handed on."""
@@ -97,7 +97,7 @@ class Exchange:
 
     def finish_iteration(
         self,
-        standings: Standings,
+        bests: BestByPart,
         proposal: Proposal,
         seen: Observations | None,
         outcome: Outcome,
@@ -106,7 +106,7 @@ class Exchange:
         self._parameters = parameters
 
     def record_stages(self, proposal: Proposal, iteration: int | None) -> None:
-        """Hears what the stages did."""
+        """Take note of what the stages did."""
 
     def _simulate(self, rules: Rules, for_a_planner: bool) -> Observations:
         request, draws = self._request, self.replications(for_a_planner)

@@ -12,12 +12,12 @@ from hybrid.core.clock import Clock
 from hybrid.exchange.parameters import Parameters
 from hybrid.loops.base import Stopped
 from hybrid.loops.hybrid.bundles import Bundle, bundle_parts, reasons_not_to_plan
-from hybrid.loops.hybrid.exchange import Exchange, Proposal, Standings
+from hybrid.loops.hybrid.context import Services
+from hybrid.loops.hybrid.exchange import BestByPart, MemoryExchange, Proposal
 from hybrid.loops.hybrid.measuring import measure_parameters
 from hybrid.loops.hybrid.request import Request
 from hybrid.loops.hybrid.runner import Attempt, Round, Task, make_engine, run_stages
 from hybrid.loops.hybrid.stages import CLOSING, COURSE
-from hybrid.loops.hybrid.workbench import Services
 from hybrid.replications import Block
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.selection import NERVOUSNESS, NO_PLAN, Candidate, Incumbent
@@ -57,15 +57,15 @@ class HybridLoop:
         self.request, self.objective = request, SampleObjective(engine, request.settings)
 
         work = request.settings.effort * sum(bundle.seconds for bundle in self.bundles)
-        count = 2 * len(self.objective.comparing(_JUDGING_SHARE * work / 2))
+        count = 2 * len(self.objective.comparison_draws(_JUDGING_SHARE * work / 2))
         label, rules = next(iter(request.starts.items()))
         self.draws = Block.OBSERVING.take(count if engine.random else 1)
         self._incumbent = Incumbent(self.objective, rules, self.draws, strict=True)
-        self.standings = Standings.at_first(Candidate.named(rules, label, engine.parts), reasons)
+        self.bests = BestByPart.at_first(Candidate.named(rules, label, engine.parts), reasons)
         self._savings = np.zeros(engine.parts.count)  # of the last iteration, on the best before
         self._cut, self._unfinished = False, False
 
-    def run(self, exchange: Exchange) -> Stopped:
+    def run(self, exchange: MemoryExchange) -> Stopped:
         try:
             stopped = self._iterate(exchange)
             self._close(exchange)
@@ -76,23 +76,24 @@ class HybridLoop:
             stopped = "time" if self._may_use_more_time else "budget"
         return "time" if self._cut and stopped != "iterations" else stopped
 
-    def _iterate(self, exchange: Exchange) -> Stopped:
-        """The planner's rules go to the simulation, and what that measures comes back."""
-        standings, turns = self.standings, self._turns()
+    def _iterate(self, exchange: MemoryExchange) -> Stopped:
+        """Send the planner's rules to the simulation, and what that measures back, until
+        the end."""
+        bests, turns = self.bests, self._turns()
         turn = next(turns, None)
         for proposal in exchange.stored_proposals(self.objective.parts):
             self._judge(proposal)
             turn = next(turns, None)
-        exchange.resume_from(standings)
+        exchange.resume_from(bests)
         while turn is not None:
-            if standings.iterations > (self.request.iterations or math.inf):
+            if bests.iterations > (self.request.iterations or math.inf):
                 return "iterations"
-            if standings.iterations and self._clock.remaining < 2 * exchange.finishing_seconds:
+            if bests.iterations and self._clock.remaining < 2 * exchange.finishing_seconds:
                 return "time"
             given = exchange.read_parameters()
             proposal = self._work(turn, given, exchange.finishing_seconds)
             if self._clock.remaining < 0.7 * exchange.finishing_seconds:
-                standings.best = proposal.candidate if not standings.iterations else standings.best
+                bests.best = proposal.candidate if not bests.iterations else bests.best
                 return "time"
             proposal = exchange.pass_rules(proposal)
             outcome = self._judge(proposal)
@@ -100,16 +101,16 @@ class HybridLoop:
             plans_next = turn is not None and turn.round.plans
             seen = exchange.observe(proposal.candidate.rules, plans_next)
             parameters = measure_parameters(
-                self.objective, standings, proposal, seen, outcome, given, plans_next
+                self.objective, bests, proposal, seen, outcome, given, plans_next
             )
-            exchange.finish_iteration(standings, proposal, seen, outcome, parameters)
+            exchange.finish_iteration(bests, proposal, seen, outcome, parameters)
         return "converged"
 
-    def _close(self, exchange: Exchange) -> None:
+    def _close(self, exchange: MemoryExchange) -> None:
         bundles = [bundle for bundle in self.bundles if CLOSING.stages_for(bundle.request)]
         if bundles and self._clock.remaining > exchange.finishing_seconds / 2:
             proposal = self._work(_Turn(CLOSING, bundles, ()), exchange.read_parameters(), 0.0)
-            self.standings.best = proposal.candidate
+            self.bests.best = proposal.candidate
             exchange.record_stages(proposal, None)
 
     def _turns(self) -> Iterator[_Turn]:
@@ -118,15 +119,17 @@ class HybridLoop:
         for place, each in enumerate(COURSE):
             later = (*COURSE[place + 1 :], CLOSING)
             bundles = [bundle for bundle in self.bundles if self._takes_part(bundle, each)]
-            bundles = self._having_saved(each.entry, bundles)
+            bundles = self._bundles_that_saved(each.entry, bundles)
             for _ in range(1 + round((each.times - 1) * math.sqrt(thoroughness))):
                 if bundles:
                     yield _Turn(each, bundles, later)
-                bundles = self._having_saved(min(each.repeat, each.repeat / thoroughness), bundles)
+                bundles = self._bundles_that_saved(
+                    min(each.repeat, each.repeat / thoroughness), bundles
+                )
             self._unfinished |= bool(each.tunes and bundles)
 
     def _takes_part(self, bundle: Bundle, round_: Round) -> bool:
-        network, plans = bundle.request.network, self.standings.best.plans[bundle.parts]
+        network, plans = bundle.request.network, self.bests.best.plans[bundle.parts]
         kinds = {"policy" if plan == NO_PLAN else "plan" for plan in plans}
         searches = round_.lot_searches if network.has_fixed_cost.any() else 0
         return (
@@ -136,34 +139,37 @@ class HybridLoop:
         )
 
     def _may_follow(self, turn: _Turn, bundle: Bundle, round_: Round) -> bool:
-        """Until the plans are judged, a bundle that has any is taken to go on with them."""
+        """Whether a bundle may take part in a later round.
+
+        Until plans are judged, it goes on with them.
+        """
         if round_.tunes and not turn.round.tunes:
             return bundle.planned == (round_.tunes == "plan")
         return self._takes_part(bundle, round_)
 
-    def _having_saved(self, share: float, bundles: list[Bundle]) -> list[Bundle]:
-        """Those whose parts saved so much in the last iteration, on average."""
+    def _bundles_that_saved(self, share: float, bundles: list[Bundle]) -> list[Bundle]:
+        """The bundles whose parts saved so much in the last iteration, on average."""
         savings = self._savings.clip(-1, 1)
         return [each for each in bundles if savings[each.parts].sum() >= share * len(each.parts)]
 
     def _judge(self, proposal: Proposal) -> Outcome:
         """Set an iteration's rules against the best so far. Rules tuned from those have passed a
         test already, and an exact plan is better than its equal, so these are preferred."""
-        standings, incumbent, planned = self.standings, self._incumbent, proposal.planned
-        unplanned, shortfall = standings.best.plans == NO_PLAN, incumbent.shortfall
+        bests, incumbent, planned = self.bests, self._incumbent, proposal.planned
+        unplanned, shortfall = bests.best.plans == NO_PLAN, incumbent.shortfall
         verdict = incumbent.challenge(
             proposal.candidate.rules,
             preferred=~(planned & self.objective.engine.random),
             nervousness=NERVOUSNESS * (planned & ~unplanned),
-            compulsory=not standings.iterations
+            compulsory=not bests.iterations
             or (self.request.hooked and bool((planned & unplanned).any())),
         )
         self._savings = np.where(incumbent.shortfall < shortfall, 1.0, verdict.saving)
-        standings.enter(self.objective.parts, proposal, verdict.won, incumbent)
+        bests.enter(self.objective.parts, proposal, verdict.won, incumbent)
         return verdict.outcome
 
     def _work(self, turn: _Turn, parameters: Parameters, finishing: float) -> Proposal:
-        best = self.standings.best
+        best = self.bests.best
         rules, labels = best.rules.copy(), best.labels.copy()
         planned, attempts = np.zeros(len(labels), dtype=bool), {}
         for bundle, attempt in self._attempts(turn, parameters, finishing):
@@ -178,7 +184,10 @@ class HybridLoop:
     def _attempts(
         self, turn: _Turn, parameters: Parameters, finishing: float
     ) -> Iterator[tuple[Bundle, Attempt | None]]:
-        """One bundle has all the threads. Several go to the workers, or each to a thread."""
+        """Work on the bundles.
+
+        One has all the threads; several go to the workers, or each to a thread.
+        """
         services, bundles, workers = self._services, turn.bundles, self._services.workers
         work = {bundle: _work_for(turn.round, bundle) for bundle in bundles}
         left, deadline = self._deadlines(turn, sum(work.values()), finishing)
@@ -189,8 +198,8 @@ class HybridLoop:
             return Task(
                 bundle.request,
                 turn.round,
-                (self.standings.iterations, int(bundle.parts.min(initial=0))),
-                bundle.cut_out(self.standings.best),
+                (self.bests.iterations, int(bundle.parts.min(initial=0))),
+                bundle.cut_out(self.bests.best),
                 bundle.parameters(parameters),
                 work[bundle],
                 min(share * deadline.limit, deadline.remaining) if share else deadline.remaining,
@@ -214,7 +223,7 @@ class HybridLoop:
             yield from ((bundles[place], attempt) for place, attempt in answers)
 
     def _deadlines(self, turn: _Turn, work: float, finishing: float) -> tuple[Clock, Clock]:
-        """For the loop's work, and for this iteration's."""
+        """The clocks for the loop's work, and for this iteration's."""
         remaining = self._clock.remaining
         left = remaining - finishing if finishing < remaining else remaining
         later = [
@@ -228,7 +237,7 @@ class HybridLoop:
 
 
 def _work_for(round_: Round, bundle: Bundle) -> float:
-    """The bundle's work is shared among the stages that apply to it."""
+    """A round's part of the bundle's work, which is shared among the stages that apply to it."""
     request = bundle.request
     all_shares = sum(each.share_for(request) for each in (*COURSE, CLOSING))
     return request.settings.effort * bundle.seconds * round_.share_for(request) / all_shares

@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from hybrid.exchange.levels import planned_levels
-from hybrid.exchange.risk import DELAY_QUANTILES, priced_problem, with_fixed_costs_times
+from hybrid.exchange.risk import DELAY_QUANTILES, priced_problem, scale_fixed_costs
 from hybrid.exchange.translate import planned_quantities
+from hybrid.loops.hybrid.context import Assumptions, StageContext, Trial
 from hybrid.loops.hybrid.request import Request, Trait
-from hybrid.loops.hybrid.workbench import Assumptions, Trial, Workbench
 from hybrid.search.selection.halving import successive_halving
 from hybrid.tuning.budget import Budget
 from hybrid.tuning.descent import descend
@@ -35,49 +35,54 @@ _SIZE_OF_DATES = 3  # times as large, where goods expire
 _GRADIENTS_A_PLAN = 1600  # replications of descent, before a plan shows what it is worth
 
 
-def plan_at_the_delays_seen(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    network, settings = bench.request.network, bench.request.settings
+def plan_at_the_delays_seen(context: StageContext, budget: Budget) -> Iterator[Candidate]:
+    network, settings = context.request.network, context.request.settings
     has_lots, wanted = bool(network.has_fixed_cost.any()), []
-    if bench.objective.engine.random or any(route.lead_time_per_unit for route in network.routes):
+    if context.objective.engine.random or any(route.lead_time_per_unit for route in network.routes):
         # The errors of (s,S) rules are their own cycles, which a plan with a schedule doesn't have.
-        risk = bench.objective.engine.random and settings.uses("risk") and not has_lots
-        wanted.append(_at_quantile(bench, "delay_p80", risk))
-    if bench.objective.engine.random and has_lots and settings.uses("lead_times"):
-        wanted.append(_at_quantile(bench, "delay_p95"))
-        wanted.append(Assumptions("a period of slack or more", _with_slack(bench)))
+        risk = context.objective.engine.random and settings.uses("risk") and not has_lots
+        wanted.append(_at_quantile(context, "delay_p80", risk))
+    if context.objective.engine.random and has_lots and settings.uses("lead_times"):
+        wanted.append(_at_quantile(context, "delay_p95"))
+        wanted.append(Assumptions("a period of slack or more", _slack_lead_times(context)))
     means = in_whole_periods(np.array([route.lead_time.expected for route in network.routes]))
     wanted.append(Assumptions("mean delays", means))
-    if has_lots and bench.request.planner == "lp":
+    if has_lots and context.request.planner == "lp":
         wanted.append(Assumptions("the plain LP, at mean delays", means, plain=True))
-    wanted = _distinct(wanted)
-    if effort := _mip_effort(bench.request):
+    wanted = _drop_duplicates(wanted)
+    if effort := _mip_effort(context.request):
         wanted[0] = replace(wanted[0], label=f"{wanted[0].label}, by the MIP", mip_effort=effort)
-    return _plan(bench, wanted, budget)
+    return _plan(context, wanted, budget)
 
 
-def plan_with_feedback(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """From the best rules' orders and lead times, with their risk priced. Then with other lead
-    times, and other fixed costs: under uncertainty a lot may take two trips, and needs a buffer."""
-    settings, label = bench.request.settings, "the best rules' lead times"
-    lead_times = bench.parameters.get("lead_time", _delays(bench, "delay_p80"))
-    risk, orders = settings.uses("risk"), bench.objective.paths(bench.best.rules).ordered
+def plan_with_feedback(context: StageContext, budget: Budget) -> Iterator[Candidate]:
+    """Plan from the best rules' orders and lead times, with their risk priced.
+
+    Then plan with other lead times, and other fixed costs: under uncertainty a lot may take two
+    trips, and needs a buffer.
+    """
+    settings, label = context.request.settings, "the best rules' lead times"
+    lead_times = context.parameters.get("lead_time", _delays(context, "delay_p80"))
+    risk, orders = settings.uses("risk"), context.objective.paths(context.best.rules).ordered
     label = f"{label}, risk priced" if risk else label
     wanted = [Assumptions(label, lead_times, risk, start=orders.mean(axis=0))]
-    if bench.request.network.has_fixed_cost.any():
-        factor = _FIXED_COST_FACTORS[(bench.iteration - 2) % len(_FIXED_COST_FACTORS)]
+    if context.request.network.has_fixed_cost.any():
+        factor = _FIXED_COST_FACTORS[(context.iteration - 2) % len(_FIXED_COST_FACTORS)]
         wanted.append(Assumptions(f"fixed costs × {factor}", lead_times, fixed_cost_factor=factor))
         if settings.uses("lead_times"):
-            wanted.append(Assumptions("some delays at another quantile", _vary(bench, lead_times)))
-    return _plan(bench, _distinct(wanted), budget)
+            wanted.append(
+                Assumptions("some delays at another quantile", _vary(context, lead_times))
+            )
+    return _plan(context, _drop_duplicates(wanted), budget)
 
 
-def tune_buffers(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """The plans' levels, by successive halving: all briefly, and then the better half again."""
-    objective = bench.objective
-    levels = [_levels(bench, number) for number in range(len(bench.trials))]
+def tune_buffers(context: StageContext, budget: Budget) -> Iterator[Candidate]:
+    """Tune the plans' levels by successive halving: all briefly, and then the better half again."""
+    objective = context.objective
+    levels = [_levels(context, number) for number in range(len(context.trials))]
 
     def rank(numbers: Sequence[int]) -> list[int]:
-        draws = objective.engine.kept(objective.comparing(0.01 * budget.work.limit))
+        draws = objective.engine.keep_draws(objective.comparison_draws(0.01 * budget.work.limit))
         return sorted(numbers, key=lambda n: objective.scores(levels[n].rules, draws).sum())
 
     def tune_and_rank(numbers: Sequence[int], round_number: int) -> list[int]:
@@ -96,14 +101,17 @@ def tune_buffers(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
         yield from (levels[number] for number in sorted(entrants))
 
 
-def _distinct(wanted: list[Assumptions]) -> list[Assumptions]:
+def _drop_duplicates(wanted: list[Assumptions]) -> list[Assumptions]:
     return list({each.key: each for each in wanted}.values())
 
 
 def _mip_effort(request: Request) -> float:
-    """0, unless the network is small and has terms that an LP is blind to. That takes every unit
-    at its lowest price, and rounding its plan up to minimums and breaks can cost a tenth more.
-    It also ships fresh goods from behind old ones, which no stock does."""
+    """The effort for a first plan by the MIP: 0, unless a small network has terms that an LP is
+    blind to.
+
+    An LP takes every unit at its lowest price, and rounding its plan up to minimums and breaks can
+    cost a tenth more. It also ships fresh goods from behind old ones, which no stock does.
+    """
     network = request.network
     largest, effort = _MIP_IF_INEXACT if Trait.INEXACT in request.traits else _MIP_IF_EXACT
     ships_dates = any(
@@ -116,7 +124,7 @@ def _mip_effort(request: Request) -> float:
 
 
 def _has_vendors_terms(network: Network) -> bool:
-    """Price breaks, minimum values, or minimums that are an item's own or meet another term."""
+    """Whether it has price breaks, minimum values, or minimums that differ or meet another term."""
     minimums = np.array([route.min_order for route in network.routes])
     whole_lots = np.array([route.whole_lots for route in network.routes], dtype=bool)
     bound = whole_lots | ~network.order_periods.all(axis=1)
@@ -128,40 +136,41 @@ def _has_vendors_terms(network: Network) -> bool:
     )
 
 
-def _plan(bench: Workbench, wanted: list[Assumptions], budget: Budget) -> Iterator[Candidate]:
-    """Each plan's levels, unless it holds exactly, and its quantities as they are."""
-    network, parts = bench.request.network, bench.objective.parts
+def _plan(context: StageContext, wanted: list[Assumptions], budget: Budget) -> Iterator[Candidate]:
+    """Plan, and yield each plan's levels, unless it holds exactly, and its quantities as
+    they are."""
+    network, parts = context.request.network, context.objective.parts
     affordable = max(round(budget.work.limit / lot_search_seconds(network)), 2)
     wanted = wanted[:affordable]
-    bench.services.say(f"Solving the {bench.request.planner.upper()}")
+    context.services.say(f"Solving the {context.request.planner.upper()}")
 
     def solve(branch: SampleObjective, assumptions: Assumptions, share: Budget) -> list[Trial]:
         # Building a model cannot be cut short, so it isn't begun unless it is sure to fit.
-        room = (0.6 if assumptions is wanted[0] else 0.15) * bench.deadline.remaining
+        room = (0.6 if assumptions is wanted[0] else 0.15) * context.deadline.remaining
         if lp_seconds(network) < room:
             with suppress(NoPlanInTime, TooLarge):
-                plan = _solve(bench, assumptions, share)
+                plan = _solve(context, assumptions, share)
                 share.meter.cut |= plan.status == "time_limit"
                 return [Trial(plan, assumptions)]
         share.meter.cut = True
         return []
 
-    bench.trials = [one for some in bench.objective.each(solve, wanted, budget) for one in some]
-    for number, trial in enumerate(bench.trials):
-        if Trait.INEXACT in bench.request.traits:  # first, since of equals only they can be tuned
-            yield _levels(bench, number)
+    context.trials = [one for some in context.objective.each(solve, wanted, budget) for one in some]
+    for number, trial in enumerate(context.trials):
+        if Trait.INEXACT in context.request.traits:  # first, since of equals only they can be tuned
+            yield _levels(context, number)
         label = PLAIN if trial.assumptions.plain else QUANTITIES
         yield Candidate.named(planned_quantities(network, trial.plan), label, parts, number)
         trial.cost_before = trial.costs[-1]
 
 
-def _solve(bench: Workbench, assumptions: Assumptions, budget: Budget) -> Plan:
-    request, services, deadline = bench.request, bench.services, bench.deadline
+def _solve(context: StageContext, assumptions: Assumptions, budget: Budget) -> Plan:
+    request, services, deadline = context.request, context.services, context.deadline
     network, integer = request.network, request.planner == "mip" or assumptions.mip_effort > 0
     problem = priced_problem(
-        network, bench.parameters, assumptions.lead_times, risk=assumptions.risk
+        network, context.parameters, assumptions.lead_times, risk=assumptions.risk
     )
-    problem = with_fixed_costs_times(assumptions.fixed_cost_factor, problem)
+    problem = scale_fixed_costs(assumptions.fixed_cost_factor, problem)
     planner, work = services.planner(problem, services.halt), budget.work.remaining
     searches, seconds = integer or network.has_fixed_cost.any(), None
     if deadline.limited:
@@ -185,37 +194,37 @@ def _solve(bench: Workbench, assumptions: Assumptions, budget: Budget) -> Plan:
         raise
 
 
-def _levels(bench: Workbench, number: int) -> Candidate:
-    objective, request = bench.objective, bench.request
+def _levels(context: StageContext, number: int) -> Candidate:
+    objective, request = context.objective, context.request
     rules = planned_levels(
-        objective.flows, bench.trials[number].plan, only_as_planned=request.hooked
+        objective.flows, context.trials[number].plan, only_as_planned=request.hooked
     )
     if not request.settings.uses("caps"):
         rules.max_order[:] = np.nan
     return Candidate.named(rules, LEVELS, objective.parts, number)
 
 
-def _delays(bench: Workbench, quantile: str) -> Floats:
-    return in_whole_periods(bench.parameters.get(quantile, bench.objective.flows.delay))
+def _delays(context: StageContext, quantile: str) -> Floats:
+    return in_whole_periods(context.parameters.get(quantile, context.objective.flows.delay))
 
 
-def _at_quantile(bench: Workbench, quantile: str, risk: bool = False) -> Assumptions:
+def _at_quantile(context: StageContext, quantile: str, risk: bool = False) -> Assumptions:
     label = f"delays at their {DELAY_QUANTILES[quantile]} quantile"
-    return Assumptions(f"{label}, risk priced" if risk else label, _delays(bench, quantile), risk)
+    return Assumptions(f"{label}, risk priced" if risk else label, _delays(context, quantile), risk)
 
 
-def _with_slack(bench: Workbench) -> Floats:
+def _slack_lead_times(context: StageContext) -> Floats:
     """Lead times with a period to spare on each route whose delay is random. A lot that is late,
     or short of a component, misses its departure and pays for another."""
-    spare = _delays(bench, "delay_p50") + (bench.objective.flows.delay_sd > 0)
-    return np.maximum(_delays(bench, "delay_p95"), spare)
+    spare = _delays(context, "delay_p50") + (context.objective.flows.delay_sd > 0)
+    return np.maximum(_delays(context, "delay_p95"), spare)
 
 
-def _vary(bench: Workbench, lead_times: Floats) -> Floats:
+def _vary(context: StageContext, lead_times: Floats) -> Floats:
     """Other lead times, if the quantiles of the delays allow any."""
-    random, varied = bench.objective.random, lead_times.copy()
-    choices = np.array([_delays(bench, quantile) for quantile in DELAY_QUANTILES])
-    groups = bench.request.network.release_groups
+    random, varied = context.objective.random, lead_times.copy()
+    choices = np.array([_delays(context, quantile) for quantile in DELAY_QUANTILES])
+    groups = context.request.network.release_groups
     for routes in (list(groups[place]) for place in random.permutation(len(groups))):
         others = [each for each in choices[:, routes] if (each != lead_times[routes]).any()]
         if others and ((varied == lead_times).all() or random.random() < _VARIED):

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybrid.loops.hybrid.context import StageContext
 from hybrid.loops.hybrid.policies import STATIONARY
-from hybrid.loops.hybrid.workbench import Workbench
 from hybrid.tuning.budget import Budget
-from hybrid.tuning.caps import with_caps
+from hybrid.tuning.caps import add_caps
 from hybrid.tuning.compass import compass_search, most_groups
 from hybrid.tuning.descent import descend
 from hybrid.tuning.levels import FEW, has_jumps, is_stationary
@@ -20,13 +20,17 @@ from sim_models.arrays import Flags
 from sim_models.network.rules import Rules
 
 BY_PERIOD = "stationary policy, tuned by period"
+_LABELS_BY_PERIOD = {STATIONARY: BY_PERIOD}
 _FIRST, _LAST = (3, 1), (8, 4, 2, 1)  # periods, in a stretch
 
 
-def tune_stretches(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """Stretches of a policy with jumps, which descent cannot tune by period. Its first periods
-    deal with the opening state, and in its last, a lot that outlasts the business does not pay."""
-    objective, network = bench.objective, bench.request.network
+def tune_stretches(context: StageContext, budget: Budget) -> Iterator[Candidate]:
+    """Tune stretches of a policy with jumps, which descent cannot tune by period.
+
+    Its first periods deal with the opening state. In its last, a lot that outlasts the business
+    does not pay.
+    """
+    objective, network = context.objective, context.request.network
     stretches = [each for first in _FIRST for each in (slice(first), slice(first, None))]
     if not network.continues:
         end = 1 + np.flatnonzero(network.useful_orders.any(axis=0)).max(initial=0)
@@ -40,44 +44,52 @@ def tune_stretches(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
                 own = compass_search(objective, parameters, own, share, first_step=1.0)
         return own
 
-    return _tune_parts(bench, has_jumps(objective, bench.best.rules), tune)
+    return _tune_parts(context, has_jumps(objective, context.best.rules), tune)
 
 
-def tune_periods(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """Each period's level on its own."""
-    objective = bench.objective
-    return _tune_parts(bench, _smooth(bench), lambda own: descend(objective, own, budget, FINE))
-
-
-def move_lots(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """The schedule of setups and trips, where the rules are levels on a schedule."""
-    objective = bench.objective
-    levels = _smooth(bench) & ~objective.in_parts((bench.best.rules.quantity > 0).any(axis=1))
-    return _tune_parts(bench, levels, lambda own: search_schedule(objective, own, budget))
-
-
-def cap_periods(bench: Workbench, budget: Budget) -> Iterator[Candidate]:
-    """A cap beside each level, both tuned."""
-    objective = bench.objective
+def tune_periods(context: StageContext, budget: Budget) -> Iterator[Candidate]:
+    """Tune each period's level on its own."""
+    objective = context.objective
     return _tune_parts(
-        bench,
-        _smooth(bench),
-        lambda own: descend(objective, with_caps(objective, own), budget, FINE),
+        context, _is_smooth(context), lambda own: descend(objective, own, budget, FINE)
     )
 
 
-def _smooth(bench: Workbench) -> Flags:
+def move_lots(context: StageContext, budget: Budget) -> Iterator[Candidate]:
+    """Search the schedule of setups and trips, where the rules are levels on a schedule."""
+    objective = context.objective
+    levels = _is_smooth(context) & ~objective.in_parts(
+        (context.best.rules.quantity > 0).any(axis=1)
+    )
+    return _tune_parts(context, levels, lambda own: search_schedule(objective, own, budget))
+
+
+def cap_periods(context: StageContext, budget: Budget) -> Iterator[Candidate]:
+    """Put a cap beside each level, and tune both."""
+    objective = context.objective
+    return _tune_parts(
+        context,
+        _is_smooth(context),
+        lambda own: descend(objective, add_caps(objective, own), budget, FINE),
+    )
+
+
+def _is_smooth(context: StageContext) -> Flags:
     """[part]: whether descent can follow its rules. SimPy's is by SPSA, which follows any."""
-    return ~(has_jumps(bench.objective, bench.best.rules) & bench.request.compiled)
+    return ~(has_jumps(context.objective, context.best.rules) & context.request.compiled)
 
 
 def _tune_parts(
-    bench: Workbench, where: Flags, tune: Callable[[Rules], Rules]
+    context: StageContext, where: Flags, tune: Callable[[Rules], Rules]
 ) -> Iterator[Candidate]:
-    """The other parts order nothing meanwhile, so their rules don't choose the optimizer."""
+    """Tune these parts.
+
+    The others order nothing meanwhile, so their rules don't choose the optimizer.
+    """
     if where.any():
-        objective, best = bench.objective, bench.best
+        objective, best = context.objective, context.best
         own = splice(objective.parts, where, best.rules, Rules.blank(objective.network))
         rules = splice(objective.parts, where, tune(own), best.rules)
-        renamed = (best.labels == STATIONARY) & ~is_stationary(objective, rules)
-        yield replace(best, rules=rules, labels=np.where(renamed, BY_PERIOD, best.labels))
+        by_period = np.array([_LABELS_BY_PERIOD.get(each, each) for each in best.labels], object)
+        labels = np.where(is_stationary(objective, rules), best.labels, by_period)
+        yield replace(best, rules=rules, labels=labels)

@@ -42,6 +42,7 @@ class Request:
     compiled: bool = True
     functions: Functions | None = None
     restarted: bool = False  # the first of the starts are an earlier run's rules
+    derived: bool = False  # the last of the starts were derived from the data
     hooked: bool = False
     any_planner: bool = False  # none was asked for, so the MIP may stand in for the LP
     whole: bool = False  # a user's code, or a model file, is about the network as a whole

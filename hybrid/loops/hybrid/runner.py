@@ -9,11 +9,11 @@ import numpy as np
 from hybrid.core.clock import Clock
 from hybrid.core.intervals import mean_of
 from hybrid.exchange.parameters import Parameters
+from hybrid.loops.hybrid.context import Services, StageContext, Trial
 from hybrid.loops.hybrid.request import Request, Trait
-from hybrid.loops.hybrid.workbench import Services, Trial, Workbench
 from hybrid.tuning.budget import Budget, Meter
 from hybrid.tuning.calibration import calibrate
-from hybrid.tuning.engine import Engine
+from hybrid.tuning.engine import TuningEngine
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.selection import NO_PLAN, Candidate, Incumbent, differ
 from sim_models.arrays import Floats
@@ -29,7 +29,7 @@ class Stage:
     `preferred` rules replace them unless that clearly costs."""
 
     name: str
-    propose: Callable[[Workbench, Budget], Iterator[Candidate]]
+    propose: Callable[[StageContext, Budget], Iterator[Candidate]]
     share: float
     needs: Trait = Trait.NONE
     preferred: bool = False
@@ -98,7 +98,7 @@ class StageRecord:
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """What a task has to show."""
+    """The result of a task."""
 
     candidate: Candidate
     trials: list[Trial]
@@ -114,9 +114,9 @@ class Attempt:
 
 
 def run_stages(task: Task, services: Services | None = None) -> Attempt:
-    """Each stage has its share of the work, and what those before it left."""
+    """Run a task's stages. Each has its share of the work, and what those before it left."""
     wall, runner = Clock(task.seconds), _Runner(task, services or Services())
-    bench, meter = runner.bench, runner.bench.objective.meter
+    context, meter = runner.context, runner.context.objective.meter
     stages, records, left_over = task.round.stages_for(task.request), list[StageRecord](), 0.0
     shares = np.array([stage.share for stage in stages])
     for place, stage in enumerate(stages):
@@ -127,11 +127,13 @@ def run_stages(task: Task, services: Services | None = None) -> Attempt:
         seconds = wall.remaining * stage.share / shares[place:].sum()
         records.append(runner.run(stage, Budget(meter, work, seconds)))
         left_over = max(work - records[-1].work, 0.0)
-    return Attempt(bench.best, bench.trials, records, bench.objective.targets.prices, meter.cut)
+    return Attempt(
+        context.best, context.trials, records, context.objective.targets.prices, meter.cut
+    )
 
 
-def make_engine(request: Request, services: Services) -> Engine:
-    return Engine(
+def make_engine(request: Request, services: Services) -> TuningEngine:
+    return TuningEngine(
         request.network,
         request.seed,
         services.workers,
@@ -150,24 +152,24 @@ class _Runner:
         engine = make_engine(request, services)
         objective = SampleObjective(engine, request.settings, task.stream, prices, meter)
         self._task, self._afresh = task, task.round.plans
-        self.bench = Workbench(
+        self.context = StageContext(
             request, objective, services, task.stream[0], task.parameters, deadline, task.best
         )
-        draws = objective.comparing(_TEST_SHARE * min(task.work, task.seconds))
+        draws = objective.comparison_draws(_TEST_SHARE * min(task.work, task.seconds))
         self._incumbent = Incumbent(objective, task.best.rules, draws, strict=True)
 
     def run(self, stage: Stage, budget: Budget) -> StageRecord:
         before = self._incumbent.costs.sum(axis=1)
         accepted = [
             self._test(stage, challenger)
-            for proposed in stage.propose(self.bench, budget)
+            for proposed in stage.propose(self.context, budget)
             for challenger in self._versions(stage, proposed)
         ]
         after = self._incumbent.costs.sum(axis=1)
         saving = mean_of(before - after)
         return StageRecord(
             stage.name,
-            self.bench.objective.parts.count,
+            self.context.objective.parts.count,
             budget.work.elapsed,
             budget.wall.elapsed,
             len(accepted),
@@ -179,8 +181,8 @@ class _Runner:
 
     def _versions(self, stage: Stage, proposed: Candidate) -> Iterator[Candidate]:
         """The rules as they are, if they are new, and with their levels shifted to any targets."""
-        objective, rules = self.bench.objective, proposed.rules
-        if self._task.round.plans or differ(objective, rules, self.bench.best.rules).any():
+        objective, rules = self.context.objective, proposed.rules
+        if self._task.round.plans or differ(objective, rules, self.context.best.rules).any():
             yield proposed
         if objective.targets and stage.calibrated and np.isfinite(rules.order_up_to).any():
             work = _CALIBRATION_SHARE * self._task.work
@@ -188,7 +190,7 @@ class _Runner:
             yield proposed.with_rules(calibrate(objective, rules, shifting))
 
     def _test(self, stage: Stage, challenger: Candidate) -> bool:
-        bench = self.bench
+        context = self.context
         verdict = self._incumbent.challenge(
             challenger.rules,
             stage.margin,
@@ -197,9 +199,9 @@ class _Runner:
             nervousness=stage.nervousness,
         )
         self._afresh = False
-        bench.best = bench.best.yielding(bench.objective.parts, verdict.won, challenger)
-        if bench.trials:
-            bench.trials[challenger.plans[0]].costs.append(float(verdict.outcome.costs.mean()))
-        if verdict.won.any() and bench.iteration == 0:
-            bench.services.offer(bench.best)
+        context.best = context.best.replace_parts(context.objective.parts, verdict.won, challenger)
+        if context.trials:
+            context.trials[challenger.plans[0]].costs.append(float(verdict.outcome.costs.mean()))
+        if verdict.won.any() and context.iteration == 0:
+            context.services.offer(context.best)
         return bool(verdict.won.any())

@@ -10,12 +10,12 @@ import pandas as pd
 from hybrid.core.clock import Clock
 from hybrid.exchange.parameters import Parameters
 from hybrid.exchange.translate import plan_tables
-from hybrid.loops import exchange as common
-from hybrid.loops.hybrid.exchange import Exchange, Proposal, Standings
+from hybrid.loops import network_calls
+from hybrid.loops.hybrid.context import Services
+from hybrid.loops.hybrid.exchange import BestByPart, MemoryExchange, Proposal
 from hybrid.loops.hybrid.request import Request
 from hybrid.loops.hybrid.runner import make_engine
-from hybrid.loops.hybrid.workbench import Services
-from hybrid.loops.planned import beside_plan
+from hybrid.loops.planned import record_plan
 from hybrid.progress import Iteration
 from hybrid.replications import Block
 from hybrid.tuning.selection import NO_PLAN, Candidate
@@ -54,32 +54,32 @@ class _Plans:
         return {k: sum(plan.costs_by_kind.get(k, 0.0) for plan in self.plans) for k in kinds}
 
 
-class StoredExchange(Exchange):
+class StoredExchange(MemoryExchange):
     """Rules and parameters are written and read back, and SimPy checks every iteration's rules."""
 
-    def __init__(self, traffic: common.Exchange, request: Request, parts: Parts) -> None:
-        run = traffic.run
+    def __init__(self, calls: network_calls.NetworkCalls, request: Request, parts: Parts) -> None:
+        run = calls.run
         super().__init__(request, run.clock.limit)
-        self._traffic, self._run, self._record, self._parts = traffic, run, run.record, parts
-        self._iteration, self._finishing = len(traffic.history), Clock()
+        self._calls, self._run, self._record, self._parts = calls, run, run.record, parts
+        self._iteration, self._finishing = len(calls.history), Clock()
         self.finishing_seconds += 0.03 + storing_seconds(request.network)
 
     def stored_proposals(self, parts: Parts) -> Iterator[Proposal]:
-        for row in self._traffic.history:
+        for row in self._calls.history:
             rules = self._run.stored_rules(row.iteration)
             planned = self._parts_of(self._record.read("plan_stocks", row.iteration))
             yield Proposal(
                 Candidate.named(rules, row.label, parts), np.isin(np.arange(parts.count), planned)
             )
 
-    def resume_from(self, standings: Standings) -> None:
+    def resume_from(self, bests: BestByPart) -> None:
         if self._iteration:
             stored, stages = self._record.read("parts"), self._record.read("stages")
-            standings.best.labels[self._parts_of(stored)] = stored["winner"].to_numpy()
+            bests.best.labels[self._parts_of(stored)] = stored["winner"].to_numpy()
             self._record.write(
                 "stages", stages[stages["iteration"].fillna(np.inf) < self._iteration]
             )
-            self.offer_best(standings)
+            self.offer_best(bests)
         else:
             self._record.write("stages", [])
 
@@ -100,22 +100,24 @@ class StoredExchange(Exchange):
 
     def finish_iteration(
         self,
-        standings: Standings,
+        bests: BestByPart,
         proposal: Proposal,
         seen: Observations | None,
         outcome: Outcome,
         parameters: Parameters,
     ) -> None:
         iteration, checked = self._iteration, seen or outcome
-        row = self._traffic.simulated_row(iteration, checked, outcome)
+        row = self._calls.simulated_row(iteration, checked, outcome)
         with self._record.transaction():
             self._record.write("parameters", parameters.to_table(self._request.network), iteration)
-            self.write_parts(standings)
+            self.write_parts(bests)
             self.record_stages(proposal, iteration)
             if proposal.planned.any():
-                row = self._beside_plans(row, proposal, common.longer(checked, outcome))
+                row = self._record_plans(
+                    row, proposal, network_calls.larger_sample(checked, outcome)
+                )
         row = replace(row, label=commonest_label(proposal.candidate))
-        self._run.finish_iteration(row, when_stored=lambda: self.offer_best(standings))
+        self._run.finish_iteration(row, when_stored=lambda: self.offer_best(bests))
         self._iteration += 1
         self.finishing_seconds = 1.2 * self._finishing.elapsed
 
@@ -128,22 +130,22 @@ class StoredExchange(Exchange):
             table["half_width"] **= 0.5
             self._record.append("stages", table, iteration)
 
-    def offer_best(self, standings: Standings) -> None:
-        best = standings.best
-        self._run.offer(best.rules, commonest_label(best), int(standings.found_in.max(initial=0)))
+    def offer_best(self, bests: BestByPart) -> None:
+        best = bests.best
+        self._run.offer(best.rules, commonest_label(best), int(bests.found_in.max(initial=0)))
 
-    def write_parts(self, standings: Standings) -> None:
+    def write_parts(self, bests: BestByPart) -> None:
         stocks = self._request.network.stocks
         held = [number for number, stock in enumerate(stocks) if not stock.vendor]
         part = self._parts.of_stock[held]
-        plans = standings.best.plans[part].tolist()
+        plans = bests.best.plans[part].tolist()
         table = {
             "part": part + 1,
             "site": [stocks[number].site for number in held],
             "product": [stocks[number].product for number in held],
-            "planned": 1 - standings.reasons[part].astype(bool),
-            "reason": standings.reasons[part],
-            "winner": standings.best.labels[part],
+            "planned": 1 - bests.reasons[part].astype(bool),
+            "reason": bests.reasons[part],
+            "winner": bests.best.labels[part],
             "plan_iteration": [None if plan == NO_PLAN else plan for plan in plans],
         }
         self._record.write("parts", table)
@@ -174,8 +176,11 @@ class StoredExchange(Exchange):
                 for name, pieces in tables.items():
                     self._record.write(name, pd.concat(pieces, ignore_index=True), self._iteration)
 
-    def _beside_plans(self, row: Iteration, proposal: Proposal, outcome: Outcome) -> Iteration:
-        """Plans that cover only some parts are set beside the simulation of those."""
+    def _record_plans(self, row: Iteration, proposal: Proposal, outcome: Outcome) -> Iteration:
+        """The row with the plans' figures.
+
+        Plans of only some parts are set beside those parts' cost.
+        """
         request, planned = self._request, proposal.planned
         plans = _Plans([each.chosen.plan for each in proposal.attempts.values() if each.chosen])
         predicted = plans.objective
@@ -185,7 +190,9 @@ class StoredExchange(Exchange):
             engine = make_engine(replace(request, network=network), Services(self._run.workers))
             draws = Block.OBSERVING.take(len(outcome.costs))
             outcome = engine.outcome(Rules(proposal.candidate.rules.cells[routes]), draws)
-        return beside_plan(self._record, row, plans, predicted, common.simulated_costs(outcome))
+        return record_plan(
+            self._record, row, plans, predicted, network_calls.simulated_costs(outcome)
+        )
 
     def _parts_of(self, table: pd.DataFrame) -> list[int]:
         stocks = zip(self._request.network.stocks, self._parts.of_stock.tolist(), strict=True)

@@ -1,4 +1,7 @@
-"""Says which fill rate targets were missed. The network is blamed only where a bound shows it."""
+"""Notes on the fill rate targets that were missed.
+
+The network is blamed only if a bound shows it.
+"""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -34,9 +37,9 @@ def explain_unmet_targets(
             reason = "No route replenishes it."
         elif _runs_out_at_first(network, number, seen):
             reason = "Its opening stock runs out before the first order can arrive."
-        elif _out_of_reach(network, [number], clock):
+        elif _is_out_of_reach(network, [number], clock):
             reason = f"No plan can meet it, even at mean demand: {_limit(network, own)}."
-        elif len(rivals) > 1 and _out_of_reach(network, rivals, clock):
+        elif len(rivals) > 1 and _is_out_of_reach(network, rivals, clock):
             reason = f"No plan can meet all the targets together: {_limit(network, own)}."
         else:
             reason = _NOT_SHOWN
@@ -49,7 +52,7 @@ def explain_unmet_targets(
     return notes
 
 
-def _allowed(network: Network, stock: int) -> float:
+def _allowed_shortage(network: Network, stock: int) -> float:
     """The demand that may go unmet."""
     target = network.stocks[stock].fill_rate_target or 0.0
     return (1 - target + TOLERANCE) * float(network.mean_demand[stock].sum())
@@ -61,10 +64,12 @@ def _runs_out_at_first(network: Network, stock: int, seen: Observations) -> bool
         return False  # other rules might have left its customers more
     early = network.quickest_delays[list(network.all_routes_into[stock])].min()
     unmet = (seen.paths.demand - seen.paths.served)[:, stock, :early].sum(axis=1)
-    return bool(unmet.mean() - 2 * unmet.std() / np.sqrt(len(unmet)) > _allowed(network, stock))
+    return bool(
+        unmet.mean() - 2 * unmet.std() / np.sqrt(len(unmet)) > _allowed_shortage(network, stock)
+    )
 
 
-def _out_of_reach(network: Network, stocks: Collection[int], clock: Clock) -> bool:
+def _is_out_of_reach(network: Network, stocks: Collection[int], clock: Clock) -> bool:
     """Whether an LP that cares for nothing but these stocks' demand leaves too much of it unmet,
     with the quickest delays and no lots or setups. Randomness could only add to that."""
     part, numbers, _ = network.subnetwork([network.parts.of_stock[min(stocks)]])
@@ -104,7 +109,7 @@ def _out_of_reach(network: Network, stocks: Collection[int], clock: Clock) -> bo
     except PlanningError:
         return False
     unmet = min(plan.lost.sum(), plan.bound or 0.0)  # where goods expire, only the bound is sure
-    return bool(unmet > sum(_allowed(network, stock) for stock in stocks))
+    return bool(unmet > sum(_allowed_shortage(network, stock) for stock in stocks))
 
 
 def _limit(network: Network, causes: dict[Cause, Floats]) -> str:

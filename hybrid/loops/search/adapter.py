@@ -7,7 +7,7 @@ from hybrid.core.clock import Clock
 from hybrid.core.intervals import Estimate, Moments, measure_statistic, shown_measures
 from hybrid.core.options import Options
 from hybrid.loops.base import Finding, Run
-from hybrid.loops.search.recording import Recording, unmet_limits
+from hybrid.loops.search.recording import SearchRecording, unmet_limits
 from hybrid.replications import Block
 from hybrid.search.evaluation.evaluator import Search
 from hybrid.search.evaluation.journal import Journal
@@ -31,6 +31,8 @@ _BEST_SO_FAR = "the search's best checkpoint"
 
 @dataclass(frozen=True)
 class SearchTask:
+    """A search with its problem and its limits."""
+
     search: Search
     space: SearchSpace
     simulate: Simulate
@@ -55,7 +57,7 @@ def search_loop(run: Run) -> Finding:
 
 
 def carry_out_search(run: Run, task: SearchTask) -> tuple[Point, Finding]:
-    """The best point, and its rules. The run keeps what was tried, and any front."""
+    """Run a search for its best point and rules. The run keeps what was tried, and any front."""
     model = task.space
     objectives, targets = _objectives(run, finds_a_front(task.search))
 
@@ -70,19 +72,19 @@ def carry_out_search(run: Run, task: SearchTask) -> tuple[Point, Finding]:
         return table.to_json(orient="records", double_precision=15)
 
     space = Space(model.variables, model.repair)
-    recording = Recording(
+    recording = SearchRecording(
         SearchProblem(space, objectives, task.simulate),
         run.record,
         run.hooks.progress,
         run.finish_iteration if task.journal is None else lambda _: None,
         offer,
     )
-    clock = task.clock.portion(1 - _FRONT_SHARE * objectives.front)
+    clock = task.clock.portion(1 - _FRONT_SHARE if objectives.front else 1.0)
     solution = recording.solve(task.search, run.options.seed, task.budget, clock, task.journal)
     best, winner = solution.best, "the best of the search's last round"
     if objectives.front:
         points = [space.point(each.values) for each in solution.front]
-        estimates = _evaluated(run, [reported_rules(point) for point in points])
+        estimates = _evaluate(run, [reported_rules(point) for point in points])
         recording.write_front(points, estimates, rules_as_json)
         objectives = replace(objectives, constraints=objectives.constraints + targets)
         best = final_round.safest_best(objectives, solution.front)
@@ -93,8 +95,11 @@ def carry_out_search(run: Run, task: SearchTask) -> tuple[Point, Finding]:
 
 
 def _objectives(run: Run, front: bool) -> tuple[Objectives, tuple[Constraint, ...]]:
-    """The scenario's service targets bind too, unless the options speak of their measure.
-    A front spans them, so there they are returned apart, to choose the run's own rules."""
+    """The search's objectives.
+
+    The scenario's service targets bind too, unless the options speak of their measure.
+    A front spans them, so there they are returned apart, to choose the run's own rules.
+    """
     objectives = parse_objectives(vars(run.options), run.system.objectives, front)
     spoken_of = {each.measure for each in objectives.constraints}
     spoken_of |= {each.measure for each in objectives.terms if each.goal is not None}
@@ -122,8 +127,8 @@ def _search_and_budget(run: Run) -> tuple[Search, int | None]:
     return search, min(max(int(_USUAL_SECONDS / seconds_each), least), most)
 
 
-def _evaluated(run: Run, candidates: list[AnyRules]) -> list[dict[str, Estimate]]:
-    """On the draws that evaluate the run's own rules, as many of them as there is time for."""
+def _evaluate(run: Run, candidates: list[AnyRules]) -> list[dict[str, Estimate]]:
+    """Evaluate candidates on the run's own evaluation draws, as many as there is time for."""
     seconds = min(_FRONT_SECONDS, run.clock.remaining / 2)
     most = run.options.replications or 2
     count = count_replications(run.system, run.engine, seconds / len(candidates), 2, most)

@@ -14,14 +14,14 @@ from hybrid.search.problem.definition import Evaluation, SearchProblem
 from hybrid.search.problem.objectives import Objectives
 from hybrid.search.problem.variables import Point
 from hybrid.search.selection.front import undominated
-from hybrid.search.solve import Solution, solve
+from hybrid.search.solve import SearchResult, solve
 from hybrid.store import RunRecord
 
 Estimates = Mapping[str, Estimate]
 
 
-class Recording:
-    """If the record already holds evaluations, the search replays them and goes on."""
+class SearchRecording:
+    """A search's record. If that already holds evaluations, the search replays them and goes on."""
 
     def __init__(
         self,
@@ -42,7 +42,7 @@ class Recording:
         budget: int | None,
         clock: Clock,
         journal: Journal | None = None,
-    ) -> Solution:
+    ) -> SearchResult:
         record, first = self._record, self._problem.objectives.terms[0]
         journal = journal or Journal(
             lambda rows: record.append("evaluations", rows), record.rows("evaluations")
@@ -68,7 +68,7 @@ class Recording:
         estimates: Sequence[Estimates],
         rules_at: Callable[[Point], str] | None = None,
     ) -> None:
-        """Those that are still undominated on fresh draws, best first."""
+        """Store the points that are still undominated on fresh draws, best first."""
         objectives = self._problem.objectives
         means = [{name: each.mean for name, each in point.items()} for point in estimates]
         kept = sorted(undominated(objectives, means), key=lambda at: objectives.loss(means[at]))
@@ -112,7 +112,7 @@ class Recording:
 
 
 def _half_width(objectives: Objectives, evaluation: Evaluation) -> float | None:
-    """Known only for a single measure: the errors of several are correlated."""
+    """The objective's half width; known only for a single measure, as several are correlated."""
     count, (first, *others) = len(evaluation.replications), objectives.summed
     if count < 2 or others or first.goal is not None:
         return None

@@ -10,7 +10,7 @@ from hybrid.core.files import refuse_overwriting, refuse_unwritable
 from hybrid.scenario.io.sources import open_source
 from hybrid.scenario.registry import MODELS, model_spec
 from hybrid.scenario.tables.findings import Unreadable
-from hybrid.scenario.tables.spelling import squashed
+from hybrid.scenario.tables.spelling import squash
 from hybrid.store.tables import TABLES
 
 INDEX = "export.json"  # lists a folder's exported files, which the next export may replace
@@ -67,9 +67,9 @@ def _check_workbook(path: Path, inputs: list[Path | None]) -> None:
         raise UsageError(f"'{path}' is a folder. Choose another name for the workbook.")
     if _holds_a_scenario(path):
         raise UsageError(f"'{path}' is a scenario, and would be overwritten. Choose another path.")
-    tables = {squashed(table.name) for model in MODELS for table in model_spec(model).tables}
+    tables = {squash(table.name) for model in MODELS for table in model_spec(model).tables}
     for each in (path, Path(os.path.realpath(path))):
-        if squashed(each.stem) in {*tables, "settings"} and _holds_a_scenario(each.parent):
+        if squash(each.stem) in {*tables, "settings"} and _holds_a_scenario(each.parent):
             raise UsageError(
                 f"'{each}' would be read as a table of the scenario beside it. Choose another name."
             )
@@ -89,6 +89,6 @@ def _check_folder(path: Path, inputs: list[Path | None]) -> None:
 
 def _holds_a_scenario(path: Path) -> bool:
     try:
-        return path.exists() and "settings" in map(squashed, open_source(path).titles.values())
+        return path.exists() and "settings" in map(squash, open_source(path).titles.values())
     except Unreadable:
         return False

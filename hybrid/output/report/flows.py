@@ -7,9 +7,10 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 import pandas as pd
 
+from hybrid.core.wording import count_noun
 from hybrid.output.report import plots
 from hybrid.output.report.elements import Chart, Drawing
-from hybrid.output.text.figures import capitalize, count_noun, number
+from hybrid.output.text.figures import capitalize, number
 from sim_models.arrays import Floats
 from sim_models.network.model import Network
 

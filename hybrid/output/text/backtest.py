@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from hybrid.core.intervals import Estimate
-from hybrid.output.text.figures import count_noun, duration, interval, label, number, percent
+from hybrid.core.wording import count_noun
+from hybrid.output.text.figures import duration, interval, label, number, percent
 from hybrid.output.text.listing import Listing, align_money, listing
 from hybrid.results.backtest import EqualService, Performance, StoredBacktest
 from hybrid.results.cover import RECENT, CoverRule

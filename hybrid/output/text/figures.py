@@ -127,11 +127,6 @@ def capitalize(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def count_noun(count: int, noun: str) -> str:
-    """A count with its noun, such as `3 periods`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _common_decimals(values: Sequence[float]) -> int:
     sizes = sorted(abs(value) for value in values if 1e-9 < abs(value) < math.inf)
     decimals = max(_decimals(sizes[len(sizes) // 2]) - 1, 0) if sizes else 0

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from hybrid.core.wording import count_noun, join_names
 from hybrid.forecasting.driver_effects import DriverEffect
 from hybrid.forecasting.drivers import DriverKind
 from hybrid.output.text.dates import name_period
-from hybrid.output.text.figures import count_noun, is_known, number, percent, signed_percent
+from hybrid.output.text.figures import is_known, number, percent, signed_percent
 from hybrid.output.text.listing import Listing, ProductName, listing
 from hybrid.results.forecast import ScenarioForecast
 from hybrid.results.frames import records
-from hybrid.scenario.tables.spelling import listed
 from sim_models.arrays import Ints
 
 _LEAST_SHOWN = 0.001
@@ -152,7 +152,7 @@ def _method(forecast: ScenarioForecast) -> str:
         else "a pattern of weekdays"
         for length in fitted.seasons
     ]
-    method = f"It comes from {listed(fitted.models)}"
+    method = f"It comes from {join_names(fitted.models)}"
     if seasons:
         method += f", with {' and '.join(seasons)}"
     if not fitted.history.spans_a_season:

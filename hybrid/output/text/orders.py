@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
+from hybrid.core.wording import count_noun
 from hybrid.output.text.dates import name_period
-from hybrid.output.text.figures import Figure, count_noun, money, number, percent, price
+from hybrid.output.text.figures import Figure, money, number, percent, price
 from hybrid.output.text.listing import Listing, ProductName, first_rows, listing
 from hybrid.results.frames import Row, records
 from hybrid.results.orders import (

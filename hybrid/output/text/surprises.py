@@ -1,7 +1,8 @@
 """What a what-if's plan knew, and what the base's rules would cost without that knowledge."""
 
+from hybrid.core.wording import count_noun
 from hybrid.output.text.dates import name_period
-from hybrid.output.text.figures import count_noun, difference, format_measure, label
+from hybrid.output.text.figures import difference, format_measure, label
 from hybrid.output.text.listing import Listing, listing
 from hybrid.output.text.words import is_clear, movement, size_of
 from hybrid.results.comparison import StoredComparison

@@ -1,11 +1,11 @@
 """The answer in words."""
 
 from hybrid.core.intervals import Estimate
+from hybrid.core.wording import count_noun
 from hybrid.output.text import alerts, orders
 from hybrid.output.text.figures import (
     SHARES,
     capitalize,
-    count_noun,
     difference,
     duration,
     format_measure,

@@ -20,11 +20,11 @@ __all__ = ["FAMILIES", "Textbook", "describe"]
 # Each gives names and rules, in which routes without its shape keep `textbook.rules`.
 FAMILIES: dict[str, Callable[[Textbook], Iterator[tuple[str, Rules]]]] = {
     "run_down": run_down.run_down,
-    "dynamic_program": lot_sizing.by_period,
+    "dynamic_program": lot_sizing.dynamic_program,
     "whole_vehicles": joint.whole_vehicles,
     "filled_vehicles": joint.filled_vehicles,
     "can_order": joint.can_order,
-    "price_breaks": price_breaks.at_price_breaks,
+    "price_breaks": price_breaks.price_break_rules,
     "dual_index": sourcing.dual_index,
     "transfers": rebalancing.transfers,
 }

@@ -36,7 +36,9 @@ def whole_vehicles(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
 
 
 def filled_vehicles(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
-    """Any product under its level calls a vehicle, which those of least cover fill."""
+    """Rules under which any product below its level calls a vehicle, which those of least cover
+    fill.
+    """
     flows, rules = textbook.flows, textbook.rules.copy()
     for lane, routes in _lanes_worth_filling(textbook):
         if len(routes) > 1:

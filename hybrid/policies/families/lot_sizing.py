@@ -20,14 +20,14 @@ _POINTS, _ZERO = 256, 48  # of the grid of positions; the place of position 0 on
 _LOTS_OF_ROOM = 2.5  # on the grid, above the demand of a lead time
 
 
-def by_period(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
+def dynamic_program(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
     flows = textbook.flows
     has_order_days = flows.wait_to_order.sum(axis=1)[flows.stock] > 0
     stocks = np.flatnonzero(flows.by_stock((flows.fixed_cost + has_order_days) * flows.mean) > 0)
     if not len(stocks):
         return
     demand = np.moveaxis(textbook.sample_demand(), 1, 0)
-    reorder_points, levels = optimal_levels(_each_alone(textbook, stocks, demand))
+    reorder_points, levels = optimal_levels(_single_stocks(textbook, stocks, demand))
     routes = np.flatnonzero(np.isin(flows.stock, stocks) & (flows.share > 0))
     rows = np.searchsorted(stocks, flows.stock[routes])
     rules = textbook.rules.copy()
@@ -66,8 +66,8 @@ def optimal_levels(stocks: SingleStocks) -> tuple[Floats, Floats]:
     for period in reversed(range(periods)):
         left = (periods - period - stocks.lead_time)[:, np.newaxis]  # closes that an order reaches
         at_close = (left > 0) * closing + (left == 1) * final
-        after_ordering = _expected(at_close, stocks.protection_demand[:, :, period], stocks)
-        after_ordering += _expected(cost_to_go, stocks.demand[:, :, period], stocks)
+        after_ordering = _expected_cost(at_close, stocks.protection_demand[:, :, period], stocks)
+        after_ordering += _expected_cost(cost_to_go, stocks.demand[:, :, period], stocks)
 
         best_above = np.minimum.accumulate(after_ordering[:, ::-1], axis=1)[:, ::-1]
         with_an_order = stocks.fixed_cost[:, np.newaxis] + best_above
@@ -98,7 +98,7 @@ def _closing_costs(stocks: SingleStocks, net_stock: Floats) -> tuple[Floats, Flo
     return closing.T, final.T
 
 
-def _expected(cost: Floats, demand: Floats, stocks: SingleStocks) -> Floats:
+def _expected_cost(cost: Floats, demand: Floats, stocks: SingleStocks) -> Floats:
     """[stock, point]: the mean of cost(position − demand). Below the grid, cost is linear."""
     steps = np.minimum(demand / stocks.spacing[:, np.newaxis], _POINTS - 1.001)
     lower, fraction = np.divmod(steps, 1.0)  # a draw is split between two points, to keep its mean
@@ -111,7 +111,7 @@ def _expected(cost: Floats, demand: Floats, stocks: SingleStocks) -> Floats:
     return np.fft.irfft(spectrum)[:, _POINTS:]
 
 
-def _each_alone(textbook: Textbook, chosen: Ints, demand: Floats) -> SingleStocks:
+def _single_stocks(textbook: Textbook, chosen: Ints, demand: Floats) -> SingleStocks:
     flows, network = textbook.flows, textbook.flows.network
 
     def figure(name: str) -> np.ndarray:
@@ -119,9 +119,9 @@ def _each_alone(textbook: Textbook, chosen: Ints, demand: Floats) -> SingleStock
 
     # What routes draw is known at the next order, and what customers take is not.
     own = demand[chosen]
-    drawn = flows.passed_upstream(demand, time_phased=True)[chosen] - own
+    drawn = flows.requirements(demand, time_phased=True)[chosen] - own
     between_orders = (own + shift_ahead(drawn, 1) - network.supply[chosen, np.newaxis]).clip(min=0)
-    protection = _over_the_lead_time(flows, chosen, own, between_orders + shift_ahead(own, 1) - own)
+    protection = _lead_time_demand(flows, chosen, own, between_orders + shift_ahead(own, 1) - own)
 
     holding = np.maximum(figure("holding_cost"), 1e-9)
     service = ndtr(textbook.safety[chosen])  # upstream, or for a target, it implies a shortage cost
@@ -145,7 +145,7 @@ def _each_alone(textbook: Textbook, chosen: Ints, demand: Floats) -> SingleStock
     )
 
 
-def _over_the_lead_time(flows: Flows, chosen: Ints, own: Floats, next_period: Floats) -> Floats:
+def _lead_time_demand(flows: Flows, chosen: Ints, own: Floats, next_period: Floats) -> Floats:
     """This period's own demand, and all of the lead time's, with the noise of a random delay."""
     total, lead_time = own.copy(), flows.lead_time[chosen, np.newaxis, np.newaxis]
     for later in range(min(lead_time.max(), own.shape[2])):

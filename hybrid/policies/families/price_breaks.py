@@ -12,7 +12,7 @@ from sim_models.network.arithmetic import round_to_lots
 from sim_models.network.rules import Rules
 
 
-def at_price_breaks(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
+def price_break_rules(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
     """(s,S) and joint rules in which every order of a route's own reaches the break that pays."""
     flows, lots = textbook.flows, lots_at_breaks(textbook.flows)
     if not (routes := np.flatnonzero(lots)).size:

@@ -5,26 +5,28 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybrid.policies.families.base import Textbook
-from hybrid.policies.families.sourcing import by_these_routes, dual_index, routes_by_cost
+from hybrid.policies.families.sourcing import dual_index, restrict_to_routes, routes_by_cost
 from sim_models.network.rules import Rules
 
 
 def transfers(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
-    """Each stock buys by its cheapest route, and then also takes what another can spare."""
+    """Rules under which each stock buys by its cheapest route, and also takes what another can
+    spare.
+    """
     network = textbook.flows.network
     if not network.rebalances.any():
         return
     cheapest = [routes[0] for routes in routes_by_cost(textbook.flows)]
-    regular = by_these_routes(textbook, cheapest).rules
+    regular = restrict_to_routes(textbook, cheapest).rules
     yield "the cheapest routes alone", regular
-    yield "surplus before purchases", _before_buying(textbook, regular)
-    yield "transfers against a shortage", _against_a_shortage(textbook, regular)
+    yield "surplus before purchases", _surplus_first_rules(textbook, regular)
+    yield "transfers against a shortage", _emergency_rules(textbook, regular)
     for label, rules in dual_index(textbook):
-        yield f"{label}, and transfers", _against_a_shortage(textbook, rules)
+        yield f"{label}, and transfers", _emergency_rules(textbook, rules)
 
 
-def _before_buying(textbook: Textbook, regular: Rules) -> Rules:
-    """A stock is filled to its own level from what another holds above its own."""
+def _surplus_first_rules(textbook: Textbook, regular: Rules) -> Rules:
+    """Rules that fill a stock to its own level from what another holds above its own."""
     network, rules = textbook.flows.network, regular.copy()
     levels = np.zeros((len(network.stocks), network.periods))
     np.fmax.at(levels, network.route_stock, regular.order_up_to)
@@ -35,9 +37,11 @@ def _before_buying(textbook: Textbook, regular: Rules) -> Rules:
     return rules
 
 
-def _against_a_shortage(textbook: Textbook, regular: Rules) -> Rules:
-    """A stock asks for what it would lack by the time a transfer is there. The other holds back
-    as much as it needs itself in that time."""
+def _emergency_rules(textbook: Textbook, regular: Rules) -> Rules:
+    """Rules under which a stock asks for what it would lack by the time a transfer is there.
+
+    The other holds back as much as it needs itself in that time.
+    """
     flows, rules = textbook.flows, regular.copy()
     network, lead_times = flows.network, flows.network.whole_lead_times()
     for route, keep in network.usual_keeps.items():

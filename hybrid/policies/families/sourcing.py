@@ -28,14 +28,14 @@ def dual_index(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
     if not pairs:
         return
     regular, express = map(list, zip(*pairs, strict=True))
-    by_regular = by_these_routes(textbook, regular)
+    by_regular = restrict_to_routes(textbook, regular)
     rules = by_regular.rules.copy()
     if not wait[regular].any():  # after an outage, a cap would only slow the recovery
         cap = (flows.requirement + _CAP_SDS * flows.requirement_sd)[flows.stock[regular]]
         cap /= flows.network.yields[regular]
         steady = np.isnan(rules.reorder_point[regular])
         rules.max_order[regular] = np.where(steady, cap[:, np.newaxis], np.nan)
-    by_express = by_these_routes(textbook, express)
+    by_express = restrict_to_routes(textbook, express)
     late = by_express.flows.late_receipts[flows.stock[express]]  # which it does not count anyway
     rules.order_up_to[express] = by_express.base_stock[express] - late
     rules.due_within[express] = in_whole_periods(flows.delay[express, np.newaxis])
@@ -43,7 +43,7 @@ def dual_index(textbook: Textbook) -> Iterator[tuple[str, Rules]]:
 
 
 def routes_by_cost(flows: Flows) -> list[list[int]]:
-    """For each stock with a choice, its routes from the cheapest for a unit."""
+    """The routes of each stock that has a choice, from the cheapest for a unit."""
     network, usable = flows.network, flows.network.usable_routes
 
     def unit_cost(number: int) -> float:
@@ -55,8 +55,8 @@ def routes_by_cost(flows: Flows) -> list[list[int]]:
     return [sorted(routes, key=unit_cost) for routes in choices if len(routes) > 1]
 
 
-def by_these_routes(textbook: Textbook, chosen: list[int]) -> Textbook:
-    """With these routes as the only ones of their stocks."""
+def restrict_to_routes(textbook: Textbook, chosen: list[int]) -> Textbook:
+    """The textbook with these routes as the only ones of their stocks."""
     flows = textbook.flows
     share = np.where(np.isin(flows.stock, flows.stock[chosen]), 0.0, flows.share)
     share[chosen] = 1.0

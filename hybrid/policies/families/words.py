@@ -8,7 +8,7 @@ from sim_models.network.rules import COLUMNS
 
 
 def describe(rule: Mapping[str, Any]) -> str:
-    """`rule` is a row of a `rules` table."""
+    """A row of a `rules` table, in words."""
     filled = {name: float(rule[name]) for name in COLUMNS if not _is_blank(rule.get(name))}
     cell = {name: _figure(value) for name, value in filled.items()}
     sentences = [_order(cell)]

@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.schema import Column, Kind, TableSpec, amount, name
-from hybrid.scenario.tables.spelling import Suggester, quoted
+from hybrid.scenario.tables.spelling import Suggester, quote
 from hybrid.scenario.tables.table import Row, Table
 
 Rules = TypeVar("Rules")  # a dataclass with a field for each decision
@@ -26,6 +26,8 @@ class Cell(NamedTuple):
 
 
 class Range(NamedTuple):
+    """The least and the most that a decision may be."""
+
     low: float
     high: float
 
@@ -34,7 +36,9 @@ class Range(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Decision:
+class DecisionSpec:
+    """Something that a model's rules decide, once or for each item."""
+
     name: str
     about: str
     each: str = ""  # what its items are, if it has one value for each
@@ -52,7 +56,7 @@ class Objection:
     remedy: str
 
 
-def table_specs(listed: Sequence[Decision], item: str) -> tuple[TableSpec, TableSpec]:
+def table_specs(listed: Sequence[DecisionSpec], item: str) -> tuple[TableSpec, TableSpec]:
     """The declarations of `rules` and `ranges`."""
     meanings = " ".join(f"{each.name}: {each.about}" for each in listed)
     words = tuple(each.name for each in listed)
@@ -83,7 +87,7 @@ class Decisions(ABC, Generic[Rules]):
 
     @property
     @abstractmethod
-    def listed(self) -> tuple[Decision, ...]: ...
+    def listed(self) -> tuple[DecisionSpec, ...]: ...
 
     @property
     @abstractmethod
@@ -101,11 +105,11 @@ class Decisions(ABC, Generic[Rules]):
     def objection(self, rules: Rules) -> Objection | None: ...
 
     @abstractmethod
-    def repaired(self, rules: Rules) -> Rules:
+    def repair(self, rules: Rules) -> Rules:
         """The nearest rules that meet no objection, within `ranges` if that is possible."""
 
     @cached_property
-    def cells(self) -> dict[Cell, Decision]:
+    def cells(self) -> dict[Cell, DecisionSpec]:
         return {
             Cell(decision.name, item): decision
             for decision in self.listed
@@ -141,7 +145,7 @@ class Decisions(ABC, Generic[Rules]):
         """The heuristic's rules, brought within `ranges`."""
         values = self.values_of(self.heuristic())
         clipped = {cell: self.allowed(cell).clip(value) for cell, value in values.items()}
-        return self.repaired(self.rules_of(clipped))
+        return self.repair(self.rules_of(clipped))
 
     def search_ranges(self, start: Rules) -> dict[Cell, Range]:
         """What `ranges` says, else the usual range, widened to hold the start."""
@@ -163,7 +167,7 @@ class Decisions(ABC, Generic[Rules]):
         rules = self.read_rules(reading["rules"]) if len(reading["rules"]) else None
         for cell, value in (self.values_of(rules) if rules else {}).items():
             if self.allowed(cell).clip(value) != value:
-                problem = f"{quoted(str(cell))} is {value:g}, outside what ranges allows."
+                problem = f"{quote(str(cell))} is {value:g}, outside what ranges allows."
                 remedy = "A search stays within ranges, so widen it if this value is acceptable."
                 reading.findings.warn("rules", None, "value", problem, remedy)
         return rules
@@ -175,7 +179,7 @@ class Decisions(ABC, Generic[Rules]):
         for cell, decision in self.cells.items():
             if decision.default is not None:
                 values.setdefault(cell, decision.default)
-        if table.findings.failed or not self._complete(table, values):
+        if table.findings.failed or not self._check_complete(table, values):
             return None
         rules = self.rules_of(values)
         if objection := self.objection(rules):
@@ -185,14 +189,14 @@ class Decisions(ABC, Generic[Rules]):
             return None
         return rules
 
-    def _complete(self, table: Table, values: Mapping[Cell, float]) -> bool:
+    def _check_complete(self, table: Table, values: Mapping[Cell, float]) -> bool:
         for decision in self.listed:
             cells = [cell for cell, each in self.cells.items() if each is decision]
             if missing := [cell.item for cell in cells if cell not in values]:
                 problem, remedy = f"No row gives {decision.name}", "Add one."
                 if decision.each and len(missing) < len(cells):
                     others = f" and {len(missing) - 1:,} more" if len(missing) > 1 else ""
-                    problem += f" for {quoted(missing[0])}{others}"
+                    problem += f" for {quote(missing[0])}{others}"
                     remedy = "Add a row for each, or one with a blank item for all the rest."
                 table.findings.fault("rules", None, "decision", f"{problem}.", remedy)
         return len(values) == len(self.cells)
@@ -208,9 +212,12 @@ class Decisions(ABC, Generic[Rules]):
                 row.fault("high", f"{high:g} is less than low, {low:g}.", "Swap or correct them.")
 
     def _check_ranges(self, table: Table) -> None:
-        """The lowest values ask least of the model, so some rules fit if these can be made to."""
+        """Check that some rules fit.
+
+        The lowest values ask least of the model, so those are tried.
+        """
         lowest = {cell: self.allowed(cell).low for cell in self.cells}
-        for rules in (self.repaired(self.rules_of(lowest)), self.derived()):
+        for rules in (self.repair(self.rules_of(lowest)), self.derived()):
             if objection := self.objection(rules):
                 problem = f"No rules fit these ranges. {objection.problem}"
                 table.findings.fault("ranges", None, "low", problem, objection.remedy)
@@ -225,21 +232,19 @@ class Decisions(ABC, Generic[Rules]):
                 rows.update(dict.fromkeys(self._cells_of(row, decision, suggest), row))
         return rows
 
-    def _cells_of(self, row: Row, decision: Decision, suggest: Suggester) -> Iterator[Cell]:
+    def _cells_of(self, row: Row, decision: DecisionSpec, suggest: Suggester) -> Iterator[Cell]:
         if not row.given("item"):
             yield from (cell for cell in self.cells if cell.decision == decision.name)
         elif (cell := Cell(decision.name, row["item"])) in self.cells:
             yield cell
         elif decision.each:
-            hint = suggest(cell.item, self.items) or f"The first is {quoted(self.items[0])}. "
-            row.fault(
-                "item", f"{quoted(cell.item)} is not a {decision.each}.", f"{hint}Correct it."
-            )
+            hint = suggest(cell.item, self.items) or f"The first is {quote(self.items[0])}. "
+            row.fault("item", f"{quote(cell.item)} is not a {decision.each}.", f"{hint}Correct it.")
         else:
             row.fault("item", f"There is only one {decision.name}.", "Leave the item blank.")
 
 
-def _fits(row: Row, decision: Decision, columns: Sequence[str]) -> bool:
+def _fits(row: Row, decision: DecisionSpec, columns: Sequence[str]) -> bool:
     """Whether the row's numbers are values that the decision can take; a fault if not."""
     for column in filter(row.given, columns):
         value = row[column]

@@ -3,9 +3,10 @@
 import math
 from collections import defaultdict
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.tables.reading import Reading
 from hybrid.scenario.tables.schema import Column, TableSpec, amount, name
-from hybrid.scenario.tables.spelling import listed, quoted, squashed
+from hybrid.scenario.tables.spelling import quote, squash
 from hybrid.scenario.tables.table import Row
 from sim_models.distributions import FAMILIES, Distribution
 
@@ -27,7 +28,7 @@ TABLE = TableSpec(
 )
 NOTABLE_LIFT = 0.01  # of the mean, by the cut at 0
 
-_FAMILY = {squashed(family): family for family in FAMILIES}
+_FAMILY = {squash(family): family for family in FAMILIES}
 
 
 def column(title: str, about: str, default: str, *words: str) -> Column:
@@ -44,6 +45,8 @@ def column(title: str, about: str, default: str, *words: str) -> Column:
 
 
 class Distributions:
+    """The scenario's own distributions by name, and the reader of any row's distribution."""
+
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         groups: dict[str, list[Row]] = defaultdict(list)
@@ -57,7 +60,7 @@ class Distributions:
         if title in self.named and row.given(distribution):
             _warn_if_overruled(row, mean, self.named[title])
             return self.named[title]
-        family = title if title in FAMILIES else _FAMILY.get(squashed(title))
+        family = title if title in FAMILIES else _FAMILY.get(squash(title))
         if family is None:
             self._report_unknown(row, distribution)
             family = "gamma"
@@ -71,19 +74,19 @@ class Distributions:
             words = next(each.words for each in row.table.spec.columns if each.name == title)
             row.fault(
                 title,
-                f"There is no distribution {quoted(row[title])}.",
+                f"There is no distribution {quote(row[title])}.",
                 f"{self._reading.suggest(row[title], [*words, *self.named])}"
-                f"Write {listed(words, 'or')}, or add it to the distributions table.",
+                f"Write {join_names(words, 'or')}, or add it to the distributions table.",
             )
 
 
 def _empirical(rows: list[Row]) -> Distribution:
     title, weights = rows[0]["distribution"], [row["weight"] for row in rows]
-    if squashed(title) in _FAMILY:
-        problem = f"Where {quoted(title)} is written, these rows replace the built-in distribution."
+    if squash(title) in _FAMILY:
+        problem = f"Where {quote(title)} is written, these rows replace the built-in distribution."
         rows[0].warn("distribution", problem, "Give them another name.")
     if not any(weights):
-        rows[0].fault("weight", f"All weights of {quoted(title)} are 0.", "Make one positive.")
+        rows[0].fault("weight", f"All weights of {quote(title)} are 0.", "Make one positive.")
         return Distribution()
     return Distribution.empirical([row["value"] for row in rows], weights)
 

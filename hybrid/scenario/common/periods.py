@@ -23,7 +23,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Horizon:
-    """`sure` is False where the settings have a fault, which must not cause others."""
+    """The plan's periods and calendar.
+
+    `sure` is False where the settings have a fault, which must not cause others.
+    """
 
     periods: int
     calendar: Calendar | None
@@ -64,7 +67,7 @@ class Horizon:
                 values[period - 1] = value
         return tuple(values)
 
-    def dated(self, table: Table, with_past: bool = False) -> Table:
+    def rows_in_periods(self, table: Table, with_past: bool = False) -> Table:
         """The table's rows that count, with a period's number or None in each.
 
         Rows before period 1 are faults, unless they are wanted `with_past`.
@@ -78,7 +81,7 @@ class Horizon:
         numbers = list(map(period_of.get, cells))
         table = replace(table, columns=table.columns | {"period": numbers})
         if not all(1 <= period <= self.periods for period in period_of.values()):
-            table = self._inside(table, cells, with_past)
+            table = self._rows_inside(table, cells, with_past)
         if table.spec.key:
             table.check_key(table.spec.key)
         return table
@@ -115,7 +118,7 @@ class Horizon:
             f"period_days. {RESTATE}",
         )
 
-    def _inside(self, table: Table, cells: list[int | date | None], with_past: bool) -> Table:
+    def _rows_inside(self, table: Table, cells: list[int | date | None], with_past: bool) -> Table:
         kept, late = [], []
         for index, period in enumerate(table.columns["period"]):
             if period is None or 1 <= period <= self.periods:
@@ -127,14 +130,14 @@ class Horizon:
             elif with_past:
                 kept.append(index)
             else:
-                table.fault(index, "period", *self._too_early(cells[index], table))
+                table.fault(index, "period", *self._explain_too_early(cells[index], table))
         if len(kept) + len(late) < len(table):
             table.complete = False
         if late:
             self._report_late(table, late)
         return table.only(sorted(kept + late) if self.continues else kept)
 
-    def _too_early(self, cell: int | date | None, table: Table) -> tuple[str, str]:
+    def _explain_too_early(self, cell: int | date | None, table: Table) -> tuple[str, str]:
         if self.calendar and cell and (day := self.day(cell, table)):
             problem = f"{day} is before the start_date, {self.calendar.start_date}."
             return problem, "Correct one of the two, or delete the row. Past sales go in history."

@@ -4,8 +4,8 @@ import math
 
 from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.dispatch.decisions import MOST_VISITS, DispatchDecisions
-from hybrid.scenario.tables.reading import Built, Reading
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.reading import BuiltModel, Reading
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Row
 from sim_models.dispatch.model import Dispatch, Retailer, TourStop
 from sim_models.distributions import Distribution
@@ -16,7 +16,7 @@ WIDEST_SPREAD = 10  # sd ÷ mean. Past it nearly all times are 0, and the clock 
 FEWEST_TOURS = 5
 
 
-def build(reading: Reading) -> Built | None:
+def build(reading: Reading) -> BuiltModel | None:
     named = Distributions(reading)
     stops = {row["stop"]: _stop(row, named) for row in reading["tour"]}
     retailers = {
@@ -40,21 +40,23 @@ def build(reading: Reading) -> Built | None:
     _warn_of_oddities(reading, dispatch)
     decisions = DispatchDecisions(dispatch)
     rules = decisions.read_tables(reading)
-    return None if reading.findings.failed else Built(decisions, rules, _facts(dispatch))
+    return None if reading.findings.failed else BuiltModel(decisions, rules, _facts(dispatch))
 
 
-def _random(row: Row, column: str, named: Distributions) -> Distribution:
+def _read_distribution(row: Row, column: str, named: Distributions) -> Distribution:
     return named.of(row, column, f"{column}_sd", f"{column}_distribution")
 
 
 def _stop(row: Row, named: Distributions) -> TourStop:
     return TourStop(
-        row["stop"], _random(row, "travel_time", named), _random(row, "service_time", named)
+        row["stop"],
+        _read_distribution(row, "travel_time", named),
+        _read_distribution(row, "service_time", named),
     )
 
 
 def _retailer(row: Row, stop: TourStop, named: Distributions) -> Retailer:
-    demand = _random(row, "demand", named)
+    demand = _read_distribution(row, "demand", named)
     costs = row["holding_cost"], row["shortage_cost"]
     return Retailer(stop, _gap(row, named), demand, row["initial"], *costs)
 
@@ -74,7 +76,7 @@ def _gap(row: Row, named: Distributions) -> Distribution:
             row.fault(timed, problem, "Clear arrival_rate, or the interarrival_time cells.")
         exponential_mean = min(1 / row["arrival_rate"], 1e100)
         return Distribution("gamma", exponential_mean, exponential_mean)
-    gap = _random(row, "interarrival_time", named)
+    gap = _read_distribution(row, "interarrival_time", named)
     if gap.expected <= 0:
         row.fault("interarrival_time", "No time passes between customers.", "Give a mean above 0.")
     elif gap.sd > WIDEST_SPREAD * gap.expected:
@@ -90,7 +92,7 @@ def _check_tour(
         if row.index > 0:
             reading.refers(row, "stop", retailers, "retailers")
         elif row["stop"] in retailers and reading["tour"].complete:
-            problem = f"The tour begins at {quoted(row['stop'])}, which is a retailer."
+            problem = f"The tour begins at {quote(row['stop'])}, which is a retailer."
             row.fault("stop", problem, "Put a row for the warehouse first.")
     for row in reading["retailers"] if stops else ():
         reading.refers(row, "retailer", stops, "tour")

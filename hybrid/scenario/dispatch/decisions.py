@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass
 
-from hybrid.scenario.common.decisions import Cell, Decision, Decisions, Objection, Range
+from hybrid.scenario.common.decisions import Cell, Decisions, DecisionSpec, Objection, Range
 from sim_models.dispatch.model import Deliveries, Dispatch, Retailer
 
 MOST_VISITS = 2_000_000  # in one replication
 
 DECISIONS = (
-    Decision("trucks", "the number of trucks.", whole=True, least=1),
-    Decision("quantity", "what the fleet brings a retailer in one round.", each="retailer"),
+    DecisionSpec("trucks", "the number of trucks.", whole=True, least=1),
+    DecisionSpec("quantity", "what the fleet brings a retailer in one round.", each="retailer"),
 )
 _TRUCKS = Cell("trucks")
 _LARGEST_CUT = 0.05  # of a load; it lets a search settle on trucks that are exactly full
@@ -18,10 +18,12 @@ _LARGEST_CUT = 0.05  # of a load; it lets a search settle on trucks that are exa
 
 @dataclass(frozen=True)
 class DispatchDecisions(Decisions[Deliveries]):
+    """The decisions of a dispatch model."""
+
     dispatch: Dispatch
 
     @property
-    def listed(self) -> tuple[Decision, ...]:
+    def listed(self) -> tuple[DecisionSpec, ...]:
         return DECISIONS
 
     @property
@@ -36,7 +38,9 @@ class DispatchDecisions(Decisions[Deliveries]):
         return self.dispatch.mean_demand_heuristic()
 
     def usual_ranges(self) -> dict[Cell, Range]:
-        """Far above mean demand stock piles up without end, and far below it sales are lost."""
+        """Ranges around mean demand: far above it stock piles up without end, and far below it
+        sales are lost.
+        """
         dispatch, usual = self.dispatch, self.heuristic()
         most_trucks = min(max(2 * usual.trucks, usual.trucks + 3), self.most_trucks)
         ranges = {_TRUCKS: Range(max(usual.trucks // 2, 1), most_trucks)}
@@ -69,9 +73,10 @@ class DispatchDecisions(Decisions[Deliveries]):
             return Objection("trucks", problem, remedy)
         return None
 
-    def repaired(self, rules: Deliveries) -> Deliveries:
-        """A load well beyond the fleet gets more trucks. What is still too much is cut in
-        proportion, though no quantity below its `low`."""
+    def repair(self, rules: Deliveries) -> Deliveries:
+        """Give a load well beyond the fleet more trucks, and cut what is still too much in
+        proportion, though no quantity below its `low`.
+        """
         floors = [self.lows.get(Cell("quantity", item), 0.0) for item in self.items]
         least, load = math.fsum(floors), math.fsum(rules.quantity)
         trucks = max(rules.trucks, self.dispatch.trucks_needed(load * (1 - _LARGEST_CUT)))
@@ -85,7 +90,7 @@ class DispatchDecisions(Decisions[Deliveries]):
 
 
 def _demand_sd(retailer: Retailer, time: float, time_sd: float) -> float:
-    """Of a retailer's demand over a random time, by the renewal-reward theorem."""
+    """The sd of a retailer's demand over a random time, by the renewal-reward theorem."""
     rate = retailer.demand_rate
     per_customer = math.hypot(retailer.demand.sd, rate * retailer.gap.sd)
     return math.hypot(per_customer * math.sqrt(time / retailer.gap.expected), rate * time_sd)

@@ -6,7 +6,9 @@ from hybrid.scenario.dispatch.decisions import DECISIONS
 from hybrid.scenario.tables.schema import Column, TableSpec, amount, name
 
 
-def _random(column: str, about: str, default: float | None, family: str) -> tuple[Column, ...]:
+def _distribution_columns(
+    column: str, about: str, default: float | None, family: str
+) -> tuple[Column, ...]:
     return (
         amount(column, about, default),
         amount(f"{column}_sd", "Its standard deviation."),
@@ -30,10 +32,10 @@ RETAILERS = TableSpec(
         amount(
             "arrival_rate", "Customers per unit of time, as a Poisson stream.", None, positive=True
         ),
-        *_random(
+        *_distribution_columns(
             "interarrival_time", "Or, in its place, the mean time between customers.", None, "gamma"
         ),
-        *_random("demand", "The mean that one customer wants.", 1.0, "normal"),
+        *_distribution_columns("demand", "The mean that one customer wants.", 1.0, "normal"),
         amount("initial", "Its stock at time 0."),
         amount("holding_cost", "Per unit in stock, per unit of time."),
         amount("shortage_cost", "Per unit of sales lost."),
@@ -48,13 +50,15 @@ TOUR = TableSpec(
     "The stops in the order driven: the warehouse first, then each retailer once.",
     (
         name("stop", "The warehouse, under any name, or a retailer.", names="retailer"),
-        *_random(
+        *_distribution_columns(
             "travel_time",
             "The mean time to get here from the stop above; for the warehouse, from the last.",
             0.0,
             "gamma",
         ),
-        *_random("service_time", "The mean time to load or unload here.", 0.0, "gamma"),
+        *_distribution_columns(
+            "service_time", "The mean time to load or unload here.", 0.0, "gamma"
+        ),
     ),
     required=True,
     key=("stop",),

@@ -11,7 +11,7 @@ from hybrid.scenario.io.escaping import unescape_cell
 from hybrid.scenario.io.grid import HEADER_WITHIN, Grid, check_size, grid_of, known_headers
 from hybrid.scenario.tables.findings import Findings, Unreadable
 from hybrid.scenario.tables.schema import TableSpec
-from hybrid.scenario.tables.spelling import quoted, tidy
+from hybrid.scenario.tables.spelling import quote, tidy
 
 SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*?[\r\n]', re.IGNORECASE)
@@ -19,8 +19,8 @@ _CODE_FENCE = re.compile(r"^```\w*[ \t]*(?=\r?$)", re.MULTILINE)
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # how exports keep Excel from dropping leading zeros
 
 
-class _Tidied(dict[str, str]):
-    """Each distinct text is tidied once, and held once."""
+class _TidyTexts(dict[str, str]):
+    """A cache of tidy texts, so that each distinct one is tidied once, and held once."""
 
     def __missing__(self, text: str) -> str:
         cell = tidy(text)
@@ -54,7 +54,7 @@ def _separator(text: str, spec: TableSpec) -> str:
 
 
 def _merit(text: str, separator: str, spec: TableSpec) -> tuple[int, int]:
-    """The known names and all the cells in what would be the header."""
+    """How well a separator fits: the known names and all the cells in what would be the header."""
     merits = [(0, 0)]
     with suppress(csv.Error):
         lines = csv.reader(io.StringIO(text.lstrip(), ""), delimiter=separator)
@@ -66,7 +66,7 @@ def _merit(text: str, separator: str, spec: TableSpec) -> tuple[int, int]:
 def _rows(text: str, separator: str) -> list[list[str]]:
     # The last line shows whether a quote was left open: it would vanish into that cell.
     lines = csv.reader(io.StringIO(f"{text}\n.", ""), delimiter=separator, skipinitialspace=True)
-    tidied, rows = _Tidied().__getitem__, []
+    tidied, rows = _TidyTexts().__getitem__, []
     open_quote = "A quotation mark opens a cell here and is never closed."
     remedy = "Close it, or delete it."
     suspect = None
@@ -102,7 +102,7 @@ def _well_quoted(text: str, separator: str) -> bool:
 
 
 def _check_widths(rows: list[list[str]], grid: Grid, spec: TableSpec, findings: Findings) -> None:
-    """A row that is longer than the header has had a cell split, so its cells have moved."""
+    """Report each row that is longer than the header: a cell was split, so its cells have moved."""
     width = len(rows[grid.header_row - 1])
     if len(grid.header) == width:
         return
@@ -114,8 +114,8 @@ def _check_widths(rows: list[list[str]], grid: Grid, spec: TableSpec, findings: 
                 spec.name,
                 number,
                 None,
-                f"The row has more cells than the header: {quoted(spilt[-1])} is in no column.",
-                f"Put quotes round any number or name with {quoted(grid.dialect)} in it, "
+                f"The row has more cells than the header: {quote(spilt[-1])} is in no column.",
+                f"Put quotes round any number or name with {quote(grid.dialect)} in it, "
                 "or give the column a header.",
             )
     del grid.header[width:], grid.columns[width:]

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cached_property
 
 from hybrid.scenario.tables.findings import Findings, Unreadable
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.spelling import quote
 
 CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp932", "gbk", "cp949", "cp950"),
@@ -52,14 +52,14 @@ class Decoder:
             findings.notice(
                 table,
                 f"The file is not Unicode, and was read in the code page {encoding}"
-                f"{f', as in {quoted(example[0])}' if example else ''}. If that looks wrong, "
+                f"{f', as in {quote(example[0])}' if example else ''}. If that looks wrong, "
                 "save it as CSV UTF-8, or name its code page in the setting encoding.",
             )
         return text
 
     @cached_property
     def _code_page(self) -> str:
-        """The one under which names match the Unicode files, or else the likeliest."""
+        """The code page under which names match the Unicode files, or else the likeliest."""
         unicode_text, foreign_lines = "", b""
         for data in self._files():
             if encoding := _unicode_encoding(data):
@@ -79,10 +79,10 @@ class Decoder:
         best = [page for page in readings if matches[page] == max(matches.values())]
         if "cp1252" in best and (matches["cp1252"] or not _NOT_WESTERN.search(readings["cp1252"])):
             return "cp1252"
-        return _likeliest(foreign_lines[:_SAMPLE], best) if best else "cp1252"
+        return _likeliest_page(foreign_lines[:_SAMPLE], best) if best else "cp1252"
 
 
-def _likeliest(sample: bytes, pages: list[str]) -> str:
+def _likeliest_page(sample: bytes, pages: list[str]) -> str:
     from charset_normalizer import from_bytes
 
     match = from_bytes(sample, cp_isolation=pages).best()

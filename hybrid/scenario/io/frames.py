@@ -21,7 +21,10 @@ _EXACT = 10**15  # larger integers are codes, whose last digits a float would lo
 
 
 def frame_grid(frame: Any, spec: TableSpec) -> Grid:
-    """Rows are numbered as they would be in a file, with the header as row 1."""
+    """A DataFrame as a grid.
+
+    Rows are numbered as they would be in a file, with the header as row 1.
+    """
     import pandas as pd
 
     if spec.name == "settings" and isinstance(frame, dict) and "setting" not in frame:
@@ -66,7 +69,7 @@ def _cell(value: Any) -> Any:
     return "" if value is None else tidy(str(value))
 
 
-def plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     """A value as the text or number that reads back as it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
@@ -83,7 +86,7 @@ def frame_of(columns: dict[str, list[Any]], spec: TableSpec) -> "DataFrame":
         {
             name: np.array(values, dtype=float)
             if name in plain_numbers
-            else pd.Series([plain(value) for value in values], dtype=object)
+            else pd.Series([plain_value(value) for value in values], dtype=object)
             for name, values in columns.items()
         }
     )

@@ -10,7 +10,7 @@ import numpy as np
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.findings import Unreadable
 from hybrid.scenario.tables.schema import TableSpec
-from hybrid.scenario.tables.spelling import squashed
+from hybrid.scenario.tables.spelling import squash
 
 HEADER_WITHIN = 50  # rows
 SYNONYMS = {"date": "period"}
@@ -18,7 +18,7 @@ WORKBOOK, FRAME = "workbook", "frame"
 
 
 @dataclass(frozen=True)
-class Broken:
+class BrokenCell:
     """A cell that has no value to read: an error, or a formula that was never calculated."""
 
     problem: str
@@ -27,7 +27,8 @@ class Broken:
 
 @dataclass
 class Grid:
-    """A cell is tidy text ("" if blank), a float, a date, or Broken.
+    """A table's header and columns. A cell is tidy text ("" if blank), a float, a date, or a
+    BrokenCell.
 
     A column of a DataFrame may also be an array of floats, with NaN for a blank.
     """
@@ -41,9 +42,9 @@ class Grid:
 
 def known_headers(row: Sequence[Any], spec: TableSpec) -> int:
     """How many of the table's columns the row names."""
-    typed = {squashed(cell) for cell in row[:200] if isinstance(cell, str) and len(cell) < 60}
+    typed = {squash(cell) for cell in row[:200] if isinstance(cell, str) and len(cell) < 60}
     typed |= {SYNONYMS[word] for word in typed & SYNONYMS.keys()}
-    return sum(squashed(column.name) in typed for column in spec.columns)
+    return sum(squash(column.name) in typed for column in spec.columns)
 
 
 def header_index(rows: Sequence[Sequence[Any]], spec: TableSpec) -> int:

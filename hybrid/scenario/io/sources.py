@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.io import workbook
 from hybrid.scenario.io.csv_file import csv_grid
 from hybrid.scenario.io.decoding import Decoder
@@ -13,7 +14,7 @@ from hybrid.scenario.io.workbook import Workbook
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.findings import Findings, Unreadable
 from hybrid.scenario.tables.schema import TableSpec
-from hybrid.scenario.tables.spelling import listed, misspelt, quoted, squashed, words
+from hybrid.scenario.tables.spelling import find_misspelt, quote, squash, words
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -21,6 +22,8 @@ GUIDE_SHEET = "guide"
 
 
 class Source(Protocol):
+    """A place that holds tables by name."""
+
     noun: str
     titles: dict[str, str]  # each file or sheet, and the part of its name that names a table
 
@@ -30,6 +33,8 @@ class Source(Protocol):
 
 
 class Files:
+    """The files of a folder."""
+
     noun = "file"
 
     def __init__(self, paths: Sequence[Path]) -> None:
@@ -62,6 +67,8 @@ class Files:
 
 
 class Sheets:
+    """The sheets of a workbook."""
+
     noun = "sheet"
 
     def __init__(self, path: Path) -> None:
@@ -75,6 +82,8 @@ class Sheets:
 
 
 class Frames:
+    """DataFrames by name."""
+
     noun = "table"
 
     def __init__(self, frames: Mapping[str, Any]) -> None:
@@ -101,24 +110,24 @@ def open_source(path: Path) -> Source:
 
 def find(source: Source, table: str) -> str | None:
     """The file or sheet that holds the table."""
-    items = [item for item, title in source.titles.items() if squashed(title) == squashed(table)]
+    items = [item for item, title in source.titles.items() if squash(title) == squash(table)]
     if len(items) > 1:
-        problem = f"There are several of this table: {listed(map(quoted, items))}."
+        problem = f"There are several of this table: {join_names(map(quote, items))}."
         raise Unreadable(problem, "Keep one, and rename or remove the rest.")
     return items[0] if items else None
 
 
 def report_extras(source: Source, specs: Sequence[TableSpec], findings: Findings) -> None:
-    """Says which files or sheets are not read; one that seems meant as a table is a fault."""
+    """Say which files or sheets are not read; one that seems meant as a table is a fault."""
     tables, lenient = [spec.name for spec in specs], {spec.name for spec in specs if spec.lenient}
-    present = {squashed(title) for title in source.titles.values()}
-    absent = [table for table in tables if squashed(table) not in present]
+    present = {squash(title) for title in source.titles.values()}
+    absent = [table for table in tables if squash(table) not in present]
     ignored = []
     for item, title in source.titles.items():
-        if squashed(title) in map(squashed, tables):
+        if squash(title) in map(squash, tables):
             continue
-        this = f"The {source.noun} {quoted(item)}"
-        if meant := misspelt(title, absent):
+        this = f"The {source.noun} {quote(item)}"
+        if meant := find_misspelt(title, absent):
             remedy = f"Rename it {meant}; or, if it is something else, name it less alike."
             report = findings.warn if meant in lenient else findings.fault
             report(meant, None, None, f"{this} looks like a misspelt {meant}.", remedy)
@@ -126,9 +135,9 @@ def report_extras(source: Source, specs: Sequence[TableSpec], findings: Findings
             remedy = f"If it is the {meant} table, rename it {meant}."
             findings.warn(meant, None, None, f"{this} is not read.", remedy)
         else:
-            ignored.append(quoted(item))
+            ignored.append(quote(item))
     if ignored:
-        findings.notice("scenario", f"Not read, as no table has the name: {listed(ignored)}.")
+        findings.notice("scenario", f"Not read, as no table has the name: {join_names(ignored)}.")
 
 
 def _table_files(folder: Path) -> list[Path]:
@@ -142,11 +151,11 @@ def _table_files(folder: Path) -> list[Path]:
             and not path.is_dir()
         ]
     except OSError as error:
-        raise workbook.unopened(error) from error
+        raise workbook.opening_error(error) from error
 
 
 def _title(path: Path) -> str:
-    """Windows hides extensions, so `stocks.csv.csv` is common."""
+    """A file's name without its extensions. Windows hides those, so `stocks.csv.csv` is common."""
     stem = Path(path.stem)
     return stem.stem if stem.suffix.lower() in TEXT_SUFFIXES else path.stem
 
@@ -164,7 +173,7 @@ def _contents(path: Path) -> bytes:
             )
         return path.read_bytes()
     except OSError as error:
-        raise workbook.unopened(error) from error
+        raise workbook.opening_error(error) from error
 
 
 def _refuse_other_spreadsheets(path: Path) -> None:
@@ -173,8 +182,8 @@ def _refuse_other_spreadsheets(path: Path) -> None:
 
 
 def _only_sheet(book: Workbook, spec: TableSpec) -> str:
-    named = [sheet for sheet in book.sheets if squashed(sheet) == squashed(spec.name)]
+    named = [sheet for sheet in book.sheets if squash(sheet) == squash(spec.name)]
     if len(sheets := named or book.sheets) != 1:
-        problem = f"Of the sheets {listed(map(quoted, sheets))}, it isn't clear which to read."
+        problem = f"Of the sheets {join_names(map(quote, sheets))}, it isn't clear which to read."
         raise Unreadable(problem, f"Name one of them {spec.name}.")
     return sheets[0]

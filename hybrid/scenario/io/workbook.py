@@ -17,11 +17,11 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from hybrid.scenario.io.grid import WORKBOOK, Broken, Grid, grid_of
+from hybrid.scenario.io.grid import WORKBOOK, BrokenCell, Grid, grid_of
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.findings import Unreadable
 from hybrid.scenario.tables.schema import TableSpec
-from hybrid.scenario.tables.spelling import quoted, tidy
+from hybrid.scenario.tables.spelling import quote, tidy
 
 SUFFIXES = (".xlsx", ".xlsm")
 
@@ -36,17 +36,19 @@ _SHARED_TEXT = re.compile(rb"""\st=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,9})<""")
 _STYLE = re.compile(rb"""\ss=["']\d+["']""")
 _HUGE = re.compile(rb"-?(?:\d{8}[\d.]*|[\d.]+[eE]\+?\d+)")
 _FAR_BELOW_ZERO = re.compile(rb"v>-(?:\d{8}|[\d.]+[eE]\+?\d)")
-_UNCALCULATED = Broken(
+_UNCALCULATED = BrokenCell(
     "The cell is a formula without a stored value.",
     "Open the workbook in a spreadsheet program, recalculate it and save it.",
 )
 
 
 class Workbook:
+    """An open .xlsx file."""
+
     def __init__(self, path: Path) -> None:
         from python_calamine import CalamineWorkbook
 
-        with _explained(), zipfile.ZipFile(path) as archive:
+        with _explaining_damage(), zipfile.ZipFile(path) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
             if unpacked > limits.UNPACKED_BYTES:
                 raise Unreadable(
@@ -71,7 +73,7 @@ class Workbook:
         return list(self._parts)
 
     def grid(self, sheet: str, spec: TableSpec) -> Grid:
-        with _explained(), zipfile.ZipFile(self._path) as archive:
+        with _explaining_damage(), zipfile.ZipFile(self._path) as archive:
             xml = archive.read(self._parts[sheet])
             self._check_size(xml)
             broken = dict(self._broken_cells(xml))
@@ -109,7 +111,7 @@ class Workbook:
                     "Delete its columns of long text.",
                 )
 
-    def _broken_cells(self, xml: bytes) -> Iterator[tuple[tuple[int, int], Broken]]:
+    def _broken_cells(self, xml: bytes) -> Iterator[tuple[tuple[int, int], BrokenCell]]:
         if not _ERROR_OR_FORMULA.search(xml):
             return
         for cell in _WHOLE_CELL.finditer(xml):
@@ -159,15 +161,15 @@ def _without_wild_dates(archive: zipfile.ZipFile, part: str) -> Any:
     return CalamineWorkbook.from_filelike(copy)
 
 
-def error_cell(text: str) -> Broken:
-    return Broken(
-        f"The cell holds the spreadsheet error {quoted(text)}.",
+def error_cell(text: str) -> BrokenCell:
+    return BrokenCell(
+        f"The cell holds the spreadsheet error {quote(text)}.",
         "Mend its formula, or type the value.",
     )
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def _explaining_damage() -> Iterator[None]:
     from python_calamine import CalamineError
 
     damage = (
@@ -177,7 +179,7 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise unopened(error) from error
+        raise opening_error(error) from error
     except BaseException as error:
         # A panic in calamine is no Exception, and its class can't be imported.
         panic = type(error).__name__ == "PanicException"
@@ -189,7 +191,7 @@ def _explained() -> Iterator[None]:
         ) from error
 
 
-def unopened(error: OSError) -> Unreadable:
+def opening_error(error: OSError) -> Unreadable:
     return Unreadable(
         f"It can't be opened: {error.strerror or error}.",
         "Check its permissions, and close any program that has locked it.",
@@ -251,7 +253,7 @@ def _cell(value: Any) -> Any:
 
 
 def _fill_merged(grid: Grid, ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:
-    """A cell merged down several rows holds for each of them."""
+    """Give a cell that is merged down several rows to each of them."""
     index = {number - 1: at for at, number in enumerate(grid.numbers)} if ranges else {}
     for (top, left), (bottom, _) in ranges:
         if top in index and left < len(grid.columns):

@@ -8,28 +8,29 @@ from typing import Any
 from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network import forecasts
-from hybrid.scenario.network.book_values import warn_of_leftovers, with_book_values
 from hybrid.scenario.network.demand import Demand
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.duplicates import warn_of_duplicates
 from hybrid.scenario.network.firm_orders import with_firm_orders
 from hybrid.scenario.network.history import Sales
-from hybrid.scenario.network.holding_rate import holding_costs, with_holding_costs
-from hybrid.scenario.network.horizon import read_horizon
+from hybrid.scenario.network.horizon import read_horizon, run_out_length
 from hybrid.scenario.network.lanes import read_lanes
-from hybrid.scenario.network.loads import add_loads
 from hybrid.scenario.network.outages import read_outages
-from hybrid.scenario.network.production import read_processes, read_resources
+from hybrid.scenario.network.production import add_loads, read_processes, read_resources
 from hybrid.scenario.network.rebalancing import with_rebalancing
-from hybrid.scenario.network.record import Record, read_record
+from hybrid.scenario.network.record import SalesRecord, read_record
 from hybrid.scenario.network.routes import Routes
-from hybrid.scenario.network.rules import build_rules, checked_cells
-from hybrid.scenario.network.run_out import run_out_length
-from hybrid.scenario.network.short_lives import warn_of_short_lives
+from hybrid.scenario.network.rules import build_rules, read_rule_cells
+from hybrid.scenario.network.stock_values import (
+    holding_costs,
+    warn_of_leftovers,
+    with_book_values,
+    with_holding_costs,
+)
 from hybrid.scenario.network.stocks import read_sites, read_stocks
-from hybrid.scenario.network.traps import warn_of_traps
+from hybrid.scenario.network.traps import warn_of_short_lives, warn_of_traps
 from hybrid.scenario.network.vendors import list_vendors, read_item_terms
-from hybrid.scenario.tables.reading import Built, Reading
+from hybrid.scenario.tables.reading import BuiltModel, Reading
 from sim_models.network.model import Network, Stock
 from sim_models.network.rules import Rules
 
@@ -39,7 +40,7 @@ _BY_STOCK = (
 )
 
 
-def build(reading: Reading) -> Built | None:
+def build(reading: Reading) -> BuiltModel | None:
     directory = _directory(reading)
     horizon, named = read_horizon(reading), Distributions(reading)
     stocks = read_stocks(reading, directory, horizon)
@@ -49,9 +50,9 @@ def build(reading: Reading) -> Built | None:
     demand = Demand(reading, directory, named, sales, horizon)
     predict = None
     if demand.forecast and sales.series:
-        predict = forecasts.fitted(reading, record, demand.forecast, horizon)
+        predict = forecasts.fit_forecast(reading, record, demand.forecast, horizon)
     forecast = predict(horizon.periods) if predict else None
-    stocks = list(demand.added_to(stocks, horizon, forecast))
+    stocks = list(demand.add_to(stocks, horizon, forecast))
 
     item_terms = read_item_terms(reading["supply"], directory, stocks)
     routes = Routes(stocks, directory, named, horizon, reading.settings["whole_units"], item_terms)
@@ -80,13 +81,13 @@ def build(reading: Reading) -> Built | None:
 
     if horizon.continues and not reading.findings.failed:
         horizon = replace(horizon, run_out=run_out_length(network))
-        with reading.findings.muted():  # the same rows, over more periods
+        with reading.findings.muting_warnings():  # the same rows, over more periods
             forecast = predict(horizon.planned) if predict else None
             planning = replace(
                 network,
                 periods=horizon.planned,
                 run_out=horizon.run_out,
-                stocks=demand.added_to(read_stocks(reading, directory, horizon), horizon, forecast),
+                stocks=demand.add_to(read_stocks(reading, directory, horizon), horizon, forecast),
                 resources=read_resources(reading["resources"], horizon),
                 outages=read_outages(reading, network, horizon),
             )
@@ -102,13 +103,13 @@ def build(reading: Reading) -> Built | None:
     warn_of_short_lives(reading["stocks"], network)
     _warn_of_history(reading, record, len(stocks), demand)
     selling = [number for number, stock in enumerate(stocks) if stock.demand]
-    return Built(
+    return BuiltModel(
         model=network,
         rules=Rules(rules.cells[:, : horizon.periods].copy())
         if rules and horizon.run_out
         else rules,
         facts=_facts(network, horizon, demand),
-        history=_described(stocks, sales, demand),
+        history=_describe_history(stocks, sales, demand),
         planning_model=planning,
         planning_rules=rules,
         forecast=forecast,
@@ -146,11 +147,11 @@ def _rules(reading: Reading, network: Network, horizon: Horizon, all_routes: boo
         return None
     if all_routes:
         return build_rules(table, network, horizon)
-    checked_cells(table)  # its routes can't be checked until those tables are mended
+    read_rule_cells(table)  # its routes can't be checked until those tables are mended
     return None
 
 
-def _warn_of_history(reading: Reading, record: Record, stocks: int, demand: Demand) -> None:
+def _warn_of_history(reading: Reading, record: SalesRecord, stocks: int, demand: Demand) -> None:
     sales, not_forecast = record.sales, set(range(stocks)) - set(demand.forecast)
     as_they_stand = [sales.series[stock] for stock in sales.series.keys() & not_forecast]
     if (sales.net[as_they_stand] < 0).any():
@@ -199,7 +200,9 @@ def _facts(network: Network, horizon: Horizon, demand: Demand) -> dict[str, floa
     }
 
 
-def _described(stocks: Sequence[Stock], sales: Sales, demand: Demand) -> tuple[dict[str, Any], ...]:
+def _describe_history(
+    stocks: Sequence[Stock], sales: Sales, demand: Demand
+) -> tuple[dict[str, Any], ...]:
     resampled, forecast = set(demand.resampled), set(demand.forecast)
     return tuple(
         {

@@ -18,7 +18,10 @@ _CHANCE = 0.25  # a silence that is less likely than this is where the export wa
 def whole_periods(
     table: Table, dates: list[date], calendar: Calendar, by_weekday: bool = True
 ) -> tuple[int, int]:
-    """The first and the last. Without `by_weekday`, only a record silence shows a cut."""
+    """The first and the last whole period.
+
+    Without `by_weekday`, only a record silence shows a cut.
+    """
     first, last = calendar.period_of(dates[0]), calendar.period_of(dates[-1])
     gaps = [(later - day).days for day, later in pairwise(dates)]
     if not gaps:
@@ -43,7 +46,9 @@ def whole_periods(
 
 
 def warn_of_recent_gap(table: Table, periods: Ints, last: int) -> None:
-    """Periods without any row count as selling nothing, which a forecast takes for a slump."""
+    """Warn of recent periods without any row: they count as selling nothing, which looks like a
+    slump.
+    """
     filled = np.isin(np.arange(periods.min(), last + 1), periods)
     earlier, recent = filled[:-_WEEKS], filled[-_WEEKS:]
     silent = ~recent[1:] & ~recent[:-1]
@@ -64,7 +69,8 @@ def _days(start: date, stop: date) -> list[date]:
 
 
 def _chance_of_silence(days: list[date], dates: list[date]) -> float:
-    """That nothing sells on those days, going by the nearest weeks in which something did.
+    """The chance that nothing sells on those days, going by the nearest weeks in which something
+    did.
 
     A weekend is then no sign of a cut, and a closure of any length doesn't hide one.
     """

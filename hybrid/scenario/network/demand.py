@@ -17,7 +17,7 @@ from hybrid.scenario.network.history import Sales
 from hybrid.scenario.network.quantiles import read_quantiles
 from hybrid.scenario.tables.dates import RESTATE
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import quoted, squashed
+from hybrid.scenario.tables.spelling import quote, squash
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.distributions import FAMILIES, NOTHING, Distribution
 from sim_models.network.model import Stock
@@ -30,7 +30,10 @@ _LARGEST_EXACT_SUM = 10_000  # pairs of values
 
 
 class Demand:
-    """`forecast` and `resampled` list the stocks that draw on their history in those two ways."""
+    """The rows of `demand`, by stock.
+
+    `forecast` and `resampled` list the stocks that draw on their history.
+    """
 
     def __init__(
         self,
@@ -43,17 +46,20 @@ class Demand:
         self._history, self._directory = reading["history"], directory
         self._named, self._sales = named, sales
         self._resample = cache(sales.resampled)
-        table = horizon.dated(reading["demand"])
+        table = horizon.rows_in_periods(reading["demand"])
         self._words = {  # a distribution of the user's own wins over these
-            title: squashed(title)
+            title: squash(title)
             for title in set(table.column("distribution")) - {None, *named.named}
         }
         self._rows = directory.rows_by_stock(table)
         self._quantiles = read_quantiles(reading, directory, horizon)
-        self.forecast, self.resampled = self._using("forecast"), self._using("history")
+        self.forecast, self.resampled = (
+            self._stocks_using("forecast"),
+            self._stocks_using("history"),
+        )
         _warn_if_coarse(reading["demand"], horizon)
 
-    def added_to(
+    def add_to(
         self, stocks: Sequence[Stock], horizon: Horizon, forecast: "Forecast | None"
     ) -> tuple[Stock, ...]:
         series = {stock: number for number, stock in enumerate(self.forecast)}
@@ -77,7 +83,7 @@ class Demand:
     def _word(self, row: Row) -> str | None:
         return self._words.get(row["distribution"])
 
-    def _using(self, word: str) -> list[int]:
+    def _stocks_using(self, word: str) -> list[int]:
         if word not in self._words.values():
             return []
         return sorted(stock for stock, rows in self._rows.items() if word in map(self._word, rows))
@@ -90,7 +96,7 @@ class Demand:
             lines[row["period"]].append(row)
         undated = lines.get(None, [])
         for row in undated[1:]:
-            row.table.repeats(row.index, undated[0].index, ("site", "product"))
+            row.table.report_repeat(row.index, undated[0].index, ("site", "product"))
         forecasts: dict[int | None, Distribution] = dict(enumerate(predicted, 1))
         given = {
             period: _sum(
@@ -102,12 +108,14 @@ class Demand:
         if undated and self._word(undated[0]) == "forecast":
             given = forecasts | given
         self._warn_if_taken_as_certain(lines, given)
-        return horizon.spread(given, NOTHING, _typical)
+        return horizon.spread(given, NOTHING, _typical_demand)
 
     def _warn_if_taken_as_certain(
         self, lines: Mapping[int | None, list[Row]], given: Mapping[int | None, Distribution]
     ) -> None:
-        """A promotion is rarely surer than an ordinary week, but a blank sd says that it is."""
+        """Warn of a blank sd among random periods: a promotion is rarely surer than an ordinary
+        week.
+        """
         if not any(demand.random for demand in given.values()):
             return
         for period, rows in lines.items():
@@ -117,7 +125,7 @@ class Demand:
             if row["quantity"] and self._word(row) not in ("forecast", "history"):
                 row.warn(
                     "sd",
-                    f"The demand of {demand.mean:,g} for {quoted(row['product'])} has no sd, so it "
+                    f"The demand of {demand.mean:,g} for {quote(row['product'])} has no sd, so it "
                     "is taken as certain, though that of its other periods is not.",
                     "Give its sd, so that it gets a safety stock; or 0, if it is certain.",
                 )
@@ -141,7 +149,10 @@ class Demand:
         return self._named.of(row, "quantity", "sd", "distribution")
 
     def _has_history(self, stock: int, row: Row, word: str) -> bool:
-        """Among others that sold, a product that never did has a forecast too."""
+        """Whether there are sales to draw on.
+
+        Among others that sold, a product that never did has a forecast too.
+        """
         if stock in self._sales.series or (word == "forecast" and self._sales.series):
             return True
         if self._history.complete:
@@ -155,7 +166,9 @@ class Demand:
 
 
 def _warn_if_coarse(table: Table, horizon: Horizon) -> None:
-    """A month's figure on its first day would all be wanted in that day's period."""
+    """Warn of dates that lie far apart: a month's figure would all be wanted in its first day's
+    period.
+    """
     if not horizon.calendar:
         return
     days: dict[tuple[str, str], dict[date | int | None, int]] = defaultdict(dict)
@@ -183,8 +196,8 @@ def _warn_if_coarse(table: Table, horizon: Horizon) -> None:
             return
 
 
-def _typical(recent: Sequence[Distribution]) -> Distribution:
-    """Their mean and their mean variance, in their family if they share one."""
+def _typical_demand(recent: Sequence[Distribution]) -> Distribution:
+    """A distribution with their mean and their mean variance, in their family if they share one."""
     if len(set(recent)) == 1:
         return recent[0]
     mean, variance = fmean(each.mean for each in recent), fmean(each.sd**2 for each in recent)
@@ -199,7 +212,7 @@ def _typical(recent: Sequence[Distribution]) -> Distribution:
 
 
 def _sum(lines: Sequence[Distribution], row: Row) -> Distribution:
-    """Order lines add up, and so do their variances."""
+    """The sum of several order lines: their means add up, and so do their variances."""
     if len(lines) == 1:
         return lines[0]
     mean = math.fsum(line.mean for line in lines)
@@ -207,7 +220,7 @@ def _sum(lines: Sequence[Distribution], row: Row) -> Distribution:
     families = {line.family for line in lines if line.sd} or {lines[0].family}
     firm = any(line.mean and not line.sd for line in lines)
     if families == {"empirical"}:
-        if exact := _convolved(lines):
+        if exact := _convolve(lines):
             return exact
     elif len(families) == 1 and families <= {*FAMILIES} and not (firm and families == {"poisson"}):
         return Distribution(families.pop(), mean, sd)
@@ -216,7 +229,7 @@ def _sum(lines: Sequence[Distribution], row: Row) -> Distribution:
     return Distribution("gamma", mean, sd)
 
 
-def _convolved(lines: Sequence[Distribution]) -> Distribution | None:
+def _convolve(lines: Sequence[Distribution]) -> Distribution | None:
     chances = {0.0: 1.0}
     for line in lines:
         outcomes = list(zip(line.values or [line.mean], line.weights or [1.0], strict=True))

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 
-from hybrid.scenario.tables.spelling import Suggester, listed, quoted
+from hybrid.core.wording import join_names
+from hybrid.scenario.tables.spelling import Suggester, quote
 from hybrid.scenario.tables.table import Row, Table
 
 _Key = tuple[str | None, str | None]  # a site, a product, or both
@@ -16,7 +17,10 @@ def stock_keys(table: Table) -> Iterator[tuple[str, str]]:
 
 
 class Directory:
-    """`complete` is False if the stocks table has faults that may hide a name."""
+    """The stocks by site and product.
+
+    `complete` is False if the stocks table has faults that may hide a name.
+    """
 
     def __init__(self, stocks: Iterable[tuple[str, str]], complete: bool = True) -> None:
         self.keys = list(stocks)
@@ -38,7 +42,7 @@ class Directory:
     def respell(
         self, table: Table, site: str | None, product: str | None, merge: bool = True
     ) -> None:
-        """Mends the codes that differ from one stock's only in leading zeros or letter case.
+        """Mend the codes that differ from one stock's only in leading zeros or letter case.
 
         Without `merge`, no code becomes one that another row of the table has.
         """
@@ -46,7 +50,7 @@ class Directory:
         used = dict.fromkeys(zip(sites, products, strict=True))
         mended: dict[_Key, _Key] = {}
         for key in used:
-            fitting = self._spellings.get(_folded(key), ())
+            fitting = self._spellings.get(_fold_key(key), ())
             if (
                 len(fitting) == 1
                 and key not in fitting
@@ -60,11 +64,9 @@ class Directory:
             if column in table.columns:
                 table.columns[column] = [key[at] for key in keys]
                 pairs = dict.fromkeys((old[at], new[at]) for old, new in mended.items())
-                if taken := [
-                    f"{quoted(old)} for {quoted(new)}" for old, new in pairs if old != new
-                ]:
+                if taken := [f"{quote(old)} for {quote(new)}" for old, new in pairs if old != new]:
                     table.notice(
-                        f"In {column}, codes were taken for those in stocks: {listed(taken)}."
+                        f"In {column}, codes were taken for those in stocks: {join_names(taken)}."
                     )
 
     @cached_property
@@ -72,7 +74,7 @@ class Directory:
         spellings: dict[_Key, set[_Key]] = defaultdict(set)
         for site, product in self.keys:
             for key in (site, product), (site, None), (None, product):
-                spellings[_folded(key)].add(key)
+                spellings[_fold_key(key)].add(key)
         return spellings
 
     def stock(self, row: Row, site: str = "site", product: str = "product") -> int | None:
@@ -97,32 +99,31 @@ class Directory:
 
     def report_unstocked(self, row: Row, column: str, site: str) -> None:
         if self.complete:
-            elsewhere = listed(map(quoted, self.sites_of[row[column]][:100]), most=4)
-            problem = (
-                f"{quoted(row[column])} is not stocked at {quoted(site)}, only at {elsewhere}."
-            )
+            elsewhere = join_names(map(quote, self.sites_of[row[column]][:100]), most=4)
+            problem = f"{quote(row[column])} is not stocked at {quote(site)}, only at {elsewhere}."
             row.fault(column, problem, "Add that site and product to stocks, or correct the row.")
 
     def label(self, stock: int) -> str:
         site, product = self.keys[stock]
-        return f"{quoted(product)} at {quoted(site)}"
+        return f"{quote(product)} at {quote(site)}"
 
     def report_unused(self, row: Row, column: str, unclaimed: set[str], problem: str) -> None:
-        """A row for something else is harmless, unless it misspells a name that lacks a row."""
+        """Report a row for something else: harmless, unless it misspells a name that lacks
+        a row."""
         if not self.complete:
             return
         if meant := self.suggest.slip(row[column], unclaimed):
-            row.fault(column, problem, f"Did you mean {quoted(meant)}? Correct or delete the row.")
+            row.fault(column, problem, f"Did you mean {quote(meant)}? Correct or delete the row.")
         else:
             row.warn(column, problem, "The row has no effect; correct it or delete it.")
 
     def _has(self, row: Row, column: str, noun: str, known: Collection[str]) -> bool:
         if row[column] not in known and self.complete:
             remedy = f"{self.suggest(row[column], known)}Correct it, or add it to stocks."
-            row.fault(column, f"There is no {noun} {quoted(row[column])} in stocks.", remedy)
+            row.fault(column, f"There is no {noun} {quote(row[column])} in stocks.", remedy)
         return row[column] in known
 
 
-def _folded(key: _Key) -> _Key:
+def _fold_key(key: _Key) -> _Key:
     site, product = (code and (code.casefold().lstrip("0") or "0") for code in key)
     return site, product

@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.forecasting.averages import carried_forward, ratio
+from hybrid.core.wording import count_noun, join_names
+from hybrid.forecasting.averages import carry_forward, ratio
 from hybrid.forecasting.drivers import PRICE, UPLIFT, Driver, DriverKind
 from hybrid.scenario.common.periods import Horizon, report_no_calendar
 from hybrid.scenario.network.directory import Directory, stock_keys
 from hybrid.scenario.network.past_rows import distinct
 from hybrid.scenario.network.tables.demand import DRIVERS
 from hybrid.scenario.parsing.open_columns import unread_texts
-from hybrid.scenario.tables.spelling import counted, listed, quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.network.model import Stock
@@ -28,7 +29,10 @@ _DOUBTFUL_UPLIFT = 5.0
 
 @dataclass(frozen=True, eq=False)
 class DriverRows:
-    """Arrays by row. A scope is the stocks that a site and a product name."""
+    """The table `drivers` as arrays by row.
+
+    A scope is the stocks that a site and a product name.
+    """
 
     scopes: list[Ints]  # the widest first
     scope: Ints
@@ -38,15 +42,15 @@ class DriverRows:
     values: dict[Driver, Floats]  # NaN where blank
 
     def of(self, driver: Driver, stocks: Sequence[int], periods: range) -> Floats:
-        """[stock, period]; NaN where no row gives it."""
-        values = self._laid_out(self.values[driver], stocks, periods)
+        """[stock, period]: the driver's values; NaN where no row gives one."""
+        values = self._lay_out(self.values[driver], stocks, periods)
         if driver == UPLIFT:  # what is not for sale stays so, whatever other rows say
             stopped = np.where(self.values[driver] == -1, -1.0, np.nan)
-            return _or_else(self._laid_out(stopped, stocks, periods), values)
+            return _or_else(self._lay_out(stopped, stocks, periods), values)
         return values
 
     def prices(self, stocks: Sequence[int], periods: range, invoiced: Floats) -> Floats:
-        """[stock, period]; NaN where the last price holds.
+        """[stock, period]: the prices; NaN where the last one holds.
 
         These rows go before the `invoiced` prices. After an `until`, the earlier price returns.
         """
@@ -57,15 +61,18 @@ class DriverRows:
         np.maximum.at(latest, self.scope[early], self.first[early])
         opening = np.where(early & (self.first == latest[self.scope]), prices, np.nan)
         at_once = replace(self, first=0 * self.first, last=0 * self.last)
-        lasting = self._laid_out(np.where(self.bounded, np.nan, prices), stocks, periods)
-        passing = self._laid_out(np.where(self.bounded, prices, np.nan), stocks, periods)
+        lasting = self._lay_out(np.where(self.bounded, np.nan, prices), stocks, periods)
+        passing = self._lay_out(np.where(self.bounded, prices, np.nan), stocks, periods)
         lasting = _or_else(lasting, np.where(np.isnan(passing), invoiced, np.nan))
-        lasting[:, :1] = _or_else(lasting[:, :1], at_once._laid_out(opening, stocks, range(1)))
+        lasting[:, :1] = _or_else(lasting[:, :1], at_once._lay_out(opening, stocks, range(1)))
         follows = np.pad(~np.isnan(passing[:, :-1]), ((0, 0), (1, 0)))
-        return _or_else(passing, np.where(follows, carried_forward(lasting), lasting))
+        return _or_else(passing, np.where(follows, carry_forward(lasting), lasting))
 
-    def _laid_out(self, values: Floats, stocks: Sequence[int], periods: range) -> Floats:
-        """A scope's rows for one period are averaged, and a narrower scope overrules a wider."""
+    def _lay_out(self, values: Floats, stocks: Sequence[int], periods: range) -> Floats:
+        """Lay the rows' values out by stock and period.
+
+        A scope's rows for one period are averaged, and a narrower scope overrules a wider.
+        """
         rows = np.flatnonzero(~np.isnan(values))
         scopes, scope = np.unique(self.scope[rows], return_inverse=True)
         starts, stops = (
@@ -97,7 +104,10 @@ def _or_else(values: Floats, otherwise: Floats) -> Floats:
 def read_drivers(
     table: Table, stocks: Sequence[Stock], directory: Directory, horizon: Horizon, shops: set[str]
 ) -> DriverRows | None:
-    """None if the table is empty, or can't be read. `shops` are the sites that have demand."""
+    """Read the table; None if it is empty, or can't be read.
+
+    `shops` are the sites that have demand.
+    """
     if not (len(table) and table.complete and horizon.sure) or table.spoiled:
         return None
     first = _periods(table, "period", horizon)
@@ -123,7 +133,7 @@ def read_drivers(
 
 
 def _periods(table: Table, column: str, horizon: Horizon) -> Ints:
-    """0 for a blank."""
+    """Each row's period in that column; 0 for a blank."""
     cells, firsts, which = distinct(table.column(column))
     for index, cell in zip(firsts, cells, strict=True):
         if isinstance(cell, date) and not horizon.calendar:
@@ -132,17 +142,17 @@ def _periods(table: Table, column: str, horizon: Horizon) -> Ints:
 
 
 def _warn_of_reach(table: Table, directory: Directory, shops: set[str]) -> None:
-    """Where rows would act on more stocks than was meant, or on none."""
+    """Warn where rows would act on more stocks than was meant, or on none."""
     for title, cells in table.unread.items():
         names_sites = any(cell in directory.at for cell in cells)
         column = "site" if names_sites else "product"
         if column not in table.columns and (names_sites or title in unread_texts(table)):
-            problem = f"{quoted(title)} is not read, so each row holds for every {column}."
+            problem = f"{quote(title)} is not read, so each row holds for every {column}."
             table.header_warning(title, problem, f"If it names the {column}, call it {column}.")
     sites, firsts, _ = distinct(table.column("site"))
     for index, site in zip(firsts, sites, strict=True):
         if shops and site in directory.at and site not in shops:
-            problem = f"{quoted(site)} has no demand of its own, so its rows have no effect."
+            problem = f"{quote(site)} has no demand of its own, so its rows have no effect."
             table.warn(index, "site", problem, "Name the site that sells, or leave it blank.")
 
 
@@ -165,7 +175,7 @@ def _warn_of_large_uplifts(table: Table, uplifts: Floats) -> None:
 
 
 def _events(table: Table, coming: Flags) -> dict[Driver, Floats]:
-    """1 in each event's rows. Letter case doesn't tell events apart."""
+    """For each event, 1 in its rows. Letter case doesn't tell events apart."""
     cells, _, which = distinct(table.column("event"))
     spelling = {cell.casefold(): cell for cell in sorted(set(cells) - {*_NO_EVENT}, reverse=True)}
     names = np.array([spelling.get(cell and cell.casefold(), "") for cell in cells], object)[which]
@@ -175,8 +185,8 @@ def _events(table: Table, coming: Flags) -> dict[Driver, Floats]:
     if rare := ranked[MOST_EVENTS:]:
         events[OTHER_EVENTS] = np.isin(names, [*rare, OTHER_EVENTS])
         table.notice(
-            f"Only {MOST_EVENTS} events are told apart, so {counted(len(rare), 'event')} count as "
-            f"one, {quoted(OTHER_EVENTS)}: {listed(map(quoted, rare))}."
+            f"Only {MOST_EVENTS} events are told apart, so {count_noun(len(rare), 'event')} "
+            f"count as one, {quote(OTHER_EVENTS)}: {join_names(map(quote, rare))}."
         )
     return {
         Driver(DriverKind.EVENT, name): np.where(events[name], 1.0, np.nan)
@@ -209,13 +219,13 @@ def _report_unmatched(row: Row, directory: Directory, known: bool) -> None:
     """An export may hold more than the scenario does, so this is no fault."""
     site, product = row["site"], row["product"]
     if site is not None and site not in directory.at:
-        column, problem = "site", f"There is no site {quoted(site)} in stocks."
+        column, problem = "site", f"There is no site {quote(site)} in stocks."
         guess = directory.suggest(site, directory.at)
     elif known:
-        column, problem = "product", f"{quoted(product)} is not stocked at {quoted(site)}."
+        column, problem = "product", f"{quote(product)} is not stocked at {quote(site)}."
         guess = ""
     else:
-        column, problem = "product", f"There is no product or group {quoted(product)}."
+        column, problem = "product", f"There is no product or group {quote(product)}."
         guess = directory.suggest(product, directory.sites_of)
     if directory.complete:
         row.warn(column, problem, f"{guess}The row has no effect; correct it or delete it.")

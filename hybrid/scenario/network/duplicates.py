@@ -10,8 +10,11 @@ _SHORTEST_RUN = 3  # lines
 
 
 def warn_of_duplicates(table: Table) -> None:
-    """Two customers may well buy the same on one day. But then the lines that come in pairs are
-    scattered, and a long run of them is too unlikely, given how common pairs are elsewhere."""
+    """Warn if lines come twice.
+
+    Two customers may well buy the same on one day. But then the lines that come in pairs are
+    scattered, and a long run of them is too unlikely, given how common pairs are elsewhere.
+    """
     lines = list(zip(*table.columns.values(), *table.unread.values(), strict=True))
     counts = Counter(lines)
     repeats = Counter(count for count in counts.values() if count > 1)

@@ -4,9 +4,10 @@ import math
 from dataclasses import replace
 from datetime import date, timedelta
 
+from hybrid.core.wording import count_noun
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.tables.dates import PERIOD_DAYS
-from hybrid.scenario.tables.spelling import counted, quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Row
 from sim_models.network.arithmetic import TOLERANCE
 from sim_models.network.model import DatedLot, Stock
@@ -15,7 +16,7 @@ _MONTH_SLACK = 0.025  # of a mean month, so that 60 days are two months
 
 
 def shelf_life(row: Row, horizon: Horizon) -> int | None:
-    """Of a row of `products`."""
+    """The shelf life that a row of `products` gives, in periods."""
     days = row["shelf_life_days"]
     if days is None or not (horizon.sure and row.sound):
         return row["shelf_life"]
@@ -31,17 +32,20 @@ def shelf_life(row: Row, horizon: Horizon) -> int | None:
     periods = math.floor(days / horizon.period_days + slack)
     if not periods:
         problem = (
-            f"{quoted(row['product'])} keeps for less than a period, yet counts as lasting one."
+            f"{quote(row['product'])} keeps for less than a period, yet counts as lasting one."
         )
         row.warn("shelf_life_days", problem, "Plan in shorter periods, such as days.")
     elif horizon.period_days != 1:
-        row.table.notice(f"A shelf_life_days of {days:g} counts as {counted(periods, 'period')}.")
+        row.table.notice(
+            f"A shelf_life_days of {days:g} counts as {count_noun(periods, 'period')}."
+        )
     return max(periods, 1)
 
 
 def last_period(row: Row, horizon: Horizon, first: int = 1) -> int | None:
-    """By its expiry_date, counted from 0: the last period that its goods last through, but at
-    least the `first` in which they are there, if they live to see it."""
+    """The last period, from 0, that a row's goods last through by its expiry_date; but at least the
+    `first` in which they are there, if they live to see it.
+    """
     cell = row["expiry_date"]
     if cell is None or not (horizon.sure and row.sound):
         return None
@@ -79,7 +83,10 @@ def is_dead_on_arrival(row: Row, horizon: Horizon) -> bool:
 
 
 def with_dates(stock: Stock, row: Row, batches: list[Row], horizon: Horizon) -> Stock:
-    """With its dated lots, and without what has expired. Its open orders have their dates."""
+    """The stock with its dated lots, and without what has expired.
+
+    Its open orders have their dates.
+    """
     if stock.vendor:
         for each in (row, *batches) if row.given("expiry_date") else batches:
             problem = "An outside vendor holds nothing: its goods arrive fresh."
@@ -92,7 +99,7 @@ def with_dates(stock: Stock, row: Row, batches: list[Row], horizon: Horizon) -> 
     elif in_batches > max(stock.initial, 0) + TOLERANCE and row.sound:
         batches[-1].fault(
             "quantity",
-            f"The batches of {quoted(stock.product)} at {quoted(stock.site)} add up to "
+            f"The batches of {quote(stock.product)} at {quote(stock.site)} add up to "
             f"{in_batches:,g}, more than its initial of {stock.initial:,g}.",
             f"Each batch is a part of initial. Correct them, or row {row.number} of stocks.",
         )
@@ -108,7 +115,7 @@ def with_dates(stock: Stock, row: Row, batches: list[Row], horizon: Horizon) -> 
             _warn_if_too_late(source, stock, last)
             continue
         expired += quantity
-        problem = f"{quantity:,g} of {quoted(stock.product)} have expired, and count as no stock."
+        problem = f"{quantity:,g} of {quote(stock.product)} have expired, and count as no stock."
         source.warn("expiry_date", problem, "Write them off, or correct the date.")
     lots += [
         DatedLot(order.quantity, order.last_period, max(order.period, 0))
@@ -122,11 +129,11 @@ def with_dates(stock: Stock, row: Row, batches: list[Row], horizon: Horizon) -> 
 
 
 def _warn_if_too_late(row: Row, stock: Stock, last_period: int) -> None:
-    """Goods may outlast a usual shelf life, but hardly twice over."""
+    """Warn of a date far beyond the shelf life: goods may outlast that, but hardly twice over."""
     if stock.shelf_life and last_period > 2 * stock.shelf_life:
-        life = counted(stock.shelf_life, "period")
+        life = count_noun(stock.shelf_life, "period")
         problem = (
-            f"{quoted(stock.product)} keeps for {life}, yet these last for {last_period + 1:,}."
+            f"{quote(stock.product)} keeps for {life}, yet these last for {last_period + 1:,}."
         )
         row.warn("expiry_date", problem, "The date counts. Check it, and the shelf life.")
 

@@ -3,19 +3,19 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from hybrid.forecasting import Forecast, fit, misleading
+from hybrid.forecasting import Forecast, fit, resampling_warnings
 from hybrid.forecasting.assumptions import driver_warnings
-from hybrid.forecasting.months import from_months
+from hybrid.forecasting.months import fit_to_months
 from hybrid.scenario.common.periods import Horizon
-from hybrid.scenario.network.record import Record
+from hybrid.scenario.network.record import SalesRecord
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.reading import Reading
 
 
-def fitted(
-    reading: Reading, record: Record, chosen: Sequence[int], horizon: Horizon
+def fit_forecast(
+    reading: Reading, record: SalesRecord, chosen: Sequence[int], horizon: Horizon
 ) -> Callable[[int], Forecast] | None:
-    """What forecasts the chosen stocks for any number of periods; None after a fault."""
+    """A function that forecasts the chosen stocks for any number of periods; None after a fault."""
     sales = record.sales
     findings = reading.findings
     length = min(sales.net.shape[1] - sales.last, limits.FITTED_PERIODS)
@@ -44,7 +44,7 @@ def fitted(
         months = horizon.calendar.in_months()
         by_month = replace(record, sales=totals, period_days=months.period_days)
         monthly = by_month.history(chosen, totals.demand, -totals.last, with_drivers=False)
-        predict = from_months(monthly, months.date_of, horizon.calendar.date_of)
+        predict = fit_to_months(monthly, months.date_of, horizon.calendar.date_of)
     else:
         predict = fit(history).predict
 
@@ -61,10 +61,10 @@ def fitted(
     return over
 
 
-def warn_if_misleading(reading: Reading, record: Record, resampled: Sequence[int]) -> None:
+def warn_if_misleading(reading: Reading, record: SalesRecord, resampled: Sequence[int]) -> None:
     sales = record.sales
     history = record.history(resampled, sales.net, with_drivers=False)
-    for problem, remedy in misleading(history):
+    for problem, remedy in resampling_warnings(history):
         reading.findings.warn("history", None, None, problem, remedy)
     if sales.months:
         problem = "The distribution history draws monthly means, which vary less than periods do."

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.core.wording import count_noun, join_names
 from hybrid.forecasting.months import day_shares
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.coverage import warn_of_recent_gap, whole_periods
@@ -19,7 +20,6 @@ from hybrid.scenario.network.stockouts import empty_shelves
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.dates import RESTATE, Calendar
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import counted, listed
 from hybrid.scenario.tables.table import Table
 from sim_models.arrays import Flags, Floats, Ints
 from sim_models.distributions import Distribution
@@ -27,7 +27,10 @@ from sim_models.distributions import Distribution
 
 @dataclass(frozen=True, eq=False)
 class Sales:
-    """A series for each stock that has rows. Arrays are [series, period], oldest first."""
+    """Past sales: a series for each stock that has rows.
+
+    Arrays are [series, period], oldest first.
+    """
 
     series: dict[int, int] = field(default_factory=dict)  # of each stock
     net: Floats = field(default_factory=lambda: np.zeros((0, 0)))  # sales less returns
@@ -40,7 +43,7 @@ class Sales:
     prices: Floats | None = None  # NaN where none is given
 
     def fields(self, stock: int) -> dict[str, Any]:
-        """Those of its Stock."""
+        """The fields of that stock's `Stock` that come from its sales."""
         if (series := self.series.get(stock)) is None:
             return {}
         span = series, slice(self.starts[series], None)
@@ -59,10 +62,10 @@ class Sales:
 def read_history(reading: Reading, directory: Directory, horizon: Horizon) -> Sales:
     table, calendar = reading["history"], horizon.calendar
     if not (calendar and _is_monthly(table, horizon)) or reading.predates(3):
-        return _summed(reading, directory, horizon)
+        return _sum_to_periods(reading, directory, horizon)
     months = calendar.in_months()
     by_month = replace(horizon, calendar=months, period_days=months.period_days)
-    totals = _summed(reading, directory, by_month)
+    totals = _sum_to_periods(reading, directory, by_month)
     return _spread(table, totals, calendar) if totals.series else totals
 
 
@@ -76,7 +79,10 @@ def _is_monthly(table: Table, horizon: Horizon) -> bool:
 
 
 def _spread(table: Table, totals: Sales, calendar: Calendar) -> Sales:
-    """Each month's sales fall evenly on its days. Only periods that lie wholly in them count."""
+    """Spread each month's sales evenly over its days.
+
+    Only periods that lie wholly in them count.
+    """
     months, length = calendar.in_months(), totals.net.shape[1]
     edges = [months.date_of(totals.last + 1 - back) for back in range(length, -1, -1)]
     first = calendar.period_of(edges[0] - timedelta(1)) + 1
@@ -92,7 +98,7 @@ def _spread(table: Table, totals: Sales, calendar: Calendar) -> Sales:
     return Sales(totals.series, net, demand, in_stock, starts, True, last, totals)
 
 
-def _summed(reading: Reading, directory: Directory, horizon: Horizon) -> Sales:
+def _sum_to_periods(reading: Reading, directory: Directory, horizon: Horizon) -> Sales:
     table = reading["history"]
     if (rows := past_rows(table, reading, directory, horizon)) is None:
         return Sales()
@@ -130,7 +136,8 @@ def _summed(reading: Reading, directory: Directory, horizon: Horizon) -> Sales:
 
 
 def _sums(cells: Ints, quantities: Floats, size: int) -> Floats:
-    """Rounded once, so that the order of the rows doesn't change the draws."""
+    """The sum in each cell, rounded once, so that the order of the rows doesn't change the
+    draws."""
     sums = np.bincount(cells, quantities, size).astype(float)
     crowded = np.bincount(cells, minlength=size)[cells] > 2
     if (quantities[crowded] % 1).any():
@@ -159,11 +166,11 @@ def _report_left_out(table: Table, rows: PastRows, quantities: Floats, by_month:
             int(left_out.astype(bool).argmax()),
             "product",
             f"{100 * share:.3g}% of the units sold are left out, as they match no stock: "
-            f"{listed(rows.foreign)}.",
+            f"{join_names(rows.foreign)}.",
             "If they should count, correct their codes, or add them to stocks.",
         )
     else:
-        table.notice(f"Left out, as they are not in stocks: {listed(rows.foreign)}.")
+        table.notice(f"Left out, as they are not in stocks: {join_names(rows.foreign)}.")
 
 
 def _warn_if_coarse(table: Table, dates: list[date], horizon: Horizon) -> None:
@@ -183,11 +190,11 @@ def _report_span(table: Table, dates: list[date], first: int, last: int, noun: s
     if dates:
         table.notice(
             f"Sales from {dates[0]} to {dates[-1]} were summed to "
-            f"{counted(last - first + 1, noun)}. A {noun} without rows counts as 0."
+            f"{count_noun(last - first + 1, noun)}. A {noun} without rows counts as 0."
         )
     if last < 0:
         table.notice(
-            f"It ends {counted(-last, noun)} before the plan starts. "
+            f"It ends {count_noun(-last, noun)} before the plan starts. "
             "Sales in that gap count as unknown, not as 0."
         )
 

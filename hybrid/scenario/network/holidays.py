@@ -6,7 +6,7 @@ from hybrid.forecasting.drivers import Driver
 from hybrid.forecasting.holiday_dates import moving_feasts, public_holidays
 from hybrid.scenario.tables.dates import Calendar
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.spelling import quote
 
 _KNOWN_YEARS = 1950, 2099
 _LONGEST_PERIOD = 31  # days; in a longer one, a holiday is lost in the season
@@ -19,7 +19,7 @@ def read_country(reading: Reading) -> str | None:
     try:
         public_holidays(country, range(0))
     except LookupError:
-        problem = f"There is no country {quoted(country)}, so no holidays are read."
+        problem = f"There is no country {quote(country)}, so no holidays are read."
         remedy = "Write its code, such as US or DE, or a region's, such as DE-BY."
     else:
         if reading.calendar:

@@ -11,7 +11,10 @@ _FEWEST_LINES = 10  # that can show it
 
 
 def mean_prices(table: Table, rows: Ints, cells: Ints, shape: tuple[int, ...]) -> Floats | None:
-    """[series, period], by quantity; NaN where none is given. `cells` places each of the `rows`."""
+    """[series, period]: the prices, averaged by quantity; NaN where none is given.
+
+    `cells` places each of the `rows`.
+    """
     if "price" not in table.columns:
         return None
     prices, quantities = (np.array(table.columns[c], float)[rows] for c in ("price", "quantity"))
@@ -33,7 +36,7 @@ def mean_prices(table: Table, rows: Ints, cells: Ints, shape: tuple[int, ...]) -
 
 
 def _rise_together(series: Ints, prices: Floats, quantities: Floats) -> bool:
-    """Within each series; both are logarithms."""
+    """Whether price and quantity, both as logarithms, rise together within each series."""
     counts = np.bincount(series)
     price, quantity = (
         v - ratio(np.bincount(series, v), counts)[series] for v in (prices, quantities)

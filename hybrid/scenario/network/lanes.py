@@ -2,9 +2,10 @@
 
 import math
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.routes import Routes
-from hybrid.scenario.tables.spelling import listed, quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.network.model import Lane, Stock
 
@@ -12,7 +13,7 @@ from sim_models.network.model import Lane, Stock
 def read_lanes(table: Table, directory: Directory, routes: Routes) -> tuple[Lane, ...]:
     lanes: list[Lane] = []
     for row in table:
-        if routes.too_many or not (carried := _carried(row, directory)):
+        if routes.too_many or not (carried := _carried_stocks(row, directory)):
             routes.complete &= not table.findings.failed
             continue
         lane = Lane(
@@ -29,7 +30,7 @@ def read_lanes(table: Table, directory: Directory, routes: Routes) -> tuple[Lane
     return tuple(lanes)
 
 
-def _carried(row: Row, directory: Directory) -> list[tuple[int, int]]:
+def _carried_stocks(row: Row, directory: Directory) -> list[tuple[int, int]]:
     """For each product on the lane, the stock it leaves and the one it joins."""
     ends = ("origin", "destination")
     if row.given("product"):
@@ -40,7 +41,7 @@ def _carried(row: Row, directory: Directory) -> list[tuple[int, int]]:
     sources, stocks = (directory.at[row[end]] for end in ends)
     shared = sorted(sources.keys() & stocks.keys(), key=stocks.__getitem__)
     if not shared and directory.complete:
-        problem = f"No product is stocked at both {' and '.join(quoted(row[end]) for end in ends)}."
+        problem = f"No product is stocked at both {' and '.join(quote(row[end]) for end in ends)}."
         row.warn(
             None, problem, "The lane carries nothing; add its products to stocks at both ends."
         )
@@ -48,8 +49,10 @@ def _carried(row: Row, directory: Directory) -> list[tuple[int, int]]:
 
 
 def _warn_if_too_large(row: Row, lane: Lane, stocks: list[Stock]) -> None:
-    if large := [quoted(stock.product) for stock in stocks if stock.size > lane.capacity]:
-        problem = f"One whole unit of {listed(large)} is more than the capacity, so none can leave."
+    if large := [quote(stock.product) for stock in stocks if stock.size > lane.capacity]:
+        problem = (
+            f"One whole unit of {join_names(large)} is more than the capacity, so none can leave."
+        )
         row.warn("capacity", problem, "Check that it is in the same unit as the size in products.")
 
 
@@ -65,10 +68,10 @@ def _check_full_vehicles(row: Row, lane: Lane, stocks: list[Stock]) -> None:
         )
     for stock in stocks:
         if not stock.size:
-            problem = f"{quoted(stock.product)} has a size of 0, so it never fills a vehicle."
+            problem = f"{quote(stock.product)} has a size of 0, so it never fills a vehicle."
             row.warn("full_vehicles", problem, "Give it a size in products.")
         elif stock.pallet and row["order_multiple"] == "pallet":
             pallets = lane.vehicle_size / stock.size / stock.pallet
             if math.isfinite(pallets) and not math.isclose(pallets, round(pallets)):
-                problem = f"A vehicle holds {pallets:.4g} pallets of {quoted(stock.product)}."
+                problem = f"A vehicle holds {pallets:.4g} pallets of {quote(stock.product)}."
                 row.warn("vehicle_size", problem, "Make it a whole number, or pallets are split.")

@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
+from hybrid.core.wording import count_noun
 from hybrid.scenario.common.distributions import Distributions
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.dates import PERIOD_DAYS
-from hybrid.scenario.tables.spelling import counted
 from hybrid.scenario.tables.table import Row
 from sim_models.distributions import Distribution
 from sim_models.network.model import in_whole_periods
@@ -52,7 +52,7 @@ def _in_periods(row: Row, period_days: float | None) -> Row:
         return row
     slack = _MONTH_SLACK if period_days == PERIOD_DAYS["month"] else 1e-9
     periods = math.ceil(days / period_days - slack)
-    counts = f"lead_time_days of {days:g} counts as {counted(periods, 'period')}"
+    counts = f"lead_time_days of {days:g} counts as {count_noun(periods, 'period')}"
     if row["lead_time_sd"] > periods:
         problem = f"{counts}, and lead_time_sd is {row['lead_time_sd']:g} periods, not days."
         row.warn("lead_time_sd", problem, f"If days are meant, divide it by {period_days:.4g}.")

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from hybrid.scenario.network.directory import Directory, stock_keys
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.spelling import quote
 from sim_models.network.model import Stock
 
 
@@ -50,5 +50,5 @@ def _warn_of_useless(reading: Reading, sold: Collection[str]) -> None:
         if row["like"] == row["product"]:
             row.warn("like", "A product can't stand in for itself.", "Name another, or clear it.")
         elif row["like"] and row["like"] not in sold and reading["history"].complete:
-            problem = f"There are no sales of {quoted(row['like'])} to stand in."
+            problem = f"There are no sales of {quote(row['like'])} to stand in."
             row.warn("like", problem, "Correct the name, or add its sales to history.")

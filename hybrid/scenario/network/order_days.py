@@ -4,7 +4,7 @@ import re
 from datetime import date
 
 from hybrid.scenario.common.periods import Horizon
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Row
 from sim_models.network.model import OrderCalendar
 
@@ -44,7 +44,7 @@ def order_calendar(row: Row, horizon: Horizon) -> OrderCalendar:
 
 
 def _period(row: Row, column: str, horizon: Horizon) -> int | None:
-    """Counted from 0."""
+    """The period in that cell, counted from 0."""
     if not row.given(column):
         return None
     if isinstance(row[column], date) and not horizon.calendar:
@@ -55,7 +55,9 @@ def _period(row: Row, column: str, horizon: Horizon) -> int | None:
 
 
 def _weekdays(row: Row, horizon: Horizon) -> tuple[int, ...]:
-    """Counted from the start date's weekday; none if every period has every weekday."""
+    """The order days, counted from the start date's weekday; none if every period has every
+    weekday.
+    """
     days: set[int] = set()
     for ends in _DAY_OR_RANGE.findall(row["order_days"].casefold().replace(" and ", " ")):
         begin, end = (_weekday(word) for word in (ends[0], ends[1] or ends[0]))
@@ -64,7 +66,7 @@ def _weekdays(row: Row, horizon: Horizon) -> tuple[int, ...]:
             break
         days |= {(begin + step) % 7 for step in range((end - begin) % 7 + 1)}
     if not days:
-        problem = f"{quoted(row['order_days'])} is not a list of weekdays."
+        problem = f"{quote(row['order_days'])} is not a list of weekdays."
         row.fault("order_days", problem, "Write them in English, as Tue, Mon Thu or Mon-Fri.")
     elif (horizon.period_days or 0) >= 7:
         row.table.notice(
@@ -80,6 +82,6 @@ def _weekdays(row: Row, horizon: Horizon) -> tuple[int, ...]:
 
 
 def _weekday(word: str) -> int | None:
-    """From its name, or the first two letters or more of it."""
+    """A weekday's number, from its name or the first two letters or more of it."""
     fitting = [n for n, name in enumerate(_WEEKDAYS) if f"{name}s".startswith(word)]
     return fitting[0] if len(fitting) == 1 and len(word) > 1 else None

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from typing import Literal
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import listed, quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Row
 from sim_models.network.model import Network, Outage
 
@@ -16,7 +17,7 @@ _HOMES: dict[_Kind, str] = {"site": "stocks", "lane": "lanes", "resource": "reso
 def read_outages(
     reading: Reading, network: Network, horizon: Horizon, all_routes: bool = True
 ) -> tuple[Outage, ...]:
-    """`all_routes` is False if a fault may have cost the network a route."""
+    """Read the table. `all_routes` is False if a fault may have cost the network a route."""
     table = reading["outages"]
     if not len(table) or table.spoiled - table.columns.keys():
         return ()
@@ -24,13 +25,13 @@ def read_outages(
     routes = _routes_stopped(network)
     closed: dict[tuple[_Kind, str], set[int]] = defaultdict(set)
     outages = []
-    for row in horizon.dated(table, with_past=True):
+    for row in horizon.rows_in_periods(table, with_past=True):
         if not (row.sound and (kind := _kind(row)) and _says_when(row) and all_routes):
             continue
         if not reading.refers(row, kind, routes[kind], _HOMES[kind]):
             continue
         if not (stopped := routes[kind][row[kind]]):
-            problem = f"Nothing is shipped from {quoted(row[kind])}, or made there."
+            problem = f"Nothing is shipped from {quote(row[kind])}, or made there."
             row.warn(kind, problem, "The row has no effect. To stop deliveries, name their lane.")
         elif row["chance"]:
             outages.append(Outage(kind, row[kind], tuple(stopped), **row.fields(Outage)))
@@ -63,7 +64,9 @@ def _kind(row: Row) -> _Kind | None:
     given = [kind for kind in _HOMES if row.given(kind)]
     if len(given) == 1:
         return given[0]
-    problem = f"The row names {listed(f'a {kind}' for kind in given) or 'nothing that is down'}."
+    problem = (
+        f"The row names {join_names(f'a {kind}' for kind in given) or 'nothing that is down'}."
+    )
     remedy = "Fill one of site, lane and resource in each row."
     row.fault(given[-1] if given else "site", problem, remedy)
     return None
@@ -73,7 +76,9 @@ def _says_when(row: Row) -> bool:
     given = [column for column in ("period", "chance", "duration") if row.given(column)]
     if given in (["period"], ["chance", "duration"]):
         return True
-    problem = f"The row has {listed(given) or 'no period'}{' alone' * (len(given) == 1)}."
+    problem = (
+        f"The row has {join_names(given) or 'no period'}{' alone' if len(given) == 1 else ''}."
+    )
     remedy = "For a closure, give a row for each period; for failures, give chance and duration."
     row.fault(given[-1] if given else "period", problem, remedy)
     return False

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.common.periods import Horizon, report_no_calendar
 from hybrid.scenario.network.directory import Directory, stock_keys
 from hybrid.scenario.network.likes import likes_of
 from hybrid.scenario.tables.dates import Month, year_and_count
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import listed, quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.arrays import Flags, Ints
 
@@ -23,7 +24,7 @@ NO_STOCK = -1
 
 @dataclass(frozen=True, eq=False)
 class PastRows:
-    """Arrays by row."""
+    """What each row is about, as arrays by row."""
 
     stock: Ints
     period: Ints
@@ -69,7 +70,7 @@ class PastRows:
 def past_rows(
     table: Table, reading: Reading, directory: Directory, horizon: Horizon
 ) -> PastRows | None:
-    """None if the table is empty, or can't be read."""
+    """Place the table's rows; None if it is empty, or can't be read."""
     if not horizon.sure or "period" in table.spoiled:
         table.complete = False
     if not (len(table) and table.complete):
@@ -79,7 +80,7 @@ def past_rows(
         _time(Row(table, index), cell, horizon) for index, cell in zip(firsts, cells, strict=True)
     ]
     period, day = np.array(times, dtype=np.int64)[which].T
-    stock, foreign = _stocks(table, _selling(reading), directory)
+    stock, foreign = _stocks(table, _selling_stocks(reading), directory)
     return PastRows(stock, period, day, foreign)
 
 
@@ -116,7 +117,7 @@ def _time(row: Row, cell: Any, horizon: Horizon) -> tuple[int, int]:
     return 1, 0
 
 
-def _selling(reading: Reading) -> set[tuple[str, str]]:
+def _selling_stocks(reading: Reading) -> set[tuple[str, str]]:
     """The stocks with demand. A predecessor without any is taken to sell where its heir does."""
     selling, likes = set(stock_keys(reading["demand"])), likes_of(reading)
     gone = set(likes.values()) - {product for _, product in selling}
@@ -134,14 +135,14 @@ def _stocks(
     for index, (site, product) in zip(firsts, keys, strict=True):
         row, stock = Row(table, index), None
         if product not in directory.sites_of:
-            foreign[quoted(product)] = None
+            foreign[quote(product)] = None
             if table.spec.name == "history" and directory.suggest.slip(product, unclaimed):
-                problem = f"There is no product {quoted(product)} in stocks."
+                problem = f"There is no product {quote(product)} in stocks."
                 directory.report_unused(row, "product", unclaimed, problem)
         elif site is None:
             stock = _only_seller(row, directory, selling)
         elif (stock := directory.find(site, product)) is None and directory.has_site(row, "site"):
-            foreign[f"{quoted(product)} at {quoted(site)}"] = None
+            foreign[f"{quote(product)} at {quote(site)}"] = None
         stocks.append(NO_STOCK if stock is None else stock)
     return np.array(stocks, dtype=np.int64)[which], list(foreign)
 
@@ -152,7 +153,9 @@ def _only_seller(row: Row, directory: Directory, selling: set[tuple[str, str]]) 
     sites = [site for site in stocked if (site, product) in selling] or stocked
     if len(sites) == 1:
         return directory.find(sites[0], product)
-    problem = f"The sales of {quoted(product)} may be those of {listed(map(quoted, sites), 'or')}."
+    problem = (
+        f"The sales of {quote(product)} may be those of {join_names(map(quote, sites), 'or')}."
+    )
     if (sites[0], product) in selling:
         row.fault("site", problem, "Give the site, in a column called site.")
         row.table.complete = False

@@ -21,17 +21,19 @@ def read_quantiles(
 ) -> dict[int, dict[int | None, Distribution]]:
     """For each stock that has rows, its demand in their periods."""
     found = {}
-    for stock, rows in directory.rows_by_stock(horizon.dated(reading["quantiles"])).items():
+    for stock, rows in directory.rows_by_stock(
+        horizon.rows_in_periods(reading["quantiles"])
+    ).items():
         by_period: dict[int | None, list[Row]] = defaultdict(list)
         for row in sorted(rows, key=lambda row: row["quantile"]):
             by_period[row["period"]].append(row)
         found[stock] = {
-            period: _through(same) for period, same in by_period.items() if _sound(same)
+            period: _interpolate(same) for period, same in by_period.items() if _check_rows(same)
         }
     return found
 
 
-def _sound(rows: list[Row]) -> bool:
+def _check_rows(rows: list[Row]) -> bool:
     if not all(row.sound for row in rows):
         return False
     if rows[-1]["quantile"] == 1:
@@ -48,8 +50,11 @@ def _sound(rows: list[Row]) -> bool:
     return all(lower["quantile"] < higher["quantile"] for lower, higher in pairwise(rows))
 
 
-def _through(rows: list[Row]) -> Distribution:
-    """Between two quantiles, and beyond the outer ones, it is a piece of a normal distribution."""
+def _interpolate(rows: list[Row]) -> Distribution:
+    """The distribution through these quantiles.
+
+    Between two, and beyond the outer ones, it is a piece of a normal one.
+    """
     from scipy.interpolate import make_interp_spline
 
     scores = ndtri([row["quantile"] for row in rows])

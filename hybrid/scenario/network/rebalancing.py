@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.network.routes import Routes
-from hybrid.scenario.tables.spelling import listed
 from hybrid.scenario.tables.table import Row
 from sim_models.network.model import Lane, Route
 
@@ -19,7 +19,7 @@ def with_rebalancing(lanes: tuple[Lane, ...], routes: Routes) -> tuple[Lane, ...
         carried[route.lane].append(route)
         if route.lane is not None:
             rows[route.lane] = row
-    said = {lane: _as_said(row, carried[lane], routes) for lane, row in rows.items()}
+    said = {lane: _read_rebalance(row, carried[lane], routes) for lane, row in rows.items()}
     graph: _Graph = defaultdict(set)
     for lane in (None, *(lane for lane in said if said[lane] is False)):
         _link(graph, carried[lane])
@@ -30,7 +30,7 @@ def with_rebalancing(lanes: tuple[Lane, ...], routes: Routes) -> tuple[Lane, ...
         else:
             _link(graph, carried[lane])
     if closing:
-        names = listed(f"{lanes[lane].name} (row {rows[lane].number})" for lane in closing)
+        names = join_names(f"{lanes[lane].name} (row {rows[lane].number})" for lane in closing)
         rows[closing[0]].table.notice(
             f"These lanes would close a circle, so they rebalance, and move only surplus: {names}."
         )
@@ -42,8 +42,11 @@ def with_rebalancing(lanes: tuple[Lane, ...], routes: Routes) -> tuple[Lane, ...
     return tuple(replace(lane, rebalance=n in rebalancing) for n, lane in enumerate(lanes))
 
 
-def _as_said(row: Row, carried: list[Route], routes: Routes) -> bool | None:
-    """A lane from or to a vendor never rebalances, and nor does one that ends where it begins."""
+def _read_rebalance(row: Row, carried: list[Route], routes: Routes) -> bool | None:
+    """Whether the row says that its lane rebalances.
+
+    One from or to a vendor never does, nor one that ends where it begins.
+    """
     if any(routes.stocks[end].vendor for r in carried for end in (r.stock, r.inputs[0][0])):
         if row["rebalance"]:
             problem = "An outside vendor neither has nor takes a surplus, so this has no effect."

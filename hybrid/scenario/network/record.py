@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hybrid.core.wording import join_names
 from hybrid.forecasting import History
 from hybrid.forecasting.drivers import PRICE, UPLIFT, Driver, DriverKind, Drivers
 from hybrid.scenario.common.periods import Horizon
@@ -12,12 +13,11 @@ from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.drivers import DriverRows, read_drivers
 from hybrid.scenario.network.history import Sales, read_history
 from hybrid.scenario.network.holidays import holiday_periods, read_country
+from hybrid.scenario.network.horizon import LONGEST_RUN_OUT
 from hybrid.scenario.network.likes import stand_ins, with_predecessors
-from hybrid.scenario.network.run_out import LONGEST_RUN_OUT
 from hybrid.scenario.tables import limits
 from hybrid.scenario.tables.dates import Calendar
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import listed
 from sim_models.arrays import Floats
 from sim_models.network.model import Stock
 
@@ -26,7 +26,9 @@ _NO_STOCK = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class SalesRecord:
+    """The past of a scenario, from which a `History` is made for any of its stocks."""
+
     stocks: Sequence[Stock]  # the scenario's, and then predecessors that are no longer kept
     sales: Sales
     like: dict[int, int]  # the stock that stands in for each
@@ -69,7 +71,7 @@ class Record:
         return known
 
     def _drivers(self, stocks: Sequence[int], first: int) -> Drivers:
-        """From the period `first` on."""
+        """The stocks' drivers, from the period `first` on."""
         rows, values = self.rows, dict[Driver, np.ndarray]()
         last = min(int(rows.last.max()) + 1, self.ahead) if rows else 0
         periods = range(first, max(last, 0) + 1)
@@ -94,7 +96,7 @@ class Record:
 
 def read_record(
     reading: Reading, stocks: Sequence[Stock], directory: Directory, horizon: Horizon
-) -> Record:
+) -> SalesRecord:
     if len(known := with_predecessors(reading, stocks)) > len(stocks):
         directory = Directory(((each.site, each.product) for each in known), directory.complete)
     sales = read_history(reading, directory, horizon)
@@ -103,23 +105,29 @@ def read_record(
     rows = read_drivers(reading["drivers"], known, directory, horizon, shops)
     country = read_country(reading)
     if sales.months:
-        rows = _uplift_alone(reading, rows, sales.months.prices is not None, country)
+        rows = _keep_only_uplift(reading, rows, sales.months.prices is not None, country)
     week = int(7 / (horizon.period_days or 7)) + 2  # an event acts so long before it begins
     ahead = horizon.periods + LONGEST_RUN_OUT + min(week, limits.FITTED_PERIODS)
     like = stand_ins(reading, directory, sold)
-    return Record(known, sales, like, rows, country, horizon.calendar, horizon.period_days, ahead)
+    return SalesRecord(
+        known, sales, like, rows, country, horizon.calendar, horizon.period_days, ahead
+    )
 
 
-def _uplift_alone(
+def _keep_only_uplift(
     reading: Reading, rows: DriverRows | None, priced: bool, country: str | None
 ) -> DriverRows | None:
-    """Monthly totals can't show what a driver did in a week."""
+    """Keep only the uplift: monthly totals can't show what another driver did in a week."""
     values = rows.values if rows else {}
     unused = [driver.name for driver in values if driver != UPLIFT]
     if rows and UPLIFT in values and (rows.first[~np.isnan(values[UPLIFT])] < 1).any():
         unused.append("past uplift")
-    if unused := [*dict.fromkeys(unused + ["price"] * priced + ["holidays"] * bool(country))]:
-        problem = f"The history is by month, so the forecast can't use {listed(unused)}."
+    if priced:
+        unused.append("price")
+    if country:
+        unused.append("holidays")
+    if unused := [*dict.fromkeys(unused)]:
+        problem = f"The history is by month, so the forecast can't use {join_names(unused)}."
         remedy = "Export the sales by week or by day, or plan in months."
         reading.findings.warn("history", None, None, problem, remedy)
     return rows and replace(rows, values={d: each for d, each in values.items() if d == UPLIFT})

@@ -12,7 +12,7 @@ from hybrid.scenario.network.lead_times import lead_time
 from hybrid.scenario.network.order_days import order_calendar
 from hybrid.scenario.network.vendors import ItemTerms
 from hybrid.scenario.tables import limits
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Row
 from sim_models.network.model import Lane, OrderCalendar, Route, Stock
 
@@ -53,7 +53,7 @@ class Routes:
     ) -> None:
         if (other := self._taken.setdefault((stock, name), row)) is not row:
             problem = (
-                f"Two routes into {self._directory.label(stock)} are called {quoted(name)}: "
+                f"Two routes into {self._directory.label(stock)} are called {quote(name)}: "
                 f"this one, and that of {other.table.spec.name}, row {other.number}."
             )
             row.fault(name_column, problem, _remedy_for_twins(row, other, name_column))
@@ -65,7 +65,7 @@ class Routes:
         details["calendar"] = self._calendars[row]
         vendor = inputs[0][0] if "lane" in details else None
         details |= self._lot_sizes(row, self.stocks[stock], vendor)
-        details["mean_yield"] = _checked_yield(row)
+        details["mean_yield"] = _read_yield(row)
         self.routes.append(Route(name, stock, inputs, **row.fields(Route, **details)))
         self._links += max(len(inputs), 1)
         self._check_count(row)
@@ -95,7 +95,7 @@ class Routes:
         self._report_circles(upstream, problem, "Give those products lanes of their own.")
 
     def _report_circles(self, upstream: dict[Any, dict[Any, int]], what: str, remedy: str) -> bool:
-        """Reports a circle, cuts it, and looks for the next."""
+        """Report a circle, cut it, and look for the next."""
         for found in range(10):
             try:
                 TopologicalSorter(upstream).prepare()
@@ -108,14 +108,18 @@ class Routes:
             source, stock = steps[max(steps)]
             del upstream[stock][source]
             stops = [self._directory.label(stop) for stop in circle if isinstance(stop, int)]
-            stops[_LONGEST_CIRCLE_SHOWN:-1] = ["…"] * (len(stops) > _LONGEST_CIRCLE_SHOWN + 1)
+            if len(stops) > _LONGEST_CIRCLE_SHOWN + 1:
+                stops[_LONGEST_CIRCLE_SHOWN:-1] = ["…"]
             row = self.rows[max(steps)]
             column = "destination" if self.routes[max(steps)].lane is not None else "product"
             row.fault(column, f"{what}: {' → '.join(stops)}.", remedy)
         return True
 
     def _lot_sizes(self, row: Row, stock: Stock, origin: int | None) -> dict[str, float]:
-        """A vendor's own terms for an item take the place of its lane's."""
+        """The route's minimum and multiple.
+
+        A vendor's own terms for an item take the place of its lane's.
+        """
         least_row, multiple_row = (
             row if origin is None else self._item_terms.get((origin, column), row)
             for column in ("min_order", "order_multiple")
@@ -135,10 +139,10 @@ class Routes:
         if isinstance(packing := multiple, str):
             multiple = getattr(stock, packing) or 0.0
             if not multiple:
-                problem = f"Orders are in {packing}s, but {quoted(stock.product)} has no {packing}."
+                problem = f"Orders are in {packing}s, but {quote(stock.product)} has no {packing}."
                 row.fault("order_multiple", problem, f"Give its {packing} in the products table.")
         if self.whole_units and multiple % 1:
-            problem = f"Orders of {quoted(stock.product)} are whole, yet multiples of {multiple:g}."
+            problem = f"Orders of {quote(stock.product)} are whole, yet multiples of {multiple:g}."
             row.fault("order_multiple", problem, "Give a whole multiple, or make whole_units no.")
         return float(multiple)
 
@@ -155,7 +159,7 @@ class Routes:
             row.fault(None, problem, "Plan fewer or longer periods, or split the network.")
 
 
-def _checked_yield(row: Row) -> float:
+def _read_yield(row: Row) -> float:
     mean, sd = row["yield"], row["yield_sd"]
     if row.sound and sd and sd >= (widest := math.sqrt(mean * (1 - mean))):
         problem = f"A share between 0 and 1 with a mean of {mean:g} cannot have an sd of {sd:g}."
@@ -165,7 +169,10 @@ def _checked_yield(row: Row) -> float:
 
 
 def _remedy_for_twins(row: Row, other: Row, name_column: str) -> str:
-    """A name makes a second route, which adds to the first one's capacity."""
+    """What to do about two routes of one name.
+
+    Another name makes a second route, with more capacity.
+    """
     both_processes = row.table.spec.name == other.table.spec.name == "production"
     if both_processes and row["resource"] != other["resource"]:
         return (

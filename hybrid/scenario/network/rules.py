@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.parsing.names import match_names
-from hybrid.scenario.tables.spelling import listed, quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.arrays import Floats, Ints
 from sim_models.network.model import Network
@@ -30,9 +31,9 @@ NO_ROUTE = -1
 
 
 def build_rules(table: Table, network: Network, horizon: Horizon) -> Rules:
-    """Faults are left in the table's findings."""
+    """Make the rules of a table. Faults are left in its findings."""
     table, routes = routes_by_period(_with_dates(table, horizon), network, horizon)
-    cells, periods = checked_cells(table), _periods(table)
+    cells, periods = read_rule_cells(table), _periods(table)
     rules = Rules.blank(network)
     undated = (routes != NO_ROUTE) & (periods == 0)
     dated = (routes != NO_ROUTE) & (periods > 0) & (periods <= network.periods)
@@ -52,19 +53,21 @@ def routes_by_period(table: Table, network: Network, horizon: Horizon) -> tuple[
     match_names(table, "site", set(directory.at))
     match_names(table, "product", set(directory.sites_of))
     match_names(table, "route", {route.name for route in network.routes})
-    table = horizon.dated(table)
+    table = horizon.rows_in_periods(table)
     routes = _routes(table, network, directory)
     _check_repeats(table, routes, np.unique(_periods(table), return_inverse=True)[1])
     return table, routes
 
 
 def _periods(table: Table) -> Ints:
-    """0 where there is none."""
+    """Each row's period; 0 where there is none."""
     return np.nan_to_num(np.array(table.column("period"), dtype=float)).astype(np.int64)
 
 
 def _with_dates(table: Table, horizon: Horizon) -> Table:
-    """A date beside a period must lie in it. One that stands alone gives the period."""
+    """The table with its dates taken in: one beside a period must lie in it, and one alone gives
+    the period.
+    """
     if "date" not in table.columns:
         return table
     pairs = list(zip(table.column("period"), table.column("date"), strict=True))
@@ -85,8 +88,8 @@ def _with_dates(table: Table, horizon: Horizon) -> Table:
     return replace(table, columns=table.columns | {"period": periods})
 
 
-def checked_cells(table: Table) -> Floats:
-    """[row, column], after checking that each row's cells make a rule."""
+def read_rule_cells(table: Table) -> Floats:
+    """Check that each row's cells make a rule, and return them as [row, column]."""
     cells = np.full((len(table), len(COLUMNS)), np.nan)
     for at, column in enumerate(COLUMNS):
         if column in table.columns:
@@ -101,7 +104,7 @@ def checked_cells(table: Table) -> Floats:
         table.fault(
             index,
             given[-1],
-            f"{listed(given)} {'together' if len(given) > 1 else 'alone'} is not a rule.",
+            f"{join_names(given)} {'together' if len(given) > 1 else 'alone'} is not a rule.",
             "Fill quantity or order_up_to, with or without reorder_point; or cover_periods and "
             "average_periods. max_order goes with any of these but quantity.",
         )
@@ -128,13 +131,13 @@ def _routes(table: Table, network: Network, directory: Directory) -> Ints:
         if len(routes) == 1
     }
 
-    def looked_up() -> Ints:
+    def look_up() -> Ints:
         keys = zip(*map(table.column, ("site", "product", "route")), strict=True)
         return np.array([known.get(key, NO_ROUTE) for key in keys], dtype=np.int64)
 
-    if NO_ROUTE in (routes := looked_up()):
+    if NO_ROUTE in (routes := look_up()):
         directory.respell(table, "site", "product")
-        routes = looked_up()
+        routes = look_up()
     for index in np.flatnonzero(routes == NO_ROUTE).tolist():
         _report_no_route(Row(table, index), network, directory)
     return routes
@@ -144,12 +147,12 @@ def _report_no_route(row: Row, network: Network, directory: Directory) -> None:
     if (stock := directory.stock(row)) is None:
         return
     names = [network.routes[route].name for route in network.all_routes_into[stock]]
-    offer = f"Write {listed(map(quoted, names), 'or')}."
+    offer = f"Write {join_names(map(quote, names), 'or')}."
     if not names:
         problem = f"No route leads into {directory.label(stock)}, so it can't order."
         row.fault("product", problem, "Add a lane or a process for it, or delete the row.")
     elif row.given("route"):
-        problem = f"There is no route {quoted(row['route'])} into {directory.label(stock)}."
+        problem = f"There is no route {quote(row['route'])} into {directory.label(stock)}."
         row.fault("route", problem, directory.suggest(row["route"], names) + offer)
     elif "route" not in row.table.spoiled:
         row.fault("route", f"{directory.label(stock)} has several routes.", offer)
@@ -161,4 +164,4 @@ def _check_repeats(table: Table, routes: Ints, period_ranks: Ints) -> None:
     repeats = (first[group] != np.arange(len(table))) & (routes != NO_ROUTE)
     for index in np.flatnonzero(repeats).tolist():
         if Row(table, index).sound and "period" not in table.spoiled:
-            table.repeats(index, first[group[index]], ("site", "product", "route", "period"))
+            table.report_repeat(index, first[group[index]], ("site", "product", "route", "period"))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.common.periods import Horizon
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.past_rows import PastRows, past_rows
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import listed
 from hybrid.scenario.tables.table import Table
 from sim_models.arrays import Flags, Floats, Ints
 
@@ -63,6 +63,6 @@ def _sources(
             remedy = "Add it, with yes or no; or give a column for each period or product."
             table.header_fault("in_stock", "The column in_stock is missing.", remedy)
         if rows.foreign:
-            table.notice(f"Left out, as they are not in stocks: {listed(rows.foreign)}.")
+            table.notice(f"Left out, as they are not in stocks: {join_names(rows.foreign)}.")
         sources.append((table, rows))
     return sources

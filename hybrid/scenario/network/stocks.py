@@ -12,7 +12,7 @@ from hybrid.scenario.network import expiry
 from hybrid.scenario.network.directory import Directory
 from hybrid.scenario.network.vendors import with_price_breaks
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import quoted, squashed
+from hybrid.scenario.tables.spelling import quote, squash
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.network.model import OpenOrder, Site, Stock
 
@@ -26,8 +26,8 @@ _ORDER = re.compile(
 
 def read_stocks(reading: Reading, directory: Directory, horizon: Horizon) -> list[Stock]:
     """The stocks, as yet without demand and history."""
-    products = _described(reading["products"], "product", set(directory.sites_of), directory)
-    supply = directory.rows_by_stock(horizon.dated(reading["supply"]))
+    products = _rows_by_name(reading["products"], "product", set(directory.sites_of), directory)
+    supply = directory.rows_by_stock(horizon.rows_in_periods(reading["supply"]))
     receipts = _open_orders(reading["receipts"], directory, horizon, "taken to arrive in period 1")
     due_dates = _due_dates(reading["receipts"], horizon)
     owed = "taken as an opening backlog, or as demand in period 1 where sales are lost"
@@ -59,7 +59,7 @@ def read_stocks(reading: Reading, directory: Directory, horizon: Horizon) -> lis
 
 
 def read_sites(reading: Reading, directory: Directory) -> tuple[Site, ...]:
-    rows = _described(reading["sites"], "site", set(directory.at), directory).values()
+    rows = _rows_by_name(reading["sites"], "site", set(directory.at), directory).values()
     for row in rows:
         if row.given("capacity") and not row["overflow_cost"] and row.sound:
             problem = "The capacity has no effect, as going over it costs nothing."
@@ -68,12 +68,14 @@ def read_sites(reading: Reading, directory: Directory) -> tuple[Site, ...]:
     return tuple(Site(row["site"], row["capacity"], row["overflow_cost"]) for row in limited)
 
 
-def _described(table: Table, column: str, known: set[str], directory: Directory) -> dict[str, Row]:
+def _rows_by_name(
+    table: Table, column: str, known: set[str], directory: Directory
+) -> dict[str, Row]:
     rows = {row[column]: row for row in table}
     unclaimed = known - rows.keys()
     for name, row in rows.items():
         if name not in known:
-            problem = f"There is no {column} {quoted(name)} in stocks."
+            problem = f"There is no {column} {quote(name)} in stocks."
             directory.report_unused(row, column, unclaimed, problem)
     return {name: row for name, row in rows.items() if name in known}
 
@@ -88,9 +90,9 @@ def _packing(row: Row, horizon: Horizon) -> dict[str, Any]:
 def _open_orders(
     table: Table, directory: Directory, horizon: Horizon, if_overdue: str
 ) -> dict[int, list[Row]]:
-    """Each stock's rows."""
+    """Each stock's rows in a table of orders."""
     _warn_if_long_overdue(table, horizon, if_overdue)
-    by_stock = directory.rows_by_stock(horizon.dated(table, with_past=True))
+    by_stock = directory.rows_by_stock(horizon.rows_in_periods(table, with_past=True))
     overdue = [row.number for rows in by_stock.values() for row in rows if row["period"] < 1]
     if overdue:
         table.notice(
@@ -99,8 +101,8 @@ def _open_orders(
     return by_stock
 
 
-def _due(rows: list[Row]) -> dict[int | None, float]:
-    """Their sum in each period."""
+def _due_by_period(rows: list[Row]) -> dict[int | None, float]:
+    """The rows' sum in each period."""
     due: dict[int | None, float] = defaultdict(float)
     for row in rows:
         due[max(row["period"], _OVERDUE)] += row["quantity"]
@@ -108,10 +110,10 @@ def _due(rows: list[Row]) -> dict[int | None, float]:
 
 
 def _warn_if_long_overdue(table: Table, horizon: Horizon, if_overdue: str) -> None:
-    """An order that is months late has more likely been forgotten than held up."""
+    """Warn of an order that is months late: it has more likely been forgotten than held up."""
     if not horizon.sure:
         return
-    numbered = (cells for title, cells in table.unread.items() if _ORDER.fullmatch(squashed(title)))
+    numbered = (cells for title, cells in table.unread.items() if _ORDER.fullmatch(squash(title)))
     numbers = table.columns.get("order") or next(numbered, None)
     for row in table:
         day = horizon.day(row["period"], table)
@@ -125,17 +127,17 @@ def _warn_if_long_overdue(table: Table, horizon: Horizon, if_overdue: str) -> No
         else:
             continue
         if days >= _LONG_OVERDUE and row["quantity"] and row.sound:
-            order = f" {quoted(numbers[row.index])}" if numbers and numbers[row.index] else ""
+            order = f" {quote(numbers[row.index])}" if numbers and numbers[row.index] else ""
             row.warn(
                 "period",
-                f"The order{order} for {row['quantity']:,g} of {quoted(row['product'])} at "
-                f"{quoted(row['site'])} was due {due}. It is long overdue, yet {if_overdue}.",
+                f"The order{order} for {row['quantity']:,g} of {quote(row['product'])} at "
+                f"{quote(row['site'])} was due {due}. It is long overdue, yet {if_overdue}.",
                 "If it no longer stands, delete the row; if it does, give its new date.",
             )
 
 
 def _due_dates(table: Table, horizon: Horizon) -> dict[int, str]:
-    """By row number, for the rows that give a date."""
+    """The due date by row number, for the rows that give one."""
     if not (horizon.sure and horizon.calendar):
         return {}
     days = {row.number: horizon.day(row["period"], table) for row in table}
@@ -148,7 +150,7 @@ def _receipts(
     rows = [row for row in rows or () if not expiry.is_dead_on_arrival(row, horizon)]
     if not rows:
         return {}
-    due = _due(rows)
+    due = _due_by_period(rows)
     due[1] += due.pop(_OVERDUE, 0.0)
     later = sum((due[period] for period in due if period and period > horizon.planned), 0.0)
     lines = (
@@ -167,7 +169,7 @@ def _receipts(
 
 
 def _with_orders(stock: Stock, rows: list[Row], horizon: Horizon) -> Stock:
-    due = _due(rows)
+    due = _due_by_period(rows)
     stock = replace(stock, booked=horizon.spread(due, 0.0))
     if stock.lost_sales:
         return replace(stock, overdue=due[_OVERDUE])

@@ -5,12 +5,15 @@ from itertools import zip_longest
 
 import numpy as np
 
+from hybrid.core.wording import count_noun
 from hybrid.scenario.network.stocks import NO_VENDOR
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import quoted
-from hybrid.scenario.tables.table import Row
+from hybrid.scenario.tables.spelling import quote
+from hybrid.scenario.tables.table import Row, Table
 from sim_models.arrays import Floats
 from sim_models.network.model import Lane, Network, Stock
+
+_MOSTLY_WASTE = 0.5  # the usable share of a lot
 
 
 def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> None:
@@ -23,7 +26,7 @@ def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> 
                 problem = "This stock is an outside vendor, and has customers too."
                 row.warn(None, problem, f"{NO_VENDOR} Else give them a stock of their own.")
         elif wanted > most[number]:
-            _warn_unserved(row, wanted, most[number], network, number)
+            _warn_of_unserved(row, wanted, most[number], network, number)
         elif wanted and network.routes_into[number] and stock.fill_rate_target is None:
             _warn_if_shortage_is_cheap(row, stock, cheapest[number], network)
         _warn_of_idle_cells(row, stock)
@@ -67,9 +70,9 @@ def _reach(network: Network) -> tuple[list[float], Floats]:
     return most, cheapest
 
 
-def _warn_unserved(row: Row, wanted: float, most: float, network: Network, stock: int) -> None:
+def _warn_of_unserved(row: Row, wanted: float, most: float, network: Network, stock: int) -> None:
     if network.all_routes_into[stock] and not network.routes_into[stock]:
-        here = f"{quoted(row['product'])} at {quoted(row['site'])}"
+        here = f"{quote(row['product'])} at {quote(row['site'])}"
         problem = f"Only lanes that rebalance lead to {here}. They move surplus, and no more."
         remedy = (
             "If one is its regular supply, make its rebalance no, and that of the lane back yes."
@@ -89,7 +92,8 @@ def _warn_if_shortage_is_cheap(row: Row, stock: Stock, unit_cost: float, network
     worst = stock.shortage_cost
     if not stock.lost_sales:
         worst = stock.shortage_cost * network.periods + stock.final_shortage_cost
-        worst += unit_cost * network.continues  # a closing backlog is still owed
+        if network.continues:  # a closing backlog is still owed
+            worst += unit_cost
     if worst <= unit_cost:
         problem = (
             f"Serving never pays: a unit that is never served costs at most {worst:,.6g}, "
@@ -103,7 +107,7 @@ def _warn_if_shortage_is_cheap(row: Row, stock: Stock, unit_cost: float, network
 
 def _warn_if_unpriced(row: Row, network: Network, route: int) -> None:
     if not network.list_prices[route].any():
-        product = quoted(network.route_key(route)[1])
+        product = quote(network.route_key(route)[1])
         problem = f"{product} has no price, so it adds nothing to an order's value."
         row.warn("min_order_value", problem, "Give its unit_cost in supply.")
 
@@ -131,3 +135,46 @@ def _warn_of_idle_cells(row: Row, stock: Stock) -> None:
     elif stock.fill_rate_target == 1 and any(each.random for each in stock.demand):
         problem = "With random demand, a fill rate of 100% may be out of reach at any cost."
         row.warn("fill_rate_target", problem, "Aim a little lower, such as 99.5%.")
+
+
+def warn_of_short_lives(table: Table, network: Network) -> None:
+    """Warn in `table`, which is that of the stocks."""
+    if not network.perishable.any():
+        return
+    ages = _least_ages(network)
+    for number, row in enumerate(table):
+        if (
+            network.stocks[number].shelf_life
+            and network.routes_into[number]
+            and network.mean_flow[number]
+        ):
+            _check_life(row, network, number, ages[number])
+
+
+def _check_life(row: Row, network: Network, number: int, age: float) -> None:
+    stock = network.stocks[number]
+    life, usable = stock.shelf_life or 0, network.usable_shares[number]
+    keeps = f"{quote(stock.product)} keeps for {count_noun(life, 'period')}"
+    may_order = (network.imposed_orders[list(network.routes_into[number])] != 0).any(axis=0)
+    if life <= age < math.inf:
+        problem = f"{keeps}, and spends {age:g} on the lanes here. All of it expires on the way."
+        row.warn(None, problem, "Check its shelf life and the lead times, or deliver it directly.")
+    elif life < (wait := np.diff(np.flatnonzero(may_order)).max(initial=0)):
+        problem = f"{keeps}, but {wait} pass between two orders. The shelf is empty for the rest."
+        row.warn(None, problem, "Check its shelf life, or allow orders more often.")
+    elif usable < _MOSTLY_WASTE:
+        problem = f"{keeps}, in which only {usable:.0%} of the smallest order is used."
+        remedy = "The plan may leave it unstocked. Check the minimum, the pack and the shelf life."
+        row.warn(None, problem, remedy)
+
+
+def _least_ages(network: Network) -> list[float]:
+    """For each stock, the fewest periods that fresh goods spend on the lanes to it."""
+    ages = [0.0 if any(stock.supply) else math.inf for stock in network.stocks]
+    for stock in reversed(network.ordering_sequence):
+        for number in network.routes_into[stock]:
+            age = 0.0
+            if network.keeps_dates[number]:
+                age = ages[network.routes[number].inputs[0][0]] + network.quickest_delays[number]
+            ages[stock] = min(ages[stock], age)
+    return ages

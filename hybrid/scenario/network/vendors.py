@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from hybrid.scenario.network.directory import Directory, stock_keys
 from hybrid.scenario.tables.reading import Reading
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.network.model import Stock
 
@@ -70,11 +70,11 @@ def with_price_breaks(stocks: list[Stock], table: Table, directory: Directory) -
         prices = [max(stock.supply_cost), *(price for _, price in breaks)]
         for row, (before, price) in zip(rows, pairwise(prices), strict=True):
             if before and not price and row.sound:
-                problem = f"From {row['quantity']:,g} units on, {quoted(stock.product)} is free."
+                problem = f"From {row['quantity']:,g} units on, {quote(stock.product)} is free."
                 row.warn("unit_cost", problem, "Give the price of one unit, not the discount.")
             elif price > before and row.sound:
                 problem = (
-                    f"From {row['quantity']:,g} units on, the price of {quoted(stock.product)} "
+                    f"From {row['quantity']:,g} units on, the price of {quote(stock.product)} "
                     f"rises from {before:,.6g} to {price:,.6g}."
                 )
                 row.warn("unit_cost", problem, "Check that it is the price of one unit.")

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.scenario.io.grid import FRAME, Broken, as_list
+from hybrid.core.wording import join_names
+from hybrid.scenario.io.grid import FRAME, BrokenCell, as_list
 from hybrid.scenario.io.workbook import error_cell
 from hybrid.scenario.parsing.conventions import Conventions
 from hybrid.scenario.tables.dates import RESTATE, compact_date, month_named, serial_date
@@ -18,7 +19,7 @@ from hybrid.scenario.tables.findings import Unreadable
 from hybrid.scenario.tables.limits import LARGEST_NUMBER, PERIODS
 from hybrid.scenario.tables.numbers import CURRENCY
 from hybrid.scenario.tables.schema import Column, Kind
-from hybrid.scenario.tables.spelling import Suggester, listed, quoted, squashed
+from hybrid.scenario.tables.spelling import Suggester, quote, squash
 from hybrid.scenario.tables.table import Table
 from sim_models.arrays import Floats
 
@@ -35,18 +36,20 @@ FLAGS = dict.fromkeys(("yes", "y", "true", "1", "wahr", "vrai", "verdadero"), Tr
 FLAGS |= dict.fromkeys(("no", "n", "false", "0", "falsch", "faux", "falso"), False)
 
 
-class Converted(str):
+class NumericName(str):
     """A name that was stored as a number, so that its leading zeros may be lost."""
 
 
 def name_text(cell: Any) -> str:
     if isinstance(cell, float):
-        return Converted(f"{cell:.0f}" if cell.is_integer() else repr(cell))
+        return NumericName(f"{cell:.0f}" if cell.is_integer() else repr(cell))
     return str(cell)
 
 
 def read_cells(raw: Table, conventions: Conventions) -> Table:
-    """A bad cell gets a stand-in, so that later checks can go on; a nameless row is left out."""
+    """Read every cell. A bad one gets a stand-in, so that later checks can go on; a nameless row is
+    left out.
+    """
     table = replace(raw, columns={})
     for column in raw.spec.columns:
         if column.name in raw.columns:
@@ -83,6 +86,8 @@ def _stand_in(column: Column) -> Any:
 
 @dataclass
 class _ColumnReader:
+    """Reads the cells of one column, and reports those that it cannot."""
+
     table: Table
     column: Column
     conventions: Conventions
@@ -118,8 +123,11 @@ class _ColumnReader:
         return [values[cell] for cell in cells]
 
     def _counts_in_per_cent(self, cells: Any) -> bool:
-        """Under a header with %, 15 means 15%. But a spreadsheet stores 15% as 0.15, so a column
-        with no figure above 1 holds shares already, where shares are as a rule that large."""
+        """Whether 15 means 15%, as it does under a header with %.
+
+        But a spreadsheet stores 15% as 0.15, so a column with no figure above 1 holds shares
+        already, where shares are as a rule that large.
+        """
         column = self.column
         if not column.fraction or column.name not in self.table.per_cent_headers:
             return False
@@ -143,16 +151,16 @@ class _ColumnReader:
         if cell == "":
             return self._blank()
         if self.column.carried:
-            return None if isinstance(cell, Broken) else str(name_text(cell))
+            return None if isinstance(cell, BrokenCell) else str(name_text(cell))
         if isinstance(cell, str) and _ERROR.fullmatch(cell):
             cell = error_cell(cell)
-        if isinstance(cell, Broken):
+        if isinstance(cell, BrokenCell):
             raise Unreadable(cell.problem, cell.remedy)
         match self.column.kind:
             case Kind.NAME:
                 return self._name(cell)
             case Kind.WORD:
-                return self._word(cell, {squashed(word): word for word in self.column.words})
+                return self._word(cell, {squash(word): word for word in self.column.words})
             case Kind.FLAG:
                 number = self._number(cell)
                 return bool(number) if number in (0, 1) else self._word(cell, FLAGS)
@@ -177,32 +185,32 @@ class _ColumnReader:
 
     def _word(self, cell: Any, meanings: dict[str, Any]) -> Any:
         text = name_text(cell)
-        if squashed(text) in meanings:
-            return meanings[squashed(text)]
+        if squash(text) in meanings:
+            return meanings[squash(text)]
         offered = self.column.words or ("yes", "no")
         raise Unreadable(
-            f"{quoted(text)} is not a choice for {self.column.name}.",
-            f"{Suggester()(text, offered)}Write {listed(offered, 'or', 20)}.",
+            f"{quote(text)} is not a choice for {self.column.name}.",
+            f"{Suggester()(text, offered)}Write {join_names(offered, 'or', 20)}.",
         )
 
     def _amount(self, cell: Any) -> Any:
         column = self.column
         if isinstance(cell, str):
-            if column.words and squashed(cell) in column.words:
-                return squashed(cell)
+            if column.words and squash(cell) in column.words:
+                return squash(cell)
             if column.unlimited and cell.casefold() in _UNLIMITED:
                 return None
             if _DASH.fullmatch(cell) and self._dash_is_zero():
                 cell = 0.0
         number = self._number(cell)
         if number is None:
-            problem = f"{quoted(cell)} is not a number."
+            problem = f"{quote(cell)} is not a number."
             if isinstance(cell, date):
                 problem = f"The number has been turned into the date {cell}."
             plain = f"a plain number ({column.unit})" if column.unit else "a number without a unit"
             offered = [plain, *column.words]
             offered += [] if column.required else ["nothing"]
-            remedy = f"Write {listed(offered, 'or')}."
+            remedy = f"Write {join_names(offered, 'or')}."
             if column.unit and _WITH_UNIT.fullmatch(str(cell)):
                 remedy = f"Convert it to {column.unit}, and write the number alone."
             raise Unreadable(problem, remedy)
@@ -214,7 +222,9 @@ class _ColumnReader:
         return self._whole(number) if column.kind is Kind.WHOLE else number
 
     def _dash_is_zero(self) -> bool:
-        """Not where it might as well mean a blank, and a blank is something else."""
+        """Whether a dash is 0: not where it might as well mean a blank, and a blank is something
+        else.
+        """
         column = self.column
         if column.default is None:
             return column.name == "quantity" and not column.unlimited
@@ -259,7 +269,7 @@ class _ColumnReader:
     def _date(self, cell: Any) -> date:
         if isinstance(cell, date):
             return cell
-        if squashed(cell) == "today" and "today" in self.column.words:
+        if squash(cell) == "today" and "today" in self.column.words:
             return date.today()
         if (number := self._number(cell)) and math.isfinite(number):
             if day := compact_date(number) or serial_date(number):
@@ -274,12 +284,12 @@ class _ColumnReader:
             if self.conventions.monthly or "product" in self.table.spec.wide:  # past sales
                 return month
             raise Unreadable(
-                f"{quoted(cell)} lacks a day or a year.",
+                f"{quote(cell)} lacks a day or a year.",
                 "Give a row for each period, with a whole date. Or plan in calendar months, with "
                 f"the setting period_length. {RESTATE}",
             )
         offered = "a period's number, or a date" if self.column.kind is Kind.PERIOD else "a date"
-        raise Unreadable(f"{quoted(cell)} is not a date.", f"Write {offered} like 2025-01-31.")
+        raise Unreadable(f"{quote(cell)} is not a date.", f"Write {offered} like 2025-01-31.")
 
     def _warn(self, cells: list[Any], distinct: list[Any]) -> None:
         texts = [cell for cell in distinct if isinstance(cell, str) and cell]
@@ -295,7 +305,7 @@ class _ColumnReader:
     def _warn_of_wild_periods(self, cells: list[Any], periods: dict[Any, Any]) -> None:
         for cell, period in periods.items():
             if isinstance(period, int) and abs(period) > PERIODS:
-                problem = f"{quoted(cell)} is no date, and counts as a period beyond any plan."
+                problem = f"{quote(cell)} is no date, and counts as a period beyond any plan."
                 remedy = "Write a period's number, or a date like 2025-01-31."
                 self.table.warn(cells.index(cell), self.column.name, problem, remedy)
                 return
@@ -304,18 +314,18 @@ class _ColumnReader:
         numerals = {text: self.conventions.numeral(text) for text in texts}
         currencies = {each.currency: text for text, each in numerals.items() if each.currency}
         if len(currencies) > 1:
-            problem = f"The column mixes {listed(currencies)}, and nothing is converted."
+            problem = f"The column mixes {join_names(currencies)}, and nothing is converted."
             return [*currencies.values()][-1], problem, "Give all costs in one currency."
         percent = next((text for text, each in numerals.items() if each.percent), None)
         if percent and not self.column.fraction:
-            problem = f"{quoted(percent)} is read as {self._number(percent):g}, not as a share of "
+            problem = f"{quote(percent)} is read as {self._number(percent):g}, not as a share of "
             return percent, problem + "another figure.", "Write the amount itself."
         return None
 
     def _doubt_in_dates(self, texts: list[str], days: list[date]) -> tuple[Any, str, str] | None:
         remedy = "Check the dates, and write them as year-month-day."
         one_way = [text for text in texts if len(self.conventions.date_readings(text)) == 1]
-        if self.conventions.mixed(self.table, self.column.name):
+        if self.conventions.has_mixed_dates(self.table, self.column.name):
             return one_way[0], "Some dates are day first, and others month first.", remedy
         if one_way and days and all(day.day <= 12 for day in days):
             problem = "Only some dates were recognized by the spreadsheet, which may have swapped "

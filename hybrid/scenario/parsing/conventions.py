@@ -16,13 +16,15 @@ from hybrid.scenario.tables.dates import DAY_FIRST, date_readings
 from hybrid.scenario.tables.findings import Unreadable
 from hybrid.scenario.tables.numbers import COMMA, POINT, numeral
 from hybrid.scenario.tables.schema import Kind
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Table
 
 _Shown = dict[tuple[str, str], set[str]]  # by table and column
 
 
 class Conventions:
+    """The decimal marks and orders of dates that a scenario's tables show."""
+
     def __init__(self, tables: Iterable[Table], declared: Mapping[str, Any]) -> None:
         self.numeral, self.date_readings = cache(numeral), cache(date_readings)
         self._declared = declared
@@ -62,7 +64,7 @@ class Conventions:
         if mark is None:
             low, high = sorted(values.values(), key=abs)
             raise Unreadable(
-                f"{quoted(text)} may be {high:.0f}, or {low:g} with a decimal mark.",
+                f"{quote(text)} may be {high:.0f}, or {low:g} with a decimal mark.",
                 "Write it without a thousands separator or with a fourth decimal, "
                 "or add the setting decimal_mark: point or comma.",
             )
@@ -81,7 +83,7 @@ class Conventions:
         if order is None:
             first, second = (f"{day.day} {day:%B %Y}" for day in readings.values())
             raise Unreadable(
-                f"{quoted(text)} may be {first} or {second}.",
+                f"{quote(text)} may be {first} or {second}.",
                 "Write dates as year-month-day, "
                 "or add the setting date_order: day_first or month_first.",
             )
@@ -90,7 +92,7 @@ class Conventions:
             table.notice(sentence)
         return readings[order]
 
-    def shown(self) -> dict[str, str]:
+    def shown_date_order(self) -> dict[str, str]:
         """The order of dates, if no setting gives it and all the tables agree on it."""
         orders = _shown_in(self._orders, set(self._dialects))
         return (
@@ -99,7 +101,7 @@ class Conventions:
             else {"date_order": min(orders)}
         )
 
-    def mixed(self, table: Table, column: str) -> bool:
+    def has_mixed_dates(self, table: Table, column: str) -> bool:
         """Whether the column has dates that are day first and others that are month first."""
         return len(self._orders.get((table.spec.name, column), ())) > 1
 

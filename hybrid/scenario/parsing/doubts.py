@@ -16,7 +16,7 @@ from hybrid.scenario.parsing.vocabulary import (
     word_set,
 )
 from hybrid.scenario.tables.schema import Lines, Role
-from hybrid.scenario.tables.spelling import header_words, quoted
+from hybrid.scenario.tables.spelling import header_words, quote
 from hybrid.scenario.tables.table import Table
 
 SKIP = "start its name with 'note'"
@@ -58,7 +58,7 @@ def doubt_about(table: Table, title: str, cells: list[Any]) -> Doubt:
     typed = header_words(title)
     if _REMARKS & set(typed) or all(cell in ("", "0", "0%", 0) for cell in cells):
         return None
-    text, this = " ".join(typed), quoted(title)
+    text, this = " ".join(typed), quote(title)
     for what, (phrases, assumed) in _UNUSED.items():
         if _says(text, phrases):
             return f"{this} looks like {what}, but is not used. {assumed}.", SILENCE
@@ -109,7 +109,7 @@ def _of_lines(table: Table, this: str, text: str, cells: list[Any]) -> Doubt:
     if typed <= KIND | {"order"}:
         kinds = {word for cell in set(cells) for word in header_words(name_text(cell))}
         if odd := kinds & (DRAFT | RETURNS | {"blanket"}):
-            problem = f"{this} is not read, so a line that says {quoted(min(odd))} counts as open."
+            problem = f"{this} is not read, so a line that says {quote(min(odd))} counts as open."
             return problem, "Delete the lines that are no firm orders."
     told = any(role in (Role.OPEN, Role.OPEN_IN_STOCK_UNIT) for role in table.qualifiers.values())
     telling = typed & _PROGRESS or (typed & _PROGRESS_IN_UNITS and typed & QUANTITY)
@@ -120,7 +120,7 @@ def _of_lines(table: Table, this: str, text: str, cells: list[Any]) -> Doubt:
 
 
 def _may_count_packages(table: Table) -> bool:
-    if table.qualifying(Role.IN_STOCK_UNIT) or table.qualifying(Role.FACTOR):
+    if table.columns_with_role(Role.IN_STOCK_UNIT) or table.columns_with_role(Role.FACTOR):
         return False
-    units = {cell for title in table.qualifying(Role.UNIT) for cell in table.unread[title]}
+    units = {cell for title in table.columns_with_role(Role.UNIT) for cell in table.unread[title]}
     return not units or any(is_package(name_text(unit)) for unit in units)

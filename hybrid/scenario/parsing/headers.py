@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from hybrid.scenario.io.grid import SYNONYMS, Broken, Grid, as_list
+from hybrid.core.wording import join_names
+from hybrid.scenario.io.grid import SYNONYMS, BrokenCell, Grid, as_list
 from hybrid.scenario.parsing.cells import name_text
 from hybrid.scenario.parsing.lookalikes import report_unread
 from hybrid.scenario.parsing.open_columns import take_open_columns
@@ -17,7 +18,7 @@ from hybrid.scenario.tables.dates import date_readings, month_named, year_and_co
 from hybrid.scenario.tables.findings import Findings
 from hybrid.scenario.tables.numbers import CURRENCY
 from hybrid.scenario.tables.schema import Column, Kind, Lines, Role, TableSpec
-from hybrid.scenario.tables.spelling import listed, quoted, squashed
+from hybrid.scenario.tables.spelling import quote, squash
 from hybrid.scenario.tables.table import Table
 
 _HARMLESS_UNIT = re.compile(rf"[(\[] ?(?:{CURRENCY}|[Uu]nits?) ?[)\]]$")
@@ -36,7 +37,7 @@ def match_headers(
 ) -> Table:
     table = Table(spec, findings, grid.numbers, dialect=grid.dialect, header_row=grid.header_row)
     if not grid.header:
-        return _empty(table)
+        return _accept_empty(table)
     extras = _take_known(grid, table)
     extras = _take_due_date(grid, table, extras)
     extras = _take_usual(grid, table, extras)
@@ -53,7 +54,7 @@ def match_headers(
     missing = [each for each in spec.columns if each.required and each.name not in table.columns]
     for column in missing:
         if column.name not in mistaken:
-            headers = listed(quoted(title) for title in grid.header if title != "")
+            headers = join_names(quote(title) for title in grid.header if title != "")
             remedy = f"Add it to the header, which has {headers or 'no names'}."
             table.header_fault(column.name, f"The column {column.name} is missing.", remedy)
     table.spoiled |= mistaken | {column.name for column in missing}
@@ -61,8 +62,8 @@ def match_headers(
     return table if across else _without_idle_rows(table)
 
 
-def _empty(table: Table) -> Table:
-    """A failed export leaves an empty file; an unused sheet is ordinary."""
+def _accept_empty(table: Table) -> Table:
+    """Warn of an empty file, which a failed export leaves; an unused sheet is ordinary."""
     if len(table.dialect) == 1 and not table.spec.required:
         remedy = "Export it again, or delete it."
         table.findings.warn(table.spec.name, None, None, "The file is empty.", remedy)
@@ -70,14 +71,14 @@ def _empty(table: Table) -> Table:
 
 
 def _take_known(grid: Grid, table: Table) -> list[int]:
-    """Moves the known columns into the table, and returns the others."""
-    known = {squashed(column.name): column.name for column in table.spec.columns}
-    titles = list(map(_bare, grid.header))
+    """Move the known columns into the table, and return the others."""
+    known = {squash(column.name): column.name for column in table.spec.columns}
+    titles = list(map(_bare_header, grid.header))
     known |= {word: name for word, name in SYNONYMS.items() if name in known and name not in titles}
     forgiving = {column.name for column in table.spec.columns if column.forgiving}
     extras = []
     for index, title in enumerate(titles):
-        if isinstance(cell := grid.header[index], Broken):
+        if isinstance(cell := grid.header[index], BrokenCell):
             table.header_fault(None, cell.problem, cell.remedy)
         elif title not in known or (known[title] in table.columns and known[title] in forgiving):
             extras.append(index)
@@ -90,20 +91,23 @@ def _take_known(grid: Grid, table: Table) -> list[int]:
     return extras
 
 
-def _bare(title: Any) -> str:
-    return squashed(_HARMLESS_UNIT.sub("", str(title)))
+def _bare_header(title: Any) -> str:
+    return squash(_HARMLESS_UNIT.sub("", str(title)))
 
 
 def _take_due_date(grid: Grid, table: Table, extras: list[int]) -> list[int]:
-    """Beside a due date, an order's `Date` is the day on which it was placed."""
-    titles = list(map(_bare, grid.header))
+    """Take a due date for the period.
+
+    Beside one, an order's `Date` is the day on which it was placed.
+    """
+    titles = list(map(_bare_header, grid.header))
     if table.spec.lines not in _DUE or "period" in titles:
         return extras
-    ranked = [squashed(word) for word in _DUE[table.spec.lines].split()]
+    ranked = [squash(word) for word in _DUE[table.spec.lines].split()]
     due = sorted((i for i in extras if titles[i] in ranked), key=lambda i: ranked.index(titles[i]))
     if not due:
         return extras
-    cells, this = as_list(grid.columns[due[0]]), quoted(grid.header[due[0]])
+    cells, this = as_list(grid.columns[due[0]]), quote(grid.header[due[0]])
     if "period" in table.columns:
         placed = as_list(table.columns["period"])
         for row in (row for row, cell in enumerate(cells) if not _is_time(cell)):
@@ -114,25 +118,26 @@ def _take_due_date(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     table.columns["period"] = cells
     table.notice(f"The column {this} was taken for period.")
     if others := [i for i in due[1:] if as_list(grid.columns[i]) != as_list(grid.columns[due[0]])]:
-        problem = f"{this} is taken for the due date, and not {quoted(grid.header[others[0]])}."
+        problem = f"{this} is taken for the due date, and not {quote(grid.header[others[0]])}."
         table.header_warning("period", problem, "Name the right one period.")
     return [index for index in extras if index != due[0]]
 
 
 def _is_time(cell: Any) -> bool:
-    """A date in any form, as 20250131 or a spreadsheet's day number too; or a period."""
-    return not isinstance(cell, Broken) and is_period(cell)
+    """Whether it is a period, or a date in any form, as 20250131 or a spreadsheet's day
+    number too."""
+    return not isinstance(cell, BrokenCell) and is_period(cell)
 
 
 def _take_usual(grid: Grid, table: Table, extras: list[int]) -> list[int]:
-    """Takes Store for site and SKU for product, where a column is missing and one header fits."""
-    titles = {index: _bare(grid.header[index]) for index in extras}
+    """Take Store for site and SKU for product, where a column is missing and one header fits."""
+    titles = {index: _bare_header(grid.header[index]) for index in extras}
     absent = [each for each in table.spec.columns if each.usual and each.name not in table.columns]
     # Store ID beside our own headers is a remark; beside SKU it is the site.
-    foreign = any(each.required and _fitting(each, titles, _SUFFIXES) for each in absent)
+    foreign = any(each.required and _fitting_headers(each, titles, _SUFFIXES) for each in absent)
     for column in absent:
-        fitting = _fitting(column, titles, _SUFFIXES if foreign else ())
-        headers = [quoted(grid.header[index]) for index in fitting]
+        fitting = _fitting_headers(column, titles, _SUFFIXES if foreign else ())
+        headers = [quote(grid.header[index]) for index in fitting]
         if column.carried:
             fitting = fitting[:1]
         if len(fitting) == 1:
@@ -140,21 +145,25 @@ def _take_usual(grid: Grid, table: Table, extras: list[int]) -> list[int]:
             table.notice(f"The column {headers[0]} was taken for {column.name}.")
         elif fitting:
             table.spoiled.add(column.name)
-            problem = f"{column.name} may be the column {listed(headers, 'or')}."
+            problem = f"{column.name} may be the column {join_names(headers, 'or')}."
             table.header_fault(column.name, problem, f"Rename the right one {column.name}.")
         titles = {index: title for index, title in titles.items() if index not in fitting}
     return list(titles)
 
 
-def _fitting(column: Column, titles: Mapping[int, str], suffixes: Sequence[str]) -> list[int]:
+def _fitting_headers(
+    column: Column, titles: Mapping[int, str], suffixes: Sequence[str]
+) -> list[int]:
     endings = ("", *suffixes) if column.kind is Kind.NAME else ("",)
-    usual = {squashed(word) + end for word in (column.name, *column.usual) for end in endings}
+    usual = {squash(word) + end for word in (column.name, *column.usual) for end in endings}
     fitting = [index for index, title in titles.items() if title in usual]
     return [index for index in fitting if titles[index] not in _OFTEN_MONEY] or fitting
 
 
 def _take_dates(grid: Grid, table: Table, extras: list[int]) -> list[int]:
-    """A sales export may call its one column of dates anything: Day, Order date, or nothing."""
+    """Take a sales export's one column of dates, whatever it is called: Day, Order date, or
+    nothing.
+    """
     if "product" not in table.spec.wide or "period" in table.columns:
         return extras
     if "product" in table.columns and any(is_period(grid.header[index]) for index in extras):
@@ -164,13 +173,13 @@ def _take_dates(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     if len(dated) != 1 or is_period(grid.header[dated[0]]):
         return extras
     table.columns["period"] = grid.columns[dated[0]]
-    title = quoted(grid.header[dated[0]]) if grid.header[dated[0]] else "without a header"
+    title = quote(grid.header[dated[0]]) if grid.header[dated[0]] else "without a header"
     table.notice(f"The dates were taken from the column {title}.")
     return [index for index in extras if index not in dated]
 
 
 def _take_quantity(grid: Grid, table: Table, extras: list[int]) -> list[int]:
-    """Without a plain quantity, an export has that which was ordered, or only what is open."""
+    """Take what was ordered, or else what is open, where an export has no plain quantity."""
     if table.spec.lines is None or "quantity" in {*table.columns, *table.spoiled}:
         return extras
     if any(is_period(grid.header[index]) for index in extras):
@@ -180,7 +189,7 @@ def _take_quantity(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     if (title := main_quantity(table, columns)) is None:
         return extras
     table.columns["quantity"] = grid.columns[index_of[title]]
-    table.notice(f"The column {quoted(title)} was taken for quantity.")
+    table.notice(f"The column {quote(title)} was taken for quantity.")
     # An open quantity keeps its role too, so that what was received isn't taken off once more.
     if role := find_qualifiers(table, {title: columns[title]}, wide=False).get(title):
         table.qualifiers[title] = Role.OPEN if role is Role.TO_DO else role
@@ -188,7 +197,10 @@ def _take_quantity(grid: Grid, table: Table, extras: list[int]) -> list[int]:
 
 
 def _by_title(grid: Grid, extras: list[int]) -> dict[str, list[Any]]:
-    """A column without a header, or with another's, goes by its place; unless it is empty."""
+    """The columns by header.
+
+    One without a header, or with another's, goes by its place, unless it is empty.
+    """
     columns: dict[str, list[Any]] = {}
     for index in extras:
         title, cells = name_text(grid.header[index]), as_list(grid.columns[index])
@@ -200,8 +212,8 @@ def _by_title(grid: Grid, extras: list[int]) -> dict[str, list[Any]]:
 
 
 def _holds_weeks_or_months(grid: Grid, index: int) -> bool:
-    """The header must say so too, as 202628 may be an invoice's number."""
-    return bool(re.search("week|month|period", squashed(grid.header[index]))) and any(
+    """Whether cells and header both say so: 202628 alone may be an invoice's number."""
+    return bool(re.search("week|month|period", squash(grid.header[index]))) and any(
         year_and_count(cell) or (isinstance(cell, str) and month_named(cell))
         for cell in as_list(grid.columns[index])[:1]
     )
@@ -212,7 +224,9 @@ def _holds_dates(cells: list[Any]) -> bool:
 
 
 def _without_idle_rows(table: Table) -> Table:
-    """Leaves out rows with nothing in the known columns, and a last row of totals."""
+    """The table without rows that have nothing in the known columns, and without a last row of
+    totals.
+    """
     idle = np.ones(len(table), dtype=bool)
     for cells in table.columns.values():
         if not idle.any():

@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from hybrid.core.wording import count_noun, join_names
 from hybrid.scenario.parsing.cells import name_text
 from hybrid.scenario.parsing.doubts import SKIP
 from hybrid.scenario.parsing.vocabulary import Movement, movement_of
 from hybrid.scenario.tables.schema import Role
-from hybrid.scenario.tables.spelling import counted, header_words, listed, quoted
+from hybrid.scenario.tables.spelling import header_words, quote
 from hybrid.scenario.tables.table import Table
 from sim_models.arrays import Flags, Floats
 
@@ -16,7 +17,7 @@ _MANY_RETURNS = 0.5  # of the units sold; beyond that, they are more likely a le
 
 def sales_in(table: Table, quantity: Floats) -> tuple[Floats, Flags]:
     """Each line's sale, with a return negative; and whether the line is either."""
-    for title in table.qualifying(Role.MOVEMENT):
+    for title in table.columns_with_role(Role.MOVEMENT):
         return _by_movement(table, title, quantity)
     every = np.ones(len(table), dtype=bool)
     negative, positive = quantity < 0, quantity > 0
@@ -38,7 +39,7 @@ def sales_in(table: Table, quantity: Floats) -> tuple[Floats, Flags]:
             int(positive.argmax()),
             "quantity",
             "Most quantities are negative, so the table is read as a stock ledger: every negative "
-            f"line is a sale, and the {counted(int(positive.sum()), 'positive line')} left out.",
+            f"line is a sale, and the {count_noun(int(positive.sum()), 'positive line')} left out.",
             "If it holds transfers, write-offs or returns too, add a column Movement that says "
             "Sale, Return, Receipt, Transfer or Adjustment.",
         )
@@ -64,7 +65,7 @@ def _by_movement(table: Table, title: str, quantity: Floats) -> tuple[Floats, Fl
     )
 
     def named(lines: Flags) -> str:
-        return listed(map(quoted, words[np.unique(which[lines])].tolist()), "or")
+        return join_names(map(quote, words[np.unique(which[lines])].tolist()), "or")
 
     signed = np.nansum(quantity[sale]) < 0 if sale.any() else _mostly_negative(quantity[unknown])
     if not (signed or sale.any()):  # so `Purchase` is a customer's
@@ -74,10 +75,10 @@ def _by_movement(table: Table, title: str, quantity: Floats) -> tuple[Floats, Fl
     if signed:
         table.notice("It is read as a stock ledger, in which sales are negative.")
     if returned.any():
-        table.notice(f"Lines whose {quoted(title)} is {named(returned)} are taken off the sales.")
+        table.notice(f"Lines whose {quote(title)} is {named(returned)} are taken off the sales.")
     if left_out.any():
         table.notice(
-            f"{counted(int(left_out.sum()), 'line')} left out as no sales, as {quoted(title)} is "
+            f"{count_noun(int(left_out.sum()), 'line')} left out as no sales, as {quote(title)} is "
             f"{named(left_out)}."
         )
     if _are_steps(words[np.unique(which[sale])].tolist()):

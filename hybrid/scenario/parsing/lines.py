@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.core.wording import count_noun, join_names
 from hybrid.scenario.io.grid import as_list
 from hybrid.scenario.parsing.cells import name_text, read_numbers
 from hybrid.scenario.parsing.conventions import Conventions
@@ -17,7 +18,7 @@ from hybrid.scenario.parsing.ledger import sales_in
 from hybrid.scenario.parsing.units import conversion
 from hybrid.scenario.parsing.vocabulary import RETURNS, Status, is_set, status_of
 from hybrid.scenario.tables.schema import Lines, Role
-from hybrid.scenario.tables.spelling import counted, header_words, listed, quoted
+from hybrid.scenario.tables.spelling import header_words, quote
 from hybrid.scenario.tables.table import Table
 from sim_models.arrays import Flags, Floats
 
@@ -36,13 +37,16 @@ def settle_lines(table: Table, conventions: Conventions) -> Table:
         for title, role in table.qualifiers.items()
         if role in (*_AMOUNTS, Role.IN_STOCK_UNIT, Role.FACTOR)
     }
-    remaining, factors = _remaining(table, stated, figures), conversion(table, stated, figures)
+    remaining, factors = (
+        _open_quantities(table, stated, figures),
+        conversion(table, stated, figures),
+    )
     quantity = remaining * factors
     if "price" in table.columns and (factors != 1).any():
         prices = read_numbers(table.columns["price"], table, "price", conventions) / factors
         table = replace(table, columns=table.columns | {"price": as_list(prices)})
-    for title in table.qualifying(Role.OPEN_IN_STOCK_UNIT)[:1]:
-        table.notice(f"What is still open was taken from the column {quoted(title)}.")
+    for title in table.columns_with_role(Role.OPEN_IN_STOCK_UNIT)[:1]:
+        table.notice(f"What is still open was taken from the column {quote(title)}.")
         _warn_of_blanks(table, title, np.isnan(figures[title]))
         quantity = np.where(np.isnan(figures[title]), quantity, figures[title].clip(min=0))
     counts = (quantity != 0) | (not _tells_what_is_open(table))
@@ -60,23 +64,27 @@ def _tells_what_is_open(table: Table) -> bool:
 
 
 def _figures(table: Table, title: str, conventions: Conventions) -> Floats:
-    """NaN where a cell is blank, or is no number."""
+    """A column's numbers; NaN where a cell is blank, or is no number."""
     cells = table.unread[title]
     figures = read_numbers(cells, table, title, conventions)
     for index in np.flatnonzero(np.isnan(figures)).tolist():
         if cells[index] != "":
-            problem = f"{quoted(cells[index])} is not a number, and is taken for a blank."
+            problem = f"{quote(cells[index])} is not a number, and is taken for a blank."
             table.warn(index, title, problem, "Write a plain number, in the line's own unit.")
     return figures
 
 
-def _remaining(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floats:
-    """In the line's own unit: what the export calls open, or the quantity less what is done."""
+def _open_quantities(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floats:
+    """What is open, in the line's own unit: what the export calls so, or the quantity less what is
+    done.
+    """
 
     def usable(role: Role) -> list[str]:
-        return [t for t in table.qualifying(role) if _is_part(table, t, figures[t], stated)][:1]
+        return [t for t in table.columns_with_role(role) if _is_part(table, t, figures[t], stated)][
+            :1
+        ]
 
-    if table.qualifying(Role.OPEN_IN_STOCK_UNIT):
+    if table.columns_with_role(Role.OPEN_IN_STOCK_UNIT):
         return stated
     opens, parts = usable(Role.OPEN), []
     if not opens or np.isnan(figures[opens[0]]).any():
@@ -93,9 +101,9 @@ def _remaining(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floa
         remaining = np.where(np.isnan(figures[title]), remaining, figures[title].clip(min=0))
     if opens or parts:
         source = (
-            f"the column {quoted(opens[0])}"
+            f"the column {quote(opens[0])}"
             if opens
-            else f"the quantity less {listed(map(quoted, parts))}"
+            else f"the quantity less {join_names(map(quote, parts))}"
         )
         table.notice(
             f"What counts of each line was taken from {source}: {np.nansum(remaining):,.10g} of "
@@ -113,7 +121,7 @@ def _is_part(table: Table, title: str, part: Floats, whole: Floats) -> bool:
         return True
     table.header_warning(
         title,
-        f"{quoted(title)} is mostly more than the quantity, so it is not read as a part of it.",
+        f"{quote(title)} is mostly more than the quantity, so it is not read as a part of it.",
         f"Put what should count in the column quantity. {SILENCE}",
     )
     return False
@@ -126,31 +134,36 @@ def _warn_of_blanks(table: Table, title: str, blank: Flags) -> None:
 
 
 def _without_closed(table: Table) -> Table:
-    """A sale counts once it is closed too; an open order doesn't."""
+    """The table without the lines that have ended.
+
+    A closed sale still counts; a closed order doesn't.
+    """
     assert table.spec.lines
     orders = table.spec.lines is not Lines.SALES
-    for title in table.qualifying(Role.STATUS):
+    for title in table.columns_with_role(Role.STATUS):
         cells = table.unread[title]
         status = {cell: _status(title, cell, table.spec.lines) for cell in dict.fromkeys(cells)}
         ended = (Status.CANCELLED, Status.CLOSED if orders else Status.DRAFT)
         if orders:
             _warn_of_statuses(table, title, status)
         elif undone := [cell for cell in status if RETURNS & set(header_words(cell))]:
-            problem = f"Lines whose status is {listed(map(quoted, undone), 'or')} count as sales."
+            problem = (
+                f"Lines whose status is {join_names(map(quote, undone), 'or')} count as sales."
+            )
             table.warn(cells.index(undone[0]), title, problem, "Delete those that were no demand.")
         if gone := Counter(cell for cell in cells if status[cell] in ended):
             table.notice(
-                f"{counted(gone.total(), 'line')} left out, as {quoted(title)} is "
-                f"{listed(map(quoted, gone), 'or')}."
+                f"{count_noun(gone.total(), 'line')} left out, as {quote(title)} is "
+                f"{join_names(map(quote, gone), 'or')}."
             )
             table = table.only([index for index, cell in enumerate(cells) if cell not in gone])
         else:
-            table.notice(f"No line is left out for its {quoted(title)}.")
+            table.notice(f"No line is left out for its {quote(title)}.")
     return table
 
 
 def _status(title: str, cell: Any, lines: Lines) -> Status | None:
-    """The header gives the status where the cells are yes or no."""
+    """A line's status. The header gives it where the cells are yes or no."""
     headed = status_of(" ".join(set(header_words(title)) - {"status"}), lines)
     if headed is None or (yes := is_set(cell)) is None:
         return status_of(name_text(cell), lines) if cell != "" else Status.OPEN
@@ -165,12 +178,12 @@ def _warn_of_statuses(table: Table, title: str, status: dict[Any, Status | None]
         table.warn(
             cells.index(unknown[0]),
             title,
-            f"Lines whose status is {listed(map(quoted, unknown), 'or')} count as open.",
+            f"Lines whose status is {join_names(map(quote, unknown), 'or')} count as open.",
             "Delete those that will not be delivered, or give them the status Closed.",
         )
     if _tells_what_is_open(table):
         return
     for index, cell in enumerate(cells):
         if status[cell] is Status.PARTLY_DONE:
-            problem = f"The line is {quoted(cell)}, but its whole quantity counts as open."
+            problem = f"The line is {quote(cell)}, but its whole quantity counts as open."
             table.warn(index, title, problem, "Add a column Open quantity, with what is to come.")

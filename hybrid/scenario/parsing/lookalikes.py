@@ -5,18 +5,18 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.io.grid import SYNONYMS
 from hybrid.scenario.parsing.doubts import SKIP, doubt_about
 from hybrid.scenario.parsing.vocabulary import word_set
 from hybrid.scenario.parsing.wide import REMARKS
 from hybrid.scenario.tables.schema import Column, TableSpec
 from hybrid.scenario.tables.spelling import (
+    find_misspelt,
     header_words,
-    listed,
-    misspelt,
-    quoted,
+    quote,
     same_words,
-    squashed,
+    squash,
     words,
 )
 from hybrid.scenario.tables.table import Table
@@ -34,29 +34,31 @@ class Lookalike:
 
     @property
     def problem(self) -> str:
-        if self._other_meaning:
-            return f"No column means {quoted(self.title)}, and skipping it may change the answer."
-        return f"{quoted(self.title)} looks like the column {self.column.name}."
+        if self._has_other_meaning:
+            return f"No column means {quote(self.title)}, and skipping it may change the answer."
+        return f"{quote(self.title)} looks like the column {self.column.name}."
 
     def remedy(self, otherwise: str) -> str:
         name, unit = self.column.name, self.column.unit
         if self.misspelt:
             return f"Did you mean {name}? Rename it, or {otherwise}."
-        if self._other_meaning:
+        if self._has_other_meaning:
             return f"To plan without it, {otherwise}."
         meaning = f"{name}{f', in {unit},' if unit else ''} means: {self.column.about}"
         convert = "convert its figures to that unit and " if unit else ""
         return f"{meaning} If yours means the same, {convert}name it {name}; if not, {otherwise}."
 
     @property
-    def _other_meaning(self) -> bool:
-        """A minimum order's value is no minimum order, and a storage cost no shortage cost."""
+    def _has_other_meaning(self) -> bool:
+        """Whether the header means something else: a minimum order's value is no minimum order."""
         typed, own = set(header_words(self.title)), set(words(self.column.name))
-        if self.misspelt or squashed(self.title) in map(squashed, self.column.mistaken):
+        if self.misspelt or squash(self.title) in map(squash, self.column.mistaken):
             return False
         in_money = "money" in self.column.unit or "cost" in own
         other_word = not (
-            own <= typed or typed <= own or same_words(_bare(self.title), self.column.name)
+            own <= typed
+            or typed <= own
+            or same_words(_without_brackets(self.title), self.column.name)
         )
         return other_word or (bool(typed & _MONEY) and not in_money)
 
@@ -66,20 +68,20 @@ def lookalike(
 ) -> Lookalike | None:
     """The column that an unknown header seems to mean, so that ignoring it would lose data."""
     typed = set(words(title))
-    usual = {squashed(word) for column in columns for word in column.usual}
-    if typed & REMARKS or squashed(title) in usual:
+    usual = {squash(word) for column in columns for word in column.usual}
+    if typed & REMARKS or squash(title) in usual:
         return None
     absent = [column for column in columns if column.name not in present]
     for column in absent:
-        if squashed(title) in map(squashed, column.mistaken):
+        if squash(title) in map(squash, column.mistaken):
             return Lookalike(title, column)
     if known_elsewhere:
         return None
     # Beside the real column, a short lookalike is more likely another word.
-    suspects = {each.name: each for each in columns if each in absent or len(each.name) > 8}
-    near = misspelt(_bare(title), suspects)
-    if near and same_words(_bare(title), near):
-        return Lookalike(title, suspects[near], misspelt=_bare(title) == title)
+    candidates = {each.name: each for each in columns if each in absent or len(each.name) > 8}
+    near = find_misspelt(_without_brackets(title), candidates)
+    if near and same_words(_without_brackets(title), near):
+        return Lookalike(title, candidates[near], misspelt=_without_brackets(title) == title)
     # `lead time in weeks`, `initial stock`, `holding`
     holders = [
         column
@@ -90,17 +92,17 @@ def lookalike(
     holder = max(holders, key=lambda column: len(column.name), default=None)
     if holder and holder.name not in present:
         return Lookalike(title, holder)
-    return Lookalike(title, suspects[near]) if near else None
+    return Lookalike(title, candidates[near]) if near else None
 
 
-def _bare(title: str) -> str:
+def _without_brackets(title: str) -> str:
     return re.sub(r"[(\[].*", "", title)
 
 
 def report_unread(
     table: Table, extras: Mapping[str, list[Any]], others: Sequence[TableSpec]
 ) -> set[str]:
-    """Says which columns are not read, and returns the known ones that seem to be meant."""
+    """Say which columns are not read, and return the known ones that seem to be meant."""
     mistaken, ignored = set(), []
     columns = [column for column in table.spec.columns if not column.carried]
     strict = [column for column in columns if not column.lenient]
@@ -118,17 +120,18 @@ def report_unread(
         elif homes and any(cell != "" for cell in cells):
             table.header_warning(
                 title,
-                f"This table has no column {quoted(title)}, so it is not read.",
-                f"It is a column of {listed(homes)}. See what it means there before you move it.",
+                f"This table has no column {quote(title)}, so it is not read.",
+                f"It is a column of {join_names(homes)}. "
+                "See what it means there before you move it.",
             )
         else:
-            ignored.append(quoted(title))
+            ignored.append(quote(title))
     if ignored:
-        table.notice(f"Columns not read: {listed(ignored)}.")
+        table.notice(f"Columns not read: {join_names(ignored)}.")
     return mistaken
 
 
 def _has_column(spec: TableSpec, title: str) -> bool:
-    name = squashed(title)
-    known = (squashed(each.name) for each in spec.columns if not each.carried)
+    name = squash(title)
+    known = (squash(each.name) for each in spec.columns if not each.carried)
     return name not in SYNONYMS and name in known

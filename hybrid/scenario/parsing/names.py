@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
 
-from hybrid.scenario.parsing.cells import Converted
+from hybrid.core.wording import join_names
+from hybrid.scenario.parsing.cells import NumericName
 from hybrid.scenario.tables.schema import Kind
-from hybrid.scenario.tables.spelling import listed, quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Table
 
 _NUMERIC = re.compile(
@@ -34,7 +35,7 @@ def reconcile_names(tables: Iterable[Table]) -> None:
 
 
 def match_names(table: Table, column: str, known: set[str]) -> None:
-    """Respells each unknown name that is the same number as exactly one known name."""
+    """Respell each unknown name that is the same number as exactly one known name."""
     used = {name for name in table.column(column) if name}
     if unknown := used - known:
         spellings = _by_value(known - used)
@@ -43,7 +44,7 @@ def match_names(table: Table, column: str, known: set[str]) -> None:
 
 
 def _match_headers(table: Table, column: str, known: set[str]) -> None:
-    """A name that heads a column may, like any header, be in another letter case."""
+    """Respell the names that head columns, which like any header may be in another letter case."""
     used, spellings = set(table.columns[column]), defaultdict(list)
     for name in known - used:
         spellings[_as_header(name)].append(name)
@@ -56,8 +57,8 @@ def _as_header(name: str) -> str:
 
 
 def _restore_typed(places: list[_Place]) -> None:
-    """A name stored as a number takes the spelling that it has where it was kept as text."""
-    if not any(Converted in set(map(type, table.columns[column])) for table, column in places):
+    """Give a name that is stored as a number the spelling that it has where it was kept as text."""
+    if not any(NumericName in set(map(type, table.columns[column])) for table, column in places):
         return
     typed = {
         name for table, column in places for name in table.columns[column] if type(name) is str
@@ -66,12 +67,14 @@ def _restore_typed(places: list[_Place]) -> None:
     for table, column in places:
         names = table.columns[column]
         for index, name in enumerate(names):
-            if type(name) is not Converted:
+            if type(name) is not NumericName:
                 continue
             twins = sorted(spellings.get(_value(name), ())) or [str(name)]
             names[index] = str(name) if len(twins) > 1 else twins[0]
             if len(twins) > 1:
-                problem = f"The number {name} may be the name {listed(map(quoted, twins), 'or')}."
+                problem = (
+                    f"The number {name} may be the name {join_names(map(quote, twins), 'or')}."
+                )
                 table.fault(index, column, problem, "Format the cell as text, and type the name.")
             elif twins[0] != name:
                 _notice(table, column, name, twins[0])
@@ -85,7 +88,7 @@ def _respell(table: Table, column: str, spelling: dict[str, str]) -> None:
 
 
 def _notice(table: Table, column: str, old: str, new: str) -> None:
-    table.notice(f"The {column} {old} was taken for {quoted(new)}.")
+    table.notice(f"The {column} {old} was taken for {quote(new)}.")
 
 
 def _by_value(names: Iterable[str]) -> dict[Decimal | None, set[str]]:

@@ -10,7 +10,7 @@ from hybrid.scenario.parsing.wide import is_period
 from hybrid.scenario.tables.limits import LARGEST_NUMBER, OPEN_COLUMNS
 from hybrid.scenario.tables.numbers import numeral
 from hybrid.scenario.tables.schema import Column, Kind, TableSpec
-from hybrid.scenario.tables.spelling import quoted, squashed, words
+from hybrid.scenario.tables.spelling import quote, squash, words
 from hybrid.scenario.tables.table import Table
 
 _REMARKS = {"note", "notes", "comment", "comments"}
@@ -20,13 +20,16 @@ _PLACES = {"site", "product", "period", "until"}
 
 
 def take_open_columns(grid: Grid, table: Table, extras: list[int]) -> list[int]:
-    """Adds those of numbers, or of yes and no, to the table and its spec. Returns the others."""
+    """Add the columns of numbers, or of yes and no, to the table and its spec.
+
+    Return the others.
+    """
     declared, others = table.spec.columns, []
     for index in extras:
         title, kind = name_text(grid.header[index]), _kind(grid.columns[index])
-        if not kind and (meant := _meant(title, table)):
+        if not kind and (meant := _meant_column(title, table)):
             table.columns[meant] = grid.columns[index]
-            table.notice(f"The column {quoted(title)} was taken for {meant}.")
+            table.notice(f"The column {quote(title)} was taken for {meant}.")
         elif not (title and kind) or _only_describes(title):
             others.append(index)
         elif title in table.columns:
@@ -35,7 +38,7 @@ def take_open_columns(grid: Grid, table: Table, extras: list[int]) -> list[int]:
             like = lookalike(title, declared, table.columns)
             if like and like.column.kind is Kind.NUMBER:
                 problem = (
-                    f"{quoted(title)} is read as a figure of its own, not as {like.column.name}."
+                    f"{quote(title)} is read as a figure of its own, not as {like.column.name}."
                 )
                 table.header_warning(title, problem, f"If it is that, name it {like.column.name}.")
             column = Column(title, "", kind, default=0.0, minimum=-LARGEST_NUMBER, fraction=True)
@@ -47,15 +50,16 @@ def take_open_columns(grid: Grid, table: Table, extras: list[int]) -> list[int]:
     return others
 
 
-def _meant(title: str, table: Table) -> str | None:
+def _meant_column(title: str, table: Table) -> str | None:
     """The missing column of names for which a column of text with this title stands."""
     absent = (each for each in table.spec.columns if each.name not in table.columns)
     names = (each for each in absent if each.kind is Kind.NAME)
-    return next((e.name for e in names if squashed(title) in map(squashed, e.mistaken)), None)
+    return next((e.name for e in names if squash(title) in map(squash, e.mistaken)), None)
 
 
 def _only_describes(title: str) -> bool:
-    """A remark, a row's number or its dates, as a calendar of promotions has them."""
+    """Whether it heads a remark, a row's number or its dates, as a calendar of promotions
+    has them."""
     parts = words(title)
     labels = bool(parts) and (parts[-1] in _LABELS or set(parts) <= _TIMES | _LABELS)
     return labels or bool(_REMARKS & set(parts)) or is_period(title)
@@ -77,11 +81,12 @@ def has_figures(table: Table, declared: TableSpec) -> bool:
 
 
 def _kind(cells: Any) -> Kind | None:
-    """By most of its cells, so that one slip gets a fault, and doesn't hide the column."""
+    """The column's kind by most of its cells, so that one slip gets a fault, and doesn't
+    hide it."""
     filled = [cell for cell in as_list(cells) if cell != ""]
     texts = {cell for cell in filled if isinstance(cell, str)}
     numerals = {text for text in texts if numeral(text).values}
-    flags = {text for text in texts - numerals if squashed(text) in FLAGS}
+    flags = {text for text in texts - numerals if squash(text) in FLAGS}
     numbers = sum(isinstance(cell, float) or cell in numerals for cell in filled)
     if 2 * (numbers + sum(cell in flags for cell in filled)) <= len(filled):
         return None

@@ -46,7 +46,10 @@ _OF_ROWS = (Role.UNIT, Role.STOCK_UNIT, Role.FACTOR, Role.STATUS, Role.MOVEMENT)
 
 
 def find_qualifiers(table: Table, extras: Mapping[str, list[Any]], wide: bool) -> dict[str, Role]:
-    """In a `wide` table a row has many quantities, so no other figure can be a part of one."""
+    """The role of each such column.
+
+    In a `wide` table a row has many quantities, so no other figure can be a part of one.
+    """
     roles = {title: _role(table.spec.lines, title, cells) for title, cells in extras.items()}
     return {title: role for title, role in roles.items() if role and (role in _OF_ROWS or not wide)}
 
@@ -130,7 +133,10 @@ def _is_status(core: set[str], cells: list[Any], lines: Lines) -> bool:
 
 
 def _is_movement(typed: set[str], cells: list[Any]) -> bool:
-    """A bare `Type` may be the product's, so its cells must show what it is."""
+    """Whether it gives a movement's kind.
+
+    A bare `Type` may be the product's, so its cells must show it.
+    """
     if not (typed & {"movement", "mvt", "type", "direction"} and typed <= KIND):
         return False
     return typed != {"type"} or Movement.SALE in map(movement_of, set(cells))

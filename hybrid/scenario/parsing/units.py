@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.io.grid import as_list
 from hybrid.scenario.parsing.cells import name_text
 from hybrid.scenario.parsing.doubts import SKIP
 from hybrid.scenario.parsing.vocabulary import is_package, unit_of
 from hybrid.scenario.tables.schema import Lines, Role
-from hybrid.scenario.tables.spelling import header_words, listed, quoted
+from hybrid.scenario.tables.spelling import header_words, quote
 from hybrid.scenario.tables.table import Table
 from sim_models.arrays import Floats
 
@@ -24,7 +25,10 @@ _CONVERTING = (Role.IN_STOCK_UNIT, Role.FACTOR, Role.OPEN_IN_STOCK_UNIT)
 
 def conversion(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floats:
     """The stock units in one of each line's own. A column that can't give them loses its role."""
-    for title in (*table.qualifying(Role.IN_STOCK_UNIT), *table.qualifying(Role.FACTOR)):
+    for title in (
+        *table.columns_with_role(Role.IN_STOCK_UNIT),
+        *table.columns_with_role(Role.FACTOR),
+    ):
         factors = np.abs(figures[title])
         if table.qualifiers[title] is Role.IN_STOCK_UNIT:
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -33,13 +37,13 @@ def conversion(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floa
         if table.qualifiers[title] is Role.FACTOR and _is_converted(table, stated, factors):
             table.header_warning(
                 title,
-                f"{quoted(title)} is not applied: a ledger is kept in the stock unit, and every "
+                f"{quote(title)} is not applied: a ledger is kept in the stock unit, and every "
                 "quantity is a multiple of it.",
                 f"If they are packs all the same, add a column {IN_STOCK_UNIT}.",
             )
             break
         if table.qualifiers[title] is Role.FACTOR or _converts(table, title, factors, known):
-            table.notice(f"Quantities were converted to the stock unit by {quoted(title)}.")
+            table.notice(f"Quantities were converted to the stock unit by {quote(title)}.")
             for index in np.flatnonzero(~known & (np.nan_to_num(stated) != 0)).tolist():
                 problem = "The cell is blank or 0, so the line's quantity counts as it stands."
                 table.warn(index, title, problem, "Fill it in.")
@@ -47,7 +51,7 @@ def conversion(table: Table, stated: Floats, figures: dict[str, Floats]) -> Floa
         del table.qualifiers[title]
         table.header_warning(
             title,
-            f"{quoted(title)} may be the quantity in the stock unit, or the stock on hand. No "
+            f"{quote(title)} may be the quantity in the stock unit, or the stock on hand. No "
             "column of units bears out the first, so it is not read.",
             f"If it is the former, name it {IN_STOCK_UNIT}; if not, {SKIP}.",
         )
@@ -61,12 +65,14 @@ def _is_converted(table: Table, stated: Floats, factors: Floats) -> bool:
 
 
 def _converts(table: Table, title: str, factors: Floats, known: Any) -> bool:
-    """`Stock qty` is a conversion only if it goes with the quantity, for each product and unit."""
+    """Whether a column such as `Stock qty` is a conversion: it must go with the quantity, for each
+    product and unit.
+    """
     if set(header_words(title)) & {"base", "primary", "uom", "unit", "each", "eaches", "ea"}:
         return True
     if np.allclose(factors[known], 1):
         return True
-    if not (titles := table.qualifying(Role.UNIT)):
+    if not (titles := table.columns_with_role(Role.UNIT)):
         return False
     alike = defaultdict(list)
     products = as_list(
@@ -84,7 +90,7 @@ def _converts(table: Table, title: str, factors: Floats, known: Any) -> bool:
 
 
 def warn_of_mixed_units(tables: Iterable[Table]) -> None:
-    """Each product must be counted in one unit, in all tables."""
+    """Warn unless each product is counted in one unit, in all tables."""
     first: dict[str, tuple[str, str]] = {}  # of each product: a unit, and the table that has it
     for table in tables:
         packages: dict[str, None] = {}
@@ -95,16 +101,16 @@ def warn_of_mixed_units(tables: Iterable[Table]) -> None:
                 table.warn(
                     index,
                     title,
-                    f"{quoted(product)} is counted in {quoted(unit)}, and {where} in "
-                    f"{quoted(usual)}. The units are mixed, and nothing is converted.",
+                    f"{quote(product)} is counted in {quote(unit)}, and {where} in "
+                    f"{quote(usual)}. The units are mixed, and nothing is converted.",
                     f"Add a column {IN_STOCK_UNIT}."
                     if table.spec.lines and not table.axis
                     else "Convert the figures, so that each product has one unit in all tables.",
                 )
             elif is_package(unit) and home == table.spec.name:
-                packages[quoted(unit)] = None
+                packages[quote(unit)] = None
         if packages and table.spec.lines:
-            table.notice(f"Stock and costs are taken to be counted in {listed(packages)} too.")
+            table.notice(f"Stock and costs are taken to be counted in {join_names(packages)} too.")
 
 
 def _units(table: Table) -> Iterator[tuple[str, int, str, str]]:
@@ -112,9 +118,9 @@ def _units(table: Table) -> Iterator[tuple[str, int, str, str]]:
     products = table.column("component" if "component" in table.columns else "product")
     converted = any(role in _CONVERTING for role in table.qualifiers.values())
     # Beside its stock unit, a product's own row may give the unit that it is bought in.
-    described = not table.spec.lines and table.qualifying(Role.STOCK_UNIT)
+    described = not table.spec.lines and table.columns_with_role(Role.STOCK_UNIT)
     roles = (Role.STOCK_UNIT,) if converted or described else (Role.STOCK_UNIT, Role.UNIT)
-    for title in (title for role in roles for title in table.qualifying(role)):
+    for title in (title for role in roles for title in table.columns_with_role(role)):
         rows: dict[tuple[str, Any], int] = {}
         for index, pair in enumerate(zip(products, table.unread[title], strict=True)):
             rows.setdefault(pair, index)

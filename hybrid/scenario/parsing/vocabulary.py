@@ -6,7 +6,7 @@ from typing import Any
 
 from hybrid.scenario.parsing.cells import FLAGS, name_text
 from hybrid.scenario.tables.schema import Lines
-from hybrid.scenario.tables.spelling import header_words, squashed
+from hybrid.scenario.tables.spelling import header_words, squash
 
 
 def word_set(text: str) -> set[str]:
@@ -14,6 +14,8 @@ def word_set(text: str) -> set[str]:
 
 
 class Status(Enum):
+    """How far an order line has come."""
+
     DRAFT = auto()
     OPEN = auto()
     PARTLY_DONE = auto()
@@ -22,6 +24,8 @@ class Status(Enum):
 
 
 class Movement(Enum):
+    """What a line of a stock ledger is."""
+
     SALE = auto()
     RETURN = auto()  # by a customer
     OTHER = auto()  # no demand: a receipt, a transfer, a count, a quotation
@@ -82,12 +86,15 @@ _PACKAGES = word_set("box bx case cs carton ctn pallet pal pack pk pkg crate tra
 
 def is_set(cell: Any) -> bool | None:
     """A yes or a no, which SAP writes as an X or an L, or a blank; None if it is neither."""
-    return (FLAGS | {"x": True, "l": True, "": False}).get(squashed(name_text(cell)))
+    return (FLAGS | {"x": True, "l": True, "": False}).get(squash(name_text(cell)))
 
 
 @lru_cache(1024)
 def status_of(text: str, lines: Lines) -> Status | None:
-    """Only a status that is wholly known closes a line: `Payment received` doesn't."""
+    """The status in a text.
+
+    Only one that is wholly known closes a line: `Payment received` doesn't.
+    """
     typed = set(header_words(text))
     state = typed - _OF_THE_LINE
     if typed & CANCELLED and not typed & (_PARTLY | _NOT_YET):
@@ -118,7 +125,7 @@ def movement_of(cell: Any) -> Movement | None:
 
 def unit_of(text: str) -> str:
     """One spelling for a unit: `EA` and `pcs` are the same, and so are `Box` and `boxes`."""
-    word = squashed(text)
+    word = squash(text)
     if word in _PIECES:
         return "each"
     return word.removesuffix("es" if word.endswith("xes") else "s")

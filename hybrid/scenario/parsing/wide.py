@@ -13,7 +13,7 @@ from hybrid.scenario.parsing.cells import FLAGS, PERIOD_LABEL, name_text
 from hybrid.scenario.tables.dates import date_readings, month_named, year_and_count
 from hybrid.scenario.tables.numbers import COMMA, POINT, numeral
 from hybrid.scenario.tables.schema import Kind
-from hybrid.scenario.tables.spelling import quoted, squashed, words
+from hybrid.scenario.tables.spelling import quote, squash, words
 from hybrid.scenario.tables.table import Table
 
 _TOTALS = {"total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt"}
@@ -27,9 +27,9 @@ def columns_across(grid: Grid, table: Table, extras: list[int]) -> dict[int, str
     if "period" in table.spec.wide and "period" not in table.columns:
         periods = [index for index in titled if is_period(grid.header[index])]
         return dict.fromkeys(_with_misspelt(grid, table, periods, titled), "period")
-    named = {*table.columns, *(squashed(grid.header[index]) for index in titled)}
+    named = {*table.columns, *(squash(grid.header[index]) for index in titled)}
     long = {
-        squashed(word)
+        squash(word)
         for column in table.spec.columns
         if column.name in ("product", table.spec.cell)
         for word in (column.name, *column.usual)
@@ -38,30 +38,30 @@ def columns_across(grid: Grid, table: Table, extras: list[int]) -> dict[int, str
         return {
             index: "product"
             for index in titled
-            if squashed(grid.header[index]) not in _TOTALS | REMARKS
+            if squash(grid.header[index]) not in _TOTALS | REMARKS
             and _has_figures(grid.columns[index], table)
         }
     return {}
 
 
 def _with_misspelt(grid: Grid, table: Table, periods: list[int], titled: list[int]) -> list[int]:
-    """Figures among the periods are meant for one, so their header must get a fault if it is none.
+    """The periods' columns, and those among them whose header is no period and must get a fault.
 
     Left out, they would pass for a period without demand.
     """
     if not periods:
         return []
-    suspects = [
+    misspelt = [
         index
         for index in set(titled) - set(periods)
-        if (periods[0] < index < periods[-1] or _alike(grid, index, periods))
+        if (periods[0] < index < periods[-1] or _resembles_neighbour(grid, index, periods))
         and not set(words(grid.header[index])) & (_TOTALS | REMARKS)
         and _has_figures(grid.columns[index], table)
     ]
-    return sorted(periods + suspects)
+    return sorted(periods + misspelt)
 
 
-def _alike(grid: Grid, index: int, periods: list[int]) -> bool:
+def _resembles_neighbour(grid: Grid, index: int, periods: list[int]) -> bool:
     neighbour = periods[0] if index < periods[0] else periods[-1]
     one, other = (name_text(grid.header[each]).casefold()[:40] for each in (index, neighbour))
     return abs(index - neighbour) == 1 and SequenceMatcher(None, one, other).ratio() >= 0.7
@@ -81,7 +81,7 @@ def _has_figures(cells: Any, table: Table) -> bool:
     flags = any(
         each.name == table.spec.cell and each.kind is Kind.FLAG for each in table.spec.columns
     )
-    if flags and any(squashed(cell) in FLAGS for cell in set(filled)):
+    if flags and any(squash(cell) in FLAGS for cell in set(filled)):
         return True
     return not filled or any(
         not isinstance(cell, str) or re.match(r"#|\W*\w{0,3}\W*\d", cell) for cell in filled
@@ -89,7 +89,10 @@ def _has_figures(cells: Any, table: Table) -> bool:
 
 
 def lengthen(grid: Grid, table: Table, across: Mapping[int, str]) -> None:
-    """One row for each filled cell. A row that fills none, or fills `quantity`, stays as it is."""
+    """Make one row for each filled cell.
+
+    A row that fills none, or fills `quantity`, stays as it is.
+    """
     (axis,) = set(across.values())
     kept = {name: as_list(cells) for name, cells in table.columns.items()}
     own = kept.get(table.spec.cell, [""] * len(table))
@@ -101,7 +104,9 @@ def lengthen(grid: Grid, table: Table, across: Mapping[int, str]) -> None:
             continue
         filled = [(row, title, cells[row]) for title, cells in wide if cells[row] != ""]
         undated = "distribution" in kept and kept["distribution"][row] != "" and not filled
-        entries += [(row, "", own[row])] * (own[row] != "" or undated) + filled
+        if own[row] != "" or undated:
+            entries.append((row, "", own[row]))
+        entries += filled
     _report_wide(table, axis, [title for title, _ in wide], own)
     table.columns = {name: [cells[row] for row, _, _ in entries] for name, cells in kept.items()}
     table.columns[axis] = [title for _, title, _ in entries]
@@ -117,7 +122,7 @@ def lengthen(grid: Grid, table: Table, across: Mapping[int, str]) -> None:
 
 def _report_wide(table: Table, axis: str, titles: list[Any], own: list[Any]) -> None:
     labels = [name_text(title) for title in titles]
-    span = " to ".join(dict.fromkeys(map(quoted, (labels[0], labels[-1]))))
+    span = " to ".join(dict.fromkeys(map(quote, (labels[0], labels[-1]))))
     table.notice(f"Read with a column for each {axis}: {span}.")
     seen = set()
     for label in labels:
@@ -133,15 +138,18 @@ def _report_wide(table: Table, axis: str, titles: list[Any], own: list[Any]) -> 
 
 
 def is_totals(cells: list[Any], table: Table, row: int) -> bool:
-    """A site may be called Total, but then its row names a product too."""
+    """Whether it is a row of totals.
+
+    A site may be called Total, but then its row names a product too.
+    """
     by_column = dict(zip(table.columns, cells, strict=True))
     labels = [name for name, cell in by_column.items() if cell != "" and isinstance(cell, str)]
     labels = [name for name in labels if len(by_column[name]) < 15]
-    if not any(squashed(by_column[name]) in _TOTALS for name in labels):
+    if not any(squash(by_column[name]) in _TOTALS for name in labels):
         return False
     required = [column.name for column in table.spec.columns if column.required]
     lacking = any(by_column.get(name) == "" for name in required if name != "quantity")
-    if lacking or squashed(by_column.get("period")) in _TOTALS or _sums_up(table, row):
+    if lacking or squash(by_column.get("period")) in _TOTALS or _sums_up(table, row):
         table.notice(f"Row {table.numbers[row]}, of totals, is left out.")
         return True
     return False

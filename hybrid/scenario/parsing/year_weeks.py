@@ -8,7 +8,7 @@ from typing import Any
 from hybrid.scenario.io.grid import as_list
 from hybrid.scenario.tables.dates import Calendar, Month, year_and_count
 from hybrid.scenario.tables.numbers import numeral
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Table
 
 _Counts = dict[Any, tuple[int, int]]  # of each cell
@@ -27,23 +27,29 @@ def with_dates(table: Table, calendar: Calendar | None) -> Table:
     first = next(iter(counts))
     if _are_weeks(counts, calendar):
         days = {cell: _monday(*parts) for cell, parts in counts.items()}
-        table.notice(f"Periods like {quoted(first)} were read as a year and its ISO week.")
+        table.notice(f"Periods like {quote(first)} were read as a year and its ISO week.")
     elif _written_as_months(counts):
         return table
     else:
         days = {cell: Month(*parts, 1) for cell, parts in counts.items()}
-        table.notice(f"Periods like {quoted(first)} were read as a year and its month.")
+        table.notice(f"Periods like {quote(first)} were read as a year and its month.")
     dated = {name: [days.get(cell, cell) for cell in column] for name, column in columns.items()}
     return replace(table, columns=table.columns | dated)
 
 
 def _monday(year: int, week: int) -> date:
-    """A week 53 that the ISO calendar lacks is the days round New Year, and so the next week 1."""
+    """The week's Monday.
+
+    A week 53 that the ISO calendar lacks is the days round New Year, and so the next week 1.
+    """
     return date.fromisocalendar(year, 1, 1) + timedelta(weeks=week - 1)
 
 
 def _are_weeks(counts: _Counts, calendar: Calendar) -> bool:
-    """Counts up to 12 may be either. Months wrap round the year, or else lie nearer the start."""
+    """Whether the counts are weeks.
+
+    Those up to 12 may be months, which wrap round the year or lie nearer the start.
+    """
     if any(count > 12 for _, count in counts.values()):
         return True
     years = {year for year, _ in counts.values()}
@@ -54,5 +60,7 @@ def _are_weeks(counts: _Counts, calendar: Calendar) -> bool:
 
 
 def _written_as_months(counts: _Counts) -> bool:
-    """`2026-03` and `03/2026` are, unless a later count shows them to be weeks."""
+    """Whether they look like `2026-03` or `03/2026`: months, unless a later count shows them to be
+    weeks.
+    """
     return any(isinstance(cell, str) and not numeral(cell).values for cell in counts)

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from hybrid.scenario.season.decisions import SeasonDecisions
-from hybrid.scenario.tables.reading import Built, Reading
-from hybrid.scenario.tables.spelling import quoted
+from hybrid.scenario.tables.reading import BuiltModel, Reading
+from hybrid.scenario.tables.spelling import quote
 from hybrid.scenario.tables.table import Row, Table
 from sim_models.season.model import Attribute, Prices, Season, Week
 
@@ -25,7 +25,7 @@ _PLAIN_SETTINGS = (
 )
 
 
-def build(reading: Reading) -> Built | None:
+def build(reading: Reading) -> BuiltModel | None:
     styles, colors, sizes = (_attribute(reading, kind) for kind in ("style", "color", "size"))
     prices = tuple(map(_prices, reading["styles"]))
     weeks = _weeks(reading)
@@ -40,10 +40,10 @@ def build(reading: Reading) -> Built | None:
         prices=prices,
         weeks=weeks,
         volume_errors=errors,
-        volume_weights=_scaled(weights),
+        volume_weights=_normalize(weights),
         **{setting: reading.settings[setting] for setting in _PLAIN_SETTINGS},
     )
-    if not _sound(reading, season):
+    if not _check_limits(reading, season):
         return None
     if not season.last_order_week:
         problem = f"No reorder can arrive within the season's {len(weeks)} weeks."
@@ -51,10 +51,10 @@ def build(reading: Reading) -> Built | None:
     decisions = SeasonDecisions(season, reading.settings["service_target"])
     rules = decisions.read_tables(reading)
     _warn_of_fractions(reading["rules"])
-    return None if reading.findings.failed else Built(decisions, rules, _facts(decisions))
+    return None if reading.findings.failed else BuiltModel(decisions, rules, _facts(decisions))
 
 
-def _scaled(shares: Sequence[float]) -> tuple[float, ...]:
+def _normalize(shares: Sequence[float]) -> tuple[float, ...]:
     total = math.fsum(shares)
     return tuple(share / total if total else 0.0 for share in shares)
 
@@ -70,7 +70,7 @@ def _shares(rows: Sequence[Row], column: str) -> tuple[float, ...]:
         elif not any(math.isclose(total, whole, rel_tol=1e-3) for whole in (1, 100)):
             sentence = f"{column} adds up to {total:g}, so each is taken as a part of that."
             table.notice(sentence)
-    return _scaled(shares)
+    return _normalize(shares)
 
 
 def _planned_and_actual(rows: Sequence[Row]) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -136,7 +136,7 @@ def _weeks(reading: Reading) -> tuple[Week, ...]:
     )
 
 
-def _sound(reading: Reading, season: Season) -> bool:
+def _check_limits(reading: Reading, season: Season) -> bool:
     """Whether the season is within the limits, and its SKUs have names of their own."""
     fault = reading.findings.fault
     if len(season.volume_errors) > MOST_VOLUME_ERRORS:
@@ -149,7 +149,7 @@ def _sound(reading: Reading, season: Season) -> bool:
         problem = f"Styles × colors × sizes make {season.sku_count:,} SKUs, over {MOST_SKUS:,}."
         fault("styles", None, None, problem, "Make a scenario of each line.")
     elif (commonest := Counter(season.sku_names).most_common(1)[0])[1] > 1:
-        problem = f"Two SKUs would both be called {quoted(commonest[0])}."
+        problem = f"Two SKUs would both be called {quote(commonest[0])}."
         fault("styles", None, "style", problem, "Take the / out of a style, color or size.")
     return not reading.findings.failed
 

@@ -3,29 +3,33 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from hybrid.scenario.common.decisions import Cell, Decision, Decisions, Objection, Range
+from hybrid.scenario.common.decisions import Cell, Decisions, DecisionSpec, Objection, Range
 from sim_models.season.model import Season, Sourcing
 
 USUAL_WEEKS_OF_SUPPLY = 2.0
 
 DECISIONS = (
-    Decision("initial_drop", "the percent of a SKU's planned units bought at the start.", "SKU"),
-    Decision("reorders", "the number of reorders.", whole=True),
-    Decision("reorder_start_week", "the week of the first.", whole=True, least=1, default=1),
-    Decision(
+    DecisionSpec(
+        "initial_drop", "the percent of a SKU's planned units bought at the start.", "SKU"
+    ),
+    DecisionSpec("reorders", "the number of reorders.", whole=True),
+    DecisionSpec("reorder_start_week", "the week of the first.", whole=True, least=1, default=1),
+    DecisionSpec(
         "min_order", "the fewest units of a SKU in a reorder.", whole=True, least=1, default=1
     ),
-    Decision("weeks_of_supply", "the spare stock that reorders aim for.", "SKU", default=0),
+    DecisionSpec("weeks_of_supply", "the spare stock that reorders aim for.", "SKU", default=0),
 )
 
 
 @dataclass(frozen=True)
 class SeasonDecisions(Decisions[Sourcing]):
+    """The decisions of a season model."""
+
     season: Season
     service_target: float
 
     @property
-    def listed(self) -> tuple[Decision, ...]:
+    def listed(self) -> tuple[DecisionSpec, ...]:
         return DECISIONS
 
     @cached_property
@@ -47,7 +51,10 @@ class SeasonDecisions(Decisions[Sourcing]):
         )
 
     def usual_ranges(self) -> dict[Cell, Range]:
-        """Without reorders, the initial drop must also cover a SKU that outsells its plan."""
+        """The usual ranges.
+
+        Without reorders, the initial drop must also cover a SKU that outsells its plan.
+        """
         last = self.season.last_order_week if self.allowed(Cell("reorders")).high else 0
         drop = Range(0, 100 if last else 200)
         ranges = {Cell("initial_drop", sku): drop for sku in self.items}
@@ -69,8 +76,8 @@ class SeasonDecisions(Decisions[Sourcing]):
         )
         return Objection("reorders", problem, "Ask for fewer, or start them earlier.")
 
-    def repaired(self, rules: Sourcing) -> Sourcing:
-        """Reorders that would come too late are dropped, though not below their `low`."""
+    def repair(self, rules: Sourcing) -> Sourcing:
+        """Drop the reorders that would come too late, though not below their `low`."""
         room = self.season.room_for_reorders(rules.reorder_start_week)
         reorders = round(self.allowed(Cell("reorders")).clip(min(rules.reorders, room)))
         if reorders <= room:

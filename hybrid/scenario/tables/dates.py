@@ -41,7 +41,10 @@ _SERIALS = range(20_000, 80_000)  # a spreadsheet's day numbers, from 1954 to 21
 
 @dataclass(frozen=True)
 class Calendar:
-    """Where it is `monthly`, periods are calendar months, and `period_days` is their mean."""
+    """The dates of the periods.
+
+    Where it is `monthly`, they are calendar months, and `period_days` is their mean.
+    """
 
     start_date: date
     period_days: float
@@ -49,7 +52,8 @@ class Calendar:
 
     @classmethod
     def of(cls, start: date | None, days: float | None, length: str | None) -> "Calendar | None":
-        """From the settings start_date, period_days and period_length."""
+        """The calendar of the settings start_date, period_days and period_length, if they
+        give one."""
         if start and length == "month":
             return cls(start.replace(day=1), PERIOD_DAYS[length], monthly=True)
         days = PERIOD_DAYS.get(length, days)
@@ -65,7 +69,7 @@ class Calendar:
         return math.floor((day - self.start_date).days / self.period_days + 1e-9) + 1
 
     def days_before(self, period: int) -> int:
-        """From the start date to the period's first day."""
+        """The days from the start date to the period's first day."""
         if self.monthly:
             return (self.date_of(period) - self.start_date).days
         return math.ceil((period - 1) * self.period_days - 1e-9)
@@ -131,7 +135,7 @@ def _month(word: str) -> int:
 
 
 def month_named(text: str) -> Month | None:
-    """`2024-03` or `Mar 2024`, which name neither a period nor a day."""
+    """The month in `2024-03` or `Mar 2024`, which name neither a period nor a day."""
     day = (date_readings(f"1 {text}") or date_readings(f"{text} 1")).get(DAY_FIRST)
     return Month(day.year, day.month, 1) if day else None
 

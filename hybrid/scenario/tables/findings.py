@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from hybrid.core.errors import Fault, ScenarioError
-from hybrid.scenario.tables.spelling import listed
+from hybrid.core.wording import join_names
 
 TOLD_APART = 3  # more findings of one kind than this are told as one
 KINDS_IN_A_COLUMN = 100  # past this count, the rest are only counted
@@ -26,7 +26,7 @@ class Unreadable(Exception):
 
 
 class _ByKind:
-    """Findings are of one kind if they are in one column, and differ only in names and figures."""
+    """Findings grouped by kind: those in one column that differ only in names and figures."""
 
     def __init__(self) -> None:
         self.kinds: dict[tuple[str, str | None, str, str], dict[Fault, None]] = {}
@@ -37,7 +37,7 @@ class _ByKind:
         self.kinds.setdefault((fault.table, column, *wording), {})[fault] = None
 
     def listed(self) -> tuple[Fault, ...]:
-        """Table by table, and row by row."""
+        """The findings to show, table by table, and row by row."""
         shown: list[Fault] = []
         kinds: Counter[tuple[str, str | None]] = Counter()
         untold: Counter[tuple[str, str | None]] = Counter()
@@ -46,7 +46,7 @@ class _ByKind:
             if kinds[table, column] > KINDS_IN_A_COLUMN:
                 untold[table, column] += len(faults)
             else:
-                shown += _told(sorted(faults, key=lambda fault: fault.row or 0))
+                shown += _condense(sorted(faults, key=lambda fault: fault.row or 0))
         shown.sort(key=lambda fault: fault.row or 0)
         shown += [
             Fault(table, None, column, f"There are {count:,} more.", "Mend these, and check again.")
@@ -61,8 +61,11 @@ def _wording(problem: str) -> str:
     return _DATE_OR_FIGURE.sub("", _QUOTE.sub("", problem))
 
 
-def _told(alike: list[Fault]) -> list[Fault]:
-    """A few that differ stay apart. Else the first stands for all, and says where the rest are."""
+def _condense(alike: list[Fault]) -> list[Fault]:
+    """Condense findings of one kind.
+
+    A few that differ stay apart; else the first stands for all, and says where the rest are.
+    """
     first, *others = alike
     differ = len({fault.problem for fault in alike}) > 1
     if not others or first.row is None or (differ and len(alike) <= TOLD_APART):
@@ -71,23 +74,26 @@ def _told(alike: list[Fault]) -> list[Fault]:
         noun, places = "column", [str(fault.column) for fault in others]
     else:
         noun, places = "row", list(dict.fromkeys(str(fault.row) for fault in others))
-    where = f"{noun}{'s' * (len(places) > 1)} {listed(places)}"
+    where = f"{noun}{'s' if len(places) > 1 else ''} {join_names(places)}"
     problems = dict.fromkeys(fault.problem for fault in alike)
     quotes = dict.fromkeys(found[0] for text in problems if (found := _QUOTE.search(text)))
-    which = f", for {listed(list(quotes)[1:])}" if len(quotes) > 1 else ""
+    which = f", for {join_names(list(quotes)[1:])}" if len(quotes) > 1 else ""
     return [replace(first, problem=f"{first.problem} Likewise in {where}{which}.")]
 
 
 class Findings:
-    """A fault stops the scenario, a warning marks a likely mistake, a notice says what was done."""
+    """What reading found.
+
+    A fault stops the scenario, a warning marks a likely mistake, a notice says what was done.
+    """
 
     def __init__(self) -> None:
         self._faults, self._warnings = _ByKind(), _ByKind()
         self._notices: dict[str, None] = {}
 
     @contextmanager
-    def muted(self) -> Iterator[None]:
-        """While rows that have been checked are read once more."""
+    def muting_warnings(self) -> Iterator[None]:
+        """Drop warnings, while rows that have been checked are read once more."""
         warnings, self._warnings = self._warnings, _ByKind()
         try:
             yield
@@ -103,7 +109,9 @@ class Findings:
         remedy: str,
         read_as: str | None = None,
     ) -> None:
-        """`read_as` is the table's own column, where `column` is a header of a wide table."""
+        """Add a fault. `read_as` is the table's own column, where `column` is a header of a wide
+        table.
+        """
         self._faults.add(Fault(table, row, column, problem, remedy), read_as or column)
 
     def warn(

@@ -29,7 +29,10 @@ _LONGEST = 80
 
 
 class Numeral(NamedTuple):
-    """`values` has the number under each decimal mark that can read it; none if it is no number."""
+    """A text read as a number.
+
+    `values` has it under each decimal mark that can read it; none if it is no number.
+    """
 
     values: dict[str, float]
     percent: bool = False
@@ -53,7 +56,7 @@ def numeral(text: str) -> Numeral:
     if minuses > 1 or bool(opened) != bool(parts["close"]):
         return Numeral({})
     # Scaling the exponent, not the float, makes 7% exactly the number that 0.07 is.
-    exponent = int((parts["exponent"] or "e0")[1:]) - 2 * bool(parts["percent"])
+    exponent = int((parts["exponent"] or "e0")[1:]) - (2 if parts["percent"] else 0)
     values = {}
     for mark, pattern in _DIGITS.items():
         found = pattern.fullmatch(parts["digits"])

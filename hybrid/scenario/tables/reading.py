@@ -7,7 +7,7 @@ from typing import Any
 
 from hybrid.scenario.tables.dates import CALENDAR_SETTINGS, Calendar
 from hybrid.scenario.tables.findings import Findings
-from hybrid.scenario.tables.spelling import Suggester, quoted
+from hybrid.scenario.tables.spelling import Suggester, quote
 from hybrid.scenario.tables.table import Row, Table
 
 
@@ -47,12 +47,12 @@ class Reading:
             return True
         if self[home].complete:
             remedy = f"{self.suggest(row[column], known)}Correct it, or add it to {home}."
-            row.fault(column, f"{quoted(row[column])} is not in the {home} table.", remedy)
+            row.fault(column, f"{quote(row[column])} is not in the {home} table.", remedy)
         return False
 
 
 @dataclass(frozen=True)
-class Built:
+class BuiltModel:
     """What a model makes of its tables. `facts` and `history` are what `hybrid check` shows."""
 
     model: Any

@@ -73,6 +73,8 @@ class Column:
 
 @dataclass(frozen=True)
 class TableSpec:
+    """The declaration of a table."""
+
     name: str
     about: str
     columns: tuple[Column, ...]
@@ -88,6 +90,8 @@ class TableSpec:
 
 @dataclass(frozen=True)
 class ModelSpec:
+    """The settings and tables of one kind of model."""
+
     name: str
     settings: tuple[Column, ...]
     tables: tuple[TableSpec, ...]

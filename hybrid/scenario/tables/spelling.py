@@ -18,13 +18,14 @@ def tidy(text: str) -> str:
     return text.replace("\r\n", "\n").strip(_INVISIBLE)
 
 
-def squashed(text: object) -> str:
-    """`Lead Time`, `lead_time` and `LeadTime` all become `leadtime`."""
-    return _squashed(str(text))
+def squash(text: object) -> str:
+    """Keep only letters and digits: `Lead Time`, `lead_time` and `LeadTime` all become
+    `leadtime`."""
+    return _squash(str(text))
 
 
 @lru_cache(maxsize=4096)  # the same few headers are compared again and again
-def _squashed(text: str) -> str:
+def _squash(text: str) -> str:
     return "".join(words(text))
 
 
@@ -37,42 +38,36 @@ def header_words(title: object) -> list[str]:
     return words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(title)))
 
 
-def quoted(value: object) -> str:
+def quote(value: object) -> str:
     """Users' text for a message: short, on one line, and without control characters."""
     text = f"{value:.15g}" if isinstance(value, float) else str(value)
     return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…")
 
 
-def listed(items: Iterable[str], last: str = "and", most: int = 8) -> str:
-    shown = list(items)
-    if len(shown) > most:
-        shown[most - 1 :] = [f"{len(shown) - most + 1:,} more"]
-    return f"{', '.join(shown[:-1])} {last} {shown[-1]}" if len(shown) > 1 else "".join(shown)
-
-
-def misspelt(typed: str, known: Iterable[str]) -> str | None:
+def find_misspelt(typed: str, known: Iterable[str]) -> str | None:
     """The known name that `typed` differs from by no more than a slip of the fingers."""
-    letters = squashed(typed)
+    letters = squash(typed)
     slips = {
         name: _slips(letters, target)
         for name in known
-        if abs(len(target := squashed(name)) - len(letters)) <= 2
-        and _labels(name) == _labels(typed)
+        if abs(len(target := squash(name)) - len(letters)) <= 2 and _labels(name) == _labels(typed)
     }
-    near = [name for name in slips if slips[name] <= _tolerance(letters, squashed(name))]
+    near = [name for name in slips if slips[name] <= _tolerance(letters, squash(name))]
     return min(near, key=slips.__getitem__, default=None)
 
 
 def same_words(typed: str, known: str) -> bool:
     """Whether each word is the known one but for one slip: `storage` is not `shortage`."""
-    pairs = [(squashed(typed), squashed(known))]
+    pairs = [(squash(typed), squash(known))]
     if len(header_words(typed)) == len(words(known)):
         pairs = list(zip(header_words(typed), words(known), strict=True))
     return all(_slips(*pair) <= min(_tolerance(*pair), 1) for pair in pairs)
 
 
 def _labels(name: str) -> list[str]:
-    """`Shop 1` and `Shop 2`, or `Shop A` and `Shop B`, differ on purpose."""
+    """The numbers and letters by which names differ on purpose: `Shop 1` and `Shop 2`, `Shop A` and
+    `Shop B`.
+    """
     return re.findall(r"\d+|(?<=[ _-])[a-z]$", name.casefold())
 
 
@@ -98,16 +93,15 @@ def _slips(typed: str, known: str, most: int = 3) -> int:
     return 1 + min(_slips(*rest, most - 1) for rest in rests)
 
 
-def _shortened(typed: str, known: Iterable[str]) -> str | None:
+def _find_abbreviated(typed: str, known: Iterable[str]) -> str | None:
     """The one known name that begins as typed, or that is the typed one in another order."""
-    letters, parts = squashed(typed), sorted(words(typed))
+    letters, parts = squash(typed), sorted(words(typed))
     fitting = [
         name
         for name in known
         if _labels(name) == _labels(typed)
         and (
-            (len(letters) > 2 and squashed(name).startswith(letters))
-            or sorted(words(name)) == parts
+            (len(letters) > 2 and squash(name).startswith(letters)) or sorted(words(name)) == parts
         )
     ]
     return fitting[0] if len(fitting) == 1 else None
@@ -126,16 +120,12 @@ class Suggester:
         """A sentence with a space after it, or nothing."""
         if not self._afford(known):
             return ""
-        meant = misspelt(typed, known) or _shortened(typed, known)
-        return f"Did you mean {quoted(meant)}? " if meant else ""
+        meant = find_misspelt(typed, known) or _find_abbreviated(typed, known)
+        return f"Did you mean {quote(meant)}? " if meant else ""
 
     def slip(self, typed: str, known: Collection[str]) -> str | None:
-        return misspelt(typed, known) if self._afford(known) else None
+        return find_misspelt(typed, known) if self._afford(known) else None
 
     def _afford(self, known: Collection[str]) -> bool:
         self._budget -= len(known)
         return self._budget > 0
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -7,14 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from hybrid.core.wording import join_names
 from hybrid.scenario.tables.findings import Findings
 from hybrid.scenario.tables.schema import Role, TableSpec
-from hybrid.scenario.tables.spelling import listed, quoted
+from hybrid.scenario.tables.spelling import quote
 
 
 @dataclass(eq=False)
 class Table:
-    """Values by column, None where blank. `numbers` are the rows as a spreadsheet shows them."""
+    """A table's values by column, None where blank.
+
+    `numbers` are the rows as a spreadsheet shows them.
+    """
 
     spec: TableSpec
     findings: Findings
@@ -47,7 +51,7 @@ class Table:
 
     def only(self, indices: Sequence[int]) -> "Table":
         numbers = [self.numbers[index] for index in indices]
-        columns = {name: _picked(cells, indices) for name, cells in self.columns.items()}
+        columns = {name: _pick(cells, indices) for name, cells in self.columns.items()}
         across = self.across and [self.across[index] for index in indices]
         unread = {title: [cells[i] for i in indices] for title, cells in self.unread.items()}
         return replace(self, numbers=numbers, columns=columns, across=across, unread=unread)
@@ -67,20 +71,20 @@ class Table:
     def header_warning(self, column: str | None, problem: str, remedy: str) -> None:
         self.findings.warn(self.spec.name, self.header_row, _label(column), problem, remedy)
 
-    def qualifying(self, role: Role) -> list[str]:
+    def columns_with_role(self, role: Role) -> list[str]:
         """The headers of the columns that have this role."""
         return [title for title, its in self.qualifiers.items() if its is role]
 
     def check_key(self, key: Sequence[str]) -> None:
-        """Reports each row that repeats another in all of these columns."""
+        """Report each row that repeats another in all of these columns."""
         first: dict[tuple[Any, ...], int] = {}
         for index, values in enumerate(zip(*map(self.column, key), strict=True)):
             if first.setdefault(values, index) != index and Row(self, index).sound:
-                self.repeats(index, first[values], key)
+                self.report_repeat(index, first[values], key)
 
-    def repeats(self, index: int, earlier: int, key: Sequence[str]) -> None:
+    def report_repeat(self, index: int, earlier: int, key: Sequence[str]) -> None:
         given = [name for name in key if Row(self, index).given(name)]
-        same = listed(f"{name} {quoted(self.columns[name][index])}" for name in given)
+        same = join_names(f"{name} {quote(self.columns[name][index])}" for name in given)
         problem = f"The row repeats row {self.numbers[earlier]}: both have {same}."
         self.fault(index, given[-1], problem, "If both should count, merge them; else delete one.")
 
@@ -94,19 +98,21 @@ class Table:
         return self.numbers[index], column
 
 
-def _picked(cells: Any, indices: Sequence[int]) -> Any:
-    """A DataFrame's unread numbers are an array, and stay one."""
+def _pick(cells: Any, indices: Sequence[int]) -> Any:
+    """Pick these cells. A DataFrame's unread numbers are an array, and stay one."""
     if isinstance(cells, np.ndarray):
         return cells[list(indices)]
     return [cells[index] for index in indices]
 
 
 def _label(header: Any) -> str | None:
-    return None if header is None else quoted(header)[1:-1]
+    return None if header is None else quote(header)[1:-1]
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
+    """One row of a table, which can report its own faults."""
+
     table: Table
     index: int
 

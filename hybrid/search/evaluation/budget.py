@@ -9,9 +9,12 @@ _PATIENCE = 3  # a budget gives way to the clock only when the pace is this many
 
 
 class EvaluationBudget:
-    """`size` is how many replications the search can expect before the last round, and
-    `progress` how far it has come, from 0 to 1. Searches see the clock only through these two,
-    and they are stored with each evaluation, so that a timed search can be replayed too."""
+    """What a search has spent, and may still spend.
+
+    `size` is how many replications it can expect before the last round, and `progress` how far it
+    has come, from 0 to 1. Searches see the clock only through these two. They are stored with each
+    evaluation, so that a timed search can be replayed too.
+    """
 
     def __init__(self, replications: int | None, clock: Clock) -> None:
         self._total = math.inf if replications is None else replications
@@ -31,7 +34,7 @@ class EvaluationBudget:
         """The replications left, for the search or for the last round."""
         return (self._total if final else self._planned) - self.spent
 
-    def affordable(self, final: bool) -> float:
+    def affordable_replications(self, final: bool) -> float:
         """The replications for which there is time, at the pace so far."""
         clock = self._clock if final else self._search_clock
         return self.pace * clock.remaining if self._simulated else math.inf
@@ -40,7 +43,7 @@ class EvaluationBudget:
         self.spent += replications
         self._simulated += replications
         patience = _PATIENCE if math.isfinite(self._total) else 1
-        in_time = self.spent + patience * self.affordable(final=False)
+        in_time = self.spent + patience * self.affordable_replications(final=False)
         self.cut_by_time |= in_time < self._planned
         self.size = min(self._planned, in_time)
         self.progress = min(max(self.progress, self.spent / self.size), 1.0)

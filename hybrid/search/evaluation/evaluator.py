@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from hybrid.core.errors import UsageError
 from hybrid.replications import Block
-from hybrid.search.evaluation.sampler import Sampler
+from hybrid.search.evaluation.sampler import PointSampler
 from hybrid.search.problem.definition import Evaluation
 from hybrid.search.problem.penalty import AugmentedLagrangian
 from sim_models.arrays import Floats
@@ -30,7 +30,7 @@ class Evaluator:
     """
 
     def __init__(
-        self, sampler: Sampler, seed: int, on_checkpoint: Callable[["Evaluator"], None]
+        self, sampler: PointSampler, seed: int, on_checkpoint: Callable[["Evaluator"], None]
     ) -> None:
         self.space = sampler.problem.space
         self.objectives = sampler.problem.objectives
@@ -62,7 +62,10 @@ class Evaluator:
 
     @property
     def progress(self) -> float:
-        """From 0 to 1, by budget or by time. Schedule by this, never by a clock of your own."""
+        """How far the search has come, from 0 to 1.
+
+        Schedule by this, never by a clock of your own.
+        """
         return self._budget.progress
 
     @property
@@ -82,7 +85,7 @@ class Evaluator:
 
     def evaluate(self, positions: ArrayLike, replications: int) -> list[Evaluation]:
         """Simulate each position on the same draws, which stay the same until `redraw`."""
-        positions = self._checked(positions)
+        positions = self._check_positions(positions)
         if replications < 1 or replications % 1:
             raise UsageError(
                 f"The search asked for {replications} replications. Ask for 1 or more."
@@ -109,7 +112,7 @@ class Evaluator:
 
     def recommend(self, positions: ArrayLike) -> None:
         """Name the search's present answer: one position, or several with the best first."""
-        self._recommended = self._checked(positions).clip(0.0, 1.0)
+        self._recommended = self._check_positions(positions).clip(0.0, 1.0)
 
     def begin(self) -> None:
         """Called before the search: learn the pace, evaluate the start, scale the constraints."""
@@ -124,7 +127,7 @@ class Evaluator:
         self.checkpoints[:] = self._sampler.sample(
             start.position[None], self._reference, "checkpoint"
         )
-        self._passed_checkpoint()
+        self._finish_checkpoint()
         if self.objectives.constraints:
             moves = self.random.uniform(-1, 1, (_NEIGHBOURS, self.space.size)) * _NEIGHBOURHOOD
             nearby = self.evaluate(self.space.start + moves, max(len(self._reference) // 4, 1))
@@ -134,13 +137,13 @@ class Evaluator:
     def _checkpoint(self) -> None:
         self.checkpoints += self._sampler.sample(self.answers[:1], self._reference, "checkpoint")
         self._lagrangian.learn(self.checkpoints[-1].means)
-        self._passed_checkpoint()
+        self._finish_checkpoint()
 
-    def _passed_checkpoint(self) -> None:
+    def _finish_checkpoint(self) -> None:
         self._next_checkpoint = self.progress + max(0.05, 10 / self.budget)
         self._on_checkpoint(self)
 
-    def _checked(self, positions: ArrayLike) -> Floats:
+    def _check_positions(self, positions: ArrayLike) -> Floats:
         table = np.array(positions, dtype=float, ndmin=2)
         if table.shape[1:] != (self.space.size,) or not table.size or not np.isfinite(table).all():
             raise UsageError(

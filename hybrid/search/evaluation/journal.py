@@ -14,8 +14,11 @@ _SECONDS_BETWEEN_WRITES = 1.0
 
 
 class Journal:
-    """A search is a function of its seed and of what it is told, so one that is started again
-    asks for the stored evaluations in their order. Should it ask for another, that is simulated."""
+    """The record of a search's evaluations.
+
+    A search is a function of its seed and of what it is told, so one that is started again
+    asks for the stored evaluations in their order. Should it ask for another, that is simulated.
+    """
 
     def __init__(self, write: Callable[[list[Row]], object], earlier: Sequence[Row] = ()) -> None:
         self._write = write

@@ -22,7 +22,9 @@ class Exhausted(Exception):
     """The budget or the time is used up. It ends a search, which need not catch it."""
 
 
-class Sampler:
+class PointSampler:
+    """The one way in which a search's points reach the simulation."""
+
     def __init__(
         self, problem: SearchProblem, budget: int | None, clock: Clock, journal: Journal
     ) -> None:
@@ -32,7 +34,10 @@ class Sampler:
         self._journal = journal
 
     def sample(self, positions: Floats, replications: range, stage: Stage) -> list[Evaluation]:
-        """Raises Exhausted, before any work, if the budget does not cover every position."""
+        """Evaluate each position.
+
+        It raises Exhausted, before any work, if the budget cannot cover all.
+        """
         budget, space = self.budget, self.problem.space
         if len(positions) * len(replications) > budget.remaining(stage == "final"):
             raise Exhausted
@@ -48,7 +53,7 @@ class Sampler:
         return done
 
     def _batch_size(self, replications: int, stage: Stage) -> int:
-        affordable = self.budget.affordable(stage == "final")
+        affordable = self.budget.affordable_replications(stage == "final")
         if affordable < replications:
             self.budget.cut_by_time = True
             raise Exhausted

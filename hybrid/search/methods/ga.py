@@ -17,8 +17,11 @@ _OVERHEAD = 1.35  # checkpoints, fresh draws and the last round, on top of the g
 
 @dataclass(frozen=True)
 class GeneticAlgorithm:
-    """Parents and children compete on common draws. Every so often the draws are renewed and the
-    population is simulated again, so that it cannot fit itself to them."""
+    """A search in which parents and children compete on common draws.
+
+    Every so often the draws are renewed and the population is simulated again, so that it cannot
+    fit itself to them.
+    """
 
     iterations: int | None = None  # generations
     replications: int | None = None  # for each individual
@@ -76,5 +79,5 @@ def _first_population(evaluator: Evaluator, size: int) -> Floats:
 
 
 def _genes(individuals: list[Evaluation]) -> Floats:
-    """An individual keeps the genes that repair and rounding gave it."""
+    """The individuals' positions, as repair and rounding left them."""
     return np.array([each.position for each in individuals])

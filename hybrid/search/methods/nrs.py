@@ -24,7 +24,8 @@ _STRIDES = np.array([[0.0], [1.0], [0.5], [0.25]])  # from the last answer to th
 
 @dataclass(frozen=True)
 class ResponseSurface:
-    """Simulate a design in a box, fit a network, and move the box to the network's optimum."""
+    """A search that simulates a design in a box, fits a network, and moves the box to its
+    optimum."""
 
     iterations: int | None = None  # fits
     replications: int | None = None  # for each point of a design
@@ -33,7 +34,7 @@ class ResponseSurface:
     def __call__(self, evaluator: Evaluator) -> str | None:
         space = evaluator.space
         centre, fit = space.start, 0
-        reach = 1.0 if self._factorial(evaluator) else 0.25
+        reach = 1.0 if self._affords_factorial(evaluator) else 0.25
         while fit != self.iterations:
             half = np.maximum(reach, space.grain)
             low, high = np.maximum(centre - half, 0.0), np.minimum(centre + half, 1.0)
@@ -63,13 +64,13 @@ class ResponseSurface:
         each_fit = evaluator.usable // self._fits(evaluator) // (self.replications or 1)
         return min(max(each_fit - len(_STRIDES), 3), _MOST_POINTS)
 
-    def _factorial(self, evaluator: Evaluator) -> bool:
+    def _affords_factorial(self, evaluator: Evaluator) -> bool:
         return _LEVELS**evaluator.space.size <= self._affordable_points(evaluator)
 
     def _design(self, evaluator: Evaluator) -> Floats:
         """Points in the unit cube: the five-level factorial, or else a Latin hypercube."""
         size = evaluator.space.size
-        if self._factorial(evaluator):
+        if self._affords_factorial(evaluator):
             levels = _LEVELS if size > 1 else _LEVELS**2
             levels = min(levels, self._affordable_points(evaluator))
             return np.array(list(product(np.linspace(0, 1, levels), repeat=size)))

@@ -16,7 +16,9 @@ from sim_models.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class NSGA2(GeneticAlgorithm):
-    """Those that keep the constraints come first, then by front, then the least crowded."""
+    """A genetic search whose survivors are those that keep the constraints, by front, the least
+    crowded first.
+    """
 
     front: ClassVar[bool] = True
 

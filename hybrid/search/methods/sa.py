@@ -19,7 +19,10 @@ _COLD = 0.5  # of the way
 
 @dataclass(frozen=True)
 class Annealing:
-    """A phase keeps one temperature and one set of draws, so that its comparisons are fair."""
+    """A search in phases.
+
+    Each keeps one temperature and one set of draws, so that its comparisons are fair.
+    """
 
     iterations: int | None = None  # phases
     replications: int | None = None  # for each evaluation
@@ -63,7 +66,10 @@ class Annealing:
         return max(moves, 4), replications
 
     def _first_temperature(self, evaluator: Evaluator, steps: Floats) -> float:
-        """With many variables every one is a little off at once, so each is allowed less."""
+        """A temperature from trial moves.
+
+        With many variables every one is a little off at once, so each is allowed less.
+        """
         start, count = evaluator.space.start, min(_TRIAL_MOVES, evaluator.usable // 10 + 1)
         trials = [start, *(start + _move(evaluator, steps) for _ in range(count))]
         evaluations: list[Evaluation] = evaluator.evaluate(trials, self._effort(evaluator)[1])
@@ -73,7 +79,7 @@ class Annealing:
 
 
 def _move(evaluator: Evaluator, steps: Floats) -> Floats:
-    """One variable changes, and about one more; a whole number by at least 1."""
+    """A random move of one variable, and about one more; of a whole number by at least 1."""
     space, random = evaluator.space, evaluator.random
     moved = random.random(space.size) < 1 / space.size
     moved[random.integers(space.size)] = True

@@ -16,7 +16,8 @@ _MOST_STEPS = 2000
 
 @dataclass(frozen=True)
 class SPSA:
-    """Each step estimates the whole gradient from two evaluations on common draws."""
+    """A search whose every step estimates the whole gradient from two evaluations on common
+    draws."""
 
     iterations: int | None = None  # steps
     replications: int | None = None  # for each evaluation

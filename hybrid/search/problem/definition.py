@@ -14,6 +14,8 @@ Simulate = Callable[[Sequence[Point], range], Mapping[str, Floats]]
 
 @dataclass(frozen=True)
 class SearchProblem:
+    """Variables, objectives, and the simulation that links them."""
+
     space: Space
     objectives: Objectives
     simulate: Simulate

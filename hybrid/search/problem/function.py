@@ -29,6 +29,8 @@ class FunctionError(HybridError):
 
 @dataclass
 class FunctionSimulator:
+    """Calls the function for each point and replication, and checks what it returns."""
+
     function: Function
     seed: int
     workers: Workers

@@ -38,6 +38,8 @@ class Objective:
 
 @dataclass(frozen=True)
 class Constraint:
+    """A limit on a measure's mean."""
+
     measure: str
     limit: float
     at_least: bool
@@ -63,7 +65,10 @@ class Constraint:
 
 @dataclass(frozen=True)
 class Objectives:
-    """The terms are summed, unless a search is to find the `front` between them."""
+    """All terms and constraints.
+
+    The terms are summed, unless a search is to find the `front` between them.
+    """
 
     terms: tuple[Objective, ...]
     constraints: tuple[Constraint, ...] = ()
@@ -84,7 +89,7 @@ class Objectives:
         )
 
     def rank(self, means: Means) -> tuple[float, float]:
-        """Sorts the feasible first, by loss."""
+        """A key that sorts the feasible first, by loss."""
         return self.violation(means), self.loss(means)
 
     def check(self, measures: Collection[str]) -> None:
@@ -103,20 +108,23 @@ class Objectives:
 def parse_objectives(
     options: Mapping[str, Any], usual: Sequence[tuple[str, str]], front: bool
 ) -> Objectives:
-    """From `minimize`, `maximize`, `goals` and `constraints`. The model's `usual` measures and
-    senses fill in for missing objectives: a front needs two."""
+    """Read `minimize`, `maximize`, `goals` and `constraints`.
+
+    The model's `usual` measures and senses fill in for missing objectives: a front needs two.
+    """
     objectives = [
-        *(_weighted(text, 1.0) for text in as_texts(options["minimize"])),
-        *(_weighted(text, -1.0) for text in as_texts(options["maximize"])),
-        *map(_goal, as_texts(options["goals"])),
+        *(_parse_weighted(text, 1.0) for text in as_texts(options["minimize"])),
+        *(_parse_weighted(text, -1.0) for text in as_texts(options["maximize"])),
+        *map(_parse_goal, as_texts(options["goals"])),
     ]
     if front and len(objectives) < 2 and len(usual) < 2:
         raise UsageError(
             "A front needs two objectives. Return a dict of outputs, and name two of them with "
             "minimize= and maximize=."
         )
+    wanted = 2 if front else 1
     for measure, sense in usual:
-        if len(objectives) < 1 + front and all(each.measure != measure for each in objectives):
+        if len(objectives) < wanted and all(each.measure != measure for each in objectives):
             objectives.append(Objective.of(measure, sense))
     return Objectives(tuple(objectives), parse_constraints(options["constraints"]), front)
 
@@ -156,7 +164,7 @@ def constraint_texts(limits: Limits) -> tuple[str, ...]:
     return tuple(texts)
 
 
-def _weighted(text: str, sign: float) -> Objective:
+def _parse_weighted(text: str, sign: float) -> Objective:
     name, given, figure = text.rpartition("=")
     if not given:
         return Objective(text.strip(), sign)
@@ -166,7 +174,7 @@ def _weighted(text: str, sign: float) -> Objective:
     return Objective(name.strip(), sign * weight)
 
 
-def _goal(text: str) -> Objective:
+def _parse_goal(text: str) -> Objective:
     name, given, figure = text.rpartition("=")
     if not given:
         raise UsageError(f"The goal {text!r} has no target. Write it like 'fill_rate=0.95'.")

@@ -13,7 +13,10 @@ _FIRST_WEIGHT, _GREATEST_WEIGHT = 2.0, 1e4
 
 @dataclass
 class Multipliers:
-    """One for each constraint. An excess is positive where its constraint is broken."""
+    """A Lagrange multiplier for each constraint.
+
+    An excess is positive where its constraint is broken.
+    """
 
     values: Floats
     weights: Floats | float  # of the quadratic penalty, which damps the multipliers' swings
@@ -53,7 +56,10 @@ class AugmentedLagrangian:
         return loss + self._loss_unit * float(np.sum(rise / multipliers.weights)) / 2
 
     def learn(self, means: Means) -> None:
-        """From the search's present answer. A limit that it hardly nears gets twice the weight."""
+        """Update the multipliers from the search's present answer.
+
+        A limit that it hardly nears gets twice the weight.
+        """
         excess, multipliers = self._excess(means), self._multipliers
         multipliers.update(excess)
         stuck = (self._last_excess > 0) & (excess > self._last_excess / 2)

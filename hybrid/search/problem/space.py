@@ -12,7 +12,7 @@ _DIGITS = 7  # of a variable's range. More would only swell the stored evaluatio
 
 
 class Space:
-    """One axis, from 0 to 1, for each variable whose bounds differ.
+    """The unit cube of a search: one axis, from 0 to 1, for each variable whose bounds differ.
 
     An integer's axis is cut into equal cells, one for each value; `grain` is their width,
     and 0 on a real axis.
@@ -32,7 +32,7 @@ class Space:
         self._integers = [name for name in variables if isinstance(variables[name], Integer)]
         self._free = self._high > self._low
         self._width = (self._high - self._low + self._whole)[self._free]
-        self._origin = self._valid(
+        self._origin = self._round_and_clip(
             np.array([(v.low + v.high) / 2 if v.start is None else v.start for v in each], float)
         )
         self._ticks = 10.0 ** (_DIGITS - np.floor(np.log10(self._width))).clip(0, 22)
@@ -53,10 +53,12 @@ class Space:
         values[:, self._free] = np.where(
             (moves == 0) | (self._width < 1e-12), origin + moves, shortened
         )
-        values = self._valid(values)
+        values = self._round_and_clip(values)
         if self._repair is None:
             return values
-        return self._valid(np.array([self._repaired(self._repair, row) for row in values]))
+        return self._round_and_clip(
+            np.array([self._apply_repair(self._repair, row) for row in values])
+        )
 
     def positions(self, values: Floats) -> Floats:
         return self.start + (values - self._origin)[:, self._free] / self._width
@@ -67,10 +69,10 @@ class Space:
             point[name] = int(point[name])
         return point
 
-    def _valid(self, values: Floats) -> Floats:
+    def _round_and_clip(self, values: Floats) -> Floats:
         return np.where(self._whole, np.round(values), values).clip(self._low, self._high) + 0.0
 
-    def _repaired(self, repair: Callable[[Point], Point], values: Floats) -> Floats:
+    def _apply_repair(self, repair: Callable[[Point], Point], values: Floats) -> Floats:
         point = self.point(values)
         try:
             repaired = repair(dict(point))

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid.replications import Block
 from hybrid.search.evaluation.evaluator import Evaluator
-from hybrid.search.evaluation.sampler import Exhausted, Sampler
+from hybrid.search.evaluation.sampler import Exhausted, PointSampler
 from hybrid.search.problem.definition import Evaluation
 from hybrid.search.problem.objectives import Means, Objectives
 from hybrid.search.selection.front import undominated
@@ -19,22 +19,22 @@ _MOST_REPLICATIONS = 25_000
 _FEWEST_ON_A_FRONT = 2  # replications for each point, below which the front is thinned
 
 
-def winner(evaluator: Evaluator, sampler: Sampler) -> Evaluation:
+def winner(evaluator: Evaluator, sampler: PointSampler) -> Evaluation:
     leaders = _leaders(evaluator, sampler)
     if evaluator.objectives.constraints:
         return _best_within_limits(evaluator, sampler, leaders)
     return _best_by_halving(evaluator, sampler, leaders)
 
 
-def front(evaluator: Evaluator, sampler: Sampler) -> list[Evaluation]:
+def front(evaluator: Evaluator, sampler: PointSampler) -> list[Evaluation]:
     """Those of the search's answers that are still feasible and undominated, best first."""
-    objectives, answers = evaluator.objectives, _distinct(sampler, evaluator.answers)
+    objectives, answers = evaluator.objectives, _drop_duplicates(sampler, evaluator.answers)
     room = int(_room(sampler))
     most = max(room // _FEWEST_ON_A_FRONT, 3)
     if len(answers) > most:
         answers = answers[np.linspace(0, len(answers) - 1, most).round().astype(int)]
     # A population that fitted itself to its draws may have lost these, and be worse than they are.
-    answers = _distinct(
+    answers = _drop_duplicates(
         sampler, np.vstack([answers, evaluator.best.position, evaluator.space.start])
     )
     judged = [evaluator.best]
@@ -45,7 +45,7 @@ def front(evaluator: Evaluator, sampler: Sampler) -> list[Evaluation]:
     return [feasible[index] for index in undominated(objectives, [each.means for each in feasible])]
 
 
-def assured(objectives: Objectives, evaluation: Evaluation) -> Means:
+def pessimistic_means(objectives: Objectives, evaluation: Evaluation) -> Means:
     """The means, with each constrained one moved toward its limit by its margin of error."""
     means = dict(evaluation.means)
     for each in objectives.constraints:
@@ -58,33 +58,39 @@ def safest_best(objectives: Objectives, evaluations: list[Evaluation]) -> Evalua
     """The best of those that keep the limits with assurance, else the one nearest to that."""
     return min(
         evaluations,
-        key=lambda e: (objectives.violation(assured(objectives, e)), objectives.loss(e.means)),
+        key=lambda e: (
+            objectives.violation(pessimistic_means(objectives, e)),
+            objectives.loss(e.means),
+        ),
     )
 
 
-def _leaders(evaluator: Evaluator, sampler: Sampler) -> Floats:
+def _leaders(evaluator: Evaluator, sampler: PointSampler) -> Floats:
     checkpoints = evaluator.checkpoints
     by_score = [checkpoints[index].position for index in np.argsort(evaluator.score(checkpoints))]
     answers = evaluator.answers
     leaders = [answers[0], evaluator.best.position, *answers[1:3], evaluator.space.start]
-    return _distinct(sampler, np.array(leaders + by_score[:3]))
+    return _drop_duplicates(sampler, np.array(leaders + by_score[:3]))
 
 
-def _distinct(sampler: Sampler, positions: Floats) -> Floats:
+def _drop_duplicates(sampler: PointSampler, positions: Floats) -> Floats:
     _, first = np.unique(sampler.problem.space.values(positions), axis=0, return_index=True)
     return positions[np.sort(first)]
 
 
-def _room(sampler: Sampler) -> float:
-    """A search that ended early leaves more than the last round has use for."""
+def _room(sampler: PointSampler) -> float:
+    """The replications for the last round.
+
+    A search that ended early leaves more than it has use for.
+    """
     budget = sampler.budget
     room = min(budget.remaining(final=True), max(budget.spent / 4, 100), _MOST_REPLICATIONS)
-    in_time = 0.8 * budget.affordable(final=True)
+    in_time = 0.8 * budget.affordable_replications(final=True)
     budget.cut_by_time |= in_time < room
     return min(room, in_time)
 
 
-def _best_by_halving(evaluator: Evaluator, sampler: Sampler, leaders: Floats) -> Evaluation:
+def _best_by_halving(evaluator: Evaluator, sampler: PointSampler, leaders: Floats) -> Evaluation:
     room = _room(sampler)
     leaders = leaders[: max(int(room / 8), 2)]
     judged: list[Evaluation] = []
@@ -101,8 +107,11 @@ def _best_by_halving(evaluator: Evaluator, sampler: Sampler, leaders: Floats) ->
     return judged[place]
 
 
-def _best_within_limits(evaluator: Evaluator, sampler: Sampler, leaders: Floats) -> Evaluation:
-    """A noisy search ends near a limit, on either side; secant steps then take it to the limit."""
+def _best_within_limits(evaluator: Evaluator, sampler: PointSampler, leaders: Floats) -> Evaluation:
+    """The best point that keeps the limits.
+
+    A noisy search ends near one, on either side; secant steps take it there.
+    """
     leaders = leaders[:4]
     count = max(int(_room(sampler) / (len(leaders) + _STEPS_TO_THE_LIMIT)), 1)
     draws = Block.JUDGING.take(count)
@@ -113,16 +122,18 @@ def _best_within_limits(evaluator: Evaluator, sampler: Sampler, leaders: Floats)
         objectives = evaluator.objectives
         tightest = max(
             objectives.constraints,
-            key=lambda c: c.excess(assured(objectives, origin)) / (abs(c.limit) or 1.0),
+            key=lambda c: c.excess(pessimistic_means(objectives, origin)) / (abs(c.limit) or 1.0),
         )
         slope = _direction(evaluator, tightest.measure) * (-1 if tightest.at_least else 1)
         # Aiming a little inside the limit lets the last steps land on its right side.
         inside = max(origin.standard_errors[tightest.measure] / 5, 1e-6 * abs(tightest.limit))
-        tried = [(0.0, tightest.excess(assured(objectives, origin)) + inside)]
+        tried = [(0.0, tightest.excess(pessimistic_means(objectives, origin)) + inside)]
         for _ in range(_STEPS_TO_THE_LIMIT):
             step = _next_step(tried)
             judged += sampler.sample((origin.position + step * slope)[None], draws, "final")
-            tried.append((step, tightest.excess(assured(objectives, judged[-1])) + inside))
+            tried.append(
+                (step, tightest.excess(pessimistic_means(objectives, judged[-1])) + inside)
+            )
     return safest_best(evaluator.objectives, judged) if judged else evaluator.best
 
 

@@ -23,6 +23,8 @@ _COST_AXES = (("cost", "min"), ("fill_rate", "max"))
 
 
 class _Measured(Protocol):
+    """A point of a stored front."""
+
     @property
     def point(self) -> int: ...
 

@@ -8,7 +8,7 @@ from hybrid.store.table import (
     PRODUCT,
     ROUTE,
     SITE,
-    Column,
+    ColumnDefinition,
     TableDefinition,
     integer,
     real,
@@ -16,7 +16,7 @@ from hybrid.store.table import (
 )
 
 
-def _with_range(name: str, meaning: str) -> tuple[Column, ...]:
+def _with_range(name: str, meaning: str) -> tuple[ColumnDefinition, ...]:
     return (
         real(name, meaning),
         real(f"{name}_low", "One replication in ten is below this."),

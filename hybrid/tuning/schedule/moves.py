@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from hybrid.tuning.schedule.neighbour import Averages, Neighbour
+from hybrid.tuning.schedule.neighbour import MeanFlows, Neighbour
 from sim_models.arrays import Ints
 from sim_models.network.arithmetic import TOLERANCE
 
@@ -13,11 +13,11 @@ _MOST_REPAIRS = 5
 _UNREPAIRED = 0.25  # of the moves: an order that waits upstream gets goods that come early
 
 
-def random_neighbour(before: Averages, random: Generator) -> Neighbour:
+def random_neighbour(before: MeanFlows, random: Generator) -> Neighbour:
     """One move, and those that it takes to keep the stocks around it supplied."""
     neighbour = Neighbour(before)
     route, period = before.lots[random.integers(len(before.lots))]
-    _MOVES[random.integers(len(_MOVES))](neighbour, before.wiring.group[route], period, random)
+    _MOVES[random.integers(len(_MOVES))](neighbour, before.incidence.group[route], period, random)
     for _ in range(0 if random.random() < _UNREPAIRED else _MOST_REPAIRS):
         if (shortage := neighbour.first_shortage()) is None:
             break
@@ -27,7 +27,7 @@ def random_neighbour(before: Averages, random: Generator) -> Neighbour:
 
 
 def _shift(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:
-    """Half the time, the lot before takes over or hands on the periods in between."""
+    """Move a lot. Half the time, the lot before takes over or hands on the periods in between."""
     to = period + (-1, 1, -1, 1, -2, 2)[random.integers(6)]
     before, after = neighbour.lot_before(routes, period), neighbour.lot_after(routes, period)
     neighbour.move(routes, period, to)
@@ -45,7 +45,7 @@ def _drop(neighbour: Neighbour, routes: Ints, period: int, random: Generator) ->
 
 
 def _merge(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:
-    """Three lots become two, evenly spaced."""
+    """Make two evenly spaced lots of three."""
     first, third = neighbour.lot_before(routes, period), neighbour.lot_after(routes, period)
     if first >= 0 and third < neighbour.periods:
         middle = (first + neighbour.lot_after(routes, third) + int(random.integers(2))) // 2
@@ -63,7 +63,7 @@ def _split(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -
 
 
 def _spread(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:
-    """Two lots become three, evenly spaced."""
+    """Make three evenly spaced lots of two."""
     second = neighbour.lot_after(routes, period)
     end = neighbour.lot_after(routes, second)
     early, late = (period + round(thirds * (end - period) / 3) for thirds in (1, 2))
@@ -74,7 +74,7 @@ def _spread(neighbour: Neighbour, routes: Ints, period: int, random: Generator) 
 
 
 def _reload(neighbour: Neighbour, routes: Ints, period: int, random: Generator) -> None:
-    """One product changes to the trip before or after."""
+    """Change one product to the trip before or after."""
     other = (neighbour.lot_before if random.random() < 0.5 else neighbour.lot_after)(routes, period)
     neighbour.move(random.choice(routes, 1), period, other, (0.5, 1.0)[random.integers(2)])
 
@@ -93,22 +93,22 @@ def _supply_sooner(
     neighbour: Neighbour, stock: int, period: int, lack: float, random: Generator
 ) -> bool:
     """Bring forward the next lot into the stock, or what is lacking of it."""
-    wiring = neighbour.wiring
+    incidence = neighbour.incidence
     coming = [
-        (int(wiring.due[route, placed]), route, int(placed))
-        for route in wiring.network.routes_into[stock]
+        (int(incidence.due[route, placed]), route, int(placed))
+        for route in incidence.network.routes_into[stock]
         for placed in np.flatnonzero(
-            (neighbour.orders[route] > TOLERANCE) & (wiring.due[route] > period)
+            (neighbour.orders[route] > TOLERANCE) & (incidence.due[route] > period)
         )
     ]
     if not coming:
         return False
     due, route, placed = min(coming)
     if due - period <= 2 and random.random() < 0.55:
-        neighbour.move(wiring.group[route], placed, placed - (due - period))
+        neighbour.move(incidence.group[route], placed, placed - (due - period))
     else:
         alone = np.array([route])
-        in_time = neighbour.lot_before(alone, period - wiring.delay[route] + 1)
+        in_time = neighbour.lot_before(alone, period - incidence.delay[route] + 1)
         neighbour.move(alone, placed, in_time, min(lack / neighbour.orders[route, placed], 1.0))
     return True
 
@@ -117,16 +117,20 @@ def _draw_later(
     neighbour: Neighbour, stock: int, period: int, lack: float, random: Generator
 ) -> None:
     """Put off a lot that draws on the stock, or what is lacking of it."""
-    wiring = neighbour.wiring
+    incidence = neighbour.incidence
     drawing = [
-        route for route in wiring.routes_out[stock] if neighbour.orders[route, period] > TOLERANCE
+        route
+        for route in incidence.routes_out[stock]
+        if neighbour.orders[route, period] > TOLERANCE
     ]
     if not drawing:
         return
     route = drawing[random.integers(len(drawing))]
     if random.random() < 0.5:
-        neighbour.move(wiring.group[route], period, period + 1)
+        neighbour.move(incidence.group[route], period, period + 1)
     else:
-        needed = dict(wiring.network.routes[route].inputs)[stock] * neighbour.orders[route, period]
+        needed = (
+            dict(incidence.network.routes[route].inputs)[stock] * neighbour.orders[route, period]
+        )
         alone = np.array([route])
         neighbour.move(alone, period, neighbour.lot_after(alone, period), min(lack / needed, 1.0))

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import hybrid
-from hybrid.loops.exchange import Exchange
+from hybrid.loops.network_calls import NetworkCalls
 from tests.commands import PRODUCT, SITE, oddly_named
 from tests.shops import saved, shop_tables
 
@@ -147,7 +147,7 @@ def test_ctrl_c_exits_with_130_keeps_the_rules_and_can_be_resumed(command, monke
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(Exchange, "solve", interrupt)
+        patch.setattr(NetworkCalls, "solve", interrupt)
         said = command(f"run tiny --loop paper --out out --json {QUICK}")
     assert (said.status, json.loads(said.out)["stopped"]) == (130, "interrupted")
     assert "Shop,Tea" in Path("out/rules.csv").read_text()
@@ -196,7 +196,7 @@ def test_bad_usage_exits_with_2_and_leaves_nothing(command, line, remedy):
 
 def test_an_unexpected_failure_exits_with_1_and_no_traceback(command, monkeypatch):
     monkeypatch.delenv("HYBRID_TRACEBACK", raising=False)
-    monkeypatch.setattr(Exchange, "solve", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(NetworkCalls, "solve", lambda *_, **__: 1 / 0)
     said = command(f"run tiny --loop paper {QUICK}")
     assert said.status == 1
     assert "ZeroDivisionError" in said.err

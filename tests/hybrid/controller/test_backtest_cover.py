@@ -9,7 +9,7 @@ import pytest
 
 import hybrid
 from hybrid.controller.backtest.cover_search import CoverSearch
-from hybrid.controller.backtest.methods import Decision, Optimized
+from hybrid.controller.backtest.methods import LoopMethod, Replanning
 from hybrid.controller.backtest.past import Past
 from hybrid.core.clock import Clock
 from hybrid.output.text import backtest as text
@@ -117,9 +117,9 @@ def clairvoyant(monkeypatch):
     def decide(_, scenario, *__):
         rules = Rules.blank(scenario.model)
         rules.order_up_to[:], rules.order_up_to[:, 0] = 36, 30
-        return Decision(rules)
+        return Replanning(rules)
 
-    monkeypatch.setattr(Optimized, "decide", decide)
+    monkeypatch.setattr(LoopMethod, "decide", decide)
     monkeypatch.setattr(Past, "as_expected", lambda past, _: past.network)  # it needs no forecast
 
 

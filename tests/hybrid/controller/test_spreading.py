@@ -79,7 +79,7 @@ def test_processes_start_unasked_only_where_they_pay_and_never_for_users_code(
     monkeypatch.setattr(spreading, "cores", lambda: 4)
     choices = (sort_arguments(arguments | {"loop": method}) for method in methods)
     jobs = [Job.to_run(hybrid.load(scenario), *each, Store()) for each in choices]
-    assert spreading.paying_processes(jobs) == processes
+    assert spreading.processes_worth_starting(jobs) == processes
 
 
 def test_local_processes(alone):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_limits
 
-from hybrid.forecasting import Forecast, fit, misleading
+from hybrid.forecasting import Forecast, fit, resampling_warnings
 from tests.sales import MONTH, history, poisson, wave
 
 
@@ -37,7 +37,7 @@ def laws(forecast):
 def test_any_history_gives_distributions_that_can_be_stored(seed):
     past = awkward(seed)
     found = fit(past).predict(past, 5)
-    misleading(past)
+    resampling_warnings(past)
     low, high = found.quantile(0.1), found.quantile(0.9)
     assert np.isfinite([found.mean, found.sd, high]).all()
     assert ((found.mean >= 0) & (low >= 0) & (low <= high)).all()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hybrid
-from hybrid.forecasting import misleading
+from hybrid.forecasting import resampling_warnings
 from tests.sales import forecast, history, poisson, wave
 from tests.tables import CASES, said
 
@@ -44,7 +44,7 @@ def test_an_event_is_named_and_history_would_mislead(sales, mean, note):
     assert found.quantile(0.9).max() <= 1.5 * mean
     assert found.notes() == [note]
     assert "'P000' at 'Shop'" in found.notices[0]
-    problem, remedy = misleading(history(sales))[0]
+    problem, remedy = resampling_warnings(history(sales))[0]
     assert "'P000' at 'Shop'" in problem
     assert "forecast" in remedy
 
@@ -80,7 +80,7 @@ def test_an_ended_product_leaves_the_others_alone():
 
 
 def test_history_warns_of_a_trend_or_a_season_but_not_of_noise():
-    assert not misleading(history(poisson(np.full((50, 60), 20.0))))
+    assert not resampling_warnings(history(poisson(np.full((50, 60), 20.0))))
     for means in (20 + np.arange(60.0), 100 * wave(70)):
-        ((problem, _),) = misleading(history(poisson(means)))
+        ((problem, _),) = resampling_warnings(history(poisson(means)))
         assert "trend or a season" in problem

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from hybrid import ScenarioError
-from hybrid.scenario.rules_table import moved_rules, rules_table
+from hybrid.scenario.rules_table import move_rules, rules_table
 from sim_models.network.rules import Rules
 from tests.tables import SHOP, WEEKS, save_folder
 
@@ -43,9 +43,7 @@ def test_rules_move_by_their_dates_and_names(shop):
     )
     otherwise = Rules.blank(later.planning_model)
     otherwise.order_up_to[:] = 7
-    rules, notices = moved_rules(
-        earlier, table.assign(site="Shop", product="Tea"), later, otherwise
-    )
+    rules, notices = move_rules(earlier, table.assign(site="Shop", product="Tea"), later, otherwise)
     assert rules.order_up_to.tolist() == [[7] * 6, [20, 30, 40, 40, 40, 40]]
     assert len(notices) == 3
 
@@ -57,5 +55,5 @@ def test_a_level_with_an_end_is_one_undated_row_and_keeps_its_end_when_it_moves(
     cells = table[["period", "order_up_to", "quantity"]].fillna(-1)
     assert cells.to_numpy().tolist() == [[-1, 30, -1], [4, -1, 0]]
     later = shop(settings=NEXT_WEEK, rules=text)
-    rules, _ = moved_rules(earlier, table, later, Rules.blank(later.model))
+    rules, _ = move_rules(earlier, table, later, Rules.blank(later.model))
     np.testing.assert_array_equal(rules.cells, earlier.rules.cells)

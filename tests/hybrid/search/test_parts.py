@@ -20,24 +20,26 @@ def test_ranking_is_the_normalized_geometric_series(random):
     first = 0.08 / (1 - 0.92**3)
     chances = [first, first * 0.92, first * 0.92**2]
     assert operators.geometric_chances(3) == pytest.approx(chances)
-    drawn = operators.parents(np.arange(3), 50_000, random)
+    drawn = operators.draw_parents(np.arange(3), 50_000, random)
     assert np.bincount(drawn.ravel()) / drawn.size == pytest.approx(chances, abs=0.005)
 
 
 def test_simple_crossover_swaps_tails(random):
-    one, other = operators.simple(BETTER, WORSE, random)
+    one, other = operators.simple_crossover(BETTER, WORSE, random)
     assert (one[0], one[-1], other[0], other[-1]) == (0.6, 0.5, 0.5, 0.6)
     assert np.count_nonzero(np.diff(one)) == 1
 
 
 def test_arithmetic_crossover_blends(random):
-    one, other = operators.arithmetic(BETTER, WORSE, random)
+    one, other = operators.arithmetic_crossover(BETTER, WORSE, random)
     assert one + other == pytest.approx(BETTER + WORSE)
     assert 0.5 < one[0] < 0.6
 
 
 def test_heuristic_crossover_steps_past_the_better_parent_whichever_was_drawn_first(random):
-    children = operators.crossed(operators.parents(np.array([BETTER, WORSE]), 50, random), random)
+    children = operators.cross(
+        operators.draw_parents(np.array([BETTER, WORSE]), 50, random), random
+    )
     assert children.min() == 0.5
     assert 0.6 < children.max() <= 0.7
 
@@ -53,11 +55,11 @@ def test_a_generation_has_as_many_children_as_members(size, random):
 def test_mutations_change_one_gene_or_all(mutation, changed, random):
     genes = mutation(WORSE, 0.0, random)
     assert np.count_nonzero(genes != WORSE) == changed
-    assert (mutation is operators.boundary) == bool(set(genes) & {0.0, 1.0})
+    assert (mutation is operators.boundary_mutation) == bool(set(genes) & {0.0, 1.0})
 
 
 def test_non_uniform_moves_shrink_to_nothing(random):
-    assert (operators.multi_non_uniform(WORSE, 1.0, random) == WORSE).all()
+    assert (operators.multi_non_uniform_mutation(WORSE, 1.0, random) == WORSE).all()
 
 
 @pytest.mark.parametrize("ordinal", [True, False])

@@ -1,7 +1,7 @@
 import pytest
 
 from hybrid.core.workers import Workers
-from hybrid.tuning.engine import Engine
+from hybrid.tuning.engine import TuningEngine
 from hybrid.tuning.objective import SampleObjective
 from hybrid.tuning.settings import Settings
 
@@ -9,7 +9,9 @@ from hybrid.tuning.settings import Settings
 @pytest.fixture
 def objective_for():
     def build(network, engine="compiled", threads=1):
-        simulation = Engine(network, 1, Workers(threads=threads), compiled=engine == "compiled")
+        simulation = TuningEngine(
+            network, 1, Workers(threads=threads), compiled=engine == "compiled"
+        )
         return SampleObjective(simulation, Settings())
 
     return build

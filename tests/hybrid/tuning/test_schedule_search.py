@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hybrid.tuning.schedule.neighbour import Averages, Neighbour, Wiring
+from hybrid.tuning.schedule.neighbour import Incidence, MeanFlows, Neighbour
 from hybrid.tuning.schedule.search import search_schedule
 from tests.small_networks import Sketch
 
@@ -20,7 +20,9 @@ def depot_and_shop(objective_for):
     sketch.lane("Depot", "Shop", {"order_up_to": [20, NONE, 20, NONE]}, fixed_cost=5)
     network, rules = sketch.build()
     objective = objective_for(network)
-    return objective, Neighbour(Averages(Wiring(objective.flows), rules, objective.paths(rules)))
+    return objective, Neighbour(
+        MeanFlows(Incidence(objective.flows), rules, objective.paths(rules))
+    )
 
 
 def test_a_drafts_rules_order_the_lot_where_it_was_moved(depot_and_shop):

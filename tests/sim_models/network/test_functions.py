@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from sim_models.network.functions import FunctionError, Functions
+from sim_models.network.functions import Functions, UserFunctionError
 from sim_models.network.outcome import CUSTOM
 from sim_models.network.simulation import observe
 from tests.small_networks import Sketch
@@ -66,10 +66,10 @@ def test_a_policy_can_adjust_the_rules_proposal_or_leave_it():
     ],
 )
 def test_an_unusable_answer_is_reported_with_its_place(name, answer):
-    with pytest.raises(FunctionError, match=f"The {name} function .* Item at Shop in period 1"):
+    with pytest.raises(UserFunctionError, match=f"The {name} function .* Item at Shop in period 1"):
         watch(**{name: lambda _: answer})
 
 
 def test_a_number_in_place_of_a_function_is_refused_at_once():
-    with pytest.raises(FunctionError, match="`delay` must be a function"):
+    with pytest.raises(UserFunctionError, match="`delay` must be a function"):
         Functions(delay=3)

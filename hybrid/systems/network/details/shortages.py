@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hybrid.scenario.tables.spelling import counted
+from hybrid.core.wording import count_noun
 from hybrid.systems.network.details.frames import mean
 from sim_models.network.diagnosis import Cause, CauseKind, diagnose
 from sim_models.network.model import Network
@@ -78,7 +78,7 @@ def _explanation(network: Network, stock: int, cause: Cause) -> str:
     kind = "" if cause.outage is None else network.outages[cause.outage].kind
     sentence = _SENTENCES[cause.kind]
     if cause.kind == CauseKind.ORDER_DAYS and began.shelf_life:
-        sentence += f", for goods that keep {counted(began.shelf_life, 'period')}"
+        sentence += f", for goods that keep {count_noun(began.shelf_life, 'period')}"
     if cause.kind == CauseKind.NO_ROUTE and network.all_routes_into[cause.stock]:
         sentence = "{product} ran out at {site}, which gets only what other sites can spare"
     if cause.kind in (CauseKind.LEAD_TIME, CauseKind.LATE_RECEIPT):
@@ -106,7 +106,7 @@ def _explain_lateness(network: Network, cause: Cause) -> str:
     if cause.lead_time is not None:
         # A delay is counted only up to the horizon, so the route's own may be longer.
         periods = max(cause.lead_time, int(network.whole_lead_times()[cause.route]))
-        lead_time = counted(periods, "period")
+        lead_time = count_noun(periods, "period")
         reasons.append(f"a new order by {{culprit}} has a lead time of {lead_time}")
     elif network.routes_into[cause.stock]:
         reasons.append("nothing more had been ordered in time")

@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 import hybrid
 from hybrid.exchange.parameters import DEFINITIONS
-from hybrid.loops.exchange import Exchange
+from hybrid.loops.network_calls import NetworkCalls
 from hybrid.progress import Iteration, Step
 from tests.paths import located, references
 from tests.shops import (
@@ -137,8 +137,10 @@ def test_a_plan_that_prices_risk_predicts_the_newsvendors_cost():
 
 def test_errors_altered_in_the_database_change_the_plan(tmp_path, monkeypatch):
     db, planners = tmp_path / "runs.db", []
-    make = Exchange.planner
-    monkeypatch.setattr(Exchange, "planner", lambda *it: planners.append(make(*it)) or planners[-1])
+    make = NetworkCalls.planner
+    monkeypatch.setattr(
+        NetworkCalls, "planner", lambda *it: planners.append(make(*it)) or planners[-1]
+    )
 
     def alter(event):
         if isinstance(event, Iteration) and event.iteration == 0:

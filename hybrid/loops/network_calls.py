@@ -1,4 +1,4 @@
-"""A network's traffic between simulation and planner, as every loop that plans has it."""
+"""The calls to a network's simulation and planner that every loop which plans makes."""
 
 import math
 from dataclasses import replace
@@ -29,7 +29,9 @@ _GLANCE_SECONDS = 0.3
 _ENGINE_TOLERANCE = 1e-6  # the engines add up the same figures, in another order
 
 
-class Exchange:
+class NetworkCalls:
+    """A run's calls to the network's planner and simulation, and what it stores of them."""
+
     def __init__(self, run: Run, solver: SolverSettings | None = None) -> None:
         self.run, self._solver = run, solver
         self.system = cast(NetworkSystem, run.system)
@@ -46,12 +48,15 @@ class Exchange:
                 self.run.record.write(name, table, iteration)
 
     def load_planner(self) -> None:
-        """Pyomo is slow to import, which is no part of the work."""
+        """Import Pyomo with the clock paused, as that is slow and no part of the work."""
         with self.run.clock.paused():
             _ = lp_models.Planner
 
     def planner(self, problem: Problem, stop: Event | None = None) -> "lp_models.Planner":
-        """With the user's constraints. Its model is written out, if the user asked for that."""
+        """A planner with the user's constraints.
+
+        Its model is written out, if the user asked for that.
+        """
         hook, integer = self.run.hooks.model_hook, self.run.options.planner == "mip"
         planner = lp_models.Planner(problem, hook, stop=stop, settings=self._solver)
         if self.run.options.write_model:  # then this is the thread that may read the database
@@ -60,8 +65,10 @@ class Exchange:
         return planner
 
     def solve(self, problem: Problem, seconds: float, start: Floats | None = None) -> Plan:
-        """The plain LP, or the MIP from these releases. On Ctrl-C, its incumbent competes with the
-        best rules so far."""
+        """Solve the plain LP, or the MIP from these releases.
+
+        On Ctrl-C, its incumbent competes with the best rules so far.
+        """
         self.run.step(f"Solving the {self.run.options.planner.upper()}")
         self.load_planner()
         planner = self.planner(problem)
@@ -76,7 +83,9 @@ class Exchange:
 
     @property
     def observed_replications(self) -> range:
-        """The same in every iteration, so that equal rules give equal figures."""
+        """The replications that SimPy runs: always the same, so that equal rules give equal
+        figures.
+        """
         seconds = min(_OBSERVING_SECONDS, (self.run.options.time_limit or math.inf) / 20)
         count = count_replications(self.system, "simpy", seconds, 2, PAPERS_REPLICATIONS)
         return Block.OBSERVING.take(count if self.system.random else 1)
@@ -92,7 +101,7 @@ class Exchange:
         `seen` is SimPy's run of them, and `bulk` one by the run's engine. Both begin at the first
         observed replication.
         """
-        outcome = longer(seen, bulk)
+        outcome = larger_sample(seen, bulk)
         cost, demand = mean_of(outcome.costs), outcome.demand.sum()
         row = Iteration(
             iteration,
@@ -131,11 +140,11 @@ def _agreed_costs(iteration: int, simpy: Outcome, kernel: Outcome) -> tuple[floa
     return float(by_simpy.mean()), float(by_kernel.mean())
 
 
-def longer(seen: Outcome, bulk: Outcome) -> Outcome:
+def larger_sample(seen: Outcome, bulk: Outcome) -> Outcome:
     return seen if len(bulk.costs) < len(seen.costs) else bulk
 
 
 def simulated_costs(outcome: Outcome) -> dict[str, float]:
-    """The means, by kind."""
+    """The mean cost by kind."""
     means = outcome.site_costs.sum(axis=0) / len(outcome.costs)
     return dict(zip(COST_KINDS, means.tolist(), strict=True))

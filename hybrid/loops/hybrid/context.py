@@ -67,8 +67,8 @@ class Trial:
 
 
 @dataclass(eq=False)
-class Workbench:
-    """A stage reads all of this, and may leave a textbook or trials for the next one."""
+class StageContext:
+    """All that a stage reads. It may leave a textbook or trials for the next one."""
 
     request: Request
     objective: SampleObjective
