@@ -1,6 +1,7 @@
 """The planners: a deterministic planning problem in, a plan out."""
 
 import sys
+import threading
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -63,8 +64,10 @@ def _import_pyomo_lightly() -> None:
 
     Where Pyomo finds SciPy loaded, it imports scipy.stats too. That takes twice as long as
     Pyomo itself, and no model needs it. Otherwise Pyomo puts it off until it is asked for.
+    SciPy is hidden only where no other thread could then import a second, broken copy of it.
     """
-    if "pyomo" not in sys.modules and (scipy := sys.modules.pop("scipy", None)):
+    alone = threading.active_count() == 1
+    if alone and "pyomo" not in sys.modules and (scipy := sys.modules.pop("scipy", None)):
         try:
             import_module("pyomo.common.dependencies")
         finally:

@@ -17,12 +17,15 @@ from hybrid.output.text import backtest as text
 from sim_models.network import kernel
 from tests.paths import REAL
 
+LEAD_TIME, HOLDING_COST = 2, 0.2
 
-def vn2_tables(series=None):
-    sales, in_stock = (
-        pd.read_csv(REAL / "vn2" / name).set_index(["Store", "Product"])
-        for name in ("sales.csv", "in-stock.csv")
-    )
+
+def read_vn2(name):
+    return pd.read_csv(REAL / "vn2" / name).set_index(["Store", "Product"])
+
+
+def vn2_tables(series=None, sales=None):
+    sales, in_stock = read_vn2("sales.csv") if sales is None else sales, read_vn2("in-stock.csv")
     sales = sales.iloc[:: len(sales) // (series or len(sales))]
     weeks = pd.to_datetime(sales.columns)
     shops = pd.DataFrame([(f"S{s}", f"P{p}") for s, p in sales.index], columns=["site", "product"])
@@ -37,11 +40,11 @@ def vn2_tables(series=None):
             "whole_units": "yes",
         },
         "stocks": pd.concat(
-            [vendor, shops.assign(holding_cost=0.2, unmet="lost", shortage_cost=1)]
+            [vendor, shops.assign(holding_cost=HOLDING_COST, unmet="lost", shortage_cost=1)]
         ),
         "supply": vendor,
         "lanes": pd.DataFrame({"origin": "Vendor", "destination": shops["site"].unique()}).assign(
-            lead_time=2
+            lead_time=LEAD_TIME
         ),
         "demand": shops.assign(distribution="forecast"),
         "history": shops.loc[shops.index.repeat(len(weeks))].assign(

@@ -174,3 +174,16 @@ from pyomo.common import dependencies
 print(dependencies.scipy.stats.norm.cdf(0))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "0.5"
+
+
+def test_scipy_is_never_hidden_while_another_thread_could_import_it():
+    program = """
+import sys, threading, scipy.sparse, lp_models
+threading.Thread(target=threading.Event().wait, daemon=True).start()
+hidden = []
+sys.addaudithook(lambda event, _: event == "import" and hidden.append("scipy" not in sys.modules))
+lp_models.Planner
+print(len(hidden) > 0, any(hidden))
+"""
+    printed = subprocess.check_output([sys.executable, "-c", program], text=True)
+    assert printed.split() == ["True", "False"]

@@ -110,6 +110,7 @@ class ProductView:
 
     name: str
     about: str  # its description and vendors' codes, which a search finds too
+    keywords: str  # what else it finds the product by
     overview: Listing
     by_site: Mapping[str, Sequence[Section]]
 

@@ -30,6 +30,7 @@ class SalesCharts:
         if forecast:
             self._expected[list(self._series)] = forecast.mean
             self._notes = forecast.fitted.notes()
+        self.title = TITLE if self._sales.size else "Demand"
         self._first = 1 - self._sales.shape[1]
         axis = plots.time_axis(scenario.calendar, network.periods, self._first)
         self._layout = plots.series_layout(axis, "Units", rangemode="tozero") | {"showlegend": True}

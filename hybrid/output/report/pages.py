@@ -124,7 +124,7 @@ def _order_card(result: StoredRun, group: OrderGroup) -> Card:
     facts = {"Vendor": group.site, "Ordered by": result.scenario_name}
     if result.calendar:
         facts["Date"] = str(result.calendar.start_date)
-    return PurchaseOrder(lines, facts, orders.vendors_copy(lines, group))
+    return PurchaseOrder(lines, facts, orders.vendors_copy(result, group))
 
 
 def _network_tab(result: StoredRun, scenario: Scenario) -> Tab:

@@ -25,6 +25,8 @@ from sim_models.network.arithmetic import TOLERANCE
 
 _POSITION = "The position is the stock on hand and on order, less what is owed."
 _AT_MEAN_DEMAND = "What the rules do at mean demand. Later orders will follow the real sales."
+_HELD_UP = "Stock or capacity holds some of these up. The schedule has what arrives when."
+_ROUNDING = 1e-3  # of all that is due
 _quantity = lru_cache(maxsize=100_000)(number)  # a large network repeats most figures
 _OPEN_ROWS = 14  # a quarter's weeks
 
@@ -69,7 +71,7 @@ class Products:
                 "site": network.stocks[network.routes[route].stock].site,
                 "route": self._today.source(route),
                 "today's rule": self._today.rule(route),
-                "ordered": lines[route]["ordered"] if route in lines else 0,
+                "ordered": number(lines[route]["ordered"] if route in lines else 0),
                 "why": self._why_in_brief(route),
             }
             for route in routes[:most]
@@ -89,7 +91,16 @@ class Products:
             )
             by_site = dict(zip(sites, map(self._sections, stocks), strict=True))
             words = " · ".join(filter(None, about[product]))
-            yield ProductView(product, words, listing("", rows), by_site)
+            yield ProductView(product, words, self._keywords(stocks), listing("", rows), by_site)
+
+    def _keywords(self, stocks: list[int]) -> str:
+        """The vendors of these stocks, and the numbers of their open orders."""
+        network = self._network
+        routes = (network.routes[r] for stock in stocks for r in network.all_routes_into[stock])
+        sources = (network.stocks[source] for route in routes for source, _ in route.inputs)
+        orders = (order.order for stock in stocks for order in network.stocks[stock].open_orders)
+        vendors = (source.site for source in sources if source.vendor)
+        return " ".join(dict.fromkeys(filter(None, (*vendors, *orders))))
 
     def _by_stock(self, rows: list[Row]) -> dict[int, list[Row]]:
         grouped = defaultdict(list)
@@ -124,7 +135,10 @@ class Products:
 
     def _sections(self, stock: int) -> list[Section]:
         decisions = [self._decision(route) for route in self._network.all_routes_into[stock]]
-        decisions = decisions or [Remarks("No order today", ["No route replenishes this stock."])]
+        if not decisions:
+            supplied = any(self._network.stocks[stock].supply)
+            why = "It has a fixed supply, and no route." if supplied else "No route replenishes it."
+            decisions = [Remarks("No order today", [why])]
         section = Section.of(
             "",
             self._list_alerts(stock),
@@ -139,12 +153,15 @@ class Products:
     def _decision(self, route: int) -> Card:
         if route in self._today.lines:
             return self._today.sum_behind(route)
-        sentences = [self._today.why_none(route)]
+        network, sentences = self._network, [self._today.why_none(route)]
+        if later := network.stocks[network.routes[route].stock].later_receipts:
+            sentences.append(f"The position counts {number(later)} that are due after the plan.")
         if rule := self._today.rule(route):
             sentences.append(f"Today's rule: {rule}")
         for period, quantity in self._later_orders(route)[:1]:
-            day = self._dates[period]
-            sentences.append(f"At mean demand, the next order is {number(quantity)}, placed {day}.")
+            is_firm = not np.isnan(network.firm_orders[route, period])
+            which = "The next firm order" if is_firm else "At mean demand, the next order"
+            sentences.append(f"{which} is {number(quantity)}, placed {self._dates[period]}.")
         return Remarks(f"No order today {self._today.source(route)}", sentences)
 
     def _list_alerts(self, stock: int) -> Listing:
@@ -175,14 +192,14 @@ class Products:
         """Its customers' demand; or, for a warehouse, that of the sites which it supplies."""
         stocks = self._network.stocks
         if stocks[stock].demand:
-            return Chart(forecast.TITLE, [self._sales.of_stock(stock)], height=280)
+            return Chart(self._sales.title, [self._sales.of_stock(stock)], height=280)
         supplied = [each for each in self._downstream(stock) if stocks[each].demand]
         if len(supplied) == 1:
             views = [self._sales.of_stock(supplied[0], f"At {stocks[supplied[0]].site}")]
         else:
             where = f"At the {len(supplied):,} sites that it supplies"
             views = [self._sales.of_total(supplied, where)] if supplied else []
-        return Chart(forecast.TITLE, views, height=280)
+        return Chart(self._sales.title, views, height=280)
 
     def _downstream(self, stock: int) -> list[int]:
         """The stocks to which its goods are shipped on, be it by way of others."""
@@ -212,7 +229,7 @@ class Products:
             due = order.due_date or name_period(order.period + 1, self._calendar)
             status = "overdue" if order.period < 0 else "open"
             rows.append(_order_row(status, order.order, "", order.quantity, due))
-        later = []
+        later, held_up = [], self._held_up(stock)
         for route in network.all_routes_into[stock]:
             source = self._today.source(route)
             if line := self._today.lines.get(route):
@@ -223,24 +240,42 @@ class Products:
                     for status, quantity, due in _parts(line)
                 ]
             for period, quantity in self._later_orders(route):
-                arrival = first_open(network, route, period) + self._lead_times[route, period]
+                arrival = self._arrival(route, period)
                 status = "planned" if np.isnan(network.firm_orders[route, period]) else "firm"
                 placed, due = self._dates[period], name_period(arrival + 1, self._calendar)
+                if arrival in held_up:
+                    due = f"{due} or later"
                 later.append((period, _order_row(status, source, placed, quantity, due)))
         rows += [row for _, row in sorted(later, key=lambda each: each[0])]
-        note = "A planned order is due then if nothing holds it up." if later else ""
-        return listing("Open and planned orders", rows, note)
+        return listing("Open and planned orders", rows, _HELD_UP if later and held_up else "")
+
+    def _held_up(self, stock: int) -> set[int]:
+        """The periods by which the schedule has received less than the lead times would bring."""
+        network = self._network
+        if stock not in self._schedules:
+            return set()
+        due = network.receipts[stock] + network.supply[stock]
+        for route in network.all_routes_into[stock]:
+            for period in np.flatnonzero(orders := self._planned_orders[route]).tolist():
+                if (arrival := self._arrival(route, period)) < network.periods:
+                    due[arrival] += network.yields[route] * orders[period]
+        behind = np.cumsum(due - self._schedules[stock]["receipts"])
+        return set(np.flatnonzero(behind > _ROUNDING * np.cumsum(due)).tolist())
+
+    def _arrival(self, route: int, period: int) -> int:
+        """When that period's order is due, by its lead time and the known closures."""
+        return int(first_open(self._network, route, period) + self._lead_times[route, period])
 
     def _later_orders(self, route: int) -> list[tuple[int, float]]:
         """After today, at mean demand: each order's period, counted from 0, and its quantity."""
-        orders = enumerate(self._planned_orders[route].round(1).tolist())
+        orders = enumerate(_round_row(self._planned_orders[route]))
         return [(period, quantity) for period, quantity in orders if period and quantity > 0]
 
     def _list_schedule(self, stock: int) -> Listing:
         """With a row for each period, so that any horizon fits a phone and a sheet of paper."""
         if (rows := self._schedules.get(stock)) is None:
             return listing("", ())
-        columns = (map(_quantity, row.round(1).tolist()) for row in rows.values())
+        columns = (map(_quantity, _round_row(row)) for row in rows.values())
         cells = tuple(zip(self._dates, *columns, strict=True))
         return Listing("Schedule", ("period", *rows), cells, _AT_MEAN_DEMAND)
 
@@ -301,6 +336,11 @@ class Products:
     def _lead_times(self) -> Ints:
         """[route, period]: those of the planned orders."""
         return np.transpose(list(map(self._network.whole_lead_times, self._planned_orders.T)))
+
+
+def _round_row(figures: Floats) -> list[float]:
+    """Round to one decimal, or to three if all the figures are under 1."""
+    return list(figures.round(1 if np.abs(figures).max() >= 1 else 3).tolist())
 
 
 def _parts(line: Row) -> list[tuple[str, float, int | None]]:

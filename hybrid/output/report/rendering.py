@@ -72,7 +72,8 @@ def _bundle(environment: Environment, views: Iterable[ProductView]) -> tuple[lis
     bundles: list[str] = []
     bundle: list[list[str]] = []
     for view in views:
-        index.append([view.name, view.about, list(view.by_site), len(bundles), len(bundle)])
+        words = view.name, view.about, view.keywords
+        index.append([*words, list(view.by_site), len(bundles), len(bundle)])
         by_site = [cards.sections(sections, False) for sections in view.by_site.values()]
         bundle.append([cards.overview(view.overview), *by_site])
         if (stocks := stocks + len(by_site)) >= _STOCKS_IN_A_BUNDLE:

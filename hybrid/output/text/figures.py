@@ -7,6 +7,7 @@ from numbers import Integral
 from hybrid.core.intervals import Estimate
 
 SHARES = ("fill_rate", "service_level", "in_stock")  # the measures that are shown in percent
+FULL_DECIMALS = 3
 _LABELS = {
     "gmroi": "GMROI",
     "gmroi_service": "GMROI × service",
@@ -108,8 +109,14 @@ def money(amount: float | None) -> Figure:
 
 
 def price(amount: float) -> Figure:
-    """A price with two decimals, or four if it is finer than a cent."""
-    return Figure(_format_fixed(amount, 2 if round(amount, 2) == round(amount, 4) else 4))
+    """A price with two decimals; or four or six, if it is finer than that."""
+    decimals = next(each for each in (2, 4, 6) if round(amount, each) == round(amount, 6))
+    return Figure(_format_fixed(amount, decimals))
+
+
+def in_full(value: float) -> Figure:
+    """A number with up to `FULL_DECIMALS` decimals, however large it is."""
+    return Figure(_format_fixed(value, FULL_DECIMALS).rstrip("0").rstrip("."))
 
 
 def duration(seconds: float | None) -> Figure:

@@ -1,12 +1,13 @@
 """The order sheet: purchase orders by vendor, then transfers, then production."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import pandas as pd
 
 from hybrid.core.wording import count_noun
 from hybrid.output.text.dates import name_period
-from hybrid.output.text.figures import Figure, money, number, percent, price
+from hybrid.output.text.figures import FULL_DECIMALS, Figure, in_full, money, number, percent, price
 from hybrid.output.text.listing import Listing, ProductName, first_rows, listing
 from hybrid.results.frames import Row, records
 from hybrid.results.orders import (
@@ -27,6 +28,8 @@ _MINOR = (
 )
 COVER = "Cover is in periods of mean demand, with today's orders."
 _WAITING = "Stock, capacity, a closure or a vehicle that is not full holds these back."
+_BREAK_MISSED = "Split like this, an order misses its price break."
+_NOT_YET_NEEDED = "above the reorder point, "  # a stored reason: all of the line is a top-up
 _TO, _BUYERS_OWN = "to", ("route", "on hand", "on order", "cover", "adjusted")
 _TO_FOLLOW = "The lane has no room for more today. The rest of this order is to follow."
 _SUM = "Ordered = demand until the next order could arrive + safety stock − position + adjustment."
@@ -89,8 +92,16 @@ def notes_for_vendor(group: OrderGroup) -> list[str]:
     return vehicles(group)
 
 
-def vendors_copy(own_list: Listing, group: OrderGroup) -> Listing:
-    """A purchase order's `order_list` as it is sent: with nothing of the buyer's stock."""
+def vendors_copy(result: StoredRun, group: OrderGroup) -> Listing:
+    """A purchase order as it is sent, with nothing of the buyer's stock.
+
+    Each value is that of the quantity and the price as they are printed.
+    """
+    quantity = group.lines["released"].round(FULL_DECIMALS)
+    printed = group.lines.assign(
+        released=quantity, value=(quantity * group.lines["unit_price"].round(6)).round(2)
+    )
+    own_list = order_list(result, replace(group, lines=printed), len(printed), in_full)
     lines = own_list.without(_BUYERS_OWN)
     header = tuple("deliver to" if heading == _TO else heading for heading in lines.header)
     notes = " ".join(notes_for_vendor(group))
@@ -152,11 +163,17 @@ def summarize_changes(result: StoredRun) -> str:
     return f"{len(found.lines):,} of {count_noun(total, 'order')}, since run {found.earlier_run}"
 
 
-def order_list(result: StoredRun, group: OrderGroup, most: int) -> Listing:
+def order_list(
+    result: StoredRun,
+    group: OrderGroup,
+    most: int,
+    show_quantity: Callable[[float], float | Figure] = float,
+) -> Listing:
     """A group's lines, with the buyer's own figures beside them."""
     lines, named_route = group.lines, group.names_routes
     buys, priced = group.action == "buy", (lines["value"] > 0).any()
-    sized = buys and (lines["size"].dropna() != 1).any()
+    in_pallets = ((lines["load"] - lines["pallets"]).abs() < 1e-9).all()
+    sized = buys and (lines["size"].dropna() != 1).any() and not in_pallets
     notes = vehicles(group)[:most]
     if len(lines) > most:
         lines = _take_largest(lines, "value", most)
@@ -170,7 +187,7 @@ def order_list(result: StoredRun, group: OrderGroup, most: int) -> Listing:
             "route": line["route"] if named_route else None,
             "on hand": line["on_hand"],
             "on order": line["on_order"],
-            "quantity": line["released"],
+            "quantity": show_quantity(line["released"]),
             "packs": line["packs"],
             "pallets": line["pallets"],
             "size": line["load"] if sized else None,
@@ -183,8 +200,8 @@ def order_list(result: StoredRun, group: OrderGroup, most: int) -> Listing:
         for line in records(lines)
     ]
     if totalled := len(group.lines) > 1:
-        totals = {name: group.total(name) for name in ("packs", "pallets")}
-        totals["quantity"] = group.total("released")
+        totals: Row = {name: group.total(name) for name in ("packs", "pallets")}
+        totals["quantity"] = show_quantity(group.lines["released"].sum())
         totals["size"] = group.total("load") if sized else None
         rows.append({"product": "Total", **totals, "value": money(group.total("value") or None)})
     shown = listing(title(group), rows, " ".join(notes))
@@ -201,9 +218,9 @@ def waiting_list(result: StoredRun, most: int) -> Listing:
 
     lines = waiting_lines(result)
     lines = lines.assign(at_stake=lines["value"] * lines["waiting"] / lines["ordered"])
-    return first_rows(
-        "Must wait", _take_largest(lines, "at_stake", len(lines)), most, shown, _WAITING
-    )
+    dearer = lines["unit_price"] * lines["ordered"] > lines["value"] * (1 + 1e-9)
+    note = f"{_WAITING} {_BREAK_MISSED}" if dearer[lines["action"] == "buy"].any() else _WAITING
+    return first_rows("Must wait", _take_largest(lines, "at_stake", len(lines)), most, shown, note)
 
 
 def _take_largest(lines: pd.DataFrame, value: str, most: int) -> pd.DataFrame:
@@ -222,6 +239,8 @@ def _describe_adjustment(line: Row) -> str:
     """
     if not line["reason"] or abs(line["adjustment"]) < 1:
         return ""
+    if line["reason"].startswith(_NOT_YET_NEEDED):
+        return f"+{number(round(line['ordered']))} {line['reason'].removeprefix(_NOT_YET_NEEDED)}"
     sign = "+" if line["adjustment"] > 0 else ""
     return f"{sign}{number(round(min(line['adjustment'], line['ordered'])))} {line['reason']}"
 

@@ -37,7 +37,7 @@ class TodaysDecisions:
         """Such as `from Mill`, with the route's name if the stock has several like it."""
         network, details = self._network, self._network.routes[route]
         if details.lane is None:
-            return f"made by {details.name}"
+            return "from production" if details.name == "make" else f"made by {details.name}"
         origin = network.lanes[details.lane].origin
         lanes = (network.routes[other].lane for other in network.all_routes_into[details.stock])
         alike = sum(lane is not None and network.lanes[lane].origin == origin for lane in lanes)
@@ -53,9 +53,16 @@ class TodaysDecisions:
         """The terms that add up to the route's line. A run from before format 3 has only it."""
         line, terms = self.lines[route], []
         if line["demand"] is not None:
+            demand = "Demand until the next order could arrive"
+            if _moved_today(line) < 0:
+                demand += ", besides what is ordered from it today"
+            has_lots = self._rules.order_up_to[route, 0] > self._rules.reorder_point[route, 0]
+            buffer = (
+                "Safety stock, and the lot above the reorder point" if has_lots else "Safety stock"
+            )
             terms = [
-                ("Demand until the next order could arrive", _figure(line["demand"])),
-                ("Safety stock", _figure(line["safety_stock"], signed=True)),
+                (demand, _figure(line["demand"])),
+                (buffer, _figure(line["safety_stock"], signed=True)),
                 (_name_position(line), _figure(-line["position"], signed=True)),
             ]
         if line["reason"]:
@@ -87,7 +94,8 @@ class TodaysDecisions:
         position, level, asked = self._reasons.read_position(route)
         reorder_point, stands = self._rules.reorder_point[route, 0], _figure(position)
         if not self._may_order[route, 0]:
-            return f"The plan has no order on this route today. The position is {stands}."
+            when = "today" if self._may_order[route].any() else "in any period"
+            return f"The rules have no order on this route {when}. The position is {stands}."
         if not self._orders_alone[route, 0]:
             return f"It is ordered only to fill a delivery of others. The position is {stands}."
         if asked > 0 and self._network.rebalances[route]:
@@ -102,8 +110,13 @@ class TodaysDecisions:
 
     def _next_chance(self, route: int) -> str:
         network = self._network
-        frozen = network.routes[route].calendar.frozen
-        why = "Today is frozen, and has no firm order." if frozen else "Today is not an order day."
+        calendar, why = network.routes[route].calendar, "Today is not an order day."
+        if calendar.last is not None and calendar.last < 0:
+            return "The route's last_order has passed."
+        if calendar.frozen:
+            why = "Today is frozen, and has no firm order."
+        elif (calendar.first or 0) >= calendar.every:
+            why = "The route's first_order is still to come."
         if (period := network.next_order(route, 0)) < network.periods:
             return f"{why} The next chance to order is {name_period(period + 1, self._calendar)}."
         return f"{why} It cannot be ordered again within the plan."
@@ -121,11 +134,17 @@ class TodaysDecisions:
 
 
 def _name_position(line: Row) -> str:
-    """Such as `Position: 62 on hand, 96 on order, 59 ordered from it today`."""
+    """Such as `Less the position: 62 on hand, 96 on order, 59 ordered from it today`."""
     parts = [f"{_figure(line['on_hand'])} on hand", f"{_figure(line['on_order'])} on order"]
-    if abs(rest := line["position"] - line["on_hand"] - line["on_order"]) >= TOLERANCE:
+    if rest := _moved_today(line):
         parts.append(f"{_figure(abs(rest))} {'come in' if rest > 0 else 'ordered from it'} today")
-    return f"Position: {', '.join(parts)}"
+    return f"Less the position: {', '.join(parts)}"
+
+
+def _moved_today(line: Row) -> float:
+    """What today's supply and transfers add to the line's position."""
+    rest = line["position"] - line["on_hand"] - line["on_order"]
+    return float(rest) if abs(rest) >= TOLERANCE else 0.0
 
 
 def _figure(amount: float, signed: bool = False) -> Figure:

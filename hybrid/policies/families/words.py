@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from hybrid.core.wording import count_noun
 from sim_models.network.rules import COLUMNS
 
 
@@ -19,7 +20,8 @@ def describe(rule: Mapping[str, Any]) -> str:
     if "keep" in cell:
         sentences.append(f"Take only what the origin has on hand above {cell['keep']}.")
     if "due_within" in cell:
-        soon = f"within {cell['due_within']} periods" if filled["due_within"] else "now"
+        periods = int(filled["due_within"])
+        soon = f"within {count_noun(periods, 'period')}" if periods else "now"
         sentences.append(f"Count only the stock on hand and what is due {soon}.")
     if "fill_level" in cell:
         low = f", if at or under {cell['can_order_point']}" if "can_order_point" in cell else ""

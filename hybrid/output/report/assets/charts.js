@@ -45,11 +45,19 @@ function shorten(names, length) {
     const more = start + tail < name.length ? "…" : "";
     return `${name.slice(0, length - tail - 1)}…${name.substr(start, tail - more.length)}${more}`;
   };
-  return names.map((name) => {
-    const alike = names.filter((other) => other !== name && cut(other) === cut(name));
-    const differs = name.split("").findIndex((sign, at) => alike.some((n) => n[at] !== sign));
+  const differsAt = (name, others) => name.split("").findIndex((sign, at) => others.some((n) => n[at] !== sign));
+  const twoParts = names.map((name) => {
+    const differs = differsAt(name, names.filter((other) => cut(other) === cut(name)));
     return cut(name, differs < 0 ? undefined : Math.max(differs - 2, 0));
   });
+  // Products at several sites differ both in the middle and at the end.
+  const third = Math.floor(length / 3) - 1;
+  const threeParts = names.map((name, place) => {
+    const differs = differsAt(name, names.filter((other) => other.startsWith(name.slice(0, third))));
+    if (name.length <= length || differs < 0 || differs > name.length - third) return twoParts[place];
+    return `${name.slice(0, third)}…${name.substr(differs - 1, third)}…${name.slice(-third)}`;
+  });
+  return new Set(threeParts).size < new Set(twoParts).size ? twoParts : threeParts;
 }
 
 // Where a trace's points lie: its own list, or else consecutive periods, which may have dates.
@@ -97,6 +105,35 @@ function prepareSeries(data, layout, width) {
   placeTicks(data, layout.xaxis, room);
 }
 
+// Plotly's tooltip takes each series' nearest point, even from another period. So where the series
+// cover different periods, an unseen one takes their place, with the rows of the chart's table.
+function addTooltips(data, layout, view) {
+  if (layout.hovermode !== "x unified" || new Set(data.map(({ x }) => x.length)).size < 2) return;
+  const [headings, lines] = figuresByPosition(view);
+  const say = (cell, column) => (cell ? [escapeText(`${headings[column]}: ${cell}`)] : []);
+  for (const trace of data) Object.assign(trace, { hoverinfo: "skip", hovertemplate: undefined });
+  const level = data[0].y.find((value) => value !== null);
+  data.push({
+    x: lines.map(({ x }) => x),
+    y: lines.map(() => level),
+    mode: "none",
+    showlegend: false,
+    hovertext: lines.map(({ cells }) => cells.flatMap(say).join("<br>")),
+    hovertemplate: "%{hovertext}<extra></extra>",
+  });
+}
+
+// Plotly draws a heatmap as an image, for which printing doesn't wait. Bars are there at once.
+function asBars({ x, z, colorscale }) {
+  return {
+    type: "bar",
+    x: z.flatMap(() => x),
+    y: z.flat().map(() => 0.9),
+    base: z.flatMap((cells, row) => cells.map(() => row - 0.45)),
+    marker: { color: z.flat(), colorscale, cmin: 0, cmax: 1, line: { width: 0 } },
+  };
+}
+
 function viewOf(figure) {
   figure.views ??= JSON.parse(figure.querySelector("script").textContent);
   return figure.views[figure.querySelector("select")?.selectedIndex ?? 0];
@@ -107,12 +144,18 @@ async function draw(figure) {
   const { data, layout, remark } = structuredClone(viewOf(figure));
   const [width, height] = [chart.clientWidth, chart.clientHeight];
   if (!width) return;
+  const onPaper = chart.closest(".on-paper") !== null;
   if (data[0].type === "sankey") prepareFlows(data[0], width);
   else prepareSeries(data, layout, width);
+  addTooltips(data, layout, viewOf(figure));
+  if (onPaper && data[0].type === "heatmap") {
+    data[0] = asBars(data[0]);
+    Object.assign(layout, { barmode: "overlay", bargap: 0.05 });
+  }
   figure.querySelector(".remark").textContent = remark;
   listFigures(figure);
   // A static plot is complete at once. Otherwise flows fade in, and printing doesn't wait.
-  const options = { ...OPTIONS, staticPlot: chart.closest(".on-paper") !== null };
+  const options = { ...OPTIONS, staticPlot: onPaper };
   const drawing = Plotly.newPlot(chart, data, { template: styleOf(width), width, height, ...layout }, options);
   // With these, a chart shrinks to narrower paper.
   for (const layer of chart.querySelectorAll(".main-svg")) {
@@ -158,6 +201,12 @@ function tabulate({ data, layout: { xaxis, yaxis, yaxis2 } }) {
       [name, ...data.map((trace) => format(trace.x[row], xaxis, trace.error_x?.array[row]))]);
     return [["", ...data.map((trace) => trace.name)], rows];
   }
+  const [headings, lines] = figuresByPosition({ data, layout: { xaxis, yaxis, yaxis2 } });
+  return [[along, ...headings], lines.map(({ x, cells }) => [format(x, xaxis), ...cells])];
+}
+
+// The series' headings; and in order, each position with a cell for each series.
+function figuresByPosition({ data, layout: { xaxis, yaxis, yaxis2 } }) {
   const lines = [];
   const byPosition = new Map(); // a search may have several points at one position
   data.forEach((trace, column) => {
@@ -172,6 +221,5 @@ function tabulate({ data, layout: { xaxis, yaxis, yaxis2 } }) {
     });
   });
   lines.sort((one, other) => (one.x > other.x) - (one.x < other.x));
-  const header = [along, ...data.map((trace) => trace.meta?.heading ?? trace.name)];
-  return [header, lines.map(({ x, cells }) => [format(x, xaxis), ...cells])];
+  return [data.map((trace) => trace.meta?.heading ?? trace.name), lines];
 }

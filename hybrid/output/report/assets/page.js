@@ -1,6 +1,7 @@
 // The page: the address names the open tab or product, so that Back and bookmarks work.
 
 const ROOT = document.documentElement;
+const TITLE = document.title;
 const TABS = [...document.querySelectorAll(".tab")];
 const scrolledTo = new Map(); // by tab
 
@@ -39,7 +40,10 @@ function setOnPaper(onPaper) {
   if (onPaper) rememberScroll();
   ROOT.classList.toggle("on-paper", onPaper);
   for (const details of document.querySelectorAll(".cautions details")) details.open = onPaper;
-  if (!onPaper) delete ROOT.dataset.prints;
+  if (!onPaper) {
+    delete ROOT.dataset.prints;
+    document.title = TITLE;
+  }
   layOut();
   if (!onPaper) scrollTo(0, scrolledTo.get(document.querySelector(".open")));
 }
@@ -53,6 +57,8 @@ function printPart(button) {
   const order = [...document.querySelectorAll(".order")].indexOf(button.parentElement);
   document.querySelectorAll(".for-vendor").forEach((page, place) => {
     page.classList.toggle("chosen", place === order);
+    // The browser puts the title on each sheet, and names a saved file after it.
+    if (place === order) document.title = page.dataset.title;
   });
   print();
 }

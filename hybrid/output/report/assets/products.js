@@ -2,9 +2,11 @@
 
 const MOST_FOUND = 12;
 
+const STROKED = { ł: "l", ø: "o", đ: "d", ß: "ss", ı: "i" }; // Unicode has no plain form of these
 const PRODUCTS = new Map(
   JSON.parse(document.getElementById("product-index").textContent).map(
-    ([name, about, sites, bundle, place]) => [name, { name, about, sites, bundle, place }],
+    ([name, about, keywords, sites, bundle, place]) =>
+      [name, { name, about, keywords, sites, bundle, place }],
   ),
 );
 
@@ -29,15 +31,17 @@ function fillProductView(tab, product, site, [overview, ...bySite]) {
 
 // Without case or accents.
 function fold(text) {
-  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
+  const plain = text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
+  return plain.replace(/[łøđßı]/g, (letter) => STROKED[letter]);
 }
 
-// Each word must be in a product's name, description or codes, or in the name of one of its sites.
+// Each word must be in what is known of a product, or in the name of one of its sites.
 function findProducts(query) {
   const [wanted, found] = [fold(query), []];
   const words = wanted.split(/\s+/);
   for (const product of PRODUCTS.values()) {
-    product.folded ??= [`${product.name} ${product.about}`, product.name, ...product.sites].map(fold);
+    const known = `${product.name} ${product.about} ${product.keywords}`;
+    product.folded ??= [known, product.name, ...product.sites].map(fold);
     const [text, name, ...sites] = product.folded;
     const rest = words.filter((word) => !text.includes(word));
     const place = sites.findIndex((site) => rest.every((word) => site.includes(word)));
@@ -58,7 +62,7 @@ function listProducts(list, query) {
   });
   const more = found.length - items.length;
   if (more) items.push(element("li", {}, `${more.toLocaleString("en")} more. Type more of the name.`));
-  if (!found.length) items.push(element("li", {}, "No product has that in its name, code or description."));
+  if (!found.length) items.push(element("li", {}, "No product has such a name, code, vendor or order."));
   list.replaceChildren(...items);
 }
 

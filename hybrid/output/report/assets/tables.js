@@ -8,18 +8,22 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
-// Stacks the rows of each table that is wider than its card. All are measured before any changes.
+function isTooWide(table) {
+  const card = table.parentElement;
+  const padding = parseFloat(getComputedStyle(card).paddingLeft);
+  return table.offsetWidth > card.clientWidth - 2 * padding + 1;
+}
+
+// Tightens each table that is wider than its card, and stacks the rows of those that still are.
+// Each step measures all tables before it changes any, which saves a layout for each.
 function fitTables(within) {
   const tables = [...within.querySelectorAll("table")];
-  for (const table of tables) table.classList.remove("stacked");
-  const tooWide = tables.filter((table) => {
-    const card = table.parentElement;
-    const padding = parseFloat(getComputedStyle(card).paddingLeft);
-    return table.offsetWidth > card.clientWidth - 2 * padding + 1;
-  });
-  for (const table of tooWide) {
+  for (const table of tables) table.classList.remove("tight", "stacked");
+  const wide = tables.filter(isTooWide);
+  for (const table of wide) table.classList.add("tight");
+  for (const table of wide.filter(isTooWide)) {
     labelCells(table);
-    table.classList.add("stacked");
+    table.classList.replace("tight", "stacked");
   }
 }
 

@@ -40,7 +40,7 @@ def test_a_name_leads_to_all_about_that_product_and_back_returns(opened, teas):
     assert pages.card(page, "order: Mill").is_visible()
 
 
-@pytest.mark.parametrize("words", ["kenya", "M-3", "BRIGHT flagship"])
+@pytest.mark.parametrize("words", ["kenya", "M-3", "BRIGHT flagship", "po-7"])
 def test_the_search_finds_a_name_a_code_or_a_description(opened, teas, words):
     page = opened(teas)
     pages.search(page, words)
@@ -69,6 +69,28 @@ def test_ticks_and_tooltips_give_the_periods_first_days(opened, teas):
         figure.locator(".nsewdrag").hover()
         tooltip = figure.locator(".hoverlayer .legendtitletext").text_content()
         assert date.fromisoformat(tooltip).weekday() == 0
+
+
+def test_a_tooltip_has_only_the_figures_of_its_own_week(opened, teas):
+    page = opened(teas)
+    pages.search(page, "assam")
+    sales, said = pages.card(page, "Past sales"), {}
+    width = (area := sales.locator(".nsewdrag")).bounding_box()["width"]
+    for x in range(int(0.7 * width), int(width), 5):
+        area.hover(position={"x": x, "y": 50})
+        page.wait_for_timeout(60)  # Plotly answers a pointer only so often
+        if text := sales.locator(".hoverlayer").text_content():
+            said[text[:10]] = text
+    assert [day for day, text in said.items() if "Flyer" in text] == ["2026-03-30"]
+    assert "Forecast" not in said["2026-02-23"]
+    assert "Sales" not in said["2026-03-02"]
+
+
+def test_the_calendar_is_on_the_paper_before_any_image_could_load(opened, teas):
+    page = opened(teas, address="#network")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    calendar = pages.card(page, "calendar")
+    assert (calendar.locator("image").count(), calendar.locator(".point").count()) == (0, 3 * 8)
 
 
 def test_a_keyboard_opens_a_chart_as_a_table(opened, teas):
@@ -114,6 +136,7 @@ def test_a_button_prints_one_order_alone(opened, teas):
     page = opened(teas)
     page.evaluate("() => { window.print = () => {} }")
     pages.card(page, "order: Mill").get_by_text("Print to send").click()
+    assert page.title() == "Purchase order, Mill, Teas, 2026-03-02"
     (only,) = pages.printed(page)
     assert pages.text_of(only).startswith("Purchase order Vendor Mill")
     assert page.locator("h2:visible").all_inner_texts() == ["Alerts", "Orders"]

@@ -4,10 +4,13 @@ import pandas as pd
 import pytest
 
 import hybrid
+from hybrid.output.text import orders
+from hybrid.results.orders import todays_orders
 from tests.reports import ASSAM, KENYA, QUICK, STORE, cards, product_cards, tea_shop
 from tests.shops import shop_tables, uncertain_shop
 
 TEA = {"site": "Shop", "product": "Tea"}
+FIRM = TEA | {"period": 2, "quantity": 25}
 
 
 def simulated(rule, lane=None, **tables):
@@ -43,6 +46,8 @@ def test_the_sum_behind_a_line_stands_with_the_rule_that_made_it():
         ({"order_up_to": 23}, {"order_multiple": 6, "rounding": "down"}, {}, "rounds down"),
         ({"quantity": 10, "period": 3}, {}, {}, "next order is 10, placed period 3"),
         ({"order_up_to": 40}, {"first_order": 3}, {}, "next chance to order is period 3"),
+        ({"order_up_to": 40}, {"last_order": 0}, {}, "last_order has passed"),
+        ({"order_up_to": 40}, {"frozen": 3}, {"firm_orders": [FIRM]}, "next firm order is 25"),
         ({"order_up_to": 40}, {}, {"firm_orders": [TEA | {"period": 1, "quantity": 0}]}, "firm"),
     ],
 )
@@ -75,3 +80,23 @@ def test_a_plan_is_drawn_only_if_the_rules_follow_it(loop, drawn):
     assert len(result.table("plan_stocks"))
     (drawing,) = product_cards(result, "Tea", "Shop")["Projected stock"].views
     assert ("Plan" in [trace["name"] for trace in drawing.traces]) == drawn
+
+
+def test_a_planned_order_that_the_lane_holds_up_is_not_promised_for_its_day():
+    view = product_cards(simulated({"quantity": 10}, {"capacity": 6}), "Tea", "Shop")
+    planned = [row for row in view["Open and planned orders"].rows if row[0] == "planned"]
+    assert planned[0][2:] == ("period 2", "10", "period 4 or later")
+
+
+def test_a_vendors_page_multiplies_out():
+    result = simulated(
+        {"quantity": 1214.5674}, supply=[{**TEA, "site": "Vendor", "unit_cost": 0.012345}]
+    )
+    (group,) = todays_orders(result)
+    page = orders.vendors_copy(result, group)
+    line = dict(zip(page.header, page.rows[0], strict=True))
+    assert (line["quantity"], line["unit price"], line["value"]) == (
+        "1,214.567",
+        "0.012345",
+        "14.99",
+    )
