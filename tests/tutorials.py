@@ -16,7 +16,6 @@ import subprocess
 import sys
 import tempfile
 from contextlib import chdir, redirect_stdout
-from itertools import pairwise
 from pathlib import Path
 from textwrap import dedent
 
@@ -49,10 +48,10 @@ def printed_by(command):
     return out.getvalue()
 
 
-def follow(page, folder, instead=None):
+def follow(page, folder, adapt=tuple):
     """Takes the page's steps in the folder, and returns what each command printed.
 
-    `instead` gives some flags another value.
+    `adapt` may change a command before it is run.
     """
     printed = {}
     with chdir(folder):
@@ -68,8 +67,7 @@ def follow(page, folder, instead=None):
             elif block["language"] == "python":
                 exec(block["body"], {})
             for command in commands(block):
-                pairs = pairwise(("", *command))
-                printed[command] = printed_by([(instead or {}).get(*pair) for pair in pairs])
+                printed[command] = printed_by(adapt(command))
     return printed
 
 
