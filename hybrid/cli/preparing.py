@@ -65,7 +65,9 @@ def _show_understood(scenario: "hybrid.Scenario") -> None:
         for name, value in summary["facts"].items()
     }
     rows = ", ".join(f"{name} {count:,}" for name, count in summary["tables"].items())
-    terminal.show_facts(f"{scenario.name}: a {scenario.kind} scenario", lines | {"Rows read": rows})
+    terminal.show_facts(
+        f"{scenario.name}: a {scenario.kind} scenario", lines | {"Rows in use": rows}
+    )
     terminal.say()
     histories = [
         {name: value for name, value in each.items() if name not in _USES}

@@ -50,6 +50,7 @@ def measure(name, options):
         "best": cost.mean / KNOWN[name]["best_known"],
         "interval": cost.half_width / KNOWN[name]["best_known"],
         "mip": cost.mean / KNOWN[name].get("mip", float("nan")),
+        "policy": cost.mean / KNOWN[name].get("policy", float("nan")),
         "seconds": result.seconds,
         "gigabytes": gigabytes,
         "winner": result.winner,
@@ -66,20 +67,21 @@ def main():
     if arguments.scenarios:
         names = [name for name in KNOWN if name.endswith(tuple(arguments.scenarios))]
     names, rows = [name for name in names if located(name).is_dir()], []
-    print("| scenario | ÷ best known | ÷ mip | seconds | GB | winner |")
+    print("| scenario | ÷ best known | ÷ mip | ÷ policy | seconds | GB | winner |")
     with ProcessPoolExecutor(arguments.jobs, get_context("spawn"), max_tasks_per_child=1) as pool:
         for name, row in zip(
             names, pool.map(partial(measure, options=options), names), strict=True
         ):
             rows.append(row)
             print(
-                "| {} | {best:.3f} ± {interval:.3f} | {mip:.3f} | {seconds:.1f} "
-                "| {gigabytes:.1f} | {winner} |".format(name, **row),
+                "| {} | {best:.3f} ± {interval:.3f} | {mip:.3f} | {policy:.3f} "
+                "| {seconds:.1f} | {gigabytes:.1f} | {winner} |".format(name, **row),
                 flush=True,
             )
-    best, mip = (gmean([row[column] for row in rows]) for column in ("best", "mip"))
+    means = (gmean([row[column] for row in rows]) for column in ("best", "mip", "policy"))
+    cells = " | ".join(f"{mean:.3f}" for mean in means)
     seconds = median(row["seconds"] for row in rows)
-    print(f"| {arguments.set}: means, median | {best:.3f} | {mip:.3f} | {seconds:.1f} | | |")
+    print(f"| {arguments.set}: means, median | {cells} | {seconds:.1f} | | |")
 
 
 if __name__ == "__main__":

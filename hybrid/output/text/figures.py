@@ -11,6 +11,7 @@ FULL_DECIMALS = 3
 _LABELS = {
     "gmroi": "GMROI",
     "gmroi_service": "GMROI × service",
+    "run_out_periods": "extra periods planned",
     "sku": "SKU",
     "supply": "purchases",
     "cost_per_time": "cost per unit of time",

@@ -71,10 +71,13 @@ def points(result: StoredRun, most: int) -> Listing:
             "iterations": f"{row['first_iteration']:.0f}–{row['last_iteration']:.0f}",
             "stopped": row["stopped"],
             "simulated": interval(*costs.loc[row["best_iteration"], ["simulated", "half_width"]]),
+            "": "chosen" if row["best_iteration"] == result.best_iteration else None,
         }
         for row in (rows[place] for place in places)
     )  # the space keeps a variable called `stopped` apart from that heading
-    note = f"{len(places)} of {len(rows):,} points." if len(places) < len(rows) else ""
+    note = "Simulated is each loop's own estimate. The search ranks the points on other draws."
+    if len(places) < len(rows):
+        note += f" {len(places)} of {len(rows):,} points; the table `points` has all."
     return listing("Outer loop", shown, note, places.index(chosen[0]) if chosen else None)
 
 

@@ -160,7 +160,10 @@ def summarize_changes(result: StoredRun) -> str:
     if (found := order_changes(result)) is None:
         return ""
     total = len(found.lines) + found.unchanged
-    return f"{len(found.lines):,} of {count_noun(total, 'order')}, since run {found.earlier_run}"
+    changed = f"{len(found.lines):,} of {count_noun(total, 'order')}"
+    if found.from_todays_state:
+        return f"{changed}, from what the rules of run {found.earlier_run} would order today"
+    return f"{changed}, since run {found.earlier_run}"
 
 
 def order_list(

@@ -128,6 +128,7 @@ def _directory(reading: Reading) -> Directory:
     directory.respell(reading["supply"], "site", "product")
     if list_vendors(reading, directory):
         directory = Directory.of(reading["stocks"])
+    directory.complete &= reading["supply"].complete  # or it may lack a vendor
     for name in *_BY_STOCK, "drivers", "quantiles":
         directory.respell(reading[name], "site", "product")
     for name, column in ("lanes", "origin"), ("lanes", "destination"), ("outages", "site"):

@@ -39,6 +39,7 @@ def warn_of_traps(reading: Reading, network: Network, route_rows: list[Row]) -> 
     for lane, routes in zip(network.lanes, network.lane_routes, strict=True):
         if lane.min_order_value and routes:
             _warn_if_too_narrow(route_rows[routes[0]], network, lane, routes)
+    _warn_of_idle_packs(reading["products"], network)
     if not any(stock.demand for stock in network.stocks):
         remedy = "Add rows to the demand table."
         if len(reading["history"]):
@@ -123,6 +124,17 @@ def _warn_if_too_narrow(row: Row, network: Network, lane: Lane, routes: tuple[in
             "that are under the minimum."
         )
         row.warn("min_order_value", problem, "Check it, and the lane's capacity.")
+
+
+def _warn_of_idle_packs(table: Table, network: Network) -> None:
+    """Warn of a pack for a product that is bought, but is never ordered in multiples."""
+    bought = {stock.product for stock in network.stocks if stock.vendor}
+    rounded = {network.stocks[r.stock].product for r in network.routes if r.order_multiple}
+    for row in table:
+        if (row["pack"] or 0) > 1 and row["product"] in bought and row["product"] not in rounded:
+            problem = f"{quote(row['product'])} has a pack, but is ordered in any quantity."
+            remedy = "For whole packs, write pack as its order_multiple, in supply or lanes."
+            row.warn("pack", problem, remedy)
 
 
 def _warn_of_idle_cells(row: Row, stock: Stock) -> None:

@@ -156,7 +156,13 @@ SUPPLY = TableSpec(
     "supply",
     "Where goods enter the network.",
     (
-        *STOCK,
+        name(
+            "site",
+            "The vendor, or the site at which the goods appear.",
+            usual=SITE_HEADERS,
+            mistaken=("supplier", "vendor"),
+        ),
+        STOCK[1],
         ANY_PERIOD,
         amount(
             "quantity",
@@ -187,7 +193,7 @@ SUPPLY = TableSpec(
             None,
             unit=UNITS,
             words=("pack", "pallet"),
-            mistaken=("multiple", "lot_size"),
+            mistaken=("multiple", "lot_size", "pack_size", "case_pack", "case_size"),
             lenient=True,
         ),
         text("code", "The vendor's own code for the item, for the order sheet.", "vendor_code"),
