@@ -9,12 +9,12 @@ from tests.paths import ROOT
 from tests.tutorials import BLOCK, README, TUTORIALS, commands, follow, with_output
 
 LESS_WORK = {"--seeds": "2", "--budget": "200", "--replications": "10", "--time-limit": "2"}
-LESS_WORK["--periods"] = "4"
+LESS_WORK["--periods"] = "8"
 
 
 def with_less_work(command):
     words = [LESS_WORK.get(*pair) for pair in pairwise(("", *command))]
-    plans_the_shop = words[1] in ("run", "backtest") and words[2] == "shop"
+    plans_the_shop = words[1:3] == ["run", "shop"]
     return [*words, "--time-limit", "2"] if plans_the_shop else words
 
 
