@@ -8,6 +8,8 @@ _SEED_STRIDE = 400_000_028  # leaves each of the first seeds a hundred million r
 
 
 class Block(IntEnum):
+    """A range of a seed's replications, kept for one use."""
+
     EVALUATION = 0  # the reported cost, and nothing else
     PRICING = 0  # its earlier name
     OBSERVING = 1  # a fixed-point loop's simulation runs

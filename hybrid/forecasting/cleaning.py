@@ -21,7 +21,7 @@ FEAST_WEEKS = 5  # by which a feast may move from year to year
 SEASON_SHARE = 0.7  # of a year; a product that sold for longer was not seasonal
 
 
-class Trait(StrEnum):
+class Quirk(StrEnum):
     """Something that cleaning can find in a series' history. The values are stored with a run."""
 
     NEVER_SOLD = "never sold"
@@ -41,12 +41,12 @@ class CleanHistory:
 
     demand: Floats  # [series, period]; NaN where the sales say nothing about it
     with_spikes: Floats  # the same, before lone spikes were left out
-    events: dict[Trait, Flags]  # [series]
+    events: dict[Quirk, Flags]  # [series]
 
     @property
     def selling(self) -> Flags:
-        stopped = self.events[Trait.ENDED] | self.events[Trait.MAYBE_SEASONAL]
-        return ~(self.events[Trait.NEVER_SOLD] | stopped)
+        stopped = self.events[Quirk.ENDED] | self.events[Quirk.MAYBE_SEASONAL]
+        return ~(self.events[Quirk.NEVER_SOLD] | stopped)
 
 
 def clean(history: History, lift: Floats | float = 1.0) -> CleanHistory:
@@ -56,30 +56,30 @@ def clean(history: History, lift: Floats | float = 1.0) -> CleanHistory:
     """
     # One unknown period stands in for none, so that every series has a last period.
     demand = history.sales.copy() if history.length else np.full((len(history.names), 1), np.nan)
-    events: dict[Trait, Any] = {Trait.CANCELLED: _net_cancellations(demand)}
+    events: dict[Quirk, Any] = {Quirk.CANCELLED: _net_cancellations(demand)}
     demand = np.where(np.greater(lift, 0), demand, np.nan)
-    events[Trait.NEVER_SOLD] = ~(demand > 0).any(axis=1)
-    demand[events[Trait.NEVER_SOLD]] = np.nan
+    events[Quirk.NEVER_SOLD] = ~(demand > 0).any(axis=1)
+    demand[events[Quirk.NEVER_SOLD]] = np.nan
 
     empty = _censored_periods(demand, history.in_stock if history.length else None)
-    events[Trait.EMPTY_SHELF] = (empty & (np.cumsum(demand > 0, axis=1) > 0)).any(axis=1)
+    events[Quirk.EMPTY_SHELF] = (empty & (np.cumsum(demand > 0, axis=1) > 0)).any(axis=1)
     demand[empty] = np.nan
 
     unlaunched = before_launch(demand)
     demand[unlaunched] = np.nan
     life = (~unlaunched).sum(axis=1)
-    events[Trait.LAUNCHED] = unlaunched.any(axis=1) & (life < history.year)
+    events[Quirk.LAUNCHED] = unlaunched.any(axis=1) & (life < history.year)
 
     spikes, peaks = _spikes_and_peaks(demand / np.maximum(lift, 1), history.year)
-    events[Trait.SPIKE], events[Trait.PEAKS] = spikes.any(axis=1), peaks.any(axis=1)
+    events[Quirk.SPIKE], events[Quirk.PEAKS] = spikes.any(axis=1), peaks.any(axis=1)
 
     ended = _after_end(np.where(spikes, np.nan, demand), history.year)
     demand[ended] = np.nan
     seasonal = _sold_for_one_season(demand, history.year)
-    events[Trait.ENDED] = ended[:, -1] & ~seasonal
-    events[Trait.MAYBE_SEASONAL] = ended[:, -1] & seasonal
-    events[Trait.LIKE] = np.zeros(len(demand), dtype=bool)
-    return CleanHistory(np.where(spikes, np.nan, demand), demand, {e: events[e] for e in Trait})
+    events[Quirk.ENDED] = ended[:, -1] & ~seasonal
+    events[Quirk.MAYBE_SEASONAL] = ended[:, -1] & seasonal
+    events[Quirk.LIKE] = np.zeros(len(demand), dtype=bool)
+    return CleanHistory(np.where(spikes, np.nan, demand), demand, {e: events[e] for e in Quirk})
 
 
 def _net_cancellations(sales: Floats) -> Flags:

@@ -10,7 +10,7 @@ import numpy as np
 
 from hybrid.forecasting import notices
 from hybrid.forecasting.accuracy import Accuracy
-from hybrid.forecasting.cleaning import Trait
+from hybrid.forecasting.cleaning import Quirk
 from hybrid.forecasting.driver_effects import DriverEffect
 from hybrid.forecasting.history import History
 from sim_models.arrays import Flags, Floats, Ints
@@ -34,7 +34,7 @@ class Forecast:
     whole: Flags  # [series]
     persistence: Floats  # [series]
     correlation: Floats  # [series]: of its errors with those of its product at other sites
-    events: dict[Trait, Flags]  # [series]
+    events: dict[Quirk, Flags]  # [series]
     accuracy: Accuracy
     models: dict[str, float]  # each one's share of the blend
     seasons: tuple[float, ...]  # the lengths of the cycles that were found, in periods
@@ -169,7 +169,7 @@ class Forecast:
             column("whole") > 0,
             column("persistence"),
             np.nan_to_num(column("correlation")),
-            {event: np.array([event in noted for noted in notes]) for event in Trait},
+            {event: np.array([event in noted for noted in notes]) for event in Quirk},
             Accuracy(*(column(field.name) for field in fields(Accuracy))),
             {name: value for kind, name, value in found if kind == "model"},
             tuple(value for kind, _, value in found if kind == "season"),

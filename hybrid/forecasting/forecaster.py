@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hybrid.forecasting.accuracy import Accuracy
-from hybrid.forecasting.cleaning import Trait, clean
+from hybrid.forecasting.cleaning import Quirk, clean
 from hybrid.forecasting.driver_effects import DriverEffect, driver_effects
 from hybrid.forecasting.drivers import Driver
 from hybrid.forecasting.effects import Effects, fit_effects
@@ -76,7 +76,7 @@ class Forecaster:
             expected, variation, whole_span.rise[:, length:], growth, whole
         )
         back = np.argsort(self.order)
-        events = cleaned.events | {Trait.LIKE: unlikeness > 0}
+        events = cleaned.events | {Quirk.LIKE: unlikeness > 0}
         return Forecast(
             history,
             mean[back],

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid.core.wording import join_names
 from hybrid.forecasting.averages import ratio
-from hybrid.forecasting.cleaning import RECENT, Trait, clean
+from hybrid.forecasting.cleaning import RECENT, Quirk, clean
 from hybrid.forecasting.history import History
 from sim_models.arrays import Flags
 
@@ -14,39 +14,39 @@ NAMED = 8  # series in one sentence
 SHIFT, SHIFT_ERRORS = 0.25, 4.0  # a change of level that matters: in shares, and in standard errors
 
 _HANDLED = {
-    Trait.LAUNCHED: "Launched within the last year, so the time before is left out",
-    Trait.ENDED: "Sales have ended, so the forecast is 0 (dated demand rows override it)",
-    Trait.EMPTY_SHELF: "Periods with an empty shelf are not taken for low demand",
-    Trait.CANCELLED: "An order that was cancelled later is netted against its cancellation",
-    Trait.SPIKE: "A lone spike is left out, as it is not expected to recur",
-    Trait.LIKE: "Before the launch, the sales of the product that it is like stand in",
+    Quirk.LAUNCHED: "Launched within the last year, so the time before is left out",
+    Quirk.ENDED: "Sales have ended, so the forecast is 0 (dated demand rows override it)",
+    Quirk.EMPTY_SHELF: "Periods with an empty shelf are not taken for low demand",
+    Quirk.CANCELLED: "An order that was cancelled later is netted against its cancellation",
+    Quirk.SPIKE: "A lone spike is left out, as it is not expected to recur",
+    Quirk.LIKE: "Before the launch, the sales of the product that it is like stand in",
 }
 _DOUBTFUL = {
-    Trait.NEVER_SOLD: (
+    Quirk.NEVER_SOLD: (
         "There are no sales of {}, so the forecast is 0.",
         "Check the names in history; for a new product, give a quantity in demand, or like in "
         "products.",
     ),
-    Trait.MAYBE_SEASONAL: (
+    Quirk.MAYBE_SEASONAL: (
         "Sales came in one part of the last year only, and may be seasonal: {}. The forecast is 0.",
         "If the product comes back, give dated rows in demand for its season.",
     ),
-    Trait.PEAKS: (
+    Quirk.PEAKS: (
         "Peaks recur that no season or driver foretells: {}. They only widen the spread.",
         "Name their past and future dates as an event in drivers, or give the setting holidays.",
     ),
 }
 _MISREAD = {
-    Trait.LAUNCHED: "counts the periods before a launch as selling nothing",
-    Trait.ENDED: "goes on drawing sales that have ended",
-    Trait.MAYBE_SEASONAL: "draws one season's sales all year round",
-    Trait.EMPTY_SHELF: "takes an empty shelf for low demand",
-    Trait.CANCELLED: "draws an order that was cancelled later",
-    Trait.SPIKE: "draws a lone spike again and again",
+    Quirk.LAUNCHED: "counts the periods before a launch as selling nothing",
+    Quirk.ENDED: "goes on drawing sales that have ended",
+    Quirk.MAYBE_SEASONAL: "draws one season's sales all year round",
+    Quirk.EMPTY_SHELF: "takes an empty shelf for low demand",
+    Quirk.CANCELLED: "draws an order that was cancelled later",
+    Quirk.SPIKE: "draws a lone spike again and again",
 }
 
 
-def notices(history: History, events: Mapping[Trait, Flags]) -> tuple[str, ...]:
+def notices(history: History, events: Mapping[Quirk, Flags]) -> tuple[str, ...]:
     return tuple(
         f"{sentence}: {name_series(history, events[event])}."
         for event, sentence in _HANDLED.items()
@@ -54,7 +54,7 @@ def notices(history: History, events: Mapping[Trait, Flags]) -> tuple[str, ...]:
     )
 
 
-def warnings(history: History, events: Mapping[Trait, Flags]) -> tuple[tuple[str, str], ...]:
+def warnings(history: History, events: Mapping[Quirk, Flags]) -> tuple[tuple[str, str], ...]:
     return tuple(
         (problem.format(name_series(history, events[event])), remedy)
         for event, (problem, remedy) in _DOUBTFUL.items()
@@ -66,7 +66,7 @@ def resampling_warnings(history: History) -> tuple[tuple[str, str], ...]:
     """Each problem and its remedy, where resampling all of the history alike would mislead."""
     cleaned = clean(history)
     found = {flaw: cleaned.events[event] for event, flaw in _MISREAD.items()}
-    found[_MISREAD[Trait.LAUNCHED]] = cleaned.events[Trait.LAUNCHED] & (
+    found[_MISREAD[Quirk.LAUNCHED]] = cleaned.events[Quirk.LAUNCHED] & (
         (history.sales == 0) & (np.cumsum(history.sales > 0, axis=1) == 0)
     ).any(axis=1)
     found["misses a trend or a season, as recent sales are far from the mean"] = (
