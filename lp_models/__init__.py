@@ -1,12 +1,8 @@
 """The planners: a deterministic planning problem in, a plan out."""
 
-import sys
-import threading
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
-from lp_models.problem import (
+from lp_models.elements import (
     PlanningLane,
     PlanningLoad,
     PlanningResource,
@@ -14,8 +10,9 @@ from lp_models.problem import (
     PlanningSite,
     PlanningStock,
     PriceTier,
-    Problem,
 )
+from lp_models.plan import NoPlanInTime, Plan, PlanningError, PlanningInterrupted
+from lp_models.problem import Problem
 from lp_models.settings import SolverSettings
 
 if TYPE_CHECKING:
@@ -49,26 +46,9 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Import the Planner when it is asked for: Pyomo is slow to import, and few commands
-    need it."""
+    """Import the Planner when it is asked for, as Pyomo is slow to import."""
     if name != "Planner":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    _import_pyomo_lightly()
     from lp_models.planner import Planner
 
     return Planner
-
-
-def _import_pyomo_lightly() -> None:
-    """Import Pyomo without scipy.stats.
-
-    Where Pyomo finds SciPy loaded, it imports scipy.stats too. That takes twice as long as
-    Pyomo itself, and no model needs it. Otherwise Pyomo puts it off until it is asked for.
-    SciPy is hidden only where no other thread could then import a second, broken copy of it.
-    """
-    alone = threading.active_count() == 1
-    if alone and "pyomo" not in sys.modules and (scipy := sys.modules.pop("scipy", None)):
-        try:
-            import_module("pyomo.common.dependencies")
-        finally:
-            sys.modules["scipy"] = scipy

@@ -15,21 +15,7 @@ from lp_models.elements import (
     PlanningRoute,
     PlanningSite,
     PlanningStock,
-    PriceTier,
 )
-
-__all__ = [
-    "LARGEST_LP",
-    "LARGEST_MIP",
-    "PlanningLane",
-    "PlanningLoad",
-    "PlanningResource",
-    "PlanningRoute",
-    "PlanningSite",
-    "PlanningStock",
-    "PriceTier",
-    "Problem",
-]
 
 LARGEST_LP, LARGEST_MIP = 1_000_000, 300_000  # the sizes that fit in 4 GB
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from lp_models.arrays import TOLERANCE, Floats
+from lp_models.elements import PlanningRoute
 from lp_models.model.matrix import Matrix, pick
 from lp_models.plan import Plan, Status
-from lp_models.problem import PlanningRoute, Problem
+from lp_models.problem import Problem
 from lp_models.solver import LPSolution
 
 

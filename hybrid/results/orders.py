@@ -84,17 +84,16 @@ def todays_orders(result: StoredRun) -> list[OrderGroup]:
     """What can leave or start today. That is each line's `released`, and its other figures are
     those of this part."""
     lines, deliveries = order_lines(result), result.table("deliveries")
-    lines = lines[lines["ordered"] - lines["waiting"] >= TOLERANCE]
-    quantity = lines["ordered"] - lines["waiting"]
+    lines = lines[lines["released"] >= TOLERANCE]
+    quantity = lines["released"]
     price = lines["unit_price"].fillna(lines["value"] / lines["ordered"])
     lines = lines.assign(
-        released=quantity,
         packs=lines["packs"] * quantity / lines["ordered"],
         pallets=lines["pallets"] * quantity / lines["ordered"],
         load=quantity * lines["size"],
         unit_price=price,
         value=quantity * price,
-        due=lines["released_due"].fillna(lines["due"]),
+        due=lines["released_due"],
     )
     groups = []
     for (action, site), each in lines.groupby([lines["action"], _sources(lines)], sort=False):
@@ -113,11 +112,18 @@ def waiting_lines(result: StoredRun) -> pd.DataFrame:
 
 
 def order_lines(result: StoredRun) -> pd.DataFrame:
-    """The table `orders_now`, in the sheet's order. Before format 3, what waits was not stored."""
+    """The table `orders_now`, in the sheet's order, each line split into `released` and `waiting`.
+
+    Before format 3, what waits was not stored, nor when each part is due.
+    """
     lines = sort_for_sheet(result.table("orders_now"))
     unreleased = lines["ordered"] - lines["released"]
     lines = lines.astype(dict.fromkeys(("due", "released_due", "waiting_due"), float))
-    return lines.fillna({"waiting": unreleased.where(unreleased >= TOLERANCE, 0.0)})
+    lines = lines.fillna({"waiting": unreleased.where(unreleased >= TOLERANCE, 0.0)})
+    return lines.assign(
+        released=lines["ordered"] - lines["waiting"],
+        released_due=lines["released_due"].fillna(lines["due"]),
+    )
 
 
 def _sources(lines: pd.DataFrame) -> pd.Series:

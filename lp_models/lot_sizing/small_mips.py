@@ -13,12 +13,13 @@ from scipy.sparse import block_array, csc_array
 from scipy.sparse.csgraph import connected_components
 
 from lp_models.arrays import TOLERANCE, Flags, Floats, Ints
+from lp_models.elements import PlanningRoute
 from lp_models.lot_sizing.rounding import round_releases, solve_with_lots
 from lp_models.lot_sizing.schedule_lp import Schedule, ScheduleLP
 from lp_models.model.matrix import Matrix
 from lp_models.model.mip import integer_values
 from lp_models.plan import NoPlanInTime
-from lp_models.problem import PlanningRoute, Problem
+from lp_models.problem import Problem
 from lp_models.solver import BRIEF_SEARCH, ScaledMatrix, drop_needless_lots, try_branching
 from lp_models.stopping import Stop
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from lp_models.arrays import Floats
-from lp_models.problem import PlanningRoute, PlanningStock, Problem
+from lp_models.elements import PlanningRoute, PlanningStock
+from lp_models.problem import Problem
 
 # HiGHS's tolerances are absolute. They suit quantities in this range, so others are rescaled.
 COMFORTABLE = (1.0, 2.0**12)

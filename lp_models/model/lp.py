@@ -6,11 +6,12 @@ from collections import defaultdict
 import numpy as np
 
 from lp_models.arrays import Floats
+from lp_models.elements import PlanningStock
 from lp_models.model.expiry import add_dated_stock
 from lp_models.model.formulation import Formulation, Rates, Terms, cap, scale_terms
 from lp_models.model.purchases import add_price_tiers, lowest_price
 from lp_models.model.rebalancing import add_surplus_limits
-from lp_models.problem import PlanningStock, Problem
+from lp_models.problem import Problem
 
 
 def linear_model(problem: Problem) -> Formulation:

@@ -7,8 +7,8 @@ MIP, and an LP whose lots are fixed, put it in the one that it has reached.
 import numpy as np
 
 from lp_models.arrays import TOLERANCE, Floats
+from lp_models.elements import PlanningRoute
 from lp_models.model.formulation import Formulation, Terms, cap
-from lp_models.problem import PlanningRoute
 
 _JUST_UNDER = 10 * TOLERANCE  # a break, so that the simulation agrees that it isn't reached
 

@@ -66,6 +66,10 @@ class Rules:
     def copy(self) -> "Rules":
         return Rules(self.cells.copy())
 
+    def by_column(self, route: int, period: int) -> dict[str, float]:
+        """One rule, as a row of the table."""
+        return dict(zip(COLUMNS, self.cells[route, period].tolist(), strict=True))
+
     def check_fit(self, network: Network) -> None:
         if self.cells.shape != (len(network.routes), network.periods, len(COLUMNS)):
             raise ValueError("These rules were made for another network.")

@@ -163,27 +163,3 @@ def test_an_error_that_highs_returns_is_reported(call, monkeypatch):
     monkeypatch.setattr(highspy.Highs, call, lambda *_: highspy.HighsStatus.kError)
     with pytest.raises(PlanningError, match=r"The solver (refused|could not finish)"):
         workshop(None, setup_cost=1).combine_lots()
-
-
-def test_the_planner_loads_without_scipys_statistics_and_pyomo_can_still_get_them():
-    program = """
-import sys, scipy.sparse, lp_models
-lp_models.Planner
-assert "scipy.stats" not in sys.modules and sys.modules["scipy"] is scipy
-from pyomo.common import dependencies
-print(dependencies.scipy.stats.norm.cdf(0))
-"""
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "0.5"
-
-
-def test_scipy_is_never_hidden_while_another_thread_could_import_it():
-    program = """
-import sys, threading, scipy.sparse, lp_models
-threading.Thread(target=threading.Event().wait, daemon=True).start()
-hidden = []
-sys.addaudithook(lambda event, _: event == "import" and hidden.append("scipy" not in sys.modules))
-lp_models.Planner
-print(len(hidden) > 0, any(hidden))
-"""
-    printed = subprocess.check_output([sys.executable, "-c", program], text=True)
-    assert printed.split() == ["True", "False"]

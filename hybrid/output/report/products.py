@@ -346,7 +346,7 @@ def _round_row(figures: Floats) -> list[float]:
 def _parts(line: Row) -> list[tuple[str, float, int | None]]:
     """What of today's line goes and what waits: each part's status, quantity and due period."""
     parts = [
-        ("today", line["ordered"] - line["waiting"], line["released_due"] or line["due"]),
+        ("today", line["released"], line["released_due"]),
         ("must wait", line["waiting"], line["waiting_due"]),
     ]
     return [part for part in parts if part[1] >= TOLERANCE]

@@ -7,7 +7,7 @@ from numbers import Integral
 from hybrid.core.intervals import Estimate
 
 SHARES = ("fill_rate", "service_level", "in_stock")  # the measures that are shown in percent
-FULL_DECIMALS = 3
+FULL_DECIMALS, PRICE_DECIMALS = 3, 6
 _LABELS = {
     "gmroi": "GMROI",
     "gmroi_service": "GMROI × service",
@@ -111,13 +111,14 @@ def money(amount: float | None) -> Figure:
 
 def price(amount: float) -> Figure:
     """A price with two decimals; or four or six, if it is finer than that."""
-    decimals = next(each for each in (2, 4, 6) if round(amount, each) == round(amount, 6))
+    exact = round(amount, PRICE_DECIMALS)
+    decimals = next(each for each in (2, 4, PRICE_DECIMALS) if round(amount, each) == exact)
     return Figure(_format_fixed(amount, decimals))
 
 
-def in_full(value: float) -> Figure:
-    """A number with up to `FULL_DECIMALS` decimals, however large it is."""
-    return Figure(_format_fixed(value, FULL_DECIMALS).rstrip("0").rstrip("."))
+def in_full(value: float, decimals: int = FULL_DECIMALS) -> Figure:
+    """A number with up to so many decimals, however large it is."""
+    return Figure(_format_fixed(value, decimals).rstrip("0").rstrip("."))
 
 
 def duration(seconds: float | None) -> Figure:

@@ -7,7 +7,16 @@ import pandas as pd
 
 from hybrid.core.wording import count_noun
 from hybrid.output.text.dates import name_period
-from hybrid.output.text.figures import FULL_DECIMALS, Figure, in_full, money, number, percent, price
+from hybrid.output.text.figures import (
+    FULL_DECIMALS,
+    PRICE_DECIMALS,
+    Figure,
+    in_full,
+    money,
+    number,
+    percent,
+    price,
+)
 from hybrid.output.text.listing import Listing, ProductName, first_rows, listing
 from hybrid.results.frames import Row, records
 from hybrid.results.orders import (
@@ -19,6 +28,7 @@ from hybrid.results.orders import (
     waiting_lines,
 )
 from hybrid.results.run import StoredRun
+from hybrid.systems.network.details.reasons import ABOVE_REORDER_POINT
 
 _TITLES = {"buy": "Purchase order: {}", "ship": "Transfers from {}", "make": "Production at {}"}
 _NOUNS = {"buy": "purchase order", "ship": "transfer", "make": "production order"}
@@ -29,7 +39,6 @@ _MINOR = (
 COVER = "Cover is in periods of mean demand, with today's orders."
 _WAITING = "Stock, capacity, a closure or a vehicle that is not full holds these back."
 _BREAK_MISSED = "Split like this, an order misses its price break."
-_NOT_YET_NEEDED = "above the reorder point, "  # a stored reason: all of the line is a top-up
 _TO, _BUYERS_OWN = "to", ("route", "on hand", "on order", "cover", "adjusted")
 _TO_FOLLOW = "The lane has no room for more today. The rest of this order is to follow."
 _SUM = "Ordered = demand until the next order could arrive + safety stock − position + adjustment."
@@ -98,9 +107,8 @@ def vendors_copy(result: StoredRun, group: OrderGroup) -> Listing:
     Each value is that of the quantity and the price as they are printed.
     """
     quantity = group.lines["released"].round(FULL_DECIMALS)
-    printed = group.lines.assign(
-        released=quantity, value=(quantity * group.lines["unit_price"].round(6)).round(2)
-    )
+    unit_price = group.lines["unit_price"].round(PRICE_DECIMALS)
+    printed = group.lines.assign(released=quantity, value=(quantity * unit_price).round(2))
     own_list = order_list(result, replace(group, lines=printed), len(printed), in_full)
     lines = own_list.without(_BUYERS_OWN)
     header = tuple("deliver to" if heading == _TO else heading for heading in lines.header)
@@ -242,8 +250,9 @@ def _describe_adjustment(line: Row) -> str:
     """
     if not line["reason"] or abs(line["adjustment"]) < 1:
         return ""
-    if line["reason"].startswith(_NOT_YET_NEEDED):
-        return f"+{number(round(line['ordered']))} {line['reason'].removeprefix(_NOT_YET_NEEDED)}"
+    first, _, others = line["reason"].partition(", ")
+    if first == ABOVE_REORDER_POINT and others:  # all of the line is a top-up
+        return f"+{number(round(line['ordered']))} {others}"
     sign = "+" if line["adjustment"] > 0 else ""
     return f"{sign}{number(round(min(line['adjustment'], line['ordered'])))} {line['reason']}"
 

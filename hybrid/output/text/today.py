@@ -3,17 +3,17 @@
 import numpy as np
 
 from hybrid.output.text.dates import name_period
-from hybrid.output.text.figures import Figure, number
+from hybrid.output.text.figures import Figure, in_full, number
 from hybrid.output.text.listing import Listing
 from hybrid.policies.families import describe
 from hybrid.results.frames import Row, records
 from hybrid.results.orders import order_lines
 from hybrid.results.run import StoredRun
 from hybrid.scenario import Scenario
+from hybrid.scenario.network.tables.routes import DEFAULT_PROCESS
 from hybrid.scenario.rules_table import read_rules
 from hybrid.systems.network.details.reasons import Reasons
 from sim_models.network.arithmetic import TOLERANCE
-from sim_models.network.rules import COLUMNS
 
 
 class TodaysDecisions:
@@ -37,7 +37,9 @@ class TodaysDecisions:
         """Such as `from Mill`, with the route's name if the stock has several like it."""
         network, details = self._network, self._network.routes[route]
         if details.lane is None:
-            return "from production" if details.name == "make" else f"made by {details.name}"
+            return (
+                "from production" if details.name == DEFAULT_PROCESS else f"made by {details.name}"
+            )
         origin = network.lanes[details.lane].origin
         lanes = (network.routes[other].lane for other in network.all_routes_into[details.stock])
         alike = sum(lane is not None and network.lanes[lane].origin == origin for lane in lanes)
@@ -47,7 +49,7 @@ class TodaysDecisions:
         """The rule that decides today; blank if there is none, or something overrules it."""
         if not self._network.order_periods[route, 0] or not self._may_order[route, 0]:
             return ""
-        return describe(dict(zip(COLUMNS, self._rules.cells[route, 0].tolist(), strict=True)))
+        return describe(self._rules.by_column(route, 0))
 
     def sum_behind(self, route: int) -> Listing:
         """The terms that add up to the route's line. A run from before format 3 has only it."""
@@ -123,9 +125,9 @@ class TodaysDecisions:
 
     def _when_due(self, line: Row) -> str:
         sentences = []
-        if (leaving := line["ordered"] - line["waiting"]) >= TOLERANCE:
-            due = name_period(line["released_due"] or line["due"], self._calendar)
-            part = number(leaving) if line["waiting"] else "All of it"
+        if line["released"] >= TOLERANCE:
+            due = name_period(line["released_due"], self._calendar)
+            part = number(line["released"]) if line["waiting"] else "All of it"
             sentences.append(f"{part} can go today, and is due {due}.")
         if line["waiting"]:
             due = name_period(line["waiting_due"], self._calendar)
@@ -149,5 +151,5 @@ def _moved_today(line: Row) -> float:
 
 def _figure(amount: float, signed: bool = False) -> Figure:
     """With two decimals at most, so that the terms of a sum add up as they are shown."""
-    text = f"{round(amount, 2) + 0.0:{'+' if signed else ''},.2f}".rstrip("0").rstrip(".")
-    return Figure(text.replace("-", "−"))
+    sign = "+" if signed and round(amount, 2) >= 0 else ""
+    return Figure(sign + in_full(amount, 2).replace("-", "−"))

@@ -18,6 +18,7 @@ from hybrid.scenario.network.tables.columns import (
 from hybrid.scenario.tables.limits import PERIODS
 from hybrid.scenario.tables.schema import Column, Kind, Lines, TableSpec, amount, name, switch
 
+DEFAULT_PROCESS = "make"
 _ROUTE = (
     amount(
         "lead_time",
@@ -148,7 +149,9 @@ PRODUCTION = TableSpec(
     "Processes, each making a product from components at its own site.",
     (
         *STOCK,
-        name("process", "The route's name.", required=False, default="make", names="route"),
+        name(
+            "process", "The route's name.", required=False, default=DEFAULT_PROCESS, names="route"
+        ),
         name("resource", "The resource whose time it uses. Blank: unlimited.", required=False),
         amount("unit_time", "Resource time for a unit.", 1.0, unit=TIME),
         amount("setup_time", "Resource time in each period in which it runs.", unit=TIME),

@@ -19,8 +19,9 @@ from sim_models.network.arithmetic import (
 from sim_models.network.model import Network
 from sim_models.network.model.expiry import expected_waste
 from sim_models.network.modules.policy import recent_mean
-from sim_models.network.rules import COLUMNS, Rules
+from sim_models.network.rules import Rules
 
+ABOVE_REORDER_POINT = "above the reorder point"
 _FIGURES = ["demand", "safety_stock", "position", "adjustment", "reason"]
 # A lane whose products stand at several depths may add to a transfer after its source has ordered.
 _READ_TOO_EARLY = "later transfer"
@@ -95,8 +96,7 @@ class Reasons:
         return float((self._opening + network.output(earlier) - network.draws(earlier))[stock])
 
     def _expected_waste(self, route: int) -> float:
-        """The waste that the route's rule allows for; for a planned quantity, that at mean
-        demand."""
+        """The waste that its rule allows for; for a planned quantity, that at mean demand."""
         network, use_rate = self._network, self._rules.use_rate[route, 0]
         if not network.perishable[stock := network.route_stock[route]]:
             return 0.0
@@ -118,7 +118,7 @@ class Reasons:
         return float(demand)
 
     def _rule(self, route: int) -> dict[str, float]:
-        return dict(zip(COLUMNS, self._rules.cells[route, 0].tolist(), strict=True))
+        return self._rules.by_column(route, 0)
 
     def _level(self, route: int) -> float:
         """The rule's level; NaN for a fixed quantity, and where there is no rule."""
@@ -137,9 +137,7 @@ class Reasons:
         waste, others = self._expected_waste(route), self._other_orders(route)
         usable, unit = line.position - waste, self._network.order_unit(route)
         position = usable + unseen
-        most = round_down_to(
-            (line.gap + waste) / self._network.yields[route], unit
-        )  # to a fill level
+        to_fill_level = round_down_to((line.gap + waste) / self._network.yields[route], unit)
         line.become(line.amount + waste, "expiring stock")
         if self._asks(route, position, rule["reorder_point"]):
             line.become(line.amount - unseen, why)
@@ -149,10 +147,10 @@ class Reasons:
         elif self._joins(route, usable + others):
             line.become(line.amount - others, "other route")
             self._follow_rule(route, line, usable + others, rule["can_order_point"])
-        elif line.level == rule["fill_level"] and ordered > most - TOLERANCE:
-            line.become(most, self._unit(route))
+        elif line.level == rule["fill_level"] and ordered > to_fill_level - TOLERANCE:
+            line.become(to_fill_level, self._unit(route))
         elif line.gap > 0 and self._last_step(route, line) == _MINIMUM_VALUE:
-            line.become(0.0, "above the reorder point")
+            line.become(0.0, ABOVE_REORDER_POINT)
         line.become(ordered, self._last_step(route, line))
 
     def _asks(self, route: int, position: float, reorder_point: float) -> float:
