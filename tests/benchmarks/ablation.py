@@ -1,10 +1,11 @@
 """What each stage, family and ingredient of the default loop saves, on other networks than those
 that it was tuned on.
 
-python -m tests.benchmarks.ablation [SWITCH ...] [--seeds 1 2 3] [--jobs N]
+python -m tests.benchmarks.ablation [SWITCH ...] [--networks NAME ...] [--seeds 1 2 3] [--jobs N]
 
 Each is switched off in turn, wherever it can make a difference: a stage where it took any work,
 a family where it differs from the textbook's rules, and an ingredient where its stages ran.
+`--networks` also takes those that the loop was tuned on, by their folders' names.
 """
 
 import argparse
@@ -26,7 +27,9 @@ from hybrid.tuning.settings import Settings
 from hybrid.tuning.textbook import fit_textbook
 from tests.benchmarks import made_up
 from tests.benchmarks.fresh_draws import cost_ratio
+from tests.benchmarks.plan_quality import CHAINS, REAL
 from tests.optima import variants
+from tests.paths import located
 
 VARIANTS = (
     "lost-geometric-p19-L2",
@@ -45,13 +48,15 @@ NETWORKS = {
     **{f"week {seed}": partial(made_up.week, seed) for seed in (301, 302, 303, 307)},
     **{name: partial(variants.variant, name) for name in VARIANTS},
 }
+TUNED_ON = {located(name).name: partial(hybrid.load, located(name)) for name in CHAINS + REAL}
+BUILDERS = NETWORKS | TUNED_ON
 STAGE_OF = {"risk": "plan", "lead_times": "plan", "lots": "plan", "shading": "buffers"}
 STAGE_OF["tuning"] = "periods"
 
 
 def whole_run(name, seed):
     """The default's rules, and the switches that could change them."""
-    scenario = NETWORKS[name]()
+    scenario = BUILDERS[name]()
     result = hybrid.run(scenario, seed=seed, replications=2, workers=1)
     worked = set(result.table("stages").query("tried > 0")["stage"])
     objective = SampleObjective(TuningEngine(scenario.planning_model, seed, Workers()), Settings())
@@ -64,7 +69,7 @@ def whole_run(name, seed):
 
 def savings(name, seed, switches):
     """By switch: how much dearer the rules are without it."""
-    scenario, (rules, relevant) = NETWORKS[name](), whole_run(name, seed)
+    scenario, (rules, relevant) = BUILDERS[name](), whole_run(name, seed)
     found = {}
     for switch in relevant & set(switches):
         off = {switch: "no"}
@@ -77,7 +82,7 @@ def savings(name, seed, switches):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("switches", nargs="*", default=SWITCHES)
-    parser.add_argument("--networks", nargs="+", default=list(NETWORKS), choices=NETWORKS)
+    parser.add_argument("--networks", nargs="+", default=list(NETWORKS), choices=BUILDERS)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()

@@ -49,7 +49,7 @@ class TodaysDecisions:
         """The rule that decides today; blank if there is none, or something overrules it."""
         if not self._network.order_periods[route, 0] or not self._may_order[route, 0]:
             return ""
-        return describe(self._rules.by_column(route, 0))
+        return describe(self._rules.by_column(route, 0), _figure)
 
     def sum_behind(self, route: int) -> Listing:
         """The terms that add up to the route's line. A run from before format 3 has only it."""

@@ -1,17 +1,21 @@
 """A rule of any family, as a buyer would say it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from hybrid.core.wording import count_noun
 from sim_models.network.rules import COLUMNS
 
 
-def describe(rule: Mapping[str, Any]) -> str:
+def _in_brief(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def describe(rule: Mapping[str, Any], show_figure: Callable[[float], str] = _in_brief) -> str:
     """A row of a `rules` table, in words."""
     filled = {name: float(rule[name]) for name in COLUMNS if not _is_blank(rule.get(name))}
-    cell = {name: _figure(value) for name, value in filled.items()}
+    cell = {name: show_figure(value) for name, value in filled.items()}
     sentences = [_order(cell)]
     if filled.get("share", 1.0) != 1:
         sentences.append(f"This route takes {filled['share']:.0%} of that.")
@@ -56,7 +60,3 @@ def _order(cell: Mapping[str, str]) -> str:
 
 def _is_blank(value: Any) -> bool:
     return value is None or math.isnan(value)
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

@@ -59,6 +59,13 @@ def test_a_vendors_sheet_has_its_code_price_size_and_vehicles(plan):
     assert vehicles[0] == "To Depot: a size of 35 in 2 vehicles, the last 75% full."
 
 
+def test_a_vendors_sheet_has_no_size_that_only_repeats_the_quantity(tmp_path):
+    book = workbook(SHOP | {"rules": "site,product,quantity\nShop,Tea,10"}, tmp_path)
+    headings = [cell.value for cell in book["PO Vendor"][1]]
+    assert "Quantity" in headings
+    assert "Size" not in headings
+
+
 def test_any_vendors_name_gives_a_sheet_of_its_own(tmp_path):
     long = "Amalgamated Tea and Coffee Importers"
     vendors = ["A/B [x]'", "a:b  x", f"{long} East", f"{long} West"]

@@ -56,6 +56,14 @@ def test_it_says_why_nothing_is_ordered(rule, lane, tables, reason):
     assert reason in " ".join(view["No order today from Vendor"].sentences)
 
 
+def test_a_rule_is_not_rounded_so_that_it_seems_to_call_for_an_order():
+    stocks = shop_tables()["stocks"].assign(initial=lambda rows: 372 * (rows["site"] == "Shop"))
+    result = simulated({"reorder_point": 371.75, "order_up_to": 400}, stocks=stocks)
+    why, rule, *_ = product_cards(result, "Tea", "Shop")["No order today from Vendor"].sentences
+    assert why == "The position, 372, is above the reorder point, 371.75."
+    assert rule.endswith("at or under 371.75, order up to 400.")
+
+
 def test_open_orders_keep_their_names_and_days_and_rules_stand_beside_their_orders():
     result = hybrid.simulate(tea_shop(), **QUICK)
     first = product_cards(result, KENYA, STORE)["Open and planned orders"].rows[0]
