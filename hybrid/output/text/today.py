@@ -49,7 +49,7 @@ class TodaysDecisions:
         """The rule that decides today; blank if there is none, or something overrules it."""
         if not self._network.order_periods[route, 0] or not self._may_order[route, 0]:
             return ""
-        return describe(self._rules.by_column(route, 0), _figure)
+        return describe(self._rules.by_column(route, 0), _rule_figure)
 
     def sum_behind(self, route: int) -> Listing:
         """The terms that add up to the route's line. A run from before format 3 has only it."""
@@ -147,6 +147,11 @@ def _moved_today(line: Row) -> float:
     """What today's supply and transfers add to the line's position."""
     rest = line["position"] - line["on_hand"] - line["on_order"]
     return float(rest) if abs(rest) >= TOLERANCE else 0.0
+
+
+def _rule_figure(amount: float) -> Figure:
+    """With the position's decimals, unless it is so small that it would lose its digits."""
+    return _figure(amount) if abs(amount) >= 1 else number(amount)
 
 
 def _figure(amount: float, signed: bool = False) -> Figure:

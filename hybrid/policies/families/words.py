@@ -16,7 +16,7 @@ def describe(rule: Mapping[str, Any], show_figure: Callable[[float], str] = _in_
     """A row of a `rules` table, in words."""
     filled = {name: float(rule[name]) for name in COLUMNS if not _is_blank(rule.get(name))}
     cell = {name: show_figure(value) for name, value in filled.items()}
-    sentences = [_order(cell)]
+    sentences = [_order(cell, filled.get("quantity"))]
     if filled.get("share", 1.0) != 1:
         sentences.append(f"This route takes {filled['share']:.0%} of that.")
     if "use_rate" in cell:
@@ -40,7 +40,7 @@ def describe(rule: Mapping[str, Any], show_figure: Callable[[float], str] = _in_
     return " ".join(sentences)
 
 
-def _order(cell: Mapping[str, str]) -> str:
+def _order(cell: Mapping[str, str], quantity: float | None) -> str:
     cap = f", at most {cell['max_order']} at a time" if "max_order" in cell else ""
     when = f"When the stock position is at or under {cell.get('reorder_point')}"
     if "cover_periods" in cell:
@@ -51,11 +51,11 @@ def _order(cell: Mapping[str, str]) -> str:
     if "order_up_to" in cell:
         opening = f"{when}, order" if "reorder_point" in cell else "Order"
         return f"{opening} up to {cell['order_up_to']}{cap}."
-    if "quantity" not in cell:
+    if quantity is None:
         return "Place no order of its own."
     if "reorder_point" in cell:
         return f"{when}, order as many lots of {cell['quantity']} as lift it above."
-    return "Order nothing." if cell["quantity"] == "0" else f"Order {cell['quantity']}."
+    return "Order nothing." if quantity == 0 else f"Order {cell['quantity']}."
 
 
 def _is_blank(value: Any) -> bool:

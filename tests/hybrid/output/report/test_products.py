@@ -64,6 +64,11 @@ def test_a_rule_is_not_rounded_so_that_it_seems_to_call_for_an_order():
     assert rule.endswith("at or under 371.75, order up to 400.")
 
 
+def test_a_rule_for_a_small_quantity_keeps_its_digits():
+    rules = cards(simulated({"quantity": 0.004}))["Today's rules"]
+    assert rules.rows[0][rules.header.index("today's rule")] == "Order 0.004."
+
+
 def test_open_orders_keep_their_names_and_days_and_rules_stand_beside_their_orders():
     result = hybrid.simulate(tea_shop(), **QUICK)
     first = product_cards(result, KENYA, STORE)["Open and planned orders"].rows[0]
