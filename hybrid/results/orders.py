@@ -39,6 +39,11 @@ class OrderGroup:
         """Whether two of its lines differ only in their route."""
         return bool(self.lines.duplicated(["site", "product"]).any())
 
+    @property
+    def loads_in_units(self) -> bool:
+        """Whether every product has a size of 1, so that a load only repeats the quantity."""
+        return bool((self.lines["size"] == 1).all())
+
     def total(self, column: str) -> float | None:
         """None unless every line has such a figure."""
         figures = self.lines[column]

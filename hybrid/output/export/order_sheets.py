@@ -84,7 +84,7 @@ def _write_purchase_order(book: Book, result: StoredRun, group: OrderGroup, name
     frame = pd.DataFrame([*records(lines), total], columns=_VENDOR_COLUMNS)
     if not group.names_routes:
         frame = frame.drop(columns="route")
-    if (group.lines["size"] == 1).all():  # it would only repeat the quantity
+    if group.loads_in_units:
         frame = frame.drop(columns="size")
     frame = add_dates(frame, result.calendar)
     notes = orders.notes_for_vendor(group)

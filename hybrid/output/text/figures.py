@@ -32,8 +32,7 @@ def number(value: float | None) -> Figure:
         return Figure()
     if isinstance(value, Integral):
         return Figure(f"{value:,}")
-    text = _format_fixed(value, _decimals(value))
-    return Figure(text.rstrip("0").rstrip(".") if "." in text else text)
+    return in_full(value, _decimals(value))
 
 
 def align_decimals(values: Sequence[float]) -> list[Figure]:
@@ -118,7 +117,8 @@ def price(amount: float) -> Figure:
 
 def in_full(value: float, decimals: int = FULL_DECIMALS) -> Figure:
     """A number with up to so many decimals, however large it is."""
-    return Figure(_format_fixed(value, decimals).rstrip("0").rstrip("."))
+    text = _format_fixed(value, decimals)
+    return Figure(text.rstrip("0").rstrip(".") if "." in text else text)
 
 
 def duration(seconds: float | None) -> Figure:

@@ -85,7 +85,7 @@ def sums(result: StoredRun, most: int) -> Listing:
 
 def vehicles(group: OrderGroup) -> list[str]:
     """A sentence for each of its deliveries that goes in vehicles of a known size."""
-    load = "{} units" if (group.lines["size"] == 1).all() else "a size of {}"
+    load = "{} units" if group.loads_in_units else "a size of {}"
     return [
         f"To {row['destination']}: {load.format(number(row['load']))} in "
         f"{count_noun(int(row['vehicles']), 'vehicle')}, "
